@@ -1,0 +1,82 @@
+"""Compile the Cython modules; the kernels are built once for each instruction set."""
+
+import os
+import tempfile
+from pathlib import Path
+
+import numpy
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import CompileError
+
+PACKAGE = Path("src/batchtime")
+KERNELS = PACKAGE / "_kernels"
+
+# cpu.h checks for exactly these features before a build is used.
+VECTOR_FLAGS = {
+    "batchtime._kernels.avx2": ["-mavx2"],
+    "batchtime._kernels.avx512": ["-mavx512f", "-mavx512dq", "-mavx512bw", "-mavx512vl"],
+}
+
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "cdivision": True,
+    "auto_pickle": False,
+    # Built-in functions are the cheapest for the interpreter to call.
+    "binding": False,
+    "embedsignature": True,
+    "embedsignature.format": "clinic",
+}
+
+
+class BuildKernels(build_ext):
+    """Add each kernel build's flags, and leave out the builds that the compiler cannot make."""
+
+    def build_extensions(self) -> None:
+        takes_gcc_flags = self.compiler.compiler_type != "msvc"
+        has_vectors = self.compiler.compiler_type == "unix" and self.targets_x86_64()
+        if not has_vectors:
+            self.extensions[:] = [module for module in self.extensions if module.name not in VECTOR_FLAGS]
+        for module in self.extensions:
+            module.define_macros.append(("BATCHTIME_VECTOR_BUILDS", str(int(has_vectors))))
+            if takes_gcc_flags:
+                level = "-O3" if "._kernels." in module.name else "-O2"
+                module.extra_compile_args = [level, "-g0", *VECTOR_FLAGS.get(module.name, [])]
+        self.parallel = self.parallel or os.cpu_count()
+        super().build_extensions()
+
+    def targets_x86_64(self) -> bool:
+        """Ask the compiler, not the host, so that cross builds come out right."""
+        with tempfile.TemporaryDirectory() as folder:
+            probe = Path(folder, "probe.c")
+            probe.write_text("#if !defined(__x86_64__) || !defined(__GNUC__)\n#error building the baseline alone\n#endif\n")
+            try:
+                flags = [flag for flags in VECTOR_FLAGS.values() for flag in flags]
+                self.compiler.compile([str(probe)], output_dir=folder, extra_postargs=flags)
+            except CompileError:
+                return False
+        return True
+
+
+def extension(source: Path) -> Extension:
+    return Extension(
+        ".".join(source.relative_to("src").with_suffix("").parts),
+        [source.as_posix()],
+        include_dirs=[numpy.get_include(), KERNELS.as_posix()],
+        define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
+        depends=sorted(header.as_posix() for header in KERNELS.glob("*.h")),
+    )
+
+
+setup(
+    ext_modules=cythonize(
+        [extension(source) for source in sorted(PACKAGE.rglob("*.pyx"))],
+        build_dir="build/cython",
+        include_path=["src"],
+        compiler_directives=DIRECTIVES,
+    ),
+    cmdclass={"build_ext": BuildKernels},
+)

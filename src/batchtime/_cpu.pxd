@@ -1,0 +1,4 @@
+from batchtime._kernels.types cimport Kernels
+
+
+cdef Kernels kernels

@@ -1,0 +1,1 @@
+"""The kernels: one source, built once for each instruction set."""

@@ -1,0 +1,83 @@
+/* A vector of 64-bit lanes, as wide as the build's flags allow; the baseline has one lane.
+ *
+ * Lanes are unsigned, so that + - | wrap harmlessly on input that a kernel rejects afterwards.
+ * "Negative" means that the top bit is set. */
+#ifndef BATCHTIME_SIMD_H
+#define BATCHTIME_SIMD_H
+
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#if defined(__AVX512F__) && defined(__AVX512DQ__)
+
+#include <immintrin.h>
+#define LANES 8
+typedef uint64_t vec __attribute__((vector_size(64)));
+
+static inline vec load_first(const int64_t *from, ptrdiff_t count) {
+    return (vec)_mm512_maskz_loadu_epi64((__mmask8)((1u << count) - 1), from);
+}
+static inline vec mul32(vec a, vec b) { return (vec)_mm512_mul_epu32((__m512i)a, (__m512i)b); }
+static inline vec unless_negative(vec test, vec a) {
+    return (vec)_mm512_maskz_mov_epi64(_mm512_cmpge_epi64_mask((__m512i)test, _mm512_setzero_si512()), (__m512i)a);
+}
+static inline int any_negative(vec a) { return _mm512_movepi64_mask((__m512i)a) != 0; }
+
+#elif defined(__AVX2__) && defined(__GNUC__)
+
+#include <immintrin.h>
+#define LANES 4
+typedef uint64_t vec __attribute__((vector_size(32)));
+
+static inline vec load_first(const int64_t *from, ptrdiff_t count) {
+    __m256i wanted = _mm256_cmpgt_epi64(_mm256_set1_epi64x(count), _mm256_setr_epi64x(0, 1, 2, 3));
+    return (vec)_mm256_maskload_epi64((const long long *)from, wanted);
+}
+static inline vec mul32(vec a, vec b) { return (vec)_mm256_mul_epu32((__m256i)a, (__m256i)b); }
+static inline vec unless_negative(vec test, vec a) {
+    return (vec)_mm256_andnot_si256(_mm256_cmpgt_epi64(_mm256_setzero_si256(), (__m256i)test), (__m256i)a);
+}
+static inline int any_negative(vec a) { return _mm256_movemask_pd((__m256d)a) != 0; }
+
+#else
+
+#define LANES 1
+typedef uint64_t vec;
+
+static inline vec load_first(const int64_t *from, ptrdiff_t count) { return count ? (vec)*from : 0; }
+static inline vec mul32(vec a, vec b) { return a * b; }
+static inline vec unless_negative(vec test, vec a) { return a & ((test >> 63) - 1); }
+static inline int any_negative(vec a) { return (int)(a >> 63); }
+
+#endif
+
+static inline vec splat(int64_t value) {
+    vec zero = {0};
+    return zero + (uint64_t)value;
+}
+
+static inline vec load(const int64_t *from) {
+    vec a;
+    memcpy(&a, from, sizeof a);
+    return a;
+}
+
+static inline void store(int64_t *to, vec a) { memcpy(to, &a, sizeof a); }
+static inline vec positive_part(vec a) { return unless_negative(a, a); }
+
+static inline int64_t sum_lanes(vec a) {
+    uint64_t lanes[LANES], sum = 0;
+    memcpy(lanes, &a, sizeof a);
+    for (int lane = 0; lane < LANES; lane++) sum += lanes[lane];
+    return (int64_t)sum;
+}
+
+static inline int64_t or_lanes(vec a) {
+    uint64_t lanes[LANES], bits = 0;
+    memcpy(lanes, &a, sizeof a);
+    for (int lane = 0; lane < LANES; lane++) bits |= lanes[lane];
+    return (int64_t)bits;
+}
+
+#endif

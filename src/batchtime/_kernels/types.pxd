@@ -1,0 +1,85 @@
+# What the boundary and the kernels hand each other.
+from libc.stdint cimport int32_t, int64_t, uint32_t
+
+from batchtime._kernels.wide cimport wide
+
+
+# A kernel that returns a time returns one of these instead when it has none.
+cdef enum:
+    NEGATIVE_INPUT = -1
+    INFEASIBLE = -2
+    UNDECIDED = -3
+
+
+cdef enum:
+    TILE_WIDTH = 64  # the most entries in a row of `row_times`
+    MOST_ROWS = 1024  # the most rows in one call of it
+
+
+cdef struct Instance:
+    Py_ssize_t count
+    const int64_t* rate
+    # NULL, unless a batch's lanes add up to a rate past int64. Then it holds every rate (at most 2**66),
+    # `rate` holds them clamped, and time_limit is at most 2, as no product has room for 3 * 2**63 units.
+    const wide* wide_rate
+    const int64_t* demand
+    const int64_t* outlet_limit
+    const int64_t* stock_limit
+    int64_t outlet_total
+    int64_t stock_total
+    int64_t time_limit
+
+
+cdef struct Split:
+    int64_t* delivered
+    int64_t* outlet
+    int64_t* stock
+
+
+# One product for `row_times`, each field clamped to 2**31 - 1.
+cdef struct Record:
+    uint32_t rate
+    int32_t demand
+    int32_t demand_and_outlet
+    int32_t demand_and_stock
+    int32_t own_time
+
+
+# A horizon's limits, with the running sums that `prepare_periods` makes. Tables are (rows, products).
+cdef struct Periods:
+    Py_ssize_t periods
+    Py_ssize_t products
+    const int64_t* planned
+    const int64_t* outlet_limit
+    const int64_t* stock_total
+    int64_t outlet_total
+    wide* due  # per period: demand less planned production, up to and including it
+    wide* keepable  # one row: the most output that needs no outlet, min over periods of due + stock_limit
+    int64_t* thresholds  # per condition: see horizon_bound.pxd
+    bint has_narrow_thresholds
+    bint has_late_plan
+
+
+# The products of a horizon that take part in one run, in ascending order. Rates are as in Instance.
+cdef struct Run:
+    Py_ssize_t count
+    const int64_t* product
+    const int64_t* rate
+    const wide* wide_rate
+    int64_t time_limit
+    int64_t* shipped  # scratch and result: one per product of the run
+    wide* overflow  # scratch: one per period
+
+
+cdef struct Kernels:
+    int64_t (*longest_time)(const Instance* instance, int64_t* passes) noexcept nogil
+    int64_t (*closed_form_time)(const Instance* instance) noexcept nogil
+    bint (*split)(const Instance* instance, int64_t time, const Split* split) noexcept nogil
+    void (*make_record)(const Instance* catalogue, Py_ssize_t product, Record* record) noexcept nogil
+    void (*row_times)(
+        const Instance* catalogue, const Record* records, const int64_t* indices,
+        Py_ssize_t rows, Py_ssize_t width, Py_ssize_t stride, int64_t* times) noexcept nogil
+    void (*prepare_periods)(Periods* horizon, const int64_t* demand, const int64_t* stock_limit) noexcept nogil
+    int64_t (*horizon_bound)(const Periods* horizon, const Run* run) noexcept nogil
+    bint (*choose_shipments)(const Periods* horizon, const Run* run, int64_t time) noexcept nogil
+    bint (*schedule)(const Periods* horizon, const Run* run, int64_t time, const Split* split) noexcept nogil

@@ -1,0 +1,140 @@
+"""One-period times of whole populations: small rows on the 32-bit tile kernel, the rest one by one."""
+
+cimport numpy as cnp
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy
+
+from batchtime._arguments cimport data_of, length_of, new_vector
+from batchtime._batch cimport NO_FAULT, NO_MEMORY, Batch, Fault, close_batch, gather, open_batch
+from batchtime._cpu cimport kernels
+from batchtime._kernels.types cimport TILE_WIDTH, UNDECIDED, Instance, Record
+from batchtime._population cimport Population, Rows, add_row
+from batchtime._threads cimport run_rows
+
+from batchtime._selection import product_indices
+
+cnp.import_array()
+
+
+cdef enum:
+    LISTED_ROWS = 32  # rows turned into indices at a time
+
+
+cdef struct Job:
+    const Instance* catalogue
+    const Record* records
+    Rows rows
+
+
+cdef Py_ssize_t list_row(const Rows* rows, Py_ssize_t row, int64_t* entries) noexcept nogil:
+    """Write a row of counts as indices. Gives how many, or -1 if they pass TILE_WIDTH or a count is negative."""
+    cdef Py_ssize_t product, listed = 0, width = rows.width, step = rows.mask_column_step
+    cdef const uint8_t* mask
+    cdef const int64_t* counts
+    cdef int64_t lanes
+    if rows.mask != NULL:
+        mask = rows.mask + row * rows.mask_row_step
+        for product in range(width):
+            entries[listed] = product
+            listed += mask[product * step] != 0
+            if listed > TILE_WIDTH:
+                return -1
+        return listed
+    counts = rows.counts + row * width
+    for product in range(width):
+        lanes = counts[product]
+        if <uint64_t>lanes > <uint64_t>(TILE_WIDTH - listed):
+            return -1
+        while lanes > 1:
+            entries[listed] = product
+            listed, lanes = listed + 1, lanes - 1
+        entries[listed] = product
+        listed += lanes
+    return listed
+
+
+cdef void tile_counts(const Job* job, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+    cdef int64_t entries[LISTED_ROWS][TILE_WIDTH + 1]
+    cdef Py_ssize_t listed[LISTED_ROWS]
+    cdef Py_ssize_t i, column, width = 0
+    for i in range(stop - start):
+        listed[i] = list_row(&job.rows, start + i, entries[i])
+        width = max(width, listed[i])
+    for i in range(stop - start):
+        for column in range(max(listed[i], 0), width):
+            entries[i][column] = -1
+    kernels.row_times(
+        job.catalogue, job.records, entries[0], stop - start, width, TILE_WIDTH + 1, job.rows.times + start)
+    for i in range(stop - start):
+        if listed[i] < 0:
+            job.rows.times[start + i] = UNDECIDED
+
+
+cdef int solve_rows(const void* untyped_job, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+    cdef const Job* job = <const Job*>untyped_job
+    cdef const Rows* rows = &job.rows
+    cdef bint tiled = rows.indices == NULL or rows.width <= TILE_WIDTH
+    cdef Py_ssize_t row = start
+    cdef Fault fault = NO_FAULT
+    cdef Batch batch
+    if rows.indices == NULL:
+        while row < stop:
+            tile_counts(job, row, min(row + LISTED_ROWS, stop))
+            row += LISTED_ROWS
+    elif tiled:
+        kernels.row_times(
+            job.catalogue, job.records, rows.indices + start * rows.width, stop - start, rows.width, rows.width,
+            rows.times + start)
+    open_batch(&batch)
+    for row in range(start, stop):
+        if not tiled or rows.times[row] == UNDECIDED:
+            fault = add_row(&batch, job.catalogue, rows, row, 0)
+            if fault:
+                break
+            gather(&batch, job.catalogue)
+            rows.times[row] = kernels.longest_time(&batch.instance, NULL)
+    close_batch(&batch)
+    return fault
+
+
+cdef object population_times(const Instance* catalogue, const Record* records, indices, counts, threads, out):
+    cdef Population population = Population(indices, counts, catalogue.count, out)
+    cdef Job job = Job(catalogue, records, population.rows)
+    population.run(solve_rows, &job, 1, threads)
+    return population.result()
+
+
+cdef int solve_flips(const void* untyped_job, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+    """The job's one row of indices is the batch. List its neighbours, and solve them as a population."""
+    cdef const Job* job = <const Job*>untyped_job
+    cdef Py_ssize_t product, column, size = job.rows.width
+    cdef int64_t* neighbours = <int64_t*>malloc((stop - start) * (size + 1) * sizeof(int64_t))
+    cdef int64_t* row
+    if neighbours == NULL:
+        return NO_MEMORY
+    for product in range(start, stop):
+        row = neighbours + (product - start) * (size + 1)
+        memcpy(row, job.rows.indices, size * sizeof(int64_t))
+        row[size] = product
+    for column in range(size):
+        product = job.rows.indices[column]
+        if start <= product < stop:
+            row = neighbours + (product - start) * (size + 1)
+            if row[size] == product:
+                row[size] = row[column] = -1
+    cdef Job listed = Job(
+        job.catalogue, job.records, Rows(stop - start, size + 1, neighbours, NULL, NULL, 0, 0, job.rows.times + start))
+    cdef int fault = solve_rows(&listed, 0, stop - start)
+    free(neighbours)
+    return fault
+
+
+cdef object neighbour_times(const Instance* catalogue, const Record* records, products):
+    entries = product_indices(products, catalogue.count)
+    times = new_vector(catalogue.count)
+    cdef Job job = Job(catalogue, records, Rows(1, length_of(entries), data_of(entries), NULL, NULL, 0, 0, data_of(times)))
+    cdef int fault = run_rows(solve_flips, &job, catalogue.count, job.rows.width + 1, 1)
+    if fault:
+        raise MemoryError() if fault == NO_MEMORY else RuntimeError("products changed during the call")
+    return times

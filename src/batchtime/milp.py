@@ -1,0 +1,85 @@
+"""The model as an integer program, constraint by constraint, solved by HiGHS. Needs the `milp` extra.
+
+It shares none of the kernels' reasoning, so it can verify their answers. It is far slower.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ._columns import Columns
+from ._errors import InfeasibleError, UnprovenError
+from ._highs import LARGEST, Program, checked_seconds, too_large
+from ._horizon import Horizon
+from ._problem import Problem
+from ._solution import Solution, restore
+
+if TYPE_CHECKING:
+    from ._types import Exact, Ints
+
+__all__ = ["solve"]
+
+
+def solve(problem: Problem | Horizon, *, seconds: float | None = None) -> Solution:
+    """The longest run, with the split that delivers the most, then ships the most, then delivers the earliest.
+
+    That order of aims enforces the priority rules. The split may differ from `problem.solve()`'s in which
+    products go to outlets. `seconds` caps each of the solver's runs.
+
+    Raises
+    ------
+    InfeasibleError
+        If a horizon's earlier plan overflows by itself.
+    UnprovenError
+        If the cap is reached, or quantities above 10**9 matter.
+    """
+    model = _Model(problem, checked_seconds(seconds, "seconds"))
+    aims = [model.time, model.delivered, model.outlet]
+    if len(model.data.demand) > 1:
+        aims.append(model.served)
+    for aim in aims:
+        values = model.maximise(aim)
+        if aim is not aims[-1]:
+            model.program.equal(np.sum(values[aim]), (1, aim))
+    time = int(values[model.time][0])
+    split = (values[part].reshape(problem.demand.shape) for part in (model.delivered, model.outlet, model.stock))
+    solution = restore(time, *split, None, model.data.rate * time, (problem.names, problem.scale))
+    if breaches := problem.check(solution):
+        raise UnprovenError(f"HiGHS's answer fails the exact check, as the numbers are too large for it: {breaches[0]}")
+    return solution
+
+
+class _Model:
+    def __init__(self, problem: Problem | Horizon, seconds: float) -> None:
+        if not isinstance(problem, Problem | Horizon):
+            raise TypeError(f"problem is a {type(problem).__name__}: must be a Problem or a Horizon")
+        self.data = data = Columns(problem, np.arange(len(problem.rate)))
+        self.program = program = Program(seconds)
+        if data.time_limit > LARGEST and not data.rate.any():
+            raise too_large()
+        free = np.full(data.demand.shape, np.inf)
+        self.time = time = program.variables([data.time_limit])
+        self.delivered = delivered = program.variables(free)
+        self.outlet = outlet = program.variables(free)
+        self.stock = stock = program.variables(data.stock_limit)
+        self.served = served = program.variables(data.demand.cumsum(axis=0))  # delivered so far
+        self._is_feasible = False
+
+        program.equal(data.planned[0], (1, stock[0]), (1, delivered[0]), (1, outlet[0]), (-data.rate, time))
+        program.equal(data.planned[1:], (1, stock[1:]), (1, delivered[1:]), (1, outlet[1:]), (-1, stock[:-1]))
+        program.equal(np.zeros(served[0].shape), (1, served[0]), (-1, delivered[0]))
+        program.equal(np.zeros(served[1:].shape), (1, served[1:]), (-1, delivered[1:]), (-1, served[:-1]))
+        program.at_most(data.stock_total, (1, stock))
+        program.at_most(data.outlet_limit, (1, outlet.T))
+        program.at_most(data.outlet_total, (1, outlet))
+
+    def maximise(self, variables: Ints) -> Exact:
+        values = self.program.minimise(-1, variables)
+        if values is None and (self._is_feasible or not self.data.planned.any()):
+            raise UnprovenError("HiGHS contradicts itself, as the numbers are too large for it")
+        if values is None:
+            raise InfeasibleError("no run is feasible, not even of time 0: the earlier plan alone overflows")
+        self._is_feasible = True
+        return values

@@ -1,0 +1,20 @@
+"""The same answers in plain Python integers: the tests' oracle and the benchmarks' reference.
+
+It uses no kernel, and takes integers of any size. Arguments are as for `batchtime.max_time`.
+"""
+
+from ._common import Plan
+from ._horizon import horizon_bound, horizon_max_time, horizon_solve
+from ._one_period import closed_form_time, is_feasible, max_time, solve, two_phase_time
+
+__all__ = [
+    "Plan",
+    "closed_form_time",
+    "horizon_bound",
+    "horizon_max_time",
+    "horizon_solve",
+    "is_feasible",
+    "max_time",
+    "solve",
+    "two_phase_time",
+]

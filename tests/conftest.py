@@ -1,0 +1,28 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import batchtime as bt
+from batchtime import _cpu
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=int(os.environ.get("BATCHTIME_EXAMPLES", "120")),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(params=["baseline", "avx2", "avx512"])
+def every_path(request):
+    """Run the test on each kernel build."""
+    if request.param not in _cpu.supported_paths():
+        pytest.skip(f"this machine cannot run {request.param}")
+    before = bt.cpu_path()
+    _cpu.use_path(request.param)
+    yield request.param
+    _cpu.use_path(before)
