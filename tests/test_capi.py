@@ -1,0 +1,87 @@
+"""Real Cython consumers, compiled against the installed package."""
+
+import importlib
+import shutil
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given
+from support import EXAMPLES, ROOT, SIZES, TOP, TWO_PRODUCTS, batch_time, instances, randoms, run_python, stand_alone
+
+import batchtime as bt
+
+
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory):
+    pytest.importorskip("Cython")
+    folder = tmp_path_factory.mktemp("consumers")
+    sources = [shutil.copy(path, folder) for path in (ROOT / "tests" / "capi_consumer.pyx", EXAMPLES / "cython_loop.pyx")]
+    build = run_python("-m", "Cython.Build.Cythonize", "-3", "-i", "-j2", *sources, CFLAGS="-O0")
+    assert build.returncode == 0, build.stdout + build.stderr
+    sys.path.insert(0, str(folder))
+    yield importlib.import_module
+    sys.path.remove(str(folder))
+
+
+def padded(columns):
+    """One spare entry, so that empty arrays have an address."""
+    return np.array([[*column, 0] for column in columns], np.int64)
+
+
+@given(instances())
+def test_raw_arrays(compiled, every_path, instance):
+    consumer, plan = compiled("capi_consumer"), bt.reference.solve(*instance)
+    given = (padded(instance[:4]), len(instance[0]), *instance[4:6])
+    out = padded(instance[:3])
+    assert consumer.max_time(*given, instance[6]) == ("ok", plan.time)
+    if max(plan.production, default=0) > TOP:
+        assert consumer.split(*given, plan.time, out) == "overflow"
+    else:
+        assert consumer.split(*given, plan.time, out) == "ok"
+        assert out[:, :-1].tolist() == [plan.delivered, plan.outlet, plan.stock]
+    if plan.time < instance[6]:
+        assert consumer.split(*given, plan.time + 1, out) == "infeasible"
+
+
+@given(instances(SIZES[1:]), randoms)
+def test_batches(compiled, every_path, instance, rng):
+    consumer, problem = compiled("capi_consumer"), bt.Problem(*instance)
+    batch = rng.choices(range(len(instance[0])), k=rng.choice([0, 1, 3, 8, 70]))
+    products, alone = stand_alone(instance, batch)
+    plan, out = bt.reference.solve(*alone), padded([batch] * 4)
+    given = (problem, padded([batch])[0], len(batch))
+    assert consumer.batch_max_time(*given) == ("ok", plan.time)
+    if max(plan.production, default=0) <= TOP:
+        assert consumer.batch_split(*given, plan.time, out) == ("ok", len(products))
+        assert out[:, : len(products)].tolist() == [products, plan.delivered, plan.outlet, plan.stock]
+
+
+def test_faults_write_no_result(compiled):
+    consumer, problem, out = compiled("capi_consumer"), bt.Problem(**TWO_PRODUCTS), np.full((4, 2), 9)
+    ones = np.ones((4, 2), np.int64)
+    for given in [(-ones, 2, 1, 1, 1), (ones, -1, 1, 1, 1), (ones, 2, -1, 1, 1), (ones, 2, 1, -1, 1), (ones, 2, 1, 1, -1)]:
+        assert consumer.max_time(*given) == ("negative", -7)
+        assert consumer.split(*given, out) == "negative"
+    for product in (-1, 2):
+        assert consumer.batch_max_time(problem, np.array([0, product]), 2) == ("bad index", -7)
+        assert consumer.batch_split(problem, np.array([0, product]), 2, 1, out) == ("bad index", -7)
+    assert consumer.batch_max_time(problem, np.array([0]), -1) == ("negative", -7)
+    assert consumer.batch_split(problem, np.array([0, 1]), 2, 56, out) == ("infeasible", -7)
+    assert (out == 9).all()
+    with pytest.raises(TypeError, match="must be a Problem or a State"):
+        consumer.batch_max_time(None, np.array([0]), 1)
+
+
+def test_a_state_has_a_handle(compiled):
+    state = bt.Problem(**TWO_PRODUCTS).state()
+    state.commit(time=50)
+    assert compiled("capi_consumer").batch_max_time(state, np.array([0, 1]), 2) == ("ok", 5)
+
+
+def test_the_example_reaches_a_local_optimum(compiled):
+    problem = bt.instances.random(30).replace(outlet_total=1200, stock_total=2000)
+    instance, batch = tuple(getattr(problem, name) for name in TWO_PRODUCTS), np.arange(4)
+    best = compiled("cython_loop").improve(problem, batch)
+    swaps = [[*batch[:lane], product, *batch[lane + 1 :]] for lane in range(4) for product in range(30)]
+    assert best == max(batch_time(instance, swap) * problem.rate[swap].sum() for swap in swaps)
