@@ -52,6 +52,12 @@ def test_own_bounds_that_fall_or_rise_along_the_array(order, totals):
     assert_equals_reference(([7] * len(room), room, room, room, *totals, TOP))
 
 
+@pytest.mark.parametrize("first_block_demand", [0, 400, 4000])
+def test_a_first_block_unlike_the_rest(first_block_demand):
+    demand = [first_block_demand] * 512 + [i % 800 for i in range(2000)]
+    assert_equals_reference(([9] * 2512, demand, [700] * 2512, [900] * 2512, 10**5, 4 * 10**5, 480))
+
+
 @pytest.mark.parametrize(
     ("instance", "time"),
     [

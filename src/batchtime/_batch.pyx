@@ -46,7 +46,8 @@ cdef inline void add_lanes(Batch* batch, int64_t product, int64_t rate, int64_t 
             member.rate = wide_add(member.rate, total)
             return
         slot = (slot + 1) & ((<uint64_t>1 << batch.slot_bits) - 1)
-    batch.members[batch.count] = Member(total, product)
+    batch.members[batch.count].rate = total
+    batch.members[batch.count].product = product
     batch.count += 1
     batch.slots[slot] = batch.count
 

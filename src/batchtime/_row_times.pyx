@@ -17,6 +17,11 @@ from batchtime._selection import product_indices
 cnp.import_array()
 
 
+cdef extern from "bits.h" nogil:
+    uint64_t nonzero_bits(const uint8_t* mask, Py_ssize_t step, Py_ssize_t count)
+    int lowest_bit(uint64_t bits)
+
+
 cdef enum:
     LISTED_ROWS = 32  # rows turned into indices at a time
 
@@ -27,22 +32,29 @@ cdef struct Job:
     Rows rows
 
 
-cdef Py_ssize_t list_row(const Rows* rows, Py_ssize_t row, int64_t* entries) noexcept nogil:
-    """Write a row of counts as indices. Gives how many, or -1 if they pass TILE_WIDTH or a count is negative."""
-    cdef Py_ssize_t product, listed = 0, width = rows.width, step = rows.mask_column_step
-    cdef const uint8_t* mask
-    cdef const int64_t* counts
-    cdef int64_t lanes
-    if rows.mask != NULL:
-        mask = rows.mask + row * rows.mask_row_step
-        for product in range(width):
-            entries[listed] = product
-            listed += mask[product * step] != 0
-            if listed > TILE_WIDTH:
+cdef Py_ssize_t list_mask(const Rows* rows, Py_ssize_t row, int64_t* entries) noexcept nogil:
+    """Write a row of a mask as indices. Gives how many, or -1 if they pass TILE_WIDTH."""
+    cdef const uint8_t* mask = rows.mask + row * rows.mask_row_step
+    cdef Py_ssize_t start = 0, listed = 0, width = rows.width, step = rows.mask_column_step
+    cdef uint64_t bits
+    while start < width:
+        bits = nonzero_bits(mask + start * step, step, min(width - start, 64))
+        while bits:
+            if listed == TILE_WIDTH:
                 return -1
-        return listed
-    counts = rows.counts + row * width
-    for product in range(width):
+            entries[listed] = start + lowest_bit(bits)
+            listed += 1
+            bits &= bits - 1
+        start += 64
+    return listed
+
+
+cdef Py_ssize_t list_counts(const Rows* rows, Py_ssize_t row, int64_t* entries) noexcept nogil:
+    """The same for a row of counts; -1 also if one is negative. It may write one entry too many."""
+    cdef const int64_t* counts = rows.counts + row * rows.width
+    cdef Py_ssize_t product, listed = 0
+    cdef int64_t lanes
+    for product in range(rows.width):
         lanes = counts[product]
         if <uint64_t>lanes > <uint64_t>(TILE_WIDTH - listed):
             return -1
@@ -59,7 +71,10 @@ cdef void tile_counts(const Job* job, Py_ssize_t start, Py_ssize_t stop) noexcep
     cdef Py_ssize_t listed[LISTED_ROWS]
     cdef Py_ssize_t i, column, width = 0
     for i in range(stop - start):
-        listed[i] = list_row(&job.rows, start + i, entries[i])
+        if job.rows.mask != NULL:
+            listed[i] = list_mask(&job.rows, start + i, entries[i])
+        else:
+            listed[i] = list_counts(&job.rows, start + i, entries[i])
         width = max(width, listed[i])
     for i in range(stop - start):
         for column in range(max(listed[i], 0), width):

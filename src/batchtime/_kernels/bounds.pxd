@@ -48,6 +48,12 @@ cdef inline int64_t time_within(wide room, wide rate, int64_t time) noexcept nog
     return time
 
 
+cdef inline Load no_load() noexcept nogil:
+    cdef Load load
+    load.amount = load.slope = widen(0)
+    return load
+
+
 cdef inline void add_term(Load* load, wide amount, wide rate) noexcept nogil:
     if not wide_is_negative(amount):
         load.amount = wide_add(load.amount, amount)

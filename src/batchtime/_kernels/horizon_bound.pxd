@@ -11,7 +11,7 @@
 from libc.stdint cimport int64_t
 
 from batchtime._kernels.bounds cimport (
-    BLOCK, NARROW_BITS, Load, add_block, add_term, exact_rate, is_narrow, newton_time, time_within,
+    BLOCK, NARROW_BITS, Load, add_block, add_term, exact_rate, is_narrow, newton_time, no_load, time_within,
 )
 from batchtime._kernels.simd cimport (
     LANES, load, load_first, mul32, positive_part, splat, sum_lanes, unless_negative, vec,
@@ -61,7 +61,7 @@ cdef inline void prepare_periods(Periods* horizon, const int64_t* demand, const 
 
 
 cdef inline Load narrow_load(const Run* run, const int64_t* thresholds, int64_t time) noexcept nogil:
-    cdef Load total = Load(widen(0), widen(0))
+    cdef Load total = no_load()
     cdef vec times = splat(time)
     cdef vec rate, past, amount, slope
     cdef Py_ssize_t i = 0, stop
@@ -86,7 +86,7 @@ cdef inline Load condition_load(
     const Periods* horizon, const Run* run, Py_ssize_t condition, int64_t time, int64_t rate_bits
 ) noexcept nogil:
     cdef const int64_t* thresholds = horizon.thresholds + condition * horizon.products
-    cdef Load total = Load(widen(0), widen(0))
+    cdef Load total = no_load()
     cdef wide rate
     cdef Py_ssize_t i
     if horizon.has_narrow_thresholds and is_narrow(rate_bits, time):

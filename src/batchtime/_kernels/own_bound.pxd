@@ -18,20 +18,32 @@ cdef inline int64_t own_bound_wide(
     return time
 
 
-cdef inline int64_t own_bound(const Instance* instance, Py_ssize_t start, Py_ssize_t stop, int64_t time) noexcept nogil:
-    """The same, skipping the vectors in which all is well.
+cdef inline vec trouble_in(vec surplus, vec demand, vec outlet_limit, vec stock_limit) noexcept nogil:
+    """Negative in each lane that has a negative input or is past its own bound."""
+    return demand | outlet_limit | stock_limit | (stock_limit - positive_part(surplus - outlet_limit))
 
-    Where the block is not narrow it can miss a product, and the result is then only an upper bound.
-    """
-    cdef vec demand, outlet_limit, stock_limit, surplus
-    while stop - start >= LANES:
-        demand = load(instance.demand + start)
-        outlet_limit = load(instance.outlet_limit + start)
-        stock_limit = load(instance.stock_limit + start)
-        surplus = positive_part(mul32(load(instance.rate + start), splat(time)) - demand)
-        if any_negative(demand | outlet_limit | stock_limit | (stock_limit - positive_part(surplus - outlet_limit))):
-            time = own_bound_wide(instance, start, start + LANES, time)
-            if time < 0:
-                return time
+
+cdef inline bint vector_has_trouble(const Instance* instance, Py_ssize_t i, int64_t time) noexcept nogil:
+    cdef vec demand = load(instance.demand + i)
+    cdef vec surplus = positive_part(mul32(load(instance.rate + i), splat(time)) - demand)
+    return any_negative(trouble_in(surplus, demand, load(instance.outlet_limit + i), load(instance.stock_limit + i)))
+
+
+cdef inline int64_t own_bound_narrow(
+    const Instance* instance, Py_ssize_t start, Py_ssize_t stop, int64_t time
+) noexcept nogil:
+    """The same for a narrow block, in which it passes over whole vectors and divides only where it must."""
+    cdef int64_t bits, room
+    cdef Py_ssize_t i
+    while start < stop:
+        if stop - start < LANES or vector_has_trouble(instance, start, time):
+            for i in range(start, min(start + LANES, stop)):
+                bits = instance.demand[i] | instance.outlet_limit[i] | instance.stock_limit[i]
+                if bits < 0:
+                    return NEGATIVE_INPUT
+                if bits >> 61 == 0:  # else the room is beyond any narrow output
+                    room = instance.demand[i] + instance.outlet_limit[i] + instance.stock_limit[i]
+                    if instance.rate[i] * time > room:
+                        time = room // instance.rate[i]
         start += LANES
-    return own_bound_wide(instance, start, stop, time)
+    return time

@@ -1,8 +1,8 @@
 # One pass over the products: check them, apply their own bounds, and sum the load on the three totals.
 from libc.stdint cimport int64_t
 
-from batchtime._kernels.bounds cimport BLOCK, Load, add_block, add_term, exact_rate, is_narrow
-from batchtime._kernels.own_bound cimport own_bound, own_bound_wide
+from batchtime._kernels.bounds cimport BLOCK, Load, add_block, add_term, exact_rate, is_narrow, no_load
+from batchtime._kernels.own_bound cimport own_bound_narrow, own_bound_wide, trouble_in
 from batchtime._kernels.simd cimport (
     LANES, any_negative, load, load_first, mul32, or_lanes, positive_part, splat, sum_lanes, unless_negative, vec,
 )
@@ -30,7 +30,7 @@ cdef struct LaneSums:
     vec to_stock, to_stock_rate
     vec to_outlet, to_outlet_rate
     vec rate_bits
-    vec trouble  # negative if an input is, or if a product is past its own bound
+    vec trouble
 
 
 cdef inline void add_lanes(
@@ -42,15 +42,14 @@ cdef inline void add_lanes(
     cdef vec surplus_rate = unless_negative(past_demand, rate)
     cdef vec past_outlet = surplus - outlet_limit
     cdef vec past_stock = surplus - stock_limit
-    cdef vec to_stock = positive_part(past_outlet)
     sums.surplus += surplus
     sums.surplus_rate += surplus_rate
-    sums.to_stock += to_stock
+    sums.to_stock += positive_part(past_outlet)
     sums.to_stock_rate += unless_negative(past_outlet, surplus_rate)
     sums.to_outlet += positive_part(past_stock)
     sums.to_outlet_rate += unless_negative(past_stock, surplus_rate)
     sums.rate_bits |= rate
-    sums.trouble |= demand | outlet_limit | stock_limit | (stock_limit - to_stock)
+    sums.trouble |= trouble_in(surplus, demand, outlet_limit, stock_limit)
 
 
 cdef inline void lower_scan(Scan* scan, int64_t time) noexcept nogil:
@@ -84,7 +83,7 @@ cdef inline void scan_block(const Instance* instance, Py_ssize_t start, Py_ssize
     cdef vec zero = splat(0)
     cdef LaneSums sums = LaneSums(zero, zero, zero, zero, zero, zero, zero, zero)
     cdef Py_ssize_t i = start
-    while stop - i >= LANES:
+    while i <= stop - LANES:
         add_lanes(&sums, time, load(rate + i), load(demand + i), load(outlet_limit + i), load(stock_limit + i))
         i += LANES
     if i < stop:
@@ -98,7 +97,7 @@ cdef inline void scan_block(const Instance* instance, Py_ssize_t start, Py_ssize
     add_block(&scan.loads[<int>STOCK], sum_lanes(sums.to_stock), sum_lanes(sums.to_stock_rate))
     add_block(&scan.loads[<int>OUTLET], sum_lanes(sums.to_outlet), sum_lanes(sums.to_outlet_rate))
     if any_negative(sums.trouble):
-        lower_scan(scan, own_bound(instance, start, stop, scan.time))
+        lower_scan(scan, own_bound_narrow(instance, start, stop, scan.time))
 
 
 cdef inline void scan_products(const Instance* instance, int64_t time, Scan* scan) noexcept nogil:
@@ -107,7 +106,8 @@ cdef inline void scan_products(const Instance* instance, int64_t time, Scan* sca
     cdef int total
     scan.time = time
     for total in range(TOTALS):
-        scan.loads[total].amount = scan.loads[total].slope = scan.fall[total] = widen(0)
+        scan.loads[total] = no_load()
+        scan.fall[total] = widen(0)
     while start < instance.count and scan.time >= 0:
         scan_block(instance, start, min(start + BLOCK, instance.count), scan)
         start += BLOCK

@@ -17,7 +17,7 @@ cdef inline Py_ssize_t split_vectors(
     cdef vec rate, made, surplus, stock
     cdef vec times = splat(time), rate_bits = splat(0), outlets = splat(0)
     cdef Py_ssize_t i = start
-    while stop - i >= LANES:
+    while i <= stop - LANES:
         rate = load(rates + i)
         made = mul32(rate, times)
         surplus = positive_part(made - load(demand + i))
