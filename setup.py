@@ -43,8 +43,7 @@ class BuildKernels(build_ext):
         for module in self.extensions:
             module.define_macros.append(("BATCHTIME_VECTOR_BUILDS", str(int(has_vectors))))
             if takes_gcc_flags:
-                level = "-O3" if "._kernels." in module.name else "-O2"
-                module.extra_compile_args = [level, "-g0", *VECTOR_FLAGS.get(module.name, [])]
+                module.extra_compile_args = ["-O3", "-g0", *VECTOR_FLAGS.get(module.name, [])]
         self.parallel = self.parallel or os.cpu_count()
         super().build_extensions()
 

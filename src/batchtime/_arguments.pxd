@@ -1,6 +1,9 @@
 cimport numpy as cnp
-from cpython.long cimport PyLong_AsLongLongAndOverflow, PyLong_CheckExact
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
+
+
+cdef extern from "plain_integer.h":
+    int64_t plain_integer(object value)
 
 
 # As in _convert.py.
@@ -16,6 +19,7 @@ cdef int64_t convert_integer(object value, str name, Kind kind) except -1
 cdef cnp.ndarray convert_vector(object value, str name, Kind kind, Py_ssize_t length)
 cdef cnp.ndarray frozen_view(object owner, const int64_t* data, Py_ssize_t rows, Py_ssize_t columns)
 cdef cnp.ndarray new_vector(Py_ssize_t length)
+cdef cnp.ndarray from_plain_items(object items)
 cdef cnp.ndarray times_array(object out, Py_ssize_t rows, tuple inputs)
 cdef object deliver_times(cnp.ndarray times, object out)
 
@@ -39,12 +43,13 @@ cdef inline Py_ssize_t length_of(object array) noexcept:
     return cnp.PyArray_DIM(<cnp.ndarray>array, 0)
 
 
-cdef inline int64_t plain_integer(object value) noexcept:
-    """A Python int from 0 to 2**63 - 1 as itself; anything else as a negative."""
-    cdef int overflow
-    if PyLong_CheckExact(value):
-        return PyLong_AsLongLongAndOverflow(value, &overflow)
-    return -1
+cdef inline bint all_within(const int64_t* values, Py_ssize_t count, int64_t lowest, int64_t highest) noexcept nogil:
+    """For a `lowest` of 0 or -1. It has no branch, so that the compiler vectorises it."""
+    cdef uint64_t signs = 0
+    cdef Py_ssize_t i
+    for i in range(count):
+        signs |= (<uint64_t>values[i] - <uint64_t>lowest) | (<uint64_t>highest - <uint64_t>values[i])
+    return signs >> 63 == 0
 
 
 cdef inline int64_t as_integer(object value, str name, Kind kind) except -1:

@@ -26,22 +26,27 @@ cdef cnp.ndarray new_vector(Py_ssize_t length):
     return cnp.PyArray_EMPTY(1, &size, cnp.NPY_INT64, 0)
 
 
-cdef cnp.ndarray from_plain_list(list items):
-    """None unless every item is a Python int in range."""
+cdef cnp.ndarray from_plain_items(object items):
+    """None unless `items` is a list or tuple of Python ints from 0 to 2**63 - 1."""
+    if not (type(items) is list or type(items) is tuple):
+        return None
     cdef cnp.ndarray vector = new_vector(len(items))
     cdef int64_t* data = data_of(vector)
-    cdef Py_ssize_t i
-    if len(items) != length_of(vector):
-        return None
-    for i in range(len(items)):
-        data[i] = plain_integer(items[i])
-        if data[i] < 0:
+    cdef Py_ssize_t filled = 0
+    for item in items:
+        if filled == length_of(vector):
             return None
-    return vector
+        data[filled] = plain_integer(item)
+        if data[filled] < 0:
+            return None
+        filled += 1
+    return vector if filled == length_of(vector) else None
 
 
 cdef cnp.ndarray convert_vector(object value, str name, Kind kind, Py_ssize_t length):
-    cdef cnp.ndarray vector = from_plain_list(value) if type(value) is list else None
+    cdef cnp.ndarray vector = from_plain_items(value)
+    if vector is None and is_clean(value, 1) and all_within(data_of(value), length_of(value), 0, INT64_MAX):
+        vector = value
     if vector is None:
         vector = to_array(value, name, <int>kind)
     if vector.ndim == 0 and kind == LIMIT:

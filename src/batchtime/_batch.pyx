@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport calloc, free, qsort
 from libc.string cimport memset
 
-from batchtime._arguments cimport AMOUNT, convert_vector, data_of, is_clean, length_of, plain_integer
+from batchtime._arguments cimport AMOUNT, all_within, convert_vector, data_of, from_plain_items, is_clean, length_of
 from batchtime._kernels.types cimport Instance
 from batchtime._kernels.wide cimport wide, wide_add, wide_clamp, wide_fits, wide_min, wide_mul, widen
 
@@ -53,7 +53,7 @@ cdef inline void add_lanes(Batch* batch, int64_t product, int64_t rate, int64_t 
 
 
 cdef inline Fault add_entries(
-    Batch* batch, const Instance* catalogue, const int64_t* entries, Py_ssize_t count
+    Batch* batch, const Instance* catalogue, const int64_t* entries, const int64_t* lane_rates, Py_ssize_t count
 ) noexcept nogil:
     cdef Py_ssize_t i
     cdef int64_t product
@@ -61,7 +61,7 @@ cdef inline Fault add_entries(
         product = entries[i]
         if not 0 <= product < catalogue.count:
             return BAD_ENTRY
-        add_lanes(batch, product, catalogue.rate[product], 1)
+        add_lanes(batch, product, catalogue.rate[product] if lane_rates == NULL else lane_rates[i], 1)
     return NO_FAULT
 
 
@@ -116,7 +116,7 @@ cdef inline void gather(Batch* batch, const Instance* catalogue) noexcept nogil:
 cdef Fault gather_entries(
     Batch* batch, const Instance* catalogue, const int64_t* entries, Py_ssize_t count, bint ascending
 ) noexcept nogil:
-    cdef Fault fault = reserve(batch, count) or add_entries(batch, catalogue, entries, count)
+    cdef Fault fault = reserve(batch, count) or add_entries(batch, catalogue, entries, NULL, count)
     if not fault:
         if ascending:
             sort_batch(batch)
@@ -125,43 +125,24 @@ cdef Fault gather_entries(
 
 
 cdef object as_entries(object products, Py_ssize_t catalogue_size):
-    """`products` as a clean array of indices, which may still be out of range."""
-    return products if is_clean(products, 1) else product_indices(products, catalogue_size)
-
-
-cdef bint add_plain_items(Batch* batch, const Instance* catalogue, products, Py_ssize_t count) except -1:
-    """False, at any point, unless `products` holds Python ints in range."""
-    cdef int64_t product
-    for item in products:
-        product = plain_integer(item)
-        count -= 1
-        if count < 0 or not 0 <= product < catalogue.count:
-            return False
-        add_lanes(batch, product, catalogue.rate[product], 1)
-    return True
+    """`products` as a clean array of indices. They are in range, unless another thread changes them."""
+    entries = products if is_clean(products, 1) else from_plain_items(list(products) if type(products) is set else products)
+    if entries is not None and all_within(data_of(entries), length_of(entries), 0, catalogue_size - 1):
+        return entries
+    return product_indices(products, catalogue_size)
 
 
 cdef int read_batch(Batch* batch, const Instance* catalogue, object products, object rate, Py_ssize_t spare) except -1:
-    """Add a caller's `products`, at their own `rate` unless it is None, leaving room for `spare` more."""
-    cdef Py_ssize_t i, count
-    if rate is None and (type(products) is list or type(products) is tuple or type(products) is set):
-        count = len(products)
-        if reserve(batch, count + spare):
-            raise MemoryError()
-        if add_plain_items(batch, catalogue, products, count):
-            return 0
+    """Start `batch` with a caller's `products`, at their own `rate` unless it is None, and room for `spare` more."""
+    cdef const int64_t* lane_rates = NULL
     entries = as_entries(products, catalogue.count)
-    count = length_of(entries)
     if rate is not None:
-        rates = entry_rates(convert_vector(rate, "rate", AMOUNT, -1), products, entries)
-    if reserve(batch, count + spare):
+        rates = convert_vector(rate, "rate", AMOUNT, -1)
+        if length_of(rates) != length_of(entries) or isinstance(products, (set, frozenset)):
+            rates = entry_rates(rates, products, entries)
+        lane_rates = data_of(rates)
+    if reserve(batch, length_of(entries) + spare):
         raise MemoryError()
-    if rate is not None:
-        # Checked in a private copy, which no other thread can change.
-        entries = product_indices(entries.copy(), catalogue.count)
-        for i in range(count):
-            add_lanes(batch, data_of(entries)[i], data_of(rates)[i], 1)
-    elif add_entries(batch, catalogue, data_of(entries), count):
-        product_indices(entries, catalogue.count)
+    if add_entries(batch, catalogue, data_of(entries), lane_rates, length_of(entries)):
         raise RuntimeError("products changed during the call")
     return 0

@@ -6,13 +6,11 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
 from batchtime._arguments cimport data_of, length_of, new_vector
-from batchtime._batch cimport NO_FAULT, NO_MEMORY, Batch, Fault, close_batch, gather, open_batch
+from batchtime._batch cimport NO_FAULT, NO_MEMORY, Batch, Fault, as_entries, close_batch, gather, open_batch
 from batchtime._cpu cimport kernels
 from batchtime._kernels.types cimport TILE_WIDTH, UNDECIDED, Instance, Record
-from batchtime._population cimport Population, Rows, add_row
+from batchtime._population cimport INDICES, MASK, Population, Rows, add_row, lanes_in
 from batchtime._threads cimport run_rows
-
-from batchtime._selection import product_indices
 
 cnp.import_array()
 
@@ -34,8 +32,8 @@ cdef struct Job:
 
 cdef Py_ssize_t list_mask(const Rows* rows, Py_ssize_t row, int64_t* entries) noexcept nogil:
     """Write a row of a mask as indices. Gives how many, or -1 if they pass TILE_WIDTH."""
-    cdef const uint8_t* mask = rows.mask + row * rows.mask_row_step
-    cdef Py_ssize_t start = 0, listed = 0, width = rows.width, step = rows.mask_column_step
+    cdef const uint8_t* mask = <const uint8_t*>rows.cells + row * rows.row_step
+    cdef Py_ssize_t start = 0, listed = 0, width = rows.width, step = rows.column_step
     cdef uint64_t bits
     while start < width:
         bits = nonzero_bits(mask + start * step, step, min(width - start, 64))
@@ -50,12 +48,12 @@ cdef Py_ssize_t list_mask(const Rows* rows, Py_ssize_t row, int64_t* entries) no
 
 
 cdef Py_ssize_t list_counts(const Rows* rows, Py_ssize_t row, int64_t* entries) noexcept nogil:
-    """The same for a row of counts; -1 also if one is negative. It may write one entry too many."""
-    cdef const int64_t* counts = rows.counts + row * rows.width
-    cdef Py_ssize_t product, listed = 0
+    """The same for a row of counts; -1 also if one is bad. It may write one entry too many."""
+    cdef const char* cells = rows.cells + row * rows.row_step
+    cdef Py_ssize_t product, listed = 0, step = rows.column_step
     cdef int64_t lanes
     for product in range(rows.width):
-        lanes = counts[product]
+        lanes = lanes_in(rows.form, cells + product * step)
         if <uint64_t>lanes > <uint64_t>(TILE_WIDTH - listed):
             return -1
         while lanes > 1:
@@ -71,7 +69,7 @@ cdef void tile_counts(const Job* job, Py_ssize_t start, Py_ssize_t stop) noexcep
     cdef Py_ssize_t listed[LISTED_ROWS]
     cdef Py_ssize_t i, column, width = 0
     for i in range(stop - start):
-        if job.rows.mask != NULL:
+        if job.rows.form == MASK:
             listed[i] = list_mask(&job.rows, start + i, entries[i])
         else:
             listed[i] = list_counts(&job.rows, start + i, entries[i])
@@ -89,18 +87,18 @@ cdef void tile_counts(const Job* job, Py_ssize_t start, Py_ssize_t stop) noexcep
 cdef int solve_rows(const void* untyped_job, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
     cdef const Job* job = <const Job*>untyped_job
     cdef const Rows* rows = &job.rows
-    cdef bint tiled = rows.indices == NULL or rows.width <= TILE_WIDTH
+    cdef bint tiled = rows.form != INDICES or rows.width <= TILE_WIDTH
     cdef Py_ssize_t row = start
     cdef Fault fault = NO_FAULT
     cdef Batch batch
-    if rows.indices == NULL:
+    if rows.form != INDICES:
         while row < stop:
             tile_counts(job, row, min(row + LISTED_ROWS, stop))
             row += LISTED_ROWS
     elif tiled:
         kernels.row_times(
-            job.catalogue, job.records, rows.indices + start * rows.width, stop - start, rows.width, rows.width,
-            rows.times + start)
+            job.catalogue, job.records, <const int64_t*>rows.cells + start * rows.width,
+            stop - start, rows.width, rows.width, rows.times + start)
     open_batch(&batch)
     for row in range(start, stop):
         if not tiled or rows.times[row] == UNDECIDED:
@@ -120,35 +118,39 @@ cdef object population_times(const Instance* catalogue, const Record* records, i
     return population.result()
 
 
+cdef Rows index_rows(const int64_t* indices, Py_ssize_t count, Py_ssize_t width, int64_t* times) noexcept nogil:
+    return Rows(INDICES, count, width, <const char*>indices, width * sizeof(int64_t), sizeof(int64_t), times)
+
+
 cdef int solve_flips(const void* untyped_job, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
     """The job's one row of indices is the batch. List its neighbours, and solve them as a population."""
     cdef const Job* job = <const Job*>untyped_job
     cdef Py_ssize_t product, column, size = job.rows.width
     cdef int64_t* neighbours = <int64_t*>malloc((stop - start) * (size + 1) * sizeof(int64_t))
+    cdef const int64_t* batch = <const int64_t*>job.rows.cells
     cdef int64_t* row
     if neighbours == NULL:
         return NO_MEMORY
     for product in range(start, stop):
         row = neighbours + (product - start) * (size + 1)
-        memcpy(row, job.rows.indices, size * sizeof(int64_t))
+        memcpy(row, batch, size * sizeof(int64_t))
         row[size] = product
     for column in range(size):
-        product = job.rows.indices[column]
+        product = batch[column]
         if start <= product < stop:
             row = neighbours + (product - start) * (size + 1)
             if row[size] == product:
                 row[size] = row[column] = -1
-    cdef Job listed = Job(
-        job.catalogue, job.records, Rows(stop - start, size + 1, neighbours, NULL, NULL, 0, 0, job.rows.times + start))
+    cdef Job listed = Job(job.catalogue, job.records, index_rows(neighbours, stop - start, size + 1, job.rows.times + start))
     cdef int fault = solve_rows(&listed, 0, stop - start)
     free(neighbours)
     return fault
 
 
 cdef object neighbour_times(const Instance* catalogue, const Record* records, products):
-    entries = product_indices(products, catalogue.count)
+    entries = as_entries(products, catalogue.count)
     times = new_vector(catalogue.count)
-    cdef Job job = Job(catalogue, records, Rows(1, length_of(entries), data_of(entries), NULL, NULL, 0, 0, data_of(times)))
+    cdef Job job = Job(catalogue, records, index_rows(data_of(entries), 1, length_of(entries), data_of(times)))
     cdef int fault = run_rows(solve_flips, &job, catalogue.count, job.rows.width + 1, 1)
     if fault:
         raise MemoryError() if fault == NO_MEMORY else RuntimeError("products changed during the call")

@@ -54,11 +54,9 @@ def product_indices(products: Any, size: int) -> Ints:
 
 
 def entry_rates(rate: Ints, products: Any, entries: Ints) -> Ints:
-    """A rate for each lane. With a mask, `rate` may follow the whole mask or its true entries."""
+    """The lanes' rates where `rate` does not list them one for one: it may follow a whole mask."""
     if isinstance(products, Set):
         raise TypeError("products is a set, which has no order for rate to follow: use a list")
-    if len(rate) == len(entries):
-        return rate
     mask = as_mask(products, "products")
     if mask is None or len(mask) != len(rate):
         raise ValueError(f"rate has length {len(rate)} but products has {len(entries)} entries: they must be equal")
