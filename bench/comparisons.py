@@ -1,0 +1,182 @@
+"""What is timed against what, and the ratio that each comparison aims for."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import baselines as base
+import contenders
+import extruder_day
+import numpy as np
+from contenders import arrays, lists
+
+import batchtime as bt
+
+CHART_SIZES = (10, 100, 1_000, 10_000, 100_000, 1_000_000)
+ROWS = 100_000
+
+
+@dataclass
+class Timed:
+    name: str
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...] = ()
+    items: int = 1  # the time is reported per item
+    target: float | None = None  # the least ratio of this one's time to ours; under 1 it reads "within"
+    same_answer: bool = True
+    once: bool = False  # too slow to repeat
+
+
+@dataclass
+class Comparison:
+    section: str
+    name: str
+    ours: Timed
+    others: list[Timed] = field(default_factory=list)
+
+
+def ours(function: Callable[..., Any], *arguments: Any, items: int = 1) -> Timed:
+    return Timed("batchtime", function, arguments, items)
+
+
+def one_instance() -> Iterator[Comparison]:
+    compare = partial(Comparison, "One instance")
+    for size in CHART_SIZES:
+        problem = bt.instances.random(size)
+        given = arrays(problem)
+        others = [
+            Timed("paper_time_numba", base.paper_time_numba, given, target={10: 5, 10_000: 3.5}.get(size)),
+            Timed("read_once_numba", base.read_once_numba, given[:4], 1, {10**6: 1 / 1.3}.get(size), False),
+            Timed("paper_time_numpy", base.paper_time_numpy, given),
+            Timed("reference", bt.reference.max_time, lists(given), target={10: 15, 10_000: 100}.get(size)),
+        ]
+        section = "One instance" if size in (10, 10_000, 10**6) else "chart"
+        yield Comparison(section, f"`max_time`, {size:,} products", ours(bt.max_time, *given), others)
+    for size, target in ((10, 5), (10_000, 2), (10**6, None)):
+        problem = bt.instances.random(size)
+        others = [Timed("paper_solve_numba", base.paper_solve_numba, arrays(problem), target=target)]
+        if size == 10_000:
+            others.append(Timed("HiGHS", contenders.highs_time, (problem,), target=10_000, once=True))
+        yield compare(f"`solve`, {size:,} products", ours(bt.solve, *arrays(problem)), others)
+    problem = bt.instances.random(10_000)
+    yield compare(
+        "`max_time`, 10,000, stock unlimited",
+        ours(bt.max_time, *arrays(problem.replace(stock_limit=None, stock_total=None))),
+        [Timed("as published", bt.max_time, arrays(problem), target=1 / 2, same_answer=False)],
+    )
+    huge = tuple(value * 2**32 for value in arrays(problem)[:6])
+    yield compare(
+        "`max_time`, 10,000, quantities times 2**32",
+        ours(bt.max_time, *huge, 100),
+        [Timed("paper_time_numba", base.paper_time_numba, (*huge, 100))],
+    )
+    for size, seed in ((10, 0), (10_000, 0), (10_000, 2)):
+        given = base.tight_instance(size, seed)
+        every_product = np.arange(size)[None]
+        yield compare(
+            f"`max_time`, `tight_instance({size}, {seed})`",
+            ours(bt.max_time, *given),
+            [
+                Timed("exact_times_numba", base.exact_times_numba, (*given, every_product), target={10_000: 8}.get(size)),
+                Timed("paper_time_numba (infeasible here)", base.paper_time_numba, given, same_answer=False),
+            ],
+        )
+
+
+def populations() -> Iterator[Comparison]:
+    compare = partial(Comparison, "Populations, per batch")
+    for size in (4, 8, 32):
+        tight, batches = base.tight_instance(200, 0, size), base.population(200, ROWS, size, 0)
+        # The yardstick adds the totals in int64, so 2**61 stands for no limit there.
+        for label, given in (("tight", tight), ("unlimited totals", (*tight[:4], 2**61, 2**61, tight[6]))):
+            is_tight = given is tight
+            problem = bt.Problem(*given) if is_tight else bt.Problem(*given[:4], None, None, given[6])
+            call = partial(problem.max_times, indices=batches)
+            sample = (lists(given), batches[:1000].tolist())
+            others = [
+                Timed("exact_times_numba", base.exact_times_numba, (*given, batches), ROWS, 4 if is_tight else None),
+                Timed("reference", contenders.reference_times, sample, 1000, 100 if is_tight else None),
+            ]
+            yield compare(f"`indices=`, k = {size}, {label}", ours(call, items=ROWS), others)
+            one_thread = Timed("one thread", call, items=ROWS, target=1.6 if is_tight else None)
+            yield compare(f"two threads, k = {size}, {label}", ours(partial(call, threads=2), items=ROWS), [one_thread])
+
+    given, batches = base.tight_instance(200, 0, 8), base.population(200, ROWS, 8, 0)
+    problem, mask = bt.Problem(*given), np.zeros((ROWS, 200), bool)
+    np.put_along_axis(mask, batches, True, axis=1)
+    yardstick = [Timed("exact_times_numba", base.exact_times_numba, (*given, batches), ROWS)]
+    for label, call in {
+        "`indices=` with `out=`": partial(problem.max_times, indices=batches, out=np.empty(ROWS, np.int64)),
+        "`counts=`, bool": partial(problem.max_times, counts=mask),
+        "`counts=`, int64": partial(problem.max_times, counts=mask.astype(np.int64)),
+        "`counts=`, float64": partial(problem.max_times, counts=mask.astype(float)),
+        "a Cython loop": partial(contenders.cython_loop().times, problem, batches, np.empty(ROWS, np.int64)),
+        "a Numba loop": partial(contenders.numba_times, problem, batches, np.empty(ROWS, np.int64)),
+    }.items():
+        yield compare(f"{label}, k = 8", ours(call, items=ROWS), yardstick)
+    yield compare("`flip_times`, k = 8", ours(problem.flip_times, batches[0], items=200))
+    stack = (*(column[batches] for column in given[:4]), *given[4:])
+    yield compare("`max_time_many`, 8 products", ours(bt.max_time_many, *stack, items=ROWS), yardstick)
+
+
+def single_batches() -> Iterator[Comparison]:
+    compare = partial(Comparison, "One batch at a time, k = 8")
+    given, batches = base.tight_instance(200, 0, 8), base.population(200, 1000, 8, 0)
+    problem, batch = bt.Problem(*given), batches[0]
+    for label, totals in (("tight", given[4:6]), ("unlimited totals", (2**61, 2**61))):
+        instance = (*given[:4], *totals, given[6])
+        target = 4 if label == "tight" else None
+        yardstick = Timed("exact_times_numba", base.exact_times_numba, (*instance, batches[:1]), target=target)
+        yield compare(f"`max_time(batch)`, {label}", ours(bt.Problem(*instance).max_time, batch), [yardstick])
+    # The same 200 products over and over, so that both catalogues are asked the same questions.
+    large = bt.Problem(*(np.tile(column, 5000) for column in given[:4]), *given[4:])
+    many = np.tile(batches, (100, 1))
+    spread = many + 200 * np.random.default_rng(0).integers(0, 5000, many.shape)
+    yield compare(
+        "catalogue of 1,000,000, the same batch",
+        ours(large.max_time, spread[0]),
+        [Timed("catalogue of 200", problem.max_time, (batch,), target=1 / 1.5)],
+    )
+    yield compare(
+        "catalogue of 1,000,000, a new batch each call",
+        ours(contenders.one_by_one, large, list(spread), items=len(many)),
+        [Timed("catalogue of 200", contenders.one_by_one, (problem, list(many)), len(many))],
+    )
+    yield compare(
+        "`commit` plus `undo`",
+        ours(contenders.commit_and_undo, problem.state(), batch),
+        [
+            Timed("reference", contenders.commit_and_undo, (contenders.ReferenceState(problem), batch.tolist())),
+            Timed("catalogue of 1,000,000", contenders.commit_and_undo, (large.state(), spread[0])),
+        ],
+    )
+    yield compare("`State.copy`, 200 products", ours(problem.state().copy))
+    plant, moves = extruder_day.make_plant(), 1000
+    yield compare(
+        "a move of the extruder search",
+        ours(contenders.extruder_search, plant, bt.Problem.state, moves, items=moves),
+        [Timed("reference, same plan", contenders.extruder_search, (plant, contenders.ReferenceState, moves), moves)],
+    )
+
+
+def horizons() -> Iterator[Comparison]:
+    compare = partial(Comparison, "Horizons")
+    horizon = bt.instances.random_horizon(1000, 30)
+    given = arrays(horizon)
+    reference = partial(Timed, "reference", bt.reference.horizon_max_time, lists(given))
+    highs = Timed("HiGHS", contenders.highs_time, (horizon,), target=1000, once=True)
+    yield compare("`max_time`, 1,000 products x 30 periods", ours(horizon.max_time), [reference(target=100), highs])
+    yield compare("the same, building the `Horizon` too", ours(lambda: bt.Horizon(*given).max_time()), [reference()])
+    yield compare("`solve`", ours(horizon.solve), [Timed("reference", bt.reference.horizon_solve, lists(given))])
+    for products, periods in ((10_000, 30), (1000, 300)):
+        yield compare(
+            f"`max_time`, {products:,} x {periods}",
+            ours(bt.instances.random_horizon(products, periods).max_time),
+            [Timed("1,000 x 30", horizon.max_time, target=1 / 15, same_answer=False)],
+        )
+    yield compare("`max_time`, 1,000 x 30, planned", ours(bt.instances.random_horizon(1000, 30, planned=True).max_time))
+
+
+def comparisons() -> list[Comparison]:
+    return [*one_instance(), *populations(), *single_batches(), *horizons()]
