@@ -51,7 +51,9 @@ class BuildKernels(build_ext):
         """Ask the compiler, not the host, so that cross builds come out right."""
         with tempfile.TemporaryDirectory() as folder:
             probe = Path(folder, "probe.c")
-            probe.write_text("#if !defined(__x86_64__) || !defined(__GNUC__)\n#error building the baseline alone\n#endif\n")
+            probe.write_text(
+                "#if !defined(__x86_64__) || !defined(__GNUC__)\n#error building the baseline alone\n#endif\n"
+            )
             try:
                 flags = [flag for flags in VECTOR_FLAGS.values() for flag in flags]
                 self.compiler.compile([str(probe)], output_dir=folder, extra_postargs=flags)

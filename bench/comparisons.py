@@ -78,7 +78,9 @@ def one_instance() -> Iterator[Comparison]:
             f"`max_time`, `tight_instance({size}, {seed})`",
             ours(bt.max_time, *given),
             [
-                Timed("exact_times_numba", base.exact_times_numba, (*given, every_product), target={10_000: 8}.get(size)),
+                Timed(
+                    "exact_times_numba", base.exact_times_numba, (*given, every_product), target={10_000: 8}.get(size)
+                ),
                 Timed("paper_time_numba (infeasible here)", base.paper_time_numba, given, same_answer=False),
             ],
         )

@@ -59,7 +59,9 @@ def numba_times(problem: Any, batches: Any, out: Any) -> Any:
 def cython_loop() -> ModuleType:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         source = shutil.copy(Path(__file__).with_name("call_cost.pyx"), folder)
-        subprocess.run([sys.executable, "-m", "Cython.Build.Cythonize", "-3", "-i", source], check=True, capture_output=True)
+        subprocess.run(
+            [sys.executable, "-m", "Cython.Build.Cythonize", "-3", "-i", source], check=True, capture_output=True
+        )
         sys.path.insert(0, folder)
         return importlib.import_module("call_cost")
 

@@ -7,7 +7,9 @@ from batchtime._periods import Trial
 
 
 def main() -> None:
-    print("| products x periods | feasible instances | need HiGHS | optimum below the bound |\n| --- | ---: | ---: | ---: |")
+    print(
+        "| products x periods | feasible instances | need HiGHS | optimum below the bound |\n| --- | ---: | ---: | ---: |"
+    )
     for products, periods, seeds in ((3, 3, 2000), (10, 6, 2000), (30, 12, 1000), (100, 30, 200)):
         feasible = unproven = below_bound = 0
         for seed in range(1, seeds + 1):
@@ -24,7 +26,9 @@ def main() -> None:
         horizon = bt.instances.random_horizon(products, periods)
         tracemalloc.start()
         horizon.replace().max_time()
-        print(f"{products} x {periods}: building and solving peaks at {tracemalloc.get_traced_memory()[1] / 1e6:.1f} MB")
+        print(
+            f"{products} x {periods}: building and solving peaks at {tracemalloc.get_traced_memory()[1] / 1e6:.1f} MB"
+        )
         tracemalloc.stop()
 
 

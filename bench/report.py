@@ -48,7 +48,11 @@ def rounded(number: float) -> str:
 
 
 def duration(seconds: float) -> str:
-    unit, size = next((unit, size) for unit, size in (("s", 1), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9), ("ps", 1e-12)) if seconds >= size)
+    unit, size = next(
+        (unit, size)
+        for unit, size in (("s", 1), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9), ("ps", 1e-12))
+        if seconds >= size
+    )
     return f"{rounded(seconds / size)} {unit}"
 
 

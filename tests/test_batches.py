@@ -85,12 +85,16 @@ class TestAgainstReference:
         instance = tight_instance(random.Random(3), 9000)
         instance = (*instance[:4], 100, 100, 60)
         indices = [[i, i + 4096, i + 8192, i + 4096] for i in range(40)]
-        assert bt.Problem(*instance).max_times(indices=indices).tolist() == [batch_time(instance, row) for row in indices]
+        assert bt.Problem(*instance).max_times(indices=indices).tolist() == [
+            batch_time(instance, row) for row in indices
+        ]
 
     def test_a_repeated_idle_product_limits_nothing(self):
         assert bt.Problem([0], 0, 0, 0, 0, 0, 2**30).max_times(indices=[[0] * 5]).tolist() == [2**30]
 
-    @pytest.mark.parametrize(("rate", "lanes", "time"), [(2**62, 2, 2), (TOP, 3, 1), (TOP, 4, 0), (TOP, TOP, 0), (1, TOP, 3)])
+    @pytest.mark.parametrize(
+        ("rate", "lanes", "time"), [(2**62, 2, 2), (TOP, 3, 1), (TOP, 4, 0), (TOP, TOP, 0), (1, TOP, 3)]
+    )
     def test_lanes_past_int64(self, rate, lanes, time):
         problem = bt.Problem([rate], TOP, TOP, TOP, TOP, TOP, TOP)
         assert problem.max_times(counts=[[lanes]]).tolist() == [time]
@@ -167,13 +171,24 @@ def test_masks_lists_and_negative_zero():
     mask = COUNTS > 0
     expected = PROBLEM.max_times(counts=mask.astype(np.uint8)).tolist()
     reversed_view = mask[::-1, ::-1].copy()[::-1, ::-1]
-    for form in (np.asfortranarray(mask), reversed_view, mask.tolist(), np.where(mask, 1, -0.0), (mask * 7).astype("u1").view(bool)):
+    for form in (
+        np.asfortranarray(mask),
+        reversed_view,
+        mask.tolist(),
+        np.where(mask, 1, -0.0),
+        (mask * 7).astype("u1").view(bool),
+    ):
         assert PROBLEM.max_times(counts=form).tolist() == expected
     assert PROBLEM.max_times(indices=INDICES.tolist()).tolist() == TIMES
 
 
 def test_no_rows():
-    for keyword in ({"indices": np.empty((0, 3))}, {"indices": []}, {"counts": np.empty((0, 10), bool)}, {"counts": []}):
+    for keyword in (
+        {"indices": np.empty((0, 3))},
+        {"indices": []},
+        {"counts": np.empty((0, 10), bool)},
+        {"counts": []},
+    ):
         times = PROBLEM.max_times(**keyword, threads=2)
         assert (times.shape, times.dtype) == ((0,), np.int64)
     assert bt.max_time_many(np.empty((0, 10)), *INSTANCE[1:]).shape == (0,)

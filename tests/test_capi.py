@@ -16,7 +16,9 @@ import batchtime as bt
 def compiled(tmp_path_factory):
     pytest.importorskip("Cython")
     folder = tmp_path_factory.mktemp("consumers")
-    sources = [shutil.copy(path, folder) for path in (ROOT / "tests" / "capi_consumer.pyx", EXAMPLES / "cython_loop.pyx")]
+    sources = [
+        shutil.copy(path, folder) for path in (ROOT / "tests" / "capi_consumer.pyx", EXAMPLES / "cython_loop.pyx")
+    ]
     build = run_python("-m", "Cython.Build.Cythonize", "-3", "-i", "-j2", *sources, CFLAGS="-O0")
     assert build.returncode == 0, build.stdout + build.stderr
     sys.path.insert(0, str(folder))
@@ -60,7 +62,13 @@ def test_batches(compiled, every_path, instance, rng):
 def test_faults_write_no_result(compiled):
     consumer, problem, out = compiled("capi_consumer"), bt.Problem(**TWO_PRODUCTS), np.full((4, 2), 9)
     ones = np.ones((4, 2), np.int64)
-    for given in [(-ones, 2, 1, 1, 1), (ones, -1, 1, 1, 1), (ones, 2, -1, 1, 1), (ones, 2, 1, -1, 1), (ones, 2, 1, 1, -1)]:
+    for given in [
+        (-ones, 2, 1, 1, 1),
+        (ones, -1, 1, 1, 1),
+        (ones, 2, -1, 1, 1),
+        (ones, 2, 1, -1, 1),
+        (ones, 2, 1, 1, -1),
+    ]:
         assert consumer.max_time(*given) == ("negative", -7)
         assert consumer.split(*given, out) == "negative"
     for product in (-1, 2):

@@ -177,7 +177,11 @@ def test_a_horizon_is_a_value():
     demand = np.array([[1000, 500], [200, 500]])
     horizon = PUBLISHED.replace(demand=demand, names=["a", "b"], planned=[[1, 0], [0, 0]])
     demand[0] = 0
-    for clone in (copy.deepcopy, lambda value: pickle.loads(pickle.dumps(value)), lambda value: eval(repr(value), vars(bt))):
+    for clone in (
+        copy.deepcopy,
+        lambda value: pickle.loads(pickle.dumps(value)),
+        lambda value: eval(repr(value), vars(bt)),
+    ):
         assert clone(horizon) == horizon != PUBLISHED
         assert hash(clone(horizon)) == hash(horizon)
         assert clone(horizon.solve()) == horizon.solve()

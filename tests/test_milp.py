@@ -83,7 +83,9 @@ def test_a_plan_that_overflows_although_it_meets_every_condition():
 def assert_unproven(horizon, reason, lower=5, upper=10):
     out = np.full(2, 77)
     for call in (horizon.max_time, horizon.solve, lambda: horizon.max_times(indices=[[0, -1], [0, 1]], out=out)):
-        with pytest.raises(bt.UnprovenError, match=f"{reason}.*lower bound.* {lower},.*upper bound is {upper}$") as caught:
+        with pytest.raises(
+            bt.UnprovenError, match=f"{reason}.*lower bound.* {lower},.*upper bound is {upper}$"
+        ) as caught:
             call()
         error = pickle.loads(pickle.dumps(caught.value))
         assert (error.lower, error.upper, out.tolist()) == (lower, upper, [77, 77])
@@ -99,7 +101,10 @@ def test_without_the_extra(monkeypatch):
 
 def test_numbers_too_large():
     big = 10**15
-    scaled = {name: getattr(LOOSE, name) * big for name in ("demand", "outlet_limit", "stock_limit", "outlet_total", "planned")}
+    scaled = {
+        name: getattr(LOOSE, name) * big
+        for name in ("demand", "outlet_limit", "stock_limit", "outlet_total", "planned")
+    }
     assert_unproven(LOOSE.replace(**scaled, time_limit=None), "too large", 5 * big, 10 * big)
     for change in ({"rate": [big, 1]}, {"demand": big, "time_limit": None}, {"rate": [0, 0], "time_limit": None}):
         with pytest.raises(bt.UnprovenError, match="too large"):

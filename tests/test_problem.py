@@ -141,7 +141,10 @@ def test_check_takes_plans_made_by_hand():
     assert PROBLEM.check(bt.Solution(10, [600, 400], [0, 0], [0, 0])) == []
     assert PROBLEM.check(bt.Solution(5, [400], [0], [0], products=[1])) == []
     assert PROBLEM.check(bt.reference.solve(**TWO_PRODUCTS)) == []
-    assert {breach.kind for breach in PROBLEM.check(bt.Solution(5, [0], [0], [0], products=[1]))} == {"production", "balance"}
+    assert {breach.kind for breach in PROBLEM.check(bt.Solution(5, [0], [0], [0], products=[1]))} == {
+        "production",
+        "balance",
+    }
     negative = SimpleNamespace(time=0, delivered=[0, 0], outlet=[0, -1], stock=[0, 1])
     assert Breach("negative", 1, None, 1) in PROBLEM.check(negative)
 

@@ -57,7 +57,11 @@ class Machine(RuleBasedStateMachine):
             self.state.undo()
             self.history.pop()
 
-    @rule(clone=st.sampled_from([bt.State.copy, copy.copy, copy.deepcopy, lambda state: pickle.loads(pickle.dumps(state))]))
+    @rule(
+        clone=st.sampled_from(
+            [bt.State.copy, copy.copy, copy.deepcopy, lambda state: pickle.loads(pickle.dumps(state))]
+        )
+    )
     def go_on_with_a_copy(self, clone):
         self.left_behind.append((self.state, self.history[-1]))
         self.state = clone(self.state)

@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 class Cover:
     """Ship x of each product so that  sum(max(left - x, 0)) <= stock_total  in each of the first `periods`."""
 
-    def __init__(self, data: Conditions, shortest: int, longest: int, seconds: float, periods: int | None = None) -> None:
+    def __init__(
+        self, data: Conditions, shortest: int, longest: int, seconds: float, periods: int | None = None
+    ) -> None:
         self.data, self.periods = data, periods
         self.program = program = Program(seconds)
         left = data.left(longest)

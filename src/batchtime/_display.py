@@ -28,7 +28,9 @@ def units(quantity: int, scale: int) -> str:
 
 def printable(text: str) -> str:
     """Escape what a terminal would obey instead of showing."""
-    return "".join(letter if letter.isprintable() or letter == "\xa0" else ascii(letter)[1:-1] for letter in text)
+    return "".join(
+        letter if letter.isprintable() or letter in "\xa0\u200c\u200d" else ascii(letter)[1:-1] for letter in text
+    )
 
 
 def problem_repr(problem: Any) -> str:
@@ -67,7 +69,10 @@ def split_table(solution: Solution, names: Sequence[str] | None = None, periods:
 
     rows = [["period", "product", "production", "delivered", "outlet", "stock"]]
     hidden = stock.size - 2 * _ROWS_AT_EACH_END if stock.size > _MOST_ROWS else 0
-    rows += map(row, [*range(_ROWS_AT_EACH_END), *range(_ROWS_AT_EACH_END + hidden, stock.size)] if hidden else range(stock.size))
+    rows += map(
+        row,
+        [*range(_ROWS_AT_EACH_END), *range(_ROWS_AT_EACH_END + hidden, stock.size)] if hidden else range(stock.size),
+    )
     totals = (sum(part.ravel().tolist()) for part in (production, delivered, outlet, stock[-1]))
     has_periods = solution.stock.ndim == 2
     rows.append(["at end", "total", *(units(total, scale) for total in totals)])
@@ -88,7 +93,9 @@ def _aligned(rows: list[list[str]], text_columns: int) -> list[str]:
 
 
 def _width(text: str) -> int:
-    return sum(0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
+    return sum(
+        0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text
+    )
 
 
 def _call(name: str, fields: dict[str, Any]) -> str:

@@ -50,7 +50,9 @@ def checked_labels(names: Any, scale: Any, count: int) -> tuple[tuple[str, ...] 
         if not isinstance(name, str):
             raise TypeError(f"{describe('names', [i], name)}: must be a string")
         if first_use.setdefault(str(name), i) != i:
-            raise ValueError(f"{describe('names', [i], name)}: names[{first_use[name]}] is the same, and they must differ")
+            raise ValueError(
+                f"{describe('names', [i], name)}: names[{first_use[name]}] is the same, and they must differ"
+            )
     return tuple(first_use), scale
 
 
@@ -61,15 +63,21 @@ def changed(fields: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     return fields | changes
 
 
+def default_names(count: int) -> tuple[str, ...]:
+    """What files and reports call products that have no names, as the published files do."""
+    return tuple(f"P{number}" for number in range(1, count + 1))
+
+
 def are_equal(first: dict[str, Any], second: dict[str, Any]) -> bool:
-    return all(
-        np.array_equal(value, second[name]) if isinstance(value, np.ndarray) else value == second[name]
-        for name, value in first.items()
-    )
+    """No names equals the default names, so that a problem equals what is read back from its file."""
+    if not all(np.array_equal(value, second[name]) for name, value in first.items() if name != "names"):
+        return False
+    names = {first["names"], second["names"]}
+    return len(names) == 1 or names == {None, default_names(len(first["rate"]))}
 
 
 def hash_of(fields: dict[str, Any]) -> int:
-    return hash(tuple(value.tobytes() if isinstance(value, np.ndarray) else value for value in fields.values()))
+    return hash(tuple(np.asarray(value).tobytes() for name, value in fields.items() if name != "names"))
 
 
 def restore(cls: type, fields: dict[str, Any]) -> object:

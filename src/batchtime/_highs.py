@@ -21,7 +21,9 @@ Term = tuple[Any, "Ints"]  # coefficients, and the variables that they multiply
 
 
 def too_large() -> UnprovenError:
-    return UnprovenError(f"the numbers are too large for a floating-point solver (quantities must be at most {LARGEST})")
+    return UnprovenError(
+        f"the numbers are too large for a floating-point solver (quantities must be at most {LARGEST})"
+    )
 
 
 def checked_seconds(seconds: Any, name: str) -> float:

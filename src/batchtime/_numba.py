@@ -150,7 +150,10 @@ def _vector(kind: Any, name: str, may_be_unlimited: bool) -> Any:
     if name.endswith("limit") and (_is_absent(kind) or isinstance(kind, types.Number)):
         whole = _whole_number(kind, name, may_be_unlimited)
         return register_jitable(lambda value, length: np.full(length, whole(value), np.int64))
-    if not isinstance(kind, types.Array | types.List | types.ListType | types.UniTuple) or getattr(kind, "ndim", 1) != 1:
+    if (
+        not isinstance(kind, types.Array | types.List | types.ListType | types.UniTuple)
+        or getattr(kind, "ndim", 1) != 1
+    ):
         raise errors.TypingError(f"{name} is of type {kind}: must be a one-dimensional array, a list or a tuple")
     whole = _whole_number(kind.dtype, name, may_be_unlimited)
 
@@ -173,7 +176,13 @@ def _max_time_overload(
     as_time_limit = _whole_number(time_limit, "time_limit", True)
 
     def compiled(
-        rate: Any, demand: Any, outlet_limit: Any, stock_limit: Any, outlet_total: Any, stock_total: Any, time_limit: Any
+        rate: Any,
+        demand: Any,
+        outlet_limit: Any,
+        stock_limit: Any,
+        outlet_total: Any,
+        stock_total: Any,
+        time_limit: Any,
     ) -> Any:
         count = len(rate)
         rates, demands = as_rate(rate, count), as_demand(demand, count)

@@ -24,7 +24,9 @@ class _Instance(NamedTuple):
 
     def fits(self, time: int) -> bool:
         surplus = must_stock = must_ship = 0
-        for rate, demand, outlet, stock in zip(self.rate, self.demand, self.outlet_limit, self.stock_limit, strict=True):
+        for rate, demand, outlet, stock in zip(
+            self.rate, self.demand, self.outlet_limit, self.stock_limit, strict=True
+        ):
             extra = rate * time - demand
             if extra > 0:
                 if extra > outlet + stock:

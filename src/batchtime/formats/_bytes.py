@@ -1,0 +1,93 @@
+"""Bytes in and out: the size limit, text encodings, and atomic replacement."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import shutil
+from pathlib import Path
+from typing import BinaryIO
+
+from ._draft import FileError, option
+
+MOST_BYTES = 256 * 2**20
+
+_MARKS = {
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16's, which it starts with
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def read_limited(stream: BinaryIO) -> bytes:
+    too_large = FileError(f"the file is larger than the limit of {MOST_BYTES // 2**20} MiB")
+    if stream.seekable():
+        start = stream.tell()
+        if stream.seek(0, os.SEEK_END) - start > MOST_BYTES:
+            raise too_large
+        stream.seek(start)
+    content = bytearray()
+    while chunk := stream.read(2**20):
+        content += chunk
+        if len(content) > MOST_BYTES:
+            raise too_large
+    return bytes(content)
+
+
+def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
+    """The text, with \\n ending each line, and a note if the encoding had to be assumed."""
+    declared = next((name for mark, name in _MARKS.items() if content.startswith(mark)), encoding)
+    even_zeros, odd_zeros = (content[start:400:2].count(0) for start in (0, 1))
+    if declared is None and abs(even_zeros - odd_zeros) > len(content[:400]) // 8:
+        declared = "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
+    notes = []
+    try:
+        try:
+            text = content.decode(declared or "utf-8")
+        except UnicodeDecodeError:
+            if declared or not _looks_western(content):
+                raise
+            text = content.decode("cp1252")
+            notes.append(f"not UTF-8, so read as Windows-1252; if names look wrong, give {option('encoding', 'NAME')}")
+    except LookupError:
+        raise FileError(f"{encoding!r} is not a known text encoding") from None
+    except UnicodeError as error:
+        line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise FileError(
+            f"line {line}: not {declared or 'UTF-8 or Windows-1252'} text; the file is damaged or cut off, "
+            f"or needs {option('encoding', 'NAME')}"
+        ) from None
+    text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise FileError(f"line {line}: there is a NUL character, so the file is damaged or is not text")
+    return text, notes
+
+
+def _looks_western(content: bytes) -> bool:
+    """Neither UTF-8 with a few bad bytes, nor another alphabet, whose words would be runs of accented letters."""
+    as_utf8 = content.decode("utf-8", "replace")
+    is_mostly_utf8 = len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) > 2 * as_utf8.count("\ufffd")
+    return not is_mostly_utf8 and not re.search(rb"[\xb0-\xff]{4}", content)
+
+
+def replace_file(path: str | os.PathLike[str], content: bytes) -> None:
+    """Readers see the old file or the new one, never a part."""
+    target = Path(os.path.realpath(path))
+    temporary = target.with_name(f".{os.urandom(8).hex()}.tmp")
+    try:
+        with open(temporary, "xb") as stream:
+            stream.write(content)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, temporary)
+        os.replace(temporary, target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from error
+    finally:
+        if temporary.exists():
+            temporary.unlink()

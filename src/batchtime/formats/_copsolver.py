@@ -1,0 +1,82 @@
+"""COPSolver input: with comments, with labels, or the numbers alone."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING
+
+from ._draft import Draft, FileError, quoted
+from ._records import RECORDS, Record, draft_of, expected_size, notes, record_texts
+
+if TYPE_CHECKING:
+    from .._horizon import Horizon
+    from .._problem import Problem
+
+_LARGEST = 2**32 - 1  # it reads unsigned ints
+_TITLE = "Multi-product batch processing time maximization"
+
+
+def read_copsolver(text: str) -> Draft:
+    lines = _data_lines(text)
+    if not lines:
+        raise FileError("it holds no problem in a known form (CSV, TSV, .xlsx, JSON, COPSolver or LINGO)")
+    first_line, (count_text, *_), _ = lines[0]
+    if not re.fullmatch(r"[0-9]{1,18}", count_text):
+        raise FileError(f"line {first_line}, product count: {quoted(count_text)} is not a whole number of products")
+    count = int(count_text)
+    sizes = [1, *(expected_size(name, count) for name in RECORDS)]
+    if len(lines) == 1:
+        words, lines = lines[0][1], []
+        for size in [*sizes, len(words)]:
+            lines += [(first_line, words[:size], True)] * bool(words)
+            words = words[size:]
+
+    # A record may run on over several lines, but never shares one, and a comment or a label ends it.
+    records: list[Record] = []
+    for line, words, is_marked in lines:
+        is_full = len(records) > len(sizes) or not records or len(records[-1].words) >= sizes[len(records) - 1]
+        if is_full or is_marked or len(lines) == len(sizes):
+            records.append(Record(line))
+        records[-1].add(line, words)
+    if len(records[0].words) > 1:
+        raise FileError(f"line {first_line}, product count: found {len(records[0].words)} values but expected 1")
+    return draft_of(records, count, text)
+
+
+def _data_lines(text: str) -> list[tuple[int, list[str], bool]]:
+    """Each line of values: its number, its words, and whether a comment or a label comes before it."""
+    lines: list[tuple[int, list[str], bool]] = []
+    is_marked = False
+    for number, line in enumerate(text.split("\n"), 1):
+        content = line.partition("//")[0].strip()
+        if content[:1].isalpha() and (":" in content or not lines):
+            content, is_marked = content.partition(":")[2], True  # a label, or a title
+            if not lines and not content.strip()[:1].isdigit():
+                continue
+        if content.strip():
+            lines.append((number, content.split(), is_marked))
+            is_marked = False
+        else:
+            is_marked |= "//" in line
+    return lines
+
+
+def write_copsolver(problem: Problem | Horizon, file_name: str) -> bytes:
+    """The name's ending picks among the published forms; the default is that of `.data.txt`."""
+    cells = record_texts(problem, "COPSolver", _LARGEST)
+    for name in RECORDS:
+        if name != "rate" and (decimals := [text for text in cells[name] if "." in text]):
+            raise FileError(f"COPSolver allows decimals in rates alone, and {name} has {decimals[0]}; use .ldt or .csv")
+    if file_name.endswith(".bare.txt"):
+        head, form = "", "{values}\n"
+    elif file_name.endswith(".data-v2.txt"):
+        head, form = "", "// {label};\n{values}\n"
+    elif file_name.endswith(".problem.txt"):
+        head, form = f"{_TITLE}\n\n", "{label}:\n\n{values}\n\n"
+    else:
+        head, form = f"// {_TITLE}\n\n", "// {label}:\n{values}\n"
+    records = {"number of products": str(len(problem.rate))} | {
+        label: " ".join(cells[name]) for name, label in RECORDS.items()
+    }
+    body = "".join(form.format(label=label, values=values) for label, values in records.items())
+    return (head + body + "".join(f"// {note}\n" for note in notes(problem, cells, True))).encode()

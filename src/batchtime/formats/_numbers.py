@@ -1,0 +1,108 @@
+"""Numbers as people write them, read exactly."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+
+from .._convert import UNLIMITED
+from .._display import units
+from ._draft import Cells, FileError, Plain, option, quoted
+
+MOST_CHARACTERS = 64
+MOST_DECIMALS = 18  # 10**18 is the largest scale that int64 holds
+MOST_EXPONENT = 99
+
+_NO_LIMIT = {"inf", "+inf", "infinity", "unlimited", "∞"}
+_SPACES = " \xa0\u202f\u2009'’"
+
+
+def _notation(mark: str, separator: str) -> re.Pattern[str]:
+    # The second kind of grouping is the Indian one: 12,34,567.
+    groups = rf"[1-9]\d{{0,2}}(?P<by>[{separator}{_SPACES}])(?:\d{{3}}(?P=by))*\d{{3}}|[1-9]\d?(?:[{separator}]\d\d)+[{separator}]\d{{3}}"
+    return re.compile(
+        rf"(?P<sign>[-+−]?)(?=[{mark}]?\d)(?P<whole>\d*|{groups})(?:[{mark}](?P<part>\d*))?(?:[eE](?P<power>[-+]?\d+))?",
+        re.ASCII,
+    )
+
+
+_NOTATIONS = {".": _notation(".", ","), ",": _notation(",", ".")}
+_EITHER_WAY = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+
+
+def settle_decimal_mark(columns: list[Cells], delimiter: str | None) -> str:
+    """The file's decimal mark. One cell that can be read only one way settles it for the rest."""
+    proof: dict[str, str] = {}
+    doubtful = []
+    for cells, i, text in _marked(columns):
+        if _EITHER_WAY.fullmatch(text):
+            doubtful.append((cells, i, text))
+            continue
+        marks = [mark for mark, notation in _NOTATIONS.items() if notation.fullmatch(text)]
+        if marks and marks[0] not in proof:
+            proof[marks[0]] = f"{cells.where(i)}: {quoted(text)}"
+    if len(proof) == 2:
+        raise FileError(f"{proof[',']} is written for a decimal comma, but {proof['.']} for a decimal point")
+    if proof or not doubtful:
+        return next(iter(proof), ".")
+
+    texts = [text for _, _, text in doubtful]
+    used = {text[-4] for text in texts}
+    # A decimal needs no final zero, and a file that groups thousands groups them everywhere.
+    has_final_zero = any(text.endswith("0") for text in texts)
+    has_ungrouped = any(len(text) > 3 and text.isdigit() for cells in columns for text in cells.texts)
+    if delimiter == "," and used == {"."} and not has_final_zero:
+        return "."
+    if delimiter == "," and "," in used and ("." in used or has_final_zero or not has_ungrouped):
+        return "."
+    if delimiter == ";" and used == {","} and not has_final_zero and has_ungrouped:
+        return ","
+    cells, i, text = doubtful[0]
+    mark, other = text[-4], ".,".replace(text[-4], "")
+    raise FileError(
+        f"{cells.where(i)}: {quoted(text)} is ambiguous: give {option('decimal', mark)} to read it as "
+        f"{Decimal(text[:-4].lstrip('-+−') + '.' + text[-3:]).normalize():f}, "
+        f"or --decimal {other} to read it as {text.replace(mark, '')}"
+    )
+
+
+def _marked(columns: Iterable[Cells]) -> Iterator[tuple[Cells, int, str]]:
+    for cells in columns:
+        for i, text in enumerate(cells.texts):
+            if ("." in text or "," in text) and type(text) is not Plain and len(text) <= MOST_CHARACTERS:
+                yield cells, i, text
+
+
+def parse(text: str, mark: str) -> tuple[int, int] | None:
+    """(digits, decimals), for the value digits / 10**decimals with the fewest decimals; None for no limit."""
+    if not text:
+        raise FileError("the cell is empty")
+    if len(text) > MOST_CHARACTERS:
+        raise FileError(f"{quoted(text)} is longer than a number may be, {MOST_CHARACTERS} characters")
+    if text.lower() in _NO_LIMIT:
+        return None
+    number = _NOTATIONS["." if type(text) is Plain else mark].fullmatch(text)
+    if not number:
+        is_other = any(notation.fullmatch(text) for notation in _NOTATIONS.values())
+        raise FileError(f"{quoted(text)} is not a number" + f" with the decimal mark '{mark}'" * is_other)
+    power = int(number["power"] or 0)
+    if abs(power) > MOST_EXPONENT:
+        raise FileError(f"{quoted(text)} has an exponent beyond {MOST_EXPONENT}")
+    part = number["part"] or ""
+    digits, decimals = int(re.sub(r"\D", "", number["whole"]) + part), len(part) - power
+    if digits and number["sign"] not in ("", "+"):
+        raise FileError(f"{quoted(text)} is negative, and must not be")
+    while decimals > 0 and digits % 10 == 0:
+        digits, decimals = digits // 10, decimals - 1
+    if decimals > MOST_DECIMALS:
+        raise FileError(f"{quoted(text)} has more than {MOST_DECIMALS} decimals")
+    return digits * 10 ** max(-decimals, 0), max(decimals, 0)
+
+
+def spell(quantity: int, scale: int, may_be_unlimited: bool = True) -> Plain:
+    """Text that reads back as the same quantity, whatever the delimiter."""
+    if quantity == UNLIMITED and may_be_unlimited:
+        return Plain("inf")
+    text = units(quantity, scale)
+    return Plain(text + "0" if scale > 100 and _EITHER_WAY.fullmatch(text) else text)
