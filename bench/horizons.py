@@ -7,9 +7,8 @@ from batchtime._periods import Trial
 
 
 def main() -> None:
-    print(
-        "| products x periods | feasible instances | need HiGHS | optimum below the bound |\n| --- | ---: | ---: | ---: |"
-    )
+    print("| products x periods | feasible instances | need HiGHS | optimum below the bound |")
+    print("| --- | ---: | ---: | ---: |")
     for products, periods, seeds in ((3, 3, 2000), (10, 6, 2000), (30, 12, 1000), (100, 30, 200)):
         feasible = unproven = below_bound = 0
         for seed in range(1, seeds + 1):

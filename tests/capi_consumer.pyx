@@ -19,7 +19,9 @@ def max_time(const int64_t[:, ::1] columns, Py_ssize_t count, int64_t outlet, in
     return STATUS[status], time
 
 
-def split(const int64_t[:, ::1] columns, Py_ssize_t count, int64_t outlet, int64_t stock, int64_t time, int64_t[:, ::1] out):
+def split(
+    const int64_t[:, ::1] columns, Py_ssize_t count, int64_t outlet, int64_t stock, int64_t time, int64_t[:, ::1] out
+):
     cdef int status
     with nogil:
         status = capi.split(

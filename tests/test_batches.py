@@ -1,6 +1,7 @@
 """Batches and populations equal the reference on the stand-alone instance."""
 
 import array
+import itertools
 import random
 import tracemalloc
 
@@ -88,6 +89,13 @@ class TestAgainstReference:
         assert bt.Problem(*instance).max_times(indices=indices).tolist() == [
             batch_time(instance, row) for row in indices
         ]
+
+    @pytest.mark.parametrize("edge", [2**30, 2**31 - 2, 2**31 - 1, 2**31])
+    def test_records_at_their_clamp(self, edge):
+        for rate, demand, room, total in itertools.product([0, 1, 2, edge], [0, edge], [1, edge, TOP], [0, edge, TOP]):
+            instance = ([rate, 0], [demand, 0], [room, 0], [room, 0], total, 1, TOP)
+            problem, expected = bt.Problem(*instance), reference.max_time(*instance)
+            assert problem.max_time([0, 1]) == problem.max_times(indices=[[0, 1]])[0] == expected
 
     def test_a_repeated_idle_product_limits_nothing(self):
         assert bt.Problem([0], 0, 0, 0, 0, 0, 2**30).max_times(indices=[[0] * 5]).tolist() == [2**30]

@@ -34,16 +34,16 @@ def padded(columns):
 @given(instances())
 def test_raw_arrays(compiled, every_path, instance):
     consumer, plan = compiled("capi_consumer"), bt.reference.solve(*instance)
-    given = (padded(instance[:4]), len(instance[0]), *instance[4:6])
+    passed = (padded(instance[:4]), len(instance[0]), *instance[4:6])
     out = padded(instance[:3])
-    assert consumer.max_time(*given, instance[6]) == ("ok", plan.time)
+    assert consumer.max_time(*passed, instance[6]) == ("ok", plan.time)
     if max(plan.production, default=0) > TOP:
-        assert consumer.split(*given, plan.time, out) == "overflow"
+        assert consumer.split(*passed, plan.time, out) == "overflow"
     else:
-        assert consumer.split(*given, plan.time, out) == "ok"
+        assert consumer.split(*passed, plan.time, out) == "ok"
         assert out[:, :-1].tolist() == [plan.delivered, plan.outlet, plan.stock]
     if plan.time < instance[6]:
-        assert consumer.split(*given, plan.time + 1, out) == "infeasible"
+        assert consumer.split(*passed, plan.time + 1, out) == "infeasible"
 
 
 @given(instances(SIZES[1:]), randoms)
@@ -52,25 +52,25 @@ def test_batches(compiled, every_path, instance, rng):
     batch = rng.choices(range(len(instance[0])), k=rng.choice([0, 1, 3, 8, 70]))
     products, alone = stand_alone(instance, batch)
     plan, out = bt.reference.solve(*alone), padded([batch] * 4)
-    given = (problem, padded([batch])[0], len(batch))
-    assert consumer.batch_max_time(*given) == ("ok", plan.time)
+    passed = (problem, padded([batch])[0], len(batch))
+    assert consumer.batch_max_time(*passed) == ("ok", plan.time)
     if max(plan.production, default=0) <= TOP:
-        assert consumer.batch_split(*given, plan.time, out) == ("ok", len(products))
+        assert consumer.batch_split(*passed, plan.time, out) == ("ok", len(products))
         assert out[:, : len(products)].tolist() == [products, plan.delivered, plan.outlet, plan.stock]
 
 
 def test_faults_write_no_result(compiled):
     consumer, problem, out = compiled("capi_consumer"), bt.Problem(**TWO_PRODUCTS), np.full((4, 2), 9)
     ones = np.ones((4, 2), np.int64)
-    for given in [
+    for passed in [
         (-ones, 2, 1, 1, 1),
         (ones, -1, 1, 1, 1),
         (ones, 2, -1, 1, 1),
         (ones, 2, 1, -1, 1),
         (ones, 2, 1, 1, -1),
     ]:
-        assert consumer.max_time(*given) == ("negative", -7)
-        assert consumer.split(*given, out) == "negative"
+        assert consumer.max_time(*passed) == ("negative", -7)
+        assert consumer.split(*passed, out) == "negative"
     for product in (-1, 2):
         assert consumer.batch_max_time(problem, np.array([0, product]), 2) == ("bad index", -7)
         assert consumer.batch_split(problem, np.array([0, product]), 2, 1, out) == ("bad index", -7)

@@ -1,5 +1,9 @@
 """One-period kernels equal the reference, on every CPU path."""
 
+import ctypes
+import math
+import mmap
+import os
 import random
 import tracemalloc
 
@@ -10,6 +14,7 @@ from support import LONG_SIZES, TOP, arguments, as_lists, assert_split_is_valid,
 
 import batchtime as bt
 from batchtime import reference
+from batchtime._functions import count_passes
 
 pytestmark = pytest.mark.usefixtures("every_path")
 
@@ -86,6 +91,31 @@ def test_a_negative_is_found_wherever_it_stands(count, value, time_limit):
             for function in (bt.max_time, bt.solve, bt.closed_form_time):
                 with pytest.raises(ValueError, match=rf"^{name}\[{place}\] is {value}: must not be negative"):
                     function(*arrays, 0, 0, time_limit)
+
+
+def test_the_slowest_known_input_is_within_the_bound_on_passes():
+    rates = [2**k for k in range(57)]
+    instance = (rates, [rate * k for k, rate in enumerate(rates)], [TOP] * 57, [TOP] * 57, 0, 0, TOP)
+    assert_equals_reference(instance)
+    assert 50 < count_passes(*instance) <= 57 + 3
+
+
+@given(instances())
+def test_the_bound_on_passes(instance):
+    count = max(len(instance[0]), 1)
+    assert count_passes(*instance) <= min(count, 66 + math.log2(count)) + 3
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs mprotect")
+def test_no_read_past_the_end_of_an_array():
+    """Sanitizers do not see masked vector loads, so put an unreadable page right after the data."""
+    memory = np.frombuffer(mmap.mmap(-1, 2 * mmap.PAGESIZE), np.int64)
+    readable = memory[: len(memory) // 2]
+    readable[:] = 7
+    guard = ctypes.c_void_p(memory.ctypes.data + mmap.PAGESIZE)
+    assert ctypes.CDLL(None).mprotect(guard, ctypes.c_size_t(mmap.PAGESIZE), 0) == 0
+    for count in range(1, 20):
+        assert bt.solve(*[readable[-count:]] * 4, 7 * count, 0, 9).time == 2
 
 
 def test_no_memory_beyond_inputs_and_outputs():

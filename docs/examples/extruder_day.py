@@ -152,10 +152,8 @@ def main(moves=20_000):
     improve(plant, state, runs, moves, report=report)
     assert audit(plant, runs) == runs[-1].served
     for run in runs:
-        colour = plant.colour[run.batch.products[0]]
-        print(
-            f"minute {run.clock - run.minutes:3} to {run.clock:3}: colour {colour}, products {sorted(run.batch.products)}"
-        )
+        products = sorted(run.batch.products)
+        print(f"minute {run.clock - run.minutes:3} to {run.clock:3}: colour {plant.colour[products[0]]}, {products}")
     print(f"plan checked: {runs[-1].served} served, {runs[-1].served / greedy_served - 1:.1%} more than greedy")
     return greedy_served, runs[-1].served
 

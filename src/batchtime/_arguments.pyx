@@ -62,7 +62,8 @@ cdef cnp.ndarray convert_vector(object value, str name, Kind kind, Py_ssize_t le
 cdef cnp.ndarray frozen_view(object owner, const int64_t* data, Py_ssize_t rows, Py_ssize_t columns):
     """A view of memory that `owner` holds, flat if `rows` is 0. The owner is no buffer, so it stays read-only."""
     cdef cnp.npy_intp[2] shape = [rows, columns]
-    cdef cnp.ndarray view = cnp.PyArray_SimpleNewFromData(1 + (rows > 0), shape + (rows == 0), cnp.NPY_INT64, <void*>data)
+    cdef cnp.ndarray view = cnp.PyArray_SimpleNewFromData(
+        1 + (rows > 0), shape + (rows == 0), cnp.NPY_INT64, <void*>data)
     cnp.PyArray_CLEARFLAGS(view, cnp.NPY_ARRAY_WRITEABLE)
     cnp.set_array_base(view, owner)
     return view

@@ -14,7 +14,7 @@ from batchtime._selection import entry_rates, product_indices
 cnp.import_array()
 
 
-cdef inline Fault reserve(Batch* batch, Py_ssize_t entries) noexcept nogil:
+cdef Fault reserve(Batch* batch, Py_ssize_t entries) noexcept nogil:
     """Empty the batch and make room for that many entries.
 
     An entry takes at most 32 bytes as a member, 64 of slots, and 56 of gathered columns, in that order.
@@ -36,7 +36,7 @@ cdef inline Fault reserve(Batch* batch, Py_ssize_t entries) noexcept nogil:
     return NO_FAULT
 
 
-cdef inline void add_lanes(Batch* batch, int64_t product, int64_t rate, int64_t lanes) noexcept nogil:
+cdef void add_lanes(Batch* batch, int64_t product, int64_t rate, int64_t lanes) noexcept nogil:
     cdef wide total = wide_mul(widen(rate), lanes)
     cdef uint64_t slot = (<uint64_t>product * 0x9E3779B97F4A7C15ULL) >> (64 - batch.slot_bits)
     cdef Member* member
@@ -86,7 +86,7 @@ cdef void sort_batch(Batch* batch) noexcept nogil:
         members[place] = moving
 
 
-cdef inline void gather(Batch* batch, const Instance* catalogue) noexcept nogil:
+cdef void gather(Batch* batch, const Instance* catalogue) noexcept nogil:
     cdef Py_ssize_t i, count = batch.count
     cdef const Member* members = batch.members
     cdef wide* wide_rate = <wide*>members + 6 * batch.capacity
@@ -126,7 +126,9 @@ cdef Fault gather_entries(
 
 cdef object as_entries(object products, Py_ssize_t catalogue_size):
     """`products` as a clean array of indices. They are in range, unless another thread changes them."""
-    entries = products if is_clean(products, 1) else from_plain_items(list(products) if type(products) is set else products)
+    entries = products
+    if not is_clean(products, 1):
+        entries = from_plain_items(list(products) if type(products) is set else products)
     if entries is not None and all_within(data_of(entries), length_of(entries), 0, catalogue_size - 1):
         return entries
     return product_indices(products, catalogue_size)

@@ -5,10 +5,10 @@ from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from batchtime._arguments cimport AMOUNT, LIMIT, as_integer, data_of, frozen_view, length_of
-from batchtime._batch cimport Batch, close_batch, gather, open_batch, read_batch, sort_batch
+from batchtime._arguments cimport AMOUNT, LIMIT, as_integer, data_of, frozen_view, is_clean, length_of
+from batchtime._batch cimport Batch, as_entries, close_batch, gather, open_batch, read_batch, sort_batch
 from batchtime._cpu cimport kernels
-from batchtime._kernels.types cimport Instance, Record
+from batchtime._kernels.types cimport UNDECIDED, Instance, Record
 from batchtime._row_times cimport neighbour_times, population_times
 from batchtime._solution cimport Solution
 from batchtime._solve cimport find_split, find_time
@@ -63,6 +63,12 @@ cdef class Catalogue:
             whole.time_limit = as_integer(time_limit, "time_limit", LIMIT)
         if products is None and rate is None:
             return find_time(&whole)
+        if rate is None:
+            if not is_clean(products, 1):
+                products = as_entries(products, whole.count)
+            time = kernels.small_batch_time(&whole, self.records, data_of(products), length_of(products))
+            if time != UNDECIDED:
+                return time
         open_batch(&batch)
         try:
             read_batch(&batch, &whole, products, rate, 0)

@@ -29,7 +29,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parser() -> argparse.ArgumentParser:
-    reading = argparse.ArgumentParser(add_help=False)
+    reading = _Parser(add_help=False)
     for name in TOTALS:
         reading.add_argument(
             f"--{name.replace('_', '-')}", metavar="N", help="in place of the file's; inf for no limit"

@@ -153,7 +153,7 @@ def _from_numbers(array: NDArray[Any], name: str, kind: int, position: _Position
             result[unlimited] = UNLIMITED
             good |= unlimited
     else:
-        result = np.require(array, np.int64, "CA")
+        result = np.require(array, np.int64, ["C", "A"])
         # A uint64 past the range has wrapped to a negative.
         if result.size == 0 or (kind == INDEX and array.dtype.kind == "i") or result.min() >= 0:
             return result

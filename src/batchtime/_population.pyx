@@ -19,7 +19,7 @@ cdef bint has_native_counts(object value) noexcept:
     if type(value) is not cnp.ndarray or not cnp.PyArray_ISBEHAVED_RO(<cnp.ndarray>value):
         return False
     cdef cnp.ndarray array = <cnp.ndarray>value
-    return cnp.PyArray_TYPE(array) == cnp.NPY_DOUBLE or (cnp.PyArray_ISSIGNED(array) and cnp.PyArray_ITEMSIZE(array) == 8)
+    return cnp.PyArray_ITEMSIZE(array) == 8 and (cnp.PyArray_ISSIGNED(array) or cnp.PyArray_ISFLOAT(array))
 
 
 @cython.final
@@ -46,7 +46,7 @@ cdef class Population:
         self.rows.cells = cnp.PyArray_BYTES(matrix)
         self.rows.form = (
             INDICES if indices is not None else MASK if is_mask
-            else FLOAT_COUNTS if cnp.PyArray_TYPE(matrix) == cnp.NPY_DOUBLE else INTEGER_COUNTS)
+            else FLOAT_COUNTS if cnp.PyArray_ISFLOAT(matrix) else INTEGER_COUNTS)
         self.times = times_array(out, self.rows.count, (given,))
         self.rows.times = data_of(self.times)
 

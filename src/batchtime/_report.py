@@ -99,7 +99,7 @@ class Report:
             # Room that the separate totals ask for counts towards the combined one.
             if limit.kind != "combined_total" or limit.excess > outlet_need + stock_need.get(limit.period, 0):
                 by_kind.setdefault(limit.kind, []).append(limit)
-        needs = []
+        needs: list[str] = []
         for kind, limits in by_kind.items():
             needs += map(self._need, limits[:_MOST_NEEDS])
             if rest := len(limits[_MOST_NEEDS:]):

@@ -141,7 +141,8 @@ cdef int solve_flips(const void* untyped_job, Py_ssize_t start, Py_ssize_t stop)
             row = neighbours + (product - start) * (size + 1)
             if row[size] == product:
                 row[size] = row[column] = -1
-    cdef Job listed = Job(job.catalogue, job.records, index_rows(neighbours, stop - start, size + 1, job.rows.times + start))
+    cdef Job listed = Job(
+        job.catalogue, job.records, index_rows(neighbours, stop - start, size + 1, job.rows.times + start))
     cdef int fault = solve_rows(&listed, 0, stop - start)
     free(neighbours)
     return fault

@@ -6,13 +6,13 @@ from libc.string cimport memcpy
 from batchtime._batch cimport BAD_ENTRY, Batch, Fault, close_batch, gather_entries, open_batch
 from batchtime._catalogue cimport Catalogue
 from batchtime._cpu cimport kernels
-from batchtime._kernels.types cimport Instance, Split
+from batchtime._kernels.types cimport UNDECIDED, Instance, Split
 
 
 cdef Handle handle(object problem) except NULL:
     if not isinstance(problem, Catalogue):
         raise TypeError(f"problem is a {type(problem).__name__}: must be a Problem or a State")
-    return &(<Catalogue>problem).instance
+    return <Handle>problem
 
 
 cdef inline Status checked_time(const Instance* instance, int64_t* time) noexcept nogil:
@@ -35,12 +35,12 @@ cdef Status checked_split(const Instance* instance, int64_t time, Split result) 
 
 
 cdef inline Status checked_batch(
-    Batch* batch, Handle problem, const int64_t* products, Py_ssize_t count, bint ascending
+    Batch* batch, const Instance* catalogue, const int64_t* products, Py_ssize_t count, bint ascending
 ) noexcept nogil:
     open_batch(batch)
     if count < 0:
         return NEGATIVE
-    cdef Fault fault = gather_entries(batch, <const Instance*>problem, products, count, ascending)
+    cdef Fault fault = gather_entries(batch, catalogue, products, count, ascending)
     return OK if not fault else BAD_INDEX if fault == BAD_ENTRY else NO_MEMORY
 
 
@@ -58,17 +58,13 @@ cdef Status split(
     Py_ssize_t count, int64_t outlet_total, int64_t stock_total, int64_t time,
     int64_t* delivered, int64_t* outlet, int64_t* stock,
 ) noexcept nogil:
-    cdef Instance instance = Instance(count, rate, NULL, demand, outlet_limit, stock_limit, outlet_total, stock_total, time)
+    cdef Instance instance = Instance(
+        count, rate, NULL, demand, outlet_limit, stock_limit, outlet_total, stock_total, time)
     return checked_split(&instance, time, Split(delivered, outlet, stock))
 
 
 cdef Status batch_max_time(Handle problem, const int64_t* products, Py_ssize_t count, int64_t* time) noexcept nogil:
-    cdef Batch batch
-    cdef Status status = checked_batch(&batch, problem, products, count, False)
-    if status == OK:
-        time[0] = kernels.longest_time(&batch.instance, NULL)
-    close_batch(&batch)
-    return status
+    return NEGATIVE if count < 0 else limited_batch_time(problem, products, count, -1, time)
 
 
 cdef Status batch_split(
@@ -76,7 +72,7 @@ cdef Status batch_split(
     Py_ssize_t* distinct_count, int64_t* distinct, int64_t* delivered, int64_t* outlet, int64_t* stock,
 ) noexcept nogil:
     cdef Batch batch
-    cdef Status status = checked_batch(&batch, problem, products, count, True)
+    cdef Status status = checked_batch(&batch, &(<Catalogue>problem).instance, products, count, True)
     if status == OK:
         status = checked_split(&batch.instance, time, Split(delivered, outlet, stock))
     if status == OK:
@@ -90,15 +86,26 @@ cdef Status batch_split(
 cdef Status limited_batch_time(
     Handle problem, const int64_t* products, Py_ssize_t count, int64_t time_limit, int64_t* time
 ) noexcept nogil:
-    """For Numba: a `time_limit` of -1 means the problem's own, and a `count` of -1 every product."""
-    cdef Instance whole = (<const Instance*>problem)[0]
+    """A `time_limit` of -1 means the problem's own, and a `count` of -1 every product."""
+    cdef Instance whole = (<Catalogue>problem).instance
+    cdef Batch batch
     if time_limit >= 0:
         whole.time_limit = time_limit
-    return checked_time(&whole, time) if count < 0 else batch_max_time(&whole, products, count, time)
+    if count < 0:
+        return checked_time(&whole, time)
+    cdef int64_t longest = kernels.small_batch_time(&whole, (<Catalogue>problem).records, products, count)
+    if longest != UNDECIDED:
+        time[0] = longest
+        return OK
+    cdef Status status = checked_batch(&batch, &whole, products, count, False)
+    if status == OK:
+        time[0] = kernels.longest_time(&batch.instance, NULL)
+    close_batch(&batch)
+    return status
 
 
 cdef Py_ssize_t product_count(Handle problem) noexcept nogil:
-    return (<const Instance*>problem).count
+    return (<Catalogue>problem).instance.count
 
 
 def _addresses():

@@ -34,7 +34,8 @@ cdef inline wide exact_rate(const int64_t* rate, const wide* wide_rate, Py_ssize
 
 
 cdef inline wide own_room(const Instance* instance, Py_ssize_t i) noexcept nogil:
-    return wide_add(widen(instance.demand[i]), wide_add(widen(instance.outlet_limit[i]), widen(instance.stock_limit[i])))
+    cdef wide storage = wide_add(widen(instance.outlet_limit[i]), widen(instance.stock_limit[i]))
+    return wide_add(widen(instance.demand[i]), storage)
 
 
 cdef inline bint has_negative(const Instance* instance, Py_ssize_t i) noexcept nogil:

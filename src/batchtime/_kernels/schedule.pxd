@@ -35,7 +35,7 @@ cdef inline void ship_longest_held(const Periods* horizon, const Run* run, int64
 cdef inline bint schedule(const Periods* horizon, const Run* run, int64_t time, const Split* split) noexcept nogil:
     """Fill a (periods, count) split, going on from `choose_shipments`. False if a quantity is past int64."""
     cdef Py_ssize_t period, i, cell
-    cdef int64_t gone, stock
+    cdef int64_t gone, spare, stock
     cdef wide supply, delivered
     ship_longest_held(horizon, run, time)
     for i in range(run.count):
@@ -46,7 +46,8 @@ cdef inline bint schedule(const Periods* horizon, const Run* run, int64_t time, 
         for period in range(horizon.periods):
             cell = period * run.count + i
             # Each unit goes as soon as it is spare.
-            split.outlet[cell] = max(min(run.shipped[i], wide_clamp(left_over(horizon, run, period, i, time))) - gone, 0)
+            spare = wide_clamp(left_over(horizon, run, period, i, time))
+            split.outlet[cell] = max(min(run.shipped[i], spare) - gone, 0)
             gone += split.outlet[cell]
             split.stock[cell] = stock = held(horizon, run, period, i, time)
             supply = wide_add(supply, widen(horizon.planned[period * horizon.products + run.product[i]]))

@@ -7,6 +7,7 @@ from batchtime._kernels.longest cimport longest_time
 from batchtime._kernels.rows cimport make_record, row_times
 from batchtime._kernels.schedule cimport schedule
 from batchtime._kernels.shipments cimport choose_shipments
+from batchtime._kernels.small_batch cimport small_batch_time
 from batchtime._kernels.split cimport split_output
 from batchtime._kernels.types cimport Kernels
 
@@ -16,6 +17,7 @@ cdef inline object export(Kernels* table):
     table.closed_form_time = closed_form_time
     table.split = split_output
     table.make_record = make_record
+    table.small_batch_time = small_batch_time
     table.row_times = row_times
     table.prepare_periods = prepare_periods
     table.horizon_bound = horizon_bound

@@ -36,7 +36,7 @@ cdef struct Split:
     int64_t* stock
 
 
-# One product for `row_times`, each field clamped to 2**31 - 1.
+# One product for the 32-bit kernels, each field clamped to 2**31 - 1.
 cdef struct Record:
     uint32_t rate
     int32_t demand
@@ -76,6 +76,8 @@ cdef struct Kernels:
     int64_t (*closed_form_time)(const Instance* instance) noexcept nogil
     bint (*split)(const Instance* instance, int64_t time, const Split* split) noexcept nogil
     void (*make_record)(const Instance* catalogue, Py_ssize_t product, Record* record) noexcept nogil
+    int64_t (*small_batch_time)(
+        const Instance* catalogue, const Record* records, const int64_t* entries, Py_ssize_t count) noexcept nogil
     void (*row_times)(
         const Instance* catalogue, const Record* records, const int64_t* indices,
         Py_ssize_t rows, Py_ssize_t width, Py_ssize_t stride, int64_t* times) noexcept nogil

@@ -13,7 +13,7 @@ from .._fields import ARGUMENTS
 from .._horizon import Horizon
 from .._problem import Problem
 from ._draft import TOTALS, Cells, Draft, FileError, Plain, option, quoted
-from ._numbers import MOST_DECIMALS, parse, settle_decimal_mark, spell
+from ._numbers import MOST_DECIMALS, are_digits, parse, settle_decimal_mark, spell
 
 # A file's scale is the least that makes its quantities whole. This setting records a larger one.
 STORED_SCALE = "stored_scale"
@@ -61,11 +61,10 @@ def _given(name: str, value: Any) -> Cells:
 
 
 def _parsed(name: str, cells: Cells, mark: str) -> _Numbers:
+    if are_digits(cells.texts):
+        return _Numbers(cells, list(map(int, cells.texts)), {}, [])
     numbers = _Numbers(cells, [], {}, [])
     for i, text in enumerate(cells.texts):
-        if len(text) < 19 and text.isascii() and text.isdigit():
-            numbers.digits.append(int(text))
-            continue
         try:
             number = parse(text, mark)
             if number is None and name in _ALWAYS_FINITE:

@@ -19,8 +19,8 @@ _SPACES = " \xa0\u202f\u2009'’"
 
 
 def _notation(mark: str, separator: str) -> re.Pattern[str]:
-    # The second kind of grouping is the Indian one: 12,34,567.
-    groups = rf"[1-9]\d{{0,2}}(?P<by>[{separator}{_SPACES}])(?:\d{{3}}(?P=by))*\d{{3}}|[1-9]\d?(?:[{separator}]\d\d)+[{separator}]\d{{3}}"
+    groups = rf"[1-9]\d{{0,2}}(?P<by>[{separator}{_SPACES}])(?:\d{{3}}(?P=by))*\d{{3}}"
+    groups += rf"|[1-9]\d?(?:[{separator}]\d\d)+[{separator}]\d{{3}}"  # as in India: 12,34,567
     return re.compile(
         rf"(?P<sign>[-+−]?)(?=[{mark}]?\d)(?P<whole>\d*|{groups})(?:[{mark}](?P<part>\d*))?(?:[eE](?P<power>[-+]?\d+))?",
         re.ASCII,
@@ -67,9 +67,15 @@ def settle_decimal_mark(columns: list[Cells], delimiter: str | None) -> str:
     )
 
 
+def are_digits(texts: list[str]) -> bool:
+    """Whether every cell is a plain whole number, as in most files; those need no parsing."""
+    joined = "".join(texts)
+    return joined.isascii() and joined.isdigit() and all(texts) and max(map(len, texts)) < 19
+
+
 def _marked(columns: Iterable[Cells]) -> Iterator[tuple[Cells, int, str]]:
     for cells in columns:
-        for i, text in enumerate(cells.texts):
+        for i, text in enumerate(() if are_digits(cells.texts) else cells.texts):
             if ("." in text or "," in text) and type(text) is not Plain and len(text) <= MOST_CHARACTERS:
                 yield cells, i, text
 

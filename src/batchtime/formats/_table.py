@@ -135,7 +135,12 @@ class _Table:
 
     def shared(self, name: str, owner_of: list[int], shape: tuple[int, ...]) -> Cells:
         """A value that several rows share, and that at least one of them must give."""
-        rows = [row for row, text in enumerate(self.columns[name]) if text]
+        column = self.columns[name]
+        rows = [
+            row
+            for row, text in enumerate(column)
+            if text and not (row and text == column[row - 1] and owner_of[row] == owner_of[row - 1])
+        ]
         cells = self.each(name, rows, shape)
         cells.owners = [owner_of[row] for row in rows]
         if unfilled := set(owner_of).difference(cells.owners):

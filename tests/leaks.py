@@ -1,0 +1,111 @@
+"""Ten million calls, failing ones included, must leak no memory or references: `python tests/leaks.py`. Needs glibc."""
+
+import ctypes
+import gc
+import pickle
+import sys
+
+import numpy as np
+from support import TOP, arguments
+
+import batchtime as bt
+
+OFTEN, SELDOM = 800_000, 20_000
+
+
+class HeapInfo(ctypes.Structure):
+    _fields_ = [(f"field{i}", ctypes.c_size_t) for i in range(10)]
+
+
+mallinfo = ctypes.CDLL("libc.so.6").mallinfo2
+mallinfo.restype = HeapInfo
+
+problem = bt.instances.random(100).replace(outlet_total=900, stock_total=2000, names=map(str, range(100)))
+given = arguments(bt.instances.load("MBPTM_10"))
+horizon, state = bt.instances.random_horizon(100, 3, 2, planned=True), problem.state()
+batch, long_batch, bad_batch = np.arange(8), np.arange(100), np.arange(95, 103)
+rows, bad_rows, many_rows = np.arange(16).reshape(2, 8), np.full((2, 70), 100), np.zeros((2000, 1), int)
+mask, out, negative, listed = np.ones((2, 100), bool), np.empty(2, np.int64), -given[1], given[0].tolist()
+huge = bt.Problem([TOP] * 100, TOP, TOP, TOP, TOP, TOP, 9)
+WATCHED = [problem, state, horizon, huge, batch, long_batch, bad_batch, rows, bad_rows, mask, out, negative, listed]
+WATCHED += [*given[:4], problem.names, problem._labels, bt.Solution, bt.State, np.dtype(np.int64)]
+
+# How often, what, and the error that it must raise.
+CALLS = [
+    (OFTEN * 2, lambda: bt.max_time(*given), None),
+    (OFTEN, lambda: bt.max_time(listed, *given[1:4], None, np.int64(5), 2**40), None),
+    (OFTEN, lambda: bt.solve(*given).stock, None),
+    (OFTEN, lambda: bt.closed_form_time(*given), None),
+    (OFTEN, lambda: problem.max_time(batch), None),
+    (OFTEN, lambda: problem.max_time({3, 4}, time_limit=7), None),
+    (OFTEN, lambda: problem.max_time(long_batch), None),
+    (OFTEN, lambda: problem.solve([5, 5, 2], time=3).products, None),
+    (OFTEN, lambda: (state.commit(batch, rate=batch), state.undo()), None),
+    (OFTEN, lambda: state.copy().demand, None),
+    (OFTEN, state.undo, IndexError),
+    (SELDOM, lambda: problem.solve().production, None),
+    (SELDOM, lambda: problem.max_times(indices=rows, out=out), None),
+    (SELDOM, lambda: problem.max_times(counts=mask), None),
+    (SELDOM, lambda: problem.max_times(indices=many_rows, threads=2), None),
+    (SELDOM, lambda: problem.flip_times(batch), None),
+    (SELDOM, lambda: bt.max_time_many(*given), None),
+    (SELDOM, lambda: pickle.loads(pickle.dumps(bt.Problem(*given).solve())), None),
+    (SELDOM, lambda: problem.explain(batch), None),
+    (SELDOM, lambda: horizon.solve(long_batch), None),
+    (SELDOM, lambda: horizon.max_times(counts=mask, out=out), None),
+    (SELDOM, lambda: horizon.replace().max_time(), None),
+    (SELDOM * 5, lambda: bt.solve(given[0], negative, *given[2:]), ValueError),
+    (SELDOM, lambda: bt.max_time(*given[:6], "9"), TypeError),
+    (SELDOM, lambda: bt.max_time(given[0], batch, *given[2:]), ValueError),
+    (SELDOM, lambda: bt.max_time_many(negative[None], *given[1:]), ValueError),
+    (SELDOM, lambda: bt.Problem(*given, scale=3), ValueError),
+    (SELDOM, lambda: problem.max_time(bad_batch), IndexError),
+    (SELDOM, lambda: problem.max_times(indices=bad_rows), IndexError),
+    (SELDOM, lambda: problem.max_times(indices=rows, out=batch), ValueError),
+    (SELDOM * 5, lambda: state.commit(long_batch, time=99), bt.InfeasibleError),
+    (SELDOM * 5, lambda: huge.solve([0, 0]), OverflowError),
+    (SELDOM, lambda: horizon.max_time(bad_batch), IndexError),
+    (SELDOM, lambda: horizon.max_times(indices=bad_rows), IndexError),
+]
+
+
+def repeat(count, call, error):
+    for _ in range(count):
+        try:
+            call()
+        except error or ():
+            continue
+        assert error is None, f"line {call.__code__.co_firstlineno} raised nothing"
+
+
+def usage():
+    """Python's blocks, the C heap's bytes in use (mapped and not), and the watched objects' references."""
+    gc.collect()
+    heap = mallinfo()
+    return sys.getallocatedblocks(), heap.field4 + heap.field7, [sys.getrefcount(value) for value in WATCHED]
+
+
+def leak_in(count, call, error):
+    repeat(2000, call, error)  # fills caches and free lists
+    before = usage()
+    repeat(count, call, error)
+    after = usage()
+    blocks, heap = after[0] - before[0], after[1] - before[1]
+    # A real leak takes at least one block, or 16 bytes, in every call.
+    if blocks > count // 20 or heap > count or after[2] != before[2]:
+        return f"{blocks} blocks, {heap} bytes, references {before[2]} to {after[2]}"
+    return None
+
+
+def main():
+    kept = []
+    assert leak_in(SELDOM, lambda: kept.append(problem.solve()), None), "a planted leak went unseen"
+    leaks = [f"call {i} leaks: {leak}" for i, entry in enumerate(CALLS) if (leak := leak_in(*entry))]
+    if leaks:
+        sys.exit("\n".join(leaks))
+    total, failing = (sum(count for count, _, error in CALLS if error or every) for every in (True, False))
+    print(f"{total:,} calls, {failing:,} of them failing, leak nothing")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,59 @@
+"""Hold every CPU path to the reference's feasibility test at T and T + 1: `python tests/soak.py [instances]`.
+
+It prints a digest of the times, which is the same on every machine.
+"""
+
+import hashlib
+import multiprocessing
+import random
+import sys
+from collections import Counter
+
+import numpy as np
+from support import LONG_SIZES, SIZES, TOP, arguments, seeded_instance
+
+import batchtime as bt
+from batchtime import _cpu
+
+CHUNK = 1000
+
+
+def check_chunk(seed):
+    rng = random.Random(seed)
+    sizes = [rng.choice(LONG_SIZES), *rng.choices(SIZES, k=99), *rng.choices(range(1, 10), k=CHUNK - 100)]
+    instances = [seeded_instance(rng, size) for size in sizes]
+    answers = {}
+    for path in _cpu.supported_paths():
+        _cpu.use_path(path)
+        for i, instance in enumerate(instances):
+            problem, batch = bt.Problem(*instance), np.arange(sizes[i])
+            found = (
+                bt.max_time(*arguments(problem)),
+                problem.max_time(batch),
+                int(problem.max_times(indices=batch[None])[0]),
+            )
+            if set(found) != {answers.setdefault(i, found[0])}:
+                raise AssertionError(f"chunk {seed}: {path} gives {found}, not {answers[i]}, for {instance}")
+    seen = Counter()
+    for instance, time in zip(instances, answers.values(), strict=True):
+        if not bt.reference.is_feasible(*instance, time) or bt.reference.is_feasible(*instance, time + 1):
+            raise AssertionError(f"chunk {seed}: {time} is not the optimum of {instance}")
+        seen["a total binds"] += bt.max_time(*instance[:4], TOP, TOP, instance[6]) > time
+        seen["one more unit of output passes int64"] += sum(instance[0]) * (time + 1) > TOP
+    return seen, repr(list(answers.values())).encode()
+
+
+def main(count=10_000_000):
+    seen, digest, chunks = Counter(), hashlib.sha256(), range(count // CHUNK)
+    with multiprocessing.Pool() as pool:
+        for chunk_seen, times in pool.imap(check_chunk, chunks):
+            seen += chunk_seen
+            digest.update(times)
+    total = len(chunks) * CHUNK
+    print(f"{total:,} instances agree on {', '.join(_cpu.supported_paths())}")
+    print(*(f"{what}: {cases / total:.0%}" for what, cases in seen.items()), sep="\n")
+    print(f"digest {digest.hexdigest()[:16]}")
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
