@@ -44,7 +44,8 @@ class BuildKernels(build_ext):
             module.define_macros.append(("BATCHTIME_VECTOR_BUILDS", str(int(has_vectors))))
             if takes_gcc_flags:
                 module.extra_compile_args = ["-O3", "-g0", *VECTOR_FLAGS.get(module.name, [])]
-        self.parallel = self.parallel or os.cpu_count()
+        if takes_gcc_flags:
+            self.parallel = self.parallel or os.cpu_count()
         super().build_extensions()
 
     def targets_x86_64(self) -> bool:

@@ -19,6 +19,7 @@ TOP = 2**63 - 1
 NAMES = ("rate", "demand", "outlet_limit", "stock_limit", "outlet_total", "stock_total", "time_limit")
 CASES = {case["name"]: case for case in json.loads((ROOT / "tests" / "cases.json").read_text())}
 ONE_PERIOD_CASES = [name for name, case in CASES.items() if "delivered" in case]
+PUBLISHED_TIMES = dict(zip(bt.instances.NAMES, [55, 48, 30, 100, 98, 98, 78, 70, 70, 70], strict=False))
 TWO_PRODUCTS = CASES["MBPTM_02"]["instance"]
 
 EDGES = sorted({min(2**bits + step, TOP) for bits in (22, 24, 30, 31, 32, 53, 62, 63) for step in (-2, -1, 0, 1)})

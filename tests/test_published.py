@@ -4,21 +4,19 @@ import ctypes
 import platform
 
 import pytest
-from support import CASES, ONE_PERIOD_CASES, arguments, as_lists
+from support import CASES, ONE_PERIOD_CASES, PUBLISHED_TIMES, arguments, as_lists
 
 import batchtime as bt
 from batchtime.instances import _rand
 
-TIMES = dict(zip(bt.instances.NAMES, [55, 48, 30, 100, 98, 98, 78, 70, 70, 70], strict=False))
 
-
-@pytest.mark.parametrize("name", TIMES)
+@pytest.mark.parametrize("name", PUBLISHED_TIMES)
 def test_published_times(every_path, name):
     problem = bt.instances.load(name)
     given = arguments(problem)
     functions = (bt.max_time, bt.closed_form_time, bt.reference.max_time, bt.reference.two_phase_time)
-    assert [function(*given) for function in functions] == [TIMES[name]] * 4
-    assert problem.max_time() == TIMES[name]
+    assert [function(*given) for function in functions] == [PUBLISHED_TIMES[name]] * 4
+    assert problem.max_time() == PUBLISHED_TIMES[name]
     assert as_lists(problem.solve()) == as_lists(bt.reference.solve(*given))
 
 
