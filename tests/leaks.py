@@ -70,10 +70,11 @@ CALLS = [
 
 
 def repeat(count, call, error):
+    expected = error or ()
     for _ in range(count):
         try:
             call()
-        except error or ():
+        except expected:
             continue
         assert error is None, f"line {call.__code__.co_firstlineno} raised nothing"
 
