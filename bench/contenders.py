@@ -36,7 +36,7 @@ def lists(instance: tuple[Any, ...]) -> tuple[Any, ...]:
 def highs_time(problem: Any) -> int:
     """Only the first of milp.solve's runs: the time and any split that fits."""
     model = _Model(problem, np.inf)
-    return model.maximise(model.time)[model.time][0]
+    return model.program.run(-1, model.time)[model.time][0]
 
 
 def reference_times(instance: tuple[Any, ...], batches: list[list[int]]) -> list[int]:

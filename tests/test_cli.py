@@ -108,6 +108,7 @@ def test_plots(run, tmp_path, source):
 
 def test_verify(run, monkeypatch):
     pytest.importorskip("scipy")
+    assert "also places 450 from the earlier plan" in run("solve", WEEKS)
     assert run("solve", WEEKS, "--verify").endswith("Verified: HiGHS finds the same time.\n")
     monkeypatch.setattr(bt.milp, "solve", lambda _: SimpleNamespace(time=1))
     assert "HiGHS finds the time 1, not 192" in run("solve", FILM, "--verify", status=1)

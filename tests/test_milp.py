@@ -116,9 +116,29 @@ def test_unlimited_limits_are_no_obstacle():
     assert bt.milp.solve(bt.Problem(**TWO_PRODUCTS | {"stock_limit": None, "time_limit": None})).time == 55
 
 
+def test_an_overflowing_plan_is_not_mistaken_for_an_unbounded_time():
+    with pytest.raises(bt.InfeasibleError):
+        bt.milp.solve(bt.Horizon([0, 0], [[0, 0], [5, 0]], 9, 9, 5, 0, None, planned=[[5, 0], [0, 5]]))
+
+
+def test_instances_on_which_presolve_goes_wrong():
+    """With presolve, the HiGHS of SciPy 1.17 calls the first infeasible and gives 157124 for the second."""
+    demand, planned = (
+        [[808072, 505045, 303027, 707063], [0, 505045, 0, 101009]],
+        [[0, 808072, 0, 606054], [0, 0, 303027, 0]],
+    )
+    large = bt.Horizon([0, 0, 3, 6], demand, 2020180, 3030270, 1414126, [0, 202018], None, planned=planned)
+    for horizon, time in ((covering_horizon(6521), 5), (large, 157125)):
+        assert bt.milp.solve(horizon).time == horizon.max_time() == time
+
+
+def test_no_products():
+    assert bt.milp.solve(bt.Problem([], [], [], [], 0, 0, 9)).time == 9
+
+
 def test_the_time_cap(monkeypatch):
     def out_of_time(*_, options, **__):
-        assert options == {"mip_rel_gap": 0, "time_limit": 0.25}
+        assert (options["mip_rel_gap"], options["time_limit"]) == (0, 0.25)
         return SimpleNamespace(status=1)
 
     monkeypatch.setattr(optimize, "milp", out_of_time)

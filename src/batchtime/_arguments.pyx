@@ -83,7 +83,7 @@ cdef cnp.ndarray times_array(object out, Py_ssize_t rows, tuple inputs):
     if rows > 1 and abs(out.strides[0]) < 8:
         raise ValueError("out overlaps itself: each row needs its own memory")
     for value in inputs:
-        if hasattr(value, "__array__") and np.shares_memory(out, value):
+        if (hasattr(value, "__array__") or isinstance(value, memoryview)) and np.shares_memory(out, value):
             raise ValueError("out overlaps an input: it needs its own memory")
     return out if is_clean(out, 1) else new_vector(rows)
 

@@ -78,25 +78,40 @@ class Program:
         self._row_lower, self._row_upper = np.append(self._row_lower, lower), np.append(self._row_upper, upper)
 
     def minimise(self, sign: int, variables: Ints) -> Exact | None:
-        """All the variables' values where sign * sum(variables) is least, or None if there are none that fit."""
+        """All the variables' values where sign * sum(variables) is least, or None if there are none that fit.
+
+        HiGHS's presolve now and then cuts off the optimum, or every solution. No exact check can see that,
+        so a second run, without presolve, looks for anything better.
+        """
+        best = self.run(sign, variables)
+        better = self.run(sign, variables, False, math.inf if best is None else sign * np.sum(best[variables]) - 1)
+        return best if better is None else better
+
+    def run(self, sign: int, variables: Ints, presolve: bool = True, most_cost: float = math.inf) -> Exact | None:
         cost = np.zeros(self._upper.size)
         cost[variables] = sign
         values, rows, columns = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         indices = (rows.astype(np.int32), columns.astype(np.int32))
         matrix = self._sparse.csc_array((values, indices), shape=(self._row_upper.size, cost.size))
         matrix.eliminate_zeros()
+        constraints = [self._optimize.LinearConstraint(matrix, self._row_lower, self._row_upper)]
+        if most_cost < math.inf:
+            constraints.append(self._optimize.LinearConstraint(cost[None], -np.inf, most_cost))
         result = self._optimize.milp(
             cost,
             integrality=self._is_integer.astype(np.uint8),
             bounds=self._optimize.Bounds(np.zeros(cost.size), self._upper),
-            constraints=self._optimize.LinearConstraint(matrix, self._row_lower, self._row_upper),
-            options={"mip_rel_gap": 0.0, "time_limit": self._seconds},
+            constraints=constraints,
+            options={"mip_rel_gap": 0.0, "time_limit": self._seconds, "presolve": presolve},
         )
         if result.status == 2:
             return None
         if result.status == 1:
             raise UnprovenError(f"HiGHS reached the time cap of {self._seconds:g} seconds")
         if result.status == 3 or (result.status == 4 and "unbounded" in result.message):
+            # HiGHS may say only "unbounded or infeasible". With no aim it cannot be unbounded.
+            if sign and self.run(0, variables, presolve) is None:
+                return None
             raise too_large()
         if result.x is None or result.status != 0:
             raise UnprovenError(f"HiGHS failed: {result.message}")

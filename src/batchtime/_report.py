@@ -59,6 +59,8 @@ class Report:
         lines = [f"time {self.solution.time}", self._sentence()]
         if self.closed_form is not None and self.closed_form > self.solution.time:
             lines.append(f"The published closed form gives {self.closed_form} here, which is infeasible.")
+        if planned := sum(np.ravel(getattr(self.problem, "planned", 0)).tolist()):
+            lines.append(f"The split also places {units(planned, self.problem.scale)} from the earlier plan.")
         return "\n".join([*lines, "", split_table(self.solution, self.names, self.periods), ""])
 
     def json(self, verified: bool) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ._columns import Columns
 from ._errors import InfeasibleError, UnprovenError
-from ._highs import LARGEST, Program, checked_seconds, too_large
+from ._highs import Program, checked_seconds
 from ._horizon import Horizon
 from ._problem import Problem
 from ._solution import Solution, restore
@@ -57,8 +57,6 @@ class _Model:
             raise TypeError(f"problem is a {type(problem).__name__}: must be a Problem or a Horizon")
         self.data = data = Columns(problem, np.arange(len(problem.rate)))
         self.program = program = Program(seconds)
-        if data.time_limit > LARGEST and not data.rate.any():
-            raise too_large()
         free = np.full(data.demand.shape, np.inf)
         self.time = time = program.variables([data.time_limit])
         self.delivered = delivered = program.variables(free)

@@ -56,8 +56,8 @@ def build(draft: Draft, totals: dict[str, Any], decimal: str | None) -> Problem 
 
 
 def _given(name: str, value: Any) -> Cells:
-    text = "inf" if isinstance(value, int) and value == UNLIMITED else str(value).strip()
-    return Cells([Plain(text)], (), lambda _: f"the {name} given")
+    text = str(value).strip()
+    return Cells([Plain("inf" if text == str(UNLIMITED) else text)], (), lambda _: f"the {name} given")
 
 
 def _parsed(name: str, cells: Cells, mark: str) -> _Numbers:
