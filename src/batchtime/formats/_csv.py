@@ -77,8 +77,12 @@ def _rows(text: str, delimiter: str, lines_above: int) -> Iterator[Row]:
 
 def write_csv(rows: Iterable[Sequence[str]], delimiter: str) -> bytes:
     output = io.StringIO()
-    csv.writer(output, delimiter=delimiter).writerows(
-        [cell if type(cell) is Plain or not _LIKE_FORMULA.match(cell) else "'" + cell for cell in row] for row in rows
-    )
+    try:
+        csv.writer(output, delimiter=delimiter).writerows(
+            [cell if type(cell) is Plain or not _LIKE_FORMULA.match(cell) else "'" + cell for cell in row]
+            for row in rows
+        )
+    except csv.Error:  # Python 3.10 will not write a NUL
+        raise FileError("this form cannot hold the problem (a name has a control character); try .json") from None
     text = output.getvalue()
     return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark to see UTF-8
