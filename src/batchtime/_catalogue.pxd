@@ -5,7 +5,8 @@ from batchtime._solution cimport Solution
 
 
 cdef class Catalogue:
-    cdef Instance instance  # its four arrays and the records are one allocation
+    cdef object memory  # the instance's four arrays, then the records
+    cdef Instance instance
     cdef Record* records
     cdef readonly tuple _labels  # (names, scale)
 

@@ -1,11 +1,10 @@
 """What a Problem and a State share: the products' arrays, and the times of batches of them."""
 
 cimport numpy as cnp
-from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from batchtime._arguments cimport AMOUNT, LIMIT, as_integer, data_of, frozen_view, is_clean, length_of
+from batchtime._arguments cimport AMOUNT, LIMIT, as_integer, data_of, frozen_view, is_clean, length_of, new_vector
 from batchtime._batch cimport Batch, as_entries, close_batch, gather, open_batch, read_batch, sort_batch
 from batchtime._cpu cimport kernels
 from batchtime._kernels.types cimport UNDECIDED, Instance, Record
@@ -21,13 +20,10 @@ cdef size_t BYTES_PER_PRODUCT = 4 * sizeof(int64_t) + sizeof(Record)
 
 
 cdef class Catalogue:
-    def __dealloc__(self):
-        PyMem_Free(<void*>self.instance.rate)
-
     cdef int allocate(self, Py_ssize_t count) except -1:
-        cdef int64_t* memory = <int64_t*>PyMem_Malloc(count * BYTES_PER_PRODUCT)
-        if memory == NULL:
-            raise MemoryError()
+        # NumPy asks for huge pages, which make copying a large catalogue several times faster.
+        self.memory = new_vector((count * BYTES_PER_PRODUCT + 7) // 8)
+        cdef int64_t* memory = data_of(self.memory)
         self.instance = Instance(count, memory, NULL, memory + count, memory + 2 * count, memory + 3 * count, 0, 0, 0)
         self.records = <Record*>(memory + 4 * count)
         return 0
