@@ -173,9 +173,10 @@ def test_totals_by_keyword(read):
 def test_other_code_pages(read):
     content = CSV.replace("Café", "Плёнка прозрачная").encode("cp1251")
     assert read(content, encoding="cp1251").names[0] == "Плёнка прозрачная"
-    for doubtful in (content, CSV.replace("Bag", "Bébé").encode() + b"\xff"):
-        with pytest.raises(ValueError, match=r"line \d: not UTF-8.*--encoding"):
-            read(doubtful)
+    with pytest.warns(UnicodeWarning, match="read as Windows-1252.*--encoding"):
+        assert read(content).replace(names=PLANT.names) == PLANT
+    with pytest.raises(ValueError, match="line 4: not UTF-8.*--encoding"):
+        read(CSV.replace("Bag", "Bébé").encode() + b"\xff")
     with pytest.raises(ValueError, match="'klingon' is not a known text encoding"):
         read(content, encoding="klingon")
 

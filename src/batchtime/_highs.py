@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 # HiGHS works in doubles to a tolerance of about 1e-7, which is the spacing of doubles near this value.
 LARGEST = 10**9
+_TOLERANCE = 1e-4
 
 Term = tuple[Any, "Ints"]  # coefficients, and the variables that they multiply
 
@@ -115,6 +116,9 @@ class Program:
             raise too_large()
         if result.x is None or result.status != 0:
             raise UnprovenError(f"HiGHS failed: {result.message}")
+        slacks = (result.x, self._upper - result.x, *constraints[0].residual(result.x))
+        if presolve and np.concatenate(slacks).min() < -_TOLERANCE:
+            return self.run(sign, variables, False, most_cost)  # older versions' presolve can break the program
         return _exact(np.rint(result.x)).astype(np.int64).astype(object)
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import codecs
 import os
-import re
 import shutil
 from pathlib import Path
 from typing import BinaryIO
@@ -48,7 +47,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
         try:
             text = content.decode(declared or "utf-8")
         except UnicodeDecodeError:
-            if declared or not _looks_western(content):
+            if declared or _is_damaged_utf8(content):
                 raise
             text = content.decode("cp1252")
             notes.append(f"not UTF-8, so read as Windows-1252; if names look wrong, give {option('encoding', 'NAME')}")
@@ -67,11 +66,10 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     return text, notes
 
 
-def _looks_western(content: bytes) -> bool:
-    """Neither UTF-8 with a few bad bytes, nor another alphabet, whose words would be runs of accented letters."""
-    as_utf8 = content.decode("utf-8", "replace")
-    is_mostly_utf8 = len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) > 2 * as_utf8.count("\ufffd")
-    return not is_mostly_utf8 and not re.search(rb"[\xb0-\xff]{4}", content)
+def _is_damaged_utf8(content: bytes) -> bool:
+    """Whether more of its non-ASCII characters are valid UTF-8 than not, which a code page does not do by chance."""
+    text = content.decode("utf-8", "replace")
+    return len(text) - len(text.encode("ascii", "ignore")) > 2 * text.count("\ufffd")
 
 
 def replace_file(path: str | os.PathLike[str], content: bytes) -> None:

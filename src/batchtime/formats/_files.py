@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
@@ -58,7 +59,11 @@ def read(
     totals = {"outlet_total": outlet_total, "stock_total": stock_total, "time_limit": time_limit}
     name = os.fsdecode(path)
     with open(name, "rb") as stream:
-        return load(stream, name, totals, decimal, encoding, sheet).problem
+        problem, _, notes = load(stream, name, totals, decimal, encoding, sheet)
+    # Another alphabet, read as Western, turns into runs of accented letters.
+    if notes and re.search("[\xb0-\xff]{4}", " ".join(problem.names or ())):
+        warnings.warn(notes[0], UnicodeWarning, stacklevel=2)
+    return problem
 
 
 def load(
