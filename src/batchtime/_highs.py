@@ -116,9 +116,10 @@ class Program:
             raise too_large()
         if result.x is None or result.status != 0:
             raise UnprovenError(f"HiGHS failed: {result.message}")
-        slacks = (result.x, self._upper - result.x, *constraints[0].residual(result.x))
-        if presolve and np.concatenate(slacks).min() < -_TOLERANCE:
-            return self.run(sign, variables, False, most_cost)  # older versions' presolve can break the program
+        if presolve:
+            slacks = (result.x, self._upper - result.x, *constraints[0].residual(result.x))
+            if np.concatenate(slacks).min() < -_TOLERANCE:
+                return self.run(sign, variables, False, most_cost)  # older versions' presolve can break the program
         return _exact(np.rint(result.x)).astype(np.int64).astype(object)
 
 

@@ -19,25 +19,21 @@ _LIKE_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 def find_header(text: str) -> tuple[str, int] | None:
     """The delimiter, and the number of lines above the header."""
-    best, found = 1, None
+    best, found, start = 1, None, text[:_HEADER_REACH]
     for delimiter in ",;\t|":
-        start = text[:_HEADER_REACH].replace("\0", " ")
         reader = csv.reader(io.StringIO(start, newline=""), delimiter=delimiter, skipinitialspace=True)
         lines_above = 0
         for row in islice(reader, LATEST_HEADER + 1):
-            if header_score(row) > best:
-                best, found = header_score(row), (delimiter, lines_above)
+            if (score := header_score(row)) > best:
+                best, found = score, (delimiter, lines_above)
             lines_above = reader.line_num
     return found
 
 
-def read_csv(text: str) -> Draft:
-    found = find_header(text)
-    if found is None:
-        raise FileError("no row has the headings product, rate, demand, outlet_limit and stock_limit")
-    rows = _rows(text, *found)
+def read_csv(text: str, delimiter: str, lines_above: int) -> Draft:
+    rows = _rows(text, delimiter, lines_above)
     draft = read_table(next(rows), rows)
-    draft.delimiter = found[0]
+    draft.delimiter = delimiter
     if draft.names:
         draft.names = [name[1:] if name[0] == "'" and _LIKE_FORMULA.match(name) else name for name in draft.names]
     return draft
@@ -67,7 +63,7 @@ def _rows(text: str, delimiter: str, lines_above: int) -> Iterator[Row]:
             line = lines_above + reader.line_num + 1
     except csv.Error as error:
         raise FileError(f"line {line}: the quotes do not pair up, or the file is cut off ({error})") from None
-    if widths[1] < min(widths[0], len(header)) and not text.endswith(("\n", "\r")):
+    if widths[1] < min(widths[0], len(header)) and not text.endswith("\n"):
         missing = header[widths[1]]
         raise FileError(
             f"line {line - 1}, {field_of(missing) or missing}: the last row stops short, so the file looks cut off; "

@@ -138,15 +138,20 @@ def _draft(content: bytes, name: str, encoding: str | None, sheet: str | None) -
     start = text.lstrip()[:1]
     if not start:
         raise FileError("the file is empty")
-    if start == "{" or (start == "[" and not find_header(text)):
+    header = None if start == "{" else find_header(text)
+    if start in "{[" and not header:
         draft = read_json(text)
-    elif start not in "!/" and find_header(text):
-        draft = read_csv(text)
+    elif header and start not in "!/":
+        draft = read_csv(text, *header)
     elif name.endswith(".ldt") or start == "!" or re.search(r"^[^/~\n]*~", text, re.MULTILINE):
         draft = read_lingo(text)
     elif name.endswith(".json"):
         draft = read_json(text)
+    elif not name.endswith(TABLE_ENDINGS):
+        draft = read_copsolver(text)
+    elif header:
+        draft = read_csv(text, *header)
     else:
-        draft = read_csv(text) if name.endswith(TABLE_ENDINGS) else read_copsolver(text)
+        raise FileError("no row has the headings product, rate, demand, outlet_limit and stock_limit")
     draft.notes += notes
     return draft

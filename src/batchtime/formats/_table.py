@@ -11,7 +11,7 @@ from .._fields import default_names
 from ._build import STORED_SCALE, spelled
 from ._draft import TOTALS, Cells, Draft, FileError, Plain, check_distinct, quoted
 from ._headings import MOST_HEADINGS, REQUIRED, field_of, is_alias, resembles_planned
-from ._numbers import parse
+from ._numbers import MOST_DECIMALS, parse
 from ._periods import period_order
 
 if TYPE_CHECKING:
@@ -177,7 +177,7 @@ def _ends_in_sum(texts: list[str]) -> bool:
 
 def _exact(text: str, mark: str) -> int:
     digits, decimals = parse(text, mark) or (-1, 0)
-    return int(digits * 10 ** (18 - decimals))
+    return int(digits * 10 ** (MOST_DECIMALS - decimals))
 
 
 def problem_rows(problem: Problem | Horizon) -> Iterator[Sequence[str]]:
