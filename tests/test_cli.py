@@ -6,6 +6,7 @@ import re
 import sys
 from decimal import Decimal
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 from support import EXAMPLES, TWO_PRODUCTS, run_python
@@ -110,8 +111,43 @@ def test_verify(run, monkeypatch):
     pytest.importorskip("scipy")
     assert "also places 450 from the earlier plan" in run("solve", WEEKS)
     assert run("solve", WEEKS, "--verify").endswith("Verified: HiGHS finds the same time.\n")
-    monkeypatch.setattr(bt.milp, "solve", lambda _: SimpleNamespace(time=1))
-    assert "HiGHS finds the time 1, not 192" in run("solve", FILM, "--verify", status=1)
+    monkeypatch.setattr(bt.milp, "solve", lambda _: SimpleNamespace(time=193))
+    assert "HiGHS finds the time 193, not 192" in run("solve", FILM, "--verify", status=1)
+
+
+@pytest.mark.parametrize(
+    ("outcome", "note"),
+    [
+        (SimpleNamespace(time=191), "HiGHS finds only the time 191"),
+        (bt.InfeasibleError("none"), "HiGHS finds no plan"),
+        (bt.UnprovenError("the numbers are too large"), "the numbers are too large"),
+    ],
+)
+def test_verify_does_not_fail_a_plan_that_highs_misses(capsys, monkeypatch, outcome, note):
+    monkeypatch.setattr(bt.milp, "solve", Mock(side_effect=[outcome]))
+    assert main(["solve", str(FILM), "--verify", "--json"]) == 0
+    output = capsys.readouterr()
+    assert (json.loads(output.out)["time"], json.loads(output.out)["verified"]) == (192, False)
+    assert f"not verified, as {note}" in output.err
+
+
+CHATTY_SOLVER = """
+import ctypes, sys
+from batchtime import _cli, milp
+
+def solve(problem):
+    ctypes.CDLL(None).printf(b"a debug line\\n")
+    return problem.solve()
+
+milp.solve = solve
+sys.exit(_cli.main(sys.argv[1:]))
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="loads the C library by no name")
+def test_what_a_solver_prints_stays_out_of_the_json():
+    result = run_python("-c", CHATTY_SOLVER, "solve", FILM, "--json", "--verify")
+    assert (json.loads(result.stdout)["verified"], result.stderr) == (True, "")
 
 
 def test_generate_convert_and_standard_input(run, monkeypatch):

@@ -11,7 +11,6 @@ from support import CASES, TOP, arguments, as_lists, assert_schedule_is_valid, i
 
 import batchtime as bt
 from batchtime import Breach, reference
-from batchtime._periods import Trial
 
 PUBLISHED = bt.instances.load("DMBPTM_02")
 
@@ -69,7 +68,7 @@ class TestKernels:
             with pytest.raises(bt.InfeasibleError):
                 horizon.max_time()
             return
-        found, is_proven = Trial(horizon._tables, None, horizon.time_limit).bound()
+        found, is_proven = horizon._tables.trial().bound()
         assert found == bound
         if is_proven and max(instance[0]) * bound + sum(map(max, planned)) <= TOP:
             assert_schedule_is_valid(horizon, horizon.solve())

@@ -2,15 +2,17 @@
 
 import pickle
 import sys
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from support import CASES, TWO_PRODUCTS, assert_schedule_is_valid
 
 import batchtime as bt
+from batchtime import _highs, _smt
+from batchtime._highs import Outcome, Verdict
 
-optimize = pytest.importorskip("scipy.optimize")
+pytest.importorskip("scipy")
+pytestmark = pytest.mark.filterwarnings("ignore:that no better plan fits")  # where z3 is missing
 
 LOOSE = bt.Horizon(**CASES["planned production makes the bound loose"]["instance"])
 
@@ -99,13 +101,8 @@ def test_without_the_extra(monkeypatch):
         bt.milp.solve(LOOSE)
 
 
-def test_numbers_too_large():
+def test_numbers_too_large_for_the_floating_point_model():
     big = 10**15
-    scaled = {
-        name: getattr(LOOSE, name) * big
-        for name in ("demand", "outlet_limit", "stock_limit", "outlet_total", "planned")
-    }
-    assert_unproven(LOOSE.replace(**scaled, time_limit=None), "too large", 5 * big, 10 * big)
     for change in ({"rate": [big, 1]}, {"demand": big, "time_limit": None}, {"rate": [0, 0], "time_limit": None}):
         with pytest.raises(bt.UnprovenError, match="too large"):
             bt.milp.solve(bt.Problem(**TWO_PRODUCTS | change))
@@ -136,17 +133,20 @@ def test_no_products():
     assert bt.milp.solve(bt.Problem([], [], [], [], 0, 0, 9)).time == 9
 
 
-def test_the_time_cap(monkeypatch):
-    def out_of_time(*_, options, **__):
-        assert (options["mip_rel_gap"], options["time_limit"]) == (0, 0.25)
-        return SimpleNamespace(status=1)
-
-    monkeypatch.setattr(optimize, "milp", out_of_time)
-    assert_unproven(LOOSE.replace(milp_seconds=0.25), "time cap of 0.25 seconds")
+def test_the_time_cap():
+    assert_unproven(LOOSE.replace(milp_seconds=0), "time cap of 0 seconds")
+    with pytest.raises(bt.UnprovenError, match="time cap of 0.01 seconds"):
+        bt.milp.solve(bt.instances.random_horizon(300, 30), seconds=0.01)
 
 
 def test_a_wrong_answer_from_highs_is_caught(monkeypatch):
-    monkeypatch.setattr(optimize, "milp", lambda cost, **_: SimpleNamespace(status=0, x=np.full(len(cost), 3.0)))
-    assert_unproven(LOOSE, "fails the exact check")
+    def wrong(model, *_, **__):
+        return Outcome(Verdict.OPTIMAL, np.full(len(model.cost), 3.0), np.zeros(len(model.row_lower)))
+
+    monkeypatch.setattr(_highs, "run", wrong)
     with pytest.raises(bt.UnprovenError, match="fails the exact check"):
         bt.milp.solve(LOOSE)
+    if _smt.is_installed():
+        assert LOOSE.max_time() == 5
+    monkeypatch.setitem(sys.modules, "z3", None)
+    assert_unproven(LOOSE, "fails the exact check")

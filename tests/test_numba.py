@@ -1,5 +1,6 @@
 """Calls from inside @numba.njit."""
 
+import gc
 import sys
 
 import numpy as np
@@ -68,6 +69,56 @@ def test_a_state_passes_through_and_keeps_its_references():
     for _ in range(100):
         time_of_batch(identity(state), batch)
     assert sys.getrefcount(state) == before
+
+
+def test_every_form_of_batch():
+    problem = bt.instances.load("MBPTM_10")
+    lanes = np.array([0, 0, 1, 0, 0, 0, 2, 0, 0, 1])
+    for form in (np.array([2, 6, 6, 9], np.uint8), np.array([9.0, 0, 6, 0, 6, 0, 2])[::2], (2, 6, 6, 9)):
+        assert time_of_batch(problem, form) == 24
+    assert time_of_batch(problem, numba.typed.List([2, 6, 6, 9])) == 24
+    assert time_of_batch(problem, tuple((lanes > 0).tolist())) == 30
+    assert numba.njit(lambda problem, lanes: problem.max_time(counts=lanes))(problem, lanes) == 24
+
+
+@pytest.mark.parametrize(
+    ("products", "error"),
+    [
+        (np.array([-1], np.int32), IndexError),
+        (np.array([-7.0]), IndexError),
+        (np.array([0.5]), ValueError),
+        (np.array([2**63], np.uint64), OverflowError),
+    ],
+)
+def test_a_raise_has_pythons_class_and_keeps_no_reference(products, error):
+    def count_after_raises():
+        for call in (time_of_batch, time_of_batch.py_func):
+            with pytest.raises(error):
+                call(PROBLEM, products)
+        gc.collect()
+        return sys.getrefcount(PROBLEM)
+
+    assert count_after_raises() == count_after_raises()
+
+
+def test_fastmath_takes_inf():
+    @numba.njit(fastmath=True)
+    def times(problem, ones, endless):
+        return problem.max_time(time_limit=endless), bt.max_time(ones, ones, ones * endless, endless, 3, 4, endless)
+
+    assert times(PROBLEM.replace(time_limit=9), np.ones(1, np.float32), np.inf) == (55, 8)
+
+
+def test_a_parallel_loop_takes_padding_and_reports_by_value():
+    def times(problem, rows, limits):
+        out = np.zeros(len(rows), np.int64)
+        for i in numba.prange(len(rows)):
+            out[i] = problem.try_max_time(rows[i], time_limit=limits[i])
+        return out
+
+    rows, limits = np.array([[0, 1], [-1, 1], [2, 0], [-2, 0], [0, 1], [-1, -1]]), np.array([99, 99, 99, 99, -1, 7])
+    assert times(PROBLEM, rows, limits).tolist() == [55, 77, -2, -2, -2, 7]
+    assert numba.njit(parallel=True)(times)(PROBLEM, rows, limits).tolist() == [55, 77, -2, -2, -2, 7]
 
 
 CACHED = """

@@ -88,7 +88,7 @@ def test_copies(clone):
 
 def test_signatures_are_visible():
     assert list(inspect.signature(bt.max_time).parameters) == list(TWO_PRODUCTS)
-    assert list(inspect.signature(PROBLEM.solve).parameters) == ["products", "time"]
+    assert list(inspect.signature(PROBLEM.solve).parameters) == ["products", "counts", "time"]
 
 
 def test_a_time_that_is_too_long():

@@ -3,6 +3,7 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
+from ._breach import Breach
 from ._convert import UNLIMITED
 from ._cpu import cpu_path
 from ._errors import InfeasibleError, UnprovenError
@@ -38,11 +39,10 @@ __all__ = [
 if _TYPE_CHECKING:
     from . import instances, milp, reference
     from ._horizon import Horizon
-    from ._limits import Breach
     from .formats import read, write
 else:
     # These load on first use, to keep the import short.
-    _HOMES = {"Breach": "_limits", "Horizon": "_horizon", "read": "formats", "write": "formats"}
+    _HOMES = {"Horizon": "_horizon", "read": "formats", "write": "formats"}
 
     def __getattr__(name: str) -> object:
         if name not in __all__:

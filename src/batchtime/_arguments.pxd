@@ -1,6 +1,8 @@
 cimport numpy as cnp
 from libc.stdint cimport int64_t, uint64_t
 
+from batchtime._kernels.types cimport Numbers
+
 
 cdef extern from "plain_integer.h":
     int64_t plain_integer(object value)
@@ -15,11 +17,18 @@ cdef enum Kind:
     INDEX
 
 
+cdef enum:
+    OBJECTS = -1  # a dtype: the cells are Python objects
+
+
+cdef int dtype_of(cnp.ndarray array) noexcept
+cdef bint view_numbers(object value, Numbers* numbers) noexcept
+cdef int64_t plain_number(object value, Kind kind) noexcept
+cdef bint read_numbers(const Numbers* numbers, Kind kind, int64_t* values) noexcept
+cdef bint read_column(object value, Kind kind, Py_ssize_t count, bint repeats, int64_t* values) noexcept
 cdef int64_t convert_integer(object value, str name, Kind kind) except -1
-cdef cnp.ndarray convert_vector(object value, str name, Kind kind, Py_ssize_t length)
 cdef cnp.ndarray frozen_view(object owner, const int64_t* data, Py_ssize_t rows, Py_ssize_t columns)
 cdef cnp.ndarray new_vector(Py_ssize_t length)
-cdef cnp.ndarray from_plain_items(object items)
 cdef cnp.ndarray times_array(object out, Py_ssize_t rows, tuple inputs)
 cdef object deliver_times(cnp.ndarray times, object out)
 
@@ -55,10 +64,3 @@ cdef inline bint all_within(const int64_t* values, Py_ssize_t count, int64_t low
 cdef inline int64_t as_integer(object value, str name, Kind kind) except -1:
     cdef int64_t number = plain_integer(value)
     return number if number >= 0 else convert_integer(value, name, kind)
-
-
-cdef inline object as_vector(object value, str name, Kind kind, Py_ssize_t length):
-    """A clean one-dimensional array, of any length if `length` is -1. It may still hold negatives."""
-    if is_clean(value, 1) and (length < 0 or length_of(value) == length):
-        return value
-    return convert_vector(value, name, kind, length)

@@ -4,12 +4,7 @@ from libc.stdlib cimport free
 
 from batchtime._kernels.types cimport Instance
 from batchtime._kernels.wide cimport wide
-
-
-cdef enum Fault:
-    NO_FAULT
-    BAD_ENTRY
-    NO_MEMORY
+from batchtime._listing cimport Fault, Listing
 
 
 cdef enum:
@@ -44,12 +39,9 @@ cdef inline void close_batch(Batch* batch) noexcept nogil:
         free(batch.heap)
 
 
-cdef Fault reserve(Batch* batch, Py_ssize_t entries) noexcept nogil
+cdef Fault start_batch(
+    Batch* batch, const Instance* catalogue, const Listing* listing, const int64_t* rates, Py_ssize_t spare
+) noexcept nogil
 cdef void add_lanes(Batch* batch, int64_t product, int64_t rate, int64_t lanes) noexcept nogil
 cdef void sort_batch(Batch* batch) noexcept nogil
 cdef void gather(Batch* batch, const Instance* catalogue) noexcept nogil
-cdef Fault gather_entries(
-    Batch* batch, const Instance* catalogue, const int64_t* entries, Py_ssize_t count, bint ascending
-) noexcept nogil
-cdef int read_batch(Batch* batch, const Instance* catalogue, object products, object rate, Py_ssize_t spare) except -1
-cdef object as_entries(object products, Py_ssize_t catalogue_size)

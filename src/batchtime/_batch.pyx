@@ -1,17 +1,12 @@
 """Merge a batch's entries and gather its products, at a cost that follows the batch's size."""
 
-cimport numpy as cnp
 from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport calloc, free, qsort
 from libc.string cimport memset
 
-from batchtime._arguments cimport AMOUNT, all_within, convert_vector, data_of, from_plain_items, is_clean, length_of
 from batchtime._kernels.types cimport Instance
 from batchtime._kernels.wide cimport wide, wide_add, wide_clamp, wide_fits, wide_min, wide_mul, widen
-
-from batchtime._selection import entry_rates, product_indices
-
-cnp.import_array()
+from batchtime._listing cimport BAD_ENTRY, NO_FAULT, NO_MEMORY, Fault, Listing
 
 
 cdef Fault reserve(Batch* batch, Py_ssize_t entries) noexcept nogil:
@@ -52,16 +47,21 @@ cdef void add_lanes(Batch* batch, int64_t product, int64_t rate, int64_t lanes) 
     batch.slots[slot] = batch.count
 
 
-cdef inline Fault add_entries(
-    Batch* batch, const Instance* catalogue, const int64_t* entries, const int64_t* lane_rates, Py_ssize_t count
+cdef Fault start_batch(
+    Batch* batch, const Instance* catalogue, const Listing* listing, const int64_t* rates, Py_ssize_t spare
 ) noexcept nogil:
+    """Start afresh, with room for `spare` more entries. `rates` has one per entry, or is NULL for the catalogue's."""
     cdef Py_ssize_t i
     cdef int64_t product
-    for i in range(count):
-        product = entries[i]
+    if reserve(batch, listing.count + spare):
+        return NO_MEMORY
+    for i in range(listing.count):
+        product = listing.product[i]
         if not 0 <= product < catalogue.count:
             return BAD_ENTRY
-        add_lanes(batch, product, catalogue.rate[product] if lane_rates == NULL else lane_rates[i], 1)
+        add_lanes(
+            batch, product, catalogue.rate[product] if rates == NULL else rates[i],
+            1 if listing.lanes == NULL else listing.lanes[i])
     return NO_FAULT
 
 
@@ -111,40 +111,3 @@ cdef void gather(Batch* batch, const Instance* catalogue) noexcept nogil:
             wide_rate[i] = wide_min(members[i].rate, wide_mul(widen(<int64_t>1 << 62), 16))
         batch.instance.wide_rate = wide_rate
         batch.instance.time_limit = min(source.time_limit, 2)
-
-
-cdef Fault gather_entries(
-    Batch* batch, const Instance* catalogue, const int64_t* entries, Py_ssize_t count, bint ascending
-) noexcept nogil:
-    cdef Fault fault = reserve(batch, count) or add_entries(batch, catalogue, entries, NULL, count)
-    if not fault:
-        if ascending:
-            sort_batch(batch)
-        gather(batch, catalogue)
-    return fault
-
-
-cdef object as_entries(object products, Py_ssize_t catalogue_size):
-    """`products` as a clean array of indices. They are in range, unless another thread changes them."""
-    entries = products
-    if not is_clean(products, 1):
-        entries = from_plain_items(list(products) if type(products) is set else products)
-    if entries is not None and all_within(data_of(entries), length_of(entries), 0, catalogue_size - 1):
-        return entries
-    return product_indices(products, catalogue_size)
-
-
-cdef int read_batch(Batch* batch, const Instance* catalogue, object products, object rate, Py_ssize_t spare) except -1:
-    """Start `batch` with a caller's `products`, at their own `rate` unless it is None, and room for `spare` more."""
-    cdef const int64_t* lane_rates = NULL
-    entries = as_entries(products, catalogue.count)
-    if rate is not None:
-        rates = convert_vector(rate, "rate", AMOUNT, -1)
-        if length_of(rates) != length_of(entries) or isinstance(products, (set, frozenset)):
-            rates = entry_rates(rates, products, entries)
-        lane_rates = data_of(rates)
-    if reserve(batch, length_of(entries) + spare):
-        raise MemoryError()
-    if add_entries(batch, catalogue, data_of(entries), lane_rates, length_of(entries)):
-        raise RuntimeError("products changed during the call")
-    return 0

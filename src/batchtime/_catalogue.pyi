@@ -1,5 +1,8 @@
-from ._types import Ints, Products
+from typing_extensions import disjoint_base
 
+from ._types import Ints, Products, Total
+
+@disjoint_base
 class Catalogue:
     @property
     def rate(self) -> Ints: ...
@@ -22,4 +25,5 @@ class Catalogue:
     def max_times(
         self, *, indices: Products = None, counts: Products = None, threads: int = 1, out: Ints | None = None
     ) -> Ints: ...
-    def flip_times(self, products: Products) -> Ints: ...
+    def flip_times(self, products: Products = None, *, counts: Products = None) -> Ints: ...
+    def try_max_time(self, products: Products = None, *, counts: Products = None, time_limit: Total = None) -> int: ...

@@ -4,15 +4,24 @@ cimport numpy as cnp
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from batchtime._arguments cimport AMOUNT, LIMIT, as_integer, data_of, frozen_view, is_clean, length_of, new_vector
-from batchtime._batch cimport Batch, as_entries, close_batch, gather, open_batch, read_batch, sort_batch
+from batchtime._arguments cimport (
+    AMOUNT, DEMAND, LIMIT, as_integer, data_of, frozen_view, new_vector, read_column, view_numbers,
+)
+from batchtime._batch cimport Batch, close_batch, gather, open_batch, sort_batch, start_batch
 from batchtime._cpu cimport kernels
-from batchtime._kernels.types cimport UNDECIDED, Instance, Record
-from batchtime._row_times cimport neighbour_times, population_times
+from batchtime._kernels.types cimport Instance, Numbers, Record
+from batchtime._listing cimport (
+    INDICES, PADDED_INDICES, Fault, close_listing, convert_listing, listed_arrays, open_listing, raise_fault,
+    read_listing,
+)
+from batchtime._population cimport Population
+from batchtime._row_times cimport gathered_time, listed_time, neighbour_times, population_times
 from batchtime._solution cimport Solution
-from batchtime._solve cimport find_split, find_time
+from batchtime._solve cimport WORTH_RELEASING_GIL, find_split, find_time
 
 from batchtime._errors import InfeasibleError
+from batchtime._fields import checked_columns
+from batchtime._selection import entry_rates
 
 cnp.import_array()
 
@@ -28,67 +37,121 @@ cdef class Catalogue:
         self.records = <Record*>(memory + 4 * count)
         return 0
 
-    cdef int fill(self, tuple arguments) except -1:
-        """Copy the seven arguments, which the caller has checked."""
-        cdef Py_ssize_t i, count = length_of(arguments[0])
-        self.allocate(count)
-        for i in range(4):
-            memcpy(<int64_t*>self.instance.rate + i * count, data_of(arguments[i]), count * sizeof(int64_t))
-        self.instance.outlet_total, self.instance.stock_total, self.instance.time_limit = arguments[4:]
-        for i in range(count):
-            kernels.make_record(&self.instance, i, self.records + i)
-        return 0
+    cdef int fill(self, rate, demand, outlet_limit, stock_limit, tuple known) except -1:
+        """Check and copy the four arrays. `known` has labels that theirs must agree with."""
+        cdef Numbers rates
+        cdef Py_ssize_t i
+        self._orders = known
+        if view_numbers(rate, &rates):
+            self.allocate(rates.count)
+            if (
+                read_column(rate, AMOUNT, rates.count, False, <int64_t*>self.instance.rate)
+                and read_column(demand, DEMAND, rates.count, True, <int64_t*>self.instance.demand)
+                and read_column(outlet_limit, LIMIT, rates.count, True, <int64_t*>self.instance.outlet_limit)
+                and read_column(stock_limit, LIMIT, rates.count, True, <int64_t*>self.instance.stock_limit)
+            ):
+                for i in range(rates.count):
+                    kernels.make_record(&self.instance, i, self.records + i)
+                return 0
+        (rate, demand, outlet_limit, stock_limit), known = checked_columns(
+            rate, demand, outlet_limit, stock_limit, True, known)
+        return self.fill(rate, demand, outlet_limit, stock_limit, known)
 
     cdef int copy_from(self, Catalogue source) except -1:
-        self.allocate(source.instance.count)
+        self.allocate(source.built().count)
         if source.instance.count:
             memcpy(<void*>self.instance.rate, source.instance.rate, source.instance.count * BYTES_PER_PRODUCT)
         self.instance.outlet_total = source.instance.outlet_total
         self.instance.stock_total = source.instance.stock_total
         self.instance.time_limit = source.instance.time_limit
-        self._labels = source._labels
+        self._labels, self._orders = source._labels, source._orders
         return 0
+
+    cdef int build_late(self) except -1:
+        raise TypeError(f"this {type(self).__name__} has not been built")
 
     cdef object column(self, const int64_t* data):
         return frozen_view(self, data, 0, self.instance.count)
 
-    cdef int64_t batch_time(self, products, rate, time_limit) except -1:
-        cdef Instance whole = self.instance
-        cdef Batch batch
-        if time_limit is not None:
-            whole.time_limit = as_integer(time_limit, "time_limit", LIMIT)
-        if products is None and rate is None:
-            return find_time(&whole)
-        if rate is None:
-            if not is_clean(products, 1):
-                products = as_entries(products, whole.count)
-            time = kernels.small_batch_time(&whole, self.records, data_of(products), length_of(products))
-            if time != UNDECIDED:
-                return time
-        open_batch(&batch)
-        try:
-            read_batch(&batch, &whole, products, rate, 0)
-            gather(&batch, &whole)
-            return find_time(&batch.instance)
-        finally:
-            close_batch(&batch)
+    cdef object rates_of(self, const Listing* listing, products, rate):
+        """An array with the rate of each of the listing's entries."""
+        if listing.form == INDICES and type(products) in (list, tuple, cnp.ndarray):
+            rates = new_vector(listing.count)
+            if read_column(rate, AMOUNT, listing.count, False, data_of(rates)):
+                return rates
+        return entry_rates(
+            rate, products, listed_arrays(listing)[0], listing.form != INDICES, self.instance.count, self._orders)
 
-    cdef Solution batch_solution(self, products, rate, time, time_limit):
-        cdef Instance whole = self.instance
-        cdef int64_t wanted = -1 if time is None else as_integer(time, "time", AMOUNT)
-        cdef Batch batch
+    cdef int64_t time_of(self, const Instance* whole, const Listing* listing, products, rate) except -1:
+        cdef int64_t time = 0
+        cdef const int64_t* lane_rates = NULL
+        cdef Fault fault
+        if rate is None and listing.count < WORTH_RELEASING_GIL:
+            fault = listed_time(whole, self.records, listing, &time)
+        else:
+            if rate is not None:
+                rates = self.rates_of(listing, products, rate)
+                lane_rates = data_of(rates)
+            if listing.count < WORTH_RELEASING_GIL:
+                fault = gathered_time(whole, listing, lane_rates, &time)
+            else:
+                with nogil:
+                    fault = gathered_time(whole, listing, lane_rates, &time)
+        return raise_fault(fault, products, whole.count) if fault else time
+
+    cdef int64_t batch_time(self, products, counts, rate, time_limit) except -1:
+        cdef Instance whole = self.built()[0]
+        cdef Listing listing
         if time_limit is not None:
             whole.time_limit = as_integer(time_limit, "time_limit", LIMIT)
-        if products is None and rate is None:
+        if products is None and counts is None and rate is None:
+            return find_time(&whole)
+        open_listing(&listing)
+        try:
+            read_listing(&listing, products, counts, whole.count, self._orders)
+            return self.time_of(&whole, &listing, products, rate)
+        finally:
+            close_listing(&listing)
+
+    cdef Solution batch_solution(self, products, counts, rate, time, time_limit):
+        cdef Instance whole = self.built()[0]
+        cdef int64_t wanted = -1 if time is None else as_integer(time, "time", AMOUNT)
+        cdef Listing listing
+        cdef Batch batch
+        cdef Fault fault
+        if time_limit is not None:
+            whole.time_limit = as_integer(time_limit, "time_limit", LIMIT)
+        if products is None and counts is None and rate is None:
             return find_split(&whole, run_time(&whole, wanted), NULL, self._labels)
+        open_listing(&listing)
         open_batch(&batch)
         try:
-            read_batch(&batch, &whole, products, rate, 0)
+            read_listing(&listing, products, counts, whole.count, self._orders)
+            rates = None if rate is None else self.rates_of(&listing, products, rate)
+            fault = start_batch(&batch, &whole, &listing, NULL if rates is None else data_of(rates), 0)
+            if fault:
+                raise_fault(fault, products, whole.count)
             sort_batch(&batch)
             gather(&batch, &whole)
             return find_split(&batch.instance, run_time(&batch.instance, wanted), batch.product, self._labels)
         finally:
             close_batch(&batch)
+            close_listing(&listing)
+
+    def try_max_time(self, products=None, *, counts=None, time_limit=None):
+        """`max_time` for loops that cannot raise, such as Numba's prange: -1 pads a batch, and bad input gives -2."""
+        cdef Instance whole = self.built()[0]
+        cdef Listing listing
+        open_listing(&listing)
+        try:
+            if time_limit is not None:
+                whole.time_limit = as_integer(time_limit, "time_limit", LIMIT)
+            convert_listing(&listing, products, counts, whole.count, self._orders, PADDED_INDICES)
+            return self.time_of(&whole, &listing, None, None)
+        except (ValueError, IndexError, OverflowError):
+            return BAD_INPUT
+        finally:
+            close_listing(&listing)
 
     def max_times(self, *, indices=None, counts=None, threads=1, out=None):
         """The longest run of each batch in a population, as an int64 array with one time per row.
@@ -104,55 +167,67 @@ cdef class Catalogue:
         out : ndarray of int64
             Filled and returned, in place of a new array.
         """
-        return population_times(&self.instance, self.records, indices, counts, threads, out)
+        population = Population(indices, counts, self.built().count, self._orders, out)
+        return population_times(&self.instance, self.records, population, threads)
 
-    def flip_times(self, products):
+    def flip_times(self, products=None, *, counts=None):
         """For each product, the batch's longest run with it added, or with one lane of it dropped if present."""
-        return neighbour_times(&self.instance, self.records, products)
+        cdef Listing listing
+        cdef Fault fault
+        times = new_vector(self.built().count)
+        open_listing(&listing)
+        try:
+            read_listing(&listing, products, counts, self.instance.count, self._orders)
+            fault = neighbour_times(&self.instance, self.records, &listing, data_of(times))
+        finally:
+            close_listing(&listing)
+        return raise_fault(fault, products, self.instance.count) if fault else times
 
     @property
     def rate(self):
         """Units of each product made per unit of time."""
-        return frozen_view(self, self.instance.rate, 0, self.instance.count)
+        return Catalogue.column(self, self.built().rate)
 
     @property
     def demand(self):
         """The most of each product that can be delivered."""
-        return self.column(self.instance.demand)
+        return self.column(self.built().demand)
 
     @property
     def outlet_limit(self):
         """The most of each product that can go to outlets."""
-        return self.column(self.instance.outlet_limit)
+        return self.column(self.built().outlet_limit)
 
     @property
     def stock_limit(self):
         """The most of each product that can be stocked at the factory."""
-        return self.column(self.instance.stock_limit)
+        return self.column(self.built().stock_limit)
 
     @property
     def outlet_total(self):
         """Outlet room for all products together."""
-        return self.instance.outlet_total
+        return self.built().outlet_total
 
     @property
     def stock_total(self):
         """Factory room for all products together."""
-        return self.instance.stock_total
+        return self.built().stock_total
 
     @property
     def time_limit(self):
         """The longest run allowed."""
-        return self.instance.time_limit
+        return self.built().time_limit
 
     @property
     def names(self):
         """A name for each product, or None."""
+        self.built()
         return self._labels[0]
 
     @property
     def scale(self):
         """The power of ten by which the quantities were multiplied to make them whole."""
+        self.built()
         return self._labels[1]
 
     @property

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ._breach import Breach
 from ._columns import Columns, positive_part
 from ._convert import AMOUNT, INDEX, to_array, to_integer
-from ._limits import Breach
 from ._selection import check_range
 
 if TYPE_CHECKING:

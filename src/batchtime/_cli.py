@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import argparse
+import ctypes
 import io
 import os
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NoReturn
 
 from . import __version__, instances, milp
 from ._cpu import cpu_path
 from ._display import printable
+from ._errors import InfeasibleError, UnprovenError
 from ._horizon import Horizon
 from ._plot import PLOT_ENDINGS, draw
 from ._problem import Problem
@@ -114,12 +118,17 @@ def _solve(options: argparse.Namespace) -> None:
     plan_ending = _output_ending(options.output, (*TABLE_ENDINGS, ".json"), options.file)
     plot_ending = _output_ending(options.plot, PLOT_ENDINGS, options.file)
     loaded = _load(options)
-    report = Report(loaded.problem, loaded.periods)
-    if options.verify and (theirs := milp.solve(loaded.problem).time) != report.solution.time:
-        raise RuntimeError(f"HiGHS finds the time {theirs}, not {report.solution.time}")
+    with _solvers_silenced(), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", RuntimeWarning)
+        report = Report(loaded.problem, loaded.periods)
+        doubt = _doubt(report) if options.verify else None
+    loaded.notes.extend(dict.fromkeys(str(warning.message) for warning in caught))
+    verified = not doubt if options.verify else None
+    if doubt:
+        loaded.notes.append(f"not verified, as {doubt}. The plan itself passes the exact check")
     files = {}
     if plan_ending == ".json":
-        files[options.output] = report.json(options.verify).encode()
+        files[options.output] = report.json(verified).encode()
     elif plan_ending:
         with naming(options.output):
             files[options.output] = table_content(report.rows(), plan_ending)
@@ -128,8 +137,39 @@ def _solve(options: argparse.Namespace) -> None:
     for path, content in files.items():
         replace_file(path, content)
     _print_notes(loaded)
-    confirmation = "\nVerified: HiGHS finds the same time.\n" * options.verify
-    sys.stdout.write(report.json(options.verify) if options.json else report.text() + confirmation)
+    confirmation = "\nVerified: HiGHS finds the same time.\n" * bool(verified)
+    sys.stdout.write(report.json(verified) if options.json else report.text() + confirmation)
+
+
+def _doubt(report: Report) -> str | None:
+    """Why HiGHS does not confirm the time. It fails only on exact evidence, as HiGHS works in floating point."""
+    ours = report.solution.time
+    if breaches := report.problem.check(report.solution):
+        raise RuntimeError(f"the plan fails the exact check: {breaches[0]}")
+    try:
+        theirs = milp.solve(report.problem).time
+    except InfeasibleError:
+        return "HiGHS finds no plan"
+    except UnprovenError as error:
+        return str(error)
+    if theirs > ours:
+        raise RuntimeError(f"HiGHS finds the time {theirs}, not {ours}")
+    return f"HiGHS finds only the time {theirs}" if theirs < ours else None
+
+
+@contextmanager
+def _solvers_silenced() -> Iterator[None]:
+    """HiGHS prints debug lines from C, whatever its options say."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        yield
+    finally:
+        ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
+        os.dup2(saved, 1)
+        os.close(saved)
 
 
 def _output_ending(path: str | None, allowed: tuple[str, ...], source: str | None) -> str | None:

@@ -41,10 +41,10 @@ def to_integer(value: Any, name: str, kind: int, position: _Position = ()) -> in
     def fault(rule: str) -> str:
         return f"{describe(name, position, value)}: {rule}"
 
-    if isinstance(value, np.ndarray) and value.ndim == 0:
+    if is_array(value) and not _is_sequence(value):
         if _first_masked(value) is not None:
             raise ValueError(f"{describe(name, position, 0)[:-1]}masked: a value is required")
-        value = value[()]
+        value = np.asarray(value)[()]
     if value is None and kind == LIMIT:
         return UNLIMITED
     if value is None or type(value).__name__ in ("NAType", "NaTType"):
@@ -80,36 +80,69 @@ def to_array(value: Any, name: str, kind: int, position: _Position = ()) -> Ints
     """A C-contiguous, aligned, native int64 array of the same shape. It may be `value` itself."""
     if not _is_sequence(value):
         return np.array(to_integer(value, name, kind, position), np.int64)
-    if isinstance(value, Mapping | Set):
-        raise TypeError(f"{name} is a {type(value).__name__}: give the values in order, as a list or an array")
-    if isinstance(value, list | tuple) or not (hasattr(value, "__array__") or isinstance(value, memoryview)):
+    if not is_array(value):
+        if isinstance(value, Mapping | Set):
+            raise TypeError(f"{name} is a {type(value).__name__}: give the values in order, as a list or an array")
         return _from_items(list(value), name, kind, position)
-    check_unmasked(value, name, position)
-    if getattr(value, "ndim", 1) == 2 and len(set(getattr(value, "dtypes", ()))) > 1:
-        value = value.astype(object)  # a data frame would round its integer columns to match its float ones
-    array = np.asarray(value)
+    array = as_array(value, name, position)
     if array.dtype.kind in "iuf" or (array.dtype.kind == "b" and kind == COUNT):
         return _from_numbers(array, name, kind, position)
     items = [to_integer(item, name, kind, position + index) for index, item in np.ndenumerate(array)]
     return np.array(items, np.int64).reshape(array.shape)
 
 
-def check_unmasked(value: Any, name: str, position: _Position = ()) -> None:
-    masked = _first_masked(value)
-    if masked is not None:
+def is_array(value: object) -> bool:
+    kind = type(value)
+    return (hasattr(value, "__array__") or hasattr(kind, "toarray") or kind is memoryview) and not issubclass(
+        kind, np.generic
+    )
+
+
+def as_array(value: Any, name: str, position: _Position = ()) -> NDArray[Any]:
+    """Another library's array as NumPy's, with no value changed, and no missing one taken for a value."""
+    if (masked := _first_masked(value)) is not None:
         to_integer(value[masked], name, AMOUNT, position + masked)
+    if hasattr(type(value), "toarray"):  # SciPy's sparse ones
+        value = value.toarray()
+    elif columns := _columns_apart(value):
+        parts = [_from_arrow(column, name, position, (i,)) for i, column in enumerate(columns)]
+        is_mixed = len({part.dtype for part in parts}) > 1  # NumPy would round integers to match a float column
+        return np.column_stack([part.astype(object) for part in parts] if is_mixed else parts)
+    return _from_arrow(value, name, position, ())
+
+
+def _columns_apart(frame: Any) -> list[Any]:
+    """A frame's columns, unless it is safe to convert it whole."""
+    if hasattr(type(frame), "get_columns"):  # Polars
+        return list(frame.get_columns())
+    if hasattr(type(frame), "column_names"):  # Arrow
+        return list(frame.columns)
+    is_mixed = getattr(frame, "ndim", 1) == 2 and len(set(getattr(frame, "dtypes", ()))) > 1
+    return [column for _, column in frame.items()] if is_mixed else []
+
+
+def _from_arrow(value: Any, name: str, before: _Position, after: _Position) -> NDArray[Any]:
+    """NumPy would read a null of Arrow or Polars as None, which means no limit, or as some other entry."""
+    if not hasattr(type(value), "null_count"):
+        return np.asarray(value)
+    has_nulls = value.null_count() if callable(value.null_count) else value.null_count
+    if not has_nulls and (array := np.asarray(value)).dtype != object:
+        return array
+    items = np.array(value.to_pylist() if hasattr(value, "to_pylist") else value.to_list(), object)
+    for index, item in np.ndenumerate(items):
+        if item is None:
+            raise ValueError(f"{describe(name, before + index + after, 0)[:-1]}null: a value is required")
+    return items
 
 
 def first_position(found: NDArray[Any]) -> _Position:
     return tuple(int(axis) for axis in np.unravel_index(found.argmax(), found.shape))
 
 
-def _is_sequence(value: object) -> bool:
-    if isinstance(value, np.ndarray):
-        return value.ndim > 0
-    return not isinstance(value, str | bytes | bytearray | np.generic) and (
-        isinstance(value, Iterable) or hasattr(value, "__array__")
-    )
+def _is_sequence(value: Any) -> bool:
+    if is_array(value):
+        return bool(value.ndim if hasattr(value, "ndim") else isinstance(value, Iterable) or np.ndim(value))
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | bytearray | np.generic)
 
 
 def _first_masked(value: Any) -> _Position | None:

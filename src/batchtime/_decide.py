@@ -1,18 +1,20 @@
-"""Settle one batch on a horizon: by the kernels where they can prove the answer, and by HiGHS where not."""
+"""Settle one batch on a horizon: by the kernels where they can prove the answer, and by a solver where not."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from functools import partial
 
-from ._cover import Cover, first_conflict
-from ._errors import InfeasibleError, UnprovenError
+import numpy as np
 
-if TYPE_CHECKING:
-    from ._limits import Breach, Conditions
-    from ._periods import Trial
-    from ._solution import Solution
+from ._breach import Breach
+from ._errors import InfeasibleError, UnprovenError, warn
+from ._limits import Conditions
+from ._lots import Lots
+from ._periods import Trial
+from ._settle import Settler
+from ._solution import Solution
 
 
 class Decision:
@@ -28,12 +30,10 @@ class Decision:
     def max_time(self) -> int:
         if self.is_proven:
             return self.bound
-        lower = self._proven_time()
-        with self._stating_bounds():
-            time = Cover(self.conditions(), lower or 0, self.bound, self.seconds).longest_time()
-            if time is None and lower is not None:
-                raise UnprovenError("HiGHS finds no plan where one is known, as the numbers are too large for it")
-        if time is None:
+        data = self.conditions()
+        with self._settler() as settler:
+            time = settler.largest(lambda time: Lots(data, time).cover, self._proven_time(), self.bound)
+        if time < 0:
             raise _plan_overflows(self.breaches(0))
         return time
 
@@ -43,19 +43,30 @@ class Decision:
         if time <= self.bound:
             if self.trial.prove(time):
                 return self.trial.schedule(time, None, labels)
-            with self._stating_bounds():
-                shipped = Cover(self.conditions(), time, time, self.seconds).fewest_shipments()
-            if shipped is not None:
-                return self.trial.schedule(time, shipped, labels)
+            lots = Lots(self.conditions(), time)
+            with self._settler() as settler:
+                amounts = settler.settle(lots.cover).amounts
+            if amounts is not None:
+                return self.trial.schedule(time, lots.shipments(amounts), labels)
         raise InfeasibleError(f"time is {time}: too long, as the longest feasible run is {self.max_time()}")
 
     def breaches(self, infeasible_time: int) -> list[Breach]:
         data = self.conditions()
-        with self._stating_bounds():
-            return data.breaches(infeasible_time) or [first_conflict(data, infeasible_time, self.seconds)]
+        return data.breaches(infeasible_time) or [self._first_conflict(Lots(data, infeasible_time))]
 
-    def _proven_time(self) -> int | None:
-        """A long time at which the greedy shipments fit. They need not fit at every shorter one."""
+    def _first_conflict(self, lots: Lots) -> Breach:
+        """The first period that cannot fit along with those before it, and its least overflow."""
+        periods = np.flatnonzero(lots.cover.need > 0).tolist()
+        with self._settler() as settler:
+            # All of them together are known not to fit.
+            fits = (settler.settle(lots.up_to(period, 0)).amounts is not None for period in periods[:-1])
+            period = periods[next((place for place, does in enumerate(fits) if not does), -1)]
+            with_allowance, need = partial(lots.up_to, period), lots.cover.need[period]
+            relief = settler.largest(lambda relief: with_allowance(need - relief), 0, need - 1)
+        return Breach("combined_total", None, period, need - relief)
+
+    def _proven_time(self) -> int:
+        """A long time at which the greedy shipments fit, or -1. They need not fit at every shorter one."""
         low, high = -1, self.bound
         while low < high:
             middle = (low + high + 1) // 2
@@ -63,21 +74,28 @@ class Decision:
                 low = middle
             else:
                 high = middle - 1
-        return None if low < 0 else low
+        return low
 
     @contextmanager
-    def _stating_bounds(self) -> Iterator[None]:
+    def _settler(self) -> Iterator[Settler]:
+        settler = Settler(self.seconds)
         try:
-            yield
+            yield settler
         except (ImportError, UnprovenError) as error:
             lower = self._proven_time()
-            known = "none, as not even time 0 is proven feasible" if lower is None else lower
+            known = "none, as not even time 0 is proven feasible" if lower < 0 else lower
             raise UnprovenError(
                 f"planned production leaves this to an integer program, but {error}; "
                 f"the proven lower bound on the time is {known}, and the upper bound is {self.bound}",
-                lower,
+                None if lower < 0 else lower,
                 self.bound,
             ) from error
+        if not settler.is_exact:
+            warn(
+                "that no better plan fits rests on HiGHS, which works in floating point. For an exact proof, "
+                'run pip install z3-solver, or pip install ".[milp]" in the batchtime source folder',
+                RuntimeWarning,
+            )
 
 
 def _plan_overflows(breaches: list[Breach]) -> InfeasibleError:

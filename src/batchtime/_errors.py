@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import sys
+import warnings
 
-if TYPE_CHECKING:
-    from ._limits import Breach
+from ._breach import Breach
 
 
 class InfeasibleError(ValueError):
@@ -36,3 +36,11 @@ def missing_extra(extra: str, package: str, purpose: str) -> ImportError:
         f"{purpose} needs {package}, from the {extra} extra: "
         f'run pip install {package}, or pip install ".[{extra}]" in the batchtime source folder'
     )
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """A warning that points at the caller's own line, however deep in the package it arises."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("batchtime", "contextlib"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

@@ -1,3 +1,5 @@
+from typing import NoReturn
+
 from ._solution import Solution
 from ._types import Limits, Numbers, Total
 
@@ -28,6 +30,7 @@ def closed_form_time(
     stock_total: Total,
     time_limit: Total,
 ) -> int: ...
+def raise_negative(*arrays: object) -> NoReturn: ...
 def count_passes(
     rate: Numbers,
     demand: Numbers,

@@ -3,14 +3,21 @@
 cimport numpy as cnp
 from libc.stdint cimport int64_t
 
-from batchtime._arguments cimport AMOUNT, DEMAND, LIMIT, as_integer, as_vector, data_of, length_of
+from batchtime._arguments cimport (
+    AMOUNT, DEMAND, LIMIT, Kind, as_integer, data_of, is_clean, length_of, new_vector, read_column, view_numbers,
+)
 from batchtime._cpu cimport kernels
-from batchtime._kernels.types cimport Instance
+from batchtime._kernels.types cimport Instance, Numbers
 from batchtime._solve cimport WORTH_RELEASING_GIL, find_split, find_time
 
 from batchtime._convert import to_array
+from batchtime._fields import checked_columns
 
 cnp.import_array()
+
+
+cdef enum:
+    LOCAL_PRODUCTS = 64
 
 
 cdef enum Answer:
@@ -20,21 +27,55 @@ cdef enum Answer:
     PASSES
 
 
+cdef inline const int64_t* column_of(value, Kind kind, Py_ssize_t count, int64_t* room) noexcept:
+    """The array's own memory or a copy in `room`; NULL if it needs Python."""
+    if is_clean(value, 1) and length_of(value) == count:
+        return data_of(value)
+    return room if read_column(value, kind, count, kind == LIMIT, room) else NULL
+
+
+cdef object read_columns(Instance* instance, int64_t* room, rate, demand, outlet_limit, stock_limit):
+    """Set the instance's arrays. Gives what must be kept alive while they are read."""
+    cdef Numbers rates
+    cdef Py_ssize_t count
+    if view_numbers(rate, &rates):
+        instance.count = count = rates.count
+        memory = None
+        if count > LOCAL_PRODUCTS:
+            memory = new_vector(4 * count)
+            room = data_of(memory)
+        instance.rate = column_of(rate, AMOUNT, count, room)
+        instance.demand = column_of(demand, DEMAND, count, room + count)
+        instance.outlet_limit = column_of(outlet_limit, LIMIT, count, room + 2 * count)
+        instance.stock_limit = column_of(stock_limit, LIMIT, count, room + 3 * count)
+        if instance.rate and instance.demand and instance.outlet_limit and instance.stock_limit:
+            return memory
+    columns, _ = checked_columns(rate, demand, outlet_limit, stock_limit, False)
+    point_at(instance, columns[0], columns[1], columns[2], columns[3])
+    return columns
+
+
+cdef inline void point_at(Instance* instance, rate, demand, outlet_limit, stock_limit) noexcept:
+    instance.count, instance.rate, instance.demand = length_of(rate), data_of(rate), data_of(demand)
+    instance.outlet_limit, instance.stock_limit = data_of(outlet_limit), data_of(stock_limit)
+
+
 cdef inline object answer(
     Answer wanted, rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit
 ):
     cdef Instance instance
+    cdef int64_t room[4 * LOCAL_PRODUCTS]
     cdef int64_t time, passes = 0
-    rates = as_vector(rate, "rate", AMOUNT, -1)
-    instance.count = length_of(rates)
-    demands = as_vector(demand, "demand", DEMAND, instance.count)
-    outlet_limits = as_vector(outlet_limit, "outlet_limit", LIMIT, instance.count)
-    stock_limits = as_vector(stock_limit, "stock_limit", LIMIT, instance.count)
     instance.outlet_total = as_integer(outlet_total, "outlet_total", LIMIT)
     instance.stock_total = as_integer(stock_total, "stock_total", LIMIT)
     instance.time_limit = as_integer(time_limit, "time_limit", LIMIT)
-    instance.rate, instance.wide_rate, instance.demand = data_of(rates), NULL, data_of(demands)
-    instance.outlet_limit, instance.stock_limit = data_of(outlet_limits), data_of(stock_limits)
+    instance.wide_rate = NULL
+    if is_clean(rate, 1) and is_clean(demand, 1) and is_clean(outlet_limit, 1) and is_clean(stock_limit, 1) and (
+        length_of(rate) == length_of(demand) == length_of(outlet_limit) == length_of(stock_limit)
+    ):
+        point_at(&instance, rate, demand, outlet_limit, stock_limit)
+    else:
+        _memory = read_columns(&instance, room, rate, demand, outlet_limit, stock_limit)
 
     if wanted == PASSES:
         time = kernels.longest_time(&instance, &passes)
@@ -46,7 +87,7 @@ cdef inline object answer(
         with nogil:
             time = kernels.closed_form_time(&instance)
     if time < 0:
-        raise_negative(rates, demands, outlet_limits, stock_limits)
+        raise_negative(rate, demand, outlet_limit, stock_limit)
     if wanted == SOLUTION:
         return find_split(&instance, time, NULL, None)
     return passes if wanted == PASSES else time
@@ -55,7 +96,8 @@ cdef inline object answer(
 def raise_negative(*arrays):
     """Name the negative that a kernel met in rate, demand, outlet_limit or stock_limit."""
     for name, array in zip(("rate", "demand", "outlet_limit", "stock_limit"), arrays):
-        to_array(array, name, <int>AMOUNT)
+        if type(array) is cnp.ndarray:
+            to_array(array, name, <int>(AMOUNT if name == "rate" else LIMIT))
     raise RuntimeError("an input array changed during the call")
 
 

@@ -1,137 +1,122 @@
-"""Build a sparse integer program from exact data, and solve it with HiGHS."""
+"""One run of HiGHS, in floating point: through highspy, which can be stopped, or else through SciPy."""
 
 from __future__ import annotations
 
-import math
-from typing import TYPE_CHECKING, Any
+import enum
+import threading
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._errors import UnprovenError, missing_extra
+from ._worker import Deadline, run_apart
 
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    from ._types import Exact, Ints
-
-# HiGHS works in doubles to a tolerance of about 1e-7, which is the spacing of doubles near this value.
-LARGEST = 10**9
-_TOLERANCE = 1e-4
-
-Term = tuple[Any, "Ints"]  # coefficients, and the variables that they multiply
+Floats = NDArray[np.float64]
 
 
-def too_large() -> UnprovenError:
-    return UnprovenError(
-        f"the numbers are too large for a floating-point solver (quantities must be at most {LARGEST})"
-    )
+@dataclass
+class Model:
+    """Minimise cost @ x, with lower <= x <= upper and row_lower <= matrix @ x <= row_upper."""
+
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    is_integer: NDArray[np.bool_]
+    matrix: Any  # from `sparse_matrix`
+    row_lower: Floats
+    row_upper: Floats
 
 
-def checked_seconds(seconds: Any, name: str) -> float:
-    if isinstance(seconds, bool) or not isinstance(seconds, int | float | np.integer | np.floating | None):
-        raise TypeError(f"{name} is {seconds!r}: must be a number of seconds, or None for no cap")
-    if seconds is not None and not seconds >= 0:
-        raise ValueError(f"{name} is {seconds}: must be 0 or more")
-    return math.inf if seconds is None else float(seconds)
+class Verdict(enum.Enum):
+    OPTIMAL = 0
+    INFEASIBLE = 1
+    UNBOUNDED = 2  # or infeasible: HiGHS may not say which
+    OUT_OF_TIME = 3
+    FAILED = 4
 
 
-class Program:
-    """Variables are non-negative, and are named by arrays of their indices.
+class Outcome(NamedTuple):
+    verdict: Verdict
+    values: Floats = np.empty(0)
+    prices: Floats = np.empty(0)  # the rows' duals, if no variable is an integer and no row has an upper limit
 
-    An upper limit above LARGEST is left out. That only relaxes the program, so an optimum that then passes
-    an exact check is the true one. Any other number that large is refused.
-    """
 
-    def __init__(self, seconds: float) -> None:
-        try:
-            from scipy import optimize, sparse
-        except ImportError as error:
-            raise missing_extra("milp", "scipy", "the integer program") from error
-        self._optimize, self._sparse, self._seconds = optimize, sparse, seconds
-        self._upper: NDArray[np.float64] = np.empty(0)
-        self._is_integer: NDArray[np.bool_] = np.empty(0, bool)
-        self._entries: list[tuple[NDArray[np.float64], Ints, Ints]] = []
-        self._row_lower: NDArray[np.float64] = np.empty(0)
-        self._row_upper: NDArray[np.float64] = np.empty(0)
+def sparse_matrix(values: Any, rows: Any, columns: Any, shape: tuple[int, int]) -> Any:
+    try:
+        from scipy import sparse
+    except ImportError as error:
+        raise missing_extra("milp", "scipy", "the integer program") from error
+    indices = (rows.astype(np.int32), columns.astype(np.int32))
+    matrix = sparse.csc_array((np.asarray(values, np.float64), indices), shape=shape)
+    matrix.eliminate_zeros()
+    return matrix
 
-    def variables(self, upper: Any, integer: bool = True) -> Ints:
-        """New variables, in the shape of their upper limits."""
-        limits = _relaxed(upper)
-        indices = np.arange(limits.size).reshape(limits.shape) + self._upper.size
-        self._upper = np.append(self._upper, limits)
-        self._is_integer = np.append(self._is_integer, np.full(limits.size, integer))
-        return indices
 
-    def at_most(self, limit: Any, *terms: Term) -> None:
-        """One row for each entry of `limit`. A term's variables have that shape, and may sum over further axes."""
-        upper = _relaxed(limit)
-        self._add_rows(np.full(upper.shape, -np.inf), upper, terms)
+def run(model: Model, deadline: Deadline, presolve: bool = True) -> Outcome:
+    options = {"time_limit": deadline.remaining(), "presolve": presolve, "mip_rel_gap": 0.0}
+    stopping = threading.Event()
+    try:
+        import highspy
+    except ImportError:
+        from scipy import optimize
 
-    def equal(self, value: Any, *terms: Term) -> None:
-        self._add_rows(_exact(value), _exact(value), terms)
+        outcome = run_apart(lambda: _run_scipy(optimize, model, options), stopping.set, deadline)
+    else:
+        outcome = run_apart(lambda: _run_highspy(highspy, model, options, stopping), stopping.set, deadline)
+    if outcome.verdict is Verdict.OUT_OF_TIME:
+        raise deadline.passed()
+    return outcome
 
-    def _add_rows(self, lower: NDArray[np.float64], upper: NDArray[np.float64], terms: tuple[Term, ...]) -> None:
-        rows = np.arange(upper.size).reshape(upper.shape) + self._row_upper.size
-        for coefficients, variables in terms:
-            summed_axes = max(np.ndim(variables) - rows.ndim, 0)
-            parts = np.broadcast_arrays(_exact(coefficients), rows.reshape(rows.shape + (1,) * summed_axes), variables)
-            self._entries.append((parts[0].ravel(), parts[1].ravel(), parts[2].ravel()))
-        self._row_lower, self._row_upper = np.append(self._row_lower, lower), np.append(self._row_upper, upper)
 
-    def minimise(self, sign: int, variables: Ints) -> Exact | None:
-        """All the variables' values where sign * sum(variables) is least, or None if there are none that fit.
+def _run_highspy(highspy: Any, model: Model, options: dict[str, Any], stopping: threading.Event) -> Outcome:
+    def stop_if_asked(event: Any) -> None:
+        event.interrupt(stopping.is_set())
 
-        HiGHS's presolve now and then cuts off the optimum, or every solution. No exact check can see that,
-        so a second run, without presolve, looks for anything better.
-        """
-        best = self.run(sign, variables)
-        better = self.run(sign, variables, False, math.inf if best is None else sign * np.sum(best[variables]) - 1)
-        return best if better is None else better
+    highs, matrix = highspy.Highs(), model.matrix
+    options = {"output_flag": False, "threads": 1} | options | {"presolve": "on" if options["presolve"] else "off"}
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    for hook in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt):
+        hook.subscribe(stop_if_asked)
+    program = highspy.HighsLp()
+    program.num_row_, program.num_col_ = matrix.shape
+    program.col_cost_, program.col_lower_, program.col_upper_ = model.cost, model.lower, model.upper
+    program.row_lower_, program.row_upper_ = model.row_lower, model.row_upper
+    columns = program.a_matrix_
+    columns.start_, columns.index_, columns.value_ = matrix.indptr, matrix.indices, matrix.data
+    if model.is_integer.any():
+        kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
+        program.integrality_ = [kinds[is_integer] for is_integer in model.is_integer.tolist()]
+    if highs.passModel(program) == highspy.HighsStatus.kError:
+        raise UnprovenError("HiGHS refuses the program")
+    highs.run()
+    verdict = {
+        "kOptimal": Verdict.OPTIMAL,
+        "kInfeasible": Verdict.INFEASIBLE,
+        "kUnbounded": Verdict.UNBOUNDED,
+        "kUnboundedOrInfeasible": Verdict.UNBOUNDED,
+        "kTimeLimit": Verdict.OUT_OF_TIME,
+    }.get(highs.getModelStatus().name, Verdict.FAILED)
+    solution = highs.getSolution()
+    return Outcome(verdict, np.array(solution.col_value), np.array(solution.row_dual))
 
-    def run(self, sign: int, variables: Ints, presolve: bool = True, most_cost: float = math.inf) -> Exact | None:
-        cost = np.zeros(self._upper.size)
-        cost[variables] = sign
-        values, rows, columns = (np.concatenate(part) for part in zip(*self._entries, strict=True))
-        indices = (rows.astype(np.int32), columns.astype(np.int32))
-        matrix = self._sparse.csc_array((values, indices), shape=(self._row_upper.size, cost.size))
-        matrix.eliminate_zeros()
-        constraints = [self._optimize.LinearConstraint(matrix, self._row_lower, self._row_upper)]
-        if most_cost < math.inf:
-            constraints.append(self._optimize.LinearConstraint(cost[None], -np.inf, most_cost))
-        result = self._optimize.milp(
-            cost,
-            integrality=self._is_integer.astype(np.uint8),
-            bounds=self._optimize.Bounds(np.zeros(cost.size), self._upper),
-            constraints=constraints,
-            options={"mip_rel_gap": 0.0, "time_limit": self._seconds, "presolve": presolve},
+
+def _run_scipy(optimize: Any, model: Model, options: dict[str, Any]) -> Outcome:
+    gives_prices = not model.is_integer.any() and np.isinf(model.row_upper).all()
+    if gives_prices:
+        bounds = np.column_stack([model.lower, model.upper])
+        result = optimize.linprog(model.cost, -model.matrix, -model.row_lower, bounds=bounds, options=options)
+    else:
+        result = optimize.milp(
+            model.cost,
+            integrality=model.is_integer.astype(np.uint8),
+            bounds=optimize.Bounds(model.lower, model.upper),
+            constraints=optimize.LinearConstraint(model.matrix, model.row_lower, model.row_upper),
+            options=options,
         )
-        if result.status == 2:
-            return None
-        if result.status == 1:
-            raise UnprovenError(f"HiGHS reached the time cap of {self._seconds:g} seconds")
-        if result.status == 3 or (result.status == 4 and "unbounded" in result.message):
-            # HiGHS may say only "unbounded or infeasible". With no aim it cannot be unbounded.
-            if sign and self.run(0, variables, presolve) is None:
-                return None
-            raise too_large()
-        if result.x is None or result.status != 0:
-            raise UnprovenError(f"HiGHS failed: {result.message}")
-        if presolve:
-            slacks = (result.x, self._upper - result.x, *constraints[0].residual(result.x))
-            if np.concatenate(slacks).min() < -_TOLERANCE:
-                return self.run(sign, variables, False, most_cost)  # older versions' presolve can break the program
-        return _exact(np.rint(result.x)).astype(np.int64).astype(object)
-
-
-def _relaxed(limits: Any) -> NDArray[np.float64]:
-    floats = np.asarray(limits, object).astype(np.float64)
-    if (floats < -LARGEST).any():
-        raise too_large()
-    return np.where(floats > LARGEST, np.inf, floats)
-
-
-def _exact(values: Any) -> NDArray[np.float64]:
-    floats = np.asarray(values, object).astype(np.float64)
-    if (abs(floats) > LARGEST).any():
-        raise too_large()
-    return floats
+    if result.status == 0:
+        return Outcome(Verdict.OPTIMAL, result.x, -result.ineqlin.marginals if gives_prices else np.empty(0))
+    other = Verdict.UNBOUNDED if "unbounded" in result.message else Verdict.FAILED
+    return Outcome({1: Verdict.OUT_OF_TIME, 2: Verdict.INFEASIBLE, 3: Verdict.UNBOUNDED}.get(result.status, other))

@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 
 from . import _fields
+from ._breach import Breach
 from ._check import check
 from ._convert import AMOUNT, DEMAND, LIMIT, to_array, to_integer
 from ._decide import Decision
 from ._display import problem_repr
-from ._highs import checked_seconds
-from ._limits import Breach, Conditions, conditions_of
+from ._labels import Orders, check_orders, check_tables, with_names
+from ._limits import Conditions
 from ._periods import Tables, Trial
-from ._selection import product_indices
+from ._solution import Solution
+from ._types import Ints, Limits, Number, Numbers, Products, Total
+from ._worker import checked_seconds
 
-if TYPE_CHECKING:
-    from ._solution import Solution
-    from ._types import Ints, Limits, Number, Numbers, Products, Total
+_FIELDS = (*_fields.ARGUMENTS, "planned", "names", "scale")
 
 
 class Horizon:
@@ -44,7 +45,7 @@ class Horizon:
     names, scale
         As for Problem.
     milp_seconds : float or None
-        The time cap on each run of HiGHS, which only production planned after the first period can need.
+        The time cap on each search by a solver, which only production planned after the first period can need.
     """
 
     rate: Ints
@@ -92,9 +93,12 @@ class Horizon:
         arrays = [name for name, value in fields.items() if isinstance(value, np.ndarray)]
         fields.update(zip(arrays, tables.views(), strict=True))
         fields["names"], fields["scale"] = _fields.checked_labels(names, scale, len(rates))
+        by_product = {"rate": rate, "demand": demand, "outlet_limit": outlet_limit, "stock_limit": stock_limit}
+        known = with_names((), fields["names"])
+        tables.orders = check_tables("period", by_product | {"planned": planned}, {"stock_total": stock_total}, known)
         vars(self).update(fields, milp_seconds=checked_seconds(milp_seconds, "milp_seconds"), _tables=tables)
 
-    def max_time(self, products: Products = None, *, time_limit: Total = None) -> int:
+    def max_time(self, products: Products = None, *, counts: Products = None, time_limit: Total = None) -> int:
         """The batch's longest feasible run. `time_limit` stands in for the horizon's own.
 
         Raises
@@ -102,21 +106,21 @@ class Horizon:
         InfeasibleError
             If the earlier plan overflows by itself.
         UnprovenError
-            If HiGHS is needed and cannot decide. It carries the proven bounds.
+            If a solver is needed and cannot decide. It carries the proven bounds.
         """
-        return self._decision(products, time_limit).max_time()
+        return self._decision(self._tables.trial(products, counts, time_limit)).max_time()
 
-    def solve(self, products: Products = None, *, time: Number | None = None) -> Solution:
+    def solve(self, products: Products = None, *, counts: Products = None, time: Number | None = None) -> Solution:
         """The batch's longest run, or a shorter one of the given `time`, with a (periods, products) split.
 
         A batch's solution also lists the products that have planned production.
         """
         wanted = None if time is None else to_integer(time, "time", AMOUNT)
-        return self._decision(products).solve(wanted, (self.names, self.scale))
+        return self._decision(self._tables.trial(products, counts)).solve(wanted, (self.names, self.scale))
 
-    def explain(self, products: Products = None) -> list[Breach]:
+    def explain(self, products: Products = None, *, counts: Products = None) -> list[Breach]:
         """The limits that one more unit of time would break, with their periods."""
-        decision = self._decision(products)
+        decision = self._decision(self._tables.trial(products, counts))
         return decision.breaches(decision.max_time() + 1)
 
     def check(self, solution: Solution) -> list[Breach]:
@@ -128,34 +132,26 @@ class Horizon:
         fields = self._fields() | {"milp_seconds": self.milp_seconds}
         if not self.planned.any():
             fields["planned"] = None  # so that it follows a change of shape
-        return type(self)(**_fields.changed(fields, changes))
+        fields = _fields.changed(fields, changes)
+        kept = _fields.kept_orders(self._tables.orders, changes)
+        plain = Horizon._restore(fields, kept)
+        if type(self) is Horizon:
+            return plain
+        horizon: Horizon = _fields.rebuilt(type(self), plain._fields() | {"milp_seconds": plain.milp_seconds}, plain)
+        horizon._tables.orders = plain._tables.orders
+        return horizon
 
     def max_times(
         self, *, indices: Products = None, counts: Products = None, threads: int = 1, out: Ints | None = None
     ) -> Ints:
-        """One time per row of a population, as for `Problem.max_times`. Rows that need HiGHS are solved in turn."""
-        return self._tables.max_times(indices, counts, threads, out, self._row_time)
+        """One time per row of a population, as for `Problem.max_times`. Rows that need a solver are solved in turn."""
+        return self._tables.max_times(indices, counts, threads, out, lambda trial: self._decision(trial).max_time())
 
-    def _row_time(self, row: Ints, is_counts: bool) -> int:
-        if not is_counts:
-            return self.max_time(row[row != -1])
-        products = np.flatnonzero(row)
-        trial = Trial(self._tables, None, self.time_limit, row)
-        lanes = row[products].astype(np.int64)
-        return Decision(trial, lambda: Conditions(self, products, lanes), self.milp_seconds).max_time()
-
-    def _decision(self, products: Products, time_limit: Total = None) -> Decision:
-        limit = self.time_limit if time_limit is None else to_integer(time_limit, "time_limit", LIMIT)
-        if hasattr(products, "__next__"):
-            products = product_indices(products, len(self.rate))  # it may be read twice
-
-        def conditions() -> Conditions:
-            return conditions_of(self, product_indices(products, len(self.rate)))
-
-        return Decision(Trial(self._tables, products, limit), conditions, self.milp_seconds)
+    def _decision(self, trial: Trial) -> Decision:
+        return Decision(trial, lambda: Conditions(self, *trial.listed()), self.milp_seconds)
 
     def _fields(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in (*_fields.ARGUMENTS, "planned", "names", "scale")}
+        return {name: getattr(self, name) for name in _FIELDS}
 
     def __eq__(self, other: object) -> bool:
         return _fields.are_equal(self._fields(), other._fields()) if isinstance(other, Horizon) else NotImplemented
@@ -164,7 +160,16 @@ class Horizon:
         return _fields.hash_of(self._fields())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _fields.restore, (type(self), self._fields() | {"milp_seconds": self.milp_seconds})
+        fields = self._fields() | {"milp_seconds": self.milp_seconds}
+        return type(self)._restore, (fields, self._tables.orders), _fields.own_state(self, [*fields, "_tables"])
+
+    @classmethod
+    def _restore(cls, fields: dict[str, Any], orders: Orders) -> Horizon:
+        """Pickles name this method. It runs no __new__ or __init__ of a subclass."""
+        horizon = object.__new__(cls)
+        Horizon.__init__(horizon, **fields)
+        horizon._tables.orders = check_orders("product", orders, horizon._tables.orders)
+        return horizon
 
     def __repr__(self) -> str:
         return problem_repr(self)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ._breach import Breach
 from ._columns import Columns, positive_part
 
 if TYPE_CHECKING:
@@ -15,32 +15,14 @@ if TYPE_CHECKING:
     from ._types import Exact, Ints
 
 
-@dataclass(frozen=True)
-class Breach:
-    """A limit or rule that is broken, as `explain` and `check` report it.
-
-    `product` and `period` are indices, or None where they do not apply. `excess` is by how much:
-    units of time for the kind "time_limit", and units of product otherwise.
-    """
-
-    kind: str
-    product: int | None
-    period: int | None
-    excess: int
-
-    def __str__(self) -> str:
-        product = "" if self.product is None else f" for product {self.product}"
-        period = "" if self.period is None else f" in period {self.period}"
-        kind = "product (outlet_limit plus stock_limit)" if self.kind == "product" else self.kind
-        return f"{kind} is broken by {self.excess}{product}{period}"
-
-
 class Conditions(Columns):
-    """The conditions of docs/model.md and docs/horizon.md, for `lanes` of each of the ascending `products`."""
+    """The conditions of docs/model.md and docs/horizon.md, for `lanes` of each of the `products`, which may repeat."""
 
     def __init__(self, problem: Problem | Horizon, products: Ints, lanes: Ints) -> None:
-        super().__init__(problem, products)
-        self.rate = self.rate * self.spread(lanes)
+        super().__init__(problem, np.unique(products))
+        merged = np.zeros(len(self.products), object)
+        np.add.at(merged, np.searchsorted(self.products, products), lanes.astype(object))
+        self.rate = self.rate * merged
         self.due = (self.demand - self.planned).cumsum(axis=0)
 
     def left(self, time: int) -> Exact:
@@ -68,8 +50,3 @@ class Conditions(Columns):
             over = load - self.stock_total
             found += [Breach(kind, None, period(d), over[d]) for d in np.flatnonzero(over > 0)]
         return found
-
-
-def conditions_of(problem: Problem | Horizon, entries: Ints) -> Conditions:
-    """The conditions for a batch given as one product index per lane."""
-    return Conditions(problem, *np.unique(entries, return_counts=True))

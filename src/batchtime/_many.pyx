@@ -12,6 +12,7 @@ import numpy as np
 
 from batchtime._convert import to_array
 from batchtime._functions import raise_negative
+from batchtime._labels import check_tables
 
 cnp.import_array()
 
@@ -75,6 +76,7 @@ def max_time_many(
             stack.step[i] = stack.products if i < 4 else 1
         stack.data[i] = data_of(array)
         arrays.append(array)
+    check_tables("instance", dict(zip(NAMES[:4], given)), dict(zip(NAMES[4:], given[4:])))
     if rows < 0:
         rows = 1
     times = times_array(out, rows, given)

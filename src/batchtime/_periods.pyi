@@ -1,11 +1,15 @@
 from collections.abc import Callable
+from typing import final
 
+from ._labels import Orders
 from ._solution import Solution
-from ._types import Exact, Ints, Products
+from ._types import Exact, Ints, Products, Total
 
+@final
 class Tables:
-    def __init__(
-        self,
+    orders: Orders
+    def __new__(
+        cls,
         rate: Ints,
         demand: Ints,
         outlet_limit: Ints,
@@ -14,14 +18,16 @@ class Tables:
         stock_total: Ints,
         time_limit: int,
         planned: Ints,
-    ) -> None: ...
+    ) -> Tables: ...
+    def trial(self, products: Products = None, counts: Products = None, time_limit: Total = None) -> Trial: ...
     def views(self) -> list[Ints]: ...
     def max_times(
-        self, indices: Products, counts: Products, threads: int, out: Ints | None, decide: Callable[[Ints, bool], int]
+        self, indices: Products, counts: Products, threads: int, out: Ints | None, decide: Callable[[Trial], int]
     ) -> Ints: ...
 
+@final
 class Trial:
-    def __init__(self, tables: Tables, products: Products, time_limit: int, counts: Ints | None = None) -> None: ...
+    def listed(self) -> tuple[Ints, Ints]: ...
     def bound(self) -> tuple[int | None, bool]: ...
     def prove(self, time: int) -> bool: ...
     def schedule(self, time: int, shipped: Exact | None, labels: tuple[object, int]) -> Solution: ...

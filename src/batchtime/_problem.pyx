@@ -2,55 +2,88 @@
 
 from batchtime._arguments cimport LIMIT, as_integer
 from batchtime._catalogue cimport Catalogue
+from batchtime._listing cimport Listing, close_listing, listed_arrays, open_listing, read_listing
 
 from batchtime import _fields
-from batchtime._selection import product_indices
+from batchtime._labels import with_names
 from batchtime._state import State
+
+cdef tuple NO_LABELS = (None, 1)
+cdef object ONE = 1
 
 
 cdef class Problem(Catalogue):
-    """One period's products and limits, copied and checked once. Immutable, and safe to share between threads.
+    """Problem(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit, *, names=None,
+    scale=1)\n--
+
+    One period's products and limits, copied and checked once. Immutable, and safe to share between threads.
 
     The arguments are as for `max_time`, and are attributes too; a single number applies to every product.
     `names` labels the products, and `scale` is the power of ten that reports divide the quantities by.
 
     Methods take a batch as `products`: indices, or a boolean mask. A product listed twice is two lanes
-    that share its demand and limits. None means one lane of every product.
+    that share its demand and limits. None means one lane of every product. `counts`, the number of lanes
+    of each product, may stand in for it.
     """
 
-    def __cinit__(
-        self, rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit, *, names=None, scale=1
-    ):
-        rate = _fields.checked_rate(rate)
-        self.fill((
-            rate,
-            _fields.per_product(demand, "demand", len(rate)),
-            _fields.per_product(outlet_limit, "outlet_limit", len(rate)),
-            _fields.per_product(stock_limit, "stock_limit", len(rate)),
-            as_integer(outlet_total, "outlet_total", LIMIT),
-            as_integer(stock_total, "stock_total", LIMIT),
-            as_integer(time_limit, "time_limit", LIMIT),
-        ))
-        self._labels = _fields.checked_labels(names, scale, len(rate))
+    cdef tuple postponed  # a subclass's own arguments, in case its __init__ never passes any on
+
+    def __cinit__(self, *arguments, **keywords):
+        if type(self) is not Problem:
+            self.postponed = arguments, keywords
+            if type(self).__init__ is Problem.__init__:
+                self.build_late()
 
     def __init__(
         self, rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit, *, names=None, scale=1
     ):
-        """Here for its signature: __cinit__ does the work, as it cannot be called a second time."""
+        if self._labels is None:
+            self.build(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit, names, scale, ())
+        elif type(self).__init__ is not Problem.__init__ and not Problem.__eq__(self, Problem(
+            rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit, names=names, scale=scale
+        )):
+            raise TypeError("a Problem is immutable: call super().__init__ once, before anything else uses it")
 
-    def max_time(self, products=None, *, time_limit=None):
+    cdef int build(
+        self, rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit, names, scale, tuple known
+    ) except -1:
+        self.fill(rate, demand, outlet_limit, stock_limit, known)
+        self.instance.outlet_total = as_integer(outlet_total, "outlet_total", LIMIT)
+        self.instance.stock_total = as_integer(stock_total, "stock_total", LIMIT)
+        self.instance.time_limit = as_integer(time_limit, "time_limit", LIMIT)
+        labels = NO_LABELS
+        if names is not None or scale is not ONE:
+            labels = _fields.checked_labels(names, scale, self.instance.count)
+            self._orders = with_names(self._orders, labels[0])
+        self._labels, self.postponed = labels, None
+        return 0
+
+    cdef int build_late(self) except -1:
+        if self.postponed is None:
+            return Catalogue.build_late(self)
+        self.copy_from(Problem(*self.postponed[0], **self.postponed[1]))
+        self.postponed = None
+        return 0
+
+    def max_time(self, products=None, *, counts=None, time_limit=None):
         """The batch's longest feasible run. `time_limit` stands in for the problem's own."""
-        return self.batch_time(products, None, time_limit)
+        return self.batch_time(products, counts, None, time_limit)
 
-    def solve(self, products=None, *, time=None):
+    def solve(self, products=None, *, counts=None, time=None):
         """The batch's longest run, or a shorter one of the given `time`, and where each unit goes."""
-        return self.batch_solution(products, None, time, None)
+        return self.batch_solution(products, counts, None, time, None)
 
-    def explain(self, products=None):
+    def explain(self, products=None, *, counts=None):
         """The limits that one more unit of time would break, as a list of Breach."""
-        from batchtime._limits import conditions_of
-        entries = product_indices(products, self.instance.count)
-        return conditions_of(self, entries).breaches(self.max_time(None if products is None else entries) + 1)
+        from batchtime._limits import Conditions
+        cdef Listing listing
+        open_listing(&listing)
+        try:
+            read_listing(&listing, products, counts, self.built().count, self._orders)
+            time = self.time_of(&self.instance, &listing, products, None)
+            return Conditions(self, *listed_arrays(&listing)).breaches(<object>time + 1)
+        finally:
+            close_listing(&listing)
 
     def check(self, solution):
         """The constraints that a solution breaks, as a list of Breach: empty if it is feasible."""
@@ -59,7 +92,13 @@ cdef class Problem(Catalogue):
 
     def replace(self, **changes):
         """A new Problem with some constructor arguments changed."""
-        return type(self)(**_fields.changed(self._fields(), changes))
+        fields = _fields.changed(self._fields(), changes)
+        plain = Problem._restore(fields, _fields.kept_orders(self._orders, changes))
+        if type(self) is Problem:
+            return plain
+        cdef Problem problem = _fields.rebuilt(type(self), plain._fields(), plain)
+        problem._orders = plain._orders
+        return problem
 
     def state(self):
         """A State with all of this problem's demand and room still free."""
@@ -75,4 +114,18 @@ cdef class Problem(Catalogue):
         return _fields.hash_of(self._fields())
 
     def __reduce__(self):
-        return _fields.restore, (type(self), self._fields())
+        return type(self)._restore, (self._fields(), self._orders), _fields.own_state(self)
+
+    @classmethod
+    def _restore(cls, dict fields, tuple orders):
+        """Pickles name this method. It runs no __new__ or __init__ of a subclass."""
+        cdef Problem problem = Problem.__new__(Problem)
+        problem.build(
+            fields["rate"], fields["demand"], fields["outlet_limit"], fields["stock_limit"], fields["outlet_total"],
+            fields["stock_total"], fields["time_limit"], fields["names"], fields["scale"], orders)
+        if cls is Problem:
+            return problem
+        cdef Problem own = getattr(Problem, "__new__")(cls, **problem._fields())
+        own.built()
+        own._orders = problem._orders
+        return own

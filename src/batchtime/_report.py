@@ -17,8 +17,8 @@ from .formats._draft import Plain
 from .formats._json import json_numbers, json_object
 
 if TYPE_CHECKING:
+    from ._breach import Breach
     from ._horizon import Horizon
-    from ._limits import Breach
 
 _PARTS = ("production", "delivered", "outlet", "stock")
 _MOST_NEEDS = 3  # of one kind
@@ -63,12 +63,12 @@ class Report:
             lines.append(f"The split also places {units(planned, self.problem.scale)} from the earlier plan.")
         return "\n".join([*lines, "", split_table(self.solution, self.names, self.periods), ""])
 
-    def json(self, verified: bool) -> str:
+    def json(self, verified: bool | None) -> str:
         members = {"time": str(self.solution.time)}
         if self.closed_form is not None:
             members["closed_form_time"] = str(self.closed_form)
-        if verified:
-            members["verified"] = "true"
+        if verified is not None:
+            members["verified"] = json.dumps(verified)
         members["limits"] = f"[{', '.join(map(self._limit_json, self.limits))}]"
         members["products"] = json.dumps(self.names)
         if self.periods:

@@ -1,23 +1,15 @@
-"""One-period times of whole populations: small rows on the 32-bit tile kernel, the rest one by one."""
+"""One-period times of batches: small ones on the 32-bit kernels, the rest on the general one."""
 
-cimport numpy as cnp
-from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.stdint cimport int64_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
-from batchtime._arguments cimport data_of, length_of, new_vector
-from batchtime._batch cimport NO_FAULT, NO_MEMORY, Batch, Fault, as_entries, close_batch, gather, open_batch
-from batchtime._cpu cimport kernels
-from batchtime._kernels.types cimport TILE_WIDTH, UNDECIDED, Instance, Record
-from batchtime._population cimport INDICES, MASK, Population, Rows, add_row, lanes_in
+from batchtime._arguments cimport all_within
+from batchtime._batch cimport Batch, add_lanes, close_batch, gather, open_batch, start_batch
+from batchtime._kernels.types cimport INT64, TILE_WIDTH, Numbers
+from batchtime._listing cimport BAD_ENTRY, NO_MEMORY, PADDED_INDICES, close_listing, open_listing
+from batchtime._population cimport Rows, list_row
 from batchtime._threads cimport run_rows
-
-cnp.import_array()
-
-
-cdef extern from "bits.h" nogil:
-    uint64_t nonzero_bits(const uint8_t* mask, Py_ssize_t step, Py_ssize_t count)
-    int lowest_bit(uint64_t bits)
 
 
 cdef enum:
@@ -30,55 +22,42 @@ cdef struct Job:
     Rows rows
 
 
-cdef Py_ssize_t list_mask(const Rows* rows, Py_ssize_t row, int64_t* entries) noexcept nogil:
-    """Write a row of a mask as indices. Gives how many, or -1 if they pass TILE_WIDTH."""
-    cdef const uint8_t* mask = <const uint8_t*>rows.cells + row * rows.row_step
-    cdef Py_ssize_t start = 0, listed = 0, width = rows.width, step = rows.column_step
-    cdef uint64_t bits
-    while start < width:
-        bits = nonzero_bits(mask + start * step, step, min(width - start, 64))
-        while bits:
-            if listed == TILE_WIDTH:
-                return -1
-            entries[listed] = start + lowest_bit(bits)
-            listed += 1
-            bits &= bits - 1
-        start += 64
-    return listed
+cdef struct Flips:
+    const Instance* catalogue
+    const Record* records
+    const Listing* listing
+    int64_t* times
 
 
-cdef Py_ssize_t list_counts(const Rows* rows, Py_ssize_t row, int64_t* entries) noexcept nogil:
-    """The same for a row of counts; -1 also if one is bad. It may write one entry too many."""
-    cdef const char* cells = rows.cells + row * rows.row_step
-    cdef Py_ssize_t product, listed = 0, step = rows.column_step
-    cdef int64_t lanes
-    for product in range(rows.width):
-        lanes = lanes_in(rows.form, cells + product * step)
-        if <uint64_t>lanes > <uint64_t>(TILE_WIDTH - listed):
-            return -1
-        while lanes > 1:
-            entries[listed] = product
-            listed, lanes = listed + 1, lanes - 1
-        entries[listed] = product
-        listed += lanes
-    return listed
+cdef Fault gathered_time(
+    const Instance* catalogue, const Listing* listing, const int64_t* rates, int64_t* time
+) noexcept nogil:
+    cdef Batch batch
+    open_batch(&batch)
+    cdef Fault fault = start_batch(&batch, catalogue, listing, rates, 0)
+    if not fault:
+        gather(&batch, catalogue)
+        time[0] = kernels.longest_time(&batch.instance, NULL)
+    close_batch(&batch)
+    return fault
 
 
-cdef void tile_counts(const Job* job, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
-    cdef int64_t entries[LISTED_ROWS][TILE_WIDTH + 1]
+cdef void tile_listed(const Job* job, Listing* listing, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+    """Rows that are long or bad are left UNDECIDED."""
+    cdef int64_t entries[LISTED_ROWS][TILE_WIDTH]
     cdef Py_ssize_t listed[LISTED_ROWS]
     cdef Py_ssize_t i, column, width = 0
+    entries[0][0] = -1  # or gcc takes the array to be unset
     for i in range(stop - start):
-        if job.rows.form == MASK:
-            listed[i] = list_mask(&job.rows, start + i, entries[i])
-        else:
-            listed[i] = list_counts(&job.rows, start + i, entries[i])
+        listed[i] = -1
+        if not list_row(listing, &job.rows, start + i) and listing.lanes == NULL and listing.count <= TILE_WIDTH:
+            listed[i] = listing.count
+            memcpy(entries[i], listing.product, listing.count * sizeof(int64_t))
         width = max(width, listed[i])
     for i in range(stop - start):
         for column in range(max(listed[i], 0), width):
             entries[i][column] = -1
-    kernels.row_times(
-        job.catalogue, job.records, entries[0], stop - start, width, TILE_WIDTH + 1, job.rows.times + start)
+    kernels.row_times(job.catalogue, job.records, entries[0], stop - start, width, TILE_WIDTH, job.rows.times + start)
     for i in range(stop - start):
         if listed[i] < 0:
             job.rows.times[start + i] = UNDECIDED
@@ -87,47 +66,41 @@ cdef void tile_counts(const Job* job, Py_ssize_t start, Py_ssize_t stop) noexcep
 cdef int solve_rows(const void* untyped_job, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
     cdef const Job* job = <const Job*>untyped_job
     cdef const Rows* rows = &job.rows
-    cdef bint tiled = rows.form != INDICES or rows.width <= TILE_WIDTH
     cdef Py_ssize_t row = start
     cdef Fault fault = NO_FAULT
-    cdef Batch batch
-    if rows.form != INDICES:
-        while row < stop:
-            tile_counts(job, row, min(row + LISTED_ROWS, stop))
-            row += LISTED_ROWS
-    elif tiled:
+    cdef Listing listing
+    open_listing(&listing)
+    if rows.form == PADDED_INDICES and rows.first.dtype == INT64 and rows.first.step == 8 and (
+        rows.first.count <= TILE_WIDTH
+    ):
         kernels.row_times(
-            job.catalogue, job.records, <const int64_t*>rows.cells + start * rows.width,
-            stop - start, rows.width, rows.width, rows.times + start)
-    open_batch(&batch)
+            job.catalogue, job.records, <const int64_t*>(rows.first.data + start * rows.step),
+            stop - start, rows.first.count, rows.step // 8, rows.times + start)
+    else:
+        while row < stop:
+            tile_listed(job, &listing, row, min(row + LISTED_ROWS, stop))
+            row += LISTED_ROWS
     for row in range(start, stop):
-        if not tiled or rows.times[row] == UNDECIDED:
-            fault = add_row(&batch, job.catalogue, rows, row, 0)
+        if rows.times[row] == UNDECIDED:
+            fault = list_row(&listing, rows, row) or gathered_time(job.catalogue, &listing, NULL, rows.times + row)
             if fault:
                 break
-            gather(&batch, job.catalogue)
-            rows.times[row] = kernels.longest_time(&batch.instance, NULL)
-    close_batch(&batch)
+    close_listing(&listing)
     return fault
 
 
-cdef object population_times(const Instance* catalogue, const Record* records, indices, counts, threads, out):
-    cdef Population population = Population(indices, counts, catalogue.count, out)
+cdef object population_times(const Instance* catalogue, const Record* records, Population population, threads):
     cdef Job job = Job(catalogue, records, population.rows)
     population.run(solve_rows, &job, 1, threads)
     return population.result()
 
 
-cdef Rows index_rows(const int64_t* indices, Py_ssize_t count, Py_ssize_t width, int64_t* times) noexcept nogil:
-    return Rows(INDICES, count, width, <const char*>indices, width * sizeof(int64_t), sizeof(int64_t), times)
-
-
-cdef int solve_flips(const void* untyped_job, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
-    """The job's one row of indices is the batch. List its neighbours, and solve them as a population."""
-    cdef const Job* job = <const Job*>untyped_job
-    cdef Py_ssize_t product, column, size = job.rows.width
+cdef int flip_entries(const void* untyped_job, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+    """List the batch's neighbours, and solve them as a population."""
+    cdef const Flips* job = <const Flips*>untyped_job
+    cdef Py_ssize_t product, column, size = job.listing.count
     cdef int64_t* neighbours = <int64_t*>malloc((stop - start) * (size + 1) * sizeof(int64_t))
-    cdef const int64_t* batch = <const int64_t*>job.rows.cells
+    cdef const int64_t* batch = job.listing.product
     cdef int64_t* row
     if neighbours == NULL:
         return NO_MEMORY
@@ -141,18 +114,43 @@ cdef int solve_flips(const void* untyped_job, Py_ssize_t start, Py_ssize_t stop)
             row = neighbours + (product - start) * (size + 1)
             if row[size] == product:
                 row[size] = row[column] = -1
-    cdef Job listed = Job(
-        job.catalogue, job.records, index_rows(neighbours, stop - start, size + 1, job.rows.times + start))
+    cdef Job listed = Job(job.catalogue, job.records, Rows(
+        PADDED_INDICES, stop - start, Numbers(<const char*>neighbours, size + 1, 8, INT64), 8 * (size + 1),
+        job.catalogue.count, job.times + start))
     cdef int fault = solve_rows(&listed, 0, stop - start)
     free(neighbours)
     return fault
 
 
-cdef object neighbour_times(const Instance* catalogue, const Record* records, products):
-    entries = as_entries(products, catalogue.count)
-    times = new_vector(catalogue.count)
-    cdef Job job = Job(catalogue, records, index_rows(data_of(entries), 1, length_of(entries), data_of(times)))
-    cdef int fault = run_rows(solve_flips, &job, catalogue.count, job.rows.width + 1, 1)
-    if fault:
-        raise MemoryError() if fault == NO_MEMORY else RuntimeError("products changed during the call")
-    return times
+cdef int flip_lanes(const void* untyped_job, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+    """The same for a batch with too many lanes to list."""
+    cdef const Flips* job = <const Flips*>untyped_job
+    cdef Py_ssize_t product, i
+    cdef int64_t change
+    cdef Fault fault = NO_FAULT
+    cdef Batch batch
+    open_batch(&batch)
+    for product in range(start, stop):
+        fault = start_batch(&batch, job.catalogue, job.listing, NULL, 1)
+        if fault:
+            break
+        change = job.catalogue.rate[product]
+        for i in range(job.listing.count):
+            if job.listing.product[i] == product:
+                change = -change
+        add_lanes(&batch, product, change, 1)
+        gather(&batch, job.catalogue)
+        job.times[product] = kernels.longest_time(&batch.instance, NULL)
+    close_batch(&batch)
+    return fault
+
+
+cdef Fault neighbour_times(
+    const Instance* catalogue, const Record* records, const Listing* listing, int64_t* times
+) except *:
+    cdef Flips job = Flips(catalogue, records, listing, times)
+    if not all_within(listing.product, listing.count, 0, catalogue.count - 1):
+        return BAD_ENTRY
+    if listing.lanes == NULL:
+        return <Fault>run_rows(flip_entries, &job, catalogue.count, listing.count + 1, 1)
+    return <Fault>run_rows(flip_lanes, &job, catalogue.count, listing.count + 1, 1)

@@ -6,6 +6,7 @@ from batchtime._kernels.types cimport Split
 
 @cython.final
 cdef class Solution:
+    cdef object __weakref__
     cdef readonly int64_t time
     cdef readonly bint _is_batch
     cdef readonly tuple _labels  # (names by product index, scale), or None

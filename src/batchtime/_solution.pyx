@@ -10,12 +10,15 @@ from batchtime._arguments cimport AMOUNT, as_integer, data_of, frozen_view
 import numpy as np
 
 from batchtime._convert import to_array
+from batchtime._labels import check_tables
 
 
 @cython.final
 @cython.no_gc
 cdef class Solution:
-    """A run's time, and where each unit goes. Immutable; it prints as a table.
+    """Solution(time, delivered, outlet, stock, *, products=None, production=None)\n--
+
+    A run's time, and where each unit goes. Immutable; it prints as a table.
 
     `delivered`, `outlet` and `stock` have one entry per product in `products`, and for a horizon
     one row per period. `production` is what the run makes. Build one yourself to `check` a plan
@@ -38,6 +41,7 @@ cdef class Solution:
             expected = (count,) if name in ("products", "production") else shape
             if array.shape != expected:
                 raise ValueError(f"{name} has shape {array.shape}: must be {expected}, to match delivered")
+        check_tables("period", given, {})
         if production is None:
             if len(shape) == 2:
                 raise ValueError("production is missing: a solution with several periods needs it")

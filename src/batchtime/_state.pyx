@@ -9,7 +9,7 @@ from batchtime._catalogue cimport Catalogue
 from batchtime._cpu cimport kernels
 from batchtime._solution cimport Solution
 
-from batchtime._fields import ARGUMENTS
+from batchtime import _fields
 
 cnp.import_array()
 
@@ -21,7 +21,9 @@ cdef inline void adjust(const int64_t* room, int64_t change) noexcept:
 
 @cython.final
 cdef class State(Catalogue):
-    """What is left of a problem's demand and room as batches are committed; `Problem.state` makes one.
+    """State(problem)\n--
+
+    What is left of a problem's demand and room as batches are committed; `Problem.state` makes one.
 
     Time is not used up: `time_limit` applies to each batch. An UNLIMITED demand or limit stays so.
     The array attributes are read-only snapshots. Give each thread that commits its own copy.
@@ -49,16 +51,16 @@ cdef class State(Catalogue):
             adjust(&self.instance.stock_total, sign * solution.split.stock[i])
             kernels.make_record(&self.instance, product, self.records + product)
 
-    def max_time(self, products=None, *, rate=None, time_limit=None):
+    def max_time(self, products=None, *, counts=None, rate=None, time_limit=None):
         """The batch's longest run in what is left. `rate` has one rate per entry of `products`."""
-        return self.batch_time(products, rate, time_limit)
+        return self.batch_time(products, counts, rate, time_limit)
 
-    def commit(self, products=None, *, time=None, rate=None, time_limit=None):
+    def commit(self, products=None, *, counts=None, time=None, rate=None, time_limit=None):
         """Run the batch for `time`, or as long as it can, and use up its demand and room. Gives its Solution.
 
         A time that is too long raises InfeasibleError. A refused commit changes nothing.
         """
-        cdef Solution solution = self.batch_solution(products, rate, time, time_limit)
+        cdef Solution solution = self.batch_solution(products, counts, rate, time, time_limit)
         self.history.append(solution)
         self.apply(solution, -1)
         return solution
@@ -84,12 +86,13 @@ cdef class State(Catalogue):
         return self.copy()
 
     def __reduce__(self):
-        return restore, ({name: getattr(self, name) for name in (*ARGUMENTS, "names", "scale")}, self.history[:])
+        fields = {name: getattr(self, name) for name in (*_fields.ARGUMENTS, "names", "scale")}
+        return restore, (fields, self.history[:], self._orders)
 
 
-def restore(dict fields, list history):
+def restore(dict fields, list history, tuple orders=()):
     """Pickles name this function."""
     from batchtime._problem import Problem
-    cdef State state = State(Problem(**fields))
+    cdef State state = State(Problem._restore(fields, orders))
     state.history = history
     return state

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ._convert import AMOUNT, to_integer
 from ._horizon import Horizon
 from ._problem import Problem
-
-if TYPE_CHECKING:
-    from ._types import Ints
+from ._types import Ints
 
 __all__ = ["NAMES", "load", "random", "random_horizon"]
 

@@ -1,23 +1,21 @@
 """The model as an integer program, constraint by constraint, solved by HiGHS. Needs the `milp` extra.
 
-It shares none of the kernels' reasoning, so it can verify their answers. It is far slower.
+It shares none of the kernels' reasoning, so it can cross-check their answers. It is far slower, and works in floating
+point: a plan that it returns is checked exactly, but it can miss a longer run, or call a feasible horizon infeasible.
 """
 
 from __future__ import annotations
-
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ._columns import Columns
 from ._errors import InfeasibleError, UnprovenError
-from ._highs import Program, checked_seconds
 from ._horizon import Horizon
 from ._problem import Problem
+from ._program import Program
 from ._solution import Solution, restore
-
-if TYPE_CHECKING:
-    from ._types import Exact, Ints
+from ._types import Exact, Ints
+from ._worker import checked_seconds
 
 __all__ = ["solve"]
 
@@ -44,8 +42,10 @@ def solve(problem: Problem | Horizon, *, seconds: float | None = None) -> Soluti
         if aim is not aims[-1]:
             model.program.equal(np.sum(values[aim]), (1, aim))
     time = int(values[model.time][0])
-    split = (values[part].reshape(problem.demand.shape) for part in (model.delivered, model.outlet, model.stock))
-    solution = restore(time, *split, None, model.data.rate * time, (problem.names, problem.scale))
+    delivered, outlet, stock = (
+        values[part].reshape(problem.demand.shape) for part in (model.delivered, model.outlet, model.stock)
+    )
+    solution = restore(time, delivered, outlet, stock, None, model.data.rate * time, (problem.names, problem.scale))
     if breaches := problem.check(solution):
         raise UnprovenError(f"HiGHS's answer fails the exact check, as the numbers are too large for it: {breaches[0]}")
     return solution

@@ -1,24 +1,42 @@
-/* Finding the true entries of a boolean mask, 64 at a time. */
+/* Finding the cells of an array that are not all zero bits, 64 at a time. */
 #ifndef BATCHTIME_BITS_H
 #define BATCHTIME_BITS_H
 
-#include <stddef.h>
-#include <stdint.h>
+#include "simd.h"
 #if defined(__SSE2__)
 #include <emmintrin.h>
 #endif
 
-/* Bit i is set if bytes[i * step] is not 0, for i below count, which is at most 64. */
-static inline uint64_t nonzero_bits(const uint8_t *bytes, ptrdiff_t step, ptrdiff_t count) {
+#define NONZERO_CELLS(type) \
+    for (; i < count; i++) { \
+        type cell; \
+        memcpy(&cell, cells + i * step, sizeof cell); \
+        bits |= (uint64_t)(cell != 0) << i; \
+    }
+
+/* Bit i is set if the `size` bytes at cells + i * step are not all 0, for i below count, which is at most 64. */
+static inline uint64_t nonzero_bits(const char *cells, int size, ptrdiff_t step, ptrdiff_t count) {
     uint64_t bits = 0;
     ptrdiff_t i = 0;
+    if (size == 8) {
+        for (; step == 8 && i + LANES <= count; i += LANES) bits |= nonzero_lanes(load_bytes(cells + 8 * i)) << i;
+        NONZERO_CELLS(uint64_t)
+        return bits;
+    }
 #if defined(__SSE2__)
-    for (; step == 1 && i + 16 <= count; i += 16) {
-        __m128i zeros = _mm_cmpeq_epi8(_mm_loadu_si128((const __m128i *)(bytes + i)), _mm_setzero_si128());
-        bits |= (uint64_t)(_mm_movemask_epi8(zeros) ^ 0xFFFF) << i;
+    for (; step == size && i + 16 <= count; i += 16) {
+        const __m128i *from = (const __m128i *)(cells + i * size);
+        __m128i bytes = _mm_loadu_si128(from); /* packing saturates, so it keeps what is not 0 */
+        if (size == 2) bytes = _mm_packs_epi16(bytes, _mm_loadu_si128(from + 1));
+        if (size == 4)
+            bytes = _mm_packs_epi16(_mm_packs_epi32(bytes, _mm_loadu_si128(from + 1)),
+                                    _mm_packs_epi32(_mm_loadu_si128(from + 2), _mm_loadu_si128(from + 3)));
+        bits |= (uint64_t)(_mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_setzero_si128())) ^ 0xFFFF) << i;
     }
 #endif
-    for (; i < count; i++) bits |= (uint64_t)(bytes[i * step] != 0) << i;
+    if (size == 1) NONZERO_CELLS(uint8_t)
+    if (size == 2) NONZERO_CELLS(uint16_t)
+    if (size == 4) NONZERO_CELLS(uint32_t)
     return bits;
 }
 

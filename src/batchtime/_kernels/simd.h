@@ -23,6 +23,7 @@ static inline vec unless_negative(vec test, vec a) {
     return (vec)_mm512_maskz_mov_epi64(_mm512_cmpge_epi64_mask((__m512i)test, _mm512_setzero_si512()), (__m512i)a);
 }
 static inline int any_negative(vec a) { return _mm512_movepi64_mask((__m512i)a) != 0; }
+static inline uint64_t nonzero_lanes(vec a) { return _mm512_test_epi64_mask((__m512i)a, (__m512i)a); }
 static inline int64_t sum_lanes(vec a) { return _mm512_reduce_add_epi64((__m512i)a); }
 static inline int64_t or_lanes(vec a) { return _mm512_reduce_or_epi64((__m512i)a); }
 
@@ -41,6 +42,7 @@ static inline vec unless_negative(vec test, vec a) {
     return (vec)_mm256_andnot_si256(_mm256_cmpgt_epi64(_mm256_setzero_si256(), (__m256i)test), (__m256i)a);
 }
 static inline int any_negative(vec a) { return _mm256_movemask_pd((__m256d)a) != 0; }
+static inline uint64_t nonzero_lanes(vec a) { return (uint64_t)_mm256_movemask_pd((__m256d)(a == 0)) ^ 0xF; }
 static inline int64_t sum_lanes(vec a) {
     __m128i half = _mm_add_epi64(_mm256_castsi256_si128((__m256i)a), _mm256_extracti128_si256((__m256i)a, 1));
     return _mm_add_epi64(half, _mm_unpackhi_epi64(half, half))[0];
@@ -59,6 +61,7 @@ static inline vec load_first(const int64_t *from, ptrdiff_t count) { return coun
 static inline vec mul32(vec a, vec b) { return a * b; }
 static inline vec unless_negative(vec test, vec a) { return a & ((test >> 63) - 1); }
 static inline int any_negative(vec a) { return (int)(a >> 63); }
+static inline uint64_t nonzero_lanes(vec a) { return a != 0; }
 static inline int64_t sum_lanes(vec a) { return (int64_t)a; }
 static inline int64_t or_lanes(vec a) { return (int64_t)a; }
 
@@ -69,12 +72,13 @@ static inline vec splat(int64_t value) {
     return zero + (uint64_t)value;
 }
 
-static inline vec load(const int64_t *from) {
+static inline vec load_bytes(const void *from) {
     vec a;
     memcpy(&a, from, sizeof a);
     return a;
 }
 
+static inline vec load(const int64_t *from) { return load_bytes(from); }
 static inline void store(int64_t *to, vec a) { memcpy(to, &a, sizeof a); }
 static inline vec positive_part(vec a) { return unless_negative(a, a); }
 

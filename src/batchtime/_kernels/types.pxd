@@ -16,6 +16,35 @@ cdef enum:
     MOST_ROWS = 1024  # the most rows in one call of it
 
 
+# The low four bits are the size in bytes.
+cdef enum Dtype:
+    NO_DTYPE = 0
+    SIZE_BITS = 0xF
+    SIGNED = 0x10
+    UNSIGNED = 0x20
+    FLOATING = 0x30
+    BOOLEAN = 0x41
+    INT64 = 0x18
+    FLOAT64 = 0x38
+    SWAPPED = 0x100  # a flag: the bytes come in the other order
+    UNALIGNED = 0x200  # a flag
+
+
+# A caller's numbers, where and as they lie.
+cdef struct Numbers:
+    const char* data
+    Py_ssize_t count
+    Py_ssize_t step  # in bytes
+    int dtype
+
+
+# What a number is read as if it is not a whole one from -1 to 2**63 - 1.
+cdef enum:
+    BELOW_RANGE = -2
+    NOT_WHOLE = -3
+    ABOVE_RANGE = -4
+
+
 cdef struct Instance:
     Py_ssize_t count
     const int64_t* rate
@@ -72,6 +101,8 @@ cdef struct Run:
 
 
 cdef struct Kernels:
+    bint (*widen_numbers)(const Numbers* numbers, bint takes_inf, int64_t* values) noexcept nogil
+    Py_ssize_t (*list_nonzero)(const Numbers* numbers, int64_t* places, int64_t* values, Py_ssize_t room) noexcept nogil
     int64_t (*longest_time)(const Instance* instance, int64_t* passes) noexcept nogil
     int64_t (*closed_form_time)(const Instance* instance) noexcept nogil
     bint (*split)(const Instance* instance, int64_t time, const Split* split) noexcept nogil

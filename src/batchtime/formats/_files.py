@@ -7,10 +7,11 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 from .._horizon import Horizon
 from .._problem import Problem
+from .._types import Total
 from ._build import build
 from ._bytes import MOST_BYTES, decode, read_limited, replace_file
 from ._copsolver import read_copsolver, write_copsolver
@@ -20,9 +21,6 @@ from ._json import read_json, write_json
 from ._lingo import read_lingo, write_lingo
 from ._table import problem_rows
 from ._xlsx import read_xlsx, write_xlsx
-
-if TYPE_CHECKING:
-    from .._types import Total
 
 TABLE_ENDINGS = (".csv", ".tsv", ".xlsx")
 

@@ -1,0 +1,14 @@
+"""Teach Numba the library's types and calls.
+
+Compiled code calls in through named symbols, not addresses, so that `cache=True` works in a later process.
+Caches hold those names and the types' pickles: a symbol never changes its signature, and none is removed.
+"""
+
+from . import batches, functions
+from .native import CatalogueType, catalogue_type
+
+__all__ = ["CatalogueType", "batches", "catalogue_type", "functions", "register"]
+
+
+def register() -> None:
+    """Numba's entry point. Importing this package has done the work."""

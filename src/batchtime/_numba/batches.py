@@ -1,0 +1,37 @@
+"""`max_time` and `try_max_time` of a Problem or a State."""
+
+from collections.abc import Callable
+from typing import Any
+
+from numba import types
+from numba.extending import intrinsic, overload_method
+
+from .calls import BATCH_FAILURES, CODES, Call, check_batch, check_numbers, lowering
+from .native import CatalogueType
+
+
+def _emit(call: Call) -> Any:
+    time_limit = call.number(2, "time_limit", takes_inf=True)
+    return call.result("any_batch_time", BATCH_FAILURES, call.handle(), *call.batch(1, 3), time_limit)
+
+
+def _register(name: str, fallback: int | None) -> None:
+    def typed(_: Any, problem: Any, products: Any, time_limit: Any, counts: Any) -> Any:
+        return types.int64(problem, products, time_limit, counts), lowering(_emit, fallback)
+
+    native = intrinsic(typed)
+
+    def method(problem: Any, products: Any = None, time_limit: Any = None, counts: Any = None) -> Callable[..., Any]:
+        check_batch(products, counts)
+        check_numbers(time_limit=time_limit)
+
+        def compiled(problem: Any, products: Any = None, time_limit: Any = None, counts: Any = None) -> Any:
+            return native(problem, products, time_limit, counts)
+
+        return compiled
+
+    overload_method(CatalogueType, name, inline="always")(method)
+
+
+_register("max_time", None)
+_register("try_max_time", CODES["BAD_INPUT"])

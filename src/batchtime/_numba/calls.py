@@ -1,0 +1,163 @@
+"""Emit a call's code in the caller's own function: pass its arguments as they lie, and raise what goes wrong.
+
+Nothing is allocated and no frame is added, so Numba has the fewest references to lose when an error is raised.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils, errors
+from numba.cpython.listobj import ListInstance
+from numba.typed import listobject
+
+from .. import capi
+from .native import call_symbol
+
+INT64, INT = ir.IntType(64), ir.IntType(32)
+CODES = capi._codes()
+ABSENT = -5  # a number that was not given; below those that stand for bad ones
+
+Failures = dict[str, tuple[type[Exception], str]]
+
+BATCH_FAILURES: Failures = {
+    "BAD_ENTRY": (IndexError, "an entry of products is out of range"),
+    "NO_MEMORY": (MemoryError, "there is no memory for the batch"),
+    "BAD_NUMBER": (ValueError, "products and counts must be whole numbers, and counts must not be negative"),
+    "HUGE_NUMBER": (OverflowError, "products and counts must be at most 2**63 - 1"),
+    "BAD_LENGTH": (ValueError, "counts or a mask of the wrong length: must have one entry per product"),
+}
+
+
+def is_absent(kind: Any) -> bool:
+    return kind is None or isinstance(kind, types.NoneType) or (isinstance(kind, types.Omitted) and kind.value is None)
+
+
+def _dtype_of(kind: Any) -> int | None:
+    if isinstance(kind, types.Boolean):
+        return CODES["BOOLEAN"]
+    if isinstance(kind, types.Integer):
+        return CODES["SIGNED" if kind.signed else "UNSIGNED"] | int(kind.bitwidth) // 8
+    return CODES["FLOATING"] | int(kind.bitwidth) // 8 if kind in (types.float32, types.float64) else None
+
+
+def check_numbers(**kinds: Any) -> None:
+    for name, kind in kinds.items():
+        given = kind.type if isinstance(kind, types.Optional) else kind
+        if not (is_absent(kind) or isinstance(given, int | types.Omitted | types.Integer | types.Float)):
+            raise errors.TypingError(f"{name} is of type {kind}: must be a number")
+
+
+def check_batch(products: Any, counts: Any) -> None:
+    if not (is_absent(products) or is_absent(counts)):
+        raise errors.TypingError("give products or counts, not both")
+    name, kind = ("products", products) if is_absent(counts) else ("counts", counts)
+    is_flat = isinstance(kind, types.Array | types.List | types.ListType | types.UniTuple)
+    if not (is_absent(kind) or (is_flat and getattr(kind, "ndim", 1) == 1 and _dtype_of(kind.dtype))):
+        raise errors.TypingError(f"{name} is of type {kind}: must be a one-dimensional array, a list or a tuple")
+
+
+class Call:
+    """One call being lowered. With a `fallback` it raises nothing, and gives that for bad input."""
+
+    def __init__(self, context: Any, builder: Any, kinds: Any, values: Any, fallback: int | None = None) -> None:
+        self.context, self.builder, self.fallback = context, builder, fallback
+        self.arguments = list(zip(kinds, values, strict=True))
+        self._failed = cgutils.false_bit
+
+    def handle(self, place: int = 0) -> Any:
+        kind, value = self.arguments[place]
+        return cgutils.create_struct_proxy(kind)(self.context, self.builder, value=value).handle
+
+    def number(self, place: int, name: str, takes_inf: bool = False) -> Any:
+        """An int64 that is not negative, or ABSENT."""
+        builder, (kind, value) = self.builder, self.arguments[place]
+        if is_absent(kind):
+            return INT64(ABSENT)
+        if isinstance(kind, types.Omitted):
+            return INT64(kind.value)
+        is_given = cgutils.true_bit
+        if isinstance(kind, types.Optional):
+            optional = self.context.make_helper(builder, kind, value)
+            kind, value, is_given = kind.type, optional.data, cgutils.as_bool_bit(builder, optional.valid)
+        if isinstance(kind, types.Float):
+            # In C, so that the caller's fastmath cannot assume that it is finite.
+            real = self.context.cast(builder, value, kind, types.float64)
+            number = call_symbol(builder, "whole_number", INT64, real, INT(int(takes_inf)))
+            for code, error, rule in (
+                ("NOT_WHOLE", ValueError, "a whole number"),
+                ("ABOVE_RANGE", OverflowError, "at most 2**63 - 1"),
+            ):
+                is_bad = builder.icmp_signed("==", number, INT64(CODES[code]))
+                self.fail_if(builder.and_(is_given, is_bad), error, f"{name} must be {rule}")
+        else:
+            number = self.context.cast(builder, value, kind, types.int64)
+        is_negative = builder.and_(is_given, builder.icmp_signed("<", number, INT64(0)))
+        if getattr(kind, "signed", True):
+            self.fail_if(is_negative, ValueError, f"{name} must not be negative")
+        else:
+            self.fail_if(is_negative, OverflowError, f"{name} must be at most 2**63 - 1")
+        return builder.select(is_given, number, INT64(ABSENT))
+
+    def batch(self, products: int, counts: int) -> tuple[Any, Any]:
+        """A pointer to the Numbers of whichever of the two arguments is given, and their Form."""
+        kind, value = self.arguments[counts]
+        form = "COUNTS"
+        if is_absent(kind):
+            kind, value = self.arguments[products]
+            form = "EVERY_PRODUCT" if is_absent(kind) else "INDICES" if self.fallback is None else "PADDED_INDICES"
+        if is_absent(kind):
+            return cgutils.voidptr_t(None), INT(CODES[form])
+        builder, dtype = self.builder, _dtype_of(kind.dtype) or 0
+        step = cgutils.intp_t(dtype & CODES["SIZE_BITS"])
+        if isinstance(kind, types.Array):
+            array = self.context.make_array(kind)(self.context, builder, value)
+            data, count, step = array.data, array.nitems, builder.extract_value(array.strides, 0)
+            dtype |= 0 if kind.aligned else CODES["UNALIGNED"]
+        elif isinstance(kind, types.UniTuple):
+            data, count = cgutils.alloca_once_value(builder, value), cgutils.intp_t(len(kind))
+            if isinstance(kind.dtype, types.Boolean):
+                cells = [builder.zext(item, cgutils.int8_t) for item in cgutils.unpack_tuple(builder, value)]
+                data = cgutils.alloca_once_value(builder, cgutils.pack_array(builder, cells))
+        elif isinstance(kind, types.List):
+            items = ListInstance(self.context, builder, kind, value)
+            data, count = items.data, items.size
+        else:
+            items = listobject._container_get_data(self.context, builder, kind, value)
+            data, count = (
+                builder.call(
+                    cgutils.get_or_insert_function(builder.module, ir.FunctionType(result, [items.type]), name), [items]
+                )
+                for name, result in (("numba_list_base_ptr", cgutils.voidptr_t), ("numba_list_length", cgutils.intp_t))
+            )
+        fields = [builder.bitcast(data, cgutils.voidptr_t), count, step, INT(dtype)]
+        numbers = cgutils.alloca_once_value(builder, cgutils.make_anonymous_struct(builder, fields))
+        return builder.bitcast(numbers, cgutils.voidptr_t), INT(CODES[form])
+
+    def fail_if(self, condition: Any, error: type[Exception], message: str) -> None:
+        if self.fallback is not None:
+            self._failed = self.builder.or_(self._failed, condition)
+            return
+        with self.builder.if_then(condition, likely=False):
+            self.context.call_conv.return_user_exc(self.builder, error, (message,))
+
+    def result(self, symbol: str, failures: Failures, *arguments: Any) -> Any:
+        """Call a function that gives a fault, and whose last parameter receives an int64."""
+        builder = self.builder
+        result = cgutils.alloca_once_value(builder, INT64(0))
+        fault = call_symbol(builder, symbol, INT, *arguments, result)
+        has_fault = builder.icmp_signed("!=", fault, INT(0))
+        if self.fallback is not None:
+            return builder.select(builder.or_(self._failed, has_fault), INT64(self.fallback), builder.load(result))
+        with builder.if_then(has_fault, likely=False):
+            *others, (_, (error, message)) = failures.items()
+            for code, failure in others:
+                self.fail_if(builder.icmp_signed("==", fault, INT(CODES[code])), *failure)
+            self.context.call_conv.return_user_exc(builder, error, (message,))
+        return builder.load(result)
+
+
+def lowering(emit: Callable[[Call], Any], fallback: int | None = None) -> Callable[..., Any]:
+    """An intrinsic's code generator."""
+    return lambda context, builder, signature, values: emit(Call(context, builder, signature.args, values, fallback))

@@ -1,0 +1,57 @@
+"""The library's objects inside compiled code: a handle, and a reference that keeps it valid."""
+
+from typing import Any
+
+from llvmlite import binding, ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import NativeValue, box, models, register_model, unbox
+
+from .. import capi
+
+PREFIX = "batchtime_v1_"
+
+for _name, _address in capi._addresses().items():
+    binding.add_symbol(PREFIX + _name, _address)
+
+
+class CatalogueType(types.Type):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__(name="batchtime.Catalogue")
+
+
+catalogue_type = CatalogueType()
+
+
+class _HandleModel(models.StructModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        # `owner` holds a reference to `parent`.
+        members = [("owner", types.MemInfoPointer(types.uint8)), ("parent", types.voidptr), ("handle", types.uintp)]
+        super().__init__(manager, numba_type, members)
+
+
+def call_symbol(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    prototype = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, prototype, PREFIX + name), arguments)
+
+
+def _unbox(numba_type: Any, python_object: Any, call: Any) -> Any:
+    native = cgutils.create_struct_proxy(numba_type)(call.context, call.builder)
+    native.handle = call_symbol(call.builder, "handle", call.context.get_value_type(types.uintp), python_object)
+    native.parent = python_object
+    failed = cgutils.is_null(call.builder, native.handle)
+    with call.builder.if_then(call.builder.not_(failed)):
+        native.owner = call.pyapi.nrt_meminfo_new_from_pyobject(python_object, python_object)
+    return NativeValue(native._getvalue(), is_error=failed)
+
+
+def _box(numba_type: Any, value: Any, call: Any) -> Any:
+    parent = cgutils.create_struct_proxy(numba_type)(call.context, call.builder, value=value).parent
+    call.pyapi.incref(parent)
+    call.context.nrt.decref(call.builder, numba_type, value)
+    return parent
+
+
+register_model(CatalogueType)(_HandleModel)
+unbox(CatalogueType)(_unbox)
+box(CatalogueType)(_box)

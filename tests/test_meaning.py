@@ -1,0 +1,174 @@
+"""No input is silently taken for something else."""
+
+import copy
+import pickle
+import warnings
+from decimal import Decimal
+
+import numpy as np
+import pytest
+from support import TOP, arguments, batch_time
+
+import batchtime as bt
+
+pd = pytest.importorskip("pandas")
+
+TABLE = pd.DataFrame(
+    {"rate": [60, 40, 10], "demand": [100, 900, 500], "outlet_limit": [60, 0, 9], "stock_limit": [700, 50, 80]},
+    index=["film", "bag", "wrap"],
+)
+TOTALS = (1000, 3000, 100)
+COLUMNS = [TABLE[name] for name in TABLE]
+PROBLEM = bt.Problem(*COLUMNS, *TOTALS)
+WEEKS = pd.DataFrame([TABLE.demand, TABLE.demand], index=["May", "June"])
+HORIZON = bt.Horizon(TABLE.rate, WEEKS, *COLUMNS[2:], *TOTALS)
+MASK = pd.Series([True, False, False], TABLE.index)
+MISALIGNED = r"same (product|period|instance) labels as .* in another order.*reindex"
+
+
+@pytest.mark.parametrize("call", [bt.max_time, bt.solve, bt.closed_form_time, bt.max_time_many, bt.Problem])
+@pytest.mark.parametrize("place", range(4))
+def test_columns_in_another_order_are_refused(call, place):
+    with pytest.raises(ValueError, match=MISALIGNED):
+        call(*COLUMNS[:place], COLUMNS[place].sort_index(), *COLUMNS[place + 1 :], *TOTALS)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: bt.Problem(*COLUMNS, *TOTALS, names=["bag", "film", "wrap"]),
+        lambda: bt.Problem(pd.Series([1, 2], [7, 5]), 0, 0, 0, *TOTALS, names=["5", "7"]),
+        lambda: PROBLEM.replace(demand=TABLE.demand.sort_index()),
+        lambda: HORIZON.replace(demand=WEEKS.sort_index(axis=1)),
+        lambda: HORIZON.replace(demand=[TABLE.demand, TABLE.demand.sort_index()]),
+        lambda: HORIZON.replace(demand=WEEKS, planned=WEEKS.sort_index()),
+        lambda: HORIZON.replace(demand=WEEKS, stock_total=WEEKS.bag.sort_index()),
+        lambda: HORIZON.replace(names=["bag", "film", "wrap"]),
+        lambda: bt.max_time_many(TABLE.rate, WEEKS, 0, 0, WEEKS.bag.sort_index(), 0, 9),
+        lambda: PROBLEM.state().max_time(MASK, rate=TABLE.rate.sort_index()),
+        lambda: PROBLEM.state().commit([2, 1, 0], rate=TABLE.rate),
+        lambda: bt.Solution(1, TABLE.rate, TABLE.rate.sort_index(), [0, 0, 0]),
+    ],
+)
+def test_other_labels_in_another_order_are_refused(call):
+    with pytest.raises(ValueError, match=MISALIGNED):
+        call()
+
+
+@pytest.mark.parametrize("clone", [lambda value: value, copy.copy, lambda value: pickle.loads(pickle.dumps(value))])
+def test_batches_are_held_to_the_labels_of_the_input_and_the_names(clone):
+    named = bt.Problem(*arguments(PROBLEM), names=TABLE.index)
+    for source in map(clone, (PROBLEM, named, PROBLEM.replace(time_limit=99), PROBLEM.state(), HORIZON)):
+        assert source.max_time(MASK) == source.max_times(counts=pd.DataFrame([MASK]))[0] == source.max_time([0])
+        for keywords in ({"products": MASK.sort_index()}, {"counts": MASK.sort_index() * 2}):
+            with pytest.raises(ValueError, match=MISALIGNED):
+                source.max_time(**keywords)
+        for counts in (pd.DataFrame([MASK.sort_index()]), [MASK, MASK.sort_index()]):
+            with pytest.raises(ValueError, match=MISALIGNED):
+                source.max_times(counts=counts)
+
+
+def test_a_square_frame_the_wrong_way_round():
+    with pytest.raises(ValueError, match="demand has the products down its rows"):
+        bt.Horizon(TABLE.rate, TABLE.iloc[:, :3], 0, 0, *TOTALS)
+
+
+def test_unrelated_and_default_labels_pair_by_position():
+    others = (TABLE.demand.reset_index(drop=True), TABLE.outlet_limit.set_axis(list("xyz")), TABLE.stock_limit)
+    assert bt.Problem(TABLE.rate, *others, *TOTALS) == PROBLEM
+    assert PROBLEM.replace(**TABLE.sort_index()).max_time() == PROBLEM.max_time()
+    with pytest.warns(UserWarning, match="default labels, so they were paired by position"):
+        assert bt.Problem(TABLE.rate.set_axis([2, 0, 1]), *others, *TOTALS) == PROBLEM
+
+
+@pytest.mark.parametrize(("library", "frame"), [("polars", "DataFrame"), ("pyarrow", "table")])
+def test_frames_of_other_libraries(library, frame):
+    make = getattr(pytest.importorskip(library), frame)
+    assert bt.Horizon([1, 0], make({"a": [2**53 + 3], "b": [1.0]}), 0, 0, 0, 0, None).max_time() == 2**53 + 3
+    assert PROBLEM.max_times(counts=make({"film": [True], "bag": [0], "wrap": [0.0]}))[0] == PROBLEM.max_time([0])
+    with pytest.raises(ValueError, match=MISALIGNED):
+        PROBLEM.max_times(counts=make({"bag": [0], "film": [1], "wrap": [0]}))
+    for values in ([Decimal(1), None, Decimal(1)], [1, None, 1], [1.0, None, 1.0]):
+        with pytest.raises(ValueError, match=r"stock_limit\[1\] is null"):
+            PROBLEM.replace(stock_limit=make({"a": values})["a"])
+        with pytest.raises(ValueError, match=r"stock_limit\[1, 0\] is null"):
+            bt.Horizon([1], [[1]] * 3, 0, make({"a": values}), *TOTALS)
+    with pytest.raises(ValueError, match=r"products\[1\] is null"):
+        PROBLEM.max_time(make({"a": [True, None, False]})["a"])
+    assert PROBLEM.replace(stock_limit=make({"a": list(map(Decimal, [700, 50, 80]))})["a"]) == PROBLEM
+
+
+def test_a_null_in_a_dictionary_column():
+    arrow = pytest.importorskip("pyarrow")
+    for encoding in ("mask", "encode"):
+        column = arrow.array([5, None, 7]).dictionary_encode(encoding)
+        for form in (column, arrow.chunked_array([column])):
+            with pytest.raises(ValueError, match=r"stock_limit\[1\] is (null|nan)"):
+                PROBLEM.replace(stock_limit=form)
+    assert PROBLEM.replace(stock_limit=arrow.array([700, 50, 80]).dictionary_encode()) == PROBLEM
+
+
+TEN = bt.instances.load("MBPTM_10")
+GENOME = [0, 0, 1, 0, 0, 0, 1, 0, 0, 1]
+
+
+def single_batch_calls():
+    horizon = bt.Horizon(TEN.rate, [TEN.demand], *arguments(TEN)[2:])
+    methods = [getattr(source, name) for source in (TEN, horizon) for name in ("max_time", "solve", "explain")]
+    return [*methods, TEN.state().max_time, lambda **batch: TEN.state().commit(**batch), TEN.flip_times]
+
+
+@pytest.mark.parametrize("form", [list, np.array, lambda genome: np.array(genome, float), pd.Series])
+def test_a_genome_is_still_read_as_indices_with_a_warning(form):
+    for call in single_batch_calls():
+        with pytest.warns(UserWarning, match="read as indices.*counts=") as caught:
+            call(products=form(GENOME))
+        assert [warning.filename for warning in caught] == [__file__]
+    with pytest.warns(UserWarning, match="counts="):
+        assert (TEN.max_time(form(GENOME)), TEN.max_time(counts=form(GENOME))) == (10, 30)
+
+
+def test_other_batches_get_no_warning():
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        times = [TEN.max_time(batch) for batch in (GENOME[:9], [*GENOME[:9], 2], np.array(GENOME, bool))]
+        assert min(*times, bt.instances.random(7).max_time(GENOME[:7])) > 0
+
+
+@pytest.mark.parametrize("lanes", [1, 2, 30, 70])
+def test_counts_stand_in_for_products(lanes):
+    counts = np.array(GENOME) * lanes
+    for call in single_batch_calls():
+        assert np.array_equal(call(counts=counts), call(products=np.repeat(np.arange(10), counts)))
+        with pytest.raises(TypeError, match="not both"):
+            call(products=[1], counts=counts)
+        with pytest.raises(ValueError, match=r"counts has shape \(9,\)"):
+            call(counts=counts[1:])
+        with pytest.raises(ValueError, match=rf"counts\[2\] is -{lanes}"):
+            call(counts=-counts)
+    faster = (TEN.rate * 2, *arguments(TEN)[1:])
+    assert TEN.state().max_time(counts=counts, rate=faster[0]) == batch_time(faster, [2, 6, 9] * lanes)
+
+
+def test_more_lanes_than_could_be_listed():
+    problem = bt.Problem([1, 1], TOP, 0, 0, 0, 0, None)
+    assert problem.max_time(counts=[TOP // 2 + 1, 0]) == 1
+    assert problem.flip_times(counts=[TOP // 2 + 1, 0]).tolist() == [2, 1]
+    assert problem.explain(counts=[TOP // 2 + 1, 0])[0] == bt.Breach("product", 0, None, 1)
+
+
+class NumberLike:
+    def __array__(self, dtype=None, copy=None):
+        return np.array(500)
+
+
+def test_forms_that_mean_just_one_thing():
+    assert TEN.replace(outlet_total=NumberLike(), stock_limit=NumberLike()) == TEN.replace(
+        outlet_total=500, stock_limit=500
+    )
+    for mask in (np.array(GENOME, bool).astype(object), pd.Series(np.array(GENOME, bool), dtype=object)):
+        assert TEN.max_time(mask) == TEN.max_times(counts=np.array([mask]))[0] == 30
+    sparse = pytest.importorskip("scipy.sparse")
+    for kind in (sparse.csr_matrix, sparse.coo_array):
+        assert TEN.max_times(counts=kind([GENOME])).tolist() == [30]
+        assert HORIZON.replace(demand=kind(WEEKS.to_numpy())) == HORIZON
