@@ -200,7 +200,7 @@ def test_horizons(read):
 
 
 def test_samples_and_files_of_earlier_versions():
-    assert bt.read(ROOT / "tests" / "files" / "version1.json") == HORIZON
+    assert bt.read(ROOT / "tests" / "version1" / "weeks.json") == HORIZON
     assert bt.read(EXAMPLES / "film.csv") == bt.read(EXAMPLES / "film.json")
     assert bt.read(EXAMPLES / "four.ldt") == bt.read(EXAMPLES / "four.data.txt") == bt.instances.random(4, seed=5)
 
