@@ -11,12 +11,12 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import CompileError
 
 PACKAGE = Path("src/batchtime")
-KERNELS = PACKAGE / "_kernels"
+HEADERS = PACKAGE / "_kernels" / "support"
 
 # cpu.h checks for exactly these features before a build is used.
 VECTOR_FLAGS = {
-    "batchtime._kernels.avx2": ["-mavx2"],
-    "batchtime._kernels.avx512": ["-mavx512f", "-mavx512dq", "-mavx512bw", "-mavx512vl"],
+    "batchtime._kernels.builds.avx2": ["-mavx2"],
+    "batchtime._kernels.builds.avx512": ["-mavx512f", "-mavx512dq", "-mavx512bw", "-mavx512vl"],
 }
 
 DIRECTIVES = {
@@ -43,7 +43,9 @@ class BuildKernels(build_ext):
         for module in self.extensions:
             module.define_macros.append(("BATCHTIME_VECTOR_BUILDS", str(int(has_vectors))))
             if takes_gcc_flags:
-                module.extra_compile_args = ["-O3", "-g0", *VECTOR_FLAGS.get(module.name, [])]
+                # Outside the kernels, -O3 spends its time on Cython's support code.
+                level = ["-O3"] if "._kernels." in module.name else ["-O2", "-ftree-vectorize"]
+                module.extra_compile_args = [*level, "-g0", *VECTOR_FLAGS.get(module.name, [])]
         if takes_gcc_flags:
             self.parallel = self.parallel or os.cpu_count()
         super().build_extensions()
@@ -67,18 +69,20 @@ def extension(source: Path) -> Extension:
     return Extension(
         ".".join(source.relative_to("src").with_suffix("").parts),
         [source.as_posix()],
-        include_dirs=[numpy.get_include(), KERNELS.as_posix()],
+        include_dirs=[numpy.get_include(), HEADERS.as_posix()],
         define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
-        depends=sorted(header.as_posix() for header in KERNELS.glob("*.h")),
+        depends=sorted(header.as_posix() for header in HEADERS.glob("*.h")),
     )
 
 
-setup(
-    ext_modules=cythonize(
-        [extension(source) for source in sorted(PACKAGE.rglob("*.pyx"))],
-        build_dir="build/cython",
-        include_path=["src"],
-        compiler_directives=DIRECTIVES,
-    ),
-    cmdclass={"build_ext": BuildKernels},
-)
+if __name__ == "__main__":  # Cython's worker processes may import this file
+    setup(
+        ext_modules=cythonize(
+            [extension(source) for source in sorted(PACKAGE.rglob("*.pyx"))],
+            nthreads=os.cpu_count() or 0,
+            build_dir="build/cython",
+            include_path=["src"],
+            compiler_directives=DIRECTIVES,
+        ),
+        cmdclass={"build_ext": BuildKernels},
+    )

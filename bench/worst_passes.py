@@ -4,7 +4,7 @@ import random
 from typing import Any
 
 from batchtime import UNLIMITED
-from batchtime._functions import count_passes
+from batchtime._period.functions import count_passes
 
 
 def staircase(steps: int) -> list[list[int]]:

@@ -5,7 +5,7 @@ import sys
 
 def main() -> int:
     try:
-        from batchtime._cli import main as run
+        from batchtime._cli.commands import main as run
     except ImportError as error:
         print(f"batchtime: error: {error}", file=sys.stderr)
         return 1

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import batchtime as bt
-from batchtime import _cpu
+from batchtime._kernels.builds import choice
 
 settings.register_profile(
     "seeded",
@@ -20,9 +20,9 @@ settings.load_profile("seeded")
 @pytest.fixture(params=["baseline", "avx2", "avx512"])
 def every_path(request):
     """Run the test on each kernel build."""
-    if request.param not in _cpu.supported_paths():
+    if request.param not in choice.supported_paths():
         pytest.skip(f"this machine cannot run {request.param}")
     before = bt.cpu_path()
-    _cpu.use_path(request.param)
+    choice.use_path(request.param)
     yield request.param
-    _cpu.use_path(before)
+    choice.use_path(before)

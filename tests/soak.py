@@ -13,7 +13,7 @@ import numpy as np
 from support import LONG_SIZES, SIZES, TOP, arguments, seeded_instance
 
 import batchtime as bt
-from batchtime import _cpu
+from batchtime._kernels.builds import choice
 
 CHUNK = 1000
 
@@ -23,8 +23,8 @@ def check_chunk(seed):
     sizes = [rng.choice(LONG_SIZES), *rng.choices(SIZES, k=99), *rng.choices(range(1, 10), k=CHUNK - 100)]
     instances = [seeded_instance(rng, size) for size in sizes]
     answers = {}
-    for path in _cpu.supported_paths():
-        _cpu.use_path(path)
+    for path in choice.supported_paths():
+        choice.use_path(path)
         for i, instance in enumerate(instances):
             problem, batch = bt.Problem(*instance), np.arange(sizes[i])
             found = (
@@ -50,7 +50,7 @@ def main(count=10_000_000):
             seen += chunk_seen
             digest.update(times)
     total = len(chunks) * CHUNK
-    print(f"{total:,} instances agree on {', '.join(_cpu.supported_paths())}")
+    print(f"{total:,} instances agree on {', '.join(choice.supported_paths())}")
     print(*(f"{what}: {cases / total:.0%}" for what, cases in seen.items()), sep="\n")
     print(f"digest {digest.hexdigest()[:16]}")
 

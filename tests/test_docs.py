@@ -7,7 +7,7 @@ import shlex
 import pytest
 from support import ROOT
 
-from batchtime._cli import main
+from batchtime._cli.commands import main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -7,14 +7,14 @@ import pytest
 from support import run_python
 
 import batchtime as bt
-from batchtime import _cpu
+from batchtime._kernels.builds import choice
 
 SHOW_PATH = "import batchtime; print(batchtime.cpu_path())"
 
 
 def test_importing_loads_no_extra_and_no_file_layer():
     loaded = run_python("-c", "import sys, batchtime; print(*sys.modules)").stdout.split()
-    assert "batchtime._problem" in loaded
+    assert "batchtime._period.problem" in loaded
     unwanted = (
         "batchtime.formats",
         "batchtime._cli",
@@ -45,7 +45,7 @@ def test_the_default_path_is_the_best_that_the_cpu_has():
 @pytest.mark.parametrize("path", ["baseline", "avx2", "avx512", "sse9"])
 def test_forcing_a_path(path):
     result = run_python("-c", SHOW_PATH, BATCHTIME_CPU=path)
-    if path in _cpu.supported_paths():
+    if path in choice.supported_paths():
         assert result.stdout.strip() == path
     else:
         assert f"BATCHTIME_CPU='{path}' is {'unknown' if path == 'sse9' else 'not supported'}" in result.stderr

@@ -45,4 +45,4 @@ def write_all():
     for name, value in FILES.items():
         bt.write(value, FOLDER / name)
     for name, value in pickled_values().items():
-        (FOLDER / f"{name}.pickle").write_bytes(pickle.dumps(value, protocol=0))  # as text
+        (FOLDER / f"{name}.pickle").write_bytes(pickle.dumps(value, protocol=0))

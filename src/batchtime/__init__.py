@@ -3,15 +3,15 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from ._breach import Breach
-from ._convert import UNLIMITED
-from ._cpu import cpu_path
-from ._errors import InfeasibleError, UnprovenError
-from ._functions import closed_form_time, max_time, solve
-from ._many import max_time_many
-from ._problem import Problem
-from ._solution import Solution
-from ._state import State
+from batchtime._input.conversion import UNLIMITED
+from batchtime._kernels.builds.choice import cpu_path
+from batchtime._model.breach import Breach
+from batchtime._model.errors import InfeasibleError, UnprovenError
+from batchtime._model.solution import Solution
+from batchtime._old_pickles import add_aliases as _add_aliases
+from batchtime._period.functions import closed_form_time, max_time, max_time_many, solve
+from batchtime._period.problem import Problem
+from batchtime._period.state import State
 
 __version__ = "0.1.0"
 
@@ -36,10 +36,14 @@ __all__ = [
     "write",
 ]
 
+for _function in (closed_form_time, cpu_path, max_time, max_time_many, solve):
+    _function.__module__ = __name__
+_add_aliases()
+
 if _TYPE_CHECKING:
-    from . import instances, milp, reference
-    from ._horizon import Horizon
-    from .formats import read, write
+    from batchtime import instances, milp, reference
+    from batchtime._horizon.horizon import Horizon
+    from batchtime.formats import read, write
 else:
     # These load on first use, to keep the import short.
     _HOMES = {"Horizon": "_horizon", "read": "formats", "write": "formats"}

@@ -3,18 +3,12 @@
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from batchtime cimport _listing as listing_codes
-from batchtime._batch cimport Batch, close_batch, gather, open_batch, sort_batch, start_batch
-from batchtime._catalogue cimport BAD_INPUT, Catalogue
-from batchtime._cpu cimport kernels
-from batchtime._kernels.numbers cimport whole_number
-from batchtime._kernels.types cimport (
-    ABOVE_RANGE, BOOLEAN, FLOATING, NOT_WHOLE, SIGNED, SIZE_BITS, UNALIGNED, UNSIGNED, Instance, Numbers, Split,
-)
-from batchtime._listing cimport (
-    BAD_ENTRY, EVERY_PRODUCT, NO_FAULT, Fault, Form, Listing, close_listing, list_in_place, list_view, open_listing,
-)
-from batchtime._row_times cimport listed_time
+from batchtime._input.gathering cimport Batch, close_batch, gather, open_batch, sort_batch, start_batch
+from batchtime._input.listing cimport BAD_ENTRY, Fault, Listing, list_in_place
+from batchtime._kernels.builds.choice cimport kernels
+from batchtime._kernels.types cimport Instance, Split
+from batchtime._period.batch_times cimport listed_time
+from batchtime._period.catalogue cimport Catalogue
 
 
 cdef Handle handle(object problem) except NULL:
@@ -67,7 +61,11 @@ cdef Status split(
 
 
 cdef Status batch_max_time(Handle problem, const int64_t* products, Py_ssize_t count, int64_t* time) noexcept nogil:
-    return NEGATIVE if count < 0 else limited_batch_time(problem, products, count, -1, time)
+    cdef Listing listing
+    if count < 0:
+        return NEGATIVE
+    list_in_place(&listing, products, count)
+    return status_of(listed_time(&(<Catalogue>problem).instance, (<Catalogue>problem).records, &listing, time))
 
 
 cdef Status batch_split(
@@ -91,65 +89,3 @@ cdef Status batch_split(
             memcpy(distinct, batch.product, batch.count * sizeof(int64_t))
     close_batch(&batch)
     return status
-
-
-cdef Status limited_batch_time(
-    Handle problem, const int64_t* products, Py_ssize_t count, int64_t time_limit, int64_t* time
-) noexcept nogil:
-    """A `time_limit` of -1 means the problem's own, and a `count` of -1 every product."""
-    cdef Instance whole = (<Catalogue>problem).instance
-    cdef Listing listing
-    if time_limit >= 0:
-        whole.time_limit = time_limit
-    if count < 0:
-        return checked_time(&whole, time)
-    list_in_place(&listing, products, count)
-    return status_of(listed_time(&whole, (<Catalogue>problem).records, &listing, time))
-
-
-cdef Fault any_batch_time(
-    Handle problem, const Numbers* batch, Form form, int64_t time_limit, int64_t* time
-) noexcept nogil:
-    """A negative `time_limit` means the problem's own."""
-    cdef Instance whole = (<Catalogue>problem).instance
-    cdef Listing listing
-    cdef Fault fault = NO_FAULT
-    if time_limit >= 0:
-        whole.time_limit = time_limit
-    if form == EVERY_PRODUCT:
-        time[0] = kernels.longest_time(&whole, NULL)
-        return NO_FAULT
-    open_listing(&listing)
-    fault = list_view(&listing, batch, form, whole.count) or listed_time(
-        &whole, (<Catalogue>problem).records, &listing, time)
-    close_listing(&listing)
-    return fault
-
-
-cdef Py_ssize_t product_count(Handle problem) noexcept nogil:
-    return (<Catalogue>problem).instance.count
-
-
-def _addresses():
-    """The functions that code compiled by Numba calls."""
-    return {
-        "handle": <size_t>&handle,
-        "max_time": <size_t>&max_time,
-        "limited_batch_time": <size_t>&limited_batch_time,
-        "product_count": <size_t>&product_count,
-        "any_batch_time": <size_t>&any_batch_time,
-        "whole_number": <size_t>&whole_number,
-    }
-
-
-def _codes():
-    """The constants that those functions take and give."""
-    return {
-        "SIGNED": SIGNED, "UNSIGNED": UNSIGNED, "FLOATING": FLOATING, "BOOLEAN": BOOLEAN, "SIZE_BITS": SIZE_BITS,
-        "UNALIGNED": UNALIGNED, "NOT_WHOLE": NOT_WHOLE, "ABOVE_RANGE": ABOVE_RANGE, "BAD_INPUT": BAD_INPUT,
-        "EVERY_PRODUCT": listing_codes.EVERY_PRODUCT, "INDICES": listing_codes.INDICES,
-        "PADDED_INDICES": listing_codes.PADDED_INDICES, "COUNTS": listing_codes.COUNTS,
-        "BAD_ENTRY": listing_codes.BAD_ENTRY, "NO_MEMORY": listing_codes.NO_MEMORY,
-        "BAD_NUMBER": listing_codes.BAD_NUMBER, "HUGE_NUMBER": listing_codes.HUGE_NUMBER,
-        "BAD_LENGTH": listing_codes.BAD_LENGTH,
-    }

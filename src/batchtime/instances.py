@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ._convert import AMOUNT, to_integer
-from ._horizon import Horizon
-from ._problem import Problem
-from ._types import Ints
+from batchtime._horizon.horizon import Horizon
+from batchtime._input.annotations import Ints
+from batchtime._input.conversion import AMOUNT, to_integer
+from batchtime._period.problem import Problem
 
 __all__ = ["NAMES", "load", "random", "random_horizon"]
 

@@ -8,14 +8,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ._columns import Columns
-from ._errors import InfeasibleError, UnprovenError
-from ._horizon import Horizon
-from ._problem import Problem
-from ._program import Program
-from ._solution import Solution, restore
-from ._types import Exact, Ints
-from ._worker import checked_seconds
+from batchtime._horizon.horizon import Horizon
+from batchtime._input.annotations import Exact, Ints
+from batchtime._model.errors import InfeasibleError, UnprovenError
+from batchtime._model.exact_data import Columns
+from batchtime._model.solution import Solution
+from batchtime._period.problem import Problem
+from batchtime._solvers.program import Program
+from batchtime._solvers.worker import checked_seconds
 
 __all__ = ["solve"]
 
@@ -45,7 +45,9 @@ def solve(problem: Problem | Horizon, *, seconds: float | None = None) -> Soluti
     delivered, outlet, stock = (
         values[part].reshape(problem.demand.shape) for part in (model.delivered, model.outlet, model.stock)
     )
-    solution = restore(time, delivered, outlet, stock, None, model.data.rate * time, (problem.names, problem.scale))
+    solution = Solution._restore(
+        time, delivered, outlet, stock, None, model.data.rate * time, (problem.names, problem.scale)
+    )
     if breaches := problem.check(solution):
         raise UnprovenError(f"HiGHS's answer fails the exact check, as the numbers are too large for it: {breaches[0]}")
     return solution
@@ -55,7 +57,7 @@ class _Model:
     def __init__(self, problem: Problem | Horizon, seconds: float) -> None:
         if not isinstance(problem, Problem | Horizon):
             raise TypeError(f"problem is a {type(problem).__name__}: must be a Problem or a Horizon")
-        self.data = data = Columns(problem, np.arange(len(problem.rate)))
+        self.data = data = Columns(problem._fields(), np.arange(len(problem.rate)))
         self.program = program = Program(seconds)
         free = np.full(data.demand.shape, np.inf)
         self.time = time = program.variables([data.time_limit])

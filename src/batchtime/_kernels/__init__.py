@@ -1,1 +1,1 @@
-"""The kernels: one source, built once for each instruction set."""
+"""The algorithms, which need no GIL and no Python objects, and the means to run them."""

@@ -4,10 +4,10 @@
 # outputs, or a slope times the time, is under count * 2**65. Before that, one rate times the time is under 2**126.
 from libc.stdint cimport int64_t, uint64_t
 
-from batchtime._kernels.types cimport INFEASIBLE, Instance
-from batchtime._kernels.wide cimport (
+from batchtime._kernels.support.wide cimport (
     wide, wide_add, wide_is_negative, wide_is_positive, wide_less, wide_mul, wide_quotient, wide_sub, widen,
 )
+from batchtime._kernels.types cimport INFEASIBLE, Instance
 
 
 # Narrow outputs are under 2**53 and a horizon's narrow thresholds over -2**53, so a block sums to under 2**63.

@@ -1,7 +1,7 @@
 # What the boundary and the kernels hand each other.
 from libc.stdint cimport int32_t, int64_t, uint32_t
 
-from batchtime._kernels.wide cimport wide
+from batchtime._kernels.support.wide cimport wide
 
 
 # A kernel that returns a time returns one of these instead when it has none.
@@ -14,6 +14,7 @@ cdef enum:
 cdef enum:
     TILE_WIDTH = 64  # the most entries in a row of `row_times`
     MOST_ROWS = 1024  # the most rows in one call of it
+    LISTED_ROWS = 32
 
 
 # The low four bits are the size in bytes.
@@ -43,6 +44,12 @@ cdef enum:
     BELOW_RANGE = -2
     NOT_WHOLE = -3
     ABOVE_RANGE = -4
+
+
+# Rows on their way to `row_times`. A count above TILE_WIDTH marks one that is too long for it, or bad.
+cdef struct ListedRows:
+    Py_ssize_t count[LISTED_ROWS]
+    int64_t entries[LISTED_ROWS][TILE_WIDTH]
 
 
 cdef struct Instance:
@@ -103,6 +110,7 @@ cdef struct Run:
 cdef struct Kernels:
     bint (*widen_numbers)(const Numbers* numbers, bint takes_inf, int64_t* values) noexcept nogil
     Py_ssize_t (*list_nonzero)(const Numbers* numbers, int64_t* places, int64_t* values, Py_ssize_t room) noexcept nogil
+    void (*list_counts)(const Numbers* first, Py_ssize_t row_step, Py_ssize_t rows, ListedRows* listed) noexcept nogil
     int64_t (*longest_time)(const Instance* instance, int64_t* passes) noexcept nogil
     int64_t (*closed_form_time)(const Instance* instance) noexcept nogil
     bint (*split)(const Instance* instance, int64_t time, const Split* split) noexcept nogil

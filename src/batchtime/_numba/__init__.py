@@ -4,8 +4,8 @@ Compiled code calls in through named symbols, not addresses, so that `cache=True
 Caches hold those names and the types' pickles: a symbol never changes its signature, and none is removed.
 """
 
-from . import batches, functions
-from .native import CatalogueType, catalogue_type
+from batchtime._numba import batches, functions
+from batchtime._numba.native import CatalogueType, catalogue_type
 
 __all__ = ["CatalogueType", "batches", "catalogue_type", "functions", "register"]
 

@@ -6,8 +6,8 @@ from typing import Any
 from numba import types
 from numba.extending import intrinsic, overload_method
 
-from .calls import BATCH_FAILURES, CODES, Call, check_batch, check_numbers, lowering
-from .native import CatalogueType
+from batchtime._numba.calls import BATCH_FAILURES, CODES, Call, check_batch, check_numbers, lowering
+from batchtime._numba.native import CatalogueType
 
 
 def _emit(call: Call) -> Any:

@@ -12,11 +12,11 @@ from numba.core import cgutils, errors
 from numba.cpython.listobj import ListInstance
 from numba.typed import listobject
 
-from .. import capi
-from .native import call_symbol
+from batchtime._numba.native import call_symbol
+from batchtime._numba.symbols import constants
 
 INT64, INT = ir.IntType(64), ir.IntType(32)
-CODES = capi._codes()
+CODES = constants()
 ABSENT = -5  # a number that was not given; below those that stand for bad ones
 
 Failures = dict[str, tuple[type[Exception], str]]

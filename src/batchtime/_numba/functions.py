@@ -8,10 +8,10 @@ from numba import types
 from numba.core import cgutils, errors
 from numba.extending import intrinsic, overload, register_jitable
 
-from .._convert import UNLIMITED
-from .._functions import max_time
-from .calls import INT, INT64, is_absent
-from .native import call_symbol
+from batchtime._input.conversion import UNLIMITED
+from batchtime._numba.calls import INT, INT64, is_absent
+from batchtime._numba.native import call_symbol
+from batchtime._period.functions import max_time
 
 
 def _max_time_lowering(_: Any, arrays: Any, totals: Any) -> Any:

@@ -7,11 +7,11 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import NativeValue, box, models, register_model, unbox
 
-from .. import capi
+from batchtime._numba.symbols import addresses
 
 PREFIX = "batchtime_v1_"
 
-for _name, _address in capi._addresses().items():
+for _name, _address in addresses().items():
     binding.add_symbol(PREFIX + _name, _address)
 
 

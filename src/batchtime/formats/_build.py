@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from .._convert import UNLIMITED
-from .._fields import ARGUMENTS
-from .._horizon import Horizon
-from .._problem import Problem
-from ._draft import TOTALS, Cells, Draft, FileError, Plain, option, quoted
-from ._numbers import MOST_DECIMALS, are_digits, parse, settle_decimal_mark, spell
+from batchtime._horizon.horizon import Horizon
+from batchtime._input.arguments import ARGUMENTS, is_power_of_ten
+from batchtime._input.conversion import UNLIMITED
+from batchtime._period.problem import Problem
+from batchtime.formats._draft import TOTALS, Cells, Draft, FileError, Plain, option, quoted
+from batchtime.formats._numbers import MOST_DECIMALS, are_digits, parse, settle_decimal_mark, spell
 
 # A file's scale is the least that makes its quantities whole. This setting records a larger one.
 STORED_SCALE = "stored_scale"
@@ -42,10 +42,10 @@ def build(draft: Draft, totals: dict[str, Any], decimal: str | None) -> Problem 
     numbers = {name: _parsed(name, column, mark) for name, column in cells.items()}
     places = max(max(column.decimals.values(), default=0) for column in numbers.values())
     if stored := numbers.pop(STORED_SCALE, None):
-        scale = str(_array(stored, 0))
-        if scale.rstrip("0") != "1":
+        scale = int(_array(stored, 0))
+        if not is_power_of_ten(scale):
             raise FileError(f"{stored.cells.where(0)}: {scale} is not a power of ten")
-        places = max(places, len(scale) - 1)
+        places = max(places, len(str(scale)) - 1)
     fields: dict[str, Any] = {
         name: _array(column, 0 if name in _UNSCALED else places) for name, column in numbers.items()
     }

@@ -8,7 +8,7 @@ import shutil
 from pathlib import Path
 from typing import BinaryIO
 
-from ._draft import FileError, option
+from batchtime.formats._draft import FileError, option
 
 MOST_BYTES = 256 * 2**20
 

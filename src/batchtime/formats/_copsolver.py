@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING
 
-from ._draft import Draft, FileError, quoted
-from ._records import RECORDS, Record, draft_of, expected_size, notes, record_texts
-
-if TYPE_CHECKING:
-    from .._horizon import Horizon
-    from .._problem import Problem
+from batchtime._horizon.horizon import Horizon
+from batchtime._period.problem import Problem
+from batchtime.formats._draft import Draft, FileError, quoted
+from batchtime.formats._records import RECORDS, Record, draft_of, expected_size, notes, record_texts
 
 _LARGEST = 2**32 - 1  # it reads unsigned ints
 _TITLE = "Multi-product batch processing time maximization"

@@ -8,9 +8,9 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
-from ._draft import Draft, FileError, Plain
-from ._headings import field_of
-from ._table import LATEST_HEADER, Row, header_score, read_table
+from batchtime.formats._draft import Draft, FileError, Plain
+from batchtime.formats._headings import field_of
+from batchtime.formats._table import LATEST_HEADER, Row, header_score, read_table
 
 _HEADER_REACH = 2**16  # characters
 # A spreadsheet would run such a name as a formula, unless an apostrophe comes first.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from .._display import printable
+from batchtime._model.display import printable
 
 TOTALS = ("outlet_total", "stock_total", "time_limit")
 

@@ -9,18 +9,18 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, BinaryIO, NamedTuple
 
-from .._horizon import Horizon
-from .._problem import Problem
-from .._types import Total
-from ._build import build
-from ._bytes import MOST_BYTES, decode, read_limited, replace_file
-from ._copsolver import read_copsolver, write_copsolver
-from ._csv import find_header, read_csv, write_csv
-from ._draft import Draft, FileError, quoted
-from ._json import read_json, write_json
-from ._lingo import read_lingo, write_lingo
-from ._table import problem_rows
-from ._xlsx import read_xlsx, write_xlsx
+from batchtime._horizon.horizon import Horizon
+from batchtime._input.annotations import Total
+from batchtime._period.problem import Problem
+from batchtime.formats._build import build
+from batchtime.formats._bytes import MOST_BYTES, decode, read_limited, replace_file
+from batchtime.formats._copsolver import read_copsolver, write_copsolver
+from batchtime.formats._csv import find_header, read_csv, write_csv
+from batchtime.formats._draft import Draft, FileError, quoted
+from batchtime.formats._json import read_json, write_json
+from batchtime.formats._lingo import read_lingo, write_lingo
+from batchtime.formats._table import problem_rows
+from batchtime.formats._xlsx import read_xlsx, write_xlsx
 
 TABLE_ENDINGS = (".csv", ".tsv", ".xlsx")
 

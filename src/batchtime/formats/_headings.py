@@ -4,8 +4,8 @@ import difflib
 import re
 import unicodedata
 
-from .._fields import ARGUMENTS
-from ._build import STORED_SCALE
+from batchtime._input.arguments import ARGUMENTS
+from batchtime.formats._build import STORED_SCALE
 
 REQUIRED = ARGUMENTS[:4]
 MOST_HEADINGS = 2**14  # as many columns as Excel has

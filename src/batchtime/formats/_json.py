@@ -5,17 +5,15 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from ._build import STORED_SCALE, spelled
-from ._draft import Cells, Draft, FileError, Plain, quoted
-from ._headings import MOST_HEADINGS, REQUIRED, field_of, folded, resembles_planned
-
-if TYPE_CHECKING:
-    from .._horizon import Horizon
-    from .._problem import Problem
+from batchtime._horizon.horizon import Horizon
+from batchtime._period.problem import Problem
+from batchtime.formats._build import STORED_SCALE, spelled
+from batchtime.formats._draft import Cells, Draft, FileError, Plain, quoted
+from batchtime.formats._headings import MOST_HEADINGS, REQUIRED, field_of, folded, resembles_planned
 
 VERSION = 1
 MOST_NESTING = 16

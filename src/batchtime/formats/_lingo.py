@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING
 
-from .._fields import default_names
-from ._draft import Draft, FileError, check_distinct
-from ._records import RECORDS, Record, draft_of, notes, record_texts
-
-if TYPE_CHECKING:
-    from .._horizon import Horizon
-    from .._problem import Problem
+from batchtime._horizon.horizon import Horizon
+from batchtime._input.arguments import default_names
+from batchtime._period.problem import Problem
+from batchtime.formats._draft import Draft, FileError, check_distinct
+from batchtime.formats._records import RECORDS, Record, draft_of, notes, record_texts
 
 _LARGEST = 2**53  # it works in doubles
 _MEMBER = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,31}")

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
-from .._convert import UNLIMITED
-from .._display import units
-from ._draft import Cells, FileError, Plain, option, quoted
+from batchtime._input.conversion import UNLIMITED
+from batchtime._model.display import units
+from batchtime.formats._draft import Cells, FileError, Plain, option, quoted
 
 MOST_CHARACTERS = 64
 MOST_DECIMALS = 18  # 10**18 is the largest scale that int64 holds

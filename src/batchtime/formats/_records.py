@@ -7,15 +7,12 @@ import re
 from bisect import bisect_right
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import TYPE_CHECKING
 
-from .._fields import default_names
-from .._horizon import Horizon
-from ._build import STORED_SCALE, spelled
-from ._draft import TOTALS, Cells, Draft, FileError, Plain
-
-if TYPE_CHECKING:
-    from .._problem import Problem
+from batchtime._horizon.horizon import Horizon
+from batchtime._input.arguments import default_names
+from batchtime._period.problem import Problem
+from batchtime.formats._build import STORED_SCALE, spelled
+from batchtime.formats._draft import TOTALS, Cells, Draft, FileError, Plain
 
 # The records after the product count or names, with the description that is written above each.
 RECORDS = {

@@ -4,19 +4,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING
 from unicodedata import normalize
 
-from .._fields import default_names
-from ._build import STORED_SCALE, spelled
-from ._draft import TOTALS, Cells, Draft, FileError, Plain, check_distinct, quoted
-from ._headings import MOST_HEADINGS, REQUIRED, field_of, is_alias, resembles_planned
-from ._numbers import MOST_DECIMALS, parse
-from ._periods import period_order
-
-if TYPE_CHECKING:
-    from .._horizon import Horizon
-    from .._problem import Problem
+from batchtime._horizon.horizon import Horizon
+from batchtime._input.arguments import default_names
+from batchtime._period.problem import Problem
+from batchtime.formats._build import STORED_SCALE, spelled
+from batchtime.formats._draft import TOTALS, Cells, Draft, FileError, Plain, check_distinct, quoted
+from batchtime.formats._headings import MOST_HEADINGS, REQUIRED, field_of, is_alias, resembles_planned
+from batchtime.formats._numbers import MOST_DECIMALS, parse
+from batchtime.formats._period_order import period_order
 
 Row = tuple[int, Sequence[str]]  # with its line number
 

@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
-from .._errors import missing_extra
-from ._draft import Draft, FileError, Plain, option, quoted
-from ._table import LATEST_HEADER, Row, header_score, read_table
+from batchtime._model.errors import missing_extra
+from batchtime.formats._draft import Draft, FileError, Plain, option, quoted
+from batchtime.formats._table import LATEST_HEADER, Row, header_score, read_table
 
 MOST_UNPACKED_BYTES = 2**30
 MOST_ROWS = 2**20  # Excel's own limit

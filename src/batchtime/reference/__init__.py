@@ -3,9 +3,9 @@
 It uses no kernel, and takes integers of any size. Arguments are as for `batchtime.max_time`.
 """
 
-from ._common import Plan
-from ._horizon import horizon_bound, horizon_max_time, horizon_solve
-from ._one_period import closed_form_time, is_feasible, max_time, solve, two_phase_time
+from batchtime.reference._common import Plan
+from batchtime.reference._horizon import horizon_bound, horizon_max_time, horizon_solve
+from batchtime.reference._one_period import closed_form_time, is_feasible, max_time, solve, two_phase_time
 
 __all__ = [
     "Plan",

@@ -15,6 +15,8 @@ Entry = TypeVar("Entry", int, list[int])
 class Plan(Generic[Entry]):
     """A Solution's attributes, as lists. For a horizon the last three hold one list per period."""
 
+    __module__ = "batchtime.reference"
+
     time: int
     products: list[int]
     production: list[int]

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from itertools import accumulate
 from typing import Any
 
-from .._errors import InfeasibleError
-from ._common import Plan, integer, integers, last_time_that
+from batchtime._model.errors import InfeasibleError
+from batchtime.reference._common import Plan, integer, integers, last_time_that
 
 
 def horizon_bound(*arguments: Any, **keywords: Any) -> int:

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from ._common import Plan, integer, integers, last_time_that
+from batchtime.reference._common import Plan, integer, integers, last_time_that
 
 
 class _Instance(NamedTuple):

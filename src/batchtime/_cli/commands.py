@@ -1,0 +1,204 @@
+"""The command line."""
+
+from __future__ import annotations
+
+import argparse
+import ctypes
+import io
+import os
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import NoReturn
+
+from batchtime import __version__, instances, milp
+from batchtime._cli.plot import PLOT_ENDINGS, draw
+from batchtime._cli.report import Report
+from batchtime._horizon.horizon import Horizon
+from batchtime._kernels.builds.choice import cpu_path
+from batchtime._model.display import printable
+from batchtime._model.errors import InfeasibleError, UnprovenError
+from batchtime._period.problem import Problem
+from batchtime.formats._bytes import replace_file
+from batchtime.formats._draft import TOTALS
+from batchtime.formats._files import TABLE_ENDINGS, Loaded, load, naming, serialise, table_content
+
+_MOST_GENERATED = 4_000_000  # more would pass the limit on a file's size
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"batchtime: error: {printable(message)} (see {self.prog} --help)\n")
+
+
+def _parser() -> argparse.ArgumentParser:
+    reading = _Parser(add_help=False)
+    for name in TOTALS:
+        reading.add_argument(
+            f"--{name.replace('_', '-')}", metavar="N", help="in place of the file's; inf for no limit"
+        )
+    reading.add_argument(
+        "--decimal", choices=".,", metavar="MARK", help="the decimal mark, if the file leaves it in doubt"
+    )
+    reading.add_argument("--encoding", metavar="NAME", help="for text that is neither Unicode nor Windows-1252")
+    reading.add_argument("--sheet", metavar="NAME", help="the sheet to read, if several hold a table")
+    forms = ".csv, .tsv, .xlsx, .json, .ldt or .txt (COPSolver)"
+
+    parser = _Parser(prog="batchtime", description="The longest feasible run of a batch, and where each unit goes.")
+    parser.add_argument("--version", action="version", version=f"batchtime {__version__} ({cpu_path()})")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    solve = commands.add_parser("solve", parents=[reading], help="print the time, what limits it, and the split")
+    source = solve.add_mutually_exclusive_group(required=True)
+    source.add_argument("file", nargs="?", metavar="FILE", help=f"{forms}; - for standard input")
+    source.add_argument("--example", metavar="NAME", help=f"a published instance: {', '.join(instances.NAMES)}")
+    solve.add_argument("--json", action="store_true", help="print JSON instead of text")
+    solve.add_argument("-o", "--output", metavar="PLAN", help="write the whole plan as .csv, .tsv, .xlsx or .json")
+    solve.add_argument("--plot", metavar="IMAGE", help="draw the plan as .png, .svg or .pdf")
+    solve.add_argument("--verify", action="store_true", help="cross-check with the HiGHS solver")
+    solve.set_defaults(run=_solve)
+
+    generate = commands.add_parser("generate", help="write one of the authors' random instances")
+    generate.add_argument("products", type=int, metavar="N", help="the number of products")
+    generate.add_argument("--seed", type=int, default=0, metavar="S", help="default 0, the published one")
+    generate.add_argument(
+        "-o", "--output", default="-", metavar="FILE", help=f"{forms}; default CSV on standard output"
+    )
+    generate.set_defaults(run=_generate)
+
+    convert = commands.add_parser("convert", parents=[reading], help="write a problem in another form")
+    convert.add_argument("file", metavar="IN", help="- for standard input")
+    convert.add_argument("output", metavar="OUT", help=f"{forms}; - for CSV on standard output")
+    convert.set_defaults(run=_convert)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        options.run(options)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again at exit
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    except OSError as error:
+        return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except (ValueError, OverflowError, RuntimeError, ImportError, MemoryError) as error:
+        return _fail(str(error) or "out of memory")
+    return 0
+
+
+def _fail(message: str) -> int:
+    print(f"batchtime: error: {printable(message)}", file=sys.stderr)
+    return 1
+
+
+def _load(options: argparse.Namespace) -> Loaded:
+    settings = ({name: getattr(options, name) for name in TOTALS}, options.decimal, options.encoding, options.sheet)
+    if options.file is None:
+        # By way of a file, so that the options mean just what they do for one.
+        return load(io.BytesIO(serialise(instances.load(options.example), ".json")), options.example, *settings)
+    if options.file == "-":
+        return load(sys.stdin.buffer, "standard input", *settings)
+    with open(options.file, "rb") as stream:
+        return load(stream, options.file, *settings)
+
+
+def _print_notes(loaded: Loaded) -> None:
+    for note in loaded.notes:
+        print(f"batchtime: note: {printable(note)}", file=sys.stderr)
+
+
+def _solve(options: argparse.Namespace) -> None:
+    plan_ending = _output_ending(options.output, (*TABLE_ENDINGS, ".json"), options.file)
+    plot_ending = _output_ending(options.plot, PLOT_ENDINGS, options.file)
+    loaded = _load(options)
+    with _solvers_silenced(), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", RuntimeWarning)
+        report = Report(loaded.problem, loaded.periods)
+        doubt = _doubt(report) if options.verify else None
+    loaded.notes.extend(dict.fromkeys(str(warning.message) for warning in caught))
+    verified = not doubt if options.verify else None
+    if doubt:
+        loaded.notes.append(f"not verified, as {doubt}. The plan itself passes the exact check")
+    files = {}
+    if plan_ending == ".json":
+        files[options.output] = report.json(verified).encode()
+    elif plan_ending:
+        with naming(options.output):
+            files[options.output] = table_content(report.rows(), plan_ending)
+    if plot_ending:
+        files[options.plot] = draw(report, plot_ending)
+    for path, content in files.items():
+        replace_file(path, content)
+    _print_notes(loaded)
+    confirmation = "\nVerified: HiGHS finds the same time.\n" * bool(verified)
+    sys.stdout.write(report.json(verified) if options.json else report.text() + confirmation)
+
+
+def _doubt(report: Report) -> str | None:
+    """Why HiGHS does not confirm the time. It fails only on exact evidence, as HiGHS works in floating point."""
+    ours = report.solution.time
+    if breaches := report.problem.check(report.solution):
+        raise RuntimeError(f"the plan fails the exact check: {breaches[0]}")
+    try:
+        theirs = milp.solve(report.problem).time
+    except InfeasibleError:
+        return "HiGHS finds no plan"
+    except UnprovenError as error:
+        return str(error)
+    if theirs > ours:
+        raise RuntimeError(f"HiGHS finds the time {theirs}, not {ours}")
+    return f"HiGHS finds only the time {theirs}" if theirs < ours else None
+
+
+@contextmanager
+def _solvers_silenced() -> Iterator[None]:
+    """HiGHS prints debug lines from C, whatever its options say."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        yield
+    finally:
+        ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+def _output_ending(path: str | None, allowed: tuple[str, ...], source: str | None) -> str | None:
+    if path is None:
+        return None
+    ending = os.path.splitext(path)[1].lower()
+    if ending not in allowed:
+        raise ValueError(f"{path}: the ending must be one of {', '.join(allowed)}")
+    if not os.path.isdir(os.path.dirname(path) or "."):
+        raise ValueError(f"{path}: its folder does not exist")
+    if source and os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
+        raise ValueError(f"{path}: this is the input file, and the result would replace it")
+    return ending
+
+
+def _generate(options: argparse.Namespace) -> None:
+    if not 1 <= options.products <= _MOST_GENERATED:
+        raise ValueError(f"N is {options.products}: must be from 1 to {_MOST_GENERATED}")
+    _write(instances.random(options.products, options.seed), options.output)
+
+
+def _convert(options: argparse.Namespace) -> None:
+    loaded = _load(options)
+    _write(loaded.problem, options.output)
+    _print_notes(loaded)
+
+
+def _write(problem: Problem | Horizon, path: str) -> None:
+    if path == "-":
+        sys.stdout.buffer.write(serialise(problem, "standard output.csv"))
+    else:
+        replace_file(path, serialise(problem, path))

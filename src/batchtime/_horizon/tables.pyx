@@ -1,0 +1,235 @@
+"""The compiled side of a Horizon: its tables, and the calls to its kernels."""
+
+cimport cython
+cimport numpy as cnp
+from cpython.mem cimport PyMem_Free, PyMem_Malloc
+from libc.stdint cimport int64_t
+from libc.stdlib cimport free, malloc
+
+from batchtime._input.gathering cimport Batch, add_lanes, close_batch, gather, open_batch, sort_batch, start_batch
+from batchtime._input.listing cimport (
+    EVERY_PRODUCT, NO_FAULT, NO_MEMORY, Fault, Listing, close_listing, listed_arrays, open_listing, raise_fault,
+    read_listing,
+)
+from batchtime._input.population cimport Population, Rows, list_row
+from batchtime._input.values cimport AMOUNT, LIMIT, as_integer, data_of, frozen_view, length_of, read_column
+from batchtime._kernels.bounds cimport exact_rate
+from batchtime._kernels.builds.choice cimport kernels
+from batchtime._kernels.support.wide cimport wide, wide_clamp, wide_mul
+from batchtime._kernels.threads cimport WORTH_RELEASING_GIL
+from batchtime._kernels.types cimport INFEASIBLE, UNDECIDED, Instance, Periods, Run
+from batchtime._model.solution cimport Solution, new_solution, raise_overflow
+
+import numpy as np
+
+cnp.import_array()
+
+
+cdef struct Plant:
+    Periods periods
+    Instance first_period  # for batches to be gathered from; only its rates and time limit matter
+    const int64_t* planned_products  # they take up room whether or not a batch lists them
+    Py_ssize_t planned_count
+
+
+cdef struct Job:
+    const Plant* plant
+    Rows rows
+
+
+cdef bint allocate_scratch(Run* run, Py_ssize_t periods, Py_ssize_t products) noexcept nogil:
+    run.overflow = <wide*>malloc(periods * sizeof(wide) + products * sizeof(int64_t))
+    if run.overflow != NULL:
+        run.shipped = <int64_t*>(run.overflow + periods)
+    return run.overflow != NULL
+
+
+cdef Fault start_run(
+    Run* run, Batch* batch, const Plant* plant, const Listing* listing, int64_t time_limit
+) noexcept nogil:
+    cdef Instance catalogue = plant.first_period
+    cdef Py_ssize_t i
+    cdef Fault fault = start_batch(batch, &catalogue, listing, NULL, plant.planned_count)
+    if fault:
+        return fault
+    catalogue.time_limit = time_limit
+    for i in range(plant.planned_count):
+        add_lanes(batch, plant.planned_products[i], 0, 1)
+    sort_batch(batch)
+    gather(batch, &catalogue)
+    run.count, run.product, run.time_limit = batch.count, batch.product, batch.instance.time_limit
+    run.rate, run.wide_rate = batch.instance.rate, batch.instance.wide_rate
+    return NO_FAULT
+
+
+cdef int64_t bound_and_prove(const Periods* periods, const Run* run, bint* is_proven) noexcept nogil:
+    cdef int64_t time = kernels.horizon_bound(periods, run)
+    is_proven[0] = time >= 0 and (not periods.has_late_plan or kernels.choose_shipments(periods, run, time))
+    return time
+
+
+cdef int solve_rows(const void* untyped_job, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+    cdef const Job* job = <const Job*>untyped_job
+    cdef const Plant* plant = job.plant
+    cdef Fault fault = NO_FAULT
+    cdef Listing listing
+    cdef Batch batch
+    cdef Run run
+    cdef Py_ssize_t row
+    cdef int64_t time
+    cdef bint is_proven
+    if not allocate_scratch(&run, plant.periods.periods, job.rows.first.count + plant.planned_count):
+        return NO_MEMORY
+    open_batch(&batch)
+    open_listing(&listing)
+    for row in range(start, stop):
+        fault = list_row(&listing, &job.rows, row) or start_run(
+            &run, &batch, plant, &listing, plant.first_period.time_limit)
+        if fault:
+            break
+        time = bound_and_prove(&plant.periods, &run, &is_proven)
+        job.rows.times[row] = time if is_proven else UNDECIDED
+    close_listing(&listing)
+    close_batch(&batch)
+    free(run.overflow)
+    return fault
+
+
+@cython.final
+@cython.no_gc
+cdef class Tables:
+    """Private copies of a horizon's checked arrays, and the running sums over them."""
+
+    cdef Plant plant
+    cdef tuple arrays
+    cdef public tuple orders  # the labels that the input carried
+
+    def __cinit__(self, rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit, planned):
+        cdef Py_ssize_t periods = len(demand), products = len(rate), cells = periods * products
+        self.arrays = tuple([np.array(array, np.int64, order="C") for array in (
+            rate, demand, outlet_limit, stock_limit, stock_total, planned, np.flatnonzero(planned.any(axis=0)),
+        )])
+        rate, demand, outlet_limit, stock_limit, stock_total, planned, planned_products = self.arrays
+        cdef wide* memory = <wide*>PyMem_Malloc((cells + products) * sizeof(wide) + (2 * cells + products) * 8)
+        if memory == NULL:
+            raise MemoryError()
+        self.plant.periods = Periods(
+            periods, products, data_of(planned), data_of(outlet_limit), data_of(stock_total), outlet_total,
+            memory, memory + cells, <int64_t*>(memory + cells + products), False, False)
+        self.plant.first_period = Instance(
+            products, data_of(rate), NULL, data_of(demand), data_of(outlet_limit), data_of(stock_limit),
+            outlet_total, stock_total[0], time_limit)
+        self.plant.planned_products, self.plant.planned_count = data_of(planned_products), length_of(planned_products)
+        kernels.prepare_periods(&self.plant.periods, data_of(demand), data_of(stock_limit))
+
+    def __dealloc__(self):
+        PyMem_Free(self.plant.periods.due)
+
+    def views(self):
+        """Read-only rate, demand, outlet_limit, stock_limit, stock_total and planned."""
+        return [
+            frozen_view(self, data_of(array), len(array) if array.ndim == 2 else 0, array.shape[array.ndim - 1])
+            for array in self.arrays[:6]
+        ]
+
+    def max_times(self, indices, counts, threads, out, decide):
+        """`decide(trial)` gives the time of a row that the kernels cannot prove."""
+        cdef Population population = Population(indices, counts, self.plant.periods.products, self.orders, out)
+        cdef Py_ssize_t row
+        cdef Trial trial
+        if self.plant.planned_count and out is not None:
+            # Deciding a row can fail, and must then leave `out` as it was.
+            out[...] = self.max_times(population.matrix if counts is None else None,
+                                      population.matrix if indices is None else None, threads, None, decide)
+            return out
+        cdef Job job = Job(&self.plant, population.rows)
+        population.run(solve_rows, &job, self.plant.periods.periods * (1 + self.plant.planned_count), threads)
+        for row in range(job.rows.count):
+            if job.rows.times[row] == UNDECIDED:
+                trial = Trial(self)
+                trial.start(list_row(&trial.listing, &job.rows, row), None, self.plant.first_period.time_limit)
+                job.rows.times[row] = decide(trial)
+        return population.result()
+
+    def trial(self, products=None, counts=None, time_limit=None):
+        cdef Trial trial = Trial(self)
+        cdef int64_t limit = self.plant.first_period.time_limit
+        if time_limit is not None:
+            limit = as_integer(time_limit, "time_limit", LIMIT)
+        read_listing(&trial.listing, products, counts, self.plant.periods.products, self.orders)
+        trial.start(NO_FAULT, products, limit)
+        return trial
+
+
+@cython.final
+cdef class Trial:
+    """One batch on a horizon, with its own scratch memory. Tables makes them."""
+
+    cdef Tables tables
+    cdef object given  # the listing may lie in it
+    cdef Listing listing
+    cdef Batch batch
+    cdef Run run
+
+    def __cinit__(self, Tables tables not None):
+        self.tables = tables
+        open_listing(&self.listing)
+        open_batch(&self.batch)
+
+    cdef int start(self, Fault fault, given, int64_t time_limit) except -1:
+        """Go on from the listing, unless reading it met a fault."""
+        cdef const Plant* plant = &self.tables.plant
+        self.given = given
+        if not fault and self.listing.form == EVERY_PRODUCT:
+            self.run = Run(
+                self.listing.count, self.listing.product, plant.first_period.rate, NULL, time_limit, NULL, NULL)
+        elif not fault:
+            fault = start_run(&self.run, &self.batch, plant, &self.listing, time_limit)
+        if not fault and not allocate_scratch(&self.run, plant.periods.periods, self.run.count):
+            fault = NO_MEMORY
+        return raise_fault(fault, given, plant.periods.products) if fault else 0
+
+    def __dealloc__(self):
+        close_listing(&self.listing)
+        close_batch(&self.batch)
+        free(self.run.overflow)
+
+    def listed(self):
+        """The batch's products, and their lanes."""
+        return listed_arrays(&self.listing)
+
+    def bound(self):
+        """The upper bound, or None if no time is feasible; and whether it is proven to be the optimum."""
+        cdef const Periods* periods = &self.tables.plant.periods
+        cdef int64_t time
+        cdef bint is_proven
+        if self.run.count * periods.periods < WORTH_RELEASING_GIL:
+            time = bound_and_prove(periods, &self.run, &is_proven)
+        else:
+            with nogil:
+                time = bound_and_prove(periods, &self.run, &is_proven)
+        return None if time == INFEASIBLE else time, is_proven
+
+    def prove(self, int64_t time):
+        """Whether the greedy shipments fit at a time within the bound."""
+        cdef bint fits
+        with nogil:
+            fits = kernels.choose_shipments(&self.tables.plant.periods, &self.run, time)
+        return fits
+
+    def schedule(self, int64_t time, shipped, tuple labels):
+        """The Solution, from the given shipments, which must fit, or from those of a successful `prove`."""
+        cdef const Periods* periods = &self.tables.plant.periods
+        cdef int64_t* product = NULL if self.listing.form == EVERY_PRODUCT else self.batch.product
+        cdef Solution solution = new_solution(time, periods.periods, self.run.count, product, labels)
+        cdef Py_ssize_t i
+        cdef bint fits
+        if shipped is not None and not read_column(shipped, AMOUNT, self.run.count, False, self.run.shipped):
+            raise RuntimeError("products changed during the call")
+        with nogil:
+            fits = kernels.schedule(periods, &self.run, time, &solution.split)
+        if not fits:
+            raise_overflow(time)
+        for i in range(self.run.count):
+            solution.made[i] = wide_clamp(wide_mul(exact_rate(self.run.rate, self.run.wide_rate, i), time))
+        return solution

@@ -1,0 +1,79 @@
+"""Check the seven arguments, and the names and scale, that every model takes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Set
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from batchtime._input.conversion import AMOUNT, DEMAND, LIMIT, to_array, to_integer
+from batchtime._input.label_order import Orders, check_orders, orders_in
+from batchtime._input.wording import describe
+
+if TYPE_CHECKING:
+    from batchtime._input.annotations import Ints
+
+ARGUMENTS = ("rate", "demand", "outlet_limit", "stock_limit", "outlet_total", "stock_total", "time_limit")
+
+
+def checked_rate(rate: Any) -> Ints:
+    array = to_array(rate, "rate", AMOUNT)
+    if array.ndim != 1:
+        raise ValueError(f"rate has shape {array.shape}: must be one-dimensional, with one entry per product")
+    return array
+
+
+def per_product(value: Any, name: str, count: int, repeats: bool = True) -> Ints:
+    """One entry per product, from an array or, if it `repeats`, from one number for all."""
+    array = to_array(value, name, DEMAND if name == "demand" else LIMIT)
+    if array.ndim == 0 and repeats:
+        return np.full(count, array)
+    if array.ndim != 1:
+        found = f"has shape {array.shape}" if array.ndim else f"is the single number {value}"
+        raise ValueError(f"{name} {found}: must be one-dimensional, {(count,)}" + ", or a single number" * repeats)
+    if len(array) != count:
+        raise ValueError(f"{name} has length {len(array)} but rate has length {count}: they must be equal")
+    return array
+
+
+def checked_columns(
+    rate: Any, demand: Any, outlet_limit: Any, stock_limit: Any, demand_repeats: bool, known: Orders = ()
+) -> tuple[list[Ints], Orders]:
+    """One period's four arrays, and the labels that they carry."""
+    given = dict(zip(ARGUMENTS, (rate, demand, outlet_limit, stock_limit), strict=False))
+    rates = checked_rate(rate)
+    others = [per_product(given[name], name, len(rates), demand_repeats or name != "demand") for name in ARGUMENTS[1:4]]
+    labels = (order for name, value in given.items() for order in orders_in(name, value))
+    return [rates, *others], check_orders("product", known, labels)
+
+
+def checked_labels(names: Any, scale: Any, count: int) -> tuple[tuple[str, ...] | None, int]:
+    scale = to_integer(scale, "scale", AMOUNT)
+    if not is_power_of_ten(scale):
+        raise ValueError(f"scale is {scale}: must be a power of ten (1, 10, 100, ...)")
+    if names is None:
+        return None, scale
+    if isinstance(names, str | bytes | Set | Mapping) or not isinstance(names, Iterable):
+        raise TypeError(f"names is a {type(names).__name__}: must be a sequence of strings, one per product")
+    names = tuple(names)
+    if len(names) != count:
+        raise ValueError(f"names has length {len(names)} but rate has length {count}: they must be equal")
+    first_use: dict[str, int] = {}
+    for i, name in enumerate(names):
+        if not isinstance(name, str):
+            raise TypeError(f"{describe('names', [i], name)}: must be a string")
+        if first_use.setdefault(str(name), i) != i:
+            raise ValueError(
+                f"{describe('names', [i], name)}: names[{first_use[name]}] is the same, and they must differ"
+            )
+    return tuple(first_use), scale
+
+
+def is_power_of_ten(number: int) -> bool:
+    return str(number).rstrip("0") == "1"
+
+
+def default_names(count: int) -> tuple[str, ...]:
+    """What files and reports call products that have no names, as the published files do."""
+    return tuple(f"P{number}" for number in range(1, count + 1))

@@ -1,0 +1,71 @@
+"""Check a population once, and share out its rows."""
+
+cimport cython
+cimport numpy as cnp
+
+from batchtime._input.listing cimport COUNTS, NO_FAULT, NO_MEMORY, PADDED_INDICES, close_listing, open_listing
+from batchtime._input.values cimport all_within, data_of, deliver_times, dtype_of, is_clean, thread_count, times_array
+from batchtime._kernels.threads cimport RowWork, run_rows
+from batchtime._kernels.types cimport BOOLEAN, Numbers
+
+from batchtime._input.batch_forms import check_population, population_matrix
+
+cnp.import_array()
+
+
+cdef int check_rows(const void* rows, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+    cdef Listing listing
+    cdef Fault fault = NO_FAULT
+    open_listing(&listing)
+    while start < stop and not fault:
+        fault = list_row(&listing, <const Rows*>rows, start)
+        start += 1
+    close_listing(&listing)
+    return fault
+
+
+@cython.final
+cdef class Population:
+    def __cinit__(self, indices, counts, Py_ssize_t catalogue_size, tuple orders, out):
+        if (indices is None) == (counts is None):
+            raise TypeError("give exactly one of indices and counts")
+        given = matrix = counts if indices is None else indices
+        if not (
+            type(given) is cnp.ndarray and cnp.PyArray_NDIM(given) == 2 and dtype_of(given) > 0
+            and (cnp.PyArray_DIM(given, 1) == catalogue_size if indices is None else dtype_of(given) != BOOLEAN)
+        ):
+            matrix = population_matrix(given, indices is None, catalogue_size, orders)
+        cdef cnp.ndarray cells = matrix
+        self.matrix, self.out = matrix, out
+        self.times = times_array(out, cnp.PyArray_DIM(cells, 0), (given,))
+        self.rows = Rows(
+            COUNTS if indices is None else PADDED_INDICES, cnp.PyArray_DIM(cells, 0),
+            Numbers(cnp.PyArray_BYTES(cells), cnp.PyArray_DIM(cells, 1), cnp.PyArray_STRIDE(cells, 1), dtype_of(cells)),
+            cnp.PyArray_STRIDE(cells, 0), catalogue_size, data_of(self.times))
+
+    cdef int check_entries(self) except -1:
+        cdef const Rows* rows = &self.rows
+        cdef bint is_valid = rows.first.dtype == BOOLEAN
+        if rows.form == PADDED_INDICES and is_clean(self.matrix, 2):
+            is_valid = all_within(data_of(self.matrix), rows.count * rows.first.count, -1, rows.catalogue_size - 1)
+        elif not is_valid:
+            is_valid = run_rows(check_rows, rows, rows.count, rows.first.count, 1) == 0
+        if not is_valid:
+            check_population(self.matrix, rows.form == COUNTS, rows.catalogue_size)
+        return 0
+
+    cdef int run(self, RowWork work, const void* job, Py_ssize_t cells_per_entry, object threads) except -1:
+        cdef Py_ssize_t workers = thread_count(threads)
+        # Rows are checked as they are read, but a bad one must not leave the caller's array half written.
+        if self.times is self.out:
+            self.check_entries()
+        cdef int fault = run_rows(work, job, self.rows.count, self.rows.first.count * cells_per_entry, workers)
+        if fault == NO_MEMORY:
+            raise MemoryError()
+        if fault:
+            self.check_entries()
+            raise RuntimeError("the population changed during the call")
+        return 0
+
+    cdef object result(self):
+        return deliver_times(self.times, self.out)

@@ -1,0 +1,41 @@
+"""How errors and warnings point at a caller's value."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+Position = tuple[int, ...]
+
+
+def describe(name: str, position: Iterable[int], value: object) -> str:
+    """The start of every error about a value: `rate[2] is -5`."""
+    where = ", ".join(map(str, position))
+    if isinstance(value, int) and value.bit_length() > 200:
+        shown = f"a number of {value.bit_length()} bits"
+    else:
+        shown = repr(str(value)) if isinstance(value, str) else repr(value) if isinstance(value, bytes) else str(value)
+    return f"{name}{f'[{where}]' if where else ''} is {shown if len(shown) <= 70 else shown[:67] + '...'}"
+
+
+def missing_value(name: str, position: Position, what: str) -> ValueError:
+    return ValueError(f"{describe(name, position, 0)[:-1]}{what}: a value is required")
+
+
+def first_position(found: NDArray[Any]) -> Position:
+    return tuple(int(axis) for axis in np.unravel_index(found.argmax(), found.shape))
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """A warning that points at the caller's own line, however deep in the package it arises."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("batchtime", "contextlib"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

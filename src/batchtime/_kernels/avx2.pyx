@@ -1,7 +1,0 @@
-"""The kernels, built for AVX2."""
-
-from batchtime._kernels.table cimport export
-from batchtime._kernels.types cimport Kernels
-
-cdef Kernels kernels
-table = export(&kernels)

@@ -1,7 +1,0 @@
-"""The kernels, built for any CPU."""
-
-from batchtime._kernels.table cimport export
-from batchtime._kernels.types cimport Kernels
-
-cdef Kernels kernels
-table = export(&kernels)

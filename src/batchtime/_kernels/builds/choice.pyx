@@ -1,0 +1,45 @@
+"""Choose the kernel build, once, at import."""
+
+import os
+from importlib import import_module
+
+from cpython.pycapsule cimport PyCapsule_GetPointer
+
+from batchtime._kernels.types cimport Kernels
+
+
+cdef extern from "cpu.h":
+    bint can_run_avx2()
+    bint can_run_avx512()
+
+
+cdef str chosen
+
+
+def supported_paths():
+    """The builds that this CPU, OS and installation can run, fastest first."""
+    return ["avx512"] * can_run_avx512() + ["avx2"] * can_run_avx2() + ["baseline"]
+
+
+def cpu_path():
+    """The kernel build in use: "avx512", "avx2" or "baseline".
+
+    It is the fastest that this machine runs, unless the environment variable BATCHTIME_CPU names one.
+    """
+    return chosen
+
+
+def use_path(path):
+    """Load a build's kernels. After import only tests call this, and never while a kernel is running."""
+    global chosen, kernels
+    supported = supported_paths()
+    if path not in supported:
+        fault = "is not supported on this machine" if path in ("avx512", "avx2") else "is unknown"
+        raise ImportError(
+            f"BATCHTIME_CPU={path!r} {fault}: unset it or use one of {', '.join(supported)}", name="batchtime")
+    table = import_module(f"batchtime._kernels.builds.{path}").table
+    kernels = (<Kernels*>PyCapsule_GetPointer(table, "batchtime.kernels"))[0]
+    chosen = path
+
+
+use_path(os.environ.get("BATCHTIME_CPU") or supported_paths()[0])

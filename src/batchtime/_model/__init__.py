@@ -1,0 +1,1 @@
+"""Results and errors, and `explain` and `check` on plain arrays."""

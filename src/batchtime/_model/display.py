@@ -1,0 +1,109 @@
+"""Problems and solutions as text."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from batchtime._input.arguments import ARGUMENTS
+from batchtime._input.conversion import UNLIMITED
+
+_MOST_ROWS = 40
+_ROWS_AT_EACH_END = 10
+
+
+def units(quantity: int, scale: int) -> str:
+    """quantity / scale, exactly, with no trailing zeros."""
+    if scale == 1:
+        return str(quantity)
+    whole, part = divmod(quantity, scale)
+    return f"{whole}.{str(scale + part)[1:].rstrip('0')}" if part else str(whole)
+
+
+def printable(text: str) -> str:
+    """Escape what a terminal would obey instead of showing."""
+    return "".join(
+        letter if letter.isprintable() or letter in "\xa0\u200c\u200d" else ascii(letter)[1:-1] for letter in text
+    )
+
+
+def problem_repr(class_name: str, fields: dict[str, Any]) -> str:
+    shown = {name: fields[name] for name in ARGUMENTS}
+    if np.any(fields.get("planned", 0)):
+        shown["planned"] = fields["planned"]
+    if fields["names"] is not None:
+        shown["names"] = fields["names"]
+    if fields["scale"] != 1:
+        shown["scale"] = fields["scale"]
+    return _call(class_name, shown)
+
+
+def solution_repr(solution: Any) -> str:
+    names = ["time", "delivered", "outlet", "stock"]
+    names += ["products"] * solution._is_batch + ["production"] * (solution.stock.ndim == 2)
+    return _call("Solution", {name: getattr(solution, name) for name in names})
+
+
+def solution_table(solution: Any) -> str:
+    return f"time {solution.time}\n{split_table(solution)}"
+
+
+def split_table(solution: Any, names: Sequence[str] | None = None, periods: Sequence[str] | None = None) -> str:
+    """One row for each period and product, shortened when long, and the totals. Labels default to indices."""
+    own_names, scale = solution._labels or (None, 1)
+    labels = names or own_names
+    products, production = solution.products, solution.production
+    delivered, outlet, stock = (np.atleast_2d(part) for part in (solution.delivered, solution.outlet, solution.stock))
+
+    def row(cell: int) -> list[str]:
+        d, i = divmod(cell, len(products))
+        amounts = (production[i] if d == 0 else 0, delivered[d, i], outlet[d, i], stock[d, i])
+        name = printable(labels[int(products[i])]) if labels else str(products[i])
+        return [printable(periods[d]) if periods else str(d), name, *(units(int(amount), scale) for amount in amounts)]
+
+    rows = [["period", "product", "production", "delivered", "outlet", "stock"]]
+    hidden = stock.size - 2 * _ROWS_AT_EACH_END if stock.size > _MOST_ROWS else 0
+    rows += map(
+        row,
+        [*range(_ROWS_AT_EACH_END), *range(_ROWS_AT_EACH_END + hidden, stock.size)] if hidden else range(stock.size),
+    )
+    totals = (sum(part.ravel().tolist()) for part in (production, delivered, outlet, stock[-1]))
+    has_periods = solution.stock.ndim == 2
+    rows.append(["at end", "total", *(units(total, scale) for total in totals)])
+    lines = _aligned([cells[not has_periods :] for cells in rows], text_columns=1 + has_periods)
+    if hidden:
+        lines.insert(1 + _ROWS_AT_EACH_END, f"... {hidden} more rows ...")
+    return "\n".join(lines)
+
+
+def _aligned(rows: list[list[str]], text_columns: int) -> list[str]:
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+
+    def padded(column: int, cell: str) -> str:
+        padding = " " * (widths[column] - _width(cell))
+        return cell + padding if column < text_columns else padding + cell
+
+    return ["  ".join(padded(column, cell) for column, cell in enumerate(cells)) for cells in rows]
+
+
+def _width(text: str) -> int:
+    return sum(
+        0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text
+    )
+
+
+def _call(name: str, fields: dict[str, Any]) -> str:
+    return f"{name}({', '.join(f'{field}={_brief(value)}' for field, value in fields.items())})"
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, str):
+        return repr(value)
+    if isinstance(value, int | np.integer):
+        return "UNLIMITED" if value == UNLIMITED else str(value)
+    if len(value) <= 10:
+        return f"[{', '.join(map(_brief, value))}]"
+    return f"[{', '.join([*map(_brief, value[:3]), f'...{len(value) - 5} more...', *map(_brief, value[-2:])])}]"

@@ -1,0 +1,1 @@
+"""One period: the functions, Problem and State."""

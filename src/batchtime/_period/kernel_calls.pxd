@@ -1,0 +1,27 @@
+# Call the one-period kernels from code that holds the GIL.
+from libc.stdint cimport int64_t
+
+from batchtime._kernels.builds.choice cimport kernels
+from batchtime._kernels.threads cimport WORTH_RELEASING_GIL
+from batchtime._kernels.types cimport Instance
+from batchtime._model.solution cimport Solution, new_solution, raise_overflow
+
+
+cdef inline int64_t find_time(const Instance* instance) noexcept:
+    if instance.count < WORTH_RELEASING_GIL:
+        return kernels.longest_time(instance, NULL)
+    with nogil:
+        return kernels.longest_time(instance, NULL)
+
+
+cdef inline Solution find_split(const Instance* instance, int64_t time, const int64_t* product, tuple labels):
+    cdef Solution solution = new_solution(time, 0, instance.count, product, labels)
+    cdef bint fits
+    if instance.count < WORTH_RELEASING_GIL:
+        fits = kernels.split(instance, time, &solution.split)
+    else:
+        with nogil:
+            fits = kernels.split(instance, time, &solution.split)
+    if not fits:
+        raise_overflow(time)
+    return solution

@@ -1,0 +1,80 @@
+"""Whatever version 1 wrote still loads, equal."""
+
+import pickle
+import pickletools
+import traceback
+
+import numpy as np
+import pytest
+from support import run_python
+from version1_values import FILES, FOLDER, pickled_values
+
+import batchtime as bt
+
+VALUES = pickled_values()
+
+
+def contents(value):
+    if isinstance(value, bt.State):
+        return repr(value), value.copy().undo()
+    if isinstance(value, Exception):
+        return type(value), str(value), vars(value)
+    return value, str(value), getattr(value, "milp_seconds", None), getattr(value, "speed", None)
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_files(name):
+    if name.endswith("xlsx"):
+        pytest.importorskip("openpyxl")
+    assert bt.read(FOLDER / name) == FILES[name]
+
+
+@pytest.mark.skipif(np.lib.NumpyVersion(np.__version__) < "1.26.1", reason="their arrays were pickled by NumPy 2")
+@pytest.mark.parametrize("name", VALUES)
+def test_pickles(name):
+    assert contents(pickle.loads((FOLDER / f"{name}.pickle").read_bytes())) == contents(VALUES[name])
+
+
+def test_a_pickle_loads_before_the_package_has_been_imported():
+    load = "import pickle, sys; print(pickle.load(open(sys.argv[1], 'rb')).excess)"
+    assert run_python("-c", load, FOLDER / "breach.pickle").stdout == "3\n"
+
+
+@pytest.mark.parametrize("name", VALUES)
+def test_new_pickles_name_no_private_module(name):
+    content = pickle.dumps(VALUES[name], protocol=2)
+    modules = {named.split()[0] for code, named, _ in pickletools.genops(content) if code.name == "GLOBAL"}
+    assert not any(module.startswith("batchtime") and "._" in module for module in modules)
+    assert contents(pickle.loads(content)) == contents(VALUES[name])
+
+
+def test_reprs_and_tracebacks_use_the_public_names():
+    for name in ("Problem", "State", "Solution", "Horizon", "Breach"):
+        assert repr(getattr(bt, name)) == f"<class 'batchtime.{name}'>"
+    assert traceback.format_exception_only(VALUES["infeasible"]) == ["batchtime.InfeasibleError: too long\n"]
+
+
+# What a Numba cache of version 1 holds: the type's pickled name, and calls to these symbols.
+OLD_CALLS = """
+import numba, numpy as np, batchtime as bt
+from numba import types
+from batchtime._numba import CatalogueType
+
+word = types.uintp
+count = types.ExternalFunction("batchtime_v1_product_count", types.intp(word))
+timed = types.ExternalFunction("batchtime_v1_limited_batch_time", types.intc(word, word, types.intp, types.int64, word))
+
+@numba.njit
+def ask(handle, products, listed, limit):
+    time = np.zeros(1, np.int64)
+    return count(handle), timed(handle, products.ctypes.data, listed, limit, time.ctypes.data), time[0]
+
+problem = bt.instances.load("MBPTM_02")
+assert numba.typeof(problem) == CatalogueType()
+print(*(ask(id(problem), np.array([1, 2]), *given) for given in ((1, -1), (-1, 9), (2, -1))))
+"""
+
+
+def test_the_symbols_in_numba_caches():
+    pytest.importorskip("numba")
+    assert run_python("-c", OLD_CALLS).stdout == "(2, 0, 77) (2, 0, 9) (2, 2, 0)\n"
