@@ -27,7 +27,38 @@ batch, long_batch, bad_batch = np.arange(8), np.arange(100), np.arange(95, 103)
 rows, bad_rows, many_rows = np.arange(16).reshape(2, 8), np.full((2, 70), 100), np.zeros((2000, 1), int)
 mask, out, negative, listed = np.ones((2, 100), bool), np.empty(2, np.int64), -given[1], given[0].tolist()
 huge = bt.Problem([TOP] * 100, TOP, TOP, TOP, TOP, TOP, 9)
-WATCHED = [problem, state, horizon, huge, batch, long_batch, bad_batch, rows, bad_rows, mask, out, negative, listed]
+schedule, best = (bt.instances.random_plant(100, 7, 2, 2).schedule for _ in range(2))
+KEPT = [schedule.add(long_batch[:size], 1) for size in (3, 50)]
+schedule.keep()
+
+
+def edit_and_never_keep():
+    """Ten edits."""
+    for lanes in (batch, long_batch):
+        run = schedule.add(lanes, 2, period=3)
+        schedule.change(run, listed[:0], setup=1)
+        schedule.change(run, long_batch[len(lanes) % 90 :])
+        schedule.change(KEPT[1], lanes)
+        schedule.remove(run)
+
+
+WATCHED = [
+    schedule,
+    best,
+    problem,
+    state,
+    horizon,
+    huge,
+    batch,
+    long_batch,
+    bad_batch,
+    rows,
+    bad_rows,
+    mask,
+    out,
+    negative,
+    listed,
+]
 WATCHED += [*given[:4], problem.names, problem._labels, bt.Solution, bt.State, np.dtype(np.int64)]
 
 # How often, what, and the error that it must raise.
@@ -43,6 +74,16 @@ CALLS = [
     (OFTEN, lambda: (state.commit(batch, rate=batch), state.undo()), None),
     (OFTEN, lambda: state.copy().demand, None),
     (OFTEN, state.undo, IndexError),
+    (1_000_000, edit_and_never_keep, None),
+    (OFTEN, lambda: (schedule.remove(KEPT[1]), schedule.add(long_batch, 1), schedule.revert()), None),
+    (OFTEN, lambda: (schedule.max_time([1, 2], replacing=KEPT[0]), schedule.run(KEPT[1]), schedule.profit), None),
+    (SELDOM, lambda: (schedule.change(KEPT[1], counts=long_batch), schedule.keep(), best.copy_from(schedule)), None),
+    (SELDOM, lambda: (schedule.max_times(counts=mask, out=out), schedule.scores(indices=rows, times=[1, -1])), None),
+    (SELDOM, schedule.copy, None),
+    (SELDOM // 10, lambda: pickle.loads(pickle.dumps(best)).breaches(), None),
+    (SELDOM * 5, lambda: schedule.add(long_batch, 2**59), OverflowError),
+    (SELDOM, lambda: schedule.change(KEPT[1], bad_batch), IndexError),
+    (SELDOM, lambda: schedule.max_times(indices=rows, period=[0, 9]), IndexError),
     (SELDOM, lambda: problem.solve().production, None),
     (SELDOM, lambda: problem.max_times(indices=rows, out=out), None),
     (SELDOM, lambda: problem.max_times(counts=mask), None),

@@ -10,12 +10,13 @@ import sys
 from collections import Counter
 
 import numpy as np
+from schedules import gapped_plant, small_plant, some_run, totals, with_runs
 from support import LONG_SIZES, SIZES, TOP, arguments, seeded_instance
 
 import batchtime as bt
 from batchtime._kernels.builds import choice
 
-CHUNK = 1000
+CHUNK, SCHEDULES = 1000, 50  # in each chunk
 
 
 def check_chunk(seed):
@@ -40,7 +41,23 @@ def check_chunk(seed):
             raise AssertionError(f"chunk {seed}: {time} is not the optimum of {instance}")
         seen["a total binds"] += bt.max_time(*instance[:4], TOP, TOP, instance[6]) > time
         seen["one more unit of output passes int64"] += sum(instance[0]) * (time + 1) > TOP
-    return seen, repr(list(answers.values())).encode()
+    return seen, repr([*answers.values(), *(check_schedule(rng, seen) for _ in range(SCHEDULES))]).encode()
+
+
+def check_schedule(rng, seen):
+    """Its totals against the twin's, and a time against trying every time."""
+    plant = small_plant(rng) if rng.random() < 0.7 else gapped_plant(rng)
+    *runs, ask = (some_run(rng, plant, 4) for _ in range(rng.choice([1, 1, 2, 4])))
+    del ask["time"]
+    twin = with_runs(bt.reference.Schedule, plant, runs)
+    expected = totals(twin), twin.max_time(**ask)
+    for path in choice.supported_paths():
+        choice.use_path(path)
+        schedule = with_runs(bt.Schedule, plant, runs)
+        if (found := (totals(schedule), schedule.max_time(**ask))) != expected:
+            raise AssertionError(f"{path} gives {found}, not {expected}, for {plant} with {runs} and {ask}")
+    seen["a schedule has a time"] += (expected[1] >= 0) * CHUNK / SCHEDULES
+    return expected
 
 
 def main(count=10_000_000):
@@ -50,7 +67,9 @@ def main(count=10_000_000):
             seen += chunk_seen
             digest.update(times)
     total = len(chunks) * CHUNK
-    print(f"{total:,} instances agree on {', '.join(choice.supported_paths())}")
+    print(
+        f"{total:,} instances and {len(chunks) * SCHEDULES:,} schedules agree on {', '.join(choice.supported_paths())}"
+    )
     print(*(f"{what}: {cases / total:.0%}" for what, cases in seen.items()), sep="\n")
     print(f"digest {digest.hexdigest()[:16]}")
 

@@ -12,7 +12,7 @@ from batchtime._cli.commands import main
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/horizon.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/horizon.md", "docs/schedule.md"])
 def test_python_sessions(page):
     text = (ROOT / page).read_text("utf-8").replace("```", "")
     failed, attempted = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, page, page, 0))

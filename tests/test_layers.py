@@ -7,7 +7,7 @@ from support import ROOT
 
 PACKAGE = ROOT / "src" / "batchtime"
 LAYERS = ["__main__", "_cli", "__init__", "_pyinstaller", "formats", "instances", "milp", "_numba", "capi"]
-LAYERS += ["_horizon", "_period", "_solvers", "reference", "_old_pickles", "_model", "_input", "_kernels"]
+LAYERS += ["_schedule", "_horizon", "_period", "_solvers", "reference", "_old_pickles", "_model", "_input", "_kernels"]
 SOURCES = [path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".pyi", ".pyx", ".pxd")]
 IMPORT = re.compile(r"^ *(?:from ([\w.]+) c?import (\([^)]*\)|.*)|c?import (batchtime[\w.]*))", re.MULTILINE)
 
@@ -27,7 +27,8 @@ def import_graph():
                 options = [f"{inner}.{name}", f"{inner}.{name}.__init__", inner, f"{inner}.__init__"]
                 graph[module_of(path)].add(next(found for option in options if (found := option.strip(".")) in modules))
     # The one exception: the hook through which Numba asks an object for its type.
-    graph["_period.catalogue"].remove("_numba.__init__")
+    for module in ("_period.catalogue", "_schedule.schedule"):
+        graph[module].remove("_numba.__init__")
     return {module: imported - {module} for module, imported in graph.items()}
 
 

@@ -21,6 +21,9 @@ __all__ = [
     "Horizon",
     "InfeasibleError",
     "Problem",
+    "Run",
+    "Schedule",
+    "ScheduleSolution",
     "Solution",
     "State",
     "UnprovenError",
@@ -43,10 +46,20 @@ _add_aliases()
 if _TYPE_CHECKING:
     from batchtime import instances, milp, reference
     from batchtime._horizon.horizon import Horizon
+    from batchtime._schedule.report import ScheduleSolution
+    from batchtime._schedule.run import Run
+    from batchtime._schedule.schedule import Schedule
     from batchtime.formats import read, write
 else:
     # These load on first use, to keep the import short.
-    _HOMES = {"Horizon": "_horizon", "read": "formats", "write": "formats"}
+    _HOMES = {
+        "Horizon": "_horizon",
+        "Run": "_schedule.run",
+        "Schedule": "_schedule.schedule",
+        "ScheduleSolution": "_schedule.report",
+        "read": "formats",
+        "write": "formats",
+    }
 
     def __getattr__(name: str) -> object:
         if name not in __all__:

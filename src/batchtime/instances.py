@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,8 +10,9 @@ from batchtime._horizon.horizon import Horizon
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import AMOUNT, to_integer
 from batchtime._period.problem import Problem
+from batchtime._schedule.schedule import Schedule
 
-__all__ = ["NAMES", "load", "random", "random_horizon"]
+__all__ = ["NAMES", "Plant", "load", "plant", "random", "random_horizon", "random_plant"]
 
 _TABLES: dict[str, tuple[Any, ...]] = {
     "MBPTM_02": ([60, 40], [1000, 500], [600, 600], [3000, 2000], 1000, 3000, 100),
@@ -82,6 +83,68 @@ def random_horizon(n: int, periods: int, seed: int = 0, *, planned: bool = False
         100,
         planned=np.where(chance % 4 == 0, arrival % (1 + 4800 // periods), 0) if planned else None,
     )
+
+
+class Plant(NamedTuple):
+    """An empty schedule, and the rules that it leaves to the search.
+
+    A run's lanes share a colour, their widths add up to no more than the machine's, and each run takes the set-up.
+    """
+
+    schedule: Schedule
+    product_width: Ints
+    product_colour: Ints
+    machine_width: Ints
+    setup: int
+
+
+def plant(name: str) -> Plant:
+    """A published plant. There is one, Tatiana Balbi Fraga's EPP001, in grams, minutes, centimetres and cents."""
+    if name != "EPP001":
+        raise ValueError(f"there is no plant named {name!r}: use EPP001")
+    schedule = Schedule(
+        rate=[[240, 120, 240, 80], [360, 180, 360, 120]],
+        demand=[[99400, 149600, 2000, 3000], [73800, 35800, 4000, 0]],
+        outlet_limit=[[1000, 5000, 10000, 5000], [1000, 10000, 5000, 500]],
+        stock_limit=[10000, 50000, 20000, 10000],
+        outlet_total=[10000, 5000],
+        stock_total=50000,
+        time_limit=420,
+        planned=[[1000, 0, 3000, 0], [0, 0, 0, 0]],
+        margin=[110, 130, 120, 110],
+        backlog_cost=50,
+        holding_cost=1,
+    )
+    return Plant(schedule, np.array([60, 30, 60, 20]), np.zeros(4, np.int64), np.array([100, 80]), 10)
+
+
+def random_plant(products: int, periods: int, machines: int, outlets: int, seed: int = 0) -> Plant:
+    """A plant like EPP001 whose machines can make somewhat more than is ordered, with a colour to four products."""
+    sizes = {"products": products, "periods": periods, "machines": machines, "outlets": outlets}
+    for name, size in sizes.items():
+        if to_integer(size, name, AMOUNT) == 0:
+            raise ValueError(f"{name} is 0: must be at least 1")
+    n, periods, machines, outlets = map(int, sizes.values())
+    draws = _rand(seed, 2 * machines + outlets + (3 + 2 * periods + outlets) * n)
+    speed, machine_size, outlet_size, per_product = np.split(draws, np.cumsum([machines, machines, outlets]))
+    (size, margin, stock), demand, chance, outlet = np.split(
+        per_product.reshape(-1, n), np.cumsum([3, periods, periods])
+    )
+    width, machine_width, speed = size % 5 * 10 + 20, machine_size % 3 * 20 + 80, speed % 3 + 4
+    share = int((speed * machine_width).sum()) * 420 // n + 1  # of a period's greatest output, for one product
+    schedule = Schedule(
+        rate=speed[:, None] * width,
+        demand=demand % (3 * share) * (chance % 2),
+        outlet_limit=outlet % (share // outlets + 1),
+        stock_limit=stock % (2 * share) + share,
+        outlet_total=(outlet_size % share + share) * n // (6 * outlets),
+        stock_total=share * n // 3,
+        time_limit=420,
+        margin=margin % 60 + 90,
+        backlog_cost=50,
+        holding_cost=1,
+    )
+    return Plant(schedule, width, np.arange(n) // 4, machine_width, 10)
 
 
 def _rand(seed: int, count: int) -> Ints:

@@ -7,9 +7,9 @@ import numpy as np
 from batchtime._horizon.decision import Decision
 from batchtime._horizon.tables import Tables, Trial
 from batchtime._input.annotations import Ints, Limits, Number, Numbers, Products, Total
-from batchtime._input.arguments import ARGUMENTS, checked_labels, checked_rate, per_product
+from batchtime._input.arguments import ARGUMENTS, checked_labels, checked_rate, filled, per_product
 from batchtime._input.conversion import AMOUNT, DEMAND, LIMIT, to_array, to_integer
-from batchtime._input.label_order import Orders, check_orders, check_tables, with_names
+from batchtime._input.label_order import Orders, check_axes, check_orders, with_names
 from batchtime._model.breach import Breach
 from batchtime._model.check import check
 from batchtime._model.display import problem_repr
@@ -79,24 +79,25 @@ class Horizon:
     ) -> None:
         rates = checked_rate(rate)
         demands = _checked_demand(demand, len(rates))
-        shape = demands.shape
+        sizes = {"period": len(demands), "product": len(rates)}
         fields: dict[str, Any] = {
             "rate": rates,
             "demand": demands,
             "outlet_limit": per_product(outlet_limit, "outlet_limit", len(rates)),
-            "stock_limit": _filled(stock_limit, "stock_limit", LIMIT, shape, [shape[1:], ()]),
+            "stock_limit": filled(stock_limit, "stock_limit", LIMIT, sizes, [rates.shape, ()]),
             "outlet_total": to_integer(outlet_total, "outlet_total", LIMIT),
-            "stock_total": _filled(stock_total, "stock_total", LIMIT, shape[:1], [()]),
+            "stock_total": filled(stock_total, "stock_total", LIMIT, {"period": len(demands)}, [()]),
             "time_limit": to_integer(time_limit, "time_limit", LIMIT),
-            "planned": np.zeros_like(demands) if planned is None else _filled(planned, "planned", AMOUNT, shape, []),
+            "planned": np.zeros_like(demands) if planned is None else filled(planned, "planned", AMOUNT, sizes, []),
         }
         tables = Tables(**fields)
         arrays = [name for name, value in fields.items() if isinstance(value, np.ndarray)]
         fields.update(zip(arrays, tables.views(), strict=True))
         fields["names"], fields["scale"] = checked_labels(names, scale, len(rates))
-        by_product = {"rate": rate, "demand": demand, "outlet_limit": outlet_limit, "stock_limit": stock_limit}
-        known = with_names((), fields["names"])
-        tables.orders = check_tables("period", by_product | {"planned": planned}, {"stock_total": stock_total}, known)
+        given = {"rate": rate, "demand": demand, "outlet_limit": outlet_limit, "stock_limit": stock_limit}
+        given |= {"planned": planned, "stock_total": stock_total}
+        axes = dict.fromkeys(given, ("period", "product")) | {"stock_total": ("period",)}
+        tables.orders = check_axes(given, axes, with_names((), fields["names"]))
         vars(self).update(fields, milp_seconds=checked_seconds(milp_seconds, "milp_seconds"), _tables=tables)
 
     def max_time(self, products: Products = None, *, counts: Products = None, time_limit: Total = None) -> int:
@@ -134,7 +135,7 @@ class Horizon:
         if not self.planned.any():
             fields["planned"] = None  # so that it follows a change of shape
         fields = changed(fields, changes)
-        kept = kept_orders(self._tables.orders, changes)
+        kept = kept_orders(self._orders, changes)
         plain = Horizon._restore(fields, kept)
         if type(self) is Horizon:
             return plain
@@ -151,6 +152,10 @@ class Horizon:
     def _decision(self, trial: Trial) -> Decision:
         return Decision(trial, lambda: Conditions(self._fields(), *trial.listed()), self.milp_seconds)
 
+    @property
+    def _orders(self) -> Orders:
+        return self._tables.orders
+
     def _fields(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _FIELDS}
 
@@ -162,7 +167,7 @@ class Horizon:
 
     def __reduce__(self) -> tuple[Any, ...]:
         fields = self._fields() | {"milp_seconds": self.milp_seconds}
-        return type(self)._restore, (fields, self._tables.orders), own_state(self, [*fields, "_tables"])
+        return type(self)._restore, (fields, self._orders), own_state(self, [*fields, "_tables"])
 
     @classmethod
     def _restore(cls, fields: dict[str, Any], orders: Orders) -> "Horizon":
@@ -191,14 +196,3 @@ def _checked_demand(demand: Numbers, products: int) -> Ints:
     if len(array) == 0:
         raise ValueError(f"demand has shape {array.shape}: a horizon needs at least one period")
     return array
-
-
-def _filled(value: Any, name: str, kind: int, shape: tuple[int, ...], repeatable: list[tuple[int, ...]]) -> Ints:
-    """An array of `shape`, given as that or as one of the smaller shapes that may be repeated."""
-    array = to_array(value, name, kind)
-    if array.shape != shape and array.shape not in repeatable:
-        axes = "(periods, products)" if len(shape) == 2 else "(periods,)"
-        others = "".join(f", or {smaller or 'a single number'}" for smaller in repeatable)
-        hint = "; is it transposed?" if array.shape == shape[::-1] else ""
-        raise ValueError(f"{name} has shape {array.shape}: must be {axes} = {shape}{others}{hint}")
-    return np.broadcast_to(array, shape)

@@ -37,6 +37,17 @@ def per_product(value: Any, name: str, count: int, repeats: bool = True) -> Ints
     return array
 
 
+def filled(value: Any, name: str, kind: int, sizes: dict[str, int], repeatable: list[tuple[int, ...]]) -> Ints:
+    """An array with the axes in `sizes`, given as that or as one of the smaller shapes that may be repeated."""
+    array, shape = to_array(value, name, kind), tuple(sizes.values())
+    if array.shape != shape and array.shape not in repeatable:
+        axes = ", ".join(f"{axis}s" for axis in sizes) + "," * (len(sizes) == 1)
+        others = "".join(f", or {smaller or 'a single number'}" for smaller in repeatable)
+        hint = "; is it transposed?" if array.shape == shape[::-1] else ""
+        raise ValueError(f"{name} has shape {array.shape}: must be ({axes}) = {shape}{others}{hint}")
+    return np.broadcast_to(array, shape)
+
+
 def checked_columns(
     rate: Any, demand: Any, outlet_limit: Any, stock_limit: Any, demand_repeats: bool, known: Orders = ()
 ) -> tuple[list[Ints], Orders]:

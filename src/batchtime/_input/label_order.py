@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -74,17 +74,21 @@ def _compare(what: str, name: str, labels: Labels, other_name: str, other: Label
     warn(f"{message}. One has default labels, so they were paired by position")
 
 
-def check_tables(row: str, by_product: dict[str, Any], by_row: dict[str, Any], known: Orders = ()) -> Orders:
-    """For arguments whose last axis is the products, and those with one entry per `row`. Gives the products' orders."""
-    columns = [order for name, value in by_product.items() for order in orders_in(name, value)]
-    rows = [order for name, value in by_product.items() for order in orders_in(name, value, -2)]
-    orders = check_orders("product", known, columns)
-    check_orders(row, (), [*rows, *(order for name, value in by_row.items() for order in orders_in(name, value))])
-    for name, labels in rows:
-        # A square frame has the right shape either way round.
-        own, down = dict(columns)[name], _words(labels)
-        if down and down != _words(own) and any(down == _words(other) for _, other in orders):
-            raise ValueError(f"{name} has the products down its rows: they must go across, so pass its transpose")
+def check_axes(given: Mapping[str, Any], axes: Mapping[str, tuple[str, ...]], known: Orders = ()) -> Orders:
+    """`axes` says what each argument's last axes stand for. `known` has orders of the products, as does the result."""
+    found: dict[str, dict[str, Labels]] = {"product": {}}
+    for name, meanings in axes.items():
+        for axis, what in enumerate(meanings, -len(meanings)):
+            found.setdefault(what, {}).update(orders_in(name, given[name], axis))
+    across = found.pop("product")
+    orders = check_orders("product", known, across.items())
+    for what, rows in found.items():
+        check_orders(what, (), rows.items())
+        for name in rows.keys() & across.keys():
+            # A square frame has the right shape either way round.
+            down = _words(rows[name])
+            if down and down != _words(across[name]) and any(down == _words(other) for _, other in orders):
+                raise ValueError(f"{name} has the products down its rows: they must go across, so pass its transpose")
     return orders
 
 

@@ -13,6 +13,14 @@ cdef enum Fault:
     BAD_NUMBER  # fractional, or a negative count
     HUGE_NUMBER
     BAD_LENGTH  # of a mask or counts
+    # A schedule's own:
+    BAD_PERIOD
+    BAD_MACHINE
+    BAD_RUN
+    BAD_PLACE
+    OUT_OF_RANGE
+    BUSY
+    OTHER_PLANT
 
 
 cdef enum Form:
@@ -24,6 +32,7 @@ cdef enum Form:
 
 cdef enum:
     LOCAL_ENTRIES = 64
+    MOST_LANES = 1 << 24  # that counts may be spread into
     SHORTEST_GENOME = 8  # from here up, a 0 or 1 for each product is unlikely to be meant as indices
 
 
@@ -48,11 +57,13 @@ cdef inline void close_listing(Listing* listing) noexcept nogil:
 
 
 cdef inline void list_in_place(Listing* listing, const int64_t* products, Py_ssize_t count) noexcept nogil:
-    listing.form, listing.product, listing.count, listing.lanes = INDICES, products, count, NULL
+    listing.product = products
+    listing.form, listing.count, listing.lanes = INDICES, count, NULL
 
 
 cdef Fault list_every_product(Listing* listing, Py_ssize_t size) noexcept nogil
 cdef Fault list_numbers(Listing* listing, const Numbers* numbers, Form form, Py_ssize_t size) noexcept nogil
+cdef Fault list_each_lane(Listing* listing) noexcept nogil
 cdef int convert_listing(Listing* listing, products, counts, Py_ssize_t size, tuple orders, Form form) except -1
 cdef tuple listed_arrays(const Listing* listing)
 cdef int raise_fault(Fault fault, products, Py_ssize_t size) except -1

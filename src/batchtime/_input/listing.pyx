@@ -102,6 +102,29 @@ cdef Fault list_numbers(Listing* listing, const Numbers* numbers, Form form, Py_
             return keep_counts(listing, values, found)
 
 
+cdef Fault list_each_lane(Listing* listing) noexcept nogil:
+    """Leave `lanes` NULL, by repeating the products."""
+    cdef Py_ssize_t i, total = 0
+    if listing.lanes == NULL:
+        return NO_FAULT
+    for i in range(listing.count):
+        total += min(listing.lanes[i], <int64_t>MOST_LANES + 1)
+    if total > MOST_LANES:
+        return HUGE_NUMBER
+    cdef int64_t* products = <int64_t*>malloc(2 * total * sizeof(int64_t))
+    if products == NULL:
+        return NO_MEMORY
+    total = 0
+    for i in range(listing.count):
+        for _ in range(listing.lanes[i]):
+            products[total] = listing.product[i]
+            total += 1
+    free(listing.heap)
+    listing.heap, listing.capacity = products, total
+    listing.product, listing.count, listing.lanes = products, total, NULL
+    return NO_FAULT
+
+
 cdef inline bint is_boolean(const void* item) noexcept:
     return item != NULL and (type(<object>item) is bool or type(<object>item) is numpy_bool)
 

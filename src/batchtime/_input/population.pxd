@@ -25,7 +25,7 @@ cdef inline Fault list_row(Listing* listing, const Rows* rows, Py_ssize_t row) n
 @cython.final
 cdef class Population:
     cdef Rows rows
-    cdef object matrix, times, out
+    cdef object given, matrix, times, out
 
     cdef int check_entries(self) except -1
     cdef int run(self, RowWork work, const void* job, Py_ssize_t cells_per_entry, object threads) except -1

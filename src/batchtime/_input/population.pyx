@@ -36,7 +36,7 @@ cdef class Population:
         ):
             matrix = population_matrix(given, indices is None, catalogue_size, orders)
         cdef cnp.ndarray cells = matrix
-        self.matrix, self.out = matrix, out
+        self.given, self.matrix, self.out = given, matrix, out
         self.times = times_array(out, cnp.PyArray_DIM(cells, 0), (given,))
         self.rows = Rows(
             COUNTS if indices is None else PADDED_INDICES, cnp.PyArray_DIM(cells, 0),

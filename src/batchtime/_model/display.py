@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -64,19 +64,23 @@ def split_table(solution: Any, names: Sequence[str] | None = None, periods: Sequ
         name = printable(labels[int(products[i])]) if labels else str(products[i])
         return [printable(periods[d]) if periods else str(d), name, *(units(int(amount), scale) for amount in amounts)]
 
-    rows = [["period", "product", "production", "delivered", "outlet", "stock"]]
-    hidden = stock.size - 2 * _ROWS_AT_EACH_END if stock.size > _MOST_ROWS else 0
-    rows += map(
-        row,
-        [*range(_ROWS_AT_EACH_END), *range(_ROWS_AT_EACH_END + hidden, stock.size)] if hidden else range(stock.size),
-    )
     totals = (sum(part.ravel().tolist()) for part in (production, delivered, outlet, stock[-1]))
-    has_periods = solution.stock.ndim == 2
-    rows.append(["at end", "total", *(units(total, scale) for total in totals)])
-    lines = _aligned([cells[not has_periods :] for cells in rows], text_columns=1 + has_periods)
+    skipped = solution.stock.ndim == 1  # the column of periods
+    head = ["period", "product", "production", "delivered", "outlet", "stock"][skipped:]
+    foot = ["at end", "total", *(units(total, scale) for total in totals)][skipped:]
+    return "\n".join(table_lines(head, lambda cell: row(cell)[skipped:], stock.size, 2 - skipped, foot))
+
+
+def table_lines(
+    head: list[str], row: Callable[[int], list[str]], count: int, text_columns: int, foot: list[str] | None = None
+) -> list[str]:
+    """Aligned, with the middle rows left out when there are many."""
+    hidden = count - 2 * _ROWS_AT_EACH_END if count > _MOST_ROWS else 0
+    shown = [*range(_ROWS_AT_EACH_END), *range(_ROWS_AT_EACH_END + hidden, count)] if hidden else range(count)
+    lines = _aligned([head, *map(row, shown), *filter(None, [foot])], text_columns)
     if hidden:
         lines.insert(1 + _ROWS_AT_EACH_END, f"... {hidden} more rows ...")
-    return "\n".join(lines)
+    return lines
 
 
 def _aligned(rows: list[list[str]], text_columns: int) -> list[str]:

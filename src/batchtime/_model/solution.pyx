@@ -10,7 +10,7 @@ from batchtime._input.values cimport AMOUNT, as_integer, data_of, frozen_view, p
 import numpy as np
 
 from batchtime._input.conversion import to_array
-from batchtime._input.label_order import check_tables
+from batchtime._input.label_order import check_axes
 
 
 @cython.final
@@ -41,7 +41,7 @@ cdef class Solution:
             expected = (count,) if name in ("products", "production") else shape
             if array.shape != expected:
                 raise ValueError(f"{name} has shape {array.shape}: must be {expected}, to match delivered")
-        check_tables("period", given, {})
+        check_axes(given, dict.fromkeys(given, ("period", "product")))
         if production is None:
             if len(shape) == 2:
                 raise ValueError("production is missing: a solution with several periods needs it")

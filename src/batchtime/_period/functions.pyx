@@ -16,7 +16,7 @@ import numpy as np
 
 from batchtime._input.arguments import ARGUMENTS, checked_columns
 from batchtime._input.conversion import to_array
-from batchtime._input.label_order import check_tables
+from batchtime._input.label_order import check_axes
 
 cnp.import_array()
 
@@ -215,7 +215,7 @@ def max_time_many(
             stack.step[i] = stack.products if i < 4 else 1
         stack.data[i] = data_of(array)
         arrays.append(array)
-    check_tables("instance", dict(zip(ARGUMENTS[:4], given)), dict(zip(ARGUMENTS[4:], given[4:])))
+    check_axes(dict(zip(ARGUMENTS, given)), dict(zip(ARGUMENTS, [("instance", "product")] * 4 + [("instance",)] * 3)))
     if rows < 0:
         rows = 1
     times = times_array(out, rows, given)

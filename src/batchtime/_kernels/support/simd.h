@@ -1,7 +1,7 @@
 /* A vector of 64-bit lanes, as wide as the build's flags allow; the baseline has one lane.
  *
  * Lanes are unsigned, so that + - | wrap harmlessly on input that a kernel rejects afterwards.
- * "Negative" means that the top bit is set. */
+ * "Negative" means that the top bit is set, and min and max are signed. simd.pxd says what each function does. */
 #ifndef BATCHTIME_SIMD_H
 #define BATCHTIME_SIMD_H
 
@@ -26,6 +26,23 @@ static inline int any_negative(vec a) { return _mm512_movepi64_mask((__m512i)a) 
 static inline uint64_t nonzero_lanes(vec a) { return _mm512_test_epi64_mask((__m512i)a, (__m512i)a); }
 static inline int64_t sum_lanes(vec a) { return _mm512_reduce_add_epi64((__m512i)a); }
 static inline int64_t or_lanes(vec a) { return _mm512_reduce_or_epi64((__m512i)a); }
+static inline vec vec_min(vec a, vec b) { return (vec)_mm512_min_epi64((__m512i)a, (__m512i)b); }
+static inline vec vec_max(vec a, vec b) { return (vec)_mm512_max_epi64((__m512i)a, (__m512i)b); }
+static inline vec if_negative(vec test, vec a, vec b) {
+    return (vec)_mm512_mask_mov_epi64((__m512i)b, _mm512_movepi64_mask((__m512i)test), (__m512i)a);
+}
+static inline vec lane_numbers(void) { return (vec){0, 1, 2, 3, 4, 5, 6, 7}; }
+#define SHUFFLED(a, ...) ((vec)_mm512_permutexvar_epi64((__m512i)(vec){__VA_ARGS__}, (__m512i)(a)))
+static inline vec min_onwards(vec a) {
+    a = vec_min(a, SHUFFLED(a, 1, 2, 3, 4, 5, 6, 7, 7));
+    a = vec_min(a, SHUFFLED(a, 2, 3, 4, 5, 6, 7, 7, 7));
+    return vec_min(a, SHUFFLED(a, 4, 5, 6, 7, 7, 7, 7, 7));
+}
+static inline vec max_everywhere(vec a) {
+    a = vec_max(a, (vec)_mm512_shuffle_epi32((__m512i)a, _MM_PERM_BADC));
+    a = vec_max(a, SHUFFLED(a, 2, 3, 0, 1, 6, 7, 4, 5));
+    return vec_max(a, SHUFFLED(a, 4, 5, 6, 7, 0, 1, 2, 3));
+}
 
 #elif defined(__AVX2__) && defined(__GNUC__)
 
@@ -51,6 +68,20 @@ static inline int64_t or_lanes(vec a) {
     __m128i half = _mm_or_si128(_mm256_castsi256_si128((__m256i)a), _mm256_extracti128_si256((__m256i)a, 1));
     return _mm_or_si128(half, _mm_unpackhi_epi64(half, half))[0];
 }
+static inline vec if_negative(vec test, vec a, vec b) {
+    return (vec)_mm256_blendv_pd((__m256d)b, (__m256d)a, (__m256d)test);
+}
+static inline vec vec_min(vec a, vec b) { return if_negative((vec)_mm256_cmpgt_epi64((__m256i)a, (__m256i)b), b, a); }
+static inline vec vec_max(vec a, vec b) { return if_negative((vec)_mm256_cmpgt_epi64((__m256i)a, (__m256i)b), a, b); }
+static inline vec lane_numbers(void) { return (vec){0, 1, 2, 3}; }
+static inline vec min_onwards(vec a) {
+    a = vec_min(a, (vec)_mm256_unpackhi_epi64((__m256i)a, (__m256i)a));
+    return vec_min(a, (vec)_mm256_permute4x64_epi64((__m256i)a, _MM_SHUFFLE(3, 2, 2, 2)));
+}
+static inline vec max_everywhere(vec a) {
+    a = vec_max(a, (vec)_mm256_shuffle_epi32((__m256i)a, _MM_SHUFFLE(1, 0, 3, 2)));
+    return vec_max(a, (vec)_mm256_permute4x64_epi64((__m256i)a, _MM_SHUFFLE(1, 0, 3, 2)));
+}
 
 #else
 
@@ -64,6 +95,12 @@ static inline int any_negative(vec a) { return (int)(a >> 63); }
 static inline uint64_t nonzero_lanes(vec a) { return a != 0; }
 static inline int64_t sum_lanes(vec a) { return (int64_t)a; }
 static inline int64_t or_lanes(vec a) { return (int64_t)a; }
+static inline vec if_negative(vec test, vec a, vec b) { return test >> 63 ? a : b; }
+static inline vec vec_min(vec a, vec b) { return (int64_t)a < (int64_t)b ? a : b; }
+static inline vec vec_max(vec a, vec b) { return (int64_t)a < (int64_t)b ? b : a; }
+static inline vec lane_numbers(void) { return 0; }
+static inline vec min_onwards(vec a) { return a; }
+static inline vec max_everywhere(vec a) { return a; }
 
 #endif
 
@@ -80,6 +117,12 @@ static inline vec load_bytes(const void *from) {
 
 static inline vec load(const int64_t *from) { return load_bytes(from); }
 static inline void store(int64_t *to, vec a) { memcpy(to, &a, sizeof a); }
-static inline vec positive_part(vec a) { return unless_negative(a, a); }
+static inline int64_t first_lane(vec a) {
+    int64_t first;
+    memcpy(&first, &a, sizeof first);
+    return first;
+}
+
+static inline vec positive_part(vec a) { return LANES == 8 ? vec_max(a, splat(0)) : unless_negative(a, a); }
 
 #endif

@@ -16,3 +16,10 @@ cdef extern from "simd.h" nogil:
     bint any_negative(vec a)
     int64_t sum_lanes(vec a)
     int64_t or_lanes(vec a)
+    int64_t first_lane(vec a)
+    vec if_negative(vec test, vec a, vec b)  # a where test is negative, else b
+    vec vec_min(vec a, vec b)
+    vec vec_max(vec a, vec b)
+    vec lane_numbers()
+    vec min_onwards(vec a)  # in each lane, the least of it and those after it
+    vec max_everywhere(vec a)

@@ -74,6 +74,8 @@ static inline int wide_is_positive(wide a) { return wide_less(widen(0), a); }
 static inline wide wide_min(wide a, wide b) { return wide_less(a, b) ? a : b; }
 static inline wide wide_max(wide a, wide b) { return wide_less(a, b) ? b : a; }
 
+static inline wide wide_product(int64_t a, int64_t b) { return wide_mul(widen(a), b); }
+
 /* max(a - b, 0) */
 static inline wide wide_excess(wide a, wide b) { return wide_max(wide_sub(a, b), widen(0)); }
 

@@ -10,6 +10,7 @@ cdef extern from "wide.h" nogil:
     wide wide_add(wide a, wide b)
     wide wide_sub(wide a, wide b)
     wide wide_mul(wide a, int64_t b)
+    wide wide_product(int64_t a, int64_t b)
     wide wide_min(wide a, wide b)
     wide wide_max(wide a, wide b)
     wide wide_excess(wide a, wide b)

@@ -1,0 +1,149 @@
+# Price a move, make it, and take moves back.
+from libc.stdint cimport int64_t
+from libc.string cimport memset
+
+from batchtime._kernels.schedule.overlay cimport (
+    NET, OLD_OFFER, Overlay, clock_of, copy_row, count_terms, free_clock, lane_of, list_members, new_member, note_offer,
+    overrun, place_overlay, row_of, shift_net, sum_offers, take_out_members,
+)
+from batchtime._kernels.schedule.types cimport MARGIN, PAST_RANGE, RANGE, Buffers, Ledger, Member, Move, Plant, Totals
+from batchtime._kernels.support.simd cimport LANES
+from batchtime._kernels.support.wide cimport wide, wide_add, wide_clamp, wide_product, wide_sub, widen
+
+
+cdef inline bint add_up(const Plant* plant, const int64_t* held, const int64_t* refused, Totals* totals) noexcept nogil:
+    """Set the profit and the excess. False if one of them, or a part of the profit, is past RANGE."""
+    cdef Py_ssize_t lane, width = plant.width
+    cdef int64_t stock, forced = refused[lane_of(plant, -1)]
+    cdef wide stocked = widen(0), excess = widen(forced)
+    for lane in range(lane_of(plant, 0), width):
+        stock = held[lane] + refused[lane] - forced
+        stocked = wide_add(stocked, widen(stock))
+        excess = wide_add(excess, widen(held[width + lane] + max(stock - plant.stock_total[lane], 0)))
+    cdef int64_t holding = wide_clamp(wide_product(plant.holding_cost, wide_clamp(stocked)))
+    cdef int64_t revenue = wide_clamp(totals.revenue)
+    totals.excess = wide_clamp(excess)
+    if max(holding, revenue, totals.excess) > RANGE or revenue < -RANGE:
+        return False
+    totals.profit = revenue - totals.backlog_cost - holding
+    return totals.profit >= -RANGE
+
+
+cdef inline int lay_over(
+    Overlay* overlay, const Ledger* ledger, const Move* move, int64_t* scratch, int64_t* held, Totals* totals
+) noexcept nogil:
+    """Everything but the sums over sets of outlets, and what follows from them. `held` may be NULL for scratch."""
+    cdef const Plant* plant = &ledger.plant
+    cdef const Member* member
+    cdef Py_ssize_t i, clock = clock_of(plant, &move.added)
+    cdef int64_t units, busy = free_clock(ledger, move, &totals.overtime)
+    cdef int fault = list_members(overlay, ledger, move, scratch)
+    if fault:
+        return fault
+    if max(move.added.time, move.added.setup) > RANGE or busy + move.added.time + move.added.setup > RANGE:
+        return PAST_RANGE
+    totals.overtime += overrun(ledger, clock, busy + move.added.time + move.added.setup) - overrun(ledger, clock, busy)
+    if totals.overtime > RANGE:
+        return PAST_RANGE
+    if held != NULL:
+        overlay.held = held
+    take_out_members(overlay, ledger, &move.removed)
+    totals.revenue, totals.supply = ledger.totals.revenue, overlay.supply
+    for i in range(overlay.count):
+        member = overlay.members + i
+        units = wide_clamp(wide_product(member.rate, move.added.time))
+        if units > RANGE - totals.supply:
+            return PAST_RANGE
+        totals.supply += units
+        totals.revenue = wide_add(totals.revenue, wide_product(member.facts[<int>MARGIN], units))
+        totals.revenue = wide_sub(totals.revenue, wide_product(member.facts[<int>MARGIN], member.removed))
+        shift_net(overlay, member, row_of(overlay, member, NET), lane_of(plant, move.added.period), units)
+        count_terms(overlay, plant, member, row_of(overlay, member, NET), True)
+        note_offer(overlay, member)
+    totals.backlog_cost = overlay.backlog_cost
+    return 0
+
+
+cdef inline int price_move(const Ledger* ledger, const Move* move, int64_t* scratch, Totals* totals) noexcept nogil:
+    """The totals that the move would give. It returns 0, or a negative from types.pxd."""
+    cdef Overlay overlay
+    cdef int fault = lay_over(&overlay, ledger, move, scratch, NULL, totals)
+    if fault:
+        return fault
+    if overlay.offer_count:
+        sum_offers(&overlay, ledger, NULL)
+    else:
+        overlay.refused = ledger.offered.current
+    return 0 if add_up(&ledger.plant, overlay.held, overlay.refused, totals) else PAST_RANGE
+
+
+cdef inline void take_spare(Buffers* buffers) noexcept nogil:
+    cdef int64_t* freed = buffers.other if buffers.current == buffers.kept else buffers.current
+    buffers.current, buffers.spare = buffers.spare, freed
+
+
+cdef inline void go_back(Buffers* buffers) noexcept nogil:
+    if buffers.current != buffers.kept:
+        buffers.other, buffers.current = buffers.current, buffers.kept
+
+
+cdef inline int make_move(Ledger* ledger, const Move* move, int64_t* scratch, bint is_last) noexcept nogil:
+    """All or nothing. Unless it `is_last` of the moves that rebuild a schedule, the profit may be past RANGE."""
+    cdef Overlay overlay
+    cdef Totals totals
+    cdef Py_ssize_t i
+    cdef int64_t product
+    cdef int64_t* net
+    totals.profit = 0
+    cdef int fault = lay_over(&overlay, ledger, move, scratch, ledger.held.spare, &totals)
+    if fault:
+        return fault
+    cdef int64_t* offered = ledger.offered.current
+    if overlay.offer_count:
+        offered = ledger.offered.spare
+        sum_offers(&overlay, ledger, offered)
+    if not add_up(&ledger.plant, overlay.held, offered, &totals) and is_last:
+        return PAST_RANGE
+    ledger.totals = totals
+    take_spare(&ledger.held)
+    if overlay.offer_count:
+        take_spare(&ledger.offered)
+    for i in range(overlay.count):
+        product = overlay.members[i].product
+        net = ledger.net + product * overlay.width
+        if ledger.saved_in[product] != ledger.epoch:
+            ledger.saved_in[product] = ledger.epoch
+            ledger.journal_product[ledger.journal_length] = product
+            copy_row(&overlay, ledger.journal + ledger.journal_length * overlay.width, net)
+            ledger.journal_length += 1
+        copy_row(&overlay, net, row_of(&overlay, overlay.members + i, NET))
+    return 0
+
+
+cdef inline void restore_ledger(Ledger* ledger) noexcept nogil:
+    """Go back to the last keep, but for the clocks. The caller then starts a new epoch."""
+    cdef Overlay lanes
+    cdef Py_ssize_t i
+    lanes.first, lanes.width = lane_of(&ledger.plant, -1) // LANES * LANES, ledger.plant.width
+    for i in range(ledger.journal_length):
+        copy_row(&lanes, ledger.net + ledger.journal_product[i] * lanes.width, ledger.journal + i * lanes.width)
+    go_back(&ledger.held)
+    go_back(&ledger.offered)
+    ledger.totals = ledger.kept_totals
+
+
+cdef inline void open_ledger(Ledger* ledger, int64_t* scratch) noexcept nogil:
+    """Count every product into sums that are 0, with scratch for one. An empty move then gives the totals."""
+    cdef Overlay overlay
+    cdef const Member* member
+    cdef Py_ssize_t product
+    for product in range(ledger.plant.products):
+        place_overlay(&overlay, &ledger.plant, 1, scratch)
+        overlay.held, overlay.backlog_cost = ledger.held.current, ledger.totals.backlog_cost
+        member = new_member(&overlay, &ledger.plant, product)
+        memset(row_of(&overlay, member, OLD_OFFER), 0, overlay.width * sizeof(int64_t))
+        count_terms(&overlay, &ledger.plant, member, ledger.net + product * overlay.width, True)
+        ledger.totals.backlog_cost = overlay.backlog_cost
+        note_offer(&overlay, member)
+        if overlay.offer_count:
+            sum_offers(&overlay, ledger, ledger.offered.current)

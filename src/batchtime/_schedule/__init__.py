@@ -1,0 +1,1 @@
+"""Schedule: its plant, its runs, and the plan that follows from them."""

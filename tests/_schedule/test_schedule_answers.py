@@ -1,0 +1,270 @@
+"""Schedule against the worked cases, its twin, Problem, and trying every time."""
+
+import copy
+import pickle
+import random
+from collections import Counter
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
+from hypothesis.stateful import run_state_machine_as_test as run_machine
+from schedules import (
+    CASES,
+    QUANTITIES,
+    assert_solution_is_valid,
+    gapped_plant,
+    small_plant,
+    some_run,
+    times_that_fit,
+    totals,
+    with_runs,
+)
+from support import TOP, instances, randoms
+
+import batchtime as bt
+
+pytestmark = pytest.mark.usefixtures("every_path")
+
+Twin = bt.reference.Schedule
+EPP001 = CASES["EPP001"]
+RANGE = 2**61 - 1
+
+
+@pytest.mark.parametrize("case", CASES["max_time"], ids=lambda case: case["name"])
+def test_worked_times(case):
+    fitting = [time for low, high in case["times_that_fit"] for time in range(low, high + 1)]
+    for make in (bt.Schedule, Twin):
+        schedule = with_runs(make, case["schedule"], case["runs"])
+        assert schedule.max_time(**case["ask"]) == case["max_time"]
+        assert times_that_fit(schedule, **case["ask"]) == fitting
+
+
+@pytest.mark.parametrize("plan", EPP001["plans"] + EPP001["plans_that_do_not_fit"], ids=lambda plan: plan["name"])
+def test_the_published_plant(plan):
+    plant = bt.instances.plant("EPP001")
+    assert [np.asarray(getattr(plant.schedule, name)).tolist() for name in EPP001["schedule"]] == [
+        *EPP001["schedule"].values()
+    ]
+    assert [np.asarray(getattr(plant, name)).tolist() for name in ("product_width", "machine_width", "setup")] == [
+        EPP001[name] for name in ("product_width", "machine_width", "setup")
+    ]
+    for make in (Twin, bt.Schedule):
+        schedule = with_runs(make, EPP001["schedule"], plan["runs"])
+        assert totals(schedule)[:3] == (plan["profit"], plan.get("excess", 0), plan.get("overtime", 0))
+        dearer = with_runs(make, EPP001["schedule"] | {"holding_cost": 2}, plan["runs"])
+        assert schedule.profit - dearer.profit == sum(plan["stock_by_period"])
+    if schedule.fits:
+        assert schedule.solution().stock.sum(axis=1).tolist() == plan["stock_by_period"]
+        assert_solution_is_valid(schedule)
+    else:
+        roomless = with_runs(bt.Schedule, EPP001["schedule"] | {"stock_total": 0}, plan["runs"]).breaches()
+        stock = {breach.period: breach.excess for breach in roomless if breach.kind == "stock_total"}
+        assert [stock.get(period, 0) for period in (0, 1)] == plan["stock_by_period"]
+
+
+class Machine(RuleBasedStateMachine):
+    @initialize(rng=randoms)
+    def start(self, rng):
+        self.plant, self.rng = small_plant(rng), rng
+        self.schedule, self.twin, self.spare = bt.Schedule(**self.plant), Twin(**self.plant), bt.Schedule(**self.plant)
+        self.numbers, self.issued, self.left_behind = {}, set(), []  # the twin's number for each of ours
+        self.keep()
+
+    @rule(count=st.sampled_from([1, 1, 1, 1, 20]))
+    def add(self, count):
+        for _ in range(count):
+            run = some_run(self.rng, self.plant, 8 // count)
+            number = self.schedule.add(**run)
+            assert number not in self.issued
+            self.issued.add(number)
+            self.numbers[number] = self.twin.add(**run)
+
+    @precondition(lambda self: self.numbers)
+    @rule()
+    def change(self):
+        number = self.rng.choice(sorted(self.numbers))
+        fields = {name: value for name, value in some_run(self.rng, self.plant).items() if self.rng.random() < 0.4}
+        self.schedule.change(number, **fields)
+        self.twin.change(self.numbers[number], **fields)
+
+    @precondition(lambda self: self.numbers)
+    @rule(count=st.sampled_from([1, 1, 15]))
+    def remove(self, count):
+        for number in self.rng.sample(sorted(self.numbers), min(count, len(self.numbers))):
+            self.schedule.remove(number)
+            self.twin.remove(self.numbers.pop(number))
+
+    @rule()
+    def keep(self):
+        self.schedule.keep()
+        self.twin.keep()
+        self.kept = {number: self.numbers[number] for number in self.order()}
+
+    @rule()
+    def revert(self):
+        self.schedule.revert()
+        self.twin.revert()
+        self.numbers = dict(self.kept)
+        assert self.order() == list(self.kept)
+
+    @rule(how=st.sampled_from(["copy", "deepcopy", "pickle", "copy_from"]))
+    def go_on_with_a_copy(self, how):
+        original = self.schedule
+        if how == "copy_from":
+            self.spare.add(**some_run(self.rng, self.plant))
+            self.spare.copy_from(original)
+            self.schedule, self.spare = self.spare, original.copy()
+        else:
+            clone = {"copy": bt.Schedule.copy, "deepcopy": copy.deepcopy}.get(how)
+            self.schedule = clone(original) if clone else pickle.loads(pickle.dumps(original))
+        self.left_behind.append((original, totals(original)))
+        self.schedule.revert()
+        self.keep()
+
+    def order(self):
+        return [self.schedule.run_at(place) for place in range(len(self.schedule))]
+
+    @invariant()
+    def equals_the_twin(self):
+        schedule, twin = self.schedule, self.twin
+        assert totals(schedule) == totals(twin)
+        assert {number: schedule.run(number) for number in self.order()} == {
+            ours: twin.run(theirs) for ours, theirs in self.numbers.items()
+        }
+        assert all(totals(original) == before for original, before in self.left_behind)
+        assert (schedule.breaches() == []) == schedule.fits
+        if schedule.fits:
+            assert_solution_is_valid(schedule)
+        run = some_run(self.rng, self.plant)
+        clock, cell = (run["period"], run["machine"]), (run["period"], self.rng.randrange(len(schedule.margin)))
+        assert (schedule.idle(*clock), schedule.net(*cell)) == (twin.idle(*clock), twin.net(*cell))
+        asked = {name: run[name] for name in ("period", "machine", "setup") if self.rng.random() < 0.7}
+        replacing = self.rng.choice([None, *sorted(self.numbers)[:3]])
+        assert schedule.max_time(run["products"], replacing=replacing, **asked) == twin.max_time(
+            run["products"], replacing=self.numbers.get(replacing), **asked
+        )
+
+
+def test_edits_follow_the_twin():
+    run_machine(Machine, settings=settings(max_examples=40, stateful_step_count=25))
+
+
+def hard_questions(count):
+    for seed in range(count):
+        rng = random.Random(seed)
+        if seed % 3:
+            plant = small_plant(rng)
+            ask = some_run(rng, plant)
+            del ask["time"]
+            yield plant, [some_run(rng, plant, 5) for _ in range(rng.randint(0, 2))], ask
+        else:
+            yield gapped_plant(rng), [], {"products": [0, 1], "period": 1}
+
+
+def test_max_time_equals_trying_every_time():
+    seen = Counter()
+    for plant, runs, ask in hard_questions(900):
+        fitting = times_that_fit(with_runs(Twin, plant, runs), **ask)
+        assert with_runs(bt.Schedule, plant, runs).max_time(**ask) == max(fitting, default=-1)
+        if fitting:
+            seen.update(fits=True, starts_late=fitting[0] > 0, has_a_gap=fitting[-1] - fitting[0] >= len(fitting))
+    assert min(seen["fits"] - 400, seen["starts_late"] - 15, seen["has_a_gap"] - 30) >= 0, seen
+
+
+def scaled(plant, factor, names):
+    return plant | {
+        name: np.where((values := np.array(plant[name], object)) == TOP, TOP, values * factor) for name in names
+    }
+
+
+def test_large_quantities_and_long_clocks():
+    """More units of everything leave the times as they are; a finer clock keeps each time that fits."""
+    factor, free = 2**47 + 1, {"margin": 0, "backlog_cost": 0, "holding_cost": 0}
+    for plant, runs, ask in hard_questions(450):
+        time = with_runs(bt.Schedule, plant, runs).max_time(**ask)
+        assert with_runs(bt.Schedule, scaled(plant | free, factor, QUANTITIES), runs).max_time(**ask) == time
+        fine = scaled(plant | free, factor, [*QUANTITIES[1:], "time_limit"])
+        runs = [run | {"time": run["time"] * factor, "setup": run["setup"] * factor} for run in runs]
+        ask |= {"setup": ask.get("setup", 0) * factor}
+        longest = with_runs(bt.Schedule, fine, runs).max_time(**ask)
+        assert longest >= (time * factor if time >= 0 else -1)
+        assert longest < 0 or with_runs(Twin, fine, [*runs, ask | {"time": longest}]).fits
+        assert not with_runs(Twin, fine, [*runs, ask | {"time": longest + 1}]).fits
+
+
+def test_an_unlimited_clock():
+    """Past a few hundred units nothing new happens, so a long clock shows whether the time has an end."""
+    seen = Counter()
+    for plant, runs, ask in hard_questions(600):
+        time = with_runs(bt.Schedule, plant | {"time_limit": 10**6}, runs).max_time(**ask)
+        schedule = with_runs(bt.Schedule, plant | {"time_limit": None}, runs)
+        seen[time > 10**5] += 1
+        if time > 10**5:
+            with pytest.raises(OverflowError, match="past a Schedule's range"):
+                schedule.max_time(**ask)
+        else:
+            assert schedule.max_time(**ask) == time
+    assert min(seen[True], seen[False]) > 30
+
+
+@given(instances(range(1, 10)))
+def test_one_of_everything_is_a_problem(instance):
+    rate, demand, outlet, stock, *others = instance
+    shrunk = [[min(value, 2**57) for value in column] for column in (rate, demand, outlet, stock)]
+    problem = bt.Problem(*shrunk, *others)
+    schedule, every, time = bt.Schedule.of(problem), range(len(rate)), problem.max_time()
+    if time * max(sum(shrunk[0]), 1) > RANGE:
+        with pytest.raises(OverflowError):
+            schedule.max_time(every)
+        return
+    assert schedule.max_time(every) == time
+    schedule.add(every, time)
+    ours, theirs = schedule.solution(), problem.solve()
+    for name in ("production", "delivered", "outlet", "stock"):
+        assert getattr(ours, name).ravel().tolist() == getattr(theirs, name).tolist()
+
+
+@given(randoms)
+def test_populations_equal_single_calls(rng):
+    plant = small_plant(rng)
+    schedule = with_runs(bt.Schedule, plant, [some_run(rng, plant, 3) for _ in range(3)])
+    runs = [some_run(rng, plant) | {"replacing": rng.randint(-1, 2)} for _ in range(7)]
+    indices = [[*run["products"], *[-1] * 40][:40] for run in runs]
+    counts = [np.bincount(run["products"], minlength=len(plant["margin"])) for run in runs]
+    per_row = {name: [run[name] for run in runs] for name in rng.sample(["period", "machine", "setup", "replacing"], 3)}
+    times = [rng.choice([-1, run["time"], run["time"]]) for run in runs]
+    longest, scores, before = [], [], totals(schedule)
+    for run, time in zip(runs, times, strict=True):
+        fields = {name: run[name] for name in per_row}
+        longest.append(schedule.max_time(run["products"], **fields))
+        trial, old = Twin.of(schedule), fields.pop("replacing", -1)
+        number = trial.add([], 0) if old < 0 else old
+        trial.change(number, run["products"], time=time, **fields) if time >= 0 else trial.remove(number)
+        scores.append(list(totals(trial)[:3]))
+    for population in ({"indices": indices}, {"counts": counts}):
+        assert schedule.max_times(**population, **per_row).tolist() == longest
+        assert np.transpose(schedule.scores(times=times, **population, **per_row)).tolist() == scores
+    assert totals(schedule) == before
+
+
+def test_ten_outlets_and_rerouting():
+    fitting = 0
+    for seed in range(12):
+        rng = random.Random(seed)
+        plant = small_plant(rng, outlets=10 if seed < 3 else 6)
+        plant["outlet_total"] = [total // 6 for total in plant["outlet_total"]]
+        schedule = bt.Schedule(**plant)
+        for _ in range(4):
+            ask = {name: value for name, value in some_run(rng, plant).items() if name != "time"}
+            schedule.add(time=max(schedule.max_time(**ask), 0), **ask)
+        assert totals(schedule) == totals(Twin.of(schedule))
+        if schedule.fits:
+            fitting += 1
+            assert_solution_is_valid(schedule)
+    assert fitting >= 6
+    # The last product goes first, to outlet 0, and must give way to the one that has no other.
+    schedule = bt.Schedule([1, 1], [0, 0], [[5, 5], [0, 5]], 9, [5, 5], 0, 9, planned=[5, 5])
+    assert schedule.solution().outlet.tolist() == [[[5, 0], [0, 5]]]

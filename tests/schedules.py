@@ -1,0 +1,96 @@
+"""Small schedules made to be hard, and independent checks of them."""
+
+import json
+from dataclasses import astuple
+
+import numpy as np
+from support import ROOT, TOP
+
+import batchtime as bt
+
+CASES = json.loads((ROOT / "tests" / "schedule_cases.json").read_text())
+QUANTITIES = ("rate", "demand", "outlet_limit", "stock_limit", "outlet_total", "stock_total", "planned")
+
+
+def small_plant(rng, outlets=None):
+    """Arguments with stock that awaits later demand, near its limits. Periods cross the vectors' widths."""
+    products, machines = rng.randint(1, 4), rng.randint(1, 2)
+    periods = rng.choice([1, 2, 3, 3, 3, 3, 4, 4, 5, 7, 8, 9, 17])
+    outlets = rng.choice([1, 2, 2, 3, 4]) if outlets is None else outlets
+    endless = rng.choice([0, 0, 0, 0.1, 0.5])
+
+    def table(rows, columns, draw, unlimited=0):
+        return [[TOP if rng.random() < unlimited else draw() for _ in range(columns)] for _ in range(rows)]
+
+    def sometimes(chance, high):
+        return lambda: rng.randint(0, high) * (rng.random() < chance)
+
+    return {
+        "rate": table(machines, products, lambda: rng.choice([0, 1, 3, 7, 10, 10])),
+        "demand": table(periods, products, sometimes(0.5, 140), endless / 8),
+        "outlet_limit": table(outlets, products, sometimes(0.7, 300), endless),
+        "stock_limit": table(periods, products, lambda: rng.randint(30, 200), endless),
+        "outlet_total": table(1, outlets, sometimes(0.9, 300), endless)[0],
+        "stock_total": table(1, periods, lambda: rng.randint(20, 110 * products), endless)[0],
+        "time_limit": table(periods, machines, lambda: rng.randint(10, 30)),
+        "planned": table(periods, products, sometimes(0.25, 110)),
+        "margin": [rng.randint(-3, 20) for _ in range(products)],
+        "backlog_cost": [rng.randint(0, 4) for _ in range(products)],
+        "holding_cost": rng.randint(0, 2),
+    }
+
+
+def gapped_plant(rng):
+    """The worked case whose times have a gap, with some of its numbers moved."""
+    (plant,) = (case["schedule"] for case in CASES["max_time"] if "gap" in case["name"])
+    moved = {}
+    for name in QUANTITIES:
+        values = np.array(plant[name])
+        noise = np.reshape([rng.randint(-15, 15) * (rng.random() < 0.2) for _ in range(values.size)], values.shape)
+        moved[name] = np.maximum(values + noise // (9 if name == "rate" else 1) * (values > 0), 0).tolist()
+    return plant | moved
+
+
+def some_run(rng, plant, longest=8):
+    """The keywords of `add`. A long batch is stored and merged in other ways than a short one."""
+    (machines, products), size = np.shape(plant["rate"]), rng.choice([0, 1, 1, 2, 2, 2, 3, 3, 9, 40])
+    return {
+        "products": rng.choices(range(products), k=size),
+        "time": rng.randint(0, longest if size < 9 else 1),
+        "period": rng.randrange(len(plant["demand"])),
+        "machine": rng.randrange(machines),
+        "setup": rng.choice([0, 0, 2]),
+    }
+
+
+def with_runs(make, plant, runs):
+    schedule = make(**plant)
+    for run in runs:
+        schedule.add(**run)
+    return schedule
+
+
+def totals(schedule):
+    return schedule.profit, schedule.excess, schedule.overtime, schedule.fits, len(schedule)
+
+
+def times_that_fit(twin, products, **fields):
+    trial = twin.copy()
+    run = trial.add(products, 0, **fields)
+    longest = trial.idle(*trial.run(run)[2:4])
+    return [time for time in range(longest + 1) if trial.change(run, time=time) or trial.fits]
+
+
+def assert_solution_is_valid(schedule):
+    """It equals the twin's, and its shipments keep to every outlet's limits."""
+    solution = schedule.solution()
+    parts = (solution.production, solution.delivered, solution.backlog, solution.stock, solution.outlet.sum(axis=1))
+    assert tuple(part.tolist() for part in parts) == astuple(bt.reference.Schedule.of(schedule).solution())
+    assert solution.outlet.min(initial=0) >= 0
+    assert (solution.outlet.sum(axis=0) <= schedule.outlet_limit).all()
+    assert (solution.outlet.sum(axis=(0, 2)) <= schedule.outlet_total).all()
+    assert (solution.stock <= schedule.stock_limit).all()
+    assert (solution.stock.sum(axis=1) <= schedule.stock_total).all()
+    revenue = (solution.production.astype(object) * schedule.margin).sum()
+    costs = solution.backlog.astype(object) * schedule.backlog_cost + solution.stock * schedule.holding_cost
+    assert solution.profit == schedule.profit == revenue - costs.sum()
