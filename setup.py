@@ -19,6 +19,9 @@ VECTOR_FLAGS = {
     "batchtime._kernels.builds.avx512": ["-mavx512f", "-mavx512dq", "-mavx512bw", "-mavx512vl"],
 }
 
+# Kernels pass constants to their helpers to get loops of a fixed length, which only works if those are inlined.
+KERNEL_FLAGS = ["-O3", "-DCYTHON_INLINE=inline __attribute__((always_inline))"]
+
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -44,7 +47,7 @@ class BuildKernels(build_ext):
             module.define_macros.append(("BATCHTIME_VECTOR_BUILDS", str(int(has_vectors))))
             if takes_gcc_flags:
                 # Outside the kernels, -O3 spends its time on Cython's support code.
-                level = ["-O3"] if "._kernels." in module.name else ["-O2", "-ftree-vectorize"]
+                level = KERNEL_FLAGS if ".builds." in module.name else ["-O2", "-ftree-vectorize"]
                 module.extra_compile_args = [*level, "-g0", *VECTOR_FLAGS.get(module.name, [])]
         if takes_gcc_flags:
             self.parallel = self.parallel or os.cpu_count()

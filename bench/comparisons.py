@@ -7,8 +7,10 @@ from typing import Any
 
 import baselines as base
 import contenders
-import extruder_day
+import extruder_annealing
 import numpy as np
+import schedule_baselines
+import schedule_loops as loops
 from contenders import arrays, lists
 
 import batchtime as bt
@@ -38,6 +40,47 @@ class Comparison:
 
 def ours(function: Callable[..., Any], *arguments: Any, items: int = 1) -> Timed:
     return Timed("batchtime", function, arguments, items)
+
+
+def schedules() -> Iterator[Comparison]:
+    compare = partial(Comparison, "Schedules, per candidate")
+
+    def edits(work: loops.Workload, name: str = "batchtime", **options: Any) -> Timed:
+        return Timed(name, loops.numba_edits, (work.schedule, *work.candidates), len(work.rows), **options)
+
+    def ledger(work: loops.Workload) -> Timed:
+        return Timed("ledger_edits", schedule_baselines.ledger_edits, (*work.ledger, *work.candidates), len(work.rows))
+
+    def longest(label: str, work: loops.Workload) -> Comparison:
+        given, count = (*work.ledger, *work.candidates, work.idle), len(work.rows)
+        yardstick = Timed("bisect_times", schedule_baselines.bisect_times, given, count)
+        timed = ours(loops.numba_times, work.schedule, *work.candidates, items=count)
+        return compare(f"`max_time`, {label}", timed, [yardstick])
+
+    work = loops.Workload()
+    count, listed = len(work.rows), [part.tolist() for part in work.candidates]
+    recount = Timed("recount", loops.recount_edits, (*work.ledger, *work.candidates), count, same_answer=False)
+    twin = (bt.reference.Schedule.of(work.schedule), listed[0][:10], listed[1][:10])
+    yield compare("an edit, from Numba", edits(work), [ledger(work), recount])
+    cython = ours(contenders.cython_loop().edits, work.schedule, *work.candidates, items=count)
+    yield compare("an edit, from Cython", cython, [ledger(work)])
+    python = ours(loops.edits, work.schedule, *listed, items=count)
+    reference = Timed("reference", loops.edits, twin, 10, same_answer=False)
+    yield compare("an edit, from Python, with lists", python, [ledger(work), reference])
+    larger = edits(loops.Workload(2000, 900))
+    yield compare("an edit, 10x the products and runs", larger, [edits(work, "the usual plant", same_answer=False)])
+    yield longest("from Numba", work)
+    population = {"indices": work.rows, "period": work.periods}
+    yield compare("`max_times`", ours(partial(work.schedule.max_times, **population), items=count))
+    yield compare("`scores`", ours(partial(work.schedule.scores, times=20, **population), items=count))
+    for name, size in (("outlets", 1), ("outlets", 4), ("outlets", 8), ("periods", 1), ("periods", 30)):
+        other, label = loops.Workload(**{name: size}), f"{size} {name.removesuffix('s' * (size == 1))}"
+        yield compare(f"an edit, {label}", edits(other), [ledger(other)])
+        yield longest(label, other)
+    moves = 200_000
+    searches = partial(loops.searches, extruder_annealing.search, bt.instances.plant("EPP001"), moves)
+    one_thread = Timed("one thread", searches, (1,), 2 * moves)
+    yield compare("a move of two annealers on two threads", ours(searches, 2, items=2 * moves), [one_thread])
 
 
 def one_instance() -> Iterator[Comparison]:
@@ -154,12 +197,6 @@ def single_batches() -> Iterator[Comparison]:
         ],
     )
     yield compare("`State.copy`, 200 products", ours(problem.state().copy))
-    plant, moves = extruder_day.make_plant(), 1000
-    yield compare(
-        "a move of the extruder search",
-        ours(contenders.extruder_search, plant, bt.Problem.state, moves, items=moves),
-        [Timed("reference, same plan", contenders.extruder_search, (plant, contenders.ReferenceState, moves), moves)],
-    )
 
 
 def horizons() -> Iterator[Comparison]:
@@ -181,4 +218,4 @@ def horizons() -> Iterator[Comparison]:
 
 
 def comparisons() -> list[Comparison]:
-    return [*one_instance(), *populations(), *single_batches(), *horizons()]
+    return [*schedules(), *one_instance(), *populations(), *single_batches(), *horizons()]

@@ -12,7 +12,6 @@ from pathlib import Path
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
-import extruder_day
 import numba
 import numpy as np
 
@@ -101,10 +100,3 @@ class ReferenceState:
             self.stock[i] += sign * stock
         self.totals[0] += sign * sum(plan.outlet)
         self.totals[1] += sign * sum(plan.stock)
-
-
-def extruder_search(plant: extruder_day.Plant, make_state: Any, moves: int) -> list[int]:
-    """The plan, flattened so that two can be compared."""
-    state = make_state(plant.problem)
-    runs = extruder_day.improve(plant, state, extruder_day.greedy(plant, state), moves)
-    return [number for run in runs for number in (*run.batch.products, run.minutes, run.served)]

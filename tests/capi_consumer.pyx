@@ -7,6 +7,8 @@ from batchtime cimport capi
 STATUS = {
     <int>capi.OK: "ok", <int>capi.NEGATIVE: "negative", <int>capi.BAD_INDEX: "bad index",
     <int>capi.INFEASIBLE: "infeasible", <int>capi.OVERFLOW: "overflow", <int>capi.NO_MEMORY: "no memory",
+    <int>capi.BAD_PERIOD: "bad period", <int>capi.BAD_MACHINE: "bad machine", <int>capi.BAD_RUN: "bad run",
+    <int>capi.BUSY: "busy", <int>capi.OTHER_PLANT: "other plant",
 }
 
 
@@ -47,3 +49,59 @@ def batch_split(problem, const int64_t[::1] products, Py_ssize_t count, int64_t 
         status = capi.batch_split(
             handle, &products[0], count, time, &distinct, &out[0, 0], &out[1, 0], &out[2, 0], &out[3, 0])
     return STATUS[status], distinct
+
+
+cdef class Schedule:
+    """Each method gives the status, and any result."""
+
+    cdef object owner
+    cdef capi.ScheduleHandle handle
+
+    def __init__(self, schedule):
+        self.owner, self.handle = schedule, capi.schedule_handle(schedule)
+
+    def add(self, const int64_t[::1] products, Py_ssize_t count, time, period, machine, setup):
+        cdef int64_t run = -7
+        return STATUS[capi.schedule_add(self.handle, &products[0], count, time, period, machine, setup, &run)], run
+
+    def change(self, run, const int64_t[::1] products, Py_ssize_t count, time, period, machine, setup):
+        return STATUS[capi.schedule_change(self.handle, run, &products[0], count, time, period, machine, setup)]
+
+    def remove(self, run):
+        return STATUS[capi.schedule_remove(self.handle, run)]
+
+    def keep(self):
+        return STATUS[capi.schedule_keep(self.handle)]
+
+    def revert(self):
+        return STATUS[capi.schedule_revert(self.handle)]
+
+    def copy_from(self, Schedule source):
+        return STATUS[capi.schedule_copy_from(self.handle, source.handle)]
+
+    def max_time(self, const int64_t[::1] products, Py_ssize_t count, period, machine, setup, replacing):
+        cdef int64_t time = -7
+        status = capi.schedule_max_time(self.handle, &products[0], count, period, machine, setup, replacing, &time)
+        return STATUS[status], time
+
+    def idle(self, period, machine):
+        cdef int64_t time = -7
+        return STATUS[capi.schedule_idle(self.handle, period, machine, &time)], time
+
+    def net(self, period, product):
+        cdef int64_t units = -7
+        return STATUS[capi.schedule_net(self.handle, period, product, &units)], units
+
+    def run_at(self, place):
+        cdef int64_t run = -7
+        return STATUS[capi.schedule_run_at(self.handle, place, &run)], run
+
+    def run(self, run, int64_t[::1] products, Py_ssize_t room):
+        cdef capi.RunFields fields = capi.RunFields(-7, -7, -7, -7, -7)
+        return STATUS[capi.schedule_run(self.handle, run, &fields, &products[0], room)], fields
+
+    def totals(self):
+        cdef capi.ScheduleHandle s = self.handle
+        return (
+            capi.schedule_profit(s), capi.schedule_excess(s), capi.schedule_overtime(s), capi.schedule_fits(s),
+            capi.schedule_len(s))

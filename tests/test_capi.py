@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pytest
 from hypothesis import given
+from schedules import small_plant, some_run, totals
 from support import EXAMPLES, ROOT, SIZES, TOP, TWO_PRODUCTS, batch_time, instances, randoms, run_python, stand_alone
 
 import batchtime as bt
@@ -93,3 +94,53 @@ def test_the_example_reaches_a_local_optimum(compiled):
     best = compiled("cython_loop").improve(problem, batch)
     swaps = [[*batch[:lane], product, *batch[lane + 1 :]] for lane in range(4) for product in range(30)]
     assert best == max(batch_time(instance, swap) * problem.rate[swap].sum() for swap in swaps)
+
+
+@given(randoms)
+def test_a_schedule_follows_the_twin(compiled, every_path, rng):
+    plant, wrap = small_plant(rng), compiled("capi_consumer").Schedule
+    ours, best, twin = wrap(bt.Schedule(**plant)), wrap(bt.Schedule(**plant)), bt.reference.Schedule(**plant)
+    first, second = some_run(rng, plant), some_run(rng, plant)
+    (products, *fields), (others, *other_fields) = first.values(), second.values()
+    assert ours.add(padded([products])[0], len(products), *fields) == ours.run_at(0) == ("ok", 0)
+    number = twin.add(**first)
+    assert (ours.keep(), best.copy_from(ours)) == ("ok", "ok")
+    kept, out = totals(twin), np.full(3, -7)
+    assert ours.run(0, out, 2) == ("ok", {"count": len(products)} | dict(list(first.items())[1:]))
+    assert out.tolist() == [*products[:2], -7, -7, -7][:3]
+    asked = {"period": second["period"], "replacing": number}
+    assert ours.max_time(padded([others])[0], len(others), second["period"], -1, -1, 0)[1] == twin.max_time(
+        others, **asked
+    )
+    assert ours.change(0, out, -1, *other_fields[:3], -1) == "ok"
+    twin.change(number, **dict(list(second.items())[1:4]))
+    assert (ours.totals(), ours.idle(0, 0)[1], ours.net(0, 0)[1]) == (totals(twin), twin.idle(0, 0), twin.net(0, 0))
+    assert (ours.remove(0), ours.totals()[4], ours.revert(), ours.totals(), best.totals()) == (
+        "ok",
+        0,
+        "ok",
+        kept,
+        kept,
+    )
+
+
+def test_a_schedules_faults_write_no_result(compiled):
+    wrap = compiled("capi_consumer").Schedule
+    ours, lanes = wrap(bt.instances.plant("EPP001").schedule), np.array([0, 4])
+    before = ours.totals()
+    for status, passed in {
+        "bad index": (2, 1, 0, 0, 0),
+        "negative": (1, -1, 0, 0, 0),
+        "bad period": (1, 1, -1, 0, 0),
+        "bad machine": (1, 1, 0, 2, 0),
+        "overflow": (1, TOP, 0, 0, 0),
+    }.items():
+        assert ours.add(lanes, *passed) == (status, -7)
+    assert ours.max_time(lanes, 1, 0, 0, -2, -1) == ours.max_time(lanes, -1, 0, 0, 0, -1) == ("negative", -7)
+    assert ours.max_time(lanes, 1, 0, 0, 0, 3) == ours.run_at(0) == ("bad run", -7)
+    assert ours.remove(0) == ours.change(0, lanes, 1, 1, 0, 0, 0) == ours.run(0, lanes, 2)[0] == "bad run"
+    assert (ours.idle(2, 0), ours.net(0, 4)) == (("bad period", -7), ("bad index", -7))
+    assert ours.copy_from(wrap(bt.Schedule(**TWO_PRODUCTS))) == "other plant"
+    assert ours.totals() == before
+    with pytest.raises(TypeError, match="must be a Schedule"):
+        wrap(bt.Problem(**TWO_PRODUCTS))

@@ -4,9 +4,11 @@ import doctest
 import re
 import shlex
 
+import numpy as np
 import pytest
 from support import ROOT
 
+import batchtime as bt
 from batchtime._cli.commands import main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -34,3 +36,16 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_search_in_the_embedding_guide():
+    numba = pytest.importorskip("numba")
+    names = {"numba": numba}
+    code = re.search(r"```python\n([^`]*)", (ROOT / "docs" / "embedding.md").read_text("utf-8"))[1]
+    exec(code.replace("cache=True, ", ""), names)  # a cache needs a file
+    schedule = bt.instances.plant("EPP001").schedule
+    schedule.add([3, 3], 1)
+    schedule.keep()
+    start = schedule.profit
+    names["improve"](np.random.default_rng(0), schedule, 50)
+    assert (schedule.fits, schedule.profit > start) == (True, True)

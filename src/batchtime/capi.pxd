@@ -1,4 +1,4 @@
-# batchtime for compiled callers. Every function but `handle` runs without the GIL and returns a Status.
+# batchtime for compiled callers. Every function but the two that give handles runs without the GIL.
 # Results are written only with OK, except that a split may be left part-written with OVERFLOW.
 from libc.stdint cimport int64_t
 
@@ -10,6 +10,12 @@ cdef enum Status:
     INFEASIBLE = 3  # the time is longer than the longest feasible run
     OVERFLOW = 4  # a product's output is past int64
     NO_MEMORY = 5
+    # Only a schedule gives these. For it, OVERFLOW means past its range.
+    BAD_PERIOD = 6
+    BAD_MACHINE = 7
+    BAD_RUN = 8  # no run has that number, or that place
+    BUSY = 9  # another thread is editing it, or is asking while this one edits
+    OTHER_PLANT = 10
 
 
 # A Problem or a State. It is valid for as long as that object lives, and follows a State's commits.
@@ -36,3 +42,58 @@ cdef Status batch_split(
     Handle problem, const int64_t* products, Py_ssize_t count, int64_t time,
     Py_ssize_t* distinct_count, int64_t* distinct, int64_t* delivered, int64_t* outlet, int64_t* stock,
 ) noexcept nogil
+
+
+# A Schedule, for as long as that object lives. Each function is the method of the same name, and one that fails
+# changes nothing.
+cdef struct ScheduleState:
+    char opaque
+ctypedef ScheduleState* ScheduleHandle
+
+# In place of an argument, what None is in Python: `change` keeps that field, and `max_time` takes its default.
+# As a `count`, it stands for the products.
+cdef enum:
+    UNSET = -1
+
+cdef struct RunFields:
+    Py_ssize_t count  # of its products
+    int64_t time
+    int64_t period
+    int64_t machine
+    int64_t setup
+
+cdef ScheduleHandle schedule_handle(object schedule) except NULL
+
+cdef Status schedule_add(
+    ScheduleHandle schedule, const int64_t* products, Py_ssize_t count,
+    int64_t time, int64_t period, int64_t machine, int64_t setup, int64_t* run,
+) noexcept nogil
+cdef Status schedule_change(
+    ScheduleHandle schedule, int64_t run, const int64_t* products, Py_ssize_t count,
+    int64_t time, int64_t period, int64_t machine, int64_t setup,
+) noexcept nogil
+cdef Status schedule_remove(ScheduleHandle schedule, int64_t run) noexcept nogil
+cdef Status schedule_keep(ScheduleHandle schedule) noexcept nogil
+cdef Status schedule_revert(ScheduleHandle schedule) noexcept nogil
+cdef Status schedule_copy_from(ScheduleHandle schedule, ScheduleHandle source) noexcept nogil
+
+# Where no time fits, the status is OK and the time is -1.
+cdef Status schedule_max_time(
+    ScheduleHandle schedule, const int64_t* products, Py_ssize_t count,
+    int64_t period, int64_t machine, int64_t setup, int64_t replacing, int64_t* time,
+) noexcept nogil
+cdef Status schedule_idle(ScheduleHandle schedule, int64_t period, int64_t machine, int64_t* time) noexcept nogil
+cdef Status schedule_net(ScheduleHandle schedule, int64_t period, int64_t product, int64_t* units) noexcept nogil
+cdef Status schedule_run_at(ScheduleHandle schedule, Py_ssize_t place, int64_t* run) noexcept nogil
+
+# It writes the first `room` of the products; `fields.count` says how many there are.
+cdef Status schedule_run(
+    ScheduleHandle schedule, int64_t run, RunFields* fields, int64_t* products, Py_ssize_t room,
+) noexcept nogil
+
+# These cannot fail.
+cdef Py_ssize_t schedule_len(ScheduleHandle schedule) noexcept nogil
+cdef int64_t schedule_profit(ScheduleHandle schedule) noexcept nogil
+cdef int64_t schedule_excess(ScheduleHandle schedule) noexcept nogil
+cdef int64_t schedule_overtime(ScheduleHandle schedule) noexcept nogil
+cdef bint schedule_fits(ScheduleHandle schedule) noexcept nogil

@@ -3,12 +3,17 @@
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
+from batchtime._input cimport listing as faults
 from batchtime._input.gathering cimport Batch, close_batch, gather, open_batch, sort_batch, start_batch
-from batchtime._input.listing cimport BAD_ENTRY, Fault, Listing, list_in_place
+from batchtime._input.listing cimport Fault, Listing, list_in_place
 from batchtime._kernels.builds.choice cimport kernels
+from batchtime._kernels.schedule.types cimport RunView
 from batchtime._kernels.types cimport Instance, Split
 from batchtime._period.batch_times cimport listed_time
 from batchtime._period.catalogue cimport Catalogue
+from batchtime._schedule cimport book as books
+from batchtime._schedule.book cimport Book
+from batchtime._schedule.schedule cimport Schedule
 
 
 cdef Handle handle(object problem) except NULL:
@@ -19,7 +24,18 @@ cdef Handle handle(object problem) except NULL:
 
 
 cdef inline Status status_of(Fault fault) noexcept nogil:
-    return OK if not fault else BAD_INDEX if fault == BAD_ENTRY else NO_MEMORY
+    if not fault:
+        return OK
+    return (
+        BAD_INDEX if fault == faults.BAD_ENTRY
+        else NEGATIVE if fault == faults.BAD_NUMBER
+        else OVERFLOW if fault == faults.OUT_OF_RANGE
+        else BAD_PERIOD if fault == faults.BAD_PERIOD
+        else BAD_MACHINE if fault == faults.BAD_MACHINE
+        else BAD_RUN if fault == faults.BAD_RUN or fault == faults.BAD_PLACE
+        else BUSY if fault == faults.BUSY
+        else OTHER_PLANT if fault == faults.OTHER_PLANT
+        else NO_MEMORY)
 
 
 cdef inline Status checked_time(const Instance* instance, int64_t* time) noexcept nogil:
@@ -89,3 +105,93 @@ cdef Status batch_split(
             memcpy(distinct, batch.product, batch.count * sizeof(int64_t))
     close_batch(&batch)
     return status
+
+
+cdef ScheduleHandle schedule_handle(object schedule) except NULL:
+    if not isinstance(schedule, Schedule):
+        raise TypeError(f"schedule is a {type(schedule).__name__}: must be a Schedule")
+    return <ScheduleHandle>(<Schedule>schedule).book
+
+
+cdef Status schedule_add(
+    ScheduleHandle schedule, const int64_t* products, Py_ssize_t count,
+    int64_t time, int64_t period, int64_t machine, int64_t setup, int64_t* run,
+) noexcept nogil:
+    cdef RunView view = RunView(products, count, time, setup, period, machine)
+    if (count | time | setup | period | machine) < 0:  # nothing may be UNSET here
+        return NEGATIVE if (count | time | setup) < 0 else BAD_PERIOD if period < 0 else BAD_MACHINE
+    return status_of(books.add(<Book*>schedule, &view, run))
+
+
+cdef Status schedule_change(
+    ScheduleHandle schedule, int64_t run, const int64_t* products, Py_ssize_t count,
+    int64_t time, int64_t period, int64_t machine, int64_t setup,
+) noexcept nogil:
+    cdef RunView view = RunView(products, count, time, setup, period, machine)
+    return status_of(books.change(<Book*>schedule, run, &view))
+
+
+cdef Status schedule_remove(ScheduleHandle schedule, int64_t run) noexcept nogil:
+    return status_of(books.remove(<Book*>schedule, run))
+
+
+cdef Status schedule_keep(ScheduleHandle schedule) noexcept nogil:
+    return status_of(books.keep(<Book*>schedule))
+
+
+cdef Status schedule_revert(ScheduleHandle schedule) noexcept nogil:
+    return status_of(books.revert(<Book*>schedule))
+
+
+cdef Status schedule_copy_from(ScheduleHandle schedule, ScheduleHandle source) noexcept nogil:
+    return status_of(books.copy_from(<Book*>schedule, <Book*>source))
+
+
+cdef Status schedule_max_time(
+    ScheduleHandle schedule, const int64_t* products, Py_ssize_t count,
+    int64_t period, int64_t machine, int64_t setup, int64_t replacing, int64_t* time,
+) noexcept nogil:
+    cdef RunView view = RunView(products, count, UNSET, setup, period, machine)
+    return NEGATIVE if count < 0 else status_of(books.max_time(<Book*>schedule, &view, replacing, time))
+
+
+cdef Status schedule_idle(ScheduleHandle schedule, int64_t period, int64_t machine, int64_t* time) noexcept nogil:
+    return status_of(books.idle(<Book*>schedule, period, machine, time))
+
+
+cdef Status schedule_net(ScheduleHandle schedule, int64_t period, int64_t product, int64_t* units) noexcept nogil:
+    return status_of(books.net(<Book*>schedule, period, product, units))
+
+
+cdef Status schedule_run_at(ScheduleHandle schedule, Py_ssize_t place, int64_t* run) noexcept nogil:
+    return status_of(books.run_at(<Book*>schedule, place, run))
+
+
+cdef Status schedule_run(
+    ScheduleHandle schedule, int64_t run, RunFields* fields, int64_t* products, Py_ssize_t room,
+) noexcept nogil:
+    cdef RunView view
+    cdef Fault fault = books.read_run(<Book*>schedule, run, &view, products, room)
+    if not fault:
+        fields[0] = RunFields(view.count, view.time, view.period, view.machine, view.setup)
+    return status_of(fault)
+
+
+cdef Py_ssize_t schedule_len(ScheduleHandle schedule) noexcept nogil:
+    return (<Book*>schedule).table.count
+
+
+cdef int64_t schedule_profit(ScheduleHandle schedule) noexcept nogil:
+    return (<Book*>schedule).ledger.totals.profit
+
+
+cdef int64_t schedule_excess(ScheduleHandle schedule) noexcept nogil:
+    return (<Book*>schedule).ledger.totals.excess
+
+
+cdef int64_t schedule_overtime(ScheduleHandle schedule) noexcept nogil:
+    return (<Book*>schedule).ledger.totals.overtime
+
+
+cdef bint schedule_fits(ScheduleHandle schedule) noexcept nogil:
+    return schedule_excess(schedule) == 0 and schedule_overtime(schedule) == 0

@@ -31,6 +31,7 @@ cdef enum Form:
 
 
 cdef enum:
+    BAD_INPUT = -2  # what `try_max_time` gives in place of an error
     LOCAL_ENTRIES = 64
     MOST_LANES = 1 << 24  # that counts may be spread into
     SHORTEST_GENOME = 8  # from here up, a 0 or 1 for each product is unlikely to be meant as indices

@@ -4,10 +4,10 @@ Compiled code calls in through named symbols, not addresses, so that `cache=True
 Caches hold those names and the types' pickles: a symbol never changes its signature, and none is removed.
 """
 
-from batchtime._numba import batches, functions
-from batchtime._numba.native import CatalogueType, catalogue_type
+from batchtime._numba import batches, functions, schedules
+from batchtime._numba.native import CatalogueType, catalogue_type, schedule_type
 
-__all__ = ["CatalogueType", "batches", "catalogue_type", "functions", "register"]
+__all__ = ["CatalogueType", "batches", "catalogue_type", "functions", "register", "schedule_type", "schedules"]
 
 
 def register() -> None:

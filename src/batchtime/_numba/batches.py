@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from numba import types
-from numba.extending import intrinsic, overload_method
+from numba.extending import overload_method
 
-from batchtime._numba.calls import BATCH_FAILURES, CODES, Call, check_batch, check_numbers, lowering
+from batchtime._numba.calls import BATCH_FAILURES, CODES, Call, check_batch, check_numbers, native
 from batchtime._numba.native import CatalogueType
 
 
@@ -16,17 +16,14 @@ def _emit(call: Call) -> Any:
 
 
 def _register(name: str, fallback: int | None) -> None:
-    def typed(_: Any, problem: Any, products: Any, time_limit: Any, counts: Any) -> Any:
-        return types.int64(problem, products, time_limit, counts), lowering(_emit, fallback)
-
-    native = intrinsic(typed)
+    batch_time = native(types.int64, _emit, fallback)
 
     def method(problem: Any, products: Any = None, time_limit: Any = None, counts: Any = None) -> Callable[..., Any]:
         check_batch(products, counts)
         check_numbers(time_limit=time_limit)
 
         def compiled(problem: Any, products: Any = None, time_limit: Any = None, counts: Any = None) -> Any:
-            return native(problem, products, time_limit, counts)
+            return batch_time(problem, products, time_limit, counts)
 
         return compiled
 

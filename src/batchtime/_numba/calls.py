@@ -10,6 +10,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils, errors
 from numba.cpython.listobj import ListInstance
+from numba.extending import intrinsic
 from numba.typed import listobject
 
 from batchtime._numba.native import call_symbol
@@ -17,7 +18,7 @@ from batchtime._numba.symbols import constants
 
 INT64, INT = ir.IntType(64), ir.IntType(32)
 CODES = constants()
-ABSENT = -5  # a number that was not given; below those that stand for bad ones
+ABSENT = -1  # a number that was not given
 
 Failures = dict[str, tuple[type[Exception], str]]
 
@@ -25,7 +26,7 @@ BATCH_FAILURES: Failures = {
     "BAD_ENTRY": (IndexError, "an entry of products is out of range"),
     "NO_MEMORY": (MemoryError, "there is no memory for the batch"),
     "BAD_NUMBER": (ValueError, "products and counts must be whole numbers, and counts must not be negative"),
-    "HUGE_NUMBER": (OverflowError, "products and counts must be at most 2**63 - 1"),
+    "HUGE_NUMBER": (OverflowError, "an entry of products or counts is too large"),
     "BAD_LENGTH": (ValueError, "counts or a mask of the wrong length: must have one entry per product"),
 }
 
@@ -70,8 +71,8 @@ class Call:
         kind, value = self.arguments[place]
         return cgutils.create_struct_proxy(kind)(self.context, self.builder, value=value).handle
 
-    def number(self, place: int, name: str, takes_inf: bool = False) -> Any:
-        """An int64 that is not negative, or ABSENT."""
+    def number(self, place: int, name: str, takes_inf: bool = False, is_index: bool = False, least: int = 0) -> Any:
+        """An int64 from `least` up, or ABSENT."""
         builder, (kind, value) = self.builder, self.arguments[place]
         if is_absent(kind):
             return INT64(ABSENT)
@@ -93,11 +94,12 @@ class Call:
                 self.fail_if(builder.and_(is_given, is_bad), error, f"{name} must be {rule}")
         else:
             number = self.context.cast(builder, value, kind, types.int64)
-        is_negative = builder.and_(is_given, builder.icmp_signed("<", number, INT64(0)))
-        if getattr(kind, "signed", True):
-            self.fail_if(is_negative, ValueError, f"{name} must not be negative")
-        else:
-            self.fail_if(is_negative, OverflowError, f"{name} must be at most 2**63 - 1")
+        failure: tuple[type[Exception], str] = ValueError, f"{name} must not be negative"
+        if not getattr(kind, "signed", True):
+            least, failure = 0, (OverflowError, f"{name} must be at most 2**63 - 1")
+        elif is_index:
+            failure = IndexError, f"{name} is out of range"
+        self.fail_if(builder.and_(is_given, builder.icmp_signed("<", number, INT64(least))), *failure)
         return builder.select(is_given, number, INT64(ABSENT))
 
     def batch(self, products: int, counts: int) -> tuple[Any, Any]:
@@ -142,22 +144,35 @@ class Call:
         with self.builder.if_then(condition, likely=False):
             self.context.call_conv.return_user_exc(self.builder, error, (message,))
 
-    def result(self, symbol: str, failures: Failures, *arguments: Any) -> Any:
-        """Call a function that gives a fault, and whose last parameter receives an int64."""
+    def invoke(self, symbol: str, failures: Failures, *arguments: Any) -> None:
+        """Call a function that gives 0 or one of those faults."""
         builder = self.builder
-        result = cgutils.alloca_once_value(builder, INT64(0))
-        fault = call_symbol(builder, symbol, INT, *arguments, result)
+        fault = call_symbol(builder, symbol, INT, *arguments)
         has_fault = builder.icmp_signed("!=", fault, INT(0))
         if self.fallback is not None:
-            return builder.select(builder.or_(self._failed, has_fault), INT64(self.fallback), builder.load(result))
+            self._failed = builder.or_(self._failed, has_fault)
+            return
         with builder.if_then(has_fault, likely=False):
             *others, (_, (error, message)) = failures.items()
             for code, failure in others:
                 self.fail_if(builder.icmp_signed("==", fault, INT(CODES[code])), *failure)
             self.context.call_conv.return_user_exc(builder, error, (message,))
-        return builder.load(result)
+
+    def result(self, symbol: str, failures: Failures, *arguments: Any) -> Any:
+        """The same for one whose last parameter receives an int64."""
+        result = cgutils.alloca_once_value(self.builder, INT64(0))
+        self.invoke(symbol, failures, *arguments, result)
+        return self.builder.select(self._failed, INT64(self.fallback or 0), self.builder.load(result))
 
 
-def lowering(emit: Callable[[Call], Any], fallback: int | None = None) -> Callable[..., Any]:
-    """An intrinsic's code generator."""
-    return lambda context, builder, signature, values: emit(Call(context, builder, signature.args, values, fallback))
+def native(result: Any, emit: Callable[[Call], Any], fallback: int | None = None) -> Any:
+    """A function for compiled code, whose code is whatever `emit` makes of its arguments."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        value = emit(Call(context, builder, signature.args[0], cgutils.unpack_tuple(builder, values[0]), fallback))
+        return context.get_dummy_value() if value is None else value
+
+    def typed(_: Any, *arguments: Any) -> Any:
+        return result(types.StarArgTuple(arguments)), generate
+
+    return intrinsic(typed)

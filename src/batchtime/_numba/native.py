@@ -16,11 +16,20 @@ for _name, _address in addresses().items():
 
 
 class CatalogueType(types.Type):  # type: ignore[misc]
+    handle_symbol = "handle"
+
     def __init__(self) -> None:
         super().__init__(name="batchtime.Catalogue")
 
 
-catalogue_type = CatalogueType()
+class ScheduleType(types.Type):  # type: ignore[misc]
+    handle_symbol = "schedule_handle"
+
+    def __init__(self) -> None:
+        super().__init__(name="batchtime.Schedule")
+
+
+catalogue_type, schedule_type = CatalogueType(), ScheduleType()
 
 
 class _HandleModel(models.StructModel):  # type: ignore[misc]
@@ -37,7 +46,7 @@ def call_symbol(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
 
 def _unbox(numba_type: Any, python_object: Any, call: Any) -> Any:
     native = cgutils.create_struct_proxy(numba_type)(call.context, call.builder)
-    native.handle = call_symbol(call.builder, "handle", call.context.get_value_type(types.uintp), python_object)
+    native.handle = call_symbol(call.builder, numba_type.handle_symbol, cgutils.intp_t, python_object)
     native.parent = python_object
     failed = cgutils.is_null(call.builder, native.handle)
     with call.builder.if_then(call.builder.not_(failed)):
@@ -52,6 +61,7 @@ def _box(numba_type: Any, value: Any, call: Any) -> Any:
     return parent
 
 
-register_model(CatalogueType)(_HandleModel)
-unbox(CatalogueType)(_unbox)
-box(CatalogueType)(_box)
+for _type in (CatalogueType, ScheduleType):
+    register_model(_type)(_HandleModel)
+    unbox(_type)(_unbox)
+    box(_type)(_box)

@@ -4,14 +4,23 @@ from libc.stdint cimport int64_t
 
 from batchtime cimport capi
 from batchtime._input cimport listing as codes
-from batchtime._input.listing cimport Fault, Form, Listing, close_listing, list_view, open_listing
+from batchtime._input.listing cimport Fault, Form, Listing, close_listing, list_each_lane, list_view, open_listing
 from batchtime._kernels.builds.choice cimport kernels
+from batchtime._kernels.schedule.types cimport RunView
 from batchtime._kernels.types cimport (
     ABOVE_RANGE, BOOLEAN, FLOATING, INT64, NOT_WHOLE, SIGNED, SIZE_BITS, UNALIGNED, UNSIGNED, Instance, Numbers,
 )
 from batchtime._kernels.widening cimport whole_number
 from batchtime._period.batch_times cimport listed_time
-from batchtime._period.catalogue cimport BAD_INPUT, Catalogue
+from batchtime._period.catalogue cimport Catalogue
+from batchtime._schedule cimport book as books
+from batchtime._schedule.book cimport DEFAULT, Book
+
+
+cdef enum Verb:
+    ADD
+    CHANGE
+    MAX_TIME
 
 
 cdef Fault any_batch_time(
@@ -29,6 +38,42 @@ cdef Fault any_batch_time(
     cdef Fault fault = list_view(&listing, batch, form, whole.count) or listed_time(
         &whole, (<Catalogue>problem).records, &listing, time)
     close_listing(&listing)
+    return fault
+
+
+cdef Fault run_call(
+    Verb verb, Book* book, const Numbers* batch, Form form, int64_t number,
+    int64_t time, int64_t period, int64_t machine, int64_t setup, int64_t* result,
+) noexcept nogil:
+    """`number` is the run to change or replace. With no batch, a change keeps the products."""
+    cdef RunView run = RunView(NULL, DEFAULT, time, setup, period, machine)
+    cdef Fault fault = codes.NO_FAULT
+    cdef Listing listing
+    open_listing(&listing)
+    if batch != NULL:
+        fault = list_view(&listing, batch, form, book.ledger.plant.products)
+        if not fault and listing.lanes != NULL:
+            fault = list_each_lane(&listing)
+        if not fault:
+            run.product = listing.product
+            run.count = listing.count
+    if not fault:
+        if verb == ADD:
+            fault = books.add(book, &run, result)
+        elif verb == CHANGE:
+            fault = books.change(book, number, &run)
+        else:
+            fault = books.max_time(book, &run, number, result)
+    close_listing(&listing)
+    return fault
+
+
+cdef Fault read_run(Book* book, int64_t number, int64_t* products, Py_ssize_t room, int64_t* fields) noexcept nogil:
+    """The fields are the count of products, then those of a Run."""
+    cdef RunView run
+    cdef Fault fault = books.read_run(book, number, &run, products, room)
+    if not fault:
+        fields[0], fields[1], fields[2], fields[3], fields[4] = run.count, run.time, run.period, run.machine, run.setup
     return fault
 
 
@@ -53,6 +98,20 @@ def addresses():
         "limited_batch_time": <size_t><void*>limited_batch_time,
         "product_count": <size_t><void*>product_count,
         "any_batch_time": <size_t><void*>any_batch_time,
+        "run_call": <size_t><void*>run_call,
+        "read_run": <size_t><void*>read_run,
+        "schedule_handle": <size_t><void*>capi.schedule_handle,
+        "schedule_len": <size_t><void*>capi.schedule_len,
+        "schedule_profit": <size_t><void*>capi.schedule_profit,
+        "schedule_excess": <size_t><void*>capi.schedule_excess,
+        "schedule_overtime": <size_t><void*>capi.schedule_overtime,
+        "remove": <size_t><void*>books.remove,
+        "keep": <size_t><void*>books.keep,
+        "revert": <size_t><void*>books.revert,
+        "copy_from": <size_t><void*>books.copy_from,
+        "idle": <size_t><void*>books.idle,
+        "net": <size_t><void*>books.net,
+        "run_at": <size_t><void*>books.run_at,
         "whole_number": <size_t><void*>whole_number,
     }
 
@@ -60,10 +119,12 @@ def addresses():
 def constants():
     return {
         "SIGNED": SIGNED, "UNSIGNED": UNSIGNED, "FLOATING": FLOATING, "BOOLEAN": BOOLEAN, "SIZE_BITS": SIZE_BITS,
-        "UNALIGNED": UNALIGNED, "NOT_WHOLE": NOT_WHOLE, "ABOVE_RANGE": ABOVE_RANGE, "BAD_INPUT": BAD_INPUT,
-        "EVERY_PRODUCT": codes.EVERY_PRODUCT, "INDICES": codes.INDICES,
+        "UNALIGNED": UNALIGNED, "NOT_WHOLE": NOT_WHOLE, "ABOVE_RANGE": ABOVE_RANGE,
+        "BAD_INPUT": codes.BAD_INPUT, "EVERY_PRODUCT": codes.EVERY_PRODUCT, "INDICES": codes.INDICES,
         "PADDED_INDICES": codes.PADDED_INDICES, "COUNTS": codes.COUNTS,
         "BAD_ENTRY": codes.BAD_ENTRY, "NO_MEMORY": codes.NO_MEMORY,
         "BAD_NUMBER": codes.BAD_NUMBER, "HUGE_NUMBER": codes.HUGE_NUMBER,
-        "BAD_LENGTH": codes.BAD_LENGTH,
+        "BAD_LENGTH": codes.BAD_LENGTH, "BAD_PERIOD": codes.BAD_PERIOD, "BAD_MACHINE": codes.BAD_MACHINE,
+        "BAD_RUN": codes.BAD_RUN, "BAD_PLACE": codes.BAD_PLACE, "OUT_OF_RANGE": codes.OUT_OF_RANGE, "BUSY": codes.BUSY,
+        "OTHER_PLANT": codes.OTHER_PLANT, "ADD": ADD, "CHANGE": CHANGE, "MAX_TIME": MAX_TIME,
     }

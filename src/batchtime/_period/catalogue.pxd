@@ -5,10 +5,6 @@ from batchtime._kernels.types cimport Instance, Record
 from batchtime._model.solution cimport Solution
 
 
-cdef enum:
-    BAD_INPUT = -2  # what `try_max_time` gives in place of an error
-
-
 cdef class Catalogue:
     cdef object __weakref__
     cdef object memory  # the instance's four arrays, then the records

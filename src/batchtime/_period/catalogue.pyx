@@ -6,7 +6,7 @@ from libc.string cimport memcpy
 
 from batchtime._input.gathering cimport Batch, close_batch, gather, open_batch, sort_batch, start_batch
 from batchtime._input.listing cimport (
-    INDICES, PADDED_INDICES, Fault, close_listing, convert_listing, listed_arrays, open_listing, raise_fault,
+    BAD_INPUT, INDICES, PADDED_INDICES, Fault, close_listing, convert_listing, listed_arrays, open_listing, raise_fault,
     read_listing,
 )
 from batchtime._input.population cimport Population

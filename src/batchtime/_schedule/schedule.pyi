@@ -64,6 +64,16 @@ class Schedule:
         setup: Number | None = None,
         replacing: Number | None = None,
     ) -> int: ...
+    def try_max_time(
+        self,
+        products: Products = None,
+        *,
+        counts: Products = None,
+        period: Number | None = None,
+        machine: Number | None = None,
+        setup: Number | None = None,
+        replacing: Number | None = None,
+    ) -> int: ...
     def max_times(
         self,
         *,

@@ -3,7 +3,10 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from batchtime._input.listing cimport Fault, close_listing, list_each_lane, open_listing, read_listing
+from batchtime._input.listing cimport (
+    BAD_INPUT, PADDED_INDICES, Fault, close_listing, convert_listing, list_each_lane, listed_arrays, open_listing,
+    read_listing,
+)
 from batchtime._input.population cimport Population
 from batchtime._input.values cimport (
     AMOUNT, INDEX, as_integer, data_of, new_vector, plain_integer, plain_number, publish,
@@ -181,6 +184,21 @@ cdef class Schedule:
         finally:
             close_listing(&listing)
         return time
+
+    def try_max_time(self, products=None, *, counts=None, period=None, machine=None, setup=None, replacing=None):
+        """`max_time` for loops that cannot raise, such as Numba's prange: -1 pads a batch, and bad input gives -2."""
+        cdef Listing listing
+        open_listing(&listing)
+        try:
+            if products is not None and counts is None:
+                convert_listing(&listing, products, None, self.book.ledger.plant.products, self.orders, PADDED_INDICES)
+                products = listed_arrays(&listing)[0]
+            return self.max_time(
+                products, counts=counts, period=period, machine=machine, setup=setup, replacing=replacing)
+        except (ValueError, IndexError, OverflowError, RuntimeError):
+            return BAD_INPUT
+        finally:
+            close_listing(&listing)
 
     def max_times(
         self, *, indices=None, counts=None, period=None, machine=None, setup=None, replacing=None, threads=1, out=None

@@ -16,14 +16,14 @@
 from libc.stdint cimport INT64_MAX, int64_t
 
 from batchtime._kernels.schedule.overlay cimport (
-    LEAST_NET, MOST_SPARE, NET, OFFER, OLD_OFFER, Overlay, clock_of, copy_row, free_clock, lane_of, list_members,
-    note_offer, outside, row_of, sum_offers, take_out_members,
+    LEAST_NET, MOST_SPARE, NET, OFFER, OLD_OFFER, Overlay, Span, clock_of, copy_row, free_clock, is_week, lane_of,
+    list_members, note_offer, outside, row_of, span_of, sum_offers, take_out_members,
 )
 from batchtime._kernels.schedule.types cimport (
     ELSEWHERE, FIRST_ENDLESS, NO_TIME, PAST_RANGE, RANGE, Ledger, Member, Move, Plant,
 )
 from batchtime._kernels.support.simd cimport (
-    LANES, any_negative, first_lane, if_negative, lane_numbers, load, max_everywhere, min_onwards, positive_part, splat,
+    LANES, any_nonzero, first_lane, if_negative, lane_numbers, load, max_everywhere, min_onwards, positive_part, splat,
     store, unless_negative, vec, vec_max, vec_min,
 )
 from batchtime._kernels.support.wide cimport (
@@ -177,16 +177,16 @@ cdef inline Py_ssize_t worst_lane(Question* question, int64_t time) noexcept nog
     cdef const Plant* plant = &question.ledger.plant
     cdef int64_t* kept = overlay.held + overlay.width  # the other row has served its purpose
     cdef const Member* member
-    cdef Py_ssize_t i, lane, worst = -1
-    cdef int64_t over, most = 0
-    cdef vec made, forced, left, spare
+    cdef Py_ssize_t i, lane
+    cdef vec total, over, most = splat(0), worst = splat(-1)
+    cdef vec made, forced, left, spare, offers
     copy_row(overlay, kept, overlay.held)
     overlay.offer_count = 0
     for i in range(overlay.count):
         member = overlay.members + i
         made = splat(member.rate * time)
         forced = splat(max(member.forced_before, member.forced_after + member.rate * time))
-        lane = overlay.first
+        lane, offers = overlay.first, forced
         while lane < overlay.width:
             left = load(row_of(overlay, member, NET) + lane)
             left = positive_part(left + unless_negative(outside(lane, question.start, member), made))
@@ -195,25 +195,26 @@ cdef inline Py_ssize_t worst_lane(Question* question, int64_t time) noexcept nog
                 load(row_of(overlay, member, MOST_SPARE) + lane))
             store(kept + lane, load(kept + lane) + left - spare)
             store(row_of(overlay, member, OFFER) + lane, vec_max(spare, forced))
-            lane += LANES
-        note_offer(overlay, member)
+            lane, offers = lane + LANES, offers | spare
+        note_offer(overlay, member, any_nonzero(offers))
     sum_offers(overlay, question.ledger, NULL)
-    for lane in range(lane_of(plant, -1), overlay.width):
-        over = kept[lane] + overlay.refused[lane] - plant.stock_total[lane]
-        if over > most and plant.stock_total[lane] <= RANGE:
-            worst, most = lane, over
-    return worst
+    lane = overlay.first
+    while lane < overlay.width:
+        total = load(plant.stock_total + lane)
+        over = unless_negative(splat(RANGE) - total, load(kept + lane) + load(overlay.refused + lane) - total)
+        worst = if_negative(most - over, lane_numbers() + splat(lane), worst)
+        most, lane = vec_max(most, over), lane + LANES
+    return first_lane(max_everywhere(if_negative(most - max_everywhere(most), splat(-1), worst)))
 
 
-cdef inline int64_t longest_run(const Ledger* ledger, const Move* move, int64_t* scratch) noexcept nogil:
-    """For the move's added run, whatever its time. Gives a time, or a negative from types.pxd."""
+cdef inline int64_t longest_in(Span span, const Ledger* ledger, const Move* move, int64_t* scratch) noexcept nogil:
     cdef Question question
     cdef Overlay* overlay = &question.overlay
     cdef const Plant* plant = &ledger.plant
     cdef Py_ssize_t i, lane, outlets
     cdef int64_t overtime, before, rates = 0, busy = free_clock(ledger, move, &overtime)
     cdef int64_t time = plant.time_limit[clock_of(plant, &move.added)]
-    cdef int fault = list_members(overlay, ledger, move, scratch)
+    cdef int fault = list_members(overlay, span, ledger, move, scratch)
     if fault or move.added.setup > RANGE:
         return fault or PAST_RANGE
     busy += move.added.setup
@@ -223,7 +224,7 @@ cdef inline int64_t longest_run(const Ledger* ledger, const Move* move, int64_t*
     take_out_members(overlay, ledger, &move.removed)
     lane = overlay.first
     while lane < overlay.width:
-        if any_negative(splat(0) - load(overlay.held + overlay.width + lane)):
+        if any_nonzero(load(overlay.held + overlay.width + lane)):
             return NO_TIME  # another product is past its own stock limit
         lane += LANES
     question.ledger, question.start, question.least = ledger, lane_of(plant, move.added.period), 0
@@ -246,3 +247,10 @@ cdef inline int64_t longest_run(const Ledger* ledger, const Move* move, int64_t*
             if time == before:
                 return PAST_RANGE
     return NO_TIME
+
+
+cdef inline int64_t longest_run(const Ledger* ledger, const Move* move, int64_t* scratch) noexcept nogil:
+    """For the move's added run, whatever its time. Gives a time, or a negative from types.pxd."""
+    if is_week(&ledger.plant):
+        return longest_in(Span(0, 8), ledger, move, scratch)
+    return longest_in(span_of(&ledger.plant), ledger, move, scratch)

@@ -6,8 +6,8 @@ from batchtime._kernels.schedule.types cimport (
     BACKLOG_COST, BAD_PRODUCT, ELSEWHERE, FIRST_ENDLESS, MEMBER_ROWS, SHARED_ROWS, Ledger, Member, Move, Plant, RunView,
 )
 from batchtime._kernels.support.simd cimport (
-    LANES, first_lane, if_negative, lane_numbers, load, max_everywhere, min_onwards, positive_part, splat, store,
-    sum_lanes, unless_negative, vec, vec_max, vec_min,
+    LANES, any_nonzero, first_lane, if_negative, lane_numbers, load, max_everywhere, min_onwards, positive_part, splat,
+    store, sum_lanes, unless_negative, vec, vec_max, vec_min,
 )
 
 
@@ -20,8 +20,13 @@ cdef enum:
     MOST_SPARE
 
 
+# The lanes that vectors cover.
+cdef struct Span:
+    Py_ssize_t first, width
+
+
 cdef struct Overlay:
-    Py_ssize_t first, width  # the lanes that vectors cover
+    Py_ssize_t first, width  # as in a Span
     Py_ssize_t count, offer_count
     Member* members
     const Member** offering  # those whose offers may have changed
@@ -36,6 +41,15 @@ cdef inline Py_ssize_t lane_of(const Plant* plant, int64_t period) noexcept nogi
     return plant.width - plant.periods + period
 
 
+cdef inline Span span_of(const Plant* plant) noexcept nogil:
+    return Span(lane_of(plant, -1) // LANES * LANES, plant.width)
+
+
+cdef inline bint is_week(const Plant* plant) noexcept nogil:
+    """Whether the span is Span(0, 8). Callers then pass that constant, so that the compiler unrolls every loop."""
+    return plant.width == 8 and lane_of(plant, -1) < LANES
+
+
 cdef inline int64_t* row_of(const Overlay* overlay, const Member* member, int row) noexcept nogil:
     return member.rows + row * overlay.width
 
@@ -47,19 +61,19 @@ cdef inline vec outside(Py_ssize_t lane, Py_ssize_t start, const Member* member)
 
 
 cdef inline void place_overlay(
-    Overlay* overlay, const Plant* plant, Py_ssize_t entries, int64_t* scratch
+    Overlay* overlay, Span span, Py_ssize_t entries, int64_t* scratch
 ) noexcept nogil:
-    overlay.first, overlay.width = lane_of(plant, -1) // LANES * LANES, plant.width
+    overlay.first, overlay.width = span.first, span.width
     overlay.count = overlay.offer_count = 0
-    overlay.held, overlay.refused = scratch, scratch + 2 * plant.width
-    overlay.worst_set = scratch + 3 * plant.width
-    overlay.members = <Member*>(scratch + (SHARED_ROWS + MEMBER_ROWS * entries) * plant.width)
+    overlay.held, overlay.refused = scratch, scratch + 2 * span.width
+    overlay.worst_set = scratch + 3 * span.width
+    overlay.members = <Member*>(scratch + (SHARED_ROWS + MEMBER_ROWS * entries) * span.width)
     overlay.offering = <const Member**>(overlay.members + entries)
 
 
 cdef inline Member* new_member(Overlay* overlay, const Plant* plant, int64_t product) noexcept nogil:
     cdef Member* member = overlay.members + overlay.count
-    member.product, member.rate, member.removed = product, 0, 0
+    member.product, member.rate, member.removed, member.has_offered = product, 0, 0, False
     member.facts = plant.facts + product * (ELSEWHERE + plant.sets)
     member.rows = overlay.worst_set + (1 + MEMBER_ROWS * overlay.count) * overlay.width
     overlay.count += 1
@@ -78,13 +92,15 @@ cdef inline Member* member_for(
     return new_member(overlay, plant, product)
 
 
-cdef inline int list_members(Overlay* overlay, const Ledger* ledger, const Move* move, int64_t* scratch) noexcept nogil:
+cdef inline int list_members(
+    Overlay* overlay, Span span, const Ledger* ledger, const Move* move, int64_t* scratch
+) noexcept nogil:
     cdef const Plant* plant = &ledger.plant
     cdef Py_ssize_t i, entries = move.added.count + move.removed.count
     cdef int slot_bits = 5
     cdef int64_t product, units
     cdef Member* member
-    place_overlay(overlay, plant, entries, scratch)
+    place_overlay(overlay, span, entries, scratch)
     cdef uint32_t* slots = <uint32_t*>(overlay.offering + entries)
     memset(slots, 0, 32 * sizeof(uint32_t))
     while (<Py_ssize_t>1 << slot_bits) < 2 * entries:
@@ -106,15 +122,18 @@ cdef inline int list_members(Overlay* overlay, const Ledger* ledger, const Move*
     return 0
 
 
-cdef inline void count_terms(
+cdef inline bint count_terms(
     Overlay* overlay, const Plant* plant, const Member* member, const int64_t* net, bint is_added
 ) noexcept nogil:
-    """Add the terms of a row of nets and set the member's OFFER, or take them out and set its OLD_OFFER."""
+    """Add the terms of a row of nets and set the member's OFFER, or take them out and set its OLD_OFFER.
+
+    Gives whether it offers anything.
+    """
     cdef const int64_t* limit = plant.stock_limit + member.product * overlay.width
     cdef int64_t* offer = row_of(overlay, member, OFFER if is_added else OLD_OFFER)
     cdef int64_t* held = overlay.held
     cdef Py_ssize_t first = overlay.first, width = overlay.width, lane = first
-    cdef vec forced = splat(0), late = splat(0), spare = splat(INT64_MAX)
+    cdef vec forced = splat(0), late = splat(0), offers = splat(0), spare = splat(INT64_MAX)
     cdef vec left, kept, over
     while lane < width:
         forced = vec_max(forced, load(net + lane) - load(limit + lane))
@@ -128,11 +147,13 @@ cdef inline void count_terms(
         kept = left - spare
         over = positive_part(kept - load(limit + lane))
         store(offer + lane, vec_max(spare, forced))
+        offers |= spare
         store(held + lane, load(held + lane) + kept if is_added else load(held + lane) - kept)
         store(held + width + lane, load(held + width + lane) + over if is_added else load(held + width + lane) - over)
     # Backlog is greatest with no runs, where its cost is within RANGE. At no cost, its sum need not be.
     if member.facts[<int>BACKLOG_COST]:
         overlay.backlog_cost += member.facts[<int>BACKLOG_COST] * sum_lanes(late) * (1 if is_added else -1)
+    return any_nonzero(offers | forced)
 
 
 cdef inline void copy_row(const Overlay* overlay, int64_t* target, const int64_t* source) noexcept nogil:
@@ -156,24 +177,21 @@ cdef inline void shift_net(
 cdef inline void take_out_members(Overlay* overlay, const Ledger* ledger, const RunView* removed) noexcept nogil:
     """Leave `held` with the other products' terms, and each member's NET without the removed run."""
     cdef const int64_t* net
-    cdef const Member* member
+    cdef Member* member
     cdef Py_ssize_t i
     copy_row(overlay, overlay.held, ledger.held.current)
     copy_row(overlay, overlay.held + overlay.width, ledger.held.current + overlay.width)
     for i in range(overlay.count):
         member = overlay.members + i
         net = ledger.net + member.product * overlay.width
-        count_terms(overlay, &ledger.plant, member, net, False)
+        member.has_offered = count_terms(overlay, &ledger.plant, member, net, False)
         shift_net(overlay, member, net, lane_of(&ledger.plant, removed.period), -member.removed)
 
 
-cdef inline void note_offer(Overlay* overlay, const Member* member) noexcept nogil:
-    """List the member if its offer has changed. Most often nothing is spare or forced, and the sets can be skipped."""
-    cdef const int64_t* old_offer = row_of(overlay, member, OLD_OFFER)
-    cdef const int64_t* offer = row_of(overlay, member, OFFER)
+cdef inline void note_offer(Overlay* overlay, const Member* member, bint offers) noexcept nogil:
+    """List the member if its offer may have changed. With nothing spare or forced, it can skip the sets."""
     overlay.offering[overlay.offer_count] = member
-    # An offer never falls, so the last is the largest.
-    overlay.offer_count += (old_offer[overlay.width - 1] | offer[overlay.width - 1]) != 0
+    overlay.offer_count += offers | member.has_offered
 
 
 cdef inline void sum_offers(const Overlay* overlay, const Ledger* ledger, int64_t* offered) noexcept nogil:

@@ -86,6 +86,7 @@ cdef struct Member:
     int64_t removed  # units
     const int64_t* facts
     int64_t* rows  # MEMBER_ROWS of scratch
+    bint has_offered
     int64_t forced_before, forced_after  # for `longest_run`
 
 

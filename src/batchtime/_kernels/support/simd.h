@@ -123,6 +123,7 @@ static inline int64_t first_lane(vec a) {
     return first;
 }
 
+static inline int any_nonzero(vec a) { return nonzero_lanes(a) != 0; }
 static inline vec positive_part(vec a) { return LANES == 8 ? vec_max(a, splat(0)) : unless_negative(a, a); }
 
 #endif

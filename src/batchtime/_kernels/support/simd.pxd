@@ -14,6 +14,7 @@ cdef extern from "simd.h" nogil:
     vec unless_negative(vec test, vec a)  # a, with 0 in the lanes where test is negative
     vec positive_part(vec a)
     bint any_negative(vec a)
+    bint any_nonzero(vec a)
     int64_t sum_lanes(vec a)
     int64_t or_lanes(vec a)
     int64_t first_lane(vec a)

@@ -1,0 +1,172 @@
+"""A Schedule inside @numba.njit does just what it does in Python."""
+
+import itertools
+import threading
+
+import numpy as np
+import pytest
+from schedules import CASES, totals
+from support import run_python
+
+import batchtime as bt
+
+numba = pytest.importorskip("numba")
+
+
+def walk(rng, s, best, steps):
+    """Every call, with every keyword. It notes all that it sees."""
+    seen = [0]
+    for _ in range(steps):
+        kind, period, machine = rng.integers(0, 9), rng.integers(0, 3), rng.integers(0, 2)
+        lanes, counts = rng.integers(0, 6, rng.integers(0, 12)), rng.integers(0, 3, 6) * rng.integers(0, 2) * 30
+        run = s.run_at(rng.integers(0, len(s))) if len(s) else s.add(lanes, 3)
+        if kind == 0:
+            seen.append(s.add(lanes, rng.integers(0, 40), period=period, machine=machine, setup=10))
+        elif kind == 1:
+            seen.append(s.add(counts=counts, time=1.0))
+        elif kind == 2:
+            s.change(run, lanes, period=period if machine else None)
+        elif kind == 3:
+            s.change(run=run, time=max(s.max_time(s.run(run).products, replacing=run), 0), machine=machine, setup=2)
+        elif kind == 4:
+            s.change(run, counts=counts > 0)
+        elif kind == 5:
+            s.remove(run)
+        elif kind == 6:
+            s.keep()
+            best.copy_from(source=s)
+        else:
+            s.revert()
+        seen += [s.profit, s.excess, s.overtime, int(s.fits), len(s), best.profit, s.idle(period, machine=machine)]
+        seen += [s.net(product=2, period=period), s.max_time([0, 1], period=period, machine=machine, setup=4)]
+        seen += [s.max_time(counts=counts, replacing=-1), s.try_max_time(lanes - 1, period=period + 1)]
+        if len(s):
+            products, time, period, machine, setup = s.run(s.run_at(len(s) - 1))
+            seen += [len(products), products.sum(), time, period, machine, setup]
+    return seen
+
+
+compiled_walk = numba.njit(nogil=True)(walk)
+
+
+def two_schedules():
+    schedule = bt.instances.random_plant(6, 3, 2, 2).schedule
+    return schedule, schedule.copy()
+
+
+def test_one_search_runs_with_and_without_numba(every_path):
+    plain, compiled = two_schedules(), two_schedules()
+    assert compiled_walk(np.random.default_rng(0), *compiled, 3000) == walk(np.random.default_rng(0), *plain, 3000)
+    assert totals(compiled[0]) == totals(bt.reference.Schedule.of(compiled[0]))
+
+
+def test_a_schedule_and_a_run_come_back_to_python():
+    schedule = two_schedules()[0]
+    found, run = numba.njit(lambda s: (s, s.run(s.add((1, 0), 5, machine=1))))(schedule)
+    assert (found is schedule, type(run), run) == (True, bt.Run, bt.Run([1, 0], 5, 0, 1, 0))
+
+
+def faulty(s, other, case):
+    if case == 0:
+        s.add([4], 1)
+    elif case == 1:
+        s.add([0], 1, period=2)
+    elif case == 2:
+        s.add([0], 1, machine=-1)
+    elif case == 3:
+        s.add([0], -1)
+    elif case == 4:
+        s.add([0], 2**60)
+    elif case == 5:
+        s.change(7, time=1)
+    elif case == 6:
+        s.change(0, time=0.5)
+    elif case == 7:
+        s.remove(-1)
+    elif case == 8:
+        s.max_time([0], replacing=3)
+    elif case == 9:
+        s.run(s.run_at(1))
+    elif case == 10:
+        s.run(5)
+    elif case == 11:
+        s.idle(0, 2)
+    elif case == 12:
+        s.net(0, 4)
+    elif case == 13:
+        s.add(counts=[1, 1], time=1)
+    else:
+        s.copy_from(other)
+
+
+def test_errors_are_pythons_and_change_nothing():
+    schedule, compiled = bt.Schedule(**CASES["EPP001"]["schedule"]), numba.njit(faulty)
+    schedule.add([1], 9)
+    before = totals(schedule), schedule.run(0)
+    for case in range(15):
+        with pytest.raises((ValueError, IndexError, OverflowError)) as caught:
+            faulty(schedule, two_schedules()[0], case)
+        with pytest.raises(caught.type):
+            compiled(schedule, two_schedules()[0], case)
+    assert (totals(schedule), schedule.run(0)) == before
+    for call in (lambda s: s.max_time(), lambda s: s.remove(None), lambda s: s.add([0], "1"), lambda s: s.copy_from(1)):
+        with pytest.raises(numba.TypingError, match="give products or counts|must be a"):
+            numba.njit(call)(schedule)
+
+
+def test_questions_in_a_parallel_loop():
+    @numba.njit(parallel=True)
+    def times(s, rows):
+        out = np.zeros(len(rows), np.int64)
+        for i in numba.prange(len(rows)):
+            out[i] = s.try_max_time(rows[i], period=1)
+        return out
+
+    schedule, rows = two_schedules()[0], np.random.default_rng(0).integers(-1, 6, (5000, 3))
+    expected = schedule.max_times(indices=rows, period=1)
+    rows[7], expected[7] = 6, -2
+    assert times(schedule, rows).tolist() == expected.tolist()
+
+
+def test_two_threads_that_edit_one_schedule_get_errors_and_leave_it_whole():
+    schedule, best = two_schedules()
+    errors, rounds = [], itertools.count()
+    compiled_walk(np.random.default_rng(0), schedule, best, 1)
+
+    def misuse(seed):
+        rng = np.random.default_rng(seed)
+        while len(errors) < 100 and next(rounds) < 20_000:
+            try:
+                compiled_walk(rng, schedule, best, 300)
+            except RuntimeError as error:
+                errors.append(error)
+            except IndexError:
+                pass  # the other thread removed the run
+
+    threads = [threading.Thread(target=misuse, args=[seed]) for seed in range(2)]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    assert "another thread is using this schedule" in str(errors[0])
+    assert totals(schedule) == totals(bt.reference.Schedule.of(schedule))
+
+
+CACHED = """
+import numba, batchtime as bt
+
+@numba.njit(cache=True, nogil=True)
+def longest(s):
+    run = s.add([0, 1], s.max_time([0, 1], setup=10), setup=10)
+    return s.run(run).time, s.profit, len(s)
+
+print(*longest(bt.instances.plant("EPP001").schedule), len(longest.stats.cache_hits))
+"""
+
+
+def test_a_second_process_gets_a_cache_hit(tmp_path):
+    script = tmp_path / "cached.py"
+    script.write_text(CACHED)
+    for hits, path in ((0, ""), (1, "baseline")):
+        result = run_python(script, NUMBA_CACHE_DIR=str(tmp_path), BATCHTIME_CPU=path)
+        assert (result.stdout, result.stderr) == (f"410 1249000 1 {hits}\n", "")
