@@ -20,7 +20,14 @@ VECTOR_FLAGS = {
 }
 
 # Kernels pass constants to their helpers to get loops of a fixed length, which only works if those are inlined.
-KERNEL_FLAGS = ["-O3", "-DCYTHON_INLINE=inline __attribute__((always_inline))"]
+# Nothing reads the floating-point flags, and guarding them would stop loops over doubles from being vectorised.
+# So would unrolling a tile's sixteen lanes first, which GCC does unless it is told not to.
+KERNEL_FLAGS = [
+    "-O3",
+    "-fno-trapping-math",
+    "--param=max-completely-peel-times=8",
+    "-DCYTHON_INLINE=inline __attribute__((always_inline))",
+]
 
 DIRECTIVES = {
     "language_level": 3,

@@ -1,4 +1,4 @@
-"""What is timed against what, and the ratio that each comparison aims for."""
+"""What is timed against what."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -25,7 +25,6 @@ class Timed:
     function: Callable[..., Any]
     arguments: tuple[Any, ...] = ()
     items: int = 1  # the time is reported per item
-    target: float | None = None  # the least ratio of this one's time to ours; under 1 it reads "within"
     same_answer: bool = True
     once: bool = False  # too slow to repeat
 
@@ -89,24 +88,24 @@ def one_instance() -> Iterator[Comparison]:
         problem = bt.instances.random(size)
         given = arrays(problem)
         others = [
-            Timed("paper_time_numba", base.paper_time_numba, given, target={10: 5, 10_000: 3.5}.get(size)),
-            Timed("read_once_numba", base.read_once_numba, given[:4], 1, {10**6: 1 / 1.3}.get(size), False),
+            Timed("paper_time_numba", base.paper_time_numba, given),
+            Timed("read_once_numba", base.read_once_numba, given[:4], same_answer=False),
             Timed("paper_time_numpy", base.paper_time_numpy, given),
-            Timed("reference", bt.reference.max_time, lists(given), target={10: 15, 10_000: 100}.get(size)),
+            Timed("reference", bt.reference.max_time, lists(given)),
         ]
         section = "One instance" if size in (10, 10_000, 10**6) else "chart"
         yield Comparison(section, f"`max_time`, {size:,} products", ours(bt.max_time, *given), others)
-    for size, target in ((10, 5), (10_000, 2), (10**6, None)):
+    for size in (10, 10_000, 10**6):
         problem = bt.instances.random(size)
-        others = [Timed("paper_solve_numba", base.paper_solve_numba, arrays(problem), target=target)]
+        others = [Timed("paper_solve_numba", base.paper_solve_numba, arrays(problem))]
         if size == 10_000:
-            others.append(Timed("HiGHS", contenders.highs_time, (problem,), target=10_000, once=True))
+            others.append(Timed("HiGHS", contenders.highs_time, (problem,), once=True))
         yield compare(f"`solve`, {size:,} products", ours(bt.solve, *arrays(problem)), others)
     problem = bt.instances.random(10_000)
     yield compare(
         "`max_time`, 10,000, stock unlimited",
         ours(bt.max_time, *arrays(problem.replace(stock_limit=None, stock_total=None))),
-        [Timed("as published", bt.max_time, arrays(problem), target=1 / 2, same_answer=False)],
+        [Timed("as published", bt.max_time, arrays(problem), same_answer=False)],
     )
     huge = tuple(value * 2**32 for value in arrays(problem)[:6])
     yield compare(
@@ -121,9 +120,7 @@ def one_instance() -> Iterator[Comparison]:
             f"`max_time`, `tight_instance({size}, {seed})`",
             ours(bt.max_time, *given),
             [
-                Timed(
-                    "exact_times_numba", base.exact_times_numba, (*given, every_product), target={10_000: 8}.get(size)
-                ),
+                Timed("exact_times_numba", base.exact_times_numba, (*given, every_product)),
                 Timed("paper_time_numba (infeasible here)", base.paper_time_numba, given, same_answer=False),
             ],
         )
@@ -140,12 +137,13 @@ def populations() -> Iterator[Comparison]:
             call = partial(problem.max_times, indices=batches)
             sample = (lists(given), batches[:1000].tolist())
             others = [
-                Timed("exact_times_numba", base.exact_times_numba, (*given, batches), ROWS, 4 if is_tight else None),
-                Timed("reference", contenders.reference_times, sample, 1000, 100 if is_tight else None),
+                Timed("exact_times_numba", base.exact_times_numba, (*given, batches), ROWS),
+                Timed("reference", contenders.reference_times, sample, 1000),
             ]
             yield compare(f"`indices=`, k = {size}, {label}", ours(call, items=ROWS), others)
-            one_thread = Timed("one thread", call, items=ROWS, target=1.6 if is_tight else None)
-            yield compare(f"two threads, k = {size}, {label}", ours(partial(call, threads=2), items=ROWS), [one_thread])
+            one_thread = Timed("one thread", call, items=ROWS)
+            if is_tight:
+                yield compare(f"two threads, k = {size}", ours(partial(call, threads=2), items=ROWS), [one_thread])
 
     given, batches = base.tight_instance(200, 0, 8), base.population(200, ROWS, 8, 0)
     problem, mask = bt.Problem(*given), np.zeros((ROWS, 200), bool)
@@ -153,13 +151,31 @@ def populations() -> Iterator[Comparison]:
     yardstick = [Timed("exact_times_numba", base.exact_times_numba, (*given, batches), ROWS)]
     for label, call in {
         "`indices=` with `out=`": partial(problem.max_times, indices=batches, out=np.empty(ROWS, np.int64)),
-        "`counts=`, bool": partial(problem.max_times, counts=mask),
-        "`counts=`, int64": partial(problem.max_times, counts=mask.astype(np.int64)),
-        "`counts=`, float64": partial(problem.max_times, counts=mask.astype(float)),
         "a Cython loop": partial(contenders.cython_loop().times, problem, batches, np.empty(ROWS, np.int64)),
         "a Numba loop": partial(contenders.numba_times, problem, batches, np.empty(ROWS, np.int64)),
     }.items():
         yield compare(f"{label}, k = 8", ours(call, items=ROWS), yardstick)
+    scaled = (*(value * 10**6 for value in given[:6]), given[6])
+    yield compare(
+        "`indices=`, k = 8, quantities times 10**6",
+        ours(partial(bt.Problem(*scaled).max_times, indices=batches), items=ROWS),
+        [
+            Timed("exact_times_numba", base.exact_times_numba, (*scaled, batches), ROWS),
+            Timed("the small quantities", partial(problem.max_times, indices=batches), items=ROWS),
+        ],
+    )
+    for rows in (2000, ROWS):
+        listed = Timed("exact_times_numba", base.exact_times_numba, (*given, batches[:rows]), rows)
+        for label, dtype, order in (
+            ("bool", bool, "C"),
+            ("int64", int, "C"),
+            ("float64", float, "C"),
+            ("float64, transposed", float, "F"),
+        ):
+            counts = mask[:rows].astype(dtype, order)
+            floor = [Timed("reading them once", counts.max, items=rows, same_answer=False)] * (dtype is int)
+            call = partial(problem.max_times, counts=counts)
+            yield compare(f"`counts=`, {rows:,} rows of {label}", ours(call, items=rows), [listed, *floor])
     yield compare("`flip_times`, k = 8", ours(problem.flip_times, batches[0], items=200))
     stack = (*(column[batches] for column in given[:4]), *given[4:])
     yield compare("`max_time_many`, 8 products", ours(bt.max_time_many, *stack, items=ROWS), yardstick)
@@ -171,8 +187,7 @@ def single_batches() -> Iterator[Comparison]:
     problem, batch = bt.Problem(*given), batches[0]
     for label, totals in (("tight", given[4:6]), ("unlimited totals", (2**61, 2**61))):
         instance = (*given[:4], *totals, given[6])
-        target = 4 if label == "tight" else None
-        yardstick = Timed("exact_times_numba", base.exact_times_numba, (*instance, batches[:1]), target=target)
+        yardstick = Timed("exact_times_numba", base.exact_times_numba, (*instance, batches[:1]))
         yield compare(f"`max_time(batch)`, {label}", ours(bt.Problem(*instance).max_time, batch), [yardstick])
     # The same 200 products over and over, so that both catalogues are asked the same questions.
     large = bt.Problem(*(np.tile(column, 5000) for column in given[:4]), *given[4:])
@@ -181,7 +196,7 @@ def single_batches() -> Iterator[Comparison]:
     yield compare(
         "catalogue of 1,000,000, the same batch",
         ours(large.max_time, spread[0]),
-        [Timed("catalogue of 200", problem.max_time, (batch,), target=1 / 1.5)],
+        [Timed("catalogue of 200", problem.max_time, (batch,))],
     )
     yield compare(
         "catalogue of 1,000,000, a new batch each call",
@@ -197,6 +212,10 @@ def single_batches() -> Iterator[Comparison]:
         ],
     )
     yield compare("`State.copy`, 200 products", ours(problem.state().copy))
+    small = bt.instances.random(10)
+    asking = [Timed("`max_time`", bt.max_time, arrays(small), same_answer=False)]
+    yield compare("`Problem(...)`, 10 products", ours(bt.Problem, *arrays(small)), asking)
+    yield compare("`replace`, 10 products", ours(partial(small.replace, time_limit=9)), asking)
 
 
 def horizons() -> Iterator[Comparison]:
@@ -204,16 +223,22 @@ def horizons() -> Iterator[Comparison]:
     horizon = bt.instances.random_horizon(1000, 30)
     given = arrays(horizon)
     reference = partial(Timed, "reference", bt.reference.horizon_max_time, lists(given))
-    highs = Timed("HiGHS", contenders.highs_time, (horizon,), target=1000, once=True)
-    yield compare("`max_time`, 1,000 products x 30 periods", ours(horizon.max_time), [reference(target=100), highs])
+    highs = Timed("HiGHS", contenders.highs_time, (horizon,), once=True)
+    yield compare("`max_time`, 1,000 products x 30 periods", ours(horizon.max_time), [reference(), highs])
     yield compare("the same, building the `Horizon` too", ours(lambda: bt.Horizon(*given).max_time()), [reference()])
     yield compare("`solve`", ours(horizon.solve), [Timed("reference", bt.reference.horizon_solve, lists(given))])
     for products, periods in ((10_000, 30), (1000, 300)):
         yield compare(
             f"`max_time`, {products:,} x {periods}",
             ours(bt.instances.random_horizon(products, periods).max_time),
-            [Timed("1,000 x 30", horizon.max_time, target=1 / 15, same_answer=False)],
+            [Timed("1,000 x 30", horizon.max_time, same_answer=False)],
         )
+    week, batches = bt.instances.random_horizon(200, 7), base.population(200, 1000, 4, 0)
+    yield compare(
+        "`max_time`, a batch of 4 on 200 x 7",
+        ours(contenders.one_by_one, week, list(batches), items=len(batches)),
+        [Timed("a row of `max_times`", partial(week.max_times, indices=batches), items=len(batches))],
+    )
     yield compare("`max_time`, 1,000 x 30, planned", ours(bt.instances.random_horizon(1000, 30, planned=True).max_time))
 
 

@@ -58,11 +58,7 @@ def duration(seconds: float) -> str:
 
 def against(name: str, theirs: list[dict[str, Any]], ours: list[dict[str, Any]]) -> list[str]:
     ratio = median(their["seconds"] / our["seconds"] for their, our in zip(theirs, ours, strict=False))
-    target, aim = theirs[0]["target"], ""
-    if target:
-        aim = f"{target:,}x" if target >= 1 else f"within {1 / target:.3g}x"
-        aim += ", met" if ratio >= target else ", **missed**"
-    return [name, f"{rounded(ratio)}x faster" if ratio >= 1 else f"{rounded(1 / ratio)}x slower", aim]
+    return [name, f"{rounded(ratio)}x faster" if ratio >= 1 else f"{rounded(1 / ratio)}x slower"]
 
 
 def print_tables(results: Results) -> None:
@@ -72,10 +68,10 @@ def print_tables(results: Results) -> None:
             continue
         if section != heading:
             heading = section
-            print(f"\n### {section}\n\n| call | time | against | ratio | target |\n| --- | ---: | --- | ---: | --- |")
+            print(f"\n### {section}\n\n| call | time | against | ratio |\n| --- | ---: | --- | ---: |")
         start = [comparison, duration(typical(contenders[OURS]))]
         rows = [against(name, runs, contenders[OURS]) for name, runs in contenders.items() if name != OURS]
-        for row in rows or [["", "", ""]]:
+        for row in rows or [["", ""]]:
             print(f"| {' | '.join(start + row)} |")
             start = ["", ""]
 

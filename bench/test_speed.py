@@ -28,9 +28,7 @@ def times_in(result):
 @pytest.mark.parametrize(("sweep", "comparison", "timed"), RUNS)
 def test_speed(benchmark, sweep, comparison, timed):
     benchmark.group = comparison.name
-    benchmark.extra_info.update(
-        section=comparison.section, sweep=sweep, contender=timed.name, items=timed.items, target=timed.target
-    )
+    benchmark.extra_info.update(section=comparison.section, sweep=sweep, contender=timed.name, items=timed.items)
     if timed.once:
         result = benchmark.pedantic(timed.function, timed.arguments)
     else:

@@ -82,6 +82,24 @@ class TestAgainstReference:
             instance = ([value * speed for value in rate], *columns, outlet_total * room, stock_total * room, TOP)
             assert_population_equals_reference(instance, rng, 20, 4)
 
+    @pytest.mark.parametrize("bits", [20, 36, 40, 42, 43, 44, 46])
+    def test_populations_around_50_bits(self, bits):
+        rng = random.Random(bits)
+        for _ in range(25):
+            rate, *columns, outlet_total, stock_total, _ = tight_instance(rng, 12)
+            room = 2**bits + rng.randrange(2**bits)
+            speed = rng.choice([room, room, room >> 10, room >> 19, 1])
+            rate, *columns = (
+                [value * size + rng.randrange(size) for value in column]
+                for size, column in ((speed, rate), *((room, column) for column in columns))
+            )
+            instance = (rate, *columns, outlet_total * room, stock_total * room, rng.choice([TOP, 2**30, 2**30 - 1]))
+            assert_population_equals_reference(instance, rng, 40, 4)
+
+    def test_a_repeated_product_whose_own_time_is_past_31_bits(self):
+        problem = bt.Problem([1, 2**30], [2**32 + 3, 0], 0, 0, 0, 0, TOP)
+        assert problem.max_times(indices=[[0] * 8, [1] * 8]).tolist() == [2**29, 0]
+
     def test_a_catalogue_whose_indices_share_low_bits(self):
         instance = tight_instance(random.Random(3), 9000)
         instance = (*instance[:4], 100, 100, 60)

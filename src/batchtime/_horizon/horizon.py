@@ -110,7 +110,8 @@ class Horizon:
         UnprovenError
             If a solver is needed and cannot decide. It carries the proven bounds.
         """
-        return self._decision(self._tables.trial(products, counts, time_limit)).max_time()
+        found = self._tables.max_time(products, counts, time_limit)
+        return found if isinstance(found, int) else self._decision(found).max_time()
 
     def solve(self, products: Products = None, *, counts: Products = None, time: Number | None = None) -> Solution:
         """The batch's longest run, or a shorter one of the given `time`, with a (periods, products) split.
@@ -150,7 +151,7 @@ class Horizon:
         return self._tables.max_times(indices, counts, threads, out, lambda trial: self._decision(trial).max_time())
 
     def _decision(self, trial: Trial) -> Decision:
-        return Decision(trial, lambda: Conditions(self._fields(), *trial.listed()), self.milp_seconds)
+        return Decision(trial, lambda: Conditions(self._fields(), *trial.listed), self.milp_seconds)
 
     @property
     def _orders(self) -> Orders:

@@ -8,8 +8,8 @@ from libc.stdlib cimport free, malloc
 
 from batchtime._input.gathering cimport Batch, add_lanes, close_batch, gather, open_batch, sort_batch, start_batch
 from batchtime._input.listing cimport (
-    EVERY_PRODUCT, NO_FAULT, NO_MEMORY, Fault, Listing, close_listing, listed_arrays, open_listing, raise_fault,
-    read_listing,
+    EVERY_PRODUCT, NO_FAULT, NO_MEMORY, Fault, Listing, close_listing, list_in_place, listed_arrays, open_listing,
+    raise_fault, read_listing,
 )
 from batchtime._input.population cimport Population, Rows, list_row
 from batchtime._input.values cimport AMOUNT, LIMIT, as_integer, data_of, frozen_view, length_of, read_column
@@ -37,8 +37,8 @@ cdef struct Job:
     Rows rows
 
 
-cdef bint allocate_scratch(Run* run, Py_ssize_t periods, Py_ssize_t products) noexcept nogil:
-    run.overflow = <wide*>malloc(periods * sizeof(wide) + products * sizeof(int64_t))
+cdef bint allocate_scratch(Run* run, Py_ssize_t periods) noexcept nogil:
+    run.overflow = <wide*>malloc(periods * sizeof(wide) + run.count * sizeof(int64_t))
     if run.overflow != NULL:
         run.shipped = <int64_t*>(run.overflow + periods)
     return run.overflow != NULL
@@ -49,6 +49,9 @@ cdef Fault start_run(
 ) noexcept nogil:
     cdef Instance catalogue = plant.first_period
     cdef Py_ssize_t i
+    if listing.form == EVERY_PRODUCT:
+        run[0] = Run(listing.count, listing.product, catalogue.rate, NULL, time_limit, NULL, NULL)
+        return NO_FAULT
     cdef Fault fault = start_batch(batch, &catalogue, listing, NULL, plant.planned_count)
     if fault:
         return fault
@@ -68,30 +71,33 @@ cdef int64_t bound_and_prove(const Periods* periods, const Run* run, bint* is_pr
     return time
 
 
-cdef int solve_rows(const void* untyped_job, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
-    cdef const Job* job = <const Job*>untyped_job
-    cdef const Plant* plant = job.plant
-    cdef Fault fault = NO_FAULT
-    cdef Listing listing
+cdef Fault proven_time(const Plant* plant, const Listing* listing, int64_t time_limit, int64_t* time) noexcept nogil:
+    """Set the time, or UNDECIDED if the kernels cannot prove one."""
     cdef Batch batch
     cdef Run run
-    cdef Py_ssize_t row
-    cdef int64_t time
     cdef bint is_proven
-    if not allocate_scratch(&run, plant.periods.periods, job.rows.first.count + plant.planned_count):
-        return NO_MEMORY
     open_batch(&batch)
-    open_listing(&listing)
-    for row in range(start, stop):
-        fault = list_row(&listing, &job.rows, row) or start_run(
-            &run, &batch, plant, &listing, plant.first_period.time_limit)
-        if fault:
-            break
-        time = bound_and_prove(&plant.periods, &run, &is_proven)
-        job.rows.times[row] = time if is_proven else UNDECIDED
-    close_listing(&listing)
+    cdef Fault fault = start_run(&run, &batch, plant, listing, time_limit)
+    if not fault and not allocate_scratch(&run, plant.periods.periods):
+        fault = NO_MEMORY
+    if not fault:
+        bound = bound_and_prove(&plant.periods, &run, &is_proven)
+        time[0] = bound if is_proven else UNDECIDED
+        free(run.overflow)
     close_batch(&batch)
-    free(run.overflow)
+    return fault
+
+
+cdef int solve_rows(const void* untyped_job, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+    cdef const Job* job = <const Job*>untyped_job
+    cdef Fault fault = NO_FAULT
+    cdef Listing listing
+    open_listing(&listing)
+    while start < stop and not fault:
+        fault = list_row(&listing, &job.rows, start) or proven_time(
+            job.plant, &listing, job.plant.first_period.time_limit, job.rows.times + start)
+        start += 1
+    close_listing(&listing)
     return fault
 
 
@@ -136,7 +142,8 @@ cdef class Tables:
         """`decide(trial)` gives the time of a row that the kernels cannot prove."""
         cdef Population population = Population(indices, counts, self.plant.periods.products, self.orders, out)
         cdef Py_ssize_t row
-        cdef Trial trial
+        cdef Listing listing
+        cdef Fault fault
         if self.plant.planned_count and out is not None:
             # Deciding a row can fail, and must then leave `out` as it was.
             out[...] = self.max_times(population.matrix if counts is None else None,
@@ -144,20 +151,59 @@ cdef class Tables:
             return out
         cdef Job job = Job(&self.plant, population.rows)
         population.run(solve_rows, &job, self.plant.periods.periods * (1 + self.plant.planned_count), threads)
-        for row in range(job.rows.count):
-            if job.rows.times[row] == UNDECIDED:
-                trial = Trial(self)
-                trial.start(list_row(&trial.listing, &job.rows, row), None, self.plant.first_period.time_limit)
-                job.rows.times[row] = decide(trial)
+        open_listing(&listing)
+        try:
+            for row in range(job.rows.count):
+                if job.rows.times[row] == UNDECIDED:
+                    fault = list_row(&listing, &job.rows, row)
+                    if fault:
+                        raise_fault(fault, None, 0)
+                    job.rows.times[row] = decide(self.trial_of(&listing, self.plant.first_period.time_limit))
+        finally:
+            close_listing(&listing)
         return population.result()
 
-    def trial(self, products=None, counts=None, time_limit=None):
-        cdef Trial trial = Trial(self)
-        cdef int64_t limit = self.plant.first_period.time_limit
+    def max_time(self, products, counts, time_limit):
+        """The time if the kernels prove it, and otherwise the Trial."""
+        cdef int64_t time = UNDECIDED, limit = self.plant.first_period.time_limit
+        cdef Listing listing
         if time_limit is not None:
             limit = as_integer(time_limit, "time_limit", LIMIT)
-        read_listing(&trial.listing, products, counts, self.plant.periods.products, self.orders)
-        trial.start(NO_FAULT, products, limit)
+        open_listing(&listing)
+        try:
+            read_listing(&listing, products, counts, self.plant.periods.products, self.orders)
+            if (listing.count + self.plant.planned_count) * self.plant.periods.periods < WORTH_RELEASING_GIL:
+                proven_time(&self.plant, &listing, limit, &time)
+            else:
+                with nogil:
+                    proven_time(&self.plant, &listing, limit, &time)
+            if time != UNDECIDED:
+                return time
+            return self.trial_of(&listing, limit)  # it raises any fault that was met
+        finally:
+            close_listing(&listing)
+
+    def trial(self, products=None, counts=None):
+        cdef Listing listing
+        open_listing(&listing)
+        try:
+            read_listing(&listing, products, counts, self.plant.periods.products, self.orders)
+            return self.trial_of(&listing, self.plant.first_period.time_limit)
+        finally:
+            close_listing(&listing)
+
+    cdef Trial trial_of(self, const Listing* given, int64_t time_limit):
+        cdef Trial trial = Trial(self)
+        cdef Listing listing
+        trial.listed, trial.is_batch = listed_arrays(given), given.form != EVERY_PRODUCT
+        list_in_place(&listing, data_of(trial.listed[0]), given.count)
+        listing.form = given.form
+        listing.lanes = data_of(trial.listed[1])
+        cdef Fault fault = start_run(&trial.run, &trial.batch, &self.plant, &listing, time_limit)
+        if not fault and not allocate_scratch(&trial.run, self.plant.periods.periods):
+            fault = NO_MEMORY
+        if fault:
+            raise_fault(fault, trial.listed[0], self.plant.periods.products)
         return trial
 
 
@@ -166,48 +212,25 @@ cdef class Trial:
     """One batch on a horizon, with its own scratch memory. Tables makes them."""
 
     cdef Tables tables
-    cdef object given  # the listing may lie in it
-    cdef Listing listing
+    cdef readonly tuple listed  # the batch's products, and their lanes
+    cdef bint is_batch
     cdef Batch batch
     cdef Run run
 
     def __cinit__(self, Tables tables not None):
         self.tables = tables
-        open_listing(&self.listing)
         open_batch(&self.batch)
 
-    cdef int start(self, Fault fault, given, int64_t time_limit) except -1:
-        """Go on from the listing, unless reading it met a fault."""
-        cdef const Plant* plant = &self.tables.plant
-        self.given = given
-        if not fault and self.listing.form == EVERY_PRODUCT:
-            self.run = Run(
-                self.listing.count, self.listing.product, plant.first_period.rate, NULL, time_limit, NULL, NULL)
-        elif not fault:
-            fault = start_run(&self.run, &self.batch, plant, &self.listing, time_limit)
-        if not fault and not allocate_scratch(&self.run, plant.periods.periods, self.run.count):
-            fault = NO_MEMORY
-        return raise_fault(fault, given, plant.periods.products) if fault else 0
-
     def __dealloc__(self):
-        close_listing(&self.listing)
         close_batch(&self.batch)
         free(self.run.overflow)
 
-    def listed(self):
-        """The batch's products, and their lanes."""
-        return listed_arrays(&self.listing)
-
     def bound(self):
         """The upper bound, or None if no time is feasible; and whether it is proven to be the optimum."""
-        cdef const Periods* periods = &self.tables.plant.periods
-        cdef int64_t time
         cdef bint is_proven
-        if self.run.count * periods.periods < WORTH_RELEASING_GIL:
-            time = bound_and_prove(periods, &self.run, &is_proven)
-        else:
-            with nogil:
-                time = bound_and_prove(periods, &self.run, &is_proven)
+        cdef int64_t time
+        with nogil:
+            time = bound_and_prove(&self.tables.plant.periods, &self.run, &is_proven)
         return None if time == INFEASIBLE else time, is_proven
 
     def prove(self, int64_t time):
@@ -220,7 +243,7 @@ cdef class Trial:
     def schedule(self, int64_t time, shipped, tuple labels):
         """The Solution, from the given shipments, which must fit, or from those of a successful `prove`."""
         cdef const Periods* periods = &self.tables.plant.periods
-        cdef int64_t* product = NULL if self.listing.form == EVERY_PRODUCT else self.batch.product
+        cdef int64_t* product = self.batch.product if self.is_batch else NULL
         cdef Solution solution = new_solution(time, periods.periods, self.run.count, product, labels)
         cdef Py_ssize_t i
         cdef bint fits

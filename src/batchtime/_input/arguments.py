@@ -60,16 +60,20 @@ def checked_columns(
 
 
 def checked_labels(names: Any, scale: Any, count: int) -> tuple[tuple[str, ...] | None, int]:
-    scale = to_integer(scale, "scale", AMOUNT)
+    scale = scale if type(scale) is int and 0 < scale < 2**63 else to_integer(scale, "scale", AMOUNT)
     if not is_power_of_ten(scale):
         raise ValueError(f"scale is {scale}: must be a power of ten (1, 10, 100, ...)")
     if names is None:
         return None, scale
-    if isinstance(names, str | bytes | Set | Mapping) or not isinstance(names, Iterable):
+    if type(names) not in (list, tuple) and (
+        isinstance(names, str | bytes | Set | Mapping) or not isinstance(names, Iterable)
+    ):
         raise TypeError(f"names is a {type(names).__name__}: must be a sequence of strings, one per product")
     names = tuple(names)
     if len(names) != count:
         raise ValueError(f"names has length {len(names)} but rate has length {count}: they must be equal")
+    if set(map(type, names)) == {str} and len(set(names)) == count:
+        return names, scale
     first_use: dict[str, int] = {}
     for i, name in enumerate(names):
         if not isinstance(name, str):

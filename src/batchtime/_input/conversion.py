@@ -120,7 +120,7 @@ def _from_numbers(array: NDArray[Any], name: str, kind: int, position: Position)
             result[unlimited] = UNLIMITED
             good |= unlimited
     else:
-        result = np.require(array, np.int64, ["C", "A"])
+        result = array.astype(np.int64, order="C", copy=not array.flags.aligned)
         # A uint64 past the range has wrapped to a negative.
         if result.size == 0 or (kind == INDEX and array.dtype.kind == "i") or result.min() >= 0:
             return result

@@ -56,7 +56,9 @@ def check_orders(what: str, known: Orders, given: Iterable[Order]) -> Orders:
 
 
 def with_names(orders: Orders, names: Labels | None) -> Orders:
-    return orders if names is None else check_orders("product", orders, [("names", names)])
+    if names is None:
+        return orders
+    return check_orders("product", orders, [("names", names)]) if orders else (("names", names),)
 
 
 def _compare(what: str, name: str, labels: Labels, other_name: str, other: Labels) -> None:

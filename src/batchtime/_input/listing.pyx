@@ -3,7 +3,6 @@
 cimport numpy as cnp
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free, malloc
-from libc.string cimport memcpy
 
 from batchtime._input.values cimport (
     COUNT, INDEX, OBJECTS, all_within, data_of, new_vector, plain_number, read_numbers, view_numbers,
@@ -17,7 +16,7 @@ from batchtime._input.batch_forms import check_range, checked_counts, checked_pr
 
 cnp.import_array()
 
-cdef object numpy_bool = np.bool_, ZERO = 0
+cdef object numpy_bool = np.bool_
 
 
 cdef int64_t* room_for(Listing* listing, Py_ssize_t entries) noexcept nogil:
@@ -132,8 +131,10 @@ cdef inline bint is_boolean(const void* item) noexcept:
 cdef Fault list_items(Listing* listing, const Numbers* items, Form form, Py_ssize_t size) noexcept:
     """The same for Python objects."""
     cdef bint is_mask = form != COUNTS and items.count and is_boolean((<void**>items.data)[0])
-    cdef Py_ssize_t i, found = 0
+    cdef Py_ssize_t i, found = 0, step = items.step
+    cdef const char* data = items.data
     cdef const void* item
+    cdef const void* nothing = <void*>False  # an object that is known to stand for no lanes
     cdef int64_t lanes
     cdef int64_t* values = room_for(listing, items.count)
     if values == NULL:
@@ -144,12 +145,14 @@ cdef Fault list_items(Listing* listing, const Numbers* items, Form form, Py_ssiz
     if items.count != size:
         return BAD_LENGTH
     for i in range(size):
-        item = (<void**>(items.data + i * items.step))[0]
-        if item == <void*>False or (item == <void*>ZERO and not is_mask):
+        item = (<void**>(data + i * step))[0]
+        if item == nothing:
             continue
         lanes = plain_number(<object>item, COUNT) if is_boolean(item) or (item != NULL and not is_mask) else NOT_WHOLE
         values[found], values[listing.capacity + found] = i, lanes
         found += lanes != 0
+        if lanes == 0:
+            nothing = item
     return keep_counts(listing, values, found)
 
 
@@ -193,10 +196,11 @@ cdef int convert_listing(Listing* listing, products, counts, Py_ssize_t size, tu
 
 cdef tuple listed_arrays(const Listing* listing):
     """Copies of the products and of their lanes."""
-    products, lanes = new_vector(listing.count), np.ones(listing.count, np.int64)
-    memcpy(data_of(products), listing.product, listing.count * sizeof(int64_t))
-    if listing.lanes != NULL:
-        memcpy(data_of(lanes), listing.lanes, listing.count * sizeof(int64_t))
+    cdef Py_ssize_t i
+    products, lanes = new_vector(listing.count), new_vector(listing.count)
+    for i in range(listing.count):
+        data_of(products)[i] = listing.product[i]
+        data_of(lanes)[i] = 1 if listing.lanes == NULL else listing.lanes[i]
     return products, lanes
 
 

@@ -4,7 +4,10 @@ cimport cython
 cimport numpy as cnp
 
 from batchtime._input.listing cimport COUNTS, NO_FAULT, NO_MEMORY, PADDED_INDICES, close_listing, open_listing
-from batchtime._input.values cimport all_within, data_of, deliver_times, dtype_of, is_clean, thread_count, times_array
+from batchtime._input.values cimport (
+    COUNT, INDEX, Kind, all_within, data_of, deliver_times, dtype_of, is_clean, new_vector, read_column, thread_count,
+    times_array, view_numbers,
+)
 from batchtime._kernels.threads cimport RowWork, run_rows
 from batchtime._kernels.types cimport BOOLEAN, Numbers
 
@@ -24,15 +27,33 @@ cdef int check_rows(const void* rows, Py_ssize_t start, Py_ssize_t stop) noexcep
     return fault
 
 
+cdef object stacked(rows, Kind kind):
+    """A list or tuple of rows as one array, or None if that needs Python."""
+    cdef Numbers numbers
+    cdef Py_ssize_t row, count = len(rows)
+    if count == 0 or not view_numbers(rows[0], &numbers):
+        return None
+    cdef Py_ssize_t width = numbers.count
+    matrix = new_vector(count * width)
+    if len(rows) != count:
+        return None
+    for row in range(count):
+        if not read_column(rows[row], kind, width, False, data_of(matrix) + row * width):
+            return None
+    return matrix.reshape(count, width)
+
+
 @cython.final
 cdef class Population:
     def __cinit__(self, indices, counts, Py_ssize_t catalogue_size, tuple orders, out):
         if (indices is None) == (counts is None):
             raise TypeError("give exactly one of indices and counts")
         given = matrix = counts if indices is None else indices
+        if type(given) is list or type(given) is tuple:
+            matrix = stacked(given, COUNT if indices is None else INDEX)
         if not (
-            type(given) is cnp.ndarray and cnp.PyArray_NDIM(given) == 2 and dtype_of(given) > 0
-            and (cnp.PyArray_DIM(given, 1) == catalogue_size if indices is None else dtype_of(given) != BOOLEAN)
+            type(matrix) is cnp.ndarray and cnp.PyArray_NDIM(matrix) == 2 and dtype_of(matrix) > 0
+            and (cnp.PyArray_DIM(matrix, 1) == catalogue_size if indices is None else dtype_of(matrix) != BOOLEAN)
         ):
             matrix = population_matrix(given, indices is None, catalogue_size, orders)
         cdef cnp.ndarray cells = matrix

@@ -10,7 +10,7 @@ from libc.stdint cimport INT64_MAX, int64_t
 from batchtime._kernels.builds.choice cimport kernels
 from batchtime._kernels.threads cimport MOST_THREADS
 from batchtime._kernels.types cimport (
-    BOOLEAN, FLOATING, NOT_WHOLE, NO_DTYPE, SIGNED, SWAPPED, UNALIGNED, UNSIGNED, Numbers,
+    BELOW_RANGE, BOOLEAN, FLOATING, NOT_WHOLE, NO_DTYPE, SIGNED, SWAPPED, UNALIGNED, UNSIGNED, Numbers,
 )
 from batchtime._kernels.widening cimport number_at, whole_number
 
@@ -32,6 +32,7 @@ cdef int dtype_by_number[<int>cnp.NPY_OBJECT + 1]
 cdef int dtype_by_letter[256]  # the codes of `array` and `struct`, which NumPy shares
 cdef PyTypeObject* scalar_types[SCALAR_TYPES]  # the commonest first
 cdef int scalar_dtypes[SCALAR_TYPES]
+cdef PyTypeObject* int64_type = <PyTypeObject*>np.int64
 
 
 cdef int learn_dtypes() except -1:
@@ -100,21 +101,36 @@ cdef int64_t plain_number(object value, Kind kind) noexcept:
     return NOT_WHOLE
 
 
-cdef bint read_numbers(const Numbers* numbers, Kind kind, int64_t* values) noexcept:
-    """True if all are plainly good, and none is negative."""
+cdef bint read_objects(const Numbers* numbers, Kind kind, int64_t* values) noexcept:
+    """True if none comes out negative."""
     cdef Py_ssize_t i
-    cdef int64_t signs = 0
+    cdef int64_t value, signs = 0
     cdef PyObject* item
-    if numbers.dtype != OBJECTS:
-        return (kind == COUNT or numbers.dtype != BOOLEAN) and kernels.widen_numbers(
-            numbers, kind == DEMAND or kind == LIMIT, values)
     for i in range(numbers.count):
         item = (<PyObject**>(numbers.data + i * numbers.step))[0]
-        values[i] = plain_integer(<object>item) if item != NULL else -1
-        if values[i] < 0:
-            values[i] = plain_number(<object>item, kind) if item != NULL else NOT_WHOLE
-            signs |= values[i]
+        if item == NULL:
+            value = NOT_WHOLE
+        elif Py_TYPE(<object>item) == int64_type:
+            value = max((<int64_t*>(<char*>item + sizeof(PyObject)))[0], <int64_t>BELOW_RANGE)
+        else:
+            value = plain_integer(<object>item)
+            if value < 0:
+                value = plain_number(<object>item, kind)
+        values[i] = value
+        signs |= value
     return signs >= 0
+
+
+cdef bint read_numbers(const Numbers* numbers, Kind kind, int64_t* values) noexcept:
+    """True if all are plainly good: none is negative, except that an index may be -1."""
+    cdef bint is_good
+    if numbers.dtype == OBJECTS:
+        is_good = read_objects(numbers, kind, values)
+    elif numbers.dtype == BOOLEAN and kind != COUNT:
+        return False
+    else:
+        is_good = kernels.widen_numbers(numbers, kind == DEMAND or kind == LIMIT, values)
+    return is_good or (kind == INDEX and all_within(values, numbers.count, -1, INT64_MAX - 1))
 
 
 cdef bint read_column(object value, Kind kind, Py_ssize_t count, bint repeats, int64_t* values) noexcept:

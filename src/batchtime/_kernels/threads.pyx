@@ -7,7 +7,7 @@ from cpython.pythread cimport (
 )
 from cpython.time cimport PyTime_t, monotonic_ns
 
-from batchtime._kernels.types cimport MOST_ROWS
+from batchtime._kernels.types cimport LISTED_ROWS, MOST_ROWS
 
 
 cdef enum:
@@ -71,8 +71,8 @@ cdef Py_ssize_t start_helpers(Crew* crew, Helper* helpers, Py_ssize_t wanted) no
 cdef int run_rows(RowWork work, const void* job, Py_ssize_t rows, Py_ssize_t row_size, Py_ssize_t threads) except? -1:
     """Do every row, at most MOST_ROWS at a time. Gives 0, or one of the faults met. Ctrl-C stops it."""
     cdef Py_ssize_t share = min(max(CELLS_PER_SHARE // max(row_size, 1), 1), <Py_ssize_t>MOST_ROWS)
-    if share > 16:
-        share -= share % 16  # whole tiles
+    if share > LISTED_ROWS:
+        share -= share % LISTED_ROWS  # whole tiles
     cdef Crew crew = Crew(work, job, 0, rows, share, 0, NULL)
     cdef Helper helpers[MOST_THREADS]
     cdef Py_ssize_t i, started = 0

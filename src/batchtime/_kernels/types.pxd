@@ -73,13 +73,14 @@ cdef struct Split:
     int64_t* stock
 
 
-# One product for the 32-bit kernels, each field clamped to 2**31 - 1.
+# One product for the 32-bit kernels, each field clamped to 2**31 - 1. A catalogue has one more, for padding.
 cdef struct Record:
     uint32_t rate
     int32_t demand
     int32_t demand_and_outlet
     int32_t demand_and_stock
     int32_t own_time
+    uint32_t product
 
 
 # A horizon's limits, with the running sums that `prepare_periods` makes. Tables are (rows, products).

@@ -4,13 +4,14 @@ from libc.stdint cimport INT64_MAX, int8_t, int16_t, int32_t, int64_t, uint8_t, 
 from libc.string cimport memcpy
 
 from batchtime._kernels.types cimport (
-    ABOVE_RANGE, BELOW_RANGE, BOOLEAN, FLOAT64, FLOATING, INT64, NOT_WHOLE, SIGNED, SIZE_BITS, SWAPPED, TILE_WIDTH,
-    UNALIGNED, UNSIGNED, ListedRows, Numbers,
+    ABOVE_RANGE, BELOW_RANGE, BOOLEAN, FLOAT64, FLOATING, INT64, LISTED_ROWS, NOT_WHOLE, SIGNED, SIZE_BITS, SWAPPED,
+    TILE_WIDTH, UNALIGNED, UNSIGNED, ListedRows, Numbers,
 )
 
 
 cdef extern from "bits.h" nogil:
     uint64_t nonzero_bits(const char* cells, int size, Py_ssize_t step, Py_ssize_t count)
+    void fetch_ahead(const char* cells, Py_ssize_t ahead, Py_ssize_t size)
     int lowest_bit(uint64_t bits)
 
 
@@ -176,7 +177,8 @@ cdef inline Py_ssize_t list_nonzero(
 cdef inline void list_cell(
     ListedRows* listed, Py_ssize_t row, Py_ssize_t product, const char* cell, int dtype
 ) noexcept nogil:
-    cdef int64_t lanes = 1 if dtype == BOOLEAN else number_at(cell, dtype, False)
+    cdef bint is_one = dtype == BOOLEAN or (dtype == FLOAT64 and (<const double*>cell)[0] == 1)
+    cdef int64_t lanes = 1 if is_one else number_at(cell, dtype, False)
     cdef Py_ssize_t count = listed.count[row]
     if lanes == 1 and count < TILE_WIDTH:
         listed.entries[row][count] = product
@@ -196,10 +198,12 @@ cdef inline void list_typed_counts(
     cdef int size = dtype & SIZE_BITS
     cdef const char* cells
     cdef uint64_t bits
-    if row_step == size and step != size:  # a transposed array, as SciPy gives: go down its columns
+    if row_step == size != step:  # a transposed array, as SciPy gives: go down its columns
         for product in range(width):
             cells = first.data + product * step
-            bits = nonzero_bits(cells, size, size, rows)
+            fetch_ahead(cells, 6 * step, rows * size + 63)
+            bits = nonzero_bits(cells, size, size, LISTED_ROWS) if rows == LISTED_ROWS else nonzero_bits(
+                cells, size, size, rows)
             while bits:
                 row = lowest_bit(bits)
                 list_cell(listed, row, product, cells + row * size, dtype)
@@ -208,6 +212,7 @@ cdef inline void list_typed_counts(
     for row in range(rows):
         cells, start = first.data + row * row_step, 0
         while start < width:
+            fetch_ahead(cells + start * step, 4 * row_step, min(width - start, 64) * size)
             bits = nonzero_bits(cells + start * step, size, step, min(width - start, 64))
             while bits:
                 product = start + lowest_bit(bits)

@@ -18,6 +18,7 @@ cdef class Catalogue:
     cdef int build(
         self, rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit, names, scale, tuple known
     ) except -1
+    cdef int label(self, names, scale) except -1
     cdef int build_from(self, dict fields, tuple known) except -1
     cdef int copy_from(self, Catalogue source) except -1
     cdef int build_late(self) except -1

@@ -1,7 +1,7 @@
 """What a Problem and a State share: the products' arrays, and the times of batches of them."""
 
 cimport numpy as cnp
-from libc.stdint cimport int64_t
+from libc.stdint cimport INT32_MAX, int64_t, uint32_t
 from libc.string cimport memcpy
 
 from batchtime._input.gathering cimport Batch, close_batch, gather, open_batch, sort_batch, start_batch
@@ -35,10 +35,11 @@ cdef size_t BYTES_PER_PRODUCT = 4 * sizeof(int64_t) + sizeof(Record)
 cdef class Catalogue:
     cdef int allocate(self, Py_ssize_t count) except -1:
         # NumPy asks for huge pages, which make copying a large catalogue several times faster.
-        self.memory = new_vector((count * BYTES_PER_PRODUCT + 7) // 8)
+        self.memory = new_vector((count * BYTES_PER_PRODUCT + sizeof(Record) + 7) // 8)
         cdef int64_t* memory = data_of(self.memory)
         self.instance = Instance(count, memory, NULL, memory + count, memory + 2 * count, memory + 3 * count, 0, 0, 0)
         self.records = <Record*>(memory + 4 * count)
+        self.records[count] = Record(0, 0, 0, 0, INT32_MAX, <uint32_t>count)
         return 0
 
     cdef int fill(self, rate, demand, outlet_limit, stock_limit, tuple known) except -1:
@@ -68,11 +69,14 @@ cdef class Catalogue:
         self.instance.outlet_total = as_integer(outlet_total, "outlet_total", LIMIT)
         self.instance.stock_total = as_integer(stock_total, "stock_total", LIMIT)
         self.instance.time_limit = as_integer(time_limit, "time_limit", LIMIT)
-        labels = NO_LABELS
-        if names is not None or scale is not ONE:
-            labels = checked_labels(names, scale, self.instance.count)
-            self._orders = with_names(self._orders, labels[0])
-        self._labels = labels
+        if names is None and scale is ONE:
+            self._labels = NO_LABELS
+            return 0
+        return self.label(names, scale)
+
+    cdef int label(self, names, scale) except -1:
+        labels = checked_labels(names, scale, self.instance.count)
+        self._orders, self._labels = with_names(self._orders, labels[0]), labels
         return 0
 
     cdef int build_from(self, dict fields, tuple known) except -1:

@@ -2,10 +2,14 @@
 
 from batchtime._input.listing cimport Listing, close_listing, listed_arrays, open_listing, read_listing
 from batchtime._input.values cimport publish
+from batchtime._kernels.types cimport Instance
 from batchtime._period.catalogue cimport Catalogue
 
+from batchtime._input.arguments import ARGUMENTS
 from batchtime._model.value_objects import are_equal, changed, hash_of, kept_orders, own_state, rebuilt
 from batchtime._period.state import State
+
+cdef frozenset FIELDS = frozenset([*ARGUMENTS, "names", "scale"])
 
 
 cdef class Problem(Catalogue):
@@ -75,8 +79,23 @@ cdef class Problem(Catalogue):
 
     def replace(self, **changes):
         """A new Problem with some constructor arguments changed."""
-        fields = changed(self._fields(), changes)
-        plain = Problem._restore(fields, kept_orders(self._orders, changes))
+        cdef Problem plain = Problem.__new__(Problem)
+        cdef const Instance* own = self.built()
+        if not changes.keys() <= FIELDS:
+            changed(self._fields(), changes)  # raises
+        cdef bint keeps_labels = "names" not in changes and "scale" not in changes and len(changes) < 4
+        plain.build(
+            changes["rate"] if "rate" in changes else self.column(own.rate),
+            changes["demand"] if "demand" in changes else self.column(own.demand),
+            changes["outlet_limit"] if "outlet_limit" in changes else self.column(own.outlet_limit),
+            changes["stock_limit"] if "stock_limit" in changes else self.column(own.stock_limit),
+            changes.get("outlet_total", own.outlet_total), changes.get("stock_total", own.stock_total),
+            changes.get("time_limit", own.time_limit), None, 1,
+            self._orders if keeps_labels else kept_orders(self._orders, changes))
+        if keeps_labels:  # and its count of products, as one of the four arrays stays
+            plain._labels = self._labels
+        else:
+            plain.label(changes.get("names", self._labels[0]), changes.get("scale", self._labels[1]))
         if type(self) is Problem:
             return plain
         cdef Problem problem = rebuilt(type(self), plain._fields(), plain)

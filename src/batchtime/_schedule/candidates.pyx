@@ -78,7 +78,7 @@ cdef int read_setting(value, str name, int64_t least, Py_ssize_t rows, int64_t* 
     if value is None:
         for row in range(rows):
             values[row] = DEFAULT
-    elif not read_column(value, AMOUNT, rows, True, values):
+    elif not read_column(value, INDEX if least else AMOUNT, rows, True, values):
         array = to_array(value, name, AMOUNT if name == "setup" else INDEX)
         if array.shape not in ((), (rows,)):
             raise ValueError(f"{name} has shape {array.shape}: must be {(rows,)}, one per row, or a single number")

@@ -33,11 +33,25 @@ static inline uint64_t nonzero_bits(const char *cells, int size, ptrdiff_t step,
                                     _mm_packs_epi32(_mm_loadu_si128(from + 2), _mm_loadu_si128(from + 3)));
         bits |= (uint64_t)(_mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_setzero_si128())) ^ 0xFFFF) << i;
     }
+#elif LANES == 2 /* NEON */
+    for (; size == 1 && step == 1 && i + 16 <= count; i += 16) {
+        static const uint8_t weights[16] = {1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128};
+        uint8x16_t bytes = vld1q_u8((const uint8_t *)cells + i);
+        bytes = vandq_u8(vtstq_u8(bytes, bytes), vld1q_u8(weights));
+        bits |= (uint64_t)(vaddv_u8(vget_low_u8(bytes)) | vaddv_u8(vget_high_u8(bytes)) << 8) << i;
+    }
 #endif
     if (size == 1) NONZERO_CELLS(uint8_t)
     if (size == 2) NONZERO_CELLS(uint16_t)
     if (size == 4) NONZERO_CELLS(uint32_t)
     return bits;
+}
+
+/* Ask for the cache lines of `size` bytes that lie `ahead` of `cells`. They need not exist. */
+static inline void fetch_ahead(const char *cells, ptrdiff_t ahead, ptrdiff_t size) {
+#if defined(__GNUC__)
+    for (ptrdiff_t i = 0; i < size; i += 64) __builtin_prefetch((const void *)((uintptr_t)cells + ahead + i), 0, 2);
+#endif
 }
 
 /* bits is not 0. */

@@ -1,4 +1,4 @@
-/* A vector of 64-bit lanes, as wide as the build's flags allow; the baseline has one lane.
+/* A vector of 64-bit lanes, as wide as the build's flags allow; the baseline has NEON's two on ARM, else one.
  *
  * Lanes are unsigned, so that + - | wrap harmlessly on input that a kernel rejects afterwards.
  * "Negative" means that the top bit is set, and min and max are signed. simd.pxd says what each function does. */
@@ -82,6 +82,34 @@ static inline vec max_everywhere(vec a) {
     a = vec_max(a, (vec)_mm256_shuffle_epi32((__m256i)a, _MM_SHUFFLE(1, 0, 3, 2)));
     return vec_max(a, (vec)_mm256_permute4x64_epi64((__m256i)a, _MM_SHUFFLE(1, 0, 3, 2)));
 }
+
+#elif defined(__aarch64__) && defined(__ARM_NEON) && defined(__GNUC__)
+
+#include <arm_neon.h>
+#define LANES 2
+typedef uint64_t vec __attribute__((vector_size(16)));
+
+static inline vec load_first(const int64_t *from, ptrdiff_t count) { return (vec){count ? (uint64_t)*from : 0, 0}; }
+static inline vec mul32(vec a, vec b) { return (vec)vmull_u32(vmovn_u64((uint64x2_t)a), vmovn_u64((uint64x2_t)b)); }
+static inline vec unless_negative(vec test, vec a) { return a & (vec)vcgezq_s64((int64x2_t)test); }
+static inline int any_negative(vec a) { return (int)((a[0] | a[1]) >> 63); }
+static inline uint64_t nonzero_lanes(vec a) {
+    return vaddvq_u64(vandq_u64(vtstq_u64((uint64x2_t)a, (uint64x2_t)a), (uint64x2_t)(vec){1, 2}));
+}
+static inline int64_t sum_lanes(vec a) { return (int64_t)vaddvq_u64((uint64x2_t)a); }
+static inline int64_t or_lanes(vec a) { return (int64_t)(a[0] | a[1]); }
+static inline vec if_negative(vec test, vec a, vec b) {
+    return (vec)vbslq_u64(vcltzq_s64((int64x2_t)test), (uint64x2_t)a, (uint64x2_t)b);
+}
+static inline vec vec_min(vec a, vec b) {
+    return (vec)vbslq_u64(vcgtq_s64((int64x2_t)a, (int64x2_t)b), (uint64x2_t)b, (uint64x2_t)a);
+}
+static inline vec vec_max(vec a, vec b) {
+    return (vec)vbslq_u64(vcgtq_s64((int64x2_t)a, (int64x2_t)b), (uint64x2_t)a, (uint64x2_t)b);
+}
+static inline vec lane_numbers(void) { return (vec){0, 1}; }
+static inline vec min_onwards(vec a) { return vec_min(a, (vec){a[1], a[1]}); }
+static inline vec max_everywhere(vec a) { return vec_max(a, (vec){a[1], a[0]}); }
 
 #else
 
