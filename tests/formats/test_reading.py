@@ -118,7 +118,7 @@ def test_workbooks(read):
 
 def test_formulas_give_their_saved_result_or_an_error(read):
     unsaved = workbook(A=[*SHEET[:2], ["Bag", "=2+2", 500, 600, 2000]])
-    with pytest.raises(ValueError, match=r"row 3, rate: '=2\+2' is not a number"):
+    with pytest.raises(ValueError, match=r"row 3, rate: '=2\+2' is a formula that has never been calculated"):
         read(unsaved, "a.xlsx")
     saved = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(unsaved)) as source, zipfile.ZipFile(saved, "w") as target:

@@ -10,7 +10,7 @@ import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import NoReturn
+from typing import NoReturn, cast
 
 from batchtime import __version__, instances, milp
 from batchtime._cli.plot import PLOT_ENDINGS, draw
@@ -21,15 +21,41 @@ from batchtime._model.display import printable
 from batchtime._model.errors import InfeasibleError, UnprovenError
 from batchtime._period.problem import Problem
 from batchtime.formats._bytes import replace_file
-from batchtime.formats._draft import TOTALS
+from batchtime.formats._draft import TOTALS, Options
 from batchtime.formats._files import TABLE_ENDINGS, Loaded, load, naming, serialise, table_content
 
 _MOST_GENERATED = 4_000_000  # more would pass the limit on a file's size
+_COLUMNS_HELP = """\
+A table has a row for each product, and these columns in any order:
+  product        a name; may be left out
+  rate           units made per unit of time
+  demand         the most that can be delivered
+  outlet_limit   the most that outlets take (inf for no limit)
+  stock_limit    the most that the factory keeps
+  outlet_total, stock_total, time_limit
+                 for all products together: in the first row, or as options
+  period, planned, on_hand
+                 for several periods, an earlier plan, and stock on hand
+
+For example, with this in plant.csv:
+  product,rate,demand,outlet_limit,stock_limit
+  film,60,1000,600,3000
+  bag,40,500,600,2000
+run
+  batchtime solve plant.csv --outlet-total 1000 --stock-total 3000 --time-limit 100
+"""
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"batchtime: error: {printable(message)} (see {self.prog} --help)\n")
+
+
+def _mapping(text: str) -> tuple[str, str]:
+    name, sign, heading = text.partition("=")
+    if not sign:
+        raise argparse.ArgumentTypeError(f"{text!r} must be FIELD=HEADING, as in rate=taxa")
+    return name.strip().replace("-", "_"), heading
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -43,18 +69,42 @@ def _parser() -> argparse.ArgumentParser:
     )
     reading.add_argument("--encoding", metavar="NAME", help="for text that is neither Unicode nor Windows-1252")
     reading.add_argument("--sheet", metavar="NAME", help="the sheet to read, if several hold a table")
+    reading.add_argument(
+        "--column",
+        action="append",
+        default=[],
+        type=_mapping,
+        metavar="FIELD=HEADING",
+        help="the file's own heading for a field, as in rate=taxa; repeat a field for a column per period",
+    )
+    reading.add_argument("--decimals", type=int, metavar="N", help="round the quantities to N decimals")
+    # Scripts may shorten --decimal, as they could before --decimals made that ambiguous.
+    reading.add_argument(
+        *("--decimal"[:end] for end in range(3, 9)), dest="decimal", choices=".,", help=argparse.SUPPRESS
+    )
     forms = ".csv, .tsv, .xlsx, .json, .ldt or .txt (COPSolver)"
 
     parser = _Parser(prog="batchtime", description="The longest feasible run of a batch, and where each unit goes.")
     parser.add_argument("--version", action="version", version=f"batchtime {__version__} ({cpu_path()})")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    solve = commands.add_parser("solve", parents=[reading], help="print the time, what limits it, and the split")
+    solve = commands.add_parser(
+        "solve",
+        parents=[reading],
+        help="print the time, what limits it, and the split",
+        epilog=_COLUMNS_HELP,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
     source = solve.add_mutually_exclusive_group(required=True)
     source.add_argument("file", nargs="?", metavar="FILE", help=f"{forms}; - for standard input")
     source.add_argument("--example", metavar="NAME", help=f"a published instance: {', '.join(instances.NAMES)}")
     solve.add_argument("--json", action="store_true", help="print JSON instead of text")
-    solve.add_argument("-o", "--output", metavar="PLAN", help="write the whole plan as .csv, .tsv, .xlsx or .json")
+    solve.add_argument(
+        "-o",
+        "--output",
+        metavar="PLAN",
+        help="write the whole plan as .csv, .tsv, .xlsx or .json; - for standard output",
+    )
     solve.add_argument("--plot", metavar="IMAGE", help="draw the plan as .png, .svg or .pdf")
     solve.add_argument("--verify", action="store_true", help="cross-check with the HiGHS solver")
     solve.set_defaults(run=_solve)
@@ -99,23 +149,25 @@ def _fail(message: str) -> int:
 
 
 def _load(options: argparse.Namespace) -> Loaded:
-    settings = ({name: getattr(options, name) for name in TOTALS}, options.decimal, options.encoding, options.sheet)
+    totals = {name: getattr(options, name) for name in TOTALS}
+    columns = {name: [heading for own, heading in options.column if own == name] for name, _ in options.column}
+    settings = Options(totals, options.decimal, options.encoding, options.sheet, columns, options.decimals)
     if options.file is None:
         # By way of a file, so that the options mean just what they do for one.
-        return load(io.BytesIO(serialise(instances.load(options.example), ".json")), options.example, *settings)
+        return load(io.BytesIO(serialise(instances.load(options.example), ".json")), options.example, settings)
     if options.file == "-":
-        return load(sys.stdin.buffer, "standard input", *settings)
+        return load(cast(io.BufferedIOBase, sys.stdin.buffer), "standard input", settings)
     with open(options.file, "rb") as stream:
-        return load(stream, options.file, *settings)
+        return load(stream, options.file, settings)
 
 
 def _print_notes(loaded: Loaded) -> None:
-    for note in loaded.notes:
+    for note in (*loaded.encoding_notes, *loaded.notes):
         print(f"batchtime: note: {printable(note)}", file=sys.stderr)
 
 
 def _solve(options: argparse.Namespace) -> None:
-    plan_ending = _output_ending(options.output, (*TABLE_ENDINGS, ".json"), options.file)
+    plan_ending = options.output != "-" and _output_ending(options.output, (*TABLE_ENDINGS, ".json"), options.file)
     plot_ending = _output_ending(options.plot, PLOT_ENDINGS, options.file)
     loaded = _load(options)
     with _solvers_silenced(), warnings.catch_warnings(record=True) as caught:
@@ -138,7 +190,10 @@ def _solve(options: argparse.Namespace) -> None:
         replace_file(path, content)
     _print_notes(loaded)
     confirmation = "\nVerified: HiGHS finds the same time.\n" * bool(verified)
-    sys.stdout.write(report.json(verified) if options.json else report.text() + confirmation)
+    if options.output == "-" and not options.json:
+        sys.stdout.buffer.write(table_content(report.rows(), ".csv"))
+    else:
+        sys.stdout.write(report.json(verified) if options.json else report.text() + confirmation)
 
 
 def _doubt(report: Report) -> str | None:

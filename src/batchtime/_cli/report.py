@@ -14,7 +14,7 @@ from batchtime._model.display import printable, split_table, units
 from batchtime._model.errors import InfeasibleError
 from batchtime._period.functions import closed_form_time
 from batchtime._period.problem import Problem
-from batchtime.formats._draft import Plain
+from batchtime.formats._column import Plain
 from batchtime.formats._json import json_numbers, json_object
 
 _PARTS = ("production", "delivered", "outlet", "stock")

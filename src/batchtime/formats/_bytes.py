@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import codecs
+import io
 import os
 import shutil
 from pathlib import Path
-from typing import BinaryIO
 
 from batchtime.formats._draft import FileError, option
+from batchtime.formats._scan import end_lines_alike
 
 MOST_BYTES = 256 * 2**20
 
@@ -21,52 +22,61 @@ _MARKS = {
 }
 
 
-def read_limited(stream: BinaryIO) -> bytes:
+def read_limited(stream: io.BufferedIOBase) -> bytearray:
     too_large = FileError(f"the file is larger than the limit of {MOST_BYTES // 2**20} MiB")
+    content = bytearray()
     if stream.seekable():
         start = stream.tell()
-        if stream.seek(0, os.SEEK_END) - start > MOST_BYTES:
+        if (size := stream.seek(0, os.SEEK_END) - start) > MOST_BYTES:
             raise too_large
         stream.seek(start)
-    content = bytearray()
+        content = bytearray(size)
+        del content[stream.readinto(content) :]
     while chunk := stream.read(2**20):
         content += chunk
         if len(content) > MOST_BYTES:
             raise too_large
-    return bytes(content)
+    return content
 
 
-def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
-    """The text, with \\n ending each line, and a note if the encoding had to be assumed."""
+def recode(content: bytearray, encoding: str | None) -> list[str]:
+    """Turn it into UTF-8 with \\n ending each line, in place. Gives a note if the encoding had to be assumed."""
     declared = next((name for mark, name in _MARKS.items() if content.startswith(mark)), encoding)
     even_zeros, odd_zeros = (content[start:400:2].count(0) for start in (0, 1))
     if declared is None and abs(even_zeros - odd_zeros) > len(content[:400]) // 8:
         declared = "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
-    notes = []
+    notes: list[str] = []
+    if declared or not content.isascii():
+        content[:] = _decoded(content, declared, notes).lstrip("\ufeff").encode("utf-8", "surrogatepass")
+    if content.endswith(b"\x1a"):
+        content.pop()
+    end_lines_alike(content)
+    if 0 in content:
+        line = content.count(b"\n", 0, content.index(0)) + 1
+        raise FileError(f"line {line}: there is a NUL character, so the file is damaged or is not text")
+    return notes
+
+
+def _decoded(content: bytearray, declared: str | None, notes: list[str]) -> str:
     try:
         try:
-            text = content.decode(declared or "utf-8")
+            return content.decode(declared or "utf-8")
         except UnicodeDecodeError:
             if declared or _is_damaged_utf8(content):
                 raise
-            text = content.decode("cp1252")
             notes.append(f"not UTF-8, so read as Windows-1252; if names look wrong, give {option('encoding', 'NAME')}")
+            return content.decode("cp1252")
     except LookupError:
-        raise FileError(f"{encoding!r} is not a known text encoding") from None
+        raise FileError(f"{declared!r} is not a known text encoding") from None
     except UnicodeError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise FileError(
             f"line {line}: not {declared or 'UTF-8 or Windows-1252'} text; the file is damaged or cut off, "
             f"or needs {option('encoding', 'NAME')}"
         ) from None
-    text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
-        raise FileError(f"line {line}: there is a NUL character, so the file is damaged or is not text")
-    return text, notes
 
 
-def _is_damaged_utf8(content: bytes) -> bool:
+def _is_damaged_utf8(content: bytearray) -> bool:
     """Whether more of its non-ASCII characters are valid UTF-8 than not, which a code page does not do by chance."""
     text = content.decode("utf-8", "replace")
     return len(text) - len(text.encode("ascii", "ignore")) > 2 * text.count("\ufffd")

@@ -6,18 +6,18 @@ import re
 
 from batchtime._horizon.horizon import Horizon
 from batchtime._period.problem import Problem
-from batchtime.formats._draft import Draft, FileError, quoted
+from batchtime.formats._draft import Draft, FileError, Options, quoted
 from batchtime.formats._records import RECORDS, Record, draft_of, expected_size, notes, record_texts
 
 _LARGEST = 2**32 - 1  # it reads unsigned ints
 _TITLE = "Multi-product batch processing time maximization"
 
 
-def read_copsolver(text: str) -> Draft:
+def read_copsolver(text: str, options: Options) -> Draft:
     lines = _data_lines(text)
     if not lines:
         raise FileError("it holds no problem in a known form (CSV, TSV, .xlsx, JSON, COPSolver or LINGO)")
-    first_line, (count_text, *_), _ = lines[0]
+    first_line, (count_text, *_), *_ = lines[0]
     if not re.fullmatch(r"[0-9]{1,18}", count_text):
         raise FileError(f"line {first_line}, product count: {quoted(count_text)} is not a whole number of products")
     count = int(count_text)
@@ -25,36 +25,38 @@ def read_copsolver(text: str) -> Draft:
     if len(lines) == 1:
         words, lines = lines[0][1], []
         for size in [*sizes, len(words)]:
-            lines += [(first_line, words[:size], True)] * bool(words)
+            lines += [(first_line, words[:size], "", "")] * bool(words)
             words = words[size:]
 
     # A record may run on over several lines, but never shares one, and a comment or a label ends it.
     records: list[Record] = []
-    for line, words, is_marked in lines:
+    marks_all = sum(label is not None for _, _, label, _ in lines) >= len(sizes)
+    for line, words, label, comment in lines:
         is_full = len(records) > len(sizes) or not records or len(records[-1].words) >= sizes[len(records) - 1]
-        if is_full or is_marked or len(lines) == len(sizes):
-            records.append(Record(line))
+        if label is not None or not records or len(lines) == len(sizes) or (is_full and not marks_all):
+            records.append(Record(line, label or ""))
         records[-1].add(line, words)
+        records[-1].label += f" {comment}"
     if len(records[0].words) > 1:
         raise FileError(f"line {first_line}, product count: found {len(records[0].words)} values but expected 1")
-    return draft_of(records, count, text)
+    return draft_of(records, count, text, options)
 
 
-def _data_lines(text: str) -> list[tuple[int, list[str], bool]]:
-    """Each line of values: its number, its words, and whether a comment or a label comes before it."""
-    lines: list[tuple[int, list[str], bool]] = []
-    is_marked = False
+def _data_lines(text: str) -> list[tuple[int, list[str], str | None, str]]:
+    """Each line of values: its number, its words, any label or comment before it, and any comment after it."""
+    lines: list[tuple[int, list[str], str | None, str]] = []
+    label = None
     for number, line in enumerate(text.split("\n"), 1):
-        content = line.partition("//")[0].strip()
+        content, has_comment, comment = (part.strip() for part in line.partition("//"))
         if content[:1].isalpha() and (":" in content or not lines):
-            content, is_marked = content.partition(":")[2], True  # a label, or a title
+            label, _, content = content.partition(":")  # or a title
             if not lines and not content.strip()[:1].isdigit():
                 continue
         if content.strip():
-            lines.append((number, content.split(), is_marked))
-            is_marked = False
-        else:
-            is_marked |= "//" in line
+            lines.append((number, content.split(), label, comment))
+            label = None
+        elif has_comment:
+            label = f"{label or ''} {comment}"
     return lines
 
 

@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
+import io
 import os
 import re
-import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, BinaryIO, NamedTuple
+from typing import NamedTuple
 
 from batchtime._horizon.horizon import Horizon
 from batchtime._input.annotations import Total
+from batchtime._input.conversion import AMOUNT, to_integer
+from batchtime._input.wording import warn
 from batchtime._period.problem import Problem
 from batchtime.formats._build import build
-from batchtime.formats._bytes import MOST_BYTES, decode, read_limited, replace_file
+from batchtime.formats._bytes import MOST_BYTES, read_limited, recode, replace_file
 from batchtime.formats._copsolver import read_copsolver, write_copsolver
-from batchtime.formats._csv import find_header, read_csv, write_csv
-from batchtime.formats._draft import Draft, FileError, quoted
+from batchtime.formats._csv import HEADER_REACH, find_header, read_csv, why_no_header, write_csv
+from batchtime.formats._draft import Draft, FileError, Options, quoted
+from batchtime.formats._headings import Vocabulary, found
 from batchtime.formats._json import read_json, write_json
 from batchtime.formats._lingo import read_lingo, write_lingo
-from batchtime.formats._table import problem_rows
+from batchtime.formats._scaling import MOST_DECIMALS
+from batchtime.formats._spelling import problem_rows
 from batchtime.formats._xlsx import read_xlsx, write_xlsx
 
 TABLE_ENDINGS = (".csv", ".tsv", ".xlsx")
@@ -29,6 +33,7 @@ class Loaded(NamedTuple):
     problem: Problem | Horizon
     periods: list[str] | None  # the file's labels for them
     notes: list[str]  # what had to be assumed
+    encoding_notes: list[str]  # which can change only names
 
 
 def read(
@@ -40,8 +45,12 @@ def read(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
+    decimals: int | None = None,
 ) -> Problem | Horizon:
     """The problem in a CSV, TSV, .xlsx, JSON, COPSolver or LINGO file. A fault in it raises ValueError.
+
+    Whatever could change the answer and had to be assumed, skipped or rounded is a UserWarning.
 
     Parameters
     ----------
@@ -53,25 +62,43 @@ def read(
         For text that is neither Unicode nor Windows-1252.
     sheet : str
         The sheet to read, if several hold a table.
+    columns : mapping
+        The file's own heading for a field, as in {"rate": "taxa"}. A list of headings is a column per period.
+    decimals : int
+        Round the quantities to so many decimals: rates toward zero, and the rest to the nearest.
     """
     totals = {"outlet_total": outlet_total, "stock_total": stock_total, "time_limit": time_limit}
     name = os.fsdecode(path)
     with open(name, "rb") as stream:
-        problem, _, notes = load(stream, name, totals, decimal, encoding, sheet)
+        loaded = load(stream, name, Options(totals, decimal, encoding, sheet, columns or {}, decimals))
+    for note in loaded.notes:
+        warn(note)
     # Another alphabet, read as Western, turns into runs of accented letters.
-    if notes and re.search("[\xb0-\xff]{4}", " ".join(problem.names or ())):
-        warnings.warn(notes[0], UnicodeWarning, stacklevel=2)
-    return problem
+    if loaded.encoding_notes and re.search("[\xb0-\xff]{4}", " ".join(loaded.problem.names or ())):
+        warn(loaded.encoding_notes[0], UnicodeWarning)
+    return loaded.problem
 
 
-def load(
-    stream: BinaryIO, name: str, totals: dict[str, Any], decimal: str | None, encoding: str | None, sheet: str | None
-) -> Loaded:
-    if decimal not in (None, ".", ","):
-        raise ValueError(f"decimal is {decimal!r}: must be '.' or ','")
+def load(stream: io.BufferedIOBase, name: str, options: Options) -> Loaded:
+    if options.decimal not in (None, ".", ","):
+        raise ValueError(f"decimal is {options.decimal!r}: must be '.' or ','")
+    if not isinstance(options.columns, Mapping):
+        raise TypeError(f"columns is a {type(options.columns).__name__}: must be a mapping, as in {{'rate': 'taxa'}}")
+    if options.decimals is not None:
+        options.decimals = to_integer(options.decimals, "decimals", AMOUNT)
+        if options.decimals > MOST_DECIMALS:
+            raise ValueError(f"decimals is {options.decimals}: must be at most {MOST_DECIMALS}")
+    options.totals = {total: value for total, value in options.totals.items() if value is not None}
     with naming(name):
-        draft = _draft(read_limited(stream), name.lower(), encoding, sheet)
-        return Loaded(build(draft, totals, decimal), draft.periods, [f"{name}: {note}" for note in draft.notes])
+        return _loaded(stream, name, options)
+
+
+def _loaded(stream: io.BufferedIOBase, name: str, options: Options) -> Loaded:
+    draft, encoding_notes = _draft(stream, name.lower(), options)
+    problem = build(draft, options)
+    return Loaded(
+        problem, draft.periods, *([f"{name}: {note}" for note in notes] for notes in (draft.notes, encoding_notes))
+    )
 
 
 def write(problem: Problem | Horizon, path: str | os.PathLike[str]) -> None:
@@ -90,10 +117,10 @@ def serialise(problem: Problem | Horizon, name: str) -> bytes:
         try:
             if len(content) > MOST_BYTES:
                 raise FileError(f"it would be larger than the limit of {MOST_BYTES // 2**20} MiB")
-            read_back = build(_draft(content, name.lower(), None, None), {}, None)
-            for written, found in zip(problem.names or (), read_back.names or (), strict=False):
-                if written != found:
-                    raise FileError(f"the name {quoted(written)} would come back as {quoted(found)}")
+            read_back = _loaded(io.BytesIO(content), name, Options()).problem
+            for written, read_as in zip(problem.names or (), read_back.names or (), strict=False):
+                if written != read_as:
+                    raise FileError(f"the name {quoted(written)} would come back as {quoted(read_as)}")
             if read_back != problem:
                 raise FileError("it would come back changed")
         except FileError as error:
@@ -127,29 +154,40 @@ def _content(problem: Problem | Horizon, name: str) -> bytes:
     raise FileError("the ending names no form: use .csv, .tsv, .xlsx, .json, .ldt, or .txt for COPSolver")
 
 
-def _draft(content: bytes, name: str, encoding: str | None, sheet: str | None) -> Draft:
+def _draft(stream: io.BufferedIOBase, name: str, options: Options) -> tuple[Draft, list[str]]:
+    vocabulary, content = Vocabulary(options.columns), read_limited(stream)
     if content.startswith(b"PK\x03\x04"):
-        return read_xlsx(content, sheet)
+        return read_xlsx(bytes(content), vocabulary, options), []
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise FileError("this is an old or password-protected Excel file: save it as a plain .xlsx or as .csv")
-    text, notes = decode(content, encoding)
-    start = text.lstrip()[:1]
-    if not start:
+    notes = recode(content, options.encoding)
+    return _text_draft(content, name, vocabulary, options), notes
+
+
+def _text_draft(content: bytearray, name: str, vocabulary: Vocabulary, options: Options) -> Draft:
+    head = content[: 4 * HEADER_REACH].decode("utf-8", "ignore")
+    start = head.lstrip()[:1]
+    header = None if start == "{" else find_header(head, vocabulary)
+    if header and start not in "!/":
+        return read_csv(content, *header, vocabulary, options)
+    text = content.decode("utf-8", "surrogatepass")
+    if not (start := text.lstrip()[:1]):
         raise FileError("the file is empty")
-    header = None if start == "{" else find_header(text)
-    if start in "{[" and not header:
-        draft = read_json(text)
-    elif header and start not in "!/":
-        draft = read_csv(text, *header)
-    elif name.endswith(".ldt") or start == "!" or re.search(r"^[^/~\n]*~", text, re.MULTILINE):
-        draft = read_lingo(text)
-    elif name.endswith(".json"):
-        draft = read_json(text)
-    elif not name.endswith(TABLE_ENDINGS):
-        draft = read_copsolver(text)
-    elif header:
-        draft = read_csv(text, *header)
-    else:
-        raise FileError("no row has the headings product, rate, demand, outlet_limit and stock_limit")
-    draft.notes += notes
-    return draft
+    if start in "{[":
+        return read_json(text, vocabulary)
+    if name.endswith(".ldt") or start == "!" or re.search(r"^[^/~\n]*~", text, re.MULTILINE):
+        return read_lingo(text, options)
+    if name.endswith(".json"):
+        return read_json(text, vocabulary)
+    if not name.endswith(TABLE_ENDINGS):
+        try:
+            return read_copsolver(text, options)
+        except FileError as error:
+            raise FileError(why_no_header(text, vocabulary) or str(error)) from None
+    if header:
+        return read_csv(content, *header, vocabulary, options)
+    first_row = re.split("[,;\t|]", text.lstrip()[:1000].partition("\n")[0])
+    raise FileError(
+        why_no_header(text, vocabulary)
+        or f"no row has the headings product, rate, demand, outlet_limit and stock_limit; {found(first_row)}"
+    )

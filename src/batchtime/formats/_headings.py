@@ -1,16 +1,42 @@
 """Recognise column headings and JSON keys."""
 
+from __future__ import annotations
+
 import difflib
+import enum
 import re
 import unicodedata
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 from batchtime._input.arguments import ARGUMENTS
-from batchtime.formats._build import STORED_SCALE
+from batchtime.formats._draft import ON_HAND, STORED_SCALE, FileError, column_option, listed, quoted
+from batchtime.formats._period_order import is_period
+from batchtime.formats._units import is_unit
 
 REQUIRED = ARGUMENTS[:4]
+FIELDS = ("product", "period", *ARGUMENTS, "planned", ON_HAND, STORED_SCALE)
+BY_PERIOD = ("demand", "stock_limit", "stock_total", "planned")
 MOST_HEADINGS = 2**14  # as many columns as Excel has
 
-_NAMES = {name.replace("_", ""): name for name in (*ARGUMENTS, "product", "period", "planned", STORED_SCALE)}
+_BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
+_OUTLET_ROOM = "outlets?(?:limit|capacity|room|max(?:imum)?)|max(?:imum)?outlets?"
+_STOCK = "(?:stock|storage|inventory|warehouse|factory)"
+_STOCK_ROOM = f"{_STOCK}(?:limit|capacity|room|max(?:imum)?)|max(?:imum)?{_STOCK}"
+_SYNONYMS = {
+    "product": "(?:product|sku|item|article|material|part)s?(?:code|id|name|no|number)?|code",
+    "period": "(?:week|day|month|date)s?(?:no|number)?|wk|weekday|duedate",
+    "rate": "productionrate",
+    "outlet_limit": _OUTLET_ROOM,
+    "stock_limit": _STOCK_ROOM,
+    "outlet_total": f"total(?:{_OUTLET_ROOM})|(?:{_OUTLET_ROOM})total",
+    "stock_total": f"total(?:{_STOCK_ROOM})|(?:{_STOCK_ROOM})total",
+    "time_limit": "(?:max(?:imum)?|available)time|timeavailable",
+    ON_HAND: "(?:stock|inventory|qty|quantity)?onhand(?:stock|inventory|qty|quantity)?|instock|"
+    "(?:initial|opening|current|starting|beginning)(?:stock|inventory)",
+}
+_NAMES = {name.replace("_", ""): name for name in FIELDS}
 _ALIASES = dict(zip(("p", "ud", "uo", "ui", "o", "i", "z"), ARGUMENTS, strict=True)) | {
     "products": "product",
     "productname": "product",
@@ -20,21 +46,119 @@ _ALIASES = dict(zip(("p", "ud", "uo", "ui", "o", "i", "z"), ARGUMENTS, strict=Tr
 }
 
 
+class Rank(enum.IntEnum):
+    """Of several headings for one field, the first rank counts: an extra column may well be called "i" or "code"."""
+
+    MAPPED = 0
+    NAME = 1
+    ALIAS = 2
+    SYNONYM = 3
+
+
+class Meaning(NamedTuple):
+    field: str
+    rank: Rank
+    unit: str = ""  # or whatever stands in brackets
+    period: str | None = None  # for one of a column per period
+
+
 def folded(heading: str) -> str:
     """Without case, spacing, punctuation, or a unit in brackets."""
-    text = unicodedata.normalize("NFKC", heading[:200]).casefold()
-    return re.sub(r"\([^()]*\)|\[[^\[\]]*\]|[\W_]", "", text)
+    return re.sub(r"[\W_]", "", _BRACKETS.sub("", _normal(heading)))
 
 
-def field_of(heading: str) -> str | None:
-    key = folded(heading)
-    return _NAMES.get(key) or _ALIASES.get(key)
+def _normal(heading: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", heading[:200]).casefold().split())
 
 
-def is_alias(heading: str) -> bool:
-    return folded(heading) in _ALIASES
+def _field_of(key: str) -> tuple[str, Rank] | None:
+    if key in _NAMES or key in _ALIASES:
+        return (_NAMES[key], Rank.NAME) if key in _NAMES else (_ALIASES[key], Rank.ALIAS)
+    return next(((name, Rank.SYNONYM) for name, words in _SYNONYMS.items() if re.fullmatch(words, key)), None)
 
 
-def resembles_planned(heading: str) -> bool:
-    """`planned` is the one field whose absence changes the answer without an error."""
-    return bool(difflib.get_close_matches(folded(heading), ["planned"], cutoff=0.9))
+def _unit_in(heading: str) -> str:
+    return "".join(next(iter(_BRACKETS.findall(heading[:200])), ())).strip()
+
+
+@lru_cache(maxsize=4096)
+def _usual_meaning(heading: str) -> Meaning | None:
+    if whole := _field_of(folded(heading)):
+        return Meaning(*whole, _unit_in(heading))
+    # A field's name, before or after a period or a unit.
+    text = _BRACKETS.sub("", heading[:200])
+    cuts = [match.start() for match in re.finditer(r"(?<=[^\W\d_])(?![^\W\d_])|(?<![^\W\d_])(?=[^\W\d_])", text)][:12]
+    for name, rest in [(text[:cut], text[cut:]) for cut in reversed(cuts)] + [(text[cut:], text[:cut]) for cut in cuts]:
+        if len(key := folded(name)) > 2 and (part := _field_of(key)):
+            rest = rest.strip(" _-:.,")
+            if part[0] in BY_PERIOD and is_period(rest):
+                return Meaning(*part, _unit_in(heading), rest)
+            if part[0] in (*ARGUMENTS, ON_HAND) and is_unit(part[0], rest):
+                return Meaning(part[0], Rank.SYNONYM, rest)
+    return None
+
+
+class Vocabulary:
+    """The usual headings, and those that the caller maps. Several for one field are a column per period."""
+
+    def __init__(self, columns: Mapping[str, str | Sequence[str]]) -> None:
+        self.mapped = {name: [given] if isinstance(given, str) else list(given) for name, given in columns.items()}
+        for name, headings in self.mapped.items():
+            if name not in FIELDS:
+                raise ValueError(f"columns has {name!r}: it maps one of {', '.join(FIELDS)} to the file's heading")
+            if not headings or not all(isinstance(heading, str) for heading in headings):
+                raise TypeError(f"columns[{name!r}] is {columns[name]!r}: must be a heading, or a list of them")
+            if len(headings) > 1 and name not in BY_PERIOD:
+                raise ValueError(f"columns has several headings for {name}: only {', '.join(BY_PERIOD)} go by period")
+
+    @staticmethod
+    def _matches(heading: str, given: str) -> bool:
+        return _normal(heading) == _normal(given) or (not _unit_in(given) and folded(heading) == folded(given) != "")
+
+    def meaning(self, heading: str) -> Meaning | None:
+        for name, headings in self.mapped.items():
+            if any(self._matches(heading, given) for given in headings):
+                return Meaning(name, Rank.MAPPED, _unit_in(heading), heading.strip() if len(headings) > 1 else None)
+        usual = _usual_meaning(heading) if any(map(str.isalpha, heading[:200])) else None
+        return usual if usual and usual.field not in self.mapped else None
+
+    def score(self, row: Sequence[str]) -> int:
+        """How many of the required headings a row has. Two make it the header."""
+        return len(
+            {found.field for cell in row[:MOST_HEADINGS] if (found := self.meaning(cell))}.intersection(REQUIRED)
+        )
+
+    def candidates(self, headings: Sequence[str], where: str, noun: str = "column") -> dict[str, dict[int, Meaning]]:
+        """For each field, the places of the headings that have its best rank, and of any that name a period."""
+        if len(headings) > MOST_HEADINGS:
+            raise FileError(f"{where}there are more than the limit of {MOST_HEADINGS} {noun}s")
+        for name, wanted in self.mapped.items():
+            for given in wanted:
+                if not any(self._matches(heading, given) for heading in headings):
+                    raise FileError(f"{where}no {noun} is called {quoted(given)}, given for {name}; {found(headings)}")
+        fields: dict[str, dict[int, Meaning]] = {}
+        for place, heading in enumerate(headings):
+            if meaning := self.meaning(heading):
+                fields.setdefault(meaning.field, {})[place] = meaning
+            elif "planned" not in self.mapped and difflib.get_close_matches(folded(heading), ["planned"], cutoff=0.9):
+                # It is the one field whose absence changes the answer without an error.
+                raise FileError(f"{where}the {noun} {quoted(heading)} looks like a misspelt 'planned': rename it")
+        for name, meanings in fields.items():
+            best = min((meaning.rank for meaning in meanings.values() if not meaning.period), default=None)
+            fields[name] = {place: one for place, one in meanings.items() if one.period or one.rank == best}
+        return fields
+
+
+def found(headings: Sequence[str]) -> str:
+    return f"the headings found are {listed(filter(None, map(str.strip, headings)))}"
+
+
+def not_read(headings: Sequence[str]) -> str:
+    return f"not read: {listed(headings, len(headings))}. If one of them matters, map it with {column_option('FIELD')}"
+
+
+def missing_headings(missing: Sequence[str], headings: Sequence[str], noun: str = "column") -> str:
+    return (
+        f"there is no {noun} for {', '.join(missing)}; {found(headings)}. "
+        f"Rename one, or map it with {column_option(missing[0])}"
+    )

@@ -11,15 +11,16 @@ import numpy as np
 
 from batchtime._horizon.horizon import Horizon
 from batchtime._period.problem import Problem
-from batchtime.formats._build import STORED_SCALE, spelled
-from batchtime.formats._draft import Cells, Draft, FileError, Plain, quoted
-from batchtime.formats._headings import MOST_HEADINGS, REQUIRED, field_of, folded, resembles_planned
+from batchtime.formats._column import Column, Plain
+from batchtime.formats._draft import STORED_SCALE, Cells, Draft, FileError, quoted
+from batchtime.formats._headings import REQUIRED, Vocabulary, folded, missing_headings, not_read
+from batchtime.formats._spelling import spelled
 
 VERSION = 1
 MOST_NESTING = 16
 
 
-def read_json(text: str) -> Draft:
+def read_json(text: str, vocabulary: Vocabulary) -> Draft:
     _check_nesting(text)
     try:
         document = json.loads(text, parse_int=Plain, parse_float=Plain, parse_constant=Plain, object_pairs_hook=tuple)
@@ -29,12 +30,13 @@ def read_json(text: str) -> Draft:
         ) from None
     if not isinstance(document, tuple):
         raise FileError("the JSON must be an object with the argument names as keys")
-    fields = _fields(document)
+    notes: list[str] = []
+    fields = _fields(document, vocabulary, notes)
     version = fields.pop("version", str(VERSION))
     if version not in (str(VERSION), f"{VERSION}.0"):
         raise FileError(f"version: {quoted(str(version))} is not known; this release reads version {VERSION}")
     if missing := [name for name in REQUIRED if name not in fields]:
-        raise FileError(f"there is no key {', '.join(missing)}")
+        raise FileError(missing_headings(missing, [key for key, _ in document], "key"))
     names = fields.pop("names", None)
     if names is not None and not (isinstance(names, list) and all(isinstance(name, str) for name in names)):
         raise FileError("names: must be a list of strings")
@@ -46,7 +48,7 @@ def read_json(text: str) -> Draft:
     shape = cells["demand"].shape
     if len(shape) < 2 and "planned" in cells:
         raise FileError("planned: it needs a demand with one list per period")
-    return Draft(cells, names, [str(d + 1) for d in range(shape[0])] if len(shape) == 2 else None)
+    return Draft(cells, names, [str(d + 1) for d in range(shape[0])] if len(shape) == 2 else None, notes=notes)
 
 
 def _check_nesting(text: str) -> None:
@@ -58,21 +60,30 @@ def _check_nesting(text: str) -> None:
             raise FileError(f"the JSON is nested more than the limit of {MOST_NESTING} deep")
 
 
-def _fields(pairs: tuple[tuple[str, Any], ...]) -> dict[str, Any]:
-    if len(pairs) > MOST_HEADINGS:
-        raise FileError(f"there are more than the limit of {MOST_HEADINGS} keys")
-    fields = {}
-    for key, value in pairs:
-        name = folded(key) if folded(key) in ("version", "names", "scale") else field_of(key)
-        if name == "scale" and value != "1":
-            raise FileError("scale: write the quantities as decimals instead, such as 2.5")
-        if name is None and resembles_planned(key):
-            raise FileError(f"the key {quoted(key)} looks like a misspelt 'planned': rename it")
-        if name in fields:
+def _fields(pairs: tuple[tuple[str, Any], ...], vocabulary: Vocabulary, notes: list[str]) -> dict[str, Any]:
+    keys = [key for key, _ in pairs]
+    candidates = vocabulary.candidates(keys, "", "key")
+    places = {name: [place for place, one in found.items() if not one.period] for name, found in candidates.items()}
+    for name in ("version", "names", "scale"):
+        places[name] = [place for place, key in enumerate(keys) if folded(key) == name]
+    if "product" in vocabulary.mapped:
+        places["names"] = places["product"]
+    used = {name: own for name, own in places.items() if own and name not in ("product", "period")}
+    for name, own in used.items():
+        if len(own) > 1:
             raise FileError(f"the key {name} is repeated")
-        if name not in (None, "product", "period", "scale"):
-            fields[str(name)] = value
+    fields = {name: pairs[place][1] for name, (place,) in used.items()}
+    if fields.pop("scale", "1") != "1":
+        raise FileError("scale: write the quantities as decimals instead, such as 2.5")
+    if skipped := [
+        key for place, (key, value) in enumerate(pairs) if [place] not in used.values() and _has_numbers(value)
+    ]:
+        notes.append(not_read(skipped))
     return fields
+
+
+def _has_numbers(value: Any) -> bool:
+    return type(value) is Plain or (isinstance(value, list) and any(map(_has_numbers, value)))
 
 
 def _cells(name: str, value: Any) -> Cells:
@@ -95,7 +106,7 @@ def _cells(name: str, value: Any) -> Cells:
         elif not isinstance(item, str):
             found = "null" if item is None else "true or false" if isinstance(item, bool) else "a list or an object"
             raise FileError(f"{where(i)}: must be a number, not {found}")
-    return Cells([item if type(item) is Plain else item.strip() for item in items], shape, where)
+    return Cells(Column.of(items), shape, where)
 
 
 def json_numbers(texts: Sequence[str], shape: tuple[int, ...]) -> str:

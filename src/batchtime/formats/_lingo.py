@@ -7,28 +7,31 @@ import re
 from batchtime._horizon.horizon import Horizon
 from batchtime._input.arguments import default_names
 from batchtime._period.problem import Problem
-from batchtime.formats._draft import Draft, FileError, check_distinct
+from batchtime.formats._draft import Draft, FileError, Options, check_distinct
 from batchtime.formats._records import RECORDS, Record, draft_of, notes, record_texts
 
 _LARGEST = 2**53  # it works in doubles
 _MEMBER = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,31}")
 _WORDS_PER_LINE = 20
+_END_OF_LINE = re.compile(r"[ \t]*(?:\n|$)")
 
 
-def read_lingo(text: str) -> Draft:
-    def blank_out(comment: re.Match[str]) -> str:
-        if not comment[0].endswith(";"):
-            line = text.count("\n", 0, comment.start()) + 1
-            raise FileError(f"line {line}: the comment has no closing ';'; is the file cut off?")
-        return " " + "\n" * comment[0].count("\n")
-
-    records = [Record(1)]
-    for number, line in enumerate(re.sub(r"![^;]*;?", blank_out, text).split("\n"), 1):
-        for i, part in enumerate(line.split("~", len(RECORDS) + 2)):
-            if i and len(records) <= len(RECORDS) + 2:
-                records.append(Record(number))
-            if words := part.replace(",", " ").split():
-                records[-1].add(number, words)
+def read_lingo(text: str, options: Options) -> Draft:
+    records, line = [Record(1)], 1
+    for part in re.finditer(r"![^;]*;?|~|[^!~\n]+|\n", text):
+        piece = part[0]
+        if piece[0] == "!":
+            if not piece.endswith(";"):
+                raise FileError(f"line {line}: the comment has no closing ';'; is the file cut off?")
+            # One that ends the line on which a record was closed belongs to that record.
+            is_after = len(records) > 1 and records[-1].line == line and not records[-1].words
+            records[-1 - bool(is_after and _END_OF_LINE.match(text, part.end()))].label += piece
+        elif piece == "~":
+            if len(records) <= len(RECORDS) + 2:
+                records.append(Record(line))
+        elif words := piece.replace(",", " ").split():
+            records[-1].add(line, words)
+        line += piece.count("\n")
     unfinished = records.pop()
     if len(records) > len(RECORDS) and unfinished.words:
         records.append(unfinished)
@@ -37,7 +40,7 @@ def read_lingo(text: str) -> Draft:
         raise FileError(f"line {unfinished.line}, {name}: the record has no closing '~'; is the file cut off?")
     names = records[0]
     check_distinct(names.words, lambda i: f"line {names.line_of(i)}, product {i + 1}")
-    draft = draft_of(records, len(names.words), text)
+    draft = draft_of(records, len(names.words), text, options)
     draft.names = draft.names or names.words
     return draft
 

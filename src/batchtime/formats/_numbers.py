@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
 from batchtime._input.conversion import UNLIMITED
 from batchtime._model.display import units
-from batchtime.formats._draft import Cells, FileError, Plain, option, quoted
+from batchtime.formats._column import Plain
+from batchtime.formats._draft import Cells, FileError, option, quoted
 
 MOST_CHARACTERS = 64
-MOST_DECIMALS = 18  # 10**18 is the largest scale that int64 holds
 MOST_EXPONENT = 99
 
 _NO_LIMIT = {"inf", "+inf", "infinity", "unlimited", "∞"}
@@ -35,7 +34,10 @@ def settle_decimal_mark(columns: list[Cells], delimiter: str | None) -> str:
     """The file's decimal mark. One cell that can be read only one way settles it for the rest."""
     proof: dict[str, str] = {}
     doubtful = []
-    for cells, i, text in _marked(columns):
+    samples = [(cells, i, cells.column[i]) for cells in columns for i in cells.column.kinds.firsts]
+    for cells, i, text in samples:
+        if not ("." in text or "," in text) or type(text) is Plain or len(text) > MOST_CHARACTERS:
+            continue
         if _EITHER_WAY.fullmatch(text):
             doubtful.append((cells, i, text))
             continue
@@ -51,7 +53,7 @@ def settle_decimal_mark(columns: list[Cells], delimiter: str | None) -> str:
     used = {text[-4] for text in texts}
     # A decimal needs no final zero, and a file that groups thousands groups them everywhere.
     has_final_zero = any(text.endswith("0") for text in texts)
-    has_ungrouped = any(len(text) > 3 and text.isdigit() for cells in columns for text in cells.texts)
+    has_ungrouped = any(len(text) > 3 and text.isdigit() for _, _, text in samples)
     if delimiter == "," and used == {"."} and not has_final_zero:
         return "."
     if delimiter == "," and "," in used and ("." in used or has_final_zero or not has_ungrouped):
@@ -67,23 +69,30 @@ def settle_decimal_mark(columns: list[Cells], delimiter: str | None) -> str:
     )
 
 
-def are_digits(texts: list[str]) -> bool:
-    """Whether every cell is a plain whole number, as in most files; those need no parsing."""
-    joined = "".join(texts)
-    return joined.isascii() and joined.isdigit() and all(texts) and max(map(len, texts)) < 19
+def is_empty(text: str) -> bool:
+    return text in ("", "NA")  # as R writes it
 
 
-def _marked(columns: Iterable[Cells]) -> Iterator[tuple[Cells, int, str]]:
-    for cells in columns:
-        for i, text in enumerate(() if are_digits(cells.texts) else cells.texts):
-            if ("." in text or "," in text) and type(text) is not Plain and len(text) <= MOST_CHARACTERS:
-                yield cells, i, text
+def is_number(text: str) -> bool:
+    """With either decimal mark."""
+    return len(text) <= MOST_CHARACTERS and (
+        text.lower() in _NO_LIMIT or any(notation.fullmatch(text) for notation in _NOTATIONS.values())
+    )
+
+
+def is_zero(text: str) -> bool:
+    return is_number(text) and not text.strip("0.,")
 
 
 def parse(text: str, mark: str) -> tuple[int, int] | None:
     """(digits, decimals), for the value digits / 10**decimals with the fewest decimals; None for no limit."""
-    if not text:
-        raise FileError("the cell is empty")
+    if is_empty(text):
+        raise FileError("the cell is empty" + " (NA)" * bool(text))
+    if text.startswith("="):
+        raise FileError(
+            f"{quoted(text)} is a formula that has never been calculated: open the file in a spreadsheet program, "
+            "recalculate, and save it"
+        )
     if len(text) > MOST_CHARACTERS:
         raise FileError(f"{quoted(text)} is longer than a number may be, {MOST_CHARACTERS} characters")
     if text.lower() in _NO_LIMIT:
@@ -91,7 +100,8 @@ def parse(text: str, mark: str) -> tuple[int, int] | None:
     number = _NOTATIONS["." if type(text) is Plain else mark].fullmatch(text)
     if not number:
         is_other = any(notation.fullmatch(text) for notation in _NOTATIONS.values())
-        raise FileError(f"{quoted(text)} is not a number" + f" with the decimal mark '{mark}'" * is_other)
+        cause = f" with the decimal mark '{mark}'" if is_other else ""
+        raise FileError(f"{quoted(text)} is not a number{cause}: write digits alone, with any unit in the heading")
     power = int(number["power"] or 0)
     if abs(power) > MOST_EXPONENT:
         raise FileError(f"{quoted(text)} has an exponent beyond {MOST_EXPONENT}")
@@ -101,8 +111,6 @@ def parse(text: str, mark: str) -> tuple[int, int] | None:
         raise FileError(f"{quoted(text)} is negative, and must not be")
     while decimals > 0 and digits % 10 == 0:
         digits, decimals = digits // 10, decimals - 1
-    if decimals > MOST_DECIMALS:
-        raise FileError(f"{quoted(text)} has more than {MOST_DECIMALS} decimals")
     return digits * 10 ** max(-decimals, 0), max(decimals, 0)
 
 

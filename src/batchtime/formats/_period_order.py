@@ -1,43 +1,56 @@
-"""Put a table's periods in order."""
+"""Put a table's periods in order, and say which order was taken wherever their labels do not settle it."""
 
 import re
 from collections.abc import Callable
 from decimal import Decimal
 
-from batchtime.formats._draft import FileError, quoted
+from batchtime.formats._dates import CONVENTIONS, Point, point_of
+from batchtime.formats._draft import FileError, listed, quoted
 
 _NUMBERED = re.compile(r"(\D*)(\d{1,18})(\D*)", re.ASCII)  # 3, week 3
 _YEAR_FIRST = re.compile(r"\d{4}(?:\D{1,3}\d{1,2})+", re.ASCII)  # 2027-01-31, 2027-W05
+_PERIOD_WORDS = re.compile(
+    r"(?:[dmpqstw]|wk|cw|kw|week|day|month|period|quarter|sem|semana|dia|mes)?[ _.#-]*", re.IGNORECASE
+)
+
+Key = tuple[int, ...]
 
 
-def period_order(labels: list[str], products: list[str], where: Callable[[int], str]) -> tuple[list[str], list[int]]:
-    """The distinct periods in order, and each row's period. Labels that cannot be sorted keep the file's order."""
-    plain = {label: _plain(label) for label in set(labels)}
-    labels = [plain[label] for label in labels]
-    distinct = list(dict.fromkeys(labels))
-    keys = _sort_keys(distinct)
-    if keys is None:
-        place = {label: d for d, label in enumerate(distinct)}
-        latest: dict[str, int] = {}
-        for row, (product, label) in enumerate(zip(products, labels, strict=True)):
-            if place[label] < latest.get(product, 0):
-                raise FileError(
-                    f"{where(row)}: the products list their periods in different orders, and {quoted(label)} "
-                    "cannot be sorted: number the periods, or write dates year first"
-                )
-            latest[product] = place[label]
-        return distinct, [place[label] for label in labels]
+def is_period(label: str) -> bool:
+    """Whether a part of a heading names a period."""
+    numbered = _NUMBERED.fullmatch(label)
+    if numbered and _PERIOD_WORDS.fullmatch(numbered[1]) and not numbered[3]:
+        return True
+    points = filter(None, (point_of(label, convention) for convention in CONVENTIONS))
+    return any(all(map(_PERIOD_WORDS.fullmatch, point.scheme[1:])) for point in points)
 
-    label_of = dict(zip(keys, distinct, strict=True))
-    if _wraps_round(keys):
-        lowest = label_of[min(keys)]
-        raise FileError(
-            f"{where(labels.index(lowest))}: {quoted(lowest)} follows {quoted(labels[0])}, so the order is unclear: "
-            "number the periods in rising order"
+
+def period_order(labels: list[str], where: Callable[[int], str], notes: list[str]) -> tuple[list[str], list[int], bool]:
+    """For distinct labels in the file's order: the periods in order, each label's period, and whether they were sorted.
+
+    Two spellings of one number or date are one period.
+    """
+    labels = [_plain(label) for label in labels]
+    readings = _numbers(labels, where) or _dates(labels)
+    orders = [_ranks(keys) for keys in readings]
+    first_use: dict[str, int] = {}
+    as_listed = [first_use.setdefault(label, len(first_use)) for label in labels]
+    places = as_listed if as_listed in orders or not orders else orders[0]
+    label_of = dict(zip(places, labels, strict=True))
+    periods = [label_of[place] for place in range(len(label_of))]
+    if len(periods) > 1 and (not orders or any(order != places for order in orders)):
+        cause = "could be sorted in more than one way" if orders else "cannot be sorted"
+        used = "the order of the file" if places == as_listed else "this order"
+        notes.append(
+            f"the periods {cause}, and are taken in {used}: {listed(periods)}. "
+            "If that is wrong, number them or write dates year first"
         )
-    rank = {key: d for d, key in enumerate(sorted(label_of))}
-    place = {label: rank[key] for label, key in zip(distinct, keys, strict=True)}
-    return [label_of[key] for key in rank], [place[label] for label in labels]
+    return periods, places, bool(orders)
+
+
+def _ranks(keys: list[Key]) -> list[int]:
+    rank = {key: place for place, key in enumerate(sorted(set(keys)))}
+    return [rank[key] for key in keys]
 
 
 def _plain(label: str) -> str:
@@ -48,18 +61,48 @@ def _plain(label: str) -> str:
     return label
 
 
-def _sort_keys(labels: list[str]) -> list[tuple[int, ...]] | None:
-    numbered = [match for label in labels if (match := _NUMBERED.fullmatch(label))]
-    if len(numbered) == len(labels) and len({(match[1].casefold(), match[3].casefold()) for match in numbered}) == 1:
-        sign = -1 if numbered[0][1] == "-" else 1
-        return [(sign * int(match[2]),) for match in numbered]
+def _numbers(labels: list[str], where: Callable[[int], str]) -> list[list[Key]]:
+    """The ways to sort labels that are numbered alike, the likeliest first."""
     if all(map(_YEAR_FIRST.fullmatch, labels)):
-        return [tuple(map(int, re.findall(r"\d+", label))) for label in labels]
-    return None
+        return [[tuple(map(int, re.findall(r"\d+", label))) for label in labels]]
+    numbered = [match for label in labels if (match := _NUMBERED.fullmatch(label))]
+    if len(numbered) < len(labels) or len({(match[1].casefold(), match[3].casefold()) for match in numbered}) > 1:
+        return []
+    numbers = [(-1 if match[1] == "-" else 1) * int(match[2]) for match in numbered]
+    least, most = min(numbers), max(numbers)
+    has_gap = most - least >= len(set(numbers))
+    if has_gap and sum(map(int.__gt__, numbers, numbers[1:])) == 1 and numbers[0] > numbers[-1]:  # as weeks 51, 52, 1
+        raise FileError(
+            f"{where(numbers.index(least))}: {quoted(labels[numbers.index(least)])} follows {quoted(labels[0])}, "
+            "so the order is unclear: number the periods in rising order"
+        )
+    keys: list[Key] = [(number,) for number in numbers]
+    may_wrap = has_gap and least == 1 and most in (12, 52, 53)
+    return [keys, _from_start(keys, _starts(keys, most)[0], most)] if may_wrap else [keys]
 
 
-def _wraps_round(keys: list[tuple[int, ...]]) -> bool:
-    """Whether plain numbers run like the weeks 51, 52, 1, 2: rising but for one fall, and with a gap."""
-    numbers = [key[0] for key in keys if len(key) == 1]
-    falls = sum(map(int.__gt__, numbers, numbers[1:]))
-    return falls == 1 and numbers[0] > numbers[-1] and max(numbers) - min(numbers) >= len(numbers)
+def _dates(labels: list[str]) -> list[list[Key]]:
+    """The same for dates, months and weekdays."""
+    readings = []
+    for convention in CONVENTIONS:
+        points: list[Point] = [point for label in labels if (point := point_of(label, convention))]
+        if len(points) == len(labels) and len({point.scheme for point in points}) == 1:
+            keys, cycle = [point.key for point in points], points[0].cycle
+            readings += [_from_start(keys, start, cycle) for start in _starts(keys, cycle)] if cycle else [keys]
+    return readings
+
+
+def _starts(keys: list[Key], cycle: int) -> list[int]:
+    """Where periods that come round may begin: after the longest gap, if it is the only one or most of the cycle."""
+    places = sorted({key[0] for key in keys})
+    gaps = {
+        place: (place - before) % cycle or cycle for before, place in zip([places[-1], *places], places, strict=False)
+    }
+    after_longest, *others = sorted(places, key=lambda place: -gaps[place])
+    if 2 * gaps[after_longest] > cycle or gaps[after_longest] > max((gaps[place] for place in others), default=0) == 1:
+        return [after_longest]
+    return [after_longest, keys[0][0], places[0]]
+
+
+def _from_start(keys: list[Key], start: int, cycle: int) -> list[Key]:
+    return [((key[0] - start) % cycle, *key[1:]) for key in keys]

@@ -1,4 +1,4 @@
-"""What COPSolver and LINGO files share: the same records in the same order."""
+"""What COPSolver and LINGO files share: the same records, known by their labels or else by their order."""
 
 from __future__ import annotations
 
@@ -7,12 +7,14 @@ import re
 from bisect import bisect_right
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import permutations
 
 from batchtime._horizon.horizon import Horizon
 from batchtime._input.arguments import default_names
 from batchtime._period.problem import Problem
-from batchtime.formats._build import STORED_SCALE, spelled
-from batchtime.formats._draft import TOTALS, Cells, Draft, FileError, Plain
+from batchtime.formats._column import Column, Plain
+from batchtime.formats._draft import STORED_SCALE, TOTALS, Cells, Draft, FileError, Options, option
+from batchtime.formats._spelling import spelled
 
 # The records after the product count or names, with the description that is written above each.
 RECORDS = {
@@ -32,6 +34,7 @@ _SCALE_NOTE = re.compile(rf"^(?://|!) batchtime {STORED_SCALE} = ([^;\n]*)", re.
 @dataclass
 class Record:
     line: int  # where it starts
+    label: str = ""
     words: list[str] = field(default_factory=list)
     starts: list[int] = field(default_factory=list)  # the first word of each line that it has
     lines: list[int] = field(default_factory=list)
@@ -50,7 +53,49 @@ def expected_size(name: str, count: int) -> int:
     return 1 if name in TOTALS else count
 
 
-def draft_of(records: list[Record], count: int, text: str) -> Draft:
+def _named_by(label: str) -> set[str]:
+    """The records that a label may stand for: all of them, if it has no word that is known."""
+
+    def has(words: str) -> bool:
+        return bool(re.search(rf"(?<![a-z])(?:{words})s?(?![a-z])", label.casefold()))
+
+    has_factory = has("fat?ctory") or (has("stock|inventory|storage") and not has("outlet"))
+    kinds = ["total"] if has("total|in all") else ["limit"] if has("each|(?:by|per) product") else ["total", "limit"]
+    names = {name for name, words in (("rate", "rate"), ("demand", "demand"), ("time_limit", "time")) if has(words)}
+    names |= {
+        f"{store}_{kind}"
+        for store, is_named in (("outlet", has("outlet")), ("stock", has_factory))
+        if is_named
+        for kind in kinds
+    }
+    return names or set(RECORDS)
+
+
+def _names_of(records: list[Record], count: int, notes: list[str]) -> list[str]:
+    """What each record is: as in the usual order, unless the labels and the sizes rule that out."""
+    usual, allowed = list(RECORDS)[: len(records)], [_named_by(record.label) for record in records]
+    if len(records) > len(RECORDS) or all(map(set.__contains__, allowed, usual)):
+        return usual
+    sized = [
+        {name for name in names if expected_size(name, count) == len(record.words)}
+        for names, record in zip(allowed, records, strict=True)
+    ]
+    for choices in (sized, allowed):
+        orders = [order for order in permutations(RECORDS, len(records)) if all(map(set.__contains__, choices, order))]
+        if len(orders) == 1:
+            return list(orders[0])
+        if orders and choices is sized:
+            open_one = next(record for record, *names in zip(records, *orders, strict=True) if len(set(names)) > 1)
+            raise FileError(
+                f"line {open_one.line}: the labels change the usual order, but do not say what this record is: "
+                f"label each as one of {', '.join(RECORDS)}"
+            )
+    odd = next(record for record, names, name in zip(records, allowed, usual, strict=True) if name not in names)
+    notes.append(f"line {odd.line}: the labels fit no order of the records, so they are read as {', '.join(usual)}")
+    return usual
+
+
+def draft_of(records: list[Record], count: int, text: str, options: Options) -> Draft:
     """`records` starts with the count or the names."""
 
     def cells(name: str, record: Record) -> Cells:
@@ -58,16 +103,25 @@ def draft_of(records: list[Record], count: int, text: str) -> Draft:
         if len(record.words) != size:
             reason = "" if name in TOTALS else f", as line {records[0].line} has that many products"
             raise FileError(f"line {record.line}, {name}: found {len(record.words)} values but expected {size}{reason}")
-        return Cells(record.words, () if name in TOTALS else (count,), lambda i: f"line {record.line_of(i)}, {name}")
+        return Cells(
+            Column.of(record.words), () if name in TOTALS else (count,), lambda i: f"line {record.line_of(i)}, {name}"
+        )
 
-    draft = Draft({name: cells(name, record) for name, record in zip(RECORDS, records[1:], strict=False)}, decimal=".")
-    if len(records) <= len(RECORDS):
-        missing = list(RECORDS)[len(records) - 1]
-        raise FileError(f"line {max([records[-1].line, *records[-1].lines])}, {missing}: missing; is the file cut off?")
+    draft = Draft(decimal=".")
+    names = _names_of(records[1:], count, draft.notes)
+    draft.cells = {name: cells(name, record) for name, record in zip(names, records[1:], strict=False)}
+    # Only a label can show which record a file leaves out.
+    given = options.totals if all(_named_by(record.label) != set(RECORDS) for record in records[1:]) else ()
+    if missing := [name for name in RECORDS if name not in names and name not in given]:
+        remedy = f" If not, give {option(missing[0], 'N')}" * (
+            missing[0] in TOTALS and missing[0] not in options.totals
+        )
+        line = max([records[-1].line, *records[-1].lines])
+        raise FileError(f"line {line}, {missing[0]}: missing; is the file cut off?{remedy}")
     if len(records) > 1 + len(RECORDS):
         raise FileError(f"line {records[1 + len(RECORDS)].line}: there are more values after time_limit")
     if note := _SCALE_NOTE.search(text):
-        draft.cells[STORED_SCALE] = Cells([note[1].strip()], (), lambda _: f"the {STORED_SCALE} comment")
+        draft.cells[STORED_SCALE] = Cells(Column.of([note[1]]), (), lambda _: f"the {STORED_SCALE} comment")
     if note := _NAMES_NOTE.search(text):
         try:
             draft.names = json.loads(note[1]) if note[1].count("[") == 1 and "{" not in note[1] else None

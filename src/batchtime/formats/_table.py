@@ -1,194 +1,203 @@
-"""A table with one row per product, or per period and product. CSV and .xlsx share this."""
+"""Decide what each of a table's columns and rows is. CSV and .xlsx share this."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from unicodedata import normalize
+from collections.abc import Sequence
 
-from batchtime._horizon.horizon import Horizon
-from batchtime._input.arguments import default_names
-from batchtime._period.problem import Problem
-from batchtime.formats._build import STORED_SCALE, spelled
-from batchtime.formats._draft import TOTALS, Cells, Draft, FileError, Plain, check_distinct, quoted
-from batchtime.formats._headings import MOST_HEADINGS, REQUIRED, field_of, is_alias, resembles_planned
-from batchtime.formats._numbers import MOST_DECIMALS, parse
-from batchtime.formats._period_order import period_order
+import numpy as np
 
-Row = tuple[int, Sequence[str]]  # with its line number
+from batchtime._input.arguments import ARGUMENTS, are_distinct
+from batchtime.formats._column import Column
+from batchtime.formats._draft import STORED_SCALE, Draft, FileError, Options, column_option, listed, quoted
+from batchtime.formats._grid import Grid, Row
+from batchtime.formats._headings import (
+    BY_PERIOD,
+    REQUIRED,
+    Meaning,
+    Rank,
+    Vocabulary,
+    folded,
+    found,
+    missing_headings,
+    not_read,
+)
+from batchtime.formats._margins import is_row_of_units, settings_in
+from batchtime.formats._numbers import is_empty, is_number, is_zero
+from batchtime.formats._period_order import is_period
+from batchtime.formats._sum_rows import check_labels
+from batchtime.formats._units import check_units
 
-LATEST_HEADER = 100  # rows of title above it
-
-_TOTAL_WORD = r"(?:grand |sub-?)?(?:totals?|totale|totaal|total geral|sum|summe|somme|suma|soma|gesamt|итого|合计)"
-_TOTALS_NAME = re.compile(rf"{_TOTAL_WORD}(?: ?\(.*\))?[ :.]*", re.IGNORECASE)
-
-
-def header_score(row: Sequence[str]) -> int:
-    """How many of the required headings a row has. Two make it the header."""
-    return len({field_of(cell) for cell in row[:MOST_HEADINGS]}.intersection(REQUIRED))
-
-
-def read_table(header: Row, rows: Iterable[Row], unit: str = "line") -> Draft:
-    table = _Table(header, rows, unit)
-    table.check_no_totals_row()
-    draft = table.horizon() if "period" in table.columns else table.problem()
-    for name in (*TOTALS, STORED_SCALE):
-        if name not in draft.cells and any(table.columns.get(name, ())):
-            draft.cells[name] = table.shared(name, [0] * len(table.lines), ())
-    return draft
+_LABELS = ("product", "period")
+_LAST_ROWS = 20  # in which a block of totals is looked for
+_AS_WRITTEN = re.compile(f"product,(period,)?{','.join(ARGUMENTS)}(,planned)?(,{STORED_SCALE})?")
+_REMARKS = re.compile("|(?:note|comment|remark|description|obs)s?")
 
 
-class _Table:
-    def __init__(self, header: Row, rows: Iterable[Row], unit: str) -> None:
-        self.unit = unit
-        self.lines: list[int] = []
-        self.columns: dict[str, list[str]] = {}
-        self.first_totals_row: tuple[int, str] | None = None
-        places = _column_places(header[1], f"{unit} {header[0]}")
-        wanted = [(place, self.columns.setdefault(name, [])) for name, place in places.items()]
-        name_place = places.get("product", 0)
-        for line, row in rows:
-            if not "".join(row).strip() or (row[0].startswith("#") and not any(row[1:])):
-                continue
-            name = "".join(row[name_place : name_place + 1]).strip() or row[0].strip()
-            if not self.first_totals_row and _TOTALS_NAME.fullmatch(name):
-                self.first_totals_row = len(self.lines), name
-            self.lines.append(line)
-            for place, column in wanted:
-                cell = row[place] if place < len(row) else ""
-                column.append(cell if type(cell) is Plain else cell.strip())
-        if not self.lines:
-            raise FileError(f"{unit} {header[0]}: there are no products under the headings")
+class Table:
+    """`places` has each field's column, and `spread` the labelled columns of those that have one per period."""
+
+    def __init__(self, top: Sequence[Row], grid: Grid, vocabulary: Vocabulary, unit: str) -> None:
+        """The last row of `top` is the header, and `unit` is what a row is called."""
+        *above, (line, headings) = top
+        self.unit, self.at_header, self.draft = unit, f"{unit} {line}: ", Draft()
+        self._candidates = vocabulary.candidates(headings, self.at_header)
+        grid = grid.tidied(len(headings))
+        self.headings = [heading.strip() for heading in headings] + [""] * (len(grid.columns) - len(headings))
+        self.places: dict[str, int] = {}
+        self.spread: dict[str, dict[int, str]] = {}
+
+        below = [grid.row(row) for row in range(max(len(grid) - _LAST_ROWS, 0), len(grid))]
+        settings_below, lines = settings_in(below, vocabulary)
+        self.settings = settings_in([row for row in above if "".join(row[1]).strip()], vocabulary)[0] + settings_below
+        self._units_row = self._row_of_units(grid)
+        self.grid = grid.only(~np.isin(grid.lines, [*lines, *grid.lines[: bool(self._units_row)]]))
+        if not len(self.grid):
+            raise FileError(f"{self.at_header}there are no products under the headings")
+        self.draft.is_as_written = bool(_AS_WRITTEN.fullmatch(",".join(self.headings))) and all(
+            column.is_filled().all() for column in grid.columns
+        )
+
+    def _row_of_units(self, grid: Grid) -> Sequence[str]:
+        cells = grid.row(0)[1] if len(grid) else []
+        quantities = [cells[place] for place in self.number_places() if cells]
+        name = "".join(cells[place] for place in self._candidates.get("product", ()) if cells)
+        return cells if is_row_of_units(quantities, name) else []
+
+    def number_places(self) -> list[int]:
+        return sorted(place for name, places in self._candidates.items() if name not in _LABELS for place in places)
+
+    def field_at(self, place: int) -> str | None:
+        return next((name for name, places in self._candidates.items() if place in places), None)
 
     def where(self, row: int, name: str) -> str:
-        return f"{self.unit} {self.lines[row]}, {name}"
+        return f"{self.unit} {self.grid.lines[row]}, {name}"
 
-    def check_no_totals_row(self) -> None:
-        advice = "delete it, or rename it if it is a product (shared room goes in outlet_total and stock_total columns)"
-        if self.first_totals_row:
-            row, name = self.first_totals_row
-            raise FileError(f"{self.where(row, 'product')}: {quoted(name)} looks like a totals row: {advice}")
-        name = self.columns.get("product", [""])[-1]
-        is_numbered = any(map(str.isdigit, name))
-        if len(self.lines) > 2 and not is_numbered and all(_ends_in_sum(self.columns[part]) for part in REQUIRED[1:]):
-            raise FileError(
-                f"{self.where(-1, 'demand')}: the row is the sum of those above, like a totals row: "
-                "delete it, or move it up if it is a product"
+    def column(self, name: str) -> Column:
+        return self.grid.columns[self.places[name]]
+
+    def choose_columns(self, options: Options) -> None:
+        self._check_totals_rows()
+        self._choose_labels()
+        for name, meanings in self._candidates.items():
+            if name not in _LABELS:
+                self._choose_numbers(name, meanings)
+        used = {*self.places.values(), *(place for places in self.spread.values() for place in places)}
+        skipped = [place for place in range(len(self.headings)) if place not in used and self._may_matter(place)]
+        missing = [name for name in REQUIRED if name not in self.places and name not in self.spread]
+        if missing and not (missing == ["outlet_limit"] and self._has_no_outlets(options, bool(skipped))):
+            raise FileError(self.at_header + missing_headings(missing, self.headings))
+        self._report(skipped)
+
+        units = [(setting.field, setting.unit) for setting in self.settings]
+        for place in used.intersection(self.number_places()):
+            name = self.field_at(place) or ""
+            units += [
+                (name, text) for text in (self._candidates[name][place].unit, *self._units_row[place : place + 1])
+            ]
+        check_units([(name, text) for name, text in units if name not in options.totals], self.draft)
+
+    def _check_totals_rows(self) -> None:
+        needed = [place for name in ("demand", "stock_limit") for place in self._candidates.get(name, ())]
+        needed += [] if "period" in self._candidates else self._candidates.get("rate", ())
+
+        def has_gaps(row: int) -> bool:
+            return any(is_empty(self.grid.columns[place][row]) for place in needed)
+
+        for place in sorted({0, *(place for name in _LABELS for place in self._candidates.get(name, ()))}):
+            is_period = self.field_at(place) == "period"
+            check_labels(
+                self.grid.columns[place],
+                (lambda _: True) if is_period else has_gaps,
+                lambda row, name="period" if is_period else "product": self.where(row, name),  # type: ignore[misc]
             )
 
-    def labels(self, name: str) -> list[str]:
-        if "" in self.columns[name]:
-            raise FileError(f"{self.where(self.columns[name].index(''), name)}: the cell is empty")
-        return [str(label) for label in self.columns[name]]
+    def _only(self, name: str, places: Sequence[int]) -> int:
+        if len(places) > 1:
+            raise FileError(
+                f"{self.at_header}columns {places[0] + 1} and {places[1] + 1} are both headed {name}: "
+                "rename or delete one"
+            )
+        return places[0]
 
-    def problem(self) -> Draft:
-        if any(text.strip("0.,") for text in self.columns.get("planned", ())):
-            raise FileError(f"{self.where(0, 'planned')}: planned production needs a period column")
-        names = self.labels("product") if "product" in self.columns else None
-        check_distinct(names or [], lambda row: self.where(row, "product"))
-        rows = range(len(self.lines))
-        return Draft({name: self.each(name, rows, (len(rows),)) for name in REQUIRED}, names)
+    def _choose_labels(self) -> None:
+        """A synonym counts only where its column bears it out."""
+        columns, synonyms = self.grid.columns, {}
+        for name in _LABELS:
+            meanings = self._candidates.get(name, {})
+            synonyms[name] = [place for place in meanings if columns[place].is_filled().all()]
+            if any(meaning.rank < Rank.SYNONYM for meaning in meanings.values()):
+                self.places[name] = self._only(name, list(meanings))
+                synonyms[name] = [self.places[name]]
+        if not self.headings[0] and "product" not in self.places and self._holds_names(columns[0]):
+            synonyms["product"].append(0)
+        if not synonyms["period"] and "product" in self.places:
+            return
+        for product in synonyms["product"]:
+            names = columns[product].texts
+            if "period" in self.places or are_distinct(names):
+                self.places["product"] = product
+                return
+        for product in synonyms["product"]:
+            names = columns[product].texts
+            pairs = {period: len(set(zip(names, columns[period].texts, strict=True))) for period in synonyms["period"]}
+            if pairs and max(pairs.values()) > len(set(names)):
+                self.places |= {"product": product, "period": max(pairs, key=pairs.__getitem__)}
+                return
 
-    def horizon(self) -> Draft:
-        if "product" not in self.columns:
-            raise FileError("a table with a period column needs a product column too")
-        products, periods = self.labels("product"), self.labels("period")
-        # One product, even if its rows were typed with other kinds of space or accent.
-        spelling: dict[str, str] = {}
-        products = [spelling.setdefault(" ".join(normalize("NFC", name).split()), name) for name in products]
-        names = list(spelling.values())
-        labels, period_of = period_order(periods, products, lambda row: self.where(row, "period"))
-        numbers = {name: i for i, name in enumerate(names)}
-        product_of = [numbers[name] for name in products]
-        row_of: dict[int, int] = {}
-        for row, (d, i) in enumerate(zip(period_of, product_of, strict=True)):
-            first = row_of.setdefault(d * len(names) + i, row)
-            if first != row:
+    @staticmethod
+    def _holds_names(column: Column) -> bool:
+        is_amount = column.where(lambda text: is_number(text) and not re.match(r"0\d", text))
+        return bool(column.is_filled().all() and not is_amount.all())
+
+    def _choose_numbers(self, name: str, meanings: dict[int, Meaning]) -> None:
+        plain = [place for place, meaning in meanings.items() if not meaning.period]
+        spread = {place: meaning.period for place, meaning in meanings.items() if meaning.period}
+        if name in BY_PERIOD and len(plain) > 1 and all(is_period(meanings[place].unit) for place in plain):
+            plain, spread = [], spread | {place: meanings[place].unit for place in plain}  # as in "demand (week 1)"
+        if plain:
+            self.places[name] = self._only(name, plain)
+            # Beside a plain column, one for a year is taken for history.
+            periods = [self.headings[place] for place, label in spread.items() if not re.fullmatch(r"\d{4}", label)]
+            if periods and "period" not in self.places:
                 raise FileError(
-                    f"{self.where(row, 'product')}: {quoted(names[i])} is repeated in period {quoted(labels[d])}, "
-                    f"from {self.unit} {self.lines[first]}"
+                    f"{self.at_header}{listed(periods)} names a period, but {quoted(self.headings[plain[0]])} does "
+                    f"not: give each {name} column its period, or choose one with {column_option(name)}"
                 )
-        shape = (len(labels), len(names))
-        if len(row_of) < shape[0] * shape[1]:
-            d, i = divmod(next(cell for cell in range(len(row_of) + 1) if cell not in row_of), len(names))
-            raise FileError(
-                f"{self.where(product_of.index(i), 'product')}: {quoted(names[i])} has no row for period "
-                f"{quoted(labels[d])}; is the file cut off?"
+        elif "period" not in self.places:
+            self.spread[name] = spread
+
+    def _may_matter(self, place: int) -> bool:
+        """Whether a column that is not read holds numbers, other than the rows' own, or seems to hold labels."""
+        column = self.grid.columns[place]
+        if self.field_at(place) in _LABELS and self.field_at(place) not in self.places:
+            return self.field_at(place) == "product" or len(set(column.texts)) > 1
+        digits = column.kinds.digits
+        counts_rows = place == 0 and folded(self.headings[0]) in ("", "unnamed0") and digits[0] in (0, 1)
+        return bool(column.where(is_number).any()) and not (counts_rows and (np.diff(digits) == 1).all())
+
+    def _has_no_outlets(self, options: Options, has_other_numbers: bool) -> bool:
+        texts = [setting.text for setting in self.settings if setting.field == "outlet_total"]
+        if "outlet_total" in self.places:
+            column = self.column("outlet_total")
+            texts += [text for text in set(column.texts) if not is_empty(text)]
+        if "outlet_total" in options.totals:
+            texts = [str(options.totals["outlet_total"]).strip()]
+        if not texts and not has_other_numbers:
+            self.draft.notes.append(
+                "there is no outlet_limit or outlet_total, so the plant is taken to have no outlets"
             )
+        return all(map(is_zero, texts)) if texts else not has_other_numbers
 
-        rows = [row_of[cell] for cell in range(len(row_of))]
-        cells = {name: self.each(name, rows, shape) for name in ("demand", "stock_limit")}
-        cells |= {name: self.shared(name, product_of, shape[1:]) for name in ("rate", "outlet_limit")}
-        if "planned" in self.columns:
-            self.columns["planned"] = [text or "0" for text in self.columns["planned"]]
-            cells["planned"] = self.each("planned", rows, shape)
-        if sum(map(bool, self.columns.get("stock_total", ()))) > 1:
-            cells["stock_total"] = self.shared("stock_total", period_of, shape[:1])
-        return Draft(cells, names, labels)
-
-    def each(self, name: str, rows: Sequence[int], shape: tuple[int, ...]) -> Cells:
-        column = self.columns[name]
-        return Cells([column[row] for row in rows], shape, lambda i: self.where(rows[i], name))
-
-    def shared(self, name: str, owner_of: list[int], shape: tuple[int, ...]) -> Cells:
-        """A value that several rows share, and that at least one of them must give."""
-        column = self.columns[name]
-        rows = [
-            row
-            for row, text in enumerate(column)
-            if text and not (row and text == column[row - 1] and owner_of[row] == owner_of[row - 1])
-        ]
-        cells = self.each(name, rows, shape)
-        cells.owners = [owner_of[row] for row in rows]
-        if unfilled := set(owner_of).difference(cells.owners):
-            raise FileError(f"{self.where(owner_of.index(min(unfilled)), name)}: the cell is empty")
-        return cells
-
-
-def _column_places(headings: Sequence[str], where: str) -> dict[str, int]:
-    if len(headings) > MOST_HEADINGS:
-        raise FileError(f"{where}: there are more than the limit of {MOST_HEADINGS} columns")
-    places: dict[str, int] = {}
-    # A full name wins over a symbol, since an extra column may well be called "i" or "name".
-    for place, heading in sorted(enumerate(headings), key=lambda item: is_alias(item[1])):
-        name = field_of(heading)
-        if name is None and resembles_planned(heading):
-            raise FileError(f"{where}: the heading {quoted(heading)} looks like a misspelt 'planned': rename it")
-        if name and is_alias(headings[places.setdefault(name, place)]) == is_alias(heading) and places[name] != place:
-            raise FileError(f"{where}: columns {places[name] + 1} and {place + 1} are both headed {name}")
-    if missing := [name for name in REQUIRED if name not in places]:
-        raise FileError(f"{where}: there is no column for {', '.join(missing)}")
-    return places
-
-
-def _ends_in_sum(texts: list[str]) -> bool:
-    for mark in ".,":
-        try:
-            *parts, last = (_exact(text, mark) for text in texts)
-        except FileError:
-            continue
-        if 0 < last == sum(parts):
-            return True
-    return False
-
-
-def _exact(text: str, mark: str) -> int:
-    digits, decimals = parse(text, mark) or (-1, 0)
-    return int(digits * 10 ** (MOST_DECIMALS - decimals))
-
-
-def problem_rows(problem: Problem | Horizon) -> Iterator[Sequence[str]]:
-    """The headings, then the rows. Shared values are repeated, which lets a reader notice a cut in the last row."""
-    cells = spelled(problem)
-    count = len(problem.rate)
-    periods = len(problem.demand) if problem.demand.ndim == 2 else 1
-    columns: dict[str, Sequence[str]] = {"product": (problem.names or default_names(count)) * periods}
-    if problem.demand.ndim == 2:
-        columns["period"] = [Plain(d + 1) for d in range(periods) for _ in range(count)]
-    for name, texts in cells.items():
-        if name == "stock_total":
-            columns[name] = [text for text in texts for _ in range(count)]
-        else:
-            columns[name] = texts * (periods * count // max(len(texts), 1))
-    yield list(columns)
-    yield from zip(*columns.values(), strict=True)
+    def _report(self, skipped: list[int]) -> None:
+        # Cells that have slid to the right end up just past the last column that is read.
+        spill = self.number_places()[-1] + 1
+        if spill in skipped and _REMARKS.fullmatch(folded(self.headings[spill])):
+            column = self.grid.columns[spill]
+            if column.where(is_number).all():
+                self.draft.doubt(
+                    f"{self.at_header}column {spill + 1} is full of numbers but is not headed as such, so a heading "
+                    f"may be missing and the cells shifted: give every column its heading; {found(self.headings)}"
+                )
+        if skipped:
+            self.draft.notes.append(not_read([self.headings[place] or f"column {place + 1}" for place in skipped]))

@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
-from typing import Any
+from typing import IO, Any
 
 from batchtime._model.errors import missing_extra
-from batchtime.formats._draft import Draft, FileError, Plain, option, quoted
-from batchtime.formats._table import LATEST_HEADER, Row, header_score, read_table
+from batchtime.formats._column import Plain
+from batchtime.formats._draft import Draft, FileError, Options, listed, option, quoted
+from batchtime.formats._grid import LATEST_HEADER, Grid, Row, header_place, why_no_table
+from batchtime.formats._headings import Vocabulary
+from batchtime.formats._table import Table
+from batchtime.formats._table_draft import draft_of
 
 MOST_UNPACKED_BYTES = 2**30
 MOST_ROWS = 2**20  # Excel's own limit
@@ -27,69 +32,110 @@ def _openpyxl() -> Any:
     return openpyxl
 
 
-def read_xlsx(content: bytes, sheet: str | None) -> Draft:
+def read_xlsx(content: bytes, vocabulary: Vocabulary, options: Options) -> Draft:
     openpyxl = _openpyxl()
     try:
-        if sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist()) > MOST_UNPACKED_BYTES:
-            raise FileError(f"the workbook unpacks to more than the limit of {MOST_UNPACKED_BYTES // 2**20} MiB")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-            written, computed = (
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=values)
-                for values in (False, True)
-            )
-            title, header = _find_table(written, computed, sheet)
-            return read_table(header, islice(_rows(written[title], computed[title]), header[0], None), "row")
+            workbook = _Workbook(openpyxl, content)
+            notes: list[str] = []
+            title, top = _find_table(workbook, vocabulary, options.sheet, notes)
+            grid = Grid.of(islice(workbook.rows(title), len(top), None))
     except (FileError, MemoryError):
         raise
     except Exception as error:  # a damaged workbook surfaces as any of a dozen types
         raise FileError(f"the workbook is damaged or cut off ({type(error).__name__}: {quoted(str(error))})") from error
+    try:
+        draft = draft_of(Table(top, grid, vocabulary, "row"), options)
+    except FileError as error:
+        raise FileError(f"sheet {quoted(title)}, {error}" if len(workbook.is_visible) > 1 else str(error)) from None
+    draft.notes += notes
+    return draft
 
 
-def _find_table(written: Any, computed: Any, wanted: str | None) -> tuple[str, Row]:
-    titles = [sheet.title for sheet in written.worksheets]
+def _find_table(
+    workbook: _Workbook, vocabulary: Vocabulary, wanted: str | None, notes: list[str]
+) -> tuple[str, list[Row]]:
+    """The sheet, and its rows down to the header. A hidden sheet counts only if nothing else looks like a table."""
+    titles = list(workbook.is_visible)
     if wanted is not None and wanted not in titles:
-        raise FileError(f"there is no sheet {quoted(wanted)}; it has {', '.join(map(quoted, titles))}")
-    headers = {}
-    for title in titles if wanted is None else [wanted]:
-        top = islice(_rows(written[title], computed[title]), LATEST_HEADER + 1)
-        headers[title] = max(top, key=lambda row: header_score(row[1]), default=(0, []))
-    best = max((header_score(header[1]) for header in headers.values()), default=0)
-    if best < 2:
-        raise FileError("no sheet has the headings product, rate, demand, outlet_limit and stock_limit")
-    found = [title for title, header in headers.items() if header_score(header[1]) == best]
-    if len(found) > 1:
-        raise FileError(
-            f"sheets {', '.join(map(quoted, found))} each hold a table: choose with {option('sheet', 'NAME')}"
+        raise FileError(f"there is no sheet {quoted(wanted)}; it has {listed(titles)}")
+    for visible in (True, False):
+        group = [title for title in titles if (title == wanted if wanted else workbook.is_visible[title] == visible)]
+        tops = {title: list(islice(workbook.rows(title), LATEST_HEADER + 1)) for title in group}
+        headers = {title: header_place(top, vocabulary) for title, top in tops.items()}
+        tables = [title for title, (score, _) in headers.items() if score >= 2]
+        best = [title for title in tables if headers[title][0] == max(headers.values())[0]]
+        if len(best) > 1:
+            raise FileError(f"sheets {listed(best)} each hold a table: choose with {option('sheet', 'NAME')}")
+        if best:
+            if not visible or len(tables) > 1:
+                passed = f", not {listed(title for title in tables if title not in best)}" * (len(tables) > 1)
+                sheet = f"{'hidden ' * (not visible)}sheet {quoted(best[0])}"
+                notes.append(f"read from the {sheet}{passed}; to choose, give {option('sheet', 'NAME')}")
+            return best[0], tops[best[0]][: headers[best[0]][1] + 1]
+        for title, top in tops.items():
+            if cause := why_no_table(top, vocabulary, "row"):
+                raise FileError(f"sheet {quoted(title)}, {cause}")
+    raise FileError("no sheet has the headings product, rate, demand, outlet_limit and stock_limit")
+
+
+class _Workbook:
+    def __init__(self, openpyxl: Any, content: bytes) -> None:
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
+            raise FileError(f"the workbook unpacks to more than the limit of {MOST_UNPACKED_BYTES // 2**20} MiB")
+        for name in archive.namelist():
+            if "worksheets/" in name and _has_too_many_rows(archive.open(name)):
+                raise FileError(f"a sheet is past the limit of {MOST_ROWS} rows: use .csv")
+        # A library that cannot calculate saves 0 for each formula, and sets this flag, which openpyxl does not report.
+        settings = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+        self._awaits_calculation = bool(re.search(rb"fullCalcOnLoad=.(?:1|true)", settings))
+        self._written, self._computed = (
+            openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=values) for values in (False, True)
         )
-    return found[0], headers[found[0]]
+        self.is_visible = {sheet.title: sheet.sheet_state == "visible" for sheet in self._written.worksheets}
+
+    def rows(self, title: str) -> Iterator[Row]:
+        """A formula gives its saved result, or else its own text, so that it is never taken for an empty cell."""
+        written, computed = self._written[title], self._computed[title]
+        for sheet in (written, computed):
+            sheet.reset_dimensions()  # the stated size may be wrong
+        results, results_read, count = computed.iter_rows(), 0, 0
+        for number, cells in enumerate(written.iter_rows(), 1):
+            count += len(cells)
+            if number > MOST_ROWS or count > MOST_CELLS:
+                raise FileError(f"row {number}: the sheet is past the limit of {MOST_ROWS} rows or {MOST_CELLS} cells")
+            if any(cell.data_type == "f" for cell in cells):
+                saved, results_read = next(islice(results, number - results_read - 1, None)), number
+                cells = [result if self._is_result(result) else cell for cell, result in zip(cells, saved, strict=True)]
+            yield number, list(map(_text, cells))
+
+    def _is_result(self, cell: Any) -> bool:
+        if cell.value is None:
+            return bool(cell.data_type == "str")  # a formula that gave ""
+        return not (self._awaits_calculation and cell.value == 0)
 
 
-def _rows(written: Any, computed: Any) -> Iterator[Row]:
-    """A formula gives its saved result, or else its own text, so that it is never taken for an empty cell."""
-    for sheet in (written, computed):
-        sheet.reset_dimensions()  # the stated size may be wrong
-    results, results_read = computed.iter_rows(values_only=True), 0
-    cells = 0
-    for number, row in enumerate(written.iter_rows(values_only=True), 1):
-        cells += len(row)
-        if number > MOST_ROWS or cells > MOST_CELLS:
-            raise FileError(f"row {number}: the sheet is past the limit of {MOST_ROWS} rows or {MOST_CELLS} cells")
-        texts = list(map(_text, row))
-        if any(text.startswith("=") for text in texts):
-            saved, results_read = next(islice(results, number - results_read - 1, None)), number
-            texts = [text if value is None else _text(value) for text, value in zip(texts, saved, strict=True)]
-        yield number, texts
+def _has_too_many_rows(sheet: IO[bytes]) -> bool:
+    """By counting tags, which is a hundred times as fast as parsing them."""
+    count, tail = 0, b""
+    while count <= MOST_ROWS and (piece := sheet.read(2**22)):
+        piece = tail + piece
+        count, tail = count + piece.count(b"/row>") + piece.count(b":row>"), piece[-4:]
+    return count > MOST_ROWS
 
 
-def _text(value: Any) -> str:
+def _text(cell: Any) -> str:
+    value = cell.value
     if value is None or isinstance(value, str):
         return value or ""
     if isinstance(value, float):
         # Any decimal that Excel can hold comes back exactly from its 15 digits.
         return Plain(f"{value:.{_EXCEL_DIGITS}g}" if abs(value) < 1e15 else repr(value))
     if type(value) is int:
-        return Plain(value)
+        shown = cell.number_format or ""  # a code may be shown with leading zeros
+        return Plain(str(value).zfill(0 if shown.strip("0") else len(shown)))
     return "=" + type(value).__name__ if type(value).__name__.endswith("Formula") else str(value)
 
 

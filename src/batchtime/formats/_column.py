@@ -1,0 +1,100 @@
+"""A column of text cells in one block of memory. A rule looks at one cell of each kind, and holds for all of them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from batchtime._input.annotations import Ints
+from batchtime.formats._scan import sort_into_kinds, texts_of
+
+Mask = NDArray[np.bool_]
+
+
+class Plain(str):
+    """A number's text from a source that fixes its notation: a decimal point, and no separators."""
+
+    __slots__ = ()
+
+
+class Kinds(NamedTuple):
+    """Numbers that differ only in their inner digits are one kind, as are other cells with the same text."""
+
+    digits: Ints  # of each cell, run together; -1 unless it is of the first sort
+    of_cell: NDArray[np.int32]
+    firsts: list[int]  # the first cell of each kind, ascending
+
+
+class Column:
+    """`spans` has where in `data` each cell starts and ends. `is_plain` has a byte for each, if any is Plain."""
+
+    def __init__(self, data: bytearray, spans: NDArray[np.int32], is_plain: bytes | None = None) -> None:
+        self._data, self._spans, self._is_plain = data, np.ascontiguousarray(spans, np.int32), is_plain
+
+    @classmethod
+    def of(cls, texts: Sequence[str]) -> Column:
+        cells = [text.strip().encode("utf-8", "surrogatepass") for text in texts]
+        ends = np.cumsum([0, *map(len, cells)])
+        spans = np.column_stack([ends[:-1], ends[1:]])
+        return cls(bytearray().join(cells), spans, bytes(type(text) is Plain for text in texts))
+
+    @classmethod
+    def joined(cls, columns: Sequence[Column]) -> Column:
+        if len(columns) == 1:
+            return columns[0]
+        blocks = {id(column._data): column._data for column in columns}  # a file's columns share one
+        offsets = dict(zip(blocks, accumulate(map(len, blocks.values()), initial=0), strict=False))
+        spans = np.concatenate(
+            [np.empty((0, 2), np.int32), *(each._spans + offsets[id(each._data)] for each in columns)]
+        )
+        flags = b"".join(column._is_plain or bytes(len(column)) for column in columns)
+        return cls(bytearray().join(blocks.values()), spans, flags)
+
+    def __len__(self) -> int:
+        return len(self._spans)
+
+    def __getitem__(self, row: int) -> str:
+        start, end = self._spans[row]
+        text = self._data[start:end].decode("utf-8", "surrogatepass")
+        return Plain(text) if self._is_plain and self._is_plain[row] else text
+
+    @cached_property
+    def texts(self) -> list[str]:
+        return texts_of(self._data, self._spans)
+
+    def take(self, rows: Ints) -> Column:
+        if len(rows) == len(self) and (rows[1:] > rows[:-1]).all():
+            return self
+        flags = np.frombuffer(self._is_plain, np.uint8)[rows].tobytes() if self._is_plain else None
+        return Column(self._data, self._spans[rows], flags)
+
+    def is_filled(self) -> Mask:
+        is_filled: Mask = self._spans[:, 1] > self._spans[:, 0]
+        return is_filled
+
+    def may_hold(self, *parts: str) -> bool:
+        """False if no cell, in lower case, holds any of those texts."""
+        return any(part in self._lowered for part in parts)
+
+    @cached_property
+    def _lowered(self) -> str:
+        return " ".join(self.texts).lower()
+
+    @cached_property
+    def kinds(self) -> Kinds:
+        return Kinds(*sort_into_kinds(self._data, self._spans, self._is_plain))
+
+    def where(self, test: Callable[[str], object]) -> Mask:
+        """The cells that pass a test, which must not look at a number's inner digits."""
+        return self.spread(np.array([bool(test(self[first])) for first in self.kinds.firsts], bool))
+
+    def spread(self, of_kind: NDArray[Any]) -> NDArray[Any]:
+        """A value for each cell, from one for each kind."""
+        if len(of_kind) and (of_kind == of_kind[0]).all():
+            return np.full(len(self), of_kind[0], of_kind.dtype)
+        return of_kind[self.kinds.of_cell]

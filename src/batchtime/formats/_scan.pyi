@@ -1,0 +1,13 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from batchtime._input.annotations import Ints
+
+def end_lines_alike(data: bytearray) -> None: ...
+def split_cells(
+    data: bytearray, at: int, delimiter: int, line: int, most_rows: int, most_columns: int
+) -> tuple[list[NDArray[np.int32]], Ints, Ints] | int: ...
+def texts_of(data: bytearray, spans: NDArray[np.int32]) -> list[str]: ...
+def sort_into_kinds(
+    data: bytearray, spans: NDArray[np.int32], is_plain: bytes | None
+) -> tuple[Ints, NDArray[np.int32], list[int]]: ...

@@ -1,0 +1,223 @@
+"""From a table whose columns are known to a draft: one row per product, or per period and product."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Callable
+from functools import partial
+from unicodedata import normalize
+
+import numpy as np
+
+from batchtime._input.annotations import Ints
+from batchtime.formats._column import Column, Plain
+from batchtime.formats._draft import (
+    ON_HAND,
+    STORED_SCALE,
+    TOTALS,
+    Cells,
+    Draft,
+    FileError,
+    Options,
+    check_distinct,
+    column_option,
+    listed,
+    quoted,
+)
+from batchtime.formats._headings import BY_PERIOD, REQUIRED
+from batchtime.formats._numbers import is_empty, is_zero
+from batchtime.formats._period_order import period_order
+from batchtime.formats._sum_rows import check_sums, rows_named_total
+from batchtime.formats._table import Table
+
+
+def draft_of(table: Table, options: Options) -> Draft:
+    table.choose_columns(options)
+    draft, count = table.draft, len(table.grid)
+    product_of = _long_horizon(table) if "period" in table.places else _row_per_product(table)
+    shape = (int(product_of.max()) + 1,)
+    if ON_HAND in table.places:
+        draft.cells[ON_HAND] = _filled(table, ON_HAND, product_of, shape)
+    for name in (*TOTALS, STORED_SCALE):
+        if name not in draft.cells and len((cells := _single(table, name)).column):
+            draft.cells[name] = cells
+    if "outlet_limit" not in draft.cells:
+        for name in ("outlet_limit", "outlet_total"):
+            draft.cells.setdefault(name, Cells(Column.of([Plain(0)]), (), table.at_header.format))
+
+    first_rows = np.zeros(shape, np.int64)
+    first_rows[product_of[::-1]] = np.arange(count)[::-1]
+    named = sorted(set(product_of[rows_named_total(table.column("product"))].tolist())) if draft.names else []
+    draft.check = partial(
+        check_sums, draft=draft, named=named, where=lambda i: table.where(int(first_rows[i]), "demand")
+    )
+    return draft
+
+
+def _labels(table: Table, name: str) -> list[str]:
+    if not (is_filled := table.column(name).is_filled()).all():
+        raise FileError(f"{table.where(int(is_filled.argmin()), name)}: the cell is empty; every row needs its {name}")
+    return table.column(name).texts
+
+
+def _each(table: Table, name: str, rows: Ints, shape: tuple[int, ...]) -> Cells:
+    return Cells(table.column(name).take(rows), shape, lambda i: table.where(rows[i], name))
+
+
+def _filled(table: Table, name: str, owner_of: Ints, shape: tuple[int, ...]) -> Cells:
+    """The cells that are not empty, of values that several rows may share."""
+    rows = np.flatnonzero(~table.column(name).where(is_empty))
+    cells = _each(table, name, rows, shape)
+    cells.owners = owner_of[rows]
+    return cells
+
+
+def _shared(table: Table, name: str, owner_of: Ints, shape: tuple[int, ...]) -> Cells:
+    """The same where at least one of those rows must give it."""
+    cells = _filled(table, name, owner_of, shape)
+    if not (is_given := np.isin(owner_of, cells.owners)).all():  # type: ignore[arg-type]
+        raise FileError(f"{table.where(int(is_given.argmin()), name)}: the cell is empty")
+    return cells
+
+
+def _single(table: Table, name: str) -> Cells:
+    """One value for the whole table, from a block of totals, a column, or both."""
+    settings = [setting for setting in table.settings if setting.field == name]
+    parts, rows = [Column.of([setting.text for setting in settings])] * bool(settings), np.empty(0, np.int64)
+    if name in table.places:
+        rows = np.flatnonzero(~table.column(name).where(is_empty))
+        parts.append(table.column(name).take(rows))
+
+    def where(i: int) -> str:
+        if i < len(settings):
+            return f"{table.unit} {settings[i].line}, {name}"
+        return table.where(rows[i - len(settings)], name)
+
+    return Cells(Column.joined(parts), (), where, np.broadcast_to(np.int64(0), len(settings) + len(rows)))
+
+
+def _row_per_product(table: Table) -> Ints:
+    draft, rows = table.draft, np.arange(len(table.grid))
+    if "product" in table.places:
+        draft.names = _labels(table, "product")
+        remedy = f": rename one, or if the rows are periods, name that column with {column_option('period')}"
+        check_distinct(draft.names, lambda row: table.where(row, "product"), remedy)
+    draft.cells |= {name: _each(table, name, rows, rows.shape) for name in REQUIRED if name in table.places}
+    if "planned" in table.places and not all(
+        is_empty(text) or is_zero(text) for text in set(table.column("planned").texts)
+    ):
+        raise FileError(
+            f"{table.where(0, 'planned')}: planned production needs a period column, or a column per period"
+        )
+    if table.spread:
+        _spread_horizon(table)
+    return rows
+
+
+def _spread_horizon(table: Table) -> None:
+    """A column per period."""
+    draft, count = table.draft, len(table.grid)
+    if "demand" not in table.spread:
+        raise FileError(f"{table.at_header}{', '.join(table.spread)} has a column per period, so demand needs one too")
+    labels = list(dict.fromkeys(label.casefold() for spread in table.spread.values() for label in spread.values()))
+    spelling = {label.casefold(): label for spread in table.spread.values() for label in spread.values()}
+    draft.periods, places, _ = period_order(
+        [spelling[label] for label in labels], lambda _: table.at_header[:-2], draft.notes
+    )
+    period_of = dict(zip(labels, places, strict=True))
+    for name in (name for name in BY_PERIOD if name in table.spread):
+        periods = [period_of[label.casefold()] for label in table.spread[name].values()]
+        if len(set(periods)) < len(periods) or (name != "planned" and len(periods) < len(draft.periods)):
+            raise FileError(
+                f"{table.at_header}{name} needs one column for each of the periods {listed(draft.periods)}, "
+                f"but has {listed(table.headings[place] for place in table.spread[name])}"
+            )
+        sources = list(table.spread[name])
+        column = Column.joined([table.grid.columns[place] for place in sources])
+        kept = np.flatnonzero(~column.where(is_empty)) if name in ("planned", "stock_total") else np.arange(len(column))
+        owners, shape = np.array(periods)[kept // count], (len(draft.periods), count)
+
+        def where(i: int, kept: Ints = kept, sources: list[int] = sources) -> str:
+            return table.where(kept[i] % count, table.headings[sources[kept[i] // count]])
+
+        if name != "stock_total":
+            draft.cells[name] = Cells(column.take(kept), shape, where, owners * count + kept % count)
+        elif len(set(owners.tolist())) == len(periods):
+            draft.cells[name] = Cells(column.take(kept), shape[:1], where, owners)
+        else:
+            raise FileError(f"{table.at_header}a column of stock_total is empty (inf means no limit)")
+
+
+def _numbered(texts: list[str], key: Callable[[str], str]) -> tuple[list[str], Ints]:
+    """The distinct texts, as they are first spelt, and each row's place among them."""
+    spelling: dict[str, tuple[int, str]] = {}
+    place = {text: spelling.setdefault(key(text), (len(spelling), text))[0] for text in dict.fromkeys(texts)}
+    return [text for _, text in spelling.values()], np.fromiter(map(place.__getitem__, texts), np.int64, len(texts))
+
+
+def _long_horizon(table: Table) -> Ints:
+    """A row per period and product. Gives each row's product."""
+    draft = table.draft
+    if "product" not in table.places:
+        raise FileError(
+            f"a table with a period column needs a product column too: name it with {column_option('product')}"
+        )
+    # One product, even if its rows were typed with other kinds of space or accent.
+    names, product_of = _numbered(_labels(table, "product"), lambda name: " ".join(normalize("NFC", name).split()))
+    labels, label_of = _numbered(_labels(table, "period"), str)
+    periods, places, is_sorted = period_order(
+        labels, lambda label: table.where(int((label_of == label).argmax()), "period"), draft.notes
+    )
+    period_of, shape = np.array(places)[label_of], (len(periods), len(names))
+    cell_of = period_of * len(names) + product_of
+    rows = np.argsort(cell_of, kind="stable")
+    if len(repeats := np.flatnonzero(np.diff(cell_of[rows]) == 0)):
+        first, row = rows[repeats[rows[repeats + 1].argmin()] :][:2]
+        raise FileError(
+            f"{table.where(row, 'product')}: {quoted(names[product_of[row]])} is repeated in period "
+            f"{quoted(periods[period_of[row]])}, from {table.unit} {table.grid.lines[first]}: make them one row"
+        )
+    if len(rows) < shape[0] * shape[1]:
+        raise FileError(_missing_row(table, names, product_of, periods, period_of))
+    if not is_sorted and len(backwards := np.argwhere(np.diff(rows.reshape(shape), axis=0) < 0)):
+        row = rows.reshape(shape)[tuple(backwards[0])]
+        raise FileError(
+            f"{table.where(row, 'period')}: the products list their periods in different orders, and "
+            f"{quoted(periods[period_of[row]])} cannot be sorted: number the periods, or write dates year first"
+        )
+
+    draft.names, draft.periods = names, periods
+    draft.cells |= {name: _each(table, name, rows, shape) for name in ("demand", "stock_limit")}
+    draft.cells |= {name: _shared(table, name, product_of, shape[1:]) for name in REQUIRED[::2] if name in table.places}
+    if "planned" in table.places:
+        draft.cells["planned"] = _filled(table, "planned", cell_of, shape)
+    if "stock_total" in table.places and (~table.column("stock_total").where(is_empty)).sum() > 1:
+        draft.cells["stock_total"] = _shared(table, "stock_total", period_of, shape[:1])
+    return product_of
+
+
+def _missing_row(table: Table, names: list[str], product_of: Ints, periods: list[str], period_of: Ints) -> str:
+    """Blame the label with the fewest rows, and its likely right spelling: one that lacks just what it has."""
+    for what, own, own_of, other_of, others in (
+        ("product", names, product_of, period_of, len(periods)),
+        ("period", periods, period_of, product_of, len(names)),
+    ):
+        sizes = np.bincount(own_of)
+        rarest = len(own) - 1 - int(sizes[::-1].argmin())
+        rivals = np.setdiff1d(
+            np.flatnonzero(sizes == others - sizes[rarest]), own_of[np.isin(other_of, other_of[own_of == rarest])]
+        )
+        if close := difflib.get_close_matches(own[rarest], [own[i] for i in rivals[:1000]], 1, 0.4):
+            return (
+                f"{table.where(int((own_of == rarest).argmax()), what)}: {quoted(own[rarest])} has just the rows that "
+                f"{quoted(close[0])} lacks, so one of them looks mistyped: spell them alike, or add the missing rows"
+            )
+    product = int((np.bincount(product_of) < len(periods)).argmax())
+    period = int(np.isin(np.arange(len(periods)), period_of[product_of == product]).argmin())
+    is_at_end = period == len(periods) - 1 == period_of[-1] or product == len(names) - 1 == product_of[-1]
+    return (
+        f"{table.where(int((product_of == product).argmax()), 'product')}: {quoted(names[product])} has no row for "
+        f"period {quoted(periods[period])}: add one, with a demand of 0 if need be"
+        + ", unless the file is cut off"
+        * bool(is_at_end)
+    )
