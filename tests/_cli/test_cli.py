@@ -208,3 +208,42 @@ def test_errors_are_one_line(run, tmp_path, arguments, status, message):
 def test_a_missing_extra(run, monkeypatch, module, extra, options):
     monkeypatch.setitem(sys.modules, module, None)
     assert f'pip install ".[{extra}]"' in run("solve", FILM, *options, status=1)
+
+
+def test_the_example_in_the_help_runs(run, tmp_path):
+    table, command = run("solve", "--help").split("in plant.csv:\n")[1].split("run\n")
+    (tmp_path / "plant.csv").write_text(table)
+    assert run(*command.split()[1:]).startswith("time 55\n")
+
+
+def test_the_plan_on_standard_output(run, tmp_path):
+    run("solve", "--example", "MBPTM_02", "-o", "plan.csv")
+    assert run("solve", "--example", "MBPTM_02", "-o", "-") == (tmp_path / "plan.csv").read_bytes().decode()
+    assert json.loads(run("solve", FILM, "-o", "-", "--json"))["time"] == 192
+
+
+def test_mapping_rounding_and_notes(tmp_path, capsys):
+    (tmp_path / "a.csv").write_text("product,taxa,S1,S2,UO,UI,price\nA,2.55,10,5,0,100,3\n")
+    options = "--column rate=taxa --column demand=S1 --column demand=S2 --decimals 1 --decim ."
+    options += " --outlet-total 0 --stock-total inf --time-limit 99"
+    assert main(["solve", str(tmp_path / "a.csv"), *options.split()]) == 0
+    output = capsys.readouterr()
+    assert output.out.startswith("time 44\n")
+    assert re.fullmatch("batchtime: note: .*'price'.*\nbatchtime: note: .*rounded to 1 decimals.*\n", output.err)
+
+
+@pytest.mark.parametrize(
+    ("source", "marked", "use"),
+    [
+        (["--example", "RMBPTM_1000"], ["P540"], "78 of 100"),
+        ([FILM], ["stock total"], "448.4 of 450"),
+        ([FILM, "--time-limit", 5, "--outlet-total", "inf"], ["time limit"], "0 of ∞"),
+        ([WEEKS], ["outlet total", "stock total,", "period 3"], "500 of 500"),
+    ],
+)
+def test_the_plot_marks_what_limits_the_run(run, tmp_path, source, marked, use):
+    with pytest.importorskip("matplotlib").rc_context({"svg.fonttype": "none"}):
+        run("solve", *source, "--plot", "plan.svg")
+    picture = (tmp_path / "plan.svg").read_text("utf-8")
+    assert [text for text in re.findall("#c1272d[^>]*>([^<]+)<", picture) if "limits the run" not in text] == marked
+    assert f">{use}" in picture

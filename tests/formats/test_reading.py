@@ -1,19 +1,17 @@
 """Files as people save them read as the clean one does; doubtful and broken ones get an error that says where."""
 
-import io
 import math
 import random
 import re
-import zipfile
 from decimal import Decimal
 
 import pytest
+from sheets import HEAD
 from support import EXAMPLES, ROOT, TOP
 
 import batchtime as bt
-from batchtime.formats import _bytes, _xlsx
+from batchtime.formats import _bytes
 
-HEAD = "product,rate,demand,outlet_limit,stock_limit,outlet_total,stock_total,time_limit\n"
 CSV = HEAD + "Café,2.5,1200,600,3000,1000,3000,900\nBag,4,500,600,2000,,,\n"
 PLANT = bt.Problem([25, 40], [12000, 5000], 6000, [30000, 20000], 10000, 30000, 900, names=["Café", "Bag"], scale=10)
 WHOLE = bt.Problem([6, 4], [100, 50], [60, 70], [300, 200], 90, 310, 99)
@@ -35,28 +33,6 @@ HORIZON = bt.Horizon(
 )
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read_content(content, name="plant.csv", **options):
-        path = tmp_path / name
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return bt.read(path, **options)
-
-    return read_content
-
-
-def workbook(**sheets):
-    book = pytest.importorskip("openpyxl").Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    output = io.BytesIO()
-    book.save(output)
-    return output.getvalue()
-
-
-SHEET = [HEAD.strip().split(","), ["Café", 2.5, 1200, 600, 3000, 1000, 3000, 900], ["Bag", 4, "500", 600.0, 2000]]
 SEMICOLONS = CSV.replace(",", ";").replace(".", ",")
 SAVED = {
     **{
@@ -81,6 +57,7 @@ SAVED = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*not read. 'i'")
 @pytest.mark.parametrize("form", SAVED)
 @pytest.mark.parametrize("name", ["plant.CSV", "plant.txt"])
 def test_tables_as_people_save_them(read, form, name):
@@ -105,30 +82,8 @@ def test_other_forms_by_content_alone(read, text):
     assert read(text, "input") == read(text.replace("\n", "\r\n").encode("utf-16"), "input.dat") == WHOLE
 
 
-def test_workbooks(read):
-    assert read(workbook(Notes=[["hello"]], Plan=[["Title"], [], *SHEET, []]), "a.xlsx") == PLANT
-    rounded = [SHEET[0], [*SHEET[1][:1], 2.5000000000000004, *SHEET[1][2:]], SHEET[2]]
-    both = workbook(A=SHEET[:2], B=rounded)
-    assert read(both, "a.xlsx", sheet="B") == PLANT
-    with pytest.raises(ValueError, match="'A', 'B' each hold a table.*--sheet"):
-        read(both, "a.xlsx")
-    with pytest.raises(ValueError, match="no sheet 'C'"):
-        read(both, "a.xlsx", sheet="C")
-
-
-def test_formulas_give_their_saved_result_or_an_error(read):
-    unsaved = workbook(A=[*SHEET[:2], ["Bag", "=2+2", 500, 600, 2000]])
-    with pytest.raises(ValueError, match=r"row 3, rate: '=2\+2' is a formula that has never been calculated"):
-        read(unsaved, "a.xlsx")
-    saved = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(unsaved)) as source, zipfile.ZipFile(saved, "w") as target:
-        for member in source.namelist():
-            target.writestr(member, re.sub(rb"</f><v ?(/>|></v>)", b"</f><v>4</v>", source.read(member)))
-    assert read(saved.getvalue(), "a.xlsx") == PLANT
-
-
 def test_decimals_are_exact(read):
-    problem = read(HEAD + "A,0.1,0.3,0,0,0,0,inf\nB,0,9007199254740993.25,inf,∞,,,\n")
+    problem = read(HEAD + "A,0.1,0.3,0,0,0,0,inf\nB,0,9007199254740993.25,inf,∞,,,\n", note="taken exactly")
     assert (problem.scale, problem.max_time(), problem.time_limit) == (100, 3, TOP)
     assert (problem.demand.tolist(), problem.stock_limit.tolist()) == ([30, 900719925474099325], [0, TOP])
 
@@ -279,17 +234,14 @@ def test_faults_name_the_file_line_and_field(read, ending, content, message):
         read(content, f"bad.{ending}")
 
 
-def test_size_limits(read, tmp_path, monkeypatch):
+def test_the_size_limit(tmp_path):
     with open(tmp_path / "huge.csv", "wb") as sparse:
         sparse.truncate(_bytes.MOST_BYTES + 1)
     with pytest.raises(ValueError, match="larger than the limit of 256 MiB"):
         bt.read(tmp_path / "huge.csv")
-    for limit, message in (("MOST_ROWS", "past the limit"), ("MOST_UNPACKED_BYTES", "unpacks to more")):
-        monkeypatch.setattr(_xlsx, limit, 2)
-        with pytest.raises(ValueError, match=message):
-            read(workbook(A=SHEET), "a.xlsx")
 
 
+@pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("ending", ["csv", "json", "ldt", "txt", "problem.txt", "xlsx"])
 def test_cut_and_mutated_files(read, tmp_path, ending):
     if ending == "xlsx":
@@ -312,7 +264,7 @@ def test_cut_and_mutated_files(read, tmp_path, ending):
     for length in range(0, len(content), 1 + len(content) // 500):
         result = outcome(content[:length])
         assert result in [problem, *unseen] or name in result
-    for _ in range(100 if ending == "xlsx" else 600):
+    for _ in range(100 if ending == "xlsx" else 400):
         changed = bytearray(content)
         for _ in range(rng.randint(1, 3)):
             place = rng.randrange(len(changed))

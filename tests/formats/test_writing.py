@@ -12,6 +12,8 @@ from support import TWO_PRODUCTS, instances, randoms, seeded_instance
 
 import batchtime as bt
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*is taken exactly as it stands")
+
 PROBLEM = bt.Problem(**TWO_PRODUCTS)
 ENDINGS = ["csv", "tsv", "json", "xlsx"]
 AWKWARD_NAMES = [
@@ -76,6 +78,7 @@ def test_solver_files(tmp_path, ending, seed, count, scale, data):
 
 
 @given(names=st.lists(st.text(), min_size=2, max_size=2, unique=True))
+@settings(max_examples=100)
 def test_any_names_come_back_or_are_refused(tmp_path, names):
     problem = PROBLEM.replace(names=names)
     for ending in ("json", "ldt", "txt"):

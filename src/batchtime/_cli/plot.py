@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from batchtime._cli.report import Report
 from batchtime._input.conversion import UNLIMITED
-from batchtime._model.display import printable
+from batchtime._model.display import printable, units
 from batchtime._model.errors import missing_extra
 
 PLOT_ENDINGS = (".png", ".svg", ".pdf")
@@ -19,6 +19,8 @@ PLOT_ENDINGS = (".png", ".svg", ".pdf")
 _MOST_PRODUCTS = 25
 _MOST_PERIOD_LABELS = 12
 _COLOURS = ("#0072b2", "#e69f00", "#009e73")  # told apart with colour blindness too
+_BINDING = {"color": "#c1272d", "fontweight": "bold"}
+_MARK = "limits the run"
 
 
 def draw(report: Report, ending: str) -> bytes:
@@ -27,15 +29,17 @@ def draw(report: Report, ending: str) -> bytes:
         from matplotlib.figure import Figure
     except ImportError as error:
         raise missing_extra("plot", "matplotlib", "--plot") from error
-    heights = [1.6 + 0.36 * min(len(report.names), _MOST_PRODUCTS), *[2.8] * bool(report.periods)]
+    heights = [1.6 + 0.36 * min(len(report.names), _MOST_PRODUCTS), 1.9, *[2.8] * bool(report.periods)]
     # Names are plain text, whatever signs they hold.
     with rc_context({"text.parse_math": False, "text.usetex": False}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(9, sum(heights)), layout="constrained")
         panels = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
+        figure.suptitle(f"Time {report.solution.time}, limited by {report.limited_by()}", fontweight="bold", wrap=True)
         _draw_products(panels[0], report)
+        _draw_totals(panels[1], report)
         if report.periods:
-            _draw_periods(panels[1], report)
+            _draw_periods(panels[2], report)
         output = io.BytesIO()
         figure.savefig(output, format=ending.lstrip("."), dpi=120)
     return output.getvalue()
@@ -50,6 +54,8 @@ def _draw_products(axes: Any, report: Report) -> None:
     used = np.array([table(solution.delivered).sum(0), table(solution.outlet).sum(0), table(solution.stock)[-1]])
     room = np.array([table(problem.demand).sum(0), table(problem.outlet_limit)[0], table(problem.stock_limit)[-1]])
     fullness = np.nan_to_num(used.sum(0) / np.maximum(room.sum(0), 1e-300))
+    binding = {limit.product for limit in report.causes().get("product", ())}
+    fullness[list(binding)] = np.inf
     shown = np.sort(np.argsort(-fullness, kind="stable")[:_MOST_PRODUCTS])
     used, room = used[:, shown], room[:, shown]
     finite_room = np.where(np.isinf(room), used, room)
@@ -68,13 +74,50 @@ def _draw_products(axes: Any, report: Report) -> None:
         for row in np.flatnonzero(np.isinf(room[i])):
             axes.text(left[row] + drawn_room[i, row] / 2, row + 0.24, "∞", ha="center", va="center", clip_on=True)
     axes.set_yticks(places, [_label(report.names[i]) for i in shown])
+    for place in (place for place, i in enumerate(shown) if i in binding):
+        _mark(axes, place, min(drawn_room[:, place].sum(), edge), "")
     selection = f": the {len(shown)} of {len(report.names):,} products nearest their limits" * (
         len(shown) < len(report.names)
     )
-    axes.set(xlim=(0, 1.1 * edge), ylim=(len(shown) - 0.4, -0.6), xlabel="quantity")
+    axes.set(xlim=(0, (1.25 if binding else 1.1) * edge), ylim=(len(shown) - 0.4, -0.6), xlabel="quantity")
     with_plan = " and of the earlier plan" if np.any(getattr(problem, "planned", 0)) else ""
-    axes.set_title(f"Output of a run of time {solution.time}{with_plan}{selection}", loc="left")
+    axes.set_title(f"Output of the run{with_plan}{selection}", loc="left")
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+
+
+def _draw_totals(axes: Any, report: Report) -> None:
+    problem, solution, causes = report.problem, report.solution, report.causes()
+    stock = [sum(row) for row in np.atleast_2d(solution.stock).tolist()]
+    rooms = np.ravel(problem.stock_total).tolist()
+    short = [limit.period or 0 for kind in ("stock_total", "combined_total") for limit in causes.get(kind, ())]
+    period = short[0] if short else max(range(len(stock)), key=lambda d: stock[d] / max(rooms[d], 1))
+    when = f",\nperiod {_label(report.periods[period])}" if report.periods else ""
+    outlets_bind = "outlet_total" in causes or "combined_total" in causes
+    bars = [
+        ("outlet total", sum(np.ravel(solution.outlet).tolist()), problem.outlet_total, problem.scale, outlets_bind),
+        (f"stock total{when}", stock[period], rooms[period], problem.scale, bool(short)),
+        ("time limit", solution.time, problem.time_limit, 1, "time_limit" in causes),
+    ]
+    axes.set_yticks(range(len(bars)), [bar[0] for bar in bars])
+    for row, (colour, (_, used, room, scale, binds)) in enumerate(zip((*_COLOURS[1:], "grey"), bars, strict=True)):
+        axes.barh(row, 100, 0.6, color=colour, alpha=0.25)
+        axes.barh(row, 0 if room == UNLIMITED else 100 * used / max(room, 1), 0.6, color=colour)
+        text = f"{units(used, scale)} of {'∞' if room == UNLIMITED else units(room, scale)}"
+        if binds:
+            _mark(axes, row, 100, f"{text}: ")
+        else:
+            _beside(axes, row, 100, text)
+    axes.set(xlim=(0, 100), ylim=(len(bars) - 0.5, -0.5), xlabel="% used")
+    axes.set_title("What all products share", loc="left")
+
+
+def _beside(axes: Any, row: int, end: float, text: str, **style: Any) -> None:
+    axes.annotate(text, (end, row), (5, 0), textcoords="offset points", va="center", annotation_clip=False, **style)
+
+
+def _mark(axes: Any, row: int, end: float, text: str) -> None:
+    axes.get_yticklabels()[row].set(**_BINDING)
+    _beside(axes, row, end, text + _MARK, **_BINDING)
 
 
 def _draw_periods(axes: Any, report: Report) -> None:

@@ -90,7 +90,8 @@ class Report:
     def _texts(self, name: str) -> list[Plain]:
         return [Plain(units(value, self.problem.scale)) for value in np.ravel(getattr(self.solution, name)).tolist()]
 
-    def _sentence(self) -> str:
+    def causes(self) -> dict[str, list[Breach]]:
+        """The limits that end the run, by kind."""
         by_kind: dict[str, list[Breach]] = {}
         outlet_need = sum(limit.excess for limit in self.limits if limit.kind == "outlet_total")
         stock_need = {limit.period: limit.excess for limit in self.limits if limit.kind == "stock_total"}
@@ -98,14 +99,19 @@ class Report:
             # Room that the separate totals ask for counts towards the combined one.
             if limit.kind != "combined_total" or limit.excess > outlet_need + stock_need.get(limit.period, 0):
                 by_kind.setdefault(limit.kind, []).append(limit)
+        return by_kind
+
+    def limited_by(self) -> str:
+        return _listed([_CAUSE[kind] for kind in self.causes()])
+
+    def _sentence(self) -> str:
         needs: list[str] = []
-        for kind, limits in by_kind.items():
+        for kind, limits in self.causes().items():
             needs += map(self._need, limits[:_MOST_NEEDS])
             if rest := len(limits[_MOST_NEEDS:]):
                 others = f"for {rest} other product" if kind == "product" else f"in {rest} other period"
                 needs.append(f"more {others}{'s' * (rest > 1)}")
-        causes = _listed([_CAUSE[kind] for kind in by_kind])
-        return f"Limited by {causes}: one more unit of time needs {_listed(needs)}."
+        return f"Limited by {self.limited_by()}: one more unit of time needs {_listed(needs)}."
 
     def _need(self, limit: Breach) -> str:
         if limit.kind == "time_limit":

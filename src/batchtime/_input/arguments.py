@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Mapping, Set
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from batchtime._input.conversion import AMOUNT, DEMAND, LIMIT, to_array, to_integer
+from batchtime._input.distinct import are_distinct_strings
 from batchtime._input.label_order import Orders, check_orders, orders_in
 from batchtime._input.wording import describe
 
@@ -72,7 +73,7 @@ def checked_labels(names: Any, scale: Any, count: int) -> tuple[tuple[str, ...] 
     names = tuple(names)
     if len(names) != count:
         raise ValueError(f"names has length {len(names)} but rate has length {count}: they must be equal")
-    if set(map(type, names)) == {str} and are_distinct(names):
+    if are_distinct_strings(names):
         return names, scale
     first_use: dict[str, int] = {}
     for i, name in enumerate(names):
@@ -83,13 +84,6 @@ def checked_labels(names: Any, scale: Any, count: int) -> tuple[tuple[str, ...] 
                 f"{describe('names', [i], name)}: names[{first_use[name]}] is the same, and they must differ"
             )
     return tuple(first_use), scale
-
-
-def are_distinct(names: Sequence[str]) -> bool:
-    # For a million, sorting their hashes is several times as fast as a set.
-    if len(names) > 1000 and np.diff(np.sort(np.fromiter(map(hash, names), np.int64, len(names)))).all():
-        return True
-    return len(set(names)) == len(names)
 
 
 def is_power_of_ten(number: int) -> bool:

@@ -16,7 +16,7 @@ from batchtime.formats._draft import Draft, FileError, Options, quoted
 from batchtime.formats._grid import LATEST_HEADER, MOST_CELLS, Grid, Row, check_size, header_place, why_no_table
 from batchtime.formats._headings import MOST_HEADINGS, Vocabulary, found
 from batchtime.formats._numbers import is_number
-from batchtime.formats._scan import split_cells
+from batchtime.formats._scan import count_lines, split_cells
 from batchtime.formats._table import Table
 from batchtime.formats._table_draft import draft_of
 
@@ -73,7 +73,7 @@ def _split(data: bytearray, delimiter: str, lines_above: int) -> tuple[Row, Grid
     start = 0
     for _ in range(lines_above):
         start = data.index(b"\n", start) + 1
-    most_rows = int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
+    most_rows = count_lines(data)
     parts = split_cells(
         data, start, ord(delimiter), lines_above + 1, most_rows, min(MOST_HEADINGS, MOST_CELLS // most_rows)
     )

@@ -69,6 +69,8 @@ def point_of(label: str, convention: str) -> Point | None:
         else convention[:2].replace("m", "m" * (not month))
     )
     parts.update(zip(roles, map(int, numbers), strict=True))
+    if any(role == "y" and len(number) != 2 for role, number in zip(roles, numbers, strict=True)):
+        return None
     if not (1 <= parts["m"] <= 12 and 1 <= parts.get("d", 1) <= 31):
         return None
     if "y" not in parts:

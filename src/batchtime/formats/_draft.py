@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from batchtime._input.annotations import Ints
-from batchtime._input.arguments import are_distinct
+from batchtime._input.distinct import are_distinct_strings
 from batchtime._model.display import printable
 from batchtime.formats._column import Column
 
@@ -86,7 +86,7 @@ def column_option(name: str) -> str:
 
 
 def check_distinct(names: list[str], where: Callable[[int], str], remedy: str = "") -> None:
-    if are_distinct(names):
+    if are_distinct_strings(names):
         return
     first_use: dict[str, int] = {}
     for i, name in enumerate(names):

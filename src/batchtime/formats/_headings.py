@@ -6,7 +6,7 @@ import difflib
 import enum
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -102,7 +102,11 @@ class Vocabulary:
     """The usual headings, and those that the caller maps. Several for one field are a column per period."""
 
     def __init__(self, columns: Mapping[str, str | Sequence[str]]) -> None:
-        self.mapped = {name: [given] if isinstance(given, str) else list(given) for name, given in columns.items()}
+        self.mapped = {
+            name: list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+            for name, given in columns.items()
+        }
+        field_of: dict[str, str] = {}
         for name, headings in self.mapped.items():
             if name not in FIELDS:
                 raise ValueError(f"columns has {name!r}: it maps one of {', '.join(FIELDS)} to the file's heading")
@@ -110,6 +114,9 @@ class Vocabulary:
                 raise TypeError(f"columns[{name!r}] is {columns[name]!r}: must be a heading, or a list of them")
             if len(headings) > 1 and name not in BY_PERIOD:
                 raise ValueError(f"columns has several headings for {name}: only {', '.join(BY_PERIOD)} go by period")
+            for heading in headings:
+                if (first := field_of.setdefault(_normal(heading), name)) != name:
+                    raise ValueError(f"columns has {heading!r} for both {first} and {name}: a column is one field")
 
     @staticmethod
     def _matches(heading: str, given: str) -> bool:

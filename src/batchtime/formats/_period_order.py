@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from decimal import Decimal
+from itertools import takewhile
 
 from batchtime.formats._dates import CONVENTIONS, Point, point_of
 from batchtime.formats._draft import FileError, listed, quoted
@@ -31,7 +32,7 @@ def period_order(labels: list[str], where: Callable[[int], str], notes: list[str
     Two spellings of one number or date are one period.
     """
     labels = [_plain(label) for label in labels]
-    readings = _numbers(labels, where) or _dates(labels)
+    readings = _year_first(labels) or _dates(labels) or _numbers(labels, where)
     orders = [_ranks(keys) for keys in readings]
     first_use: dict[str, int] = {}
     as_listed = [first_use.setdefault(label, len(first_use)) for label in labels]
@@ -61,10 +62,13 @@ def _plain(label: str) -> str:
     return label
 
 
+def _year_first(labels: list[str]) -> list[list[Key]]:
+    is_so = all(map(_YEAR_FIRST.fullmatch, labels))
+    return [[tuple(map(int, re.findall(r"\d+", label))) for label in labels]] if is_so else []
+
+
 def _numbers(labels: list[str], where: Callable[[int], str]) -> list[list[Key]]:
     """The ways to sort labels that are numbered alike, the likeliest first."""
-    if all(map(_YEAR_FIRST.fullmatch, labels)):
-        return [[tuple(map(int, re.findall(r"\d+", label))) for label in labels]]
     numbered = [match for label in labels if (match := _NUMBERED.fullmatch(label))]
     if len(numbered) < len(labels) or len({(match[1].casefold(), match[3].casefold()) for match in numbered}) > 1:
         return []
@@ -85,7 +89,7 @@ def _dates(labels: list[str]) -> list[list[Key]]:
     """The same for dates, months and weekdays."""
     readings = []
     for convention in CONVENTIONS:
-        points: list[Point] = [point for label in labels if (point := point_of(label, convention))]
+        points: list[Point] = list(filter(None, takewhile(bool, (point_of(label, convention) for label in labels))))
         if len(points) == len(labels) and len({point.scheme for point in points}) == 1:
             keys, cycle = [point.key for point in points], points[0].cycle
             readings += [_from_start(keys, start, cycle) for start in _starts(keys, cycle)] if cycle else [keys]

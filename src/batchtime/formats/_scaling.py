@@ -66,7 +66,7 @@ class Numbers:
         is_long: Mask = (self.decimals > 0) & (self.digits >= 10**_LONG)
         return is_long
 
-    def without_decimals(self, dropped: Any) -> Numbers:
+    def _without_decimals(self, dropped: Any) -> Numbers:
         """Rates go toward zero, so that a run never makes more than the file says; the rest go to the nearest."""
         dropped = np.clip(dropped, 0, self.decimals).astype(np.int16)
         unit = self._powers(dropped)
@@ -76,7 +76,12 @@ class Numbers:
     def to_significant(self, count: int) -> Numbers:
         """Only the long ones, and never in their whole part."""
         lengths = np.searchsorted(self._powers(slice(None)), self.digits, "right")
-        return self.without_decimals(np.where(self.is_long(), lengths - count, 0))
+        kept = _LONG if self.name in UNSCALED else count
+        return self._without_decimals(np.where(self.is_long(), lengths - kept, 0))
+
+    def to_decimals(self, count: int) -> Numbers:
+        """A time limit loses only its noise, as it might otherwise go up."""
+        return self.to_significant(_LONG) if self.name in UNSCALED else self._without_decimals(self.decimals - count)
 
     def scaled(self, places: int, finest: str = "") -> Ints:
         """`finest` names the cell that needs so many places."""
@@ -111,7 +116,7 @@ def on_one_scale(
 ) -> tuple[dict[str, Ints], int]:
     """Each column's values, and the power of ten by which they were multiplied."""
     if decimals is not None:
-        rounded = [column.without_decimals(column.decimals - decimals) for column in columns]
+        rounded = [column.to_decimals(decimals) for column in columns]
         for before, after in zip(columns, rounded, strict=True):
             if before.name == "rate" and (is_lost := (before.digits > 0) & (after.digits == 0)).any():
                 raise FileError(f"{before.cells.quote(int(is_lost.argmax()))} would become 0: ask for more decimals")

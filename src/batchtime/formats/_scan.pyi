@@ -3,6 +3,7 @@ from numpy.typing import NDArray
 
 from batchtime._input.annotations import Ints
 
+def count_lines(data: bytearray) -> int: ...
 def end_lines_alike(data: bytearray) -> None: ...
 def split_cells(
     data: bytearray, at: int, delimiter: int, line: int, most_rows: int, most_columns: int

@@ -5,7 +5,7 @@ A column's `spans` are a C-contiguous (cells, 2) array of int32: where in the UT
 
 cimport numpy as cnp
 from cpython.unicode cimport Py_UNICODE_ISSPACE, PyUnicode_DecodeUTF8
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memchr, memmove
 
 from batchtime._input.values cimport data_of, length_of, new_vector
@@ -51,6 +51,16 @@ cdef inline Span trimmed(const uint8_t* text, Py_ssize_t start, Py_ssize_t end) 
             break
         end = last
     return Span(<int32_t>start, <int32_t>end)
+
+
+def count_lines(bytearray data):
+    """As `data.count`, but in vectors."""
+    cdef const char* text = data
+    cdef Py_ssize_t at
+    cdef uint32_t count = 0
+    for at in range(len(data)):
+        count += text[at] == c"\n"
+    return count
 
 
 def end_lines_alike(bytearray data):

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
-from batchtime.formats._column import Column, Mask
+from batchtime.formats._block_sums import sums_of_neighbours
+from batchtime.formats._column import Column
 from batchtime.formats._draft import Draft, FileError, quoted
 
 _WORDS = ["total", "totals", "totale", "totaal", "sum", "summe", "somme", "suma", "soma", "gesamt", "итого", "合计"]
@@ -30,33 +30,14 @@ def check_labels(labels: Column, is_suspect: Callable[[int], bool], where: Calla
             raise FileError(f"{where(row)}: {quoted(labels[row])} looks like a totals row: {_ADVICE}")
 
 
-def _sums_of_rows_above(columns: list[Ints], fewest: int) -> Mask:
-    """The rows that, in every column, are the sum of the same block of at least `fewest` rows just above."""
-    is_sum, rows = np.zeros(len(columns[0]), bool), np.arange(fewest, len(columns[0]))
-    for column in columns:
-        rows = rows[column[rows] >= np.maximum(sum(column[rows - step] for step in range(1, fewest + 1)), 1)]
-    running = [column.cumsum() for column in columns]
-    joint, own = sum(running[1:], running[0]), sum(column[rows] for column in columns)
-    starts = np.minimum(np.searchsorted(joint, joint[rows - 1] - own, "right"), rows)
-    is_sum[rows] = starts <= rows - fewest
-    for column, sums in zip(columns, running, strict=True):
-        is_sum[rows] &= sums[rows - 1] - sums[starts] + column[starts] == column[rows]
-    return is_sum
-
-
-def _sums_of_neighbours(columns: list[Ints], fewest: int) -> Mask:
-    return _sums_of_rows_above(columns, fewest) | _sums_of_rows_above([each[::-1] for each in columns], fewest)[::-1]
-
-
 def check_sums(fields: dict[str, Any], draft: Draft, named: list[int], where: Callable[[int], str]) -> None:
     """`named` has the products with a word for "total" in their names. Only one of the two signs gives a note."""
     parts = (np.atleast_2d(fields[name]) for name in ("demand", "outlet_limit", "stock_limit"))
-    demand, *limits = (np.where(part == UNLIMITED, 0, part).sum(axis=0) for part in parts)
+    demand, *limits = (part.sum(axis=0, where=part != UNLIMITED) for part in parts)
     count, names = len(demand), draft.names or [""] * len(demand)
-    if any(len(limit) != count for limit in limits):  # a plant with no outlets
-        limits = limits[1:]
-    is_sum = _sums_of_neighbours([demand, *limits], 2)
-    is_sum_of_all = is_sum[-1] and all(2 * column[-1] == column.sum() for column in (demand, *limits))
+    limits = [limit for limit in limits if limit.any()]  # one that is all 0 or all inf shows nothing
+    sums = sums_of_neighbours([demand, *limits], 2) if limits else []
+    is_sum_of_all = count - 1 in sums and all(2 * column[-1] == column.sum() for column in (demand, *limits))
     if is_sum_of_all and len(limits) == 2 and not any(map(str.isdigit, names[-1])):
         draft.doubt(
             f"{where(count - 1)}: the row is the sum of those above, like a totals row: "
@@ -64,12 +45,12 @@ def check_sums(fields: dict[str, Any], draft: Draft, named: list[int], where: Ca
         )
         return
     if named:
-        adds_up = _sums_of_neighbours([demand], 1) | (demand == np.delete(demand, named).sum())
+        subtotals, grand_total = set(sums_of_neighbours([demand], 1)), np.delete(demand, named).sum()
         for i in named:
-            if adds_up[i]:
+            if i in subtotals or demand[i] == grand_total:
                 draft.doubt(f"{where(i)}: {quoted(names[i])} looks like a totals row: {_ADVICE}")
                 return
-    if suspects := named or np.flatnonzero(is_sum).tolist():
+    if suspects := named or sums:
         sign = f"is called {quoted(names[suspects[0]])}" if named else "is the sum of the rows next to it"
         draft.notes.append(
             f"{where(suspects[0])}: the row {sign}, but is read as a product; if it is a total, delete it"

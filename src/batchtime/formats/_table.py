@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from batchtime._input.arguments import ARGUMENTS, are_distinct
+from batchtime._input.arguments import ARGUMENTS
+from batchtime._input.distinct import are_distinct_strings
 from batchtime.formats._column import Column
 from batchtime.formats._draft import STORED_SCALE, Draft, FileError, Options, column_option, listed, quoted
 from batchtime.formats._grid import Grid, Row
@@ -135,7 +136,7 @@ class Table:
             return
         for product in synonyms["product"]:
             names = columns[product].texts
-            if "period" in self.places or are_distinct(names):
+            if "period" in self.places or are_distinct_strings(names):
                 self.places["product"] = product
                 return
         for product in synonyms["product"]:

@@ -1,0 +1,3 @@
+from collections.abc import Sequence
+
+def are_distinct_strings(names: Sequence[object]) -> bool: ...

@@ -1,0 +1,66 @@
+"""Numbers are exact where they fit, and rounded with a note where they do not."""
+
+import random
+from collections import Counter
+from decimal import ROUND_DOWN, ROUND_HALF_UP, Context, Decimal
+
+import pytest
+from sheets import HEAD
+from support import TOP
+
+
+def values_of(problem, *names):
+    return [Decimal(int(getattr(problem, name)[0])) / problem.scale for name in names]
+
+
+def test_a_computed_rate_never_makes_more_than_was_meant(read):
+    text = HEAD + f"A,{1000 / 60},2000,0,0,0,0,480\nB,{0.1 + 0.2},{0.1 + 0.7},0,50000,,,\n".replace(
+        ",0,0,480", ",0,inf,480"
+    )
+    problem = read(text, note="line 2, rate: '16.666666666666668' .* 9 significant .* the time is for the rounded")
+    assert (problem.scale, problem.rate.tolist()) == (10**7, [166666666, 3000000])
+    assert (problem.demand[1], problem.max_time()) == (8000000, 120)
+
+
+def test_long_numbers_that_fit_stay_exact(read):
+    text = HEAD + "A,16.666666666666668,2000,0,0,0,0,480\n"
+    problem = read(text, note=r"taken exactly as it stands, on a scale of 10\*\*15.*--decimals")
+    assert (problem.rate[0], problem.max_time()) == (16666666666666668, 119)
+    assert read(text, decimals=4, note="rounded to 4 decimals").max_time() == 120
+
+
+def test_as_few_digits_as_are_needed_against_the_decimal_module(read):
+    rng, reached = random.Random(0), Counter()
+    for _ in range(200):
+        rate, demand = (Decimal(repr(rng.random() * 10 ** rng.randint(-1, 3))) for _ in range(2))
+        limit = rng.randint(1, 9) * 10 ** rng.randint(8, 14)
+        text = HEAD + f"A,{rate:f},{demand:f},0,{limit},0,0,9\n"
+        for digits in (9, 8, 7, 6):
+            expected = [Context(digits, ROUND_DOWN).normalize(rate), Context(digits, ROUND_HALF_UP).normalize(demand)]
+            if limit * 10 ** max(-number.as_tuple().exponent for number in expected) <= TOP:
+                problem = read(text, note=f"rounded to {digits} significant digits")
+                assert values_of(problem, "rate", "demand", "stock_limit") == [*expected, limit]
+                reached[digits] += 1
+                break
+        else:
+            with pytest.raises(ValueError, match=r"stock_limit.*above 2\*\*63 - 1 .* to make line 2, .*--decimals N"):
+                read(text)
+            reached["refused"] += 1
+    assert len(reached) == 5
+    assert min(reached.values()) >= 10
+
+
+def test_rounding_on_request(read):
+    text = HEAD + "A,2.999,0.125,1.994,7,0,0,9\n"
+    problem = read(text, decimals=2, note="line 2, rate: '2.999' .* rounded to 2 decimals")
+    assert values_of(problem, "rate", "demand", "outlet_limit") == [*map(Decimal, ["2.99", "0.13", "1.99"])]
+    assert read(text, decimals=0, note="0 decimals").scale == 1
+    assert read(text, decimals=5) == read(text)
+    with pytest.raises(ValueError, match="rate: '0.04' would become 0"):
+        read(text.replace("2.999", "0.04"), decimals=1)
+    with pytest.raises(ValueError, match="time_limit: '9.5' is not a whole number"):
+        read(text.replace(",9\n", ",9.5\n"), decimals=0)
+    assert read(text.replace(",9\n", ",8.999999999999998\n"), decimals=5, note="time_limit").time_limit == 9
+    for decimals in (-1, 19, 1.5):
+        with pytest.raises((ValueError, TypeError), match="decimals is"):
+            read(text, decimals=decimals)
