@@ -42,6 +42,8 @@ def test_a_synonym_fills_only_a_missing_heading(read):
 def test_a_word_for_the_period_counts_only_where_products_repeat(read, word):
     text = with_column(SHORT, word, 2, 1)
     assert read(text, note=f"not read: '{word}'", **TOTALS) == PLANT
+    nameless = "".join(line.partition(",")[2] + "\n" for line in text.splitlines())
+    assert read(nameless, note=f"not read: '{word}'", **TOTALS) == PLANT.replace(names=None)
     text = text.replace("product", "item").replace("B,40", "A,60")
     assert read(text, **TOTALS) == bt.Horizon([60], [[500], [1000]], 600, [[2000], [3000]], **TOTALS, names=["A"])
 
@@ -147,6 +149,7 @@ def test_units_that_disagree(read, units, clash):
 
 def test_a_row_of_units(read):
     assert read(FULL.replace(HEAD, HEAD + ",kg/min,kg,kg,kg,kg,kg,min\n")) == PLANT
+    assert read(FULL.replace(HEAD, HEAD + ",-,-,-,-,-,-,-\n")) == PLANT
     with pytest.raises(ValueError, match="the units disagree"):
         read(FULL.replace(HEAD, HEAD + "unit,kg/min,t,kg,kg,kg,kg,min\n"))
 

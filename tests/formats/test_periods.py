@@ -133,5 +133,7 @@ def test_a_mistyped_label_is_not_blamed_on_a_cut(read):
     with pytest.raises(ValueError, match="line 4, product: 'Claer film' .* 'Clear film' lacks.*mistyped") as error:
         read(text.replace("Clear film,week 2", "Claer film,week 2"), **TOTALS)
     assert "cut off" not in str(error.value)
+    with pytest.raises(ValueError, match="line 5, period: '#REF!' has just the rows that 'week 2' lacks"):
+        read(text.replace("Bag,week 2", "Bag,#REF!"), **TOTALS)
     with pytest.raises(ValueError, match="'Clear film' has no row for period 'week 2': add one[^,]*, with [^,]*$"):
         read(text.replace(rows[2], ""), **TOTALS)

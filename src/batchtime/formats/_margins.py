@@ -70,4 +70,4 @@ def is_row_of_units(quantities: Sequence[str], name: str) -> bool:
     """Given the first row's cells under the headings of numbers, and under that of the product."""
     words = [text for text in quantities if not is_empty(text)]
     is_unnamed = re.fullmatch(r"[\W_]*(?:units?|uom|text|name|unidades?|einheit|unités?)?[\W_]*", name, re.IGNORECASE)
-    return bool(words and is_unnamed) and not any(map(_is_value, words)) and any(map(str.isalpha, "".join(words)))
+    return bool(words and is_unnamed) and not any(map(_is_value, words))

@@ -207,7 +207,8 @@ def _missing_row(table: Table, names: list[str], product_of: Ints, periods: list
         rivals = np.setdiff1d(
             np.flatnonzero(sizes == others - sizes[rarest]), own_of[np.isin(other_of, other_of[own_of == rarest])]
         )
-        if close := difflib.get_close_matches(own[rarest], [own[i] for i in rivals[:1000]], 1, 0.4):
+        likeness = 0.4 if what == "product" else 0  # a product may well be left out of a period; a period is shared
+        if close := difflib.get_close_matches(own[rarest], [own[i] for i in rivals[:1000]], 1, likeness):
             return (
                 f"{table.where(int((own_of == rarest).argmax()), what)}: {quoted(own[rarest])} has just the rows that "
                 f"{quoted(close[0])} lacks, so one of them looks mistyped: spell them alike, or add the missing rows"
