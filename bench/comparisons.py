@@ -19,7 +19,7 @@ CHART_SIZES = (10, 100, 1_000, 10_000, 100_000, 1_000_000)
 ROWS = 100_000
 
 
-@dataclass
+@dataclass(repr=False)  # pytest-benchmark would print the arguments of each run, for minutes
 class Timed:
     name: str
     function: Callable[..., Any]
@@ -29,7 +29,7 @@ class Timed:
     once: bool = False  # too slow to repeat
 
 
-@dataclass
+@dataclass(repr=False)
 class Comparison:
     section: str
     name: str
