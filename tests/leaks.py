@@ -1,4 +1,7 @@
-"""Ten million calls, failing ones included, must leak no memory or references: `python tests/leaks.py`. Needs glibc."""
+"""Ten million calls, failing ones included, must leak no memory or references: `python tests/leaks.py`.
+
+An argument caps how often each call is made. Needs glibc.
+"""
 
 import ctypes
 import gc
@@ -139,15 +142,15 @@ def leak_in(count, call, error):
     return None
 
 
-def main():
-    kept = []
+def main(most=TOP):
+    calls, kept = [(min(count, most), *rest) for count, *rest in CALLS], []
     assert leak_in(SELDOM, lambda: kept.append(problem.solve()), None), "a planted leak went unseen"
-    leaks = [f"call {i} leaks: {leak}" for i, entry in enumerate(CALLS) if (leak := leak_in(*entry))]
+    leaks = [f"call {i} leaks: {leak}" for i, entry in enumerate(calls) if (leak := leak_in(*entry))]
     if leaks:
         sys.exit("\n".join(leaks))
-    total, failing = (sum(count for count, _, error in CALLS if error or every) for every in (True, False))
+    total, failing = (sum(count for count, _, error in calls if error or every) for every in (True, False))
     print(f"{total:,} calls, {failing:,} of them failing, leak nothing")
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(int, sys.argv[1:]))
