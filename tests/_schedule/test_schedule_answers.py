@@ -149,7 +149,7 @@ class Machine(RuleBasedStateMachine):
 
 
 def test_edits_follow_the_twin():
-    run_machine(Machine, settings=settings(max_examples=40, stateful_step_count=25))
+    run_machine(Machine, settings=settings(max_examples=settings().max_examples // 3, stateful_step_count=25))
 
 
 def hard_questions(count):

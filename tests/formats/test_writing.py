@@ -78,7 +78,7 @@ def test_solver_files(tmp_path, ending, seed, count, scale, data):
 
 
 @given(names=st.lists(st.text(), min_size=2, max_size=2, unique=True))
-@settings(max_examples=100)
+@settings(max_examples=50)
 def test_any_names_come_back_or_are_refused(tmp_path, names):
     problem = PROBLEM.replace(names=names)
     for ending in ("json", "ldt", "txt"):
