@@ -42,3 +42,7 @@ class Breach:
         where = "".join(f" {words} {str(value).strip('(,)')}" for words, value in values.items() if value is not None)
         kind = "product (outlet_limit plus stock_limit)" if self.kind == "product" else self.kind
         return f"{kind} is broken by {self.excess}{where}"
+
+
+# On Python 3.10, typing.get_type_hints fails on an InitVar that defaults to None.
+Breach.__init__.__annotations__.update(machine=int | None, outlets=tuple[int, ...] | None)
