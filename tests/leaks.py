@@ -125,6 +125,8 @@ def repeat(count, call, error):
 
 def usage():
     """Python's blocks, the C heap's bytes in use (mapped and not), and the watched objects' references."""
+    # The interpreter's attribute cache keeps up to 4,096 names alive, and unpickling makes new ones.
+    (getattr(sys, "_clear_internal_caches", None) or sys._clear_type_cache)()
     gc.collect()
     heap = mallinfo()
     return sys.getallocatedblocks(), heap.field4 + heap.field7, [sys.getrefcount(value) for value in WATCHED]
