@@ -75,7 +75,9 @@ def _run_highspy(highspy: Any, model: Model, options: dict[str, Any], stopping: 
         event.interrupt(stopping.is_set())
 
     highs, matrix = highspy.Highs(), model.matrix
-    options = {"output_flag": False, "threads": 1} | options | {"presolve": "on" if options["presolve"] else "off"}
+    # Feasibility jump takes most of the time of a small program, and did not speed up larger ones.
+    settings = {"output_flag": False, "threads": 1, "mip_heuristic_run_feasibility_jump": False}
+    options = settings | options | {"presolve": "on" if options["presolve"] else "off"}
     for name, value in options.items():
         highs.setOptionValue(name, value)
     for hook in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt):
