@@ -2,6 +2,7 @@
 
 import pickle
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -74,6 +75,12 @@ def test_a_loose_bound():
     assert LOOSE.explain() == [bt.Breach("combined_total", None, 1, 2)]
     with pytest.raises(bt.InfeasibleError, match="time is 6.*is 5"):
         LOOSE.solve(time=6)
+
+
+@pytest.mark.parametrize("version", [{}, {"HIGHS_VERSION_MAJOR": 1, "HIGHS_VERSION_MINOR": 10}])
+def test_an_old_highspy_leaves_the_work_to_scipy(monkeypatch, version):
+    monkeypatch.setitem(sys.modules, "highspy", SimpleNamespace(**version))
+    assert LOOSE.max_time() == bt.milp.solve(LOOSE).time == 5
 
 
 def test_a_plan_that_overflows_although_it_meets_every_condition():

@@ -57,9 +57,7 @@ def sparse_matrix(values: Any, rows: Any, columns: Any, shape: tuple[int, int]) 
 def run(model: Model, deadline: Deadline, presolve: bool = True) -> Outcome:
     options = {"time_limit": deadline.remaining(), "presolve": presolve, "mip_rel_gap": 0.0}
     stopping = threading.Event()
-    try:
-        import highspy
-    except ImportError:
+    if (highspy := _stoppable_highspy()) is None:
         from scipy import optimize
 
         outcome = run_apart(lambda: _run_scipy(optimize, model, options), stopping.set, deadline)
@@ -68,6 +66,17 @@ def run(model: Model, deadline: Deadline, presolve: bool = True) -> Outcome:
     if outcome.verdict is Verdict.OUT_OF_TIME:
         raise deadline.passed()
     return outcome
+
+
+def _stoppable_highspy() -> Any:
+    """highspy, or None if it is missing or too old to be interrupted, as one that another package brought may be."""
+    try:
+        import highspy
+
+        version = highspy.HIGHS_VERSION_MAJOR, highspy.HIGHS_VERSION_MINOR
+    except (ImportError, AttributeError):  # the oldest releases state no version
+        return None
+    return highspy if version >= (1, 11) else None
 
 
 def _run_highspy(highspy: Any, model: Model, options: dict[str, Any], stopping: threading.Event) -> Outcome:
