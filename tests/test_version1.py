@@ -7,6 +7,7 @@ import traceback
 import numpy as np
 import pytest
 from support import run_python
+from version1_schedules import pickled_schedules
 from version1_values import FILES, FOLDER, pickled_values
 
 import batchtime as bt
@@ -29,10 +30,27 @@ def test_files(name):
     assert bt.read(FOLDER / name) == FILES[name]
 
 
-@pytest.mark.skipif(np.lib.NumpyVersion(np.__version__) < "1.26.1", reason="their arrays were pickled by NumPy 2")
+def loaded(name):
+    if np.lib.NumpyVersion(np.__version__) < "1.26.1":
+        pytest.skip("its arrays were pickled by NumPy 2")
+    return pickle.loads((FOLDER / f"{name}.pickle").read_bytes())
+
+
 @pytest.mark.parametrize("name", VALUES)
 def test_pickles(name):
-    assert contents(pickle.loads((FOLDER / f"{name}.pickle").read_bytes())) == contents(VALUES[name])
+    assert contents(loaded(name)) == contents(VALUES[name])
+
+
+def test_schedule_pickles():
+    schedule, values = loaded("schedule"), pickled_schedules()
+    assert [schedule.run_at(place) for place in range(3)] == [3, 1, 2]
+    assert [schedule.run(number) for number in (1, 2, 3)] == [values["schedule"].run(number) for number in (1, 2, 3)]
+    assert (schedule.profit, schedule.idle(0, 0), schedule.add([0], 0)) == (1634400, 370, 4)
+    schedule.copy_from(values["schedule"])
+    solution = loaded("schedule_solution")
+    assert (solution, solution.runs) == (values["schedule_solution"], values["schedule_solution"].runs)
+    assert "a + b" in str(solution)
+    assert loaded("schedule_breaches") == values["schedule_breaches"]
 
 
 def test_a_pickle_loads_before_the_package_has_been_imported():
