@@ -14,9 +14,9 @@ PACKAGE = Path("src/batchtime")
 HEADERS = PACKAGE / "_kernels" / "support"
 
 # cpu.h checks for exactly these features before a build is used.
+PATH_FLAGS = {"avx2": ["-mavx2"], "avx512": ["-mavx512f", "-mavx512dq", "-mavx512bw", "-mavx512vl"]}
 VECTOR_FLAGS = {
-    "batchtime._kernels.builds.avx2": ["-mavx2"],
-    "batchtime._kernels.builds.avx512": ["-mavx512f", "-mavx512dq", "-mavx512bw", "-mavx512vl"],
+    f"batchtime._kernels.builds.{cells}{path}": flags for path, flags in PATH_FLAGS.items() for cells in ("", "narrow_")
 }
 
 # Kernels pass constants to their helpers to get loops of a fixed length, which only works if those are inlined.
@@ -28,6 +28,8 @@ KERNEL_FLAGS = [
     "--param=max-completely-peel-times=8",
     "-DCYTHON_INLINE=inline __attribute__((always_inline))",
 ]
+
+HOT_MODULES = (".builds.", "._schedule.book")
 
 DIRECTIVES = {
     "language_level": 3,
@@ -52,9 +54,11 @@ class BuildKernels(build_ext):
             self.extensions[:] = [module for module in self.extensions if module.name not in VECTOR_FLAGS]
         for module in self.extensions:
             module.define_macros.append(("BATCHTIME_VECTOR_BUILDS", str(int(has_vectors))))
+            if ".narrow_" in module.name:
+                module.define_macros.append(("BATCHTIME_NARROW", "1"))
             if takes_gcc_flags:
                 # Outside the kernels, -O3 spends its time on Cython's support code.
-                level = KERNEL_FLAGS if ".builds." in module.name else ["-O2", "-ftree-vectorize"]
+                level = KERNEL_FLAGS if any(part in module.name for part in HOT_MODULES) else ["-O2", "-ftree-vectorize"]
                 module.extra_compile_args = [*level, "-g0", *VECTOR_FLAGS.get(module.name, [])]
         if takes_gcc_flags:
             self.parallel = self.parallel or os.cpu_count()
@@ -68,7 +72,7 @@ class BuildKernels(build_ext):
                 "#if !defined(__x86_64__) || !defined(__GNUC__)\n#error building the baseline alone\n#endif\n"
             )
             try:
-                flags = [flag for flags in VECTOR_FLAGS.values() for flag in flags]
+                flags = [flag for flags in PATH_FLAGS.values() for flag in flags]
                 self.compiler.compile([str(probe)], output_dir=folder, extra_postargs=flags)
             except CompileError:
                 return False

@@ -8,7 +8,8 @@ STATUS = {
     <int>capi.OK: "ok", <int>capi.NEGATIVE: "negative", <int>capi.BAD_INDEX: "bad index",
     <int>capi.INFEASIBLE: "infeasible", <int>capi.OVERFLOW: "overflow", <int>capi.NO_MEMORY: "no memory",
     <int>capi.BAD_PERIOD: "bad period", <int>capi.BAD_MACHINE: "bad machine", <int>capi.BAD_RUN: "bad run",
-    <int>capi.BUSY: "busy", <int>capi.OTHER_PLANT: "other plant",
+    <int>capi.BUSY: "busy", <int>capi.OTHER_PLANT: "other plant", capi.INVALID_RUN: "invalid run",
+    capi.BAD_POSITION: "bad position",
 }
 
 
@@ -105,3 +106,38 @@ cdef class Schedule:
         return (
             capi.schedule_profit(s), capi.schedule_excess(s), capi.schedule_overtime(s), capi.schedule_fits(s),
             capi.schedule_len(s))
+
+    def add_at(self, const int64_t[::1] products, Py_ssize_t count, time, period, machine, setup, position):
+        cdef int64_t run = -7
+        status = capi.schedule_add_at(self.handle, &products[0], count, time, period, machine, setup, position, &run)
+        return STATUS[status], run
+
+    def move(self, run, period, position):
+        cdef int64_t same = capi.UNSET
+        return STATUS[capi.schedule_change_at(self.handle, run, NULL, same, same, period, same, same, position)]
+
+    def max_time_at(self, const int64_t[::1] products, Py_ssize_t count, period, machine, setup, position):
+        cdef int64_t time = -7
+        status = capi.schedule_max_time_at(
+            self.handle, &products[0], count, period, machine, setup, capi.UNSET, position, &time)
+        return STATUS[status], time
+
+    def can_run(self, const int64_t[::1] products, Py_ssize_t count, machine):
+        cdef bint is_valid = False
+        return STATUS[capi.schedule_can_run(self.handle, &products[0], count, machine, &is_valid)], is_valid
+
+    def count_on(self, period, machine):
+        cdef int64_t count = -7
+        return STATUS[capi.schedule_count_on(self.handle, period, machine, &count)], count
+
+    def run_on(self, period, machine, position):
+        cdef int64_t run = -7
+        return STATUS[capi.schedule_run_on(self.handle, period, machine, position, &run)], run
+
+    def position(self, run):
+        cdef int64_t position = -7
+        return STATUS[capi.schedule_position(self.handle, run, &position)], position
+
+    def changeover(self, run):
+        cdef int64_t time = -7
+        return STATUS[capi.schedule_changeover(self.handle, run, &time)], time

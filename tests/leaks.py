@@ -35,6 +35,18 @@ KEPT = [schedule.add(long_batch[:size], 1) for size in (3, 50)]
 schedule.keep()
 
 
+film = bt.instances.film_plant(12, 5, 2, 1, 3, 0.9, 1).replace(rate=np.ones((2, 12)))
+film.add([0], 20)
+film.add([1], 20)
+film.keep()
+
+
+def reorder_and_revert():
+    film.change(film.run_on(0, 0, 1), position=0)
+    film.add([2], 30, position=1)
+    film.revert()
+
+
 def edit_and_never_keep():
     """Ten edits."""
     for lanes in (batch, long_batch):
@@ -83,6 +95,15 @@ CALLS = [
     (SELDOM, lambda: (schedule.change(KEPT[1], counts=long_batch), schedule.keep(), best.copy_from(schedule)), None),
     (SELDOM, lambda: (schedule.max_times(counts=mask, out=out), schedule.scores(indices=rows, times=[1, -1])), None),
     (SELDOM, schedule.copy, None),
+    (OFTEN, reorder_and_revert, None),
+    (OFTEN, lambda: (film.can_run(batch, 1), film.position(0), film.changeover(1), film.count_on(0, 0)), None),
+    (SELDOM, lambda: (film.runs, film.labels, film.width, film.max_times(indices=rows % 12, position=[0, 1])), None),
+    (SELDOM, lambda: film.scores(indices=[[0]], times=2**30), None),
+    (SELDOM // 10, lambda: film.replace(holding_cost=2).solution().money, None),
+    (SELDOM, lambda: film.add([0, 1], 20), ValueError),
+    (SELDOM, lambda: film.scores(indices=[[0, 1]], times=20), ValueError),
+    (SELDOM, lambda: film.run_on(0, 0, 5), IndexError),
+    (SELDOM // 10, lambda: film.replace(min_time=99), ValueError),
     (SELDOM // 10, lambda: pickle.loads(pickle.dumps(best)).breaches(), None),
     (SELDOM * 5, lambda: schedule.add(long_batch, 2**59), OverflowError),
     (SELDOM, lambda: schedule.change(KEPT[1], bad_batch), IndexError),

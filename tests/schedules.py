@@ -9,6 +9,7 @@ from support import ROOT, TOP
 import batchtime as bt
 
 CASES = json.loads((ROOT / "tests" / "schedule_cases.json").read_text())
+PLANT_CASES = json.loads((ROOT / "tests" / "plant_cases.json").read_text())
 QUANTITIES = ("rate", "demand", "outlet_limit", "stock_limit", "outlet_total", "stock_total", "planned")
 
 
@@ -40,6 +41,37 @@ def small_plant(rng, outlets=None):
     }
 
 
+def ruled_plant(rng):
+    """A small plant with some of a real one's rules. A changeover may be longer than a detour by another colour."""
+    plant = small_plant(rng)
+    (machines, products), colours = np.shape(plant["rate"]), rng.randint(1, 3)
+
+    def draws(count, low, high):
+        return [rng.randint(low, high) for _ in range(count)]
+
+    def matrix(high):
+        return rng.randint(0, high) if rng.random() < 0.1 else [draws(colours, 0, high) for _ in range(colours)]
+
+    options = [
+        (0.9, {"colour": draws(products, 0, colours - 1)}),
+        (0.5, {"width": draws(products, 0, 4), "machine_width": draws(machines, 4, 9)}),
+        (0.5, {"min_time": rng.randint(1, 3)}),
+        (0.9, {"changeover_time": matrix(14)}),
+        (0.7, {"changeover_cost": matrix(50)}),
+        (0.7, {"start_colour": draws(machines, -1, colours - 1)}),
+        (0.7, {"run_cost": draws(machines, 0, 5)}),
+        (0.7, {"surplus_margin": draws(products, -5, 25)}),
+        (0.3, {"on_hand": draws(products, 0, 30)}),
+    ]
+    return plant | {name: value for chance, some in options if rng.random() < chance for name, value in some.items()}
+
+
+def scaled(plant, factor, names):
+    return plant | {
+        name: np.where((values := np.array(plant[name], object)) == TOP, TOP, values * factor) for name in names
+    }
+
+
 def gapped_plant(rng):
     """The worked case whose times have a gap, with some of its numbers moved."""
     (plant,) = (case["schedule"] for case in CASES["max_time"] if "gap" in case["name"])
@@ -63,6 +95,15 @@ def some_run(rng, plant, longest=8):
     }
 
 
+def some_valid_run(rng, plant, twin, longest=8):
+    """With a position, more often than not."""
+    run = some_run(rng, plant, longest)
+    while not twin.can_run(run["products"], run["machine"]):
+        run["products"] = run["products"][: min(3, len(run["products"]) - 1)]
+    position = rng.randint(0, twin.count_on(run["period"], run["machine"])) if rng.random() < 0.7 else None
+    return run | {"time": max(run["time"], twin.min_time if run["products"] else 0), "position": position}
+
+
 def with_runs(make, plant, runs):
     schedule = make(**plant)
     for run in runs:
@@ -75,22 +116,27 @@ def totals(schedule):
 
 
 def times_that_fit(twin, products, **fields):
-    trial = twin.copy()
-    run = trial.add(products, 0, **fields)
-    longest = trial.idle(*trial.run(run)[2:4])
-    return [time for time in range(longest + 1) if trial.change(run, time=time) or trial.fits]
+    if not twin.can_run(products, fields.get("machine", 0)):
+        return []
+    trial, least = twin.copy(), twin.min_time if products else 0
+    run = trial.add(products, least, **fields)
+    longest = least + trial.idle(*trial.run(run)[2:4])
+    return [time for time in range(least, longest + 1) if trial.change(run, time=time) or trial.fits]
 
 
 def assert_solution_is_valid(schedule):
     """It equals the twin's, and its shipments keep to every outlet's limits."""
     solution = schedule.solution()
     parts = (solution.production, solution.delivered, solution.backlog, solution.stock, solution.outlet.sum(axis=1))
-    assert tuple(part.tolist() for part in parts) == astuple(bt.reference.Schedule.of(schedule).solution())
+    expected = bt.reference.Schedule.of(schedule).solution()
+    assert (tuple(part.tolist() for part in parts), solution.money) == (astuple(expected), expected.money)
     assert solution.outlet.min(initial=0) >= 0
     assert (solution.outlet.sum(axis=0) <= schedule.outlet_limit).all()
     assert (solution.outlet.sum(axis=(0, 2)) <= schedule.outlet_total).all()
     assert (solution.stock <= schedule.stock_limit).all()
     assert (solution.stock.sum(axis=1) <= schedule.stock_total).all()
-    revenue = (solution.production.astype(object) * schedule.margin).sum()
-    costs = solution.backlog.astype(object) * schedule.backlog_cost + solution.stock * schedule.holding_cost
-    assert solution.profit == schedule.profit == revenue - costs.sum()
+    money = solution.money
+    assert money["margin"] == (solution.production.astype(object) * schedule.margin).sum()
+    assert money["backlog"] == -(solution.backlog.astype(object) * schedule.backlog_cost).sum()
+    assert money["holding"] == -solution.stock.astype(object).sum() * schedule.holding_cost
+    assert solution.profit == schedule.profit == sum(money.values())

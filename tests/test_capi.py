@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 from hypothesis import given
-from schedules import small_plant, some_run, totals
+from schedules import PLANT_CASES, ruled_plant, small_plant, some_run, some_valid_run, totals
 from support import EXAMPLES, ROOT, SIZES, TOP, TWO_PRODUCTS, batch_time, instances, randoms, run_python, stand_alone
 
 import batchtime as bt
@@ -144,3 +144,37 @@ def test_a_schedules_faults_write_no_result(compiled):
     assert ours.totals() == before
     with pytest.raises(TypeError, match="must be a Schedule"):
         wrap(bt.Problem(**TWO_PRODUCTS))
+
+
+@given(randoms)
+def test_order_and_rules_follow_the_twin(compiled, rng):
+    plant = ruled_plant(rng)
+    ours, twin = compiled("capi_consumer").Schedule(bt.Schedule(**plant)), bt.reference.Schedule(**plant)
+    for number in range(4):
+        run = some_valid_run(rng, plant, twin)
+        products, time, period, machine, setup, position = run.values()
+        batch, position = (padded([products])[0], len(products)), -1 if position is None else position
+        asked = {name: value for name, value in run.items() if name != "time"}
+        assert ours.max_time_at(*batch, period, machine, setup, position) == ("ok", twin.max_time(**asked))
+        assert ours.add_at(*batch, time, period, machine, setup, position) == ("ok", number)
+        twin.add(**run)
+    assert ours.move(3, 0, 0) == "ok"
+    twin.change(4, period=0, position=0)
+    assert (ours.totals(), ours.run_on(0, machine, 0)) == (totals(twin), ("ok", 3))
+    assert ours.count_on(period, machine) == ("ok", twin.count_on(period, machine))
+    for number in range(4):
+        assert ours.position(number) == ("ok", twin.position(number + 1))
+        assert ours.changeover(number) == ("ok", twin.changeover(number + 1))
+    lanes = some_run(rng, plant)["products"]
+    assert ours.can_run(padded([lanes])[0], len(lanes), machine) == ("ok", twin.can_run(lanes, machine))
+
+
+def test_invalid_runs_and_bad_positions(compiled):
+    ours, lanes = compiled("capi_consumer").Schedule(bt.Schedule(**PLANT_CASES["schedule"])), np.array([0, 2, 3])
+    assert ours.add(lanes, 2, 9, 0, 0, 0) == ours.add(lanes, 1, 4, 0, 0, 0) == ("invalid run", -7)
+    for position in (-2, 1):
+        assert ours.add_at(lanes, 1, 9, 0, 0, 0, position) == ("bad position", -7)
+        assert ours.max_time_at(lanes, 1, 0, 0, 0, position) == ours.run_on(0, 0, position) == ("bad position", -7)
+    assert (ours.position(0), ours.changeover(0)) == (("bad run", -7),) * 2
+    assert (ours.count_on(3, 0), ours.can_run(lanes, 3, 0)) == (("bad period", -7), ("bad index", False))
+    assert ours.totals()[4] == 0

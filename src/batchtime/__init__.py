@@ -46,9 +46,9 @@ _add_aliases()
 if _TYPE_CHECKING:
     from batchtime import instances, milp, reference
     from batchtime._horizon.horizon import Horizon
-    from batchtime._schedule.report import ScheduleSolution
     from batchtime._schedule.run import Run
     from batchtime._schedule.schedule import Schedule
+    from batchtime._schedule.solution import ScheduleSolution
     from batchtime.formats import read, write
 else:
     # These load on first use, to keep the import short.
@@ -56,7 +56,7 @@ else:
         "Horizon": "_horizon",
         "Run": "_schedule.run",
         "Schedule": "_schedule.schedule",
-        "ScheduleSolution": "_schedule.report",
+        "ScheduleSolution": "_schedule.solution",
         "read": "formats",
         "write": "formats",
     }

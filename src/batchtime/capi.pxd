@@ -16,6 +16,8 @@ cdef enum Status:
     BAD_RUN = 8  # no run has that number, or that place
     BUSY = 9  # another thread is editing it, or is asking while this one edits
     OTHER_PLANT = 10
+    INVALID_RUN = 11  # it breaks a rule of one run: colour, width, rate or min_time
+    BAD_POSITION = 12
 
 
 # A Problem or a State. It is valid for as long as that object lives, and follows a State's commits.
@@ -72,6 +74,15 @@ cdef Status schedule_change(
     ScheduleHandle schedule, int64_t run, const int64_t* products, Py_ssize_t count,
     int64_t time, int64_t period, int64_t machine, int64_t setup,
 ) noexcept nogil
+# The same two with a position.
+cdef Status schedule_add_at(
+    ScheduleHandle schedule, const int64_t* products, Py_ssize_t count,
+    int64_t time, int64_t period, int64_t machine, int64_t setup, int64_t position, int64_t* run,
+) noexcept nogil
+cdef Status schedule_change_at(
+    ScheduleHandle schedule, int64_t run, const int64_t* products, Py_ssize_t count,
+    int64_t time, int64_t period, int64_t machine, int64_t setup, int64_t position,
+) noexcept nogil
 cdef Status schedule_remove(ScheduleHandle schedule, int64_t run) noexcept nogil
 cdef Status schedule_keep(ScheduleHandle schedule) noexcept nogil
 cdef Status schedule_revert(ScheduleHandle schedule) noexcept nogil
@@ -82,6 +93,19 @@ cdef Status schedule_max_time(
     ScheduleHandle schedule, const int64_t* products, Py_ssize_t count,
     int64_t period, int64_t machine, int64_t setup, int64_t replacing, int64_t* time,
 ) noexcept nogil
+cdef Status schedule_max_time_at(
+    ScheduleHandle schedule, const int64_t* products, Py_ssize_t count,
+    int64_t period, int64_t machine, int64_t setup, int64_t replacing, int64_t position, int64_t* time,
+) noexcept nogil
+cdef Status schedule_can_run(
+    ScheduleHandle schedule, const int64_t* products, Py_ssize_t count, int64_t machine, bint* is_valid,
+) noexcept nogil
+cdef Status schedule_count_on(ScheduleHandle schedule, int64_t period, int64_t machine, int64_t* count) noexcept nogil
+cdef Status schedule_run_on(
+    ScheduleHandle schedule, int64_t period, int64_t machine, int64_t position, int64_t* run,
+) noexcept nogil
+cdef Status schedule_position(ScheduleHandle schedule, int64_t run, int64_t* position) noexcept nogil
+cdef Status schedule_changeover(ScheduleHandle schedule, int64_t run, int64_t* time) noexcept nogil
 cdef Status schedule_idle(ScheduleHandle schedule, int64_t period, int64_t machine, int64_t* time) noexcept nogil
 cdef Status schedule_net(ScheduleHandle schedule, int64_t period, int64_t product, int64_t* units) noexcept nogil
 cdef Status schedule_run_at(ScheduleHandle schedule, Py_ssize_t place, int64_t* run) noexcept nogil

@@ -3,17 +3,34 @@
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from batchtime._input cimport listing as faults
 from batchtime._input.gathering cimport Batch, close_batch, gather, open_batch, sort_batch, start_batch
-from batchtime._input.listing cimport Fault, Listing, list_in_place
+from batchtime._input.listing cimport Listing, list_in_place
 from batchtime._kernels.builds.choice cimport kernels
-from batchtime._kernels.schedule.types cimport RunView
 from batchtime._kernels.types cimport Instance, Split
 from batchtime._period.batch_times cimport listed_time
 from batchtime._period.catalogue cimport Catalogue
-from batchtime._schedule cimport book as books
+from batchtime._schedule cimport book as books, lookups
 from batchtime._schedule.book cimport Book
+from batchtime._schedule.faults cimport FAULT_COUNT, Fault
+from batchtime._schedule.run_table cimport RunView
 from batchtime._schedule.schedule cimport Schedule
+
+from batchtime._schedule.faults import MEANINGS
+
+cdef Status statuses[<int>FAULT_COUNT]
+
+
+cdef int fill_statuses() except -1:
+    by_name = {
+        "NEGATIVE": NEGATIVE, "BAD_INDEX": BAD_INDEX, "OVERFLOW": OVERFLOW, "NO_MEMORY": NO_MEMORY,
+        "BAD_PERIOD": BAD_PERIOD, "BAD_MACHINE": BAD_MACHINE, "BAD_RUN": BAD_RUN, "BUSY": BUSY,
+        "OTHER_PLANT": OTHER_PLANT, "INVALID_RUN": INVALID_RUN, "BAD_POSITION": BAD_POSITION}
+    for fault, meaning in MEANINGS.items():
+        statuses[fault] = by_name[meaning.status]
+    return 0
+
+
+fill_statuses()
 
 
 cdef Handle handle(object problem) except NULL:
@@ -24,18 +41,7 @@ cdef Handle handle(object problem) except NULL:
 
 
 cdef inline Status status_of(Fault fault) noexcept nogil:
-    if not fault:
-        return OK
-    return (
-        BAD_INDEX if fault == faults.BAD_ENTRY
-        else NEGATIVE if fault == faults.BAD_NUMBER
-        else OVERFLOW if fault == faults.OUT_OF_RANGE
-        else BAD_PERIOD if fault == faults.BAD_PERIOD
-        else BAD_MACHINE if fault == faults.BAD_MACHINE
-        else BAD_RUN if fault == faults.BAD_RUN or fault == faults.BAD_PLACE
-        else BUSY if fault == faults.BUSY
-        else OTHER_PLANT if fault == faults.OTHER_PLANT
-        else NO_MEMORY)
+    return statuses[fault]
 
 
 cdef inline Status checked_time(const Instance* instance, int64_t* time) noexcept nogil:
@@ -117,8 +123,15 @@ cdef Status schedule_add(
     ScheduleHandle schedule, const int64_t* products, Py_ssize_t count,
     int64_t time, int64_t period, int64_t machine, int64_t setup, int64_t* run,
 ) noexcept nogil:
-    cdef RunView view = RunView(products, count, time, setup, period, machine)
-    if (count | time | setup | period | machine) < 0:  # nothing may be UNSET here
+    return schedule_add_at(schedule, products, count, time, period, machine, setup, UNSET, run)
+
+
+cdef Status schedule_add_at(
+    ScheduleHandle schedule, const int64_t* products, Py_ssize_t count,
+    int64_t time, int64_t period, int64_t machine, int64_t setup, int64_t position, int64_t* run,
+) noexcept nogil:
+    cdef RunView view = RunView(products, count, time, setup, period, machine, position)
+    if (count | time | setup | period | machine) < 0:  # none of these may be UNSET
         return NEGATIVE if (count | time | setup) < 0 else BAD_PERIOD if period < 0 else BAD_MACHINE
     return status_of(books.add(<Book*>schedule, &view, run))
 
@@ -127,7 +140,14 @@ cdef Status schedule_change(
     ScheduleHandle schedule, int64_t run, const int64_t* products, Py_ssize_t count,
     int64_t time, int64_t period, int64_t machine, int64_t setup,
 ) noexcept nogil:
-    cdef RunView view = RunView(products, count, time, setup, period, machine)
+    return schedule_change_at(schedule, run, products, count, time, period, machine, setup, UNSET)
+
+
+cdef Status schedule_change_at(
+    ScheduleHandle schedule, int64_t run, const int64_t* products, Py_ssize_t count,
+    int64_t time, int64_t period, int64_t machine, int64_t setup, int64_t position,
+) noexcept nogil:
+    cdef RunView view = RunView(products, count, time, setup, period, machine, position)
     return status_of(books.change(<Book*>schedule, run, &view))
 
 
@@ -151,27 +171,63 @@ cdef Status schedule_max_time(
     ScheduleHandle schedule, const int64_t* products, Py_ssize_t count,
     int64_t period, int64_t machine, int64_t setup, int64_t replacing, int64_t* time,
 ) noexcept nogil:
-    cdef RunView view = RunView(products, count, UNSET, setup, period, machine)
+    return schedule_max_time_at(schedule, products, count, period, machine, setup, replacing, UNSET, time)
+
+
+cdef Status schedule_max_time_at(
+    ScheduleHandle schedule, const int64_t* products, Py_ssize_t count,
+    int64_t period, int64_t machine, int64_t setup, int64_t replacing, int64_t position, int64_t* time,
+) noexcept nogil:
+    cdef RunView view = RunView(products, count, UNSET, setup, period, machine, position)
     return NEGATIVE if count < 0 else status_of(books.max_time(<Book*>schedule, &view, replacing, time))
 
 
+cdef Status schedule_can_run(
+    ScheduleHandle schedule, const int64_t* products, Py_ssize_t count, int64_t machine, bint* is_valid,
+) noexcept nogil:
+    cdef RunView view = RunView(products, count, 0, 0, 0, machine, UNSET)
+    cdef int64_t answer = 0
+    cdef Status status = NEGATIVE if count < 0 else status_of(lookups.can_run(<Book*>schedule, &view, &answer))
+    if status == OK:
+        is_valid[0] = answer != 0
+    return status
+
+
+cdef Status schedule_count_on(ScheduleHandle schedule, int64_t period, int64_t machine, int64_t* count) noexcept nogil:
+    return status_of(lookups.count_on(<Book*>schedule, period, machine, count))
+
+
+cdef Status schedule_run_on(
+    ScheduleHandle schedule, int64_t period, int64_t machine, int64_t position, int64_t* run,
+) noexcept nogil:
+    return status_of(lookups.run_on(<Book*>schedule, period, machine, position, run))
+
+
+cdef Status schedule_position(ScheduleHandle schedule, int64_t run, int64_t* position) noexcept nogil:
+    return status_of(lookups.position(<Book*>schedule, run, position))
+
+
+cdef Status schedule_changeover(ScheduleHandle schedule, int64_t run, int64_t* time) noexcept nogil:
+    return status_of(lookups.changeover(<Book*>schedule, run, time))
+
+
 cdef Status schedule_idle(ScheduleHandle schedule, int64_t period, int64_t machine, int64_t* time) noexcept nogil:
-    return status_of(books.idle(<Book*>schedule, period, machine, time))
+    return status_of(lookups.idle(<Book*>schedule, period, machine, time))
 
 
 cdef Status schedule_net(ScheduleHandle schedule, int64_t period, int64_t product, int64_t* units) noexcept nogil:
-    return status_of(books.net(<Book*>schedule, period, product, units))
+    return status_of(lookups.net(<Book*>schedule, period, product, units))
 
 
 cdef Status schedule_run_at(ScheduleHandle schedule, Py_ssize_t place, int64_t* run) noexcept nogil:
-    return status_of(books.run_at(<Book*>schedule, place, run))
+    return status_of(lookups.run_at(<Book*>schedule, place, run))
 
 
 cdef Status schedule_run(
     ScheduleHandle schedule, int64_t run, RunFields* fields, int64_t* products, Py_ssize_t room,
 ) noexcept nogil:
     cdef RunView view
-    cdef Fault fault = books.read_run(<Book*>schedule, run, &view, products, room)
+    cdef Fault fault = lookups.read_run(<Book*>schedule, run, &view, products, room)
     if not fault:
         fields[0] = RunFields(view.count, view.time, view.period, view.machine, view.setup)
     return status_of(fault)
@@ -190,8 +246,8 @@ cdef int64_t schedule_excess(ScheduleHandle schedule) noexcept nogil:
 
 
 cdef int64_t schedule_overtime(ScheduleHandle schedule) noexcept nogil:
-    return (<Book*>schedule).ledger.totals.overtime
+    return (<Book*>schedule).clocks.totals.overtime
 
 
 cdef bint schedule_fits(ScheduleHandle schedule) noexcept nogil:
-    return schedule_excess(schedule) == 0 and schedule_overtime(schedule) == 0
+    return (<Book*>schedule).fits

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from random import Random
+from typing import Any, Literal, NamedTuple, overload
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from batchtime._input.conversion import AMOUNT, to_integer
 from batchtime._period.problem import Problem
 from batchtime._schedule.schedule import Schedule
 
-__all__ = ["NAMES", "Plant", "load", "plant", "random", "random_horizon", "random_plant"]
+__all__ = ["NAMES", "Plant", "film_plant", "load", "plant", "random", "random_horizon", "random_plant"]
 
 _TABLES: dict[str, tuple[Any, ...]] = {
     "MBPTM_02": ([60, 40], [1000, 500], [600, 600], [3000, 2000], 1000, 3000, 100),
@@ -32,10 +33,17 @@ _GENERATED = {f"RMBPTM_{size}": size for size in (20, 50, 100, 1000, 2000, 5000,
 NAMES = (*_TABLES, *_GENERATED, "DMBPTM_02")
 
 
-def load(name: str) -> Problem | Horizon:
-    """A published instance, by one of NAMES. DMBPTM_02 is a Horizon."""
+@overload
+def load(name: Literal["EPP001"]) -> Schedule: ...  # type: ignore[overload-overlap]
+@overload
+def load(name: str) -> Problem | Horizon: ...
+def load(name: str) -> Problem | Horizon | Schedule:
+    """A published instance, by one of NAMES, of which DMBPTM_02 is a Horizon; or "EPP001", an empty Schedule."""
+    if name == "EPP001":
+        schedule, width, _, machine_width, setup = plant(name)
+        return schedule.replace(width=width, machine_width=machine_width, changeover_time=setup)
     if name not in NAMES:
-        raise ValueError(f"there is no instance named {name!r}: use one of {', '.join(NAMES)}")
+        raise ValueError(f"there is no instance named {name!r}: use one of {', '.join(NAMES)}, or the plant EPP001")
     if name in _TABLES:
         return Problem(*_TABLES[name])
     if name in _GENERATED:
@@ -120,11 +128,7 @@ def plant(name: str) -> Plant:
 
 def random_plant(products: int, periods: int, machines: int, outlets: int, seed: int = 0) -> Plant:
     """A plant like EPP001 whose machines can make somewhat more than is ordered, with a colour to four products."""
-    sizes = {"products": products, "periods": periods, "machines": machines, "outlets": outlets}
-    for name, size in sizes.items():
-        if to_integer(size, name, AMOUNT) == 0:
-            raise ValueError(f"{name} is 0: must be at least 1")
-    n, periods, machines, outlets = map(int, sizes.values())
+    n, periods, machines, outlets = _sizes(1, products=products, periods=periods, machines=machines, outlets=outlets)
     draws = _rand(seed, 2 * machines + outlets + (3 + 2 * periods + outlets) * n)
     speed, machine_size, outlet_size, per_product = np.split(draws, np.cumsum([machines, machines, outlets]))
     (size, margin, stock), demand, chance, outlet = np.split(
@@ -145,6 +149,73 @@ def random_plant(products: int, periods: int, machines: int, outlets: int, seed:
         holding_cost=1,
     )
     return Plant(schedule, width, np.arange(n) // 4, machine_width, 10)
+
+
+def film_plant(
+    products: int, periods: int, machines: int, outlets: int, colours: int, load: float, seed: int = 0
+) -> Schedule:
+    """An empty schedule of a film factory whose orders come to `load` times what its machines could make with no waste.
+
+    Darker colours have higher numbers, and a change to a lighter one takes longest. One machine is down for a period.
+    """
+    count, machines, colours = _sizes(1, products=products, machines=machines, colours=colours)
+    (periods,), (outlets, seed) = _sizes(2, periods=periods), _sizes(0, outlets=outlets, seed=seed)
+    if not 0 <= load < np.inf:
+        raise ValueError(f"load is {load}: must be finite, and not negative")
+    draws, shift = Random(seed), 480
+    width = [draws.randrange(20, 75, 5) for _ in range(count)]
+    machine_width = [draws.choice([100, 120, 140]) for _ in range(machines)]
+    speed = [draws.randint(3, 6) for _ in range(machines)]
+    home = [draws.randrange(machines) for _ in range(count)]
+    can_make = [[machine == own or draws.random() < 0.8 for own in home] for machine in range(machines)]
+    time_limit = np.full((periods, machines), shift)
+    time_limit[draws.randrange(1, periods), draws.randrange(machines)] = 0
+    output = shift * int(np.dot(speed, machine_width))  # in a period, at most
+    sizes = [draws.lognormvariate(0, 0.7) for _ in range(count)]
+    orders = np.array(
+        [[size * draws.uniform(0.5, 1.5) * (draws.random() < 0.35) for size in sizes] for _ in time_limit]
+    )
+    orders[0] /= 2
+    whole = sum(sizes)
+    shares = [int(output * size / whole) for size in sizes]
+
+    def changeover(old: int, new: int) -> int:
+        return 5 if old == new else draws.randint(10, 20) if old < new else draws.randint(25, 50)
+
+    changeover_time = np.array([[changeover(old, new) for new in range(colours)] for old in range(colours)])
+    margin = np.array([draws.randint(60, 150) for _ in range(count)])
+    outlet_limit = np.array([[draws.randint(0, share) for share in shares] for _ in range(outlets)], np.int64)
+    outlet_total = [draws.randint(output // 8, output // 4) for _ in range(outlets)]
+    on_hand, *_ = ([draws.randint(0, share) for share in shares] for _ in range(periods))
+    return Schedule(
+        rate=np.outer(speed, width) * can_make,
+        demand=100 * (orders * (load * output * periods / (orders.sum() or 1) / 100)).astype(np.int64),
+        outlet_limit=outlet_limit.reshape(outlets, count),
+        stock_limit=np.multiply(shares, 4),
+        outlet_total=outlet_total,
+        stock_total=output * 3 // 4,
+        time_limit=time_limit,
+        on_hand=on_hand,
+        margin=margin,
+        surplus_margin=margin * 3 // 10,
+        backlog_cost=[draws.randint(5, 25) for _ in range(count)],
+        holding_cost=1,
+        width=width,
+        machine_width=machine_width,
+        colour=np.arange(count) % colours,
+        min_time=20,
+        changeover_time=changeover_time,
+        changeover_cost=4000 * changeover_time,
+        start_colour=[draws.randrange(colours) for _ in range(machines)],
+        run_cost=np.multiply(speed, 1000),
+    )
+
+
+def _sizes(least: int, **sizes: int) -> list[int]:
+    for name, size in sizes.items():
+        if to_integer(size, name, AMOUNT) < least:
+            raise ValueError(f"{name} is {size}: must be at least {least}")
+    return list(map(int, sizes.values()))
 
 
 def _rand(seed: int, count: int) -> Ints:

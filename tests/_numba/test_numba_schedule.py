@@ -1,11 +1,12 @@
 """A Schedule inside @numba.njit does just what it does in Python."""
 
+import gc
 import itertools
 import threading
 
 import numpy as np
 import pytest
-from schedules import CASES, totals
+from schedules import CASES, PLANT_CASES, totals
 from support import run_python
 
 import batchtime as bt
@@ -58,6 +59,75 @@ def test_one_search_runs_with_and_without_numba(every_path):
     plain, compiled = two_schedules(), two_schedules()
     assert compiled_walk(np.random.default_rng(0), *compiled, 3000) == walk(np.random.default_rng(0), *plain, 3000)
     assert totals(compiled[0]) == totals(bt.reference.Schedule.of(compiled[0]))
+
+
+def ordered_walk(rng, s, steps):
+    """The calls of a plant with rules."""
+    seen = [0]
+    for _ in range(steps):
+        period, machine = rng.integers(0, s.time_limit.shape[0]), rng.integers(0, len(s.machine_width))
+        lanes, count = rng.integers(0, len(s.width), rng.integers(0, 3)), s.count_on(period, machine)
+        position = rng.integers(0, count + 1)
+        seen += [count, int(s.can_run(lanes, machine)), int(s.can_run(counts=s.colour))]
+        seen += [s.max_time(lanes, period=period, machine=machine, position=position)]
+        seen += [s.try_max_time(lanes, period=period, position=position)]
+        if position < count:
+            run = s.run_on(period, machine, position=position)
+            seen += [run, s.position(run), s.changeover(run=run)]
+            s.change(run, position=rng.integers(0, count))
+            if count > 2:
+                s.remove(run)
+        elif s.can_run(lanes, machine=machine):
+            s.add(lanes, s.min_time, period=period, machine=machine, position=rng.integers(0, count + 1))
+        seen += [s.profit, s.overtime]
+    return seen
+
+
+def test_order_and_rules_with_and_without_numba():
+    plain, compiled = (bt.Schedule(**PLANT_CASES["schedule"]) for _ in range(2))
+    expected = ordered_walk(np.random.default_rng(0), plain, 2000)
+    assert numba.njit(ordered_walk)(np.random.default_rng(0), compiled, 2000) == expected
+    assert list(compiled.runs.items()) == list(plain.runs.items())
+    add = numba.njit(lambda s, lanes, time, position: s.add(lanes, time, machine=1, position=position))
+    for rule, lanes, time in [
+        ("colour", [0, 2], 9),
+        ("too wide", [0, 0], 9),
+        ("rate of 0", [1], 9),
+        ("min_time", [0], 4),
+    ]:
+        with pytest.raises(ValueError, match=rule):
+            add(compiled, np.array(lanes), time, 0)
+    for position in (-1, 9):
+        with pytest.raises(IndexError, match="position"):
+            add(compiled, np.array([0]), 9, position)
+
+
+def test_the_arguments_are_attributes_that_outlive_the_schedule():
+    names = [*PLANT_CASES["schedule"], "scale", "money_scale"]
+    read = numba.njit(eval(f"lambda s: ({', '.join(f's.{name}' for name in names)})"))
+    given = PLANT_CASES["schedule"] | {"changeover_cost": 7, "scale": 10, "money_scale": 100}
+    values = dict(zip(names, read(bt.Schedule(**given)), strict=True))
+    gc.collect()
+    assert {name: np.asarray(value).tolist() for name, value in values.items()} == given | {
+        "changeover_cost": [[7, 7]] * 2
+    }
+    assert not values["rate"].flags.writeable
+    plain = dict(zip(names, read(two_schedules()[0]), strict=True))
+    assert (plain["width"].tolist(), plain["machine_width"].tolist()) == ([0] * 6, [0, 0])
+    with pytest.raises(numba.TypingError, match="readonly"):
+        numba.njit(lambda s: s.rate.__setitem__((0, 0), 1))(bt.Schedule(**given))
+
+
+def test_totals_are_read_afresh_in_a_parallel_loop():
+    def gains(s):
+        out = np.zeros((1, 4), np.int64)
+        for i in numba.prange(1):
+            profit, overtime, fits, runs = s.profit, s.overtime, s.fits, len(s)
+            s.add([0, 1], 10, setup=415)
+            out[i] = s.profit - profit, s.overtime - overtime, int(s.fits != fits), len(s) - runs
+        return out
+
+    assert numba.njit(parallel=True)(gains)(bt.instances.plant("EPP001").schedule).tolist() == [[780000, 5, 1, 1]]
 
 
 def test_a_schedule_and_a_run_come_back_to_python():

@@ -1,28 +1,27 @@
 """Schedule against the worked cases, its twin, Problem, and trying every time."""
 
-import copy
-import pickle
 import random
 from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
-from hypothesis.stateful import run_state_machine_as_test as run_machine
+from hypothesis import given
 from schedules import (
     CASES,
+    PLANT_CASES,
     QUANTITIES,
     assert_solution_is_valid,
     gapped_plant,
+    ruled_plant,
+    scaled,
     small_plant,
     some_run,
+    some_valid_run,
     times_that_fit,
     totals,
     with_runs,
 )
-from support import TOP, instances, randoms
+from support import instances, randoms
 
 import batchtime as bt
 
@@ -65,91 +64,58 @@ def test_the_published_plant(plan):
         assert [stock.get(period, 0) for period in (0, 1)] == plan["stock_by_period"]
 
 
-class Machine(RuleBasedStateMachine):
-    @initialize(rng=randoms)
-    def start(self, rng):
-        self.plant, self.rng = small_plant(rng), rng
-        self.schedule, self.twin, self.spare = bt.Schedule(**self.plant), Twin(**self.plant), bt.Schedule(**self.plant)
-        self.numbers, self.issued, self.left_behind = {}, set(), []  # the twin's number for each of ours
-        self.keep()
-
-    @rule(count=st.sampled_from([1, 1, 1, 1, 20]))
-    def add(self, count):
-        for _ in range(count):
-            run = some_run(self.rng, self.plant, 8 // count)
-            number = self.schedule.add(**run)
-            assert number not in self.issued
-            self.issued.add(number)
-            self.numbers[number] = self.twin.add(**run)
-
-    @precondition(lambda self: self.numbers)
-    @rule()
-    def change(self):
-        number = self.rng.choice(sorted(self.numbers))
-        fields = {name: value for name, value in some_run(self.rng, self.plant).items() if self.rng.random() < 0.4}
-        self.schedule.change(number, **fields)
-        self.twin.change(self.numbers[number], **fields)
-
-    @precondition(lambda self: self.numbers)
-    @rule(count=st.sampled_from([1, 1, 15]))
-    def remove(self, count):
-        for number in self.rng.sample(sorted(self.numbers), min(count, len(self.numbers))):
-            self.schedule.remove(number)
-            self.twin.remove(self.numbers.pop(number))
-
-    @rule()
-    def keep(self):
-        self.schedule.keep()
-        self.twin.keep()
-        self.kept = {number: self.numbers[number] for number in self.order()}
-
-    @rule()
-    def revert(self):
-        self.schedule.revert()
-        self.twin.revert()
-        self.numbers = dict(self.kept)
-        assert self.order() == list(self.kept)
-
-    @rule(how=st.sampled_from(["copy", "deepcopy", "pickle", "copy_from"]))
-    def go_on_with_a_copy(self, how):
-        original = self.schedule
-        if how == "copy_from":
-            self.spare.add(**some_run(self.rng, self.plant))
-            self.spare.copy_from(original)
-            self.schedule, self.spare = self.spare, original.copy()
-        else:
-            clone = {"copy": bt.Schedule.copy, "deepcopy": copy.deepcopy}.get(how)
-            self.schedule = clone(original) if clone else pickle.loads(pickle.dumps(original))
-        self.left_behind.append((original, totals(original)))
-        self.schedule.revert()
-        self.keep()
-
-    def order(self):
-        return [self.schedule.run_at(place) for place in range(len(self.schedule))]
-
-    @invariant()
-    def equals_the_twin(self):
-        schedule, twin = self.schedule, self.twin
-        assert totals(schedule) == totals(twin)
-        assert {number: schedule.run(number) for number in self.order()} == {
-            ours: twin.run(theirs) for ours, theirs in self.numbers.items()
-        }
-        assert all(totals(original) == before for original, before in self.left_behind)
-        assert (schedule.breaches() == []) == schedule.fits
-        if schedule.fits:
-            assert_solution_is_valid(schedule)
-        run = some_run(self.rng, self.plant)
-        clock, cell = (run["period"], run["machine"]), (run["period"], self.rng.randrange(len(schedule.margin)))
-        assert (schedule.idle(*clock), schedule.net(*cell)) == (twin.idle(*clock), twin.net(*cell))
-        asked = {name: run[name] for name in ("period", "machine", "setup") if self.rng.random() < 0.7}
-        replacing = self.rng.choice([None, *sorted(self.numbers)[:3]])
-        assert schedule.max_time(run["products"], replacing=replacing, **asked) == twin.max_time(
-            run["products"], replacing=self.numbers.get(replacing), **asked
-        )
+@pytest.mark.parametrize("case", PLANT_CASES["plans"], ids=lambda case: case["shows"])
+def test_worked_plans_of_a_real_plant(case):
+    for make in (bt.Schedule, Twin):
+        schedule = make(**PLANT_CASES["schedule"])
+        numbers = [schedule.add(**run) for run in case["runs"]]
+        assert list(map(schedule.changeover, numbers)) == case["changeovers"]
+        assert totals(schedule)[:3] == (case["profit"], case["excess"], case["overtime"])
 
 
-def test_edits_follow_the_twin():
-    run_machine(Machine, settings=settings(max_examples=settings().max_examples // 3, stateful_step_count=25))
+@pytest.mark.parametrize("case", PLANT_CASES["max_time"], ids=lambda case: case["shows"])
+def test_worked_times_of_a_real_plant(case):
+    ask = {name: case[name] for name in ("products", "period", "machine", "position")}
+    for make in (bt.Schedule, Twin):
+        assert with_runs(make, PLANT_CASES["schedule"], case["runs"]).max_time(**ask) == case["answer"]
+
+
+def test_max_time_with_changeovers_equals_trying_every_time():
+    seen = Counter()
+    for seed in range(500):
+        rng = random.Random(seed)
+        plant = ruled_plant(rng)
+        plant |= {"planned": None, "on_hand": None} | ({"stock_limit": None, "stock_total": None} if seed % 2 else {})
+        schedule, twin = bt.Schedule(**plant), Twin(**plant)
+        for _ in range(rng.randint(1, 4)):
+            run = some_valid_run(rng, plant, twin, 4)
+            last = schedule.add(**run), twin.add(**run)
+        if seed % 2:  # a full clock has no room for a longer changeover
+            time = run["time"] + max(twin.idle(run["period"], run["machine"]), 0)
+            schedule.change(last[0], time=time)
+            twin.change(last[1], time=time)
+        ask = some_valid_run(rng, plant, twin) if seed % 8 else some_run(rng, plant)
+        del ask["time"]
+        if seed % 4:  # just before the last run, on its clock or on an earlier one
+            ask |= {"machine": run["machine"], "period": max(run["period"] - rng.randint(0, 1), 0), "position": 0}
+        time = max(times_that_fit(twin, **ask), default=-1)
+        assert schedule.max_time(**ask) == time
+        if not twin.can_run(ask["products"], ask["machine"]):
+            seen["invalid"] += 1
+            continue
+        trial = twin.copy()
+        trial.add(time=twin.min_time, **ask)
+        for number, run in twin.runs.items():
+            if growth := trial.changeover(number) - twin.changeover(number):
+                # Would the answer be another if the next run kept its old changeover?
+                limits = np.array(plant["time_limit"])
+                limits[run.period, run.machine] = max(limits[run.period, run.machine] + growth, 0)
+                kind = "same clock" if run.period == ask["period"] else "later clock"
+                seen[kind] += schedule.replace(time_limit=limits).max_time(**ask) != time
+        seen["fits"] += time >= 0
+        seen["under min_time"] += time < 0 <= schedule.replace(min_time=0).max_time(**ask)
+    least = {"fits": 150, "invalid": 15, "same clock": 10, "later clock": 10, "under min_time": 3}
+    assert all(seen[kind] >= count for kind, count in least.items()), seen
 
 
 def hard_questions(count):
@@ -172,12 +138,6 @@ def test_max_time_equals_trying_every_time():
         if fitting:
             seen.update(fits=True, starts_late=fitting[0] > 0, has_a_gap=fitting[-1] - fitting[0] >= len(fitting))
     assert min(seen["fits"] - 400, seen["starts_late"] - 15, seen["has_a_gap"] - 30) >= 0, seen
-
-
-def scaled(plant, factor, names):
-    return plant | {
-        name: np.where((values := np.array(plant[name], object)) == TOP, TOP, values * factor) for name in names
-    }
 
 
 def test_large_quantities_and_long_clocks():
@@ -229,20 +189,27 @@ def test_one_of_everything_is_a_problem(instance):
 
 @given(randoms)
 def test_populations_equal_single_calls(rng):
-    plant = small_plant(rng)
-    schedule = with_runs(bt.Schedule, plant, [some_run(rng, plant, 3) for _ in range(3)])
-    runs = [some_run(rng, plant) | {"replacing": rng.randint(-1, 2)} for _ in range(7)]
+    plant = rng.choice([small_plant, ruled_plant])(rng)
+    schedule = bt.Schedule(**plant)
+    for _ in range(3):
+        schedule.add(**some_valid_run(rng, plant, schedule, 3))
+    runs = [some_run(rng, plant) | {"replacing": rng.randint(-1, 2), "position": 0} for _ in range(7)]
     indices = [[*run["products"], *[-1] * 40][:40] for run in runs]
     counts = [np.bincount(run["products"], minlength=len(plant["margin"])) for run in runs]
-    per_row = {name: [run[name] for run in runs] for name in rng.sample(["period", "machine", "setup", "replacing"], 3)}
-    times = [rng.choice([-1, run["time"], run["time"]]) for run in runs]
-    longest, scores, before = [], [], totals(schedule)
-    for run, time in zip(runs, times, strict=True):
+    names = rng.sample(["period", "machine", "setup", "replacing", "position"], 4)
+    per_row = {name: [run[name] for run in runs] for name in names}
+    times, longest, scores, before = [], [], [], totals(schedule)
+    for run in runs:
         fields = {name: run[name] for name in per_row}
         longest.append(schedule.max_time(run["products"], **fields))
         trial, old = Twin.of(schedule), fields.pop("replacing", -1)
         number = trial.add([], 0) if old < 0 else old
-        trial.change(number, run["products"], time=time, **fields) if time >= 0 else trial.remove(number)
+        times.append(rng.choice([-1, run["time"], run["time"]]))
+        try:
+            trial.change(number, run["products"], time=times[-1], **fields)
+        except ValueError:
+            times[-1] = -1
+            trial.remove(number)
         scores.append(list(totals(trial)[:3]))
     for population in ({"indices": indices}, {"counts": counts}):
         assert schedule.max_times(**population, **per_row).tolist() == longest

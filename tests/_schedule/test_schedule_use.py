@@ -59,6 +59,13 @@ def test_of():
         ({"rate": 5}, ValueError, r"rate has shape \(\): must be \(machines, products\)"),
         ({"rate": np.ones((0, 4))}, ValueError, r"rate has shape \(0, 4\)"),
         ({"demand": np.ones((4, 2))}, ValueError, r"demand has shape \(4, 2\): must be \(periods, products\)"),
+        ({"demand": np.ones((4, 2))}, ValueError, "the transpose of demand would fit"),
+        ({"rate": np.ones((4, 2))}, ValueError, "demand has shape .* the transpose of rate would fit"),
+        ({"rate": np.ones((4, 2)), "planned": np.ones((4, 2))}, ValueError, "transpose of rate and of planned would"),
+        ({"demand": np.ones((4, 3))}, ValueError, r"= \(4, 4\)$"),
+        ({"demand": np.ones((2, 4)) / 4}, ValueError, "0.25: must be a whole number.* 1.25 is 125 with scale=100"),
+        ({"backlog_cost": 0.25}, ValueError, "whole number.* pass that as money_scale"),
+        ({"time_limit": 0.25}, ValueError, "must be a whole number$"),
         ({"planned": [0, 0, 0, 0]}, ValueError, r"planned has shape \(4,\)"),
         ({"outlet_limit": [1, 1, 1, 1]}, ValueError, r"outlet_limit has shape \(4,\): must be \(outlets, products\)"),
         ({"outlet_limit": 5}, ValueError, r"outlet_limit has shape \(\)"),
@@ -239,10 +246,11 @@ def test_a_solution_prints_by_name_and_in_the_users_units():
     schedule = bt.Schedule([25, 10], [[100, 0], [0, 45]], 20, 99, 20, 99, 9, margin=2, names=["film", "bag"], scale=10)
     schedule.add([0, 1], 5, setup=1)
     assert str(schedule.solution()).splitlines() == [
-        "profit 350",
+        "profit    350",
+        "  margin  350",
         "",
-        "period  machine  products    setup  time",
-        "0       0        film + bag      1     5",
+        "period  machine  products    changeover  setup  start  time",
+        "0       0        film + bag           0      1      1     5",
         "",
         "period  product  production  delivered  outlet 0  stock  backlog",
         "0       film           12.5         10       1.5      1        0",

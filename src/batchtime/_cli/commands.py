@@ -17,8 +17,8 @@ from batchtime._cli.plot import PLOT_ENDINGS, draw
 from batchtime._cli.report import Report
 from batchtime._horizon.horizon import Horizon
 from batchtime._kernels.builds.choice import cpu_path
-from batchtime._model.display import printable
 from batchtime._model.errors import InfeasibleError, UnprovenError
+from batchtime._model.wording import printable
 from batchtime._period.problem import Problem
 from batchtime.formats._bytes import replace_file
 from batchtime.formats._draft import TOTALS, Options

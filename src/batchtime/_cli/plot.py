@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from batchtime._cli.report import Report
 from batchtime._input.conversion import UNLIMITED
-from batchtime._model.display import printable, units
 from batchtime._model.errors import missing_extra
+from batchtime._model.wording import printable, units
 
 PLOT_ENDINGS = (".png", ".svg", ".pdf")
 

@@ -10,8 +10,9 @@ import numpy as np
 from batchtime._horizon.horizon import Horizon
 from batchtime._input.arguments import ARGUMENTS, default_names
 from batchtime._model.breach import Breach
-from batchtime._model.display import printable, split_table, units
+from batchtime._model.display import split_table
 from batchtime._model.errors import InfeasibleError
+from batchtime._model.wording import printable, units
 from batchtime._period.functions import closed_form_time
 from batchtime._period.problem import Problem
 from batchtime.formats._column import Plain

@@ -11,7 +11,7 @@ import numpy as np
 from batchtime._horizon.lots import Lots
 from batchtime._horizon.tables import Trial
 from batchtime._input.wording import warn
-from batchtime._model.breach import Breach
+from batchtime._model.breach import Breach, in_a_message, worded
 from batchtime._model.errors import InfeasibleError, UnprovenError
 from batchtime._model.explain import Conditions
 from batchtime._model.solution import Solution
@@ -53,7 +53,7 @@ class Decision:
 
     def breaches(self, infeasible_time: int) -> list[Breach]:
         data = self.conditions()
-        return data.breaches(infeasible_time) or [self._first_conflict(Lots(data, infeasible_time))]
+        return data.breaches(infeasible_time) or worded([self._first_conflict(Lots(data, infeasible_time))], data.words)
 
     def _first_conflict(self, lots: Lots) -> Breach:
         """The first period that cannot fit along with those before it, and its least overflow."""
@@ -101,4 +101,4 @@ class Decision:
 
 def _plan_overflows(breaches: list[Breach]) -> InfeasibleError:
     breaches.sort(key=lambda breach: breach.period or 0)
-    return InfeasibleError(f"the earlier plan alone overflows: {breaches[0]} (counting from 0)", tuple(breaches))
+    return InfeasibleError(f"the earlier plan alone overflows: {in_a_message(breaches[0])}", tuple(breaches))

@@ -61,29 +61,37 @@ def checked_columns(
 
 
 def checked_labels(names: Any, scale: Any, count: int) -> tuple[tuple[str, ...] | None, int]:
-    scale = scale if type(scale) is int and 0 < scale < 2**63 else to_integer(scale, "scale", AMOUNT)
-    if not is_power_of_ten(scale):
-        raise ValueError(f"scale is {scale}: must be a power of ten (1, 10, 100, ...)")
-    if names is None:
-        return None, scale
-    if type(names) not in (list, tuple) and (
-        isinstance(names, str | bytes | Set | Mapping) or not isinstance(names, Iterable)
+    scale = checked_scale(scale, "scale")
+    return None if names is None else checked_names(names, "names", count), scale
+
+
+def checked_scale(scale: Any, name: str) -> int:
+    number = scale if type(scale) is int and 0 < scale < 2**63 else to_integer(scale, name, AMOUNT)
+    if not is_power_of_ten(number):
+        raise ValueError(f"{name} is {number}: must be a power of ten (1, 10, 100, ...)")
+    return number
+
+
+def checked_names(given: Any, name: str, count: int | None, axis: str = "product") -> tuple[str, ...]:
+    if type(given) not in (list, tuple) and (
+        isinstance(given, str | bytes | Set | Mapping) or not isinstance(given, Iterable)
     ):
-        raise TypeError(f"names is a {type(names).__name__}: must be a sequence of strings, one per product")
-    names = tuple(names)
-    if len(names) != count:
-        raise ValueError(f"names has length {len(names)} but rate has length {count}: they must be equal")
+        raise TypeError(f"{name} is a {type(given).__name__}: must be a sequence of strings, one per {axis}")
+    names = tuple(given)
+    if count is not None and len(names) != count:
+        found = f"rate has length {count}" if axis == "product" else f"the number of {axis}s is {count}"
+        raise ValueError(f"{name} has length {len(names)} but {found}: they must be equal")
     if are_distinct_strings(names):
-        return names, scale
+        return names
     first_use: dict[str, int] = {}
-    for i, name in enumerate(names):
-        if not isinstance(name, str):
-            raise TypeError(f"{describe('names', [i], name)}: must be a string")
-        if first_use.setdefault(str(name), i) != i:
+    for i, text in enumerate(names):
+        if not isinstance(text, str):
+            raise TypeError(f"{describe(name, [i], text)}: must be a string")
+        if first_use.setdefault(str(text), i) != i:
             raise ValueError(
-                f"{describe('names', [i], name)}: names[{first_use[name]}] is the same, and they must differ"
+                f"{describe(name, [i], text)}: {name}[{first_use[text]}] is the same, and they must differ"
             )
-    return tuple(first_use), scale
+    return tuple(first_use)
 
 
 def is_power_of_ten(number: int) -> bool:

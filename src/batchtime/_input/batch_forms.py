@@ -81,7 +81,10 @@ def population_matrix(given: Any, is_counts: bool, size: int, orders: Orders) ->
         matrix = matrix.reshape(0, size)
     if matrix.ndim != 2 or (is_counts and matrix.shape[1] != size):
         expected = f"(batches, {size})" if is_counts else "(batches, entries)"
-        raise ValueError(f"{name} has shape {matrix.shape}: must be two-dimensional, {expected}, a batch to a row")
+        hint = "; its transpose would fit" * (matrix.ndim == 2 and len(matrix) == size)
+        raise ValueError(
+            f"{name} has shape {matrix.shape}: must be two-dimensional, {expected}, a batch to a row{hint}"
+        )
     if is_counts:
         check_orders("product", orders, orders_in(name, given))
     return matrix

@@ -61,7 +61,7 @@ def to_integer(value: Any, name: str, kind: int, position: Position = ()) -> int
     if not -(2**63) <= (int(number) if isinstance(number, np.floating) else number) <= UNLIMITED:
         raise OverflowError(fault(f"must be at most 2**63 - 1{_unlimited_hint(kind)}"))
     if int(number) != number:
-        raise ValueError(fault("must be a whole number"))
+        raise ValueError(fault(f"must be a whole number{_scale_hint(name)}"))
     return int(number)
 
 
@@ -88,6 +88,20 @@ def _is_sequence(value: Any) -> bool:
 
 def _unlimited_hint(kind: int) -> str:
     return " (inf means no limit)" if kind in (DEMAND, LIMIT) else ""
+
+
+def _scale_hint(name: str) -> str:
+    if name.endswith(("margin", "_cost")):
+        return (
+            ". For decimals, multiply all money by a power of ten and pass that as money_scale; money for each unit is "
+            "then divided by scale: 0.48 is 48 with money_scale=10_000 and scale=100"
+        )
+    if name in ("rate", "demand", "planned", "on_hand") or name.startswith(("outlet_", "stock_")):
+        return (
+            ". For decimals, multiply every quantity by a power of ten, and pass that as the model's scale so that "
+            "results print in your units: 1.25 is 125 with scale=100"
+        )
+    return ""
 
 
 def _from_items(items: list[Any], name: str, kind: int, position: Position) -> Ints:

@@ -76,12 +76,19 @@ def _compare(what: str, name: str, labels: Labels, other_name: str, other: Label
     warn(f"{message}. One has default labels, so they were paired by position")
 
 
-def check_axes(given: Mapping[str, Any], axes: Mapping[str, tuple[str, ...]], known: Orders = ()) -> Orders:
+def check_axes(
+    given: Mapping[str, Any],
+    axes: Mapping[str, tuple[str, ...]],
+    known: Orders = (),
+    labels: Mapping[str, Labels] | None = None,
+) -> Orders:
     """`axes` says what each argument's last axes stand for. `known` has orders of the products, as does the result."""
     found: dict[str, dict[str, Labels]] = {"product": {}}
+    found |= {what: {f"labels[{what!r}]": names} for what, names in (labels or {}).items()}
     for name, meanings in axes.items():
         for axis, what in enumerate(meanings, -len(meanings)):
-            found.setdefault(what, {}).update(orders_in(name, given[name], axis))
+            whose = f"the index of {name}" if axis == -2 and meanings[0] == meanings[1] else name
+            found.setdefault(what, {}).update(orders_in(whose, given[name], axis))
     across = found.pop("product")
     orders = check_orders("product", known, across.items())
     for what, rows in found.items():

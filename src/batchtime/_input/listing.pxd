@@ -13,14 +13,6 @@ cdef enum Fault:
     BAD_NUMBER  # fractional, or a negative count
     HUGE_NUMBER
     BAD_LENGTH  # of a mask or counts
-    # A schedule's own:
-    BAD_PERIOD
-    BAD_MACHINE
-    BAD_RUN
-    BAD_PLACE
-    OUT_OF_RANGE
-    BUSY
-    OTHER_PLANT
 
 
 cdef enum Form:

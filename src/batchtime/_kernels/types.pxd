@@ -1,7 +1,7 @@
 # What the boundary and the kernels hand each other.
 from libc.stdint cimport int32_t, int64_t, uint32_t
 
-from batchtime._kernels.schedule.types cimport Ledger, Move, Totals
+from batchtime._kernels.schedule.types cimport LedgerKernels
 from batchtime._kernels.support.wide cimport wide
 
 
@@ -126,8 +126,4 @@ cdef struct Kernels:
     int64_t (*horizon_bound)(const Periods* horizon, const Run* run) noexcept nogil
     bint (*choose_shipments)(const Periods* horizon, const Run* run, int64_t time) noexcept nogil
     bint (*schedule)(const Periods* horizon, const Run* run, int64_t time, const Split* split) noexcept nogil
-    void (*open_ledger)(Ledger* ledger, int64_t* scratch) noexcept nogil
-    int (*price_move)(const Ledger* ledger, const Move* move, int64_t* scratch, Totals* totals) noexcept nogil
-    int (*make_move)(Ledger* ledger, const Move* move, int64_t* scratch, bint is_last) noexcept nogil
-    void (*restore_ledger)(Ledger* ledger) noexcept nogil
-    int64_t (*longest_run)(const Ledger* ledger, const Move* move, int64_t* scratch) noexcept nogil
+    LedgerKernels ledger[2]  # for wide cells, and for narrow ones

@@ -1,18 +1,22 @@
 """What `explain`, `check` and `breaches` report."""
 
+from collections.abc import Iterable
 from dataclasses import KW_ONLY, InitVar, astuple, dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+from batchtime._model.wording import Wording
 
 
 @dataclass(frozen=True)
 class Breach:
-    """A limit or rule that is broken.
+    """A limit or rule that is broken. It prints in the names and units of the model that it came from.
 
     `product`, `period` and `machine` are indices, and `outlets` a tuple of them, or None where they do not apply.
     `excess` is by how much: units of time for the kind "time_limit", and units of product otherwise.
     """
 
     __module__ = "batchtime"
+    __slots__ = ("__dict__", "__weakref__", "_wording")  # which keeps the wording out of `vars`
 
     kind: str
     product: int | None
@@ -20,12 +24,20 @@ class Breach:
     excess: int
     # Only a schedule sets these. They are not fields, so that `astuple` and its like give the same four as ever.
     _: KW_ONLY
-    machine: InitVar[int | None] = None
-    outlets: InitVar[tuple[int, ...] | None] = None
+    if TYPE_CHECKING:
+        machine: int | None = None
+        outlets: tuple[int, ...] | None = None
+    else:
+        machine: InitVar[int | None] = None
+        outlets: InitVar[tuple[int, ...] | None] = None
 
-    def __post_init__(self, machine: int | None, outlets: tuple[int, ...] | None) -> None:
-        given: dict[str, Any] = {"machine": machine, "outlets": outlets}
-        vars(self).update({name: value for name, value in given.items() if value is not None})
+        def __post_init__(self, machine: int | None, outlets: tuple[int, ...] | None) -> None:
+            given = {"machine": machine, "outlets": outlets}
+            vars(self).update({name: value for name, value in given.items() if value is not None})
+
+    def as_dict(self) -> dict[str, Any]:
+        """All six attributes, as for a row of a DataFrame. `dataclasses.asdict` leaves out the last two."""
+        return {name: getattr(self, name) for name in ("kind", "product", "period", "excess", "machine", "outlets")}
 
     def __eq__(self, other: object) -> bool:
         return vars(self) == vars(other) if type(other) is type(self) else NotImplemented
@@ -33,15 +45,46 @@ class Breach:
     def __hash__(self) -> int:
         return hash(astuple(self))
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | ({"_wording": self._wording} if hasattr(self, "_wording") else {})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, value in state.items():
+            object.__setattr__(self, name, value)
+
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in vars(self).items())})"
 
     def __str__(self) -> str:
-        places = {"product": "for product", "outlets": "for outlets", "machine": "on machine", "period": "in period"}
-        values = {words: getattr(self, name) for name, words in places.items()}
-        where = "".join(f" {words} {str(value).strip('(,)')}" for words, value in values.items() if value is not None)
+        words = Wording(*getattr(self, "_wording", ()))
+        where = "".join(
+            f" {lead} {', '.join(words.quoted(axis, index) for index in indices)}"
+            for axis, (lead, indices) in self._places().items()
+        )
         kind = "product (outlet_limit plus stock_limit)" if self.kind == "product" else self.kind
-        return f"{kind} is broken by {self.excess}{where}"
+        return f"{kind} is broken by {self.excess if kind == 'time_limit' else words.quantity(self.excess)}{where}"
+
+    def _places(self) -> dict[str, tuple[str, Any]]:
+        places: dict[str, tuple[str, Any]] = {
+            "product": ("for product", [self.product]),
+            "outlet": ("for outlets", self.outlets or [None]),
+            "machine": ("on machine", [self.machine]),
+            "period": ("in period", [self.period]),
+        }
+        return {axis: place for axis, place in places.items() if None not in place[1]}
+
+
+def worded(breaches: Iterable[Breach], words: Wording) -> list[Breach]:
+    """Have new breaches print in those words."""
+    found, plain = list(breaches), tuple(words)
+    for breach in found if words != Wording() else ():
+        object.__setattr__(breach, "_wording", plain)
+    return found
+
+
+def in_a_message(breach: Breach) -> str:
+    words = Wording(*getattr(breach, "_wording", ()))
+    return str(breach) + " (counting from 0)" * any(not words.along(axis) for axis in breach._places())
 
 
 # On Python 3.10, typing.get_type_hints fails on an InitVar that defaults to None.

@@ -9,7 +9,7 @@ import numpy as np
 from batchtime._input.annotations import Exact, Ints
 from batchtime._input.batch_forms import check_range
 from batchtime._input.conversion import AMOUNT, INDEX, to_array, to_integer
-from batchtime._model.breach import Breach
+from batchtime._model.breach import Breach, worded
 from batchtime._model.exact_data import Columns, positive_part
 
 
@@ -59,7 +59,7 @@ def check(fields: dict[str, Any], solution: Any) -> list[Breach]:
     if not data.has_periods:
         usable_room = np.minimum(positive_part(data.outlet_limit - outlet), np.array(outlet_room, object))
         report("outlets_first", np.minimum(usable_room, stock))
-    return found
+    return worded(found, data.words)
 
 
 def _products(solution: Any, size: int) -> tuple[Ints, bool]:

@@ -10,24 +10,10 @@ import numpy as np
 
 from batchtime._input.arguments import ARGUMENTS
 from batchtime._input.conversion import UNLIMITED
+from batchtime._model.wording import printable, units
 
 _MOST_ROWS = 40
 _ROWS_AT_EACH_END = 10
-
-
-def units(quantity: int, scale: int) -> str:
-    """quantity / scale, exactly, with no trailing zeros."""
-    if scale == 1:
-        return str(quantity)
-    whole, part = divmod(quantity, scale)
-    return f"{whole}.{str(scale + part)[1:].rstrip('0')}" if part else str(whole)
-
-
-def printable(text: str) -> str:
-    """Escape what a terminal would obey instead of showing."""
-    return "".join(
-        letter if letter.isprintable() or letter in "\xa0\u200c\u200d" else ascii(letter)[1:-1] for letter in text
-    )
 
 
 def problem_repr(class_name: str, fields: dict[str, Any]) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from batchtime._input.annotations import Exact, Ints
+from batchtime._model.wording import Wording
 
 
 class Columns:
@@ -26,6 +27,7 @@ class Columns:
         self.outlet_total = fields["outlet_total"]
         self.stock_total = np.atleast_1d(fields["stock_total"]).astype(object)
         self.time_limit = fields["time_limit"]
+        self.words = Wording.of(fields)
 
     def spread(self, values: Ints) -> Exact:
         """Values for the ascending products that were asked for, with 0 for those that were added."""

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from batchtime._input.annotations import Exact, Ints
-from batchtime._model.breach import Breach
+from batchtime._model.breach import Breach, worded
 from batchtime._model.exact_data import Columns, positive_part
 
 
@@ -45,4 +45,4 @@ class Conditions(Columns):
         ):
             over = load - self.stock_total
             found += [Breach(kind, None, period(d), over[d]) for d in np.flatnonzero(over > 0)]
-        return found
+        return worded(found, self.words)

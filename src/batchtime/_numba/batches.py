@@ -6,13 +6,13 @@ from typing import Any
 from numba import types
 from numba.extending import overload_method
 
-from batchtime._numba.calls import BATCH_FAILURES, CODES, Call, check_batch, check_numbers, native
+from batchtime._numba.calls import BATCH_FAULTS, CODES, Call, check_batch, check_numbers, failures_of, native
 from batchtime._numba.native import CatalogueType
 
 
 def _emit(call: Call) -> Any:
     time_limit = call.number(2, "time_limit", takes_inf=True)
-    return call.result("any_batch_time", BATCH_FAILURES, call.handle(), *call.batch(1, 3), time_limit)
+    return call.result("any_batch_time", failures_of(*BATCH_FAULTS), call.handle(), *call.batch(1, 3), time_limit)
 
 
 def _register(name: str, fallback: int | None) -> None:

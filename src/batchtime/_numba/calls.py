@@ -15,20 +15,20 @@ from numba.typed import listobject
 
 from batchtime._numba.native import call_symbol
 from batchtime._numba.symbols import constants
+from batchtime._schedule.faults import MEANINGS
 
 INT64, INT = ir.IntType(64), ir.IntType(32)
 CODES = constants()
 ABSENT = -1  # a number that was not given
 
-Failures = dict[str, tuple[type[Exception], str]]
+Failures = dict[int, tuple[type[Exception], str]]
 
-BATCH_FAILURES: Failures = {
-    "BAD_ENTRY": (IndexError, "an entry of products is out of range"),
-    "NO_MEMORY": (MemoryError, "there is no memory for the batch"),
-    "BAD_NUMBER": (ValueError, "products and counts must be whole numbers, and counts must not be negative"),
-    "HUGE_NUMBER": (OverflowError, "an entry of products or counts is too large"),
-    "BAD_LENGTH": (ValueError, "counts or a mask of the wrong length: must have one entry per product"),
-}
+
+def failures_of(*names: str) -> Failures:
+    return {fault: (meaning.error, meaning.message) for fault, meaning in MEANINGS.items() if meaning.name in names}
+
+
+BATCH_FAULTS = ("BAD_ENTRY", "NO_MEMORY", "BAD_NUMBER", "HUGE_NUMBER", "BAD_LENGTH")
 
 
 def is_absent(kind: Any) -> bool:
@@ -71,9 +71,18 @@ class Call:
         kind, value = self.arguments[place]
         return cgutils.create_struct_proxy(kind)(self.context, self.builder, value=value).handle
 
-    def number(self, place: int, name: str, takes_inf: bool = False, is_index: bool = False, least: int = 0) -> Any:
-        """An int64 from `least` up, or ABSENT."""
+    def number(
+        self,
+        place: int,
+        name: str,
+        takes_inf: bool = False,
+        is_index: bool = False,
+        least: int = 0,
+        shown: bool = False,
+    ) -> Any:
+        """An int64 from `least` up, or ABSENT. If it is to be `shown`, an error has it as its second argument."""
         builder, (kind, value) = self.builder, self.arguments[place]
+        culprit = self.arguments[place] if shown else None
         if is_absent(kind):
             return INT64(ABSENT)
         if isinstance(kind, types.Omitted):
@@ -91,7 +100,7 @@ class Call:
                 ("ABOVE_RANGE", OverflowError, "at most 2**63 - 1"),
             ):
                 is_bad = builder.icmp_signed("==", number, INT64(CODES[code]))
-                self.fail_if(builder.and_(is_given, is_bad), error, f"{name} must be {rule}")
+                self.fail_if(builder.and_(is_given, is_bad), error, f"{name} must be {rule}", culprit)
         else:
             number = self.context.cast(builder, value, kind, types.int64)
         failure: tuple[type[Exception], str] = ValueError, f"{name} must not be negative"
@@ -99,7 +108,7 @@ class Call:
             least, failure = 0, (OverflowError, f"{name} must be at most 2**63 - 1")
         elif is_index:
             failure = IndexError, f"{name} is out of range"
-        self.fail_if(builder.and_(is_given, builder.icmp_signed("<", number, INT64(least))), *failure)
+        self.fail_if(builder.and_(is_given, builder.icmp_signed("<", number, INT64(least))), *failure, culprit)
         return builder.select(is_given, number, INT64(ABSENT))
 
     def batch(self, products: int, counts: int) -> tuple[Any, Any]:
@@ -137,12 +146,16 @@ class Call:
         numbers = cgutils.alloca_once_value(builder, cgutils.make_anonymous_struct(builder, fields))
         return builder.bitcast(numbers, cgutils.voidptr_t), INT(CODES[form])
 
-    def fail_if(self, condition: Any, error: type[Exception], message: str) -> None:
+    def fail_if(self, condition: Any, error: type[Exception], message: str, culprit: Any = None) -> None:
         if self.fallback is not None:
             self._failed = self.builder.or_(self._failed, condition)
             return
         with self.builder.if_then(condition, likely=False):
-            self.context.call_conv.return_user_exc(self.builder, error, (message,))
+            if culprit is None:
+                self.context.call_conv.return_user_exc(self.builder, error, (message,))
+            else:
+                kind, value = culprit
+                self.context.call_conv.return_dynamic_user_exc(self.builder, error, (message, value), (None, kind))
 
     def invoke(self, symbol: str, failures: Failures, *arguments: Any) -> None:
         """Call a function that gives 0 or one of those faults."""
@@ -155,7 +168,7 @@ class Call:
         with builder.if_then(has_fault, likely=False):
             *others, (_, (error, message)) = failures.items()
             for code, failure in others:
-                self.fail_if(builder.icmp_signed("==", fault, INT(CODES[code])), *failure)
+                self.fail_if(builder.icmp_signed("==", fault, INT(code)), *failure)
             self.context.call_conv.return_user_exc(builder, error, (message,))
 
     def result(self, symbol: str, failures: Failures, *arguments: Any) -> Any:

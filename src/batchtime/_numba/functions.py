@@ -9,7 +9,7 @@ from numba.core import cgutils, errors
 from numba.extending import intrinsic, overload, register_jitable
 
 from batchtime._input.conversion import UNLIMITED
-from batchtime._numba.calls import INT, INT64, is_absent
+from batchtime._numba.calls import INT, INT64, is_absent, native
 from batchtime._numba.native import call_symbol
 from batchtime._period.functions import max_time
 
@@ -37,26 +37,7 @@ def _whole_number(kind: Any, name: str, may_be_unlimited: bool) -> Any:
         return register_jitable(lambda value: UNLIMITED)
     if not isinstance(kind, types.Integer | types.Float):
         raise errors.TypingError(f"{name} is of type {kind}: must be a number")
-    is_float = isinstance(kind, types.Float)
-    negative = f"{name} must not be negative"
-    fractional = f"{name} must be a whole number"
-    too_large = f"{name} must be at most 2**63 - 1"
-
-    def whole(value: Any) -> Any:
-        if value < 0:
-            raise ValueError(negative, value)
-        if is_float:
-            if may_be_unlimited and value == np.inf:
-                return UNLIMITED
-            if value != np.floor(value):
-                raise ValueError(fractional, value)
-            if value >= 2.0**63:
-                raise OverflowError(too_large, value)
-        if np.int64(value) < 0:
-            raise OverflowError(too_large, value)
-        return np.int64(value)
-
-    return register_jitable(fastmath=False)(whole)  # or a caller's fastmath would assume that it is finite
+    return native(types.int64, lambda call: call.number(0, name, takes_inf=may_be_unlimited, shown=True))
 
 
 def _vector(kind: Any, name: str, may_be_unlimited: bool) -> Any:

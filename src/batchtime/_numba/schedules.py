@@ -1,66 +1,61 @@
-"""A Schedule's edits and questions. Numba finds each method's keywords in the signature of its overload."""
+"""A Schedule's edits, questions and attributes."""
 
 from collections.abc import Callable
 from functools import partial
-from inspect import signature
+from inspect import Parameter, signature
 from typing import Any
 
 import numpy as np
 from numba import types
 from numba.core import cgutils, errors
 from numba.extending import overload, overload_attribute, overload_method
+from numba.np.arrayobj import populate_array
 
 from batchtime._numba.calls import (
     ABSENT,
-    BATCH_FAILURES,
+    BATCH_FAULTS,
     CODES,
     INT,
     INT64,
     Call,
-    Failures,
     check_batch,
     check_numbers,
+    failures_of,
     is_absent,
     native,
 )
 from batchtime._numba.native import ScheduleType, call_symbol, schedule_type
+from batchtime._schedule.arguments import AXES, MATRICES, NUMERIC
 from batchtime._schedule.run import Run
 
 Compiled = Callable[..., Any]
 
-_FAILURES: Failures = BATCH_FAILURES | {
-    "BAD_ENTRY": (IndexError, "a product is out of range"),
-    "BAD_PERIOD": (IndexError, "period is out of range"),
-    "BAD_MACHINE": (IndexError, "machine is out of range"),
-    "BAD_RUN": (IndexError, "there is no such run: it was removed or taken back, or never added to this schedule"),
-    "BAD_PLACE": (IndexError, "place is out of range"),
-    "OUT_OF_RANGE": (OverflowError, "this would take a quantity, a time or the profit past a Schedule's range"),
-    "OTHER_PLANT": (ValueError, "source is a schedule of another plant"),
-    "BUSY": (RuntimeError, "another thread is using this schedule: give each thread that edits its own copy"),
-}
-
-
-def _failures(*codes: str) -> Failures:
-    return {code: _FAILURES[code] for code in codes}
+_CLOCK_FAULTS = ("BAD_PERIOD", "BAD_MACHINE", "BUSY")
+_QUESTION_FAULTS = (*BATCH_FAULTS, *_CLOCK_FAULTS, "BAD_RUN", "BAD_POSITION", "OUT_OF_RANGE")
+_RULE_FAULTS = ("MIXED_COLOURS", "TOO_WIDE", "NO_RATE", "TOO_SHORT")
+_RUN_FIELDS = types.UniTuple(types.int64, 5)
 
 
 def _emit_run_call(verb: str, call: Call) -> Any:
-    """The arguments are the schedule, products, counts, the run to change or replace, and the four fields."""
+    """The arguments are the schedule, products, counts, the run to change or replace, and the five fields."""
     number = call.number(3, "run" if verb == "CHANGE" else "replacing", is_index=True, least=-1)
     time, setup = call.number(4, "time"), call.number(7, "setup")
     if verb == "ADD":
         call.fail_if(call.builder.icmp_signed("==", time, INT64(ABSENT)), TypeError, "add() needs a time")
-    period, machine = call.number(5, "period", is_index=True), call.number(6, "machine", is_index=True)
-    fields = (number, time, period, machine, setup)
-    return call.result("run_call", _FAILURES, INT(CODES[verb]), call.handle(), *call.batch(1, 2), *fields)
+    period, machine, position = (
+        call.number(place, name, is_index=True) for place, name in ((5, "period"), (6, "machine"), (8, "position"))
+    )
+    fields = (number, time, period, machine, setup, position)
+    failures = failures_of(*_QUESTION_FAULTS, *(_RULE_FAULTS if verb in ("ADD", "CHANGE") else ()))
+    return call.result("placed_run_call", failures, INT(CODES[verb]), call.handle(), *call.batch(1, 2), *fields)
 
 
-def _checked_call(symbol: str, failures: Failures, *names: str, has_result: bool = True) -> Any:
+def _checked_call(symbol: str, faults: tuple[str, ...], *names: str, has_result: bool = True) -> Any:
     """A function of a schedule and some indices."""
 
     def emit(call: Call) -> Any:
         indices = [call.number(place, name, is_index=True) for place, name in enumerate(names, 1)]
-        return (call.result if has_result else call.invoke)(symbol, failures, call.handle(), *indices)
+        return (call.result if has_result else call.invoke)(symbol, failures_of(*faults), call.handle(), *indices)
 
     return native(types.int64 if has_result else types.none, emit)
 
@@ -70,123 +65,57 @@ def _emit_read_run(call: Call) -> Any:
     products = call.context.make_array(kind)(call.context, call.builder, value)
     fields = cgutils.alloca_once(call.builder, call.context.get_value_type(_RUN_FIELDS))
     number = call.number(1, "run", is_index=True)
-    call.invoke("read_run", _failures("BAD_RUN", "BUSY"), call.handle(), number, products.data, products.nitems, fields)
+    failures = failures_of("BAD_RUN", "BUSY")
+    call.invoke("read_run", failures, call.handle(), number, products.data, products.nitems, fields)
     return call.builder.load(fields)
+
+
+def _emit_copy_from(call: Call) -> None:
+    call.invoke("copy_from", failures_of("OTHER_PLANT", "NO_MEMORY", "BUSY"), call.handle(), call.handle(1))
+
+
+def _emit_argument(name: str, kind: Any, call: Call) -> Any:
+    """A number, or a view that keeps the schedule alive."""
+    context, builder = call.context, call.builder
+    entry = call_symbol(builder, "argument_of", INT64.as_pointer(), call.handle(), cgutils.intp_t(NUMERIC.index(name)))
+    address, *sizes = (builder.load(builder.gep(entry, [INT64(place)])) for place in range(5))
+    data = builder.inttoptr(address, INT64.as_pointer())
+    if kind == types.int64:
+        return builder.load(data)
+    sizes = [context.cast(builder, size, types.int64, types.intp) for size in sizes]
+    owner = cgutils.create_struct_proxy(schedule_type)(context, builder, value=call.arguments[0][1]).owner
+    array = context.make_array(kind)(context, builder)
+    populate_array(array, data, sizes[: kind.ndim], sizes[2 : 2 + kind.ndim], 8, owner)
+    context.nrt.incref(builder, kind, array._getvalue())
+    return array._getvalue()
+
+
+def _argument(name: str) -> Any:
+    layout = "A" if name in MATRICES else "C"  # one number may stand for all of a matrix
+    kind = types.Array(types.int64, len(AXES[name]), layout, readonly=True) if name in AXES else types.int64
+    return native(kind, partial(_emit_argument, name, kind))
 
 
 def _reader(name: str) -> Any:
     return native(types.int64, lambda call: call_symbol(call.builder, f"schedule_{name}", INT64, call.handle()))
 
 
-_RUN_FIELDS = types.UniTuple(types.int64, 5)
-_add, _change = (native(types.int64, partial(_emit_run_call, verb)) for verb in ("ADD", "CHANGE"))
-_remove = _checked_call("remove", _failures("BAD_RUN", "OUT_OF_RANGE", "NO_MEMORY", "BUSY"), "run", has_result=False)
-_keep, _revert = (_checked_call(name, _failures("BUSY"), has_result=False) for name in ("keep", "revert"))
-_idle = _checked_call("idle", _failures("BAD_PERIOD", "BAD_MACHINE"), "period", "machine")
-_net = _checked_call("net", _failures("BAD_PERIOD", "BAD_ENTRY"), "period", "product")
-_run_at = _checked_call("run_at", _failures("BAD_PLACE", "BUSY"), "place")
-_read_run = native(_RUN_FIELDS, _emit_read_run)
-_copy_from = native(
-    types.none,
-    lambda call: call.invoke("copy_from", _failures("OTHER_PLANT", "NO_MEMORY", "BUSY"), call.handle(), call.handle(1)),
+def _emit_fits(call: Call) -> Any:
+    return call.builder.icmp_signed("!=", call_symbol(call.builder, "schedule_fits", INT, call.handle()), INT(0))
+
+
+_add, _change, _max_time, _can_run = (
+    native(types.int64, partial(_emit_run_call, verb)) for verb in ("ADD", "CHANGE", "MAX_TIME", "CAN_RUN")
 )
-_len, _profit, _excess, _overtime = map(_reader, ("len", "profit", "excess", "overtime"))
-
-
-def _check_run(products: Any, counts: Any, needs_batch: bool = True, **numbers: Any) -> None:
-    if needs_batch and is_absent(products) and is_absent(counts):
-        raise errors.TypingError("give products or counts")
-    check_batch(products, counts)
-    check_numbers(**numbers)
-
-
-def _check_given(**numbers: Any) -> None:
-    check_numbers(**numbers)
-    for name, kind in numbers.items():
-        if is_absent(kind):
-            raise errors.TypingError(f"{name} is None: must be a number")
-
-
-def add(
-    s: Any,
-    products: Any = None,
-    time: Any = None,
-    counts: Any = None,
-    period: Any = 0,
-    machine: Any = 0,
-    setup: Any = 0,
-) -> Compiled:
-    _check_run(products, counts, time=time, period=period, machine=machine, setup=setup)
-
-    def compiled(
-        s: Any,
-        products: Any = None,
-        time: Any = None,
-        counts: Any = None,
-        period: Any = 0,
-        machine: Any = 0,
-        setup: Any = 0,
-    ) -> Any:
-        return _add(s, products, counts, None, time, period, machine, setup)
-
-    return compiled
-
-
-def change(
-    s: Any,
-    run: Any,
-    products: Any = None,
-    counts: Any = None,
-    time: Any = None,
-    period: Any = None,
-    machine: Any = None,
-    setup: Any = None,
-) -> Compiled:
-    _check_run(products, counts, False, run=run, time=time, period=period, machine=machine, setup=setup)
-
-    def compiled(
-        s: Any,
-        run: Any,
-        products: Any = None,
-        counts: Any = None,
-        time: Any = None,
-        period: Any = None,
-        machine: Any = None,
-        setup: Any = None,
-    ) -> None:
-        _change(s, products, counts, run, time, period, machine, setup)
-
-    return compiled
-
-
-def _max_time(fallback: int | None) -> Callable[..., Compiled]:
-    longest = native(types.int64, partial(_emit_run_call, "MAX_TIME"), fallback)
-
-    def max_time(
-        s: Any,
-        products: Any = None,
-        counts: Any = None,
-        period: Any = None,
-        machine: Any = None,
-        setup: Any = None,
-        replacing: Any = None,
-    ) -> Compiled:
-        _check_run(products, counts, period=period, machine=machine, setup=setup, replacing=replacing)
-
-        def compiled(
-            s: Any,
-            products: Any = None,
-            counts: Any = None,
-            period: Any = None,
-            machine: Any = None,
-            setup: Any = None,
-            replacing: Any = None,
-        ) -> Any:
-            return longest(s, products, counts, replacing, None, period, machine, setup)
-
-        return compiled
-
-    return max_time
+_try_max_time = native(types.int64, partial(_emit_run_call, "MAX_TIME"), CODES["BAD_INPUT"])
+_remove = _checked_call("remove", ("BAD_RUN", "OUT_OF_RANGE", "NO_MEMORY", "BUSY"), "run", has_result=False)
+_keep, _revert = (_checked_call(name, ("BUSY",), has_result=False) for name in ("keep", "revert"))
+_idle, _count_on = (_checked_call(name, _CLOCK_FAULTS, "period", "machine") for name in ("idle", "count_on"))
+_run_on = _checked_call("run_on", (*_CLOCK_FAULTS, "BAD_POSITION"), "period", "machine", "position")
+_position, _changeover = (_checked_call(name, ("BAD_RUN", "BUSY"), "run") for name in ("position", "changeover"))
+_net = _checked_call("net", ("BAD_PERIOD", "BAD_ENTRY", "BUSY"), "period", "product")
+_run_at = _checked_call("run_at", ("BAD_PLACE", "BUSY"), "place")
+_read_run, _copy_from, _len = native(_RUN_FIELDS, _emit_read_run), native(types.none, _emit_copy_from), _reader("len")
 
 
 def _run(s: Any, run: Any) -> Any:
@@ -198,42 +127,83 @@ def _run(s: Any, run: Any) -> Any:
     return Run(products[: fields[0]], fields[1], fields[2], fields[3], fields[4])
 
 
-def _copy_from_method(s: Any, source: Any) -> Compiled:
-    if source != schedule_type:
-        raise errors.TypingError(f"source is of type {source}: must be a Schedule")
-    return lambda s, source: _copy_from(s, source)
+def _change_run(
+    s: Any,
+    run: Any,
+    products: Any = None,
+    counts: Any = None,
+    time: Any = None,
+    period: Any = None,
+    machine: Any = None,
+    setup: Any = None,
+    position: Any = None,
+) -> None:
+    _change(s, products, counts, run, time, period, machine, setup, position)
 
 
-def _with_indices(compiled: Compiled) -> Callable[..., Compiled]:
-    """The overload of a method whose arguments are all indices."""
+def _asking(longest: Any) -> Compiled:
+    return lambda s, products=None, counts=None, period=None, machine=None, setup=None, replacing=None, position=None: (
+        longest(s, products, counts, replacing, None, period, machine, setup, position)
+    )
+
+
+def _overload_of(compiled: Compiled) -> Callable[..., Compiled]:
+    """It checks the types of the arguments by their names. Numba finds the method's keywords in its signature."""
+    parameters = signature(compiled).parameters
 
     def typed(*arguments: Any, **keywords: Any) -> Compiled:
-        _, *indices = signature(compiled).bind(*arguments, **keywords).arguments.items()
-        _check_given(**dict(indices))
+        _, *pairs = signature(compiled).bind(*arguments, **keywords).arguments.items()
+        kinds = dict(pairs)
+        products, counts = kinds.pop("products", None), kinds.pop("counts", None)
+        if "products" in parameters and "run" not in parameters and is_absent(products) and is_absent(counts):
+            raise errors.TypingError("give products or counts")
+        check_batch(products, counts)
+        if (source := kinds.pop("source", schedule_type)) != schedule_type:
+            raise errors.TypingError(f"source is of type {source}: must be a Schedule")
+        check_numbers(**kinds)
+        for name, kind in kinds.items():
+            if parameters[name].default is Parameter.empty and is_absent(kind):
+                raise errors.TypingError(f"{name} is None: must be a number")
         return compiled
 
     typed.__signature__ = signature(compiled)  # type: ignore[attr-defined]
     return typed
 
 
-_METHODS = {
-    "add": add,
-    "change": change,
-    "max_time": _max_time(None),
-    "try_max_time": _max_time(CODES["BAD_INPUT"]),
-    "copy_from": _copy_from_method,
-    "remove": _with_indices(lambda s, run: _remove(s, run)),
-    "keep": _with_indices(lambda s: _keep(s)),
-    "revert": _with_indices(lambda s: _revert(s)),
-    "idle": _with_indices(lambda s, period, machine: _idle(s, period, machine)),
-    "net": _with_indices(lambda s, period, product: _net(s, period, product)),
-    "run_at": _with_indices(lambda s, place: _run_at(s, place)),
+_METHODS: dict[str, Compiled] = {
+    "add": lambda s, products=None, time=None, counts=None, period=0, machine=0, setup=0, position=None: _add(
+        s, products, counts, None, time, period, machine, setup, position
+    ),
+    "change": _change_run,
+    "max_time": _asking(_max_time),
+    "try_max_time": _asking(_try_max_time),
+    "can_run": lambda s, products=None, machine=0, counts=None: (
+        _can_run(s, products, counts, None, None, None, machine, None, None) != 0
+    ),
+    "copy_from": lambda s, source: _copy_from(s, source),
+    "remove": lambda s, run: _remove(s, run),
+    "keep": lambda s: _keep(s),
+    "revert": lambda s: _revert(s),
+    "idle": lambda s, period, machine: _idle(s, period, machine),
+    "net": lambda s, period, product: _net(s, period, product),
+    "count_on": lambda s, period, machine: _count_on(s, period, machine),
+    "run_on": lambda s, period, machine, position: _run_on(s, period, machine, position),
+    "position": lambda s, run: _position(s, run),
+    "changeover": lambda s, run: _changeover(s, run),
+    "run_at": lambda s, place: _run_at(s, place),
 }
+_ATTRIBUTES = {name: _reader(name) for name in ("profit", "excess", "overtime")}
+_ATTRIBUTES |= {"fits": native(types.boolean, _emit_fits)} | {name: _argument(name) for name in NUMERIC}
+
+
+def _add_attribute(name: str, read: Any) -> None:
+    # Inlined, it is a call. Left as an attribute, it would be hoisted out of a prange loop that edits the schedule.
+    overload_attribute(ScheduleType, name, inline="always")(lambda s: lambda s: read(s))
+
+
 for _name, _method in _METHODS.items():
-    overload_method(ScheduleType, _name, inline="always", strict=False)(_method)
-overload_method(ScheduleType, "run")(_with_indices(_run))
-overload_attribute(ScheduleType, "profit")(lambda s: lambda s: _profit(s))
-overload_attribute(ScheduleType, "excess")(lambda s: lambda s: _excess(s))
-overload_attribute(ScheduleType, "overtime")(lambda s: lambda s: _overtime(s))
-overload_attribute(ScheduleType, "fits")(lambda s: lambda s: _excess(s) == 0 and _overtime(s) == 0)
+    overload_method(ScheduleType, _name, inline="always", strict=False)(_overload_of(_method))
+for _name, _read in _ATTRIBUTES.items():
+    _add_attribute(_name, _read)
+overload_method(ScheduleType, "run")(_overload_of(_run))
 overload(len)(lambda s: (lambda s: _len(s)) if s == schedule_type else None)

@@ -4,23 +4,25 @@ from libc.stdint cimport int64_t
 
 from batchtime cimport capi
 from batchtime._input cimport listing as codes
-from batchtime._input.listing cimport Fault, Form, Listing, close_listing, list_each_lane, list_view, open_listing
+from batchtime._input.listing cimport Form, Listing, close_listing, list_each_lane, list_view, open_listing
 from batchtime._kernels.builds.choice cimport kernels
-from batchtime._kernels.schedule.types cimport RunView
 from batchtime._kernels.types cimport (
     ABOVE_RANGE, BOOLEAN, FLOATING, INT64, NOT_WHOLE, SIGNED, SIZE_BITS, UNALIGNED, UNSIGNED, Instance, Numbers,
 )
 from batchtime._kernels.widening cimport whole_number
 from batchtime._period.batch_times cimport listed_time
 from batchtime._period.catalogue cimport Catalogue
-from batchtime._schedule cimport book as books
-from batchtime._schedule.book cimport DEFAULT, Book
+from batchtime._schedule cimport book as books, lookups
+from batchtime._schedule.book cimport Book
+from batchtime._schedule.faults cimport Fault
+from batchtime._schedule.run_table cimport DEFAULT, RunView
 
 
 cdef enum Verb:
     ADD
     CHANGE
     MAX_TIME
+    CAN_RUN
 
 
 cdef Fault any_batch_time(
@@ -41,43 +43,57 @@ cdef Fault any_batch_time(
     return fault
 
 
-cdef Fault run_call(
+cdef inline Fault perform(Verb verb, Book* book, const RunView* run, int64_t number, int64_t* result) noexcept nogil:
+    if verb == ADD:
+        return books.add(book, run, result)
+    if verb == CHANGE:
+        return books.change(book, number, run)
+    return books.max_time(book, run, number, result) if verb == MAX_TIME else lookups.can_run(book, run, result)
+
+
+cdef Fault placed_run_call(
     Verb verb, Book* book, const Numbers* batch, Form form, int64_t number,
-    int64_t time, int64_t period, int64_t machine, int64_t setup, int64_t* result,
+    int64_t time, int64_t period, int64_t machine, int64_t setup, int64_t position, int64_t* result,
 ) noexcept nogil:
     """`number` is the run to change or replace. With no batch, a change keeps the products."""
-    cdef RunView run = RunView(NULL, DEFAULT, time, setup, period, machine)
-    cdef Fault fault = codes.NO_FAULT
+    cdef RunView run = RunView(NULL, DEFAULT, time, setup, period, machine, position)
     cdef Listing listing
+    if batch == NULL:
+        return perform(verb, book, &run, number, result)
     open_listing(&listing)
-    if batch != NULL:
-        fault = list_view(&listing, batch, form, book.ledger.plant.products)
-        if not fault and listing.lanes != NULL:
-            fault = list_each_lane(&listing)
-        if not fault:
-            run.product = listing.product
-            run.count = listing.count
+    cdef Fault fault = list_view(&listing, batch, form, book.rules.products)
+    if not fault and listing.lanes != NULL:
+        fault = list_each_lane(&listing)
     if not fault:
-        if verb == ADD:
-            fault = books.add(book, &run, result)
-        elif verb == CHANGE:
-            fault = books.change(book, number, &run)
-        else:
-            fault = books.max_time(book, &run, number, result)
+        run.product = listing.product
+        run.count = listing.count
+        fault = perform(verb, book, &run, number, result)
     close_listing(&listing)
     return fault
+
+
+cdef const int64_t* argument_of(const Book* book, Py_ssize_t place) noexcept nogil:
+    """Where it lies, two lengths and two strides."""
+    return book.arrays + 5 * place
 
 
 cdef Fault read_run(Book* book, int64_t number, int64_t* products, Py_ssize_t room, int64_t* fields) noexcept nogil:
     """The fields are the count of products, then those of a Run."""
     cdef RunView run
-    cdef Fault fault = books.read_run(book, number, &run, products, room)
+    cdef Fault fault = lookups.read_run(book, number, &run, products, room)
     if not fault:
         fields[0], fields[1], fields[2], fields[3], fields[4] = run.count, run.time, run.period, run.machine, run.setup
     return fault
 
 
-# Only the caches that version 1 wrote call these two.
+# Only the caches that earlier versions wrote call these three.
+cdef Fault run_call(
+    Verb verb, Book* book, const Numbers* batch, Form form, int64_t number,
+    int64_t time, int64_t period, int64_t machine, int64_t setup, int64_t* result,
+) noexcept nogil:
+    return placed_run_call(verb, book, batch, form, number, time, period, machine, setup, DEFAULT, result)
+
+
 cdef capi.Status limited_batch_time(
     capi.Handle problem, const int64_t* products, Py_ssize_t count, int64_t time_limit, int64_t* time
 ) noexcept nogil:
@@ -109,9 +125,16 @@ def addresses():
         "keep": <size_t><void*>books.keep,
         "revert": <size_t><void*>books.revert,
         "copy_from": <size_t><void*>books.copy_from,
-        "idle": <size_t><void*>books.idle,
-        "net": <size_t><void*>books.net,
-        "run_at": <size_t><void*>books.run_at,
+        "idle": <size_t><void*>lookups.idle,
+        "net": <size_t><void*>lookups.net,
+        "run_at": <size_t><void*>lookups.run_at,
+        "count_on": <size_t><void*>lookups.count_on,
+        "run_on": <size_t><void*>lookups.run_on,
+        "position": <size_t><void*>lookups.position,
+        "changeover": <size_t><void*>lookups.changeover,
+        "placed_run_call": <size_t><void*>placed_run_call,
+        "argument_of": <size_t><void*>argument_of,
+        "schedule_fits": <size_t><void*>capi.schedule_fits,
         "whole_number": <size_t><void*>whole_number,
     }
 
@@ -122,9 +145,5 @@ def constants():
         "UNALIGNED": UNALIGNED, "NOT_WHOLE": NOT_WHOLE, "ABOVE_RANGE": ABOVE_RANGE,
         "BAD_INPUT": codes.BAD_INPUT, "EVERY_PRODUCT": codes.EVERY_PRODUCT, "INDICES": codes.INDICES,
         "PADDED_INDICES": codes.PADDED_INDICES, "COUNTS": codes.COUNTS,
-        "BAD_ENTRY": codes.BAD_ENTRY, "NO_MEMORY": codes.NO_MEMORY,
-        "BAD_NUMBER": codes.BAD_NUMBER, "HUGE_NUMBER": codes.HUGE_NUMBER,
-        "BAD_LENGTH": codes.BAD_LENGTH, "BAD_PERIOD": codes.BAD_PERIOD, "BAD_MACHINE": codes.BAD_MACHINE,
-        "BAD_RUN": codes.BAD_RUN, "BAD_PLACE": codes.BAD_PLACE, "OUT_OF_RANGE": codes.OUT_OF_RANGE, "BUSY": codes.BUSY,
-        "OTHER_PLANT": codes.OTHER_PLANT, "ADD": ADD, "CHANGE": CHANGE, "MAX_TIME": MAX_TIME,
+        "ADD": ADD, "CHANGE": CHANGE, "MAX_TIME": MAX_TIME, "CAN_RUN": CAN_RUN,
     }

@@ -205,7 +205,8 @@ def max_time_many(
         if i == 0:
             stack.products = array.shape[array.ndim - 1]
         if i < 4 and array.shape[array.ndim - 1] != stack.products:
-            raise ValueError(f"{ARGUMENTS[i]} has shape {array.shape} but rate has {stack.products} products")
+            hint = "; its transpose would fit" * (len(array) == stack.products)
+            raise ValueError(f"{ARGUMENTS[i]} has shape {array.shape} but rate has {stack.products} products{hint}")
         stack.step[i] = 0
         if array.ndim == (2 if i < 4 else 1):
             if rows < 0:

@@ -1,9 +1,11 @@
-# A schedule without Python: its ledger and its runs. Python, Numba and Cython callers all come through here.
+# A schedule without Python: its runs, their clocks and its stock ledger. Every kind of caller comes through here.
 from libc.stdint cimport int64_t
 
-from batchtime._input.listing cimport Fault
-from batchtime._kernels.schedule.types cimport Ledger, Plant, RunView, Totals
-from batchtime._schedule.run_table cimport RunTable
+from batchtime._kernels.schedule.types cimport Ledger, Stores, Totals
+from batchtime._schedule.clocks cimport Calendar, Clocks
+from batchtime._schedule.faults cimport Fault
+from batchtime._schedule.rules cimport Rules
+from batchtime._schedule.run_table cimport RunTable, RunView
 
 
 cdef extern from "gate.h" nogil:
@@ -14,23 +16,40 @@ cdef extern from "gate.h" nogil:
 
 
 cdef enum:
-    DEFAULT = -1  # in a RunView's count or numbers: as in the run that is changed or replaced, or else 0
     NO_RUN = -1
     DIGEST_BYTES = 32
 
 
+# All that the copies of a schedule share.
+cdef struct Plant:
+    Rules rules
+    Calendar calendar
+    Stores stores
+    const int64_t* arrays  # for each argument: where it lies, two lengths and two strides
+    unsigned char digest[DIGEST_BYTES]
+
+
 cdef struct Book:
-    Ledger ledger
-    RunTable table
     long gate
+    bint fits  # one word, so that a reader who skips the gate sees a value that held
+    Rules rules
+    RunTable table
+    Clocks clocks
+    Ledger ledger
+    const int64_t* arrays
     void* allocation
-    unsigned char digest[DIGEST_BYTES]  # of the plant
+    unsigned char digest[DIGEST_BYTES]
 
 
-cdef Book* new_book(const Plant* plant, const unsigned char* digest) noexcept nogil
+cdef struct Score:
+    int64_t profit, excess, overtime
+
+
+# A new book takes its old runs, if any, and is then opened. No other thread knows of it until then.
+cdef Book* new_book(const Plant* plant) noexcept nogil
+cdef Fault restore_run(Book* book, const RunView* run, int64_t number, Py_ssize_t capacity) noexcept nogil
+cdef Fault open_book(Book* book, const int64_t* nets, const Totals* totals, const int64_t* by_place) noexcept nogil
 cdef void free_book(Book* book) noexcept nogil
-cdef Fault open_book(Book* book, const int64_t* net, int64_t supply) noexcept nogil
-cdef Fault restore_run(Book* book, const RunView* run, int64_t number, Py_ssize_t capacity, bint is_last) noexcept nogil
 
 # Each of these is all or nothing, and gives BUSY if another thread is in its way.
 cdef Fault add(Book* book, const RunView* run, int64_t* number) noexcept nogil
@@ -40,11 +59,7 @@ cdef Fault keep(Book* book) noexcept nogil
 cdef Fault revert(Book* book) noexcept nogil
 cdef Fault copy_from(Book* book, Book* source) noexcept nogil
 cdef Fault max_time(Book* book, const RunView* run, int64_t replacing, int64_t* time) noexcept nogil
-cdef Fault run_at(Book* book, int64_t place, int64_t* number) noexcept nogil
-cdef Fault read_run(Book* book, int64_t number, RunView* run, int64_t* products, Py_ssize_t room) noexcept nogil
-cdef Fault idle(const Book* book, int64_t period, int64_t machine, int64_t* time) noexcept nogil
-cdef Fault net(const Book* book, int64_t period, int64_t product, int64_t* units) noexcept nogil
 
 # For a caller that has entered the gate. A run whose time is DEFAULT is not added.
-cdef Fault find_time(const Book* book, const RunView* run, int64_t replacing, int64_t* time) noexcept nogil
-cdef Fault find_totals(const Book* book, const RunView* run, int64_t replacing, Totals* totals) noexcept nogil
+cdef Fault find_time(Book* book, const RunView* run, int64_t replacing, int64_t* time) noexcept nogil
+cdef Fault find_score(Book* book, const RunView* run, int64_t replacing, Score* score) noexcept nogil

@@ -1,8 +1,8 @@
-from batchtime._input.listing cimport Fault
 from batchtime._input.population cimport Population
-from batchtime._kernels.schedule.types cimport RunView
 from batchtime._schedule.book cimport Book
+from batchtime._schedule.faults cimport Fault
+from batchtime._schedule.run_table cimport RunView
 
 
-cdef object answer_rows(Book* book, Population population, tuple settings, bint are_scores, threads)
-cdef object refusal(Fault fault, const Book* book, const RunView* run, number)
+cdef object answer_rows(schedule, Book* book, Population population, tuple settings, bint are_scores, threads)
+cdef object refusal_of(Fault fault, schedule, const RunView* run, number)

@@ -1,162 +1,159 @@
-"""Check a Schedule's arguments, give them their full shapes, and lay them out for the kernels."""
+"""A Schedule's arguments, laid out for the kernels, the clocks and the rules."""
 
 import hashlib
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from batchtime._input.annotations import Ints
-from batchtime._input.arguments import checked_labels, default_names, filled
-from batchtime._input.conversion import AMOUNT, DEMAND, INDEX, LIMIT, UNLIMITED, to_array, to_integer
+from batchtime._input.arguments import default_names
+from batchtime._input.conversion import UNLIMITED
 from batchtime._input.label_order import Orders, check_axes, with_names
-from batchtime._input.wording import describe, first_position
+from batchtime._schedule.arguments import (
+    AXES,
+    MATRICES,
+    NUMERIC,
+    RANGE,
+    bound_arguments,
+    check_range,
+    checked_arguments,
+)
+from batchtime._schedule.run import Run
 
-RANGE = 2**61 - 1  # as in the kernels
-MOST_OUTLETS = 10
-
-_VECTOR = 8  # lanes in the widest one
-_AXES = {
-    "rate": ("machine", "product"),
-    "demand": ("period", "product"),
-    "outlet_limit": ("outlet", "product"),
-    "stock_limit": ("period", "product"),
-    "outlet_total": ("outlet",),
-    "stock_total": ("period",),
-    "time_limit": ("period", "machine"),
-    "planned": ("period", "product"),
-    "margin": ("product",),
-    "backlog_cost": ("product",),
-}
+# As in the kernels' types.pxd.
+_NARROW_RANGE = 2**29 - 1
+_NARROW_PERIODS = 2**14
+_SET_GROUP = 4
+_VECTOR = 8  # cells in the widest one
 
 
 class Plant:
-    """All that the copies of a schedule share. `fields` has the arguments; the other arrays are as in types.pxd."""
+    """All that the copies of a schedule share. `fields` has the arguments in their full shapes.
 
-    def __init__(self, given: dict[str, Any], known: Orders = ()) -> None:
-        self.fields = fields = _full_shapes(given)
-        fields["holding_cost"] = to_integer(given["holding_cost"], "holding_cost", AMOUNT)
-        fields["names"], fields["scale"] = checked_labels(given["names"], given["scale"], len(fields["margin"]))
-        self.orders = check_axes(given, _AXES, with_names(known, fields["names"]))
+    The other arrays are those of the structs Stores, Calendar and Rules.
+    """
 
-        is_endless = np.logical_or.accumulate(fields["demand"] == UNLIMITED, axis=0)
-        due = np.where(is_endless, 0, fields["demand"]).astype(object).cumsum(axis=0)
+    def __init__(self, arguments: dict[str, Any], known: Orders = ()) -> None:
+        given = bound_arguments(**arguments)
+        self.fields, self.arguments = checked_arguments(given)
+        self.orders = check_axes(given, AXES, with_names(known, self.fields["names"]), self.fields["labels"])
+        self._lay_out_stores()
+        self._lay_out_clocks()
+        self.digest = _digest(self.fields)
+        # Compiled code finds no None: with no widths, they are 0.
+        self._numeric = [np.asarray((self.fields | self._widths)[name], np.int64) for name in NUMERIC]
+        self.numeric = np.array([_place_and_shape(array) for array in self._numeric], np.int64)
+
+    def _lay_out_stores(self) -> None:
+        fields = self.fields
+        self._is_endless = np.logical_or.accumulate(fields["demand"] == UNLIMITED, axis=0)
+        due = np.where(self._is_endless, 0, fields["demand"]).astype(object).cumsum(axis=0)
         supplied = fields["planned"].astype(object).cumsum(axis=0)
-        self.supply = int(supplied[-1].sum())
-        net = np.where(is_endless, 0, supplied - due)
-        backlog_cost = (np.maximum(-net, 0) * fields["backlog_cost"].astype(object)).sum()
-        for name in ("rate", "margin", "backlog_cost"):
-            _check_range(name, fields[name])
-        _check_range("the sum of demand", due[-1])
-        _check_range("the sum of planned", np.array(self.supply))
-        _check_range("the cost of the backlog with no runs", np.array(backlog_cost))
+        self._supply = int(supplied[-1].sum())
+        net = np.where(self._is_endless, 0, supplied - due)
+        backlog = np.maximum(-net, 0).sum(axis=0)
+        check_range("the sum of demand", due[-1])
+        check_range("the sum of planned", np.array(self._supply))
+        check_range("the cost of the backlog with no runs", np.array((backlog * fields["backlog_cost"]).sum()))
+        self._net = _padded(net.T)
 
-        self.net, self.stock_limit = _rows(net.T), _rows(_clamped(fields["stock_limit"].T))
-        self.stock_total = _rows(_clamped(fields["stock_total"][None]))
-        self.room = subset_sums(fields["outlet_total"])
-        first_endless = self.net.shape[1] - is_endless.sum(axis=0)
-        elsewhere = subset_sums(fields["outlet_limit"])[::-1]
-        self.facts = np.vstack([fields["margin"], fields["backlog_cost"], first_endless, elsewhere]).T.copy()
-        self.digest = _digest(fields)
+        room, elsewhere = subset_sums(fields["outlet_total"]), subset_sums(fields["outlet_limit"])[::-1]
+        self.sets, self.width = max(len(room), _SET_GROUP), self._net.shape[1]
+        repeats = np.arange(self.sets) % len(room)
+        money = np.array([fields["margin"], fields["margin"] - fields["surplus_margin"], fields["backlog_cost"]])
+        first_endless = self.width - self._is_endless.sum(axis=0)
 
+        def tables(most: int, dtype: Any) -> tuple[Any, Any]:
+            limits = np.minimum(_padded(fields["stock_limit"].T), most + 1)
+            facts = np.vstack([money, first_endless, np.minimum(elsewhere[repeats], most + 1)])
+            totals = np.minimum(np.hstack([_padded(fields["stock_total"][None]), room[None, repeats]]), most + 1)
+            return _aligned(np.hstack([limits, facts.T]), dtype), _aligned(totals, dtype)
 
-def plant_of(
-    rate: Any,
-    demand: Any,
-    outlet_limit: Any,
-    stock_limit: Any,
-    outlet_total: Any,
-    stock_total: Any,
-    time_limit: Any,
-    *,
-    planned: Any = None,
-    margin: Any = 0,
-    backlog_cost: Any = 0,
-    holding_cost: Any = 0,
-    names: Any = None,
-    scale: Any = 1,
-    _orders: Orders = (),
-) -> Plant:
-    return Plant(locals(), _orders)
+        periods = len(fields["demand"])
+        sizes = [due[-1], backlog, abs(money), np.array(fields["holding_cost"] * periods, object)]
+        is_narrow = periods < _NARROW_PERIODS and all(np.all(size <= _NARROW_RANGE) for size in sizes)
+        self.tables = [tables(RANGE, np.int64), *([tables(_NARROW_RANGE, np.int32)] if is_narrow else [])]
 
+    def _lay_out_clocks(self) -> None:
+        fields = self.fields
+        self.time_limit = np.pad(fields["time_limit"].T, ((0, 0), (1, 1))).copy(order="C")
+        matrices = [_without_repeats(fields[name]) for name in MATRICES]
+        colours = max(map(len, matrices))  # that the changeovers tell apart
+        self.changeovers = np.zeros((colours + 1, colours + 1, 2), np.int64)
+        self.changeovers[1:, 1:] = np.stack(np.broadcast_arrays(*matrices), axis=-1)
+        self.changeovers[0] = self.changeovers.diagonal().T
+        self.has_changeovers = bool(self.changeovers.any())
+        self.start_row = np.minimum(fields["start_colour"] + 1, colours)
+        self._widths = {
+            name: np.zeros(size, np.int64) if fields[name] is None else fields[name]
+            for name, size in zip(("machine_width", "width"), fields["rate"].shape, strict=True)
+        }
+        self.has_lane_rules = fields["width"] is not None or bool(fields["colour"].any())
+        self.machine_width = self._widths["machine_width"]
+        self.lanes = np.column_stack(
+            [fields["colour"], self._widths["width"], np.minimum(fields["colour"] + 1, colours)]
+        )
 
-plant_of.__qualname__ = "Schedule"  # for the error about a missing argument
+    def opening(self, runs: Iterable[Run]) -> tuple[Ints, int, int, int]:
+        """The rows of nets with those runs, and the supply, revenue and cost of surplus, which may be past RANGE."""
+        fields, made = self.fields, None
+        for run in runs:
+            made = np.zeros(fields["demand"].shape, object) if made is None else made
+            np.add.at(
+                made[run.period], run.products, fields["rate"][run.machine, run.products].astype(object) * run.time
+            )
+        if made is None:
+            return self._net, self._supply, 0, 0
+        made, net = made.cumsum(axis=0), self._net.copy()
+        if (supply := self._supply + made[-1].sum()) <= RANGE:
+            net += _padded(np.where(self._is_endless, 0, made).T)
+        surplus = (np.maximum(net[:, -1], 0) - np.maximum(self._net[:, -1], 0)).astype(object)
+        surplus_cost = (surplus * (fields["margin"] - fields["surplus_margin"])).sum()
+        return net, supply, (made[-1] * fields["margin"]).sum(), surplus_cost
 
 
 def subset_sums(values: Ints) -> Ints:
     """Along the first axis, for each set of outlets by its bits. Sums past RANGE are RANGE + 1."""
     sums = np.zeros((1, *values.shape[1:]), np.int64)
-    for row in _clamped(values):
-        sums = np.concatenate([sums, _clamped(sums + row)])
+    for row in np.minimum(values, RANGE + 1):
+        sums = np.concatenate([sums, np.minimum(sums + row, RANGE + 1)])
     return sums
 
 
-def _full_shapes(given: dict[str, Any]) -> dict[str, Any]:
-    rate, demand = to_array(given["rate"], "rate", AMOUNT), to_array(given["demand"], "demand", DEMAND)
-    outlet_total = to_array(given["outlet_total"], "outlet_total", LIMIT)
-    for name, array, axis in (("rate", rate, "machine"), ("demand", demand, "period")):
-        if array.ndim not in (1, 2) or len(np.atleast_2d(array)) == 0:
-            raise ValueError(
-                f"{name} has shape {array.shape}: must be ({axis}s, products), or (products,) for one {axis}"
-            )
-    if outlet_total.ndim > 1 or outlet_total.size > MOST_OUTLETS:
-        raise ValueError(
-            f"outlet_total has shape {outlet_total.shape}: must be (outlets,) for at most {MOST_OUTLETS} outlets, "
-            "or a single number for one"
-        )
-    (machines, products), periods, outlets = np.atleast_2d(rate).shape, len(np.atleast_2d(demand)), outlet_total.size
-    sizes = {"machine": machines, "product": products, "period": periods, "outlet": outlets}
-    row = (products,)
-    values = given | {"rate": rate, "demand": demand, "outlet_total": outlet_total}
-    if given["planned"] is None:
-        values["planned"] = np.zeros((periods, products), np.int64)
-    others: dict[str, tuple[int, list[tuple[int, ...]]]] = {
-        "rate": (AMOUNT, [row]),
-        "demand": (DEMAND, [row] * (demand.ndim == 1)),
-        "outlet_limit": (LIMIT, [row, ()] if outlets == 1 else []),
-        "stock_limit": (LIMIT, [row, ()]),
-        "outlet_total": (LIMIT, [()]),
-        "stock_total": (LIMIT, [()]),
-        "time_limit": (LIMIT, [()]),
-        "planned": (AMOUNT, [row] * (demand.ndim == 1)),
-        "margin": (INDEX, [()]),  # a product may be made at a loss
-        "backlog_cost": (AMOUNT, [()]),
-    }
-    return {
-        name: _frozen(filled(values[name], name, kind, {axis: sizes[axis] for axis in _AXES[name]}, shapes))
-        for name, (kind, shapes) in others.items()
-    }
-
-
-def _frozen(array: Ints) -> Ints:
-    """A copy that cannot be made writable."""
-    return np.frombuffer(array.tobytes(), np.int64).reshape(array.shape)
-
-
-def _check_range(name: str, values: Any) -> None:
-    if np.any(is_past := (values > RANGE) | (values < -RANGE)):
-        first = first_position(np.asarray(is_past))
-        raise OverflowError(f"{describe(name, first, values[first])}: past a Schedule's range, 2**61 - 1")
-
-
-def _clamped(limits: Ints) -> Ints:
-    return np.minimum(limits, RANGE + 1)
-
-
-def _rows(table: Any) -> Ints:
-    """Padded in front, by at least one lane, to whole vectors that each lie in one cache line."""
+def _padded(table: Any) -> Ints:
+    """Each row in front, by at least one cell, to whole vectors."""
     count, periods = table.shape
-    width = (periods // _VECTOR + 1) * _VECTOR
-    memory = np.zeros(count * width + _VECTOR, np.int64)
-    rows = memory[-memory.ctypes.data // 8 % _VECTOR :][: count * width].reshape(count, width)
+    rows = np.zeros((count, (periods // _VECTOR + 1) * _VECTOR), np.int64)
     rows[:, -periods:] = table
     return rows
 
 
+def _aligned(table: Ints, dtype: Any) -> Any:
+    """Each row filled up to whole vectors, so that none of those spans two cache lines."""
+    count, length = table.shape
+    stride = -(-length // _VECTOR) * _VECTOR
+    memory = np.zeros(count * stride + _VECTOR, dtype)
+    rows = memory[-memory.ctypes.data // memory.itemsize % _VECTOR :][: count * stride].reshape(count, stride)
+    rows[:, :length] = table
+    return rows
+
+
+def _without_repeats(matrix: Ints) -> Ints:
+    """One cell, if all are the same."""
+    return matrix[:1, :1] if not any(matrix.strides) or (matrix == matrix[0, 0]).all() else matrix
+
+
+def _place_and_shape(array: Ints) -> list[int]:
+    return [np.intp(np.uintp(array.ctypes.data)).item(), *(*array.shape, 0, 0)[:2], *(*array.strides, 0, 0)[:2]]
+
+
 def _digest(fields: dict[str, Any]) -> bytes:
     """Equal plants have one digest, so compiled code can tell that two schedules belong together."""
-    names = fields["names"] or default_names(len(fields["margin"]))
-    shapes = [fields[name].shape for name in _AXES]
-    digest = hashlib.sha256(ascii((names, fields["scale"], fields["holding_cost"], shapes)).encode())
-    for name in _AXES:
-        digest.update(fields[name].tobytes())
+    fields = fields | {name: _without_repeats(fields[name]) for name in MATRICES}
+    arrays = [np.asarray(() if fields[name] is None else fields[name], np.int64) for name in NUMERIC]
+    words = fields["names"] or default_names(len(fields["margin"])), fields["labels"]
+    digest = hashlib.sha256(ascii((words, [array.shape for array in arrays])).encode())
+    for array in arrays:
+        digest.update(array.tobytes())
     return digest.digest()

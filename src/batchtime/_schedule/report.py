@@ -1,86 +1,31 @@
 """What follows from a schedule's runs: where each unit goes, and what does not fit."""
 
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
-from batchtime._model.breach import Breach
-from batchtime._model.display import printable, table_lines, units
+from batchtime._model.breach import Breach, in_a_message, worded
 from batchtime._model.errors import InfeasibleError
-from batchtime._schedule.plant import subset_sums
+from batchtime._model.wording import Wording
+from batchtime._schedule.plant import Plant, subset_sums
 from batchtime._schedule.run import Run
 from batchtime._schedule.shipments import Shipments
-
-_PARTS = ("production", "delivered", "backlog", "stock", "outlet")
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class ScheduleSolution:
-    """Where each unit of a schedule goes. It compares by value, and prints as tables.
-
-    `production`, `delivered`, `backlog` and `stock` are (periods, products), and `outlet` is
-    (periods, outlets, products). `runs` are in order of period, machine and number.
-    """
-
-    __module__ = "batchtime"
-
-    profit: int
-    runs: tuple[Run, ...]
-    production: Ints
-    delivered: Ints
-    backlog: Ints
-    stock: Ints
-    outlet: Ints
-    names: tuple[str, ...] | None = field(default=None, kw_only=True)
-    scale: int = field(default=1, kw_only=True)
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, ScheduleSolution):
-            return NotImplemented
-        return self.profit == other.profit and all(
-            np.array_equal(getattr(self, name), getattr(other, name)) for name in _PARTS
-        )
-
-    def __repr__(self) -> str:
-        periods, outlets, products = self.outlet.shape
-        return f"<ScheduleSolution: profit {self.profit}, {len(self.runs)} runs, {periods=}, {outlets=}, {products=}>"
-
-    def __str__(self) -> str:
-        def name(product: int) -> str:
-            return printable(self.names[product]) if self.names else str(product)
-
-        def run_row(place: int) -> list[str]:
-            run = self.runs[place]
-            lanes = " + ".join(map(name, run.products))
-            return [str(run.period), str(run.machine), lanes, str(run.setup), str(run.time)]
-
-        outlets = {f"outlet {place}": self.outlet[:, place] for place in range(self.outlet.shape[1])}
-        flows = {"production": self.production, "delivered": self.delivered, **outlets}
-        levels = {"stock": self.stock, "backlog": self.backlog}
-
-        def product_row(cell: int) -> list[str]:
-            d, i = divmod(cell, self.stock.shape[1])
-            return [str(d), name(i), *(units(int(part[d, i]), self.scale) for part in (flows | levels).values())]
-
-        ends = [*flows.values(), *(part[-1] for part in levels.values())]
-        totals = ["at end", "total", *(units(sum(part.ravel().tolist()), self.scale) for part in ends)]
-        run_lines = table_lines(["period", "machine", "products", "setup", "time"], run_row, len(self.runs), 3)
-        product_lines = table_lines(["period", "product", *flows, *levels], product_row, self.stock.size, 2, totals)
-        return "\n".join([f"profit {self.profit}", "", *run_lines, "", *product_lines])
+from batchtime._schedule.solution import ScheduleSolution, with_details
 
 
 class Balance:
     """The terms of docs/schedule.md, as (periods, products). The schedule's range keeps them all within int64."""
 
-    def __init__(self, fields: dict[str, Any], runs: list[Run]) -> None:
-        self.fields, self.runs = fields, runs
+    def __init__(self, plant: Plant, runs: dict[int, Run], changeovers: list[int]) -> None:
+        """The runs are in their order, each with its changeover time."""
+        self.fields = fields = plant.fields
+        self.runs, self.changeovers, self.has_changeovers = runs, changeovers, plant.has_changeovers
         self.production, self.busy = np.zeros_like(fields["demand"]), np.zeros_like(fields["time_limit"])
-        for run in runs:
+        for run, changeover in zip(runs.values(), changeovers, strict=True):
             np.add.at(self.production[run.period], run.products, fields["rate"][run.machine, run.products] * run.time)
-            self.busy[run.period, run.machine] += run.time + run.setup
+            self.busy[run.period, run.machine] += run.time + run.setup + changeover
         is_endless = np.logical_or.accumulate(fields["demand"] == UNLIMITED, axis=0)
         self.supplied = (self.production + fields["planned"]).cumsum(axis=0)
         self.net = np.where(is_endless, 0, self.supplied - np.where(is_endless, 0, fields["demand"]).cumsum(axis=0))
@@ -111,11 +56,12 @@ class Balance:
             found.append(Breach("outlet_total", None, None, refused[worst], outlets=outlets))
         unshipped = [refused_by_set(offer).max() - max(refused) for offer in np.maximum(self.spare, self.forced)]
         stock = kept.sum(axis=1) + unshipped
-        return found + [Breach("stock_total", None, d, excess) for d, excess in positive(stock - fields["stock_total"])]
+        found += [Breach("stock_total", None, d, excess) for d, excess in positive(stock - fields["stock_total"])]
+        return worded(found, Wording.of(fields))
 
-    def solution(self, profit: int) -> ScheduleSolution:
+    def solution(self, money: dict[str, int]) -> ScheduleSolution:
         if breaches := self.breaches():
-            raise InfeasibleError(f"the schedule does not fit: {breaches[0]} (counting from 0)", tuple(breaches))
+            raise InfeasibleError(f"the schedule does not fit: {in_a_message(breaches[0])}", tuple(breaches))
         shipments = Shipments(self.fields["outlet_limit"], self.fields["outlet_total"])
         offers = np.vstack([self.forced, np.maximum(self.spare, self.forced)])
         for added in np.diff(offers, axis=0, prepend=0):
@@ -133,5 +79,21 @@ class Balance:
         )
         for part in parts:
             part.flags.writeable = False
-        runs = tuple(sorted(self.runs, key=lambda run: (run.period, run.machine)))
-        return ScheduleSolution(profit, runs, *parts, names=self.fields["names"], scale=self.fields["scale"])
+        fields, runs = self.fields, self.runs
+        numbers = list(runs)
+        if not self.has_changeovers:
+            numbers.sort(key=lambda number: (runs[number].period, runs[number].machine, number))
+        solution = ScheduleSolution(
+            sum(money.values()),
+            tuple(map(runs.__getitem__, numbers)),
+            *parts,
+            names=fields["names"],
+            scale=fields["scale"],
+        )
+        return with_details(
+            solution,
+            money,
+            list(zip(runs.values(), self.changeovers, strict=True)),
+            fields["labels"],
+            fields["money_scale"],
+        )

@@ -7,12 +7,17 @@ from libc.stdint cimport int32_t, int64_t
 from libc.stdlib cimport free, malloc, realloc
 from libc.string cimport memcpy, memset
 
-from batchtime._kernels.schedule.types cimport RunView
-
 
 cdef enum:
+    DEFAULT = -1  # in a RunView: as in the run that is changed or replaced, or else 0; as a position, else last
     LOCAL_LANES = 8
     CACHE_LINE = 64  # left free after each block, so that two threads' schedules share none
+
+
+cdef struct RunView:
+    const int64_t* product
+    Py_ssize_t count
+    int64_t time, setup, period, machine, position
 
 
 cdef struct StoredRun:
@@ -40,7 +45,7 @@ cdef inline RunView view_of(const StoredRun* run) noexcept nogil:
     cdef const int64_t* product = &run.local[0]
     if run.shared != NULL:
         product = run.shared + 1
-    return RunView(product, run.count, run.time, run.setup, run.period, run.machine)
+    return RunView(product, run.count, run.time, run.setup, run.period, run.machine, DEFAULT)
 
 
 cdef inline bint store_run(StoredRun* run, const RunView* view) noexcept nogil:
@@ -90,13 +95,16 @@ cdef inline void index_runs(RunTable* table) noexcept nogil:
         cell_of(table, table.runs[place].number)[0] = <int32_t>place + 1
 
 
-cdef inline bint reserve_runs(RunTable* table, Py_ssize_t wanted) noexcept nogil:
-    """False if there is no memory; the table is then as it was."""
-    cdef Py_ssize_t capacity = max(table.capacity, 16)
-    if wanted <= table.capacity:
-        return True
-    while capacity < wanted:
+cdef inline Py_ssize_t room_for(Py_ssize_t runs) noexcept nogil:
+    cdef Py_ssize_t capacity = 16
+    while capacity < min(runs, 1 << 30):
         capacity *= 2
+    return capacity
+
+
+cdef inline bint reserve_runs(RunTable* table, Py_ssize_t wanted) noexcept nogil:
+    """For more than it has room for. False if there is no memory; the table is then as it was."""
+    cdef Py_ssize_t capacity = room_for(wanted)
     if not (
         capacity <= 1 << 29
         and resize(<void**>&table.runs, capacity * sizeof(StoredRun))
@@ -151,6 +159,13 @@ cdef inline void remove_run(RunTable* table, Py_ssize_t place) noexcept nogil:
         table.runs[place] = table.runs[table.count]
 
 
+cdef inline void swap_runs(RunTable* table, Py_ssize_t place, Py_ssize_t other) noexcept nogil:
+    """It cannot be reverted."""
+    table.runs[place], table.runs[other] = table.runs[other], table.runs[place]
+    cell_of(table, table.runs[place].number)[0] = <int32_t>place + 1
+    cell_of(table, table.runs[other].number)[0] = <int32_t>other + 1
+
+
 cdef inline void keep_runs(RunTable* table) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(table.saved_count):
@@ -159,47 +174,38 @@ cdef inline void keep_runs(RunTable* table) noexcept nogil:
     table.saved_count, table.kept_count = 0, table.count
 
 
-cdef inline void charge_clock(const StoredRun* run, int64_t sign, int64_t* busy, Py_ssize_t machines) noexcept nogil:
-    busy[run.period * machines + run.machine] += sign * (run.time + run.setup)
-
-
-cdef inline void drop_run(RunTable* table, Py_ssize_t place, int64_t* busy, Py_ssize_t machines) noexcept nogil:
-    charge_clock(table.runs + place, -1, busy, machines)
+cdef inline void drop_run(RunTable* table, Py_ssize_t place) noexcept nogil:
     cell_of(table, table.runs[place].number)[0] = 0
     release_run(table.runs + place)
 
 
-cdef inline void revert_runs(RunTable* table, int64_t* busy, Py_ssize_t machines) noexcept nogil:
-    """The clocks follow. All new runs go first, as one may have an old one's cell."""
+cdef inline void revert_runs(RunTable* table) noexcept nogil:
+    """All new runs go first, as one may have an old one's cell."""
     cdef Py_ssize_t i, place
     for place in range(table.kept_count, table.count):
-        drop_run(table, place, busy, machines)
+        drop_run(table, place)
     for i in range(table.saved_count):
         if table.saved[i].place < table.count:
-            drop_run(table, table.saved[i].place, busy, machines)
+            drop_run(table, table.saved[i].place)
     for i in range(table.saved_count):
         place = table.saved[i].place
         table.runs[place], table.is_saved[place] = table.saved[i].run, False
         cell_of(table, table.runs[place].number)[0] = <int32_t>place + 1
-        charge_clock(table.runs + place, 1, busy, machines)
     table.saved_count, table.count = 0, table.kept_count
 
 
-cdef inline void clear_runs(RunTable* table) noexcept nogil:
+cdef inline void release_runs(RunTable* table) noexcept nogil:
     cdef Py_ssize_t place
     keep_runs(table)
     for place in range(table.count):
         release_run(table.runs + place)
-    table.count = table.kept_count = 0
 
 
 cdef inline bint copy_runs(RunTable* table, const RunTable* source) noexcept nogil:
-    """All or nothing. Long runs are copied and not shared, as the two tables may be on different threads."""
+    """All or nothing, into enough room. Long runs are not shared, as the two tables may be on different threads."""
     cdef Py_ssize_t place, long_runs = 0
     cdef StoredRun* copies = NULL
     cdef RunView view
-    if not reserve_runs(table, source.capacity):
-        return False
     for place in range(source.count):
         if source.runs[place].shared != NULL:
             view = view_of(source.runs + place)
@@ -212,7 +218,7 @@ cdef inline bint copy_runs(RunTable* table, const RunTable* source) noexcept nog
                 free(copies)
                 return False
             long_runs += 1
-    clear_runs(table)
+    release_runs(table)
     memcpy(table.runs, source.runs, source.count * sizeof(StoredRun))
     for place in reversed(range(source.count if long_runs else 0)):
         if table.runs[place].shared != NULL:
@@ -226,7 +232,7 @@ cdef inline bint copy_runs(RunTable* table, const RunTable* source) noexcept nog
 
 
 cdef inline void free_runs(RunTable* table) noexcept nogil:
-    clear_runs(table)
+    release_runs(table)
     free(table.runs)
     free(table.saved)
     free(table.is_saved)

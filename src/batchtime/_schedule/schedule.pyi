@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, final
 
 from batchtime._horizon.horizon import Horizon
@@ -6,8 +6,9 @@ from batchtime._input.annotations import Ints, Limits, Number, Numbers, Products
 from batchtime._input.label_order import Orders
 from batchtime._model.breach import Breach
 from batchtime._period.catalogue import Catalogue
-from batchtime._schedule.report import ScheduleSolution
+from batchtime._schedule.plant import Plant
 from batchtime._schedule.run import Run
+from batchtime._schedule.solution import ScheduleSolution
 
 @final
 class Schedule:
@@ -27,9 +28,22 @@ class Schedule:
         holding_cost: Number = 0,
         names: Iterable[str] | None = None,
         scale: int = 1,
+        colour: Numbers | None = None,
+        width: Numbers | Number | None = None,
+        machine_width: Limits = None,
+        min_time: Number = 0,
+        changeover_time: Numbers | Number = 0,
+        changeover_cost: Numbers | Number = 0,
+        start_colour: Numbers | Number = -1,
+        run_cost: Numbers | Number = 0,
+        surplus_margin: Numbers | Number | None = None,
+        on_hand: Numbers | Number | None = None,
+        labels: Mapping[str, Iterable[str]] | None = None,
+        money_scale: int = 1,
     ) -> Schedule: ...
     @staticmethod
     def of(problem: Catalogue | Horizon, **keywords: Any) -> Schedule: ...
+    def replace(self, **changes: Any) -> Schedule: ...
     def add(
         self,
         products: Products = None,
@@ -39,6 +53,7 @@ class Schedule:
         period: Number = 0,
         machine: Number = 0,
         setup: Number = 0,
+        position: Number | None = None,
     ) -> int: ...
     def change(
         self,
@@ -50,6 +65,7 @@ class Schedule:
         period: Number | None = None,
         machine: Number | None = None,
         setup: Number | None = None,
+        position: Number | None = None,
     ) -> None: ...
     def remove(self, run: Number) -> None: ...
     def keep(self) -> None: ...
@@ -63,6 +79,7 @@ class Schedule:
         machine: Number | None = None,
         setup: Number | None = None,
         replacing: Number | None = None,
+        position: Number | None = None,
     ) -> int: ...
     def try_max_time(
         self,
@@ -73,6 +90,7 @@ class Schedule:
         machine: Number | None = None,
         setup: Number | None = None,
         replacing: Number | None = None,
+        position: Number | None = None,
     ) -> int: ...
     def max_times(
         self,
@@ -83,6 +101,7 @@ class Schedule:
         machine: Numbers | Number | None = None,
         setup: Numbers | Number | None = None,
         replacing: Numbers | Number | None = None,
+        position: Numbers | Number | None = None,
         threads: int = 1,
         out: Ints | None = None,
     ) -> Ints: ...
@@ -96,10 +115,16 @@ class Schedule:
         machine: Numbers | Number | None = None,
         setup: Numbers | Number | None = None,
         replacing: Numbers | Number | None = None,
+        position: Numbers | Number | None = None,
         threads: int = 1,
     ) -> tuple[Ints, Ints, Ints]: ...
     def idle(self, period: Number, machine: Number) -> int: ...
     def net(self, period: Number, product: Number) -> int: ...
+    def can_run(self, products: Products = None, machine: Number = 0, *, counts: Products = None) -> bool: ...
+    def count_on(self, period: Number, machine: Number) -> int: ...
+    def run_on(self, period: Number, machine: Number, position: Number) -> int: ...
+    def position(self, run: Number) -> int: ...
+    def changeover(self, run: Number) -> int: ...
     def __len__(self) -> int: ...
     def run_at(self, place: Number) -> int: ...
     def run(self, run: Number) -> Run: ...
@@ -109,6 +134,12 @@ class Schedule:
     def copy_from(self, source: Schedule) -> None: ...
     def __copy__(self) -> Schedule: ...
     def __deepcopy__(self, memo: Any) -> Schedule: ...
+    @classmethod
+    def _plant(cls, arguments: dict[str, Any], orders: Orders) -> Plant: ...
+    @classmethod
+    def _rebuild(
+        cls, plant: Plant, runs: dict[int, Any], places: list[int], capacity: int, next_number: int
+    ) -> Schedule: ...
     @classmethod
     def _restore(
         cls, fields: dict[str, Any], orders: Orders, runs: dict[int, Any], capacity: int, next_number: int
@@ -147,3 +178,27 @@ class Schedule:
     def names(self) -> tuple[str, ...] | None: ...
     @property
     def scale(self) -> int: ...
+    @property
+    def colour(self) -> Ints: ...
+    @property
+    def width(self) -> Ints | None: ...
+    @property
+    def machine_width(self) -> Ints | None: ...
+    @property
+    def min_time(self) -> int: ...
+    @property
+    def changeover_time(self) -> Ints: ...
+    @property
+    def changeover_cost(self) -> Ints: ...
+    @property
+    def start_colour(self) -> Ints: ...
+    @property
+    def run_cost(self) -> Ints: ...
+    @property
+    def surplus_margin(self) -> Ints: ...
+    @property
+    def labels(self) -> dict[str, list[str]] | None: ...
+    @property
+    def money_scale(self) -> int: ...
+    @property
+    def runs(self) -> dict[int, Run]: ...

@@ -1,24 +1,41 @@
 """A whole plan that a search can edit anywhere."""
 
 cimport cython
+from cpython.object cimport PyObject, PyTypeObject
+from cpython.ref cimport Py_INCREF, Py_XDECREF
 from libc.stdint cimport int64_t
 
 from batchtime._input.listing cimport (
-    BAD_INPUT, PADDED_INDICES, Fault, close_listing, convert_listing, list_each_lane, listed_arrays, open_listing,
+    BAD_INPUT, PADDED_INDICES, Listing, close_listing, convert_listing, list_each_lane, listed_arrays, open_listing,
     read_listing,
 )
 from batchtime._input.population cimport Population
 from batchtime._input.values cimport (
     AMOUNT, INDEX, as_integer, data_of, new_vector, plain_integer, plain_number, publish,
 )
-from batchtime._kernels.schedule.types cimport Plant
-from batchtime._schedule cimport book as books
-from batchtime._schedule.book cimport DEFAULT, NO_RUN
-from batchtime._schedule.candidates cimport answer_rows, refusal
+from batchtime._schedule cimport book as books, lookups
+from batchtime._schedule.book cimport NO_RUN
+from batchtime._schedule.candidates cimport answer_rows, refusal_of
+from batchtime._schedule.faults cimport Fault
+from batchtime._schedule.opening cimport blank_book, open_with
+from batchtime._schedule.run_table cimport DEFAULT, RunView
 
-from batchtime._input.conversion import to_array, to_integer
-from batchtime._schedule import plant as plants, report
+import copyreg
+
+import numpy as np
+
+from batchtime._input.conversion import to_integer
+from batchtime._model.value_objects import changed, kept_orders
+from batchtime._model.wording import Wording
+from batchtime._schedule.arguments import bound_arguments
+from batchtime._schedule.plant import Plant
+from batchtime._schedule.refusals import refusal
+from batchtime._schedule.report import Balance
 from batchtime._schedule.run import Run
+
+
+cdef extern from "Python.h":
+    object PyType_GenericAlloc(PyTypeObject* kind, Py_ssize_t items)
 
 
 cdef inline int64_t as_index(value, str name) except? -2:
@@ -30,7 +47,7 @@ cdef inline int64_t as_index(value, str name) except? -2:
 
 
 cdef inline int64_t as_place(value, str name) except -2:
-    """A period or a machine, or DEFAULT for None."""
+    """A period, a machine or a position, or DEFAULT for None."""
     if value is None:
         return DEFAULT
     cdef int64_t number = as_index(value, name)
@@ -39,20 +56,45 @@ cdef inline int64_t as_place(value, str name) except -2:
     return number
 
 
-cdef inline int read_fields(RunView* run, time, period, machine, setup) except -1:
+cdef inline int read_fields(RunView* run, time, period, machine, setup, position) except -1:
     run.product = NULL
     run.count = DEFAULT
     run.time = DEFAULT if time is None else as_integer(time, "time", AMOUNT)
     run.setup = DEFAULT if setup is None else as_integer(setup, "setup", AMOUNT)
     run.period, run.machine = as_place(period, "period"), as_place(machine, "machine")
+    run.position = as_place(position, "position")
     return 0
+
+
+cdef inline int read_batch(Schedule schedule, RunView* run, Listing* listing, products, counts) except -1:
+    if products is None and counts is None:
+        raise TypeError("give products or counts")
+    read_listing(listing, products, counts, schedule.book.rules.products, <tuple>schedule.orders)
+    if listing.lanes != NULL:
+        check(list_each_lane(listing), schedule, NULL, None)
+    run.product = listing.product
+    run.count = listing.count
+    return 0
+
+
+cdef inline int check(Fault fault, Schedule schedule, const RunView* run, number) except -1:
+    if fault:
+        raise refusal_of(fault, schedule, run, number)
+    return 0
+
+
+cdef inline object field(Schedule schedule, str name):
+    value = (<object>schedule.plant).fields[name]
+    return value.view() if isinstance(value, np.ndarray) else value
 
 
 @cython.final
 @cython.no_gc
 cdef class Schedule:
     """Schedule(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit, *, planned=None,
-    margin=0, backlog_cost=0, holding_cost=0, names=None, scale=1)\n--
+    margin=0, backlog_cost=0, holding_cost=0, names=None, scale=1, colour=None, width=None, machine_width=None,
+    min_time=0, changeover_time=0, changeover_cost=0, start_colour=-1, run_cost=0, surplus_margin=None, on_hand=None,
+    labels=None, money_scale=1)\n--
 
     The runs of several machines over several periods, with their profit and what does not fit always current.
 
@@ -72,39 +114,43 @@ cdef class Schedule:
     time_limit : array_like of shape (periods, machines), or scalar
         Each clock is shared by the times and set-ups of its runs.
     planned : array_like in the shape of `demand`, optional
-        Output that arrives whatever the runs. Stock on hand goes in the first period.
+        Output that arrives whatever the runs.
     margin, backlog_cost : array_like of shape (products,), or scalar
         Money per unit made, and per unit that is late for a period.
     holding_cost : int
         Money per unit that is in stock for a period.
     names, scale
         As for Problem.
+    colour : array_like of shape (products,), optional
+        Numbered from 0. A run's lanes must share one.
+    width, machine_width : array_like of shape (products,) and (machines,), or scalar, optional
+        Both or neither. With them, a run's lanes must fit its machine, and each have a rate above 0 there.
+    min_time : int
+        The shortest run.
+    changeover_time, changeover_cost : array_like of shape (colours, colours), or scalar
+        From the row's colour to the column's. The diagonal is between two runs of one colour.
+    start_colour : array_like of shape (machines,), or scalar
+        What each machine ran last; -1 is unknown.
+    run_cost : array_like of shape (machines,), or scalar
+        Money for each unit of a run's time.
+    surplus_margin : array_like of shape (products,), or scalar, optional
+        What a unit earns that no order takes. Without it, such a unit earns its full margin.
+    on_hand : array_like of shape (products,), or scalar, optional
+        It is added to `planned` in the first period, and is no attribute.
+    labels : dict, optional
+        Lists of strings that name the axes "period", "machine", "outlet" and "colour".
+    money_scale : int
+        A power of ten, by which money is divided where it is printed.
     """
 
     def __cinit__(self, *arguments, **keywords):
-        """`copy` passes the schedule to copy, and `_restore` a Plant, in place of the arguments."""
-        source = arguments[0] if len(arguments) == 1 and not keywords else None
-        if type(source) is Schedule:
-            self.attach((<Schedule>source).plant)
-            self.copy_from(source)
-        else:
-            self.attach(source if type(source) is plants.Plant else plants.plant_of(*arguments, **keywords))
-            check(books.open_book(self.book, data_of(self.plant.net), self.plant.supply), self.book, NULL, None)
+        start(self, Plant(bound_arguments(*arguments, **keywords)))
+        check(open_with(self.book, <object>self.plant, (), ()), self, NULL, None)
 
     def __dealloc__(self):
-        books.free_book(self.book)
-
-    cdef int attach(self, plant) except -1:
-        """Take a blank book for the plant."""
-        rate, time_limit = plant.fields["rate"], plant.fields["time_limit"]
-        cdef Plant tables = Plant(
-            rate.shape[1], len(time_limit), len(rate), len(plant.room), plant.net.shape[1], data_of(rate),
-            data_of(plant.stock_limit), data_of(plant.facts), data_of(plant.room), data_of(plant.stock_total),
-            data_of(time_limit), plant.fields["holding_cost"])
-        self.plant, self.orders, self.book = plant, plant.orders, books.new_book(&tables, plant.digest)
-        if self.book == NULL:
-            raise MemoryError()
-        return 0
+        if self.book != NULL:
+            books.free_book(self.book)
+        Py_XDECREF(self.plant)
 
     @staticmethod
     def of(problem, **keywords):
@@ -114,104 +160,115 @@ cdef class Schedule:
         """
         if not hasattr(problem, "_orders"):
             raise TypeError(f"problem is a {type(problem).__name__}: must be a Problem, a State or a Horizon")
-        return Schedule(plants.plant_of(**problem._fields() | keywords, _orders=problem._orders))
+        return Schedule._rebuild(Plant(problem._fields() | keywords, problem._orders), {}, [], 0, 0)
 
-    cdef int read_batch(self, RunView* run, Listing* listing, products, counts) except -1:
-        if products is None and counts is None:
-            raise TypeError("give products or counts")
-        read_listing(listing, products, counts, self.book.ledger.plant.products, self.orders)
-        if listing.lanes != NULL:
-            check(list_each_lane(listing), self.book, NULL, None)
-        run.product = listing.product
-        run.count = listing.count
-        return 0
+    def replace(self, **changes):
+        """A new schedule with some arguments changed, and the same runs, numbers and order."""
+        if changes.get("on_hand") is not None and "planned" not in changes:
+            raise ValueError("on_hand needs planned beside it, as the present planned holds the old stock on hand")
+        plant, *contents = contents_of(self)
+        arguments = changed(plant.arguments | {"on_hand": None}, changes)
+        return Schedule._rebuild(Plant(arguments, kept_orders(plant.orders, changes)), *contents)
 
-    def add(self, products=None, time=None, *, counts=None, period=0, machine=0, setup=0):
-        """Add a run of a batch, whether or not it fits. Gives its number, which is never issued again."""
+    def add(self, products=None, time=None, *, counts=None, period=0, machine=0, setup=0, position=None):
+        """Add a run of a batch, whether or not it fits. Gives its number, which is never issued again.
+
+        `position` is how many of its clock's runs come before it; None puts it last.
+        """
         cdef RunView run
         cdef Listing listing
         cdef int64_t number = 0
         if time is None:
             raise TypeError("add() needs a time")
-        read_fields(&run, time, period, machine, setup)
+        read_fields(&run, time, period, machine, setup, position)
         open_listing(&listing)
         try:
-            self.read_batch(&run, &listing, products, counts)
-            check(books.add(self.book, &run, &number), self.book, &run, None)
+            read_batch(self, &run, &listing, products, counts)
+            check(books.add(self.book, &run, &number), self, &run, None)
         finally:
             close_listing(&listing)
         return number
 
-    def change(self, run, products=None, *, counts=None, time=None, period=None, machine=None, setup=None):
-        """Change a run, which keeps its number. None keeps a field."""
-        cdef RunView changed
+    def change(
+        self, run, products=None, *, counts=None, time=None, period=None, machine=None, setup=None, position=None
+    ):
+        """Change a run, which keeps its number. None keeps a field; on another clock, the run then goes last."""
+        cdef RunView fields
         cdef Listing listing
         cdef int64_t number = as_index(run, "run")
-        read_fields(&changed, time, period, machine, setup)
+        read_fields(&fields, time, period, machine, setup, position)
         open_listing(&listing)
         try:
             if products is not None or counts is not None:
-                self.read_batch(&changed, &listing, products, counts)
-            check(books.change(self.book, number, &changed), self.book, &changed, run)
+                read_batch(self, &fields, &listing, products, counts)
+            check(books.change(self.book, number, &fields), self, &fields, run)
         finally:
             close_listing(&listing)
 
     def remove(self, run):
         """Remove the run with that number."""
-        check(books.remove(self.book, as_index(run, "run")), self.book, NULL, run)
+        check(books.remove(self.book, as_index(run, "run")), self, NULL, run)
 
     def keep(self):
         """Accept every edit so far."""
-        check(books.keep(self.book), self.book, NULL, None)
+        check(books.keep(self.book), self, NULL, None)
 
     def revert(self):
-        """Take back every edit since the last `keep`. Removed runs return under their numbers."""
-        check(books.revert(self.book), self.book, NULL, None)
+        """Take back every edit since the last `keep`. Removed runs return under their numbers, in their order."""
+        check(books.revert(self.book), self, NULL, None)
 
-    def max_time(self, products=None, *, counts=None, period=None, machine=None, setup=None, replacing=None):
-        """The largest time for which the schedule fits with one more run, or -1. Shorter ones need not fit.
+    def max_time(
+        self, products=None, *, counts=None, period=None, machine=None, setup=None, replacing=None, position=None
+    ):
+        """The largest time for which the schedule fits with one more valid run, or -1. Shorter ones need not fit.
 
         With `replacing`, it is as if that run had been removed, and its fields are the defaults. Otherwise they are 0.
         """
         cdef RunView run
         cdef Listing listing
         cdef int64_t time = 0, number = NO_RUN if replacing is None else as_index(replacing, "replacing")
-        read_fields(&run, None, period, machine, setup)
+        read_fields(&run, None, period, machine, setup, position)
         open_listing(&listing)
         try:
-            self.read_batch(&run, &listing, products, counts)
-            check(books.max_time(self.book, &run, number, &time), self.book, &run, replacing)
+            read_batch(self, &run, &listing, products, counts)
+            check(books.max_time(self.book, &run, number, &time), self, &run, replacing)
         finally:
             close_listing(&listing)
         return time
 
-    def try_max_time(self, products=None, *, counts=None, period=None, machine=None, setup=None, replacing=None):
+    def try_max_time(
+        self, products=None, *, counts=None, period=None, machine=None, setup=None, replacing=None, position=None
+    ):
         """`max_time` for loops that cannot raise, such as Numba's prange: -1 pads a batch, and bad input gives -2."""
         cdef Listing listing
         open_listing(&listing)
         try:
             if products is not None and counts is None:
-                convert_listing(&listing, products, None, self.book.ledger.plant.products, self.orders, PADDED_INDICES)
+                convert_listing(&listing, products, None, self.book.rules.products, <tuple>self.orders, PADDED_INDICES)
                 products = listed_arrays(&listing)[0]
             return self.max_time(
-                products, counts=counts, period=period, machine=machine, setup=setup, replacing=replacing)
+                products, counts=counts, period=period, machine=machine, setup=setup, replacing=replacing,
+                position=position)
         except (ValueError, IndexError, OverflowError, RuntimeError):
             return BAD_INPUT
         finally:
             close_listing(&listing)
 
     def max_times(
-        self, *, indices=None, counts=None, period=None, machine=None, setup=None, replacing=None, threads=1, out=None
+        self, *, indices=None, counts=None, period=None, machine=None, setup=None, replacing=None, position=None,
+        threads=1, out=None,
     ):
         """`max_time` for each row of a population, which is as for `Problem.max_times`.
 
-        `period`, `machine`, `setup` and `replacing` are each one value, or one per row; -1 replaces no run.
+        `period`, `machine`, `setup`, `replacing` and `position` are each one value, or one per row; -1 replaces no run.
         """
-        population = Population(indices, counts, self.book.ledger.plant.products, self.orders, out)
-        return answer_rows(self.book, population, (None, setup, period, machine, replacing), False, threads)
+        population = Population(indices, counts, self.book.rules.products, <tuple>self.orders, out)
+        settings = None, setup, period, machine, replacing, position
+        return answer_rows(self, self.book, population, settings, False, threads)
 
     def scores(
-        self, *, times, indices=None, counts=None, period=None, machine=None, setup=None, replacing=None, threads=1
+        self, *, times, indices=None, counts=None, period=None, machine=None, setup=None, replacing=None, position=None,
+        threads=1,
     ):
         """The arrays (profit, excess, overtime) of the schedule with each candidate run in turn.
 
@@ -219,12 +276,27 @@ cdef class Schedule:
         """
         if times is None:
             raise TypeError("scores() needs times")
-        population = Population(indices, counts, self.book.ledger.plant.products, self.orders, None)
-        return tuple(answer_rows(self.book, population, (times, setup, period, machine, replacing), True, threads))
+        population = Population(indices, counts, self.book.rules.products, <tuple>self.orders, None)
+        settings = times, setup, period, machine, replacing, position
+        return tuple(answer_rows(self, self.book, population, settings, True, threads))
+
+    def can_run(self, products=None, machine=0, *, counts=None):
+        """Whether the batch is valid there: of one colour and, with widths, narrow enough and at rates above 0."""
+        cdef RunView run
+        cdef Listing listing
+        cdef int64_t is_valid = 0
+        read_fields(&run, None, None, as_index(machine, "machine"), None, None)
+        open_listing(&listing)
+        try:
+            read_batch(self, &run, &listing, products, counts)
+            check(lookups.can_run(self.book, &run, &is_valid), self, &run, None)
+        finally:
+            close_listing(&listing)
+        return is_valid != 0
 
     @property
     def profit(self):
-        """The margin on what is made, less the costs of backlog and stock."""
+        """What is made earns, less the costs of backlog, stock, changeovers and running."""
         return self.book.ledger.totals.profit
 
     @property
@@ -235,26 +307,54 @@ cdef class Schedule:
     @property
     def overtime(self):
         """The time by which clocks are overrun."""
-        return self.book.ledger.totals.overtime
+        return self.book.clocks.totals.overtime
 
     @property
     def fits(self):
         """Whether excess and overtime are both 0."""
-        return self.book.ledger.totals.excess == 0 and self.book.ledger.totals.overtime == 0
+        return self.book.fits
 
     def idle(self, period, machine):
         """The time left on a clock: negative if it is overrun, and UNLIMITED if it has no limit."""
-        cdef RunView asked = RunView(NULL, 0, 0, 0, as_index(period, "period"), as_index(machine, "machine"))
         cdef int64_t time = 0
-        check(books.idle(self.book, asked.period, asked.machine, &time), self.book, &asked, None)
+        if fault := lookups.idle(self.book, as_index(period, "period"), as_index(machine, "machine"), &time):
+            raise refusal(fault, self, period=period, machine=machine)
         return time
 
     def net(self, period, product):
         """A product's output less its demand, up to the end of a period. Negative is backlog."""
-        cdef RunView asked = RunView(NULL, 0, 0, 0, as_index(period, "period"), 0)
         cdef int64_t units = 0
-        check(books.net(self.book, asked.period, as_index(product, "product"), &units), self.book, &asked, product)
+        if fault := lookups.net(self.book, as_index(period, "period"), as_index(product, "product"), &units):
+            raise refusal(fault, self, period=period, product=product)
         return units
+
+    def count_on(self, period, machine):
+        """How many runs a clock has."""
+        cdef int64_t count = 0
+        if fault := lookups.count_on(self.book, as_index(period, "period"), as_index(machine, "machine"), &count):
+            raise refusal(fault, self, period=period, machine=machine)
+        return count
+
+    def run_on(self, period, machine, position):
+        """The number of the run at that position of a clock."""
+        cdef int64_t number = 0
+        if fault := lookups.run_on(
+            self.book, as_index(period, "period"), as_index(machine, "machine"), as_index(position, "position"), &number
+        ):
+            raise refusal(fault, self, period=period, machine=machine, position=position)
+        return number
+
+    def position(self, run):
+        """How many runs come before that one on its clock."""
+        cdef int64_t position = 0
+        check(lookups.position(self.book, as_index(run, "run"), &position), self, NULL, run)
+        return position
+
+    def changeover(self, run):
+        """The time of the changeover before that run."""
+        cdef int64_t time = 0
+        check(lookups.changeover(self.book, as_index(run, "run"), &time), self, NULL, run)
+        return time
 
     def __len__(self):
         return self.book.table.count
@@ -262,7 +362,8 @@ cdef class Schedule:
     def run_at(self, place):
         """The number of the run at a place from 0 to len - 1. Removing a run moves the last one to its place."""
         cdef int64_t number = 0
-        check(books.run_at(self.book, as_index(place, "place"), &number), self.book, NULL, place)
+        if fault := lookups.run_at(self.book, as_index(place, "place"), &number):
+            raise refusal(fault, self, place=place)
         return number
 
     def run(self, run):
@@ -270,33 +371,43 @@ cdef class Schedule:
         cdef RunView found
         cdef int64_t number = as_index(run, "run")
         cdef Py_ssize_t room = -1
-        check(books.read_run(self.book, number, &found, NULL, 0), self.book, NULL, run)
+        check(lookups.read_run(self.book, number, &found, NULL, 0), self, NULL, run)
         while room != found.count:  # twice only if another thread edits
             room, products = found.count, new_vector(found.count)
-            check(books.read_run(self.book, number, &found, data_of(products), room), self.book, NULL, run)
+            check(lookups.read_run(self.book, number, &found, data_of(products), room), self, NULL, run)
         return tuple.__new__(Run, (products, found.time, found.period, found.machine, found.setup))
 
-    cdef dict numbered_runs(self):
-        """In the order of their places."""
-        return {number: self.run(number) for number in map(self.run_at, range(len(self)))}
+    @property
+    def runs(self):
+        """A new dict of each Run by its number, in order of period, machine and position."""
+        numbers = new_vector(0)
+        cdef int64_t count = 1
+        while count > len(numbers):  # more than twice only if another thread edits
+            numbers = new_vector(count)
+            check(lookups.runs_in_order(self.book, data_of(numbers), len(numbers), &count), self, NULL, None)
+        return {number: self.run(number) for number in numbers[:count].tolist()}
 
     def breaches(self):
         """What does not fit, and where, as a list of Breach."""
-        return report.Balance(self.plant.fields, list(Schedule(self).numbered_runs().values())).breaches()
+        return balance_of(self.copy()).breaches()
 
     def solution(self):
         """Where each unit goes, as a ScheduleSolution. It raises InfeasibleError unless the schedule fits."""
-        cdef Schedule still = Schedule(self)
-        runs = still.numbered_runs()
-        return report.Balance(self.plant.fields, [runs[number] for number in sorted(runs)]).solution(still.profit)
+        cdef Schedule still = self.copy()
+        ledger, clocks = still.book.ledger.totals, still.book.clocks.totals
+        return balance_of(still).solution({
+            "margin": ledger.revenue, "surplus": -ledger.surplus_cost, "backlog": -ledger.backlog_cost,
+            "holding": -ledger.holding_cost, "changeover": -clocks.changeover_cost, "running": -clocks.running_cost})
 
     def copy(self):
-        """An independent schedule with the same runs and numbers, and nothing to revert."""
-        return Schedule(self)
+        """An independent schedule with the same runs, numbers and order, and nothing to revert."""
+        cdef Schedule copy = blank_schedule(<object>self.plant)
+        check(books.copy_from(copy.book, self.book), self, NULL, None)
+        return copy
 
     def copy_from(self, Schedule source not None):
         """Become a copy of a schedule of the same plant, in the memory that this one has."""
-        check(books.copy_from(self.book, source.book), self.book, NULL, None)
+        check(books.copy_from(self.book, source.book), self, NULL, None)
 
     def __copy__(self):
         return self.copy()
@@ -305,78 +416,134 @@ cdef class Schedule:
         return self.copy()
 
     def __reduce__(self):
-        cdef Schedule still = Schedule(self)
-        runs = {number: (run.products.tolist(), *run[1:]) for number, run in still.numbered_runs().items()}
-        table = still.book.table.capacity, still.book.table.next_number
-        return Schedule._restore, (self.plant.fields, self.orders, runs, *table)
+        return Schedule._rebuild, contents_of(self)
 
     @classmethod
-    def _restore(cls, dict fields, tuple orders, dict runs, Py_ssize_t capacity, int64_t next_number):
-        """Pickles name this method."""
-        cdef Schedule schedule = Schedule(plants.Plant(fields, orders))
-        cdef RunView run
-        cdef Py_ssize_t place
-        for place, (number, (products, time, period, machine, setup)) in enumerate(runs.items()):
-            read_fields(&run, time, period, machine, setup)
-            lanes = to_array(products, "products", AMOUNT).ravel()
-            run.product = data_of(lanes)
-            run.count = len(lanes)
-            fault = books.restore_run(schedule.book, &run, number, capacity, place == len(runs) - 1)
-            check(fault, schedule.book, &run, number)
+    def _plant(cls, dict arguments, tuple orders):
+        """Pickles name this method. The copies in one pickle share its result."""
+        return Plant(arguments, orders)
+
+    @classmethod
+    def _rebuild(cls, plant, dict runs, list places, Py_ssize_t capacity, int64_t next_number):
+        """Pickles name this method. `runs` are in their order, and `places` has their numbers by place."""
+        cdef Schedule schedule = blank_schedule(plant)
+        cdef RunView view
+        if sorted(runs) != sorted(places):
+            raise ValueError("the runs and their places do not match")
+        runs = {number: Run(np.array(products, np.int64).ravel(), *rest) for number, (products, *rest) in runs.items()}
+        for number, run in runs.items():
+            read_fields(&view, run.time, run.period, run.machine, run.setup, None)
+            view.product = data_of(run.products)
+            view.count = len(run.products)
+            if fault := books.restore_run(schedule.book, &view, number, capacity):
+                error = refusal_of(fault, schedule, &view, None)
+                raise (ValueError if isinstance(error, IndexError) else type(error))(f"run {number}: {error}")
+        check(open_with(schedule.book, plant, runs.values(), places), schedule, NULL, None)
         schedule.book.table.next_number = next_number
         return schedule
 
+    @classmethod
+    def _restore(cls, dict fields, tuple orders, dict runs, capacity, next_number):
+        """Version 1's pickles name this method. Their runs are by place, and take their positions by number."""
+        in_order = dict(sorted(runs.items(), key=lambda item: (*item[1][2:4], item[0])))
+        return Schedule._rebuild(Plant(fields, orders), in_order, list(runs), capacity, next_number)
+
     @property
     def rate(self):
-        return self.plant.fields["rate"].view()
+        return field(self, "rate")
 
     @property
     def demand(self):
-        return self.plant.fields["demand"].view()
+        return field(self, "demand")
 
     @property
     def outlet_limit(self):
-        return self.plant.fields["outlet_limit"].view()
+        return field(self, "outlet_limit")
 
     @property
     def stock_limit(self):
-        return self.plant.fields["stock_limit"].view()
+        return field(self, "stock_limit")
 
     @property
     def outlet_total(self):
-        return self.plant.fields["outlet_total"].view()
+        return field(self, "outlet_total")
 
     @property
     def stock_total(self):
-        return self.plant.fields["stock_total"].view()
+        return field(self, "stock_total")
 
     @property
     def time_limit(self):
-        return self.plant.fields["time_limit"].view()
+        return field(self, "time_limit")
 
     @property
     def planned(self):
-        return self.plant.fields["planned"].view()
+        return field(self, "planned")
 
     @property
     def margin(self):
-        return self.plant.fields["margin"].view()
+        return field(self, "margin")
 
     @property
     def backlog_cost(self):
-        return self.plant.fields["backlog_cost"].view()
+        return field(self, "backlog_cost")
 
     @property
     def holding_cost(self):
-        return self.plant.fields["holding_cost"]
+        return field(self, "holding_cost")
 
     @property
     def names(self):
-        return self.plant.fields["names"]
+        return field(self, "names")
 
     @property
     def scale(self):
-        return self.plant.fields["scale"]
+        return field(self, "scale")
+
+    @property
+    def colour(self):
+        return field(self, "colour")
+
+    @property
+    def width(self):
+        return field(self, "width")
+
+    @property
+    def machine_width(self):
+        return field(self, "machine_width")
+
+    @property
+    def min_time(self):
+        return field(self, "min_time")
+
+    @property
+    def changeover_time(self):
+        return field(self, "changeover_time")
+
+    @property
+    def changeover_cost(self):
+        return field(self, "changeover_cost")
+
+    @property
+    def start_colour(self):
+        return field(self, "start_colour")
+
+    @property
+    def run_cost(self):
+        return field(self, "run_cost")
+
+    @property
+    def surplus_margin(self):
+        return field(self, "surplus_margin")
+
+    @property
+    def money_scale(self):
+        return field(self, "money_scale")
+
+    @property
+    def labels(self):
+        labels = field(self, "labels")
+        return labels and {axis: list(names) for axis, names in labels.items()}
 
     @property
     def _numba_type_(self):
@@ -384,13 +551,39 @@ cdef class Schedule:
         return schedule_type
 
     def __repr__(self):
-        return f"<Schedule: {len(self)} runs, profit {self.profit}, excess {self.excess}, overtime {self.overtime}>"
+        words = Wording.of((<object>self.plant).fields)
+        return (
+            f"<Schedule: {len(self)} runs, profit {words.money(self.profit)}, excess {words.quantity(self.excess)}, "
+            f"overtime {self.overtime}>")
 
 
-cdef inline int check(Fault fault, const Book* book, const RunView* run, number) except -1:
-    if fault:
-        raise refusal(fault, book, run, number)
+cdef int start(Schedule schedule, plant) except -1:
+    Py_INCREF(plant)
+    orders = plant.orders
+    schedule.plant, schedule.orders = <PyObject*>plant, <PyObject*>orders
+    schedule.book = blank_book(plant)
     return 0
 
 
+cdef Schedule blank_schedule(plant):
+    """Its book must be opened, or copied to."""
+    cdef Schedule schedule = <Schedule>PyType_GenericAlloc(<PyTypeObject*>Schedule, 0)
+    start(schedule, plant)
+    return schedule
+
+
+cdef tuple contents_of(Schedule schedule):
+    """The arguments of `_rebuild`."""
+    cdef Schedule still = schedule.copy()
+    runs = {number: (run.products.tolist(), *run[1:]) for number, run in still.runs.items()}
+    places = list(map(still.run_at, range(len(still))))
+    return <object>still.plant, runs, places, still.book.table.capacity, still.book.table.next_number
+
+
+cdef object balance_of(Schedule still):
+    runs = still.runs
+    return Balance(<object>still.plant, runs, list(map(still.changeover, runs)))
+
+
 publish(Schedule, b"batchtime.Schedule")
+copyreg.pickle(Plant, lambda plant: (Schedule._plant, (plant.arguments, plant.orders)))

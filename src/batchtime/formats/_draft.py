@@ -8,7 +8,7 @@ from typing import Any
 
 from batchtime._input.annotations import Ints
 from batchtime._input.distinct import are_distinct_strings
-from batchtime._model.display import printable
+from batchtime._model.wording import printable
 from batchtime.formats._column import Column
 
 TOTALS = ("outlet_total", "stock_total", "time_limit")

@@ -6,7 +6,7 @@ import re
 from decimal import Decimal
 
 from batchtime._input.conversion import UNLIMITED
-from batchtime._model.display import units
+from batchtime._model.wording import units
 from batchtime.formats._column import Plain
 from batchtime.formats._draft import Cells, FileError, option, quoted
 

@@ -1,6 +1,7 @@
 """A schedule that recounts everything from its list of runs. The arguments are those of `batchtime.Schedule`."""
 
 import copy
+import inspect
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -24,6 +25,10 @@ class SchedulePlan:
     backlog: Table
     stock: Table
     outlet: Table
+
+    @property
+    def money(self) -> dict[str, int]:
+        return dict(vars(self)["_money"])
 
 
 class _Run(NamedTuple):
@@ -62,66 +67,150 @@ class Schedule:
         margin: Any = 0,
         backlog_cost: Any = 0,
         holding_cost: Any = 0,
+        names: Any = None,
+        scale: int = 1,
+        colour: Any = None,
+        width: Any = None,
+        machine_width: Any = None,
+        min_time: Any = 0,
+        changeover_time: Any = 0,
+        changeover_cost: Any = 0,
+        start_colour: Any = -1,
+        run_cost: Any = 0,
+        surplus_margin: Any = None,
+        on_hand: Any = None,
+        labels: Any = None,
+        money_scale: int = 1,
     ) -> None:
+        self._arguments: dict[str, Any] = {name: value for name, value in locals().items() if name != "self"} | {"on_hand": None}
+        self.names, self.scale, self.labels, self.money_scale = names, scale, labels, money_scale
         self.rate, self.demand = _table(rate, "rate"), _table(demand, "demand")
-        periods, products = len(self.demand), len(self.rate[0])
+        periods, machines, products = len(self.demand), len(self.rate), len(self.rate[0])
         self.outlet_total = integers(outlet_total if _is_list(outlet_total) else [outlet_total], "outlet_total")
         self.outlet_limit = _table(outlet_limit, "outlet_limit", len(self.outlet_total), products)
         self.stock_limit = _table(stock_limit, "stock_limit", periods, products)
         self.stock_total = integers(stock_total, "stock_total", periods)
-        self.time_limit = _table(time_limit, "time_limit", periods, len(self.rate))
+        self.time_limit = _table(time_limit, "time_limit", periods, machines)
         self.planned = _table(0 if planned is None else planned, "planned", periods, products)
-        self.margin = list(map(int, margin if _is_list(margin) else [margin] * products))
+        self.planned[0] = list(map(int.__add__, self.planned[0], integers(_or(on_hand, 0), "on_hand", products)))
+        self._arguments["planned"] = None if planned is None and on_hand is None else self.planned
+        self.margin, self.surplus_margin = _signed(margin, products), _signed(_or(surplus_margin, margin), products)
         self.backlog_cost = integers(backlog_cost, "backlog_cost", products)
-        self.holding_cost = integer(holding_cost, "holding_cost")
+        self.holding_cost, self.min_time = integer(holding_cost, "holding_cost"), integer(min_time, "min_time")
+        if (width is None) != (machine_width is None):
+            raise ValueError("width and machine_width go together: give both, or neither")
+        self.width = None if width is None else integers(width, "width", products)
+        self.machine_width = None if width is None else integers(machine_width, "machine_width", machines)
+        self.colour, self.start_colour = integers(_or(colour, 0), "colour", products), _signed(start_colour, machines)
+        stated = [
+            len(rows) for rows in (changeover_time, changeover_cost, (labels or {}).get("colour", 0)) if _is_list(rows)
+        ]
+        colours = max(stated, default=1 + max(0, *self.colour, *self.start_colour))
+        self.changeover_time = _table(changeover_time, "changeover_time", colours, colours)
+        self.changeover_cost = _table(changeover_cost, "changeover_cost", colours, colours)
+        self.run_cost = integers(run_cost, "run_cost", machines)
         self._runs: dict[int, _Run] = {}
-        self._kept: dict[int, _Run] = {}
+        self._order: list[int] = []  # of the runs' numbers; it is never changed in place
         self._issued = 0
+        self.keep()
 
     @classmethod
     def of(cls, schedule: Any) -> "Schedule":
-        """The twin of a `batchtime.Schedule`, with its runs under their numbers."""
-        names = ["rate", "demand", "outlet_limit", "stock_limit", "outlet_total", "stock_total", "time_limit"]
-        names += ["planned", "margin", "backlog_cost", "holding_cost"]
-        twin = cls(**{name: getattr(schedule, name) for name in names})
-        for number in map(schedule.run_at, range(len(schedule))):
-            twin._runs[number] = twin._checked(_Run(*schedule.run(number)))
-        twin._issued = max(twin._runs, default=0)
-        twin.keep()
-        return twin
+        """The twin of a `batchtime.Schedule`, with its runs under their numbers and in their order."""
+        names = [name for name in inspect.signature(Schedule).parameters if name != "on_hand"]
+        return cls(**{name: getattr(schedule, name) for name in names})._with_runs_of(schedule)
+
+    def replace(self, **changes: Any) -> "Schedule":
+        if changes.get("on_hand") is not None and "planned" not in changes:
+            raise ValueError("on_hand needs planned beside it")
+        return type(self)(**self._arguments | changes)._with_runs_of(self)
+
+    def _with_runs_of(self, source: Any) -> "Schedule":
+        for number in map(source.run_at, range(len(source))):
+            self._runs[number] = self._checked(_Run(*source.run(number)))
+        self._order, self._issued = list(source.runs), max(self._runs, default=0)
+        self.keep()
+        return self
+
+    def _broken_rule(self, products: list[int], machine: int) -> str | None:
+        if machine >= len(self.rate):
+            raise IndexError(f"there is no machine {machine}")
+        if max(products, default=-1) >= len(self.margin):
+            raise IndexError(f"there is no product {max(products)}")
+        if len({self.colour[i] for i in products}) > 1:
+            return "its lanes differ in colour"
+        if self.width is None or self.machine_width is None:
+            return None
+        if sum(self.width[i] for i in products) > _limit(self.machine_width[machine]):
+            return "its lanes are too wide for the machine_width"
+        return None if all(self.rate[machine][i] for i in products) else "a lane has a rate of 0 on the machine"
+
+    def can_run(self, products: Any, machine: int = 0) -> bool:
+        return self._broken_rule(integers(products, "products"), machine) is None
 
     def _checked(self, run: _Run) -> _Run:
         run = _Run(integers(run.products, "products"), *map(integer, run[1:], _Run._fields[1:]))
-        if run.period >= len(self.demand) or run.machine >= len(self.rate):
-            raise IndexError(f"there is no period {run.period} with a machine {run.machine}")
-        if max(run.products, default=-1) >= len(self.margin):
-            raise IndexError(f"there is no product {max(run.products)}")
+        if run.period >= len(self.demand):
+            raise IndexError(f"there is no period {run.period}")
+        if rule := self._broken_rule(run.products, run.machine):
+            raise ValueError(f"the run is invalid, as {rule}")
+        if run.products and run.time < self.min_time:
+            raise ValueError("the run is invalid, as it is shorter than min_time")
         return run
 
-    def add(self, products: Any, time: int, *, period: int = 0, machine: int = 0, setup: int = 0) -> int:
-        self._runs[self._issued + 1] = self._checked(_Run(products, time, period, machine, setup))
+    def _put(self, number: int, run: _Run, position: int | None) -> None:
+        others = [other for other in self._on(run.period, run.machine) if other != number]
+        if position is None:
+            stays = number in self._on(run.period, run.machine)
+            position = self.position(number) if stays else len(others)
+        if not 0 <= position <= len(others):
+            raise IndexError(f"there is no position {position}")
+        self._runs[number] = self._checked(run)
+        order = [other for other in self._order if other != number]
+        order.insert(order.index(others[position]) if others[position:] else len(order), number)
+        self._order = sorted(order, key=lambda other: self._runs[other][2:4])
+
+    def add(
+        self,
+        products: Any,
+        time: int,
+        *,
+        period: int = 0,
+        machine: int = 0,
+        setup: int = 0,
+        position: int | None = None,
+    ) -> int:
+        self._put(self._issued + 1, _Run(products, time, period, machine, setup), position)
         self._issued += 1
         return self._issued
 
-    def change(self, run: int, products: Any = None, **fields: Any) -> None:
+    def change(self, run: int, products: Any = None, *, position: int | None = None, **fields: Any) -> None:
         given = {name: value for name, value in (fields | {"products": products}).items() if value is not None}
-        self._runs[run] = self._checked(self.run(run)._replace(**given))
+        self._put(run, self.run(run)._replace(**given), position)
 
     def remove(self, run: int) -> None:
         self.run(run)
         del self._runs[run]
+        self._order = [other for other in self._order if other != run]
 
     def keep(self) -> None:
-        self._kept = dict(self._runs)
+        self._kept = dict(self._runs), self._order
 
     def revert(self) -> None:
-        self._runs = dict(self._kept)
+        self._runs, self._order = dict(self._kept[0]), self._kept[1]
 
     def copy(self) -> "Schedule":
         twin = copy.copy(self)
         twin._runs = dict(self._runs)
         twin.keep()
         return twin
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_order" not in state:  # a pickle of version 1
+            blank = Schedule(**{name: value for name, value in state.items() if not name.startswith("_")})
+            now, kept = (sorted(runs, key=lambda n: (*runs[n][2:4], n)) for runs in (state["_runs"], state["_kept"]))
+            state = vars(blank) | state | {"_order": now, "_kept": (state["_kept"], kept)}
+        vars(self).update(state)
 
     def __len__(self) -> int:
         return len(self._runs)
@@ -134,10 +223,42 @@ class Schedule:
             raise IndexError(f"there is no run {run}")
         return self._runs[run]
 
+    @property
+    def runs(self) -> dict[int, _Run]:
+        return {number: self._runs[number] for number in self._order}
+
+    def _on(self, period: int, machine: int) -> list[int]:
+        return [number for number in self._order if self._runs[number][2:4] == (period, machine)]
+
+    def count_on(self, period: int, machine: int) -> int:
+        return len(self._on(period, machine))
+
+    def run_on(self, period: int, machine: int, position: int) -> int:
+        if not 0 <= position < self.count_on(period, machine):
+            raise IndexError(f"there is no position {position}")
+        return self._on(period, machine)[position]
+
+    def position(self, run: int) -> int:
+        return self._on(*self.run(run)[2:4]).index(run)
+
+    def _changeovers(self, table: Table) -> dict[int, int]:
+        """Each run's entry in a table of times or costs."""
+        last, entries = list(self.start_colour), dict.fromkeys(self._order, 0)
+        for number, run in self.runs.items():
+            if run.products:
+                colour = self.colour[run.products[0]]
+                entries[number] = table[colour if last[run.machine] < 0 else last[run.machine]][colour]
+                last[run.machine] = colour
+        return entries
+
+    def changeover(self, run: int) -> int:
+        self.run(run)
+        return self._changeovers(self.changeover_time)[run]
+
     def idle(self, period: int, machine: int) -> int:
-        runs = [run for run in self._runs.values() if (run.period, run.machine) == (period, machine)]
-        limit = self.time_limit[period][machine]
-        return limit if limit == UNLIMITED else limit - sum(run.time + run.setup for run in runs)
+        changeovers, limit = self._changeovers(self.changeover_time), self.time_limit[period][machine]
+        busy = sum(self._runs[n].time + self._runs[n].setup + changeovers[n] for n in self._on(period, machine))
+        return limit if limit == UNLIMITED else limit - busy
 
     def net(self, period: int, product: int) -> int:
         return self._products()[product].net[period]
@@ -167,26 +288,31 @@ class Schedule:
             cuts += with_it
         return cuts
 
-    def _count(self) -> tuple[int, int]:
-        """The profit and the excess."""
+    def _count(self) -> tuple[dict[str, int], int]:
+        """The parts of the profit, and the excess."""
         products, cuts = self._products(), self._cuts()
 
         def refused(offers: list[int]) -> int:
             return int(max(sum(map(_past, offers, elsewhere)) - room for room, elsewhere in cuts))
 
+        money = dict.fromkeys(["margin", "surplus", "backlog", "holding", "changeover", "running"], 0)
+        for i, product in enumerate(products):
+            money["margin"] += self.margin[i] * sum(product.made)
+            money["surplus"] -= (self.margin[i] - self.surplus_margin[i]) * min(sum(product.made), product.left[-1])
+            money["backlog"] += self.backlog_cost[i] * sum(min(units, 0) for units in product.net)
+        money["changeover"] -= sum(self._changeovers(self.changeover_cost).values())
+        money["running"] -= sum(self.run_cost[run.machine] * run.time for run in self._runs.values() if run.products)
         excess = unplaced = refused([product.forced for product in products])
-        profit = sum(margin * sum(product.made) for margin, product in zip(self.margin, products, strict=True))
         for d, total in enumerate(self.stock_total):
             kept = [product.left[d] - product.spare[d] for product in products]
             stock = sum(kept) + refused([max(product.spare[d], product.forced) for product in products]) - unplaced
             excess += sum(map(_past, kept, self.stock_limit[d])) + _past(stock, total)
-            late = (cost * max(-product.net[d], 0) for cost, product in zip(self.backlog_cost, products, strict=True))
-            profit -= sum(late) + self.holding_cost * stock
-        return profit, excess
+            money["holding"] -= self.holding_cost * stock
+        return money, excess
 
     @property
     def profit(self) -> int:
-        return self._count()[0]
+        return sum(self._count()[0].values())
 
     @property
     def excess(self) -> int:
@@ -203,11 +329,15 @@ class Schedule:
     def max_time(self, products: Any, *, replacing: int | None = None, **fields: Any) -> int:
         trial = self.copy()
         number = trial.add([], 0) if replacing is None else replacing
-        trial.change(number, products, time=0, **fields)
+        trial.change(number, [], time=0, **fields)
+        if not self.can_run(products := integers(products, "products"), trial.run(number).machine):
+            return -1
+        least = self.min_time if products else 0
+        trial.change(number, products, time=least)
         longest = trial.idle(*trial.run(number)[2:4])
         if longest == UNLIMITED:
             raise ValueError("the clock is unlimited, so not every time can be tried")
-        for time in range(longest, -1, -1):
+        for time in range(least + longest, least - 1, -1):
             trial.change(number, time=time)
             if trial.fits:
                 return time
@@ -229,13 +359,23 @@ class Schedule:
             gone = [min(units, spare) for spare in product.spare]
             backlog, stock = _minus(product.left, product.net), _minus(product.left, gone)
             columns.append((product.made, _steps(_minus(product.supplied, product.left)), backlog, stock, _steps(gone)))
-        return SchedulePlan(
+        plan = SchedulePlan(
             *([[own[part][d] for own in columns] for d in range(len(self.demand))] for part in range(5))
         )
+        vars(plan)["_money"] = self._count()[0]
+        return plan
 
 
 def _is_list(value: Any) -> bool:
     return isinstance(value, Iterable) and getattr(value, "ndim", 1) > 0
+
+
+def _or(value: Any, default: Any) -> Any:
+    return default if value is None else value
+
+
+def _signed(values: Any, count: int) -> list[int]:
+    return list(map(int, values if _is_list(values) else [values] * count))
 
 
 def _table(value: Any, name: str, rows: int = 1, columns: int | None = None) -> Table:

@@ -5,6 +5,7 @@ from importlib import import_module
 
 from cpython.pycapsule cimport PyCapsule_GetPointer
 
+from batchtime._kernels.schedule.types cimport LedgerKernels
 from batchtime._kernels.types cimport Kernels
 
 
@@ -39,6 +40,8 @@ def use_path(path):
             f"BATCHTIME_CPU={path!r} {fault}: unset it or use one of {', '.join(supported)}", name="batchtime")
     table = import_module(f"batchtime._kernels.builds.{path}").table
     kernels = (<Kernels*>PyCapsule_GetPointer(table, "batchtime.kernels"))[0]
+    table = import_module(f"batchtime._kernels.builds.narrow_{path}").table
+    kernels.ledger[1] = (<LedgerKernels*>PyCapsule_GetPointer(table, "batchtime.ledger_kernels"))[0]
     chosen = path
 
 

@@ -1,6 +1,7 @@
 # The kernels that each build exports.
 from cpython.pycapsule cimport PyCapsule_New
 
+from batchtime._kernels.builds.ledger_table cimport fill_ledger_table
 from batchtime._kernels.horizon.bound cimport horizon_bound, prepare_periods
 from batchtime._kernels.horizon.shipments cimport choose_shipments
 from batchtime._kernels.horizon.split cimport schedule
@@ -9,8 +10,6 @@ from batchtime._kernels.period.longest cimport longest_time
 from batchtime._kernels.period.rows cimport make_record, row_times
 from batchtime._kernels.period.small_batch cimport small_batch_time
 from batchtime._kernels.period.split cimport split_output
-from batchtime._kernels.schedule.edits cimport make_move, open_ledger, price_move, restore_ledger
-from batchtime._kernels.schedule.longest cimport longest_run
 from batchtime._kernels.types cimport Kernels
 from batchtime._kernels.widening cimport list_counts, list_nonzero, widen_numbers
 
@@ -29,9 +28,5 @@ cdef inline object export(Kernels* table):
     table.horizon_bound = horizon_bound
     table.choose_shipments = choose_shipments
     table.schedule = schedule
-    table.open_ledger = open_ledger
-    table.price_move = price_move
-    table.make_move = make_move
-    table.restore_ledger = restore_ledger
-    table.longest_run = longest_run
+    fill_ledger_table(&table.ledger[0])
     return PyCapsule_New(table, "batchtime.kernels", NULL)

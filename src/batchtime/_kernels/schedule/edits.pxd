@@ -1,176 +1,231 @@
 # Price a move, make it, and take moves back.
 from libc.stdint cimport int64_t
-from libc.string cimport memset
 
 from batchtime._kernels.schedule.overlay cimport (
-    NET, OLD_OFFER, Overlay, Span, clock_of, copy_row, count_terms, free_clock, is_week, lane_of, list_members,
-    new_member, note_offer, overrun, place_overlay, row_of, shift_net, span_of, sum_offers, take_out_members,
+    CELL_RANGE, OFFER, OLD_OFFER, SPARE, Overlay, Span, Terms, add_to, copy_rows, endless_lanes, fact, is_week, lane_of,
+    lanes_from, limits_of, note_offer, place_overlay, record_of, recorded_terms, rows_of, span_of, sum_offers,
+    units_from,
 )
-from batchtime._kernels.schedule.types cimport MARGIN, PAST_RANGE, RANGE, Buffers, Ledger, Member, Move, Plant, Totals
-from batchtime._kernels.support.simd cimport LANES, first_lane, load, positive_part, splat, store, sum_lanes, vec
-from batchtime._kernels.support.wide cimport wide, wide_add, wide_clamp, wide_fits, wide_product, wide_sub, widen
+from batchtime._kernels.schedule.types cimport (
+    BACKLOG_COST, MARGIN, PAST_RANGE, RANGE, SURPLUS_COST, Buffers, Ledger, Member, Move, Totals,
+)
+from batchtime._kernels.support.simd cimport (
+    LANES, NARROW, any_nonzero, cell, first_lane, if_negative, load, max_everywhere, min_onwards, positive_part, splat,
+    store, sum_lanes, unless_negative, vec, vec_max, vec_min,
+)
+from batchtime._kernels.support.wide cimport signed_product, wide, wide_add, wide_clamp, wide_product, widen
+
+
+cdef extern from *:
+    const int HALF_BITS "(4 * (int)sizeof(cell))"
+
+
+# A sum over periods, which may not fit a cell: the lanes' lower halves, and their upper ones.
+cdef struct Tally:
+    vec low, high
+
+
+cdef inline void add_to_tally(Tally* tally, vec values) noexcept nogil:
+    tally.low += values & splat((<int64_t>1 << HALF_BITS) - 1)
+    tally.high += values >> HALF_BITS
+
+
+cdef inline int64_t tally_total(const Tally* tally) noexcept nogil:
+    """Held to INT64_MAX."""
+    return wide_clamp(
+        wide_add(widen(sum_lanes(tally.low)), wide_product(sum_lanes(tally.high), <int64_t>1 << HALF_BITS)))
+
+
+cdef inline int64_t recount(Overlay* overlay, const cell* record, const cell* limits, cell* rows) noexcept nogil:
+    """Given a product's new nets, set its other rows and bring `held` up to date. Gives the rise in backlog cost."""
+    cdef Py_ssize_t width = overlay.width, lane = overlay.first
+    cdef vec forced = splat(0), late = splat(0), changes = splat(0), spare = splat(0)
+    cdef vec net, old_net, left, offer
+    cdef Terms old
+    while lane < width:
+        forced = vec_max(forced, load(rows + lane) - load(limits + lane))
+        lane += LANES
+    forced = max_everywhere(forced)
+    while lane > overlay.first:
+        lane -= LANES
+        net, old_net, old = load(rows + lane), load(record + lane), recorded_terms(overlay, record, limits, lane)
+        left = positive_part(net)
+        late += left - net + old_net - positive_part(old_net)
+        spare = min_onwards(left) if lane + LANES == width else vec_min(min_onwards(left), splat(first_lane(spare)))
+        offer = vec_max(spare, forced)
+        changes |= offer ^ old.offer
+        store(rows + SPARE * width + lane, if_negative(lanes_from(lane, lane_of(overlay, 0)), forced, spare))
+        store(rows + OFFER * width + lane, offer)
+        store(rows + OLD_OFFER * width + lane, old.offer)
+        add_to(overlay.held + lane, left - spare - old.kept)
+        add_to(overlay.held + width + lane, positive_part(left - spare - load(limits + lane)) - old.over)
+    note_offer(overlay, rows, limits, any_nonzero(changes))
+    # Backlog is greatest with no runs, where its cost is within RANGE. At no cost, its sum need not be.
+    cdef int64_t cost = fact(overlay, limits, BACKLOG_COST)
+    return cost * sum_lanes(late) if NARROW or cost else 0
 
 
 cdef inline bint add_up(
-    const Overlay* overlay, const Plant* plant, const int64_t* refused, Totals* totals
+    const Overlay* overlay, const cell* refused, int64_t holding_cost, int64_t other_costs, Totals* totals
 ) noexcept nogil:
     """Set the profit and the excess. False if one of them, or a part of the profit, is past RANGE."""
     cdef Py_ssize_t lane = overlay.first, width = overlay.width
-    cdef int64_t forced = first_lane(load(refused + lane))
-    cdef vec stock, over, stocks = splat(0), overs = splat(0)
-    cdef wide stocked = widen(0), excess = widen(forced)
-    # A lane is at most twice the supply. If their sum may not fit, they are added one by one.
-    cdef bint is_small = wide_fits(wide_product(totals.supply, 2 * width))
-    cdef int64_t lanes[16]
-    cdef int i
+    cdef int64_t forced = refused[overlay.padding]
+    cdef Tally stocks = Tally(splat(0), splat(0)), overs = stocks
+    cdef vec stock
     while lane < width:
         stock = load(overlay.held + lane) + load(refused + lane) - splat(forced)
-        over = load(overlay.held + width + lane) + positive_part(stock - load(plant.stock_total + lane))
-        stocks, overs, lane = stocks + stock, overs + over, lane + LANES
-        if not is_small:
-            store(lanes, stock)
-            store(lanes + 8, over)
-            for i in range(LANES):
-                stocked, excess = wide_add(stocked, widen(lanes[i])), wide_add(excess, widen(lanes[8 + i]))
-    if is_small:
-        stocked, excess = widen(sum_lanes(stocks)), wide_add(excess, widen(sum_lanes(overs)))
-    cdef int64_t holding = wide_clamp(wide_product(plant.holding_cost, wide_clamp(stocked)))
-    cdef int64_t revenue = wide_clamp(totals.revenue)
-    totals.excess = wide_clamp(excess)
-    if max(holding, revenue, totals.excess) > RANGE or revenue < -RANGE:
+        add_to_tally(&stocks, stock)
+        add_to_tally(
+            &overs, load(overlay.held + width + lane) + positive_part(stock - load(overlay.stock_total + lane)))
+        lane += LANES
+    totals.holding_cost = wide_clamp(wide_product(holding_cost, tally_total(&stocks)))
+    totals.excess = wide_clamp(wide_add(widen(tally_total(&overs)), widen(forced)))
+    if not NARROW and (
+        max(totals.holding_cost, totals.revenue, totals.surplus_cost, totals.excess) > RANGE
+        or min(totals.revenue, totals.surplus_cost) < -RANGE
+    ):
         return False
-    totals.profit = revenue - totals.backlog_cost - holding
-    return totals.profit >= -RANGE
+    cdef int64_t earnings = totals.revenue - totals.surplus_cost - totals.backlog_cost - totals.holding_cost
+    if not other_costs - RANGE <= earnings <= other_costs + RANGE:
+        return False
+    totals.profit = earnings - other_costs
+    return True
 
 
-cdef inline int lay_over(
-    Overlay* overlay, Span span, const Ledger* ledger, const Move* move, int64_t* scratch, int64_t* held,
-    Totals* totals
-) noexcept nogil:
-    """Everything but the sums over sets of outlets, and what follows from them. `held` may be NULL for scratch."""
-    cdef const Plant* plant = &ledger.plant
+cdef inline bint lay_over(Overlay* overlay, const Ledger* ledger, const Move* move, Totals* totals) noexcept nogil:
+    """Set the totals and the overlay's rows, `offered` only if some offer has changed. False if past the range."""
+    cdef Py_ssize_t i, lane, last = overlay.width - 1
+    cdef Py_ssize_t start = lane_of(overlay, move.period), removed_start = lane_of(overlay, move.removed_period)
+    cdef int64_t units, left, old_left, time = move.time
+    cdef int64_t supply = ledger.totals.supply, added = 0, backlog_cost = ledger.totals.backlog_cost
+    cdef wide revenue = widen(ledger.totals.revenue), surplus_cost = widen(ledger.totals.surplus_cost)
     cdef const Member* member
-    cdef Py_ssize_t i, clock = clock_of(plant, &move.added)
-    cdef int64_t units, busy = free_clock(ledger, move, &totals.overtime)
-    cdef int fault = list_members(overlay, span, ledger, move, scratch)
-    if fault:
-        return fault
-    if max(move.added.time, move.added.setup) > RANGE or busy + move.added.time + move.added.setup > RANGE:
-        return PAST_RANGE
-    totals.overtime += overrun(ledger, clock, busy + move.added.time + move.added.setup) - overrun(ledger, clock, busy)
-    if totals.overtime > RANGE:
-        return PAST_RANGE
-    if held != NULL:
-        overlay.held = held
-    take_out_members(overlay, ledger, &move.removed)
-    totals.revenue, totals.supply = ledger.totals.revenue, overlay.supply
-    for i in range(overlay.count):
-        member = overlay.members + i
-        units = wide_clamp(wide_product(member.rate, move.added.time))
-        if units > RANGE - totals.supply:
-            return PAST_RANGE
-        totals.supply += units
-        totals.revenue = wide_add(totals.revenue, wide_product(member.facts[<int>MARGIN], units))
-        totals.revenue = wide_sub(totals.revenue, wide_product(member.facts[<int>MARGIN], member.removed))
-        shift_net(overlay, member, row_of(overlay, member, NET), lane_of(plant, move.added.period), units)
-        note_offer(overlay, member, count_terms(overlay, plant, member, row_of(overlay, member, NET), True))
-    totals.backlog_cost = overlay.backlog_cost
-    return 0
+    cdef const cell* record
+    cdef const cell* limits
+    cdef cell* rows
+    copy_rows(overlay, overlay.held, overlay.cells + ledger.held.current, 2)
+    for i in range(move.count):
+        member = move.members + i
+        if NARROW and (member.rate | time) > CELL_RANGE:
+            return False
+        units = wide_clamp(wide_product(member.rate, time))
+        if units > CELL_RANGE - added:
+            return False
+        added, supply = added + units, supply - member.removed
+        record, limits, rows = record_of(overlay, member), limits_of(overlay, member), rows_of(overlay, i)
+        lane = overlay.first
+        while lane < overlay.width:
+            store(rows + lane, load(record + lane) + unless_negative(
+                endless_lanes(overlay, limits, lane),
+                units_from(lane, start, units) - units_from(lane, removed_start, member.removed)))
+            lane += LANES
+        backlog_cost += recount(overlay, record, limits, rows)
+        revenue = wide_add(revenue, signed_product(fact(overlay, limits, MARGIN), units - member.removed))
+        # The surplus is what is left at the end, less what would be with no runs.
+        left, old_left = rows[last], record[last]
+        surplus_cost = wide_add(
+            surplus_cost, signed_product(fact(overlay, limits, SURPLUS_COST), max(left, 0) - max(old_left, 0)))
+    totals.supply, totals.backlog_cost = supply + added, backlog_cost
+    totals.revenue, totals.surplus_cost = wide_clamp(revenue), wide_clamp(surplus_cost)
+    if totals.supply > CELL_RANGE:
+        return False
+    cdef const cell* refused = overlay.offered_before - overlay.width
+    if overlay.offer_count:
+        sum_offers(overlay)
+        refused = overlay.offered
+    return add_up(overlay, refused, ledger.stores.holding_cost, move.other_costs, totals)
 
 
 cdef inline int price_in(
-    Span span, const Ledger* ledger, const Move* move, int64_t* scratch, Totals* totals
+    Span span, const Ledger* ledger, const Move* move, void* scratch, Totals* totals
 ) noexcept nogil:
     cdef Overlay overlay
-    cdef int fault = lay_over(&overlay, span, ledger, move, scratch, NULL, totals)
-    if fault:
-        return fault
-    if overlay.offer_count:
-        sum_offers(&overlay, ledger, NULL)
-    else:
-        overlay.refused = ledger.offered.current
-    return 0 if add_up(&overlay, &ledger.plant, overlay.refused, totals) else PAST_RANGE
+    place_overlay(&overlay, span, ledger, move.count, scratch)
+    return 0 if lay_over(&overlay, ledger, move, totals) else PAST_RANGE
 
 
-cdef inline int price_move(const Ledger* ledger, const Move* move, int64_t* scratch, Totals* totals) noexcept nogil:
-    """The totals that the move would give. It returns 0, or a negative from types.pxd."""
-    if is_week(&ledger.plant):
+cdef inline int price_move(const Ledger* ledger, const Move* move, void* scratch, Totals* totals) noexcept nogil:
+    """The totals that the move would give. It returns 0 or PAST_RANGE."""
+    if is_week(&ledger.stores):
         return price_in(Span(0, 8), ledger, move, scratch, totals)
-    return price_in(span_of(&ledger.plant), ledger, move, scratch, totals)
+    return price_in(span_of(&ledger.stores), ledger, move, scratch, totals)
 
 
 cdef inline void take_spare(Buffers* buffers) noexcept nogil:
-    cdef int64_t* freed = buffers.other if buffers.current == buffers.kept else buffers.current
+    cdef Py_ssize_t freed = buffers.other if buffers.current == buffers.kept else buffers.current
     buffers.current, buffers.spare = buffers.spare, freed
 
 
-cdef inline void go_back(Buffers* buffers) noexcept nogil:
-    if buffers.current != buffers.kept:
-        buffers.other, buffers.current = buffers.current, buffers.kept
-
-
-cdef inline int make_in(Span span, Ledger* ledger, const Move* move, int64_t* scratch, bint is_last) noexcept nogil:
+cdef inline int make_in(Span span, Ledger* ledger, const Move* move, void* scratch) noexcept nogil:
     cdef Overlay overlay
     cdef Totals totals
-    cdef Py_ssize_t i
-    cdef int64_t product
-    cdef int64_t* net
-    totals.profit = 0
-    cdef int fault = lay_over(&overlay, span, ledger, move, scratch, ledger.held.spare, &totals)
-    if fault:
-        return fault
-    cdef int64_t* offered = ledger.offered.current
-    if overlay.offer_count:
-        offered = ledger.offered.spare
-        sum_offers(&overlay, ledger, offered)
-    if not add_up(&overlay, &ledger.plant, offered, &totals) and is_last:
+    cdef cell* cells = <cell*>ledger.cells
+    cdef cell* record
+    cdef Py_ssize_t i, size = 2 * span.width, length = ledger.journal_length
+    cdef int64_t product, epoch = ledger.epoch
+    place_overlay(&overlay, span, ledger, move.count, scratch)
+    overlay.held, overlay.offered = cells + ledger.held.spare, cells + ledger.offered.spare
+    if not lay_over(&overlay, ledger, move, &totals):
         return PAST_RANGE
     ledger.totals = totals
     take_spare(&ledger.held)
     if overlay.offer_count:
         take_spare(&ledger.offered)
-    for i in range(overlay.count):
-        product = overlay.members[i].product
-        net = ledger.net + product * overlay.width
-        if ledger.saved_in[product] != ledger.epoch:
-            ledger.saved_in[product] = ledger.epoch
-            ledger.journal_product[ledger.journal_length] = product
-            copy_row(&overlay, ledger.journal + ledger.journal_length * overlay.width, net)
-            ledger.journal_length += 1
-        copy_row(&overlay, net, row_of(&overlay, overlay.members + i, NET))
+    for i in range(move.count):
+        product = move.members[i].product
+        record = cells + product * size
+        # With no branch: the entry counts only if it is the first for its product.
+        ledger.journal_product[length] = product
+        copy_rows(&overlay, cells + ledger.journal + length * size, record, 2)
+        length += ledger.saved_in[product] != epoch
+        ledger.saved_in[product] = epoch
+        copy_rows(&overlay, record, rows_of(&overlay, i), 2)
+    ledger.journal_length = length
     return 0
 
 
-cdef inline int make_move(Ledger* ledger, const Move* move, int64_t* scratch, bint is_last) noexcept nogil:
-    """All or nothing. Unless it `is_last` of the moves that rebuild a schedule, the profit may be past RANGE."""
-    if is_week(&ledger.plant):
-        return make_in(Span(0, 8), ledger, move, scratch, is_last)
-    return make_in(span_of(&ledger.plant), ledger, move, scratch, is_last)
+cdef inline int make_move(Ledger* ledger, const Move* move, void* scratch) noexcept nogil:
+    """All or nothing."""
+    if is_week(&ledger.stores):
+        return make_in(Span(0, 8), ledger, move, scratch)
+    return make_in(span_of(&ledger.stores), ledger, move, scratch)
 
 
-cdef inline void restore_ledger(Ledger* ledger) noexcept nogil:
-    """Go back to the last keep, but for the clocks. The caller then starts a new epoch."""
+cdef inline void restore_in(Span span, Ledger* ledger) noexcept nogil:
     cdef Overlay lanes
-    cdef Py_ssize_t i
-    lanes.first, lanes.width = span_of(&ledger.plant).first, ledger.plant.width
+    cdef cell* cells = <cell*>ledger.cells
+    cdef const cell* journal = cells + ledger.journal
+    cdef const int64_t* products = ledger.journal_product
+    cdef Py_ssize_t i, size = 2 * span.width
+    lanes.first, lanes.width = span.first, span.width
     for i in range(ledger.journal_length):
-        copy_row(&lanes, ledger.net + ledger.journal_product[i] * lanes.width, ledger.journal + i * lanes.width)
-    go_back(&ledger.held)
-    go_back(&ledger.offered)
-    ledger.totals = ledger.kept_totals
+        copy_rows(&lanes, cells + products[i] * size, journal + i * size, 2)
 
 
-cdef inline void open_ledger(Ledger* ledger, int64_t* scratch) noexcept nogil:
-    """Count every product into sums that are 0, with scratch for one. An empty move then gives the totals."""
+cdef inline void restore_rows(Ledger* ledger) noexcept nogil:
+    """Put back the records of the last keep."""
+    if is_week(&ledger.stores):
+        restore_in(Span(0, 8), ledger)
+    else:
+        restore_in(span_of(&ledger.stores), ledger)
+
+
+cdef inline void open_ledger(Ledger* ledger, const int64_t* nets, void* scratch) noexcept nogil:
+    """Count a row of nets for each product into cells that are 0, with scratch for one member."""
     cdef Overlay overlay
-    cdef const Member* member
-    cdef Py_ssize_t product
-    for product in range(ledger.plant.products):
-        place_overlay(&overlay, span_of(&ledger.plant), 1, scratch)
-        overlay.held, overlay.backlog_cost = ledger.held.current, ledger.totals.backlog_cost
-        member = new_member(&overlay, &ledger.plant, product)
-        memset(row_of(&overlay, member, OLD_OFFER), 0, overlay.width * sizeof(int64_t))
-        if count_terms(&overlay, &ledger.plant, member, ledger.net + product * overlay.width, True):
-            note_offer(&overlay, member, True)
-            sum_offers(&overlay, ledger, ledger.offered.current)
-        ledger.totals.backlog_cost = overlay.backlog_cost
+    cdef Member member
+    cdef Py_ssize_t product, lane, width = ledger.stores.width
+    cdef cell* cells = <cell*>ledger.cells
+    place_overlay(&overlay, span_of(&ledger.stores), ledger, 1, scratch)
+    overlay.held, overlay.offered = cells + ledger.held.current, cells + ledger.offered.current
+    cdef cell* rows = rows_of(&overlay, 0)
+    for product in range(ledger.stores.products):
+        member.product, member.record, overlay.offer_count = product, product, 0
+        for lane in range(width):
+            rows[lane] = <cell>nets[product * width + lane]
+        ledger.totals.backlog_cost += recount(
+            &overlay, record_of(&overlay, &member), limits_of(&overlay, &member), rows)
+        if overlay.offer_count:
+            sum_offers(&overlay)
+        copy_rows(&overlay, cells + 2 * product * width, rows, 2)

@@ -1,4 +1,4 @@
-# The largest time at which one more run fits, coming down from above.
+# The largest time at which one more run fits in the stores, coming down from above.
 #
 # If the run makes x units of a product, then in each lane
 #
@@ -10,247 +10,273 @@
 #
 #   sum of  left - spare + max(max(spare, forced) - elsewhere, 0)  <=  room + stock_total
 #
-# A term is the largest of  left - spare,  left - elsewhere  and  left - spare + forced - elsewhere,  and each of those
-# is convex on either side of x = -LEAST_NET. So a Newton step is safe down to the next such kink, and passes no time
-# that fits. Each step reaches a new linear piece, and their number does not depend on the clock.
+# Each term is a constant and three ramps in x, one of them taken off, so ramps.pxd solves one condition exactly.
+# Vectors then find the condition that is broken the most at the new time, until there is none.
 from libc.stdint cimport INT64_MAX, int64_t
 
 from batchtime._kernels.schedule.overlay cimport (
-    LEAST_NET, MOST_SPARE, NET, OFFER, OLD_OFFER, Overlay, Span, clock_of, copy_row, free_clock, is_week, lane_of,
-    list_members, note_offer, outside, row_of, span_of, sum_offers, take_out_members,
+    CELL_RANGE, LEAST_NET, OFFER, OLD_OFFER, SPARE, Overlay, Span, Terms, add_to, copy_rows, endless_lanes, fact,
+    is_week, lane_of, lanes_from, limits_of, note_offer, place_overlay, record_of, recorded_terms, rows_of, span_of,
+    sum_offers, units_from,
 )
-from batchtime._kernels.schedule.types cimport (
-    ELSEWHERE, FIRST_ENDLESS, NO_TIME, PAST_RANGE, RANGE, Ledger, Member, Move, Plant,
-)
+from batchtime._kernels.schedule.ramps cimport Ramp, RampSum, add_ramp, last_time_at_zero
+from batchtime._kernels.schedule.types cimport ELSEWHERE, FIRST_ENDLESS, NO_TIME, PAST_RANGE, Ledger, Member, Move
 from batchtime._kernels.support.simd cimport (
-    LANES, any_nonzero, first_lane, if_negative, lane_numbers, load, max_everywhere, min_onwards, positive_part, splat,
-    store, unless_negative, vec, vec_max, vec_min,
+    LANES, NARROW, any_nonzero, cell, first_lane, if_negative, lane_numbers, load, max_everywhere, min_onwards,
+    positive_part, splat, store, unless_negative, vec, vec_max, vec_min,
 )
 from batchtime._kernels.support.wide cimport (
-    wide, wide_add, wide_clamp, wide_is_negative, wide_is_positive, wide_less, wide_max, wide_min, wide_mul,
-    wide_product, wide_quotient, wide_sub, widen,
+    quotient, wide, wide_add, wide_less, wide_product, wide_quotient, widen,
 )
 
 
 cdef extern from *:
-    # Past every finite threshold: from here on no term falls. As a threshold, it means that there is none.
-    const int64_t FAR "((int64_t)1 << 62)"
+    # Past every finite limit. As a net or a number of units, it or its negative means that there is none.
+    const int64_t FAR "((int64_t)1 << (8 * sizeof(cell) - 2))"
+
+
+cdef enum:
+    MOST_SPARE = SPARE  # the row has no other use here
 
 
 cdef struct Question:
-    Overlay overlay
-    const Ledger* ledger
+    Overlay overlay  # `held` has the other products' kept units, and then a row of scratch
+    Member* members
+    Py_ssize_t count
     Py_ssize_t start  # the run's lane
     int64_t least  # time
 
 
-cdef inline int64_t time_within(int64_t units, int64_t rate, int64_t time) noexcept nogil:
-    if units < 0:
-        return NO_TIME
-    return units // rate if wide_less(widen(units), wide_product(rate, time)) else time
+# constant + max(x - rise, 0) - max(x - fall, 0) + max(x - overflow, 0), where each ramp may be missing.
+cdef struct Term:
+    int64_t constant, rise, fall, overflow
+    bint has_rise, has_fall, has_overflow
 
 
-cdef inline void raise_least_time(Question* question, const Member* member) noexcept nogil:
+cdef inline void take_out(Overlay* overlay, const Member* member, cell* rows, Py_ssize_t start) noexcept nogil:
+    """Take its terms out of `held`, and set its nets without the removed run, which is in the lane `start`."""
+    cdef const cell* record = record_of(overlay, member)
+    cdef const cell* limits = limits_of(overlay, member)
+    cdef Py_ssize_t lane = overlay.first
+    cdef Terms old
+    while lane < overlay.width:
+        old = recorded_terms(overlay, record, limits, lane)
+        add_to(overlay.held + lane, splat(0) - old.kept)
+        add_to(overlay.held + overlay.width + lane, splat(0) - old.over)
+        store(rows + OLD_OFFER * overlay.width + lane, old.offer)
+        store(rows + lane, load(record + lane) - unless_negative(
+            endless_lanes(overlay, limits, lane), units_from(lane, start, member.removed)))
+        lane += LANES
+
+
+cdef inline void raise_least_time(Question* question, const Member* member, const cell* rows) noexcept nogil:
     """Before the run's period, kept units fall as more are made: enough must become spare."""
-    cdef const Overlay* overlay = &question.overlay
-    cdef const int64_t* limit = question.ledger.plant.stock_limit + member.product * overlay.width
+    cdef const cell* limits = limits_of(&question.overlay, member)
+    cdef Py_ssize_t lane, width = question.overlay.width
     cdef int64_t over, units
-    cdef Py_ssize_t lane
-    for lane in range(overlay.first, question.start):
-        over = row_of(overlay, member, NET)[lane] - limit[lane]
-        units = over - row_of(overlay, member, LEAST_NET)[lane]
-        if over > row_of(overlay, member, MOST_SPARE)[lane] or (over > 0 and units > 0 and member.rate == 0):
+    for lane in range(question.overlay.first, question.start):
+        over = rows[lane] - limits[lane]
+        units = over - rows[LEAST_NET * width + lane]
+        if over > rows[MOST_SPARE * width + lane] or (over > 0 and units > 0 and member.rate == 0):
             question.least = INT64_MAX
         elif over > 0 and units > 0:
-            question.least = max(question.least, (units - 1) // member.rate + 1)
+            question.least = max(question.least, quotient(units - 1, member.rate) + 1)
 
 
-cdef inline int64_t prepare_member(Question* question, Member* member, int64_t time) noexcept nogil:
+cdef inline int64_t prepare_member(Question* question, Member* member, cell* rows, int64_t time) noexcept nogil:
     """Set its thresholds, and give `time` lowered to what its own limits allow."""
     cdef const Overlay* overlay = &question.overlay
-    cdef const int64_t* limits = question.ledger.plant.stock_limit + member.product * overlay.width
-    cdef Py_ssize_t lane = overlay.width
-    cdef bint is_endless = member.facts[<int>FIRST_ENDLESS] < overlay.width  # then nothing is ever spare
+    cdef const cell* limits = limits_of(overlay, member)
+    cdef Py_ssize_t width = overlay.width, lane = width
+    cdef bint is_endless = fact(overlay, limits, FIRST_ENDLESS) < width  # then nothing is ever spare
     cdef vec least_net = splat(-FAR if is_endless else FAR), most_spare = splat(0 if is_endless else FAR)
     cdef vec forced_before = splat(0), forced_after = splat(-FAR), overfull = splat(-FAR)
     cdef vec net, limit, is_before, over
     while lane > overlay.first:
         lane -= LANES
-        net, limit = load(row_of(overlay, member, NET) + lane), load(limits + lane)
-        is_before = lane_numbers() + splat(lane - question.start)
-        least_net = vec_min(min_onwards(if_negative(is_before, splat(FAR), net)), splat(first_lane(least_net)))
-        most_spare = vec_min(
-            min_onwards(if_negative(is_before, positive_part(net), splat(FAR))), splat(first_lane(most_spare)))
-        store(row_of(overlay, member, LEAST_NET) + lane, least_net)
-        store(row_of(overlay, member, MOST_SPARE) + lane, most_spare)
-        forced_before = vec_max(forced_before, if_negative(is_before, net - limit, splat(0)))
-        over = if_negative(outside(lane, question.start, member) | (splat(RANGE) - limit), splat(-FAR), net - limit)
+        net, limit, is_before = load(rows + lane), load(limits + lane), lanes_from(lane, question.start)
+        if lane + LANES < width:
+            least_net, most_spare = splat(first_lane(least_net)), splat(first_lane(most_spare))
+        least_net = vec_min(min_onwards(if_negative(is_before, splat(FAR), net)), least_net)
+        most_spare = vec_min(min_onwards(if_negative(is_before, positive_part(net), splat(FAR))), most_spare)
+        store(rows + LEAST_NET * width + lane, least_net)
+        store(rows + MOST_SPARE * width + lane, most_spare)
+        forced_before = vec_max(forced_before, unless_negative(~is_before, net - limit))
+        over = if_negative(
+            is_before | endless_lanes(overlay, limits, lane) | (splat(CELL_RANGE) - limit), splat(-FAR), net - limit)
         forced_after = vec_max(forced_after, over)
         # From the run's period on, kept units rise with x as far as net - least_net.
         overfull = vec_max(overfull, if_negative(least_net - over, over, splat(-FAR)))
-    member.forced_before = first_lane(max_everywhere(forced_before))
-    member.forced_after = first_lane(max_everywhere(forced_after))
-    if member.forced_before:
-        raise_least_time(question, member)
-    cdef int64_t most = -first_lane(max_everywhere(overfull))
-    if most != FAR:
-        time = time_within(most, member.rate, time)
-    if member.forced_after != -FAR and member.facts[<int>ELSEWHERE] <= RANGE and time >= 0:
-        time = time_within(member.facts[<int>ELSEWHERE] - member.forced_after, member.rate, time)
-    return time
+    member.forced_before, member.forced_after = 0, first_lane(max_everywhere(forced_after))
+    if any_nonzero(forced_before):
+        member.forced_before = first_lane(max_everywhere(forced_before))
+        raise_least_time(question, member, rows)
+    cdef int64_t most = -first_lane(max_everywhere(overfull)), outlets = fact(overlay, limits, ELSEWHERE)
+    most = INT64_MAX if most == FAR else most
+    if member.forced_after != -FAR and outlets <= CELL_RANGE:
+        most = min(most, outlets - member.forced_after)
+    if most < 0:
+        return NO_TIME
+    return time if most == INT64_MAX or member.rate == 0 else min(time, quotient(most, member.rate))
 
 
-cdef inline wide threshold(int64_t value, int64_t largest) noexcept nogil:
-    """A value above `largest` stands for none. No x passes 2**124."""
-    if value > largest:
-        return wide_mul(widen(FAR), FAR + (FAR - 1))
-    return widen(value)
+cdef inline Term term_of(const Question* question, Py_ssize_t i, Py_ssize_t lane, Py_ssize_t outlets) noexcept nogil:
+    """A member's part in one condition, less its offer in the ledger's sum."""
+    cdef const Overlay* overlay = &question.overlay
+    cdef const Member* member = question.members + i
+    cdef const cell* limits = limits_of(overlay, member)
+    cdef const cell* own = rows_of(overlay, i) + lane
+    cdef int64_t net = own[0], least_net = own[LEAST_NET * overlay.width], most_spare = own[MOST_SPARE * overlay.width]
+    cdef int64_t old_offer = own[OLD_OFFER * overlay.width], elsewhere = fact(overlay, limits, ELSEWHERE + outlets)
+    cdef int64_t free = max(elsewhere, member.forced_before)  # an offer up to this adds nothing more
+    cdef int64_t lead = member.forced_after  # the offer is lead + x in the end
+    cdef Term term
+    term.constant = free - max(old_offer, elsewhere)
+    term.fall, term.has_fall = -least_net, least_net != -FAR
+    if question.start <= lane < fact(overlay, limits, FIRST_ENDLESS):
+        term.rise, term.has_rise, lead = -net, True, max(lead, least_net)
+    else:
+        term.constant += max(net, 0)
+        if least_net > lead and elsewhere <= CELL_RANGE:  # units become spare before they are forced
+            most_spare, free = min(most_spare, free), max(most_spare, free)
+        term.rise, term.has_rise = most_spare - least_net, term.has_fall
+    term.overflow, term.has_overflow = free - lead, lead != -FAR and elsewhere <= CELL_RANGE
+    if term.has_fall and term.rise == term.fall:
+        term.has_rise = term.has_fall = False
+    return term
 
 
 cdef inline int64_t time_that_fits(
     const Question* question, Py_ssize_t lane, Py_ssize_t outlets, int64_t time
 ) noexcept nogil:
-    """The largest time up to `time` at which one condition holds, or NO_TIME. It is exact past RANGE too."""
+    """The largest time up to `time` at which a condition with finite limits holds, or NO_TIME."""
     cdef const Overlay* overlay = &question.overlay
-    cdef const Plant* plant = &question.ledger.plant
-    cdef const Member* member
-    cdef wide over, slope, made, left, surplus, most_spare, spare, forced, offer, term
-    cdef wide huge = wide_product(FAR, 16)
-    cdef int64_t lower, least_net, others = -plant.room[outlets] - plant.stock_total[lane]
-    cdef int is_reached, left_slope, spare_slope, offer_slope
+    cdef int64_t rate, others = overlay.held[lane]
+    others += overlay.offered_before[outlets * overlay.width + lane]
+    others -= overlay.stock_total[lane] + overlay.stock_total[overlay.width + outlets]
+    cdef RampSum total = RampSum(widen(others), widen(0), <Ramp*>(overlay.offering + question.count), 0)
+    cdef Term term
+    cdef wide made
     cdef Py_ssize_t i
-    if max(plant.room[outlets], plant.stock_total[lane]) > RANGE:
-        return time
-    others += overlay.held[lane] + question.ledger.offered.current[(1 + outlets) * overlay.width + lane]
-    for i in range(overlay.count):
-        member = overlay.members + i
-        others -= max(row_of(overlay, member, OLD_OFFER)[lane] - member.facts[ELSEWHERE + outlets], 0)
-    while time >= 0:
-        over, slope, lower = widen(others), widen(0), time
-        for i in range(overlay.count):
-            member = overlay.members + i
-            made = wide_product(member.rate, time)
-            is_reached = question.start <= lane < member.facts[<int>FIRST_ENDLESS]
-            left = widen(row_of(overlay, member, NET)[lane])
-            if is_reached:
-                left = wide_add(left, made)
-            surplus = wide_add(made, widen(row_of(overlay, member, LEAST_NET)[lane]))
-            most_spare = threshold(row_of(overlay, member, MOST_SPARE)[lane], RANGE)
-            spare = wide_min(wide_max(surplus, widen(0)), most_spare)
-            spare_slope = not wide_is_negative(surplus) and wide_less(surplus, most_spare)
-            forced = wide_max(wide_sub(made, threshold(-member.forced_after, FAR - 1)), widen(member.forced_before))
-            offer = wide_sub(wide_max(spare, forced), threshold(member.facts[ELSEWHERE + outlets], RANGE))
-            term = wide_sub(wide_max(left, widen(0)), spare)
-            left_slope = is_reached and not wide_is_negative(left)
-            offer_slope = 0
-            if wide_is_positive(offer):
-                term = wide_add(term, offer)
-                offer_slope = spare_slope
-                if wide_less(spare, forced):
-                    offer_slope = wide_less(widen(member.forced_before), forced)
-            if wide_less(huge, term):  # the sum could wrap; and from x = 2**65 on, the term alone is past any room
-                lower = min(lower, wide_quotient(wide_product(FAR, 8), widen(member.rate)), time - 1)
+    for i in range(question.count):
+        term, rate = term_of(question, i, lane, outlets), question.members[i].rate
+        made = wide_product(rate, time)
+        total.intercept = wide_add(total.intercept, widen(term.constant))
+        add_ramp(&total, term.has_rise, 1, term.rise, rate, made)
+        add_ramp(&total, term.has_fall, -1, term.fall, rate, made)
+        add_ramp(&total, term.has_overflow, 1, term.overflow, rate, made)
+    return last_time_at_zero(&total, time)
+
+
+cdef inline int64_t lower_far_time(const Question* question, int64_t time) noexcept nogil:
+    """Solve each condition once, for a time whose output is past the range, where vectors would wrap."""
+    cdef const Overlay* overlay = &question.overlay
+    cdef Py_ssize_t lane, outlets, i
+    cdef Term term
+    for lane in range(overlay.padding, overlay.width):
+        for outlets in range(overlay.sets):
+            if overlay.stock_total[lane] > CELL_RANGE or overlay.stock_total[overlay.width + outlets] > CELL_RANGE:
                 continue
-            over = wide_add(over, term)
-            slope = wide_add(slope, wide_product(left_slope - spare_slope + offer_slope, member.rate))
-        if lower == time:
-            if not wide_is_positive(over):
-                return time
-            lower = NO_TIME
-            if wide_is_positive(slope):
-                lower = max(time - 1 - wide_quotient(wide_sub(over, widen(1)), slope), lower)
-            for i in range(overlay.count):
-                member = overlay.members + i
-                least_net = row_of(overlay, member, LEAST_NET)[lane]
-                if least_net < 0 < row_of(overlay, member, MOST_SPARE)[lane] and (
-                    wide_less(wide_product(lower, member.rate), widen(-least_net))
-                    and not wide_less(wide_product(time, member.rate), widen(-least_net))
-                ):
-                    lower = (-least_net - 1) // member.rate
-        time = lower
-    return NO_TIME
+            # A term that goes on rising is past any room from 2**64 units on. Up to there, the sums fit 128 bits.
+            for i in range(question.count):
+                term = term_of(question, i, lane, outlets)
+                if term.has_rise + term.has_overflow > term.has_fall and question.members[i].rate:
+                    time = min(time, wide_quotient(wide_product(FAR, 4), widen(question.members[i].rate)))
+            time = time_that_fits(question, lane, outlets, time)
+            if time < 0:
+                return NO_TIME
+    return time
 
 
 cdef inline Py_ssize_t worst_lane(Question* question, int64_t time) noexcept nogil:
-    """The lane whose condition is broken by the most at a time within RANGE, or -1. It sets `worst_set`."""
+    """The lane whose condition is broken by the most at a time within the range, or -1. It sets `offered`."""
     cdef Overlay* overlay = &question.overlay
-    cdef const Plant* plant = &question.ledger.plant
-    cdef int64_t* kept = overlay.held + overlay.width  # the other row has served its purpose
+    cdef Py_ssize_t i, lane, width = overlay.width
+    cdef cell* kept = overlay.held + width
+    cdef cell* rows
+    cdef const cell* limits
     cdef const Member* member
-    cdef Py_ssize_t i, lane
     cdef vec total, over, most = splat(0), worst = splat(-1)
-    cdef vec made, forced, left, spare, offers
-    copy_row(overlay, kept, overlay.held)
+    cdef vec made, forced, left, spare, changes
+    copy_rows(overlay, kept, overlay.held, 1)
     overlay.offer_count = 0
-    for i in range(overlay.count):
-        member = overlay.members + i
-        made = splat(member.rate * time)
+    for i in range(question.count):
+        member, rows = question.members + i, rows_of(overlay, i)
+        limits, made = limits_of(overlay, member), splat(member.rate * time)
         forced = splat(max(member.forced_before, member.forced_after + member.rate * time))
-        lane, offers = overlay.first, forced
-        while lane < overlay.width:
-            left = load(row_of(overlay, member, NET) + lane)
-            left = positive_part(left + unless_negative(outside(lane, question.start, member), made))
+        lane, changes = overlay.first, splat(0)
+        while lane < width:
+            left = positive_part(load(rows + lane) + unless_negative(
+                lanes_from(lane, question.start) | endless_lanes(overlay, limits, lane), made))
             spare = vec_min(
-                positive_part(load(row_of(overlay, member, LEAST_NET) + lane) + made),
-                load(row_of(overlay, member, MOST_SPARE) + lane))
-            store(kept + lane, load(kept + lane) + left - spare)
-            store(row_of(overlay, member, OFFER) + lane, vec_max(spare, forced))
-            lane, offers = lane + LANES, offers | spare
-        note_offer(overlay, member, any_nonzero(offers))
-    sum_offers(overlay, question.ledger, NULL)
+                positive_part(load(rows + LEAST_NET * width + lane) + made), load(rows + MOST_SPARE * width + lane))
+            add_to(kept + lane, left - spare)
+            store(rows + OFFER * width + lane, vec_max(spare, forced))
+            changes |= vec_max(spare, forced) ^ load(rows + OLD_OFFER * width + lane)
+            lane += LANES
+        note_offer(overlay, rows, limits, any_nonzero(changes))
+    sum_offers(overlay)
     lane = overlay.first
-    while lane < overlay.width:
-        total = load(plant.stock_total + lane)
-        over = unless_negative(splat(RANGE) - total, load(kept + lane) + load(overlay.refused + lane) - total)
+    while lane < width:
+        total = load(overlay.stock_total + lane)
+        over = unless_negative(splat(CELL_RANGE) - total, load(kept + lane) + load(overlay.offered + lane) - total)
         worst = if_negative(most - over, lane_numbers() + splat(lane), worst)
         most, lane = vec_max(most, over), lane + LANES
+    if not any_nonzero(most):
+        return -1
     return first_lane(max_everywhere(if_negative(most - max_everywhere(most), splat(-1), worst)))
 
 
-cdef inline int64_t longest_in(Span span, const Ledger* ledger, const Move* move, int64_t* scratch) noexcept nogil:
+cdef inline Py_ssize_t worst_set(const Overlay* overlay, Py_ssize_t lane) noexcept nogil:
+    """The set of outlets that decides what they refuse in that lane."""
+    cdef Py_ssize_t outlets, worst = 0
+    cdef const cell* room = overlay.stock_total + overlay.width
+    for outlets in range(overlay.sets):
+        if overlay.offered[(1 + outlets) * overlay.width + lane] - room[outlets] == overlay.offered[lane]:
+            worst = outlets
+    return worst
+
+
+cdef inline int64_t longest_in(Span span, const Ledger* ledger, const Move* move, void* scratch) noexcept nogil:
     cdef Question question
     cdef Overlay* overlay = &question.overlay
-    cdef const Plant* plant = &ledger.plant
-    cdef Py_ssize_t i, lane, outlets
-    cdef int64_t overtime, before, rates = 0, busy = free_clock(ledger, move, &overtime)
-    cdef int64_t time = plant.time_limit[clock_of(plant, &move.added)]
-    cdef int fault = list_members(overlay, span, ledger, move, scratch)
-    if fault or move.added.setup > RANGE:
-        return fault or PAST_RANGE
-    busy += move.added.setup
-    time = min(time - busy, FAR)
-    if overtime or time < 0:
-        return NO_TIME
-    take_out_members(overlay, ledger, &move.removed)
+    cdef Py_ssize_t i, lane
+    cdef int64_t before, rates = 0, time = min(move.time, FAR), room = CELL_RANGE - ledger.totals.supply
+    cdef Member* member
+    place_overlay(overlay, span, ledger, move.count, scratch)
+    question.members, question.count = move.members, move.count
+    question.start, question.least = lane_of(overlay, move.period), 0
+    copy_rows(overlay, overlay.held, overlay.cells + ledger.held.current, 2)
+    for i in range(move.count):
+        member = move.members + i
+        take_out(overlay, member, rows_of(overlay, i), lane_of(overlay, move.removed_period))
+        time = prepare_member(&question, member, rows_of(overlay, i), time)
+        rates += min(member.rate, FAR - rates)
+        room += member.removed
     lane = overlay.first
     while lane < overlay.width:
         if any_nonzero(load(overlay.held + overlay.width + lane)):
             return NO_TIME  # another product is past its own stock limit
         lane += LANES
-    question.ledger, question.start, question.least = ledger, lane_of(plant, move.added.period), 0
-    for i in range(overlay.count):
-        time = prepare_member(&question, overlay.members + i, time)
-        rates += min(overlay.members[i].rate, FAR - rates)
-        if time < 0:
-            return NO_TIME
+    if NARROW and rates == FAR:
+        return PAST_RANGE
     while time >= question.least:
-        if wide_clamp(wide_product(rates, time)) <= RANGE - overlay.supply:
-            lane = worst_lane(&question, time)
-            if lane < 0:
-                return time if time <= RANGE - busy else PAST_RANGE
-            time = time_that_fits(&question, lane, overlay.worst_set[lane], time)
-        else:
-            before = time
-            for lane in range(lane_of(plant, -1), overlay.width):
-                for outlets in range(plant.sets):
-                    time = time_that_fits(&question, lane, outlets, time)
+        if wide_less(widen(room), wide_product(rates, time)):
+            if NARROW:
+                return PAST_RANGE
+            before, time = time, lower_far_time(&question, time)
             if time == before:
                 return PAST_RANGE
+        else:
+            lane = worst_lane(&question, time)
+            if lane < 0:
+                return time if time < FAR else PAST_RANGE
+            time = time_that_fits(&question, lane, worst_set(overlay, lane), time)
     return NO_TIME
 
 
-cdef inline int64_t longest_run(const Ledger* ledger, const Move* move, int64_t* scratch) noexcept nogil:
-    """For the move's added run, whatever its time. Gives a time, or a negative from types.pxd."""
-    if is_week(&ledger.plant):
+cdef inline int64_t longest_run(const Ledger* ledger, const Move* move, void* scratch) noexcept nogil:
+    """The longest time up to the move's own, or a negative from types.pxd."""
+    if is_week(&ledger.stores):
         return longest_in(Span(0, 8), ledger, move, scratch)
-    return longest_in(span_of(&ledger.plant), ledger, move, scratch)
+    return longest_in(span_of(&ledger.stores), ledger, move, scratch)

@@ -1,13 +1,16 @@
-# A schedule's sums, and a change to them. docs/schedule.md has the model and its words.
+# A schedule's stock ledger, and a change to it. docs/schedule.md has the model and its words.
 #
-# A row has one lane for each period, at its end, and is padded in front to whole vectors. The padding acts as a period
+# A row has one cell for each period, at its end, and is padded in front to whole vectors. The padding acts as a period
 # before the first, in which nothing is spare or kept and there is no room: so its offer is just the forced units.
 #
-# Total supply, and each product's finite demand, are at most RANGE, and larger limits are stored as RANGE + 1.
-# So a net is within RANGE of 0, each sum over products is at most RANGE, and any three of these add up within int64.
+# Cells have 64 bits, or in a narrow ledger 32, and CELL_RANGE is a quarter of the largest. Total supply, and each
+# product's finite demand, are at most that, and larger limits are stored as CELL_RANGE + 1. So a net is within
+# CELL_RANGE of 0, each sum over products is at most CELL_RANGE, and any three of these add up within a cell.
+#
+# In a narrow ledger, money per unit is within CELL_RANGE too, the holding cost times the periods and each product's
+# backlog summed over the periods fit a cell, and there are under 2**14 periods. So all money adds up within int64.
+# A narrow kernel gives PAST_RANGE for whatever it cannot hold, and the wide one is then asked.
 from libc.stdint cimport int64_t
-
-from batchtime._kernels.support.wide cimport wide
 
 
 cdef extern from *:
@@ -18,84 +21,92 @@ cdef extern from *:
 cdef enum:
     NO_TIME = -1
     PAST_RANGE = -2
-    BAD_PRODUCT = -3
 
 
 # The places in a product's facts.
 cdef enum:
     MARGIN
+    SURPLUS_COST  # margin - surplus_margin
     BACKLOG_COST
     FIRST_ENDLESS  # the lane of its first unlimited demand, or the width; from there on its net stays 0
     ELSEWHERE  # one for each set of outlets
 
 
-cdef struct Plant:
-    Py_ssize_t products, periods, machines, sets, width
-    const int64_t* rate  # (machines, products)
-    const int64_t* stock_limit  # a row for each product
-    const int64_t* facts  # (products, ELSEWHERE + sets)
-    const int64_t* room  # for each set of outlets
-    const int64_t* stock_total  # a row
-    const int64_t* time_limit  # (periods, machines)
+cdef enum:
+    SET_GROUP = 4  # sets of outlets come in multiples of this, some repeated if need be
+
+
+# A plant's limits and money, in cells.
+cdef struct Tables:
+    const void* products  # for each, `stride` cells: a row of stock limits, then its facts
+    const void* totals  # a row of stock totals, then the room of each set of outlets
+
+
+cdef struct Stores:
+    Py_ssize_t products, periods, sets, width, stride
     int64_t holding_cost
+    Tables tables[2]  # wide, then narrow; those are NULL if the plant is too large
 
 
 cdef struct Totals:
-    wide revenue
-    int64_t profit, excess, overtime, supply, backlog_cost
+    int64_t profit, excess, supply
+    int64_t revenue, surplus_cost, backlog_cost, holding_cost
 
 
-# An edit writes its sums to `spare`, so that failing, keeping and reverting all just exchange pointers.
+# Offsets of cells. An edit writes its sums to `spare`, so that failing, keeping and reverting just exchange these.
 cdef struct Buffers:
-    int64_t* current
-    int64_t* kept  # may be `current`
-    int64_t* spare
-    int64_t* other  # free while `kept` is `current`
+    Py_ssize_t current
+    Py_ssize_t kept  # may be `current`
+    Py_ssize_t spare
+    Py_ssize_t other  # free while `kept` is `current`
 
 
 cdef struct Ledger:
     Totals totals, kept_totals
-    Plant plant
+    Stores stores
+    bint is_narrow
+    # It opens with a record of two rows for each product: its nets, and its spare units with the forced ones in the
+    # padding. So nothing is worked out again to take its terms out of the sums.
+    void* cells
     Buffers held  # two rows: the kept units, and those of them past their stock limits
     Buffers offered  # a row of what the outlets refuse, then for each set the offers past `elsewhere`
-    int64_t* net  # a row for each product
-    int64_t* busy  # for each clock; its runs' owner keeps it up
-    # The rows of `net` as they were at the last keep. Each is saved once, so the journal cannot outgrow the plant.
+    # The records as they were at the last keep. Each is saved once, so the journal cannot outgrow the plant.
+    Py_ssize_t journal, journal_length
     int64_t epoch
     int64_t* saved_in  # for each product, the epoch
     int64_t* journal_product
-    int64_t* journal
-    Py_ssize_t journal_length
-
-
-cdef struct RunView:
-    const int64_t* product
-    Py_ssize_t count
-    int64_t time, setup, period, machine
-
-
-# Either may be all zeros.
-cdef struct Move:
-    RunView added, removed
 
 
 # A product that a move touches.
 cdef struct Member:
     int64_t product
-    int64_t rate  # of all its added lanes, held to 2**62
+    int64_t record  # its place among the ledger's records: `product`, except in an excerpt
+    int64_t rate  # of all its added lanes, held to INT64_MAX, which is past every sum of limits
     int64_t removed  # units
-    const int64_t* facts
-    int64_t* rows  # MEMBER_ROWS of scratch
-    bint has_offered
     int64_t forced_before, forced_after  # for `longest_run`
 
 
+# One run takes the place of another. Either may have no products.
+cdef struct Move:
+    Member* members  # distinct
+    Py_ssize_t count
+    int64_t time, period, removed_period
+    int64_t other_costs  # that the profit bears beside the ledger's own; at most 2 * RANGE
+
+
 cdef enum:
-    SHARED_ROWS = 4
+    SHARED_ROWS = 3
     MEMBER_ROWS = 5
+    MEMBER_WORDS = 11  # a place in a list, and three ramps
 
 
-cdef inline Py_ssize_t scratch_words(const Plant* plant, const Move* move) noexcept nogil:
-    """The rows, then for each entry a member, its place in a list, and up to four hash slots of 32 bits."""
-    cdef Py_ssize_t entries = move.added.count + move.removed.count
-    return (SHARED_ROWS + MEMBER_ROWS * entries) * plant.width + entries * (<Py_ssize_t>sizeof(Member) // 8 + 3) + 16
+cdef inline Py_ssize_t scratch_words(const Stores* stores, Py_ssize_t members) noexcept nogil:
+    return (SHARED_ROWS + stores.sets + MEMBER_ROWS * members) * stores.width + MEMBER_WORDS * members
+
+
+cdef struct LedgerKernels:
+    void (*open_ledger)(Ledger* ledger, const int64_t* nets, void* scratch) noexcept nogil
+    int (*price_move)(const Ledger* ledger, const Move* move, void* scratch, Totals* totals) noexcept nogil
+    int (*make_move)(Ledger* ledger, const Move* move, void* scratch) noexcept nogil
+    void (*restore_rows)(Ledger* ledger) noexcept nogil
+    int64_t (*longest_run)(const Ledger* ledger, const Move* move, void* scratch) noexcept nogil

@@ -9,7 +9,11 @@
 #include <stdint.h>
 #include <string.h>
 
-#if defined(__AVX512F__) && defined(__AVX512DQ__)
+#if defined(BATCHTIME_NARROW)
+
+#include "narrow.h"
+
+#elif defined(__AVX512F__) && defined(__AVX512DQ__)
 
 #include <immintrin.h>
 #define LANES 8
@@ -132,9 +136,17 @@ static inline vec max_everywhere(vec a) { return a; }
 
 #endif
 
+#if !defined(BATCHTIME_NARROW)
+typedef int64_t cell;
+typedef uint64_t unsigned_cell;
+static inline int any_nonzero(vec a) { return nonzero_lanes(a) != 0; }
+#endif
+
+#define NARROW (sizeof(cell) == 4)
+
 static inline vec splat(int64_t value) {
     vec zero = {0};
-    return zero + (uint64_t)value;
+    return zero + (unsigned_cell)value;
 }
 
 static inline vec load_bytes(const void *from) {
@@ -143,15 +155,14 @@ static inline vec load_bytes(const void *from) {
     return a;
 }
 
-static inline vec load(const int64_t *from) { return load_bytes(from); }
-static inline void store(int64_t *to, vec a) { memcpy(to, &a, sizeof a); }
+static inline vec load(const cell *from) { return load_bytes(from); }
+static inline void store(cell *to, vec a) { memcpy(to, &a, sizeof a); }
 static inline int64_t first_lane(vec a) {
-    int64_t first;
+    cell first;
     memcpy(&first, &a, sizeof first);
     return first;
 }
 
-static inline int any_nonzero(vec a) { return nonzero_lanes(a) != 0; }
 static inline vec positive_part(vec a) { return LANES == 8 ? vec_max(a, splat(0)) : unless_negative(a, a); }
 
 #endif

@@ -1,17 +1,23 @@
-/* Signed 128-bit integers. Define BATCHTIME_NO_INT128 to use the portable form on any compiler. */
+/* Signed 128-bit integers. Define BATCHTIME_NO_INT128 to use the portable form on any compiler.
+ * A narrow build has 64 bits in their place, which are as much wider than its lanes. */
 #ifndef BATCHTIME_WIDE_H
 #define BATCHTIME_WIDE_H
 
 #include <stdint.h>
 
-#if defined(__SIZEOF_INT128__) && !defined(BATCHTIME_NO_INT128)
+#if defined(BATCHTIME_NARROW) || (defined(__SIZEOF_INT128__) && !defined(BATCHTIME_NO_INT128))
 
+#if defined(BATCHTIME_NARROW)
+typedef int64_t wide;
+#else
 typedef __int128 wide;
+#endif
 
 static inline wide widen(int64_t a) { return a; }
 static inline wide wide_add(wide a, wide b) { return a + b; }
 static inline wide wide_sub(wide a, wide b) { return a - b; }
 static inline wide wide_mul(wide a, int64_t b) { return a * b; }
+static inline wide signed_product(int64_t a, int64_t b) { return (wide)a * b; }
 static inline int wide_less(wide a, wide b) { return a < b; }
 static inline int wide_fits(wide a) { return a == (int64_t)a; }
 static inline int64_t wide_low(wide a) { return (int64_t)a; }
@@ -44,6 +50,11 @@ static inline wide wide_mul(wide a, int64_t b) {
     uint64_t first = a1 * b0 + (a0 * b0 >> 32), second = a0 * b1 + (first & UINT32_MAX);
     wide result = {a.low * (uint64_t)b, a.high * (uint64_t)b + a1 * b1 + (first >> 32) + (second >> 32)};
     return result;
+}
+
+/* b is not INT64_MIN. */
+static inline wide signed_product(int64_t a, int64_t b) {
+    return b < 0 ? wide_sub(widen(0), wide_mul(widen(a), -b)) : wide_mul(widen(a), b);
 }
 
 static inline int wide_less(wide a, wide b) {
@@ -84,9 +95,12 @@ static inline int64_t wide_clamp(wide a) {
     return wide_fits(a) ? wide_low(a) : wide_is_negative(a) ? INT64_MIN : INT64_MAX;
 }
 
+/* For a >= 0 and b > 0. Older x86 cores divide 32 bits several times as fast as 64. */
+static inline int64_t quotient(int64_t a, int64_t b) { return (a | b) >> 32 ? a / b : (uint32_t)a / (uint32_t)b; }
+
 /* min(floor(a / b), INT64_MAX), for a >= 0 and 0 < b < 2**126. */
 static inline int64_t wide_quotient(wide a, wide b) {
-    return wide_fits(a) && wide_fits(b) ? wide_low(a) / wide_low(b) : wide_clamp(wide_long_div(a, b));
+    return wide_fits(a) && wide_fits(b) ? quotient(wide_low(a), wide_low(b)) : wide_clamp(wide_long_div(a, b));
 }
 
 #endif

@@ -11,6 +11,7 @@ cdef extern from "wide.h" nogil:
     wide wide_sub(wide a, wide b)
     wide wide_mul(wide a, int64_t b)
     wide wide_product(int64_t a, int64_t b)
+    wide signed_product(int64_t a, int64_t b)
     wide wide_min(wide a, wide b)
     wide wide_max(wide a, wide b)
     wide wide_excess(wide a, wide b)
@@ -19,4 +20,5 @@ cdef extern from "wide.h" nogil:
     bint wide_is_positive(wide a)
     bint wide_fits(wide a)
     int64_t wide_clamp(wide a)
+    int64_t quotient(int64_t a, int64_t b)
     int64_t wide_quotient(wide a, wide b)

@@ -1,0 +1,7 @@
+"""A schedule's kernels on 32-bit cells, built for AVX2."""
+
+from batchtime._kernels.builds.ledger_table cimport export_narrow
+from batchtime._kernels.schedule.types cimport LedgerKernels
+
+cdef LedgerKernels kernels
+table = export_narrow(&kernels)

@@ -1,0 +1,357 @@
+# The machines' clocks: the order of their runs, the changeovers between those, and the time and money that they take.
+#
+# Each machine is one chain of links: its start, then for each period that clock's runs and the clock's end, and then
+# its finish. A clock is named by the link at its end. The links of the runs come after all others, by place.
+#
+# A link's `row` is its row and column in the table of changeovers. Row 0 is for a machine's ends: from there a colour
+# follows itself, and to there nothing is charged. A link is saved when it is first written after a keep.
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint64_t
+from libc.stdlib cimport free
+from libc.string cimport memcpy, memset
+
+from batchtime._input.listing cimport NO_FAULT
+from batchtime._kernels.schedule.types cimport RANGE
+from batchtime._kernels.support.wide cimport wide_clamp, wide_product
+from batchtime._schedule.faults cimport BAD_POSITION, OUT_OF_RANGE, Fault
+from batchtime._schedule.run_table cimport DEFAULT, RunView, resize
+
+
+cdef enum:
+    NO_COLOUR = -1  # the row of a pause, and of a clock's end
+    NO_LINK = -1
+
+
+cdef struct Link:
+    int32_t previous, next, row, clock
+    int64_t busy  # of a clock: its runs' times, set-ups and changeovers
+    int32_t count  # of a clock's runs
+    int32_t is_saved
+
+
+cdef struct SavedLink:
+    Link link
+    Py_ssize_t index
+
+
+cdef struct Changeover:
+    int64_t time, cost
+
+
+cdef struct ClockTotals:
+    int64_t overtime, changeover_cost, running_cost
+
+
+cdef struct Calendar:
+    Py_ssize_t periods, machines
+    const int64_t* time_limit  # for each link but those of runs
+    const int64_t* start_row  # for each machine
+    const int64_t* run_cost
+    const Changeover* changeovers  # (rows, rows)
+    Py_ssize_t rows
+    bint has_changeovers
+
+
+cdef struct Clocks:
+    ClockTotals totals, kept_totals
+    Calendar calendar
+    Link* links
+    SavedLink* saved
+    Py_ssize_t saved_count, first_run, capacity
+
+
+# A clock's time after an edit. Unsigned, as it may be up to 5 * RANGE before it is checked.
+cdef struct Charge:
+    Py_ssize_t clock
+    uint64_t busy
+
+
+# What an edit does to the clocks. If a run is added, the first charge is its clock's.
+cdef struct Booking:
+    Py_ssize_t removed  # a link, or NO_LINK
+    Py_ssize_t before  # the link that the added run goes before, or NO_LINK
+    Py_ssize_t row
+    bint stays  # it has the removed run's position
+    Py_ssize_t count
+    Charge charges[4]
+    uint64_t changeover_cost
+    ClockTotals totals
+
+
+cdef inline Py_ssize_t clock_of(const Clocks* clocks, int64_t period, int64_t machine) noexcept nogil:
+    return machine * (clocks.calendar.periods + 2) + period + 1
+
+
+cdef inline int64_t time_left(const Clocks* clocks, Py_ssize_t clock) noexcept nogil:
+    return clocks.calendar.time_limit[clock] - clocks.links[clock].busy
+
+
+cdef inline Py_ssize_t link_at(
+    const Clocks* clocks, Py_ssize_t clock, int64_t position, Py_ssize_t skipped
+) noexcept nogil:
+    """The link at that position of a clock, without one link. Just past the runs is the clock's end."""
+    cdef Py_ssize_t link = clock - 1
+    while position >= 0:
+        link = clocks.links[link].next
+        position -= link != skipped
+    return link
+
+
+cdef inline int64_t position_of(const Clocks* clocks, Py_ssize_t link) noexcept nogil:
+    cdef int64_t position = -1
+    while link >= clocks.first_run:
+        link, position = clocks.links[link].previous, position + 1
+    return position
+
+
+cdef inline Py_ssize_t coloured_before(const Clocks* clocks, Py_ssize_t link, Py_ssize_t skipped) noexcept nogil:
+    """The latest earlier link that has a row."""
+    while True:
+        link = clocks.links[link].previous
+        if clocks.links[link].row != NO_COLOUR and link != skipped:
+            return link
+
+
+cdef inline Py_ssize_t coloured_from(const Clocks* clocks, Py_ssize_t link, Py_ssize_t skipped) noexcept nogil:
+    while clocks.links[link].row == NO_COLOUR or link == skipped:
+        link = clocks.links[link].next
+    return link
+
+
+cdef inline const Changeover* changeover_between(const Clocks* clocks, int64_t row, int64_t column) noexcept nogil:
+    return clocks.calendar.changeovers + row * clocks.calendar.rows + column
+
+
+cdef inline int64_t changeover_time(const Clocks* clocks, Py_ssize_t link) noexcept nogil:
+    if clocks.links[link].row == NO_COLOUR or not clocks.calendar.has_changeovers:
+        return 0
+    return changeover_between(
+        clocks, clocks.links[coloured_before(clocks, link, NO_LINK)].row, clocks.links[link].row).time
+
+
+cdef inline void charge(Booking* booking, const Clocks* clocks, Py_ssize_t clock, int64_t time) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(booking.count):
+        if booking.charges[i].clock == clock:
+            booking.charges[i].busy += <uint64_t>time
+            return
+    booking.charges[booking.count] = Charge(clock, <uint64_t>clocks.links[clock].busy + <uint64_t>time)
+    booking.count += 1
+
+
+cdef inline void charge_changeovers(
+    Booking* booking, const Clocks* clocks, Py_ssize_t clock, Py_ssize_t before, Py_ssize_t row, int64_t sign
+) noexcept nogil:
+    """For a run that comes in just before a link, or with a sign of -1 goes out: its own, and the next run's."""
+    if row == NO_COLOUR:
+        return
+    cdef Py_ssize_t earlier = clocks.links[coloured_before(clocks, before, booking.removed)].row
+    cdef const Link* later = clocks.links + coloured_from(clocks, before, booking.removed)
+    cdef const Changeover* into = changeover_between(clocks, earlier, row)
+    cdef const Changeover* out = changeover_between(clocks, row, later.row)
+    cdef const Changeover* across = changeover_between(clocks, earlier, later.row)
+    charge(booking, clocks, clock, sign * into.time)
+    if out.time != across.time:
+        charge(booking, clocks, later.clock, sign * (out.time - across.time))
+    booking.changeover_cost += <uint64_t>(sign * (into.cost + out.cost - across.cost))
+
+
+cdef inline Fault start_booking(
+    Booking* booking, const Clocks* clocks, Py_ssize_t place, const RunView* added
+) noexcept nogil:
+    """Find where a run goes. `place` is that of the run that it replaces, or -1; `added` may be NULL."""
+    booking.removed = clocks.first_run + place if place >= 0 else NO_LINK
+    booking.before, booking.stays, booking.count = NO_LINK, False, 0
+    if added == NULL:
+        return NO_FAULT
+    cdef Py_ssize_t clock = clock_of(clocks, added.period, added.machine)
+    cdef bint is_same_clock = place >= 0 and clocks.links[booking.removed].clock == clock
+    if added.position == DEFAULT:
+        booking.stays = is_same_clock
+        booking.before = clocks.links[booking.removed].next if is_same_clock else clock
+    elif 0 <= added.position < clocks.links[clock].count - is_same_clock:
+        booking.before = link_at(clocks, clock, added.position, booking.removed)
+    elif added.position == clocks.links[clock].count - is_same_clock:
+        booking.before = clock
+    else:
+        return BAD_POSITION
+    booking.charges[0], booking.count = Charge(clock, clocks.links[clock].busy), 1
+    return NO_FAULT
+
+
+cdef inline void charge_runs(
+    Booking* booking, const Clocks* clocks, const RunView* removed, Py_ssize_t row, int64_t length
+) noexcept nogil:
+    """`length` is the added run's time and set-up, at most RANGE."""
+    cdef const Link* old = clocks.links + max(booking.removed, 0)
+    cdef bint has_changeovers = clocks.calendar.has_changeovers and not (booking.stays and old.row == row)
+    booking.row, booking.changeover_cost = row, clocks.totals.changeover_cost
+    if booking.before != NO_LINK:
+        booking.charges[0].busy += length
+        if has_changeovers:
+            charge_changeovers(booking, clocks, booking.charges[0].clock, booking.before, row, 1)
+    if booking.removed != NO_LINK:
+        charge(booking, clocks, old.clock, -removed.time - removed.setup)
+        if has_changeovers:
+            charge_changeovers(booking, clocks, old.clock, old.next, old.row, -1)
+
+
+cdef inline int64_t overrun(const Clocks* clocks, Py_ssize_t clock, int64_t busy) noexcept nogil:
+    return max(busy - clocks.calendar.time_limit[clock], 0)
+
+
+cdef inline Fault price_booking(
+    Booking* booking, const Clocks* clocks, const RunView* removed, const RunView* added, Py_ssize_t row
+) noexcept nogil:
+    """Set the totals that the edit would give. Where no run is added, `added` has no time and no set-up."""
+    cdef const int64_t* run_cost = clocks.calendar.run_cost
+    cdef uint64_t overtime = clocks.totals.overtime
+    cdef Py_ssize_t i, clock
+    cdef int64_t cost = wide_clamp(wide_product(run_cost[added.machine], added.time)) if added.count else 0
+    if <uint64_t>added.time + <uint64_t>added.setup > <uint64_t>RANGE or cost > RANGE:
+        return OUT_OF_RANGE
+    cost += clocks.totals.running_cost - (run_cost[removed.machine] * removed.time if removed.count else 0)
+    charge_runs(booking, clocks, removed, row, added.time + added.setup)
+    for i in range(booking.count):
+        clock = booking.charges[i].clock
+        if booking.charges[i].busy > <uint64_t>RANGE:
+            return OUT_OF_RANGE
+        overtime += <uint64_t>(
+            overrun(clocks, clock, booking.charges[i].busy) - overrun(clocks, clock, clocks.links[clock].busy))
+    if (overtime | booking.changeover_cost | <uint64_t>cost) > <uint64_t>RANGE:
+        return OUT_OF_RANGE
+    booking.totals.overtime, booking.totals.running_cost = overtime, cost
+    booking.totals.changeover_cost = booking.changeover_cost
+    return NO_FAULT
+
+
+cdef inline int64_t time_to_spare(const Booking* booking, const Clocks* clocks) noexcept nogil:
+    """What the added run's clock has left once it is charged, or -1 if any clock is overrun."""
+    cdef int64_t elsewhere = clocks.totals.overtime
+    cdef Py_ssize_t i, clock
+    for i in range(booking.count):
+        clock = booking.charges[i].clock
+        if booking.charges[i].busy > <uint64_t>clocks.calendar.time_limit[clock]:
+            return -1
+        elsewhere -= overrun(clocks, clock, clocks.links[clock].busy)
+    return -1 if elsewhere else clocks.calendar.time_limit[booking.charges[0].clock] - <int64_t>booking.charges[0].busy
+
+
+cdef inline Link* writable(Clocks* clocks, Py_ssize_t index) noexcept nogil:
+    cdef Link* link = clocks.links + index
+    if not link.is_saved:
+        clocks.saved[clocks.saved_count].link = link[0]
+        clocks.saved[clocks.saved_count].index = index
+        clocks.saved_count += 1
+        link.is_saved = True
+    return link
+
+
+cdef inline void link_in(
+    Clocks* clocks, Py_ssize_t index, Py_ssize_t before, Py_ssize_t clock, Py_ssize_t row
+) noexcept nogil:
+    """The link is past the kept runs' own, or has been saved."""
+    cdef Link* link = clocks.links + index
+    cdef Link* later = writable(clocks, before)
+    link.previous, link.next, link.row, link.clock = later.previous, <int32_t>before, <int32_t>row, <int32_t>clock
+    later.previous = writable(clocks, link.previous).next = <int32_t>index
+    clocks.links[clock].count += 1
+
+
+cdef inline void link_out(Clocks* clocks, Py_ssize_t index) noexcept nogil:
+    cdef const Link* link = writable(clocks, index)
+    writable(clocks, link.previous).next = link.next
+    writable(clocks, link.next).previous = link.previous
+    writable(clocks, link.clock).count -= 1
+
+
+cdef inline void move_link(Clocks* clocks, Py_ssize_t index, Py_ssize_t unused) noexcept nogil:
+    cdef Link moved = clocks.links[index]
+    link_out(clocks, index)
+    link_in(clocks, unused, moved.next, moved.clock, moved.row)
+
+
+cdef inline void make_booking(Clocks* clocks, const Booking* booking, Py_ssize_t runs) noexcept nogil:
+    """Of so many `runs`, a new one comes last, and the last takes the place of one that goes."""
+    cdef Py_ssize_t i, last = clocks.first_run + runs - 1
+    for i in range(booking.count):
+        writable(clocks, booking.charges[i].clock).busy = booking.charges[i].busy
+    clocks.totals.overtime, clocks.totals.running_cost = booking.totals.overtime, booking.totals.running_cost
+    clocks.totals.changeover_cost = booking.totals.changeover_cost
+    if booking.removed == NO_LINK:
+        link_in(clocks, last + 1, booking.before, booking.charges[0].clock, booking.row)
+    elif booking.stays:
+        if clocks.links[booking.removed].row != booking.row:
+            writable(clocks, booking.removed).row = <int32_t>booking.row
+    else:
+        link_out(clocks, booking.removed)
+        if booking.before != NO_LINK:
+            link_in(clocks, booking.removed, booking.before, booking.charges[0].clock, booking.row)
+        elif booking.removed != last:
+            move_link(clocks, last, booking.removed)
+
+
+cdef inline void swap_links(Clocks* clocks, Py_ssize_t place, Py_ssize_t other_place) noexcept nogil:
+    """Two runs exchange places, and keep their order. It cannot be reverted."""
+    cdef Py_ssize_t first = clocks.first_run + place, second = clocks.first_run + other_place
+    move_link(clocks, first, clocks.capacity - 1)
+    move_link(clocks, second, first)
+    move_link(clocks, clocks.capacity - 1, second)
+
+
+cdef inline void keep_clocks(Clocks* clocks) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(clocks.saved_count):
+        clocks.links[clocks.saved[i].index].is_saved = False
+    clocks.saved_count, clocks.kept_totals = 0, clocks.totals
+
+
+cdef inline void revert_clocks(Clocks* clocks) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(clocks.saved_count):
+        clocks.links[clocks.saved[i].index] = clocks.saved[i].link
+    clocks.saved_count, clocks.totals = 0, clocks.kept_totals
+
+
+cdef inline bint reserve_links(Clocks* clocks, Py_ssize_t runs) noexcept nogil:
+    """False if there is no memory; the clocks are then as they were."""
+    cdef Py_ssize_t capacity = clocks.first_run + runs + 1  # the last is for `swap_links`
+    if capacity <= clocks.capacity:
+        return True
+    if not (
+        capacity <= INT32_MAX
+        and resize(<void**>&clocks.links, capacity * sizeof(Link))
+        and resize(<void**>&clocks.saved, capacity * sizeof(SavedLink))
+    ):
+        return False
+    memset(clocks.links + clocks.capacity, 0, (capacity - clocks.capacity) * sizeof(Link))
+    clocks.capacity = capacity
+    return True
+
+
+cdef inline bint open_clocks(Clocks* clocks, const Calendar* calendar) noexcept nogil:
+    """Of memory that is all 0."""
+    cdef Py_ssize_t machine, index, length = calendar.periods + 2
+    clocks.calendar, clocks.first_run = calendar[0], calendar.machines * length
+    if not reserve_links(clocks, 0):
+        return False
+    for index in range(clocks.first_run):
+        clocks.links[index] = Link(<int32_t>index - 1, <int32_t>index + 1, NO_COLOUR, <int32_t>index, 0, 0, False)
+    for machine in range(calendar.machines):
+        clocks.links[machine * length].row = <int32_t>calendar.start_row[machine]
+        clocks.links[machine * length + length - 1].row = 0
+    return True
+
+
+cdef inline void copy_clocks(Clocks* clocks, const Clocks* source, Py_ssize_t runs) noexcept nogil:
+    """There must be room for that many runs. A keep must follow."""
+    cdef Py_ssize_t i
+    keep_clocks(clocks)
+    memcpy(clocks.links, source.links, (clocks.first_run + runs) * sizeof(Link))
+    for i in range(source.saved_count):
+        clocks.links[source.saved[i].index].is_saved = False
+    clocks.totals = source.totals
+
+
+cdef inline void free_clocks(Clocks* clocks) noexcept nogil:
+    free(clocks.links)
+    free(clocks.saved)

@@ -1,0 +1,83 @@
+# The stock ledger's memory, and the calls of its kernels: the narrow ones while they can hold it, and else the wide.
+from libc.stdint cimport int32_t, int64_t, uintptr_t
+from libc.stdlib cimport free, malloc
+
+from batchtime._kernels.builds.choice cimport kernels
+from batchtime._kernels.schedule.types cimport PAST_RANGE, Buffers, Ledger, Move, Stores, Totals, scratch_words
+from batchtime._schedule.run_table cimport CACHE_LINE
+
+
+cdef enum:
+    NO_SCRATCH = PAST_RANGE - 1  # one more outcome beside a kernel's own
+    LOCAL_WORDS = 4096
+
+
+cdef enum Task:
+    PRICE
+    MAKE
+    LONGEST
+
+
+cdef Py_ssize_t ledger_bytes(const Stores* stores) noexcept nogil
+cdef void place_ledger(Ledger* ledger, const Stores* stores, void* memory) noexcept nogil
+cdef int64_t open_ledger(Ledger* ledger, const int64_t* nets, const Totals* totals, int64_t other_costs) noexcept nogil
+cdef void copy_ledger(Ledger* ledger, const Ledger* source) noexcept nogil
+cdef int64_t ask_wide_kernel(Task task, Ledger* ledger, const Move* move, Totals* totals) noexcept nogil
+
+
+cdef inline void* aligned(void* memory) noexcept nogil:
+    return <void*>((<uintptr_t>memory + CACHE_LINE - 1) // CACHE_LINE * CACHE_LINE)
+
+
+cdef inline int64_t ask_kernel(Task task, Ledger* ledger, const Move* move, Totals* totals) noexcept nogil:
+    """The one for the ledger's cells. Only MAKE writes to the ledger, and only PRICE to `totals`."""
+    cdef int64_t local[LOCAL_WORDS]
+    cdef int64_t outcome
+    cdef Py_ssize_t size = scratch_words(&ledger.stores, move.count) * sizeof(int64_t) + CACHE_LINE
+    cdef void* memory = local
+    if size > <Py_ssize_t>sizeof(local):
+        memory = malloc(size)
+        if memory == NULL:
+            return NO_SCRATCH
+    if task == PRICE:
+        outcome = kernels.ledger[ledger.is_narrow].price_move(ledger, move, aligned(memory), totals)
+    elif task == MAKE:
+        outcome = kernels.ledger[ledger.is_narrow].make_move(ledger, move, aligned(memory))
+    else:
+        outcome = kernels.ledger[ledger.is_narrow].longest_run(ledger, move, aligned(memory))
+    if memory != <void*>local:
+        free(memory)
+    return outcome
+
+
+cdef inline int64_t ask_ledger(Task task, Ledger* ledger, const Move* move, Totals* totals) noexcept nogil:
+    cdef int64_t outcome = ask_kernel(task, ledger, move, totals)
+    return ask_wide_kernel(task, ledger, move, totals) if outcome == PAST_RANGE and ledger.is_narrow else outcome
+
+
+cdef inline int64_t net_of(const Ledger* ledger, int64_t period, int64_t product) noexcept nogil:
+    cdef Py_ssize_t cell = (2 * product + 1) * ledger.stores.width - ledger.stores.periods + period
+    return (<const int32_t*>ledger.cells)[cell] if ledger.is_narrow else (<const int64_t*>ledger.cells)[cell]
+
+
+cdef inline void keep_buffers(Buffers* buffers) noexcept nogil:
+    if buffers.kept != buffers.current:
+        buffers.other, buffers.kept = buffers.kept, buffers.current
+
+
+cdef inline void revert_buffers(Buffers* buffers) noexcept nogil:
+    if buffers.current != buffers.kept:
+        buffers.other, buffers.current = buffers.current, buffers.kept
+
+
+cdef inline void keep_ledger(Ledger* ledger) noexcept nogil:
+    keep_buffers(&ledger.held)
+    keep_buffers(&ledger.offered)
+    ledger.kept_totals, ledger.epoch, ledger.journal_length = ledger.totals, ledger.epoch + 1, 0
+
+
+cdef inline void revert_ledger(Ledger* ledger) noexcept nogil:
+    kernels.ledger[ledger.is_narrow].restore_rows(ledger)
+    revert_buffers(&ledger.held)
+    revert_buffers(&ledger.offered)
+    ledger.totals, ledger.epoch, ledger.journal_length = ledger.kept_totals, ledger.epoch + 1, 0

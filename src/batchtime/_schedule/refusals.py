@@ -1,0 +1,57 @@
+"""Word what a schedule refuses, with the values at fault."""
+
+from typing import Any
+
+import numpy as np
+
+from batchtime._input.batch_forms import check_range
+from batchtime._model.wording import Wording
+from batchtime._schedule.faults import MEANINGS
+
+
+def refusal(fault: int, schedule: Any, run: Any = None, **given: Any) -> Exception:
+    """`given` are the call's own arguments, and `run` is the number of the run that it changes or replaces."""
+    name, _, error, message = MEANINGS[fault]
+    fields = {"period": 0, "machine": 0}
+    is_about_a_run = name == "BAD_POSITION" or MEANINGS[fault].status == "INVALID_RUN"
+    old = schedule.run(run) if is_about_a_run and run not in (None, -1) else None
+    fields |= (old._asdict() if old else {}) | {key: value for key, value in given.items() if value is not None}
+    (periods, machines), products = schedule.time_limit.shape, len(schedule.margin)
+
+    if name == "BAD_ENTRY" and "products" in fields:
+        check_range(np.array(fields["products"]), "products", products, 0)
+        return RuntimeError("products changed during the call")
+    axes = {"BAD_PERIOD": ("period", periods), "BAD_MACHINE": ("machine", machines), "BAD_ENTRY": ("product", products)}
+    if name in axes:
+        axis, count = axes[name]
+        message = f"{axis} is {fields[axis]}: out of range, as the {count} {axis}s are numbered from 0"
+    elif name == "BAD_RUN":
+        message = message.replace("such run", f"run {run}")
+    elif name == "BAD_PLACE":
+        message = f"place is {fields['place']}: out of range, as the schedule has {len(schedule)} runs"
+    elif name == "BAD_POSITION":
+        clock = fields["period"], fields["machine"]
+        stays = old is not None and clock == (old.period, old.machine)
+        runs = f"{schedule.count_on(*clock) - stays} {'other ' * stays}runs"
+        message = f"position is {fields['position']}: out of range, as that clock has {runs}"
+    elif is_about_a_run:
+        message += f": {_broken_rule(name, schedule, fields)}"
+    return error(message)
+
+
+def _broken_rule(name: str, schedule: Any, fields: dict[str, Any]) -> str:
+    words = Wording(schedule.names, schedule.labels)
+    if name == "TOO_SHORT":
+        return f"its time is {fields['time']}, and min_time is {schedule.min_time}"
+    lanes, machine = np.array(fields["products"]), fields["machine"]
+    if name == "TOO_WIDE":
+        total = sum(schedule.width[lanes].tolist())
+        return f"they come to {total}, and {words.mention('machine', machine)} takes {schedule.machine_width[machine]}"
+    if name == "NO_RATE":
+        product = lanes[schedule.rate[machine, lanes].argmin()]
+        return f"{words.mention('machine', machine)} cannot make {words.mention('product', product)}"
+    colours = schedule.colour[lanes]
+    return ", and ".join(
+        f"{words.mention('product', lanes[lane])} has {words.mention('colour', colours[lane])}"
+        for lane in (0, (colours != colours[0]).argmax())
+    )

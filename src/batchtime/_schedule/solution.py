@@ -1,0 +1,136 @@
+"""A schedule that fits, as tables."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from batchtime._input.annotations import Ints
+from batchtime._model.display import table_lines
+from batchtime._model.wording import Wording
+from batchtime._schedule.run import Run
+
+_PARTS = ("production", "delivered", "backlog", "stock", "outlet")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ScheduleSolution:
+    """Where each unit of a schedule goes. It compares by value, and prints as tables.
+
+    `production`, `delivered`, `backlog` and `stock` are (periods, products), and `outlet` is (periods, outlets,
+    products). `runs` are in order of period, machine and position, or of number in a plant with no changeovers.
+    """
+
+    __module__ = "batchtime"
+
+    profit: int
+    runs: tuple[Run, ...]
+    production: Ints
+    delivered: Ints
+    backlog: Ints
+    stock: Ints
+    outlet: Ints
+    names: tuple[str, ...] | None = field(default=None, kw_only=True)
+    scale: int = field(default=1, kw_only=True)
+
+    @property
+    def money(self) -> dict[str, int]:
+        """The parts of the profit: margin, and as negatives surplus, backlog, holding, changeover and running."""
+        if "_money" not in vars(self):
+            raise AttributeError("this solution holds no parts of its profit: call solution() on its schedule again")
+        return dict(vars(self)["_money"])
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, ScheduleSolution):
+            return NotImplemented
+        return self.profit == other.profit and all(
+            np.array_equal(getattr(self, name), getattr(other, name)) for name in _PARTS
+        )
+
+    def __repr__(self) -> str:
+        (periods, outlets, products), profit = self.outlet.shape, wording_of(self).money(self.profit)
+        return f"<ScheduleSolution: profit {profit}, {len(self.runs)} runs, {periods=}, {outlets=}, {products=}>"
+
+    def __str__(self) -> str:
+        words = wording_of(self)
+        tables = [lines(self, words) for lines in (_money_lines, _run_lines, _product_lines, _order_lines)]
+        return "\n\n".join("\n".join(lines) for lines in tables if lines)
+
+
+def with_details(
+    solution: ScheduleSolution, money: dict[str, int], order: list[tuple[Run, int]], labels: Any, money_scale: int
+) -> ScheduleSolution:
+    """They are not fields, so that `astuple` and its like give what they always have. Old pickles have none."""
+    vars(solution).update(_money=money, _order=order, _labels=labels, _money_scale=money_scale)
+    return solution
+
+
+def wording_of(solution: ScheduleSolution) -> Wording:
+    return Wording(solution.names, vars(solution).get("_labels"), solution.scale, vars(solution).get("_money_scale", 1))
+
+
+def timetable(solution: ScheduleSolution) -> Iterator[tuple[Run, int, int]]:
+    """Each run in order, its changeover time, and when on its clock it starts to make."""
+    busy: Counter[tuple[int, int]] = Counter()
+    for run, changeover in vars(solution).get("_order") or [(run, 0) for run in solution.runs]:
+        start = busy[run.period, run.machine] + changeover + run.setup
+        busy[run.period, run.machine] = start + run.time
+        yield run, changeover, start
+
+
+def order_outcomes(solution: ScheduleSolution) -> tuple[Any, Any, Any]:
+    """For each product, in Python integers: the quantity that is ordered, delivered late, and never delivered."""
+    backlog = solution.backlog.astype(object)
+    demand = solution.delivered + np.diff(backlog, axis=0, prepend=0)
+    return demand.sum(axis=0), np.clip(demand, 0, backlog).sum(axis=0) - backlog[-1], backlog[-1]
+
+
+def _money_lines(solution: ScheduleSolution, words: Wording) -> list[str]:
+    parts = [[name, words.money(amount)] for name, amount in vars(solution).get("_money", {}).items() if amount]
+    return table_lines(
+        ["profit", words.money(solution.profit)], lambda i: [f"  {parts[i][0]}", parts[i][1]], len(parts), 1
+    )
+
+
+def _run_lines(solution: ScheduleSolution, words: Wording) -> list[str]:
+    entries = list(timetable(solution))
+
+    def row(place: int) -> list[str]:
+        run, changeover, start = entries[place]
+        lanes = " + ".join(words.label("product", product) for product in run.products) or "(pause)"
+        clock = words.label("period", run.period), words.label("machine", run.machine)
+        return [*clock, lanes, *map(str, (changeover, run.setup, start, run.time))]
+
+    return table_lines(["period", "machine", "products", "changeover", "setup", "start", "time"], row, len(entries), 3)
+
+
+def _product_lines(solution: ScheduleSolution, words: Wording) -> list[str]:
+    flows = [solution.production, solution.delivered, *solution.outlet.swapaxes(0, 1)]
+    levels = [solution.stock, solution.backlog]
+    outlets = [f"outlet {words.label('outlet', outlet)}" for outlet in range(solution.outlet.shape[1])]
+
+    def row(cell: int) -> list[str]:
+        d, i = divmod(cell, solution.stock.shape[1])
+        return [
+            words.label("period", d),
+            words.label("product", i),
+            *(words.quantity(part[d, i]) for part in flows + levels),
+        ]
+
+    ends = [*flows, *(part[-1] for part in levels)]
+    totals = ["at end", "total", *(words.quantity(sum(part.ravel().tolist())) for part in ends)]
+    head = ["period", "product", "production", "delivered", *outlets, "stock", "backlog"]
+    return table_lines(head, row, solution.stock.size, 2, totals)
+
+
+def _order_lines(solution: ScheduleSolution, words: Wording) -> list[str]:
+    """For the products that are ever short."""
+    outcomes, short = order_outcomes(solution), np.flatnonzero(solution.backlog.any(axis=0))
+
+    def row(place: int) -> list[str]:
+        return [words.label("product", short[place]), *(words.quantity(part[short[place]]) for part in outcomes)]
+
+    totals = ["all products", *(words.quantity(part.sum()) for part in outcomes)]
+    return table_lines(["product", "ordered", "late", "unmet"], row, len(short), 1, totals) if len(short) else []

@@ -1,0 +1,138 @@
+"""Long series of edits, each followed by a recount in the twin."""
+
+import copy
+import pickle
+
+import pytest
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
+from hypothesis.stateful import run_state_machine_as_test as run_machine
+from schedules import (
+    QUANTITIES,
+    assert_solution_is_valid,
+    ruled_plant,
+    scaled,
+    small_plant,
+    some_run,
+    some_valid_run,
+    totals,
+)
+from support import randoms
+
+import batchtime as bt
+
+pytestmark = pytest.mark.usefixtures("every_path")
+
+
+def outcome(call, *arguments, **keywords):
+    try:
+        return call(*arguments, **keywords)
+    except (ValueError, IndexError) as error:
+        return type(error)
+
+
+class Machine(RuleBasedStateMachine):
+    # At 2**20 a schedule starts on 32-bit cells and outgrows them; at 2**30 it never has them.
+    @initialize(rng=randoms, make=st.sampled_from([ruled_plant, small_plant]), bits=st.sampled_from([0, 0, 20, 30]))
+    def start(self, rng, make, bits):
+        self.plant, self.rng = scaled(make(rng), 2**bits, QUANTITIES), rng
+        self.schedule, self.spare = bt.Schedule(**self.plant), bt.Schedule(**self.plant)
+        self.twin = bt.reference.Schedule(**self.plant)
+        self.numbers, self.issued, self.left_behind = {}, set(), []  # the twin's number for each of ours
+        self.keep()
+
+    def some_fields(self, longest=8):
+        """Now and then the run is invalid, or its position is."""
+        run = some_valid_run(self.rng, self.plant, self.twin, longest)
+        faults = [some_run(self.rng, self.plant, longest), run | {"position": self.rng.randint(0, 4)}]
+        return self.rng.choice([run] * 4 + faults)
+
+    @rule(count=st.sampled_from([1, 1, 1, 1, 20]))
+    def add(self, count):
+        for _ in range(count):
+            run = self.some_fields(8 // count)
+            ours, theirs = outcome(self.schedule.add, **run), outcome(self.twin.add, **run)
+            if isinstance(theirs, type):
+                assert ours is theirs
+            else:
+                assert ours not in self.issued
+                self.issued.add(ours)
+                self.numbers[ours] = theirs
+
+    @precondition(lambda self: self.numbers)
+    @rule(count=st.sampled_from([1, 1, 5]))
+    def change(self, count):
+        for number in self.rng.choices(sorted(self.numbers), k=count):
+            fields = {name: value for name, value in self.some_fields().items() if self.rng.random() < 0.4}
+            theirs = outcome(self.twin.change, self.numbers[number], **fields)
+            assert outcome(self.schedule.change, number, **fields) is theirs
+
+    @precondition(lambda self: self.numbers)
+    @rule(count=st.sampled_from([1, 1, 15]))
+    def remove(self, count):
+        for number in self.rng.sample(sorted(self.numbers), min(count, len(self.numbers))):
+            self.schedule.remove(number)
+            self.twin.remove(self.numbers.pop(number))
+
+    @rule()
+    def keep(self):
+        self.schedule.keep()
+        self.twin.keep()
+        self.kept = {number: self.numbers[number] for number in self.places()}
+
+    @rule()
+    def revert(self):
+        self.schedule.revert()
+        self.twin.revert()
+        self.numbers = dict(self.kept)
+        assert self.places() == list(self.kept)
+
+    @rule(how=st.sampled_from(["copy", "deepcopy", "pickle", "replace", "copy_from"]))
+    def go_on_with_a_copy(self, how):
+        original, places = self.schedule, self.places()
+        if how == "copy_from":
+            self.spare.add(**some_valid_run(self.rng, self.plant, self.spare))
+            self.spare.copy_from(original)
+            self.schedule, self.spare = self.spare, original.copy()
+        else:
+            clone = {"copy": bt.Schedule.copy, "deepcopy": copy.deepcopy, "replace": bt.Schedule.replace}.get(how)
+            self.schedule = clone(original) if clone else pickle.loads(pickle.dumps(original))
+        assert self.places() == places
+        self.left_behind.append((original, totals(original)))
+        self.schedule.revert()
+        self.keep()
+
+    def places(self):
+        return [self.schedule.run_at(place) for place in range(len(self.schedule))]
+
+    @invariant()
+    def equals_the_twin(self):
+        schedule, twin = self.schedule, self.twin
+        assert totals(schedule) == totals(twin)
+        assert [(self.numbers[number], run) for number, run in schedule.runs.items()] == list(twin.runs.items())
+        for ours in self.rng.sample(self.places(), min(len(schedule), 4)):
+            theirs, position = self.numbers[ours], schedule.position(ours)
+            assert (position, schedule.changeover(ours)) == (twin.position(theirs), twin.changeover(theirs))
+            assert schedule.run_on(*schedule.run(ours)[2:4], position) == ours
+        assert all(totals(original) == before for original, before in self.left_behind)
+        assert (schedule.breaches() == []) == schedule.fits
+        if schedule.fits:
+            assert_solution_is_valid(schedule)
+
+    @invariant()
+    def answers_as_the_twin(self):
+        schedule, twin, run = self.schedule, self.twin, self.some_fields()
+        clock, cell = (run["period"], run["machine"]), (run["period"], self.rng.randrange(len(schedule.margin)))
+        for question, arguments in {"idle": clock, "count_on": clock, "net": cell}.items():
+            assert getattr(schedule, question)(*arguments) == getattr(twin, question)(*arguments)
+        assert schedule.can_run(run["products"], run["machine"]) == twin.can_run(run["products"], run["machine"])
+        asked = {name: run.get(name) for name in ("period", "machine", "setup", "position") if self.rng.random() < 0.7}
+        replacing = self.rng.choice([None, *sorted(self.numbers)[:3]])
+        assert outcome(schedule.max_time, run["products"], replacing=replacing, **asked) == outcome(
+            twin.max_time, run["products"], replacing=self.numbers.get(replacing), **asked
+        )
+
+
+def test_edits_follow_the_twin():
+    run_machine(Machine, settings=settings(max_examples=settings().max_examples // 2, stateful_step_count=25))
