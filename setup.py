@@ -15,9 +15,8 @@ HEADERS = PACKAGE / "_kernels" / "support"
 
 # cpu.h checks for exactly these features before a build is used.
 PATH_FLAGS = {"avx2": ["-mavx2"], "avx512": ["-mavx512f", "-mavx512dq", "-mavx512bw", "-mavx512vl"]}
-VECTOR_FLAGS = {
-    f"batchtime._kernels.builds.{cells}{path}": flags for path, flags in PATH_FLAGS.items() for cells in ("", "narrow_")
-}
+VECTOR_FLAGS = {f"batchtime._kernels.builds.{path}": flags for path, flags in PATH_FLAGS.items()}
+VECTOR_FLAGS["batchtime._kernels.builds.narrow_avx2"] = PATH_FLAGS["avx2"]
 
 # Kernels pass constants to their helpers to get loops of a fixed length, which only works if those are inlined.
 # Nothing reads the floating-point flags, and guarding them would stop loops over doubles from being vectorised.
@@ -58,7 +57,9 @@ class BuildKernels(build_ext):
                 module.define_macros.append(("BATCHTIME_NARROW", "1"))
             if takes_gcc_flags:
                 # Outside the kernels, -O3 spends its time on Cython's support code.
-                level = KERNEL_FLAGS if any(part in module.name for part in HOT_MODULES) else ["-O2", "-ftree-vectorize"]
+                level = (
+                    KERNEL_FLAGS if any(part in module.name for part in HOT_MODULES) else ["-O2", "-ftree-vectorize"]
+                )
                 module.extra_compile_args = [*level, "-g0", *VECTOR_FLAGS.get(module.name, [])]
         if takes_gcc_flags:
             self.parallel = self.parallel or os.cpu_count()

@@ -1,7 +1,7 @@
 """What is timed against what."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -9,7 +9,6 @@ import baselines as base
 import contenders
 import extruder_annealing
 import numpy as np
-import schedule_baselines
 import schedule_loops as loops
 from contenders import arrays, lists
 
@@ -48,11 +47,11 @@ def schedules() -> Iterator[Comparison]:
         return Timed(name, loops.numba_edits, (work.schedule, *work.candidates), len(work.rows), **options)
 
     def ledger(work: loops.Workload) -> Timed:
-        return Timed("ledger_edits", schedule_baselines.ledger_edits, (*work.ledger, *work.candidates), len(work.rows))
+        return Timed("tuned_edits", work.tuned_edits, (*work.ledger, *work.candidates), len(work.rows))
 
     def longest(label: str, work: loops.Workload) -> Comparison:
         given, count = (*work.ledger, *work.candidates, work.idle), len(work.rows)
-        yardstick = Timed("bisect_times", schedule_baselines.bisect_times, given, count)
+        yardstick = Timed("tuned_times", work.tuned_times, given, count)
         timed = ours(loops.numba_times, work.schedule, *work.candidates, items=count)
         return compare(f"`max_time`, {label}", timed, [yardstick])
 
@@ -71,7 +70,17 @@ def schedules() -> Iterator[Comparison]:
     yield longest("from Numba", work)
     population = {"indices": work.rows, "period": work.periods}
     yield compare("`max_times`", ours(partial(work.schedule.max_times, **population), items=count))
-    yield compare("`scores`", ours(partial(work.schedule.scores, times=20, **population), items=count))
+    scores = ours(partial(work.schedule.scores, times=20, **population), items=count)
+    yield compare("a row of `scores`", scores, [replace(ledger(work), same_answer=False)])
+    ruled, plain, rows = work.with_and_without_rules()
+    without = Timed("the same without", loops.numba_edits, (plain, rows, work.periods), count, same_answer=False)
+    with_rules = ours(loops.numba_edits, ruled, rows, work.periods, items=count)
+    yield compare("an edit with changeovers and lane rules", with_rules, [without])
+    changed = work.schedule, work.rows[:, 0] % len(work.schedule)
+    of_products = Timed("of its products", loops.numba_changes, (*changed, work.rows), count, same_answer=False)
+    yield compare("a change of a run's time", ours(loops.numba_changes, *changed, None, items=count), [of_products])
+    large = ours(loops.numba_edits, work.times_a_billion(), *work.candidates, items=count)
+    yield compare("an edit, quantities times 10**9", large, [replace(ledger(work), same_answer=False)])
     for name, size in (("outlets", 1), ("outlets", 4), ("outlets", 8), ("periods", 1), ("periods", 30)):
         other, label = loops.Workload(**{name: size}), f"{size} {name.removesuffix('s' * (size == 1))}"
         yield compare(f"an edit, {label}", edits(other), [ledger(other)])

@@ -1,6 +1,6 @@
-"""What a user who knew docs/schedule.md would write in Numba: the yardsticks for Schedule's speed.
+"""A plain ledger in Numba, which prepares the work for the yardsticks in tuned_baselines.py.
 
-They check no input and guard against no overflow. `tables` prepares a plant, given as Schedule's arguments with
+It checks no input and guards against no overflow. `tables` prepares a plant, given as Schedule's arguments with
 every axis present. `net` and `sums` are the mutable part; the machines' clocks are left to the caller.
 """
 
@@ -146,20 +146,3 @@ def workload(seed, products=200, runs=90, period_count=7, outlets=2):
             idle[period, machine] -= time
             placed.append((row, time, period, machine))
     return plant, placed, ledger, rows, periods, idle[:, 0].copy()
-
-
-@numba.njit
-def ledger_edits(fixed, net, sums, rows, periods):
-    """The yardstick for edits: try each candidate for 20 units of time, and take it back."""
-    total = 0
-    for row, period in zip(rows, periods):
-        produce(fixed, net, sums, period, 0, row, 20)
-        total ^= profit(fixed, sums)
-        produce(fixed, net, sums, period, 0, row, -20)
-    return total
-
-
-@numba.njit
-def bisect_times(fixed, net, sums, rows, periods, idle):
-    """The yardstick for max_time."""
-    return sum([bisect_time(fixed, net, sums, period, 0, row, idle[period]) for row, period in zip(rows, periods)])

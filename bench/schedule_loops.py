@@ -1,4 +1,4 @@
-"""The loops over a Schedule that are timed. Each does what its yardstick in schedule_baselines.py does."""
+"""The loops over a Schedule that are timed. Each does what its yardstick in tuned_baselines.py does."""
 
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import numba
 import numpy as np
 import schedule_baselines as base
+from tuned_baselines import tuned_for
 
 import batchtime as bt
 
@@ -19,17 +20,38 @@ class Workload:
         plant, placed, self.ledger, self.rows, self.periods, self.idle = base.workload(
             0, products, runs, periods, outlets
         )
-        self.schedule = bt.Schedule(**plant)
-        for row, time, period, machine in placed:
-            self.schedule.add(row, time, period=period, machine=machine)
-        self.schedule.keep()
-        self.candidates = self.rows, self.periods
+        self.plant, self.placed, self.candidates = plant, placed, (self.rows, self.periods)
+        self.schedule = self.variant()
+        self.tuned_edits, self.tuned_times = tuned_for(periods, 2**outlets)
+
+    def variant(self, lanes: Any = np.asarray, **changes: Any) -> bt.Schedule:
+        schedule = bt.Schedule(**self.plant | changes)
+        for row, time, period, machine in self.placed:
+            schedule.add(lanes(row), time, period=period, machine=machine)
+        schedule.keep()
+        return schedule
+
+    def times_a_billion(self) -> bt.Schedule:
+        names = ["rate", "demand", "outlet_limit", "stock_limit", "outlet_total", "stock_total"]
+        return self.variant(**{name: self.plant[name] * 10**9 for name in names})
+
+    def with_and_without_rules(self) -> tuple[bt.Schedule, bt.Schedule, Any]:
+        """Both have the same runs, each of one of five colours, and so are the candidates."""
+
+        def of_one_colour(rows: Any) -> Any:
+            return rows // 5 * 5 + rows[..., :1] % 5
+
+        changeovers = np.random.default_rng(0).integers(1, 30, (5, 5))
+        rules = {"colour": np.arange(len(self.plant["margin"])) % 5, "width": 20, "machine_width": 100, "min_time": 1}
+        rules |= {"changeover_time": changeovers, "changeover_cost": 100 * changeovers}
+        ruled = self.variant(of_one_colour, **rules, run_cost=3, surplus_margin=10)
+        return ruled, self.variant(of_one_colour), of_one_colour(self.rows)
 
 
 def edits(schedule: Any, rows: Any, periods: Any) -> int:
     total = 0
-    for row, period in zip(rows, periods):
-        schedule.add(row, 20, period=period, machine=0)
+    for i in range(len(rows)):
+        schedule.add(rows[i], 20, period=periods[i], machine=0)
         profit = schedule.profit
         total ^= UNFIT if schedule.excess else profit
         schedule.revert()
@@ -44,6 +66,20 @@ def numba_times(schedule: Any, rows: Any, periods: Any) -> int:
     total = 0
     for i in range(len(rows)):
         total += schedule.max_time(rows[i], period=periods[i], machine=0)
+    return total
+
+
+@numba.njit(nogil=True)
+def numba_changes(schedule: Any, runs: Any, rows: Any) -> int:
+    """Give each run a row's products, or with no rows another time."""
+    total = 0
+    for i in range(len(runs)):
+        if rows is None:
+            schedule.change(runs[i], time=20)
+        else:
+            schedule.change(runs[i], rows[i])
+        total ^= schedule.profit + schedule.excess
+        schedule.revert()
     return total
 
 

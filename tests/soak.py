@@ -10,7 +10,7 @@ import sys
 from collections import Counter
 
 import numpy as np
-from schedules import gapped_plant, small_plant, some_run, totals, with_runs
+from schedules import QUANTITIES, gapped_plant, ruled_plant, scaled, small_plant, some_valid_run, totals, with_runs
 from support import LONG_SIZES, SIZES, TOP, arguments, seeded_instance
 
 import batchtime as bt
@@ -46,10 +46,14 @@ def check_chunk(seed):
 
 def check_schedule(rng, seen):
     """Its totals against the twin's, and a time against trying every time."""
-    plant = small_plant(rng) if rng.random() < 0.7 else gapped_plant(rng)
-    *runs, ask = (some_run(rng, plant, 4) for _ in range(rng.choice([1, 1, 2, 4])))
+    plant = rng.choice([small_plant, ruled_plant, gapped_plant])(rng)
+    plant = scaled(plant, rng.choice([1, 1, 2**20, 2**21]), QUANTITIES)  # those two straddle the narrow cells' range
+    twin, runs = bt.reference.Schedule(**plant), []
+    for _ in range(rng.choice([0, 0, 1, 3])):
+        runs.append(some_valid_run(rng, plant, twin, 4))
+        twin.add(**runs[-1])
+    ask = some_valid_run(rng, plant, twin)
     del ask["time"]
-    twin = with_runs(bt.reference.Schedule, plant, runs)
     expected = totals(twin), twin.max_time(**ask)
     for path in choice.supported_paths():
         choice.use_path(path)

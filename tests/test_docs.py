@@ -16,8 +16,11 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 @pytest.mark.parametrize("page", ["README.md", "docs/horizon.md", "docs/schedule.md"])
 def test_python_sessions(page):
-    text = (ROOT / page).read_text("utf-8").replace("```", "")
-    failed, attempted = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, page, page, 0))
+    text = (ROOT / page).read_text("utf-8")
+    blocks = re.findall(r"```python\n(>>>[^`]*)```", text)
+    text = "\n".join(block.strip().replace("\n\n", "\n<BLANKLINE>\n") + "\n" for block in blocks)
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+    failed, attempted = runner.run(doctest.DocTestParser().get_doctest(text, {}, page, page, 0))
     assert (failed, attempted > 0) == (0, True)
 
 
@@ -43,8 +46,8 @@ def test_the_search_in_the_embedding_guide():
     names = {"numba": numba}
     code = re.search(r"```python\n([^`]*)", (ROOT / "docs" / "embedding.md").read_text("utf-8"))[1]
     exec(code.replace("cache=True, ", ""), names)  # a cache needs a file
-    schedule = bt.instances.plant("EPP001").schedule
-    schedule.add([3, 3], 1)
+    schedule = bt.instances.load("EPP001").replace(min_time=5)
+    schedule.add([3, 3], 5)
     schedule.keep()
     start = schedule.profit
     names["improve"](np.random.default_rng(0), schedule, 50)

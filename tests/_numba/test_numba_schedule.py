@@ -1,5 +1,6 @@
 """A Schedule inside @numba.njit does just what it does in Python."""
 
+import contextlib
 import gc
 import itertools
 import threading
@@ -220,6 +221,28 @@ def test_two_threads_that_edit_one_schedule_get_errors_and_leave_it_whole():
         thread.join()
     assert "another thread is using this schedule" in str(errors[0])
     assert totals(schedule) == totals(bt.reference.Schedule.of(schedule))
+
+
+def test_a_lookup_during_another_threads_edit_gives_a_value_that_held_or_an_error():
+    schedule = bt.Schedule([1], [0], None, None, None, None, 100)
+    run = schedule.add([0], 10)
+
+    @numba.njit(nogil=True)
+    def toggle(s, run):
+        for i in range(200_000):
+            try:  # noqa: SIM105, as Numba has no contextlib
+                s.change(run, None, None, 10 + 20 * (i & 1))
+            except Exception:
+                pass
+
+    toggle(schedule, run)
+    editor, seen = threading.Thread(target=toggle, args=[schedule, run]), set()
+    editor.start()
+    while editor.is_alive() or not seen:
+        with contextlib.suppress(RuntimeError):
+            seen |= {100 - schedule.idle(0, 0), schedule.net(0, 0)}
+    editor.join()
+    assert seen <= {10, 30}
 
 
 CACHED = """

@@ -1,5 +1,6 @@
 """Schedule against the worked cases, its twin, Problem, and trying every time."""
 
+import pickle
 import random
 from collections import Counter
 
@@ -85,7 +86,10 @@ def test_max_time_with_changeovers_equals_trying_every_time():
     for seed in range(500):
         rng = random.Random(seed)
         plant = ruled_plant(rng)
-        plant |= {"planned": None, "on_hand": None} | ({"stock_limit": None, "stock_total": None} if seed % 2 else {})
+        plant |= {"planned": None, "on_hand": None}
+        if seed % 2:  # only the clocks bind, and every product has its own colour
+            plant |= {"stock_limit": None, "stock_total": None, "colour": range(len(plant["margin"]))}
+            plant |= {"changeover_time": np.reshape(rng.choices(range(9), k=16), (4, 4)), "changeover_cost": 1}
         schedule, twin = bt.Schedule(**plant), Twin(**plant)
         for _ in range(rng.randint(1, 4)):
             run = some_valid_run(rng, plant, twin, 4)
@@ -97,7 +101,8 @@ def test_max_time_with_changeovers_equals_trying_every_time():
         ask = some_valid_run(rng, plant, twin) if seed % 8 else some_run(rng, plant)
         del ask["time"]
         if seed % 4:  # just before the last run, on its clock or on an earlier one
-            ask |= {"machine": run["machine"], "period": max(run["period"] - rng.randint(0, 1), 0), "position": 0}
+            ask |= {"machine": run["machine"], "period": max(run["period"] - rng.randint(0, 2), 0), "position": 0}
+            ask["products"] = [rng.randrange(len(plant["margin"]))]
         time = max(times_that_fit(twin, **ask), default=-1)
         assert schedule.max_time(**ask) == time
         if not twin.can_run(ask["products"], ask["machine"]):
@@ -235,3 +240,64 @@ def test_ten_outlets_and_rerouting():
     # The last product goes first, to outlet 0, and must give way to the one that has no other.
     schedule = bt.Schedule([1, 1], [0, 0], [[5, 5], [0, 5]], 9, [5, 5], 0, 9, planned=[5, 5])
     assert schedule.solution().outlet.tolist() == [[[5, 0], [0, 5]]]
+
+
+NARROW = 2**29 - 1  # the most that a schedule keeps in 32-bit cells
+
+
+@pytest.mark.parametrize("size", [NARROW - 1, NARROW, NARROW + 1, 2**31 - 1, 2**32 + 1])
+@pytest.mark.parametrize("name", [*QUANTITIES, "margin", "surplus_margin", "backlog_cost", "holding_cost", "time"])
+def test_each_number_on_both_sides_of_the_narrow_cells(name, size):
+    plant = {"rate": [[1, 2]], "demand": [[0, 9], [5, 0], [0, 9]], "planned": [[3, 0], [0, 0], [0, 4]]}
+    plant |= {
+        "outlet_limit": [[4, 4]],
+        "outlet_total": [6],
+        "stock_limit": [[2**33] * 2] * 3,
+        "stock_total": [2**33] * 3,
+    }
+    plant |= {
+        "time_limit": 2**34,
+        "margin": [3, 2],
+        "surplus_margin": [0, 0],
+        "backlog_cost": [1, 1],
+        "holding_cost": 1,
+    }
+    if name != "time":
+        plant[name] = np.array(plant[name])
+        plant[name].flat[0] = size // 3 if name == "holding_cost" else size
+    schedule, twin = bt.Schedule(**plant), Twin(**plant)
+    for time in (1, size - 8 if name == "time" else 7, 1):
+        before = totals(twin)
+        for each in (schedule, twin):
+            each.add([0], time)
+        assert totals(schedule) == totals(twin)
+        assert totals(pickle.loads(pickle.dumps(schedule))) == totals(schedule.copy()) == totals(twin)
+        schedule.revert()
+        assert totals(schedule) == before
+        assert np.ravel(schedule.scores(indices=[[0]], times=time)).tolist() == list(totals(twin)[:3])
+        schedule.add([0], time)
+        for each in (schedule, twin):
+            each.keep()
+    free = plant | {"margin": 0, "surplus_margin": 0, "holding_cost": 0}
+    longest = bt.Schedule(**free).max_time([0, 1], period=1)
+    fits = [with_runs(Twin, free, [{"products": [0, 1], "time": longest + more, "period": 1}]).fits for more in (1, 0)]
+    assert fits == [False, True]
+
+
+def test_a_narrow_schedule_and_a_widened_one_copy_each_other():
+    narrow, wide = (bt.Schedule([1, 1], [[5, 5], [9, 9]], 0, 9, 0, 9, None, holding_cost=1) for _ in range(2))
+    narrow.add([0], 12)
+    wide.add([1], 2**40)
+    for source, target in ((wide.copy(), narrow.copy()), (narrow.copy(), wide.copy())):
+        target.copy_from(source)
+        target.add([0, 1], 3)
+        assert totals(target) == totals(Twin.of(target))
+
+
+def test_long_batches():
+    count = 3000
+    schedule = bt.Schedule(np.ones(count, int), np.arange(count) * 10, 0, bt.UNLIMITED, 0, 5, 10**5)
+    assert schedule.max_time(range(count)) == 5
+    year = bt.Schedule([1], [[2**21]] * 365, 0, 0, 0, 0, 9)
+    assert year.max_time(counts=[2**21]) == 1
+    assert bt.Schedule([RANGE], [RANGE], RANGE, RANGE, RANGE, RANGE, 1).max_time([0] * 4) == 0

@@ -8,7 +8,7 @@ from batchtime._input.values cimport (
     COUNT, INDEX, OBJECTS, all_within, data_of, new_vector, plain_number, read_numbers, view_numbers,
 )
 from batchtime._kernels.builds.choice cimport kernels
-from batchtime._kernels.types cimport ABOVE_RANGE, BOOLEAN, NOT_WHOLE, Numbers
+from batchtime._kernels.types cimport ABOVE_RANGE, BOOLEAN, INT64, NOT_WHOLE, Numbers
 
 import numpy as np
 
@@ -45,14 +45,19 @@ cdef Fault list_every_product(Listing* listing, Py_ssize_t size) noexcept nogil:
     return NO_FAULT
 
 
-cdef Fault keep_indices(Listing* listing, int64_t* values, Py_ssize_t count, Form form, Py_ssize_t size) noexcept nogil:
+cdef inline Fault keep_indices(
+    Listing* listing, const int64_t* given, int64_t* values, Py_ssize_t count, Form form, Py_ssize_t size
+) noexcept nogil:
+    """`given` may be `values`."""
     cdef Py_ssize_t i, kept = 0
+    cdef int64_t index
     for i in range(count):
-        if 0 <= values[i] < size:
-            values[kept] = values[i]
+        index = given[i]
+        if 0 <= index < size:
+            values[kept] = index
             kept += 1
-        elif values[i] != -1 or form != PADDED_INDICES:
-            return fault_in(values[i], BAD_ENTRY)
+        elif index != -1 or form != PADDED_INDICES:
+            return fault_in(index, BAD_ENTRY)
     list_in_place(listing, values, kept)
     return NO_FAULT
 
@@ -88,8 +93,10 @@ cdef Fault list_numbers(Listing* listing, const Numbers* numbers, Form form, Py_
         values = room_for(listing, numbers.count)
         if values == NULL:
             return NO_MEMORY
+        if numbers.dtype == INT64 and numbers.step == sizeof(int64_t):
+            return keep_indices(listing, <const int64_t*>numbers.data, values, numbers.count, form, size)
         kernels.widen_numbers(numbers, False, values)
-        return keep_indices(listing, values, numbers.count, form, size)
+        return keep_indices(listing, values, values, numbers.count, form, size)
     if numbers.count != size:
         return BAD_LENGTH
     while True:
@@ -141,7 +148,7 @@ cdef Fault list_items(Listing* listing, const Numbers* items, Form form, Py_ssiz
         return NO_MEMORY
     if form != COUNTS and not is_mask:
         read_numbers(items, INDEX, values)
-        return keep_indices(listing, values, items.count, form, size)
+        return keep_indices(listing, values, values, items.count, form, size)
     if items.count != size:
         return BAD_LENGTH
     for i in range(size):

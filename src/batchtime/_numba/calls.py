@@ -66,6 +66,7 @@ class Call:
         self.context, self.builder, self.fallback = context, builder, fallback
         self.arguments = list(zip(kinds, values, strict=True))
         self._failed = cgutils.false_bit
+        self._checks: list[tuple[Any, type[Exception], str, Any]] = []
 
     def handle(self, place: int = 0) -> Any:
         kind, value = self.arguments[place]
@@ -147,29 +148,44 @@ class Call:
         return builder.bitcast(numbers, cgutils.voidptr_t), INT(CODES[form])
 
     def fail_if(self, condition: Any, error: type[Exception], message: str, culprit: Any = None) -> None:
-        if self.fallback is not None:
-            self._failed = self.builder.or_(self._failed, condition)
+        """It takes effect at the next `settle`."""
+        self._failed = self.builder.or_(self._failed, condition)
+        self._checks.append((condition, error, message, culprit))
+
+    def settle(self) -> None:
+        """Raise the first failure.
+
+        Numba drops the counting of references around a call only if each short path from it ends in a raise. So there
+        is one switch, whose cases have gaps: LLVM would give a full one a default that ends in nothing.
+        """
+        builder, checks, conventions = self.builder, self._checks, self.context.call_conv
+        if self.fallback is not None or not checks:
             return
-        with self.builder.if_then(condition, likely=False):
-            if culprit is None:
-                self.context.call_conv.return_user_exc(self.builder, error, (message,))
-            else:
-                kind, value = culprit
-                self.context.call_conv.return_dynamic_user_exc(self.builder, error, (message, value), (None, kind))
+        with builder.if_then(self._failed, likely=False):
+            first = INT(0)
+            for place, (condition, *_) in reversed(list(enumerate(checks))):
+                first = builder.select(condition, INT(3 * place), first)
+            blocks = [builder.append_basic_block() for _ in checks]
+            switch = builder.switch(first, blocks[0])
+            for place, (_, error, message, culprit) in enumerate(checks):
+                if place:
+                    switch.add_case(INT(3 * place), blocks[place])
+                builder.position_at_end(blocks[place])
+                if culprit is None:
+                    conventions.return_user_exc(builder, error, (message,))
+                else:
+                    conventions.return_dynamic_user_exc(builder, error, (message, culprit[1]), (None, culprit[0]))
+        self._failed, self._checks = cgutils.false_bit, []
 
     def invoke(self, symbol: str, failures: Failures, *arguments: Any) -> None:
         """Call a function that gives 0 or one of those faults."""
-        builder = self.builder
-        fault = call_symbol(builder, symbol, INT, *arguments)
-        has_fault = builder.icmp_signed("!=", fault, INT(0))
-        if self.fallback is not None:
-            self._failed = builder.or_(self._failed, has_fault)
-            return
-        with builder.if_then(has_fault, likely=False):
-            *others, (_, (error, message)) = failures.items()
-            for code, failure in others:
-                self.fail_if(builder.icmp_signed("==", fault, INT(code)), *failure)
-            self.context.call_conv.return_user_exc(builder, error, (message,))
+        self.settle()
+        fault = call_symbol(self.builder, symbol, INT, *arguments)
+        self._checks += [
+            (self.builder.icmp_signed("==", fault, INT(code)), *how, None) for code, how in failures.items()
+        ]
+        self._failed = self.builder.or_(self._failed, self.builder.icmp_signed("!=", fault, INT(0)))
+        self.settle()
 
     def result(self, symbol: str, failures: Failures, *arguments: Any) -> Any:
         """The same for one whose last parameter receives an int64."""
@@ -182,7 +198,9 @@ def native(result: Any, emit: Callable[[Call], Any], fallback: int | None = None
     """A function for compiled code, whose code is whatever `emit` makes of its arguments."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        value = emit(Call(context, builder, signature.args[0], cgutils.unpack_tuple(builder, values[0]), fallback))
+        call = Call(context, builder, signature.args[0], cgutils.unpack_tuple(builder, values[0]), fallback)
+        value = emit(call)
+        call.settle()
         return context.get_dummy_value() if value is None else value
 
     def typed(_: Any, *arguments: Any) -> Any:

@@ -9,10 +9,15 @@ from batchtime._schedule.run_table cimport RunTable, RunView
 
 
 cdef extern from "gate.h" nogil:
-    bint start_reading(long* gate)
-    void stop_reading(long* gate)
-    bint start_writing(long* gate)
-    void stop_writing(long* gate)
+    ctypedef struct Gate:
+        long users
+
+    bint start_reading(Gate* gate)
+    void stop_reading(Gate* gate)
+    bint start_writing(Gate* gate)
+    void stop_writing(Gate* gate)
+    unsigned long start_peeking(Gate* gate)
+    bint was_undisturbed(Gate* gate, unsigned long writes)
 
 
 cdef enum:
@@ -30,7 +35,7 @@ cdef struct Plant:
 
 
 cdef struct Book:
-    long gate
+    Gate gate
     bint fits  # one word, so that a reader who skips the gate sees a value that held
     Rules rules
     RunTable table

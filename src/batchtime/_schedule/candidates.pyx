@@ -1,10 +1,13 @@
 """Ask a schedule about a population of candidate runs."""
 
-from libc.stdint cimport INT64_MIN, int64_t
+from libc.stdint cimport INT64_MAX, INT64_MIN, int64_t
+from libc.string cimport memcpy
 
 from batchtime._input.listing cimport NO_FAULT, Listing, close_listing, list_each_lane, open_listing
 from batchtime._input.population cimport Rows, list_row
-from batchtime._input.values cimport AMOUNT, INDEX, data_of, deliver_times, new_vector, read_column, thread_count
+from batchtime._input.values cimport (
+    AMOUNT, INDEX, all_within, data_of, deliver_times, is_clean, length_of, new_vector, read_column, thread_count,
+)
 from batchtime._kernels.threads cimport run_rows
 from batchtime._schedule.book cimport Score, find_score, find_time, start_reading, stop_reading
 from batchtime._schedule.faults cimport BUSY
@@ -83,7 +86,13 @@ cdef object read_setting(value, str name, int64_t least, Py_ssize_t rows):
     cdef int64_t* values = data_of(copy)
     if value is None:
         values[0] = DEFAULT
-    elif not read_column(value, INDEX if least else AMOUNT, count, True, values):
+        return copy
+    if is_clean(value, 1) and length_of(value) == rows:
+        # Not by a kernel, since one pass of 512-bit vectors slows some CPUs for longer than all the rows take.
+        memcpy(values, data_of(value), rows * sizeof(int64_t))
+        if all_within(values, rows, max(least, -1), INT64_MAX - 1):
+            return copy
+    if not read_column(value, INDEX if least else AMOUNT, count, True, values):
         array = to_array(value, name, AMOUNT if name == "setup" else INDEX)
         if array.shape not in ((), (rows,)):
             raise ValueError(f"{name} has shape {array.shape}: must be {(rows,)}, one per row, or a single number")

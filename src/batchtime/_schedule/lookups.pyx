@@ -4,7 +4,7 @@ from libc.stdint cimport INT64_MAX, int64_t
 
 from batchtime._input.listing cimport BAD_ENTRY, NO_FAULT
 from batchtime._kernels.schedule.types cimport RANGE
-from batchtime._schedule.book cimport start_reading, stop_reading
+from batchtime._schedule.book cimport start_peeking, start_reading, stop_reading, was_undisturbed
 from batchtime._schedule.clocks cimport NO_LINK, changeover_time, clock_of, link_at, position_of, time_left
 from batchtime._schedule.faults cimport BAD_MACHINE, BAD_PERIOD, BAD_PLACE, BAD_POSITION, BAD_RUN, BUSY
 from batchtime._schedule.ledger cimport net_of
@@ -116,13 +116,16 @@ cdef Fault runs_in_order(Book* book, int64_t* numbers, Py_ssize_t room, int64_t*
 
 
 cdef Fault net(Book* book, int64_t period, int64_t product, int64_t* units) noexcept nogil:
-    cdef Fault fault = enter_clock(book, period, 0)
-    if fault:
-        return fault
+    if not 0 <= period < book.rules.periods:
+        return BAD_PERIOD
     if not 0 <= product < book.rules.products:
-        return leave(book, BAD_ENTRY)
-    units[0] = net_of(&book.ledger, period, product)
-    return leave(book, NO_FAULT)
+        return BAD_ENTRY
+    cdef unsigned long writes = start_peeking(&book.gate)
+    cdef int64_t found = net_of(&book.ledger, period, product)
+    if not was_undisturbed(&book.gate, writes):
+        return BUSY
+    units[0] = found
+    return NO_FAULT
 
 
 cdef Fault can_run(const Book* book, const RunView* run, int64_t* is_valid) noexcept nogil:

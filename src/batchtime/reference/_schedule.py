@@ -82,7 +82,9 @@ class Schedule:
         labels: Any = None,
         money_scale: int = 1,
     ) -> None:
-        self._arguments: dict[str, Any] = {name: value for name, value in locals().items() if name != "self"} | {"on_hand": None}
+        self._arguments: dict[str, Any] = {name: value for name, value in locals().items() if name != "self"} | {
+            "on_hand": None
+        }
         self.names, self.scale, self.labels, self.money_scale = names, scale, labels, money_scale
         self.rate, self.demand = _table(rate, "rate"), _table(demand, "demand")
         periods, machines, products = len(self.demand), len(self.rate), len(self.rate[0])

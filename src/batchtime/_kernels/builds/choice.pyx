@@ -40,7 +40,8 @@ def use_path(path):
             f"BATCHTIME_CPU={path!r} {fault}: unset it or use one of {', '.join(supported)}", name="batchtime")
     table = import_module(f"batchtime._kernels.builds.{path}").table
     kernels = (<Kernels*>PyCapsule_GetPointer(table, "batchtime.kernels"))[0]
-    table = import_module(f"batchtime._kernels.builds.narrow_{path}").table
+    # Eight narrow cells hold a week, so AVX-512 has nothing to add.
+    table = import_module(f"batchtime._kernels.builds.narrow_{path.replace('avx512', 'avx2')}").table
     kernels.ledger[1] = (<LedgerKernels*>PyCapsule_GetPointer(table, "batchtime.ledger_kernels"))[0]
     chosen = path
 

@@ -1,4 +1,4 @@
-# A schedule's kernels, which each path builds twice: with 64-bit cells, and with 32-bit ones.
+# A schedule's kernels, which are built twice: with 64-bit cells, and with 32-bit ones.
 from cpython.pycapsule cimport PyCapsule_New
 
 from batchtime._kernels.schedule.edits cimport make_move, open_ledger, price_move, restore_rows

@@ -7,7 +7,7 @@ from batchtime._kernels.schedule.overlay cimport (
     units_from,
 )
 from batchtime._kernels.schedule.types cimport (
-    BACKLOG_COST, MARGIN, PAST_RANGE, RANGE, SURPLUS_COST, Buffers, Ledger, Member, Move, Totals,
+    BACKLOG_COST, MARGIN, PAST_RANGE, RANGE, SET_GROUP, SURPLUS_COST, Buffers, Ledger, Member, Move, Totals,
 )
 from batchtime._kernels.support.simd cimport (
     LANES, NARROW, any_nonzero, cell, first_lane, if_negative, load, max_everywhere, min_onwards, positive_part, splat,
@@ -148,7 +148,9 @@ cdef inline int price_in(
 cdef inline int price_move(const Ledger* ledger, const Move* move, void* scratch, Totals* totals) noexcept nogil:
     """The totals that the move would give. It returns 0 or PAST_RANGE."""
     if is_week(&ledger.stores):
-        return price_in(Span(0, 8), ledger, move, scratch, totals)
+        if ledger.stores.sets == SET_GROUP:
+            return price_in(Span(0, 8, SET_GROUP), ledger, move, scratch, totals)
+        return price_in(Span(0, 8, ledger.stores.sets), ledger, move, scratch, totals)
     return price_in(span_of(&ledger.stores), ledger, move, scratch, totals)
 
 
@@ -172,14 +174,19 @@ cdef inline int make_in(Span span, Ledger* ledger, const Move* move, void* scrat
     take_spare(&ledger.held)
     if overlay.offer_count:
         take_spare(&ledger.offered)
+    # In locals, as the compiler must take it that any store of cells changes the ledger.
+    cdef cell* journal = cells + ledger.journal
+    cdef int64_t* journal_product = ledger.journal_product
+    cdef int64_t* saved_in = ledger.saved_in
+    cdef const Member* members = move.members
     for i in range(move.count):
-        product = move.members[i].product
+        product = members[i].product
         record = cells + product * size
         # With no branch: the entry counts only if it is the first for its product.
-        ledger.journal_product[length] = product
-        copy_rows(&overlay, cells + ledger.journal + length * size, record, 2)
-        length += ledger.saved_in[product] != epoch
-        ledger.saved_in[product] = epoch
+        journal_product[length] = product
+        copy_rows(&overlay, journal + length * size, record, 2)
+        length += saved_in[product] != epoch
+        saved_in[product] = epoch
         copy_rows(&overlay, record, rows_of(&overlay, i), 2)
     ledger.journal_length = length
     return 0
@@ -188,7 +195,9 @@ cdef inline int make_in(Span span, Ledger* ledger, const Move* move, void* scrat
 cdef inline int make_move(Ledger* ledger, const Move* move, void* scratch) noexcept nogil:
     """All or nothing."""
     if is_week(&ledger.stores):
-        return make_in(Span(0, 8), ledger, move, scratch)
+        if ledger.stores.sets == SET_GROUP:
+            return make_in(Span(0, 8, SET_GROUP), ledger, move, scratch)
+        return make_in(Span(0, 8, ledger.stores.sets), ledger, move, scratch)
     return make_in(span_of(&ledger.stores), ledger, move, scratch)
 
 
@@ -206,7 +215,7 @@ cdef inline void restore_in(Span span, Ledger* ledger) noexcept nogil:
 cdef inline void restore_rows(Ledger* ledger) noexcept nogil:
     """Put back the records of the last keep."""
     if is_week(&ledger.stores):
-        restore_in(Span(0, 8), ledger)
+        restore_in(Span(0, 8, ledger.stores.sets), ledger)
     else:
         restore_in(span_of(&ledger.stores), ledger)
 

@@ -154,7 +154,9 @@ cdef inline int64_t time_that_fits(
     cdef int64_t rate, others = overlay.held[lane]
     others += overlay.offered_before[outlets * overlay.width + lane]
     others -= overlay.stock_total[lane] + overlay.stock_total[overlay.width + outlets]
-    cdef RampSum total = RampSum(widen(others), widen(0), <Ramp*>(overlay.offering + question.count), 0)
+    cdef RampSum total
+    total.intercept, total.slope = widen(others), widen(0)
+    total.ramps, total.count = <Ramp*>(overlay.offering + question.count), 0
     cdef Term term
     cdef wide made
     cdef Py_ssize_t i
@@ -278,5 +280,5 @@ cdef inline int64_t longest_in(Span span, const Ledger* ledger, const Move* move
 cdef inline int64_t longest_run(const Ledger* ledger, const Move* move, void* scratch) noexcept nogil:
     """The longest time up to the move's own, or a negative from types.pxd."""
     if is_week(&ledger.stores):
-        return longest_in(Span(0, 8), ledger, move, scratch)
+        return longest_in(Span(0, 8, ledger.stores.sets), ledger, move, scratch)
     return longest_in(span_of(&ledger.stores), ledger, move, scratch)

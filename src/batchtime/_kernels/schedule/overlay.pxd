@@ -22,9 +22,9 @@ cdef enum:
     LEAST_NET
 
 
-# The lanes that vectors cover.
+# The lanes that vectors cover, and the sets of outlets.
 cdef struct Span:
-    Py_ssize_t first, width
+    Py_ssize_t first, width, sets
 
 
 # A member whose offer has changed.
@@ -55,11 +55,11 @@ cdef struct Terms:
 
 
 cdef inline Span span_of(const Stores* stores) noexcept nogil:
-    return Span((stores.width - stores.periods - 1) & -LANES, stores.width)
+    return Span((stores.width - stores.periods - 1) & -LANES, stores.width, stores.sets)
 
 
 cdef inline bint is_week(const Stores* stores) noexcept nogil:
-    """Whether the span is Span(0, 8). Callers then pass that constant, so that the compiler unrolls every loop."""
+    """Whether the lanes are 0 to 8. Callers then pass those constants, so that the compiler unrolls every loop."""
     return stores.width == 8 and 7 - stores.periods < LANES
 
 
@@ -68,14 +68,14 @@ cdef inline void place_overlay(
 ) noexcept nogil:
     cdef const Stores* stores = &ledger.stores
     overlay.first, overlay.width, overlay.padding = span.first, span.width, span.width - stores.periods - 1
-    overlay.sets, overlay.stride, overlay.offer_count = stores.sets, stores.stride, 0
+    overlay.sets, overlay.stride, overlay.offer_count = span.sets, stores.stride, 0
     overlay.cells = <const cell*>ledger.cells
     overlay.products = <const cell*>stores.tables[NARROW].products
     overlay.stock_total = <const cell*>stores.tables[NARROW].totals
     overlay.offered_before = overlay.cells + ledger.offered.current + span.width
     overlay.held = <cell*>scratch
     overlay.offered = overlay.held + 2 * span.width
-    overlay.member_rows = overlay.held + (SHARED_ROWS + stores.sets) * span.width
+    overlay.member_rows = overlay.held + (SHARED_ROWS + span.sets) * span.width
     overlay.offering = <Offering*>(overlay.member_rows + MEMBER_ROWS * members * span.width)
 
 

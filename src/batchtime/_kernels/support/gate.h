@@ -1,27 +1,54 @@
-/* Many readers or one writer, with no waiting: whoever cannot enter reports an error. */
+/* Many readers or one writer, with no waiting: whoever cannot enter reports an error.
+ *
+ * A reader of memory that never moves may peek instead, which writes nothing and so needs no locked instruction. */
 #ifndef BATCHTIME_GATE_H
 #define BATCHTIME_GATE_H
 
+typedef struct {
+    long users;           /* the number of readers, or -1 for a writer */
+    unsigned long writes; /* that have ended */
+} Gate;
+
 #if defined(_MSC_VER)
 #include <intrin.h>
-static inline long swap_gate(long *gate, long from, long to) { return _InterlockedCompareExchange(gate, to, from); }
-static inline void stop_reading(long *gate) { _InterlockedDecrement(gate); }
-static inline void stop_writing(long *gate) { _InterlockedExchange(gate, 0); }
+static inline long swap_users(Gate *gate, long from, long to) {
+    return _InterlockedCompareExchange(&gate->users, to, from);
+}
+static inline void stop_reading(Gate *gate) { _InterlockedDecrement(&gate->users); }
+static inline int start_writing(Gate *gate) { return swap_users(gate, 0, -1) == 0; }
+static inline void stop_writing(Gate *gate) {
+    _InterlockedIncrement((long *)&gate->writes);
+    _InterlockedExchange(&gate->users, 0);
+}
+static inline unsigned long start_peeking(Gate *gate) { return _InterlockedOr((long *)&gate->writes, 0); }
+static inline int was_undisturbed(Gate *gate, unsigned long writes) {
+    return _InterlockedOr(&gate->users, 0) >= 0 && start_peeking(gate) == writes;
+}
 #else
-static inline long swap_gate(long *gate, long from, long to) {
-    __atomic_compare_exchange_n(gate, &from, to, 0, __ATOMIC_ACQUIRE, __ATOMIC_RELAXED);
+static inline long swap_users(Gate *gate, long from, long to) {
+    __atomic_compare_exchange_n(&gate->users, &from, to, 0, __ATOMIC_ACQUIRE, __ATOMIC_RELAXED);
     return from;
 }
-static inline void stop_reading(long *gate) { __atomic_fetch_sub(gate, 1, __ATOMIC_RELEASE); }
-static inline void stop_writing(long *gate) { __atomic_store_n(gate, 0, __ATOMIC_RELEASE); }
+static inline void stop_reading(Gate *gate) { __atomic_fetch_sub(&gate->users, 1, __ATOMIC_RELEASE); }
+static inline int start_writing(Gate *gate) {
+    long users = swap_users(gate, 0, -1);
+    __atomic_thread_fence(__ATOMIC_RELEASE);
+    return users == 0;
+}
+static inline void stop_writing(Gate *gate) {
+    __atomic_store_n(&gate->writes, gate->writes + 1, __ATOMIC_RELEASE);
+    __atomic_store_n(&gate->users, 0, __ATOMIC_RELEASE);
+}
+static inline unsigned long start_peeking(Gate *gate) { return __atomic_load_n(&gate->writes, __ATOMIC_ACQUIRE); }
+static inline int was_undisturbed(Gate *gate, unsigned long writes) {
+    __atomic_thread_fence(__ATOMIC_ACQUIRE);
+    return __atomic_load_n(&gate->users, __ATOMIC_ACQUIRE) >= 0 && start_peeking(gate) == writes;
+}
 #endif
 
-/* The gate holds the number of readers, or -1 for a writer. */
-static inline int start_writing(long *gate) { return swap_gate(gate, 0, -1) == 0; }
-
-static inline int start_reading(long *gate) {
+static inline int start_reading(Gate *gate) {
     long readers = 0, seen;
-    while (readers >= 0 && (seen = swap_gate(gate, readers, readers + 1)) != readers) readers = seen;
+    while (readers >= 0 && (seen = swap_users(gate, readers, readers + 1)) != readers) readers = seen;
     return readers >= 0;
 }
 

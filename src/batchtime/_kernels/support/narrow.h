@@ -1,4 +1,4 @@
-/* simd.h's vector with 32-bit lanes, for the narrow builds. AVX-512 has AVX2's eight, which hold a week. */
+/* simd.h's vector with 32-bit lanes, for the narrow builds. */
 #ifndef BATCHTIME_NARROW_H
 #define BATCHTIME_NARROW_H
 

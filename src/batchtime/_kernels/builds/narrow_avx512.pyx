@@ -1,7 +1,0 @@
-"""A schedule's kernels on 32-bit cells, built for AVX-512."""
-
-from batchtime._kernels.builds.ledger_table cimport export_narrow
-from batchtime._kernels.schedule.types cimport LedgerKernels
-
-cdef LedgerKernels kernels
-table = export_narrow(&kernels)
