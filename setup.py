@@ -58,7 +58,7 @@ class BuildKernels(build_ext):
             if takes_gcc_flags:
                 # Outside the kernels, -O3 spends its time on Cython's support code.
                 level = (
-                    KERNEL_FLAGS if any(part in module.name for part in HOT_MODULES) else ["-O2", "-ftree-vectorize"]
+                    KERNEL_FLAGS if any(part in module.name for part in HOT_MODULES) else ["-O2", "-ftree-vectorize", "-ffp-contract=off"]
                 )
                 module.extra_compile_args = [*level, "-g0", *VECTOR_FLAGS.get(module.name, [])]
         if takes_gcc_flags:

@@ -33,6 +33,8 @@ __all__ = [
     "max_time",
     "max_time_many",
     "milp",
+    "plan",
+    "profit_bound",
     "read",
     "reference",
     "solve",
@@ -46,6 +48,8 @@ _add_aliases()
 if _TYPE_CHECKING:
     from batchtime import instances, milp, reference
     from batchtime._horizon.horizon import Horizon
+    from batchtime._planning.bound import profit_bound
+    from batchtime._planning.planner import plan
     from batchtime._schedule.run import Run
     from batchtime._schedule.schedule import Schedule
     from batchtime._schedule.solution import ScheduleSolution
@@ -57,6 +61,8 @@ else:
         "Run": "_schedule.run",
         "Schedule": "_schedule.schedule",
         "ScheduleSolution": "_schedule.solution",
+        "plan": "_planning.planner",
+        "profit_bound": "_planning.bound",
         "read": "formats",
         "write": "formats",
     }

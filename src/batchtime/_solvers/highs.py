@@ -57,7 +57,7 @@ def sparse_matrix(values: Any, rows: Any, columns: Any, shape: tuple[int, int]) 
 def run(model: Model, deadline: Deadline, presolve: bool = True) -> Outcome:
     options = {"time_limit": deadline.remaining(), "presolve": presolve, "mip_rel_gap": 0.0}
     stopping = threading.Event()
-    if (highspy := _stoppable_highspy()) is None:
+    if (highspy := stoppable_highspy()) is None:
         from scipy import optimize
 
         outcome = run_apart(lambda: _run_scipy(optimize, model, options), stopping.set, deadline)
@@ -68,7 +68,7 @@ def run(model: Model, deadline: Deadline, presolve: bool = True) -> Outcome:
     return outcome
 
 
-def _stoppable_highspy() -> Any:
+def stoppable_highspy() -> Any:
     """highspy, or None if it is missing or too old to be interrupted, as one that another package brought may be."""
     try:
         import highspy

@@ -104,9 +104,14 @@ cdef inline Py_ssize_t scratch_words(const Stores* stores, Py_ssize_t members) n
     return (SHARED_ROWS + stores.sets + MEMBER_ROWS * members) * stores.width + MEMBER_WORDS * members
 
 
+cdef struct Glance:
+    int64_t relief, overflow
+
+
 cdef struct LedgerKernels:
     void (*open_ledger)(Ledger* ledger, const int64_t* nets, void* scratch) noexcept nogil
     int (*price_move)(const Ledger* ledger, const Move* move, void* scratch, Totals* totals) noexcept nogil
     int (*make_move)(Ledger* ledger, const Move* move, void* scratch) noexcept nogil
     void (*restore_rows)(Ledger* ledger) noexcept nogil
     int64_t (*longest_run)(const Ledger* ledger, const Move* move, void* scratch) noexcept nogil
+    Glance (*glance)(const Ledger* ledger, int64_t product, int64_t period, int64_t end, int64_t units) noexcept nogil

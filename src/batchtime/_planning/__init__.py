@@ -1,0 +1,1 @@
+"""The planner, and a bound on what any plan can earn."""

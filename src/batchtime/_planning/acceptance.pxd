@@ -1,0 +1,110 @@
+# Judge a move, keep the best plan, and learn what excess should cost and which moves pay.
+from libc.stdint cimport int64_t
+
+from batchtime._planning.draws cimport uniform
+from batchtime._planning.edits cimport end_move
+from batchtime._planning.moves cimport Kind, usual_odds
+from batchtime._planning.types cimport MOVE_KINDS, Search
+from batchtime._schedule cimport book as books
+from batchtime._schedule.book cimport Book, Score
+from batchtime._schedule.clocks cimport Clocks
+
+
+cdef extern from *:
+    const double RUN_TOLL "2.0"  # in temperatures
+    const double FITTING_SHARE "0.25"
+
+
+cdef struct Judge:
+    Score score  # of the plan that was last kept
+    Py_ssize_t runs
+    double temperature, penalty  # the second for each unit of excess
+    Book* best
+    Py_ssize_t moves_to_copy  # copying a large plan at every step up would take longer than the steps
+    Py_ssize_t moves, fitting  # since the last lesson
+    double stir[<int>MOVE_KINDS]  # the sizes of the steps that each kind has made lately
+    double work[<int>MOVE_KINDS]
+    double odds[<int>MOVE_KINDS]  # summed
+
+
+cdef inline Score score_of(const Book* book) noexcept nogil:
+    return Score(book.ledger.totals.profit, book.ledger.totals.excess, book.clocks.totals.overtime)
+
+
+cdef inline bint is_better(const Book* book, const Book* other) noexcept nogil:
+    """Nearer to fitting, or else more profitable, or else shorter."""
+    cdef Score ours = score_of(book), theirs = score_of(other)
+    if ours.overtime != theirs.overtime:
+        return ours.overtime < theirs.overtime
+    if ours.excess != theirs.excess:
+        return ours.excess < theirs.excess
+    return ours.profit > theirs.profit if ours.profit != theirs.profit else book.table.count < other.table.count
+
+
+cdef inline void take_stock(Judge* judge, const Book* book, double temperature) noexcept nogil:
+    judge.score, judge.runs, judge.temperature = score_of(book), book.table.count, temperature
+
+
+cdef inline void save_if_best(Judge* judge, Book* book) noexcept nogil:
+    if is_better(book, judge.best):
+        books.copy_from(judge.best, book)
+        judge.moves_to_copy = (book.rules.products * book.ledger.stores.width + 16 * book.table.count) // 256
+
+
+cdef inline double gain_of(const Judge* judge, const Book* book) noexcept nogil:
+    cdef Score score = score_of(book)
+    if score.overtime != judge.score.overtime:
+        return 1e300 if score.overtime < judge.score.overtime else -1e300
+    return <double>(score.profit - judge.score.profit) - judge.penalty * (score.excess - judge.score.excess)
+
+
+cdef inline bint is_hopeless(const Judge* judge, const Search* search, double allowance) noexcept nogil:
+    """Whether a move loses too much for the mending of its clocks to save it."""
+    cdef const Clocks* clocks = &search.book.clocks
+    cdef Score score = score_of(search.book)
+    cdef Py_ssize_t i
+    cdef double freed = 0, over = score.overtime - judge.score.overtime
+    for i in range(clocks.saved_count):
+        if clocks.saved[i].index < clocks.first_run:
+            freed += max(clocks.saved[i].link.busy - clocks.links[clocks.saved[i].index].busy, 0)
+    cdef double gain = <double>(score.profit - judge.score.profit) + judge.penalty * (
+        judge.score.excess - (0 if over > 0 else score.excess))
+    return gain + search.outlook.time_worth * (0.7 * freed - 0.2 * over) + allowance < 0
+
+
+cdef inline bint settle(Judge* judge, Search* search, double gain, double allowance) noexcept nogil:
+    """Keep the move, or take it back. One more run costs a little, so that those that change nothing do not pile up."""
+    cdef Book* book = search.book
+    cdef double margin = gain + allowance + RUN_TOLL * judge.temperature * (judge.runs - book.table.count)
+    cdef bint is_kept = not search.has_failed and (margin > 0 or (gain == 0 and book.table.count <= judge.runs))
+    end_move(search, is_kept, allowance)
+    judge.moves_to_copy -= 1
+    if is_kept:
+        take_stock(judge, book, judge.temperature)
+        if judge.moves_to_copy <= 0:
+            save_if_best(judge, book)
+    return is_kept
+
+
+cdef inline Py_ssize_t some_kind(const Judge* judge, Search* search) noexcept nogil:
+    cdef double draw = uniform(search) * judge.odds[MOVE_KINDS - 1]
+    cdef Py_ssize_t i, kind = 0
+    for i in range(MOVE_KINDS - 1):
+        kind += draw >= judge.odds[i]
+    return kind
+
+
+cdef inline void learn(Judge* judge) noexcept nogil:
+    """Hold some of the plans to fitting, and take the odds away from kinds of move that stir nothing in this plant."""
+    cdef Py_ssize_t kind
+    cdef double stir, most = 0, total = 0
+    if judge.moves:
+        judge.penalty *= 1 + 0.05 * (FITTING_SHARE - <double>judge.fitting / judge.moves)
+    judge.moves = judge.fitting = 0
+    for kind in range(MOVE_KINDS):
+        judge.stir[kind], judge.work[kind] = 0.995 * judge.stir[kind] + 1e-30, 0.995 * judge.work[kind] + 1
+        most = max(most, judge.stir[kind] / judge.work[kind])
+    for kind in range(MOVE_KINDS):
+        stir = judge.stir[kind] / judge.work[kind]
+        total += usual_odds(<Kind>kind) * (0.03 + stir / (stir + 0.02 * most))
+        judge.odds[kind] = total

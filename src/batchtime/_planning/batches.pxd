@@ -1,0 +1,148 @@
+# Build batches as they are needed: around a product that is short, and then to the machine's width.
+from libc.stdint cimport int64_t
+
+from batchtime._planning.draws cimport any_size, below, chance, uniform
+from batchtime._planning.hunches cimport lanes_of, rate_of, shortfall, whole_time, worth_of
+from batchtime._planning.types cimport MOST_LANES, Batch, Search, Slot
+
+
+cdef enum:
+    CANDIDATES = 24  # of a colour's products, for one batch
+
+
+cdef struct Candidate:
+    int64_t product, width
+    double worth  # of one more lane
+
+
+cdef inline int64_t width_of(const Search* search, int64_t product) noexcept nogil:
+    return search.book.rules.lanes[product].width
+
+
+cdef inline int64_t room_in(const Search* search, const Batch* batch, int64_t machine) noexcept nogil:
+    cdef int64_t room = search.book.rules.machine_width[machine]
+    cdef Py_ssize_t i
+    for i in range(batch.count):
+        room -= width_of(search, batch.product[i])
+    return room
+
+
+cdef inline bint can_make(const Search* search, int64_t machine, int64_t product) noexcept nogil:
+    return rate_of(search, machine, product) > 0 and width_of(search, product) <= search.book.rules.machine_width[machine]
+
+
+cdef inline void add_lane(Batch* batch, int64_t product) noexcept nogil:
+    if batch.count < MOST_LANES:
+        batch.product[batch.count] = product
+        batch.count += 1
+
+
+cdef inline int64_t drop_lane(Batch* batch, Py_ssize_t lane) noexcept nogil:
+    cdef int64_t product = batch.product[lane]
+    batch.count -= 1
+    batch.product[lane] = batch.product[batch.count]
+    return product
+
+
+cdef inline bint trim(Search* search, Batch* batch, int64_t machine) noexcept nogil:
+    """Drop lanes until it is valid on the machine, sparing the first. Gives whether any went."""
+    cdef Py_ssize_t lane, count = batch.count
+    for lane in reversed(range(count)):
+        if not can_make(search, machine, batch.product[lane]):
+            drop_lane(batch, lane)
+    while room_in(search, batch, machine) < 0:
+        drop_lane(batch, 1 + below(search, batch.count - 1))
+    return batch.count < count
+
+
+cdef inline int64_t some_product(Search* search, int64_t colour) noexcept nogil:
+    """Of that colour, or with -1 of any."""
+    if colour < 0:
+        return below(search, search.book.rules.products)
+    cdef const int64_t* start = search.outlook.colour_start + colour
+    return search.outlook.members[start[0] + below(search, start[1] - start[0])]
+
+
+cdef inline int64_t wanted_product(Search* search, int64_t colour, Slot slot, Py_ssize_t tries) noexcept nogil:
+    """The one of a few that would earn most for its width, or -1 if the machine makes none of them."""
+    cdef int64_t product, best = -1
+    cdef double worth, most = 0, time = search.outlook.least_time
+    for _ in range(tries):
+        product = some_product(search, colour)
+        if can_make(search, slot.machine, product):
+            worth = worth_of(search, product, slot.period, time * rate_of(search, slot.machine, product))
+            if best < 0 or worth > most * width_of(search, product):
+                best, most = product, worth / width_of(search, product)
+    search.work += tries // 3
+    return best
+
+
+cdef inline double worth_of_lane(
+    const Search* search, int64_t product, Py_ssize_t others, Slot slot, int64_t time
+) noexcept nogil:
+    """Beside that many other new lanes of the product."""
+    cdef double units = <double>time * rate_of(search, slot.machine, product)
+    cdef double worth = worth_of(search, product, slot.period, (others + 1) * units)
+    return worth - worth_of(search, product, slot.period, others * units) if others else worth
+
+
+cdef inline void fill(
+    Search* search, Batch* batch, Py_ssize_t counted, int64_t colour, Slot slot, int64_t time, int64_t barred
+) noexcept nogil:
+    """Add lanes that look worth having. The nets already hold the output of the first `counted`."""
+    cdef Candidate candidates[<int>CANDIDATES]
+    cdef Candidate* one
+    cdef const int64_t* start = search.outlook.colour_start + colour
+    cdef Py_ssize_t i, j, first, second, count = 0, size = start[1] - start[0]
+    cdef int64_t product, room = room_in(search, batch, slot.machine), widest = 0
+    cdef double worth, best
+    cdef bint is_blind = chance(search, 0.05)  # so that every batch can come up
+    for i in range(min(size, <Py_ssize_t>CANDIDATES)):
+        product = search.outlook.members[start[0] + i] if size <= CANDIDATES else some_product(search, colour)
+        if width_of(search, product) <= room and rate_of(search, slot.machine, product) and product != barred:
+            worth = uniform(search) - 0.2 if is_blind else (0.85 + 0.3 * uniform(search)) * worth_of_lane(
+                search, product, lanes_of(batch.product + counted, batch.count - counted, product), slot, time)
+            candidates[count] = Candidate(product, width_of(search, product), worth)
+            count += worth > 0
+            widest = max(widest, width_of(search, product))
+    search.work += 1 + min(size, <Py_ssize_t>CANDIDATES) // 3
+    while batch.count < MOST_LANES:
+        first, second, best = -1, -1, 0
+        for i in range(count):
+            one = candidates + i
+            if one.width > room or one.worth <= 0:
+                continue
+            # While there is much room, width is what counts. The last lanes are chosen as a pair, to leave none.
+            worth = one.worth / one.width if room > 2 * widest else one.worth
+            if worth > best:
+                first, second, best = i, -1, worth
+            for j in range(0 if room > 2 * widest else i):
+                if one.worth + candidates[j].worth > best and one.width + candidates[j].width <= room:
+                    first, second, best = i, j, one.worth + candidates[j].worth
+        if first < 0:
+            return
+        one = candidates + (second if second >= 0 and chance(search, 0.5) else first)
+        add_lane(batch, one.product)
+        room -= one.width
+        if one.width <= room:
+            one.worth = uniform(search) - 0.5 if is_blind else worth_of_lane(
+                search, one.product, lanes_of(batch.product + counted, batch.count - counted, one.product), slot, time)
+
+
+cdef inline int64_t build_around(Search* search, Batch* batch, int64_t product, Slot slot, int64_t most) noexcept nogil:
+    """Gives the batch's time: up to `most`, and mostly just what the product needs."""
+    cdef int64_t time, lanes = 1, need = shortfall(search, product, slot.period)
+    cdef int64_t most_lanes = min(search.book.rules.machine_width[slot.machine] // width_of(search, product), MOST_LANES)
+    cdef double lane_time = <double>need / rate_of(search, slot.machine, product)
+    if chance(search, 0.6 if lane_time > most else 0.25):
+        lanes += below(search, most_lanes)
+    if need > 0 and chance(search, 0.85):
+        time = whole_time(search, lane_time / lanes)
+    else:
+        time = most if chance(search, 0.5) else any_size(search, most)
+    time = max(min(time, most), search.outlook.least_time)
+    batch.count = 0
+    for _ in range(lanes):
+        add_lane(batch, product)
+    fill(search, batch, 0, search.outlook.colour[product], slot, time, -1)
+    return time

@@ -1,0 +1,114 @@
+"""`profit_bound`: HiGHS proposes prices by column generation, and the relaxation turns each into an exact bound."""
+
+import contextlib
+from typing import Any
+
+import numpy as np
+
+from batchtime._model.errors import UnprovenError
+from batchtime._planning.outlook import Outlook
+from batchtime._planning.relaxation import ONE, Prices, Relaxation
+from batchtime._schedule.schedule import Schedule
+from batchtime._solvers.columns import GrowingProgram
+from batchtime._solvers.worker import Deadline, checked_seconds
+
+_NEAR_ENOUGH = 2e-5  # as a share of what is at stake; it only ends the search for prices
+_STEADINESS = 0.5  # the weight of the best prices so far, since HiGHS's own swing widely
+
+
+def profit_bound(schedule: Schedule, *, seconds: float | None = 60) -> int:
+    """A profit that no plan passes which fits and keeps the schedule's runs. It needs the milp extra.
+
+    It is the linear program over all batches, with all but the least changeover left out. The bound is exact whatever
+    HiGHS answers. After `seconds` it gives the lowest so far.
+
+    Raises
+    ------
+    ValueError
+        If the plant has no widths, or its profit has no limit.
+    """
+    deadline = Deadline(checked_seconds(seconds, "seconds"))
+    relaxation = Relaxation(Outlook(schedule))
+    program, best = _Program(relaxation), relaxation.no_prices()
+    lowest, batches = relaxation.bound(best)
+    with contextlib.suppress(UnprovenError):
+        while True:
+            reached, prices, time_prices = program.solve(deadline)
+            for weight in (_STEADINESS, 0):
+                trial = Prices(*(new + (old - new) * int(weight * ONE) // ONE for old, new in zip(best, prices, strict=True)))
+                bound, batches = relaxation.bound(trial)
+                if bound < lowest:
+                    lowest, best = bound, trial
+                if added := program.add_batches(batches, prices, time_prices):
+                    break
+            if not added or lowest - reached <= _NEAR_ENOUGH * abs(reached - relaxation.outlook.schedule.profit):
+                return min(lowest, relaxation.bound(prices)[0])
+    return lowest
+
+
+class _Program:
+    """In floating point, with units, money and time scaled to about 1. Rows: balances, shipments, totals, clocks."""
+
+    def __init__(self, relaxation: Relaxation) -> None:
+        self.relaxation = r = relaxation
+        self.money = r.outlook.unit_worth
+        self.units = float(abs(r.due).sum() / max(np.count_nonzero(r.due), 1)) or 1.0
+        self.known: set[tuple[int, int, bytes]] = set()
+        limits = [-r.due.ravel(), np.zeros(len(r.margin)), r.stock_total, r.outlet_total]
+        self.starts = np.cumsum([0, *map(len, limits)])
+        upper = np.append(np.hstack(limits).astype(float) / self.units, np.ones(r.time.size))
+        self.program = GrowingProgram(np.where(np.arange(len(upper)) < self.starts[2], upper, -np.inf), upper)
+
+        # Each balance row is what goes out less what comes in.
+        self.cells = cells = np.arange(r.due.size).reshape(r.due.shape)
+        later = np.where(r.has_row, cells, -1)[[*range(1, len(cells)), 0]]
+        later[-1] = -1
+        shipments, stock, outlets = (np.arange(*self.starts[i : i + 2]) for i in (1, 2, 3))
+        self._add(r.most_stock, -r.outlook.schedule.holding_cost, (cells, 1), (later, -1), (stock[:, None], 1))
+        self._add(r.most_backlog, -r.backlog_cost, (cells, -1), (later, 1))
+        self._add(r.most_shipped, 0, (cells, 1), (shipments, -1))
+        self._add(r.most_sent, 0, (shipments, 1), (outlets[:, None], 1))
+        # Dear disposal keeps it feasible where the fixed runs do not fit. The bound does not count on it.
+        self._add(np.where(r.has_row, np.inf, 0), -1e3 * self.money * len(cells), (cells, 1))
+
+    def _add(self, most: Any, gain: Any, *entries: tuple[Any, int]) -> None:
+        is_used = most > 0
+        rows = np.array([np.broadcast_to(row, most.shape)[is_used] for row, _ in entries])
+        entry, column = np.nonzero(rows >= 0)
+        gains = np.broadcast_to(gain, most.shape)[is_used].astype(float) / self.money
+        signs = np.array([sign for _, sign in entries])[entry]
+        self.program.add(gains, most[is_used].astype(float) / self.units, column, rows[entry, column], signs)
+
+    def solve(self, deadline: Deadline) -> tuple[float, Prices, Any]:
+        """Its optimum, its prices, and the price of each whole clock in its own scale."""
+        r = self.relaxation
+        optimum, duals = self.program.solve(deadline)
+        exact = np.array([int(dual) for dual in np.nan_to_num(duals * self.money * ONE).tolist()], object)
+        unit, shipment, stock, outlet, _ = np.split(exact, self.starts[1:])
+        prices = Prices(unit.reshape(r.due.shape) * r.has_row, np.maximum(stock, 0), np.maximum(outlet, 0), shipment)
+        return r.constant + optimum * self.money * self.units, prices, duals[self.starts[-1] :].reshape(r.time.shape)
+
+    def add_batches(self, batches: dict[int, tuple[Any, Any]], prices: Prices, time_prices: Any) -> int:
+        """Those that are new and would pay at HiGHS's prices, each as a share of its clock. Gives how many."""
+        r, s = self.relaxation, self.relaxation.outlook.schedule
+        gains, rows, values = [], [], []
+        margin, unit = r.margin.astype(float) / self.money, prices.unit.astype(float) / ONE / self.money
+        for machine, (earnings, lanes) in batches.items():
+            for period, colour in np.argwhere((earnings > 0) & (r.time[:, machine, None] > 0)).tolist():
+                products, counts = r.outlook.knapsacks[machine].batch(lanes[period], colour)
+                time, key = float(r.time[period, machine]), (period, machine, products.tobytes() + counts.tobytes())
+                made = time / self.units * counts * s.rate[machine, products]
+                gain = made @ margin[products] - time / self.units * s.run_cost[machine] / self.money
+                if gain + made @ unit[period, products] > time_prices[period, machine] + 1e-7 and key not in self.known:
+                    self.known.add(key)
+                    has_row = r.has_row[period, products]
+                    gains.append(gain)
+                    rows.append([*self.cells[period, products[has_row]], self.starts[-1] + period * len(s.rate) + machine])
+                    values.append([*-made[has_row], 1])
+        if gains:
+            columns = np.repeat(np.arange(len(gains)), list(map(len, rows)))
+            self.program.add(gains, np.full(len(gains), np.inf), columns, np.concatenate(rows), np.concatenate(values))
+        return len(gains)
+
+
+profit_bound.__module__ = "batchtime"

@@ -1,0 +1,71 @@
+"""Annealers on threads. They meet after each short stretch, so that the result does not depend on which is faster."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import reduce
+
+import numpy as np
+
+from batchtime._planning.annealer import Annealer
+from batchtime._planning.budget import Budget
+from batchtime._planning.outlook import Outlook
+from batchtime._schedule.schedule import Schedule
+
+
+class Crew:
+    """Apart, each has a plan of its own. Together, all start each stretch from the leader's plan and work on periods of
+    their own, and the leader then tries the moves that the others kept. That is for a plant too large for one to settle.
+    """
+
+    def __init__(self, outlook: Outlook, start: Schedule, seed: int, size: int, budget: Budget) -> None:
+        seeds = np.random.SeedSequence(seed).generate_state(size, np.uint64).tolist()
+        self.members = [Annealer(outlook, start, own) for own in seeds]
+        self.leader, self.budget, self.is_together = self.members[0], budget, False
+        self._clock_periods, self._stretches = outlook.open_clocks[:, 0], 0
+        self._pool = ThreadPoolExecutor(max(size - 1, 1), "batchtime planner")
+        # A few milliseconds' worth, whatever an edit of this plant costs.
+        self.stretch = max(min(2**22 // (len(start.demand) << len(start.outlet_total)) // 16, 1000), 16)
+
+    def close(self) -> None:
+        self._pool.shutdown()
+
+    @property
+    def best(self) -> Schedule:
+        return reduce(lambda best, other: other if other.beats(best) else best, self.members).best
+
+    def report(self, moves: int = 0) -> None:
+        self.budget.spend(moves, self.best.profit if self.best.fits else None)
+
+    def go_on_from(self, plan: Schedule) -> None:
+        for member in self.members:
+            member.go_on_from(plan)
+
+    def advance(self, temperature: float, least_penalty: float, most_penalty: float) -> int:
+        """One stretch. Gives how many moves went into one plan."""
+        size = len(self.members)
+        total = int(min(self.stretch * size, self.budget.moves_left()))
+        self._stretches += 1
+        if self.is_together:
+            self._share_out_periods()
+        self._each(lambda i, one: one.advance((total + size - 1 - i) // size, temperature, least_penalty, most_penalty))
+        if self.is_together:
+            for follower in self.members[1:]:
+                self.leader.take_moves_of(follower)
+        if self._stretches % (1 + len(self.leader.current) // 64) == 0:
+            self._each(lambda _, one: one.try_without_excess())
+        self.report(total)
+        return total if self.is_together else total // size
+
+    def _share_out_periods(self) -> None:
+        """In ranges of about as many clocks, whose borders drift."""
+        size, periods = len(self.members), self._clock_periods
+        drift = self._stretches * 0.618 % 1 * 0.5 - 0.25
+        borders = [0, *(int((i + drift) / size * len(periods)) for i in range(1, size)), len(periods)]
+        for member, first, end in zip(self.members, borders, borders[1:], strict=False):
+            member.follow(self.leader, periods[first], periods[max(end - 1, first)])
+
+    def _each(self, work: Callable[[int, Annealer], object]) -> None:
+        others = [self._pool.submit(work, i, member) for i, member in enumerate(self.members) if i]
+        work(0, self.leader)
+        for other in others:
+            other.result()

@@ -1,0 +1,51 @@
+# Random numbers, by SplitMix64. They use no maths library, whose last digits differ between machines.
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcpy
+
+from batchtime._planning.types cimport Search
+
+
+cdef inline uint64_t random_bits(Search* search) noexcept nogil:
+    search.random_state += 0x9E3779B97F4A7C15ULL
+    cdef uint64_t bits = search.random_state
+    bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9ULL
+    bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EBULL
+    return bits ^ (bits >> 31)
+
+
+cdef inline double uniform(Search* search) noexcept nogil:
+    """From 0, and below 1."""
+    return <int64_t>(random_bits(search) >> 11) * (1.0 / 9007199254740992.0)
+
+
+cdef inline bint chance(Search* search, double probability) noexcept nogil:
+    return uniform(search) < probability
+
+
+cdef inline int64_t below(Search* search, int64_t count) noexcept nogil:
+    return <int64_t>(uniform(search) * count)
+
+
+cdef inline int64_t either_way(Search* search, int64_t size) noexcept nogil:
+    return size if random_bits(search) & 1 else -size
+
+
+cdef inline double rough_log2(double value) noexcept nogil:
+    """Of a positive number, to within 0.01."""
+    cdef int64_t bits = 0
+    memcpy(&bits, &value, sizeof(bits))
+    cdef double part = (bits & ((<int64_t>1 << 52) - 1)) * (1.0 / 4503599627370496.0)
+    return (bits >> 52) - 1023 + part + 0.3431 * part * (1 - part)
+
+
+cdef inline double exponential(Search* search) noexcept nogil:
+    return -0.6931 * rough_log2(1 - uniform(search))
+
+
+cdef inline int64_t any_size(Search* search, int64_t most) noexcept nogil:
+    """From 1 to `most`, and as likely to be in one power of two as in another. The lowest ten count as one."""
+    cdef int64_t halvings = below(search, min(<int64_t>rough_log2(max(most, 1)), 10) + 1)
+    if halvings == 10:
+        halvings += below(search, <int64_t>rough_log2(most) - 9)
+    cdef int64_t high = max(most >> halvings, 1)
+    return high - below(search, (high + 1) // 2)

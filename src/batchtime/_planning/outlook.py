@@ -1,0 +1,94 @@
+"""What new runs could do in a plant: which clocks are open, for how long, and what output is worth."""
+
+from typing import Any
+
+import numpy as np
+
+from batchtime._input.conversion import UNLIMITED
+from batchtime._input.wording import describe
+from batchtime._model.wording import Wording
+from batchtime._planning.knapsack import Knapsack
+from batchtime._schedule.arguments import RANGE
+from batchtime._schedule.schedule import Schedule
+
+
+class Outlook:
+    """The schedule's own runs are fixed. The arrays are those of the struct in types.pxd."""
+
+    def __init__(self, schedule: Schedule, first_period: int = 0) -> None:
+        if not isinstance(schedule, Schedule):
+            raise TypeError(f"schedule is a {type(schedule).__name__}: must be a Schedule")
+        self.schedule = s = schedule.copy()
+        if s.width is None or s.machine_width is None:
+            raise ValueError("the plant has no widths, so any number of lanes would fit: give width and machine_width")
+        self.can_make = (s.rate > 0) & (s.width <= s.machine_width[:, None])
+        for name, is_boundless in (("width", s.width == 0), ("machine_width", s.machine_width > RANGE)):
+            for place in np.flatnonzero(is_boundless & self.can_make.any(axis=int(name != "width"))):
+                found = describe(name, [place], getattr(s, name)[place])
+                raise ValueError(f"{found}: any number of lanes would fit, so give it a real width")
+        self.knapsacks = {
+            machine: Knapsack(s.width, s.colour, self.can_make[machine], int(s.machine_width[machine]))
+            for machine in np.flatnonzero(self.can_make.any(axis=1)).tolist()
+        }
+        self.is_endless = np.logical_or.accumulate(s.demand == UNLIMITED, axis=0)
+        self.least_time = max(s.min_time, 1)
+        self._open_clocks(first_period)
+        self._check_that_profit_has_a_limit()
+        self._group_colours()
+        self._find_scales()
+
+    def _open_clocks(self, first_period: int) -> None:
+        s = self.schedule
+        self.fixed, self.free_time = np.zeros_like(s.time_limit), s.time_limit.astype(object)
+        for run in s.runs.values():
+            self.fixed[run.period, run.machine] += 1
+            self.free_time[run.period, run.machine] -= run.time + run.setup
+        # With more time than it takes to fill every finite order and limit, a clock is as good as unlimited.
+        limits = np.vstack([np.where(self.is_endless, 0, s.demand), s.outlet_limit, s.stock_limit])
+        totals = np.hstack([s.outlet_total, s.stock_total])
+        units = sum(np.where(part > RANGE, 0, part).astype(object).sum(axis=0) for part in (limits, totals))
+        self.time_to_fill = np.where(self.can_make, units // np.maximum(s.rate, 1) + 1, 0)
+        is_open = (self.free_time >= s.min_time) & (s.time_limit > 0) & self.can_make.any(axis=1)
+        is_open[:first_period] = False
+        longest = np.maximum(self.time_to_fill.max(axis=1, initial=0), self.least_time)
+        span = np.where(s.time_limit > RANGE, np.minimum(longest, RANGE // 64), np.minimum(self.free_time, RANGE // 64))
+        self.span = np.where(is_open, np.maximum(span, 1), 0).astype(np.int64)
+        self.open_clocks = np.ascontiguousarray(np.argwhere(self.span), np.int64)
+
+    def _check_that_profit_has_a_limit(self) -> None:
+        """It has none if an unlimited clock can make, at a profit, a batch of products that there is always room for."""
+        s = self.schedule
+        is_boundless = (s.time_limit > RANGE) & (self.span > 0)
+        if not is_boundless.any():
+            return
+        has_outlet = ((s.outlet_limit > RANGE) & (s.outlet_total[:, None] > RANGE)).any(axis=0)
+        has_stock = (s.stock_limit > RANGE) & (s.stock_total[:, None] > RANGE)
+        margin = np.where(self.is_endless[-1], s.margin, s.surplus_margin).astype(object)
+        worth, later = np.zeros(s.demand.shape, object), margin
+        for d in reversed(range(len(worth))):
+            kept = np.where(has_stock[d], later - s.holding_cost, 0)
+            later = worth[d] = np.where(self.is_endless[d] | (has_outlet & ~self.is_endless[-1]), margin, kept)
+        for machine, knapsack in self.knapsacks.items():
+            earnings = knapsack.best(worth * s.rate[machine])[0].max(axis=1)
+            for period in np.flatnonzero(is_boundless[:, machine] & (earnings > s.run_cost[machine])):
+                words = Wording(s.names, s.labels)
+                raise ValueError(
+                    f"the profit has no limit: {words.mention('machine', machine)} has unlimited time in "
+                    f"{words.mention('period', period)}, and there is always room for what it makes. Give it a time_limit"
+                )
+
+    def _group_colours(self) -> None:
+        _, colour, sizes = np.unique(self.schedule.colour, return_inverse=True, return_counts=True)
+        self.colour, self.members = colour.astype(np.int64), np.argsort(colour, kind="stable").astype(np.int64)
+        self.colour_start = np.append(0, sizes.cumsum()).astype(np.int64)
+
+    def _find_scales(self) -> None:
+        s: Any = self.schedule
+        last_period = (~self.is_endless).sum(axis=0)
+        self.products = np.column_stack([s.margin, s.surplus_margin, s.backlog_cost, last_period]).astype(np.float64)
+        worth = np.maximum(self.products[:, :2].max(axis=1), 0) + s.backlog_cost
+        self.unit_worth = float(worth.sum() / max(len(worth), 1)) or float(s.holding_cost) or 1.0
+        lanes = s.machine_width[:, None] / np.maximum(s.width, 1)
+        self.time_worth = float((worth * s.rate * lanes)[self.can_make].sum() / max(self.can_make.sum(), 1))
+        times, costs = (matrix[s.colour[:1000, None], s.colour[:1000]] for matrix in (s.changeover_time, s.changeover_cost))
+        self.changeover_worth = float(np.median(costs + times * self.time_worth)) if len(worth) else 0.0

@@ -1,0 +1,267 @@
+# Choose runs and slots for a move, and keep the clocks full without overrunning them.
+from libc.stdint cimport int64_t
+
+from batchtime._planning.batches cimport build_around, wanted_product
+from batchtime._planning.draws cimport any_size, below, chance, either_way, uniform
+from batchtime._planning.edits cimport (
+    add_run, change_run, colour_of, count_on, exists, fixed_on, idle_on, is_free, link_in, link_of, numbered,
+    remove_run, run_of, span_of,
+)
+from batchtime._planning.hunches cimport time_to_kink, worth_of_time
+from batchtime._planning.types cimport MOST_BLOCK, Batch, Search, Slot
+from batchtime._schedule.clocks cimport (
+    NO_LINK, Changeover, Clocks, changeover_between, clock_of, coloured_before, coloured_from, time_left,
+)
+from batchtime._schedule.run_table cimport DEFAULT, RunView, StoredRun, view_of
+
+
+# Runs that follow each other.
+cdef struct Block:
+    Py_ssize_t count
+    int64_t numbers[<int>MOST_BLOCK]
+    int64_t time
+
+
+cdef inline Slot some_clock(Search* search) noexcept nogil:
+    """An open one, if possible in the annealer's own periods."""
+    cdef const int64_t* clock = NULL
+    for _ in range(20):
+        clock = search.outlook.open_clocks + 2 * below(search, search.outlook.open_count)
+        if search.first_period <= clock[0] <= search.last_period:
+            break
+    return Slot(clock[0], clock[1], DEFAULT)
+
+
+cdef inline const StoredRun* some_run(Search* search) noexcept nogil:
+    """There must be a free one."""
+    cdef Py_ssize_t fixed = search.outlook.fixed_count
+    cdef const StoredRun* run = NULL
+    if exists(search, search.suspect):
+        return numbered(search, search.suspect)
+    for _ in range(20):
+        run = search.book.table.runs + fixed + below(search, search.book.table.count - fixed)
+        if search.first_period <= run.period <= search.last_period:
+            break
+    return run
+
+
+cdef inline int64_t near_period(Search* search, int64_t period) noexcept nogil:
+    cdef int64_t periods = search.book.rules.periods, distance = below(search, 2)
+    if chance(search, 0.3):
+        distance = any_size(search, periods)
+    distance = either_way(search, distance)
+    return period + distance if 0 <= period + distance < periods else max(min(period - distance, periods - 1), 0)
+
+
+cdef inline Slot near_clock(Search* search, const StoredRun* run) noexcept nogil:
+    """An open one."""
+    cdef Slot slot
+    for _ in range(5):
+        slot = Slot(near_period(search, run.period), run.machine, DEFAULT)
+        if slot.period == run.period or chance(search, 0.5):
+            slot.machine = below(search, search.book.rules.machines)
+        if span_of(search, slot.period, slot.machine) and (slot.period != run.period or slot.machine != run.machine):
+            return slot
+    return Slot(run.period, run.machine, DEFAULT)
+
+
+cdef inline const StoredRun* some_run_on(Search* search, Slot slot) noexcept nogil:
+    """NULL if it has no free one."""
+    cdef int64_t fixed = fixed_on(search, slot.period, slot.machine)
+    cdef int64_t free = count_on(search, slot.period, slot.machine) - fixed
+    slot.position = fixed + below(search, free)
+    return run_of(search, link_in(search, slot)) if free else NULL
+
+
+cdef inline const StoredRun* near_kin(Search* search, const StoredRun* run) noexcept nogil:
+    """Another free run of its colour in a near period, or NULL."""
+    cdef const Clocks* clocks = &search.book.clocks
+    cdef const StoredRun* found = NULL
+    cdef Py_ssize_t link, seen = 0, machines = search.book.rules.machines
+    cdef int64_t period, machine, colour = colour_of(search, run)
+    for _ in range(3):
+        period, machine = near_period(search, run.period), below(search, machines)
+        for _ in range(min(machines, 16)):
+            machine = machine + 1 if machine + 1 < machines else 0
+            link = clocks.links[clock_of(clocks, period, machine)].previous
+            while is_free(search, link):
+                if run_of(search, link) != run and colour_of(search, run_of(search, link)) == colour:
+                    seen += 1
+                    found = run_of(search, link) if below(search, seen) == 0 else found
+                link = clocks.links[link].previous
+            if found != NULL:
+                return found
+        search.work += 1
+    return NULL
+
+
+cdef inline const StoredRun* take_block(Search* search, Block* block, const StoredRun* run, bint is_whole) noexcept nogil:
+    """The run alone, or with those of its colour beside it on the clock. Gives the first."""
+    cdef const Clocks* clocks = &search.book.clocks
+    cdef Py_ssize_t link = link_of(search, run)
+    cdef int64_t colour = colour_of(search, run)
+    while is_whole and is_free(search, clocks.links[link].previous) and colour == colour_of(
+        search, run_of(search, clocks.links[link].previous)
+    ):
+        link = clocks.links[link].previous
+    run, block.count, block.time = run_of(search, link), 0, 0
+    while block.count < (MOST_BLOCK if is_whole else 1) and is_free(search, link) and colour == colour_of(
+        search, run_of(search, link)
+    ):
+        block.numbers[block.count] = run_of(search, link).number
+        block.count, block.time, link = block.count + 1, block.time + run_of(search, link).time, clocks.links[link].next
+    return run
+
+
+cdef inline Changeover detour(const Search* search, Py_ssize_t link, Py_ssize_t skipped, int64_t product) noexcept nogil:
+    """What a run of that product's colour would add to the changeovers, just before a link."""
+    cdef const Clocks* clocks = &search.book.clocks
+    if not clocks.calendar.has_changeovers:
+        return Changeover(0, 0)
+    cdef int64_t row = search.book.rules.lanes[product].changeover_row
+    cdef int64_t earlier = clocks.links[coloured_before(clocks, link, skipped)].row
+    cdef int64_t later = clocks.links[coloured_from(clocks, link, skipped)].row
+    cdef const Changeover* into = changeover_between(clocks, earlier, row)
+    cdef const Changeover* out = changeover_between(clocks, row, later)
+    cdef const Changeover* across = changeover_between(clocks, earlier, later)
+    return Changeover(into.time + out.time - across.time, into.cost + out.cost - across.cost)
+
+
+cdef inline double price_of(const Search* search, Changeover changeover) noexcept nogil:
+    return changeover.cost + changeover.time * search.outlook.time_worth
+
+
+cdef inline double price_in_place_of(const Search* search, const Block* block, int64_t product) noexcept nogil:
+    """The changeovers into and out of a block's place, if it had that product's colour."""
+    cdef const Clocks* clocks = &search.book.clocks
+    cdef Py_ssize_t first = link_of(search, numbered(search, block.numbers[0]))
+    cdef Py_ssize_t last = link_of(search, numbered(search, block.numbers[block.count - 1]))
+    cdef int64_t row = search.book.rules.lanes[product].changeover_row
+    cdef int64_t earlier = clocks.links[coloured_before(clocks, first, NO_LINK)].row
+    cdef int64_t later = clocks.links[coloured_from(clocks, last, last)].row
+    return price_of(search, changeover_between(clocks, earlier, row)[0]) + price_of(
+        search, changeover_between(clocks, row, later)[0])
+
+
+cdef inline Changeover cheapest_position(Search* search, Slot* slot, int64_t product, Py_ssize_t skipped) noexcept nogil:
+    """Set the slot's position for a run of that product's colour, as if the link `skipped` were gone."""
+    cdef const Clocks* clocks = &search.book.clocks
+    cdef Py_ssize_t link, clock = clock_of(clocks, slot.period, slot.machine)
+    cdef int64_t position = clocks.links[clock].count - (skipped != NO_LINK and clocks.links[skipped].clock == clock)
+    cdef Changeover extra, best = Changeover(0, 0)
+    cdef double cost, least = 0, noise = search.outlook.time_worth * 1e-6 + 1e-6
+    cdef bint is_blind = chance(search, 0.03)
+    link = clock
+    while link == clock or is_free(search, link):
+        if link != skipped:
+            extra = detour(search, link, skipped, product)
+            cost = noise * uniform(search) + (0 if is_blind else price_of(search, extra))
+            if link == clock or cost < least:
+                slot.position, best, least = position, extra, cost
+            position -= 1
+        link = clocks.links[link].previous
+    return best
+
+
+cdef inline void take_time(Search* search, Py_ssize_t clock, int64_t spared) noexcept nogil:
+    """Shorten or remove the runs that look cheapest to lose, until the clock is not overrun. One is `spared` if it can be."""
+    cdef const Clocks* clocks = &search.book.clocks
+    cdef Py_ssize_t link
+    cdef RunView view
+    cdef int64_t over, cut, number, time = 0
+    cdef double loss, least = 0
+    while not search.has_failed and time_left(clocks, clock) < 0:
+        over, number, link = -time_left(clocks, clock), -1, clocks.links[clock].previous
+        while is_free(search, link):
+            view = view_of(run_of(search, link))
+            cut = min(over, view.time - search.outlook.least_time)
+            if cut <= 0 or (view.time <= over and chance(search, 0.7)) or (cut < over and chance(search, 0.3)):
+                cut = view.time
+            loss = -worth_of_time(search, &view, -cut) / max(min(cut, over), 1)
+            loss += 0.15 * search.outlook.time_worth * uniform(search)
+            loss += 1e300 * (run_of(search, link).number == spared)
+            if number < 0 or loss < least:
+                number, time, least = run_of(search, link).number, view.time - cut, loss
+            link = clocks.links[link].previous
+            search.work += 1
+        if number < 0:
+            return
+        if time:
+            change_run(search, number, NULL, time, NULL)
+        else:
+            remove_run(search, number)
+
+
+cdef inline void give_time(Search* search, int64_t period, int64_t machine, int64_t spared) noexcept nogil:
+    """Lengthen the run that looks best to have more of."""
+    cdef const Clocks* clocks = &search.book.clocks
+    cdef Py_ssize_t link = clocks.links[clock_of(clocks, period, machine)].previous
+    cdef RunView view
+    cdef int64_t more, idle = idle_on(search, period, machine), number = -1, time = 0
+    cdef double gain, most = 0
+    while idle > 0 and is_free(search, link) and not search.has_failed:
+        if run_of(search, link).number != spared:
+            view = view_of(run_of(search, link))
+            more = time_to_kink(search, &view, view.product[below(search, view.count)]) if chance(search, 0.5) else idle
+            more = more if 0 < more < idle else idle
+            gain = worth_of_time(search, &view, more) * (0.7 + 0.6 * uniform(search))
+            if gain > most:
+                number, time, most = run_of(search, link).number, view.time + more, gain
+            search.work += 1
+        link = clocks.links[link].previous
+    if number >= 0:
+        change_run(search, number, NULL, time, NULL)
+
+
+cdef inline void mend_clocks(Search* search, int64_t spared) noexcept nogil:
+    """Take time from each clock that the move has overrun, and give out what it has freed."""
+    cdef const Clocks* clocks = &search.book.clocks
+    cdef Py_ssize_t clock, i = 0, length = search.book.rules.periods + 2
+    while i < clocks.saved_count and not search.has_failed:
+        clock = clocks.saved[i].index
+        if clock < clocks.first_run and clocks.links[clock].busy != clocks.saved[i].link.busy:
+            take_time(search, clock, spared)
+            if clocks.links[clock].busy < clocks.saved[i].link.busy and chance(search, 0.9):
+                give_time(search, clock % length - 1, clock // length, spared)
+        i += 1
+
+
+cdef inline bint grow(Search* search, Slot clock, int64_t colour, Py_ssize_t tries) noexcept nogil:
+    """Add, in a clock's idle time, the best for its time of some new runs. With a colour of -1 they may have any."""
+    cdef const Clocks* clocks = &search.book.clocks
+    cdef Batch batches[2]
+    cdef Batch* batch = &batches[0]
+    cdef Batch* best = NULL
+    cdef Slot slot = clock
+    cdef RunView view
+    cdef Changeover extra
+    cdef const StoredRun* near
+    cdef Py_ssize_t link
+    cdef int64_t product, own, time, most, best_time = 0, idle = idle_on(search, clock.period, clock.machine)
+    cdef double worth, highest = 0
+    for _ in range(tries if idle >= search.outlook.least_time and not search.has_failed else 0):
+        own = colour
+        if colour < 0 and chance(search, 0.4):  # that of a run nearby, which saves a changeover
+            near = some_run_on(search, clock)
+            link = clock_of(clocks, clock.period, clock.machine)
+            if near == NULL or chance(search, 0.3):
+                link = coloured_before(clocks, link, NO_LINK) if chance(search, 0.5) else coloured_from(
+                    clocks, link, NO_LINK)
+                near = run_of(search, link) if link >= clocks.first_run else NULL
+            own = -1 if near == NULL else colour_of(search, near)
+        product = wanted_product(search, own, slot, 2 + below(search, 8))
+        if product < 0:
+            continue
+        extra = cheapest_position(search, &slot, product, NO_LINK)
+        most = idle - max(extra.time, 0)
+        if most < search.outlook.least_time:
+            continue
+        time = build_around(search, batch, product, slot, most)
+        view = RunView(&batch.product[0], batch.count, time, 0, slot.period, slot.machine, DEFAULT)
+        worth = (worth_of_time(search, &view, time) - extra.cost) / (time + max(extra.time, 0))
+        if worth > highest:
+            best, highest, best_time, clock.position = batch, worth, time, slot.position
+            batch = &batches[1] if batch == &batches[0] else &batches[0]
+    if best != NULL:
+        add_run(search, best, best_time, clock)
+    return best != NULL and not search.has_failed

@@ -1,0 +1,90 @@
+"""A plant as a linear program over all batches, and the exact bound that any prices for its rows give.
+
+A row balances each product in each period: what comes in (made, arriving, in stock, or borrowed as backlog) goes out (to
+orders, stock, outlets, or to repay backlog). With prices on those rows and on the totals, each variable stands alone
+between 0 and a limit, and each clock runs its best batch throughout. No plan that fits earns more than that.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from batchtime._planning.outlook import Outlook
+from batchtime._schedule.arguments import RANGE
+
+ONE = 2**32  # a price is a whole number of 1 / ONE of money
+
+
+class Prices(NamedTuple):
+    """In Python integers."""
+
+    unit: Any  # (periods, products)
+    stock: Any  # (periods,), not negative
+    outlet: Any  # (outlets,), not negative
+    shipment: Any  # (products,): of a unit on its way to some outlet
+
+
+class Relaxation:
+    """Every array holds Python integers."""
+
+    def __init__(self, outlook: Outlook) -> None:
+        s = outlook.schedule
+        self.outlook, self.has_row = outlook, ~outlook.is_endless
+        made, self.time = np.zeros(s.demand.shape, object), outlook.free_time.copy()
+        least_time, least_cost = (_least_into(matrix, s.colour) for matrix in (s.changeover_time, s.changeover_cost))
+        self.constant = 0
+        for run in s.runs.values():
+            np.add.at(made[run.period], run.products, s.rate[run.machine, run.products].astype(object) * run.time)
+            if len(run.products):
+                self.time[run.period, run.machine] -= least_time[run.products[0]]
+                self.constant -= least_cost[run.products[0]] + int(s.run_cost[run.machine]) * run.time
+        self.time -= np.where(outlook.can_make, least_time, RANGE).min(axis=1, initial=RANGE)
+        self.time = np.where(s.time_limit > RANGE, outlook.time_to_fill.sum(axis=1), self.time)
+        self.time = np.where((outlook.span > 0) & (np.maximum(self.time, (s.time_limit > RANGE) * RANGE) >= s.min_time), self.time, 0)
+
+        # Each unit earns the surplus margin, and an order that is never met loses the rest of the margin.
+        self.margin = np.where(outlook.is_endless[-1], s.margin, s.surplus_margin).astype(object)
+        rest = np.maximum(s.margin - self.margin, 0)
+        due = np.where(self.has_row, s.demand.astype(object) - s.planned, 0)
+        self.constant += (self.margin * made).sum() + (rest * np.maximum(due.sum(axis=0), 0)).sum()
+        self.due = np.where(self.has_row, due - made, 0)
+        self.backlog_cost = np.tile(s.backlog_cost.astype(object), (len(due), 1))
+        self.backlog_cost[-1] += rest
+
+        lanes = s.machine_width[:, None] // np.maximum(s.width, 1)
+        most_made = self.time.dot(s.rate.astype(object) * lanes * outlook.can_make)
+        supply = np.minimum((most_made + made + s.planned).cumsum(axis=0), RANGE)
+        self.most_backlog = np.maximum(self.due.cumsum(axis=0), 0) * self.has_row
+        self.most_stock = np.minimum(np.minimum(s.stock_limit, s.stock_total[:, None]), supply) * self.has_row
+        self.most_sent = np.minimum(np.minimum(s.outlet_limit, s.outlet_total[:, None]), supply[-1]) * self.has_row[-1]
+        self.most_shipped = np.minimum(self.most_sent.sum(axis=0), supply)
+        self.stock_total = np.minimum(s.stock_total, self.most_stock.sum(axis=1))
+        self.outlet_total = np.minimum(s.outlet_total, self.most_sent.sum(axis=1))
+
+    def no_prices(self) -> Prices:
+        return Prices(*(np.zeros_like(part) for part in (self.due, self.stock_total, self.outlet_total, self.margin)))
+
+    def bound(self, prices: Prices) -> tuple[int, dict[int, tuple[Any, Any]]]:
+        """Also gives, for each machine, what its best batches earn in a unit of time, and their lanes."""
+        s, unit = self.outlook.schedule, prices.unit * self.has_row
+        gain_of_waiting = np.diff(unit, axis=0, append=np.zeros_like(unit[:1]))
+        variables = [
+            (self.most_stock, gain_of_waiting - s.holding_cost * ONE - prices.stock[:, None]),
+            (self.most_backlog, -gain_of_waiting - self.backlog_cost * ONE),
+            (self.most_shipped, prices.shipment - unit),
+            (self.most_sent, -prices.shipment - prices.outlet[:, None]),
+        ]
+        total = self.constant * ONE + sum((most * np.maximum(gain, 0)).sum() for most, gain in variables)
+        total += (prices.stock * self.stock_total).sum() + (prices.outlet * self.outlet_total).sum() - (unit * self.due).sum()
+        batches = {}
+        for machine, knapsack in self.outlook.knapsacks.items():
+            worth, lanes = knapsack.best((self.margin * ONE + unit) * s.rate[machine])
+            batches[machine] = worth - int(s.run_cost[machine]) * ONE, lanes
+            total += (self.time[:, machine] * np.maximum(batches[machine][0].max(axis=1), 0)).sum()
+        return int(total) // ONE, batches
+
+
+def _least_into(matrix: Any, colour: Any) -> Any:
+    """For each product, the least entry in its colour's column."""
+    least = matrix.min(axis=0)[colour] if any(matrix.strides) else np.full(len(colour), matrix[0, 0])
+    return least.astype(object)

@@ -1,0 +1,41 @@
+"""A linear program that gains columns between runs of HiGHS, each of which goes on from the last."""
+
+from __future__ import annotations
+
+import threading
+from typing import Any
+
+import numpy as np
+
+from batchtime._model.errors import UnprovenError, missing_extra
+from batchtime._solvers.highs import Floats, stoppable_highspy
+from batchtime._solvers.worker import Deadline, run_apart
+
+
+class GrowingProgram:
+    """Maximise, over variables from 0 up."""
+
+    def __init__(self, row_lower: Floats, row_upper: Floats) -> None:
+        if (highspy := stoppable_highspy()) is None:
+            raise missing_extra("milp", "highspy", "the bound")
+        self._highs, self._stopping = highspy.Highs(), threading.Event()
+        for name, value in {"output_flag": False, "threads": 1}.items():
+            self._highs.setOptionValue(name, value)
+        self._highs.cbSimplexInterrupt.subscribe(lambda event, stopping=self._stopping: event.interrupt(stopping.is_set()))
+        none = np.empty(0, np.int32)
+        self._highs.addRows(len(row_lower), row_lower, row_upper, 0, none, none, np.empty(0))
+
+    def add(self, gains: Any, upper: Any, columns: Any, rows: Any, values: Any) -> None:
+        """The last three list the entries, with the new columns numbered from 0."""
+        order, count = np.argsort(columns, kind="stable"), len(gains)
+        starts = np.searchsorted(columns[order], np.arange(count)).astype(np.int32)
+        entries = rows[order].astype(np.int32), np.asarray(values, np.float64)[order]
+        self._highs.addCols(count, -np.asarray(gains, np.float64), np.zeros(count), upper, len(order), starts, *entries)
+
+    def solve(self, deadline: Deadline) -> tuple[float, Floats]:
+        """The optimum, and what one more unit of each row's limit would add to it."""
+        run_apart(self._highs.run, self._stopping.set, deadline)
+        if self._highs.getModelStatus().name != "kOptimal":
+            raise UnprovenError("HiGHS found no optimum")
+        self._highs.setOptionValue("simplex_strategy", 4)  # primal, since new columns leave the last answer feasible
+        return -self._highs.getObjectiveValue(), -np.array(self._highs.getSolution().row_dual)
