@@ -30,6 +30,9 @@ KERNEL_FLAGS = [
 
 HOT_MODULES = (".builds.", "._schedule.book")
 
+# Its choices must round alike on every machine. The other flags let min and max do without branches.
+PLANNER_FLAGS = ["-ffp-contract=off", "-ffinite-math-only", "-fno-signed-zeros", "-fno-trapping-math"]
+
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -58,8 +61,9 @@ class BuildKernels(build_ext):
             if takes_gcc_flags:
                 # Outside the kernels, -O3 spends its time on Cython's support code.
                 level = (
-                    KERNEL_FLAGS if any(part in module.name for part in HOT_MODULES) else ["-O2", "-ftree-vectorize", "-ffp-contract=off"]
+                    KERNEL_FLAGS if any(part in module.name for part in HOT_MODULES) else ["-O2", "-ftree-vectorize"]
                 )
+                level = level + PLANNER_FLAGS * ("._planning." in module.name)
                 module.extra_compile_args = [*level, "-g0", *VECTOR_FLAGS.get(module.name, [])]
         if takes_gcc_flags:
             self.parallel = self.parallel or os.cpu_count()

@@ -2,7 +2,7 @@
 from libc.stdint cimport int64_t
 
 from batchtime._planning.draws cimport uniform
-from batchtime._planning.edits cimport end_move
+from batchtime._planning.edits cimport end_move, idle_on, span_of
 from batchtime._planning.moves cimport Kind, usual_odds
 from batchtime._planning.types cimport MOVE_KINDS, Search
 from batchtime._schedule cimport book as books
@@ -10,15 +10,11 @@ from batchtime._schedule.book cimport Book, Score
 from batchtime._schedule.clocks cimport Clocks
 
 
-cdef extern from *:
-    const double RUN_TOLL "2.0"  # in temperatures
-    const double FITTING_SHARE "0.25"
-
-
 cdef struct Judge:
     Score score  # of the plan that was last kept
     Py_ssize_t runs
     double temperature, penalty  # the second for each unit of excess
+    double toll  # for one more run, in temperatures
     Book* best
     Py_ssize_t moves_to_copy  # copying a large plan at every step up would take longer than the steps
     Py_ssize_t moves, fitting  # since the last lesson
@@ -45,6 +41,16 @@ cdef inline void take_stock(Judge* judge, const Book* book, double temperature) 
     judge.score, judge.runs, judge.temperature = score_of(book), book.table.count, temperature
 
 
+cdef inline void set_toll(Judge* judge, const Search* search) noexcept nogil:
+    """Where time is to spare or changeovers are free, one more run costs next to nothing, and runs would pile up."""
+    cdef const int64_t* clocks = search.outlook.open_clocks
+    cdef Py_ssize_t i, slack = 0
+    for i in range(search.outlook.open_count):
+        slack += idle_on(search, clocks[2 * i], clocks[2 * i + 1]) >= max(
+            search.outlook.least_time, span_of(search, clocks[2 * i], clocks[2 * i + 1]) // 16)
+    judge.toll = 0.2 + 3.5 * (slack / <double>search.outlook.open_count if search.book.clocks.calendar.has_changeovers else 1)
+
+
 cdef inline void save_if_best(Judge* judge, Book* book) noexcept nogil:
     if is_better(book, judge.best):
         books.copy_from(judge.best, book)
@@ -59,7 +65,7 @@ cdef inline double gain_of(const Judge* judge, const Book* book) noexcept nogil:
 
 
 cdef inline bint is_hopeless(const Judge* judge, const Search* search, double allowance) noexcept nogil:
-    """Whether a move loses too much for the mending of its clocks to save it."""
+    """Whether a move seems to lose too much for the mending of its clocks to save it."""
     cdef const Clocks* clocks = &search.book.clocks
     cdef Score score = score_of(search.book)
     cdef Py_ssize_t i
@@ -73,9 +79,9 @@ cdef inline bint is_hopeless(const Judge* judge, const Search* search, double al
 
 
 cdef inline bint settle(Judge* judge, Search* search, double gain, double allowance) noexcept nogil:
-    """Keep the move, or take it back. One more run costs a little, so that those that change nothing do not pile up."""
+    """Keep the move, or take it back."""
     cdef Book* book = search.book
-    cdef double margin = gain + allowance + RUN_TOLL * judge.temperature * (judge.runs - book.table.count)
+    cdef double margin = gain + allowance + judge.toll * judge.temperature * (judge.runs - book.table.count)
     cdef bint is_kept = not search.has_failed and (margin > 0 or (gain == 0 and book.table.count <= judge.runs))
     end_move(search, is_kept, allowance)
     judge.moves_to_copy -= 1
@@ -95,11 +101,11 @@ cdef inline Py_ssize_t some_kind(const Judge* judge, Search* search) noexcept no
 
 
 cdef inline void learn(Judge* judge) noexcept nogil:
-    """Hold some of the plans to fitting, and take the odds away from kinds of move that stir nothing in this plant."""
+    """Hold about a third of the plans to fitting, and take the odds away from kinds of move that stir nothing in this plant."""
     cdef Py_ssize_t kind
     cdef double stir, most = 0, total = 0
     if judge.moves:
-        judge.penalty *= 1 + 0.05 * (FITTING_SHARE - <double>judge.fitting / judge.moves)
+        judge.penalty *= 1 + 0.05 * (0.3 - <double>judge.fitting / judge.moves)
     judge.moves = judge.fitting = 0
     for kind in range(MOVE_KINDS):
         judge.stir[kind], judge.work[kind] = 0.995 * judge.stir[kind] + 1e-30, 0.995 * judge.work[kind] + 1

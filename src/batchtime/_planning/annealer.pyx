@@ -6,9 +6,9 @@ from libc.stdint cimport int64_t, uint64_t
 
 from batchtime._input.values cimport data_of, new_vector
 from batchtime._planning.acceptance cimport (
-    Judge, gain_of, is_better, is_hopeless, learn, save_if_best, settle, some_kind, take_stock,
+    Judge, gain_of, is_better, is_hopeless, learn, save_if_best, set_toll, settle, some_kind, take_stock,
 )
-from batchtime._planning.draws cimport exponential
+from batchtime._planning.draws cimport chance, exponential
 from batchtime._planning.edits cimport end_move, repeat_move
 from batchtime._planning.excess cimport cut_excess, next_suspect
 from batchtime._planning.hunches cimport draw_tastes, take_first_tastes
@@ -31,12 +31,12 @@ cdef inline double make_move(Search* search, Judge* judge, bint is_measuring) no
     """Gives what other runs or lanes would have lost, if it is measuring that, or else 0."""
     cdef Kind kind = <Kind>some_kind(judge, search)
     if judge.moves % 4 == 0:  # once excess is dear, half of the moves seek it out
-        search.suspect = next_suspect(search) if judge.moves % 8 and judge.penalty > 3 * search.outlook.unit_worth else -1
+        search.suspect = next_suspect(search) if judge.moves % 8 and judge.penalty > 4 * search.outlook.unit_worth else -1
     search.work = 2
     draw_tastes(search, judge.penalty)
     cdef int64_t spared = start_move(search, kind)
     cdef double allowance = judge.temperature * exponential(search)
-    search.has_failed |= not is_measuring and is_hopeless(judge, search, allowance)
+    search.has_failed |= not is_measuring and chance(search, 0.9) and is_hopeless(judge, search, allowance)
     mend_clocks(search, spared)
     cdef double gain = gain_of(judge, search.book)
     cdef double loss = -gain if kind > TRADE_TIME and not search.has_failed and -1e300 < gain < 0 else 0
@@ -72,6 +72,7 @@ cdef class Annealer:
         return is_better(self.best.book, other.best.book)
 
     def go_on_from(self, Schedule plan not None):
+        self.judge.penalty = 0.5 * self.search.outlook.unit_worth
         self.current.copy_from(plan)
 
     def follow(self, Annealer leader not None, int64_t first_period, int64_t last_period):
@@ -146,6 +147,7 @@ cdef class Annealer:
         cdef Py_ssize_t i
         with nogil:
             take_stock(judge, self.search.book, temperature)
+            set_toll(judge, &self.search)
             for i in range(moves):
                 judge.penalty = max(min(judge.penalty, most_penalty * worth), max(least_penalty, 1e-3) * worth)
                 loss = make_move(&self.search, judge, sample != NULL)

@@ -10,11 +10,6 @@ cdef enum:
     CANDIDATES = 24  # of a colour's products, for one batch
 
 
-cdef struct Candidate:
-    int64_t product, width
-    double worth  # of one more lane
-
-
 cdef inline int64_t width_of(const Search* search, int64_t product) noexcept nogil:
     return search.book.rules.lanes[product].width
 
@@ -78,55 +73,61 @@ cdef inline int64_t wanted_product(Search* search, int64_t colour, Slot slot, Py
 
 
 cdef inline double worth_of_lane(
-    const Search* search, int64_t product, Py_ssize_t others, Slot slot, int64_t time
+    Search* search, const Batch* batch, Py_ssize_t counted, int64_t product, Slot slot, int64_t time
 ) noexcept nogil:
-    """Beside that many other new lanes of the product."""
+    """Beside the batch's lanes. The nets already hold the output of the first `counted`."""
+    cdef Py_ssize_t others = 0 if search.is_blind else lanes_of(batch.product + counted, batch.count - counted, product)
     cdef double units = <double>time * rate_of(search, slot.machine, product)
     cdef double worth = worth_of(search, product, slot.period, (others + 1) * units)
     return worth - worth_of(search, product, slot.period, others * units) if others else worth
 
 
+cdef inline Py_ssize_t next_lane(const int64_t* widths, const double* worths, Py_ssize_t count, int64_t room) noexcept nogil:
+    """While there is much room, the best for its width. The last lanes are chosen as a pair, so as to leave little."""
+    cdef Py_ssize_t i, j, chosen = 0
+    cdef int64_t narrowest = room, widest = 0
+    cdef double worth, partner, best = 0
+    for i in range(count):
+        narrowest, widest = min(narrowest, widths[i]), max(widest, widths[i])
+    for i in range(count):
+        partner = 0
+        for j in range(i if room <= 2 * widest and room >= 2 * narrowest else 0):
+            partner = max(worths[j] * (widths[i] + widths[j] <= room), partner)
+        worth = worths[i] / widths[i] if room > 2 * widest else worths[i] + partner
+        chosen += (i - chosen) * (worth > best)
+        best = max(worth, best)
+    return chosen
+
+
 cdef inline void fill(
     Search* search, Batch* batch, Py_ssize_t counted, int64_t colour, Slot slot, int64_t time, int64_t barred
 ) noexcept nogil:
-    """Add lanes that look worth having. The nets already hold the output of the first `counted`."""
-    cdef Candidate candidates[<int>CANDIDATES]
-    cdef Candidate* one
+    """Add lanes that look worth having. One product may be `barred`."""
+    cdef int64_t products[<int>CANDIDATES]
+    cdef int64_t widths[<int>CANDIDATES]
+    cdef double worths[<int>CANDIDATES]
     cdef const int64_t* start = search.outlook.colour_start + colour
-    cdef Py_ssize_t i, j, first, second, count = 0, size = start[1] - start[0]
-    cdef int64_t product, room = room_in(search, batch, slot.machine), widest = 0
-    cdef double worth, best
-    cdef bint is_blind = chance(search, 0.05)  # so that every batch can come up
+    cdef Py_ssize_t i, count = 0, size = start[1] - start[0]
+    cdef int64_t product, room = room_in(search, batch, slot.machine)
     for i in range(min(size, <Py_ssize_t>CANDIDATES)):
         product = search.outlook.members[start[0] + i] if size <= CANDIDATES else some_product(search, colour)
-        if width_of(search, product) <= room and rate_of(search, slot.machine, product) and product != barred:
-            worth = uniform(search) - 0.2 if is_blind else (0.85 + 0.3 * uniform(search)) * worth_of_lane(
-                search, product, lanes_of(batch.product + counted, batch.count - counted, product), slot, time)
-            candidates[count] = Candidate(product, width_of(search, product), worth)
-            count += worth > 0
-            widest = max(widest, width_of(search, product))
-    search.work += 1 + min(size, <Py_ssize_t>CANDIDATES) // 3
+        products[count], widths[count] = product, width_of(search, product)
+        count += (widths[count] <= room) & (rate_of(search, slot.machine, product) != 0) & (product != barred)
+    search.work += 1 + count // 2
+    for i in range(count):
+        worths[i] = (0.85 + 0.3 * uniform(search)) * worth_of_lane(search, batch, counted, products[i], slot, time)
     while batch.count < MOST_LANES:
-        first, second, best = -1, -1, 0
-        for i in range(count):
-            one = candidates + i
-            if one.width > room or one.worth <= 0:
-                continue
-            # While there is much room, width is what counts. The last lanes are chosen as a pair, to leave none.
-            worth = one.worth / one.width if room > 2 * widest else one.worth
-            if worth > best:
-                first, second, best = i, -1, worth
-            for j in range(0 if room > 2 * widest else i):
-                if one.worth + candidates[j].worth > best and one.width + candidates[j].width <= room:
-                    first, second, best = i, j, one.worth + candidates[j].worth
-        if first < 0:
+        size, count = count, 0
+        for i in range(size):
+            products[count], widths[count], worths[count] = products[i], widths[i], worths[i]
+            count += (widths[i] <= room) & (worths[i] > 0)
+        if count == 0:
             return
-        one = candidates + (second if second >= 0 and chance(search, 0.5) else first)
-        add_lane(batch, one.product)
-        room -= one.width
-        if one.width <= room:
-            one.worth = uniform(search) - 0.5 if is_blind else worth_of_lane(
-                search, one.product, lanes_of(batch.product + counted, batch.count - counted, one.product), slot, time)
+        i = next_lane(widths, worths, count, room)
+        add_lane(batch, products[i])
+        room -= widths[i]
+        if widths[i] <= room:
+            worths[i] = worth_of_lane(search, batch, counted, products[i], slot, time)
 
 
 cdef inline int64_t build_around(Search* search, Batch* batch, int64_t product, Slot slot, int64_t most) noexcept nogil:

@@ -1,46 +1,38 @@
 """The course of a search: a greedy plan, and then rounds of annealing at temperatures that suit the plant."""
 
+from collections.abc import Iterator
 from itertools import cycle, pairwise
 from time import monotonic
-from typing import NamedTuple
 
 import numpy as np
 
 from batchtime._planning.crew import Crew
 from batchtime._planning.outlook import Outlook
 
-HOT, COLD = 1.5, 0.06  # as multiples of a small loss
-ROUND_MOVES = 50_000  # for each open clock; past that, another round gains more than a longer one
-REHEATS = (1.0, 0.5, 2.0, 0.3)  # of HOT, for each round in turn
-SOFT_PENALTY, HARD_PENALTY = 1.0, 300.0  # for a unit of excess, as multiples of a unit's worth
-HARDENING, FREEZING = 0.5, 0.98  # how far into a round each starts
-_GREEDY_TRIES, _SAMPLE = 50, 4
-
-
-class Scale(NamedTuple):
-    """What a small step down costs: by another changeover, and by any change of runs or lanes."""
-
-    changeover: float
-    step: float
+# Each round starts from the best plan so far. Its first and last temperatures are multiples of a large loss and of a
+# small one. Most rounds melt that plan, and one only polishes it. A large plant spends all its time on the first.
+ROUNDS = ((1.2, 0.05), (0.04, 0.006), (2.5, 0.05), (1.2, 0.05), (2.5, 0.05), (0.4, 0.03))
+# The most that a unit of excess may cost, as multiples of a unit's worth, and how far into a round each takes over.
+SOFT_PENALTY, HARD_PENALTY, FINAL_PENALTY = 1.5, 300.0, 1e6
+HARDENING, FREEZING = 0.7, 0.97
+GREEDY_TRIES = 50
+SAMPLED_STRETCHES = 4
 
 
 def search(crew: Crew, outlook: Outlook, has_start: bool) -> None:
     _fill_greedily(crew, outlook)
-    started = monotonic()
-    scale = _measure(crew, outlook)
-    speed = crew.budget.made / max(monotonic() - started, 1e-6)
-    length = ROUND_MOVES * len(outlook.open_clocks)
+    started, clocks = monotonic(), len(outlook.open_clocks)
+    small_loss = _small_loss(crew, outlook)
+    large_loss = max(small_loss, 0.3 * outlook.changeover_worth)
+    speed = len(crew.members) * crew.budget.made / max(monotonic() - started, 1e-6)
+    length = clocks * (20_000 + 2_000 * clocks)  # in moves; past that, another round gains more than a longer one
     crew.go_on_from(crew.leader.current)
-    crew.is_together = len(crew.members) > 1 and crew.budget.moves_left(speed * len(crew.members)) < TOGETHER * length
-    # A start that was given is worth a round that does not melt it.
-    for reheat in cycle(REHEATS[::-1] if has_start else REHEATS):
+    crew.is_together = len(crew.members) > 1 and crew.budget.moves_left(speed) < length
+    for number, (hot, cold) in enumerate(cycle(ROUNDS)):
         if crew.budget.spent == 1:
             return
-        _anneal(crew, reheat * HOT * max(scale), COLD * scale.step, length)
-        crew.go_on_from(crew.best)
-
-
-TOGETHER = 1
+        # A start that was given is worth a round that does not melt it.
+        _anneal(crew, hot * large_loss / (4 if has_start and number == 0 else 1), cold * small_loss, length)
 
 
 def _fill_greedily(crew: Crew, outlook: Outlook) -> None:
@@ -48,35 +40,42 @@ def _fill_greedily(crew: Crew, outlook: Outlook) -> None:
     crew.leader.take_out_overtime()
     firsts = np.unique(outlook.open_clocks[:, 0], return_index=True)[1].tolist()
     for first, end in pairwise([*firsts, len(outlook.open_clocks)]):
-        while crew.budget.spent < 0.5 and crew.leader.grow(first, end, _GREEDY_TRIES):
+        while crew.budget.spent < 0.5 and crew.leader.grow(first, end, GREEDY_TRIES):
             crew.report()
     crew.leader.try_without_excess()
 
 
-def _measure(crew: Crew, outlook: Outlook) -> Scale:
-    """Descend a little, and then see what the moves that are refused would lose."""
-    losses: list[float] = []
-    for stretches_left in reversed(range(_SAMPLE + 20 * len(outlook.open_clocks) // crew.stretch + 1)):
-        if losses and crew.budget.spent > 0.2:
+def _small_loss(crew: Crew, outlook: Outlook) -> float:
+    """Descend a little, and then take the lowest tenth of what other runs or lanes would lose."""
+    samples = []
+    for _ in range(SAMPLED_STRETCHES + 20 * len(outlook.open_clocks) // crew.stretch + 1):
+        samples.append(np.zeros(int(min(crew.stretch, crew.budget.moves_left()))))
+        crew.leader.advance(len(samples[-1]), 0, 0, SOFT_PENALTY, samples[-1])
+        crew.report(len(samples[-1]))
+        del samples[:-SAMPLED_STRETCHES]
+        if crew.budget.spent > 0.2:
             break
-        sample = np.zeros(int(min(crew.stretch, crew.budget.moves_left())))
-        crew.leader.advance(len(sample), 0, 0, SOFT_PENALTY, sample)
-        crew.report(len(sample))
-        losses = losses * (stretches_left < _SAMPLE) + sample[sample > 0].tolist()
-    return Scale(0.3 * outlook.changeover_worth, float(np.quantile(losses or [outlook.unit_worth], 0.1)))
+    losses = np.concatenate(samples)
+    crew.leader.try_without_excess()
+    return float(np.quantile(losses[losses > 0], 0.1)) if losses.any() else outlook.unit_worth
 
 
 def _anneal(crew: Crew, hot: float, cold: float, length: int) -> None:
     """It ends after `length` moves, or with the budget. Excess is cheap at first, so that plans can pass each other."""
-    made, spent_before, is_frozen = 0, crew.budget.spent, False
-    while (part := max(made / length, (crew.budget.spent - spent_before) / (1 - spent_before or 1))) < 1:
-        if crew.budget.spent == 1:
-            break
-        if part < FREEZING:
-            most = SOFT_PENALTY * (HARD_PENALTY / SOFT_PENALTY) ** max(0, (part - HARDENING) / (1 - HARDENING))
-            made += crew.advance(hot * (cold / hot) ** part, 0, most)
-        else:
-            for member in () if is_frozen else crew.members:
-                member.take_out_excess()
-            made, is_frozen = made + crew.advance(0, HARD_PENALTY**2, HARD_PENALTY**2), True
-    crew.leader.try_without_excess()
+    made, spent_before = 0, crew.budget.spent
+
+    def parts_up_to(end: float) -> Iterator[float]:
+        while (spent := crew.budget.spent) < 1:
+            if (part := max(made / length, (spent - spent_before) / (1 - spent_before))) >= end:
+                return
+            yield part
+
+    for part in parts_up_to(FREEZING):
+        most = SOFT_PENALTY * (HARD_PENALTY / SOFT_PENALTY) ** max(0, (part - HARDENING) / (1 - HARDENING))
+        made += crew.advance(hot * (cold / hot) ** part, 0, most)
+    for member in crew.members:
+        member.take_out_excess()
+    for end in ((1 + FREEZING) / 2, 1):  # its own plan settles, and then the best of all
+        for _ in parts_up_to(end):
+            made += crew.advance(0, FINAL_PENALTY, FINAL_PENALTY)
+        crew.go_on_from(crew.best)

@@ -13,6 +13,7 @@ from batchtime._schedule.run_table cimport RunView
 
 cdef inline void draw_tastes(Search* search, double penalty) noexcept nogil:
     cdef double scarcity = uniform(search)
+    search.is_blind = chance(search, 0.25)
     search.holding_cost = search.book.ledger.stores.holding_cost + 0.15 * search.outlook.unit_worth * scarcity * scarcity
     search.overflow_cost = penalty if chance(search, 0.8) else 0
     search.foresight = search.book.rules.periods
@@ -22,15 +23,17 @@ cdef inline void draw_tastes(Search* search, double penalty) noexcept nogil:
 cdef inline void take_first_tastes(Search* search, double penalty) noexcept nogil:
     """For a first plan. Later periods have no runs yet, so orders that are far off must not look urgent."""
     search.holding_cost, search.overflow_cost = 0.2 * search.outlook.unit_worth, penalty
-    search.foresight, search.surplus_share = 5, 0
+    search.foresight, search.surplus_share, search.is_blind = 5, 0, False
 
 
 cdef inline int64_t rate_of(const Search* search, int64_t machine, int64_t product) noexcept nogil:
     return search.book.rules.rate[machine * search.book.rules.products + product]
 
 
-cdef inline double worth_of(const Search* search, int64_t product, int64_t period, double units) noexcept nogil:
+cdef inline double worth_of(Search* search, int64_t product, int64_t period, double units) noexcept nogil:
     """Of that many more units in a period. They may be negative."""
+    if search.is_blind:
+        return units * search.outlook.unit_worth * (uniform(search) - 0.2)
     cdef const Ledger* ledger = &search.book.ledger
     cdef const Product* own = search.outlook.products + product
     cdef int64_t end = min(<int64_t>own.last_period, period + search.foresight), periods = ledger.stores.periods
@@ -53,7 +56,7 @@ cdef inline Py_ssize_t lanes_of(const int64_t* products, Py_ssize_t count, int64
     return lanes
 
 
-cdef inline double worth_of_time(const Search* search, const RunView* run, double time) noexcept nogil:
+cdef inline double worth_of_time(Search* search, const RunView* run, double time) noexcept nogil:
     """Of running for that much longer."""
     cdef double units, total = -time * search.book.clocks.calendar.run_cost[run.machine]
     cdef Py_ssize_t i

@@ -9,11 +9,10 @@ from batchtime._planning.edits cimport (
 )
 from batchtime._planning.hunches cimport lanes_of, rate_of, time_to_kink, whole_time
 from batchtime._planning.placing cimport (
-    Block, cheapest_position, grow, mend_clocks, near_clock, near_kin, price_in_place_of, price_of, some_clock, some_run,
+    ONE_COLOUR, ONE_RUN, Block, Reach, some_reach, cheapest_position, fit_to_stores, grow, mend_clocks, near_clock, near_kin, price_in_place_of, price_of, some_clock, some_run,
     some_run_on, take_block,
 )
 from batchtime._planning.types cimport MOST_BLOCK, MOVE_KINDS, Batch, Search, Slot
-from batchtime._schedule cimport book as books
 from batchtime._schedule.clocks cimport NO_LINK, Link
 from batchtime._schedule.run_table cimport DEFAULT, RunView, StoredRun, view_of
 
@@ -24,6 +23,7 @@ cdef enum Kind:
     RELANE
     TRADE_LANES
     SPLIT
+    MERGE
     INSERT
     REPLACE
     REBUILD
@@ -34,7 +34,7 @@ cdef enum Kind:
 
 cdef inline double usual_odds(Kind kind) noexcept nogil:
     """They are lower for the dearer kinds."""
-    cdef double[<int>MOVE_KINDS] odds = [3, 2, 3, 2, 2, 2, 1, 0.7, 0.7, 0.7, 0.3]
+    cdef double[<int>MOVE_KINDS] odds = [3.5, 2, 2.5, 2, 2, 1, 2, 1, 0.6, 0.8, 0.6, 0.3]
     return odds[<int>kind]
 
 
@@ -63,15 +63,6 @@ cdef inline int64_t set_time(Search* search, const StoredRun* run, int64_t time)
     else:
         remove_run(search, number)
     return number
-
-
-cdef inline void fit_to_stores(Search* search, int64_t number) noexcept nogil:
-    """Give the run the longest time that fits, if there is one."""
-    cdef RunView view = RunView(NULL, DEFAULT, DEFAULT, DEFAULT, DEFAULT, DEFAULT, DEFAULT)
-    cdef int64_t time = -1
-    search.work += 4
-    if not search.has_failed and books.max_time(search.book, &view, number, &time) == 0 and time >= 0:
-        change_run(search, number, NULL, time, NULL)
 
 
 cdef inline int64_t retime(Search* search, const StoredRun* run) noexcept nogil:
@@ -193,6 +184,30 @@ cdef inline int64_t split(Search* search, const StoredRun* run) noexcept nogil:
     return -1
 
 
+cdef inline int64_t merge(Search* search, const StoredRun* run) noexcept nogil:
+    """It goes, and another run of its colour gets its time, and perhaps one of its lanes."""
+    cdef const Link* own = search.book.clocks.links + link_of(search, run)
+    cdef Py_ssize_t link = own.next if chance(search, 0.5) else own.previous
+    cdef const StoredRun* other = run_of(search, link) if is_free(search, link) else NULL
+    cdef Batch batch
+    if other == NULL or colour_of(search, other) != colour_of(search, run) or chance(search, 0.2):
+        other = near_kin(search, run)
+    if other == NULL:
+        return retime(search, run)
+    cdef int64_t number = other.number, time = other.time + run.time
+    cdef int64_t product = view_of(run).product[below(search, run.count)]
+    cdef bint is_near = other.period == run.period and other.machine == run.machine
+    copy_lanes(&batch, other)
+    remove_run(search, run.number)
+    other = numbered(search, number)
+    if is_near and chance(search, 0.7):
+        time = other.time + idle_on(search, other.period, other.machine)
+    change_run(search, number, NULL, valid_time(search, other, time), NULL)
+    if chance(search, 0.4) and not lanes_of(batch.product, batch.count, product):
+        put_lane(search, number, &batch, product, -1)
+    return number
+
+
 cdef inline int64_t insert(Search* search, const StoredRun* run) noexcept nogil:
     """A new run: beside that one and of its colour, or anywhere. `run` may be NULL."""
     cdef Batch batch
@@ -228,7 +243,7 @@ cdef inline int64_t replace(Search* search, const StoredRun* run) noexcept nogil
     cdef Block block
     cdef Slot clock = Slot(run.period, run.machine, DEFAULT)
     cdef Py_ssize_t i
-    take_block(search, &block, run, chance(search, 0.4))
+    take_block(search, &block, run, some_reach(search))
     for i in range(block.count):
         remove_run(search, block.numbers[i])
     if chance(search, 0.6):
@@ -295,7 +310,8 @@ cdef inline int64_t relocate(Search* search, const StoredRun* run) noexcept nogi
         if trim(search, &batch, slot.machine):
             fill(search, &batch, 0, colour, slot, part, -1)
         return add_run(search, &batch, part, slot)
-    take_block(search, &block, run, (slot.period != run.period or slot.machine != run.machine) and chance(search, 0.3))
+    cdef bint stays = slot.period == run.period and slot.machine == run.machine
+    take_block(search, &block, run, ONE_RUN if stays or chance(search, 0.7) else ONE_COLOUR)
     carry(search, &block, slot, 0)
     if chance(search, 0.2):
         regrow(search, origin, -1)
@@ -307,14 +323,15 @@ cdef inline int64_t swap(Search* search, const StoredRun* run) noexcept nogil:
     cdef Block ours, theirs, rival
     cdef const StoredRun* other = NULL
     cdef const StoredRun* found
-    cdef bint is_kin = chance(search, 0.3), are_whole = not is_kin and chance(search, 0.7)
+    cdef bint is_kin = chance(search, 0.3)
+    cdef Reach reach = ONE_RUN if is_kin else some_reach(search)
     cdef int64_t own = view_of(run).product[0], product = 0
     cdef double price, least = 0
-    run = take_block(search, &ours, run, are_whole)
+    run = take_block(search, &ours, run, reach)
     for _ in range(1 if is_kin else 1 + below(search, 4)):
         found = near_kin(search, run) if is_kin else some_run_on(search, near_clock(search, run))
         if found != NULL and (found.period != run.period or found.machine != run.machine):
-            found = take_block(search, &rival, found, are_whole)
+            found = take_block(search, &rival, found, reach)
             product = view_of(found).product[0]
             price = price_in_place_of(search, &ours, product) + price_in_place_of(
                 search, &rival, own) - price_in_place_of(search, &rival, product)
@@ -373,6 +390,8 @@ cdef inline int64_t start_move(Search* search, Kind kind) noexcept nogil:
         spared = trade_lanes(search, run)
     elif kind == SPLIT:
         spared = split(search, run)
+    elif kind == MERGE:
+        spared = merge(search, run)
     elif kind == REPLACE:
         spared = replace(search, run)
     elif kind == REBUILD:

@@ -5,14 +5,21 @@ from batchtime._planning.batches cimport build_around, wanted_product
 from batchtime._planning.draws cimport any_size, below, chance, either_way, uniform
 from batchtime._planning.edits cimport (
     add_run, change_run, colour_of, count_on, exists, fixed_on, idle_on, is_free, link_in, link_of, numbered,
-    remove_run, run_of, span_of,
+    remove_run, run_of, same_run, span_of,
 )
 from batchtime._planning.hunches cimport time_to_kink, worth_of_time
 from batchtime._planning.types cimport MOST_BLOCK, Batch, Search, Slot
+from batchtime._schedule.book cimport max_time
 from batchtime._schedule.clocks cimport (
-    NO_LINK, Changeover, Clocks, changeover_between, clock_of, coloured_before, coloured_from, time_left,
+    NO_LINK, Changeover, Clocks, Link, changeover_between, clock_of, coloured_before, coloured_from, time_left,
 )
 from batchtime._schedule.run_table cimport DEFAULT, RunView, StoredRun, view_of
+
+
+cdef enum Reach:
+    ONE_RUN
+    ONE_COLOUR
+    WHOLE_CLOCK
 
 
 # Runs that follow each other.
@@ -95,22 +102,27 @@ cdef inline const StoredRun* near_kin(Search* search, const StoredRun* run) noex
     return NULL
 
 
-cdef inline const StoredRun* take_block(Search* search, Block* block, const StoredRun* run, bint is_whole) noexcept nogil:
-    """The run alone, or with those of its colour beside it on the clock. Gives the first."""
-    cdef const Clocks* clocks = &search.book.clocks
+cdef inline bint is_within(const Search* search, Py_ssize_t link, int64_t colour, Reach reach) noexcept nogil:
+    return reach != ONE_RUN and is_free(search, link) and (
+        reach == WHOLE_CLOCK or colour_of(search, run_of(search, link)) == colour)
+
+
+cdef inline const StoredRun* take_block(Search* search, Block* block, const StoredRun* run, Reach reach) noexcept nogil:
+    """The run, and those beside it on its clock that are within reach. Gives the first."""
+    cdef const Link* links = search.book.clocks.links
     cdef Py_ssize_t link = link_of(search, run)
     cdef int64_t colour = colour_of(search, run)
-    while is_whole and is_free(search, clocks.links[link].previous) and colour == colour_of(
-        search, run_of(search, clocks.links[link].previous)
-    ):
-        link = clocks.links[link].previous
+    while is_within(search, links[link].previous, colour, reach):
+        link = links[link].previous
     run, block.count, block.time = run_of(search, link), 0, 0
-    while block.count < (MOST_BLOCK if is_whole else 1) and is_free(search, link) and colour == colour_of(
-        search, run_of(search, link)
-    ):
+    while block.count == 0 or (block.count < MOST_BLOCK and is_within(search, link, colour, reach)):
         block.numbers[block.count] = run_of(search, link).number
-        block.count, block.time, link = block.count + 1, block.time + run_of(search, link).time, clocks.links[link].next
+        block.count, block.time, link = block.count + 1, block.time + run_of(search, link).time, links[link].next
     return run
+
+
+cdef inline Reach some_reach(Search* search) noexcept nogil:
+    return ONE_RUN if chance(search, 0.45) else ONE_COLOUR if chance(search, 0.75) else WHOLE_CLOCK
 
 
 cdef inline Changeover detour(const Search* search, Py_ssize_t link, Py_ssize_t skipped, int64_t product) noexcept nogil:
@@ -169,7 +181,7 @@ cdef inline void take_time(Search* search, Py_ssize_t clock, int64_t spared) noe
     cdef Py_ssize_t link
     cdef RunView view
     cdef int64_t over, cut, number, time = 0
-    cdef double loss, least = 0
+    cdef double loss, least = 0, noise = 0.15 * search.outlook.time_worth
     while not search.has_failed and time_left(clocks, clock) < 0:
         over, number, link = -time_left(clocks, clock), -1, clocks.links[clock].previous
         while is_free(search, link):
@@ -178,7 +190,7 @@ cdef inline void take_time(Search* search, Py_ssize_t clock, int64_t spared) noe
             if cut <= 0 or (view.time <= over and chance(search, 0.7)) or (cut < over and chance(search, 0.3)):
                 cut = view.time
             loss = -worth_of_time(search, &view, -cut) / max(min(cut, over), 1)
-            loss += 0.15 * search.outlook.time_worth * uniform(search)
+            loss += noise * uniform(search)
             loss += 1e300 * (run_of(search, link).number == spared)
             if number < 0 or loss < least:
                 number, time, least = run_of(search, link).number, view.time - cut, loss
@@ -204,12 +216,21 @@ cdef inline void give_time(Search* search, int64_t period, int64_t machine, int6
             view = view_of(run_of(search, link))
             more = time_to_kink(search, &view, view.product[below(search, view.count)]) if chance(search, 0.5) else idle
             more = more if 0 < more < idle else idle
-            gain = worth_of_time(search, &view, more) * (0.7 + 0.6 * uniform(search))
+            gain = (0.7 + 0.6 * uniform(search)) * worth_of_time(search, &view, more)
             if gain > most:
                 number, time, most = run_of(search, link).number, view.time + more, gain
             search.work += 1
         link = clocks.links[link].previous
     if number >= 0:
+        change_run(search, number, NULL, time, NULL)
+
+
+cdef inline void fit_to_stores(Search* search, int64_t number) noexcept nogil:
+    """Give the run the longest time that fits, if there is one."""
+    cdef RunView view = same_run()
+    cdef int64_t time = -1
+    search.work += 4
+    if not search.has_failed and max_time(search.book, &view, number, &time) == 0 and time >= 0:
         change_run(search, number, NULL, time, NULL)
 
 

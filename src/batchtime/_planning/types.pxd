@@ -7,7 +7,7 @@ from batchtime._schedule.book cimport Book
 cdef enum:
     MOST_LANES = 64  # in a batch that the planner builds
     MOST_BLOCK = 16  # runs that one move carries
-    MOVE_KINDS = 11
+    MOVE_KINDS = 12
 
 
 # As Outlook's arrays, which all annealers share.
@@ -52,6 +52,7 @@ cdef struct Search:
     double most_units[2]  # that a glance takes, with wide cells and with narrow
     double holding_cost, overflow_cost, surplus_share  # that this move's estimates assume
     int64_t foresight  # in periods, likewise
+    bint is_blind  # it guesses at random, so that whatever the estimates miss can come up
     int64_t suspect  # a run that the move is to start from, or -1
     Py_ssize_t last_asked  # the place where the search for one stopped
     bint has_failed  # an edit of this move was refused
