@@ -86,7 +86,7 @@ def schedules() -> Iterator[Comparison]:
         yield compare(f"an edit, {label}", edits(other), [ledger(other)])
         yield longest(label, other)
     moves = 200_000
-    searches = partial(loops.searches, extruder_annealing.search, bt.instances.plant("EPP001"), moves)
+    searches = partial(loops.searches, extruder_annealing.search, bt.instances.load("EPP001"), moves)
     one_thread = Timed("one thread", searches, (1,), 2 * moves)
     yield compare("a move of two annealers on two threads", ours(searches, 2, items=2 * moves), [one_thread])
 

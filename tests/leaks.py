@@ -100,6 +100,7 @@ CALLS = [
     (SELDOM, lambda: (film.runs, film.labels, film.width, film.max_times(indices=rows % 12, position=[0, 1])), None),
     (SELDOM, lambda: film.scores(indices=[[0]], times=2**30), None),
     (SELDOM // 10, lambda: film.replace(holding_cost=2).solution().money, None),
+    (SELDOM // 20, lambda: bt.plan(film, moves=100), None),
     (SELDOM, lambda: film.add([0, 1], 20), ValueError),
     (SELDOM, lambda: film.scores(indices=[[0, 1]], times=20), ValueError),
     (SELDOM, lambda: film.run_on(0, 0, 5), IndexError),

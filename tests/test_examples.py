@@ -25,53 +25,48 @@ def annealing():
     return importlib.import_module("extruder_annealing")
 
 
-def test_annealing_shows_progress_and_draws(annealing, capsys, tmp_path):
+def audited(plan):
+    """The reference holds each run to the plant's rules, and recounts."""
+    twin = bt.reference.Schedule.of(plan)
+    assert (twin.fits, twin.profit) == (True, plan.profit)
+    return plan.profit
+
+
+def test_the_script_prints_a_plan_and_draws_it(annealing, tmp_path):
     image = pytest.importorskip("matplotlib.image")
-    annealing.main(tmp_path / "plan.png")
-    assert capsys.readouterr().out.count("a second") == 10
-    pixels = (image.imread(tmp_path / "plan.png")[..., :3] * 255).round()
-    assert (pixels == (0xFF, 0x7F, 0x0E)).all(axis=2).mean() > 0.05  # the product that is made most
+    result = run_python(annealing.__file__, tmp_path / "plan.png")
+    assert "changeover" in result.stdout
+    assert image.imread(tmp_path / "plan.png")[..., :3].std() > 0.1
 
 
-def test_every_seed_ends_near_the_optimum(annealing):
-    plant = bt.instances.plant("EPP001")
+def test_the_annealer_ends_near_the_best_known(annealing):
+    plants = {(12, 5, 2, 1, 3, 0.9, 1): 258_595_751, (200, 14, 8, 3, 10, 0.9, 4): 2_870_280_283}
     with ThreadPoolExecutor(2) as pool:
-        for best in pool.map(lambda seed: annealing.search(plant, 3_000_000, seed), range(10)):
-            annealing.audit(plant, best)
-            assert 999 * OPTIMUM <= 1000 * best.profit <= 1000 * OPTIMUM
+        plans = pool.map(lambda arguments: annealing.search(bt.instances.film_plant(*arguments)), plants)
+        assert all(10 * audited(plan) >= 9 * best for plan, best in zip(plans, plants.values(), strict=True))
 
 
 def test_the_search_is_the_same_without_numba(annealing):
-    script = "import extruder_annealing as e; print(e.search(e.bt.instances.random_plant(8, 3, 2, 2), 5000).profit)"
+    arguments = 8, 3, 2, 2, 2, 1
+    script = f"import extruder_annealing as e; print(e.search(e.bt.instances.film_plant{arguments}, 3000).profit)"
     path = os.pathsep.join([str(EXAMPLES), *sys.path])
     plain = run_python("-c", script, NUMBA_DISABLE_JIT="1", PYTHONPATH=path)
-    assert plain.stdout == f"{annealing.search(bt.instances.random_plant(8, 3, 2, 2), 5000).profit}\n"
+    assert plain.stdout == f"{annealing.search(bt.instances.film_plant(*arguments), 3000).profit}\n"
 
 
-@pytest.mark.parametrize("run", [{"products": [0, 2]}, {"products": [1], "setup": 0}, {"products": [1, 3]}])
-def test_the_audit_can_fail(annealing, run):
-    plant = bt.instances.plant("EPP001")._replace(product_colour=np.array([0, 0, 0, 1]))
-    plant.schedule.add(**{"time": 1, "setup": 10} | run)
-    with pytest.raises(AssertionError):
-        annealing.audit(plant, plant.schedule)
-
-
-def test_alns(annealing):
+def test_alns():
     pytest.importorskip("alns")
     import extruder_alns
 
-    plant, best = extruder_alns.main(iterations=2000)
-    annealing.audit(plant, best)
-    assert LOGGED_BEST < best.profit <= OPTIMUM
+    assert LOGGED_BEST < audited(extruder_alns.main(iterations=2000)) <= OPTIMUM
 
 
-def test_many_starts(annealing):
+def test_many_starts():
     pytest.importorskip("distributed")
     import many_starts
 
-    plant, threaded, spread = many_starts.main(moves=20_000, seeds=range(3))
-    annealing.audit(plant, spread)
-    assert threaded.profit == spread.profit == max(annealing.search(plant, 20_000, seed).profit for seed in range(3))
+    plant, best = many_starts.main(moves=20_000, seeds=range(3))
+    assert audited(best) == max(bt.plan(plant, moves=20_000, seed=seed).profit for seed in range(3))
 
 
 def test_pymoo():

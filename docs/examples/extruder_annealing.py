@@ -1,21 +1,15 @@
-"""Plan an extruder plant for profit by simulated annealing: `python extruder_annealing.py [picture.png]`.
+"""Plan a film factory by simulated annealing on a Schedule: `python extruder_annealing.py [picture.png]`.
 
-A run's lanes share a colour and fit the machine's width, and every run takes a set-up. Those rules are the search's.
-The Schedule keeps the profit, and the search may cross plans that do not fit, at a penalty.
+The Schedule holds the only copy of the plan. Moves keep each clock full, and may cross plans that overfill the stores.
 """
 
 import sys
-import time
 
 import numba
 import numpy as np
 from gantt import draw
 
 import batchtime as bt
-
-MOST_LANES = 8
-HOT, COLD = 30, 0.1  # temperatures, in what a lane earns in a minute
-UNITS_PER_MINUTE = 400  # to weigh overtime against excess
 
 
 @numba.njit(cache=True)
@@ -24,111 +18,90 @@ def pick(rng, count):
 
 
 @numba.njit(cache=True)
-def fill_lanes(rng, lanes, count, room, width, colour):
-    """Keep those of the first `count` lanes that fit in `room`, and add some at random. Gives how many there are."""
-    kept = 0
-    for place in range(count + 1 + pick(rng, 4)):
-        product = lanes[place] if place < count else pick(rng, len(width))
-        if kept < MOST_LANES and width[product] <= room and (kept == 0 or colour[product] == colour[lanes[0]]):
-            lanes[kept], kept, room = product, kept + 1, room - width[product]
-    return kept
+def filled(rng, s, lanes, count, period, machine):
+    """The first `count` lanes, and more of their colour up to the machine's width: mostly of products in backlog."""
+    soon = min(period + pick(rng, 2), len(s.demand) - 1)
+    for _ in range(10 + len(s.width) // 2):
+        lanes[count] = product = pick(rng, len(s.width))
+        if count + 1 < len(lanes) and s.colour[product] == s.colour[lanes[0]]:
+            count += (s.net(soon, product) < 0 or rng.random() < 0.2) and s.can_run(lanes[: count + 1], machine)
+    return lanes[:count]
 
 
 @numba.njit(cache=True)
-def move(rng, s, lanes, periods, width, colour, machine_width, setup):
-    """Make one random edit, or a pair of them."""
-    kind, period, machine = rng.random(), pick(rng, periods), pick(rng, len(machine_width))
-    step = int(np.exp(5 * rng.random()))  # from 1 to about 150, mostly small
-    if kind < 0.05 or len(s) == 0:
-        count = fill_lanes(rng, lanes, 0, machine_width[machine], width, colour)
-        s.add(lanes[:count], step, period=period, machine=machine, setup=setup)
+def fill_clock(rng, s, period, machine):
+    """Some run gives up the time that the clock is overrun by, or takes what is left."""
+    while s.count_on(period, machine) and (s.idle(period, machine) < 0 or rng.random() < 0.4):
+        run = s.run_on(period, machine, pick(rng, s.count_on(period, machine)))
+        time = s.run(run).time + s.idle(period, machine)
+        if time >= max(s.min_time, 1):
+            s.change(run, time=time)
+            return
+        s.remove(run)
+
+
+@numba.njit(cache=True)
+def move(rng, s, lanes):
+    kind, period, machine = rng.random(), pick(rng, len(s.demand)), pick(rng, len(s.rate))
+    step = 1 + int((s.time_limit[period, machine] / 2) ** rng.random())
+    position = pick(rng, s.count_on(period, machine) + 1)
+    if kind < 0.05 or len(s) == 0:  # a new run anywhere
+        batch = filled(rng, s, lanes, 0, period, machine)
+        if len(batch):
+            s.add(batch, s.min_time + step, period=period, machine=machine, position=position)
+        fill_clock(rng, s, period, machine)
         return
-    run, other = s.run_at(pick(rng, len(s))), s.run_at(pick(rng, len(s)))
+    run = s.run_at(pick(rng, len(s)))
     old = s.run(run)
+    count = len(old.products) - 1
+    lanes[: count + 1] = old.products
+    lanes[pick(rng, count + 1)] = lanes[count]  # the first `count` are now all its lanes but one
     if kind < 0.1:
         s.remove(run)
-    elif kind < 0.2:  # a new run takes some of its time
-        count = fill_lanes(rng, lanes, 0, machine_width[old.machine], width, colour)
-        s.change(run, time=max(old.time - step - setup, 0))
-        s.add(lanes[:count], step, period=old.period, machine=old.machine, setup=setup)
-    elif kind < 0.55:
-        s.change(run, time=max(old.time + step * (2 * pick(rng, 2) - 1), 0))
-    elif kind < 0.6 and s.run(other).machine == old.machine:
-        s.change(run, s.run(other).products)
-        s.change(other, old.products)
-    else:  # other lanes, and perhaps another clock
-        if kind < 0.9:
-            period, machine = old.period, old.machine
-        count = len(old.products) - 1
-        lanes[: count + 1] = old.products
-        lanes[pick(rng, count + 1)] = lanes[count]
-        count = fill_lanes(rng, lanes, count, machine_width[machine], width, colour)
-        s.change(run, lanes[:count], period=period, machine=machine)
-    if other != run and rng.random() < 0.6:  # another run takes what time it can, or gives way
-        s.change(other, time=max(s.max_time(s.run(other).products, replacing=other), 0))
+    elif kind < 0.45:
+        s.change(run, time=max(old.time + step * (2 * pick(rng, 2) - 1), s.min_time))
+    elif kind < 0.6:  # to a near clock
+        period = min(max(old.period + pick(rng, 3) - 1, 0), len(s.demand) - 1)
+        if s.can_run(old.products, machine):
+            others = s.count_on(period, machine) - (period == old.period and machine == old.machine)
+            s.change(run, period=period, machine=machine, position=pick(rng, others + 1))
+            fill_clock(rng, s, period, machine)
+    else:
+        batch = filled(rng, s, lanes, count, old.period, old.machine)
+        if len(batch) and kind < 0.85:
+            s.change(run, batch)
+        elif len(batch):  # it follows the old one
+            s.add(batch, s.min_time + step, period=old.period, machine=old.machine, position=s.position(run) + 1)
+    fill_clock(rng, s, old.period, old.machine)
 
 
 @numba.njit(cache=True, nogil=True)
-def anneal(rng, s, best, moves, hot, cold, penalty, periods, width, colour, machine_width, setup):
-    """Make moves while the temperature falls from `hot` to `cold`. `best` is the best plan that fits."""
-    lanes = np.empty(MOST_LANES, np.int64)
-    score = s.profit - penalty * (s.excess + UNITS_PER_MINUTE * s.overtime)
-    temperature, cooling = hot, (cold / hot) ** (1 / moves)
-    for _ in range(moves):
-        move(rng, s, lanes, periods, width, colour, machine_width, setup)
-        new_score = s.profit - penalty * (s.excess + UNITS_PER_MINUTE * s.overtime)
-        if new_score >= score or rng.random() < np.exp((new_score - score) / temperature):
+def anneal(rng, s, best, moves):
+    """`best` is left as the best plan that fits. The scales come from the plant, so its units do not matter."""
+    lanes = np.empty(s.machine_width.max() // s.width.min() + 1, np.int64)
+    hot, penalty = (s.rate * s.margin).mean() * s.time_limit.max() / 10, 1.0 * s.margin.max()
+    for made in range(moves):
+        profit, excess = s.profit, s.excess
+        move(rng, s, lanes)
+        gain = s.profit - profit - penalty * (s.excess - excess)
+        if s.overtime == 0 and gain >= hot * 0.001 ** (made / moves) * np.log(1 - rng.random()):
             s.keep()
-            score = new_score
             if s.fits and (s.profit > best.profit or not best.fits):
                 best.copy_from(s)
         else:
             s.revert()
-        temperature *= cooling
+        penalty *= 0.9998 if s.fits else 1.0001  # so that about a third of the plans fit
+        penalty = min(max(penalty, 1e-9 * hot), hot)
 
 
-def search(plant, moves=3_000_000, seed=0, report=None):
-    """The best schedule found."""
-    rng, s, best = np.random.default_rng(seed), plant.schedule.copy(), plant.schedule.copy()
-    temperatures = (s.rate * s.margin).mean() * np.geomspace(HOT, COLD, 11)
-    for stage in range(10):
-        limits = temperatures[stage], temperatures[stage + 1], 2 * int(s.margin.max()), len(s.demand)
-        anneal(rng, s, best, moves // 10, *limits, *plant[1:])
-        if report:
-            report((stage + 1) * (moves // 10), best)
-    for run in [best.run_at(place) for place in range(len(best))]:
-        if best.run(run).time == 0:
-            best.remove(run)
-    best.keep()
-    return best
-
-
-def audit(plant, schedule):
-    """Hold the plan to the plant's rules, and recount it in plain Python."""
-    for run in schedule.solution().runs:
-        assert len(set(plant.product_colour[run.products])) <= 1
-        assert plant.product_width[run.products].sum() <= plant.machine_width[run.machine]
-        assert run.setup == plant.setup
-    twin = bt.reference.Schedule.of(schedule)
-    assert twin.fits
-    assert twin.profit == schedule.profit
-
-
-def main(picture=None):
-    plant = bt.instances.plant("EPP001")
-    search(plant, moves=10)  # compiles
-    started = time.perf_counter()
-
-    def report(moves, best):
-        print(f"{moves:9,} moves: profit {best.profit:,}, {moves / (time.perf_counter() - started):,.0f} a second")
-
-    best = search(plant, report=report)
-    audit(plant, best)
-    print(best.solution())
-    if picture:
-        draw(best).savefig(picture)
+def search(plant, moves=3_000_000, seed=0):
+    best = plant.copy()
+    anneal(np.random.default_rng(seed), plant.copy(), best, moves)
     return best
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    plan = search(bt.instances.film_plant(25, 6, 3, 2, 5, 1.1, 2))
+    print(plan.solution())
+    for picture in sys.argv[1:]:
+        draw(plan).savefig(picture)

@@ -6,7 +6,7 @@ import numpy as np
 
 
 def draw(schedule):
-    """A matplotlib figure. Each lane is a stripe, and set-ups are grey."""
+    """A matplotlib figure. Each lane is a stripe, and changeovers and set-ups are grey."""
     from matplotlib import colormaps
     from matplotlib.figure import Figure
 
@@ -18,7 +18,8 @@ def draw(schedule):
     runs, stock = figure.subplots(2, sharex=True, height_ratios=[machines, 2.5])
 
     used = Counter()
-    for products, time, period, machine, setup in solution.runs:
+    for number, (products, time, period, machine, setup) in schedule.runs.items():
+        setup += schedule.changeover(number)
         start = period + used[period, machine] / length
         used[period, machine] += setup + time
         runs.barh(machine, setup / length, 0.8, start, color="0.75")

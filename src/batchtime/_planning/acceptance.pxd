@@ -48,7 +48,9 @@ cdef inline void set_toll(Judge* judge, const Search* search) noexcept nogil:
     for i in range(search.outlook.open_count):
         slack += idle_on(search, clocks[2 * i], clocks[2 * i + 1]) >= max(
             search.outlook.least_time, span_of(search, clocks[2 * i], clocks[2 * i + 1]) // 16)
-    judge.toll = 0.2 + 3.5 * (slack / <double>search.outlook.open_count if search.book.clocks.calendar.has_changeovers else 1)
+    if not search.book.clocks.calendar.has_changeovers:
+        slack = search.outlook.open_count
+    judge.toll = 0.2 + 3.5 * slack / search.outlook.open_count
 
 
 cdef inline void save_if_best(Judge* judge, Book* book) noexcept nogil:
@@ -101,7 +103,7 @@ cdef inline Py_ssize_t some_kind(const Judge* judge, Search* search) noexcept no
 
 
 cdef inline void learn(Judge* judge) noexcept nogil:
-    """Hold about a third of the plans to fitting, and take the odds away from kinds of move that stir nothing in this plant."""
+    """Hold about a third of the plans to fitting, and lower the odds of moves that stir nothing in this plant."""
     cdef Py_ssize_t kind
     cdef double stir, most = 0, total = 0
     if judge.moves:

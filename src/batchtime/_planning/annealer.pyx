@@ -11,9 +11,9 @@ from batchtime._planning.acceptance cimport (
 from batchtime._planning.draws cimport chance, exponential
 from batchtime._planning.edits cimport end_move, repeat_move
 from batchtime._planning.excess cimport cut_excess, next_suspect
+from batchtime._planning.filling cimport grow, mend_clocks, take_time
 from batchtime._planning.hunches cimport draw_tastes, take_first_tastes
 from batchtime._planning.moves cimport TRADE_TIME, Kind, start_move
-from batchtime._planning.placing cimport grow, mend_clocks, take_time
 from batchtime._planning.types cimport Diary, Outlook, Product, Search, Slot
 from batchtime._schedule.clocks cimport clock_of
 from batchtime._schedule.run_table cimport DEFAULT
@@ -30,8 +30,10 @@ cdef enum:
 cdef inline double make_move(Search* search, Judge* judge, bint is_measuring) noexcept nogil:
     """Gives what other runs or lanes would have lost, if it is measuring that, or else 0."""
     cdef Kind kind = <Kind>some_kind(judge, search)
+    cdef bint is_dear
     if judge.moves % 4 == 0:  # once excess is dear, half of the moves seek it out
-        search.suspect = next_suspect(search) if judge.moves % 8 and judge.penalty > 4 * search.outlook.unit_worth else -1
+        is_dear = judge.penalty > 4 * search.outlook.unit_worth
+        search.suspect = next_suspect(search) if is_dear and judge.moves % 8 else -1
     search.work = 2
     draw_tastes(search, judge.penalty)
     cdef int64_t spared = start_move(search, kind)
@@ -108,22 +110,22 @@ cdef class Annealer:
                 end_move(search, not search.has_failed, 0)
             save_if_best(&self.judge, search.book)
 
-    cdef void cut_excess(self, bint is_for_good) noexcept nogil:
+    cdef void cut_back(self, bint is_for_good) noexcept nogil:
         cut_excess(&self.search)
         save_if_best(&self.judge, self.search.book)
         end_move(&self.search, is_for_good, 0)
 
     def take_out_excess(self):
         with nogil:
-            self.cut_excess(True)
+            self.cut_back(True)
 
     def try_without_excess(self):
         """So that there is a good plan to hand over at any time."""
         with nogil:
-            self.cut_excess(False)
+            self.cut_back(False)
 
     def grow(self, Py_ssize_t first, Py_ssize_t end, Py_ssize_t tries):
-        """Give each of those open clocks one more run, the best of some tries, if that pays. Gives how many took one."""
+        """Give each of those open clocks one more run, the best of some tries, if it pays. Gives how many did."""
         cdef Search* search = &self.search
         cdef const int64_t* clock
         cdef Py_ssize_t i, grown = 0

@@ -23,7 +23,8 @@ cdef inline int64_t room_in(const Search* search, const Batch* batch, int64_t ma
 
 
 cdef inline bint can_make(const Search* search, int64_t machine, int64_t product) noexcept nogil:
-    return rate_of(search, machine, product) > 0 and width_of(search, product) <= search.book.rules.machine_width[machine]
+    return rate_of(search, machine, product) > 0 and (
+        width_of(search, product) <= search.book.rules.machine_width[machine])
 
 
 cdef inline void add_lane(Batch* batch, int64_t product) noexcept nogil:
@@ -82,7 +83,9 @@ cdef inline double worth_of_lane(
     return worth - worth_of(search, product, slot.period, others * units) if others else worth
 
 
-cdef inline Py_ssize_t next_lane(const int64_t* widths, const double* worths, Py_ssize_t count, int64_t room) noexcept nogil:
+cdef inline Py_ssize_t next_lane(
+    const int64_t* widths, const double* worths, Py_ssize_t count, int64_t room
+) noexcept nogil:
     """While there is much room, the best for its width. The last lanes are chosen as a pair, so as to leave little."""
     cdef Py_ssize_t i, j, chosen = 0
     cdef int64_t narrowest = room, widest = 0
@@ -133,7 +136,8 @@ cdef inline void fill(
 cdef inline int64_t build_around(Search* search, Batch* batch, int64_t product, Slot slot, int64_t most) noexcept nogil:
     """Gives the batch's time: up to `most`, and mostly just what the product needs."""
     cdef int64_t time, lanes = 1, need = shortfall(search, product, slot.period)
-    cdef int64_t most_lanes = min(search.book.rules.machine_width[slot.machine] // width_of(search, product), MOST_LANES)
+    cdef int64_t most_lanes = min(
+        search.book.rules.machine_width[slot.machine] // width_of(search, product), MOST_LANES)
     cdef double lane_time = <double>need / rate_of(search, slot.machine, product)
     if chance(search, 0.6 if lane_time > most else 0.25):
         lanes += below(search, most_lanes)

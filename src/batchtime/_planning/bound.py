@@ -1,6 +1,7 @@
 """`profit_bound`: HiGHS proposes prices by column generation, and the relaxation turns each into an exact bound."""
 
 import contextlib
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -31,11 +32,14 @@ def profit_bound(schedule: Schedule, *, seconds: float | None = 60) -> int:
     relaxation = Relaxation(Outlook(schedule))
     program, best = _Program(relaxation), relaxation.no_prices()
     lowest, batches = relaxation.bound(best)
+    program.add_first_batches()
     with contextlib.suppress(UnprovenError):
         while True:
             reached, prices, time_prices = program.solve(deadline)
             for weight in (_STEADINESS, 0):
-                trial = Prices(*(new + (old - new) * int(weight * ONE) // ONE for old, new in zip(best, prices, strict=True)))
+                trial = Prices(
+                    *(new + (old - new) * int(weight * ONE) // ONE for old, new in zip(best, prices, strict=True))
+                )
                 bound, batches = relaxation.bound(trial)
                 if bound < lowest:
                     lowest, best = bound, trial
@@ -88,23 +92,40 @@ class _Program:
         prices = Prices(unit.reshape(r.due.shape) * r.has_row, np.maximum(stock, 0), np.maximum(outlet, 0), shipment)
         return r.constant + optimum * self.money * self.units, prices, duals[self.starts[-1] :].reshape(r.time.shape)
 
+    def add_first_batches(self) -> None:
+        """Each product by itself, on the two machines that it fills best. They keep the first prices within reason."""
+        r, lanes = self.relaxation, self.relaxation.outlook.most_lanes
+        fullest = np.argsort(-r.outlook.fullness, axis=0, kind="stable")
+        self._add_runs(
+            (period, int(machine), np.array([product]), lanes[machine, product, None])
+            for (_, product), machine in np.ndenumerate(fullest[:2])
+            for period in np.flatnonzero(r.time[:, machine] * lanes[machine, product]).tolist()
+        )
+
     def add_batches(self, batches: dict[int, tuple[Any, Any]], prices: Prices, time_prices: Any) -> int:
-        """Those that are new and would pay at HiGHS's prices, each as a share of its clock. Gives how many."""
+        """Those that are new and would pay at HiGHS's prices. Gives how many."""
         r, s = self.relaxation, self.relaxation.outlook.schedule
-        gains, rows, values = [], [], []
-        margin, unit = r.margin.astype(float) / self.money, prices.unit.astype(float) / ONE / self.money
+        worth, runs = (r.margin * ONE + prices.unit).astype(float) / ONE, []
         for machine, (earnings, lanes) in batches.items():
             for period, colour in np.argwhere((earnings > 0) & (r.time[:, machine, None] > 0)).tolist():
                 products, counts = r.outlook.knapsacks[machine].batch(lanes[period], colour)
-                time, key = float(r.time[period, machine]), (period, machine, products.tobytes() + counts.tobytes())
-                made = time / self.units * counts * s.rate[machine, products]
-                gain = made @ margin[products] - time / self.units * s.run_cost[machine] / self.money
-                if gain + made @ unit[period, products] > time_prices[period, machine] + 1e-7 and key not in self.known:
-                    self.known.add(key)
-                    has_row = r.has_row[period, products]
-                    gains.append(gain)
-                    rows.append([*self.cells[period, products[has_row]], self.starts[-1] + period * len(s.rate) + machine])
-                    values.append([*-made[has_row], 1])
+                gain = worth[period, products] * counts @ s.rate[machine, products] - s.run_cost[machine]
+                if gain * r.time[period, machine] / self.units / self.money > time_prices[period, machine] + 1e-7:
+                    runs.append((period, machine, products, counts))
+        return self._add_runs(runs)
+
+    def _add_runs(self, runs: Iterable[tuple[int, int, Any, Any]]) -> int:
+        """Each is a period, a machine, products and their lanes. Its variable is a share of the clock."""
+        r, s = self.relaxation, self.relaxation.outlook.schedule
+        gains, rows, values = [], [], []
+        for period, machine, products, lanes in runs:
+            if (key := (period, machine, products.tobytes() + lanes.tobytes())) not in self.known:
+                self.known.add(key)
+                time, has_row = r.time[period, machine] / self.units, r.has_row[period, products]
+                made = time * lanes * s.rate[machine, products]
+                gains.append((made @ r.margin[products] - time * s.run_cost[machine]) / self.money)
+                rows.append([*self.cells[period, products[has_row]], self.starts[-1] + period * len(s.rate) + machine])
+                values.append([*-made[has_row], 1])
         if gains:
             columns = np.repeat(np.arange(len(gains)), list(map(len, rows)))
             self.program.add(gains, np.full(len(gains), np.inf), columns, np.concatenate(rows), np.concatenate(values))

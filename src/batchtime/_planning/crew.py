@@ -13,8 +13,8 @@ from batchtime._schedule.schedule import Schedule
 
 
 class Crew:
-    """Apart, each has a plan of its own. Together, all start each stretch from the leader's plan and work on periods of
-    their own, and the leader then tries the moves that the others kept. That is for a plant too large for one to settle.
+    """Apart, each has a plan of its own. Together is for a plant too large for one to settle: all start each stretch
+    from the leader's plan and work on periods of their own, and the leader then tries the moves that the others kept.
     """
 
     def __init__(self, outlook: Outlook, start: Schedule, seed: int, size: int, budget: Budget) -> None:

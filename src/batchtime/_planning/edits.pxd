@@ -46,7 +46,8 @@ cdef inline int64_t idle_on(const Search* search, int64_t period, int64_t machin
 
 
 cdef inline Py_ssize_t link_in(const Search* search, Slot slot) noexcept nogil:
-    return link_at(&search.book.clocks, clock_of(&search.book.clocks, slot.period, slot.machine), slot.position, NO_LINK)
+    cdef Py_ssize_t clock = clock_of(&search.book.clocks, slot.period, slot.machine)
+    return link_at(&search.book.clocks, clock, slot.position, NO_LINK)
 
 
 cdef inline const StoredRun* run_of(const Search* search, Py_ssize_t link) noexcept nogil:
@@ -70,6 +71,10 @@ cdef inline bint exists(const Search* search, int64_t number) noexcept nogil:
 cdef inline const StoredRun* numbered(const Search* search, int64_t number) noexcept nogil:
     """The run must exist."""
     return search.book.table.runs + place_of(&search.book.table, number)
+
+
+cdef inline Slot clock_with(const StoredRun* run) noexcept nogil:
+    return Slot(run.period, run.machine, DEFAULT)
 
 
 cdef inline Slot slot_of(const Search* search, const StoredRun* run) noexcept nogil:

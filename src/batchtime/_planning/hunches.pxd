@@ -1,6 +1,6 @@
 # Guesses at what more or less output would be worth, from the products' nets. They only choose what a move tries.
 #
-# They know nothing of the stores. What scarce room adds to the cost of stock, and takes from surplus, is drawn at random.
+# They know nothing of the shared stores. What scarce room adds to the cost of stock, and takes from surplus, is drawn.
 from libc.stdint cimport int64_t
 
 from batchtime._kernels.builds.choice cimport kernels
@@ -14,7 +14,8 @@ from batchtime._schedule.run_table cimport RunView
 cdef inline void draw_tastes(Search* search, double penalty) noexcept nogil:
     cdef double scarcity = uniform(search)
     search.is_blind = chance(search, 0.25)
-    search.holding_cost = search.book.ledger.stores.holding_cost + 0.15 * search.outlook.unit_worth * scarcity * scarcity
+    search.holding_cost = search.book.ledger.stores.holding_cost + (
+        0.15 * search.outlook.unit_worth * scarcity * scarcity)
     search.overflow_cost = penalty if chance(search, 0.8) else 0
     search.foresight = search.book.rules.periods
     search.surplus_share = uniform(search)

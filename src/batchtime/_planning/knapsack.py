@@ -29,7 +29,9 @@ class Knapsack:
         values = (-(-values >> shift)).astype(np.int64)
         best = np.zeros((self._room + 1, len(worth), len(self._starts)), np.int64)
         for room in range(1, self._room + 1):
-            with_one = np.where(self._cells <= room, best[np.maximum(room - self._cells, 0), :, self._group].T + values, 0)
+            with_one = np.where(
+                self._cells <= room, best[np.maximum(room - self._cells, 0), :, self._group].T + values, 0
+            )
             best[room] = np.maximum.reduceat(with_one, self._starts, axis=1)
         return best[-1].astype(object) << shift, self._lanes_of(best, values)
 

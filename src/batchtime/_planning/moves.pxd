@@ -2,16 +2,17 @@
 from libc.stdint cimport int64_t
 
 from batchtime._planning.batches cimport add_lane, build_around, drop_lane, fill, trim, wanted_product
+from batchtime._planning.choices cimport (
+    ONE_COLOUR, ONE_RUN, Block, Reach, cheapest_position, near_clock, near_kin, price_in_place_of, price_of, some_clock,
+    some_reach, some_run, some_run_on, take_block,
+)
 from batchtime._planning.draws cimport any_size, below, chance, either_way
 from batchtime._planning.edits cimport (
-    add_run, change_run, colour_of, copy_lanes, count_on, exists, idle_on, is_free, link_of, numbered, remove_run,
-    run_of, slot_of, span_of,
+    add_run, change_run, clock_with, colour_of, copy_lanes, count_on, exists, idle_on, is_free, link_of, numbered,
+    remove_run, run_of, slot_of, span_of,
 )
+from batchtime._planning.filling cimport fit_to_stores, grow, mend_clocks
 from batchtime._planning.hunches cimport lanes_of, rate_of, time_to_kink, whole_time
-from batchtime._planning.placing cimport (
-    ONE_COLOUR, ONE_RUN, Block, Reach, some_reach, cheapest_position, fit_to_stores, grow, mend_clocks, near_clock, near_kin, price_in_place_of, price_of, some_clock, some_run,
-    some_run_on, take_block,
-)
 from batchtime._planning.types cimport MOST_BLOCK, MOVE_KINDS, Batch, Search, Slot
 from batchtime._schedule.clocks cimport NO_LINK, Link
 from batchtime._schedule.run_table cimport DEFAULT, RunView, StoredRun, view_of
@@ -76,7 +77,7 @@ cdef inline int64_t retime(Search* search, const StoredRun* run) noexcept nogil:
 cdef inline int64_t trade_time(Search* search, const StoredRun* run) noexcept nogil:
     """Another run makes up for the change: in time on the same clock, in units of a shared product, or in room."""
     cdef const StoredRun* other = near_kin(search, run) if chance(search, 0.7) else some_run_on(
-        search, Slot(run.period, run.machine, DEFAULT))
+        search, clock_with(run))
     if other == NULL or other == run:
         return retime(search, run)
     cdef RunView ours = view_of(run), theirs = view_of(other)
@@ -100,13 +101,13 @@ cdef inline int64_t trade_time(Search* search, const StoredRun* run) noexcept no
 
 cdef inline void perhaps_retime(Search* search, int64_t number, int64_t product) noexcept nogil:
     """To suit a product that has come in."""
+    if search.has_failed or not exists(search, number) or chance(search, 0.6):
+        return
     cdef const StoredRun* run = numbered(search, number)
     cdef RunView view = view_of(run)
-    cdef int64_t time
-    if not search.has_failed and chance(search, 0.4):
-        time = valid_time(search, run, run.time + time_to_kink(search, &view, product))
-        if time != run.time:
-            change_run(search, number, NULL, time, NULL)
+    cdef int64_t time = valid_time(search, run, run.time + time_to_kink(search, &view, product))
+    if time != run.time:
+        change_run(search, number, NULL, time, NULL)
 
 
 cdef inline int64_t relane(Search* search, const StoredRun* run) noexcept nogil:
@@ -117,7 +118,7 @@ cdef inline int64_t relane(Search* search, const StoredRun* run) noexcept nogil:
         dropped = drop_lane(&batch, below(search, batch.count))
     cdef Py_ssize_t kept = batch.count
     if chance(search, 0.95):
-        fill(search, &batch, kept, colour_of(search, run), Slot(run.period, run.machine, DEFAULT), run.time, dropped)
+        fill(search, &batch, kept, colour_of(search, run), clock_with(run), run.time, dropped)
     search.has_failed = batch.count == 0 or (dropped < 0 and batch.count == kept)
     change_run(search, number, &batch, DEFAULT, NULL)
     if batch.count > kept:
@@ -135,7 +136,7 @@ cdef inline void put_lane(Search* search, int64_t number, Batch* batch, int64_t 
         add_lane(batch, product)
     trim(search, batch, run.machine)
     if chance(search, 0.7):
-        fill(search, batch, batch.count, colour_of(search, run), Slot(run.period, run.machine, DEFAULT), run.time, barred)
+        fill(search, batch, batch.count, colour_of(search, run), clock_with(run), run.time, barred)
     if batch.count:
         change_run(search, number, batch, DEFAULT, NULL)
     else:
@@ -159,7 +160,7 @@ cdef inline int64_t trade_lanes(Search* search, const StoredRun* run) noexcept n
     put_lane(search, other_number, &theirs, given, taken)
     perhaps_retime(search, other_number, given)
     put_lane(search, number, &ours, taken, given)
-    if taken >= 0 and exists(search, number):
+    if taken >= 0:
         perhaps_retime(search, number, taken)
     return -1
 
@@ -212,8 +213,9 @@ cdef inline int64_t insert(Search* search, const StoredRun* run) noexcept nogil:
     """A new run: beside that one and of its colour, or anywhere. `run` may be NULL."""
     cdef Batch batch
     cdef bint is_beside = run != NULL and chance(search, 0.6)
-    cdef Slot slot = Slot(run.period, run.machine, DEFAULT) if is_beside else some_clock(search)
-    cdef int64_t product = wanted_product(search, colour_of(search, run) if is_beside else -1, slot, 1 + below(search, 10))
+    cdef Slot slot = clock_with(run) if is_beside else some_clock(search)
+    cdef int64_t product = wanted_product(
+        search, colour_of(search, run) if is_beside else -1, slot, 1 + below(search, 10))
     if product < 0:
         search.has_failed = True
         return -1
@@ -241,7 +243,7 @@ cdef inline void regrow(Search* search, Slot clock, int64_t colour) noexcept nog
 cdef inline int64_t replace(Search* search, const StoredRun* run) noexcept nogil:
     """A run or its block goes, and mostly new ones of any colour take the time."""
     cdef Block block
-    cdef Slot clock = Slot(run.period, run.machine, DEFAULT)
+    cdef Slot clock = clock_with(run)
     cdef Py_ssize_t i
     take_block(search, &block, run, some_reach(search))
     for i in range(block.count):
@@ -257,7 +259,7 @@ cdef inline int64_t rebuild(Search* search, const StoredRun* run) noexcept nogil
     cdef int64_t number, next_number, colour = colour_of(search, run)
     cdef Py_ssize_t i, count = 0, wanted = 1 + below(search, 3)
     while run != NULL and not search.has_failed:
-        clocks[count], number, count = Slot(run.period, run.machine, DEFAULT), run.number, count + 1
+        clocks[count], number, count = clock_with(run), run.number, count + 1
         run = near_kin(search, run) if count < wanted else NULL
         next_number = -1 if run == NULL else run.number
         remove_run(search, number)
@@ -268,7 +270,7 @@ cdef inline int64_t rebuild(Search* search, const StoredRun* run) noexcept nogil
 
 
 cdef inline void carry(Search* search, const Block* block, Slot slot, double stretch) noexcept nogil:
-    """Put the runs at a slot, in order. With a `stretch` of 0 each makes as much as before, and else its time grows so."""
+    """Put the runs at a slot, in order, with their times stretched; or with 0, making as much as before."""
     cdef Batch batch
     cdef const StoredRun* run
     cdef Py_ssize_t i
@@ -295,11 +297,11 @@ cdef inline int64_t relocate(Search* search, const StoredRun* run) noexcept nogi
     cdef Block block
     cdef Batch batch
     cdef const StoredRun* kin = near_kin(search, run) if chance(search, 0.5) else NULL
-    cdef Slot rival, origin = Slot(run.period, run.machine, DEFAULT), slot = origin
+    cdef Slot rival, origin = clock_with(run), slot = origin
     cdef int64_t least = search.outlook.least_time, part, colour = colour_of(search, run)
     cdef double price, lowest = 1e300
     for _ in range(1 if kin != NULL else 1 + below(search, 4)):
-        rival = Slot(kin.period, kin.machine, DEFAULT) if kin != NULL else near_clock(search, run)
+        rival = clock_with(kin) if kin != NULL else near_clock(search, run)
         price = price_of(search, cheapest_position(search, &rival, view_of(run).product[0], link_of(search, run)))
         if price < lowest:
             slot, lowest = rival, price

@@ -23,9 +23,11 @@ class Outlook:
             raise ValueError("the plant has no widths, so any number of lanes would fit: give width and machine_width")
         self.can_make = (s.rate > 0) & (s.width <= s.machine_width[:, None])
         for name, is_boundless in (("width", s.width == 0), ("machine_width", s.machine_width > RANGE)):
-            for place in np.flatnonzero(is_boundless & self.can_make.any(axis=int(name != "width"))):
+            for place in np.flatnonzero(is_boundless & self.can_make.any(axis=int(name != "width"))).tolist():
                 found = describe(name, [place], getattr(s, name)[place])
                 raise ValueError(f"{found}: any number of lanes would fit, so give it a real width")
+        self.most_lanes = s.machine_width[:, None] // np.maximum(s.width, 1) * self.can_make
+        self.fullness = self.most_lanes * s.width / np.maximum(s.machine_width, 1)[:, None]
         self.knapsacks = {
             machine: Knapsack(s.width, s.colour, self.can_make[machine], int(s.machine_width[machine]))
             for machine in np.flatnonzero(self.can_make.any(axis=1)).tolist()
@@ -56,7 +58,7 @@ class Outlook:
         self.open_clocks = np.ascontiguousarray(np.argwhere(self.span), np.int64)
 
     def _check_that_profit_has_a_limit(self) -> None:
-        """It has none if an unlimited clock can make, at a profit, a batch of products that there is always room for."""
+        """It has none if an unlimited clock can make, at a profit, a batch that there is always room for."""
         s = self.schedule
         is_boundless = (s.time_limit > RANGE) & (self.span > 0)
         if not is_boundless.any():
@@ -70,11 +72,11 @@ class Outlook:
             later = worth[d] = np.where(self.is_endless[d] | (has_outlet & ~self.is_endless[-1]), margin, kept)
         for machine, knapsack in self.knapsacks.items():
             earnings = knapsack.best(worth * s.rate[machine])[0].max(axis=1)
-            for period in np.flatnonzero(is_boundless[:, machine] & (earnings > s.run_cost[machine])):
+            for period in np.flatnonzero(is_boundless[:, machine] & (earnings > s.run_cost[machine])).tolist():
                 words = Wording(s.names, s.labels)
                 raise ValueError(
                     f"the profit has no limit: {words.mention('machine', machine)} has unlimited time in "
-                    f"{words.mention('period', period)}, and there is always room for what it makes. Give it a time_limit"
+                    f"{words.mention('period', period)}, and always room for its output. Give it a time_limit"
                 )
 
     def _group_colours(self) -> None:
@@ -90,5 +92,7 @@ class Outlook:
         self.unit_worth = float(worth.sum() / max(len(worth), 1)) or float(s.holding_cost) or 1.0
         lanes = s.machine_width[:, None] / np.maximum(s.width, 1)
         self.time_worth = float((worth * s.rate * lanes)[self.can_make].sum() / max(self.can_make.sum(), 1))
-        times, costs = (matrix[s.colour[:1000, None], s.colour[:1000]] for matrix in (s.changeover_time, s.changeover_cost))
+        times, costs = (
+            matrix[s.colour[:1000, None], s.colour[:1000]] for matrix in (s.changeover_time, s.changeover_cost)
+        )
         self.changeover_worth = float(np.median(costs + times * self.time_worth)) if len(worth) else 0.0

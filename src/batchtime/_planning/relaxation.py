@@ -1,8 +1,8 @@
 """A plant as a linear program over all batches, and the exact bound that any prices for its rows give.
 
-A row balances each product in each period: what comes in (made, arriving, in stock, or borrowed as backlog) goes out (to
-orders, stock, outlets, or to repay backlog). With prices on those rows and on the totals, each variable stands alone
-between 0 and a limit, and each clock runs its best batch throughout. No plan that fits earns more than that.
+A row balances each product in each period: what comes in (made, arriving, in stock, or borrowed as backlog) goes out
+(to orders, stock, outlets, or to repay backlog). With prices on those rows and on the totals, each variable stands
+alone between 0 and a limit, and each clock runs its best batch throughout. No plan that fits earns more than that.
 """
 
 from typing import Any, NamedTuple
@@ -39,8 +39,11 @@ class Relaxation:
                 self.time[run.period, run.machine] -= least_time[run.products[0]]
                 self.constant -= least_cost[run.products[0]] + int(s.run_cost[run.machine]) * run.time
         self.time -= np.where(outlook.can_make, least_time, RANGE).min(axis=1, initial=RANGE)
-        self.time = np.where(s.time_limit > RANGE, outlook.time_to_fill.sum(axis=1), self.time)
-        self.time = np.where((outlook.span > 0) & (np.maximum(self.time, (s.time_limit > RANGE) * RANGE) >= s.min_time), self.time, 0)
+        # On an unlimited clock, time past what fills every order and limit earns nothing, or the profit had no limit.
+        self.time = np.where(
+            s.time_limit > RANGE, outlook.time_to_fill.sum(axis=1), self.time * (self.time >= s.min_time)
+        )
+        self.time *= outlook.span > 0
 
         # Each unit earns the surplus margin, and an order that is never met loses the rest of the margin.
         self.margin = np.where(outlook.is_endless[-1], s.margin, s.surplus_margin).astype(object)
@@ -51,8 +54,7 @@ class Relaxation:
         self.backlog_cost = np.tile(s.backlog_cost.astype(object), (len(due), 1))
         self.backlog_cost[-1] += rest
 
-        lanes = s.machine_width[:, None] // np.maximum(s.width, 1)
-        most_made = self.time.dot(s.rate.astype(object) * lanes * outlook.can_make)
+        most_made = self.time.dot(s.rate.astype(object) * outlook.most_lanes)
         supply = np.minimum((most_made + made + s.planned).cumsum(axis=0), RANGE)
         self.most_backlog = np.maximum(self.due.cumsum(axis=0), 0) * self.has_row
         self.most_stock = np.minimum(np.minimum(s.stock_limit, s.stock_total[:, None]), supply) * self.has_row
@@ -75,7 +77,11 @@ class Relaxation:
             (self.most_sent, -prices.shipment - prices.outlet[:, None]),
         ]
         total = self.constant * ONE + sum((most * np.maximum(gain, 0)).sum() for most, gain in variables)
-        total += (prices.stock * self.stock_total).sum() + (prices.outlet * self.outlet_total).sum() - (unit * self.due).sum()
+        total += (
+            (prices.stock * self.stock_total).sum()
+            + (prices.outlet * self.outlet_total).sum()
+            - (unit * self.due).sum()
+        )
         batches = {}
         for machine, knapsack in self.outlook.knapsacks.items():
             worth, lanes = knapsack.best((self.margin * ONE + unit) * s.rate[machine])

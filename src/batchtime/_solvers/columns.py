@@ -21,7 +21,9 @@ class GrowingProgram:
         self._highs, self._stopping = highspy.Highs(), threading.Event()
         for name, value in {"output_flag": False, "threads": 1}.items():
             self._highs.setOptionValue(name, value)
-        self._highs.cbSimplexInterrupt.subscribe(lambda event, stopping=self._stopping: event.interrupt(stopping.is_set()))
+        self._highs.cbSimplexInterrupt.subscribe(
+            lambda event, stopping=self._stopping: event.interrupt(stopping.is_set())
+        )
         none = np.empty(0, np.int32)
         self._highs.addRows(len(row_lower), row_lower, row_upper, 0, none, none, np.empty(0))
 
@@ -35,7 +37,6 @@ class GrowingProgram:
     def solve(self, deadline: Deadline) -> tuple[float, Floats]:
         """The optimum, and what one more unit of each row's limit would add to it."""
         run_apart(self._highs.run, self._stopping.set, deadline)
-        if self._highs.getModelStatus().name != "kOptimal":
-            raise UnprovenError("HiGHS found no optimum")
-        self._highs.setOptionValue("simplex_strategy", 4)  # primal, since new columns leave the last answer feasible
+        if not self._highs.getSolution().dual_valid:
+            raise UnprovenError("HiGHS found no prices")
         return -self._highs.getObjectiveValue(), -np.array(self._highs.getSolution().row_dual)

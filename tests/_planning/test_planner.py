@@ -1,0 +1,291 @@
+"""`plan` and `profit_bound`, against brute force, the twin and each other."""
+
+import _thread
+import itertools
+import random
+import threading
+from collections import Counter
+
+import numpy as np
+import pytest
+from schedules import QUANTITIES, ruled_plant, scaled, some_valid_run
+
+import batchtime as bt
+from batchtime._kernels.builds import choice
+from batchtime._planning.knapsack import Knapsack
+from batchtime._planning.outlook import Outlook
+from batchtime._planning.relaxation import ONE, Prices, Relaxation
+
+Twin = bt.reference.Schedule
+WORDS = {"names": list("abcdefghijkl"), "labels": {"period": list("MTWRF"), "machine": ["x", "y"]}}
+
+
+@pytest.fixture
+def film():
+    return bt.instances.film_plant(12, 5, 2, 1, 3, 0.9, 1)
+
+
+@pytest.fixture
+def bound():
+    pytest.importorskip("highspy")
+    return bt.profit_bound
+
+
+def audited(plan):
+    twin = Twin.of(plan)
+    assert (twin.fits, twin.profit) == (True, plan.profit)
+    return plan.profit
+
+
+def with_widths(rng):
+    plant = ruled_plant(rng)
+    machines, products = np.shape(plant["rate"])
+    return plant | {
+        "width": rng.choices(range(1, 5), k=products),
+        "machine_width": rng.choices(range(3, 8), k=machines),
+    }
+
+
+def tiny_plant(rng):
+    """Two clocks of a few units of time, so that every plan can be tried."""
+    periods, machines = rng.choice([(2, 1), (2, 1), (1, 2)])
+
+    def table(low, high, *shape):
+        return np.reshape(rng.choices(range(low, high + 1), k=int(np.prod(shape))), shape)
+
+    return bt.Schedule(
+        *(table(1, 4, machines, 3), table(0, 9, periods, 3), table(0, 4, 3), table(1, 8, 3), 5, 9, rng.randint(4, 5)),
+        margin=table(1, 9, 3),
+        surplus_margin=table(-2, 5, 3),
+        backlog_cost=table(0, 3, 3),
+        holding_cost=1,
+        colour=[0, 0, 1],
+        width=table(2, 3, 3),
+        machine_width=rng.randint(4, 5),
+        min_time=1,
+        changeover_time=table(0, 1, 2, 2) + np.eye(2, dtype=int),
+        changeover_cost=table(0, 6, 2, 2),
+        run_cost=table(0, 3, machines),
+    )
+
+
+def best_by_brute_force(s, first_clock=0):
+    """The greatest profit of the plans that fit and add runs after the present ones."""
+    best = s.profit if s.fits else -np.inf
+    batches = [batch for size in (1, 2) for batch in itertools.combinations_with_replacement(range(3), size)]
+    for place, (period, machine) in list(enumerate(np.ndindex(s.time_limit.shape)))[first_clock:]:
+        for batch, time in itertools.product(batches, range(1, s.idle(period, machine) + 1)):
+            if s.can_run(batch, machine):
+                run = s.add(batch, time, period=period, machine=machine)
+                if s.overtime == 0:
+                    best = max(best, best_by_brute_force(s, place))
+                s.remove(run)
+    return best
+
+
+def test_small_plants_against_brute_force(bound):
+    seen = Counter()
+    for seed in range(25):
+        plant = tiny_plant(random.Random(seed))
+        plan, optimum = bt.plan(plant, moves=40_000), best_by_brute_force(plant)
+        assert audited(plan) == optimum <= bound(plant)
+        seen["changes colour"] += len({plant.colour[run.products[0]] for run in plan.runs.values()}) > 1
+        seen["three runs"] += len(plan) >= 3
+    assert min(seen.values()) >= 3, seen
+
+
+def test_awkward_plants_with_fixed_runs(bound):
+    seen = Counter()
+    for seed in range(350):
+        rng = random.Random(seed)
+        arguments = scaled(with_widths(rng), rng.choice([1, 1, 2**21, 2**40]), QUANTITIES)
+        plant = bt.Schedule(**arguments)
+        for _ in range(rng.choice([0, 1, 3])):
+            plant.add(**some_valid_run(rng, arguments, plant, 3))
+        before, first = dict(plant.runs), rng.choice([0, 0, 1])
+        try:
+            plan = bt.plan(plant, moves=3000, seed=seed, first_period=first, threads=rng.choice([1, 1, 3]))
+        except bt.InfeasibleError:
+            seen["infeasible"] += 1
+            assert not plant.fits
+            continue
+        assert plant.runs == before
+        assert audited(plan) <= bound(plant)
+        assert plan.profit >= plant.profit or not plant.fits
+        for number, run in plan.runs.items():
+            if number in before:
+                assert (run, plan.position(number)) == (before[number], plant.position(number))
+            else:
+                assert run.period >= first
+        seen.update(kept=bool(before) and len(plan) > len(before), mended=not plant.fits)
+    assert min(seen["infeasible"], seen["kept"], 5 * seen["mended"]) >= 10, seen
+
+
+def test_the_bound_holds_whatever_the_prices():
+    for seed in range(40):
+        rng = random.Random(seed)
+        plant = bt.Schedule(**with_widths(rng) | {"planned": None, "on_hand": None})
+        relaxation, profit = Relaxation(Outlook(plant)), bt.plan(plant, moves=2000).profit
+        for size in (0, 1, 30):
+            drawn = [
+                np.reshape([rng.randint(low * size * ONE, size * ONE) for _ in range(part.size)], part.shape).astype(
+                    object
+                )
+                for low, part in zip((-1, 0, 0, -1), relaxation.no_prices(), strict=True)
+            ]
+            assert relaxation.bound(Prices(*drawn))[0] >= profit
+
+
+@pytest.mark.parametrize("fineness", [1, 1000, 10**6])
+def test_the_knapsack_against_every_batch(fineness):
+    for seed in range(30):
+        rng = random.Random(seed)
+        width, colour = np.array([rng.randint(2 * fineness, 6 * fineness) for _ in range(4)]), np.array([1, 0, 1, 1])
+        worth = np.array([[rng.randint(-3, 9) * 2**70 for _ in range(4)]], object)
+        knapsack = Knapsack(width, colour, np.ones(4, bool), 9 * fineness)
+        (found,), (lanes,) = knapsack.best(worth)
+        for own in (0, 1):
+            batches = (np.array(each) * (colour == own) for each in itertools.product(range(5), repeat=4))
+            best = max(worth[0] @ each for each in batches if width @ each <= 9 * fineness)
+            products, counts = knapsack.batch(lanes, own)
+            assert best <= found[own] == worth[0, products] @ counts
+            assert fineness > 1 or best == found[own]
+
+
+def test_products_narrower_than_the_knapsacks_step():
+    found, _ = Knapsack(np.array([1, 70_000]), np.zeros(2, int), np.ones(2, bool), 100_001).best(
+        np.array([[1, 80_000]], object)
+    )
+    assert 110_001 <= found[0, 0] <= 111_000
+
+
+@pytest.mark.parametrize(
+    ("arguments", "relaxed"), [((12, 5, 2, 1, 3, 0.9, 1), 268_362_239), ((25, 6, 3, 2, 5, 1.1, 2), 430_771_963)]
+)
+def test_the_bound_is_the_linear_program(bound, arguments, relaxed):
+    plant = bt.instances.film_plant(*arguments)
+    assert abs(bound(plant) - relaxed) * 10_000 <= relaxed < bound(plant, seconds=0)
+
+
+def test_the_published_plant(bound):
+    plant = bt.instances.load("EPP001")
+    assert 52_050_000 <= audited(bt.plan(plant, moves=400_000)) <= 52_083_200 <= bound(plant) <= 52_090_000
+
+
+def test_other_units_do_as_well(film):
+    money = {name: getattr(film, name) * 1000 for name in ("margin", "surplus_margin", "backlog_cost", "holding_cost")}
+    times = {name: getattr(film, name) * 60 for name in ("time_limit", "min_time", "changeover_time")}
+    amounts = {name: getattr(film, name) * 60 for name in QUANTITIES[1:]}
+    other = film.replace(
+        **money, **times, **amounts, changeover_cost=film.changeover_cost * 60_000, run_cost=film.run_cost * 1000
+    )
+    for plant, unit in ((film, 1), (other, 60_000)):
+        assert audited(bt.plan(plant, moves=300_000)) >= 0.97 * 258_595_751 * unit
+
+
+@pytest.mark.parametrize(("threads", "moves"), [(1, 20_000), (2, 20_000), (2, 700_000)])
+def test_moves_alone_give_one_plan_on_every_path(film, threads, moves):
+    before, plans = bt.cpu_path(), []
+    try:
+        for path in [before, *choice.supported_paths()][: 4 if moves < 10**5 else 2]:
+            choice.use_path(path)
+            plans.append(list(bt.plan(film, moves=moves, seed=7, threads=threads).runs.items()))
+    finally:
+        choice.use_path(before)
+    assert all(plan == plans[0] for plan in plans)
+    assert list(bt.plan(film, moves=20_000, seed=8, threads=threads).runs.items()) != plans[0]
+
+
+def test_threads_that_work_together_add_up_their_moves():
+    plant = bt.instances.film_plant(100, 12, 5, 2, 6, 0.9, 0)
+    alone, together = bt.plan(plant, moves=40_000), bt.plan(plant, moves=160_000, threads=4)
+    assert audited(together) > 1.005 * alone.profit
+
+
+def test_a_start_is_matched_by_its_words(film):
+    first = bt.plan(film.replace(**WORDS), moves=100_000)
+    by_product = ["rate", "demand", "outlet_limit", "stock_limit", "planned", "margin", "surplus_margin"]
+    backwards = {name: getattr(film, name)[..., ::-1] for name in [*by_product, "backlog_cost", "colour", "width"]}
+    plant = film.replace(**backwards, **WORDS | {"names": WORDS["names"][::-1]})
+    assert audited(bt.plan(plant, moves=0, start=first)) >= first.profit > bt.plan(plant, moves=0).profit
+    assert bt.plan(film, moves=500, start=first).profit >= first.profit
+
+
+def test_runs_of_a_start_that_cannot_be_used(film):
+    plant = film.replace(**WORDS, min_time=30)
+    start = film.replace(**WORDS | {"names": [*WORDS["names"][:-1], "z"]})
+    for schedule in (plant, start):
+        schedule.add([3, 0], 40, period=2)
+    start.add([11], 40, period=2)
+    start.add([0], 20, period=2)
+    start.add([0], 40)
+    with pytest.warns(UserWarning, match="1 before first_period; 1 of a product.* lacks; 1 invalid in this plant$"):
+        plan = bt.plan(plant, moves=0, start=start, first_period=1)
+    assert list(plan.runs.values()) == [plant.run(0)]
+
+
+def test_a_start_that_overruns_its_clocks_is_mended(film):
+    first = bt.plan(film, moves=50_000)
+    assert (
+        audited(bt.plan(film.replace(time_limit=film.time_limit * 9 // 10), moves=5000, start=first))
+        > 0.8 * first.profit
+    )
+
+
+def test_progress_reports_and_ends_the_search(film):
+    reports = []
+    plan = bt.plan(film, seconds=600, progress=lambda *report: reports.append(report) or len(reports) == 3)
+    seconds, moves, profits = zip(*reports, strict=True)
+    assert (len(reports), sorted(seconds), sorted(moves)) == (3, list(seconds), list(moves))
+    assert film.profit < profits[-1] <= audited(plan)
+    overfull = film.replace(stock_total=0, outlet_total=0)
+    with pytest.raises(bt.InfeasibleError, match="in the nearest, ") as caught:
+        bt.plan(overfull, progress=lambda *report: reports.append(report) or True)
+    assert (reports[-1][2], caught.value.breaches[0].excess > 0) == (None, True)
+
+
+def test_ctrl_c_leaves_no_thread_behind(film):
+    before = threading.active_count()
+    with pytest.raises(KeyboardInterrupt):
+        bt.plan(film, seconds=600, threads=2, progress=lambda _, moves, __: moves > 10_000 and _thread.interrupt_main())
+    assert threading.active_count() == before
+
+
+def test_plants_with_a_plain_answer(film, bound):
+    worthless = {"margin": 0, "surplus_margin": 0, "backlog_cost": 0}
+    for changes in ({"machine_width": 10}, {"time_limit": 0}, {"rate": film.rate * 0}, worthless):
+        plant = film.replace(**changes, planned=None)
+        assert (len(bt.plan(plant, moves=3000)), bound(plant)) == (0, plant.profit)
+    assert len(bt.plan(film, moves=100, first_period=5)) == 0
+    assert len(bt.plan(bt.Schedule(np.ones((1, 0)), np.ones((1, 0)), 0, 0, 0, 0, 9, width=1, machine_width=1))) == 0
+
+
+def test_unlimited_clocks(bound):
+    plant = bt.Schedule([2, 3], [40, 90], 10, 0, 10, 0, None, margin=5, surplus_margin=1, width=1, machine_width=1)
+    assert audited(bt.plan(plant, moves=20_000)) == 660 <= bound(plant)
+    endless = plant.replace(outlet_limit=[None, 0], outlet_total=None, run_cost=2)
+    assert audited(bt.plan(endless, moves=20_000)) == 550 <= bound(endless)
+    for changes in ({"run_cost": 1}, {"demand": [40, np.inf]}, {"stock_limit": None, "stock_total": None}):
+        for call in (bt.plan, bound):
+            with pytest.raises(ValueError, match="the profit has no limit: machine 0 has unlimited time in period 0"):
+                call(endless.replace(**changes))
+
+
+@pytest.mark.parametrize(
+    ("changes", "keywords", "error", "message"),
+    [
+        ({"width": None, "machine_width": None}, {}, ValueError, "no widths"),
+        ({"width": 0}, {}, ValueError, r"width\[0\] is 0: any number of lanes"),
+        ({"machine_width": [100, np.inf]}, {}, ValueError, r"machine_width\[1\]"),
+        ({}, {"seconds": -1}, ValueError, "seconds is -1"),
+        ({}, {"moves": 1.5}, ValueError, "moves is 1.5"),
+        ({}, {"threads": 0}, ValueError, "threads is 0"),
+        ({}, {"seed": "a"}, TypeError, "seed is 'a'"),
+        ({}, {"first_period": -1}, ValueError, "first_period is -1"),
+        ({}, {"start": 3}, TypeError, "start is a int"),
+        ({}, {"progress": 3}, TypeError, "progress is a int"),
+    ],
+)
+def test_bad_input(film, changes, keywords, error, message):
+    with pytest.raises(error, match=message):
+        bt.plan(film.replace(**changes), **keywords)
