@@ -14,7 +14,7 @@ from batchtime._cli.commands import main
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/horizon.md", "docs/schedule.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/horizon.md", "docs/planning.md", "docs/schedule.md"])
 def test_python_sessions(page):
     text = (ROOT / page).read_text("utf-8")
     blocks = re.findall(r"```python\n(>>>[^`]*)```", text)

@@ -53,6 +53,14 @@ def test_schedule_pickles():
     assert loaded("schedule_breaches") == values["schedule_breaches"]
 
 
+def test_the_twins_pickle():
+    twin = loaded("schedule_twin")
+    assert (twin.profit, list(twin.runs), twin.idle(0, 0)) == (1634400, [1, 2, 3], 370)
+    twin.remove(1)
+    twin.revert()
+    assert twin.position(3) == 2
+
+
 def test_a_pickle_loads_before_the_package_has_been_imported():
     load = "import pickle, sys; print(pickle.load(open(sys.argv[1], 'rb')).excess)"
     assert run_python("-c", load, FOLDER / "breach.pickle").stdout == "3\n"

@@ -21,7 +21,8 @@ def pickled_schedules():
     schedule.change(second, period=0)
     overrun = schedule.copy()
     overrun.add([2], 500, machine=1)
-    return {"schedule": schedule, "schedule_solution": schedule.solution(), "schedule_breaches": overrun.breaches()}
+    values = {"schedule": schedule, "schedule_solution": schedule.solution(), "schedule_breaches": overrun.breaches()}
+    return values | {"schedule_twin": bt.reference.Schedule.of(schedule)}
 
 
 if __name__ == "__main__":
