@@ -73,6 +73,73 @@ def test_a_square_frame_the_wrong_way_round():
         bt.Horizon(TABLE.rate, TABLE.iloc[:, :3], 0, 0, *TOTALS)
 
 
+D, M, W, P = pd.DataFrame, ["m1", "m2"], ["mon", "tue"], ["a", "b"]
+PLANT = {"rate": D(1, M, P), "demand": D([[500, 500], [0, 0]], W, P), "outlet_limit": D(0, ["x", "y"], P)}
+PLANT |= {"stock_limit": D(0, W, P), "outlet_total": pd.Series(0, ["x", "y"]), "stock_total": 0}
+PLANT |= {"time_limit": D([[480, 480], [0, 480]], W, M)}
+
+
+@pytest.mark.parametrize("name", [name for name, value in PLANT.items() if isinstance(value, D)])
+def test_any_transposed_frame_is_named(name):
+    assert bt.Schedule(**PLANT).max_time([0], machine=1) == 480
+    with pytest.raises(ValueError, match=f"^{name} has the .*transpose"):
+        bt.Schedule(**PLANT | {name: PLANT[name].T})
+
+
+def test_labels_along_the_wrong_axis():
+    with pytest.raises(ValueError, match="stock_limit has the periods across"):
+        bt.Schedule(**PLANT | {"stock_limit": pd.Series(0, W)})
+    with pytest.raises(ValueError, match="time_limit has the machines down its rows"):
+        bt.Schedule([[1], [1]], [[5], [5]], 0, 0, 0, 0, D(9, M, [7, 8]), labels={"machine": M})
+    rate, demand = pd.Series(1, [101, 102]), D([[500, 0], [500, 0]], [101, 102])
+    for others in (0, demand):
+        with pytest.warns(UserWarning, match="has the products down its rows.*alike by chance"):
+            bt.Horizon(rate, demand, 0, others, 0, 0, 9)
+    # Every axis may be numbered alike.
+    same = {name: D(1, [1, 2], [1, 2]) for name, value in PLANT.items() if isinstance(value, D)}
+    assert bt.Schedule(**PLANT | same).max_time([0]) == 1
+
+
+def test_labels_that_only_overlap_get_a_warning():
+    rate, demand = pd.Series(1, list("abc")), pd.Series([20, 30, 40], list("bcd"))
+    for call in (
+        lambda: bt.Problem(rate, demand, 0, 0, 0, 0, 100).max_time([1]),
+        lambda: bt.Problem([1] * 3, demand, 0, 0, 0, 0, 100, names=list("abc")).max_time([1]),
+        lambda: bt.Problem(rate, 0, 0, 0, 0, 0, 100).replace(demand=demand).max_time([1]),
+        lambda: bt.Schedule(rate, demand, 0, 0, 0, 0, 100).max_time([1]),
+    ):
+        with pytest.warns(UserWarning, match="only some of the product labels .*'[ab]' against '[ab]' at position 0"):
+            assert call() == 30
+    with pytest.warns(UserWarning, match="time_limit has only some of the period labels of demand"):
+        bt.Schedule(**PLANT | {"time_limit": D(1, ["tue", "wed"], M)})
+    assert bt.Problem(pd.Series([1, 1, 1]), demand.set_axis([1, 2, 3]), 0, 0, 0, 0, 100).max_time([1]) == 30
+
+
+def pivot(periods):
+    return D([(period, name, 5) for period in periods for name in "ba"], columns=["week", "sku", "qty"]).pivot(
+        index="week", columns="sku"
+    )
+
+
+def test_a_pivots_columns_are_held_to_the_names():
+    assert bt.Horizon([1, 1], pivot(["w1"]).sort_index(axis=1), 0, 0, 0, 0, 9, names=P).max_time() == 5
+    with pytest.raises(ValueError, match=MISALIGNED):
+        bt.Horizon([1, 1], pivot(["w1"]).sort_index(axis=1), 0, 0, 0, 0, 9, names=P[::-1])
+    ranked = pd.Series(1, pd.MultiIndex.from_tuples([(1, 2), (2, 1)]))
+    assert bt.Problem(ranked, ranked * 5, 0, 0, 0, 0, 9).max_time() == 5
+
+
+@pytest.mark.parametrize(
+    "periods", [["w1", "w2", "w10"], ["Mon", "Tue", "Fri"], ["Jan", "Feb", "Mar"], ["30/12/2026", "04/01/2027"]]
+)
+@pytest.mark.parametrize("model", [bt.Horizon, bt.Schedule])
+def test_periods_that_are_sorted_as_text_get_a_warning(periods, model):
+    with pytest.warns(UserWarning, match="demand has the period .* after .*order of time"):
+        model([1, 1], pivot(periods), 0, 0, 0, 0, 9)
+    for right in (pivot(periods).reindex(periods), D(5, [51, 52, 1], P), D(5, ["rush", "later"], P)):
+        assert model([1, 1], right, 0, 0, 0, 0, 9).max_time([0]) == 5
+
+
 def test_unrelated_and_default_labels_pair_by_position():
     others = (TABLE.demand.reset_index(drop=True), TABLE.outlet_limit.set_axis(list("xyz")), TABLE.stock_limit)
     assert bt.Problem(TABLE.rate, *others, *TOTALS) == PROBLEM

@@ -20,7 +20,7 @@ CLONES = [copy.copy, copy.deepcopy, lambda value: pickle.loads(pickle.dumps(valu
 class Doubling:
     def __init__(self, rate, *others, **keywords):
         super().__init__([2 * speed for speed in rate], *others, **keywords)
-        vars(self)["site"] = "north"
+        self.site = "north"
 
 
 class DoubledProblem(Doubling, bt.Problem):
@@ -47,7 +47,9 @@ class Aloof(bt.Problem):
 @pytest.mark.parametrize("clone", CLONES)
 def test_subclasses_pass_their_own_arguments_and_keep_their_attributes(clone):
     for value in (DoubledProblem(**TWO_PRODUCTS), DoubledHorizon(**WEEKS)):
-        vars(value)["site"] = "south"
+        value.site = "south"
+        with pytest.raises(AttributeError):
+            value.time_limit = 1
         twin = clone(value)
         assert (type(twin), twin.rate.tolist(), twin.max_time(), twin.site) == (type(value), [120, 80], 27, "south")
     assert (clone(Shift(8)).max_time(), clone(Shift(8)).hours) == (8, 8)

@@ -1,6 +1,7 @@
 """A Schedule inside @numba.njit does just what it does in Python."""
 
 import contextlib
+import copy
 import gc
 import itertools
 import threading
@@ -129,6 +130,12 @@ def test_totals_are_read_afresh_in_a_parallel_loop():
         return out
 
     assert numba.njit(parallel=True)(gains)(bt.instances.plant("EPP001").schedule).tolist() == [[780000, 5, 1, 1]]
+
+
+def test_identity():
+    is_same = numba.njit(lambda a, b: (a is b, a is not b))
+    for value in (two_schedules()[0], bt.instances.random(3), bt.instances.random(3).state()):
+        assert (is_same(value, value), is_same(value, copy.deepcopy(value))) == ((True, False), (False, True))
 
 
 def test_a_schedule_and_a_run_come_back_to_python():

@@ -11,6 +11,7 @@ from support import CASES, TWO_PRODUCTS, assert_schedule_is_valid
 import batchtime as bt
 from batchtime._solvers import highs, smt
 from batchtime._solvers.highs import Outcome, Verdict
+from batchtime._solvers.worker import Deadline
 
 pytest.importorskip("scipy")
 pytestmark = pytest.mark.filterwarnings("ignore:that no better plan fits")  # where z3 is missing
@@ -81,6 +82,20 @@ def test_a_loose_bound():
 def test_an_old_highspy_leaves_the_work_to_scipy(monkeypatch, version):
     monkeypatch.setitem(sys.modules, "highspy", SimpleNamespace(**version))
     assert LOOSE.max_time() == bt.milp.solve(LOOSE).time == 5
+
+
+@pytest.mark.parametrize("has_highspy", [True, False])
+def test_a_model_that_highs_refuses_is_not_infeasible(monkeypatch, has_highspy):
+    if not has_highspy:
+        monkeypatch.setitem(sys.modules, "highspy", None)
+
+    def run(entry):
+        one, matrix = np.ones(1), highs.sparse_matrix([entry], np.zeros(1), np.zeros(1), (1, 1))
+        return highs.run(highs.Model(one, 0 * one, one, one > 0, matrix, 2 * one, 3 * one), Deadline(60))
+
+    assert run(1).verdict is Verdict.INFEASIBLE
+    with pytest.raises(bt.UnprovenError, match="HiGHS refuses the program"):
+        run(1e200)
 
 
 def test_a_plan_that_overflows_although_it_meets_every_condition():

@@ -1,6 +1,6 @@
 """Several periods, with limits that change and an earlier plan."""
 
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
@@ -97,6 +97,7 @@ class Horizon:
         given = {"rate": rate, "demand": demand, "outlet_limit": outlet_limit, "stock_limit": stock_limit}
         given |= {"planned": planned, "stock_total": stock_total}
         axes = dict.fromkeys(given, ("period", "product")) | {"stock_total": ("period",)}
+        axes |= dict.fromkeys(("rate", "outlet_limit"), ("product",))
         tables.orders = check_axes(given, axes, with_names((), fields["names"]))
         vars(self).update(fields, milp_seconds=checked_seconds(milp_seconds, "milp_seconds"), _tables=tables)
 
@@ -181,11 +182,18 @@ class Horizon:
     def __repr__(self) -> str:
         return problem_repr(type(self).__name__, self._fields())
 
-    def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError(f"a Horizon is immutable: use replace({name}=...)")
+    def __setattr__(self, name: str, value: object) -> None:
+        self._check_own(name, f": use replace({name}=...)")
+        super().__setattr__(name, value)
 
-    def __delattr__(self, name: str) -> NoReturn:
-        raise AttributeError("a Horizon is immutable")
+    def __delattr__(self, name: str) -> None:
+        self._check_own(name, "")
+        super().__delattr__(name)
+
+    def _check_own(self, name: str, remedy: str) -> None:
+        """Only a subclass has attributes that may change."""
+        if type(self) is Horizon or name in (*_FIELDS, "milp_seconds", "_tables"):
+            raise AttributeError(f"a Horizon is immutable{remedy}")
 
 
 def _checked_demand(demand: Numbers, products: int) -> Ints:

@@ -1,9 +1,9 @@
-"""Input is paired by position. Where it carries labels that say otherwise, it is refused."""
+"""Input is paired by position. Each axis has one set of labels, and input that disagrees is refused or warned of."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,8 +27,13 @@ def orders_in(name: str, value: Any, axis: int = -1) -> Iterator[Order]:
         return
     axes = _axes(value)
     if len(axes) >= -axis and (index := axes[axis]) is not None:
-        is_default = (getattr(index, "start", None), getattr(index, "step", None)) == (0, 1)
-        yield name, range(len(index)) if is_default else tuple(index.tolist() if hasattr(index, "tolist") else index)
+        if (getattr(index, "start", None), getattr(index, "step", None)) == (0, 1):
+            yield name, range(len(index))
+            return
+        # Of a MultiIndex, each level that tells the entries apart, as the last does in a pivot.
+        levels = [index.get_level_values(i) for i in range(index.nlevels)] if hasattr(index, "levels") else []
+        for level in [level for level in levels if level.is_unique] or [index]:
+            yield name, tuple(level.tolist() if hasattr(level, "tolist") else level)
 
 
 def _axes(value: Any) -> Sequence[Any]:
@@ -48,8 +53,8 @@ def check_orders(what: str, known: Orders, given: Iterable[Order]) -> Orders:
     for name, labels in given:
         if any(labels == other for _, other in orders):
             continue
-        for other_name, other in orders:
-            if len(labels) == len(other):
+        for place, (other_name, other) in enumerate(orders):
+            if len(labels) == len(other) and (name != other_name or place < len(known)):  # not its own other level
                 _compare(what, name, labels, other_name, other)
         orders.append((name, labels))
     return tuple(orders)
@@ -63,17 +68,25 @@ def with_names(orders: Orders, names: Labels | None) -> Orders:
 
 def _compare(what: str, name: str, labels: Labels, other_name: str, other: Labels) -> None:
     ours, theirs = list(map(str, labels)), list(map(str, other))
-    if ours == theirs or sorted(ours) != sorted(theirs):
+    is_default = isinstance(labels, range) or isinstance(other, range)
+    if ours == theirs:
         return
     place = next(i for i, label in enumerate(ours) if label != theirs[i])
-    message = (
-        f"{name} has the same {what} labels as {other_name} in another order ({ours[place]!r} against "
-        f"{theirs[place]!r} at position {place}): put them in one order, as with .reindex(), "
-        "or pass .to_numpy() to pair them by position"
-    )
-    if not (isinstance(labels, range) or isinstance(other, range)):
-        raise ValueError(message)
-    warn(f"{message}. One has default labels, so they were paired by position")
+    first = f"{ours[place]!r} against {theirs[place]!r} at position {place}"
+    remedy = "as with .reindex(), or pass .to_numpy() to pair them by position"
+    if sorted(ours) == sorted(theirs):
+        message = f"{name} has the same {what} labels as {other_name} in another order ({first}): put them in one order"
+        if not is_default:
+            raise ValueError(f"{message}, {remedy}")
+        warn(f"{message}, {remedy}. One has default labels, so they were paired by position")
+    elif not is_default and not set(ours).isdisjoint(theirs):
+        warn(f"{name} has only some of the {what} labels of {other_name} ({first}): give them the same ones, {remedy}")
+
+
+class _Sighting(NamedTuple):
+    argument: str
+    axis: str
+    order: Order
 
 
 def check_axes(
@@ -83,23 +96,59 @@ def check_axes(
     labels: Mapping[str, Labels] | None = None,
 ) -> Orders:
     """`axes` says what each argument's last axes stand for. `known` has orders of the products, as does the result."""
-    found: dict[str, dict[str, Labels]] = {"product": {}}
-    found |= {what: {f"labels[{what!r}]": names} for what, names in (labels or {}).items()}
+    seen = [_Sighting("", what, (f"labels[{what!r}]", names)) for what, names in (labels or {}).items()]
     for name, meanings in axes.items():
         for axis, what in enumerate(meanings, -len(meanings)):
             whose = f"the index of {name}" if axis == -2 and meanings[0] == meanings[1] else name
-            found.setdefault(what, {}).update(orders_in(whose, given[name], axis))
-    across = found.pop("product")
-    orders = check_orders("product", known, across.items())
-    for what, rows in found.items():
-        check_orders(what, (), rows.items())
-        for name in rows.keys() & across.keys():
-            # A square frame has the right shape either way round.
-            down = _words(rows[name])
-            if down and down != _words(across[name]) and any(down == _words(other) for _, other in orders):
-                raise ValueError(f"{name} has the products down its rows: they must go across, so pass its transpose")
-    return orders
+            seen += [_Sighting(name, what, order) for order in orders_in(whose, given[name], axis)]
+    if not any(each.argument for each in seen):
+        return known
+    _check_sides([*(_Sighting("", "product", order) for order in known), *seen], axes)
+    orders = {
+        what: check_orders(what, known * (what == "product"), [each.order for each in seen if each.axis == what])
+        for what in dict.fromkeys(["product", *(each.axis for each in seen)])
+    }
+    for name, periods in () if "period" in (labels or {}) else orders.get("period", ())[:1]:
+        _check_rising(name, periods)
+    return orders["product"]
 
 
-def _words(labels: Labels) -> set[object]:
-    return set(labels) if all(isinstance(label, str) for label in labels) else set()
+def _check_sides(seen: list[_Sighting], axes: Mapping[str, tuple[str, ...]]) -> None:
+    """A square frame has the right shape either way round, but then has the labels of one axis along the other."""
+    sets = [(each, frozenset(map(str, each.order[1]))) for each in seen if not isinstance(each.order[1], range)]
+    suspects = []
+    for name, meanings in axes.items():
+        own = {each.axis: (each.order[1], found) for each, found in sets if each.argument == name}
+        if len(set(meanings)) < 2 or len({found for _, found in own.values()}) < len(own):
+            continue
+        others = [(each, found) for each, found in sets if each.argument != name and each.axis in meanings]
+        matches = [(axis, each) for axis in own for each, found in others if found == own[axis][1]]
+        crossed = [(axis, each.axis) for axis, each in matches if axis != each.axis]
+        # An input of the same shape may be just as wrong, so its agreement shows nothing.
+        lead = len(crossed) - sum(axis == each.axis and axes.get(each.argument) != meanings for axis, each in matches)
+        # Numbers can be alike by chance.
+        is_sure = len(set(crossed)) == 2 or any(isinstance(own[axis][0][0], str) for axis, _ in crossed)
+        if crossed and lead > 0:
+            suspects.append((lead, is_sure, len(own), name, *crossed[0]))
+    if suspects:
+        _, is_sure, _, name, axis, meant = max(suspects)
+        side = "down its rows" if axis == axes[name][0] else "across"
+        message = f"{name} has the {meant}s {side}, where the {axis}s must go: make it ({'s, '.join(axes[name])}s)"
+        if is_sure:
+            raise ValueError(f"{message}, as with its transpose")
+        warn(f"{message}, as with its transpose, or pass .to_numpy() if the numbers are alike by chance")
+
+
+def _check_rising(name: str, periods: Labels) -> None:
+    """A pivot sorts them as text."""
+    from batchtime._input.period_order import restart_of, sortings  # few programs need it
+
+    labels = list(map(str, periods))
+    orders = [] if isinstance(periods, range) or restart_of(labels) else sortings(labels)
+    others = [order for order in orders if order != sorted(order)]
+    if others and (len(others) == len(orders) or labels == sorted(labels)):
+        place = next(i for i in range(1, len(labels)) if others[0][i] < others[0][i - 1])
+        warn(
+            f"{name} has the period {labels[place]!r} after {labels[place - 1]!r}, and periods are taken as they "
+            "stand: put them in order of time, as with .reindex(), or pass .to_numpy() if they are"
+        )

@@ -1,11 +1,12 @@
 """The library's objects inside compiled code: a handle, and a reference that keeps it valid."""
 
+import operator
 from typing import Any
 
 from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import NativeValue, box, models, register_model, unbox
+from numba.extending import NativeValue, box, lower_builtin, models, register_model, unbox
 
 from batchtime._numba.symbols import addresses
 
@@ -61,7 +62,13 @@ def _box(numba_type: Any, value: Any, call: Any) -> Any:
     return parent
 
 
+def _is_same(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    first, second = (cgutils.create_struct_proxy(signature.args[0])(context, builder, value=each) for each in values)
+    return builder.icmp_unsigned("==", first.parent, second.parent)
+
+
 for _type in (CatalogueType, ScheduleType):
     register_model(_type)(_HandleModel)
     unbox(_type)(_unbox)
     box(_type)(_box)
+    lower_builtin(operator.is_, _type, _type)(_is_same)

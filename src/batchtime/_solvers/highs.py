@@ -129,5 +129,7 @@ def _run_scipy(optimize: Any, model: Model, options: dict[str, Any]) -> Outcome:
         )
     if result.status == 0:
         return Outcome(Verdict.OPTIMAL, result.x, -result.ineqlin.marginals if gives_prices else np.empty(0))
+    if result.status == 2 and "problem is infeasible" not in result.message:  # a model error has that status too
+        raise UnprovenError("HiGHS refuses the program")
     other = Verdict.UNBOUNDED if "unbounded" in result.message else Verdict.FAILED
     return Outcome({1: Verdict.OUT_OF_TIME, 2: Verdict.INFEASIBLE, 3: Verdict.UNBOUNDED}.get(result.status, other))

@@ -11,8 +11,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from batchtime._input.arguments import ARGUMENTS
+from batchtime._input.period_order import is_period
 from batchtime.formats._draft import ON_HAND, STORED_SCALE, FileError, column_option, listed, quoted
-from batchtime.formats._period_order import is_period
 from batchtime.formats._units import is_unit
 
 REQUIRED = ARGUMENTS[:4]

@@ -9,6 +9,7 @@ import numpy as np
 
 from batchtime._input.arguments import ARGUMENTS
 from batchtime._input.distinct import are_distinct_strings
+from batchtime._input.period_order import is_period
 from batchtime.formats._column import Column
 from batchtime.formats._draft import STORED_SCALE, Draft, FileError, Options, column_option, listed, quoted
 from batchtime.formats._grid import Grid, Row
@@ -25,7 +26,6 @@ from batchtime.formats._headings import (
 )
 from batchtime.formats._margins import is_row_of_units, settings_in
 from batchtime.formats._numbers import is_empty, is_number, is_zero
-from batchtime.formats._period_order import is_period
 from batchtime.formats._sum_rows import check_labels
 from batchtime.formats._units import check_units
 

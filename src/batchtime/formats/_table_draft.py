@@ -26,7 +26,7 @@ from batchtime.formats._draft import (
 )
 from batchtime.formats._headings import BY_PERIOD, REQUIRED
 from batchtime.formats._numbers import is_empty, is_zero
-from batchtime.formats._period_order import period_order
+from batchtime.formats._periods import period_order
 from batchtime.formats._sum_rows import check_sums, rows_named_total
 from batchtime.formats._table import Table
 

@@ -1,15 +1,14 @@
-"""Put a table's periods in order, and say which order was taken wherever their labels do not settle it."""
+"""The orders in which periods' labels can be sorted."""
 
 import re
-from collections.abc import Callable
 from decimal import Decimal
 from itertools import takewhile
 
-from batchtime.formats._dates import CONVENTIONS, Point, point_of
-from batchtime.formats._draft import FileError, listed, quoted
+from batchtime._input.dates import CONVENTIONS, Point, point_of
 
 _NUMBERED = re.compile(r"(\D*)(\d{1,18})(\D*)", re.ASCII)  # 3, week 3
 _YEAR_FIRST = re.compile(r"\d{4}(?:\D{1,3}\d{1,2})+", re.ASCII)  # 2027-01-31, 2027-W05
+_RUN_TOGETHER = re.compile(r"^(?:(\d\d?)(\d\d)|(\d\d?))((?:19|20)\d\d)$", re.ASCII)  # 31012027, 012027
 _PERIOD_WORDS = re.compile(
     r"(?:[dmpqstw]|wk|cw|kw|week|day|month|period|quarter|sem|semana|dia|mes)?[ _.#-]*", re.IGNORECASE
 )
@@ -26,27 +25,17 @@ def is_period(label: str) -> bool:
     return any(all(map(_PERIOD_WORDS.fullmatch, point.scheme[1:])) for point in points)
 
 
-def period_order(labels: list[str], where: Callable[[int], str], notes: list[str]) -> tuple[list[str], list[int], bool]:
-    """For distinct labels in the file's order: the periods in order, each label's period, and whether they were sorted.
+def sortings(labels: list[str]) -> list[list[int]]:
+    """Each label's place in each way to sort them, the likeliest first. Two spellings of one date share a place."""
+    return [_ranks(keys) for keys in _year_first(labels) or _dates(labels) or _numbers(labels)]
 
-    Two spellings of one number or date are one period.
-    """
-    labels = [_plain(label) for label in labels]
-    readings = _year_first(labels) or _dates(labels) or _numbers(labels, where)
-    orders = [_ranks(keys) for keys in readings]
-    first_use: dict[str, int] = {}
-    as_listed = [first_use.setdefault(label, len(first_use)) for label in labels]
-    places = as_listed if as_listed in orders or not orders else orders[0]
-    label_of = dict(zip(places, labels, strict=True))
-    periods = [label_of[place] for place in range(len(label_of))]
-    if len(periods) > 1 and (not orders or any(order != places for order in orders)):
-        cause = "could be sorted in more than one way" if orders else "cannot be sorted"
-        used = "the order of the file" if places == as_listed else "this order"
-        notes.append(
-            f"the periods {cause}, and are taken in {used}: {listed(periods)}. "
-            "If that is wrong, number them or write dates year first"
-        )
-    return periods, places, bool(orders)
+
+def restart_of(labels: list[str]) -> int | None:
+    """Where labels that are numbered alike begin again after a gap, as weeks 51, 52, 1 do."""
+    numbers = _numbered_alike(labels)
+    falls = [place for place in range(1, len(numbers)) if numbers[place] < numbers[place - 1]]
+    is_so = len(falls) == 1 and numbers[0] > numbers[-1] and max(numbers) - min(numbers) >= len(set(numbers))
+    return falls[0] if is_so and not _dates(labels) else None
 
 
 def _ranks(keys: list[Key]) -> list[int]:
@@ -54,7 +43,7 @@ def _ranks(keys: list[Key]) -> list[int]:
     return [rank[key] for key in keys]
 
 
-def _plain(label: str) -> str:
+def plain_label(label: str) -> str:
     """A whole number that a program saved as 3.0 or 3E+00, as 3."""
     if re.fullmatch(r"\d{1,18}(?:[.,]0+|(?:[.,]\d{1,18})?[eE]\+?\d\d?)", label, re.ASCII):
         number = Decimal(label.replace(",", "."))
@@ -67,27 +56,25 @@ def _year_first(labels: list[str]) -> list[list[Key]]:
     return [[tuple(map(int, re.findall(r"\d+", label))) for label in labels]] if is_so else []
 
 
-def _numbers(labels: list[str], where: Callable[[int], str]) -> list[list[Key]]:
-    """The ways to sort labels that are numbered alike, the likeliest first."""
+def _numbered_alike(labels: list[str]) -> list[int]:
     numbered = [match for label in labels if (match := _NUMBERED.fullmatch(label))]
     if len(numbered) < len(labels) or len({(match[1].casefold(), match[3].casefold()) for match in numbered}) > 1:
         return []
-    numbers = [(-1 if match[1] == "-" else 1) * int(match[2]) for match in numbered]
-    least, most = min(numbers), max(numbers)
-    has_gap = most - least >= len(set(numbers))
-    if has_gap and sum(map(int.__gt__, numbers, numbers[1:])) == 1 and numbers[0] > numbers[-1]:  # as weeks 51, 52, 1
-        raise FileError(
-            f"{where(numbers.index(least))}: {quoted(labels[numbers.index(least)])} follows {quoted(labels[0])}, "
-            "so the order is unclear: number the periods in rising order"
-        )
+    return [(-1 if match[1] == "-" else 1) * int(match[2]) for match in numbered]
+
+
+def _numbers(labels: list[str]) -> list[list[Key]]:
+    """The ways to sort labels that are numbered alike, the likeliest first."""
+    if not (numbers := _numbered_alike(labels)):
+        return []
     keys: list[Key] = [(number,) for number in numbers]
-    may_wrap = has_gap and least == 1 and most in (12, 52, 53)
+    may_wrap = min(numbers) == 1 and (most := max(numbers)) in (12, 52, 53) and most > len(set(numbers))
     return [keys, _from_start(keys, _starts(keys, most)[0], most)] if may_wrap else [keys]
 
 
 def _dates(labels: list[str]) -> list[list[Key]]:
     """The same for dates, months and weekdays."""
-    readings = []
+    labels, readings = [_RUN_TOGETHER.sub(r"\1 \2\3 \4", label) for label in labels], []
     for convention in CONVENTIONS:
         points: list[Point] = list(filter(None, takewhile(bool, (point_of(label, convention) for label in labels))))
         if len(points) == len(labels) and len({point.scheme for point in points}) == 1:
