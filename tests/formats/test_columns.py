@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from sheets import FULL, HEAD, PLANT, SHORT, TOTALS
+from sheets import FULL, HEAD, PLANT, SHORT, TOTALS, rows_of
 from support import TWO_PRODUCTS
 
 import batchtime as bt
@@ -70,6 +70,36 @@ def test_skipped_columns_of_numbers_are_noted_once(read):
     assert read(json.dumps(keys), "a.json", note=r"not read: 'price'\.") == PLANT
 
 
+@pytest.mark.parametrize("cells", [["500 kg", "9 kg"], ["$5", ""], ["red", "red"], ["1/2/2027", "2/2/2027"]])
+def test_only_free_text_that_never_repeats_is_skipped_in_silence(read, cells):
+    assert read(with_column(FULL, "extra", *cells), note=r"not read: 'extra'\. [^.]*$") == PLANT
+    assert read(with_column(with_column(FULL, "extra", "rush", "see SO-1"), "empty", "", "")) == PLANT
+
+
+@pytest.mark.parametrize("first", ["order,item", "Name,SKU", "Auftrag,Artikel"])
+def test_a_column_that_repeats_with_the_rates_may_hold_the_products(read, first):
+    rows = "x,A,60,600,600,3000\ny,B,40,500,600,2000\nz,A,60,400,600,3000\n"
+    text = SHORT.splitlines(True)[0].replace("product", first) + rows
+    read(text, note=f"'{first.split(',')[1]}' repeats in step with the rates.*orders.*--column product=", **TOTALS)
+    read(text.replace("z,A,60", "z,A,61"), note=r"not read: [^.]*\. [^.]*$", **TOTALS)
+
+
+def test_a_pivot_table(read):
+    head = "Row Labels,Average of rate,Sum of demand,Sum of outlet_limit,Sum of stock_limit\n"
+    assert read(head + SHORT.split("\n", 1)[1], note="'Average of rate' is read as the rate", **TOTALS) == PLANT
+    with pytest.raises(ValueError, match="no column for demand"):
+        read(SHORT.replace("demand", "days of demand"), **TOTALS)
+
+
+def test_a_list_of_records(read):
+    head, *rows = rows_of(FULL)
+    records = [dict(zip(head, row, strict=True)) for row in rows]
+    assert read(json.dumps(records), "a.json") == read(json.dumps(records, indent=1), "a.txt") == PLANT
+    del records[1]["demand"]
+    with pytest.raises(ValueError, match="record 2, demand: the cell is empty"):
+        read(json.dumps(records), "a.json")
+
+
 OTHER_LANGUAGES = ["produto,taxa,demanda,limite de saída,Estoque máx", "产品,速率,需求,出口上限,库存上限"]
 
 
@@ -128,10 +158,38 @@ def with_units(rate, demand, time):
 
 
 @pytest.mark.parametrize(
-    "units", [("kg/min", "kg", "minutes"), ("kilos per hour", "Kg", "h"), ("m/s", "forecast", "?")]
+    "units",
+    [("kg/min", "kg", "minutes"), ("kilos per hour", "Kg", "h"), ("per min", "t", "min"), ("Stk./Takt", "stk", "?")],
 )
-def test_units_that_agree_or_are_unknown(read, units):
+def test_units_that_agree(read, units):
     assert read(with_units(*units)) == PLANT
+
+
+@pytest.mark.parametrize(
+    ("text", "quote"),
+    [
+        (with_units("Stk/min", "Rollen", "min"), "rate in Stk/min against demand in Rollen"),
+        (with_units("kg/Takt", "kg", "min"), "rate in kg/Takt against time_limit in min"),
+        (with_units("s/piece", "?", "?"), "rate in s/piece is a time per piece"),
+        (FULL.replace(HEAD, HEAD + "ME,Stk/min,Stk,Pal,Stk,,,\n"), "against outlet_limit in Pal"),
+        (FULL.replace(HEAD, HEAD + ",,000,,,,,\n"), "demand in 000 has a multiplier"),
+        *(
+            (FULL.replace("demand", f"demand {word}"), f"demand in {word.strip('()')} has a multiplier")
+            for word in ("('000)", "'000", "000", "k", "(k pcs)", "(x1000)", "(Tsd.)")
+        ),
+    ],
+)
+def test_units_that_may_disagree_are_quoted(read, text, quote):
+    assert read(text, note=quote) == PLANT
+
+
+@pytest.mark.parametrize(("heading", "units"), [("UoM", ["Stk", "Rol"]), ("x", ["kg", "t"]), ("", ["kg/h", "kg/min"])])
+def test_a_column_of_units(read, heading, units):
+    with pytest.warns(UserWarning, match="not read|units may disagree") as notes:
+        read(with_column(FULL, heading, *units))
+    assert len(notes) == 2
+    assert f"in {units[0]} against" in str(notes[1].message)
+    assert read(with_column(FULL, heading, units[0], units[0]), note="not read") == PLANT
 
 
 @pytest.mark.parametrize(

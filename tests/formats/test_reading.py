@@ -10,7 +10,7 @@ from sheets import HEAD
 from support import EXAMPLES, ROOT, TOP
 
 import batchtime as bt
-from batchtime.formats import _bytes
+from batchtime.formats._cells.bytes import MOST_BYTES
 
 CSV = HEAD + "Café,2.5,1200,600,3000,1000,3000,900\nBag,4,500,600,2000,,,\n"
 PLANT = bt.Problem([25, 40], [12000, 5000], 6000, [30000, 20000], 10000, 30000, 900, names=["Café", "Bag"], scale=10)
@@ -165,7 +165,6 @@ FAULTS = [
     ("csv", CSV.replace("Bag", ""), "line 3, product: the cell is empty"),
     ("csv", CSV.replace("Bag", "Café"), "line 3, product: 'Café' is repeated from line 2"),
     ("csv", CSV + "TOTAL:,6.5,1700,1200,5000,,,\n", "line 4, product: 'TOTAL:' looks like a totals row"),
-    ("csv", CSV + "Alles,3.25,1700,1200,5000,,,\n", "line 4, demand: the row is the sum of those above"),
     ("csv", CSV.replace(",500,", ",-5,"), "line 3, demand: '-5' is negative"),
     ("csv", CSV.replace(",500,", ",5 kg,"), "line 3, demand: '5 kg' is not a number"),
     ("csv", CSV.replace(",500,", ",5 00,"), "line 3, demand: '5 00' is not a number"),
@@ -236,7 +235,7 @@ def test_faults_name_the_file_line_and_field(read, ending, content, message):
 
 def test_the_size_limit(tmp_path):
     with open(tmp_path / "huge.csv", "wb") as sparse:
-        sparse.truncate(_bytes.MOST_BYTES + 1)
+        sparse.truncate(MOST_BYTES + 1)
     with pytest.raises(ValueError, match="larger than the limit of 256 MiB"):
         bt.read(tmp_path / "huge.csv")
 

@@ -1,13 +1,16 @@
 """Rows that are not products, and cells that are not where they seem."""
 
 import random
+import tracemalloc
+from fractions import Fraction
+from itertools import zip_longest
 
 import numpy as np
 import pytest
 from sheets import FULL, HEAD, PLANT, SHORT, TOTALS
 
 import batchtime as bt
-from batchtime.formats._block_sums import sums_of_neighbours
+from batchtime.formats._batch.sum_rows import summary_rows
 
 HEADINGS, A, B = SHORT.splitlines(keepends=True)
 
@@ -48,7 +51,7 @@ C = "C,5,70,80,90\n"
         ([A, B, "Films total,,1500,,\n", C], 4),
         ([A, B, C, "TOTAL week 3,105,1570,1000,3000\n"], 5),
         ([A, B, "Gesamt,100,1500,1000,3000\n"], 4),
-        ([A, B, "All,100,1500,1200,5000\n"], 4),
+        ([A, B, "Total of the means,50,750,9,9\n"], 4),
     ],
 )
 def test_totals_rows_are_refused_anywhere(read, rows, line):
@@ -59,8 +62,15 @@ def test_totals_rows_are_refused_anywhere(read, rows, line):
 @pytest.mark.parametrize(
     ("rows", "note"),
     [
-        ([A, B, "Films,100,1500,1200,5000\n", C], "line 4, demand: the row is the sum of the rows next to it"),
-        (["Films,100,1500,1200,5000\n", A, B, C], "line 2, demand: the row is the sum of the rows next to it"),
+        ([A, B, "Films,100,1500,1200,5000\n", C], "line 4, demand: the row 'Films' is the sum or the mean"),
+        (["Films,100,1500,1200,5000\n", A, B, C], "line 2, demand: the row 'Films'"),
+        (["All,100,1500,1000,3000\n", A, B], "line 2, demand: the row 'All'"),
+        ([A, B, "Gesamtergebnis,100,1501,1200,5000\n"], "line 4, demand: the row 'Gesamtergebnis'"),
+        ([A, B, "Alles,0,1500,1200,5000\n"], "line 4, demand: the row 'Alles'"),
+        ([A, B, C, "平均,35,523.33,1,1\n"], "line 5, demand: the row '平均'"),
+        ([C, A, B, "Média,50,750,1,1\n", "D,1,1,1,1\n"], "line 5, demand: the row 'Média'"),
+        (["Total Care,60,500,600,3000\n", B, C], "line 2, demand: the row is called 'Total Care'"),
+        ([A, B, "# " + C], "line 4, product: '# C' starts with '#'"),
         ([A, "Total Care shampoo,3,7,8,9\n", B], "line 3, demand: the row is called 'Total Care shampoo'"),
     ],
 )
@@ -70,24 +80,106 @@ def test_one_sign_of_a_total_is_a_note(read, rows, note):
 
 def test_a_total_shows_where_a_limit_is_all_zero(read):
     text = (HEADINGS + A + B + "Films,100,1500,0,5000\n" + C).replace("600", "0").replace("80", "0")
-    assert len(read(text, note="the sum of the rows next to it", **TOTALS).rate) == 4
+    assert len(read(text, note="the sum or the mean", **TOTALS).rate) == 4
 
 
-def test_block_sums_against_trying_every_block():
+def test_summary_rows_against_trying_every_block():
+    def is_summary(column, row, block):
+        own, total = column[row], sum(column[i] for i in block)
+        slack = min((len(block) + 1) // 2, own // 10), Fraction(1 + (own >= 10), 2)
+        return own > 0 and (abs(own - total) <= slack[0] or abs(own - Fraction(total, len(block))) <= slack[1])
+
     rng, found = random.Random(0), 0
     for _ in range(500):
-        table, fewest = (
-            np.array([rng.choices([0, 1, 1, 2, 3], k=9) for _ in range(rng.randint(1, 3))]),
-            rng.randint(1, 2),
-        )
+        count = rng.randint(3, 9)
+        table = [rng.sample(range(1, 40), count) for _ in range(2)]
         expected = []
-        for row in np.flatnonzero(table.all(axis=0)):
-            sides = table[:, :row][:, ::-1], table[:, row + 1 :]
-            blocks = [np.flatnonzero((table[:, row] == side.cumsum(axis=1).T).all(axis=1)) + 1 for side in sides]
-            expected += [row] * any(len(lengths) and lengths[0] >= fewest for lengths in blocks)
-        assert sums_of_neighbours(list(table), fewest) == expected
+        for row in range(count):
+            blocks = [range(start, row) for start in range(row - 1)] + [[i for i in range(count) if i != row]]
+            blocks += [range(row + 1, end) for end in range(row + 3, count + 1)]
+            expected += [row] * any(all(is_summary(column, row, block) for column in table) for block in blocks)
+        assert summary_rows([*np.array(table), np.zeros(count, int)], 1, [], False) == expected
         found += len(expected)
-    assert found > 300
+    assert found > 50
+
+
+@pytest.mark.parametrize("count", [60, 500, 20_000])
+def test_a_long_table_has_no_totals_by_chance_but_shows_real_ones(count):
+    rng = np.random.default_rng(count)
+    table = np.array([rng.integers(low, high, count) for low, high in ((10, 40), (800, 3000), (0, 2000), (0, 2000))])
+    assert summary_rows(list(table), 1, [], False) == []
+    for row, block, summary in (
+        (30, slice(24, 30), np.sum),
+        (40, slice(41, 46), np.mean),
+        (0, slice(1, None), np.mean),
+    ):
+        changed = table.copy()
+        changed[:, row] = summary(table[:, block], axis=1).round()
+        assert summary_rows(list(changed), 1, [], False) == [row]
+
+
+def test_equal_rows_and_written_files_have_no_means(read, tmp_path):
+    read(HEADINGS + "".join(name + A[1:] for name in "ABCDE"), **TOTALS)
+    steps = bt.Problem([1, 2, 3], [10, 20, 30], 5, 7, **TOTALS, names=["a", "#b", "c"])
+    bt.write(steps, tmp_path / "written.csv")
+    assert bt.read(tmp_path / "written.csv") == steps
+
+
+RULER, UNITS = "-------,----,====,---,---\n", ",kg/min,kg,kg,kg\n"
+
+
+@pytest.mark.parametrize(
+    ("rows", "footer"),
+    [
+        ([HEADINGS, RULER, A, "+----+----+\n", B, RULER], None),
+        (["Plan\n", HEADINGS, UNITS, A, "Plan\n", HEADINGS.upper(), UNITS, B], None),
+        ([HEADINGS, A, B, "\n(2 rows affected)"], r"line 5, '\(2 rows affected\)'"),
+        ([HEADINGS, A, B, "Printed,21/12/2026,,by me,,and,so,on\n"], "line 4, 'Printed 21/12/2026 by me"),
+        ([HEADINGS, A, "Page 1\n", HEADINGS, B, "Page 2\n"], "line 3, 'Page 1'; line 6, 'Page 2'"),
+    ],
+)
+def test_rulers_headers_and_footers_are_not_products(read, rows, footer):
+    assert read("".join(rows), note=footer and f"not read, as a footer.*{footer}", **TOTALS) == PLANT
+
+
+@pytest.mark.parametrize("row", ["C,60 kg,,,\n", "C,n/a,n/a,n/a,n/a\n", "C,=B2,,,\n", "C", "Films\n" + C])
+def test_a_faulty_product_is_no_footer(read, row):
+    with pytest.raises(ValueError, match="line 4, "):
+        read(SHORT + row, **TOTALS)
+
+
+@pytest.mark.parametrize("dash", [" -   ", "\u2013", "\u2014"])
+def test_an_accounting_dash_is_zero(read, dash):
+    text = f"outlet_total,{dash}\n" + SHORT.replace("500,600", f"500,{dash}")
+    assert read(text, stock_total=3000, time_limit=100) == PLANT.replace(outlet_limit=[600, 0], outlet_total=0)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        lambda row, side: f"{row},,{side}",
+        lambda row, side: f"{row},{side}",
+        lambda row, side: f"{side},,{row}",
+    ],
+)
+def test_a_block_of_totals_beside_the_table(read, form):
+    block = [f"{name},{value}" for name, value in TOTALS.items()]
+    for sides in (block, [",", "Limits,", *block]):
+        rows = zip_longest(SHORT.splitlines(), sides, fillvalue=",,,,")
+        assert read("".join(form(*pair) + "\n" for pair in rows)) == PLANT
+
+
+def test_memory_and_messages_stay_small(read):
+    rows = [f"P{i},60,{1000 + i * i % 977},600,3000\n" for i in range(20_000)]
+    for tail in ("," * 3000, ",x" * 3000):
+        tracemalloc.start()
+        with pytest.raises(ValueError, match="line 9: 3005 cells under 5 headings"):
+            read(HEADINGS + "".join(rows).replace("\nP8,", tail + "\nP8,"), **TOTALS)
+        assert tracemalloc.get_traced_memory()[1] < 30e6
+        tracemalloc.stop()
+    with pytest.raises(ValueError, match="the last row stops short") as error:
+        read(HEADINGS.replace("demand", "demand" + " " * 50 + "(" + "x" * 130 + ")") + A + "B,4", **TOTALS)
+    assert "x" * 50 not in str(error.value)
 
 
 @pytest.mark.parametrize(

@@ -8,11 +8,11 @@ from fractions import Fraction
 
 import pytest
 
-from batchtime.formats._column import Column, Plain
-from batchtime.formats._draft import Cells, FileError
-from batchtime.formats._numbers import is_number, parse
-from batchtime.formats._scaling import Numbers
-from batchtime.formats._scan import count_lines, end_lines_alike, split_cells
+from batchtime.formats._cells.column import Cells, Column, Plain
+from batchtime.formats._cells.faults import FileError
+from batchtime.formats._cells.numbers import is_number, parse
+from batchtime.formats._cells.scaling import Numbers
+from batchtime.formats._cells.scan import count_lines, end_lines_alike, split_cells
 
 
 def test_splitting_against_the_csv_module():
@@ -23,14 +23,14 @@ def test_splitting_against_the_csv_module():
         data, text = bytearray(text.encode()), io.StringIO(text, newline=None).read()
         end_lines_alike(data)
         assert (data.decode(), count_lines(data)) == (text, text.count("\n"))
-        parts = split_cells(data, 0, ord(","), 1, count_lines(data), 99)
+        parts = split_cells(data, 0, ord(","), 1, count_lines(data), 99, 9999)
         try:
             rows = list(csv.reader(io.StringIO(text), strict=True, skipinitialspace=True))
         except csv.Error:
             assert isinstance(parts, int)
             reached["refused"] += 1
             continue
-        columns = [Column(data, spans).texts for spans in parts[0]]
+        columns = [[""] * len(rows) if spans is None else Column(data, spans).texts for spans in parts[0] + [None] * 12]
         found = [[column[row] for column in columns[:width]] for row, width in enumerate(parts[2])]
         assert found == [[cell.strip() for cell in row] for row in rows]
         reached["several lines"] += len(rows) < text.count("\n")

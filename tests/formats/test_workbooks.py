@@ -5,9 +5,10 @@ import re
 import zipfile
 
 import pytest
-from sheets import FULL, PLANT, rows_of, workbook
+from sheets import FULL, PLANT, SHORT, TOTALS, rows_of, workbook
 
-from batchtime.formats import _xlsx
+import batchtime as bt
+from batchtime.formats._cells import workbook as _xlsx
 
 SHEET = rows_of(FULL)
 
@@ -68,6 +69,50 @@ def test_codes_shown_with_leading_zeros(read):
 
     content = workbook(pad, A=rows_of(FULL.replace("A,", "123,").replace("B,", "123,")))
     assert read(content, "a.xlsx") == PLANT.replace(names=["00123", "0123"])
+
+
+def merged(text, *areas):
+    return workbook(lambda book: [book["A"].merge_cells(area) for area in areas], A=rows_of(text))
+
+
+WEEKS = bt.Horizon([60, 40], [[1000, 500], [200, 100]], 600, [[3000, 2000], [1000, 1000]], **TOTALS, names=["A", "B"])
+LONG = "item,week,rate,demand,outlet_limit,stock_limit\nA,1,60,1000,600,3000\n,2,,200,,1000\nB,1,40,500,600,2000\n"
+LONG += ",2,,100,,1000"
+
+
+@pytest.mark.parametrize(
+    ("text", "areas"),
+    [
+        (LONG, "A2:A3 A4:A5 C2:C3 C4:C5 E2:E3 E4:E5"),
+        (
+            "product,rate,outlet_limit,demand,,stock_limit\n,,,W1,W2,W1,W2\n"
+            "A,60,600,1000,200,3000,1000\nB,40,600,500,100,2000,1000",
+            "D1:E1 F1:G1 A1:A2",
+        ),
+        (
+            ",,,Week 1,,Week 2\nproduct,rate,outlet_limit,demand,stock_limit,demand,stock_limit\n"
+            "A,60,600,1000,3000,200,1000\nB,40,600,500,2000,100,1000",
+            "D1:E1 F1:G1",
+        ),
+    ],
+)
+def test_a_merged_name_rate_or_heading_is_in_every_place(read, text, areas):
+    assert read(merged(text, *areas.split()), "a.xlsx", **TOTALS) == WEEKS
+
+
+def test_other_merged_cells(read):
+    assert read(merged("Week 3\n" + FULL, "A1:H1", "F3:F4"), "a.xlsx") == PLANT
+    assert read(merged(SHORT, "B2:B3"), "a.xlsx", **TOTALS) == PLANT.replace(rate=[60, 60])
+    for area, name in (("C2:C3", "demand"), ("D2:D3", "outlet_limit"), ("D2:E2", "outlet_limit")):
+        with pytest.raises(ValueError, match=f"row 2, {name}: '.*' is merged over several cells"):
+            read(merged(SHORT, area), "a.xlsx", **TOTALS)
+
+
+def test_hidden_rows_are_read_with_a_note(read):
+    def hide(book):
+        book["A"].row_dimensions[3].hidden = book["A"].row_dimensions[7].hidden = True
+
+    assert read(workbook(hide, A=SHEET), "a.xlsx", note="read although hidden.*: row 3$") == PLANT
 
 
 def test_too_many_rows_are_refused_before_any_is_parsed(read):

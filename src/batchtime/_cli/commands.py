@@ -20,9 +20,12 @@ from batchtime._kernels.builds.choice import cpu_path
 from batchtime._model.errors import InfeasibleError, UnprovenError
 from batchtime._model.wording import printable
 from batchtime._period.problem import Problem
-from batchtime.formats._bytes import replace_file
-from batchtime.formats._draft import TOTALS, Options
-from batchtime.formats._files import TABLE_ENDINGS, Loaded, load, naming, serialise, table_content
+from batchtime.formats._batch.draft import TOTALS
+from batchtime.formats._batch.reading import TABLE_ENDINGS
+from batchtime.formats._cells.bytes import replace_file
+from batchtime.formats._cells.faults import naming
+from batchtime.formats._cells.options import Options
+from batchtime.formats._files import Loaded, load, serialise, table_content
 
 _MOST_GENERATED = 4_000_000  # more would pass the limit on a file's size
 _COLUMNS_HELP = """\

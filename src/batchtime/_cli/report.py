@@ -15,8 +15,8 @@ from batchtime._model.errors import InfeasibleError
 from batchtime._model.wording import printable, units
 from batchtime._period.functions import closed_form_time
 from batchtime._period.problem import Problem
-from batchtime.formats._column import Plain
-from batchtime.formats._json import json_numbers, json_object
+from batchtime.formats._cells.column import Plain
+from batchtime.formats._cells.json_text import json_numbers, json_object
 
 _PARTS = ("production", "delivered", "outlet", "stock")
 _MOST_NEEDS = 3  # of one kind

@@ -5,8 +5,7 @@ from __future__ import annotations
 import io
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from batchtime._horizon.horizon import Horizon
@@ -14,19 +13,22 @@ from batchtime._input.annotations import Total
 from batchtime._input.conversion import AMOUNT, to_integer
 from batchtime._input.wording import warn
 from batchtime._period.problem import Problem
-from batchtime.formats._build import build
-from batchtime.formats._bytes import MOST_BYTES, read_limited, recode, replace_file
-from batchtime.formats._copsolver import read_copsolver, write_copsolver
-from batchtime.formats._csv import HEADER_REACH, find_header, read_csv, why_no_header, write_csv
-from batchtime.formats._draft import Draft, FileError, Options, quoted
-from batchtime.formats._headings import Vocabulary, found
-from batchtime.formats._json import read_json, write_json
-from batchtime.formats._lingo import read_lingo, write_lingo
-from batchtime.formats._scaling import MOST_DECIMALS
-from batchtime.formats._spelling import problem_rows
-from batchtime.formats._xlsx import read_xlsx, write_xlsx
-
-TABLE_ENDINGS = (".csv", ".tsv", ".xlsx")
+from batchtime.formats._batch.build import build
+from batchtime.formats._batch.copsolver import write_copsolver
+from batchtime.formats._batch.draft import Draft
+from batchtime.formats._batch.headings import Vocabulary
+from batchtime.formats._batch.json_form import write_json
+from batchtime.formats._batch.lingo import write_lingo
+from batchtime.formats._batch.reading import TABLE_ENDINGS, json_draft, text_draft, workbook_draft
+from batchtime.formats._batch.spelling import problem_rows
+from batchtime.formats._cells.bytes import MOST_BYTES, read_limited, recode, replace_file
+from batchtime.formats._cells.delimited import write_delimited
+from batchtime.formats._cells.faults import FileError, naming, quoted
+from batchtime.formats._cells.json_text import parse_json
+from batchtime.formats._cells.options import Options
+from batchtime.formats._cells.scaling import MOST_DECIMALS
+from batchtime.formats._cells.workbook import Workbook
+from batchtime.formats._cells.workbook_writer import write_workbook
 
 
 class Loaded(NamedTuple):
@@ -130,16 +132,8 @@ def serialise(problem: Problem | Horizon, name: str) -> bytes:
 
 def table_content(rows: Iterable[Sequence[str]], name: str) -> bytes:
     if name.endswith(".xlsx"):
-        return write_xlsx(rows)
-    return write_csv(rows, "\t" if name.endswith(".tsv") else ",")
-
-
-@contextmanager
-def naming(name: str) -> Iterator[None]:
-    try:
-        yield
-    except (FileError, UnicodeError) as error:
-        raise ValueError(f"{name}: {error}") from None
+        return write_workbook({"batchtime": rows})
+    return write_delimited(rows, "\t" if name.endswith(".tsv") else ",")
 
 
 def _content(problem: Problem | Horizon, name: str) -> bytes:
@@ -157,37 +151,9 @@ def _content(problem: Problem | Horizon, name: str) -> bytes:
 def _draft(stream: io.BufferedIOBase, name: str, options: Options) -> tuple[Draft, list[str]]:
     vocabulary, content = Vocabulary(options.columns), read_limited(stream)
     if content.startswith(b"PK\x03\x04"):
-        return read_xlsx(bytes(content), vocabulary, options), []
+        return workbook_draft(Workbook(bytes(content)), vocabulary, options), []
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise FileError("this is an old or password-protected Excel file: save it as a plain .xlsx or as .csv")
     notes = recode(content, options.encoding)
-    return _text_draft(content, name, vocabulary, options), notes
-
-
-def _text_draft(content: bytearray, name: str, vocabulary: Vocabulary, options: Options) -> Draft:
-    head = content[: 4 * HEADER_REACH].decode("utf-8", "ignore")
-    start = head.lstrip()[:1]
-    header = None if start == "{" else find_header(head, vocabulary)
-    if header and start not in "!/":
-        return read_csv(content, *header, vocabulary, options)
-    text = content.decode("utf-8", "surrogatepass")
-    if not (start := text.lstrip()[:1]):
-        raise FileError("the file is empty")
-    if start in "{[":
-        return read_json(text, vocabulary)
-    if name.endswith(".ldt") or start == "!" or re.search(r"^[^/~\n]*~", text, re.MULTILINE):
-        return read_lingo(text, options)
-    if name.endswith(".json"):
-        return read_json(text, vocabulary)
-    if not name.endswith(TABLE_ENDINGS):
-        try:
-            return read_copsolver(text, options)
-        except FileError as error:
-            raise FileError(why_no_header(text, vocabulary) or str(error)) from None
-    if header:
-        return read_csv(content, *header, vocabulary, options)
-    first_row = re.split("[,;\t|]", text.lstrip()[:1000].partition("\n")[0])
-    raise FileError(
-        why_no_header(text, vocabulary)
-        or f"no row has the headings product, rate, demand, outlet_limit and stock_limit; {found(first_row)}"
-    )
+    draft = text_draft(content, name, vocabulary, options)
+    return draft or json_draft(parse_json(content.decode("utf-8", "surrogatepass")), vocabulary, options), notes

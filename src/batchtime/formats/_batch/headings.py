@@ -5,22 +5,23 @@ from __future__ import annotations
 import difflib
 import enum
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from batchtime._input.arguments import ARGUMENTS
 from batchtime._input.period_order import is_period
-from batchtime.formats._draft import ON_HAND, STORED_SCALE, FileError, column_option, listed, quoted
-from batchtime.formats._units import is_unit
+from batchtime.formats._batch.draft import column_option
+from batchtime.formats._cells.faults import FileError, found, listed, quoted
+from batchtime.formats._cells.grid import MOST_HEADINGS
+from batchtime.formats._cells.scaling import ON_HAND, STORED_SCALE
+from batchtime.formats._cells.units import is_multiplier, is_unit
+from batchtime.formats._cells.words import BRACKETS, folded, normal, unit_in
 
 REQUIRED = ARGUMENTS[:4]
 FIELDS = ("product", "period", *ARGUMENTS, "planned", ON_HAND, STORED_SCALE)
 BY_PERIOD = ("demand", "stock_limit", "stock_total", "planned")
-MOST_HEADINGS = 2**14  # as many columns as Excel has
 
-_BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
 _OUTLET_ROOM = "outlets?(?:limit|capacity|room|max(?:imum)?)|max(?:imum)?outlets?"
 _STOCK = "(?:stock|storage|inventory|warehouse|factory)"
 _STOCK_ROOM = f"{_STOCK}(?:limit|capacity|room|max(?:imum)?)|max(?:imum)?{_STOCK}"
@@ -62,38 +63,25 @@ class Meaning(NamedTuple):
     period: str | None = None  # for one of a column per period
 
 
-def folded(heading: str) -> str:
-    """Without case, spacing, punctuation, or a unit in brackets."""
-    return re.sub(r"[\W_]", "", _BRACKETS.sub("", _normal(heading)))
-
-
-def _normal(heading: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", heading[:200]).casefold().split())
-
-
 def _field_of(key: str) -> tuple[str, Rank] | None:
     if key in _NAMES or key in _ALIASES:
         return (_NAMES[key], Rank.NAME) if key in _NAMES else (_ALIASES[key], Rank.ALIAS)
     return next(((name, Rank.SYNONYM) for name, words in _SYNONYMS.items() if re.fullmatch(words, key)), None)
 
 
-def _unit_in(heading: str) -> str:
-    return "".join(next(iter(_BRACKETS.findall(heading[:200])), ())).strip()
-
-
 @lru_cache(maxsize=4096)
 def _usual_meaning(heading: str) -> Meaning | None:
     if whole := _field_of(folded(heading)):
-        return Meaning(*whole, _unit_in(heading))
+        return Meaning(*whole, unit_in(heading))
     # A field's name, before or after a period or a unit.
-    text = _BRACKETS.sub("", heading[:200])
+    text = BRACKETS.sub("", heading[:200])
     cuts = [match.start() for match in re.finditer(r"(?<=[^\W\d_])(?![^\W\d_])|(?<![^\W\d_])(?=[^\W\d_])", text)][:12]
     for name, rest in [(text[:cut], text[cut:]) for cut in reversed(cuts)] + [(text[cut:], text[:cut]) for cut in cuts]:
         if len(key := folded(name)) > 2 and (part := _field_of(key)):
             rest = rest.strip(" _-:.,")
-            if part[0] in BY_PERIOD and is_period(rest):
-                return Meaning(*part, _unit_in(heading), rest)
-            if part[0] in (*ARGUMENTS, ON_HAND) and is_unit(part[0], rest):
+            if part[0] in BY_PERIOD and is_period(rest) and not is_multiplier(rest):
+                return Meaning(*part, unit_in(heading), rest)
+            if part[0] in (*ARGUMENTS, ON_HAND) and (is_unit(part[0], rest) or is_multiplier(rest)):
                 return Meaning(part[0], Rank.SYNONYM, rest)
     return None
 
@@ -115,25 +103,31 @@ class Vocabulary:
             if len(headings) > 1 and name not in BY_PERIOD:
                 raise ValueError(f"columns has several headings for {name}: only {', '.join(BY_PERIOD)} go by period")
             for heading in headings:
-                if (first := field_of.setdefault(_normal(heading), name)) != name:
+                if (first := field_of.setdefault(normal(heading), name)) != name:
                     raise ValueError(f"columns has {heading!r} for both {first} and {name}: a column is one field")
 
     @staticmethod
     def _matches(heading: str, given: str) -> bool:
-        return _normal(heading) == _normal(given) or (not _unit_in(given) and folded(heading) == folded(given) != "")
+        return normal(heading) == normal(given) or (not unit_in(given) and folded(heading) == folded(given) != "")
 
     def meaning(self, heading: str) -> Meaning | None:
         for name, headings in self.mapped.items():
             if any(self._matches(heading, given) for given in headings):
-                return Meaning(name, Rank.MAPPED, _unit_in(heading), heading.strip() if len(headings) > 1 else None)
+                return Meaning(name, Rank.MAPPED, unit_in(heading), heading.strip() if len(headings) > 1 else None)
         usual = _usual_meaning(heading) if any(map(str.isalpha, heading[:200])) else None
         return usual if usual and usual.field not in self.mapped else None
 
     def score(self, row: Sequence[str]) -> int:
         """How many of the required headings a row has. Two make it the header."""
-        return len(
-            {found.field for cell in row[:MOST_HEADINGS] if (found := self.meaning(cell))}.intersection(REQUIRED)
-        )
+        meanings = map(self.meaning, self.unwrapped(row[:MOST_HEADINGS]))
+        return len({meaning.field for meaning in meanings if meaning}.intersection(REQUIRED))
+
+    def unwrapped(self, row: Sequence[str]) -> list[str]:
+        """A pivot table puts two words before each heading, as in "Sum of rate". The second is the same throughout."""
+        parts = {text: words for text in row if len(words := text.split(maxsplit=2)) == 3 and not self.meaning(text)}
+        inner = {text: words[2] for text, words in parts.items() if self.meaning(words[2])}
+        is_pivot = len(inner) >= 3 and len({parts[text][1] for text in inner}) == 1
+        return [inner.get(text, text) for text in row] if is_pivot else list(row)
 
     def candidates(self, headings: Sequence[str], where: str, noun: str = "column") -> dict[str, dict[int, Meaning]]:
         """For each field, the places of the headings that have its best rank, and of any that name a period."""
@@ -144,7 +138,7 @@ class Vocabulary:
                 if not any(self._matches(heading, given) for heading in headings):
                     raise FileError(f"{where}no {noun} is called {quoted(given)}, given for {name}; {found(headings)}")
         fields: dict[str, dict[int, Meaning]] = {}
-        for place, heading in enumerate(headings):
+        for place, heading in enumerate(self.unwrapped(headings)):
             if meaning := self.meaning(heading):
                 fields.setdefault(meaning.field, {})[place] = meaning
             elif "planned" not in self.mapped and difflib.get_close_matches(folded(heading), ["planned"], cutoff=0.9):
@@ -154,10 +148,6 @@ class Vocabulary:
             best = min((meaning.rank for meaning in meanings.values() if not meaning.period), default=None)
             fields[name] = {place: one for place, one in meanings.items() if one.period or one.rank == best}
         return fields
-
-
-def found(headings: Sequence[str]) -> str:
-    return f"the headings found are {listed(filter(None, map(str.strip, headings)))}"
 
 
 def not_read(headings: Sequence[str]) -> str:

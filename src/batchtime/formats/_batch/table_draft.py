@@ -10,28 +10,22 @@ from unicodedata import normalize
 import numpy as np
 
 from batchtime._input.annotations import Ints
-from batchtime.formats._column import Column, Plain
-from batchtime.formats._draft import (
-    ON_HAND,
-    STORED_SCALE,
-    TOTALS,
-    Cells,
-    Draft,
-    FileError,
-    Options,
-    check_distinct,
-    column_option,
-    listed,
-    quoted,
-)
-from batchtime.formats._headings import BY_PERIOD, REQUIRED
-from batchtime.formats._numbers import is_empty, is_zero
-from batchtime.formats._periods import period_order
-from batchtime.formats._sum_rows import check_sums, rows_named_total
-from batchtime.formats._table import Table
+from batchtime.formats._batch.draft import TOTALS, Draft, column_option
+from batchtime.formats._batch.headings import BY_PERIOD, REQUIRED, Vocabulary
+from batchtime.formats._batch.sum_rows import check_sums, rows_named_total
+from batchtime.formats._batch.table import Table
+from batchtime.formats._cells.column import Cells, Column, Plain
+from batchtime.formats._cells.delimited import unescaped
+from batchtime.formats._cells.faults import FileError, check_distinct, listed, quoted, shortened
+from batchtime.formats._cells.numbers import DASHES, is_empty, is_zero
+from batchtime.formats._cells.options import Options
+from batchtime.formats._cells.periods import period_order
+from batchtime.formats._cells.scaling import ON_HAND, STORED_SCALE
+from batchtime.formats._cells.sheet import Sheet
 
 
-def draft_of(table: Table, options: Options) -> Draft:
+def draft_of(sheet: Sheet, vocabulary: Vocabulary, options: Options) -> Draft:
+    table = Table(sheet, vocabulary)
     table.choose_columns(options)
     draft, count = table.draft, len(table.grid)
     product_of = _long_horizon(table) if "period" in table.places else _row_per_product(table)
@@ -51,7 +45,20 @@ def draft_of(table: Table, options: Options) -> Draft:
     draft.check = partial(
         check_sums, draft=draft, named=named, where=lambda i: table.where(int(first_rows[i]), "demand")
     )
+    if draft.names and table.column("product").may_hold("'", "#"):
+        _read_marks(table, draft.names, first_rows)
     return draft
+
+
+def _read_marks(table: Table, names: list[str], first_rows: Ints) -> None:
+    marked = [i for i, name in enumerate(names) if name[0] == "#"]
+    if 0 < len(marked) < len(names) and not table.draft.is_as_written:
+        table.draft.notes.append(
+            f"{table.where(first_rows[marked[0]], 'product')}: {quoted(names[marked[0]])} starts with '#', like a "
+            "remark, but has quantities and is read as a product; if it is none, delete the row"
+        )
+    if table.sheet.delimiter:
+        names[:] = map(unescaped, names)
 
 
 def _labels(table: Table, name: str) -> list[str]:
@@ -83,7 +90,8 @@ def _shared(table: Table, name: str, owner_of: Ints, shape: tuple[int, ...]) -> 
 def _single(table: Table, name: str) -> Cells:
     """One value for the whole table, from a block of totals, a column, or both."""
     settings = [setting for setting in table.settings if setting.field == name]
-    parts, rows = [Column.of([setting.text for setting in settings])] * bool(settings), np.empty(0, np.int64)
+    texts = ["0" if setting.text in DASHES else setting.text for setting in settings]
+    parts, rows = [Column.of(texts)] * bool(settings), np.empty(0, np.int64)
     if name in table.places:
         rows = np.flatnonzero(~table.column(name).where(is_empty))
         parts.append(table.column(name).take(rows))
@@ -138,7 +146,7 @@ def _spread_horizon(table: Table) -> None:
         owners, shape = np.array(periods)[kept // count], (len(draft.periods), count)
 
         def where(i: int, kept: Ints = kept, sources: list[int] = sources) -> str:
-            return table.where(kept[i] % count, table.headings[sources[kept[i] // count]])
+            return table.where(kept[i] % count, shortened(table.headings[sources[kept[i] // count]]))
 
         if name != "stock_total":
             draft.cells[name] = Cells(column.take(kept), shape, where, owners * count + kept % count)

@@ -7,8 +7,10 @@ import re
 from batchtime._horizon.horizon import Horizon
 from batchtime._input.arguments import default_names
 from batchtime._period.problem import Problem
-from batchtime.formats._draft import Draft, FileError, Options, check_distinct
-from batchtime.formats._records import RECORDS, Record, draft_of, notes, record_texts
+from batchtime.formats._batch.draft import Draft
+from batchtime.formats._batch.records import RECORDS, Record, draft_of, notes, record_texts
+from batchtime.formats._cells.faults import FileError, check_distinct
+from batchtime.formats._cells.options import Options
 
 _LARGEST = 2**53  # it works in doubles
 _MEMBER = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,31}")
@@ -25,7 +27,7 @@ def read_lingo(text: str, options: Options) -> Draft:
                 raise FileError(f"line {line}: the comment has no closing ';'; is the file cut off?")
             # One that ends the line on which a record was closed belongs to that record.
             is_after = len(records) > 1 and records[-1].line == line and not records[-1].words
-            records[-1 - bool(is_after and _END_OF_LINE.match(text, part.end()))].label += piece
+            records[-1 - bool(is_after and _END_OF_LINE.match(text, part.end()))].labels.append(piece)
         elif piece == "~":
             if len(records) <= len(RECORDS) + 2:
                 records.append(Record(line))

@@ -2,27 +2,27 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
 
 from batchtime._horizon.horizon import Horizon
-from batchtime._input.annotations import Ints
 from batchtime._input.arguments import is_power_of_ten
 from batchtime._input.conversion import UNLIMITED
 from batchtime._period.problem import Problem
-from batchtime.formats._column import Column, Plain
-from batchtime.formats._draft import ON_HAND, STORED_SCALE, TOTALS, Cells, Draft, FileError, Options, option, quoted
-from batchtime.formats._numbers import settle_decimal_mark
-from batchtime.formats._scaling import Numbers, on_one_scale
+from batchtime.formats._batch.draft import TOTALS, Draft
+from batchtime.formats._cells.column import Cells, Column, Plain
+from batchtime.formats._cells.faults import FileError, option
+from batchtime.formats._cells.numbers import settle_decimal_mark
+from batchtime.formats._cells.options import Options
+from batchtime.formats._cells.scaling import ON_HAND, STORED_SCALE, Numbers, on_one_scale
 
 
 def build(draft: Draft, options: Options) -> Problem | Horizon:
     """It uses up the draft's cells, which are large."""
     fields, places = _arguments(draft, options)
     if draft.check:
-        draft.check(fields)
+        draft.check(fields, 10**places)
     draft.cells, draft.check = {}, None
     try:
         if ON_HAND in fields:
@@ -42,36 +42,18 @@ def _arguments(draft: Draft, options: Options) -> tuple[dict[str, Any], int]:
     mark = draft.decimal or options.decimal or settle_decimal_mark(list(draft.cells.values()), draft.delimiter)
     least_places = 0
     if stored := cells.pop(STORED_SCALE, None):
-        scale = int(_arranged(stored, Numbers.of(STORED_SCALE, stored, mark).scaled(0)))
+        scale = int(stored.arranged(Numbers.of(STORED_SCALE, stored, mark).scaled(0)))
         if not is_power_of_ten(scale):
             raise FileError(f"{stored.where(0)}: {scale} is not a power of ten")
         least_places = len(str(scale)) - 1
     columns = [Numbers.of(name, column, mark) for name, column in cells.items()]
     values, places = on_one_scale(columns, least_places, options.decimals, draft.notes)
-    return {name: _arranged(column, values.pop(name)) for name, column in cells.items()}, places
+    return {name: column.arranged(values.pop(name)) for name, column in cells.items()}, places
 
 
 def _given(name: str, value: Any) -> Cells:
     text = str(value).strip()
     return Cells(Column.of([Plain("inf" if text == str(UNLIMITED) else text)]), (), lambda _: f"the {name} given")
-
-
-def _arranged(cells: Cells, values: Ints) -> Ints:
-    """In the cells' shape. A place that no cell is for is 0."""
-    if cells.owners is None:
-        return values.reshape(cells.shape)
-    arranged = np.zeros(math.prod(cells.shape), np.int64)
-    owners = cells.owners if cells.shape else [0]
-    arranged[owners] = values[: len(owners)]
-    if (arranged[owners] != values).any():
-        _, firsts, places = np.unique(cells.owners, return_index=True, return_inverse=True)
-        i = int((values[firsts][places] != values).argmax())
-        first = int(firsts[places[i]])
-        raise FileError(
-            f"{cells.quote(i)} differs from {quoted(cells.column[first])} at {cells.where(first)}; "
-            "fill it in once, or repeat the same value"
-        )
-    return arranged.reshape(cells.shape)
 
 
 def _plan_stock_on_hand(fields: dict[str, Any], draft: Draft) -> None:

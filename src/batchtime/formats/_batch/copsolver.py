@@ -6,8 +6,10 @@ import re
 
 from batchtime._horizon.horizon import Horizon
 from batchtime._period.problem import Problem
-from batchtime.formats._draft import Draft, FileError, Options, quoted
-from batchtime.formats._records import RECORDS, Record, draft_of, expected_size, notes, record_texts
+from batchtime.formats._batch.draft import Draft
+from batchtime.formats._batch.records import RECORDS, Record, draft_of, expected_size, notes, record_texts
+from batchtime.formats._cells.faults import FileError, quoted
+from batchtime.formats._cells.options import Options
 
 _LARGEST = 2**32 - 1  # it reads unsigned ints
 _TITLE = "Multi-product batch processing time maximization"
@@ -25,38 +27,39 @@ def read_copsolver(text: str, options: Options) -> Draft:
     if len(lines) == 1:
         words, lines = lines[0][1], []
         for size in [*sizes, len(words)]:
-            lines += [(first_line, words[:size], "", "")] * bool(words)
+            lines += [(first_line, words[:size], [""], "")] * bool(words)
             words = words[size:]
 
     # A record may run on over several lines, but never shares one, and a comment or a label ends it.
     records: list[Record] = []
-    marks_all = sum(label is not None for _, _, label, _ in lines) >= len(sizes)
-    for line, words, label, comment in lines:
+    marks_all = sum(bool(labels) for _, _, labels, _ in lines) >= len(sizes)
+    for line, words, labels, comment in lines:
         is_full = len(records) > len(sizes) or not records or len(records[-1].words) >= sizes[len(records) - 1]
-        if label is not None or not records or len(lines) == len(sizes) or (is_full and not marks_all):
-            records.append(Record(line, label or ""))
+        if labels or not records or len(lines) == len(sizes) or (is_full and not marks_all):
+            records.append(Record(line, labels))
         records[-1].add(line, words)
-        records[-1].label += f" {comment}"
+        records[-1].labels.append(comment)
     if len(records[0].words) > 1:
         raise FileError(f"line {first_line}, product count: found {len(records[0].words)} values but expected 1")
     return draft_of(records, count, text, options)
 
 
-def _data_lines(text: str) -> list[tuple[int, list[str], str | None, str]]:
-    """Each line of values: its number, its words, any label or comment before it, and any comment after it."""
-    lines: list[tuple[int, list[str], str | None, str]] = []
-    label = None
+def _data_lines(text: str) -> list[tuple[int, list[str], list[str], str]]:
+    """Each line of values: its number, its words, the labels or comments before it, and any comment after it."""
+    lines: list[tuple[int, list[str], list[str], str]] = []
+    labels: list[str] = []
     for number, line in enumerate(text.split("\n"), 1):
         content, has_comment, comment = (part.strip() for part in line.partition("//"))
         if content[:1].isalpha() and (":" in content or not lines):
             label, _, content = content.partition(":")  # or a title
+            labels = [label]
             if not lines and not content.strip()[:1].isdigit():
                 continue
         if content.strip():
-            lines.append((number, content.split(), label, comment))
-            label = None
+            lines.append((number, content.split(), labels, comment))
+            labels = []
         elif has_comment:
-            label = f"{label or ''} {comment}"
+            labels.append(comment)
     return lines
 
 

@@ -7,30 +7,28 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from batchtime._input.annotations import Ints
 from batchtime._input.arguments import ARGUMENTS
 from batchtime._input.distinct import are_distinct_strings
 from batchtime._input.period_order import is_period
-from batchtime.formats._column import Column
-from batchtime.formats._draft import STORED_SCALE, Draft, FileError, Options, column_option, listed, quoted
-from batchtime.formats._grid import Grid, Row
-from batchtime.formats._headings import (
-    BY_PERIOD,
-    REQUIRED,
-    Meaning,
-    Rank,
-    Vocabulary,
-    folded,
-    found,
-    missing_headings,
-    not_read,
-)
-from batchtime.formats._margins import is_row_of_units, settings_in
-from batchtime.formats._numbers import is_empty, is_number, is_zero
-from batchtime.formats._sum_rows import check_labels
-from batchtime.formats._units import check_units
+from batchtime.formats._batch.draft import TOTALS, Draft, column_option
+from batchtime.formats._batch.headings import BY_PERIOD, REQUIRED, Meaning, Rank, Vocabulary, missing_headings
+from batchtime.formats._batch.margins import MARGIN_ROWS, footers_of, is_row_of_units, settings_in, take_side_blocks
+from batchtime.formats._batch.skipped import may_matter, skipped_note, units_in
+from batchtime.formats._batch.sum_rows import check_labels
+from batchtime.formats._cells.column import Column
+from batchtime.formats._cells.faults import FileError, found, listed, quoted
+from batchtime.formats._cells.grid import Grid
+from batchtime.formats._cells.numbers import is_empty, is_number, is_zero
+from batchtime.formats._cells.options import Options
+from batchtime.formats._cells.scaling import ON_HAND, STORED_SCALE
+from batchtime.formats._cells.sheet import Sheet
+from batchtime.formats._cells.shifts import check_cells, check_last_row
+from batchtime.formats._cells.units import clash_in, doubts_about, is_multiplier
+from batchtime.formats._cells.words import folded
 
 _LABELS = ("product", "period")
-_LAST_ROWS = 20  # in which a block of totals is looked for
+_SHARED = (*_LABELS, "rate", *TOTALS, STORED_SCALE)  # a merged cell can mean only one thing there
 _AS_WRITTEN = re.compile(f"product,(period,)?{','.join(ARGUMENTS)}(,planned)?(,{STORED_SCALE})?")
 _REMARKS = re.compile("|(?:note|comment|remark|description|obs)s?")
 
@@ -38,32 +36,62 @@ _REMARKS = re.compile("|(?:note|comment|remark|description|obs)s?")
 class Table:
     """`places` has each field's column, and `spread` the labelled columns of those that have one per period."""
 
-    def __init__(self, top: Sequence[Row], grid: Grid, vocabulary: Vocabulary, unit: str) -> None:
-        """The last row of `top` is the header, and `unit` is what a row is called."""
-        *above, (line, headings) = top
-        self.unit, self.at_header, self.draft = unit, f"{unit} {line}: ", Draft()
-        self._candidates = vocabulary.candidates(headings, self.at_header)
-        grid = grid.tidied(len(headings))
-        self.headings = [heading.strip() for heading in headings] + [""] * (len(grid.columns) - len(headings))
+    def __init__(self, sheet: Sheet, vocabulary: Vocabulary) -> None:
+        self.sheet, self.headings, self.draft = sheet, sheet.headings, Draft(delimiter=sheet.delimiter)
+        self.unit, self.at_header = sheet.unit, f"{sheet.unit} {sheet.line}: "
         self.places: dict[str, int] = {}
         self.spread: dict[str, dict[int, str]] = {}
-
-        below = [grid.row(row) for row in range(max(len(grid) - _LAST_ROWS, 0), len(grid))]
-        settings_below, lines = settings_in(below, vocabulary)
-        self.settings = settings_in([row for row in above if "".join(row[1]).strip()], vocabulary)[0] + settings_below
-        self._units_row = self._row_of_units(grid)
-        self.grid = grid.only(~np.isin(grid.lines, [*lines, *grid.lines[: bool(self._units_row)]]))
+        self.draft.is_as_written = bool(_AS_WRITTEN.fullmatch(",".join(self.headings))) and all(
+            column.is_filled().all() for column in self.grid.columns
+        )
+        self._candidates = vocabulary.candidates(self.headings, self.at_header)
+        self._is_pivot = vocabulary.unwrapped(self.headings) != self.headings
+        self._take_settings(vocabulary)
+        numbers = self.number_places()
+        page_starts = sheet.drop_page_furniture(numbers)
+        check_last_row(sheet)
+        self._take_row_of_units(page_starts)
+        self._footers = footers_of(sheet, numbers, page_starts)
+        sheet.grid = self.grid.without(line for line, _ in self._footers)
         if not len(self.grid):
             raise FileError(f"{self.at_header}there are no products under the headings")
-        self.draft.is_as_written = bool(_AS_WRITTEN.fullmatch(",".join(self.headings))) and all(
-            column.is_filled().all() for column in grid.columns
+        check_cells(sheet, numbers, self.draft.doubt)
+        sheet.read_dashes_as_zero(numbers)
+        # Names first, as they show whether a quantity's rows are all of one product.
+        sheet.spread_merged([place for place in range(len(self.headings)) if place not in numbers], lambda *_: True)
+        sheet.spread_merged(numbers, self._may_share)
+
+    @property
+    def grid(self) -> Grid:
+        return self.sheet.grid
+
+    def _take_settings(self, vocabulary: Vocabulary) -> None:
+        grid, above = self.grid, [row for row in self.sheet.above if "".join(row[1]).strip()]
+        below, lines = settings_in(list(grid.rows(range(len(grid))[-MARGIN_ROWS:])), vocabulary)
+        self.sheet.grid = grid.without(lines)
+        known = [place for name in (*_LABELS, *REQUIRED) for place in self._candidates.get(name, ())]
+        beside = take_side_blocks(self.sheet, known, vocabulary) if known else []
+        self.settings = settings_in(above, vocabulary)[0] + beside + below
+        if beside:
+            self._candidates = vocabulary.candidates(self.headings, self.at_header)
+
+    def _take_row_of_units(self, page_starts: list[int]) -> None:
+        """It may stand under the header of every page."""
+        grid = self.grid
+        cells = [column[0] if len(grid) else "" for column in grid.columns]
+        name = "".join(cells[place] for place in self._candidates.get("product", ()))
+        self._units_row = cells if is_row_of_units([cells[place] for place in self.number_places()], name) else []
+        firsts = [row for row in np.searchsorted(grid.lines, [0, *page_starts]).tolist() if row < len(grid)]
+        self.sheet.grid = grid.without(
+            grid.lines[row] for row in firsts if [column[row] for column in grid.columns] == self._units_row
         )
 
-    def _row_of_units(self, grid: Grid) -> Sequence[str]:
-        cells = grid.row(0)[1] if len(grid) else []
-        quantities = [cells[place] for place in self.number_places() if cells]
-        name = "".join(cells[place] for place in self._candidates.get("product", ()) if cells)
-        return cells if is_row_of_units(quantities, name) else []
+    def _may_share(self, places: list[int], rows: Ints) -> bool:
+        fields = set(map(self.field_at, places))
+        if fields in ({"outlet_limit"}, {ON_HAND}):  # a horizon has one for each product
+            names = (self.grid.columns[place].take(rows).texts for place in self._candidates.get("product", ()))
+            return any(len(set(texts)) == 1 for texts in names)
+        return len(fields) == 1 and fields.issubset(_SHARED)
 
     def number_places(self) -> list[int]:
         return sorted(place for name, places in self._candidates.items() if name not in _LABELS for place in places)
@@ -86,17 +114,27 @@ class Table:
         used = {*self.places.values(), *(place for places in self.spread.values() for place in places)}
         skipped = [place for place in range(len(self.headings)) if place not in used and self._may_matter(place)]
         missing = [name for name in REQUIRED if name not in self.places and name not in self.spread]
-        if missing and not (missing == ["outlet_limit"] and self._has_no_outlets(options, bool(skipped))):
+        if missing and not (missing == ["outlet_limit"] and self._has_no_outlets(options, skipped)):
             raise FileError(self.at_header + missing_headings(missing, self.headings))
-        self._report(skipped)
+        self._check_spill(skipped)
+        if self._is_pivot:
+            rate = quoted(self.headings[self.places["rate"]])
+            self.draft.notes.append(f"a pivot table: {rate} is read as the rate, so it must be that of a single row")
+        rates = None if "period" in self.places else self.column("rate")
+        self.draft.notes += skipped_note(self.sheet, skipped, self._footers, rates)
+        self._check_units(sorted(used.intersection(self.number_places())), skipped, options)
 
+    def _check_units(self, places: list[int], skipped: list[int], options: Options) -> None:
         units = [(setting.field, setting.unit) for setting in self.settings]
-        for place in used.intersection(self.number_places()):
+        for place in places:
             name = self.field_at(place) or ""
-            units += [
-                (name, text) for text in (self._candidates[name][place].unit, *self._units_row[place : place + 1])
-            ]
-        check_units([(name, text) for name, text in units if name not in options.totals], self.draft)
+            own = self._candidates[name][place].unit
+            is_label = is_period(own) and not is_multiplier(own) and place not in self.places.values()
+            units += [(name, text) for text in ("" if is_label else own, *self._units_row[place : place + 1])]
+        units = [(name, text) for name, text in units if name not in options.totals]
+        if clash := clash_in(units):
+            raise FileError(clash)
+        self.draft.notes += doubts_about(units + [unit for place in skipped for unit in units_in(self.sheet, place)])
 
     def _check_totals_rows(self) -> None:
         needed = [place for name in ("demand", "stock_limit") for place in self._candidates.get(name, ())]
@@ -130,7 +168,8 @@ class Table:
             if any(meaning.rank < Rank.SYNONYM for meaning in meanings.values()):
                 self.places[name] = self._only(name, list(meanings))
                 synonyms[name] = [self.places[name]]
-        if not self.headings[0] and "product" not in self.places and self._holds_names(columns[0]):
+        is_unnamed = not self.headings[0] or (self._is_pivot and not self.field_at(0))
+        if is_unnamed and "product" not in self.places and self._holds_names(columns[0]):
             synonyms["product"].append(0)
         if not synonyms["period"] and "product" in self.places:
             return
@@ -169,15 +208,11 @@ class Table:
             self.spread[name] = spread
 
     def _may_matter(self, place: int) -> bool:
-        """Whether a column that is not read holds numbers, other than the rows' own, or seems to hold labels."""
-        column = self.grid.columns[place]
-        if self.field_at(place) in _LABELS and self.field_at(place) not in self.places:
-            return self.field_at(place) == "product" or len(set(column.texts)) > 1
-        digits = column.kinds.digits
-        counts_rows = place == 0 and folded(self.headings[0]) in ("", "unnamed0") and digits[0] in (0, 1)
-        return bool(column.where(is_number).any()) and not (counts_rows and (np.diff(digits) == 1).all())
+        is_lost_label = self.field_at(place) in _LABELS and self.field_at(place) not in self.places
+        return (is_lost_label and bool(self.grid.columns[place].is_filled().any())) or may_matter(self.sheet, place)
 
-    def _has_no_outlets(self, options: Options, has_other_numbers: bool) -> bool:
+    def _has_no_outlets(self, options: Options, skipped: list[int]) -> bool:
+        has_other_numbers = any(self.grid.columns[place].where(is_number).any() for place in skipped)
         texts = [setting.text for setting in self.settings if setting.field == "outlet_total"]
         if "outlet_total" in self.places:
             column = self.column("outlet_total")
@@ -190,7 +225,7 @@ class Table:
             )
         return all(map(is_zero, texts)) if texts else not has_other_numbers
 
-    def _report(self, skipped: list[int]) -> None:
+    def _check_spill(self, skipped: list[int]) -> None:
         # Cells that have slid to the right end up just past the last column that is read.
         spill = self.number_places()[-1] + 1
         if spill in skipped and _REMARKS.fullmatch(folded(self.headings[spill])):
@@ -200,5 +235,3 @@ class Table:
                     f"{self.at_header}column {spill + 1} is full of numbers but is not headed as such, so a heading "
                     f"may be missing and the cells shifted: give every column its heading; {found(self.headings)}"
                 )
-        if skipped:
-            self.draft.notes.append(not_read([self.headings[place] or f"column {place + 1}" for place in skipped]))

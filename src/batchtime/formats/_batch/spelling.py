@@ -8,10 +8,9 @@ from batchtime._horizon.horizon import Horizon
 from batchtime._input.arguments import ARGUMENTS, default_names
 from batchtime._input.conversion import UNLIMITED
 from batchtime._period.problem import Problem
-from batchtime.formats._column import Plain
-from batchtime.formats._draft import STORED_SCALE
-from batchtime.formats._numbers import spell
-from batchtime.formats._scaling import ALWAYS_FINITE, UNSCALED
+from batchtime.formats._cells.column import Plain
+from batchtime.formats._cells.numbers import spell
+from batchtime.formats._cells.scaling import ALWAYS_FINITE, STORED_SCALE, UNSCALED
 
 
 def spelled(problem: Problem | Horizon) -> dict[str, list[Plain]]:

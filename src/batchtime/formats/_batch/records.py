@@ -12,9 +12,12 @@ from itertools import permutations
 from batchtime._horizon.horizon import Horizon
 from batchtime._input.arguments import default_names
 from batchtime._period.problem import Problem
-from batchtime.formats._column import Column, Plain
-from batchtime.formats._draft import STORED_SCALE, TOTALS, Cells, Draft, FileError, Options, option
-from batchtime.formats._spelling import spelled
+from batchtime.formats._batch.draft import TOTALS, Draft
+from batchtime.formats._batch.spelling import spelled
+from batchtime.formats._cells.column import Cells, Column, Plain
+from batchtime.formats._cells.faults import FileError, option
+from batchtime.formats._cells.options import Options
+from batchtime.formats._cells.scaling import STORED_SCALE
 
 # The records after the product count or names, with the description that is written above each.
 RECORDS = {
@@ -34,7 +37,7 @@ _SCALE_NOTE = re.compile(rf"^(?://|!) batchtime {STORED_SCALE} = ([^;\n]*)", re.
 @dataclass
 class Record:
     line: int  # where it starts
-    label: str = ""
+    labels: list[str] = field(default_factory=list)  # and comments
     words: list[str] = field(default_factory=list)
     starts: list[int] = field(default_factory=list)  # the first word of each line that it has
     lines: list[int] = field(default_factory=list)
@@ -53,11 +56,12 @@ def expected_size(name: str, count: int) -> int:
     return 1 if name in TOTALS else count
 
 
-def _named_by(label: str) -> set[str]:
+def _named_by(labels: list[str]) -> set[str]:
     """The records that a label may stand for: all of them, if it has no word that is known."""
+    terms = set(re.findall(r"(?:in (?=all)|(?:by|per) (?=product))?[a-z]+", " ".join(labels).casefold()))
 
     def has(words: str) -> bool:
-        return bool(re.search(rf"(?<![a-z])(?:{words})s?(?![a-z])", label.casefold()))
+        return any(map(re.compile(f"(?:{words})s?").fullmatch, terms))
 
     has_factory = has("fat?ctory") or (has("stock|inventory|storage") and not has("outlet"))
     kinds = ["total"] if has("total|in all") else ["limit"] if has("each|(?:by|per) product") else ["total", "limit"]
@@ -73,7 +77,7 @@ def _named_by(label: str) -> set[str]:
 
 def _names_of(records: list[Record], count: int, notes: list[str]) -> list[str]:
     """What each record is: as in the usual order, unless the labels and the sizes rule that out."""
-    usual, allowed = list(RECORDS)[: len(records)], [_named_by(record.label) for record in records]
+    usual, allowed = list(RECORDS)[: len(records)], [_named_by(record.labels) for record in records]
     if len(records) > len(RECORDS) or all(map(set.__contains__, allowed, usual)):
         return usual
     sized = [
@@ -111,7 +115,7 @@ def draft_of(records: list[Record], count: int, text: str, options: Options) -> 
     names = _names_of(records[1:], count, draft.notes)
     draft.cells = {name: cells(name, record) for name, record in zip(names, records[1:], strict=False)}
     # Only a label can show which record a file leaves out.
-    given = options.totals if all(_named_by(record.label) != set(RECORDS) for record in records[1:]) else ()
+    given = options.totals if all(_named_by(record.labels) != set(RECORDS) for record in records[1:]) else ()
     if missing := [name for name in RECORDS if name not in names and name not in given]:
         remedy = f" If not, give {option(missing[0], 'N')}" * (
             missing[0] in TOTALS and missing[0] not in options.totals

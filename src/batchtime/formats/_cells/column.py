@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
 from typing import Any, NamedTuple
@@ -11,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from batchtime._input.annotations import Ints
-from batchtime.formats._scan import sort_into_kinds, texts_of
+from batchtime.formats._cells.faults import FileError, quoted
+from batchtime.formats._cells.scan import sort_into_kinds, texts_of
 
 Mask = NDArray[np.bool_]
 
@@ -44,6 +47,10 @@ class Column:
         return cls(bytearray().join(cells), spans, bytes(type(text) is Plain for text in texts))
 
     @classmethod
+    def empty(cls, length: int) -> Column:
+        return cls(bytearray(), np.zeros((length, 2), np.int32))
+
+    @classmethod
     def joined(cls, columns: Sequence[Column]) -> Column:
         if len(columns) == 1:
             return columns[0]
@@ -73,6 +80,14 @@ class Column:
         flags = np.frombuffer(self._is_plain, np.uint8)[rows].tobytes() if self._is_plain else None
         return Column(self._data, self._spans[rows], flags)
 
+    def changed(self, rows: Any, source: Column, source_rows: Any) -> Column:
+        """With those cells taken from another column. Only those are copied, as a file's columns share its bytes."""
+        new = Column.of([source[row] for row in np.ravel(source_rows).tolist()])
+        spans, flags = self._spans.copy(), np.frombuffer(self._is_plain or bytes(len(self)), np.uint8).copy()
+        spans[rows], flags[rows] = new._spans + len(self._data), np.frombuffer(new._is_plain or b"", np.uint8)
+        self._data += new._data
+        return Column(self._data, spans, flags.tobytes())
+
     def is_filled(self) -> Mask:
         is_filled: Mask = self._spans[:, 1] > self._spans[:, 0]
         return is_filled
@@ -91,10 +106,50 @@ class Column:
 
     def where(self, test: Callable[[str], object]) -> Mask:
         """The cells that pass a test, which must not look at a number's inner digits."""
-        return self.spread(np.array([bool(test(self[first])) for first in self.kinds.firsts], bool))
+        return self.spread(np.array([bool(test(text)) for text in self.samples], bool))
+
+    @cached_property
+    def samples(self) -> list[str]:
+        """The first cell of each kind."""
+        firsts, flags = self.kinds.firsts, self._is_plain
+        texts = texts_of(self._data, self._spans[firsts])
+        return [Plain(text) if flags[i] else text for i, text in zip(firsts, texts, strict=True)] if flags else texts
 
     def spread(self, of_kind: NDArray[Any]) -> NDArray[Any]:
         """A value for each cell, from one for each kind."""
         if len(of_kind) and (of_kind == of_kind[0]).all():
             return np.full(len(self), of_kind[0], of_kind.dtype)
         return of_kind[self.kinds.of_cell]
+
+
+@dataclass
+class Cells:
+    """One argument's cells, row by row.
+
+    Where a file may repeat or leave out a value, `owners` has the place in the flattened array that each cell is for.
+    """
+
+    column: Column
+    shape: tuple[int, ...]
+    where: Callable[[int], str]  # such as "line 4, demand"
+    owners: Ints | None = None
+
+    def quote(self, i: int) -> str:
+        return f"{self.where(i)}: {quoted(self.column[i])}"
+
+    def arranged(self, values: Ints) -> Ints:
+        """Their values, in their shape. A place that no cell is for is 0."""
+        if self.owners is None:
+            return values.reshape(self.shape)
+        arranged = np.zeros(math.prod(self.shape), np.int64)
+        owners = self.owners if self.shape else [0]
+        arranged[owners] = values[: len(owners)]
+        if (arranged[owners] != values).any():
+            _, firsts, places = np.unique(self.owners, return_index=True, return_inverse=True)
+            i = int((values[firsts][places] != values).argmax())
+            first = int(firsts[places[i]])
+            raise FileError(
+                f"{self.quote(i)} differs from {quoted(self.column[first])} at {self.where(first)}; "
+                "fill it in once, or repeat the same value"
+            )
+        return arranged.reshape(self.shape)

@@ -17,6 +17,7 @@ cnp.import_array()
 
 cdef enum:
     LONGEST_SHAPE = 27  # at two bits each, in 64 with a length mark and three flags
+    SPARE_COLUMNS = 16  # beside a table, for a block of totals
     RECENT = 256  # shapes that are remembered without the dictionary
 
 
@@ -80,25 +81,29 @@ def end_lines_alike(bytearray data):
 
 
 def split_cells(
-    bytearray data, Py_ssize_t at, uint8_t delimiter, int64_t line, Py_ssize_t most_rows, Py_ssize_t most_columns
+    bytearray data, Py_ssize_t at, uint8_t delimiter, int64_t line, Py_ssize_t most_rows, Py_ssize_t most_columns,
+    Py_ssize_t most_cells,
 ):
     """Split delimited text as `csv.reader` does with strict and skipinitialspace, and trim each cell.
 
     Lines end with a line feed alone, the last one too. It starts at the byte `at`, which is on that `line`, and takes
-    the doubling out of quotes in place. Gives each column's spans, each row's line and each row's count of cells; or a
-    line on which quotes do not pair up. It stops after `most_rows`, or a row that has more than `most_columns`.
+    the doubling out of quotes in place. Gives each column's spans, or None if all its cells are empty, each row's line
+    and each row's count of cells; or a line on which quotes do not pair up. Cells far past the first row's last share
+    one column. It stops after `most_rows`, or once it is past one of the other limits.
     """
     cdef uint8_t* text = <uint8_t*><char*>data
     cdef Py_ssize_t size = len(data), row = 0, column, start, end
     cdef list columns = []
-    lines, widths, pointers = new_vector(most_rows), new_vector(most_rows), np.empty(most_columns + 1, np.uintp)
+    lines, widths, pointers = new_vector(most_rows), new_vector(most_rows), np.zeros(most_columns + 1, np.uintp)
     cdef Span** spans = <Span**>cnp.PyArray_DATA(<cnp.ndarray>pointers)
-    cdef Py_ssize_t width = 0
+    cdef Span span
+    cdef Py_ssize_t place, last_place = most_columns, cells = 0
+    column = 0
     if size and text[size - 1] != c"\n":
         raise ValueError("the text must end with a line feed")
-    while at < size and row < most_rows and width <= most_columns:
+    while at < size and row < most_rows and column <= most_columns and cells <= most_cells:
         data_of(lines)[row], column = line, 0
-        while (column or text[at] != c"\n") and column <= most_columns:
+        while (column or text[at] != c"\n") and column <= most_columns and cells <= most_cells:
             while text[at] == c" ":
                 at += 1
             start = at
@@ -115,18 +120,23 @@ def split_cells(
                 at += 1
                 if at >= size or (text[at] != delimiter and text[at] != c"\n"):
                     return data_of(lines)[row]
-            if column == width:
-                columns.append(np.zeros((most_rows, 2), np.int32))
-                spans[width] = spans_in(columns[width])
-                width += 1
-            spans[column][row] = trimmed(text, start, end)
+            span, place = trimmed(text, start, end), min(column, last_place)
+            if span.start < span.end and spans[place] == NULL:
+                columns += [None] * (place + 1 - len(columns))
+                columns[place], cells = np.zeros((most_rows, 2), np.int32), cells + most_rows
+                spans[place] = spans_in(columns[place])
+            if span.start < span.end:
+                spans[place][row] = span
             column += 1
             if text[at] == c"\n":
                 break
             at += 1
         data_of(widths)[row] = column
+        if row == 0:
+            columns += [None] * (column - len(columns))
+            last_place = min(column + SPARE_COLUMNS, most_columns)
         at, row, line = at + 1, row + 1, line + 1
-    return [own[:row] for own in columns], lines[:row], widths[:row]
+    return [None if own is None else own[:row] for own in columns], lines[:row], widths[:row]
 
 
 def texts_of(bytearray data, spans):

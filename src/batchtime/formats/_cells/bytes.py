@@ -8,8 +8,8 @@ import os
 import shutil
 from pathlib import Path
 
-from batchtime.formats._draft import FileError, option
-from batchtime.formats._scan import end_lines_alike
+from batchtime.formats._cells.faults import FileError, option
+from batchtime.formats._cells.scan import end_lines_alike
 
 MOST_BYTES = 256 * 2**20
 

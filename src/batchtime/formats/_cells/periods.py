@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from batchtime._input.period_order import plain_label, restart_of, sortings
-from batchtime.formats._draft import FileError, listed, quoted
+from batchtime.formats._cells.faults import FileError, listed, quoted
 
 
 def period_order(labels: list[str], where: Callable[[int], str], notes: list[str]) -> tuple[list[str], list[int], bool]:

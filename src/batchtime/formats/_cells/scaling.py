@@ -10,10 +10,12 @@ import numpy as np
 
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
-from batchtime.formats._column import Mask
-from batchtime.formats._draft import ON_HAND, STORED_SCALE, Cells, FileError, option
-from batchtime.formats._numbers import parse
+from batchtime.formats._cells.column import Cells, Mask
+from batchtime.formats._cells.faults import FileError, option
+from batchtime.formats._cells.numbers import parse
 
+STORED_SCALE = "stored_scale"  # a file's scale is the least that makes its quantities whole, unless this is larger
+ON_HAND = "on_hand"  # stock that counts as planned in the first period
 MOST_DECIMALS = 18  # 10**18 is the largest scale that int64 holds
 ALWAYS_FINITE = ("rate", "planned", ON_HAND, STORED_SCALE)
 UNSCALED = ("time_limit", STORED_SCALE)

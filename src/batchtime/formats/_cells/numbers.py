@@ -7,11 +7,12 @@ from decimal import Decimal
 
 from batchtime._input.conversion import UNLIMITED
 from batchtime._model.wording import units
-from batchtime.formats._column import Plain
-from batchtime.formats._draft import Cells, FileError, option, quoted
+from batchtime.formats._cells.column import Cells, Plain
+from batchtime.formats._cells.faults import FileError, option, quoted
 
 MOST_CHARACTERS = 64
 MOST_EXPONENT = 99
+DASHES = ("-", "\u2013", "\u2014", "\u2212")  # 0, in an accountant's table
 
 _NO_LIMIT = {"inf", "+inf", "infinity", "unlimited", "∞"}
 _SPACES = " \xa0\u202f\u2009'’"

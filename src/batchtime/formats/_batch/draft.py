@@ -1,0 +1,34 @@
+"""What a reader finds in a file, before any cell is taken as a number."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from batchtime.formats._cells.column import Cells
+from batchtime.formats._cells.faults import FileError
+
+TOTALS = ("outlet_total", "stock_total", "time_limit")
+
+
+@dataclass
+class Draft:
+    cells: dict[str, Cells] = field(default_factory=dict)
+    names: list[str] | None = None
+    periods: list[str] | None = None  # their labels, for a horizon
+    delimiter: str | None = None
+    decimal: str | None = None  # the mark, where the form fixes it
+    notes: list[str] = field(default_factory=list)
+    is_as_written: bool = False  # in the very layout that `write` gives
+    check: Callable[[dict[str, Any], int], None] | None = None  # of the arguments as numbers, and their scale
+
+    def doubt(self, message: str) -> None:
+        """A refusal, unless `write` may have made the file: those must always be read."""
+        if not self.is_as_written:
+            raise FileError(message)
+        self.notes.append(message)
+
+
+def column_option(name: str) -> str:
+    return f"--column {name}=HEADING (in Python, columns={{{name!r}: 'HEADING'}})"

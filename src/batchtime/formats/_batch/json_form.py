@@ -1,0 +1,94 @@
+"""JSON with the argument names as keys."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+import numpy as np
+
+from batchtime._horizon.horizon import Horizon
+from batchtime._period.problem import Problem
+from batchtime.formats._batch.draft import Draft
+from batchtime.formats._batch.headings import REQUIRED, Vocabulary, missing_headings, not_read
+from batchtime.formats._batch.spelling import spelled
+from batchtime.formats._cells.column import Plain
+from batchtime.formats._cells.faults import FileError, check_distinct
+from batchtime.formats._cells.grid import Grid, check_size
+from batchtime.formats._cells.json_text import cells_of, check_version, json_numbers, json_object
+from batchtime.formats._cells.scaling import STORED_SCALE
+from batchtime.formats._cells.sheet import Sheet
+from batchtime.formats._cells.words import folded
+
+VERSION = 1
+
+
+def read_json(document: tuple[tuple[str, Any], ...], vocabulary: Vocabulary) -> Draft:
+    notes: list[str] = []
+    fields = _fields(document, vocabulary, notes)
+    check_version(fields.pop("version", str(VERSION)), VERSION)
+    if missing := [name for name in REQUIRED if name not in fields]:
+        raise FileError(missing_headings(missing, [key for key, _ in document], "key"))
+    names = fields.pop("names", None)
+    if names is not None and not (isinstance(names, list) and all(isinstance(name, str) for name in names)):
+        raise FileError("names: must be a list of strings")
+    if fields.get("planned") is None:
+        fields.pop("planned", None)
+    cells = {name: cells_of(name, value) for name, value in fields.items()}
+    if STORED_SCALE in cells and cells[STORED_SCALE].shape:
+        raise FileError(f"{STORED_SCALE}: must be a single number")
+    shape = cells["demand"].shape
+    if len(shape) < 2 and "planned" in cells:
+        raise FileError("planned: it needs a demand with one list per period")
+    return Draft(cells, names, [str(d + 1) for d in range(shape[0])] if len(shape) == 2 else None, notes=notes)
+
+
+def sheet_of_records(records: list[Any]) -> Sheet:
+    """A list of objects is a table. Values that are neither numbers nor text can only be skipped."""
+    for number, record in enumerate(records, 1):
+        if not isinstance(record, tuple):
+            raise FileError("the JSON must be an object with the argument names as keys, or a list of products")
+        check_distinct([key for key, _ in record], lambda i, number=number: f"record {number}, key {i + 1}")  # type: ignore[misc]
+    keys = list(dict.fromkeys(key for record in records for key, _ in record))
+    check_size(len(keys), len(records))
+
+    def cell(value: Any) -> str:
+        return value if isinstance(value, str) else "" if value is None else json.dumps(value)
+
+    rows = ([cell(record.get(key)) for key in keys] for record in map(dict[str, Any], records))
+    return Sheet([], 1, keys, Grid.of(enumerate(rows, 1)), "record")
+
+
+def _fields(pairs: tuple[tuple[str, Any], ...], vocabulary: Vocabulary, notes: list[str]) -> dict[str, Any]:
+    keys = [key for key, _ in pairs]
+    candidates = vocabulary.candidates(keys, "", "key")
+    places = {name: [place for place, one in found.items() if not one.period] for name, found in candidates.items()}
+    for name in ("version", "names", "scale"):
+        places[name] = [place for place, key in enumerate(keys) if folded(key) == name]
+    if "product" in vocabulary.mapped:
+        places["names"] = places["product"]
+    used = {name: own for name, own in places.items() if own and name not in ("product", "period")}
+    for name, own in used.items():
+        if len(own) > 1:
+            raise FileError(f"the key {name} is repeated")
+    fields = {name: pairs[place][1] for name, (place,) in used.items()}
+    if fields.pop("scale", "1") != "1":
+        raise FileError("scale: write the quantities as decimals instead, such as 2.5")
+    if skipped := [
+        key for place, (key, value) in enumerate(pairs) if [place] not in used.values() and _has_numbers(value)
+    ]:
+        notes.append(not_read(skipped))
+    return fields
+
+
+def _has_numbers(value: Any) -> bool:
+    return type(value) is Plain or (isinstance(value, list) and any(map(_has_numbers, value)))
+
+
+def write_json(problem: Problem | Horizon) -> bytes:
+    members = {"version": str(VERSION)}
+    if problem.names is not None:
+        members["names"] = json.dumps(problem.names)
+    for name, texts in spelled(problem).items():
+        members[name] = json_numbers(texts, np.shape(getattr(problem, name, 0)))
+    return json_object(members).encode()

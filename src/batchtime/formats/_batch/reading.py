@@ -1,0 +1,67 @@
+"""From a file's content to a draft, by whichever reader it takes."""
+
+import re
+from typing import Any
+
+from batchtime.formats._batch.copsolver import read_copsolver
+from batchtime.formats._batch.draft import Draft
+from batchtime.formats._batch.finding import find_sheet, why_no_header
+from batchtime.formats._batch.headings import Vocabulary
+from batchtime.formats._batch.json_form import read_json, sheet_of_records
+from batchtime.formats._batch.lingo import read_lingo
+from batchtime.formats._batch.table_draft import draft_of
+from batchtime.formats._cells.delimited import find_header, read_delimited, tops_of
+from batchtime.formats._cells.faults import FileError, found, quoted
+from batchtime.formats._cells.options import Options
+from batchtime.formats._cells.workbook import Workbook
+
+TABLE_ENDINGS = (".csv", ".tsv", ".xlsx")
+
+
+def workbook_draft(workbook: Workbook, vocabulary: Vocabulary, options: Options) -> Draft:
+    notes: list[str] = []
+    title, sheet = find_sheet(workbook, vocabulary, options.sheet, notes)
+    try:
+        draft = draft_of(sheet, vocabulary, options)
+    except FileError as error:
+        raise FileError(f"sheet {quoted(title)}, {error}" if len(workbook.is_visible) > 1 else str(error)) from None
+    draft.notes += notes
+    return draft
+
+
+def json_draft(document: Any, vocabulary: Vocabulary, options: Options) -> Draft:
+    if isinstance(document, tuple):
+        return read_json(document, vocabulary)
+    records = document if isinstance(document, list) and document else [None]
+    return draft_of(sheet_of_records(records), vocabulary, options)
+
+
+def text_draft(content: bytearray, name: str, vocabulary: Vocabulary, options: Options) -> Draft | None:
+    """None if it is to be read as JSON."""
+    if re.match(rb"\s*(?:\{|\[\s*\{)", content):
+        return None
+    tops = tops_of(content)
+    header = find_header(tops, vocabulary.score, 2)
+    if header and not re.match(rb"\s*[!/]", content):
+        return draft_of(read_delimited(content, *header), vocabulary, options)
+    text = content.decode("utf-8", "surrogatepass")
+    if not (start := text.lstrip()[:1]):
+        raise FileError("the file is empty")
+    if start in "{[":
+        return None
+    if name.endswith(".ldt") or start == "!" or re.search(r"^[^/~\n]*~", text, re.MULTILINE):
+        return read_lingo(text, options)
+    if name.endswith(".json"):
+        return None
+    if not name.endswith(TABLE_ENDINGS):
+        try:
+            return read_copsolver(text, options)
+        except FileError as error:
+            raise FileError(why_no_header(tops, vocabulary) or str(error)) from None
+    if header:
+        return draft_of(read_delimited(content, *header), vocabulary, options)
+    first_row = re.split("[,;\t|]", text.lstrip()[:1000].partition("\n")[0])
+    raise FileError(
+        why_no_header(tops, vocabulary)
+        or f"no row has the headings product, rate, demand, outlet_limit and stock_limit; {found(first_row)}"
+    )

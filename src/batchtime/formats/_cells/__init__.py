@@ -1,0 +1,1 @@
+"""What every reader and writer shares: bytes, sheets of cells, and exact numbers."""

@@ -1,0 +1,51 @@
+"""How a fault or a note points into a file."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from batchtime._input.distinct import are_distinct_strings
+from batchtime._model.wording import printable
+
+
+class FileError(ValueError):
+    """A fault in a file. The file's name is put in front on the way out."""
+
+
+@contextmanager
+def naming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (FileError, UnicodeError) as error:
+        raise ValueError(f"{name}: {error}") from None
+
+
+def quoted(text: str) -> str:
+    return f"'{shortened(text)}'"
+
+
+def shortened(text: str) -> str:
+    return printable(text if len(text) <= 40 else text[:37] + "...")
+
+
+def listed(texts: Iterable[str], most: int = 24) -> str:
+    items = list(texts)
+    return ", ".join(map(quoted, items[:most])) + f" and {len(items) - most} more" * (len(items) > most)
+
+
+def found(headings: Sequence[str]) -> str:
+    return f"the headings found are {listed(filter(None, map(str.strip, headings)))}"
+
+
+def option(name: str, value: str) -> str:
+    """How to give a setting, in both interfaces."""
+    python_value = {"inf": "math.inf", "N": "N"}.get(value, repr(value))
+    return f"--{name.replace('_', '-')} {value} (in Python, {name}={python_value})"
+
+
+def check_distinct(names: list[str], where: Callable[[int], str], remedy: str = "") -> None:
+    if are_distinct_strings(names):
+        return
+    first_use: dict[str, int] = {}
+    for i, name in enumerate(names):
+        if first_use.setdefault(name, i) != i:
+            raise FileError(f"{where(i)}: {quoted(name)} is repeated from {where(first_use[name])}{remedy}")
