@@ -1,10 +1,12 @@
-"""Reading a million-row CSV, against `pandas.read_csv`. Each read is a process of its own. Needs Linux."""
+"""Reading a million-row CSV against pandas, and a large plant. Each read is a process of its own. Needs Linux."""
 
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 from statistics import median
+
+import numpy as np
 
 import batchtime as bt
 
@@ -24,6 +26,15 @@ def measure(path: Path, module: str, function: str) -> tuple[float, float]:
     return seconds, kibibytes * 1024 / 1e6
 
 
+def write_large_plant(folder: Path) -> None:
+    """2,000 products, 60 periods, 20 machines and 100,000 orders, by date and with decimals."""
+    plant, days = bt.instances.film_plant(2000, 60, 20, 3, 25, 0.9), np.datetime64("2027-01-04") + np.arange(84)
+    bt.write(plant.replace(scale=100, labels={"period": list(map(str, days[np.is_busday(days)]))}), folder)
+    orders = np.random.default_rng(0).integers([1, 0, 1], [2001, 82, 10**5], (100_000, 3))
+    rows = (f"SO-{i},P{product},{days[day]},{amount / 100}\n" for i, (product, day, amount) in enumerate(orders))
+    (folder / "orders.csv").write_text("order,product,period,quantity\n" + "".join(rows))
+
+
 def main() -> None:
     problem = bt.instances.random(1_000_000)
     print("| quantities | file | time | against `pandas.read_csv` | peak memory |\n| --- | ---: | ---: | ---: | ---: |")
@@ -34,6 +45,10 @@ def main() -> None:
             seconds, memory, _ = map(median, zip(*runs, strict=True))
             ratio, size = median(ours / theirs for ours, _, theirs in runs), path.stat().st_size / 1e6
             print(f"| {label} | {size:.0f} MB | {seconds:.1f} s | {ratio:.1f}x slower | {memory:.0f} MB |")
+        write_large_plant(path := Path(folder, "plant"))
+        seconds, memory = map(median, zip(*(measure(path, "batchtime", "read") for _ in range(5)), strict=True))
+        size = sum(own.stat().st_size for own in path.iterdir()) / 1e6
+        print(f"| a large plant | {size:.0f} MB | {seconds:.1f} s | | {memory:.0f} MB |")
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import pickletools
 import traceback
 
 import numpy as np
+import plants
 import pytest
 from support import run_python
 from version1_schedules import pickled_schedules
@@ -28,6 +29,13 @@ def test_files(name):
     if name.endswith("xlsx"):
         pytest.importorskip("openpyxl")
     assert bt.read(FOLDER / name) == FILES[name]
+
+
+@pytest.mark.parametrize("name", ["plant", "plant.json", "plant.xlsx"])
+def test_plant_files(name):
+    if name.endswith("xlsx"):
+        pytest.importorskip("openpyxl")
+    assert plants.contents(bt.read(FOLDER / name)) == plants.contents(plants.SAMPLE)
 
 
 def loaded(name):

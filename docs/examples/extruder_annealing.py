@@ -7,7 +7,6 @@ import sys
 
 import numba
 import numpy as np
-from gantt import draw
 
 import batchtime as bt
 
@@ -104,4 +103,4 @@ if __name__ == "__main__":
     plan = search(bt.instances.film_plant(25, 6, 3, 2, 5, 1.1, 2))
     print(plan.solution())
     for picture in sys.argv[1:]:
-        draw(plan).savefig(picture)
+        bt.plot(plan).savefig(picture)

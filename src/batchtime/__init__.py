@@ -34,6 +34,7 @@ __all__ = [
     "max_time_many",
     "milp",
     "plan",
+    "plot",
     "profit_bound",
     "read",
     "reference",
@@ -50,6 +51,7 @@ if _TYPE_CHECKING:
     from batchtime._horizon.horizon import Horizon
     from batchtime._planning.bound import profit_bound
     from batchtime._planning.planner import plan
+    from batchtime._plotting.plan import plot
     from batchtime._schedule.run import Run
     from batchtime._schedule.schedule import Schedule
     from batchtime._schedule.solution import ScheduleSolution
@@ -62,6 +64,7 @@ else:
         "Schedule": "_schedule.schedule",
         "ScheduleSolution": "_schedule.solution",
         "plan": "_planning.planner",
+        "plot": "_plotting.plan",
         "profit_bound": "_planning.bound",
         "read": "formats",
         "write": "formats",

@@ -103,7 +103,7 @@ class Report:
         return by_kind
 
     def limited_by(self) -> str:
-        return _listed([_CAUSE[kind] for kind in self.causes()])
+        return in_words([_CAUSE[kind] for kind in self.causes()])
 
     def _sentence(self) -> str:
         needs: list[str] = []
@@ -112,7 +112,7 @@ class Report:
             if rest := len(limits[_MOST_NEEDS:]):
                 others = f"for {rest} other product" if kind == "product" else f"in {rest} other period"
                 needs.append(f"more {others}{'s' * (rest > 1)}")
-        return f"Limited by {self.limited_by()}: one more unit of time needs {_listed(needs)}."
+        return f"Limited by {self.limited_by()}: one more unit of time needs {in_words(needs)}."
 
     def _need(self, limit: Breach) -> str:
         if limit.kind == "time_limit":
@@ -131,5 +131,5 @@ class Report:
         return f'{json.dumps(labels)[:-1]}, "excess": {excess}}}'
 
 
-def _listed(items: list[str]) -> str:
+def in_words(items: list[str]) -> str:
     return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"

@@ -6,8 +6,7 @@ import numpy as np
 
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
-from batchtime._model.breach import Breach, in_a_message, worded
-from batchtime._model.errors import InfeasibleError
+from batchtime._model.breach import Breach, worded
 from batchtime._model.wording import Wording
 from batchtime._schedule.plant import Plant, subset_sums
 from batchtime._schedule.run import Run
@@ -60,8 +59,7 @@ class Balance:
         return worded(found, Wording.of(fields))
 
     def solution(self, money: dict[str, int]) -> ScheduleSolution:
-        if breaches := self.breaches():
-            raise InfeasibleError(f"the schedule does not fit: {in_a_message(breaches[0])}", tuple(breaches))
+        """Whether it fits or not."""
         shipments = Shipments(self.fields["outlet_limit"], self.fields["outlet_total"])
         offers = np.vstack([self.forced, np.maximum(self.spare, self.forced)])
         for added in np.diff(offers, axis=0, prepend=0):

@@ -26,6 +26,8 @@ import numpy as np
 
 from batchtime._input.conversion import to_integer
 from batchtime._model.value_objects import changed, kept_orders
+from batchtime._model.breach import in_a_message
+from batchtime._model.errors import InfeasibleError
 from batchtime._model.wording import Wording
 from batchtime._schedule.arguments import bound_arguments
 from batchtime._schedule.plant import Plant
@@ -393,11 +395,10 @@ cdef class Schedule:
 
     def solution(self):
         """Where each unit goes, as a ScheduleSolution. It raises InfeasibleError unless the schedule fits."""
-        cdef Schedule still = self.copy()
-        ledger, clocks = still.book.ledger.totals, still.book.clocks.totals
-        return balance_of(still).solution({
-            "margin": ledger.revenue, "surplus": -ledger.surplus_cost, "backlog": -ledger.backlog_cost,
-            "holding": -ledger.holding_cost, "changeover": -clocks.changeover_cost, "running": -clocks.running_cost})
+        solution, breaches = solution_and_breaches(self)
+        if breaches:
+            raise InfeasibleError(f"the schedule does not fit: {in_a_message(breaches[0])}", tuple(breaches))
+        return solution
 
     def copy(self):
         """An independent schedule with the same runs, numbers and order, and nothing to revert."""
@@ -583,6 +584,15 @@ cdef tuple contents_of(Schedule schedule):
 cdef object balance_of(Schedule still):
     runs = still.runs
     return Balance(<object>still.plant, runs, list(map(still.changeover, runs)))
+
+
+def solution_and_breaches(Schedule schedule not None):
+    cdef Schedule still = schedule.copy()
+    ledger, clocks, balance = still.book.ledger.totals, still.book.clocks.totals, balance_of(still)
+    money = {
+        "margin": ledger.revenue, "surplus": -ledger.surplus_cost, "backlog": -ledger.backlog_cost,
+        "holding": -ledger.holding_cost, "changeover": -clocks.changeover_cost, "running": -clocks.running_cost}
+    return balance.solution(money), balance.breaches()
 
 
 publish(Schedule, b"batchtime.Schedule")

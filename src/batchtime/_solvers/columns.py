@@ -12,13 +12,17 @@ from batchtime._solvers.highs import Floats, stoppable_highspy
 from batchtime._solvers.worker import Deadline, run_apart
 
 
+def highspy_for_columns() -> Any:
+    if (highspy := stoppable_highspy()) is None:
+        raise missing_extra("milp", "highspy", "the bound")
+    return highspy
+
+
 class GrowingProgram:
     """Maximise, over variables from 0 up."""
 
     def __init__(self, row_lower: Floats, row_upper: Floats) -> None:
-        if (highspy := stoppable_highspy()) is None:
-            raise missing_extra("milp", "highspy", "the bound")
-        self._highs, self._stopping = highspy.Highs(), threading.Event()
+        self._highs, self._stopping = highspy_for_columns().Highs(), threading.Event()
         for name, value in {"output_flag": False, "threads": 1}.items():
             self._highs.setOptionValue(name, value)
         self._highs.cbSimplexInterrupt.subscribe(

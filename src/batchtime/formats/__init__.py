@@ -1,4 +1,4 @@
-"""Read and write problems: CSV, TSV, .xlsx, JSON, COPSolver and LINGO files. docs/files.md describes each."""
+"""Read and write problems and plants: CSV, TSV, .xlsx, JSON, COPSolver and LINGO. docs/files.md describes each."""
 
 from batchtime.formats._files import read, write
 

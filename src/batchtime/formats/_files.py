@@ -6,16 +6,17 @@ import io
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from contextlib import nullcontext
+from typing import Any, NamedTuple
 
 from batchtime._horizon.horizon import Horizon
 from batchtime._input.annotations import Total
 from batchtime._input.conversion import AMOUNT, to_integer
 from batchtime._input.wording import warn
 from batchtime._period.problem import Problem
+from batchtime._schedule.schedule import Schedule
 from batchtime.formats._batch.build import build
 from batchtime.formats._batch.copsolver import write_copsolver
-from batchtime.formats._batch.draft import Draft
 from batchtime.formats._batch.headings import Vocabulary
 from batchtime.formats._batch.json_form import write_json
 from batchtime.formats._batch.lingo import write_lingo
@@ -23,19 +24,31 @@ from batchtime.formats._batch.reading import TABLE_ENDINGS, json_draft, text_dra
 from batchtime.formats._batch.spelling import problem_rows
 from batchtime.formats._cells.bytes import MOST_BYTES, read_limited, recode, replace_file
 from batchtime.formats._cells.delimited import write_delimited
-from batchtime.formats._cells.faults import FileError, naming, quoted
+from batchtime.formats._cells.faults import FileError, listed, naming, quoted
 from batchtime.formats._cells.json_text import parse_json
 from batchtime.formats._cells.options import Options
 from batchtime.formats._cells.scaling import MOST_DECIMALS
 from batchtime.formats._cells.workbook import Workbook
 from batchtime.formats._cells.workbook_writer import write_workbook
+from batchtime.formats._plant.build import PlantDraft, build_plant
+from batchtime.formats._plant.json_form import is_plant, read_plant_json
+from batchtime.formats._plant.layout import REQUIRED_SHEETS
+from batchtime.formats._plant.reading import read_sheets
+from batchtime.formats._plant.source import TextSource, WorkbookSource, missing_sheets
+from batchtime.formats._plant.writing import write_plant
+
+_NO_PLANT = (
+    "this is no plant; for one batch's table, run `batchtime solve`. A plant is a workbook with the sheets "
+    f'{", ".join(REQUIRED_SHEETS)}, a folder with a CSV file for each, or JSON with "kind": "plant"'
+)
 
 
 class Loaded(NamedTuple):
-    problem: Problem | Horizon
-    periods: list[str] | None  # the file's labels for them
+    model: Problem | Horizon | Schedule
     notes: list[str]  # what had to be assumed
     encoding_notes: list[str]  # which can change only names
+    periods: list[str] | None = None  # the file's labels for a horizon's
+    width_scale: int = 1  # by which a plant's widths were multiplied
 
 
 def read(
@@ -49,8 +62,11 @@ def read(
     sheet: str | None = None,
     columns: Mapping[str, str | Sequence[str]] | None = None,
     decimals: int | None = None,
-) -> Problem | Horizon:
+) -> Problem | Horizon | Any:
     """The problem in a CSV, TSV, .xlsx, JSON, COPSolver or LINGO file. A fault in it raises ValueError.
+
+    A plant, in a workbook, a folder of CSV files or JSON, gives a Schedule. It takes only `decimal`, `encoding` and
+    `decimals`.
 
     Whatever could change the answer and had to be assumed, skipped or rounded is a UserWarning.
 
@@ -70,18 +86,17 @@ def read(
         Round the quantities to so many decimals: rates toward zero, and the rest to the nearest.
     """
     totals = {"outlet_total": outlet_total, "stock_total": stock_total, "time_limit": time_limit}
-    name = os.fsdecode(path)
-    with open(name, "rb") as stream:
-        loaded = load(stream, name, Options(totals, decimal, encoding, sheet, columns or {}, decimals))
+    loaded = load(os.fsdecode(path), Options(totals, decimal, encoding, sheet, columns or {}, decimals))
     for note in loaded.notes:
         warn(note)
     # Another alphabet, read as Western, turns into runs of accented letters.
-    if loaded.encoding_notes and re.search("[\xb0-\xff]{4}", " ".join(loaded.problem.names or ())):
+    if loaded.encoding_notes and re.search("[\xb0-\xff]{4}", " ".join(loaded.model.names or ())):
         warn(loaded.encoding_notes[0], UnicodeWarning)
-    return loaded.problem
+    return loaded.model
 
 
-def load(stream: io.BufferedIOBase, name: str, options: Options) -> Loaded:
+def load(name: str, options: Options, stream: io.BufferedIOBase | None = None) -> Loaded:
+    """From the file or folder of that name, unless there is a stream."""
     if options.decimal not in (None, ".", ","):
         raise ValueError(f"decimal is {options.decimal!r}: must be '.' or ','")
     if not isinstance(options.columns, Mapping):
@@ -92,34 +107,80 @@ def load(stream: io.BufferedIOBase, name: str, options: Options) -> Loaded:
             raise ValueError(f"decimals is {options.decimals}: must be at most {MOST_DECIMALS}")
     options.totals = {total: value for total, value in options.totals.items() if value is not None}
     with naming(name):
-        return _loaded(stream, name, options)
+        if stream is None and os.path.isdir(name):
+            source = TextSource.of_folder(name, options.encoding)
+            loaded = _plant(read_sheets(source, options), options)._replace(encoding_notes=source.encoding_notes)
+        else:
+            with open(name, "rb") if stream is None else nullcontext(stream) as opened:
+                loaded = _loaded(read_limited(opened), name.lower(), options)
+    notes, encoding_notes = ([f"{name}: {note}" for note in own] for own in (loaded.notes, loaded.encoding_notes))
+    return loaded._replace(notes=notes, encoding_notes=encoding_notes)
 
 
-def _loaded(stream: io.BufferedIOBase, name: str, options: Options) -> Loaded:
-    draft, encoding_notes = _draft(stream, name.lower(), options)
-    problem = build(draft, options)
-    return Loaded(
-        problem, draft.periods, *([f"{name}: {note}" for note in notes] for notes in (draft.notes, encoding_notes))
-    )
+def _loaded(content: bytearray, name: str, options: Options) -> Loaded:
+    vocabulary = Vocabulary(options.columns)
+    if content.startswith(b"PK\x03\x04"):
+        return _from_workbook(Workbook(bytes(content)), vocabulary, options)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise FileError("this is an old or password-protected Excel file: save it as a plain .xlsx or as .csv")
+    encoding_notes = recode(content, options.encoding)
+    if options.wants_plant and not content.lstrip().startswith(b"{"):
+        raise FileError(_NO_PLANT)
+    if (draft := text_draft(content, name, vocabulary, options)) is None:
+        document = parse_json(content.decode("utf-8", "surrogatepass"))
+        if is_plant(document):
+            return _plant(read_plant_json(document), options)._replace(encoding_notes=encoding_notes)
+        if options.wants_plant:
+            raise FileError(_NO_PLANT)
+        draft = json_draft(document, vocabulary, options)
+    return Loaded(build(draft, options), draft.notes, encoding_notes, draft.periods)
 
 
-def write(problem: Problem | Horizon, path: str | os.PathLike[str]) -> None:
+def _from_workbook(workbook: Workbook, vocabulary: Vocabulary, options: Options) -> Loaded:
+    missing = missing_sheets(workbook.is_visible)
+    if options.wants_plant and len(missing) > 3:
+        raise FileError(_NO_PLANT)
+    if not options.wants_plant and (options.sheet is not None or missing):
+        try:
+            draft = workbook_draft(workbook, vocabulary, options)
+        except FileError as error:
+            if options.sheet is not None or len(missing) > 2:
+                raise
+            raise FileError(f"a plant needs the sheet {listed(missing)} too: add it. As one batch: {error}") from None
+        return Loaded(build(draft, options), draft.notes, [], draft.periods)
+    return _plant(read_sheets(WorkbookSource(workbook), options), options)
+
+
+def _plant(draft: PlantDraft, options: Options) -> Loaded:
+    for name in [*options.totals, *["columns"] * bool(options.columns), *["sheet"] * (options.sheet is not None)]:
+        raise FileError(
+            f"this is a plant, for `batchtime plan`, and {name} is only for one batch's table: leave it out"
+        )
+    schedule, width_scale = build_plant(draft, options.decimals)
+    return Loaded(schedule, draft.notes, [], None, width_scale)
+
+
+def write(problem: Problem | Horizon | Schedule, path: str | os.PathLike[str]) -> None:
     """Write a problem in the form that the ending names: .csv, .tsv, .xlsx, .json, .ldt, or .txt for COPSolver.
 
-    The file is replaced atomically. A form that would not read back as an equal problem raises ValueError.
+    A Schedule is written with its runs, as .xlsx, as .json, or with no ending as a folder of CSV files.
+    Each file is replaced atomically. A form that would not read back whole raises ValueError.
     """
-    replace_file(path, serialise(problem, os.fsdecode(path)))
+    if isinstance(problem, Schedule):
+        write_plant(problem, os.fsdecode(path))
+    else:
+        replace_file(path, serialise(problem, os.fsdecode(path)))
 
 
 def serialise(problem: Problem | Horizon, name: str) -> bytes:
     if not isinstance(problem, Problem | Horizon):
-        raise TypeError(f"problem is a {type(problem).__name__}: must be a Problem or a Horizon")
+        raise TypeError(f"problem is a {type(problem).__name__}: must be a Problem, a Horizon or a Schedule")
     with naming(name):
         content = _content(problem, name.lower())
         try:
             if len(content) > MOST_BYTES:
                 raise FileError(f"it would be larger than the limit of {MOST_BYTES // 2**20} MiB")
-            read_back = _loaded(io.BytesIO(content), name, Options()).problem
+            read_back = _loaded(bytearray(content), name.lower(), Options()).model
             for written, read_as in zip(problem.names or (), read_back.names or (), strict=False):
                 if written != read_as:
                     raise FileError(f"the name {quoted(written)} would come back as {quoted(read_as)}")
@@ -146,14 +207,3 @@ def _content(problem: Problem | Horizon, name: str) -> bytes:
     if name.endswith((".txt", ".dat")):
         return write_copsolver(problem, name)
     raise FileError("the ending names no form: use .csv, .tsv, .xlsx, .json, .ldt, or .txt for COPSolver")
-
-
-def _draft(stream: io.BufferedIOBase, name: str, options: Options) -> tuple[Draft, list[str]]:
-    vocabulary, content = Vocabulary(options.columns), read_limited(stream)
-    if content.startswith(b"PK\x03\x04"):
-        return workbook_draft(Workbook(bytes(content)), vocabulary, options), []
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise FileError("this is an old or password-protected Excel file: save it as a plain .xlsx or as .csv")
-    notes = recode(content, options.encoding)
-    draft = text_draft(content, name, vocabulary, options)
-    return draft or json_draft(parse_json(content.decode("utf-8", "surrogatepass")), vocabulary, options), notes

@@ -15,3 +15,4 @@ class Options:
     sheet: str | None = None
     columns: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
     decimals: int | None = None
+    wants_plant: bool = False  # nothing else will do

@@ -118,13 +118,7 @@ def on_one_scale(
 ) -> tuple[dict[str, Ints], int]:
     """Each column's values, and the power of ten by which they were multiplied."""
     if decimals is not None:
-        rounded = [column.to_decimals(decimals) for column in columns]
-        for before, after in zip(columns, rounded, strict=True):
-            if before.name == "rate" and (is_lost := (before.digits > 0) & (after.digits == 0)).any():
-                raise FileError(f"{before.cells.quote(int(is_lost.argmax()))} would become 0: ask for more decimals")
-        if changed := [column for column in columns if (column.decimals > decimals).any()]:
-            notes.append(_rounding_note(changed[0], changed[0].decimals > decimals, f"{decimals} decimals"))
-        return _scaled(rounded, min(least_places, decimals))
+        return _scaled(rounded_as_asked(columns, decimals, notes), min(least_places, decimals))
 
     long = [column for column in columns if column.is_long().any()]
     try:
@@ -148,14 +142,24 @@ def on_one_scale(
     else:
         count = _FEWEST_DIGITS
         result = _scaled([column.to_significant(count) for column in columns], least_places)
-    notes.append(_rounding_note(long[0], long[0].is_long(), f"{count} significant digits to fit"))
+    notes.append(rounding_note(long[0], long[0].is_long(), f"{count} significant digits to fit"))
     return result
 
 
-def _rounding_note(column: Numbers, is_rounded: Mask, precision: str) -> str:
+def rounded_as_asked(columns: list[Numbers], decimals: int, notes: list[str]) -> list[Numbers]:
+    rounded = [column.to_decimals(decimals) for column in columns]
+    for before, after in zip(columns, rounded, strict=True):
+        if before.name == "rate" and (is_lost := (before.digits > 0) & (after.digits == 0)).any():
+            raise FileError(f"{before.cells.quote(int(is_lost.argmax()))} would become 0: ask for more decimals")
+    if changed := [column for column in columns if (column.decimals > decimals).any()]:
+        notes.append(rounding_note(changed[0], changed[0].decimals > decimals, f"{decimals} decimals"))
+    return rounded
+
+
+def rounding_note(column: Numbers, is_rounded: Mask, precision: str) -> str:
     return (
         f"{column.cells.quote(int(is_rounded.argmax()))} and any like it were rounded to {precision}, "
-        "rates toward zero: the time is for the rounded numbers"
+        "rates toward zero: the result is for the rounded numbers"
     )
 
 

@@ -29,7 +29,7 @@ def _check_quotes(sheet: Sheet, delimiter: str, doubt: Callable[[str], None]) ->
         for text in filter(lambda text: text.count(delimiter) >= 2, cells):
             if any(sum(is_number(cell.strip()) for cell in row.split(delimiter)) >= least for row in text.split("\n")):
                 doubt(
-                    f"line {line}: a quote opens a cell that swallows what looks like a row, "
+                    f"{sheet.unit} {line}: a quote opens a cell that swallows what looks like a row, "
                     f"{quoted(text)}: remove the stray quotes"
                 )
                 return
@@ -81,6 +81,6 @@ def check_last_row(sheet: Sheet) -> None:
     is_open = len(lines) > 1 and sheet.open_line == lines[-1] and (lines[-1] == lines[-2] + 1 or widths[-1] > 1)
     if is_open and widths[-1] < min(widths[-2], sheet.stated_width):
         raise FileError(
-            f"line {lines[-1]}, {shortened(sheet.headings[widths[-1]])}: the last row stops short, so the file looks "
+            f"{sheet.at(-1)}, {shortened(sheet.headings[widths[-1]])}: the last row stops short, so the file looks "
             "cut off; if it is whole, end it with a line break"
         )

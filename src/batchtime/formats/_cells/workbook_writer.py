@@ -45,7 +45,7 @@ def _fill(openpyxl: Any, sheet: Any, rows: list[Sequence[str]]) -> None:
             number.number_format = number_format
             return number
         kept_as_text = openpyxl.cell.WriteOnlyCell(sheet, str(text))
-        kept_as_text.data_type = "s"
+        kept_as_text.data_type, kept_as_text.number_format = "s", "General" if type(text) is Plain else "@"
         return kept_as_text
 
     headings = [cell(str(text), "") for text in rows[0]]

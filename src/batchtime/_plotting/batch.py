@@ -1,48 +1,51 @@
-"""Draw a solved problem with matplotlib."""
+"""One batch: its output against each limit."""
 
 from __future__ import annotations
 
-import io
-import warnings
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from batchtime._cli.report import Report
+from batchtime._horizon.horizon import Horizon
 from batchtime._input.conversion import UNLIMITED
-from batchtime._model.errors import missing_extra
+from batchtime._model.breach import Breach
+from batchtime._model.solution import Solution
 from batchtime._model.wording import printable, units
-
-PLOT_ENDINGS = (".png", ".svg", ".pdf")
+from batchtime._period.problem import Problem
+from batchtime._plotting.canvas import ALARM, import_matplotlib
 
 _MOST_PRODUCTS = 25
 _MOST_PERIOD_LABELS = 12
 _COLOURS = ("#0072b2", "#e69f00", "#009e73")  # told apart with colour blindness too
-_BINDING = {"color": "#c1272d", "fontweight": "bold"}
+_BINDING = {"color": ALARM, "fontweight": "bold"}
 _MARK = "limits the run"
 
 
-def draw(report: Report, ending: str) -> bytes:
-    try:
-        from matplotlib import rc_context
-        from matplotlib.figure import Figure
-    except ImportError as error:
-        raise missing_extra("plot", "matplotlib", "--plot") from error
+class Report(Protocol):
+    problem: Problem | Horizon
+    solution: Solution
+    names: tuple[str, ...]
+    periods: Sequence[str]
+
+    def causes(self) -> dict[str, list[Breach]]: ...
+    def limited_by(self) -> str: ...
+
+
+def batch_figure(report: Report) -> Any:
+    matplotlib = import_matplotlib("--plot")
     heights = [1.6 + 0.36 * min(len(report.names), _MOST_PRODUCTS), 1.9, *[2.8] * bool(report.periods)]
     # Names are plain text, whatever signs they hold.
-    with rc_context({"text.parse_math": False, "text.usetex": False}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(9, sum(heights)), layout="constrained")
+    with matplotlib.rc_context({"text.parse_math": False, "text.usetex": False}):
+        figure = matplotlib.figure.Figure(figsize=(9, sum(heights)), dpi=120, layout="constrained")
         panels = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
         figure.suptitle(f"Time {report.solution.time}, limited by {report.limited_by()}", fontweight="bold", wrap=True)
         _draw_products(panels[0], report)
         _draw_totals(panels[1], report)
         if report.periods:
             _draw_periods(panels[2], report)
-        output = io.BytesIO()
-        figure.savefig(output, format=ending.lstrip("."), dpi=120)
-    return output.getvalue()
+    return figure
 
 
 def _draw_products(axes: Any, report: Report) -> None:

@@ -1,0 +1,59 @@
+"""`batchtime convert` and `batchtime generate`."""
+
+import argparse
+import sys
+from typing import Any
+
+from batchtime import instances
+from batchtime._cli.files import FORMS, PLANT_FORMS, add_table_options, load_file, print_notes, reading_options
+from batchtime._horizon.horizon import Horizon
+from batchtime._period.problem import Problem
+from batchtime._schedule.schedule import Schedule
+from batchtime.formats._files import serialise, write
+from batchtime.formats._plant.writing import plant_json, write_plant
+
+_MOST_GENERATED = 4_000_000  # more would pass the limit on a file's size
+
+
+def add_commands(commands: Any) -> None:
+    generate = commands.add_parser("generate", help="write one of the authors' random instances")
+    generate.add_argument("products", type=int, metavar="N", help="the number of products")
+    generate.add_argument("--seed", type=int, default=0, metavar="S", help="default 0, the published one")
+    generate.add_argument(
+        "-o", "--output", default="-", metavar="FILE", help=f"{FORMS}; default CSV on standard output"
+    )
+    generate.set_defaults(run=_generate)
+
+    convert = commands.add_parser("convert", help="write a problem or a plant in another form")
+    add_table_options(convert)
+    convert.add_argument("file", metavar="IN", help="- for standard input")
+    convert.add_argument(
+        "output",
+        metavar="OUT",
+        help=f"{FORMS}; for a plant {PLANT_FORMS}; - for CSV, or a plant's JSON, on standard output",
+    )
+    convert.set_defaults(run=_convert)
+
+
+def _generate(options: argparse.Namespace) -> None:
+    if not 1 <= options.products <= _MOST_GENERATED:
+        raise ValueError(f"N is {options.products}: must be from 1 to {_MOST_GENERATED}")
+    _write(instances.random(options.products, options.seed), options.output)
+
+
+def _convert(options: argparse.Namespace) -> None:
+    loaded = load_file(options.file, reading_options(options))
+    if not isinstance(loaded.model, Schedule):
+        _write(loaded.model, options.output)
+    elif options.output == "-":
+        sys.stdout.buffer.write(plant_json(loaded.model, loaded.width_scale))
+    else:
+        write_plant(loaded.model, options.output, loaded.width_scale)
+    print_notes(loaded.encoding_notes, loaded.notes)
+
+
+def _write(problem: Problem | Horizon, path: str) -> None:
+    if path == "-":
+        sys.stdout.buffer.write(serialise(problem, "standard output.csv"))
+    else:
+        write(problem, path)

@@ -1,0 +1,108 @@
+"""What the commands share: the options for reading, notes, and checks on where results go."""
+
+import argparse
+import ctypes
+import io
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, cast
+
+from batchtime._model.wording import printable
+from batchtime.formats._batch.draft import TOTALS
+from batchtime.formats._cells.options import Options
+from batchtime.formats._files import Loaded, load
+
+FORMS = ".csv, .tsv, .xlsx, .json, .ldt or .txt (COPSolver)"
+PLANT_FORMS = ".xlsx, .json, or a folder of CSV files"
+PLANT_EXAMPLES = ("film", "EPP001")
+
+
+def _mapping(text: str) -> tuple[str, str]:
+    name, sign, heading = text.partition("=")
+    if not sign:
+        raise argparse.ArgumentTypeError(f"{text!r} must be FIELD=HEADING, as in rate=taxa")
+    return name.strip().replace("-", "_"), heading
+
+
+def add_reading_options(command: Any) -> None:
+    add = command.add_argument
+    add("--decimal", choices=".,", metavar="MARK", help="the decimal mark, if the file leaves it in doubt")
+    add("--encoding", metavar="NAME", help="for text that is neither Unicode nor Windows-1252")
+    add("--decimals", type=int, metavar="N", help="round the quantities to N decimals")
+    # Scripts may shorten --decimal, as they could before --decimals made that ambiguous.
+    add(*("--decimal"[:end] for end in range(3, 9)), dest="decimal", choices=".,", help=argparse.SUPPRESS)
+
+
+def add_table_options(command: Any) -> None:
+    """For one batch's table."""
+    for name in TOTALS:
+        command.add_argument(
+            f"--{name.replace('_', '-')}", metavar="N", help="in place of the file's; inf for no limit"
+        )
+    command.add_argument("--sheet", metavar="NAME", help="the sheet to read, if several hold a table")
+    command.add_argument(
+        "--column",
+        action="append",
+        default=[],
+        type=_mapping,
+        metavar="FIELD=HEADING",
+        help="the file's own heading for a field, as in rate=taxa; repeat a field for a column per period",
+    )
+    add_reading_options(command)
+
+
+def reading_options(options: argparse.Namespace) -> Options:
+    given = vars(options)
+    pairs = given.get("column", ())
+    columns = {name: [heading for own, heading in pairs if own == name] for name, _ in pairs}
+    totals = {name: given.get(name) for name in TOTALS}
+    return Options(totals, options.decimal, options.encoding, given.get("sheet"), columns, options.decimals)
+
+
+def load_file(path: str, options: Options) -> Loaded:
+    if path == "-":
+        return load("standard input", options, cast(io.BufferedIOBase, sys.stdin.buffer))
+    return load(path, options)
+
+
+def print_notes(*groups: Iterable[str]) -> None:
+    for note in (note for group in groups for note in group):
+        print(f"batchtime: note: {printable(note)}", file=sys.stderr)
+
+
+def output_ending(path: str | None, allowed: tuple[str, ...], *sources: str | None) -> str | None:
+    if path is None:
+        return None
+    if (ending := os.path.splitext(path)[1].lower()) not in allowed:
+        raise ValueError(f"{path}: the ending must be one of {', '.join(allowed)}")
+    if os.path.isdir(path):
+        raise ValueError(f"{path}: this is a folder")
+    check_output(path, *sources)
+    return ending
+
+
+def check_output(path: str, *sources: str | None) -> None:
+    folder = path if os.path.isdir(path) else os.path.dirname(path.rstrip("/" + os.sep)) or "."
+    if not os.path.isdir(folder):
+        raise ValueError(f"{path}: its folder does not exist")
+    if not os.access(folder, os.W_OK):
+        raise ValueError(f"{path}: its folder cannot be written to")
+    if os.path.exists(path) and any(own and os.path.exists(own) and os.path.samefile(path, own) for own in sources):
+        raise ValueError(f"{path}: this is the input file, and the result would replace it")
+
+
+@contextmanager
+def solvers_silenced() -> Iterator[None]:
+    """HiGHS prints debug lines from C, whatever its options say."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        yield
+    finally:
+        ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
+        os.dup2(saved, 1)
+        os.close(saved)

@@ -1,0 +1,162 @@
+"""`batchtime plan`."""
+
+import argparse
+import os
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from batchtime import instances
+from batchtime._cli.check import Outputs, add_output_options, load_plant
+from batchtime._cli.files import PLANT_EXAMPLES, PLANT_FORMS, print_notes, solvers_silenced
+from batchtime._model.wording import units
+from batchtime._planning.bound import profit_bound
+from batchtime._planning.planner import plan
+from batchtime._schedule.account import Account
+from batchtime._schedule.schedule import Schedule
+from batchtime._solvers.columns import highspy_for_columns
+from batchtime.formats._cells.faults import listed, quoted
+from batchtime.formats._plant.build import ReadPlant
+from batchtime.formats._plant.names import Names, nearest
+from batchtime.formats._plant.periods import Periods
+from batchtime.formats._plant.spelling import with_names
+
+_LEAST_BOUND_SECONDS = 10
+_HELP = """\
+A plant has the sheets products, machines, rates, periods and orders, and may have
+outlets, outlet_limits, changeover_time, changeover_cost, settings, arrivals and runs.
+For one to start from, run
+  batchtime plan --example film -o plan.xlsx --plot plan.png
+"""
+
+
+def add_commands(commands: Any) -> None:
+    command = commands.add_parser(
+        "plan", help="find a good plan for a plant", epilog=_HELP, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    source = command.add_mutually_exclusive_group(required=True)
+    source.add_argument("file", nargs="?", metavar="PLANT", help=f"{PLANT_FORMS}; - for standard input")
+    source.add_argument("--example", metavar="NAME", help=" or ".join(PLANT_EXAMPLES))
+    add = command.add_argument
+    add("--seconds", type=float, metavar="S", help="how long to search; default 10")
+    add("--moves", type=int, metavar="N", help="stop after N moves; without --seconds, the plan can be repeated")
+    add("--seed", type=int, default=0, metavar="S", help="default 0")
+    add("--threads", type=int, default=1, metavar="N", help="default 1")
+    add("--start", metavar="PLAN", help="an earlier plan, whose runs are a first guess")
+    add("--from", dest="first_period", metavar="PERIOD", help="add no run before this period")
+    add("--bound", action="store_true", help="also find a profit that no plan can pass")
+    add_output_options(command)
+    command.set_defaults(run=_plan)
+
+
+def _plan(options: argparse.Namespace) -> None:
+    outputs = Outputs(options, options.file, options.start)
+    if options.bound:
+        highspy_for_columns()
+    plant, width_scale = _example(options) if options.file is None else load_plant(options.file, options)
+    first_period = 0 if options.first_period is None else _period_named(options.first_period, plant)
+    start = None if options.start is None else _aligned(load_plant(options.start, options).schedule, plant)
+    outputs.check_plant(plant)
+    if len(plant):
+        runs = "1 run, which is" if len(plant) == 1 else f"{len(plant)} runs, which are"
+        print_notes([f"{options.file} has {runs} fixed. To have them changed, delete them there and give --start PLAN"])
+    settings = {name: getattr(options, name) for name in ("seconds", "moves", "seed", "threads")}
+    with _interruption() as is_stopped:
+        with warnings.catch_warnings(record=True) as caught, _progress_line(plant, is_stopped) as progress:
+            warnings.simplefilter("always", UserWarning)
+            best = plan(plant, **settings, start=start, first_period=first_period, progress=progress)
+        print_notes(str(warning.message).replace("first_period", "--from") for warning in caught)
+        print_notes(["interrupted, so this is the best plan so far"] * is_stopped.is_set())
+    bound = _bound(plant, first_period, options.seconds) if options.bound and not is_stopped.is_set() else None
+    with _interruption():
+        outputs.hand_over(best, width_scale, bound)
+
+
+def _example(options: argparse.Namespace) -> ReadPlant:
+    if options.example == "film":
+        return load_plant(os.path.join(os.path.dirname(__file__), "film"), options)
+    if options.example == "EPP001":
+        return ReadPlant(with_names(instances.load("EPP001")))
+    other = f": it is one batch, for `batchtime solve --example {options.example}`" * (
+        options.example in instances.NAMES
+    )
+    raise ValueError(f"there is no plant named {quoted(options.example)}{other}; use {' or '.join(PLANT_EXAMPLES)}")
+
+
+def _period_named(text: str, plant: Schedule) -> int:
+    labels = (with_names(plant).labels or {})["period"]
+    if (place := Periods(labels, [text]).place(text, "exact")) is None:
+        raise ValueError(f"--from: {quoted(text)} is no period{nearest(text, labels)}: use one of {listed(labels, 8)}")
+    return place
+
+
+def _aligned(start: Schedule, plant: Schedule) -> Schedule:
+    """With the plant's own spelling of each name and date, as the two files may have been saved differently."""
+    ours, theirs = ((each.labels or {}) | {"product": list(each.names or ())} for each in (plant, start))
+    for axis in ("product", "period", "machine"):
+        if (own := ours.get(axis)) and (texts := theirs.get(axis)):
+            periods = Periods(own, texts) if axis == "period" else None
+            places = (
+                [periods.place(text, "exact") for text in texts] if periods else map(Names(axis, "", own).find, texts)
+            )
+            spelt = [text if place is None else own[place] for text, place in zip(texts, places, strict=True)]
+            theirs[axis] = spelt if len(set(spelt)) == len(spelt) else texts
+    return start.replace(names=theirs.pop("product") or None, labels=theirs)
+
+
+@contextmanager
+def _interruption() -> Iterator[threading.Event]:
+    """The first Ctrl-C only sets the event."""
+    is_stopped = threading.Event()
+
+    def stop(*_: object) -> None:
+        if is_stopped.is_set():
+            raise KeyboardInterrupt
+        is_stopped.set()
+
+    is_main = threading.current_thread() is threading.main_thread()
+    before = signal.signal(signal.SIGINT, stop) if is_main else None
+    try:
+        yield is_stopped
+    finally:
+        if before is not None:
+            signal.signal(signal.SIGINT, before)
+
+
+@contextmanager
+def _progress_line(plant: Schedule, is_stopped: threading.Event) -> Iterator[Any]:
+    shown = 0
+
+    def show(line: str) -> None:
+        nonlocal shown
+        if sys.stderr.isatty():
+            print(f"\r{line:{shown}}", end="" if line else "\r", file=sys.stderr, flush=True)
+            shown = len(line)
+
+    def progress(seconds: float, moves: int, profit: int | None) -> bool:
+        found = "no plan fits yet" if profit is None else f"best profit {units(profit, plant.money_scale)}"
+        show(f"{seconds:.0f} s, {moves:,} moves, {found}; Ctrl-C to stop")
+        return is_stopped.is_set()
+
+    try:
+        yield progress
+    finally:
+        show("")
+
+
+def _bound(plant: Schedule, first_period: int, seconds: float | None) -> int | None:
+    """Of the plans that leave the past as it is."""
+    time_limit = plant.time_limit.astype(object)
+    time_limit[:first_period] = np.minimum(time_limit, Account(plant).busy)[:first_period]
+    try:
+        with solvers_silenced():
+            return profit_bound(plant.replace(time_limit=time_limit), seconds=max(seconds or 0, _LEAST_BOUND_SECONDS))
+    except KeyboardInterrupt:
+        print_notes(["interrupted, so there is no bound"])
+        return None

@@ -1,0 +1,147 @@
+"""A plan in a few lines for people, or as JSON for other programs, in the planner's own names and units."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from batchtime._cli.report import in_words
+from batchtime._model.breach import Breach
+from batchtime._model.display import table_lines
+from batchtime._schedule.account import Account
+from batchtime._schedule.arguments import RANGE
+from batchtime.formats._cells.json_text import json_object
+
+_MOST_NAMES, _MOST_BREACHES = 3, 10
+
+
+def _share(part: int, whole: int) -> str:
+    """Never 0% or 100% unless it is just that."""
+    tenths = (2000 * part + whole) // (2 * whole) if whole else 0
+    if tenths in (0, 1000) and part not in (0, whole):
+        return "<0.1%" if tenths == 0 else ">99.9%" if part < whole else ">100%"
+    return f"{tenths // 10}.{tenths % 10}%"
+
+
+def _is_full(used: Any, room: Any) -> Any:
+    """To within 1%."""
+    return (used > 0) & (100 * np.asarray(used, object) >= 99 * np.asarray(room, object))
+
+
+def _inline(members: dict[str, str]) -> str:
+    return "{" + ", ".join(f'"{key}": {value}' for key, value in members.items()) + "}"
+
+
+class Summary:
+    """The schedule must have names."""
+
+    def __init__(self, account: Account, bound: int | None) -> None:
+        self._account, self._bound, self._words = account, bound, account.words
+        self._s: Any = account.schedule
+        ordered, late, unmet = (int(part.sum()) for part in (account.ordered, account.late, account.unmet))
+        self._orders = {"ordered": ordered, "on_time": ordered - late - unmet, "late": late, "unmet": unmet}
+        self._time = [None if (own > RANGE).any() else sum(own.tolist()) for own in self._s.time_limit.T]
+        self._running, self._busy = account.running.sum(axis=0).tolist(), account.busy.sum(axis=0).tolist()
+
+    def text(self) -> str:
+        breaches = self._account.breaches
+        faults = [f"  {breach}" for breach in breaches[:_MOST_BREACHES]]
+        faults += [f"  and {len(breaches) - _MOST_BREACHES} more"] * (len(breaches) > _MOST_BREACHES)
+        limits = [f"  {limit}" for limit in self._limits()]
+        ending = ["Limited by", *limits] if limits else ["No machine, store or outlet is full."]
+        ending = ["The plan does not fit:", *faults] if breaches else ending + self._advice()
+        return (
+            "\n\n".join(map("\n".join, (self._money_lines(), self._order_lines(), self._machine_lines(), ending)))
+            + "\n"
+        )
+
+    def _money_lines(self) -> list[str]:
+        money, profit = self._words.money, self._s.profit
+        rows = [[f"  {name}", money(amount)] for name, amount in self._account.solution.money.items() if amount]
+        lines = table_lines(["profit", money(profit)], rows.__getitem__, len(rows), 1)
+        if self._bound is not None:
+            gap = f", which is {_share(self._bound - profit, profit)} above this one" * (profit > 0)
+            lines.append(f"No plan earns more than {money(self._bound)}{gap}.")
+        return lines
+
+    def _order_lines(self) -> list[str]:
+        (_, ordered), *outcomes = self._orders.items()
+        shares = ", ".join(f"{_share(amount, ordered)} {name.replace('_', ' ')}" for name, amount in outcomes)
+        return [f"Of {self._words.quantity(ordered)} ordered: {shares}." if ordered else "Nothing is ordered."]
+
+    def _machine_lines(self) -> list[str]:
+        counts = np.bincount([run.machine for run, _, _ in self._account.timetable], minlength=len(self._time))
+
+        def row(machine: int) -> list[str]:
+            time, running, busy = self._time[machine], self._running[machine], self._busy[machine]
+            parts = running, busy - running, max((time or 0) - busy, 0)
+            cells = [_share(part, time) for part in parts] if time else [*map(str, parts[:2]), "-"]
+            return [self._words.label("machine", machine), str(counts[machine]), *cells]
+
+        return table_lines(["machine", "runs", "running", "changing", "idle"], row, len(counts), 1)
+
+    def _some(self, axis: str, is_meant: Any) -> str:
+        places = np.flatnonzero(is_meant).tolist()
+        if len(places) > _MOST_NAMES:
+            return f"{'all' if len(places) == len(is_meant) else f'{len(places)} of'} {len(is_meant)} {axis}s"
+        labels = [self._words.label(axis, place) for place in places]
+        return f"{axis}{'s' * (len(places) > 1)} " * labels[0].isdigit() + in_words(labels)
+
+    def _limits(self) -> list[str]:
+        s, solution, busy = self._s, self._account.solution, self._account.busy
+        # A clock is full too if what is left could hold no run.
+        clocks = _is_full(busy, s.time_limit) | ((busy > 0) & (s.time_limit - busy < s.min_time))
+        stock, products = _is_full(solution.stock.sum(axis=1), s.stock_total), _is_full(solution.stock, s.stock_limit)
+        outlets = _is_full(solution.outlet.sum(axis=(0, 2)), s.outlet_total)
+        fits_machine = True if s.width is None else s.width <= s.machine_width[:, None]
+        unmakeable = (self._account.unmet > 0) & ~((s.rate > 0) & fits_machine).any(axis=0)
+        limits = []
+        if clocks.any():
+            shifts = f"full in {clocks.sum()} of the {np.count_nonzero(s.time_limit)} periods that machines work"
+            limits.append(f"time on {self._some('machine', clocks.any(axis=0))} ({shifts})")
+        for words, axis, is_meant in (
+            ("the stock total in", "period", stock),
+            ("the stock limit of", "product", products.any(axis=0)),
+            ("the total of", "outlet", outlets),
+            ("having no machine for", "product", unmakeable),
+        ):
+            limits += [f"{words} {self._some(axis, is_meant)}"] if is_meant.any() else []
+        return limits
+
+    def _advice(self) -> list[str]:
+        if not (self._orders["unmet"] and self._account.surplus and (self._s.surplus_margin == self._s.margin).all()):
+            return []
+        return [
+            f"Orders go unmet while {self._words.quantity(self._account.surplus)} is made that nobody ordered: with no "
+            "surplus_margin in products, unsold stock earns as much as an order."
+        ]
+
+    def json(self) -> str:
+        words, account = self._words, self._account
+        members = {"profit": words.money(self._s.profit), "fits": json.dumps(self._s.fits)}
+        members |= {} if self._bound is None else {"bound": words.money(self._bound)}
+        members["money"] = _inline({name: words.money(amount) for name, amount in account.solution.money.items()})
+        members |= {
+            name: words.quantity(amount) for name, amount in (self._orders | {"surplus": account.surplus}).items()
+        }
+        use = zip(self._s.labels["machine"], self._time, self._running, self._busy, strict=True)
+        machines = [{"machine": name, "time": time, "running": own, "busy": busy} for name, time, own, busy in use]
+        members |= {"machines": json.dumps(machines), "limits": json.dumps(self._limits())}
+        members["breaches"] = f"[{', '.join(map(self._breach_json, account.breaches))}]"
+        runs = [
+            {"period": self._name("period", run.period), "machine": self._name("machine", run.machine)}
+            | {"products": [self._name("product", product) for product in run.products], "time": run.time}
+            | {"setup": run.setup, "changeover": changeover, "start": start}
+            for run, changeover, start in account.timetable
+        ]
+        return json_object(members | {"runs": json.dumps(runs)})
+
+    def _name(self, axis: str, index: int | None) -> str | None:
+        return None if index is None else (self._words.along(axis) or ())[index]
+
+    def _breach_json(self, breach: Breach) -> str:
+        places = {axis: self._name(axis, getattr(breach, axis)) for axis in ("product", "period", "machine")}
+        outlets = breach.outlets and [self._name("outlet", outlet) for outlet in breach.outlets]
+        members = {key: json.dumps(value) for key, value in {"kind": breach.kind, **places, "outlets": outlets}.items()}
+        excess = str(breach.excess) if breach.kind == "time_limit" else self._words.quantity(breach.excess)
+        return _inline(members | {"excess": excess})

@@ -1,0 +1,1 @@
+"""Pictures, through matplotlib: of a whole plan, and of one batch."""

@@ -1,0 +1,128 @@
+"""A plan's runs: a band for each period, with a row for each machine."""
+
+from collections import Counter, defaultdict
+from typing import Any
+
+import numpy as np
+
+from batchtime._plotting.canvas import ALARM, PLAIN_TEXT, Ruler
+from batchtime._plotting.palette import fills, ink_on
+from batchtime._schedule.account import Account
+from batchtime._schedule.arguments import RANGE
+from batchtime._schedule.run import Run
+
+_TALLEST, _ROW, _LOWEST_ROW, _HEADING = 150.0, 0.36, 0.13, 0.26  # inches
+_LONGEST_NAME = 1.6
+_MOST_IN_LEGEND = 60
+# Each mark's share of a row's height, and its style.
+_MARKS: dict[str, tuple[float, dict[str, Any]]] = {
+    "not available": (0.86, {"facecolor": "white", "edgecolor": "#9a9aa5", "hatch": "///", "linewidth": 0}),
+    "changeover": (0.4, {"facecolor": "#f08a24", "edgecolor": "#5a3000", "linewidth": 0.3}),
+    "set-up or pause": (0.4, {"facecolor": "#b0b0b0", "edgecolor": "#404040", "linewidth": 0.3}),
+    "does not fit": (0.94, {"facecolor": "none", "edgecolor": ALARM, "linewidth": 2.2, "zorder": 2}),
+}
+Box = tuple[float, float, float]  # its start, its end and its row's middle
+
+
+class Timeline:
+    """Its y axis is in inches, downwards. A plant of over a thousand clocks shows only its first `periods`."""
+
+    def __init__(self, account: Account, ruler: Ruler, matplotlib: Any) -> None:
+        self._account, self._ruler, self._matplotlib, s = account, ruler, matplotlib, account.schedule
+        periods, self._machines = len(s.demand), len(s.rate)
+        row = min(max((_TALLEST / periods - _HEADING) / self._machines, _LOWEST_ROW), _ROW)
+        self._row = min(row, _TALLEST / self._machines)
+        self._band = _HEADING + self._machines * self._row
+        self.periods = min(periods, int(1.2 * _TALLEST / self._band))
+        self.height, self._name_size = self.periods * self._band + 0.05, min(9, 55 * self._row)
+        names = (self._name("machine", machine) for machine in range(self._machines))
+        self._machine_names = [ruler.cut(name, self._name_size, _LONGEST_NAME) for name in names]
+        self.name_width = max(ruler.width(name, self._name_size) for name in self._machine_names)
+        # A limit far beyond all use would squeeze the bars to nothing.
+        longest, busiest = int(s.time_limit[s.time_limit <= RANGE].max(initial=0)), account.busy.max()
+        self._end = float(max(min(longest, 4 * busiest or longest), busiest, 1))
+        self._entries = [entry for entry in account.timetable if entry[0].period < self.periods]
+        used = sorted({int(s.colour[run.products[0]]) for run, _, _ in self._entries if len(run.products)})
+        self._fills, self._marks = fills(matplotlib, used, account.words.along("colour")), self._find_marks()
+
+    def _name(self, axis: str, index: int) -> str:
+        """With its noun, if it is only a number."""
+        label = self._account.words.label(axis, index)
+        return f"{axis} {label}" if label.isdigit() else label
+
+    def _middle(self, period: int, machine: int) -> float:
+        return period * self._band + _HEADING + (machine + 0.5) * self._row
+
+    def _find_marks(self) -> dict[str, list[Box]]:
+        account, marks = self._account, defaultdict[str, list[Box]](list)
+        for clock in np.ndindex(self.periods, self._machines):
+            middle, limit, busy = self._middle(*clock), int(account.schedule.time_limit[clock]), account.busy[clock]
+            marks["not available"] += [(limit, self._end, middle)] * (limit < self._end)
+            marks["does not fit"] += [(limit, busy, middle)] * (busy > limit)
+        overfull = {breach.product: breach.period for breach in account.breaches if breach.kind == "product"}
+        for run, changeover, start in self._entries:
+            middle, ready = self._middle(run.period, run.machine), start - run.setup
+            marks["changeover"] += [(ready - changeover, ready, middle)] * bool(changeover)
+            waits_until = start if len(run.products) else start + run.time
+            marks["set-up or pause"] += [(ready, waits_until, middle)] * (waits_until > ready)
+            if any(run.period <= (overfull.get(product, -1) or 0) for product in run.products.tolist()):
+                marks["does not fit"].append((start, start + run.time, middle))
+        return {name: marks[name] for name in _MARKS if marks[name]}
+
+    def legend(self) -> list[tuple[str, dict[str, Any]]]:
+        is_told_apart = len(self._fills) > 1 or self._account.words.along("colour")
+        colours = sorted(self._fills.items())[:_MOST_IN_LEGEND] if is_told_apart else []
+        entries = [(self._name("colour", colour), self._style(fill)) for colour, fill in colours]
+        return entries + [(name, _MARKS[name][1]) for name in self._marks]
+
+    @staticmethod
+    def _style(fill: Any) -> dict[str, Any]:
+        return {"facecolor": fill, "edgecolor": "black", "linewidth": 0.6}
+
+    def draw(self, axes: Any, width: float) -> None:
+        axes.set(xlim=(0, self._end), ylim=(self.height, 0), xlabel="time from the start of the period")
+        axes.tick_params(labeltop=True, top=True, labelsize=9)
+        axes.tick_params(axis="y", length=0)
+        axes.locator_params(axis="x", nbins=12, integer=True, steps=[1, 2, 3, 5, 6, 10])
+        axes.set_xticks([tick for tick in axes.get_xticks() if 0 <= tick <= self._end])
+        clocks = list(np.ndindex(self.periods, self._machines))
+        names = [self._machine_names[machine] for _, machine in clocks]
+        axes.set_yticks([self._middle(*clock) for clock in clocks], names, size=self._name_size, **PLAIN_TEXT)
+        self._draw_headings(axes, width)
+        for name, boxes in self._marks.items():
+            self._draw_boxes(axes, boxes, *_MARKS[name])
+        boxes, colours = [], []
+        for run, _, start in (entry for entry in self._entries if len(entry[0].products)):
+            boxes.append((start, start + run.time, self._middle(run.period, run.machine)))
+            colours.append(self._fills[self._account.schedule.colour[run.products[0]]])
+            if label := self._label(run, run.time / self._end * width - 0.04):
+                style = {"ha": "center", "va": "center", "color": ink_on(colours[-1]), "linespacing": 1.0}
+                axes.text(start + run.time / 2, boxes[-1][2], label[0], size=label[1], **style, **PLAIN_TEXT)
+        self._draw_boxes(axes, boxes, 0.86, self._style(colours))
+
+    def _draw_headings(self, axes: Any, width: float) -> None:
+        broken = {breach.period for breach in self._account.breaches}
+        for period in range(self.periods):
+            top, style = period * self._band, {"color": ALARM if period in broken else "black", "weight": "bold"}
+            axes.axhspan(top + 0.04 * bool(period), top + _HEADING - 0.02, color="#ececec", linewidth=0, zorder=0)
+            name = self._ruler.cut(self._name("period", period), 9, width / 2) + ": does not fit" * (period in broken)
+            axes.text(0.004 * self._end, top + 0.55 * _HEADING, name, size=9, va="center", **style, **PLAIN_TEXT)
+
+    def _draw_boxes(self, axes: Any, boxes: list[Any], share: float, style: dict[str, Any]) -> None:
+        half = share * self._row / 2
+        corners = [[(start, y - half), (start, y + half), (end, y + half), (end, y - half)] for start, end, y in boxes]
+        axes.add_collection(self._matplotlib.collections.PolyCollection(corners, **style), autolim=False)
+
+    def _label(self, run: Run, room: float) -> tuple[str, float] | None:
+        """The largest that fits in the bar. Names are cut short only at the smallest size."""
+        ruler, words, counts = self._ruler, self._account.words, Counter(run.products.tolist())
+        lead = "product " * (words.names is None)
+        lanes = [f"{count}× " * (count > 1) + lead + words.label("product", i) for i, count in counts.items()]
+        for size in (8, 7, 6, 5):
+            lines, most_lines = ruler.wrapped(lanes, " + ", size, room), int(0.86 * self._row * 72 / (1.18 * size))
+            if len(lines) <= most_lines and all(ruler.width(line, size) <= room for line in lines):
+                return "\n".join(lines), size
+        if len(lines) > most_lines > 0:
+            lines[most_lines - 1 :] = [" + ".join(lines[most_lines - 1 :])]
+        lines = [ruler.cut(line, size, room) for line in lines[:most_lines]]
+        return ("\n".join(lines), size) if lines and min(map(len, lines)) > 2 else None

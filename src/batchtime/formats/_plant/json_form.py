@@ -1,0 +1,113 @@
+"""A plant as JSON, with the argument names as keys."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from batchtime._input.arguments import ARGUMENTS
+from batchtime._schedule.arguments import MATRICES
+from batchtime._schedule.run import Run
+from batchtime._schedule.schedule import Schedule
+from batchtime.formats._cells.column import Cells, Column, Plain
+from batchtime.formats._cells.faults import FileError, check_distinct, listed
+from batchtime.formats._cells.json_text import cells_of, check_version, json_numbers, json_object
+from batchtime.formats._cells.words import folded
+from batchtime.formats._plant.build import PlantDraft, RunDraft, check_plant_size
+from batchtime.formats._plant.layout import MONEY, QUANTITIES, STORED, UNIT_MONEY, WHOLE, WIDTHS
+from batchtime.formats._plant.names import Names
+from batchtime.formats._plant.spelling import Speller
+
+VERSION = 1
+
+_NUMBERS = (*QUANTITIES, *WIDTHS, *UNIT_MONEY, *MONEY, *WHOLE)
+_KEYS = {folded(key): key for key in (*_NUMBERS, *STORED, "kind", "version", "names", "labels", "runs")}
+_KEYS |= {"scale": "scale", "moneyscale": "money_scale"}
+
+
+def is_plant(document: Any) -> bool:
+    pairs = document if isinstance(document, tuple) else ()
+    return any(folded(key) == "kind" and isinstance(value, str) and folded(value) == "plant" for key, value in pairs)
+
+
+def _members(pairs: Any, name: str) -> dict[str, Any]:
+    if not isinstance(pairs, tuple):
+        raise FileError(f"{name}: must be an object")
+    keys = [_KEYS.get(folded(key), key) for key, _ in pairs]
+    check_distinct(keys, lambda i: f"{name}, key {i + 1}", ": delete one")
+    return dict(zip(keys, (value for _, value in pairs), strict=True))
+
+
+def _strings(value: Any, name: str) -> list[str]:
+    if not (isinstance(value, list) and all(isinstance(text, str) for text in value)):
+        raise FileError(f"{name}: must be a list of strings")
+    return list(map(str, value))
+
+
+def read_plant_json(document: Any) -> PlantDraft:
+    fields, draft = _members(document, "the plant"), PlantDraft()
+    check_version(fields.get("version", str(VERSION)), VERSION)
+    if missing := [name for name in ARGUMENTS if name not in fields]:
+        raise FileError(f"there is no key for {', '.join(missing)}: add it; the keys found are {listed(fields)}")
+    for name in ("scale", "money_scale"):
+        if fields.get(name, "1") != "1":
+            raise FileError(f"{name}: leave it out, and write the numbers as decimals, such as 2.5")
+    if skipped := [key for key in fields if key not in _KEYS.values()]:
+        draft.notes.append(f"not read: {listed(skipped)}. A plant's keys are Schedule's arguments, and runs")
+    fields = {name: value for name, value in fields.items() if value is not None or name in ARGUMENTS}
+    draft.cells = {name: cells_of(name, fields[name]) for name in (*_NUMBERS, *STORED) if name in fields}
+    (machines, products), periods = (1, 1, *draft.cells["rate"].shape)[-2:], (1, 1, *draft.cells["demand"].shape)[-2]
+    check_plant_size("time_limit", periods, machines)
+    if draft.cells["outlet_total"].shape == draft.cells["outlet_limit"].shape == (0,):
+        draft.cells["outlet_limit"].shape = (0, products)
+    labels = _members(fields.get("labels", ()), "labels")
+    labels = {axis: _strings(own, f"labels, {axis}") for axis, own in labels.items()}
+    names = _strings(fields["names"], "names") if "names" in fields else None
+    draft.plain = {"names": names, "labels": labels}
+    _read_runs(fields.get("runs", []), labels | {"product": names or []}, draft)
+    return draft
+
+
+def _read_runs(runs: Any, labels: dict[str, list[str]], draft: PlantDraft) -> None:
+    if not isinstance(runs, list):
+        raise FileError("runs: must be a list")
+    names = {axis: Names(axis, "names or labels", labels.get(axis, ())) for axis in ("product", "period", "machine")}
+    times: dict[str, list[str]] = {"time": [], "setup": []}
+
+    def index(value: Any, axis: str, where: str) -> int:
+        if type(value) is Plain and value.isdigit() and len(value) < 19:
+            return int(value)
+        if type(value) is not str:
+            raise FileError(f"{where}: a {axis} must be a name, or an index from 0")
+        if (place := names[axis].find(value)) is None:
+            raise FileError(f"{where}: {names[axis].why_not(value)}")
+        return place
+
+    for place, run in enumerate(runs):
+        where = f"runs[{place}]"
+        own = dict.fromkeys(Run._fields[2:], Plain(0)) | _members(run, where)
+        if own.keys() != set(Run._fields) or not isinstance(own["products"], list):
+            raise FileError(f"{where}: must have a list of products and a time, and may have period, machine and setup")
+        products = [index(product, "product", where) for product in own["products"]]
+        period, machine = (index(own[axis], axis, where) for axis in ("period", "machine"))
+        draft.runs.append(RunDraft(products, period, machine, where))
+        for name, texts in times.items():
+            texts.append(own[name] if isinstance(own[name], str) else json.dumps(own[name]))
+    for name, texts in times.items():
+        draft.cells[name] = Cells(Column.of(texts), (len(texts),), f"runs[{{}}], {name}".format)
+
+
+def write_plant_json(s: Schedule, width_scale: int) -> bytes:
+    spelled, members = Speller(s, width_scale), {"kind": '"plant"', "version": str(VERSION)}
+    members |= {name: json.dumps(value) for name in ("names", "labels") if (value := getattr(s, name)) is not None}
+    colours = len((s.labels or {}).get("colour", ())) or 1 + max(s.colour.max(initial=0), s.start_colour.max())
+    for name in _NUMBERS:
+        value = getattr(s, name, None)
+        if name in MATRICES and len(value) == colours and not (any(value.strides) and np.ptp(value)):  # type: ignore[arg-type, union-attr]
+            value = value[0, 0]  # type: ignore[index]
+        if value is not None and not (name == "surplus_margin" and (value == s.margin).all()):
+            members[name] = json_numbers(spelled(name, value).ravel().tolist(), np.shape(value))
+    members |= spelled.stored_scales()
+    runs = [json.dumps(run._replace(products=run.products.tolist())._asdict()) for run in s.runs.values()]
+    members["runs"] = "[" + ",".join(f"\n    {run}" for run in runs) + "\n  " * bool(runs) + "]"
+    return json_object(members).encode()

@@ -1,0 +1,193 @@
+"""One of a plant's sheets, with its columns found: names to look up, and cells to read as numbers."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import NoReturn
+
+import numpy as np
+
+from batchtime._input.annotations import Ints
+from batchtime.formats._cells.column import Cells, Column
+from batchtime.formats._cells.delimited import unescaped
+from batchtime.formats._cells.faults import FileError, check_distinct, found, listed, quoted, shortened
+from batchtime.formats._cells.numbers import is_empty
+from batchtime.formats._cells.sheet import Sheet
+from batchtime.formats._cells.shifts import check_cells, check_last_row
+from batchtime.formats._cells.words import folded, unit_in
+from batchtime.formats._plant.layout import SHEETS
+from batchtime.formats._plant.names import Names, nearest, unique_by
+from batchtime.formats._plant.source import Source
+
+_TEXT = ("product", "period", "machine", "outlet", "colour", "start_colour", "from", "setting")
+_LANE = re.compile(r"lane(\d{0,9})")
+
+
+def _refuse(message: str) -> NoReturn:
+    raise FileError(message)
+
+
+@contextmanager
+def _within(title: str) -> Iterator[None]:
+    try:
+        yield
+    except FileError as error:
+        raise FileError(f"sheet {quoted(title)}, {error}") from None
+
+
+class Page:
+    """`places` has the columns of the layout, and `others` the headings of the rest."""
+
+    def __init__(self, name: str, title: str, sheet: Sheet) -> None:
+        self.sheet, self._title, self._layout = sheet, title, SHEETS[name]
+        self.prefix, sheet.unit = f"sheet {quoted(title)}", "row"
+        self.at_header = f"{self.prefix}, row {sheet.line}"
+        known = {folded(column): column for column in (*self._layout.required, *self._layout.optional)}
+        self.places: dict[str, int] = {}
+        self.others: dict[int, str] = {}
+        for place, heading in enumerate(sheet.headings):
+            key = folded(heading)
+            if name == "runs" and (lane := _LANE.fullmatch(key)):
+                known[key] = f"lane {int(lane[1] or 1)}"
+            if key not in known:
+                self.others[place] = unescaped(heading) if sheet.delimiter else heading
+            elif self.places.setdefault(known[key], place) != place:
+                self._refuse_twins(self.places[known[key]], place, known[key])
+        self.lanes = sorted((column for column in self.places if column[:5] == "lane "), key=lambda own: int(own[5:]))
+        for column in (*self._layout.required, *["lane 1"] * (name == "runs" and not self.lanes)):
+            if column not in self.places:
+                _refuse(
+                    f"{self.at_header}: there is no column {column}: add it, or rename one; {found(sheet.headings)}"
+                )
+        self._text_places = [place for own, place in self.places.items() if own in (*_TEXT, *self.lanes)]
+        numbers = {*self.places.values(), *(self.others if len(self._layout.required) == 1 else ())}
+        self._number_places = sorted(numbers.difference(self._text_places))
+        with _within(title):
+            self._tidy()
+
+    @classmethod
+    def of(cls, source: Source, name: str, title: str, across: Sequence[str] = ()) -> "Page | None":
+        """`across` has the names that its other columns should bear."""
+        fixed, named = set(map(folded, SHEETS[name].required)), {*map(folded, (*SHEETS[name].optional, *across))}
+
+        def score(cells: Sequence[str]) -> int:
+            keys = set(map(folded, cells))
+            return 2**16 * len(keys & fixed) + len(keys & named) + (bool(keys & fixed) and len(keys) > 1)
+
+        with _within(title):
+            sheet = source.sheet(title, score)
+        return None if sheet is None else cls(name, title, sheet)
+
+    def _tidy(self) -> None:
+        sheet = self.sheet
+        sheet.above = []  # a title may be just a product's name
+        sheet.drop_page_furniture(self._number_places)
+        check_last_row(sheet)
+        if len(sheet.grid):
+            check_cells(sheet, self._number_places, _refuse)
+        sheet.read_dashes_as_zero(self._number_places)
+        sheet.spread_merged(
+            [*self._text_places, *self._number_places],
+            lambda places, _: len(places) == 1 and places[0] in self._text_places,
+        )
+
+    def _refuse_twins(self, first: int, second: int, name: str) -> NoReturn:
+        _refuse(
+            f"{self.at_header}: columns {first + 1} and {second + 1} are both headed {quoted(name)}: "
+            "rename or delete one"
+        )
+
+    def __len__(self) -> int:
+        return len(self.sheet.grid)
+
+    def where(self, row: int, place: int | None = None) -> str:
+        heading = "" if place is None else f", {shortened(self.sheet.headings[place])}"
+        return f"{self.prefix}, {self.sheet.at(row)}{heading}"
+
+    def has(self, column: str) -> bool:
+        """A column that is empty throughout is as good as missing."""
+        is_given = bool if column in _TEXT else lambda text: not is_empty(text)
+        return column in self.places and bool(self.column(self.places[column]).where(is_given).any())
+
+    def column(self, place: int) -> Column:
+        return self.sheet.grid.columns[place]
+
+    def texts(self, column: str) -> list[str]:
+        cells = self.column(self.places[column])
+        return list(map(unescaped, cells.texts)) if self.sheet.delimiter and cells.may_hold("'") else cells.texts
+
+    def filled_texts(self, column: str) -> list[str]:
+        if "" in (texts := self.texts(column)):
+            _refuse(f"{self.where(texts.index(''), self.places[column])}: the cell is empty: give the row its {column}")
+        return texts
+
+    def defined(self, column: str) -> Names:
+        """The names of its rows."""
+        texts = self.filled_texts(column)
+        check_distinct(texts, lambda row: self.where(row, self.places[column]), ": rename or delete one")
+        return Names(column, self.prefix, texts)
+
+    def looked_up(self, column: str, names: Names, find: Callable[[str], int | None] | None = None) -> Ints:
+        """The place among the names that each row refers to."""
+        texts = self.texts(column)
+        places = {text: (find or names.find)(text) for text in dict.fromkeys(texts)}
+        for text in (text for text, place in places.items() if place is None):
+            _refuse(f"{self.where(texts.index(text), self.places[column])}: {names.why_not(text)}")
+        return np.fromiter(map(places.__getitem__, texts), np.int64, len(texts))
+
+    def rows_for(self, column: str, names: Names, needed: Sequence[int]) -> Ints:
+        """The same where no two rows may refer to one name, and some must have a row."""
+        places = self.looked_up(column, names)
+        own = [names.names[place] for place in places.tolist()]
+        check_distinct(own, lambda row: self.where(row, self.places[column]), ": make them one row")
+        for missing in (names.names[place] for place in np.setdiff1d(np.array(needed, int), places)[:1]):
+            _refuse(
+                f"{self.prefix}: no row under row {self.sheet.line} is for the {names.noun} {quoted(missing)}"
+                f"{nearest(missing, own) * (names.noun == 'colour')}: add one"
+            )
+        return places
+
+    def columns_for(self, names: Names, needed: Sequence[int]) -> dict[int, int]:
+        """Each name's column, which it takes out of `others`. A heading may add a unit to the name."""
+        columns: dict[int, int] = {}
+        by_heading = unique_by(folded, names.names)
+        for place, heading in list(self.others.items()):
+            if (own := names.find(heading)) is None and (own := by_heading.get(folded(heading))) is None:
+                continue
+            if columns.setdefault(own, place) != place:
+                self._refuse_twins(columns[own], place, names.names[own])
+            del self.others[place]
+        for missing in (names.names[own] for own in needed if own not in columns):
+            close = nearest(missing, self.others.values() or self.sheet.headings[1:] * (names.noun == "colour"))
+            _refuse(
+                f"{self.at_header}: there is no column for the {names.noun} {quoted(missing)}{close}: "
+                "add one, or spell them alike"
+            )
+        return columns
+
+    def cells(self, places: Sequence[int], shape: tuple[int, ...], owners: Ints, if_empty: str = "") -> Cells:
+        """Those columns, one after another. An empty cell is refused with that remedy, or with none is left out."""
+        column = Column.joined([self.column(place) for place in places]) if places else Column.empty(0)
+        kept = np.flatnonzero(~(is_blank := column.where(is_empty)) & (owners >= 0))
+
+        def where(i: int) -> str:
+            return self.where(i % len(self), places[i // len(self)])
+
+        if if_empty and is_blank.any():
+            _refuse(f"{where(int(is_blank.argmax()))}: the cell is empty: {if_empty}")
+        return Cells(column.take(kept), shape, lambda i: where(kept[i]), owners[kept])
+
+    def unit(self, place: int, name: str = "") -> str:
+        """What its heading has in brackets, beyond the name that it bears."""
+        return "" if unit_in(name) else unit_in(self.sheet.headings[place])
+
+    def notes(self) -> list[str]:
+        skipped = [
+            heading or f"column {place + 1}"
+            for place, heading in self.others.items()
+            if self.column(place).is_filled().any()
+        ]
+        known = ", ".join((*self._layout.required, *self._layout.optional))
+        notes = [f"not read: {listed(skipped)}. Its own columns are {known}"]
+        notes *= bool(skipped) and not self._layout.skips_freely
+        return [f"{self.prefix}: {note}" for note in (*notes, *self.sheet.hidden_note())]

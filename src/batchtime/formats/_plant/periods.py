@@ -1,0 +1,83 @@
+"""Which period a name or a date stands for."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
+from itertools import pairwise
+from typing import Literal
+
+from batchtime._input.dates import point_of
+from batchtime.formats._cells.faults import quoted
+from batchtime.formats._plant.names import Names
+
+Rule = Literal["exact", "due", "arrival"]
+TOO_LATE = -1
+
+_CONVENTIONS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_ISO = re.compile(r"((?:19|20)\d\d)-?(\d\d)-?(\d\d)(?:[ T](\d\d):(\d\d):(\d\d)(?:\.\d+)?)?", re.ASCII)
+
+
+def without_midnight(label: str) -> str:
+    """A workbook's date comes with one."""
+    return label.removesuffix(" 00:00:00") if _ISO.fullmatch(label) else label
+
+
+def _moment(label: str, convention: str) -> datetime | None:
+    if iso := _ISO.fullmatch(label):
+        parts = [int(part or 0) for part in iso.groups()]
+    else:
+        point = point_of(label, convention)
+        parts = list(point.key) if point and point.scheme == ("date",) else [0] * 6
+    try:
+        return datetime(parts[0], parts[1], parts[2], parts[3], parts[4], parts[5])
+    except (ValueError, OverflowError):
+        return None
+
+
+class _Reading:
+    """All the dates, with their parts in one order."""
+
+    def __init__(self, starts: list[datetime], texts: list[str], convention: str) -> None:
+        self.starts, self.convention = starts, convention
+        self.moments = {text: moment for text in texts if (moment := _moment(text, convention))}
+        self.last_length = min((later - start for start, later in pairwise(starts)), default=timedelta(days=1))
+        known = [*starts, *self.moments.values()]
+        self.unlikeliness = -len(self.moments), max(known) - min(known)
+
+    def place(self, text: str, rule: Rule) -> int | None:
+        if (moment := self.moments.get(text)) is None:
+            return None
+        if rule == "due":
+            is_late = moment - self.starts[-1] >= self.last_length
+            return TOO_LATE if is_late else max(bisect_right(self.starts, moment) - 1, 0)
+        place = bisect_left(self.starts, moment)
+        if rule == "arrival":
+            return place if place < len(self.starts) else TOO_LATE
+        return place if self.starts[place : place + 1] == [moment] else None
+
+
+class Periods(Names):
+    """`texts` is all that will be looked up, since one date may show which way round the others are written."""
+
+    def __init__(self, labels: Sequence[str], texts: Iterable[str], home: str = "sheet 'periods'") -> None:
+        super().__init__("period", home, labels)
+        others, readings = [text for text in set(texts) if self.find(text) is None], []
+        for convention in _CONVENTIONS:
+            starts = [moment for label in labels if (moment := _moment(label, convention))]
+            if len(starts) == len(labels) and all(start < later for start, later in pairwise(starts)):
+                readings.append(_Reading(starts, others, convention))
+        readings.sort(key=lambda reading: reading.unlikeliness)
+        self._readings = [reading for reading in readings if len(reading.moments) == len(readings[0].moments)]
+        self.notes: list[str] = []
+
+    def place(self, text: str, rule: Rule) -> int | None:
+        if (place := self.find(text)) is not None or not self._readings:
+            return place
+        place, *others = (reading.place(text, rule) for reading in self._readings)
+        if not self.notes and set(others) - {place, None}:
+            self.notes.append(
+                f"the dates could be read in more than one way, which changes the period of {quoted(text)}, and are "
+                f"taken {_CONVENTIONS[self._readings[0].convention]}. If that is wrong, write them year first"
+            )
+        return place

@@ -1,0 +1,255 @@
+"""From a plant's sheets to a draft."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from batchtime._input.annotations import Ints
+from batchtime._input.conversion import UNLIMITED
+from batchtime._schedule.arguments import MATRICES, MOST_OUTLETS
+from batchtime.formats._cells.column import Cells
+from batchtime.formats._cells.faults import FileError, check_distinct, listed, quoted
+from batchtime.formats._cells.numbers import is_empty, settle_decimal_mark
+from batchtime.formats._cells.options import Options
+from batchtime.formats._cells.periods import period_order
+from batchtime.formats._cells.units import Units, clash_in, doubts_about
+from batchtime.formats._cells.words import folded, unit_in
+from batchtime.formats._plant.build import PlantDraft, RunDraft, check_plant_size
+from batchtime.formats._plant.layout import QUANTITIES, REQUIRED_SHEETS, SETTINGS
+from batchtime.formats._plant.names import Names, loosely, nearest
+from batchtime.formats._plant.page import Page
+from batchtime.formats._plant.periods import TOO_LATE, Periods, Rule, without_midnight
+from batchtime.formats._plant.source import Source, titles_by_sheet
+
+_A_NUMBER, _A_LIMIT = "give it a number", "give it a number, or inf for no limit"
+_TIMES = ("time_limit", "changeover_time", "min_time", "time", "setup")
+
+
+def read_sheets(source: Source, options: Options) -> PlantDraft:
+    reader = _Reader(source)
+    reader.read_products_and_machines()
+    reader.read_periods()
+    reader.read_orders("orders", "demand", "due")
+    reader.read_orders("arrivals", "planned", "arrival")
+    reader.read_outlets()
+    reader.read_colours()
+    reader.read_settings()
+    reader.read_runs()
+    return reader.finished(options)
+
+
+class _Reader:
+    def __init__(self, source: Source) -> None:
+        self._source, self._draft = source, PlantDraft(adds_up=True)
+        self._titles = titles_by_sheet(source.titles, self._draft.notes)
+        self._pages: dict[str, Page | None] = {}
+        self._page_of: dict[str, Page] = {}  # each argument's
+        self._units: Units = []
+        self._labels = self._draft.plain["labels"] = dict[str, list[str]]()
+
+    def _optional(self, name: str, across: Sequence[str] = ()) -> Page | None:
+        """None if it has no rows."""
+        if name not in self._pages:
+            self._pages[name] = (
+                Page.of(self._source, name, self._titles[name], across) if name in self._titles else None
+            )
+            if self._pages[name] is None and name in REQUIRED_SHEETS:
+                raise FileError(
+                    f"sheet {quoted(self._titles[name])}, row 1: it is empty: give it its headings and rows"
+                )
+        return self._pages[name] or None
+
+    def _required(self, name: str, across: Sequence[str] = ()) -> Page:
+        if (page := self._optional(name, across)) is None:
+            raise FileError(f"sheet {quoted(self._titles[name])}: there is no row under the headings: add at least one")
+        return page
+
+    def _keep(self, name: str, page: Page, cells: Cells, units: Sequence[str] = ()) -> None:
+        self._draft.cells[name], self._page_of[name] = cells, page
+        if name in (*QUANTITIES, *_TIMES):
+            self._units += [("time_limit" if name in _TIMES else name, unit) for unit in dict.fromkeys(units) if unit]
+
+    def _column(self, name: str, page: Page, column: str, if_empty: str = "", owners: Ints | None = None) -> None:
+        place, owners = page.places[column], np.arange(len(page)) if owners is None else owners
+        self._keep(name, page, page.cells([place], (len(page),), owners, if_empty), [page.unit(place)])
+
+    def _matrix(
+        self, name: str, page: Page, rows: Ints, down: Names, across: Names, needed: int = 0, if_empty: str = ""
+    ) -> None:
+        """The first `needed` names across must have a column, or else all. In an array, products go across."""
+        check_plant_size(name, len(down), len(across))
+        columns = page.columns_for(across, range(needed or len(across)))
+        own = np.array(list(columns), np.int64)[:, None]
+        if down.noun == "product":
+            shape, owners = (len(across), len(down)), own * len(down) + rows
+        else:
+            shape, owners = (len(down), len(across)), rows * len(across) + own
+        cells = page.cells(list(columns.values()), shape, owners.ravel(), if_empty)
+        self._keep(name, page, cells, [page.unit(place, across.names[i]) for i, place in columns.items()])
+
+    def read_products_and_machines(self) -> None:
+        products, machines = self._required("products"), self._required("machines")
+        self._products, self._machines = products.defined("product"), machines.defined("machine")
+        self._draft.plain["names"], self._labels["machine"] = self._products.names, self._machines.names
+        self._column("machine_width", machines, "width", _A_NUMBER)
+        for name in ("width", "margin"):
+            self._column(name, products, name, _A_NUMBER)
+        for page, name in ((products, "backlog_cost"), (products, "on_hand"), (machines, "run_cost")):
+            if page.has(name):
+                self._column(name, page, name)
+        self._limit("stock_limit", products)
+        if products.has("surplus_margin"):
+            columns, place = products.sheet.grid.columns, products.places["surplus_margin"]
+            if len(blanks := np.flatnonzero(columns[place].where(is_empty))):
+                columns[place] = columns[place].changed(blanks, columns[products.places["margin"]], blanks)
+            self._column("surplus_margin", products, "surplus_margin")
+        rates = self._required("rates", self._machines.names)
+        rows = rates.rows_for("product", self._products, range(len(self._products)))
+        self._matrix("rate", rates, rows, self._products, self._machines)
+
+    def _limit(self, name: str, page: Page, owners: Ints | None = None) -> None:
+        if page.has(name):
+            self._column(name, page, name, _A_LIMIT, owners)
+        else:
+            self._draft.plain[name] = UNLIMITED
+
+    def read_periods(self) -> None:
+        page = self._required("periods", self._machines.names)
+        where = partial(page.where, place=page.places["period"])
+        texts = list(map(without_midnight, page.defined("period").names))
+        labels, places, _ = period_order(texts, where, self._draft.notes)
+        if len(labels) < len(texts):
+            row = next(row for row, place in enumerate(places) if place in places[:row])
+            first = places.index(places[row])
+            raise FileError(f"{where(row)}: {quoted(texts[row])} is the period of {where(first)}: make them one row")
+        check_plant_size("demand", len(labels), len(self._products))
+        dated = filter(None, map(self._optional, ("orders", "arrivals", "runs")))
+        self._periods = Periods(labels, (text for each in dated for text in each.texts("period")), page.prefix)
+        self._labels["period"], rows = labels, np.array(places, np.int64)
+        self._limit("stock_total", page, rows)
+        self._matrix(
+            "time_limit", page, rows, self._periods, self._machines, if_empty="give its time, or 0 if it is down"
+        )
+
+    def read_orders(self, sheet: str, name: str, rule: Rule) -> None:
+        shape = len(self._periods), len(self._products)
+        if (page := self._optional(sheet)) is None:
+            self._draft.plain[name] = np.zeros(shape, np.int64)
+            return
+        products = page.looked_up("product", self._products)
+        periods = page.looked_up("period", self._periods, partial(self._periods.place, rule=rule))
+        place, owners = page.places["quantity"], np.where(periods == TOO_LATE, -1, periods * shape[1] + products)
+        self._keep(name, page, page.cells([place], shape, owners, _A_NUMBER), [page.unit(place)])
+        if len(late := np.flatnonzero(periods == TOO_LATE)):
+            others = f", as are {len(late) - 1} more rows" * (len(late) > 1)
+            self._draft.notes.append(
+                f"{page.where(late[0])}: {quoted(without_midnight(page.texts('period')[late[0]]))} is too late for the "
+                f"last period, so it is left out{others}"
+            )
+
+    def read_outlets(self) -> None:
+        page, outlets = self._optional("outlets"), Names("outlet", "sheet 'outlets'", [])
+        if page:
+            outlets = page.defined("outlet")
+            if len(outlets) > MOST_OUTLETS:
+                raise FileError(f"{page.where(MOST_OUTLETS)}: a plant has at most {MOST_OUTLETS} outlets: merge some")
+            self._labels["outlet"] = outlets.names
+            self._column("outlet_total", page, "total", _A_LIMIT)
+        limits = self._optional("outlet_limits", outlets.names)
+        if limits and not page and any(limits.others.values()):
+            raise FileError(f"{limits.at_header}: {outlets.why_not(next(filter(None, limits.others.values())))}")
+        if page and self._pages["outlet_limits"] is None:
+            self._draft.notes.append("there is no sheet 'outlet_limits', so the outlets take no product")
+        if limits:
+            self._matrix(
+                "outlet_limit", limits, limits.rows_for("product", self._products, ()), self._products, outlets
+            )
+        self._draft.plain |= {"outlet_total": [], "outlet_limit": np.zeros((len(outlets), len(self._products)), int)}
+
+    def read_colours(self) -> None:
+        products, machines = self._required("products"), self._required("machines")
+        spelling: dict[str, str] = {}
+
+        def define(texts: Sequence[str]) -> Names:
+            for text in dict.fromkeys(texts):
+                spelling.setdefault(loosely(text), text)
+            return Names("colour", f"{products.prefix} or a changeover sheet", list(spelling.values()))
+
+        colours = made = define(products.filled_texts("colour") if products.has("colour") else ())
+        pages = {name: page for name in MATRICES if (page := self._optional(name, made.names))}
+        for page in pages.values():
+            colours = define(page.filled_texts("from"))
+            if not made and len(colours) > 1:
+                raise FileError(
+                    f"{products.at_header}: there is no column colour, but {page.prefix} has {listed(colours.names)}: "
+                    "give each product its colour"
+                )
+        starts = np.full(len(machines), -1)
+        if machines.has("start_colour"):
+            starts = machines.looked_up("start_colour", colours, colours.find_or_none)
+        self._draft.plain |= {"start_colour": starts, "colour": products.looked_up("colour", colours) if made else None}
+        self._labels |= {"colour": colours.names} if colours else {}
+        for name, page in pages.items():
+            needed = max(len(made), 1)
+            rows = page.rows_for("from", colours, [*range(needed), *starts[starts >= 0]])
+            self._matrix(name, page, rows, colours, colours, needed=needed)
+            self._note_empty_changeovers(page, self._draft.cells[name], colours.names[:needed])
+
+    def _note_empty_changeovers(self, page: Page, cells: Cells, made: list[str]) -> None:
+        """Half a table may be meant to hold both ways."""
+        is_given = np.eye(cells.shape[0], dtype=bool)
+        is_given.flat[cells.owners] = True  # type: ignore[index]
+        for old, new in np.argwhere(~is_given[: len(made), : len(made)])[:1]:
+            self._draft.notes.append(
+                f"{page.prefix}: an empty cell is taken as 0, as from {quoted(made[old])} to {quoted(made[new])}"
+            )
+
+    def read_settings(self) -> None:
+        if (page := self._optional("settings")) is None:
+            return
+        known, names = {folded(name): name for name in SETTINGS}, []
+        for row, text in enumerate(page.texts("setting")):
+            if folded(text) not in known:
+                raise FileError(
+                    f"{page.where(row)}: {quoted(text)} is no setting{nearest(text, SETTINGS[:2])}: rename or delete it"
+                )
+            names.append(known[folded(text)])
+        check_distinct(names, page.where, ": delete one")
+        for row, name in enumerate(names):
+            cells = page.cells([page.places["value"]], (), (np.arange(len(page)) == row) - 1, _A_NUMBER)
+            self._keep(name, page, replace(cells, owners=None), [unit_in(page.texts("setting")[row])])
+
+    def read_runs(self) -> None:
+        if (page := self._optional("runs")) is None:
+            return
+        periods = page.looked_up("period", self._periods, partial(self._periods.place, rule="exact")).tolist()
+        machines = page.looked_up("machine", self._machines).tolist()
+        lanes = [page.looked_up(lane, self._products, self._products.find_or_none).tolist() for lane in page.lanes]
+        for row, (period, machine, *products) in enumerate(zip(periods, machines, *lanes, strict=True)):
+            self._draft.runs.append(RunDraft([i for i in products if i >= 0], period, machine, page.where(row)))
+        self._column("time", page, "time", _A_NUMBER)
+        if page.has("setup"):
+            self._column("setup", page, "setup")
+
+    def finished(self, options: Options) -> PlantDraft:
+        draft, pages = self._draft, [page for page in self._pages.values() if page]
+        for page in pages:
+            mark = options.decimal or self._decimal_mark(page)
+            draft.marks |= {name: mark for name, own in self._page_of.items() if own is page}
+        if clash := clash_in(self._units):
+            raise FileError(f"in the headings of the sheets, {clash}")
+        draft.notes += [*(note for page in pages for note in page.notes()), *self._periods.notes]
+        draft.notes += doubts_about(self._units)
+        return draft
+
+    def _decimal_mark(self, page: Page) -> str:
+        """Where a sheet leaves it in doubt, those that were saved in the same way may settle it."""
+        cells, delimiter = self._draft.cells, page.sheet.delimiter
+        own = [cells[name] for name, other in self._page_of.items() if other is page]
+        try:
+            return settle_decimal_mark(own, delimiter)
+        except FileError:
+            alike = [cells[name] for name, other in self._page_of.items() if other.sheet.delimiter == delimiter]
+            return settle_decimal_mark(own + alike, delimiter)

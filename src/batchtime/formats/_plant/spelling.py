@@ -1,0 +1,61 @@
+"""A schedule's numbers as text in the planner's own units, and the names that a file needs for it."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from batchtime._input.arguments import default_names
+from batchtime._input.conversion import UNLIMITED
+from batchtime._schedule.schedule import Schedule
+from batchtime.formats._cells.column import Plain
+from batchtime.formats._cells.numbers import spell
+from batchtime.formats._plant.layout import LIMITS, MONEY, QUANTITIES, STORED, UNIT_MONEY, WIDTHS
+
+_PREFIXES = {"period": "", "machine": "M", "outlet": "O", "colour": "C"}
+
+
+def with_names(s: Schedule) -> Schedule:
+    """With P1, M1 and so on for whatever has no names. One colour with no changeovers needs none."""
+    has_colours = len(s.changeover_time) > 1 or s.changeover_time.any() or s.changeover_cost.any()
+    has_colours = has_colours or (s.start_colour >= 0).any()
+    sizes = len(s.demand), len(s.rate), len(s.outlet_total), len(s.changeover_time) * bool(has_colours)
+    axes = zip(_PREFIXES.items(), sizes, strict=True)
+    labels = {axis: [f"{prefix}{i + 1}" for i in range(size)] for (axis, prefix), size in axes if size}
+    labels |= {axis: own for axis, own in (s.labels or {}).items() if own}
+    if s.names is not None and labels == s.labels:
+        return s
+    return s.replace(names=s.names or default_names(len(s.margin)), labels=labels)
+
+
+class Speller:
+    def __init__(self, schedule: Schedule, width_scale: int) -> None:
+        self._schedule, s = schedule, schedule
+        self._ratios = dict.fromkeys(QUANTITIES, (1, s.scale)) | dict.fromkeys(WIDTHS, (1, width_scale))
+        self._ratios |= dict.fromkeys(UNIT_MONEY, (s.scale, s.money_scale)) | dict.fromkeys(MONEY, (1, s.money_scale))
+
+    def __call__(self, name: str, values: Any = None) -> Any:
+        """An array of Plain texts: that argument, or other values in its unit."""
+        array = np.asarray(getattr(self._schedule, name) if values is None else values)
+        (factor, divisor), flat = self._ratios.get(name, (1, 1)), array.ravel().tolist()
+        text_of = {
+            value: Plain("inf") if value == UNLIMITED and name in LIMITS else spell(value * factor, divisor, False)
+            for value in set(flat)
+        }
+        texts = np.empty(len(flat), object)
+        texts[:] = [text_of[value] for value in flat]
+        return texts.reshape(array.shape)
+
+    def stored_scales(self) -> dict[str, Plain]:
+        """Needed where a reader would take smaller scales, or might round a long decimal."""
+        s, stored = self._schedule, {}
+        for name, scale, group in zip(
+            STORED, (s.scale, s.money_scale), (QUANTITIES[:-1], UNIT_MONEY + MONEY), strict=True
+        ):
+            arrays = [np.asarray(getattr(s, own)) for own in group]
+            arrays = [array[:1, :1] if array.ndim == 2 and not any(array.strides) else array for array in arrays]
+            finite = [abs(array[array != UNLIMITED]) for array in arrays]
+            is_tight = math.gcd(*(int(np.gcd.reduce(array)) for array in finite)) % 10 != 0
+            if scale > 1 and not (is_tight and all(array.max(initial=0) < 10**9 for array in finite)):
+                stored[name] = Plain(scale)
+        return stored

@@ -1,0 +1,180 @@
+"""`batchtime plan` and `batchtime check`."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+from decimal import Decimal
+from pathlib import Path
+from unittest.mock import Mock
+
+import pytest
+from plants import SAMPLE, SHEETS, contents, folder_with
+from support import EXAMPLES
+
+import batchtime as bt
+from batchtime._cli import plan as command
+from batchtime._cli.commands import main
+from batchtime._cli.summary import _share
+
+QUICK = ("--moves", 20_000)
+
+
+@pytest.fixture
+def plant(tmp_path):
+    return folder_with(tmp_path / "plant", runs=None)
+
+
+def figures(text):
+    return json.loads(text, parse_float=Decimal)
+
+
+def test_from_the_example_to_a_checked_workbook(run):
+    for module in ("openpyxl", "matplotlib", "highspy"):
+        pytest.importorskip(module)
+    found = figures(
+        run("plan", "--example", "film", *QUICK, "-o", "plan.xlsx", "--plot", "plan.png", "--bound", "--json")
+    )
+    twin = bt.reference.Schedule.of(bt.read("plan.xlsx"))
+    assert (twin.fits, twin.profit) == (True, found["profit"] * 100_000)
+    assert 4500 < found["profit"] == sum(found["money"].values()) <= found.pop("bound") < 4900
+    assert found["on_time"] + found["late"] + found["unmet"] == found["ordered"] == Decimal("11445.5")
+    assert figures(run("check", "plan.xlsx", "--json")) == found
+    assert Path("plan.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_search_is_that_of_the_library(run):
+    found = figures(run("plan", "--example", "EPP001", *QUICK, "--seed", 3, "--threads", 2, "--json"))
+    assert found["profit"] == bt.plan(bt.instances.load("EPP001"), moves=QUICK[1], seed=3, threads=2).profit
+
+
+def test_check(run, capsys, tmp_path):
+    assert run("check", folder_with(tmp_path / "plant")).splitlines() == [
+        *("profit        -387.34", "  margin        540.6", "  backlog     -849.52", "  holding       -0.92"),
+        *("  changeover       -4", "  running       -73.5", ""),
+        *("Of 11445.5 ordered: 18.7% on time, 0.0% late, 81.3% unmet.", ""),
+        "machine  runs  running  changing   idle",
+        "Line 1      1     7.8%      0.3%  91.9%",
+        "Line 2      1    13.0%      0.4%  86.6%",
+        *("", "No machine, store or outlet is full."),
+    ]
+    overrun = str(folder_with(tmp_path / "plant", runs=("180", "480")))
+    assert main(["check", overrun]) == 1
+    assert 'time_limit is broken by 5 on machine "Line 2" in period "2027-01-07"' in capsys.readouterr().out
+    assert main(["check", overrun, "--json", "-o", "again"]) == 1
+    breach = {"kind": "time_limit", "product": None, "period": "2027-01-07", "machine": "Line 2", "outlets": None}
+    assert figures(capsys.readouterr().out)["breaches"] == [breach | {"excess": 5}]
+    assert "broken by 5" in Path("again/report_breaches.csv").read_text()
+
+
+def test_shares_are_never_rounded_to_all_or_nothing():
+    shares = [_share(part, 10_000) for part in (0, 1, 1234, 9999, 10_000)]
+    assert shares == ["0.0%", "<0.1%", "12.3%", ">99.9%", "100.0%"]
+
+
+def test_what_limits_a_plan_and_why_orders_go_unmet(run, tmp_path):
+    rates, products = ("White 55,2.3", "White 55,"), SHEETS["products"].replace("surplus_margin", "old")
+    text = run("plan", folder_with(tmp_path / "plant", runs=None, rates=rates, products=products), *QUICK)
+    assert "having no machine for White 55" in text
+    assert ("time on Line 1 and Line 2" in text, "with no surplus_margin" in text) == (True, True)
+    assert "surplus_margin" not in run("plan", folder_with(tmp_path / "plant", runs=None, rates=rates), *QUICK)
+
+
+def test_runs_in_the_input_are_fixed(capsys, tmp_path):
+    arguments = ["plan", folder_with(tmp_path / "plant"), *QUICK, "--from", "11/01/2027", "-o", tmp_path / "a.json"]
+    assert main(list(map(str, arguments))) == 0
+    assert (
+        "has 2 runs, which are fixed. To have them changed, delete them there and give --start"
+        in capsys.readouterr().err
+    )
+    runs = list(bt.read(tmp_path / "a.json").runs.values())
+    assert (runs[:2], {run.period for run in runs[2:]}) == (list(SAMPLE.runs.values()), {2, 3})
+
+
+def test_the_bound_leaves_the_past_alone(run, plant):
+    pytest.importorskip("highspy")
+    late, whole = (
+        figures(run("plan", plant, *QUICK, "--bound", "--json", *more)) for more in (["--from", "2027-01-12"], [])
+    )
+    assert late["profit"] <= late["bound"] < whole["profit"]
+
+
+def test_a_start_from_a_file_that_is_spelt_otherwise(run, plant, tmp_path):
+    before = figures(run("plan", plant, *QUICK, "--json", "-o", "first"))["profit"]
+    for path in Path("first").iterdir():
+        path.write_text(path.read_text().replace("2027-01-", "2027/1/").replace("Line", "LINE"))
+    assert figures(run("plan", plant, "--moves", 0, "--start", "first", "--json"))["profit"] >= before
+    assert figures(run("plan", plant, "--moves", 0, "--json"))["profit"] < before
+
+
+def test_convert_keeps_a_plant_and_its_decimal_widths(run, tmp_path):
+    folder = folder_with(tmp_path / "plant", machines=("120", "120.5"))
+    run("convert", folder, "a.json")
+    run("convert", "a.json", "again")
+    assert contents(bt.read("again")) == contents(bt.read(folder))
+    assert "Line 1,120.5," in Path("again/machines.csv").read_text()
+    assert run("convert", "again", "-") == Path("a.json").read_text()
+    assert run("check", "again", "-o", "-") == Path("again/runs.csv").read_bytes().decode()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["plan", "plant", "-o", "plant/"], "this is the input"),
+        (["plan", "plant", "--start", "odd.json", "-o", "odd.json"], "this is the input"),
+        (["plan", "plant", "-o", "plan.csv"], "use .xlsx, .json, or a folder"),
+        (["plan", "plant", "-o", "nowhere/plan.json"], "its folder does not exist"),
+        (["plan", "plant", "--plot", "plan.gif"], "the ending must be one of"),
+        (["plan", "odd.json", "-o", "plan"], "stock limit changes by period.*use .json"),
+        (["plan", "plant", "--from", "2027-01-09"], "--from: '2027-01-09' is no period"),
+        (["plan", "--example", "MBPTM_02"], "batchtime solve --example MBPTM_02"),
+        (["plan", EXAMPLES / "film.csv"], "run `batchtime solve`"),
+        (["check", EXAMPLES / "film.json"], "run `batchtime solve`"),
+        (["solve", "plant"], "run `batchtime plan plant`"),
+        (["solve", "plant", "--time-limit", 5], "for `batchtime plan`"),
+        (["solve", "--example", "EPP001"], "run `batchtime plan --example EPP001`"),
+    ],
+)
+def test_faults_come_before_the_search(run, plant, monkeypatch, arguments, message):
+    monkeypatch.setattr(command, "plan", Mock(side_effect=AssertionError))
+    bt.write(SAMPLE.replace(stock_limit=SAMPLE.stock_limit + [[0], [0], [0], [1]]), "odd.json")  # noqa: RUF005
+    assert re.search(message, run(*arguments, status=1))
+
+
+@pytest.mark.parametrize(
+    ("module", "options"),
+    [("openpyxl", ["-o", "a.xlsx"]), ("matplotlib", ["--plot", "a.png"]), ("highspy", ["--bound"])],
+)
+def test_a_missing_extra_comes_before_the_search(run, plant, monkeypatch, module, options):
+    monkeypatch.setattr(command, "plan", Mock(side_effect=AssertionError))
+    monkeypatch.setitem(sys.modules, module, None)
+    assert f"pip install {module}" in run("plan", plant, *options, status=1)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+def test_ctrl_c_on_a_terminal_still_writes_the_best_plan(tmp_path):
+    ours, theirs = os.openpty()
+    arguments = [
+        sys.executable,
+        "-m",
+        "batchtime",
+        "plan",
+        "--example",
+        "film",
+        "--seconds",
+        "600",
+        "-o",
+        tmp_path / "a",
+    ]
+    with subprocess.Popen([*arguments, "--json"], stdout=subprocess.PIPE, stderr=theirs) as process:
+        os.close(theirs)
+        shown = b""
+        while shown.count(b"best profit") < 2:
+            shown += os.read(ours, 999)
+        process.send_signal(signal.SIGINT)
+        found = figures(process.communicate(timeout=60)[0])
+    os.close(ours)
+    assert (process.returncode, bt.read(tmp_path / "a").profit) == (0, found["profit"] * 100_000)
+    assert found["profit"] > 4000

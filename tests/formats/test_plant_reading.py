@@ -1,0 +1,294 @@
+"""A plant from sheets and from JSON."""
+
+import itertools
+import json
+import random
+import re
+import warnings
+from datetime import date, datetime, timedelta
+
+import numpy as np
+import pytest
+from plants import SAMPLE, SHEETS, contents, folder_with
+from sheets import FULL, PLANT, rows_of, workbook
+
+import batchtime as bt
+
+
+@pytest.fixture
+def plant(tmp_path):
+    def read_with(note=None, options=None, **changes):
+        folder = folder_with(tmp_path / "plant", **changes)
+        if note is None:
+            return bt.read(folder, **options or {})
+        with pytest.warns(UserWarning, match=note) as notes:
+            schedule = bt.read(folder, **options or {})
+        assert len(notes) == 1
+        return schedule
+
+    return read_with
+
+
+def test_the_sample(plant):
+    assert contents(plant()) == contents(SAMPLE)
+    assert (plant().profit, bt.reference.Schedule.of(plant()).profit) == (-38_734_000, -38_734_000)
+
+
+def cells(text):
+    return [line.split(",") for line in text.splitlines()]
+
+
+def joined(rows):
+    return "".join(",".join(row) + "\n" for row in rows)
+
+
+FORMS = {
+    "semicolons and decimal commas": lambda text: text.replace(",", ";").replace(".", ","),
+    "tabs": lambda text: text.replace(",", "\t"),
+    "a title": lambda text: "Product\nWeek 2, by the planner\n\n" + text + "\n,,\n",
+    "capitals": lambda text: text.partition("\n")[0].upper().replace("_", " ") + "\n" + text.partition("\n")[2],
+    "columns reversed": lambda text: joined(row[::-1] for row in cells(text)),
+    "a ruler": lambda text: text.replace("\n", "\n---,---\n", 1),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_sheet_may_be_saved_in_its_own_way(plant, form):
+    for name, text in SHEETS.items():
+        assert contents(plant(**{name: FORMS[form](text)})) == contents(SAMPLE)
+    assert contents(plant(encoding="utf-16", **{name: FORMS[form](SHEETS[name]) for name in SHEETS})) == contents(
+        SAMPLE
+    )
+
+
+def test_rows_in_any_order(plant):
+    free = SHEETS.keys() - {"products", "machines", "outlets"}
+    backwards = {name: joined([cells(SHEETS[name])[0], *cells(SHEETS[name])[:0:-1]]) for name in free}
+    assert contents(plant(**backwards)) == contents(SAMPLE)
+
+
+def test_one_sheet_settles_anothers_decimal_mark(plant):
+    sheets = {name: text.replace(",", ";").replace(".", ",") for name, text in SHEETS.items()}
+    assert contents(plant(**sheets | {"periods": sheets["periods"].replace(";3000", ";3.000")})) == contents(SAMPLE)
+    with pytest.raises(ValueError, match="sheet 'periods', row 2, stock_total: '3.000' is ambiguous"):
+        plant(periods=sheets["periods"].replace(";3000", ";3.000"))
+
+
+def typed(cell):
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", cell):
+        return datetime.fromisoformat(cell)
+    return float(cell) if re.fullmatch(r"[\d.]+", cell) else cell or None
+
+
+def book(change=lambda book: None, **changes):
+    sheets = {name.replace("_", " ").title(): text for name, text in (SHEETS | changes).items() if text}
+    content = {title: [list(map(typed, row)) for row in cells(text)] for title, text in sheets.items()}
+    return workbook(lambda book: (book.remove(book["Sheet"]), change(book)), **content)
+
+
+def test_a_workbook(read):
+    assert contents(read(book(report_old="x"), "a.xlsx")) == contents(SAMPLE)
+    merged = book(lambda book: book["Runs"].merge_cells("A2:A3"))
+    assert contents(read(merged, "a.xlsx")) == contents(SAMPLE)
+    with pytest.raises(ValueError, match="sheet 'Orders', row 2, quantity: '400' is merged"):
+        read(book(lambda book: book["Orders"].merge_cells("D2:D3")), "a.xlsx")
+    with pytest.raises(ValueError, match=r"sheet 'Rates', row 2, Line 2: '=B2\*2' is a formula"):
+        read(book(rates=SHEETS["rates"].replace("1.25,1", "1.25,=B2*2")), "a.xlsx")
+    hide = book(lambda book: setattr(book["Orders"].row_dimensions[3], "hidden", True))
+    read(hide, "a.xlsx", note="sheet 'Orders': read although hidden.*row 3")
+
+
+def test_a_workbook_is_a_plant_only_with_five_sheets(read):
+    table = joined([str(cell or "") for cell in row] for row in rows_of(FULL))
+    assert read(book(orders=None, table=table), "a.xlsx") == read(book(table=table), "a.xlsx", sheet="Table") == PLANT
+    with pytest.raises(ValueError, match="a plant needs the sheet 'orders'"):
+        read(book(orders=None), "a.xlsx")
+    with pytest.raises(ValueError, match="time_limit is only for one batch"):
+        read(book(), "a.xlsx", time_limit=5)
+
+
+BARE = dict.fromkeys(SHEETS) | {
+    "products": "product,width,margin\nA,0.5,2\nB,0.75,-0.5\n",
+    "machines": "machine,width\nM,1.2\n",
+    "rates": "product,M\nB,1\nA,3\n",
+    "periods": "period,M\nweek 10,7\nweek 9,8\n",
+    "orders": "product,period,quantity\nA,Week 9,5\na,week 9,6\nB,week 10,inf\nB,week 10,1\n",
+}
+
+
+def test_the_least_plant(plant):
+    expected = bt.Schedule(
+        [3, 1], [[11, 0], [0, bt.UNLIMITED]], np.zeros((0, 2)), None, [], None, [[8], [7]], margin=[20, -5],
+        width=[50, 75], machine_width=120, money_scale=10, names=["A", "B"],
+        labels={"period": ["week 9", "week 10"], "machine": ["M"]},
+    )  # fmt: skip
+    assert contents(plant(**BARE)) == contents(expected)
+
+
+def test_empty_cells_and_colours_that_nothing_has(plant):
+    assert plant(products=("0.48,0.15,0.05,1500,120.5", "0.48,,,1500,-")).surplus_margin[0] == 480
+    assert plant(machines=(",black", ",")).start_colour.tolist() == [0, -1]
+    blue = {name: SHEETS[name] + "blue,7,8,9\n" for name in ("changeover_time", "changeover_cost")}
+    schedule = plant(machines=(",black", ",Blue"), **blue)
+    assert (schedule.labels["colour"][3], schedule.changeover(schedule.run_on(0, 1, 0))) == ("blue", 9)
+
+
+def test_dates_against_the_calendar(plant):
+    rng, reached = random.Random(0), dict.fromkeys(["overdue", "between", "too late"], 0)
+    for _ in range(60):
+        first = date(2026, 12, 25)
+        starts = sorted(
+            first + timedelta(day) for day in rng.sample(range(0, 30, rng.choice([1, 7])), rng.randint(1, 4))
+        )
+        days = [first + timedelta(rng.randint(-3, 35)) for _ in range(8)] + [date(2026, 12, 13)]
+        length = min((b - a for a, b in itertools.pairwise(starts)), default=timedelta(1))
+        demand, planned = np.zeros((2, len(starts)), int)
+        for bit, day in enumerate(days):
+            if day < starts[-1] + length:
+                demand[max([0, *(d for d, start in enumerate(starts) if start <= day)])] += 2**bit
+            planned[[d for d, start in enumerate(starts) if start >= day][:1]] += 2**bit
+            reached["overdue"] += day < starts[0]
+            reached["too late"] += day >= starts[-1] + length
+            reached["between"] += starts[0] < day < starts[-1] + length and day not in starts
+        form = rng.choice(["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%y", "%d %b %Y", "%Y%m%d"])
+        orders = "product,period,quantity\n" + "".join(f"A,{day:{form}},{2**bit}\n" for bit, day in enumerate(days))
+        periods = "period,M\n" + "".join(f"{start},9\n" for start in rng.sample(starts, len(starts)))
+        with warnings.catch_warnings(record=True) as notes:
+            warnings.simplefilter("always")
+            schedule = plant(**BARE | {"periods": periods, "orders": orders, "arrivals": orders})
+        assert (schedule.demand[:, 0].tolist(), schedule.planned[:, 0].tolist()) == (demand.tolist(), planned.tolist())
+        assert sum("left out" in str(note.message) for note in notes) == sum(np.sum([demand, planned], axis=1) < 511)
+    assert min(reached.values()) > 50
+
+
+def test_dates_that_read_both_ways(plant):
+    orders = re.sub(r"(\d{4})-(\d\d)-(\d\d)", r"\3/\2/\1", SHEETS["orders"])
+    assert contents(plant(orders=orders, note="more than one way.*taken day first")) == contents(SAMPLE)
+
+
+@pytest.mark.parametrize(
+    ("changes", "note"),
+    [
+        ({"products": ("surplus_margin", "surplus_margn")}, "sheet 'products': not read: 'surplus_margn'"),
+        ({"arivals": "product\n"}, "not read: the sheet 'arivals'"),
+        ({"outlet_limits": None}, "the outlets take no product"),
+        ({"changeover_time": ("white,30", "white,")}, "taken as 0, as from 'white' to 'clear'"),
+        ({"orders": ("quantity", "quantity ('000)")}, "demand in '000 has a multiplier"),
+        ({"orders": ("2027-01-12,900", "2027-01-13,900")}, "sheet 'orders', row 15: '2027-01-13' is too late"),
+    ],
+)
+def test_notes(plant, changes, note):
+    plant(note, **changes)
+
+
+def test_computed_numbers_are_rounded_only_where_they_must_be(plant):
+    schedule = plant("rates', row 2, Line 1: '1.23333333333333' .* rounded", rates=("1.25", "1.23333333333333"))
+    assert (schedule.rate[0, 0], schedule.scale) == (123333333, 10**8)
+    assert plant(rates=("1.25", "1.2345678912")).rate[0, 0] == 12345678912
+    assert plant("rounded to 1 decimals", {"decimals": 1}).rate[0].tolist() == [12, 18, 25, 17, 23, 22, 30]
+
+
+FAULTS = [
+    ("orders", ("1003,Clear 45", "1003,Claer 45"), "row 4, product: 'Claer 45' is no product .*nearest is 'Clear 45'"),
+    ("orders", ("2027-01-09", "soon"), "row 7, period: 'soon' is no period"),
+    ("orders", ("2027-01-09", "2027-02-30"), "row 7, period: '2027-02-30' is no period"),
+    ("orders", (",450", ","), "row 7, quantity: the cell is empty: give it"),
+    ("orders", (",450", ",-450"), "row 7, quantity: '-450' is negative"),
+    ("orders", (",1100", ",1,100"), "row 8: 5 cells under 4 headings"),
+    ("orders", (",450", ",5e16"), r"row 7, quantity: '5e16' is past 2\*\*61 - 1"),
+    ("orders", ("quantity", "kg"), "row 1: there is no column quantity: add it"),
+    ("orders", SHEETS["orders"][:-8], "row 15, quantity: the last row stops short"),
+    ("orders", "", "row 1: it is empty"),
+    ("products", ("Clear 45,", "Clear 30,"), "row 3, product: 'Clear 30' is repeated from .*row 2"),
+    ("products", ("45,clear", "45,"), "row 3, colour: the cell is empty"),
+    ("products", ("0.05,1500,0", "0.05,,0"), "row 3, stock_limit: the cell is empty.*inf for no limit"),
+    ("products", ("0.52", "$0.52"), "row 3, margin: '.0.52' is not a number"),
+    ("products", ("0.52", "inf"), "row 3, margin: 'inf' is not finite"),
+    ("products", ("on_hand", "Width"), "row 1: columns 3 and 8 are both headed 'width'"),
+    ("products", ("product,colour", "product,shade"), "row 1: there is no column colour, but sheet 'changeover_time'"),
+    ("machines", (",black", ",blak"), "row 3, start_colour: 'blak' is no colour.*nearest is 'black'"),
+    ("rates", ("Line 2", "Lime 2"), "row 1: there is no column for the machine 'Line 2' .the nearest is 'Lime 2'"),
+    ("rates", ("White 40,1.7,\n", ""), "no row under row 1 is for the product 'White 40'"),
+    ("rates", ("White 55", "white 40"), "row 6, product: 'White 40' is repeated"),
+    ("periods", ("480,0", "480,"), "row 3, Line 2: the cell is empty: give its time, or 0"),
+    ("periods", ("480,0", "480,7.5"), "row 3, Line 2: '7.5' is not a whole number"),
+    ("periods", ("2027-01-08", "2027-1-7"), "row 3, period: '2027-1-7' is the period of"),
+    ("outlets", SHEETS["outlets"] + "".join(f"s{i},1\n" for i in range(9)), "row 12: a plant has at most 10"),
+    ("outlet_limits", ("South", "East"), "row 1: there is no column for the outlet 'South shop'"),
+    ("changeover_cost", ("\nwhite", "\nwite"), "is for the colour 'white' .the nearest is 'wite'"),
+    ("settings", ("min_time", "min_tim"), "row 2: 'min_tim' is no setting .the nearest is 'min_time'"),
+    ("settings", ("holding_cost", "Min time"), "row 3: 'min_time' is repeated"),
+    ("runs", ("07,Line 2", "09,Line 2"), "row 3, period: '2027-01-09' is no period"),
+    ("runs", ("Black 70,,", "Black 70,Black 50,"), 'row 3: .*come to 120, and machine "Line 2" takes 100; change'),
+    ("runs", ("Black 70", "White 40"), 'row 3: .*cannot make product "White 40"'),
+    ("runs", ("180", "18"), "row 3: .*min_time is 30"),
+    ("runs", ("lane", "roll"), "row 1: there is no column lane 1"),
+]
+
+
+@pytest.mark.parametrize(("sheet", "change", "message"), FAULTS, ids=[fault[2] for fault in FAULTS])
+def test_faults_name_the_sheet_and_row(plant, sheet, change, message):
+    with pytest.raises(ValueError, match=f"plant: sheet '{sheet}'.*{message}"):
+        plant(**{sheet: change})
+
+
+def test_faults_of_the_whole(plant):
+    with pytest.raises(ValueError, match="a plant needs the sheet 'rates'"):
+        plant(rates=None)
+    with pytest.raises(ValueError, match="'outlet_limits', row 1: 'North shop' is no outlet"):
+        plant(outlets=None)
+    with pytest.raises(ValueError, match="the units disagree .*rate in kg/h against time_limit in min"):
+        plant(rates=("Line 1", "Line 1 (kg/h)"), periods=("Line 1", "Line 1 (min)"))
+    products = "product,width,margin\n" + "".join(f"p{i},1,1\n" for i in range(5000))
+    rates, periods = products.replace("width,margin", "M,x"), "period,M\n" + "".join(f"{i},1\n" for i in range(5000))
+    with pytest.raises(ValueError, match="5000 by 5000, past the limit"):
+        plant(**BARE | {"products": products, "rates": rates, "periods": periods})
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_mutated_sheets_are_read_or_refused_in_one_line(plant):
+    rng, refusals = random.Random(0), []
+    for _ in range(400):
+        name = rng.choice(sorted(SHEETS))
+        text = list(SHEETS[name])
+        for _ in range(rng.randint(1, 2)):
+            place = rng.randrange(len(text) + 1)
+            text[place : place + rng.choice([0, 1, 3, 999])] = rng.choices('09.,;"\n-e #', k=rng.randint(0, 2))
+        try:
+            plant(**{name: "".join(text)})
+        except ValueError as error:
+            refusals.append(str(error))
+    assert [message for message in refusals if "sheet '" not in message or "\n" in message] == []
+    assert 200 < len(refusals) < 390
+
+
+JSON = {"kind": "plant", "rate": [2.5, 1], "demand": [[10, 0], [0, "inf"]], "outlet_limit": 0, "stock_limit": None}
+JSON |= {"outlet_total": 0, "stock_total": None, "time_limit": 60, "margin": [0.5, -1], "names": ["a", "b"]}
+JSON |= {"on_hand": [1, 0], "runs": [{"products": ["a", 1], "time": 4, "period": 1}]}
+
+
+def test_json_by_hand(read):
+    schedule = read(json.dumps(JSON), "a.json")
+    assert (schedule.scale, schedule.money_scale, schedule.planned[0, 0]) == (10, 100, 10)
+    assert (list(schedule.runs.values()), schedule.profit) == ([bt.Run([0, 1], 4, 1, 0, 0)], 100)
+    read(json.dumps(JSON | {"color": 0}), "a.json", note="not read: 'color'")
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"version": 2}, "version: '2' is not known"),
+        ({"money_scale": 100}, "money_scale: leave it out"),
+        ({"labels": {"period": "x"}}, "labels, period: must be a list of strings"),
+        ({"margin": [1, 2, 3]}, "margin has shape"),
+        ({"min_time": [1]}, "min_time"),
+        ({"stored_scale": []}, "stored_scale.*one power of ten"),
+        ({"runs": [{"products": ["c"], "time": 1}]}, r"runs\[0\]: 'c' is no product"),
+        ({"runs": [{"products": [2], "time": 1}]}, r"runs\[0\]: products"),
+        ({"runs": [{"products": [0], "time": 1.5}]}, r"runs\[0\], time: '1.5' is not a whole"),
+        ({"runs": [{"products": [0], "time": 1, "day": 1}]}, r"runs\[0\]: must have"),
+    ],
+)
+def test_faults_in_json(read, change, message):
+    with pytest.raises(ValueError, match=f"a.json: .*{message}"):
+        read(json.dumps(JSON | change), "a.json")

@@ -1,0 +1,164 @@
+"""A written plan reads back whole, and its reports are right."""
+
+import csv
+import random
+from collections import Counter
+from datetime import datetime
+from decimal import Decimal
+
+import numpy as np
+import pytest
+from plants import SAMPLE, contents, folder_with
+
+import batchtime as bt
+
+FORMS = ["plan", "plan.json", "plan.xlsx"]
+NAMES = ["=1+1", "007", "7", "#3", "NA", "a,b;c", 'say "x"', "-", "薄膜", "1e3", "Total", "'@", "inf", "two\nlines"]
+
+
+def written(schedule, path):
+    if path.suffix == ".xlsx":
+        pytest.importorskip("openpyxl")
+    bt.write(schedule, path)
+    return bt.read(path)
+
+
+def random_schedule(rng, reached):
+    products, periods, machines, outlets, colours = (rng.randint(least, 4) for least in (1, 1, 1, 0, 1))
+    size = rng.choice([1, 1, 10, 1000, 1_000_003])
+
+    def table(*shape, least=0, limit=False):
+        values = [rng.randint(least, 9) * size for _ in range(np.prod(shape, dtype=int))]
+        return np.array([bt.UNLIMITED if limit and rng.random() < 0.1 else value for value in values], int).reshape(
+            shape
+        )
+
+    labels = {"machine": rng.sample(NAMES, machines), "colour": rng.sample(NAMES, colours)}
+    labels |= {"period": [f"week {d}" for d in range(periods)]} | (
+        {"outlet": rng.sample(NAMES, outlets)} if outlets else {}
+    )
+    schedule = bt.Schedule(
+        table(machines, products), table(periods, products, limit=True), table(outlets, products, limit=True),
+        table(products, limit=True), table(outlets, limit=True), table(periods, limit=True),
+        table(periods, machines, limit=True), planned=table(periods, products) * rng.randint(0, 1),
+        margin=table(products, least=-3), surplus_margin=rng.choice([None, table(products, least=-3)]),
+        backlog_cost=table(products), holding_cost=rng.randint(0, 2) * size, min_time=rng.randint(0, 1),
+        colour=np.arange(products) % colours, width=table(products, least=1), machine_width=20 * size,
+        changeover_time=table(colours, colours) * rng.randint(0, 1), changeover_cost=table(colours, colours),
+        start_colour=[rng.randrange(-1, colours) for _ in range(machines)], run_cost=table(machines),
+        names=rng.sample(NAMES, products), labels=labels,
+        scale=10 ** rng.randint(0, 6), money_scale=10 ** rng.randint(0, 6),
+    )  # fmt: skip
+    for _ in range(rng.randrange(6)):
+        lanes, machine = [rng.randrange(products)] * rng.randint(0, 2), rng.randrange(machines)
+        if schedule.can_run(lanes, machine):
+            schedule.add(
+                lanes,
+                rng.randint(1, 3),
+                period=rng.randrange(periods),
+                machine=machine,
+                setup=rng.randint(0, 1),
+                position=0,
+            )
+            reached["pause"] += not lanes
+    reached["does not fit"] += not schedule.fits
+    reached["money coarser than quantities"] += schedule.money_scale < schedule.scale
+    reached["unused colour"] += colours > products
+    return schedule
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_random_schedules_read_back_whole(tmp_path, form):
+    rng, reached = random.Random(0), Counter()
+    for _ in range(40 if form.endswith("xlsx") else 150):
+        schedule = random_schedule(rng, reached)
+        back = written(schedule, tmp_path / form)
+        assert (contents(back), back.profit) == (contents(schedule), schedule.profit)
+    assert min(reached.values()) >= 5
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_plant_with_no_names_or_with_other_colour_numbers(tmp_path, form):
+    plan = bt.plan(bt.instances.film_plant(6, 3, 2, 1, 3, 1, 1).replace(colour=[2, 0, 2, 1, 0, 1]), moves=2000)
+    back = written(plan, tmp_path / form)
+    assert (back.profit, list(back.runs.values())) == (plan.profit, list(plan.runs.values()))
+    assert list(map(back.changeover, back.runs)) == list(map(plan.changeover, plan.runs))
+    if form.endswith("json"):
+        assert contents(back) == contents(plan)
+    else:
+        assert (back.names[0], back.labels["colour"]) == ("P1", ["C3", "C1", "C2"])
+
+
+@pytest.mark.parametrize(
+    ("schedule", "cause"),
+    [
+        (SAMPLE.replace(stock_limit=np.arange(28).reshape(4, 7)), "stock limit changes by period"),
+        (bt.instances.plant("EPP001").schedule, "no widths"),
+        (SAMPLE.replace(labels={"period": ["4", "3", "2", "1"]}), "the period '4' would come back as '1'"),
+        (SAMPLE.replace(names=[f" {name}" for name in SAMPLE.names]), "the product ' Clear 30' would come back"),
+        (SAMPLE.replace(labels={"machine": ["product", "x"]}), "both headed"),
+        (bt.Schedule([1], [1], 0, 0, 0, 0, 9, start_colour=100_000, width=1, machine_width=1), "colours or more"),
+    ],
+)
+def test_what_sheets_cannot_hold_goes_in_json(tmp_path, schedule, cause):
+    with pytest.raises(ValueError, match=f"cannot hold the plant .*{cause}.*use .json"):
+        bt.write(schedule, tmp_path / "plan")
+    assert list(tmp_path.iterdir()) == []
+    assert written(schedule, tmp_path / "plan.json").profit == schedule.profit
+
+
+def test_a_folder_loses_only_its_stale_sheets(tmp_path):
+    folder = folder_with(tmp_path / "plant", arrivals="product,period,quantity\nClear 30,2027-01-08,5\n")
+    (folder / "orders.csv").rename(folder / "Orders.tsv")
+    (folder / "notes.txt").write_text("mine")
+    assert contents(written(SAMPLE, folder)) == contents(SAMPLE)
+    assert (folder / "notes.txt").read_text() == "mine"
+    with pytest.raises(ValueError, match="a plant takes several sheets"):
+        bt.write(SAMPLE, tmp_path / "plan.csv")
+
+
+def test_the_reports_against_the_reference(tmp_path):
+    plan = bt.plan(SAMPLE, moves=20_000)
+    bt.write(plan, tmp_path)
+    twin = bt.reference.Schedule.of(plan)
+
+    def sheet(name):
+        return list(csv.DictReader((tmp_path / f"{name}.csv").read_text("utf-8").splitlines()))
+
+    def total(rows, *columns):
+        return sum(Decimal(row[column] or 0) for row in rows for column in columns)
+
+    *parts, profit = sheet("report_profit")
+    assert total(parts, "money") == Decimal(profit["money"]) == Decimal(twin.profit) / 100_000
+    runs, last = sheet("runs"), plan.labels["period"][-1]
+    assert list(runs[0].values())[:7] == ["2027-01-07", "Line 1", "150", "0", "Clear 30", "Clear 45", "Clear 45"]
+    assert [runs[0][column] for column in ("changeover", "start", "end", "quantity 2")] == ["5", "5", "155", "277.5"]
+    made = total(runs, *(column for column in runs[0] if column.startswith("quantity")))
+    unmet = sum(max(-twin.net(3, product), 0) for product in range(7))
+    assert total(sheet("report_late"), "unmet") * 100 == unmet
+    gone = total(sheet("orders"), "quantity") - Decimal(unmet) / 100 + total(sheet("report_shipments"), "quantity")
+    stock = sheet("report_stock")
+    assert made + total(sheet("products"), "on_hand") - gone == total(stock[:7], last) == Decimal(stock[7][last])
+
+
+def test_a_workbook_to_work_from(tmp_path):
+    openpyxl = pytest.importorskip("openpyxl")
+    bt.write(SAMPLE.replace(names=["=1+1", "007", *SAMPLE.names[2:]]), tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    runs = book.active
+    assert (runs.title, {sheet.freeze_panes for sheet in book}) == ("runs", {"A2"})
+    assert [(cell.value, cell.data_type) for cell in runs[2][2:6]] == [
+        (150, "n"),
+        (0, "n"),
+        ("=1+1", "s"),
+        ("007", "s"),
+    ]
+    assert (runs["K2"].value, runs["K2"].number_format, runs.column_dimensions["A"].width) == (187.5, "#,##0.0", 12)
+    runs["C2"] = 160
+    runs.append([datetime(2027, 1, 8), "line 1", 40, None, "White 40"])
+    book.save(tmp_path / "plan.xlsx")
+    assert [run[1:] for run in bt.read(tmp_path / "plan.xlsx").runs.values()] == [
+        (160, 0, 0, 0),
+        (180, 0, 1, 0),
+        (40, 1, 0, 0),
+    ]
