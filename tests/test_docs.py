@@ -24,8 +24,10 @@ def test_python_sessions(page):
     assert (failed, attempted > 0) == (0, True)
 
 
-def test_the_console_session(capsys, monkeypatch):
-    command, output = re.search(r"\$ batchtime (.*)\n([^`]*)", (ROOT / "docs" / "cli.md").read_text("utf-8")).groups()
+@pytest.mark.parametrize("name", ["plan", "solve"])
+def test_the_console_sessions(capsys, monkeypatch, name):
+    page = (ROOT / "docs" / "cli.md").read_text("utf-8")
+    command, output = re.search(rf"\$ batchtime ({name}.*)\n([^`]*)", page).groups()
     monkeypatch.chdir(ROOT)
     assert main(shlex.split(command)) == 0
     assert capsys.readouterr().out == output

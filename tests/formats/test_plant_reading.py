@@ -171,6 +171,12 @@ def test_dates_that_read_both_ways(plant):
     [
         ({"products": ("surplus_margin", "surplus_margn")}, "sheet 'products': not read: 'surplus_margn'"),
         ({"arivals": "product\n"}, "not read: the sheet 'arivals'"),
+        ({"settings": ""}, "sheet 'settings' is empty"),
+        (
+            {"changeover_time": SHEETS["changeover_time"] + "Total,85,60,35\n"},
+            "row 5: 'Total' is no colour that is used",
+        ),
+        ({"orders": ("quantity\n", "quantity\n,,,k kg\n")}, "demand in k kg has a multiplier"),
         ({"outlet_limits": None}, "the outlets take no product"),
         ({"changeover_time": ("white,30", "white,")}, "taken as 0, as from 'white' to 'clear'"),
         ({"orders": ("quantity", "quantity ('000)")}, "demand in '000 has a multiplier"),
@@ -237,6 +243,8 @@ def test_faults_of_the_whole(plant):
         plant(rates=None)
     with pytest.raises(ValueError, match="'outlet_limits', row 1: 'North shop' is no outlet"):
         plant(outlets=None)
+    with pytest.raises(ValueError, match="'2027-01-06' is no period.*only if all periods are dates, unlike 'Sum'"):
+        plant(periods=SHEETS["periods"] + "Sum,1,1,1\n")
     with pytest.raises(ValueError, match="the units disagree .*rate in kg/h against time_limit in min"):
         plant(rates=("Line 1", "Line 1 (kg/h)"), periods=("Line 1", "Line 1 (min)"))
     products = "product,width,margin\n" + "".join(f"p{i},1,1\n" for i in range(5000))
@@ -277,6 +285,7 @@ def test_json_by_hand(read):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
+        ({"kind": None, "rate": [[1, 1]]}, 'add "kind": "plant"'),
         ({"version": 2}, "version: '2' is not known"),
         ({"money_scale": 100}, "money_scale: leave it out"),
         ({"labels": {"period": "x"}}, "labels, period: must be a list of strings"),

@@ -27,6 +27,8 @@ def read_json(document: tuple[tuple[str, Any], ...], vocabulary: Vocabulary) -> 
     notes: list[str] = []
     fields = _fields(document, vocabulary, notes)
     check_version(fields.pop("version", str(VERSION)), VERSION)
+    if isinstance(rate := fields.get("rate"), list) and rate and isinstance(rate[0], list):
+        raise FileError('rate has a list for each machine: if this is a plant, add "kind": "plant"')
     if missing := [name for name in REQUIRED if name not in fields]:
         raise FileError(missing_headings(missing, [key for key, _ in document], "key"))
     names = fields.pop("names", None)

@@ -1,11 +1,13 @@
 """A plant as JSON, with the argument names as keys."""
 
 import json
+import re
 from typing import Any
 
 import numpy as np
 
 from batchtime._input.arguments import ARGUMENTS
+from batchtime._input.period_order import plain_label
 from batchtime._schedule.arguments import MATRICES
 from batchtime._schedule.run import Run
 from batchtime._schedule.schedule import Schedule
@@ -75,13 +77,13 @@ def _read_runs(runs: Any, labels: dict[str, list[str]], draft: PlantDraft) -> No
     times: dict[str, list[str]] = {"time": [], "setup": []}
 
     def index(value: Any, axis: str, where: str) -> int:
-        if type(value) is Plain and value.isdigit() and len(value) < 19:
-            return int(value)
-        if type(value) is not str:
-            raise FileError(f"{where}: a {axis} must be a name, or an index from 0")
-        if (place := names[axis].find(value)) is None:
-            raise FileError(f"{where}: {names[axis].why_not(value)}")
-        return place
+        if type(value) is str and (place := names[axis].find(value)) is not None:
+            return place
+        if isinstance(value, str) and re.fullmatch(r"[0-9]{1,18}", number := plain_label(value)):
+            if type(value) is Plain or not any(map(str.isdigit, names[axis].names)):
+                return int(number)
+        cause = names[axis].why_not(value) if type(value) is str else f"a {axis} must be a name, or an index from 0"
+        raise FileError(f"{where}: {cause}")
 
     for place, run in enumerate(runs):
         where = f"runs[{place}]"

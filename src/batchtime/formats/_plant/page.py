@@ -83,6 +83,10 @@ class Page:
         sheet.above = []  # a title may be just a product's name
         sheet.drop_page_furniture(self._number_places)
         check_last_row(sheet)
+        first = [column[0] for column in sheet.grid.columns] if len(sheet.grid) else []
+        is_unnamed = first and not any(first[place] for place in self._text_places)
+        self._units_row = first if is_unnamed and not any(text[:1].isdigit() for text in first) else []
+        sheet.grid = sheet.grid.without(sheet.grid.lines[: bool(self._units_row)])
         if len(sheet.grid):
             check_cells(sheet, self._number_places, _refuse)
         sheet.read_dashes_as_zero(self._number_places)
@@ -141,9 +145,10 @@ class Page:
         own = [names.names[place] for place in places.tolist()]
         check_distinct(own, lambda row: self.where(row, self.places[column]), ": make them one row")
         for missing in (names.names[place] for place in np.setdiff1d(np.array(needed, int), places)[:1]):
+            strays = [names.names[place] for place in np.setdiff1d(places, needed)]
             _refuse(
                 f"{self.prefix}: no row under row {self.sheet.line} is for the {names.noun} {quoted(missing)}"
-                f"{nearest(missing, own) * (names.noun == 'colour')}: add one"
+                f"{nearest(missing, strays)}: add one"
             )
         return places
 
@@ -178,8 +183,9 @@ class Page:
         return Cells(column.take(kept), shape, lambda i: where(kept[i]), owners[kept])
 
     def unit(self, place: int, name: str = "") -> str:
-        """What its heading has in brackets, beyond the name that it bears."""
-        return "" if unit_in(name) else unit_in(self.sheet.headings[place])
+        """In the row under the headings, or in brackets beyond the name that its heading bears."""
+        under = "".join(self._units_row[place : place + 1]).strip("()[]")
+        return under or ("" if unit_in(name) else unit_in(self.sheet.headings[place]))
 
     def notes(self) -> list[str]:
         skipped = [

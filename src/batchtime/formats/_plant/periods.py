@@ -71,6 +71,14 @@ class Periods(Names):
         self._readings = [reading for reading in readings if len(reading.moments) == len(readings[0].moments)]
         self.notes: list[str] = []
 
+    def why_not(self, text: str) -> str:
+        undated = [label for label in self.names if not any(_moment(label, own) for own in _CONVENTIONS)]
+        if undated and any(_moment(text, own) for own in _CONVENTIONS):
+            return (
+                f"{super().why_not(text)}. Other dates count only if all periods are dates, unlike {quoted(undated[0])}"
+            )
+        return super().why_not(text)
+
     def place(self, text: str, rule: Rule) -> int | None:
         if (place := self.find(text)) is not None or not self._readings:
             return place

@@ -59,6 +59,8 @@ class _Reader:
                 raise FileError(
                     f"sheet {quoted(self._titles[name])}, row 1: it is empty: give it its headings and rows"
                 )
+            if self._pages[name] is None and name in self._titles:
+                self._draft.notes.append(f"sheet {quoted(self._titles[name])} is empty, without even its headings")
         return self._pages[name] or None
 
     def _required(self, name: str, across: Sequence[str] = ()) -> Page:
@@ -196,6 +198,10 @@ class _Reader:
             rows = page.rows_for("from", colours, [*range(needed), *starts[starts >= 0]])
             self._matrix(name, page, rows, colours, colours, needed=needed)
             self._note_empty_changeovers(page, self._draft.cells[name], colours.names[:needed])
+            headings = set(map(loosely, page.sheet.headings))
+            for row in np.flatnonzero((rows >= needed) & ~np.isin(rows, starts)).tolist():
+                if loosely(colour := colours.names[rows[row]]) not in headings:
+                    self._draft.notes.append(f"{page.where(row)}: {quoted(colour)} is no colour that is used")
 
     def _note_empty_changeovers(self, page: Page, cells: Cells, made: list[str]) -> None:
         """Half a table may be meant to hold both ways."""
