@@ -11,10 +11,11 @@ from batchtime._planning.outlook import Outlook
 
 # Each round starts from the best plan so far. Its first and last temperatures are multiples of a large loss and of a
 # small one. Most rounds melt that plan, and one only polishes it. A large plant spends all its time on the first.
-ROUNDS = ((1.2, 0.05), (0.04, 0.006), (2.5, 0.05), (1.2, 0.05), (2.5, 0.05), (0.4, 0.03))
+ROUNDS = ((1.0, 0.014), (0.04, 0.006), (2.5, 0.014), (1.2, 0.014), (2.5, 0.014), (0.4, 0.008))
 # The most that a unit of excess may cost, as multiples of a unit's worth, and how far into a round each takes over.
-SOFT_PENALTY, HARD_PENALTY, FINAL_PENALTY = 1.5, 300.0, 1e6
-HARDENING, FREEZING = 0.7, 0.97
+SOFT_PENALTY, HARD_PENALTY, FINAL_PENALTY = 1.1, 300.0, 1e6
+HARDENING, FREEZING = 0.8, 0.97
+LENGTH = 1
 GREEDY_TRIES = 50
 SAMPLED_STRETCHES = 4
 
@@ -25,7 +26,9 @@ def search(crew: Crew, outlook: Outlook, has_start: bool) -> None:
     small_loss = _small_loss(crew, outlook)
     large_loss = max(small_loss, 0.3 * outlook.changeover_worth)
     speed = len(crew.members) * crew.budget.made / max(monotonic() - started, 1e-6)
-    length = clocks * (20_000 + 2_000 * clocks)  # in moves; past that, another round gains more than a longer one
+    length = int(
+        LENGTH * clocks * (20_000 + 2_000 * clocks)
+    )  # in moves; past that, another round gains more than a longer one
     crew.go_on_from(crew.leader.current)
     crew.is_together = len(crew.members) > 1 and crew.budget.moves_left(speed) < length
     for number, (hot, cold) in enumerate(cycle(ROUNDS)):

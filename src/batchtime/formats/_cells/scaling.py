@@ -146,20 +146,20 @@ def on_one_scale(
     return result
 
 
-def rounded_as_asked(columns: list[Numbers], decimals: int, notes: list[str]) -> list[Numbers]:
+def rounded_as_asked(columns: list[Numbers], decimals: int, notes: list[str], result: str = "time") -> list[Numbers]:
     rounded = [column.to_decimals(decimals) for column in columns]
     for before, after in zip(columns, rounded, strict=True):
         if before.name == "rate" and (is_lost := (before.digits > 0) & (after.digits == 0)).any():
             raise FileError(f"{before.cells.quote(int(is_lost.argmax()))} would become 0: ask for more decimals")
     if changed := [column for column in columns if (column.decimals > decimals).any()]:
-        notes.append(rounding_note(changed[0], changed[0].decimals > decimals, f"{decimals} decimals"))
+        notes.append(rounding_note(changed[0], changed[0].decimals > decimals, f"{decimals} decimals", result))
     return rounded
 
 
-def rounding_note(column: Numbers, is_rounded: Mask, precision: str) -> str:
+def rounding_note(column: Numbers, is_rounded: Mask, precision: str, result: str = "time") -> str:
     return (
         f"{column.cells.quote(int(is_rounded.argmax()))} and any like it were rounded to {precision}, "
-        "rates toward zero: the result is for the rounded numbers"
+        f"rates toward zero: the {result} is for the rounded numbers"
     )
 
 

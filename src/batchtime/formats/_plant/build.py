@@ -66,7 +66,8 @@ def build_plant(draft: PlantDraft, decimals: int | None) -> ReadPlant:
     stored = [_stored_places(numbers.pop(name, None)) for name in STORED]
     if decimals is not None:
         names = [name for name in QUANTITIES if name in numbers]
-        numbers |= zip(names, rounded_as_asked([numbers[name] for name in names], decimals, draft.notes), strict=True)
+        quantities = rounded_as_asked([numbers[name] for name in names], decimals, draft.notes, "plan")
+        numbers |= zip(names, quantities, strict=True)
         stored = [min(stored[0], decimals), 0]
     long = [column for column in numbers.values() if column.is_long().any()]
     if not long or any(stored):
@@ -82,7 +83,7 @@ def build_plant(draft: PlantDraft, decimals: int | None) -> ReadPlant:
         if _has_room(plant.schedule):
             break
     if digits:
-        draft.notes.append(rounding_note(long[0], long[0].is_long(), f"{digits} significant digits to fit"))
+        draft.notes.append(rounding_note(long[0], long[0].is_long(), f"{digits} significant digits to fit", "plan"))
     return plant
 
 

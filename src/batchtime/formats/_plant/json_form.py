@@ -79,9 +79,9 @@ def _read_runs(runs: Any, labels: dict[str, list[str]], draft: PlantDraft) -> No
     def index(value: Any, axis: str, where: str) -> int:
         if type(value) is str and (place := names[axis].find(value)) is not None:
             return place
-        if isinstance(value, str) and re.fullmatch(r"[0-9]{1,18}", number := plain_label(value)):
-            if type(value) is Plain or not any(map(str.isdigit, names[axis].names)):
-                return int(number)
+        may_be_index = type(value) is Plain or (type(value) is str and not any(map(str.isdigit, names[axis].names)))
+        if may_be_index and re.fullmatch(r"[0-9]{1,18}", plain_label(value)):
+            return int(plain_label(value))
         cause = names[axis].why_not(value) if type(value) is str else f"a {axis} must be a name, or an index from 0"
         raise FileError(f"{where}: {cause}")
 

@@ -10,6 +10,7 @@ from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
 from batchtime._schedule.arguments import MATRICES, MOST_OUTLETS
 from batchtime.formats._cells.column import Cells
+from batchtime.formats._cells.delimited import unescaped
 from batchtime.formats._cells.faults import FileError, check_distinct, listed, quoted
 from batchtime.formats._cells.numbers import is_empty, settle_decimal_mark
 from batchtime.formats._cells.options import Options
@@ -198,7 +199,7 @@ class _Reader:
             rows = page.rows_for("from", colours, [*range(needed), *starts[starts >= 0]])
             self._matrix(name, page, rows, colours, colours, needed=needed)
             self._note_empty_changeovers(page, self._draft.cells[name], colours.names[:needed])
-            headings = set(map(loosely, page.sheet.headings))
+            headings = {loosely(unescaped(heading)) for heading in page.sheet.headings}
             for row in np.flatnonzero((rows >= needed) & ~np.isin(rows, starts)).tolist():
                 if loosely(colour := colours.names[rows[row]]) not in headings:
                     self._draft.notes.append(f"{page.where(row)}: {quoted(colour)} is no colour that is used")
