@@ -97,7 +97,7 @@ class Summary:
         unmakeable = (self._account.unmet > 0) & ~((s.rate > 0) & fits_machine).any(axis=0)
         limits = []
         if clocks.any():
-            shifts = f"full in {clocks.sum()} of the {np.count_nonzero(s.time_limit)} periods that machines work"
+            shifts = f"{clocks.sum()} of {np.count_nonzero(s.time_limit)} machine-periods are full"
             limits.append(f"time on {self._some('machine', clocks.any(axis=0))} ({shifts})")
         for words, axis, is_meant in (
             ("the stock total in", "period", stock),

@@ -14,6 +14,7 @@ cdef struct Judge:
     Score score  # of the plan that was last kept
     Py_ssize_t runs
     double temperature, penalty  # the second for each unit of excess
+    double leeway  # the excess up to which a plan counts as fitting, when the penalty is set
     double toll  # for one more run, in temperatures
     Book* best
     Py_ssize_t moves_to_copy  # copying a large plan at every step up would take longer than the steps
@@ -50,7 +51,7 @@ cdef inline void set_toll(Judge* judge, const Search* search) noexcept nogil:
             search.outlook.least_time, span_of(search, clocks[2 * i], clocks[2 * i + 1]) // 16)
     if not search.book.clocks.calendar.has_changeovers:
         slack = search.outlook.open_count
-    judge.toll = 0.2 + 3.5 * slack / search.outlook.open_count
+    judge.toll = 0.35 + 3.5 * slack / search.outlook.open_count
 
 
 cdef inline void save_if_best(Judge* judge, Book* book) noexcept nogil:
@@ -77,7 +78,7 @@ cdef inline bint is_hopeless(const Judge* judge, const Search* search, double al
             freed += max(clocks.saved[i].link.busy - clocks.links[clocks.saved[i].index].busy, 0)
     cdef double gain = <double>(score.profit - judge.score.profit) + judge.penalty * (
         judge.score.excess - (0 if over > 0 else score.excess))
-    return gain + search.outlook.time_worth * (0.7 * freed - 0.2 * over) + allowance < 0
+    return gain + search.outlook.time_worth * (0.7 * freed - 0.45 * over) + allowance < 0
 
 
 cdef inline bint settle(Judge* judge, Search* search, double gain, double allowance) noexcept nogil:
@@ -114,5 +115,5 @@ cdef inline void learn(Judge* judge) noexcept nogil:
         most = max(most, judge.stir[kind] / judge.work[kind])
     for kind in range(MOVE_KINDS):
         stir = judge.stir[kind] / judge.work[kind]
-        total += usual_odds(<Kind>kind) * (0.03 + stir / (stir + 0.02 * most))
+        total += usual_odds(<Kind>kind) * (0.03 + stir / (stir + 0.04 * most))
         judge.odds[kind] = total

@@ -19,5 +19,11 @@ class Annealer:
     def try_without_excess(self) -> None: ...
     def grow(self, first: int, end: int, tries: int) -> int: ...
     def advance(
-        self, moves: int, temperature: float, least_penalty: float, most_penalty: float, losses: Any = None
+        self,
+        moves: int,
+        temperature: float,
+        least_penalty: float,
+        most_penalty: float,
+        leeway: float,
+        losses: Any = None,
     ) -> None: ...

@@ -38,14 +38,15 @@ cdef inline double make_move(Search* search, Judge* judge, bint is_measuring) no
     draw_tastes(search, judge.penalty)
     cdef int64_t spared = start_move(search, kind)
     cdef double allowance = judge.temperature * exponential(search)
-    search.has_failed |= not is_measuring and chance(search, 0.9) and is_hopeless(judge, search, allowance)
+    search.has_failed |= not is_measuring and chance(search, 0.75) and is_hopeless(judge, search, allowance)
     mend_clocks(search, spared)
     cdef double gain = gain_of(judge, search.book)
     cdef double loss = -gain if kind > TRADE_TIME and not search.has_failed and -1e300 < gain < 0 else 0
     if settle(judge, search, gain, allowance) and gain < 1e300:
         judge.stir[<int>kind] += abs(gain)
     judge.work[<int>kind] += search.work
-    judge.moves, judge.fitting = judge.moves + 1, judge.fitting + search.book.fits
+    judge.moves += 1
+    judge.fitting += search.book.ledger.totals.excess <= judge.leeway
     return loss
 
 
@@ -141,7 +142,10 @@ cdef class Annealer:
             save_if_best(&self.judge, search.book)
         return grown
 
-    def advance(self, Py_ssize_t moves, double temperature, double least_penalty, double most_penalty, losses=None):
+    def advance(
+        self, Py_ssize_t moves, double temperature, double least_penalty, double most_penalty, double leeway,
+        losses=None,
+    ):
         """The penalties are multiples of a unit's worth. `losses` is an array of floats, with one for each move."""
         cdef Judge* judge = &self.judge
         cdef double loss, worth = self.search.outlook.unit_worth
@@ -150,6 +154,7 @@ cdef class Annealer:
         with nogil:
             take_stock(judge, self.search.book, temperature)
             set_toll(judge, &self.search)
+            judge.leeway = leeway
             for i in range(moves):
                 judge.penalty = max(min(judge.penalty, most_penalty * worth), max(least_penalty, 1e-3) * worth)
                 loss = make_move(&self.search, judge, sample != NULL)

@@ -1,5 +1,6 @@
 """The course of a search: a greedy plan, and then rounds of annealing at temperatures that suit the plant."""
 
+import math
 from collections.abc import Iterator
 from itertools import cycle, pairwise
 from time import monotonic
@@ -10,12 +11,14 @@ from batchtime._planning.crew import Crew
 from batchtime._planning.outlook import Outlook
 
 # Each round starts from the best plan so far. Its first and last temperatures are multiples of a large loss and of a
-# small one. Most rounds melt that plan, and one only polishes it. A large plant spends all its time on the first.
-ROUNDS = ((1.0, 0.014), (0.04, 0.006), (2.5, 0.014), (1.2, 0.014), (2.5, 0.014), (0.4, 0.008))
+# small one. Some rounds melt that plan, and others polish it. A large plant spends all its time on the first.
+ROUNDS = ((1.5, 0.014), (0.04, 0.004), (2.2, 0.014), (0.3, 0.014), (1.5, 0.014), (0.15, 0.006))
 # The most that a unit of excess may cost, as multiples of a unit's worth, and how far into a round each takes over.
-SOFT_PENALTY, HARD_PENALTY, FINAL_PENALTY = 1.1, 300.0, 1e6
-HARDENING, FREEZING = 0.8, 0.97
-LENGTH = 1
+SOFT_PENALTY, HARD_PENALTY, FINAL_PENALTY = 2.0, 300.0, 1e6
+HARDENING, NO_LEEWAY, FREEZING = 0.65, 0.94, 0.97
+# The excess that plans may keep for each clock, in units worth a loss midway between the temperature and a large one.
+# The penalty then settles at what room is really worth, so that one run can give up room and a later move use it.
+LEEWAY = 0.6
 GREEDY_TRIES = 50
 SAMPLED_STRETCHES = 4
 
@@ -26,16 +29,15 @@ def search(crew: Crew, outlook: Outlook, has_start: bool) -> None:
     small_loss = _small_loss(crew, outlook)
     large_loss = max(small_loss, 0.3 * outlook.changeover_worth)
     speed = len(crew.members) * crew.budget.made / max(monotonic() - started, 1e-6)
-    length = int(
-        LENGTH * clocks * (20_000 + 2_000 * clocks)
-    )  # in moves; past that, another round gains more than a longer one
+    length = clocks * (20_000 + 2_000 * clocks)  # in moves; past that, another round gains more than a longer one
     crew.go_on_from(crew.leader.current)
     crew.is_together = len(crew.members) > 1 and crew.budget.moves_left(speed) < length
     for number, (hot, cold) in enumerate(cycle(ROUNDS)):
         if crew.budget.spent == 1:
             return
         # A start that was given is worth a round that does not melt it.
-        _anneal(crew, hot * large_loss / (4 if has_start and number == 0 else 1), cold * small_loss, length)
+        first = hot * large_loss / (4 if has_start and number == 0 else 1)
+        _anneal(crew, first, cold * small_loss, length, LEEWAY * clocks * math.sqrt(large_loss) / outlook.unit_worth)
 
 
 def _fill_greedily(crew: Crew, outlook: Outlook) -> None:
@@ -53,7 +55,7 @@ def _small_loss(crew: Crew, outlook: Outlook) -> float:
     samples = []
     for _ in range(SAMPLED_STRETCHES + 20 * len(outlook.open_clocks) // crew.stretch + 1):
         samples.append(np.zeros(int(min(crew.stretch, crew.budget.moves_left()))))
-        crew.leader.advance(len(samples[-1]), 0, 0, SOFT_PENALTY, samples[-1])
+        crew.leader.advance(len(samples[-1]), 0, 0, SOFT_PENALTY, 0, samples[-1])
         crew.report(len(samples[-1]))
         del samples[:-SAMPLED_STRETCHES]
         if crew.budget.spent > 0.2:
@@ -63,7 +65,7 @@ def _small_loss(crew: Crew, outlook: Outlook) -> float:
     return float(np.quantile(losses[losses > 0], 0.1)) if losses.any() else outlook.unit_worth
 
 
-def _anneal(crew: Crew, hot: float, cold: float, length: int) -> None:
+def _anneal(crew: Crew, hot: float, cold: float, length: int, leeway_scale: float) -> None:
     """It ends after `length` moves, or with the budget. Excess is cheap at first, so that plans can pass each other."""
     made, spent_before = 0, crew.budget.spent
 
@@ -75,10 +77,12 @@ def _anneal(crew: Crew, hot: float, cold: float, length: int) -> None:
 
     for part in parts_up_to(FREEZING):
         most = SOFT_PENALTY * (HARD_PENALTY / SOFT_PENALTY) ** max(0, (part - HARDENING) / (1 - HARDENING))
-        made += crew.advance(hot * (cold / hot) ** part, 0, most)
+        temperature = hot * (cold / hot) ** part
+        share = min(max((NO_LEEWAY - part) / (FREEZING - HARDENING), 0), 1)
+        made += crew.advance(temperature, 0, most, share * leeway_scale * math.sqrt(temperature))
     for member in crew.members:
         member.take_out_excess()
     for end in ((1 + FREEZING) / 2, 1):  # its own plan settles, and then the best of all
         for _ in parts_up_to(end):
-            made += crew.advance(0, FINAL_PENALTY, FINAL_PENALTY)
+            made += crew.advance(0, FINAL_PENALTY, FINAL_PENALTY, 0)
         crew.go_on_from(crew.best)

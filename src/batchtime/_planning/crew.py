@@ -40,14 +40,15 @@ class Crew:
         for member in self.members:
             member.go_on_from(plan)
 
-    def advance(self, temperature: float, least_penalty: float, most_penalty: float) -> int:
+    def advance(self, temperature: float, least_penalty: float, most_penalty: float, leeway: float) -> int:
         """One stretch. Gives how many moves went into one plan."""
         size = len(self.members)
         total = int(min(self.stretch * size, self.budget.moves_left()))
         self._stretches += 1
         if self.is_together:
             self._share_out_periods()
-        self._each(lambda i, one: one.advance((total + size - 1 - i) // size, temperature, least_penalty, most_penalty))
+        settings = temperature, least_penalty, most_penalty, leeway
+        self._each(lambda i, one: one.advance((total + size - 1 - i) // size, *settings))
         if self.is_together:
             for follower in self.members[1:]:
                 self.leader.take_moves_of(follower)

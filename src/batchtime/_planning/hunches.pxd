@@ -13,7 +13,7 @@ from batchtime._schedule.run_table cimport RunView
 
 cdef inline void draw_tastes(Search* search, double penalty) noexcept nogil:
     cdef double scarcity = uniform(search)
-    search.is_blind = chance(search, 0.25)
+    search.is_blind = chance(search, 0.2)
     search.holding_cost = search.book.ledger.stores.holding_cost + (
         0.15 * search.outlook.unit_worth * scarcity * scarcity)
     search.overflow_cost = penalty if chance(search, 0.8) else 0
