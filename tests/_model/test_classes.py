@@ -82,7 +82,7 @@ def test_signatures_and_hints_of_everything_public():
         typing.get_type_hints(value)
     assert list(inspect.signature(bt.Problem).parameters) == [*TWO_PRODUCTS, "names", "scale"]
     assert list(inspect.signature(bt.State).parameters) == ["problem"]
-    assert typing.get_type_hints(bt.read)["return"] == bt.Problem | bt.Horizon
+    assert typing.get_type_hints(bt.read)["return"] == bt.Problem | bt.Horizon | typing.Any
 
 
 @pytest.mark.parametrize("make", [PROBLEM.replace, PROBLEM.state, PROBLEM.solve, lambda: bt.Horizon(**WEEKS)])
