@@ -202,6 +202,24 @@ def test_threads_that_work_together_add_up_their_moves():
     assert audited(together) > 1.005 * alone.profit
 
 
+def test_excess_that_no_one_cut_lessens_is_still_taken_out():
+    """Either run of product 0 alone makes all of the next day's order, for which there is no room."""
+    rules = {"width": 1, "machine_width": 1, "margin": 1}
+    plant = bt.Schedule([1, 1], [[0, 10], [10, 0]], 100, 0, 100, 0, [[30], [0]], **rules)
+    start = plant.copy()
+    first, *_ = [start.add([product], 10) for product in (0, 0, 1)]
+    without_one = start.copy()
+    without_one.remove(first)
+    assert without_one.excess == start.excess > 0
+    assert [run.products.tolist() for run in bt.plan(plant, moves=0, start=start).runs.values()] == [[1]]
+
+
+def test_a_very_short_search_of_a_large_plant_keeps_most_of_the_profit():
+    plant = bt.instances.film_plant(100, 12, 5, 2, 6, 0.9, 0)
+    longer = bt.plan(plant, moves=40_000).profit
+    assert all(audited(bt.plan(plant, moves=3_000, seed=seed)) > 0.85 * longer for seed in range(4))
+
+
 def test_a_start_is_matched_by_its_words(film):
     first = bt.plan(film.replace(**WORDS), moves=100_000)
     by_product = ["rate", "demand", "outlet_limit", "stock_limit", "planned", "margin", "surplus_margin"]

@@ -15,6 +15,7 @@ cdef struct Judge:
     Py_ssize_t runs
     double temperature, penalty  # the second for each unit of excess
     double leeway  # the excess up to which a plan counts as fitting, when the penalty is set
+    double pace  # at which the penalty adapts, from 1
     double toll  # for one more run, in temperatures
     Book* best
     Py_ssize_t moves_to_copy  # copying a large plan at every step up would take longer than the steps
@@ -108,7 +109,7 @@ cdef inline void learn(Judge* judge) noexcept nogil:
     cdef Py_ssize_t kind
     cdef double stir, most = 0, total = 0
     if judge.moves:
-        judge.penalty *= 1 + 0.05 * (0.3 - <double>judge.fitting / judge.moves)
+        judge.penalty *= 1 + 0.05 * judge.pace * (0.3 - <double>judge.fitting / judge.moves)
     judge.moves = judge.fitting = 0
     for kind in range(MOVE_KINDS):
         judge.stir[kind], judge.work[kind] = 0.995 * judge.stir[kind] + 1e-30, 0.995 * judge.work[kind] + 1

@@ -25,5 +25,6 @@ class Annealer:
         least_penalty: float,
         most_penalty: float,
         leeway: float,
+        pace: float,
         losses: Any = None,
     ) -> None: ...

@@ -65,8 +65,9 @@ cdef class Annealer:
         self.search.outlook = Outlook(
             <const Product*>data_of(outlook.products), data_of(outlook.colour), data_of(outlook.members),
             data_of(outlook.colour_start), data_of(outlook.open_clocks), data_of(outlook.span), data_of(outlook.fixed),
-            len(outlook.open_clocks), outlook.fixed.sum(), outlook.least_time, outlook.unit_worth, outlook.time_worth)
-        self.search.suspect, self.search.last_period = -1, start.book.rules.periods
+            data_of(outlook.stock_limit), len(outlook.open_clocks), outlook.fixed.sum(), outlook.least_time,
+            outlook.unit_worth, outlook.time_worth)
+        self.search.suspect, self.search.last_period = -1, start.book.rules.periods - 1
         self.search.most_units = [2.0 ** bits / start.book.ledger.stores.width for bits in (60, 29)]
         self.judge.penalty = 0.5 * outlook.unit_worth
         learn(&self.judge)
@@ -112,9 +113,16 @@ cdef class Annealer:
             save_if_best(&self.judge, search.book)
 
     cdef void cut_back(self, bint is_for_good) noexcept nogil:
-        cut_excess(&self.search)
-        save_if_best(&self.judge, self.search.book)
-        end_move(&self.search, is_for_good, 0)
+        """Overtime that only fixed runs could make up for is no gain, so the cuts that risk it come second."""
+        cdef Search* search = &self.search
+        cdef int64_t overtime = search.book.clocks.totals.overtime
+        cdef int may_overrun
+        for may_overrun in range(2):
+            cut_excess(search, may_overrun)
+            save_if_best(&self.judge, search.book)
+            if is_for_good:
+                end_move(search, search.book.clocks.totals.overtime <= overtime, 0)
+        end_move(search, False, 0)
 
     def take_out_excess(self):
         with nogil:
@@ -144,7 +152,7 @@ cdef class Annealer:
 
     def advance(
         self, Py_ssize_t moves, double temperature, double least_penalty, double most_penalty, double leeway,
-        losses=None,
+        double pace, losses=None,
     ):
         """The penalties are multiples of a unit's worth. `losses` is an array of floats, with one for each move."""
         cdef Judge* judge = &self.judge
@@ -154,7 +162,7 @@ cdef class Annealer:
         with nogil:
             take_stock(judge, self.search.book, temperature)
             set_toll(judge, &self.search)
-            judge.leeway = leeway
+            judge.leeway, judge.pace = leeway, pace
             for i in range(moves):
                 judge.penalty = max(min(judge.penalty, most_penalty * worth), max(least_penalty, 1e-3) * worth)
                 loss = make_move(&self.search, judge, sample != NULL)

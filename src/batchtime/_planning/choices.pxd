@@ -49,11 +49,12 @@ cdef inline const StoredRun* some_run(Search* search) noexcept nogil:
 
 
 cdef inline int64_t near_period(Search* search, int64_t period) noexcept nogil:
-    cdef int64_t periods = search.book.rules.periods, distance = below(search, 2)
+    """One of the annealer's own, so that its moves seldom meet another's."""
+    cdef int64_t first = search.first_period, last = search.last_period, distance = below(search, 2)
     if chance(search, 0.3):
-        distance = any_size(search, periods)
+        distance = any_size(search, last - first + 1)
     distance = either_way(search, distance)
-    return period + distance if 0 <= period + distance < periods else max(min(period - distance, periods - 1), 0)
+    return period + distance if first <= period + distance <= last else max(min(period - distance, last), first)
 
 
 cdef inline Slot near_clock(Search* search, const StoredRun* run) noexcept nogil:

@@ -19,6 +19,7 @@ HARDENING, NO_LEEWAY, FREEZING = 0.65, 0.94, 0.97
 # The excess that plans may keep for each clock, in units worth a loss midway between the temperature and a large one.
 # The penalty then settles at what room is really worth, so that one run can give up room and a later move use it.
 LEEWAY = 0.6
+UNHURRIED_MOVES = 400_000  # in a shorter round, the penalty must adapt faster
 GREEDY_TRIES = 50
 SAMPLED_STRETCHES = 4
 
@@ -55,7 +56,7 @@ def _small_loss(crew: Crew, outlook: Outlook) -> float:
     samples = []
     for _ in range(SAMPLED_STRETCHES + 20 * len(outlook.open_clocks) // crew.stretch + 1):
         samples.append(np.zeros(int(min(crew.stretch, crew.budget.moves_left()))))
-        crew.leader.advance(len(samples[-1]), 0, 0, SOFT_PENALTY, 0, samples[-1])
+        crew.leader.advance(len(samples[-1]), 0, 0, SOFT_PENALTY, 0, 1, samples[-1])
         crew.report(len(samples[-1]))
         del samples[:-SAMPLED_STRETCHES]
         if crew.budget.spent > 0.2:
@@ -79,10 +80,12 @@ def _anneal(crew: Crew, hot: float, cold: float, length: int, leeway_scale: floa
         most = SOFT_PENALTY * (HARD_PENALTY / SOFT_PENALTY) ** max(0, (part - HARDENING) / (1 - HARDENING))
         temperature = hot * (cold / hot) ** part
         share = min(max((NO_LEEWAY - part) / (FREEZING - HARDENING), 0), 1)
-        made += crew.advance(temperature, 0, most, share * leeway_scale * math.sqrt(temperature))
+        own_moves = made / (len(crew.members) if crew.is_together else 1)
+        pace = min(max(part * UNHURRIED_MOVES / max(own_moves, 1), 1), 20)
+        made += crew.advance(temperature, 0, most, share * leeway_scale * math.sqrt(temperature), pace)
     for member in crew.members:
         member.take_out_excess()
     for end in ((1 + FREEZING) / 2, 1):  # its own plan settles, and then the best of all
         for _ in parts_up_to(end):
-            made += crew.advance(0, FINAL_PENALTY, FINAL_PENALTY, 0)
+            made += crew.advance(0, FINAL_PENALTY, FINAL_PENALTY, 0, 1)
         crew.go_on_from(crew.best)

@@ -40,14 +40,17 @@ class Crew:
         for member in self.members:
             member.go_on_from(plan)
 
-    def advance(self, temperature: float, least_penalty: float, most_penalty: float, leeway: float) -> int:
+    def advance(self, temperature: float, least_penalty: float, most_penalty: float, leeway: float, pace: float) -> int:
         """One stretch. Gives how many moves went into one plan."""
         size = len(self.members)
-        total = int(min(self.stretch * size, self.budget.moves_left()))
+        total = self.stretch * size
+        if self.is_together:  # about one move for each run: with more, too few still pay when they are put together
+            total = min(total, max(len(self.leader.current), 32 * size))
+        total = int(min(total, self.budget.moves_left()))
         self._stretches += 1
         if self.is_together:
             self._share_out_periods()
-        settings = temperature, least_penalty, most_penalty, leeway
+        settings = temperature, least_penalty, most_penalty, leeway, pace
         self._each(lambda i, one: one.advance((total + size - 1 - i) // size, *settings))
         if self.is_together:
             for follower in self.members[1:]:

@@ -1,20 +1,24 @@
 # Find the runs that the stores have no room for, and cut them back.
 from libc.stdint cimport int64_t
 
-from batchtime._planning.edits cimport change_run, remove_run, same_run
-from batchtime._planning.types cimport Search
+from batchtime._planning.batches cimport drop_lane
+from batchtime._planning.edits cimport change_run, copy_lanes, remove_run, same_run
+from batchtime._planning.filling cimport take_time
+from batchtime._planning.hunches cimport waits_in_excess
+from batchtime._planning.types cimport Batch, Search
 from batchtime._schedule.book cimport Score, find_score
-from batchtime._schedule.run_table cimport DEFAULT, RunView
+from batchtime._schedule.clocks cimport clock_of
+from batchtime._schedule.run_table cimport DEFAULT, RunView, StoredRun
 
 
-cdef inline int64_t excess_with(Search* search, int64_t number, int64_t time) noexcept nogil:
-    """If a run had that time, or with DEFAULT were gone. It is the present excess if that would add to overtime."""
+cdef inline Score score_with(Search* search, int64_t number, int64_t time) noexcept nogil:
+    """If a run had that time, or with DEFAULT were gone."""
     cdef RunView run = same_run()
     cdef Score score
     run.time = time
-    if find_score(search.book, &run, number, &score) or score.overtime > search.book.clocks.totals.overtime:
-        return search.book.ledger.totals.excess
-    return score.excess
+    if find_score(search.book, &run, number, &score):
+        score.excess, score.overtime = search.book.ledger.totals.excess, search.book.clocks.totals.overtime
+    return score
 
 
 cdef inline int64_t next_suspect(Search* search) noexcept nogil:
@@ -24,35 +28,68 @@ cdef inline int64_t next_suspect(Search* search) noexcept nogil:
     for _ in range(min(count - fixed, 16) if excess else 0):
         search.last_asked = search.last_asked + 1 if fixed <= search.last_asked + 1 < count else fixed
         number = search.book.table.runs[search.last_asked].number
-        if excess_with(search, number, DEFAULT) < excess:
+        if score_with(search, number, DEFAULT).excess < excess:
             return number
     return -1
 
 
-cdef inline void cut_back(Search* search, Py_ssize_t place) noexcept nogil:
-    """By no more than it takes to lose the excess that the run can."""
-    cdef int64_t number = search.book.table.runs[place].number, least = excess_with(search, number, DEFAULT)
+cdef inline void cut_back(Search* search, Py_ssize_t place, bint may_overrun) noexcept nogil:
+    """By no more than it takes to lose the excess that the run can. Without it, the next changeover may be longer."""
+    cdef int64_t number = search.book.table.runs[place].number
     cdef int64_t middle, low = search.outlook.least_time, high = search.book.table.runs[place].time
-    if least >= search.book.ledger.totals.excess:
+    cdef Score gone = score_with(search, number, DEFAULT)
+    if gone.excess >= search.book.ledger.totals.excess:
         return
-    if excess_with(search, number, low) > least:
+    cdef int64_t least = score_with(search, number, min(low, high)).excess
+    if gone.excess < least and (may_overrun or gone.overtime <= search.book.clocks.totals.overtime):
         remove_run(search, number)
+        return
+    if least >= search.book.ledger.totals.excess:
         return
     while low < high:
         middle = high - (high - low) // 2
-        if excess_with(search, number, middle) > least:
+        if score_with(search, number, middle).excess > least:
             high = middle - 1
         else:
             low = middle
     change_run(search, number, NULL, low, NULL)
 
 
-cdef inline void cut_excess(Search* search) noexcept nogil:
-    """Sweep over the runs for as long as that helps."""
-    cdef int64_t before = search.book.ledger.totals.excess + 1
-    cdef Py_ssize_t place
-    while 0 < search.book.ledger.totals.excess < before:
-        before = search.book.ledger.totals.excess
+cdef inline void cut_excess(Search* search, bint may_overrun) noexcept nogil:
+    """Sweep over the runs for as long as any is cut."""
+    cdef Py_ssize_t place, work = -1
+    while search.book.ledger.totals.excess and work != search.work:
+        work = search.work
         for place in reversed(range(search.outlook.fixed_count, search.book.table.count)):
             if search.book.ledger.totals.excess:
-                cut_back(search, place)
+                cut_back(search, place, may_overrun)
+        if may_overrun:
+            drop_waiting_lanes(search)
+            take_time_everywhere(search)
+
+
+cdef inline void drop_waiting_lanes(Search* search) noexcept nogil:
+    """Less output comes out of a product's spare units first, so it may take several cuts before any helps."""
+    cdef Batch batch
+    cdef const StoredRun* run
+    cdef Py_ssize_t place, lane
+    for place in reversed(range(search.outlook.fixed_count, search.book.table.count)):
+        if search.book.ledger.totals.excess == 0:
+            return
+        run = search.book.table.runs + place
+        copy_lanes(&batch, run)
+        for lane in reversed(range(batch.count)):
+            if waits_in_excess(search, batch.product[lane], run.period):
+                drop_lane(&batch, lane)
+        if batch.count == 0:
+            remove_run(search, run.number)
+        elif batch.count < run.count:
+            change_run(search, run.number, &batch, DEFAULT, NULL)
+
+
+cdef inline void take_time_everywhere(Search* search) noexcept nogil:
+    """A run that goes may overrun a later clock of its machine, so the periods come in order."""
+    cdef const int64_t* clocks = search.outlook.open_clocks
+    cdef Py_ssize_t i
+    for i in range(search.outlook.open_count):
+        take_time(search, clock_of(&search.book.clocks, clocks[2 * i], clocks[2 * i + 1]), -1)

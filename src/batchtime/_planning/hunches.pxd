@@ -89,6 +89,17 @@ cdef inline int64_t shortfall(Search* search, int64_t product, int64_t period) n
     return -least
 
 
+cdef inline bint waits_in_excess(const Search* search, int64_t product, int64_t period) noexcept nogil:
+    """Whether, from that period on, more of it ever waits for later orders than its stock may hold."""
+    cdef int64_t d, left, least = RANGE
+    for d in reversed(range(period, search.book.rules.periods)):
+        left = max(net_of(&search.book.ledger, d, product), 0)
+        least = min(least, left)
+        if left - least > search.outlook.stock_limit[d * search.book.rules.products + product]:
+            return True
+    return False
+
+
 cdef inline int64_t time_to_kink(Search* search, const RunView* run, int64_t product) noexcept nogil:
     """A change of time after which the product's output just meets its orders up to some period."""
     cdef int64_t units, periods = search.book.rules.periods

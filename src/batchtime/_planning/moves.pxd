@@ -363,6 +363,8 @@ cdef inline int64_t rotate(Search* search, const StoredRun* run) noexcept nogil:
     while link != last and count < MOST_BLOCK:
         if is_free(search, link):
             run = run_of(search, link)
+            if run.period > search.last_period:
+                break
             if colour_of(search, run) != colour or not keeps_blocks:
                 if count >= wanted and turn:
                     break

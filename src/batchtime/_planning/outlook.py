@@ -33,7 +33,7 @@ class Outlook:
             for machine in np.flatnonzero(self.can_make.any(axis=1)).tolist()
         }
         self.is_endless = np.logical_or.accumulate(s.demand == UNLIMITED, axis=0)
-        self.least_time = max(s.min_time, 1)
+        self.least_time, self.stock_limit = max(s.min_time, 1), np.ascontiguousarray(s.stock_limit)
         self._open_clocks(first_period)
         self._check_that_profit_has_a_limit()
         self._group_colours()

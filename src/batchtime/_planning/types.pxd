@@ -24,6 +24,7 @@ cdef struct Outlook:
     const int64_t* open_clocks  # a period and a machine for each
     const int64_t* span  # (periods, machines): the most time that new runs can use; 0 if it is closed
     const int64_t* fixed  # (periods, machines): how many fixed runs come first
+    const int64_t* stock_limit  # (periods, products)
     Py_ssize_t open_count, fixed_count
     int64_t least_time
     double unit_worth, time_worth  # of a typical unit, and of a typical machine's unit of time
