@@ -3,6 +3,7 @@
 import _thread
 import itertools
 import random
+import signal
 import threading
 from collections import Counter
 
@@ -262,7 +263,10 @@ def test_progress_reports_and_ends_the_search(film):
     assert (reports[-1][2], caught.value.breaches[0].excess > 0) == (None, True)
 
 
-def test_ctrl_c_leaves_no_thread_behind(film):
+def test_ctrl_c_leaves_no_thread_behind(film, request):
+    # A background job inherits an ignored SIGINT, and Python then installs no handler.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     before = threading.active_count()
     with pytest.raises(KeyboardInterrupt):
         bt.plan(film, seconds=600, threads=2, progress=lambda _, moves, __: moves > 10_000 and _thread.interrupt_main())
