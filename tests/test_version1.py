@@ -8,6 +8,7 @@ import numpy as np
 import plants
 import pytest
 from support import run_python
+from version1_plants import ESCAPE_LIKE, ordered_schedule
 from version1_schedules import pickled_schedules
 from version1_values import FILES, FOLDER, pickled_values
 
@@ -27,15 +28,20 @@ def contents(value):
 @pytest.mark.parametrize("name", FILES)
 def test_files(name):
     if name.endswith("xlsx"):
-        pytest.importorskip("openpyxl")
+        pytest.importorskip("python_calamine")
     assert bt.read(FOLDER / name) == FILES[name]
 
 
 @pytest.mark.parametrize("name", ["plant", "plant.json", "plant.xlsx"])
 def test_plant_files(name):
     if name.endswith("xlsx"):
-        pytest.importorskip("openpyxl")
+        pytest.importorskip("python_calamine")
     assert plants.contents(bt.read(FOLDER / name)) == plants.contents(plants.SAMPLE)
+
+
+def test_a_name_that_looks_like_an_escape():
+    pytest.importorskip("python_calamine")
+    assert plants.contents(bt.read(FOLDER / "escape_like.xlsx")) == plants.contents(ESCAPE_LIKE)
 
 
 def loaded(name):
@@ -59,6 +65,16 @@ def test_schedule_pickles():
     assert (solution, solution.runs) == (values["schedule_solution"], values["schedule_solution"].runs)
     assert "a + b" in str(solution)
     assert loaded("schedule_breaches") == values["schedule_breaches"]
+
+
+def test_pickles_with_order_and_changeovers():
+    (schedule, twin, solution), expected = loaded("ordered"), ordered_schedule()
+    assert plants.contents(schedule) == plants.contents(expected)
+    for each in (schedule, twin):
+        assert {run: each.changeover(run) for run in each.runs} == {2: 15, 4: 0, 0: 30, 1: 5, 3: 15}
+        assert (list(each.runs), each.profit) == (list(expected.runs), expected.profit)
+    assert (solution, str(solution)) == (expected.solution(), str(expected.solution()))
+    schedule.copy_from(expected)
 
 
 def test_the_twins_pickle():
