@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tempfile
+import timeit
 from pathlib import Path
 from statistics import median
 
@@ -49,6 +50,11 @@ def main() -> None:
         seconds, memory = map(median, zip(*(measure(path, "batchtime", "read") for _ in range(5)), strict=True))
         size = sum(own.stat().st_size for own in path.iterdir()) / 1e6
         print(f"| a large plant | {size:.0f} MB | {seconds:.1f} s | | {memory:.0f} MB |")
+        plant, path = bt.read(path), Path(folder, "plant.xlsx")
+        writing = median(timeit.repeat(lambda: bt.write(plant, path), number=1, repeat=3))
+        seconds, memory = map(median, zip(*(measure(path, "batchtime", "read") for _ in range(5)), strict=True))
+        print(f"| as a workbook | {path.stat().st_size / 1e6:.0f} MB | {seconds:.1f} s | | {memory:.0f} MB |")
+        print(f"\nWriting that workbook, and reading it back as a check, takes {writing:.1f} s.")
 
 
 if __name__ == "__main__":

@@ -22,7 +22,8 @@ def test_importing_loads_no_extra_and_no_file_layer():
         "scipy",
         "numba",
         "matplotlib",
-        "openpyxl",
+        "python_calamine",
+        "xlsxwriter",
         "csv",
     )
     assert not set(loaded).intersection(unwanted)

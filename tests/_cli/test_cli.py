@@ -185,7 +185,7 @@ def test_errors_are_one_line(run, tmp_path, arguments, status, message):
     [
         ("scipy", "milp", ["--verify"]),
         ("matplotlib", "plot", ["--plot", "a.png"]),
-        ("openpyxl", "xlsx", ["-o", "a.xlsx"]),
+        ("xlsxwriter", "xlsx", ["-o", "a.xlsx"]),
     ],
 )
 def test_a_missing_extra(run, monkeypatch, module, extra, options):

@@ -10,6 +10,7 @@ from decimal import Decimal
 from pathlib import Path
 from unittest.mock import Mock
 
+import numpy as np
 import pytest
 from plants import SAMPLE, SHEETS, contents, folder_with
 from support import EXAMPLES
@@ -32,7 +33,7 @@ def figures(text):
 
 
 def test_from_the_example_to_a_checked_workbook(run):
-    for module in ("openpyxl", "matplotlib", "highspy"):
+    for module in ("xlsxwriter", "matplotlib", "highspy"):
         pytest.importorskip(module)
     found = figures(
         run("plan", "--example", "film", *QUICK, "-o", "plan.xlsx", "--plot", "plan.png", "--bound", "--json")
@@ -145,7 +146,7 @@ def test_faults_come_before_the_search(run, plant, monkeypatch, arguments, messa
 
 @pytest.mark.parametrize(
     ("module", "options"),
-    [("openpyxl", ["-o", "a.xlsx"]), ("matplotlib", ["--plot", "a.png"]), ("highspy", ["--bound"])],
+    [("xlsxwriter", ["-o", "a.xlsx"]), ("matplotlib", ["--plot", "a.png"]), ("highspy", ["--bound"])],
 )
 def test_a_missing_extra_comes_before_the_search(run, plant, monkeypatch, module, options):
     monkeypatch.setattr(command, "plan", Mock(side_effect=AssertionError))
@@ -153,27 +154,98 @@ def test_a_missing_extra_comes_before_the_search(run, plant, monkeypatch, module
     assert f"pip install {module}" in run("plan", plant, *options, status=1)
 
 
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"names": ["x" * 32_768, *SAMPLE.names[1:]]}, "longer than a cell may be"),
+        ({"names": ["x\ufffe", *SAMPLE.names[1:]]}, "a noncharacter"),
+        ({"demand": np.ones((16_381, 7), int), "planned": None, "labels": {}}, "16384 columns"),
+    ],
+)
+def test_what_a_workbook_cannot_hold_comes_before_the_search(run, monkeypatch, change, cause):
+    pytest.importorskip("xlsxwriter")
+    monkeypatch.setattr(command, "plan", Mock(side_effect=AssertionError))
+    bare = bt.Schedule([1] * 7, [0] * 7, 0, 9, 0, 9, 9, width=1, machine_width=1)
+    bt.write(bare.replace(**change), "a.json")
+    assert cause in run("plan", "a.json", "-o", "a.xlsx", status=1)
+
+
+def test_a_folder_of_the_users_own_files_is_refused_before_the_search(run, plant, monkeypatch):
+    monkeypatch.setattr(command, "plan", Mock(side_effect=AssertionError))
+    names = ["Arrivals.csv", "Orders.tsv", "products.csv"]
+    for name in names:
+        Path(name).write_text("mine")
+    for arguments in (["plan", plant, "-o", "."], ["check", plant, "-o", "."], ["convert", plant, "."]):
+        assert "'Arrivals.csv', 'Orders.tsv', 'products.csv' would be lost" in run(*arguments, status=1)
+    assert [Path(name).read_text() for name in names] == ["mine"] * 3
+
+
+def test_a_note_lists_what_a_plants_folder_loses(plant, tmp_path, capsys):
+    old = folder_with(tmp_path / "old", Arrivals="product,period,quantity\n")
+    assert main(["check", str(plant), "-o", str(old)]) == 0
+    assert re.search("note: .*old: removed 'Arrivals.csv'", capsys.readouterr().err)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs links")
+def test_convert_replaces_an_input_only_if_nothing_is_lost(run, plant):
+    Path("own.csv").write_text(text := (EXAMPLES / "film.csv").read_text("utf-8") + "# ask Sales\n", "utf-8")
+    os.symlink("own.csv", "soft.csv")
+    os.link("own.csv", "hard.csv")
+    for spelling in ("own.csv", "./plant/../own.csv", "soft.csv", "hard.csv"):
+        assert "some of it would be lost" in run("convert", "own.csv", spelling, status=1)
+    assert Path("own.csv").read_text("utf-8") == text
+    assert "some of it would be lost" in run("convert", "plant", "plant/", status=1)
+    for source, name in (("own.csv", "ours.csv"), ("plant", "ours"), ("plant", "ours.json")):
+        run("convert", source, name)
+        run("convert", name, name)
+
+
+def test_convert_keeps_a_workbook_with_other_sheets(run):
+    openpyxl = pytest.importorskip("openpyxl")
+    bt.write(SAMPLE, "own.xlsx")
+    book = openpyxl.load_workbook("own.xlsx")
+    book.create_sheet("report by Sales").append(["keep this"])
+    book.save("own.xlsx")
+    before = Path("own.xlsx").read_bytes()
+    assert "some of it would be lost" in run("convert", "own.xlsx", "own.xlsx", status=1)
+    assert Path("own.xlsx").read_bytes() == before
+
+
+@pytest.mark.parametrize(("output", "saved"), [("a.json", "a-2.json"), ("a", "a-2")])
+def test_a_plan_that_cannot_replace_its_output_is_saved_beside_it(run, plant, capsys, monkeypatch, output, saved):
+    run("check", plant, "-o", output)
+    replace = os.replace
+
+    def locked(source, target):
+        if Path(target).resolve() in (Path("a.json").resolve(), Path("a/runs.csv").resolve()):
+            raise PermissionError(13, "Permission denied", target)
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", locked)
+    assert main(["plan", "plant", "--moves", "2000", "--json", "-o", output]) == 1
+    printed = capsys.readouterr()
+    assert f"Permission denied; it is saved as {saved} instead" in printed.err
+    assert (bt.read(saved).profit, len(bt.read(output))) == (figures(printed.out)["profit"] * 100_000, 0)
+
+
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
-def test_ctrl_c_on_a_terminal_still_writes_the_best_plan(tmp_path):
+@pytest.mark.parametrize(("name", "ignored"), [("SIGINT", "SIGHUP"), ("SIGTERM", "SIGINT"), ("SIGHUP", "SIGTERM")])
+def test_a_signal_ends_the_search_with_the_best_plan_unless_it_is_ignored(tmp_path, name, ignored):
+    def inherit():
+        signal.signal(getattr(signal, name), signal.SIG_DFL)
+        signal.signal(getattr(signal, ignored), signal.SIG_IGN)
+
     ours, theirs = os.openpty()
-    arguments = [
-        sys.executable,
-        "-m",
-        "batchtime",
-        "plan",
-        "--example",
-        "film",
-        "--seconds",
-        "600",
-        "-o",
-        tmp_path / "a",
-    ]
-    with subprocess.Popen([*arguments, "--json"], stdout=subprocess.PIPE, stderr=theirs) as process:
+    arguments = [sys.executable, "-m", "batchtime", "plan", "--example=film", "--seconds=600", "--json", "-o", "a"]
+    with subprocess.Popen(
+        arguments, stdout=subprocess.PIPE, stderr=theirs, preexec_fn=inherit, cwd=tmp_path
+    ) as process:
         os.close(theirs)
-        shown = b""
-        while shown.count(b"best profit") < 2:
-            shown += os.read(ours, 999)
-        process.send_signal(signal.SIGINT)
+        for sent in (ignored, name):
+            shown = b""
+            while shown.count(b"best profit") < 3:
+                shown += os.read(ours, 999)
+            process.send_signal(getattr(signal, sent))
         found = figures(process.communicate(timeout=60)[0])
     os.close(ours)
     assert (process.returncode, bt.read(tmp_path / "a").profit) == (0, found["profit"] * 100_000)

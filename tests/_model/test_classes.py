@@ -98,7 +98,7 @@ def test_a_frozen_application(tmp_path):
     pytest.importorskip("PyInstaller")
     script = tmp_path / "app.py"
     script.write_text("import batchtime as bt\nprint(bt.instances.load('DMBPTM_02').solve().time)\n")
-    left_out = ("scipy", "numba", "llvmlite", "matplotlib", "openpyxl", "z3", "highspy", "pandas", "setuptools")
+    left_out = ("scipy", "numba", "llvmlite", "matplotlib", "xlsxwriter", "z3", "highspy", "pandas", "setuptools")
     folders = [f"--{name}path={tmp_path / name}" for name in ("dist", "work", "spec")]
     build = run_python("-m", "PyInstaller", script, *folders, *(f"--exclude-module={name}" for name in left_out))
     assert build.returncode == 0, build.stderr

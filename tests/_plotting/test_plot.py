@@ -5,6 +5,7 @@ import pytest
 from plants import SAMPLE
 
 import batchtime as bt
+from batchtime._plotting.fonts import Lettering
 
 matplotlib = pytest.importorskip("matplotlib")
 
@@ -94,6 +95,26 @@ def test_no_two_colours_share_a_fill():
     for product in range(43):
         plan.add([product], 1)
     assert len(np.unique(bt.plot(plan).axes[0].collections[-1].get_facecolor().round(2), axis=0)) == 43
+
+
+def test_a_colours_word_gives_a_shade_of_it():
+    names = ["LDPE White", "LDPE Blue", "HDPE-blue", "DarkRed mix", "Tank liner"]
+    plan = bt.Schedule([1] * 5, [0] * 5, 0, None, 0, None, 99, colour=range(5), labels={"colour": names})
+    for product in range(5):
+        plan.add([product], 1)
+    white, blue, other_blue, red, liner = bt.plot(plan).axes[0].collections[-1].get_facecolor()[:, :3]
+    assert (white.min() > 0.9, blue.argmax(), other_blue.argmax(), red.argmax()) == (True, 2, 2, 0)
+    assert (blue != other_blue).any()
+    assert liner.argmax() == 2  # the first of the other fills, and not tan
+
+
+def test_letters_that_the_usual_font_lacks(monkeypatch):
+    figure = bt.plot(SAMPLE.replace(names=["\u2322", *SAMPLE.names[1:]]))  # one of matplotlib's STIX fonts has it
+    assert any("\u2322" in text.get_text() and len(text.get_family()) > 1 for text, _ in drawn_texts(figure))
+    monkeypatch.setattr(Lettering, "_other_fonts", lambda _: [])
+    with pytest.warns(UserWarning, match="no font here has all the letters"):
+        figure = bt.plot(SAMPLE.replace(names=["a膜", *SAMPLE.names[1:]]))
+    assert any(text.get_text().startswith("a? + ") for text, _ in drawn_texts(figure))
 
 
 def test_only_a_schedule_is_drawn():

@@ -141,7 +141,8 @@ def test_dates_against_the_calendar(plant):
             first + timedelta(day) for day in rng.sample(range(0, 30, rng.choice([1, 7])), rng.randint(1, 4))
         )
         days = [first + timedelta(rng.randint(-3, 35)) for _ in range(8)] + [date(2026, 12, 13)]
-        length = min((b - a for a, b in itertools.pairwise(starts)), default=timedelta(1))
+        gaps = [b - a for a, b in itertools.pairwise(starts)]
+        length = max(gaps, key=lambda gap: (gaps.count(gap), gap), default=timedelta(1))
         demand, planned = np.zeros((2, len(starts)), int)
         for bit, day in enumerate(days):
             if day < starts[-1] + length:
@@ -161,6 +162,80 @@ def test_dates_against_the_calendar(plant):
     assert min(reached.values()) > 50
 
 
+def due_in(plant, starts, *dates, note=None):
+    """The period of an order on each date, or None if it is left out."""
+    periods = "period,M\n" + "".join(f"{start},9\n" for start in starts)
+    orders = "product,period,quantity\n" + "".join(f"A,{day},{2**bit}\n" for bit, day in enumerate(dates))
+    demand = plant(note, **BARE | {"periods": periods, "orders": orders}).demand[:, 0].tolist()
+    return [next((d for d, due in enumerate(demand) if due >> bit & 1), None) for bit in range(len(dates))]
+
+
+def test_a_date_with_no_time_is_the_period_that_begins_on_it(plant):
+    days = [f"2027-01-0{day} 06:00" for day in (4, 5, 6)]
+    assert due_in(plant, days, "2027-01-05", "2027-01-05 05:59", "2027-01-06", "2027-01-07 05:00") == [1, 0, 2, 2]
+    assert due_in(plant, days, "2027-01-07", note="too late") == [None]
+    shifts = ["2027-01-04 22:00", "2027-01-05 06:00", "2027-01-05 14:00"]
+    assert due_in(plant, shifts, "2027-01-05", "2027-01-04") == [1, 0]
+
+
+@pytest.mark.parametrize(
+    ("starts", "last_day", "too_late"),
+    [
+        ("01-01 02-01 03-01", "03-31", "04-01"),
+        ("01-15 02-15", "03-14", "03-15"),
+        ("01-31 02-28", "03-30", "03-31"),
+        ("01-01 04-01 07-01", "09-30", "10-01"),
+        ("01-01 01-04 01-11", "01-17", "01-18"),
+        ("01-07 01-08 01-11 01-12", "01-12", "01-13"),
+    ],
+)
+def test_how_long_the_last_period_lasts(plant, starts, last_day, too_late):
+    starts = [f"2027-{start}" for start in starts.split()]
+    assert due_in(plant, starts, f"2027-{last_day}", f"2027-{too_late}", note="too late") == [len(starts) - 1, None]
+
+
+def test_times_with_an_offset_are_read_as_written(plant):
+    days = ["2027-01-04", "2027-01-05", "2027-01-06"]
+    assert due_in(plant, days, "2027-01-05T10:00:00Z", "2027-01-04T23:30:00.5Z") == [1, 0]
+    dates = "2027-01-05T23:30:00-05:00", "2027-01-06 00:30:00+01:00"
+    assert due_in(plant, days, *dates, note="different offsets") == [1, 2]
+    assert due_in(plant, [f"{day}T06:00:00+01:00" for day in days], "2027-01-05", "2027-01-06 07:00+01:00") == [1, 2]
+
+
+OUTLETS = {"outlets": "outlet,total\nN,10\nS,20\nTotal,30\n", "outlet_limits": "product,N,S,Total\nA,5,6,11\n"}
+MACHINES = {"machines": "machine,width\nM,1\nN,2\nTotal,3\n", "rates": "product,M,N,Total\nA,1,2,3\nB,2,2,4\n"}
+MACHINES["periods"] = "period,M,N,Total\nweek 9,5,6,11\nweek 10,7,8,15\n"
+DAYS = {"periods": "period,M\nMon,480\nTue,400\nTotal,880\n", "orders": "product,period,quantity\nA,Mon,5\n"}
+PRODUCTS = {"products": "product,width,margin\nA,1,2\nB,1,5\nTotal,2,7\n", "rates": "product,M\nA,3\nB,1\nTotal,4\n"}
+
+
+@pytest.mark.parametrize("sheets", [OUTLETS, MACHINES, DAYS, PRODUCTS], ids=lambda sheets: next(iter(sheets)))
+def test_a_total_is_never_taken_in_silence(plant, sheets):
+    def renamed(name):
+        return BARE | {sheet: text.replace("Total", name) for sheet, text in sheets.items()}
+
+    for name in ("Total", "Grand total", "Summe", "Total for the site"):
+        with pytest.raises(ValueError, match=f"sheet '{next(iter(sheets))}', row 4.*'{name}' looks like a totals row"):
+            plant(**renamed(name))
+    with pytest.warns(UserWarning) as notes:  # noqa: PT030
+        plant(**renamed("All"))
+    assert any("row 4: the row 'All' is the sum" in str(note.message) for note in notes)
+
+
+@pytest.mark.parametrize(
+    ("sheet", "row"),
+    [
+        ("orders", ",Total,,11445.5"),
+        ("rates", "Total,14,9"),
+        ("outlet_limits", "Total,850,550"),
+        ("runs", "Total,,330"),
+    ],
+)
+def test_a_total_under_any_other_sheet(plant, sheet, row):
+    with pytest.raises(ValueError, match=f"sheet '{sheet}'.*'Total' looks like a totals row"):
+        plant(**{sheet: f"{SHEETS[sheet]}{row}\n"})
+
+
 def test_dates_that_read_both_ways(plant):
     orders = re.sub(r"(\d{4})-(\d\d)-(\d\d)", r"\3/\2/\1", SHEETS["orders"])
     assert contents(plant(orders=orders, note="more than one way.*taken day first")) == contents(SAMPLE)
@@ -173,8 +248,8 @@ def test_dates_that_read_both_ways(plant):
         ({"arivals": "product\n"}, "not read: the sheet 'arivals'"),
         ({"settings": ""}, "sheet 'settings' is empty"),
         (
-            {"changeover_time": SHEETS["changeover_time"] + "Total,85,60,35\n"},
-            "row 5: 'Total' is no colour that is used",
+            {"changeover_time": SHEETS["changeover_time"] + "mauve,85,60,35\n"},
+            "row 5: 'mauve' is no colour that is used",
         ),
         ({"orders": ("quantity\n", "quantity\n,,,k kg\n")}, "demand in k kg has a multiplier"),
         ({"outlet_limits": None}, "the outlets take no product"),
@@ -243,8 +318,8 @@ def test_faults_of_the_whole(plant):
         plant(rates=None)
     with pytest.raises(ValueError, match="'outlet_limits', row 1: 'North shop' is no outlet"):
         plant(outlets=None)
-    with pytest.raises(ValueError, match="'2027-01-06' is no period.*only if all periods are dates, unlike 'Sum'"):
-        plant(periods=SHEETS["periods"] + "Sum,1,1,1\n")
+    with pytest.raises(ValueError, match="'2027-01-06' is no period.*only if all periods are dates, unlike 'Later'"):
+        plant(periods=SHEETS["periods"] + "Later,1,1,1\n")
     with pytest.raises(ValueError, match="the units disagree .*rate in kg/h against time_limit in min"):
         plant(rates=("Line 1", "Line 1 (kg/h)"), periods=("Line 1", "Line 1 (min)"))
     products = "product,width,margin\n" + "".join(f"p{i},1,1\n" for i in range(5000))

@@ -1,6 +1,7 @@
 """A written plan reads back whole, and its reports are right."""
 
 import csv
+import os
 import random
 from collections import Counter
 from datetime import datetime
@@ -14,11 +15,12 @@ import batchtime as bt
 
 FORMS = ["plan", "plan.json", "plan.xlsx"]
 NAMES = ["=1+1", "007", "7", "#3", "NA", "a,b;c", 'say "x"', "-", "薄膜", "1e3", "Total", "'@", "inf", "two\nlines"]
+NAMES += ["a_x0041_b", "_x005F_"]
 
 
 def written(schedule, path):
     if path.suffix == ".xlsx":
-        pytest.importorskip("openpyxl")
+        pytest.importorskip("xlsxwriter")
     bt.write(schedule, path)
     return bt.read(path)
 
@@ -67,6 +69,7 @@ def random_schedule(rng, reached):
     return schedule
 
 
+@pytest.mark.filterwarnings("ignore:.*(total|removed)")
 @pytest.mark.parametrize("form", FORMS)
 def test_random_schedules_read_back_whole(tmp_path, form):
     rng, reached = random.Random(0), Counter()
@@ -111,10 +114,45 @@ def test_a_folder_loses_only_its_stale_sheets(tmp_path):
     folder = folder_with(tmp_path / "plant", arrivals="product,period,quantity\nClear 30,2027-01-08,5\n")
     (folder / "orders.csv").rename(folder / "Orders.tsv")
     (folder / "notes.txt").write_text("mine")
-    assert contents(written(SAMPLE, folder)) == contents(SAMPLE)
+    with pytest.warns(UserWarning, match="removed 'Orders.tsv', 'arrivals.csv', which"):
+        assert contents(written(SAMPLE, folder)) == contents(SAMPLE)
     assert (folder / "notes.txt").read_text() == "mine"
     with pytest.raises(ValueError, match="a plant takes several sheets"):
         bt.write(SAMPLE, tmp_path / "plan.csv")
+
+
+def files_in(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+@pytest.mark.parametrize("name", ["Orders.tsv", "Arrivals.csv", "products.csv", "report_stock.csv"])
+def test_a_folder_that_is_no_plant_is_left_alone(tmp_path, name):
+    (tmp_path / name).write_text("mine")
+    with pytest.raises(ValueError, match=f"no plant, and its '{name}' would be lost"):
+        bt.write(SAMPLE, tmp_path)
+    assert files_in(tmp_path) == {name: b"mine"}
+
+
+def test_a_folder_is_replaced_whole_or_not_at_all(tmp_path, monkeypatch):
+    folder, replace = folder_with(tmp_path / "plant"), os.replace
+    before = files_in(folder)
+
+    def locked(source, target):
+        if os.path.basename(target) == "orders.csv":
+            raise PermissionError(13, "Permission denied", target)
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", locked)
+    with pytest.raises(PermissionError):
+        bt.write(SAMPLE.replace(margin=1), folder)
+    assert files_in(folder) == before
+
+
+@pytest.mark.parametrize("form", ["plan", "plan.xlsx"])
+def test_a_plant_with_no_runs_may_have_a_product_called_total(tmp_path, form):
+    plant = bt.Schedule([1, 2], [5, 9], np.zeros((0, 2)), 9, [], 9, 9, width=1, machine_width=1, names=["a", "Total"])
+    with pytest.warns(UserWarning, match="the row is called 'Total'"):
+        assert written(plant, tmp_path / form).names == plant.names
 
 
 def test_the_reports_against_the_reference(tmp_path):
@@ -153,7 +191,11 @@ def test_a_workbook_to_work_from(tmp_path):
         ("=1+1", "s"),
         ("007", "s"),
     ]
-    assert (runs["K2"].value, runs["K2"].number_format, runs.column_dimensions["A"].width) == (187.5, "#,##0.0", 12)
+    assert (runs["K2"].value, runs["K2"].number_format, int(runs.column_dimensions["A"].width)) == (
+        187.5,
+        "#,##0.0",
+        12,
+    )
     runs["C2"] = 160
     runs.append([datetime(2027, 1, 8), "line 1", 40, None, "White 40"])
     book.save(tmp_path / "plan.xlsx")

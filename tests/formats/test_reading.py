@@ -228,7 +228,7 @@ FAULTS = [
 @pytest.mark.parametrize(("ending", "content", "message"), FAULTS, ids=[fault[2] for fault in FAULTS])
 def test_faults_name_the_file_line_and_field(read, ending, content, message):
     if ending == "xlsx":
-        pytest.importorskip("openpyxl")
+        pytest.importorskip("python_calamine")
     with pytest.raises(ValueError, match=rf"bad\.{ending}: .*{message}"):
         read(content, f"bad.{ending}")
 
@@ -244,7 +244,7 @@ def test_the_size_limit(tmp_path):
 @pytest.mark.parametrize("ending", ["csv", "json", "ldt", "txt", "problem.txt", "xlsx"])
 def test_cut_and_mutated_files(read, tmp_path, ending):
     if ending == "xlsx":
-        pytest.importorskip("openpyxl")
+        pytest.importorskip("python_calamine")
     rng, name = random.Random(0), f"a.{ending}"
     problem = HORIZON if ending in ("json", "xlsx") else WHOLE
     bt.write(problem, tmp_path / name)

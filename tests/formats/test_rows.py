@@ -10,7 +10,7 @@ import pytest
 from sheets import FULL, HEAD, PLANT, SHORT, TOTALS
 
 import batchtime as bt
-from batchtime.formats._batch.sum_rows import summary_rows
+from batchtime.formats._cells.sum_rows import summary_rows
 
 HEADINGS, A, B = SHORT.splitlines(keepends=True)
 

@@ -126,3 +126,35 @@ def test_other_limits(read, monkeypatch, limit, message):
     monkeypatch.setattr(_xlsx, limit, 2)
     with pytest.raises(ValueError, match=message):
         read(workbook(A=SHEET), "a.xlsx")
+
+
+def test_a_strict_workbook(read):
+    strict = [
+        (
+            rb"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
+            b"http://purl.oclc.org/ooxml/spreadsheetml/main",
+        ),
+        (
+            rb"http://schemas.openxmlformats.org/officeDocument/2006/rel",
+            b"http://purl.oclc.org/ooxml/officeDocument/rel",
+        ),
+    ]
+    assert read(edited(workbook(A=SHEET), *strict), "a.xlsx") == PLANT
+
+
+def test_an_empty_fill(read):
+    content = edited(workbook(A=SHEET), (rb"<fill>.*?</fill>", b"<fill/>"))
+    assert b"<fill/>" in zipfile.ZipFile(io.BytesIO(content)).read("xl/styles.xml")
+    assert read(content, "a.xlsx") == PLANT
+
+
+def test_escapes_in_names(read, tmp_path):
+    content = workbook(A=rows_of(FULL.replace("A,", "two_x000D_lines,").replace("B,", "a_x005F_x0041_b,")))
+    assert read(content, "a.xlsx").names == ("two\rlines", "a_x0041_b")
+    bt.write(PLANT.replace(names=["a_x0041_b", "B"]), tmp_path / "b.xlsx")
+    assert b"a_x005F_x0041_b" in zipfile.ZipFile(tmp_path / "b.xlsx").read("xl/sharedStrings.xml")
+
+
+def test_an_error_is_no_empty_cell(read):
+    with pytest.raises(ValueError, match="row 3, outlet_total: '#DIV/0!'"):
+        read(workbook(A=rows_of(FULL.replace("2000,,", "2000,#DIV/0!,"))), "a.xlsx")

@@ -42,7 +42,7 @@ def names_for(count):
 
 def assert_round_trip(problem, folder, ending):
     if ending == "xlsx":
-        pytest.importorskip("openpyxl")
+        pytest.importorskip("xlsxwriter")
     path = folder / f"problem.{ending}"
     bt.write(problem, path)
     assert bt.read(path) == problem

@@ -2,28 +2,27 @@
 
 import argparse
 import sys
+from functools import partial
 from typing import Any
 
 from batchtime._cli.files import (
     PLANT_FORMS,
     add_reading_options,
-    check_output,
     load_file,
-    output_ending,
     print_notes,
     reading_options,
 )
+from batchtime._cli.saving import Saver, check_output, output_ending
 from batchtime._cli.summary import Summary
 from batchtime._plotting.canvas import PLOT_ENDINGS, image_of, import_matplotlib
 from batchtime._plotting.plan import plan_figure
 from batchtime._schedule.account import Account
 from batchtime._schedule.schedule import Schedule
-from batchtime.formats._cells.bytes import replace_file
 from batchtime.formats._cells.delimited import write_delimited
 from batchtime.formats._plant.build import ReadPlant
 from batchtime.formats._plant.reports import runs_sheet
 from batchtime.formats._plant.spelling import Speller, with_names
-from batchtime.formats._plant.writing import check_that_form_holds, form_of, write_plant
+from batchtime.formats._plant.writing import check_that_form_holds, form_of, plant_content, plant_json
 
 
 def add_commands(commands: Any) -> None:
@@ -68,18 +67,25 @@ class Outputs:
         if self._plot_ending:
             import_matplotlib("--plot")
 
-    def check_plant(self, plant: Schedule) -> None:
+    def check_plant(self, plant: Schedule, width_scale: int) -> None:
         if self._is_written:
-            check_that_form_holds(plant, self._path)
+            check_that_form_holds(plant, self._path, width_scale)
 
     def hand_over(self, plan: Schedule, width_scale: int, bound: int | None = None) -> None:
+        saver, account = Saver(), Account(with_names(plan))
         if self._is_written:
-            write_plant(plan, self._path, width_scale, bound)
-        account = Account(with_names(plan))
-        if self._plot_ending:
-            replace_file(self._plot, image_of(plan_figure(account, bound), self._plot_ending))
+            content = partial(plant_content, plan, self._path, width_scale, bound)
+            saver.save(self._path, content, partial(plant_json, plan, width_scale))
+        if ending := self._plot_ending:
+            saver.save(self._plot, lambda: image_of(plan_figure(account, bound), ending))
+        try:
+            self._print(account, width_scale, bound)
+        finally:
+            saver.raise_faults()
+
+    def _print(self, account: Account, width_scale: int, bound: int | None) -> None:
         if self._path == "-" and not self._is_json:
-            sys.stdout.buffer.write(write_delimited(runs_sheet(account, Speller(plan, width_scale)), ","))
+            sys.stdout.buffer.write(write_delimited(runs_sheet(account, Speller(account.schedule, width_scale)), ","))
         else:
             summary = Summary(account, bound)
             sys.stdout.write(summary.json() if self._is_json else summary.text())

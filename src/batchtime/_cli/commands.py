@@ -9,6 +9,7 @@ from typing import NoReturn
 
 from batchtime import __version__
 from batchtime._cli import check, convert, plan, solve
+from batchtime._cli.files import warnings_printed
 from batchtime._kernels.builds.choice import cpu_path
 from batchtime._model.wording import printable
 
@@ -32,7 +33,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        status = options.run(options) or 0
+        with warnings_printed():
+            status = options.run(options) or 0
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again at exit

@@ -6,12 +6,12 @@ from typing import Any
 
 from batchtime import instances
 from batchtime._cli.files import FORMS, PLANT_FORMS, add_table_options, load_file, print_notes, reading_options
-from batchtime._horizon.horizon import Horizon
-from batchtime._period.problem import Problem
+from batchtime._cli.saving import check_that_input_is_kept
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._files import serialise, write
-from batchtime.formats._plant.writing import plant_json, write_plant
+from batchtime.formats._plant.writing import plant_content, plant_json, save
 
+_STANDARD_CSV = "standard output.csv"
 _MOST_GENERATED = 4_000_000  # more would pass the limit on a file's size
 
 
@@ -38,22 +38,24 @@ def add_commands(commands: Any) -> None:
 def _generate(options: argparse.Namespace) -> None:
     if not 1 <= options.products <= _MOST_GENERATED:
         raise ValueError(f"N is {options.products}: must be from 1 to {_MOST_GENERATED}")
-    _write(instances.random(options.products, options.seed), options.output)
+    problem = instances.random(options.products, options.seed)
+    if options.output == "-":
+        sys.stdout.buffer.write(serialise(problem, _STANDARD_CSV))
+    else:
+        write(problem, options.output)
 
 
 def _convert(options: argparse.Namespace) -> None:
     loaded = load_file(options.file, reading_options(options))
-    if not isinstance(loaded.model, Schedule):
-        _write(loaded.model, options.output)
-    elif options.output == "-":
-        sys.stdout.buffer.write(plant_json(loaded.model, loaded.width_scale))
-    else:
-        write_plant(loaded.model, options.output, loaded.width_scale)
-    print_notes(loaded.encoding_notes, loaded.notes)
-
-
-def _write(problem: Problem | Horizon, path: str) -> None:
+    model, path = loaded.model, options.output
     if path == "-":
-        sys.stdout.buffer.write(serialise(problem, "standard output.csv"))
+        sys.stdout.buffer.write(
+            plant_json(model, loaded.width_scale) if isinstance(model, Schedule) else serialise(model, _STANDARD_CSV)
+        )
     else:
-        write(problem, path)
+        content = (
+            plant_content(model, path, loaded.width_scale) if isinstance(model, Schedule) else serialise(model, path)
+        )
+        check_that_input_is_kept(path, content, options.file)
+        save(path, content)
+    print_notes(loaded.encoding_notes, loaded.notes)

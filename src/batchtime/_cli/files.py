@@ -6,9 +6,10 @@ import io
 import os
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, cast
 
+from batchtime._input.wording import warnings_as_notes
 from batchtime._model.wording import printable
 from batchtime.formats._batch.draft import TOTALS
 from batchtime.formats._cells.options import Options
@@ -69,28 +70,22 @@ def load_file(path: str, options: Options) -> Loaded:
 
 def print_notes(*groups: Iterable[str]) -> None:
     for note in (note for group in groups for note in group):
-        print(f"batchtime: note: {printable(note)}", file=sys.stderr)
+        tell(f"batchtime: note: {printable(note)}\n")
 
 
-def output_ending(path: str | None, allowed: tuple[str, ...], *sources: str | None) -> str | None:
-    if path is None:
-        return None
-    if (ending := os.path.splitext(path)[1].lower()) not in allowed:
-        raise ValueError(f"{path}: the ending must be one of {', '.join(allowed)}")
-    if os.path.isdir(path):
-        raise ValueError(f"{path}: this is a folder")
-    check_output(path, *sources)
-    return ending
+def tell(text: str) -> None:
+    """On standard error. A terminal that has hung up must not cost the result."""
+    with suppress(OSError):
+        print(text, end="", file=sys.stderr, flush=True)
 
 
-def check_output(path: str, *sources: str | None) -> None:
-    folder = path if os.path.isdir(path) else os.path.dirname(path.rstrip("/" + os.sep)) or "."
-    if not os.path.isdir(folder):
-        raise ValueError(f"{path}: its folder does not exist")
-    if not os.access(folder, os.W_OK):
-        raise ValueError(f"{path}: its folder cannot be written to")
-    if os.path.exists(path) and any(own and os.path.exists(own) and os.path.samefile(path, own) for own in sources):
-        raise ValueError(f"{path}: this is the input file, and the result would replace it")
+@contextmanager
+def warnings_printed() -> Iterator[None]:
+    with warnings_as_notes() as notes:
+        try:
+            yield
+        finally:
+            print_notes(dict.fromkeys(note.replace("first_period", "--from") for note in notes))
 
 
 @contextmanager

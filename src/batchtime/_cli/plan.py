@@ -2,10 +2,7 @@
 
 import argparse
 import os
-import signal
 import sys
-import threading
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -14,7 +11,8 @@ import numpy as np
 
 from batchtime import instances
 from batchtime._cli.check import Outputs, add_output_options, load_plant
-from batchtime._cli.files import PLANT_EXAMPLES, PLANT_FORMS, print_notes, solvers_silenced
+from batchtime._cli.files import PLANT_EXAMPLES, PLANT_FORMS, print_notes, solvers_silenced, tell, warnings_printed
+from batchtime._cli.signals import Interruption
 from batchtime._model.wording import units
 from batchtime._planning.bound import profit_bound
 from batchtime._planning.planner import plan
@@ -62,19 +60,20 @@ def _plan(options: argparse.Namespace) -> None:
     plant, width_scale = _example(options) if options.file is None else load_plant(options.file, options)
     first_period = 0 if options.first_period is None else _period_named(options.first_period, plant)
     start = None if options.start is None else _aligned(load_plant(options.start, options).schedule, plant)
-    outputs.check_plant(plant)
+    outputs.check_plant(plant, width_scale)
     if len(plant):
         runs = "1 run, which is" if len(plant) == 1 else f"{len(plant)} runs, which are"
         print_notes([f"{options.file} has {runs} fixed. To have them changed, delete them there and give --start PLAN"])
     settings = {name: getattr(options, name) for name in ("seconds", "moves", "seed", "threads")}
-    with _interruption() as is_stopped:
-        with warnings.catch_warnings(record=True) as caught, _progress_line(plant, is_stopped) as progress:
-            warnings.simplefilter("always", UserWarning)
+    with Interruption().watching() as interruption:
+        with warnings_printed(), _progress_line(plant, interruption) as progress:
             best = plan(plant, **settings, start=start, first_period=first_period, progress=progress)
-        print_notes(str(warning.message).replace("first_period", "--from") for warning in caught)
-        print_notes(["interrupted, so this is the best plan so far"] * is_stopped.is_set())
-    bound = _bound(plant, first_period, options.seconds) if options.bound and not is_stopped.is_set() else None
-    with _interruption():
+        bound = None
+        if interruption.has_come:
+            print_notes(["interrupted, so this is the best plan so far"])
+        elif options.bound:
+            bound = _bound(plant, first_period, options.seconds, interruption)
+        interruption.has_come = False
         outputs.hand_over(best, width_scale, bound)
 
 
@@ -111,38 +110,19 @@ def _aligned(start: Schedule, plant: Schedule) -> Schedule:
 
 
 @contextmanager
-def _interruption() -> Iterator[threading.Event]:
-    """The first Ctrl-C only sets the event."""
-    is_stopped = threading.Event()
-
-    def stop(*_: object) -> None:
-        if is_stopped.is_set():
-            raise KeyboardInterrupt
-        is_stopped.set()
-
-    is_main = threading.current_thread() is threading.main_thread()
-    before = signal.signal(signal.SIGINT, stop) if is_main else None
-    try:
-        yield is_stopped
-    finally:
-        if before is not None:
-            signal.signal(signal.SIGINT, before)
-
-
-@contextmanager
-def _progress_line(plant: Schedule, is_stopped: threading.Event) -> Iterator[Any]:
+def _progress_line(plant: Schedule, interruption: Interruption) -> Iterator[Any]:
     shown = 0
 
     def show(line: str) -> None:
         nonlocal shown
         if sys.stderr.isatty():
-            print(f"\r{line:{shown}}", end="" if line else "\r", file=sys.stderr, flush=True)
+            tell(f"\r{line:{shown}}" + ("" if line else "\r"))
             shown = len(line)
 
     def progress(seconds: float, moves: int, profit: int | None) -> bool:
         found = "no plan fits yet" if profit is None else f"best profit {units(profit, plant.money_scale)}"
         show(f"{seconds:.0f} s, {moves:,} moves, {found}; Ctrl-C to stop")
-        return is_stopped.is_set()
+        return interruption.has_come
 
     try:
         yield progress
@@ -150,13 +130,16 @@ def _progress_line(plant: Schedule, is_stopped: threading.Event) -> Iterator[Any
         show("")
 
 
-def _bound(plant: Schedule, first_period: int, seconds: float | None) -> int | None:
+def _bound(plant: Schedule, first_period: int, seconds: float | None, interruption: Interruption) -> int | None:
     """Of the plans that leave the past as it is."""
     time_limit = plant.time_limit.astype(object)
     time_limit[:first_period] = np.minimum(time_limit, Account(plant).busy)[:first_period]
     try:
         with solvers_silenced():
+            interruption.abrupt = True
             return profit_bound(plant.replace(time_limit=time_limit), seconds=max(seconds or 0, _LEAST_BOUND_SECONDS))
     except KeyboardInterrupt:
         print_notes(["interrupted, so there is no bound"])
         return None
+    finally:
+        interruption.abrupt = False

@@ -3,7 +3,7 @@
 import argparse
 import io
 import sys
-import warnings
+from functools import partial
 from typing import Any
 
 from batchtime import instances, milp
@@ -12,18 +12,18 @@ from batchtime._cli.files import (
     PLANT_EXAMPLES,
     add_table_options,
     load_file,
-    output_ending,
     print_notes,
     reading_options,
     solvers_silenced,
 )
 from batchtime._cli.report import Report
+from batchtime._cli.saving import Saver, output_ending
+from batchtime._input.wording import warnings_as_notes
 from batchtime._model.errors import InfeasibleError, UnprovenError
 from batchtime._plotting.batch import batch_figure
 from batchtime._plotting.canvas import PLOT_ENDINGS, image_of
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._batch.reading import TABLE_ENDINGS
-from batchtime.formats._cells.bytes import replace_file
 from batchtime.formats._cells.faults import naming
 from batchtime.formats._files import Loaded, load, serialise, table_content
 
@@ -89,11 +89,10 @@ def _solve(options: argparse.Namespace) -> None:
     loaded = _load(options)
     if isinstance(loaded.model, Schedule):
         raise ValueError(f"{options.file}: this is a plant, not one batch: run `batchtime plan {options.file}`")
-    with solvers_silenced(), warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", RuntimeWarning)
+    with solvers_silenced(), warnings_as_notes() as caught:
         report = Report(loaded.model, loaded.periods)
         doubt = _doubt(report) if options.verify else None
-    loaded.notes.extend(dict.fromkeys(str(warning.message) for warning in caught))
+    loaded.notes.extend(dict.fromkeys(caught))
     verified = not doubt if options.verify else None
     if doubt:
         loaded.notes.append(f"not verified, as {doubt}. The plan itself passes the exact check")
@@ -105,14 +104,16 @@ def _solve(options: argparse.Namespace) -> None:
             files[options.output] = table_content(report.rows(), plan_ending)
     if plot_ending:
         files[options.plot] = image_of(batch_figure(report), plot_ending)
+    saver = Saver()
     for path, content in files.items():
-        replace_file(path, content)
+        saver.save(path, partial(bytes, content))
     print_notes(loaded.encoding_notes, loaded.notes)
     confirmation = "\nVerified: HiGHS finds the same time.\n" * bool(verified)
     if options.output == "-" and not options.json:
         sys.stdout.buffer.write(table_content(report.rows(), ".csv"))
     else:
         sys.stdout.write(report.json(verified) if options.json else report.text() + confirmation)
+    saver.raise_faults()
 
 
 def _doubt(report: Report) -> str | None:

@@ -19,6 +19,11 @@ _WEEKDAYS = (
     "sunday domingo dimanche sonntag domenica"
 )
 _FILLERS = {"st", "nd", "rd", "th", "er", "o", "of", "de", "feira", "t", "am", "pm"}
+_END_OF_TIME = re.compile(
+    r"[\sT](?P<time>\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?)(?:[.,]\d+)? ?"
+    r"(?P<zone>(?:Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<hours>[01]\d):?(?P<minutes>[0-5]\d)?)?)$",
+    re.ASCII | re.IGNORECASE,
+)
 
 # The order in which a file may give a date's parts. The last differs from the second only for a month and a year.
 CONVENTIONS = ("dmy", "mdy", "ymd", "myd")
@@ -36,8 +41,17 @@ def _place_in(table: str, word: str) -> int | None:
     return found[0] if len(found) == 1 and len(word) >= 3 else None
 
 
+def split_offset(label: str) -> tuple[str, int | None]:
+    """The label up to its time's seconds, and its offset from UTC in minutes, if it states one."""
+    if not (end := _END_OF_TIME.search(label[:80])) or len(label) > 80:
+        return label, None
+    minutes = 60 * int(end["hours"] or 0) + int(end["minutes"] or 0)
+    return label[: end.end("time")], None if not end["zone"] else -minutes if end["sign"] == "-" else minutes
+
+
 def point_of(label: str, convention: str) -> Point | None:
-    text = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", label[:80].casefold()))
+    """A time is taken as it is written, whatever its offset."""
+    text = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", split_offset(label)[0][:80].casefold()))
     tokens = [token for token in re.findall(r"[0-9]+|[^\W\d_]+", text) if token not in _FILLERS]
     numbers = [token for token in tokens if token.isascii() and token.isdigit()]
     words = [token for token in tokens if token not in numbers]

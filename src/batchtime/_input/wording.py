@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +15,8 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 Position = tuple[int, ...]
+
+_notes: ContextVar[list[str]] = ContextVar("notes")
 
 
 def describe(name: str, position: Iterable[int], value: object) -> str:
@@ -35,7 +39,20 @@ def first_position(found: NDArray[Any]) -> Position:
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """A warning that points at the caller's own line, however deep in the package it arises."""
+    if (notes := _notes.get(None)) is not None:
+        notes.append(message)
+        return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("batchtime", "contextlib"):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+@contextmanager
+def warnings_as_notes() -> Iterator[list[str]]:
+    """List this thread's warnings instead. `warnings.catch_warnings` would change the filters of every thread."""
+    token = _notes.set([])
+    try:
+        yield _notes.get()
+    finally:
+        _notes.reset(token)

@@ -12,9 +12,10 @@ from batchtime._horizon.horizon import Horizon
 from batchtime._input.conversion import UNLIMITED
 from batchtime._model.breach import Breach
 from batchtime._model.solution import Solution
-from batchtime._model.wording import printable, units
+from batchtime._model.wording import units
 from batchtime._period.problem import Problem
 from batchtime._plotting.canvas import ALARM, import_matplotlib
+from batchtime._plotting.fonts import Lettering
 
 _MOST_PRODUCTS = 25
 _MOST_PERIOD_LABELS = 12
@@ -36,31 +37,43 @@ class Report(Protocol):
 def batch_figure(report: Report) -> Any:
     matplotlib = import_matplotlib("--plot")
     heights = [1.6 + 0.36 * min(len(report.names), _MOST_PRODUCTS), 1.9, *[2.8] * bool(report.periods)]
-    # Names are plain text, whatever signs they hold.
-    with matplotlib.rc_context({"text.parse_math": False, "text.usetex": False}):
-        figure = matplotlib.figure.Figure(figsize=(9, sum(heights)), dpi=120, layout="constrained")
-        panels = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
-        figure.suptitle(f"Time {report.solution.time}, limited by {report.limited_by()}", fontweight="bold", wrap=True)
-        _draw_products(panels[0], report)
-        _draw_totals(panels[1], report)
-        if report.periods:
-            _draw_periods(panels[2], report)
+    letters = Lettering(matplotlib, [*(report.names[i] for i in _nearest_limits(report)), *report.periods])
+    figure = matplotlib.figure.Figure(figsize=(9, sum(heights)), dpi=120, layout="constrained")
+    panels = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
+    figure.suptitle(f"Time {report.solution.time}, limited by {report.limited_by()}", fontweight="bold", wrap=True)
+    _draw_products(panels[0], report, letters)
+    _draw_totals(panels[1], report, letters)
+    if report.periods:
+        _draw_periods(panels[2], report, letters)
+    for text in figure.findobj(matplotlib.text.Text):
+        text.set(**letters.style)
     return figure
 
 
-def _draw_products(axes: Any, report: Report) -> None:
+def _use_and_room(report: Report) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """By destination and product."""
     problem, solution = report.problem, report.solution
 
     def table(values: Any) -> NDArray[np.float64]:
         return _in_units(np.atleast_2d(values), problem.scale)
 
     used = np.array([table(solution.delivered).sum(0), table(solution.outlet).sum(0), table(solution.stock)[-1]])
-    room = np.array([table(problem.demand).sum(0), table(problem.outlet_limit)[0], table(problem.stock_limit)[-1]])
+    return used, np.array(
+        [table(problem.demand).sum(0), table(problem.outlet_limit)[0], table(problem.stock_limit)[-1]]
+    )
+
+
+def _nearest_limits(report: Report) -> list[int]:
+    used, room = _use_and_room(report)
     fullness = np.nan_to_num(used.sum(0) / np.maximum(room.sum(0), 1e-300))
+    fullness[[limit.product for limit in report.causes().get("product", ())]] = np.inf
+    return sorted(np.argsort(-fullness, kind="stable")[:_MOST_PRODUCTS].tolist())
+
+
+def _draw_products(axes: Any, report: Report, letters: Lettering) -> None:
+    problem, shown = report.problem, _nearest_limits(report)
     binding = {limit.product for limit in report.causes().get("product", ())}
-    fullness[list(binding)] = np.inf
-    shown = np.sort(np.argsort(-fullness, kind="stable")[:_MOST_PRODUCTS])
-    used, room = used[:, shown], room[:, shown]
+    used, room = (table[:, shown] for table in _use_and_room(report))
     finite_room = np.where(np.isinf(room), used, room)
     longest = finite_room.sum(0).max(initial=0) or 1.0
     # A limit far beyond any output would squeeze the bars to nothing.
@@ -76,7 +89,7 @@ def _draw_products(axes: Any, report: Report) -> None:
         axes.barh(places + 0.24, drawn_room[i], 0.22, left, color=_COLOURS[i], alpha=0.35, label=label)
         for row in np.flatnonzero(np.isinf(room[i])):
             axes.text(left[row] + drawn_room[i, row] / 2, row + 0.24, "∞", ha="center", va="center", clip_on=True)
-    axes.set_yticks(places, [_label(report.names[i]) for i in shown])
+    axes.set_yticks(places, [_label(report.names[i], letters) for i in shown])
     for place in (place for place, i in enumerate(shown) if i in binding):
         _mark(axes, place, min(drawn_room[:, place].sum(), edge), "")
     selection = f": the {len(shown)} of {len(report.names):,} products nearest their limits" * (
@@ -88,13 +101,13 @@ def _draw_products(axes: Any, report: Report) -> None:
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
 
 
-def _draw_totals(axes: Any, report: Report) -> None:
+def _draw_totals(axes: Any, report: Report, letters: Lettering) -> None:
     problem, solution, causes = report.problem, report.solution, report.causes()
     stock = [sum(row) for row in np.atleast_2d(solution.stock).tolist()]
     rooms = np.ravel(problem.stock_total).tolist()
     short = [limit.period or 0 for kind in ("stock_total", "combined_total") for limit in causes.get(kind, ())]
     period = short[0] if short else max(range(len(stock)), key=lambda d: stock[d] / max(rooms[d], 1))
-    when = f",\nperiod {_label(report.periods[period])}" if report.periods else ""
+    when = f",\nperiod {_label(report.periods[period], letters)}" if report.periods else ""
     outlets_bind = "outlet_total" in causes or "combined_total" in causes
     bars = [
         ("outlet total", sum(np.ravel(solution.outlet).tolist()), problem.outlet_total, problem.scale, outlets_bind),
@@ -119,18 +132,18 @@ def _beside(axes: Any, row: int, end: float, text: str, **style: Any) -> None:
 
 
 def _mark(axes: Any, row: int, end: float, text: str) -> None:
-    axes.get_yticklabels()[row].set(**_BINDING)
+    axes.get_yticklabels()[row].set_color(ALARM)
     _beside(axes, row, end, text + _MARK, **_BINDING)
 
 
-def _draw_periods(axes: Any, report: Report) -> None:
+def _draw_periods(axes: Any, report: Report, letters: Lettering) -> None:
     scale, places = report.problem.scale, np.arange(len(report.periods))
     axes.bar(places, _in_units(report.solution.stock, scale).sum(1), 0.6, color=_COLOURS[2], label="stock")
     totals = _in_units(report.problem.stock_total, scale)
     if (limited := np.isfinite(totals)).any():
         axes.hlines(totals[limited], places[limited] - 0.45, places[limited] + 0.45, color="black", label="stock total")
     labelled = places[:: -(-len(places) // _MOST_PERIOD_LABELS)]
-    labels = [_label(report.periods[d]) for d in labelled]
+    labels = [_label(report.periods[d], letters) for d in labelled]
     slant = {"rotation": 30, "ha": "right"} if sum(map(len, labels)) > 60 else {}
     axes.set_xticks(labelled, labels, **slant)
     axes.set(xlabel="period", ylabel="quantity")
@@ -142,5 +155,5 @@ def _in_units(values: Any, scale: int) -> NDArray[np.float64]:
     return np.where(values == UNLIMITED, np.inf, values / scale)
 
 
-def _label(name: str) -> str:
-    return printable(name if len(name) <= 28 else name[:27] + "…")
+def _label(name: str, letters: Lettering) -> str:
+    return letters.shown(name if len(name) <= 28 else name[:27] + "…")

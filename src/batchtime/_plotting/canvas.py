@@ -1,18 +1,15 @@
 """A figure that is laid out from the top down in inches, with text that is measured before it is placed."""
 
 import io
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any
 
 from batchtime._model.errors import missing_extra
-from batchtime._model.wording import printable
+from batchtime._plotting.fonts import Lettering
 
 PLOT_ENDINGS = (".png", ".svg", ".pdf")
 ALARM = "#c1272d"
-PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}  # whatever signs a name holds
 
 _HINTING = 1.12  # by which small letters can grow as they are fitted to pixels
 
@@ -26,30 +23,23 @@ def import_matplotlib(purpose: str) -> Any:
     return matplotlib
 
 
-@contextmanager
-def _quietly() -> Iterator[None]:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield
-
-
 def image_of(figure: Any, ending: str) -> bytes:
     output = io.BytesIO()
-    with _quietly(), import_matplotlib("a chart").rc_context({"text.parse_math": False, "text.usetex": False}):
-        figure.savefig(output, format=ending.lstrip("."), dpi="figure")
+    figure.savefig(output, format=ending.lstrip("."), dpi="figure")
     return output.getvalue()
 
 
-class Ruler:
-    """Lengths of text in inches, in the present font."""
+class Ruler(Lettering):
+    """Lengths of text in inches."""
 
-    def __init__(self, matplotlib: Any) -> None:
-        font, path = matplotlib.font_manager.FontProperties(size=72), matplotlib.textpath.TextToPath()
+    def __init__(self, matplotlib: Any, names: Iterable[str]) -> None:
+        super().__init__(matplotlib, names)
+        font = matplotlib.font_manager.FontProperties(family=self.style["family"], size=72)
+        path = matplotlib.textpath.TextToPath()
 
         @cache
         def letter_width(letter: str) -> float:
-            with _quietly():
-                around, alone = (path.get_text_width_height_descent(f"|{own}|", font, False)[0] for own in (letter, ""))
+            around, alone = (path.get_text_width_height_descent(f"|{own}|", font, False)[0] for own in (letter, ""))
             return float(around - alone) / 72**2
 
         self._letter_width = letter_width
@@ -59,7 +49,7 @@ class Ruler:
 
     def cut(self, text: str, size: float, room: float) -> str:
         """It loses its middle, as names often differ only at the end."""
-        text = printable(text)
+        text = self.shown(text)
         if self.width(text, size) <= room:
             return text
         shorter = (

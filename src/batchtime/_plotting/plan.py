@@ -1,11 +1,12 @@
 """`plot`: a plan's runs, and under them its stock and its late orders."""
 
 import math
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from batchtime._plotting.canvas import ALARM, PLAIN_TEXT, Ruler, import_matplotlib
+from batchtime._plotting.canvas import ALARM, Ruler, import_matplotlib
 from batchtime._plotting.timeline import Timeline
 from batchtime._schedule.account import Account
 from batchtime._schedule.arguments import RANGE
@@ -25,7 +26,7 @@ def plot(schedule: Schedule) -> Any:
 
 def plan_figure(account: Account, bound: int | None) -> Any:
     matplotlib = import_matplotlib("a chart")
-    ruler = Ruler(matplotlib)
+    ruler = Ruler(matplotlib, chain(account.words.names or (), *(account.words.labels or {}).values()))
     timeline = Timeline(account, ruler, matplotlib)
     left = max(_MARGIN + timeline.name_width, 1.0)
     width = _WIDTH - left - 2 * _MARGIN
@@ -49,20 +50,20 @@ def plan_figure(account: Account, bound: int | None) -> Any:
     for line, (text, style) in enumerate(heading):
         y = 1 - (0.15 + _LINE * (line + 0.3 * bool(line))) / height
         (figure.text if line else figure.suptitle)(
-            x=left / _WIDTH, y=y, **{"s" if line else "t": text}, ha="left", va="top", **style, **PLAIN_TEXT
+            x=left / _WIDTH, y=y, **{"s" if line else "t": text}, ha="left", va="top", **style | ruler.style
         )
     if legend:
         patches = [matplotlib.patches.Patch(**style) for _, style in legend]
         place = {"loc": "upper left", "bbox_to_anchor": (left / _WIDTH, 1 - legend_top / height), "borderaxespad": 0}
         box = figure.legend(patches, [""] * len(legend), ncols=columns, fontsize=9, frameon=False, borderpad=0, **place)
         for text, (name, _) in zip(box.get_texts(), legend, strict=True):
-            text.set(text=name, **PLAIN_TEXT)
+            text.set(text=name, **ruler.style)
     timeline.draw(axes_at(left, timeline_top, width, timeline.height), width)
     for place_across, draw in enumerate((_draw_stock, _draw_late)):
         axes = axes_at(left + place_across * (panel_width + _PANEL_GAP), panels_top, panel_width, _PANEL)
         draw(axes, account)
         axes.set(xlim=(-0.6, len(account.solution.stock) - 0.4), ylim=(0, None))
-        axes.set_xticks(**ticks, size=8, **PLAIN_TEXT)
+        axes.set_xticks(**ticks, size=8, **ruler.style)
         axes.tick_params(axis="y", labelsize=8)
         axes.yaxis.set_major_formatter(lambda value, _: f"{value:,.10g}" if value < 1e9 else f"{value:.3g}")
     return figure

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from batchtime._plotting.canvas import ALARM, PLAIN_TEXT, Ruler
+from batchtime._plotting.canvas import ALARM, Ruler
 from batchtime._plotting.palette import fills, ink_on
 from batchtime._schedule.account import Account
 from batchtime._schedule.arguments import RANGE
@@ -87,7 +87,7 @@ class Timeline:
         axes.set_xticks([tick for tick in axes.get_xticks() if 0 <= tick <= self._end])
         clocks = list(np.ndindex(self.periods, self._machines))
         names = [self._machine_names[machine] for _, machine in clocks]
-        axes.set_yticks([self._middle(*clock) for clock in clocks], names, size=self._name_size, **PLAIN_TEXT)
+        axes.set_yticks([self._middle(*clock) for clock in clocks], names, size=self._name_size, **self._ruler.style)
         self._draw_headings(axes, width)
         for name, boxes in self._marks.items():
             self._draw_boxes(axes, boxes, *_MARKS[name])
@@ -97,7 +97,7 @@ class Timeline:
             colours.append(self._fills[self._account.schedule.colour[run.products[0]]])
             if label := self._label(run, run.time / self._end * width - 0.04):
                 style = {"ha": "center", "va": "center", "color": ink_on(colours[-1]), "linespacing": 1.0}
-                axes.text(start + run.time / 2, boxes[-1][2], label[0], size=label[1], **style, **PLAIN_TEXT)
+                axes.text(start + run.time / 2, boxes[-1][2], label[0], size=label[1], **style | self._ruler.style)
         self._draw_boxes(axes, boxes, 0.86, self._style(colours))
 
     def _draw_headings(self, axes: Any, width: float) -> None:
@@ -106,7 +106,7 @@ class Timeline:
             top, style = period * self._band, {"color": ALARM if period in broken else "black", "weight": "bold"}
             axes.axhspan(top + 0.04 * bool(period), top + _HEADING - 0.02, color="#ececec", linewidth=0, zorder=0)
             name = self._ruler.cut(self._name("period", period), 9, width / 2) + ": does not fit" * (period in broken)
-            axes.text(0.004 * self._end, top + 0.55 * _HEADING, name, size=9, va="center", **style, **PLAIN_TEXT)
+            axes.text(0.004 * self._end, top + 0.55 * _HEADING, name, size=9, va="center", **style | self._ruler.style)
 
     def _draw_boxes(self, axes: Any, boxes: list[Any], share: float, style: dict[str, Any]) -> None:
         half = share * self._row / 2
@@ -117,7 +117,9 @@ class Timeline:
         """The largest that fits in the bar. Names are cut short only at the smallest size."""
         ruler, words, counts = self._ruler, self._account.words, Counter(run.products.tolist())
         lead = "product " * (words.names is None)
-        lanes = [f"{count}× " * (count > 1) + lead + words.label("product", i) for i, count in counts.items()]
+        lanes = [
+            f"{count}× " * (count > 1) + lead + ruler.shown(words.label("product", i)) for i, count in counts.items()
+        ]
         for size in (8, 7, 6, 5):
             lines, most_lines = ruler.wrapped(lanes, " + ", size, room), int(0.86 * self._row * 72 / (1.18 * size))
             if len(lines) <= most_lines and all(ruler.width(line, size) <= room for line in lines):

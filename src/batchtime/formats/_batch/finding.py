@@ -30,9 +30,8 @@ def find_sheet(workbook: Workbook, vocabulary: Vocabulary, wanted: str | None, n
                 passed = f", not {listed(other for other in tables if other != title)}" * (len(tables) > 1)
                 sheet = f"{'hidden ' * (not visible)}sheet {quoted(title)}"
                 notes.append(f"read from the {sheet}{passed}; to choose, give {option('sheet', 'NAME')}")
-            layout = workbook.layout(title)
-            top = _down_to_header(tops[title], headers[title][1], layout[0], vocabulary)
-            return title, workbook.sheet(title, top, layout)
+            top = _down_to_header(tops[title], headers[title][1], workbook.merged(title), vocabulary)
+            return title, workbook.sheet(title, top)
         for title, top in tops.items():
             if cause := _why_no_table(top, vocabulary, "row"):
                 raise FileError(f"sheet {quoted(title)}, {cause}")

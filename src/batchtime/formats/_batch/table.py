@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +16,6 @@ from batchtime.formats._batch.draft import TOTALS, Draft, column_option
 from batchtime.formats._batch.headings import BY_PERIOD, REQUIRED, Meaning, Rank, Vocabulary, missing_headings
 from batchtime.formats._batch.margins import MARGIN_ROWS, footers_of, is_row_of_units, settings_in, take_side_blocks
 from batchtime.formats._batch.skipped import may_matter, skipped_note, units_in
-from batchtime.formats._batch.sum_rows import check_labels
 from batchtime.formats._cells.column import Column
 from batchtime.formats._cells.faults import FileError, found, listed, quoted
 from batchtime.formats._cells.grid import Grid
@@ -24,6 +24,7 @@ from batchtime.formats._cells.options import Options
 from batchtime.formats._cells.scaling import ON_HAND, STORED_SCALE
 from batchtime.formats._cells.sheet import Sheet
 from batchtime.formats._cells.shifts import check_cells, check_last_row
+from batchtime.formats._cells.sum_rows import check_labels
 from batchtime.formats._cells.units import clash_in, doubts_about, is_multiplier
 from batchtime.formats._cells.words import folded
 
@@ -144,12 +145,9 @@ class Table:
             return any(is_empty(self.grid.columns[place][row]) for place in needed)
 
         for place in sorted({0, *(place for name in _LABELS for place in self._candidates.get(name, ()))}):
-            is_period = self.field_at(place) == "period"
-            check_labels(
-                self.grid.columns[place],
-                (lambda _: True) if is_period else has_gaps,
-                lambda row, name="period" if is_period else "product": self.where(row, name),  # type: ignore[misc]
-            )
+            noun = "period" if self.field_at(place) == "period" else "product"
+            is_suspect = (lambda _: True) if noun == "period" else has_gaps
+            check_labels(self.grid.columns[place], noun, is_suspect, partial(self.where, name=noun))
 
     def _only(self, name: str, places: Sequence[int]) -> int:
         if len(places) > 1:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Callable
-from functools import partial
+from typing import Any
 from unicodedata import normalize
 
 import numpy as np
@@ -12,7 +12,6 @@ import numpy as np
 from batchtime._input.annotations import Ints
 from batchtime.formats._batch.draft import TOTALS, Draft, column_option
 from batchtime.formats._batch.headings import BY_PERIOD, REQUIRED, Vocabulary
-from batchtime.formats._batch.sum_rows import check_sums, rows_named_total
 from batchtime.formats._batch.table import Table
 from batchtime.formats._cells.column import Cells, Column, Plain
 from batchtime.formats._cells.delimited import unescaped
@@ -22,6 +21,7 @@ from batchtime.formats._cells.options import Options
 from batchtime.formats._cells.periods import period_order
 from batchtime.formats._cells.scaling import ON_HAND, STORED_SCALE
 from batchtime.formats._cells.sheet import Sheet
+from batchtime.formats._cells.sum_rows import finite_sums, notes_on_sums
 
 
 def draft_of(sheet: Sheet, vocabulary: Vocabulary, options: Options) -> Draft:
@@ -41,10 +41,15 @@ def draft_of(sheet: Sheet, vocabulary: Vocabulary, options: Options) -> Draft:
 
     first_rows = np.zeros(shape, np.int64)
     first_rows[product_of[::-1]] = np.arange(count)[::-1]
-    named = sorted(set(product_of[rows_named_total(table.column("product"))].tolist())) if draft.names else []
-    draft.check = partial(
-        check_sums, draft=draft, named=named, where=lambda i: table.where(int(first_rows[i]), "demand")
-    )
+
+    def check_sums(fields: dict[str, Any], scale: int) -> None:
+        def where(product: int) -> str:
+            return table.where(int(first_rows[product]), "demand")
+
+        columns, names = [finite_sums(fields[name]) for name in REQUIRED], draft.names or [""] * shape[0]
+        draft.notes += notes_on_sums(columns, scale, names, "product", where, draft.is_as_written)
+
+    draft.check = check_sums
     if draft.names and table.column("product").may_hold("'", "#"):
         _read_marks(table, draft.names, first_rows)
     return draft

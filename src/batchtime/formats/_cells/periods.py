@@ -1,16 +1,24 @@
 """Put a table's periods in order, and say which order was taken wherever their labels do not settle it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
+from batchtime._input.dates import split_offset
 from batchtime._input.period_order import plain_label, restart_of, sortings
 from batchtime.formats._cells.faults import FileError, listed, quoted
 
 
-def period_order(labels: list[str], where: Callable[[int], str], notes: list[str]) -> tuple[list[str], list[int], bool]:
+def period_order(
+    labels: list[str], where: Callable[[int], str], notes: list[str], related: Iterable[str] = ()
+) -> tuple[list[str], list[int], bool]:
     """For distinct labels in the file's order: the periods in order, each label's period, and whether they were sorted.
 
-    Two spellings of one number or date are one period.
+    Two spellings of one number or date are one period. `related` has the dates that will be compared with them.
     """
+    offsets = {split_offset(text)[1]: text for text in dict.fromkeys([*labels, *related])}
+    if len(differing := [text for offset, text in offsets.items() if offset is not None]) > 1:
+        notes.append(
+            f"times with different offsets from UTC, as {listed(differing[:2])}, are taken as they are written"
+        )
     labels = [plain_label(label) for label in labels]
     if restart := restart_of(labels):
         raise FileError(

@@ -1,5 +1,6 @@
 """From a plant's text cells to a schedule, on the least scales that make everything whole."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -45,6 +46,7 @@ class PlantDraft:
     runs: list[RunDraft] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     adds_up: bool = False  # whether several cells may be for one place
+    check: Callable[[Schedule], None] | None = None  # of what only the numbers show
 
 
 class ReadPlant(NamedTuple):
@@ -60,6 +62,13 @@ def check_plant_size(name: str, rows: int, columns: int) -> None:
 
 
 def build_plant(draft: PlantDraft, decimals: int | None) -> ReadPlant:
+    plant = _rounded_to_fit(draft, decimals)
+    if draft.check:
+        draft.check(plant.schedule)
+    return plant
+
+
+def _rounded_to_fit(draft: PlantDraft, decimals: int | None) -> ReadPlant:
     numbers, signs = {}, {}
     for name, cells in draft.cells.items():
         numbers[name], signs[name] = _numbers(name, cells, draft.marks.get(name, "."))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import NoReturn
 
 import numpy as np
@@ -14,12 +15,14 @@ from batchtime.formats._cells.faults import FileError, check_distinct, found, li
 from batchtime.formats._cells.numbers import is_empty
 from batchtime.formats._cells.sheet import Sheet
 from batchtime.formats._cells.shifts import check_cells, check_last_row
+from batchtime.formats._cells.sum_rows import check_labels, rows_named_total, totals_row
 from batchtime.formats._cells.words import folded, unit_in
 from batchtime.formats._plant.layout import SHEETS
 from batchtime.formats._plant.names import Names, nearest, unique_by
 from batchtime.formats._plant.source import Source
 
 _TEXT = ("product", "period", "machine", "outlet", "colour", "start_colour", "from", "setting")
+_NOUNS = {"product": "product", "period": "period", "machine": "machine", "outlet": "outlet", "from": "colour"}
 _LANE = re.compile(r"lane(\d{0,9})")
 
 
@@ -45,12 +48,13 @@ class Page:
         known = {folded(column): column for column in (*self._layout.required, *self._layout.optional)}
         self.places: dict[str, int] = {}
         self.others: dict[int, str] = {}
-        for place, heading in enumerate(sheet.headings):
+        self.headings = list(map(unescaped, sheet.headings)) if sheet.delimiter else sheet.headings
+        for place, heading in enumerate(self.headings):
             key = folded(heading)
             if name == "runs" and (lane := _LANE.fullmatch(key)):
                 known[key] = f"lane {int(lane[1] or 1)}"
             if key not in known:
-                self.others[place] = unescaped(heading) if sheet.delimiter else heading
+                self.others[place] = heading
             elif self.places.setdefault(known[key], place) != place:
                 self._refuse_twins(self.places[known[key]], place, known[key])
         self.lanes = sorted((column for column in self.places if column[:5] == "lane "), key=lambda own: int(own[5:]))
@@ -100,6 +104,16 @@ class Page:
             f"{self.at_header}: columns {first + 1} and {second + 1} are both headed {quoted(name)}: "
             "rename or delete one"
         )
+
+    def check_labels(self) -> None:
+        """Refuse a row that is called a total, where a name is expected."""
+        for column, place in self.places.items():
+            if column in _NOUNS:
+                is_suspect = partial(self._has_gaps, is_period=column == "period")
+                check_labels(self.column(place), _NOUNS[column], is_suspect, partial(self.where, place=place))
+
+    def _has_gaps(self, row: int, is_period: bool) -> bool:
+        return is_period or any(is_empty(self.column(self.places[own])[row]) for own in self._layout.required)
 
     def __len__(self) -> int:
         return len(self.sheet.grid)
@@ -196,4 +210,6 @@ class Page:
         known = ", ".join((*self._layout.required, *self._layout.optional))
         notes = [f"not read: {listed(skipped)}. Its own columns are {known}"]
         notes *= bool(skipped) and not self._layout.skips_freely
+        for row in rows_named_total(self.column(0).texts)[:1] if 0 in self.others else ():
+            notes.append(f"{self.sheet.at(row)} is read, but {totals_row(self.column(0)[row], 'row')}")
         return [f"{self.prefix}: {note}" for note in (*notes, *self.sheet.hidden_note())]

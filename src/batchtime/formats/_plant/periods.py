@@ -2,12 +2,14 @@
 
 import re
 from bisect import bisect_left, bisect_right
+from calendar import monthrange
 from collections.abc import Iterable, Sequence
-from datetime import datetime, timedelta
+from datetime import MAXYEAR, datetime, time, timedelta
 from itertools import pairwise
+from statistics import multimode
 from typing import Literal
 
-from batchtime._input.dates import point_of
+from batchtime._input.dates import point_of, split_offset
 from batchtime.formats._cells.faults import quoted
 from batchtime.formats._plant.names import Names
 
@@ -15,7 +17,8 @@ Rule = Literal["exact", "due", "arrival"]
 TOO_LATE = -1
 
 _CONVENTIONS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-_ISO = re.compile(r"((?:19|20)\d\d)-?(\d\d)-?(\d\d)(?:[ T](\d\d):(\d\d):(\d\d)(?:\.\d+)?)?", re.ASCII)
+_ISO = re.compile(r"((?:19|20)\d\d)-?(\d\d)-?(\d\d)(?:[ T](\d\d):(\d\d):(\d\d))?", re.ASCII)
+_DAY, _INSTANT = timedelta(days=1), timedelta(microseconds=1)
 
 
 def without_midnight(label: str) -> str:
@@ -24,7 +27,7 @@ def without_midnight(label: str) -> str:
 
 
 def _moment(label: str, convention: str) -> datetime | None:
-    if iso := _ISO.fullmatch(label):
+    if iso := _ISO.fullmatch(split_offset(label)[0]):
         parts = [int(part or 0) for part in iso.groups()]
     else:
         point = point_of(label, convention)
@@ -35,26 +38,44 @@ def _moment(label: str, convention: str) -> datetime | None:
         return None
 
 
+def _last_length(starts: list[datetime]) -> timedelta:
+    """Whole months if the periods are months, and otherwise the commonest gap, or on a tie the longer."""
+    if len(starts) == 1:
+        return _DAY
+    day, last = max(start.day for start in starts), starts[-1]
+
+    def in_month(month: int) -> datetime:
+        year, month = min(month // 12, MAXYEAR), month % 12 + 1
+        return last.replace(year, month, min(day, monthrange(year, month)[1]))
+
+    months = [12 * start.year + start.month - 1 for start in starts]
+    if starts == list(map(in_month, months)):
+        return in_month(months[-1] + min(later - month for month, later in pairwise(months))) - last
+    return max(multimode(later - start for start, later in pairwise(starts)))
+
+
 class _Reading:
     """All the dates, with their parts in one order."""
 
     def __init__(self, starts: list[datetime], texts: list[str], convention: str) -> None:
-        self.starts, self.convention = starts, convention
+        self.starts, self.convention, self.last_length = starts, convention, _last_length(starts)
         self.moments = {text: moment for text in texts if (moment := _moment(text, convention))}
-        self.last_length = min((later - start for start, later in pairwise(starts)), default=timedelta(days=1))
         known = [*starts, *self.moments.values()]
         self.unlikeliness = -len(self.moments), max(known) - min(known)
 
     def place(self, text: str, rule: Rule) -> int | None:
+        """Midnight stands for the whole day, as a spreadsheet cannot tell it from a date with no time."""
         if (moment := self.moments.get(text)) is None:
             return None
-        if rule == "due":
-            is_late = moment - self.starts[-1] >= self.last_length
-            return TOO_LATE if is_late else max(bisect_right(self.starts, moment) - 1, 0)
-        place = bisect_left(self.starts, moment)
+        until = moment + (_DAY - _INSTANT) if moment.time() == time() else moment
+        first, end = bisect_left(self.starts, moment), bisect_right(self.starts, until)
+        if rule == "exact":
+            return first if end == first + 1 or moment in self.starts[first:end] else None
+        if first < end:
+            return first
         if rule == "arrival":
-            return place if place < len(self.starts) else TOO_LATE
-        return place if self.starts[place : place + 1] == [moment] else None
+            return first if first < len(self.starts) else TOO_LATE
+        return TOO_LATE if until - self.starts[-1] >= self.last_length else max(first - 1, 0)
 
 
 class Periods(Names):

@@ -1,5 +1,6 @@
 """From a plant's sheets to a draft."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -9,12 +10,13 @@ import numpy as np
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
 from batchtime._schedule.arguments import MATRICES, MOST_OUTLETS
+from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.column import Cells
-from batchtime.formats._cells.delimited import unescaped
 from batchtime.formats._cells.faults import FileError, check_distinct, listed, quoted
 from batchtime.formats._cells.numbers import is_empty, settle_decimal_mark
 from batchtime.formats._cells.options import Options
 from batchtime.formats._cells.periods import period_order
+from batchtime.formats._cells.sum_rows import finite_sums, notes_on_sums, rows_named_total
 from batchtime.formats._cells.units import Units, clash_in, doubts_about
 from batchtime.formats._cells.words import folded, unit_in
 from batchtime.formats._plant.build import PlantDraft, RunDraft, check_plant_size
@@ -25,6 +27,7 @@ from batchtime.formats._plant.periods import TOO_LATE, Periods, Rule, without_mi
 from batchtime.formats._plant.source import Source, titles_by_sheet
 
 _A_NUMBER, _A_LIMIT = "give it a number", "give it a number, or inf for no limit"
+_AS_WRITTEN = re.compile(r"period,machine,time,setup(,lane \d+)+,changeover,start,end(,quantity \d+)+")
 _TIMES = ("time_limit", "changeover_time", "min_time", "time", "setup")
 
 
@@ -49,13 +52,20 @@ class _Reader:
         self._page_of: dict[str, Page] = {}  # each argument's
         self._units: Units = []
         self._labels = self._draft.plain["labels"] = dict[str, list[str]]()
+        self._is_as_written = True  # until the runs, which show it, have been looked at
+        self._optional("runs")
+        runs = self._pages["runs"]
+        self._is_as_written = runs is not None and bool(_AS_WRITTEN.fullmatch(",".join(runs.sheet.headings)))
+        if runs and not self._is_as_written:
+            runs.check_labels()
 
     def _optional(self, name: str, across: Sequence[str] = ()) -> Page | None:
         """None if it has no rows."""
         if name not in self._pages:
-            self._pages[name] = (
-                Page.of(self._source, name, self._titles[name], across) if name in self._titles else None
-            )
+            page = Page.of(self._source, name, self._titles[name], across) if name in self._titles else None
+            self._pages[name] = page
+            if page and not self._is_as_written:
+                page.check_labels()
             if self._pages[name] is None and name in REQUIRED_SHEETS:
                 raise FileError(
                     f"sheet {quoted(self._titles[name])}, row 1: it is empty: give it its headings and rows"
@@ -122,15 +132,17 @@ class _Reader:
         page = self._required("periods", self._machines.names)
         where = partial(page.where, place=page.places["period"])
         texts = list(map(without_midnight, page.defined("period").names))
-        labels, places, _ = period_order(texts, where, self._draft.notes)
+        dated = filter(None, map(self._optional, ("orders", "arrivals", "runs")))
+        dates = [text for each in dated for text in each.texts("period")]
+        labels, places, self._are_periods_sorted = period_order(texts, where, self._draft.notes, dates)
         if len(labels) < len(texts):
             row = next(row for row, place in enumerate(places) if place in places[:row])
             first = places.index(places[row])
             raise FileError(f"{where(row)}: {quoted(texts[row])} is the period of {where(first)}: make them one row")
         check_plant_size("demand", len(labels), len(self._products))
-        dated = filter(None, map(self._optional, ("orders", "arrivals", "runs")))
-        self._periods = Periods(labels, (text for each in dated for text in each.texts("period")), page.prefix)
+        self._periods = Periods(labels, dates, page.prefix)
         self._labels["period"], rows = labels, np.array(places, np.int64)
+        self._period_rows = np.argsort(rows)
         self._limit("stock_total", page, rows)
         self._matrix(
             "time_limit", page, rows, self._periods, self._machines, if_empty="give its time, or 0 if it is down"
@@ -199,7 +211,7 @@ class _Reader:
             rows = page.rows_for("from", colours, [*range(needed), *starts[starts >= 0]])
             self._matrix(name, page, rows, colours, colours, needed=needed)
             self._note_empty_changeovers(page, self._draft.cells[name], colours.names[:needed])
-            headings = {loosely(unescaped(heading)) for heading in page.sheet.headings}
+            headings = set(map(loosely, page.headings))
             for row in np.flatnonzero((rows >= needed) & ~np.isin(rows, starts)).tolist():
                 if loosely(colour := colours.names[rows[row]]) not in headings:
                     self._draft.notes.append(f"{page.where(row)}: {quoted(colour)} is no colour that is used")
@@ -249,7 +261,35 @@ class _Reader:
             raise FileError(f"in the headings of the sheets, {clash}")
         draft.notes += [*(note for page in pages for note in page.notes()), *self._periods.notes]
         draft.notes += doubts_about(self._units)
+        draft.check = self._check_sums
         return draft
+
+    def _check_sums(self, s: Schedule) -> None:
+        """A name's numbers are spread over several sheets, such as a machine's rows and its columns."""
+        rates, times, outlets = finite_sums(s.rate.T), finite_sums(s.time_limit.T), finite_sums(s.outlet_limit.T)
+        stores = [finite_sums(s.stock_limit[0]), s.planned[0]]
+        totals = finite_sums(s.outlet_total) if (s.outlet_total != UNLIMITED).any() else outlets
+        # Periods that can be sorted are all dates or all numbered, so none is a total.
+        times = times * (not self._are_periods_sorted)
+        evidence = {
+            "product": [abs(s.margin), finite_sums(s.rate), *stores],
+            "machine": [rates, finite_sums(s.time_limit)],
+            "period": [0 * times, times, times],
+            "outlet": [0 * totals, totals, outlets if outlets.any() else totals],
+        }
+        for noun, columns in evidence.items():
+            if page := self._pages.get(f"{noun}s"):
+                self._check_rows(page, noun, columns, s.scale)
+
+    def _check_rows(self, page: Page, noun: str, columns: list[Ints], scale: int) -> None:
+        texts, rows = page.texts(noun), self._period_rows if noun == "period" else np.arange(len(page))
+        # Beside a row of zeros, any two equal rows would look like a sum.
+        if (is_kept := (columns[1] > 0) | np.isin(rows, rows_named_total(texts))).any():
+            rows, columns = rows[is_kept], [column[is_kept] for column in columns]
+            names = [texts[row] for row in rows]
+            self._draft.notes += notes_on_sums(
+                columns, scale, names, noun, lambda i: page.where(rows[i]), self._is_as_written
+            )
 
     def _decimal_mark(self, page: Page) -> str:
         """Where a sheet leaves it in doubt, those that were saved in the same way may settle it."""

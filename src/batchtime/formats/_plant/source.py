@@ -61,9 +61,9 @@ class WorkbookSource:
     def sheet(self, title: str, score: Score) -> Sheet | None:
         best, place = header_place(top := self._workbook.top(title), score)
         top = top[: place + 1] if best else _first_filled(top)
-        if not top and len(self._workbook.sheet(title, [(0, [])], ([], set())).grid):
+        if not top and len(self._workbook.sheet(title, [(0, [])]).grid):
             raise FileError("no headings are in the first 100 rows: move the table up")
-        return self._workbook.sheet(title, top, self._workbook.layout(title)) if top else None
+        return self._workbook.sheet(title, top) if top else None
 
 
 class TextSource:

@@ -17,14 +17,16 @@ from batchtime.formats._cells.options import Options
 from batchtime.formats._cells.workbook import Workbook
 from batchtime.formats._cells.workbook_writer import write_workbook
 from batchtime.formats._plant.build import PlantDraft, build_plant
+from batchtime.formats._plant.folder import replace_sheets
 from batchtime.formats._plant.json_form import read_plant_json, write_plant_json
 from batchtime.formats._plant.reading import read_sheets
 from batchtime.formats._plant.reports import REPORTS, report_sheets, runs_sheet
 from batchtime.formats._plant.sheets import Rows, as_sheets_hold, plant_sheets
-from batchtime.formats._plant.source import TextSource, WorkbookSource, sheet_called, text_files_in
+from batchtime.formats._plant.source import TextSource, WorkbookSource
 from batchtime.formats._plant.spelling import Speller
 
 FOLDER = ""
+Content = bytes | dict[str, bytes]  # of a file, or of a folder's files by their sheets' titles
 
 
 def form_of(path: str) -> str:
@@ -35,30 +37,36 @@ def form_of(path: str) -> str:
 
 
 def write_plant(schedule: Schedule, path: str, width_scale: int = 1, bound: int | None = None) -> None:
+    save(path, plant_content(schedule, path, width_scale, bound))
+
+
+def save(path: str, content: Content) -> None:
+    if isinstance(content, bytes):
+        replace_file(path, content)
+    else:
+        replace_sheets(path, content)
+
+
+def plant_content(schedule: Schedule, path: str, width_scale: int, bound: int | None = None) -> Content:
     form, schedule = form_of(path), schedule.copy()
     with naming(path):
         if form == ".json":
-            return replace_file(path, plant_json(schedule, width_scale))
+            return plant_json(schedule, width_scale)
         with _or_else_json():
             held = as_sheets_hold(schedule)
             sheets = _all_sheets(held, width_scale, bound)
             if form == FOLDER:
-                files = _checked_files(held, sheets)
-            else:
-                content = write_workbook(sheets)
-                _check(held, len(content), read_sheets(WorkbookSource(Workbook(content)), Options()))
-    return _replace_folder(path, files) if form == FOLDER else replace_file(path, content)
+                return _checked_files(held, sheets)
+            content = write_workbook(sheets)
+            _check(held, len(content), read_sheets(WorkbookSource(Workbook(content)), Options()))
+            return content
 
 
-def check_that_form_holds(schedule: Schedule, path: str) -> None:
-    """Before a long search. It tries only the names in a workbook, which is slow to write."""
-    if (form := form_of(path)) != ".json":
-        with naming(path), _or_else_json():
-            held = as_sheets_hold(schedule)
-            if form != FOLDER:
-                names = [held.names or (), *(held.labels or {}).values()]
-                write_workbook({"names": [[name] for own in names for name in own]})
-            _checked_files(held, _all_sheets(held, 1, None))
+def check_that_form_holds(plant: Schedule, path: str, width_scale: int) -> None:
+    """Before a long search. A pause gives it the reports that a plan will have."""
+    trial = plant.copy()
+    trial.add([], 0)
+    plant_content(trial, path, width_scale)
 
 
 def plant_json(schedule: Schedule, width_scale: int) -> bytes:
@@ -107,15 +115,3 @@ def _check(written: Schedule, size: int, draft: PlantDraft) -> None:
             raise FileError(f"{name} would come back changed")
     if list(written.runs.values()) != list(back.runs.values()):
         raise FileError("the runs would come back changed")
-
-
-def _replace_folder(folder: str, files: dict[str, bytes]) -> None:
-    """A sheet that is left from another plant would be read with this one, so it goes."""
-    if not os.path.isdir(folder):
-        os.mkdir(folder)
-    paths = [os.path.join(folder, f"{title}.csv") for title in files]
-    for path, content in zip(paths, files.values(), strict=True):
-        replace_file(path, content)
-    for title, path in text_files_in(folder):
-        if (sheet_called(title) or title in REPORTS) and not any(os.path.samefile(path, own) for own in paths):
-            os.remove(path)

@@ -1,14 +1,13 @@
-"""Rows of totals, subtotals and averages, which would otherwise be taken for products."""
+"""Rows of totals, subtotals and averages, which would otherwise be taken for products, periods, machines or outlets."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
-from batchtime.formats._batch.draft import Draft
 from batchtime.formats._cells.column import Column
 from batchtime.formats._cells.faults import FileError, quoted
 
@@ -16,40 +15,58 @@ _WORDS = ["total", "totals", "totale", "totaal", "sum", "summe", "somme", "suma"
 _WORD = rf"(?:grand |sub-?)?(?:total geral|{'|'.join(_WORDS)})"
 _IS_WORD = re.compile(rf"{_WORD}(?: ?\(.*\))?[ :.]*", re.IGNORECASE)
 _HAS_WORD = re.compile(rf"(?<![^\W\d_])(?:{_WORD}|zwischensumme|gesamtsumme)(?![^\W\d_])", re.IGNORECASE)
-_ADVICE = "delete it, or rename it if it is a product (shared room goes in outlet_total and stock_total)"
 _MOST_BLOCKS = 200_000  # that are tried for a mean, the shortest first
 _CHANCE_FREE_ROWS = 25
 
 
-def rows_named_total(labels: Column) -> list[int]:
-    texts = labels.texts if labels.may_hold("tota", "sum", "som", "gesamt", "итого", "合计") else []
+def rows_named_total(texts: Sequence[str]) -> list[int]:
+    lowered = " ".join(texts).lower()
+    if not any(part in lowered for part in ("tota", "sum", "som", "gesamt", "итого", "合计")):
+        return []
     return [row for row, text in enumerate(texts) if _HAS_WORD.search(text)]
 
 
-def check_labels(labels: Column, is_suspect: Callable[[int], bool], where: Callable[[int], str]) -> None:
+def totals_row(name: str, noun: str) -> str:
+    shared = " (shared room goes in outlet_total and stock_total)" if noun == "product" else ""
+    return f"{quoted(name)} looks like a totals row: delete it, or rename it if it is a real {noun}{shared}"
+
+
+def check_labels(labels: Column, noun: str, is_suspect: Callable[[int], bool], where: Callable[[int], str]) -> None:
     """Refuse a label that just says "total", or that has such a word in a row that is suspect anyway."""
-    for row in rows_named_total(labels):
+    for row in rows_named_total(labels.texts):
         if _IS_WORD.fullmatch(labels[row]) or is_suspect(row):
-            raise FileError(f"{where(row)}: {quoted(labels[row])} looks like a totals row: {_ADVICE}")
+            raise FileError(f"{where(row)}: {totals_row(labels[row], noun)}")
 
 
-def check_sums(fields: dict[str, Any], scale: int, draft: Draft, named: list[int], where: Callable[[int], str]) -> None:
-    """`named` has the products with a word for "total" in their names. Only one of the two signs gives a note."""
-    parts = (np.atleast_2d(fields[name]) for name in ("rate", "demand", "outlet_limit", "stock_limit"))
-    columns = [part.sum(axis=0, where=part != UNLIMITED) for part in parts]
-    rows, names = summary_rows(columns, scale, named, draft.is_as_written), draft.names or [""] * len(columns[0])
-    for i in set(rows).intersection(named):
-        draft.doubt(f"{where(i)}: {quoted(names[i])} looks like a totals row: {_ADVICE}")
-        return
+def notes_on_sums(
+    columns: list[Ints], scale: int, names: Sequence[str], noun: str, where: Callable[[int], str], is_as_written: bool
+) -> list[str]:
+    """A row may be a sum, or have a word for "total" in its name. Both together are an error, unless `write` may have
+    made the file. The columns are as for `summary_rows`."""
+    named = rows_named_total(names)
+    rows = summary_rows(columns, scale, named, is_as_written)
+    if both := sorted(set(rows).intersection(named)):
+        message = f"{where(both[0])}: {totals_row(names[both[0]], noun)}"
+        if not is_as_written:
+            raise FileError(message)
+        return [message]
     signs = [f"{where(i)}: the row is called {quoted(names[i])}" for i in named[:3]]
     signs += [f"{where(i)}: the row {quoted(names[i])} is the sum or the mean of other rows" for i in rows[:5]]
-    if signs:
-        draft.notes.append(f"{'; '.join(signs)}, but is read as a product; if it is a total, delete it")
+    article = "an" if noun[0] in "aeiou" else "a"
+    return [f"{'; '.join(signs)}, but is read as {article} {noun}; if it is a total, delete it"] if signs else []
+
+
+def finite_sums(table: Ints) -> Ints:
+    """Down each column."""
+    table = np.atleast_2d(table)
+    sums: Ints = np.minimum(table, UNLIMITED // max(len(table), 1)).sum(axis=0, where=table != UNLIMITED)
+    return sums
 
 
 def summary_rows(columns: list[Ints], scale: int, named: list[int], is_strict: bool) -> list[int]:
-    """The rows that sum up or average the others, or a block of two or more beside them. `is_strict` takes only exact
-    sums of demand and limits, unless a row is named.
+    """The rows that sum up or average the others, or a block of two or more beside them: in both of the first two
+    columns, a table's rate and demand, or as sums in the second and all later ones, its limits. `is_strict` takes only
+    exact sums of the latter kind, unless a row is named.
 
     In a long table that happens by chance. So each further sign multiplies the length at which it still counts.
     """

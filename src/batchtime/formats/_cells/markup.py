@@ -1,0 +1,128 @@
+"""What a workbook's XML says beyond its cells' values, which is all that calamine reports."""
+
+from __future__ import annotations
+
+import html
+import posixpath
+import re
+import zipfile
+from collections.abc import Iterator
+from typing import NamedTuple
+from xml.etree import ElementTree
+
+from batchtime.formats._cells.column import Plain
+from batchtime.formats._cells.sheet import Area
+
+_ROW = re.compile(rb"<(?:\w+:)?row\b([^>]*)>([^<]*(?:<(?!/?(?:\w+:)?row\b)[^<]*)*)")
+_CELL = re.compile(rb"<(?:\w+:)?c\b([^>]*?)(?:/>|>(.*?)</(?:\w+:)?c>)", re.DOTALL)
+_FILLED = re.compile(rb"""r(?<=\sr)=["']([A-Za-z]+)(\d+)(?![^>]*/>)""")
+_FORMULA = re.compile(rb"<(?:\w+:)?f\b[^>]*>([^<]*)")
+_VALUE = re.compile(rb"<(?:\w+:)?v\b[^>]*>([^<]+)")
+_MERGED = re.compile(rb"mergeCell\s[^<>]*?ref=.([A-Z]{1,3})(\d{1,7}):([A-Z]{1,3})(\d{1,7})")
+_ATTRIBUTE = re.compile(rb"""(\w+)\s*=\s*["']([^"']*)""")
+# A formula, an error, a number that a float may not hold, or a cell that does not open with its place. Each pattern
+# begins with a fixed text, as the search for that is many times faster.
+_NEEDS_A_LOOK = (rb"<f[\s>/]", rb":f[\s>/]", rb"t=.e", rb"v>-?\d{16}", rb"<c(?! r=)[\s>/]", rb":c(?! r=)[\s>/]")
+
+
+class Markup(NamedTuple):
+    texts: dict[tuple[int, int], str]  # by row number and place, for the cells whose values would mislead
+    merged: list[Area]
+    hidden: set[int]
+    rows: int  # down to the last filled cell
+    columns: int
+
+
+class Package:
+    """The parts of an .xlsx file, in the usual flavour or the strict one."""
+
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive, self._names = archive, {name.lower(): name for name in archive.namelist()}
+        main = next(path for kind, path in self._links("").values() if kind == "officeDocument")
+        links = self._links(main)
+        self.sheet_paths, self.is_visible = dict[str, str](), dict[str, bool]()
+        for sheet in self._elements(main, "sheet"):
+            kind, path = links.get(sheet.get("id", ""), ("", ""))
+            if kind == "worksheet":
+                self.sheet_paths[sheet["name"]] = path
+                self.is_visible[sheet["name"]] = sheet.get("state", "visible") == "visible"
+        # A library that cannot calculate saves 0 for each formula, and sets this flag.
+        flags = [settings.get("fullCalcOnLoad") for settings in self._elements(main, "calcPr")]
+        self._awaits_calculation = "1" in flags or "true" in flags
+        styles = [path for kind, path in links.values() if kind == "styles" and path.lower() in self._names]
+        self._digits_shown = self._padded_styles(styles[0]) if styles else {}
+
+    def part(self, path: str) -> bytes:
+        return self._archive.read(self._names[path.lower()])
+
+    def _elements(self, path: str, tag: str, within: str = ".") -> Iterator[dict[str, str]]:
+        """Their attributes, without namespaces."""
+        for element in ElementTree.fromstring(self.part(path)).iterfind(f"{within}//{{*}}{tag}"):
+            yield {name.rpartition("}")[2]: value for name, value in element.items()}
+
+    def _links(self, path: str) -> dict[str, tuple[str, str]]:
+        """The kind and path of each part that this one refers to."""
+        folder, name = posixpath.split(path)
+        return {
+            link["Id"]: (
+                link["Type"].rpartition("/")[2],
+                posixpath.normpath(posixpath.join(folder, link["Target"])).lstrip("/"),
+            )
+            for link in self._elements(posixpath.join(folder, "_rels", f"{name}.rels"), "Relationship")
+        }
+
+    def _padded_styles(self, path: str) -> dict[bytes, int]:
+        """For each style that shows a code with leading zeros, its number of digits."""
+        codes = {
+            form.get("numFmtId"): form.get("formatCode", "") for form in self._elements(path, "numFmt", "{*}numFmts")
+        }
+        shown = [codes.get(style.get("numFmtId"), "") for style in self._elements(path, "xf", "{*}cellXfs")]
+        return {b"%d" % style: len(code) for style, code in enumerate(shown) if re.fullmatch("00+", code)}
+
+    def markup(self, xml: bytes) -> Markup:
+        """Of one sheet."""
+        signs = (*_NEEDS_A_LOOK, b"hidden", *(b"s=.%b[\"']" % style for style in self._digits_shown))
+        needs_a_look = b"|".join(sign for sign in signs if re.search(sign, xml))
+        filled = _FILLED.findall(xml)
+        last_row = max(map(int, {number for _, number in filled}), default=0)
+        last_place = max(map(_place_of, {letters for letters, _ in filled}), default=-1)
+        texts, hidden, number = dict[tuple[int, int], str](), set[int](), 0
+        for row in _ROW.finditer(xml) if needs_a_look else ():
+            attributes = dict(_ATTRIBUTE.findall(row[1]))
+            number = int(attributes.get(b"r", number + 1))
+            if attributes.get(b"hidden") in (b"1", b"true"):
+                hidden.add(number)
+            place = -1
+            for tag, content in _CELL.findall(row[2]) if re.search(needs_a_look, row[2]) else ():
+                attributes = dict(_ATTRIBUTE.findall(tag))
+                place = _place_of(attributes[b"r"].rstrip(b"0123456789")) if b"r" in attributes else place + 1
+                if content:
+                    last_row, last_place = max(last_row, number), max(last_place, place)
+                    if text := self._true_text(attributes, content):
+                        texts[number, place] = text
+        merged = [
+            Area(range(int(first), int(last) + 1), range(_place_of(left), _place_of(right) + 1))
+            for left, first, right, last in _MERGED.findall(xml)
+        ]
+        return Markup(texts, merged, hidden, last_row, last_place + 1)
+
+    def _true_text(self, attributes: dict[bytes, bytes], content: bytes) -> str:
+        """Empty if its value will do. A formula with no result gives its own text, lest it pass for an empty cell."""
+        kind, value = attributes.get(b"t", b"n"), b"".join(_VALUE.findall(content)).strip()
+        if (formula := _FORMULA.search(content)) and kind not in (b"str", b"inlineStr"):
+            is_zero = kind in (b"n", b"b") and not value.strip(b"-0.")
+            if not value or (is_zero and self._awaits_calculation):
+                return "=" + html.unescape(formula[1].decode())
+        if kind == b"e":
+            return value.decode()
+        digits = self._digits_shown.get(attributes.get(b"s", b""), 0)
+        is_whole = kind == b"n" and value.removeprefix(b"-").isdigit()
+        return Plain(value.decode().zfill(digits)) if is_whole and (digits or len(value) > 15) else ""
+
+
+def _place_of(letters: bytes) -> int:
+    """Of a column, from 0 for A."""
+    place = 0
+    for letter in letters.upper()[:8]:
+        place = 26 * place + letter - ord("A") + 1
+    return place - 1
