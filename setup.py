@@ -20,7 +20,7 @@ VECTOR_FLAGS["batchtime._kernels.builds.narrow_avx2"] = PATH_FLAGS["avx2"]
 
 # Kernels pass constants to their helpers to get loops of a fixed length, which only works if those are inlined.
 # Nothing reads the floating-point flags, and guarding them would stop loops over doubles from being vectorised.
-# So would unrolling a tile's sixteen lanes first, which GCC does unless it is told not to.
+# So would unrolling a tile's sixteen rows first, which GCC does unless it is told not to.
 KERNEL_FLAGS = [
     "-O3",
     "-fno-trapping-math",
@@ -28,7 +28,7 @@ KERNEL_FLAGS = [
     "-DCYTHON_INLINE=inline __attribute__((always_inline))",
 ]
 
-HOT_MODULES = (".builds.", "._schedule.book")
+HOT_MODULES = (".builds.", "._schedule.plan_state")
 
 # Its choices must round alike on every machine. The other flags let min and max do without branches.
 PLANNER_FLAGS = ["-ffp-contract=off", "-ffinite-math-only", "-fno-signed-zeros", "-fno-trapping-math"]

@@ -9,8 +9,8 @@ from batchtime._kernels.builds.choice cimport kernels
 from batchtime._kernels.types cimport Instance, Split
 from batchtime._period.batch_times cimport listed_time
 from batchtime._period.catalogue cimport Catalogue
-from batchtime._schedule cimport book as books, lookups
-from batchtime._schedule.book cimport Book
+from batchtime._schedule cimport lookups, plan_state
+from batchtime._schedule.plan_state cimport PlanState
 from batchtime._schedule.faults cimport FAULT_COUNT, Fault
 from batchtime._schedule.run_table cimport RunView
 from batchtime._schedule.schedule cimport Schedule
@@ -116,7 +116,7 @@ cdef Status batch_split(
 cdef ScheduleHandle schedule_handle(object schedule) except NULL:
     if not isinstance(schedule, Schedule):
         raise TypeError(f"schedule is a {type(schedule).__name__}: must be a Schedule")
-    return <ScheduleHandle>(<Schedule>schedule).book
+    return <ScheduleHandle>(<Schedule>schedule).state
 
 
 cdef Status schedule_add(
@@ -133,7 +133,7 @@ cdef Status schedule_add_at(
     cdef RunView view = RunView(products, count, time, setup, period, machine, position)
     if (count | time | setup | period | machine) < 0:  # none of these may be UNSET
         return NEGATIVE if (count | time | setup) < 0 else BAD_PERIOD if period < 0 else BAD_MACHINE
-    return status_of(books.add(<Book*>schedule, &view, run))
+    return status_of(plan_state.add(<PlanState*>schedule, &view, run))
 
 
 cdef Status schedule_change(
@@ -148,23 +148,23 @@ cdef Status schedule_change_at(
     int64_t time, int64_t period, int64_t machine, int64_t setup, int64_t position,
 ) noexcept nogil:
     cdef RunView view = RunView(products, count, time, setup, period, machine, position)
-    return status_of(books.change(<Book*>schedule, run, &view))
+    return status_of(plan_state.change(<PlanState*>schedule, run, &view))
 
 
 cdef Status schedule_remove(ScheduleHandle schedule, int64_t run) noexcept nogil:
-    return status_of(books.remove(<Book*>schedule, run))
+    return status_of(plan_state.remove(<PlanState*>schedule, run))
 
 
 cdef Status schedule_keep(ScheduleHandle schedule) noexcept nogil:
-    return status_of(books.keep(<Book*>schedule))
+    return status_of(plan_state.keep(<PlanState*>schedule))
 
 
 cdef Status schedule_revert(ScheduleHandle schedule) noexcept nogil:
-    return status_of(books.revert(<Book*>schedule))
+    return status_of(plan_state.revert(<PlanState*>schedule))
 
 
 cdef Status schedule_copy_from(ScheduleHandle schedule, ScheduleHandle source) noexcept nogil:
-    return status_of(books.copy_from(<Book*>schedule, <Book*>source))
+    return status_of(plan_state.copy_from(<PlanState*>schedule, <PlanState*>source))
 
 
 cdef Status schedule_max_time(
@@ -179,7 +179,7 @@ cdef Status schedule_max_time_at(
     int64_t period, int64_t machine, int64_t setup, int64_t replacing, int64_t position, int64_t* time,
 ) noexcept nogil:
     cdef RunView view = RunView(products, count, UNSET, setup, period, machine, position)
-    return NEGATIVE if count < 0 else status_of(books.max_time(<Book*>schedule, &view, replacing, time))
+    return NEGATIVE if count < 0 else status_of(plan_state.max_time(<PlanState*>schedule, &view, replacing, time))
 
 
 cdef Status schedule_can_run(
@@ -187,67 +187,67 @@ cdef Status schedule_can_run(
 ) noexcept nogil:
     cdef RunView view = RunView(products, count, 0, 0, 0, machine, UNSET)
     cdef int64_t answer = 0
-    cdef Status status = NEGATIVE if count < 0 else status_of(lookups.can_run(<Book*>schedule, &view, &answer))
+    cdef Status status = NEGATIVE if count < 0 else status_of(lookups.can_run(<PlanState*>schedule, &view, &answer))
     if status == OK:
         is_valid[0] = answer != 0
     return status
 
 
 cdef Status schedule_count_on(ScheduleHandle schedule, int64_t period, int64_t machine, int64_t* count) noexcept nogil:
-    return status_of(lookups.count_on(<Book*>schedule, period, machine, count))
+    return status_of(lookups.count_on(<PlanState*>schedule, period, machine, count))
 
 
 cdef Status schedule_run_on(
     ScheduleHandle schedule, int64_t period, int64_t machine, int64_t position, int64_t* run,
 ) noexcept nogil:
-    return status_of(lookups.run_on(<Book*>schedule, period, machine, position, run))
+    return status_of(lookups.run_on(<PlanState*>schedule, period, machine, position, run))
 
 
 cdef Status schedule_position(ScheduleHandle schedule, int64_t run, int64_t* position) noexcept nogil:
-    return status_of(lookups.position(<Book*>schedule, run, position))
+    return status_of(lookups.position(<PlanState*>schedule, run, position))
 
 
 cdef Status schedule_changeover(ScheduleHandle schedule, int64_t run, int64_t* time) noexcept nogil:
-    return status_of(lookups.changeover(<Book*>schedule, run, time))
+    return status_of(lookups.changeover(<PlanState*>schedule, run, time))
 
 
 cdef Status schedule_idle(ScheduleHandle schedule, int64_t period, int64_t machine, int64_t* time) noexcept nogil:
-    return status_of(lookups.idle(<Book*>schedule, period, machine, time))
+    return status_of(lookups.idle(<PlanState*>schedule, period, machine, time))
 
 
 cdef Status schedule_net(ScheduleHandle schedule, int64_t period, int64_t product, int64_t* units) noexcept nogil:
-    return status_of(lookups.net(<Book*>schedule, period, product, units))
+    return status_of(lookups.net(<PlanState*>schedule, period, product, units))
 
 
 cdef Status schedule_run_at(ScheduleHandle schedule, Py_ssize_t place, int64_t* run) noexcept nogil:
-    return status_of(lookups.run_at(<Book*>schedule, place, run))
+    return status_of(lookups.run_at(<PlanState*>schedule, place, run))
 
 
 cdef Status schedule_run(
     ScheduleHandle schedule, int64_t run, RunFields* fields, int64_t* products, Py_ssize_t room,
 ) noexcept nogil:
     cdef RunView view
-    cdef Fault fault = lookups.read_run(<Book*>schedule, run, &view, products, room)
+    cdef Fault fault = lookups.read_run(<PlanState*>schedule, run, &view, products, room)
     if not fault:
         fields[0] = RunFields(view.count, view.time, view.period, view.machine, view.setup)
     return status_of(fault)
 
 
 cdef Py_ssize_t schedule_len(ScheduleHandle schedule) noexcept nogil:
-    return (<Book*>schedule).table.count
+    return (<PlanState*>schedule).table.count
 
 
 cdef int64_t schedule_profit(ScheduleHandle schedule) noexcept nogil:
-    return (<Book*>schedule).ledger.totals.profit
+    return (<PlanState*>schedule).ledger.totals.profit
 
 
 cdef int64_t schedule_excess(ScheduleHandle schedule) noexcept nogil:
-    return (<Book*>schedule).ledger.totals.excess
+    return (<PlanState*>schedule).ledger.totals.excess
 
 
 cdef int64_t schedule_overtime(ScheduleHandle schedule) noexcept nogil:
-    return (<Book*>schedule).clocks.totals.overtime
+    return (<PlanState*>schedule).clocks.totals.overtime
 
 
 cdef bint schedule_fits(ScheduleHandle schedule) noexcept nogil:
-    return (<Book*>schedule).fits
+    return (<PlanState*>schedule).fits

@@ -1,4 +1,4 @@
-# Upper bounds on the time, and the rule for when 64-bit lanes are exact. Every solver shares these.
+# Upper bounds on the time, and the rule for when 64-bit cells are exact. Every solver shares these.
 #
 # Wide arithmetic never wraps. Once each product's own bound holds, an output is under 3 * 2**63, so a sum of
 # outputs, or a slope times the time, is under count * 2**65. Before that, one rate times the time is under 2**126.

@@ -13,7 +13,7 @@ cdef enum:
 
 
 cdef enum:
-    TILE_WIDTH = 64  # the most entries in a row of `row_times`
+    TILE_COLUMNS = 64  # the most entries in a row of `row_times`
     MOST_ROWS = 1024  # the most rows in one call of it
     LISTED_ROWS = 32
 
@@ -47,10 +47,10 @@ cdef enum:
     ABOVE_RANGE = -4
 
 
-# Rows on their way to `row_times`. A count above TILE_WIDTH marks one that is too long for it, or bad.
+# Rows on their way to `row_times`. A count above TILE_COLUMNS marks one that is too long for it, or bad.
 cdef struct ListedRows:
     Py_ssize_t count[LISTED_ROWS]
-    int64_t entries[LISTED_ROWS][TILE_WIDTH]
+    int64_t entries[LISTED_ROWS][TILE_COLUMNS]
 
 
 cdef struct Instance:
@@ -121,7 +121,7 @@ cdef struct Kernels:
         const Instance* catalogue, const Record* records, const int64_t* entries, Py_ssize_t count) noexcept nogil
     void (*row_times)(
         const Instance* catalogue, const Record* records, const int64_t* indices,
-        Py_ssize_t rows, Py_ssize_t width, Py_ssize_t stride, int64_t* times) noexcept nogil
+        Py_ssize_t rows, Py_ssize_t columns, Py_ssize_t stride, int64_t* times) noexcept nogil
     void (*prepare_periods)(Periods* horizon, const int64_t* demand, const int64_t* stock_limit) noexcept nogil
     int64_t (*horizon_bound)(const Periods* horizon, const Run* run) noexcept nogil
     bint (*choose_shipments)(const Periods* horizon, const Run* run, int64_t time) noexcept nogil

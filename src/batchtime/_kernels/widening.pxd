@@ -5,7 +5,7 @@ from libc.string cimport memcpy
 
 from batchtime._kernels.types cimport (
     ABOVE_RANGE, BELOW_RANGE, BOOLEAN, FLOAT64, FLOATING, INT64, LISTED_ROWS, NOT_WHOLE, SIGNED, SIZE_BITS, SWAPPED,
-    TILE_WIDTH, UNALIGNED, UNSIGNED, ListedRows, Numbers,
+    TILE_COLUMNS, UNALIGNED, UNSIGNED, ListedRows, Numbers,
 )
 
 
@@ -180,26 +180,26 @@ cdef inline void list_cell(
     cdef bint is_one = dtype == BOOLEAN or (dtype == FLOAT64 and (<const double*>cell)[0] == 1)
     cdef int64_t lanes = 1 if is_one else number_at(cell, dtype, False)
     cdef Py_ssize_t count = listed.count[row]
-    if lanes == 1 and count < TILE_WIDTH:
+    if lanes == 1 and count < TILE_COLUMNS:
         listed.entries[row][count] = product
         listed.count[row] = count + 1
-    elif 0 <= lanes <= TILE_WIDTH - count:
+    elif 0 <= lanes <= TILE_COLUMNS - count:
         listed.count[row] = count + lanes
         for count in range(count, count + lanes):
             listed.entries[row][count] = product
     else:
-        listed.count[row] = TILE_WIDTH + 1
+        listed.count[row] = TILE_COLUMNS + 1
 
 
 cdef inline void list_typed_counts(
     const Numbers* first, int dtype, Py_ssize_t row_step, Py_ssize_t rows, ListedRows* listed
 ) noexcept nogil:
-    cdef Py_ssize_t row, product, start, width = first.count, step = first.step
+    cdef Py_ssize_t row, product, start, products = first.count, step = first.step
     cdef int size = dtype & SIZE_BITS
     cdef const char* cells
     cdef uint64_t bits
     if row_step == size != step:  # a transposed array, as SciPy gives: go down its columns
-        for product in range(width):
+        for product in range(products):
             cells = first.data + product * step
             fetch_ahead(cells, 6 * step, rows * size + 63)
             bits = nonzero_bits(cells, size, size, LISTED_ROWS) if rows == LISTED_ROWS else nonzero_bits(
@@ -211,9 +211,9 @@ cdef inline void list_typed_counts(
         return
     for row in range(rows):
         cells, start = first.data + row * row_step, 0
-        while start < width:
-            fetch_ahead(cells + start * step, 4 * row_step, min(width - start, 64) * size)
-            bits = nonzero_bits(cells + start * step, size, step, min(width - start, 64))
+        while start < products:
+            fetch_ahead(cells + start * step, 4 * row_step, min(products - start, 64) * size)
+            bits = nonzero_bits(cells + start * step, size, step, min(products - start, 64))
             while bits:
                 product = start + lowest_bit(bits)
                 list_cell(listed, row, product, cells + product * step, dtype)

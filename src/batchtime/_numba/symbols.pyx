@@ -12,8 +12,8 @@ from batchtime._kernels.types cimport (
 from batchtime._kernels.widening cimport whole_number
 from batchtime._period.batch_times cimport listed_time
 from batchtime._period.catalogue cimport Catalogue
-from batchtime._schedule cimport book as books, lookups
-from batchtime._schedule.book cimport Book
+from batchtime._schedule cimport lookups, plan_state
+from batchtime._schedule.plan_state cimport PlanState
 from batchtime._schedule.faults cimport Fault
 from batchtime._schedule.run_table cimport DEFAULT, RunView
 
@@ -43,44 +43,48 @@ cdef Fault any_batch_time(
     return fault
 
 
-cdef inline Fault perform(Verb verb, Book* book, const RunView* run, int64_t number, int64_t* result) noexcept nogil:
+cdef inline Fault perform(
+    Verb verb, PlanState* state, const RunView* run, int64_t number, int64_t* result
+) noexcept nogil:
     if verb == ADD:
-        return books.add(book, run, result)
+        return plan_state.add(state, run, result)
     if verb == CHANGE:
-        return books.change(book, number, run)
-    return books.max_time(book, run, number, result) if verb == MAX_TIME else lookups.can_run(book, run, result)
+        return plan_state.change(state, number, run)
+    return plan_state.max_time(state, run, number, result) if verb == MAX_TIME else lookups.can_run(state, run, result)
 
 
 cdef Fault placed_run_call(
-    Verb verb, Book* book, const Numbers* batch, Form form, int64_t number,
+    Verb verb, PlanState* state, const Numbers* batch, Form form, int64_t number,
     int64_t time, int64_t period, int64_t machine, int64_t setup, int64_t position, int64_t* result,
 ) noexcept nogil:
     """`number` is the run to change or replace. With no batch, a change keeps the products."""
     cdef RunView run = RunView(NULL, DEFAULT, time, setup, period, machine, position)
     cdef Listing listing
     if batch == NULL:
-        return perform(verb, book, &run, number, result)
+        return perform(verb, state, &run, number, result)
     open_listing(&listing)
-    cdef Fault fault = list_view(&listing, batch, form, book.rules.products)
+    cdef Fault fault = list_view(&listing, batch, form, state.rules.products)
     if not fault and listing.lanes != NULL:
         fault = list_each_lane(&listing)
     if not fault:
         run.product = listing.product
         run.count = listing.count
-        fault = perform(verb, book, &run, number, result)
+        fault = perform(verb, state, &run, number, result)
     close_listing(&listing)
     return fault
 
 
-cdef const int64_t* argument_of(const Book* book, Py_ssize_t place) noexcept nogil:
+cdef const int64_t* argument_of(const PlanState* state, Py_ssize_t place) noexcept nogil:
     """Where it lies, two lengths and two strides."""
-    return book.arrays + 5 * place
+    return state.arrays + 5 * place
 
 
-cdef Fault read_run(Book* book, int64_t number, int64_t* products, Py_ssize_t room, int64_t* fields) noexcept nogil:
+cdef Fault read_run(
+    PlanState* state, int64_t number, int64_t* products, Py_ssize_t room, int64_t* fields
+) noexcept nogil:
     """The fields are the count of products, then those of a Run."""
     cdef RunView run
-    cdef Fault fault = lookups.read_run(book, number, &run, products, room)
+    cdef Fault fault = lookups.read_run(state, number, &run, products, room)
     if not fault:
         fields[0], fields[1], fields[2], fields[3], fields[4] = run.count, run.time, run.period, run.machine, run.setup
     return fault
@@ -88,10 +92,10 @@ cdef Fault read_run(Book* book, int64_t number, int64_t* products, Py_ssize_t ro
 
 # Only the caches that earlier versions wrote call these three.
 cdef Fault run_call(
-    Verb verb, Book* book, const Numbers* batch, Form form, int64_t number,
+    Verb verb, PlanState* state, const Numbers* batch, Form form, int64_t number,
     int64_t time, int64_t period, int64_t machine, int64_t setup, int64_t* result,
 ) noexcept nogil:
-    return placed_run_call(verb, book, batch, form, number, time, period, machine, setup, DEFAULT, result)
+    return placed_run_call(verb, state, batch, form, number, time, period, machine, setup, DEFAULT, result)
 
 
 cdef capi.Status limited_batch_time(
@@ -121,10 +125,10 @@ def addresses():
         "schedule_profit": <size_t><void*>capi.schedule_profit,
         "schedule_excess": <size_t><void*>capi.schedule_excess,
         "schedule_overtime": <size_t><void*>capi.schedule_overtime,
-        "remove": <size_t><void*>books.remove,
-        "keep": <size_t><void*>books.keep,
-        "revert": <size_t><void*>books.revert,
-        "copy_from": <size_t><void*>books.copy_from,
+        "remove": <size_t><void*>plan_state.remove,
+        "keep": <size_t><void*>plan_state.keep,
+        "revert": <size_t><void*>plan_state.revert,
+        "copy_from": <size_t><void*>plan_state.copy_from,
         "idle": <size_t><void*>lookups.idle,
         "net": <size_t><void*>lookups.net,
         "run_at": <size_t><void*>lookups.run_at,

@@ -9,7 +9,7 @@ from batchtime._input.listing cimport BAD_ENTRY, COUNTS, NO_MEMORY, PADDED_INDIC
 from batchtime._input.population cimport Rows, list_row
 from batchtime._input.values cimport all_within
 from batchtime._kernels.threads cimport run_rows
-from batchtime._kernels.types cimport INT64, LISTED_ROWS, TILE_WIDTH, ListedRows, Numbers
+from batchtime._kernels.types cimport INT64, LISTED_ROWS, TILE_COLUMNS, ListedRows, Numbers
 
 
 cdef struct Job:
@@ -49,17 +49,17 @@ cdef void tile_listed(const Job* job, Py_ssize_t start, Py_ssize_t rows) noexcep
     else:
         for i in range(rows):
             listed.count[i] = numbers.count
-            if numbers.count <= TILE_WIDTH:
+            if numbers.count <= TILE_COLUMNS:
                 numbers.data = job.rows.first.data + (start + i) * job.rows.step
                 kernels.widen_numbers(&numbers, False, listed.entries[i])
     for i in range(rows):
-        width = max(width, listed.count[i] if listed.count[i] <= TILE_WIDTH else 0)
+        width = max(width, listed.count[i] if listed.count[i] <= TILE_COLUMNS else 0)
     for i in range(rows):
-        for column in range(listed.count[i] if listed.count[i] <= TILE_WIDTH else 0, width):
+        for column in range(listed.count[i] if listed.count[i] <= TILE_COLUMNS else 0, width):
             listed.entries[i][column] = -1
-    kernels.row_times(job.catalogue, job.records, listed.entries[0], rows, width, TILE_WIDTH, job.rows.times + start)
+    kernels.row_times(job.catalogue, job.records, listed.entries[0], rows, width, TILE_COLUMNS, job.rows.times + start)
     for i in range(rows):
-        if listed.count[i] > TILE_WIDTH:
+        if listed.count[i] > TILE_COLUMNS:
             job.rows.times[start + i] = UNDECIDED
 
 
@@ -71,7 +71,7 @@ cdef int solve_rows(const void* untyped_job, Py_ssize_t start, Py_ssize_t stop) 
     cdef Listing listing
     open_listing(&listing)
     if rows.form == PADDED_INDICES and rows.first.dtype == INT64 and rows.first.step == 8 and (
-        rows.first.count <= TILE_WIDTH
+        rows.first.count <= TILE_COLUMNS
     ):
         kernels.row_times(
             job.catalogue, job.records, <const int64_t*>(rows.first.data + start * rows.step),

@@ -5,8 +5,8 @@ from batchtime._planning.draws cimport uniform
 from batchtime._planning.edits cimport end_move, idle_on, span_of
 from batchtime._planning.moves cimport Kind, usual_odds
 from batchtime._planning.types cimport MOVE_KINDS, Search
-from batchtime._schedule cimport book as books
-from batchtime._schedule.book cimport Book, Score
+from batchtime._schedule cimport plan_state
+from batchtime._schedule.plan_state cimport PlanState, Score
 from batchtime._schedule.clocks cimport Clocks
 
 
@@ -17,7 +17,7 @@ cdef struct Judge:
     double leeway  # the excess up to which a plan counts as fitting, when the penalty is set
     double pace  # at which the penalty adapts, from 1
     double toll  # for one more run, in temperatures
-    Book* best
+    PlanState* best
     Py_ssize_t moves_to_copy  # copying a large plan at every step up would take longer than the steps
     Py_ssize_t moves, fitting  # since the last lesson
     double stir[<int>MOVE_KINDS]  # the sizes of the steps that each kind has made lately
@@ -25,22 +25,22 @@ cdef struct Judge:
     double odds[<int>MOVE_KINDS]  # summed
 
 
-cdef inline Score score_of(const Book* book) noexcept nogil:
-    return Score(book.ledger.totals.profit, book.ledger.totals.excess, book.clocks.totals.overtime)
+cdef inline Score score_of(const PlanState* state) noexcept nogil:
+    return Score(state.ledger.totals.profit, state.ledger.totals.excess, state.clocks.totals.overtime)
 
 
-cdef inline bint is_better(const Book* book, const Book* other) noexcept nogil:
+cdef inline bint is_better(const PlanState* state, const PlanState* other) noexcept nogil:
     """Nearer to fitting, or else more profitable, or else shorter."""
-    cdef Score ours = score_of(book), theirs = score_of(other)
+    cdef Score ours = score_of(state), theirs = score_of(other)
     if ours.overtime != theirs.overtime:
         return ours.overtime < theirs.overtime
     if ours.excess != theirs.excess:
         return ours.excess < theirs.excess
-    return ours.profit > theirs.profit if ours.profit != theirs.profit else book.table.count < other.table.count
+    return ours.profit > theirs.profit if ours.profit != theirs.profit else state.table.count < other.table.count
 
 
-cdef inline void take_stock(Judge* judge, const Book* book, double temperature) noexcept nogil:
-    judge.score, judge.runs, judge.temperature = score_of(book), book.table.count, temperature
+cdef inline void take_stock(Judge* judge, const PlanState* state, double temperature) noexcept nogil:
+    judge.score, judge.runs, judge.temperature = score_of(state), state.table.count, temperature
 
 
 cdef inline void set_toll(Judge* judge, const Search* search) noexcept nogil:
@@ -50,19 +50,19 @@ cdef inline void set_toll(Judge* judge, const Search* search) noexcept nogil:
     for i in range(search.outlook.open_count):
         slack += idle_on(search, clocks[2 * i], clocks[2 * i + 1]) >= max(
             search.outlook.least_time, span_of(search, clocks[2 * i], clocks[2 * i + 1]) // 16)
-    if not search.book.clocks.calendar.has_changeovers:
+    if not search.state.clocks.calendar.has_changeovers:
         slack = search.outlook.open_count
     judge.toll = 0.35 + 3.5 * slack / search.outlook.open_count
 
 
-cdef inline void save_if_best(Judge* judge, Book* book) noexcept nogil:
-    if is_better(book, judge.best):
-        books.copy_from(judge.best, book)
-        judge.moves_to_copy = (book.rules.products * book.ledger.stores.width + 16 * book.table.count) // 256
+cdef inline void save_if_best(Judge* judge, PlanState* state) noexcept nogil:
+    if is_better(state, judge.best):
+        plan_state.copy_from(judge.best, state)
+        judge.moves_to_copy = (state.rules.products * state.ledger.stores.length + 16 * state.table.count) // 256
 
 
-cdef inline double gain_of(const Judge* judge, const Book* book) noexcept nogil:
-    cdef Score score = score_of(book)
+cdef inline double gain_of(const Judge* judge, const PlanState* state) noexcept nogil:
+    cdef Score score = score_of(state)
     if score.overtime != judge.score.overtime:
         return 1e300 if score.overtime < judge.score.overtime else -1e300
     return <double>(score.profit - judge.score.profit) - judge.penalty * (score.excess - judge.score.excess)
@@ -70,8 +70,8 @@ cdef inline double gain_of(const Judge* judge, const Book* book) noexcept nogil:
 
 cdef inline bint is_hopeless(const Judge* judge, const Search* search, double allowance) noexcept nogil:
     """Whether a move seems to lose too much for the mending of its clocks to save it."""
-    cdef const Clocks* clocks = &search.book.clocks
-    cdef Score score = score_of(search.book)
+    cdef const Clocks* clocks = &search.state.clocks
+    cdef Score score = score_of(search.state)
     cdef Py_ssize_t i
     cdef double freed = 0, over = score.overtime - judge.score.overtime
     for i in range(clocks.saved_count):
@@ -84,15 +84,15 @@ cdef inline bint is_hopeless(const Judge* judge, const Search* search, double al
 
 cdef inline bint settle(Judge* judge, Search* search, double gain, double allowance) noexcept nogil:
     """Keep the move, or take it back."""
-    cdef Book* book = search.book
-    cdef double margin = gain + allowance + judge.toll * judge.temperature * (judge.runs - book.table.count)
-    cdef bint is_kept = not search.has_failed and (margin > 0 or (gain == 0 and book.table.count <= judge.runs))
+    cdef PlanState* state = search.state
+    cdef double margin = gain + allowance + judge.toll * judge.temperature * (judge.runs - state.table.count)
+    cdef bint is_kept = not search.has_failed and (margin > 0 or (gain == 0 and state.table.count <= judge.runs))
     end_move(search, is_kept, allowance)
     judge.moves_to_copy -= 1
     if is_kept:
-        take_stock(judge, book, judge.temperature)
+        take_stock(judge, state, judge.temperature)
         if judge.moves_to_copy <= 0:
-            save_if_best(judge, book)
+            save_if_best(judge, state)
     return is_kept
 
 

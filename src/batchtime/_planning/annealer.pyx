@@ -40,13 +40,13 @@ cdef inline double make_move(Search* search, Judge* judge, bint is_measuring) no
     cdef double allowance = judge.temperature * exponential(search)
     search.has_failed |= not is_measuring and chance(search, 0.75) and is_hopeless(judge, search, allowance)
     mend_clocks(search, spared)
-    cdef double gain = gain_of(judge, search.book)
+    cdef double gain = gain_of(judge, search.state)
     cdef double loss = -gain if kind > TRADE_TIME and not search.has_failed and -1e300 < gain < 0 else 0
     if settle(judge, search, gain, allowance) and gain < 1e300:
         judge.stir[<int>kind] += abs(gain)
     judge.work[<int>kind] += search.work
     judge.moves += 1
-    judge.fitting += search.book.ledger.totals.excess <= judge.leeway
+    judge.fitting += search.state.ledger.totals.excess <= judge.leeway
     return loss
 
 
@@ -61,19 +61,19 @@ cdef class Annealer:
 
     def __cinit__(self, outlook, Schedule start not None, uint64_t seed):
         self.outlook, self.current, self.best = outlook, start.copy(), start.copy()
-        self.search.book, self.judge.best, self.search.random_state = self.current.book, self.best.book, seed
+        self.search.state, self.judge.best, self.search.random_state = self.current.state, self.best.state, seed
         self.search.outlook = Outlook(
             <const Product*>data_of(outlook.products), data_of(outlook.colour), data_of(outlook.members),
             data_of(outlook.colour_start), data_of(outlook.open_clocks), data_of(outlook.span), data_of(outlook.fixed),
             data_of(outlook.stock_limit), len(outlook.open_clocks), outlook.fixed.sum(), outlook.least_time,
             outlook.unit_worth, outlook.time_worth)
-        self.search.suspect, self.search.last_period = -1, start.book.rules.periods - 1
-        self.search.most_units = [2.0 ** bits / start.book.ledger.stores.width for bits in (60, 29)]
+        self.search.suspect, self.search.last_period = -1, start.state.rules.periods - 1
+        self.search.most_units = [2.0 ** bits / start.state.ledger.stores.length for bits in (60, 29)]
         self.judge.penalty = 0.5 * outlook.unit_worth
         learn(&self.judge)
 
     def beats(self, Annealer other not None):
-        return is_better(self.best.book, other.best.book)
+        return is_better(self.best.state, other.best.state)
 
     def go_on_from(self, Schedule plan not None):
         self.judge.penalty = 0.5 * self.search.outlook.unit_worth
@@ -97,8 +97,8 @@ cdef class Annealer:
         with nogil:
             while words < end:
                 words = repeat_move(&self.search, words, &allowance)
-                settle(&self.judge, &self.search, gain_of(&self.judge, self.search.book), allowance)
-            save_if_best(&self.judge, self.search.book)
+                settle(&self.judge, &self.search, gain_of(&self.judge, self.search.state), allowance)
+            save_if_best(&self.judge, self.search.state)
 
     def take_out_overtime(self):
         cdef Search* search = &self.search
@@ -108,20 +108,20 @@ cdef class Annealer:
             for i in range(search.outlook.open_count):
                 clock = search.outlook.open_clocks + 2 * i
                 draw_tastes(search, self.judge.penalty)
-                take_time(search, clock_of(&search.book.clocks, clock[0], clock[1]), -1)
+                take_time(search, clock_of(&search.state.clocks, clock[0], clock[1]), -1)
                 end_move(search, not search.has_failed, 0)
-            save_if_best(&self.judge, search.book)
+            save_if_best(&self.judge, search.state)
 
     cdef void cut_back(self, bint is_for_good) noexcept nogil:
         """Overtime that only fixed runs could make up for is no gain, so the cuts that risk it come second."""
         cdef Search* search = &self.search
-        cdef int64_t overtime = search.book.clocks.totals.overtime
+        cdef int64_t overtime = search.state.clocks.totals.overtime
         cdef int may_overrun
         for may_overrun in range(2):
             cut_excess(search, may_overrun)
-            save_if_best(&self.judge, search.book)
+            save_if_best(&self.judge, search.state)
             if is_for_good:
-                end_move(search, search.book.clocks.totals.overtime <= overtime, 0)
+                end_move(search, search.state.clocks.totals.overtime <= overtime, 0)
         end_move(search, False, 0)
 
     def take_out_excess(self):
@@ -140,14 +140,14 @@ cdef class Annealer:
         cdef Py_ssize_t i, grown = 0
         cdef double gain
         with nogil:
-            take_stock(&self.judge, search.book, 0)
+            take_stock(&self.judge, search.state, 0)
             take_first_tastes(search, self.judge.penalty)
             for i in range(max(first, 0), min(end, search.outlook.open_count)):
                 clock = search.outlook.open_clocks + 2 * i
                 grow(search, Slot(clock[0], clock[1], DEFAULT), -1, tries)
-                gain = gain_of(&self.judge, search.book)
+                gain = gain_of(&self.judge, search.state)
                 grown += settle(&self.judge, search, gain, 0) and gain > 0
-            save_if_best(&self.judge, search.book)
+            save_if_best(&self.judge, search.state)
         return grown
 
     def advance(
@@ -160,7 +160,7 @@ cdef class Annealer:
         cdef double* sample = NULL if losses is None else <double*>data_of(losses)
         cdef Py_ssize_t i
         with nogil:
-            take_stock(judge, self.search.book, temperature)
+            take_stock(judge, self.search.state, temperature)
             set_toll(judge, &self.search)
             judge.leeway, judge.pace = leeway, pace
             for i in range(moves):
@@ -170,4 +170,4 @@ cdef class Annealer:
                     sample[i] = loss
                 if judge.moves == LESSON:
                     learn(judge)
-            save_if_best(judge, self.search.book)
+            save_if_best(judge, self.search.state)

@@ -11,11 +11,11 @@ cdef enum:
 
 
 cdef inline int64_t width_of(const Search* search, int64_t product) noexcept nogil:
-    return search.book.rules.lanes[product].width
+    return search.state.rules.lanes[product].width
 
 
 cdef inline int64_t room_in(const Search* search, const Batch* batch, int64_t machine) noexcept nogil:
-    cdef int64_t room = search.book.rules.machine_width[machine]
+    cdef int64_t room = search.state.rules.machine_width[machine]
     cdef Py_ssize_t i
     for i in range(batch.count):
         room -= width_of(search, batch.product[i])
@@ -24,7 +24,7 @@ cdef inline int64_t room_in(const Search* search, const Batch* batch, int64_t ma
 
 cdef inline bint can_make(const Search* search, int64_t machine, int64_t product) noexcept nogil:
     return rate_of(search, machine, product) > 0 and (
-        width_of(search, product) <= search.book.rules.machine_width[machine])
+        width_of(search, product) <= search.state.rules.machine_width[machine])
 
 
 cdef inline void add_lane(Batch* batch, int64_t product) noexcept nogil:
@@ -54,7 +54,7 @@ cdef inline bint trim(Search* search, Batch* batch, int64_t machine) noexcept no
 cdef inline int64_t some_product(Search* search, int64_t colour) noexcept nogil:
     """Of that colour, or with -1 of any."""
     if colour < 0:
-        return below(search, search.book.rules.products)
+        return below(search, search.state.rules.products)
     cdef const int64_t* start = search.outlook.colour_start + colour
     return search.outlook.members[start[0] + below(search, start[1] - start[0])]
 
@@ -137,7 +137,7 @@ cdef inline int64_t build_around(Search* search, Batch* batch, int64_t product, 
     """Gives the batch's time: up to `most`, and mostly just what the product needs."""
     cdef int64_t time, lanes = 1, need = shortfall(search, product, slot.period)
     cdef int64_t most_lanes = min(
-        search.book.rules.machine_width[slot.machine] // width_of(search, product), MOST_LANES)
+        search.state.rules.machine_width[slot.machine] // width_of(search, product), MOST_LANES)
     cdef double lane_time = <double>need / rate_of(search, slot.machine, product)
     if chance(search, 0.6 if lane_time > most else 0.25):
         lanes += below(search, most_lanes)

@@ -42,7 +42,7 @@ cdef inline const StoredRun* some_run(Search* search) noexcept nogil:
     if exists(search, search.suspect):
         return numbered(search, search.suspect)
     for _ in range(20):
-        run = search.book.table.runs + fixed + below(search, search.book.table.count - fixed)
+        run = search.state.table.runs + fixed + below(search, search.state.table.count - fixed)
         if search.first_period <= run.period <= search.last_period:
             break
     return run
@@ -63,7 +63,7 @@ cdef inline Slot near_clock(Search* search, const StoredRun* run) noexcept nogil
     for _ in range(5):
         slot = Slot(near_period(search, run.period), run.machine, DEFAULT)
         if slot.period == run.period or chance(search, 0.5):
-            slot.machine = below(search, search.book.rules.machines)
+            slot.machine = below(search, search.state.rules.machines)
         if span_of(search, slot.period, slot.machine) and (slot.period != run.period or slot.machine != run.machine):
             return slot
     return Slot(run.period, run.machine, DEFAULT)
@@ -79,9 +79,9 @@ cdef inline const StoredRun* some_run_on(Search* search, Slot slot) noexcept nog
 
 cdef inline const StoredRun* near_kin(Search* search, const StoredRun* run) noexcept nogil:
     """Another free run of its colour in a near period, or NULL."""
-    cdef const Clocks* clocks = &search.book.clocks
+    cdef const Clocks* clocks = &search.state.clocks
     cdef const StoredRun* found = NULL
-    cdef Py_ssize_t link, seen = 0, machines = search.book.rules.machines
+    cdef Py_ssize_t link, seen = 0, machines = search.state.rules.machines
     cdef int64_t period, machine, colour = colour_of(search, run)
     for _ in range(3):
         period, machine = near_period(search, run.period), below(search, machines)
@@ -106,7 +106,7 @@ cdef inline bint is_within(const Search* search, Py_ssize_t link, int64_t colour
 
 cdef inline const StoredRun* take_block(Search* search, Block* block, const StoredRun* run, Reach reach) noexcept nogil:
     """The run, and those beside it on its clock that are within reach. Gives the first."""
-    cdef const Link* links = search.book.clocks.links
+    cdef const Link* links = search.state.clocks.links
     cdef Py_ssize_t link = link_of(search, run)
     cdef int64_t colour = colour_of(search, run)
     while is_within(search, links[link].previous, colour, reach):
@@ -126,10 +126,10 @@ cdef inline Changeover detour(
     const Search* search, Py_ssize_t link, Py_ssize_t skipped, int64_t product
 ) noexcept nogil:
     """What a run of that product's colour would add to the changeovers, just before a link."""
-    cdef const Clocks* clocks = &search.book.clocks
+    cdef const Clocks* clocks = &search.state.clocks
     if not clocks.calendar.has_changeovers:
         return Changeover(0, 0)
-    cdef int64_t row = search.book.rules.lanes[product].changeover_row
+    cdef int64_t row = search.state.rules.lanes[product].changeover_row
     cdef int64_t earlier = clocks.links[coloured_before(clocks, link, skipped)].row
     cdef int64_t later = clocks.links[coloured_from(clocks, link, skipped)].row
     cdef const Changeover* into = changeover_between(clocks, earlier, row)
@@ -144,10 +144,10 @@ cdef inline double price_of(const Search* search, Changeover changeover) noexcep
 
 cdef inline double price_in_place_of(const Search* search, const Block* block, int64_t product) noexcept nogil:
     """The changeovers into and out of a block's place, if it had that product's colour."""
-    cdef const Clocks* clocks = &search.book.clocks
+    cdef const Clocks* clocks = &search.state.clocks
     cdef Py_ssize_t first = link_of(search, numbered(search, block.numbers[0]))
     cdef Py_ssize_t last = link_of(search, numbered(search, block.numbers[block.count - 1]))
-    cdef int64_t row = search.book.rules.lanes[product].changeover_row
+    cdef int64_t row = search.state.rules.lanes[product].changeover_row
     cdef int64_t earlier = clocks.links[coloured_before(clocks, first, NO_LINK)].row
     cdef int64_t later = clocks.links[coloured_from(clocks, last, last)].row
     return price_of(search, changeover_between(clocks, earlier, row)[0]) + price_of(
@@ -158,7 +158,7 @@ cdef inline Changeover cheapest_position(
     Search* search, Slot* slot, int64_t product, Py_ssize_t skipped
 ) noexcept nogil:
     """Set the slot's position for a run of that product's colour, as if the link `skipped` were gone."""
-    cdef const Clocks* clocks = &search.book.clocks
+    cdef const Clocks* clocks = &search.state.clocks
     cdef Py_ssize_t link, clock = clock_of(clocks, slot.period, slot.machine)
     cdef int64_t position = clocks.links[clock].count - (skipped != NO_LINK and clocks.links[skipped].clock == clock)
     cdef Changeover extra, best = Changeover(0, 0)

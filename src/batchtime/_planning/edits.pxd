@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from batchtime._planning.types cimport MOST_LANES, Batch, Search, Slot
-from batchtime._schedule cimport book as books
+from batchtime._schedule cimport plan_state
 from batchtime._schedule.clocks cimport NO_LINK, clock_of, link_at, position_of, time_left
 from batchtime._schedule.run_table cimport DEFAULT, RunView, StoredRun, place_of, view_of
 
@@ -15,7 +15,7 @@ cdef enum Verb:
     END_OF_MOVE
 
 
-# In a diary, an edit is this and then its lanes. Numbers differ between books, so its run is named by slot and time.
+# In a diary, an edit is this and then its lanes. Numbers differ between states, so its run is named by slot and time.
 cdef struct Entry:
     int64_t verb, old_time
     double allowance  # at the end of a move: the loss that it was allowed
@@ -24,7 +24,7 @@ cdef struct Entry:
 
 
 cdef inline Py_ssize_t cell_of(const Search* search, int64_t period, int64_t machine) noexcept nogil:
-    return period * search.book.rules.machines + machine
+    return period * search.state.rules.machines + machine
 
 
 cdef inline int64_t span_of(const Search* search, int64_t period, int64_t machine) noexcept nogil:
@@ -36,41 +36,41 @@ cdef inline int64_t fixed_on(const Search* search, int64_t period, int64_t machi
 
 
 cdef inline int64_t count_on(const Search* search, int64_t period, int64_t machine) noexcept nogil:
-    return search.book.clocks.links[clock_of(&search.book.clocks, period, machine)].count
+    return search.state.clocks.links[clock_of(&search.state.clocks, period, machine)].count
 
 
 cdef inline int64_t idle_on(const Search* search, int64_t period, int64_t machine) noexcept nogil:
     """Held to the clock's span."""
-    cdef int64_t idle = time_left(&search.book.clocks, clock_of(&search.book.clocks, period, machine))
+    cdef int64_t idle = time_left(&search.state.clocks, clock_of(&search.state.clocks, period, machine))
     return min(idle, span_of(search, period, machine))
 
 
 cdef inline Py_ssize_t link_in(const Search* search, Slot slot) noexcept nogil:
-    cdef Py_ssize_t clock = clock_of(&search.book.clocks, slot.period, slot.machine)
-    return link_at(&search.book.clocks, clock, slot.position, NO_LINK)
+    cdef Py_ssize_t clock = clock_of(&search.state.clocks, slot.period, slot.machine)
+    return link_at(&search.state.clocks, clock, slot.position, NO_LINK)
 
 
 cdef inline const StoredRun* run_of(const Search* search, Py_ssize_t link) noexcept nogil:
     """It is valid until the next edit."""
-    return search.book.table.runs + link - search.book.clocks.first_run
+    return search.state.table.runs + link - search.state.clocks.first_run
 
 
 cdef inline bint is_free(const Search* search, Py_ssize_t link) noexcept nogil:
     """Whether it is a run that may be edited. The fixed runs have the first places, and never leave them."""
-    return link >= search.book.clocks.first_run + search.outlook.fixed_count
+    return link >= search.state.clocks.first_run + search.outlook.fixed_count
 
 
 cdef inline Py_ssize_t link_of(const Search* search, const StoredRun* run) noexcept nogil:
-    return search.book.clocks.first_run + (run - search.book.table.runs)
+    return search.state.clocks.first_run + (run - search.state.table.runs)
 
 
 cdef inline bint exists(const Search* search, int64_t number) noexcept nogil:
-    return place_of(&search.book.table, number) >= 0
+    return place_of(&search.state.table, number) >= 0
 
 
 cdef inline const StoredRun* numbered(const Search* search, int64_t number) noexcept nogil:
     """The run must exist."""
-    return search.book.table.runs + place_of(&search.book.table, number)
+    return search.state.table.runs + place_of(&search.state.table, number)
 
 
 cdef inline Slot clock_with(const StoredRun* run) noexcept nogil:
@@ -78,7 +78,7 @@ cdef inline Slot clock_with(const StoredRun* run) noexcept nogil:
 
 
 cdef inline Slot slot_of(const Search* search, const StoredRun* run) noexcept nogil:
-    return Slot(run.period, run.machine, position_of(&search.book.clocks, link_of(search, run)))
+    return Slot(run.period, run.machine, position_of(&search.state.clocks, link_of(search, run)))
 
 
 cdef inline int64_t colour_of(const Search* search, const StoredRun* run) noexcept nogil:
@@ -116,11 +116,11 @@ cdef inline int64_t edit(Search* search, Verb verb, int64_t number, const RunVie
         note(search, &entry)
     search.work += 4
     if verb == ADD:
-        search.has_failed = run.count == 0 or books.add(search.book, run, &number) != 0
+        search.has_failed = run.count == 0 or plan_state.add(search.state, run, &number) != 0
     elif verb == CHANGE:
-        search.has_failed = run.count == 0 or books.change(search.book, number, run) != 0
+        search.has_failed = run.count == 0 or plan_state.change(search.state, number, run) != 0
     else:
-        search.has_failed = books.remove(search.book, number) != 0
+        search.has_failed = plan_state.remove(search.state, number) != 0
     return number
 
 
@@ -160,9 +160,9 @@ cdef inline void end_move(Search* search, bint is_kept, double allowance) noexce
             search.diary.kept_length = search.diary.length
     search.diary.length = search.diary.kept_length
     if is_kept:
-        books.keep(search.book)
+        plan_state.keep(search.state)
     else:
-        books.revert(search.book)
+        plan_state.revert(search.state)
     search.has_failed = False
 
 

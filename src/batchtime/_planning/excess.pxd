@@ -6,7 +6,7 @@ from batchtime._planning.edits cimport change_run, copy_lanes, remove_run, same_
 from batchtime._planning.filling cimport take_time
 from batchtime._planning.hunches cimport waits_in_excess
 from batchtime._planning.types cimport Batch, Search
-from batchtime._schedule.book cimport Score, find_score
+from batchtime._schedule.plan_state cimport Score, find_score
 from batchtime._schedule.clocks cimport clock_of
 from batchtime._schedule.run_table cimport DEFAULT, RunView, StoredRun
 
@@ -16,18 +16,18 @@ cdef inline Score score_with(Search* search, int64_t number, int64_t time) noexc
     cdef RunView run = same_run()
     cdef Score score
     run.time = time
-    if find_score(search.book, &run, number, &score):
-        score.excess, score.overtime = search.book.ledger.totals.excess, search.book.clocks.totals.overtime
+    if find_score(search.state, &run, number, &score):
+        score.excess, score.overtime = search.state.ledger.totals.excess, search.state.clocks.totals.overtime
     return score
 
 
 cdef inline int64_t next_suspect(Search* search) noexcept nogil:
     """Of the next few runs in turn, one without which there would be less excess; or -1."""
-    cdef Py_ssize_t fixed = search.outlook.fixed_count, count = search.book.table.count
-    cdef int64_t number, excess = search.book.ledger.totals.excess
+    cdef Py_ssize_t fixed = search.outlook.fixed_count, count = search.state.table.count
+    cdef int64_t number, excess = search.state.ledger.totals.excess
     for _ in range(min(count - fixed, 16) if excess else 0):
         search.last_asked = search.last_asked + 1 if fixed <= search.last_asked + 1 < count else fixed
-        number = search.book.table.runs[search.last_asked].number
+        number = search.state.table.runs[search.last_asked].number
         if score_with(search, number, DEFAULT).excess < excess:
             return number
     return -1
@@ -35,16 +35,16 @@ cdef inline int64_t next_suspect(Search* search) noexcept nogil:
 
 cdef inline void cut_back(Search* search, Py_ssize_t place, bint may_overrun) noexcept nogil:
     """By no more than it takes to lose the excess that the run can. Without it, the next changeover may be longer."""
-    cdef int64_t number = search.book.table.runs[place].number
-    cdef int64_t middle, low = search.outlook.least_time, high = search.book.table.runs[place].time
+    cdef int64_t number = search.state.table.runs[place].number
+    cdef int64_t middle, low = search.outlook.least_time, high = search.state.table.runs[place].time
     cdef Score gone = score_with(search, number, DEFAULT)
-    if gone.excess >= search.book.ledger.totals.excess:
+    if gone.excess >= search.state.ledger.totals.excess:
         return
     cdef int64_t least = score_with(search, number, min(low, high)).excess
-    if gone.excess < least and (may_overrun or gone.overtime <= search.book.clocks.totals.overtime):
+    if gone.excess < least and (may_overrun or gone.overtime <= search.state.clocks.totals.overtime):
         remove_run(search, number)
         return
-    if least >= search.book.ledger.totals.excess:
+    if least >= search.state.ledger.totals.excess:
         return
     while low < high:
         middle = high - (high - low) // 2
@@ -58,10 +58,10 @@ cdef inline void cut_back(Search* search, Py_ssize_t place, bint may_overrun) no
 cdef inline void cut_excess(Search* search, bint may_overrun) noexcept nogil:
     """Sweep over the runs for as long as any is cut."""
     cdef Py_ssize_t place, work = -1
-    while search.book.ledger.totals.excess and work != search.work:
+    while search.state.ledger.totals.excess and work != search.work:
         work = search.work
-        for place in reversed(range(search.outlook.fixed_count, search.book.table.count)):
-            if search.book.ledger.totals.excess:
+        for place in reversed(range(search.outlook.fixed_count, search.state.table.count)):
+            if search.state.ledger.totals.excess:
                 cut_back(search, place, may_overrun)
         if may_overrun:
             drop_waiting_lanes(search)
@@ -73,10 +73,10 @@ cdef inline void drop_waiting_lanes(Search* search) noexcept nogil:
     cdef Batch batch
     cdef const StoredRun* run
     cdef Py_ssize_t place, lane
-    for place in reversed(range(search.outlook.fixed_count, search.book.table.count)):
-        if search.book.ledger.totals.excess == 0:
+    for place in reversed(range(search.outlook.fixed_count, search.state.table.count)):
+        if search.state.ledger.totals.excess == 0:
             return
-        run = search.book.table.runs + place
+        run = search.state.table.runs + place
         copy_lanes(&batch, run)
         for lane in reversed(range(batch.count)):
             if waits_in_excess(search, batch.product[lane], run.period):
@@ -92,4 +92,4 @@ cdef inline void take_time_everywhere(Search* search) noexcept nogil:
     cdef const int64_t* clocks = search.outlook.open_clocks
     cdef Py_ssize_t i
     for i in range(search.outlook.open_count):
-        take_time(search, clock_of(&search.book.clocks, clocks[2 * i], clocks[2 * i + 1]), -1)
+        take_time(search, clock_of(&search.state.clocks, clocks[2 * i], clocks[2 * i + 1]), -1)

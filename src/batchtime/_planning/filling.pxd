@@ -7,14 +7,14 @@ from batchtime._planning.draws cimport below, chance, uniform
 from batchtime._planning.edits cimport add_run, change_run, colour_of, idle_on, is_free, remove_run, run_of, same_run
 from batchtime._planning.hunches cimport time_to_kink, worth_of_time
 from batchtime._planning.types cimport Batch, Search, Slot
-from batchtime._schedule.book cimport max_time
+from batchtime._schedule.plan_state cimport max_time
 from batchtime._schedule.clocks cimport NO_LINK, Changeover, Clocks, clock_of, coloured_before, coloured_from, time_left
 from batchtime._schedule.run_table cimport DEFAULT, RunView, StoredRun, view_of
 
 
 cdef inline void take_time(Search* search, Py_ssize_t clock, int64_t spared) noexcept nogil:
     """Shorten or remove the runs that look cheapest, until the clock is not overrun. The `spared` one goes last."""
-    cdef const Clocks* clocks = &search.book.clocks
+    cdef const Clocks* clocks = &search.state.clocks
     cdef Py_ssize_t link
     cdef RunView view
     cdef int64_t over, cut, number, time = 0
@@ -43,7 +43,7 @@ cdef inline void take_time(Search* search, Py_ssize_t clock, int64_t spared) noe
 
 cdef inline void give_time(Search* search, int64_t period, int64_t machine, int64_t spared) noexcept nogil:
     """Lengthen the run that looks best to have more of."""
-    cdef const Clocks* clocks = &search.book.clocks
+    cdef const Clocks* clocks = &search.state.clocks
     cdef Py_ssize_t link = clocks.links[clock_of(clocks, period, machine)].previous
     cdef RunView view
     cdef int64_t more, idle = idle_on(search, period, machine), number = -1, time = 0
@@ -67,14 +67,14 @@ cdef inline void fit_to_stores(Search* search, int64_t number) noexcept nogil:
     cdef RunView view = same_run()
     cdef int64_t time = -1
     search.work += 4
-    if not search.has_failed and max_time(search.book, &view, number, &time) == 0 and time >= 0:
+    if not search.has_failed and max_time(search.state, &view, number, &time) == 0 and time >= 0:
         change_run(search, number, NULL, time, NULL)
 
 
 cdef inline void mend_clocks(Search* search, int64_t spared) noexcept nogil:
     """Take time from each clock that the move has overrun, and give out what it has freed."""
-    cdef const Clocks* clocks = &search.book.clocks
-    cdef Py_ssize_t clock, i = 0, length = search.book.rules.periods + 2
+    cdef const Clocks* clocks = &search.state.clocks
+    cdef Py_ssize_t clock, i = 0, length = search.state.rules.periods + 2
     while i < clocks.saved_count and not search.has_failed:
         clock = clocks.saved[i].index
         if clock < clocks.first_run and clocks.links[clock].busy != clocks.saved[i].link.busy:
@@ -86,7 +86,7 @@ cdef inline void mend_clocks(Search* search, int64_t spared) noexcept nogil:
 
 cdef inline bint grow(Search* search, Slot clock, int64_t colour, Py_ssize_t tries) noexcept nogil:
     """Add, in a clock's idle time, the best for its time of some new runs. With a colour of -1 they may have any."""
-    cdef const Clocks* clocks = &search.book.clocks
+    cdef const Clocks* clocks = &search.state.clocks
     cdef Batch batches[2]
     cdef Batch* batch = &batches[0]
     cdef Batch* best = NULL

@@ -4,7 +4,7 @@
 from libc.stdint cimport int64_t
 
 from batchtime._kernels.builds.choice cimport kernels
-from batchtime._kernels.schedule.types cimport RANGE, Glance, Ledger
+from batchtime._kernels.schedule.types cimport RANGE, Estimate, Ledger
 from batchtime._planning.draws cimport below, chance, uniform
 from batchtime._planning.types cimport Product, Search
 from batchtime._schedule.ledger cimport net_of
@@ -14,10 +14,10 @@ from batchtime._schedule.run_table cimport RunView
 cdef inline void draw_tastes(Search* search, double penalty) noexcept nogil:
     cdef double scarcity = uniform(search)
     search.is_blind = chance(search, 0.2)
-    search.holding_cost = search.book.ledger.stores.holding_cost + (
+    search.holding_cost = search.state.ledger.stores.holding_cost + (
         0.15 * search.outlook.unit_worth * scarcity * scarcity)
     search.overflow_cost = penalty if chance(search, 0.8) else 0
-    search.foresight = search.book.rules.periods
+    search.foresight = search.state.rules.periods
     search.surplus_share = uniform(search)
 
 
@@ -28,25 +28,25 @@ cdef inline void take_first_tastes(Search* search, double penalty) noexcept nogi
 
 
 cdef inline int64_t rate_of(const Search* search, int64_t machine, int64_t product) noexcept nogil:
-    return search.book.rules.rate[machine * search.book.rules.products + product]
+    return search.state.rules.rate[machine * search.state.rules.products + product]
 
 
 cdef inline double worth_of(Search* search, int64_t product, int64_t period, double units) noexcept nogil:
     """Of that many more units in a period. They may be negative."""
     if search.is_blind:
         return units * search.outlook.unit_worth * (uniform(search) - 0.2)
-    cdef const Ledger* ledger = &search.book.ledger
+    cdef const Ledger* ledger = &search.state.ledger
     cdef const Product* own = search.outlook.products + product
     cdef int64_t end = min(<int64_t>own.last_period, period + search.foresight), periods = ledger.stores.periods
     cdef double most = search.most_units[ledger.is_narrow]
-    cdef Glance glance = kernels.ledger[ledger.is_narrow].glance(
+    cdef Estimate estimate = kernels.ledger[ledger.is_narrow].estimate(
         ledger, product, period, end, <int64_t>max(min(units, most), -most))
     cdef double last = net_of(ledger, periods - 1, product)
     cdef double surplus = max(last + units, 0.0) - max(last, 0.0) if own.last_period == periods else 0
-    cdef double held = (units - surplus) * max(end - period, 0) - glance.relief
+    cdef double held = (units - surplus) * max(end - period, 0) - estimate.relief
     return (
-        own.margin * (units - surplus) + own.backlog_cost * glance.relief - search.holding_cost * held
-        - search.overflow_cost * glance.overflow
+        own.margin * (units - surplus) + own.backlog_cost * estimate.relief - search.holding_cost * held
+        - search.overflow_cost * estimate.overflow
         + surplus * (own.surplus_margin * search.surplus_share if own.surplus_margin > 0 else own.surplus_margin))
 
 
@@ -59,7 +59,7 @@ cdef inline Py_ssize_t lanes_of(const int64_t* products, Py_ssize_t count, int64
 
 cdef inline double worth_of_time(Search* search, const RunView* run, double time) noexcept nogil:
     """Of running for that much longer."""
-    cdef double units, total = -time * search.book.clocks.calendar.run_cost[run.machine]
+    cdef double units, total = -time * search.state.clocks.calendar.run_cost[run.machine]
     cdef Py_ssize_t i
     cdef int64_t product
     for i in range(run.count):
@@ -80,8 +80,8 @@ cdef inline int64_t whole_time(Search* search, double time) noexcept nogil:
 cdef inline int64_t shortfall(Search* search, int64_t product, int64_t period) noexcept nogil:
     """What it lacks for one of the next orders from that period on; or if it lacks nothing, less what it can spare."""
     cdef int64_t d, net, least = RANGE
-    for d in range(period, search.book.rules.periods):
-        net = net_of(&search.book.ledger, d, product)
+    for d in range(period, search.state.rules.periods):
+        net = net_of(&search.state.ledger, d, product)
         if net < least:
             least = net
             if net < 0 and chance(search, 0.6):
@@ -92,20 +92,20 @@ cdef inline int64_t shortfall(Search* search, int64_t product, int64_t period) n
 cdef inline bint waits_in_excess(const Search* search, int64_t product, int64_t period) noexcept nogil:
     """Whether, from that period on, more of it ever waits for later orders than its stock may hold."""
     cdef int64_t d, left, least = RANGE
-    for d in reversed(range(period, search.book.rules.periods)):
-        left = max(net_of(&search.book.ledger, d, product), 0)
+    for d in reversed(range(period, search.state.rules.periods)):
+        left = max(net_of(&search.state.ledger, d, product), 0)
         least = min(least, left)
-        if left - least > search.outlook.stock_limit[d * search.book.rules.products + product]:
+        if left - least > search.outlook.stock_limit[d * search.state.rules.products + product]:
             return True
     return False
 
 
 cdef inline int64_t time_to_kink(Search* search, const RunView* run, int64_t product) noexcept nogil:
     """A change of time after which the product's output just meets its orders up to some period."""
-    cdef int64_t units, periods = search.book.rules.periods
+    cdef int64_t units, periods = search.state.rules.periods
     if chance(search, 0.6):
         units = shortfall(search, product, run.period)
     else:
-        units = -net_of(&search.book.ledger, min(run.period + below(search, 3), periods - 1), product)
+        units = -net_of(&search.state.ledger, min(run.period + below(search, 3), periods - 1), product)
     cdef double rate = <double>rate_of(search, run.machine, product) * lanes_of(run.product, run.count, product)
     return whole_time(search, units / max(rate, 1.0))

@@ -58,7 +58,7 @@ cdef inline int64_t set_time(Search* search, const StoredRun* run, int64_t time)
     """A run that is left with no time goes, unless now and then it stays for the sake of its colour."""
     cdef int64_t number = run.number
     if time > 0 or chance(search, 0.3):
-        time = 0 if time <= 0 == search.book.rules.min_time else valid_time(search, run, time)
+        time = 0 if time <= 0 == search.state.rules.min_time else valid_time(search, run, time)
         search.has_failed |= time == run.time
         change_run(search, number, NULL, time, NULL)
     else:
@@ -187,7 +187,7 @@ cdef inline int64_t split(Search* search, const StoredRun* run) noexcept nogil:
 
 cdef inline int64_t merge(Search* search, const StoredRun* run) noexcept nogil:
     """It goes, and another run of its colour gets its time, and perhaps one of its lanes."""
-    cdef const Link* own = search.book.clocks.links + link_of(search, run)
+    cdef const Link* own = search.state.clocks.links + link_of(search, run)
     cdef Py_ssize_t link = own.next if chance(search, 0.5) else own.previous
     cdef const StoredRun* other = run_of(search, link) if is_free(search, link) else NULL
     cdef Batch batch
@@ -224,7 +224,7 @@ cdef inline int64_t insert(Search* search, const StoredRun* run) noexcept nogil:
     if most < search.outlook.least_time or chance(search, 0.3):
         most = span_of(search, slot.period, slot.machine) // (1 + below(search, 6))
     cdef int64_t time = build_around(search, &batch, product, slot, most)
-    cdef int64_t number = add_run(search, &batch, search.book.rules.min_time if chance(search, 0.03) else time, slot)
+    cdef int64_t number = add_run(search, &batch, search.state.rules.min_time if chance(search, 0.03) else time, slot)
     if chance(search, 0.1):
         fit_to_stores(search, number)
     return number
@@ -237,7 +237,7 @@ cdef inline void regrow(Search* search, Slot clock, int64_t colour) noexcept nog
         if not grow(search, clock, colour, tries):
             return
         if chance(search, 0.7):
-            colour = colour_of(search, search.book.table.runs + search.book.table.count - 1)
+            colour = colour_of(search, search.state.table.runs + search.state.table.count - 1)
 
 
 cdef inline int64_t replace(Search* search, const StoredRun* run) noexcept nogil:
@@ -353,11 +353,11 @@ cdef inline int64_t swap(Search* search, const StoredRun* run) noexcept nogil:
 
 cdef inline int64_t rotate(Search* search, const StoredRun* run) noexcept nogil:
     """Of some runs that follow each other on a machine, the first few become the last. The slots stay as they are."""
-    cdef const Link* links = search.book.clocks.links
+    cdef const Link* links = search.state.clocks.links
     cdef int64_t numbers[<int>MOST_BLOCK]
     cdef Slot slots[<int>MOST_BLOCK]
     cdef Py_ssize_t i, count = 0, link = link_of(search, run), wanted = 1 + any_size(search, MOST_BLOCK - 1)
-    cdef Py_ssize_t borders = 0, turn = 0, last = (run.machine + 1) * (search.book.rules.periods + 2) - 1
+    cdef Py_ssize_t borders = 0, turn = 0, last = (run.machine + 1) * (search.state.rules.periods + 2) - 1
     cdef bint keeps_blocks = chance(search, 0.8)
     cdef int64_t colour = -1
     while link != last and count < MOST_BLOCK:
@@ -380,7 +380,7 @@ cdef inline int64_t rotate(Search* search, const StoredRun* run) noexcept nogil:
 
 
 cdef inline int64_t start_move(Search* search, Kind kind) noexcept nogil:
-    cdef const StoredRun* run = some_run(search) if search.book.table.count > search.outlook.fixed_count else NULL
+    cdef const StoredRun* run = some_run(search) if search.state.table.count > search.outlook.fixed_count else NULL
     cdef int64_t spared
     if run == NULL or kind == INSERT:
         spared = insert(search, run)

@@ -1,7 +1,7 @@
-# What one annealer works with. Doubles only steer it: every plan is priced by its book, exactly.
+# What one annealer works with. Doubles only steer it: every plan is priced by its state, exactly.
 from libc.stdint cimport int64_t, uint64_t
 
-from batchtime._schedule.book cimport Book
+from batchtime._schedule.plan_state cimport PlanState
 
 
 cdef enum:
@@ -47,10 +47,10 @@ cdef struct Diary:
 
 
 cdef struct Search:
-    Book* book
+    PlanState* state
     Outlook outlook
     uint64_t random_state
-    double most_units[2]  # that a glance takes, with wide cells and with narrow
+    double most_units[2]  # that an estimate takes, with wide cells and with narrow
     double holding_cost, overflow_cost, surplus_share  # that this move's estimates assume
     int64_t foresight  # in periods, likewise
     bint is_blind  # it guesses at random, so that whatever the estimates miss can come up

@@ -9,7 +9,7 @@ from batchtime._input.values cimport (
     AMOUNT, INDEX, all_within, data_of, deliver_times, is_clean, length_of, new_vector, read_column, thread_count,
 )
 from batchtime._kernels.threads cimport run_rows
-from batchtime._schedule.book cimport Score, find_score, find_time, start_reading, stop_reading
+from batchtime._schedule.plan_state cimport Score, find_score, find_time, start_reading, stop_reading
 from batchtime._schedule.faults cimport BUSY
 from batchtime._schedule.run_table cimport DEFAULT
 
@@ -34,7 +34,7 @@ cdef tuple RULES = (
 
 
 cdef struct Job:
-    Book* book
+    PlanState* state
     Rows rows
     const int64_t* settings[<int>SETTINGS]
     Py_ssize_t is_per_row[<int>SETTINGS]
@@ -60,8 +60,8 @@ cdef inline Fault ask_row(const Job* job, Py_ssize_t row, Listing* listing, RunV
     if fault:
         return fault
     if not job.are_scores:
-        return find_time(job.book, run, setting(job, REPLACING, row), job.results + row)
-    fault = find_score(job.book, run, setting(job, REPLACING, row), &score)
+        return find_time(job.state, run, setting(job, REPLACING, row), job.results + row)
+    fault = find_score(job.state, run, setting(job, REPLACING, row), &score)
     if not fault:
         job.results[row], job.results[rows + row] = score.profit, score.excess
         job.results[2 * rows + row] = score.overtime
@@ -104,13 +104,13 @@ cdef object read_setting(value, str name, int64_t least, Py_ssize_t rows):
     return copy
 
 
-cdef object answer_rows(schedule, Book* book, Population population, tuple settings, bint are_scores, threads):
+cdef object answer_rows(schedule, PlanState* state, Population population, tuple settings, bint are_scores, threads):
     """An array of times, or a (3, rows) array of scores."""
     cdef Py_ssize_t i, rows = population.rows.count, workers = thread_count(threads)
     cdef Job job
     cdef list columns = []
     results = new_vector(3 * rows if are_scores else rows)
-    job.book, job.rows, job.results = book, population.rows, data_of(results)
+    job.state, job.rows, job.results = state, population.rows, data_of(results)
     job.are_scores, job.has_positions = are_scores, settings[<int>POSITION] is not None
     for i in range(SETTINGS):
         columns.append(read_setting(settings[i], RULES[i][0], RULES[i][1], rows))
@@ -118,15 +118,15 @@ cdef object answer_rows(schedule, Book* book, Population population, tuple setti
         if hasattr(settings[i], "axes"):
             labels = [order for (name, _), value in zip(RULES, settings) for order in orders_in(name, value)]
             check_orders("row", (), [*orders_in("the population", population.given, -2), *labels])
-    cdef Py_ssize_t cells = (job.rows.first.count + 8) * book.ledger.stores.width * book.ledger.stores.sets // 8
-    if not start_reading(&book.gate):
+    cdef Py_ssize_t cells = (job.rows.first.count + 8) * state.ledger.stores.length * state.ledger.stores.sets // 8
+    if not start_reading(&state.gate):
         raise refusal(BUSY, schedule)
     try:
         if run_rows(ask_rows, &job, rows, cells, workers):
             population.check_entries()
             raise_first_fault(schedule, &job)
     finally:
-        stop_reading(&book.gate)
+        stop_reading(&state.gate)
     return results.reshape(3, rows) if are_scores else deliver_times(results, population.out)
 
 

@@ -56,7 +56,7 @@ cdef inline int64_t ask_ledger(Task task, Ledger* ledger, const Move* move, Tota
 
 
 cdef inline int64_t net_of(const Ledger* ledger, int64_t period, int64_t product) noexcept nogil:
-    cdef Py_ssize_t cell = (2 * product + 1) * ledger.stores.width - ledger.stores.periods + period
+    cdef Py_ssize_t cell = (2 * product + 1) * ledger.stores.length - ledger.stores.periods + period
     return (<const int32_t*>ledger.cells)[cell] if ledger.is_narrow else (<const int64_t*>ledger.cells)[cell]
 
 

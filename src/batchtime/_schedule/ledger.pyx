@@ -10,7 +10,7 @@ from batchtime._kernels.schedule.types cimport Member
 
 cdef inline Py_ssize_t cell_count(const Stores* stores) noexcept nogil:
     """The records, three buffers of each kind, and a journal with one record to spare."""
-    return (2 * stores.products + 3 * (3 + stores.sets) + 2 * (stores.products + 1)) * stores.width
+    return (2 * stores.products + 3 * (3 + stores.sets) + 2 * (stores.products + 1)) * stores.length
 
 
 cdef Py_ssize_t ledger_bytes(const Stores* stores) noexcept nogil:
@@ -26,8 +26,8 @@ cdef inline Py_ssize_t place_buffers(Buffers* buffers, Py_ssize_t offset, Py_ssi
 cdef void place_ledger(Ledger* ledger, const Stores* stores, void* memory) noexcept nogil:
     """Both the ledger and the memory are all 0."""
     ledger.stores, ledger.cells, ledger.epoch = stores[0], memory, 1
-    cdef Py_ssize_t offset = place_buffers(&ledger.held, 2 * stores.products * stores.width, 2 * stores.width)
-    ledger.journal = place_buffers(&ledger.offered, offset, (1 + stores.sets) * stores.width)
+    cdef Py_ssize_t offset = place_buffers(&ledger.held, 2 * stores.products * stores.length, 2 * stores.length)
+    ledger.journal = place_buffers(&ledger.offered, offset, (1 + stores.sets) * stores.length)
     ledger.saved_in = <int64_t*>memory + cell_count(stores)
     ledger.journal_product = ledger.saved_in + stores.products
 
@@ -50,7 +50,7 @@ cdef inline void copy_cells(
     cdef Py_ssize_t size = sizeof(int32_t) if source.is_narrow else sizeof(int64_t)
     memcpy(
         <char*>ledger.cells + offset * size, <const char*>source.cells + source_offset * size,
-        rows * source.stores.width * size)
+        rows * source.stores.length * size)
 
 
 cdef inline void copy_sums(Ledger* ledger, const Ledger* source) noexcept nogil:
@@ -78,15 +78,15 @@ cdef int64_t ask_excerpt(Task task, const Ledger* ledger, const Move* move, Tota
     """Ask a wide copy of the sums and of the members' records, since a question must leave the ledger as it is."""
     cdef Ledger excerpt = ledger[0]
     cdef Move renumbered = move[0]
-    cdef Py_ssize_t i, width = ledger.stores.width, cells = (2 * move.count + 3 + ledger.stores.sets) * width
+    cdef Py_ssize_t i, length = ledger.stores.length, cells = (2 * move.count + 3 + ledger.stores.sets) * length
     excerpt.cells = malloc(cells * sizeof(int64_t) + move.count * sizeof(Member))
     if excerpt.cells == NULL:
         return NO_SCRATCH
-    excerpt.held.current, excerpt.offered.current = 2 * move.count * width, 2 * (move.count + 1) * width
+    excerpt.held.current, excerpt.offered.current = 2 * move.count * length, 2 * (move.count + 1) * length
     renumbered.members = <Member*>(<int64_t*>excerpt.cells + cells)
     copy_sums(&excerpt, ledger)
     for i in range(move.count):
-        copy_cells(&excerpt, 2 * i * width, ledger, 2 * move.members[i].product * width, 2)
+        copy_cells(&excerpt, 2 * i * length, ledger, 2 * move.members[i].product * length, 2)
         renumbered.members[i] = move.members[i]
         renumbered.members[i].record = i
     widen_cells(&excerpt, cells)

@@ -1,4 +1,4 @@
-"""Start a book from a Plant's arrays."""
+"""Start a state from a Plant's arrays."""
 
 cimport numpy as cnp
 from libc.stdint cimport int64_t
@@ -6,7 +6,7 @@ from libc.string cimport memcpy
 
 from batchtime._input.values cimport data_of, new_vector
 from batchtime._kernels.schedule.types cimport RANGE, Stores, Tables, Totals
-from batchtime._schedule.book cimport DIGEST_BYTES, Plant, new_book, open_book
+from batchtime._schedule.plan_state cimport DIGEST_BYTES, Plant, new_state, open_state
 from batchtime._schedule.clocks cimport Calendar, Changeover
 from batchtime._schedule.faults cimport OUT_OF_RANGE
 from batchtime._schedule.rules cimport Lane, Rules
@@ -14,7 +14,7 @@ from batchtime._schedule.rules cimport Lane, Rules
 cnp.import_array()
 
 
-cdef Book* blank_book(object plant) except NULL:
+cdef PlanState* blank_state(object plant) except NULL:
     cdef Plant tables
     cdef dict fields = plant.fields
     cdef Py_ssize_t periods, machines, products = len(fields["margin"])
@@ -27,7 +27,7 @@ cdef Book* blank_book(object plant) except NULL:
         periods, machines, data_of(plant.time_limit), data_of(plant.start_row), data_of(fields["run_cost"]),
         <const Changeover*>data_of(plant.changeovers), len(plant.changeovers), plant.has_changeovers)
     cdef Stores* stores = &tables.stores
-    stores.products, stores.periods, stores.sets, stores.width = products, periods, plant.sets, plant.width
+    stores.products, stores.periods, stores.sets, stores.length = products, periods, plant.sets, plant.row_length
     stores.stride, stores.holding_cost = plant.tables[0][0].shape[1], fields["holding_cost"]
     stores.tables[1] = Tables(NULL, NULL)
     for is_narrow, (by_product, totals) in enumerate(plant.tables):
@@ -35,14 +35,14 @@ cdef Book* blank_book(object plant) except NULL:
     tables.arrays = data_of(plant.numeric)
     cdef bytes digest = plant.digest
     memcpy(tables.digest, <const char*>digest, DIGEST_BYTES)
-    cdef Book* book = new_book(&tables)
-    if book == NULL:
+    cdef PlanState* state = new_state(&tables)
+    if state == NULL:
         raise MemoryError()
-    return book
+    return state
 
 
-cdef Fault open_with(Book* book, object plant, object runs, object places) except -1:
-    """The book has been given those runs, and `places` lists their numbers."""
+cdef Fault open_with(PlanState* state, object plant, object runs, object places) except -1:
+    """The state has been given those runs, and `places` lists their numbers."""
     cdef Py_ssize_t place
     nets, supply, revenue, surplus_cost = plant.opening(runs)
     if max(supply, abs(revenue), abs(surplus_cost)) > RANGE:
@@ -51,4 +51,4 @@ cdef Fault open_with(Book* book, object plant, object runs, object places) excep
     numbers = new_vector(len(places))
     for place in range(len(places)):
         data_of(numbers)[place] = <int64_t>places[place]
-    return open_book(book, data_of(nets), &totals, data_of(numbers))
+    return open_state(state, data_of(nets), &totals, data_of(numbers))

@@ -59,10 +59,10 @@ class Plant:
         self._net = _padded(net.T)
 
         room, elsewhere = subset_sums(fields["outlet_total"]), subset_sums(fields["outlet_limit"])[::-1]
-        self.sets, self.width = max(len(room), _SET_GROUP), self._net.shape[1]
+        self.sets, self.row_length = max(len(room), _SET_GROUP), self._net.shape[1]
         repeats = np.arange(self.sets) % len(room)
         money = np.array([fields["margin"], fields["margin"] - fields["surplus_margin"], fields["backlog_cost"]])
-        first_endless = self.width - self._is_endless.sum(axis=0)
+        first_endless = self.row_length - self._is_endless.sum(axis=0)
 
         def tables(most: int, dtype: Any) -> tuple[Any, Any]:
             limits = np.minimum(_padded(fields["stock_limit"].T), most + 1)

@@ -1,7 +1,7 @@
 cimport cython
 from cpython.ref cimport PyObject
 
-from batchtime._schedule.book cimport Book
+from batchtime._schedule.plan_state cimport PlanState
 
 
 # Its members are plain C, so that a copy can be allocated without the constructor.
@@ -9,6 +9,6 @@ from batchtime._schedule.book cimport Book
 @cython.no_gc
 cdef class Schedule:
     cdef object __weakref__
-    cdef Book* book
-    cdef PyObject* plant  # a reference; it owns the book's tables
+    cdef PlanState* state
+    cdef PyObject* plant  # a reference; it owns the state's tables
     cdef PyObject* orders  # the plant's

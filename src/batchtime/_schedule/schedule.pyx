@@ -13,11 +13,11 @@ from batchtime._input.population cimport Population
 from batchtime._input.values cimport (
     AMOUNT, INDEX, as_integer, data_of, new_vector, plain_integer, plain_number, publish,
 )
-from batchtime._schedule cimport book as books, lookups
-from batchtime._schedule.book cimport NO_RUN
+from batchtime._schedule cimport lookups, plan_state
+from batchtime._schedule.plan_state cimport NO_RUN
 from batchtime._schedule.candidates cimport answer_rows, refusal_of
 from batchtime._schedule.faults cimport Fault
-from batchtime._schedule.opening cimport blank_book, open_with
+from batchtime._schedule.opening cimport blank_state, open_with
 from batchtime._schedule.run_table cimport DEFAULT, RunView
 
 import copyreg
@@ -41,7 +41,7 @@ cdef extern from "Python.h":
 
 
 cdef inline int64_t as_index(value, str name) except? -2:
-    """Any int64, for the book to check."""
+    """Any int64, for the state to check."""
     cdef int64_t number = plain_integer(value)
     if number < 0:
         number = plain_number(value, INDEX)
@@ -71,7 +71,7 @@ cdef inline int read_fields(RunView* run, time, period, machine, setup, position
 cdef inline int read_batch(Schedule schedule, RunView* run, Listing* listing, products, counts) except -1:
     if products is None and counts is None:
         raise TypeError("give products or counts")
-    read_listing(listing, products, counts, schedule.book.rules.products, <tuple>schedule.orders)
+    read_listing(listing, products, counts, schedule.state.rules.products, <tuple>schedule.orders)
     if listing.lanes != NULL:
         check(list_each_lane(listing), schedule, NULL, None)
     run.product = listing.product
@@ -147,11 +147,11 @@ cdef class Schedule:
 
     def __cinit__(self, *arguments, **keywords):
         start(self, Plant(bound_arguments(*arguments, **keywords)))
-        check(open_with(self.book, <object>self.plant, (), ()), self, NULL, None)
+        check(open_with(self.state, <object>self.plant, (), ()), self, NULL, None)
 
     def __dealloc__(self):
-        if self.book != NULL:
-            books.free_book(self.book)
+        if self.state != NULL:
+            plan_state.free_state(self.state)
         Py_XDECREF(self.plant)
 
     @staticmethod
@@ -186,7 +186,7 @@ cdef class Schedule:
         open_listing(&listing)
         try:
             read_batch(self, &run, &listing, products, counts)
-            check(books.add(self.book, &run, &number), self, &run, None)
+            check(plan_state.add(self.state, &run, &number), self, &run, None)
         finally:
             close_listing(&listing)
         return number
@@ -203,21 +203,21 @@ cdef class Schedule:
         try:
             if products is not None or counts is not None:
                 read_batch(self, &fields, &listing, products, counts)
-            check(books.change(self.book, number, &fields), self, &fields, run)
+            check(plan_state.change(self.state, number, &fields), self, &fields, run)
         finally:
             close_listing(&listing)
 
     def remove(self, run):
         """Remove the run with that number."""
-        check(books.remove(self.book, as_index(run, "run")), self, NULL, run)
+        check(plan_state.remove(self.state, as_index(run, "run")), self, NULL, run)
 
     def keep(self):
         """Accept every edit so far."""
-        check(books.keep(self.book), self, NULL, None)
+        check(plan_state.keep(self.state), self, NULL, None)
 
     def revert(self):
         """Take back every edit since the last `keep`. Removed runs return under their numbers, in their order."""
-        check(books.revert(self.book), self, NULL, None)
+        check(plan_state.revert(self.state), self, NULL, None)
 
     def max_time(
         self, products=None, *, counts=None, period=None, machine=None, setup=None, replacing=None, position=None
@@ -233,7 +233,7 @@ cdef class Schedule:
         open_listing(&listing)
         try:
             read_batch(self, &run, &listing, products, counts)
-            check(books.max_time(self.book, &run, number, &time), self, &run, replacing)
+            check(plan_state.max_time(self.state, &run, number, &time), self, &run, replacing)
         finally:
             close_listing(&listing)
         return time
@@ -246,7 +246,7 @@ cdef class Schedule:
         open_listing(&listing)
         try:
             if products is not None and counts is None:
-                convert_listing(&listing, products, None, self.book.rules.products, <tuple>self.orders, PADDED_INDICES)
+                convert_listing(&listing, products, None, self.state.rules.products, <tuple>self.orders, PADDED_INDICES)
                 products = listed_arrays(&listing)[0]
             return self.max_time(
                 products, counts=counts, period=period, machine=machine, setup=setup, replacing=replacing,
@@ -264,9 +264,9 @@ cdef class Schedule:
 
         `period`, `machine`, `setup`, `replacing` and `position` are each one value, or one per row; -1 replaces no run.
         """
-        population = Population(indices, counts, self.book.rules.products, <tuple>self.orders, out)
+        population = Population(indices, counts, self.state.rules.products, <tuple>self.orders, out)
         settings = None, setup, period, machine, replacing, position
-        return answer_rows(self, self.book, population, settings, False, threads)
+        return answer_rows(self, self.state, population, settings, False, threads)
 
     def scores(
         self, *, times, indices=None, counts=None, period=None, machine=None, setup=None, replacing=None, position=None,
@@ -278,9 +278,9 @@ cdef class Schedule:
         """
         if times is None:
             raise TypeError("scores() needs times")
-        population = Population(indices, counts, self.book.rules.products, <tuple>self.orders, None)
+        population = Population(indices, counts, self.state.rules.products, <tuple>self.orders, None)
         settings = times, setup, period, machine, replacing, position
-        return tuple(answer_rows(self, self.book, population, settings, True, threads))
+        return tuple(answer_rows(self, self.state, population, settings, True, threads))
 
     def can_run(self, products=None, machine=0, *, counts=None):
         """Whether the batch is valid there: of one colour and, with widths, narrow enough and at rates above 0."""
@@ -291,7 +291,7 @@ cdef class Schedule:
         open_listing(&listing)
         try:
             read_batch(self, &run, &listing, products, counts)
-            check(lookups.can_run(self.book, &run, &is_valid), self, &run, None)
+            check(lookups.can_run(self.state, &run, &is_valid), self, &run, None)
         finally:
             close_listing(&listing)
         return is_valid != 0
@@ -299,41 +299,41 @@ cdef class Schedule:
     @property
     def profit(self):
         """What is made earns, less the costs of backlog, stock, changeovers and running."""
-        return self.book.ledger.totals.profit
+        return self.state.ledger.totals.profit
 
     @property
     def excess(self):
         """The units for which there is no room."""
-        return self.book.ledger.totals.excess
+        return self.state.ledger.totals.excess
 
     @property
     def overtime(self):
         """The time by which clocks are overrun."""
-        return self.book.clocks.totals.overtime
+        return self.state.clocks.totals.overtime
 
     @property
     def fits(self):
         """Whether excess and overtime are both 0."""
-        return self.book.fits
+        return self.state.fits
 
     def idle(self, period, machine):
         """The time left on a clock: negative if it is overrun, and UNLIMITED if it has no limit."""
         cdef int64_t time = 0
-        if fault := lookups.idle(self.book, as_index(period, "period"), as_index(machine, "machine"), &time):
+        if fault := lookups.idle(self.state, as_index(period, "period"), as_index(machine, "machine"), &time):
             raise refusal(fault, self, period=period, machine=machine)
         return time
 
     def net(self, period, product):
         """A product's output less its demand, up to the end of a period. Negative is backlog."""
         cdef int64_t units = 0
-        if fault := lookups.net(self.book, as_index(period, "period"), as_index(product, "product"), &units):
+        if fault := lookups.net(self.state, as_index(period, "period"), as_index(product, "product"), &units):
             raise refusal(fault, self, period=period, product=product)
         return units
 
     def count_on(self, period, machine):
         """How many runs a clock has."""
         cdef int64_t count = 0
-        if fault := lookups.count_on(self.book, as_index(period, "period"), as_index(machine, "machine"), &count):
+        if fault := lookups.count_on(self.state, as_index(period, "period"), as_index(machine, "machine"), &count):
             raise refusal(fault, self, period=period, machine=machine)
         return count
 
@@ -341,7 +341,8 @@ cdef class Schedule:
         """The number of the run at that position of a clock."""
         cdef int64_t number = 0
         if fault := lookups.run_on(
-            self.book, as_index(period, "period"), as_index(machine, "machine"), as_index(position, "position"), &number
+            self.state, as_index(period, "period"), as_index(machine, "machine"), as_index(position, "position"),
+            &number
         ):
             raise refusal(fault, self, period=period, machine=machine, position=position)
         return number
@@ -349,22 +350,22 @@ cdef class Schedule:
     def position(self, run):
         """How many runs come before that one on its clock."""
         cdef int64_t position = 0
-        check(lookups.position(self.book, as_index(run, "run"), &position), self, NULL, run)
+        check(lookups.position(self.state, as_index(run, "run"), &position), self, NULL, run)
         return position
 
     def changeover(self, run):
         """The time of the changeover before that run."""
         cdef int64_t time = 0
-        check(lookups.changeover(self.book, as_index(run, "run"), &time), self, NULL, run)
+        check(lookups.changeover(self.state, as_index(run, "run"), &time), self, NULL, run)
         return time
 
     def __len__(self):
-        return self.book.table.count
+        return self.state.table.count
 
     def run_at(self, place):
         """The number of the run at a place from 0 to len - 1. Removing a run moves the last one to its place."""
         cdef int64_t number = 0
-        if fault := lookups.run_at(self.book, as_index(place, "place"), &number):
+        if fault := lookups.run_at(self.state, as_index(place, "place"), &number):
             raise refusal(fault, self, place=place)
         return number
 
@@ -373,10 +374,10 @@ cdef class Schedule:
         cdef RunView found
         cdef int64_t number = as_index(run, "run")
         cdef Py_ssize_t room = -1
-        check(lookups.read_run(self.book, number, &found, NULL, 0), self, NULL, run)
+        check(lookups.read_run(self.state, number, &found, NULL, 0), self, NULL, run)
         while room != found.count:  # twice only if another thread edits
             room, products = found.count, new_vector(found.count)
-            check(lookups.read_run(self.book, number, &found, data_of(products), room), self, NULL, run)
+            check(lookups.read_run(self.state, number, &found, data_of(products), room), self, NULL, run)
         return tuple.__new__(Run, (products, found.time, found.period, found.machine, found.setup))
 
     @property
@@ -386,7 +387,7 @@ cdef class Schedule:
         cdef int64_t count = 1
         while count > len(numbers):  # more than twice only if another thread edits
             numbers = new_vector(count)
-            check(lookups.runs_in_order(self.book, data_of(numbers), len(numbers), &count), self, NULL, None)
+            check(lookups.runs_in_order(self.state, data_of(numbers), len(numbers), &count), self, NULL, None)
         return {number: self.run(number) for number in numbers[:count].tolist()}
 
     def breaches(self):
@@ -403,12 +404,12 @@ cdef class Schedule:
     def copy(self):
         """An independent schedule with the same runs, numbers and order, and nothing to revert."""
         cdef Schedule copy = blank_schedule(<object>self.plant)
-        check(books.copy_from(copy.book, self.book), self, NULL, None)
+        check(plan_state.copy_from(copy.state, self.state), self, NULL, None)
         return copy
 
     def copy_from(self, Schedule source not None):
         """Become a copy of a schedule of the same plant, in the memory that this one has."""
-        check(books.copy_from(self.book, source.book), self, NULL, None)
+        check(plan_state.copy_from(self.state, source.state), self, NULL, None)
 
     def __copy__(self):
         return self.copy()
@@ -436,11 +437,11 @@ cdef class Schedule:
             read_fields(&view, run.time, run.period, run.machine, run.setup, None)
             view.product = data_of(run.products)
             view.count = len(run.products)
-            if fault := books.restore_run(schedule.book, &view, number, capacity):
+            if fault := plan_state.restore_run(schedule.state, &view, number, capacity):
                 error = refusal_of(fault, schedule, &view, None)
                 raise (ValueError if isinstance(error, IndexError) else type(error))(f"run {number}: {error}")
-        check(open_with(schedule.book, plant, runs.values(), places), schedule, NULL, None)
-        schedule.book.table.next_number = next_number
+        check(open_with(schedule.state, plant, runs.values(), places), schedule, NULL, None)
+        schedule.state.table.next_number = next_number
         return schedule
 
     @classmethod
@@ -562,12 +563,12 @@ cdef int start(Schedule schedule, plant) except -1:
     Py_INCREF(plant)
     orders = plant.orders
     schedule.plant, schedule.orders = <PyObject*>plant, <PyObject*>orders
-    schedule.book = blank_book(plant)
+    schedule.state = blank_state(plant)
     return 0
 
 
 cdef Schedule blank_schedule(plant):
-    """Its book must be opened, or copied to."""
+    """Its state must be opened, or copied to."""
     cdef Schedule schedule = <Schedule>PyType_GenericAlloc(<PyTypeObject*>Schedule, 0)
     start(schedule, plant)
     return schedule
@@ -578,7 +579,7 @@ cdef tuple contents_of(Schedule schedule):
     cdef Schedule still = schedule.copy()
     runs = {number: (run.products.tolist(), *run[1:]) for number, run in still.runs.items()}
     places = list(map(still.run_at, range(len(still))))
-    return <object>still.plant, runs, places, still.book.table.capacity, still.book.table.next_number
+    return <object>still.plant, runs, places, still.state.table.capacity, still.state.table.next_number
 
 
 cdef object balance_of(Schedule still):
@@ -588,7 +589,7 @@ cdef object balance_of(Schedule still):
 
 def solution_and_breaches(Schedule schedule not None):
     cdef Schedule still = schedule.copy()
-    ledger, clocks, balance = still.book.ledger.totals, still.book.clocks.totals, balance_of(still)
+    ledger, clocks, balance = still.state.ledger.totals, still.state.clocks.totals, balance_of(still)
     money = {
         "margin": ledger.revenue, "surplus": -ledger.surplus_cost, "backlog": -ledger.backlog_cost,
         "holding": -ledger.holding_cost, "changeover": -clocks.changeover_cost, "running": -clocks.running_cost}

@@ -2,7 +2,7 @@
 from cpython.pycapsule cimport PyCapsule_New
 
 from batchtime._kernels.schedule.edits cimport make_move, open_ledger, price_move, restore_rows
-from batchtime._kernels.schedule.glance cimport glance
+from batchtime._kernels.schedule.estimate cimport estimate
 from batchtime._kernels.schedule.longest cimport longest_run
 from batchtime._kernels.schedule.types cimport LedgerKernels
 
@@ -13,7 +13,7 @@ cdef inline void fill_ledger_table(LedgerKernels* table) noexcept:
     table.make_move = make_move
     table.restore_rows = restore_rows
     table.longest_run = longest_run
-    table.glance = glance
+    table.estimate = estimate
 
 
 cdef inline object export_narrow(LedgerKernels* table):

@@ -14,7 +14,7 @@ from batchtime._kernels.bounds cimport (
     BLOCK, NARROW_BITS, Load, add_block, add_term, exact_rate, is_narrow, newton_time, no_load, time_within,
 )
 from batchtime._kernels.support.simd cimport (
-    LANES, load, load_first, mul32, positive_part, splat, sum_lanes, unless_negative, vec,
+    CELLS, load, load_first, mul32, positive_part, splat, sum_cells, unless_negative, vec,
 )
 from batchtime._kernels.support.wide cimport (
     wide, wide_add, wide_clamp, wide_is_negative, wide_less, wide_min, wide_mul, wide_sub, widen,
@@ -69,7 +69,7 @@ cdef inline Load narrow_load(const Run* run, const int64_t* thresholds, int64_t 
         stop = min(i + BLOCK, run.count)
         amount = slope = splat(0)
         while i < stop:
-            if stop - i >= LANES:
+            if stop - i >= CELLS:
                 rate = load(run.rate + i)
                 past = mul32(rate, times) - load(thresholds + i)
             else:
@@ -77,8 +77,8 @@ cdef inline Load narrow_load(const Run* run, const int64_t* thresholds, int64_t 
                 past = mul32(rate, times) - load_first(thresholds + i, stop - i)
             amount += positive_part(past)
             slope += unless_negative(past, rate)
-            i += LANES
-        add_block(&total, sum_lanes(amount), sum_lanes(slope))
+            i += CELLS
+        add_block(&total, sum_cells(amount), sum_cells(slope))
     return total
 
 

@@ -2,7 +2,7 @@
 from libc.stdint cimport int64_t
 
 from batchtime._kernels.bounds cimport exact_rate, has_negative, own_room, time_within
-from batchtime._kernels.support.simd cimport LANES, any_negative, load, mul32, positive_part, splat, vec
+from batchtime._kernels.support.simd cimport CELLS, any_negative, load, mul32, positive_part, splat, vec
 from batchtime._kernels.types cimport NEGATIVE_INPUT, Instance
 
 
@@ -19,7 +19,7 @@ cdef inline int64_t own_bound_wide(
 
 
 cdef inline vec trouble_in(vec surplus, vec demand, vec outlet_limit, vec stock_limit) noexcept nogil:
-    """Negative in each lane that has a negative input or is past its own bound."""
+    """Negative in each cell that has a negative input or is past its own bound."""
     return demand | outlet_limit | stock_limit | (stock_limit - positive_part(surplus - outlet_limit))
 
 
@@ -36,8 +36,8 @@ cdef inline int64_t own_bound_narrow(
     cdef int64_t bits, room
     cdef Py_ssize_t i
     while start < stop:
-        if stop - start < LANES or vector_has_trouble(instance, start, time):
-            for i in range(start, min(start + LANES, stop)):
+        if stop - start < CELLS or vector_has_trouble(instance, start, time):
+            for i in range(start, min(start + CELLS, stop)):
                 bits = instance.demand[i] | instance.outlet_limit[i] | instance.stock_limit[i]
                 if bits < 0:
                     return NEGATIVE_INPUT
@@ -45,5 +45,5 @@ cdef inline int64_t own_bound_narrow(
                     room = instance.demand[i] + instance.outlet_limit[i] + instance.stock_limit[i]
                     if instance.rate[i] * time > room:
                         time = room // instance.rate[i]
-        start += LANES
+        start += CELLS
     return time

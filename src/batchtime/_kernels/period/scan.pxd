@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t
 from batchtime._kernels.bounds cimport BLOCK, Load, add_block, add_term, exact_rate, is_narrow, no_load
 from batchtime._kernels.period.own_bound cimport own_bound_narrow, own_bound_wide, trouble_in
 from batchtime._kernels.support.simd cimport (
-    LANES, any_negative, load, load_first, mul32, or_lanes, positive_part, splat, sum_lanes, unless_negative, vec,
+    CELLS, any_negative, load, load_first, mul32, or_cells, positive_part, splat, sum_cells, unless_negative, vec,
 )
 from batchtime._kernels.support.wide cimport wide, wide_add, wide_mul, wide_sub, widen
 from batchtime._kernels.types cimport Instance
@@ -25,7 +25,7 @@ cdef struct Scan:
     wide fall[TOTALS]
 
 
-cdef struct LaneSums:
+cdef struct VectorSums:
     vec surplus, surplus_rate
     vec to_stock, to_stock_rate
     vec to_outlet, to_outlet_rate
@@ -33,8 +33,8 @@ cdef struct LaneSums:
     vec trouble
 
 
-cdef inline void add_lanes(
-    LaneSums* sums, vec time, vec rate, vec demand, vec outlet_limit, vec stock_limit
+cdef inline void add_vector(
+    VectorSums* sums, vec time, vec rate, vec demand, vec outlet_limit, vec stock_limit
 ) noexcept nogil:
     # Only the rate need be narrow: subtracting limits one at a time cannot wrap, however large they are.
     cdef vec past_demand = mul32(rate, time) - demand
@@ -81,21 +81,21 @@ cdef inline void scan_block(const Instance* instance, Py_ssize_t start, Py_ssize
     cdef const int64_t* stock_limit = instance.stock_limit
     cdef vec time = splat(scan.time)
     cdef vec zero = splat(0)
-    cdef LaneSums sums = LaneSums(zero, zero, zero, zero, zero, zero, zero, zero)
+    cdef VectorSums sums = VectorSums(zero, zero, zero, zero, zero, zero, zero, zero)
     cdef Py_ssize_t i = start
-    while i <= stop - LANES:
-        add_lanes(&sums, time, load(rate + i), load(demand + i), load(outlet_limit + i), load(stock_limit + i))
-        i += LANES
+    while i <= stop - CELLS:
+        add_vector(&sums, time, load(rate + i), load(demand + i), load(outlet_limit + i), load(stock_limit + i))
+        i += CELLS
     if i < stop:
-        add_lanes(
+        add_vector(
             &sums, time, load_first(rate + i, stop - i), load_first(demand + i, stop - i),
             load_first(outlet_limit + i, stop - i), load_first(stock_limit + i, stop - i))
-    if not is_narrow(or_lanes(sums.rate_bits), scan.time):
+    if not is_narrow(or_cells(sums.rate_bits), scan.time):
         scan_wide(instance, start, stop, scan)
         return
-    add_block(&scan.loads[<int>COMBINED], sum_lanes(sums.surplus), sum_lanes(sums.surplus_rate))
-    add_block(&scan.loads[<int>STOCK], sum_lanes(sums.to_stock), sum_lanes(sums.to_stock_rate))
-    add_block(&scan.loads[<int>OUTLET], sum_lanes(sums.to_outlet), sum_lanes(sums.to_outlet_rate))
+    add_block(&scan.loads[<int>COMBINED], sum_cells(sums.surplus), sum_cells(sums.surplus_rate))
+    add_block(&scan.loads[<int>STOCK], sum_cells(sums.to_stock), sum_cells(sums.to_stock_rate))
+    add_block(&scan.loads[<int>OUTLET], sum_cells(sums.to_outlet), sum_cells(sums.to_outlet_rate))
     if any_negative(sums.trouble):
         lower_scan(scan, own_bound_narrow(instance, start, stop, scan.time))
 

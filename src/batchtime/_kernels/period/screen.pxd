@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t
 from batchtime._kernels.bounds cimport BLOCK, is_narrow
 from batchtime._kernels.period.own_bound cimport own_bound_narrow, trouble_in
 from batchtime._kernels.support.simd cimport (
-    LANES, any_negative, load, load_first, mul32, or_lanes, positive_part, splat, sum_lanes, vec,
+    CELLS, any_negative, load, load_first, mul32, or_cells, positive_part, splat, sum_cells, vec,
 )
 from batchtime._kernels.types cimport Instance
 
@@ -13,7 +13,7 @@ cdef struct ScreenSums:
     vec surplus, rate_bits, trouble
 
 
-cdef inline void screen_lanes(
+cdef inline void screen_vector(
     ScreenSums* sums, vec time, vec rate, vec demand, vec outlet_limit, vec stock_limit
 ) noexcept nogil:
     cdef vec surplus = positive_part(mul32(rate, time) - demand)
@@ -36,20 +36,20 @@ cdef inline bint screen(const Instance* instance, int64_t* time) noexcept nogil:
     while start < instance.count:
         i, stop = start, min(start + BLOCK, instance.count)
         times, sums = splat(time[0]), ScreenSums(zero, zero, zero)
-        while i <= stop - LANES:
-            screen_lanes(&sums, times, load(rate + i), load(demand + i), load(outlet_limit + i), load(stock_limit + i))
-            i += LANES
+        while i <= stop - CELLS:
+            screen_vector(&sums, times, load(rate + i), load(demand + i), load(outlet_limit + i), load(stock_limit + i))
+            i += CELLS
         if i < stop:
-            screen_lanes(
+            screen_vector(
                 &sums, times, load_first(rate + i, stop - i), load_first(demand + i, stop - i),
                 load_first(outlet_limit + i, stop - i), load_first(stock_limit + i, stop - i))
-        if not is_narrow(or_lanes(sums.rate_bits), time[0]):
+        if not is_narrow(or_cells(sums.rate_bits), time[0]):
             return False
         if any_negative(sums.trouble):
             time[0] = own_bound_narrow(instance, start, stop, time[0])
             if time[0] < 0:
                 return False
-        room -= sum_lanes(sums.surplus)
+        room -= sum_cells(sums.surplus)
         if room < 0:
             return False
         # Give up early if the room is going faster than the products.

@@ -2,7 +2,7 @@
 from libc.stdint cimport int64_t
 
 from batchtime._kernels.bounds cimport BLOCK, exact_rate, is_narrow
-from batchtime._kernels.support.simd cimport LANES, load, mul32, or_lanes, positive_part, splat, store, sum_lanes, vec
+from batchtime._kernels.support.simd cimport CELLS, load, mul32, or_cells, positive_part, splat, store, sum_cells, vec
 from batchtime._kernels.support.wide cimport (
     wide, wide_add, wide_clamp, wide_fits, wide_is_positive, wide_mul, wide_sub, widen,
 )
@@ -19,7 +19,7 @@ cdef inline Py_ssize_t split_vectors(
     cdef vec rate, made, surplus, stock
     cdef vec times = splat(time), rate_bits = splat(0), outlets = splat(0)
     cdef Py_ssize_t i = start
-    while i <= stop - LANES:
+    while i <= stop - CELLS:
         rate = load(rates + i)
         made = mul32(rate, times)
         surplus = positive_part(made - load(demand + i))
@@ -29,10 +29,10 @@ cdef inline Py_ssize_t split_vectors(
         store(split.stock + i, stock)
         outlets += surplus - stock
         rate_bits |= rate
-        i += LANES
-    if not is_narrow(or_lanes(rate_bits), time):
+        i += CELLS
+    if not is_narrow(or_cells(rate_bits), time):
         return start
-    shipped[0] = wide_add(shipped[0], widen(sum_lanes(outlets)))
+    shipped[0] = wide_add(shipped[0], widen(sum_cells(outlets)))
     return i
 
 

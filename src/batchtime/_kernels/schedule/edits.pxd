@@ -2,16 +2,16 @@
 from libc.stdint cimport int64_t
 
 from batchtime._kernels.schedule.overlay cimport (
-    CELL_RANGE, OFFER, OLD_OFFER, SPARE, Overlay, Span, Terms, add_to, copy_rows, endless_lanes, fact, is_week, lane_of,
-    lanes_from, limits_of, note_offer, place_overlay, record_of, recorded_terms, rows_of, span_of, sum_offers,
-    units_from,
+    CELL_RANGE, OFFER, OLD_OFFER, SPARE, Overlay, Span, Terms, add_to, column_of, columns_from, copy_rows,
+    endless_columns, fact, is_week, limits_of, note_offer, place_overlay, record_of, recorded_terms, rows_of, span_of,
+    sum_offers, units_from,
 )
 from batchtime._kernels.schedule.types cimport (
     BACKLOG_COST, MARGIN, PAST_RANGE, RANGE, SET_GROUP, SURPLUS_COST, Buffers, Ledger, Member, Move, Totals,
 )
 from batchtime._kernels.support.simd cimport (
-    LANES, NARROW, any_nonzero, cell, first_lane, if_negative, load, max_everywhere, min_onwards, positive_part, splat,
-    store, sum_lanes, unless_negative, vec, vec_max, vec_min,
+    CELLS, NARROW, any_nonzero, cell, first_cell, if_negative, load, max_everywhere, min_onwards, positive_part, splat,
+    store, sum_cells, unless_negative, vec, vec_max, vec_min,
 )
 from batchtime._kernels.support.wide cimport signed_product, wide, wide_add, wide_clamp, wide_product, widen
 
@@ -20,7 +20,7 @@ cdef extern from *:
     const int HALF_BITS "(4 * (int)sizeof(cell))"
 
 
-# A sum over periods, which may not fit a cell: the lanes' lower halves, and their upper ones.
+# A sum over periods, which may not fit a cell: the columns' lower halves, and their upper ones.
 cdef struct Tally:
     vec low, high
 
@@ -33,52 +33,52 @@ cdef inline void add_to_tally(Tally* tally, vec values) noexcept nogil:
 cdef inline int64_t tally_total(const Tally* tally) noexcept nogil:
     """Held to INT64_MAX."""
     return wide_clamp(
-        wide_add(widen(sum_lanes(tally.low)), wide_product(sum_lanes(tally.high), <int64_t>1 << HALF_BITS)))
+        wide_add(widen(sum_cells(tally.low)), wide_product(sum_cells(tally.high), <int64_t>1 << HALF_BITS)))
 
 
 cdef inline int64_t recount(Overlay* overlay, const cell* record, const cell* limits, cell* rows) noexcept nogil:
     """Given a product's new nets, set its other rows and bring `held` up to date. Gives the rise in backlog cost."""
-    cdef Py_ssize_t width = overlay.width, lane = overlay.first
+    cdef Py_ssize_t length = overlay.length, column = overlay.first
     cdef vec forced = splat(0), late = splat(0), changes = splat(0), spare = splat(0)
     cdef vec net, old_net, left, offer
     cdef Terms old
-    while lane < width:
-        forced = vec_max(forced, load(rows + lane) - load(limits + lane))
-        lane += LANES
+    while column < length:
+        forced = vec_max(forced, load(rows + column) - load(limits + column))
+        column += CELLS
     forced = max_everywhere(forced)
-    while lane > overlay.first:
-        lane -= LANES
-        net, old_net, old = load(rows + lane), load(record + lane), recorded_terms(overlay, record, limits, lane)
+    while column > overlay.first:
+        column -= CELLS
+        net, old_net, old = load(rows + column), load(record + column), recorded_terms(overlay, record, limits, column)
         left = positive_part(net)
         late += left - net + old_net - positive_part(old_net)
-        spare = min_onwards(left) if lane + LANES == width else vec_min(min_onwards(left), splat(first_lane(spare)))
+        spare = min_onwards(left) if column + CELLS == length else vec_min(min_onwards(left), splat(first_cell(spare)))
         offer = vec_max(spare, forced)
         changes |= offer ^ old.offer
-        store(rows + SPARE * width + lane, if_negative(lanes_from(lane, lane_of(overlay, 0)), forced, spare))
-        store(rows + OFFER * width + lane, offer)
-        store(rows + OLD_OFFER * width + lane, old.offer)
-        add_to(overlay.held + lane, left - spare - old.kept)
-        add_to(overlay.held + width + lane, positive_part(left - spare - load(limits + lane)) - old.over)
+        store(rows + SPARE * length + column, if_negative(columns_from(column, column_of(overlay, 0)), forced, spare))
+        store(rows + OFFER * length + column, offer)
+        store(rows + OLD_OFFER * length + column, old.offer)
+        add_to(overlay.held + column, left - spare - old.kept)
+        add_to(overlay.held + length + column, positive_part(left - spare - load(limits + column)) - old.over)
     note_offer(overlay, rows, limits, any_nonzero(changes))
     # Backlog is greatest with no runs, where its cost is within RANGE. At no cost, its sum need not be.
     cdef int64_t cost = fact(overlay, limits, BACKLOG_COST)
-    return cost * sum_lanes(late) if NARROW or cost else 0
+    return cost * sum_cells(late) if NARROW or cost else 0
 
 
 cdef inline bint add_up(
     const Overlay* overlay, const cell* refused, int64_t holding_cost, int64_t other_costs, Totals* totals
 ) noexcept nogil:
     """Set the profit and the excess. False if one of them, or a part of the profit, is past RANGE."""
-    cdef Py_ssize_t lane = overlay.first, width = overlay.width
+    cdef Py_ssize_t column = overlay.first, length = overlay.length
     cdef int64_t forced = refused[overlay.padding]
     cdef Tally stocks = Tally(splat(0), splat(0)), overs = stocks
     cdef vec stock
-    while lane < width:
-        stock = load(overlay.held + lane) + load(refused + lane) - splat(forced)
+    while column < length:
+        stock = load(overlay.held + column) + load(refused + column) - splat(forced)
         add_to_tally(&stocks, stock)
         add_to_tally(
-            &overs, load(overlay.held + width + lane) + positive_part(stock - load(overlay.stock_total + lane)))
-        lane += LANES
+            &overs, load(overlay.held + length + column) + positive_part(stock - load(overlay.stock_total + column)))
+        column += CELLS
     totals.holding_cost = wide_clamp(wide_product(holding_cost, tally_total(&stocks)))
     totals.excess = wide_clamp(wide_add(widen(tally_total(&overs)), widen(forced)))
     if not NARROW and (
@@ -95,8 +95,8 @@ cdef inline bint add_up(
 
 cdef inline bint lay_over(Overlay* overlay, const Ledger* ledger, const Move* move, Totals* totals) noexcept nogil:
     """Set the totals and the overlay's rows, `offered` only if some offer has changed. False if past the range."""
-    cdef Py_ssize_t i, lane, last = overlay.width - 1
-    cdef Py_ssize_t start = lane_of(overlay, move.period), removed_start = lane_of(overlay, move.removed_period)
+    cdef Py_ssize_t i, column, last = overlay.length - 1
+    cdef Py_ssize_t start = column_of(overlay, move.period), removed_start = column_of(overlay, move.removed_period)
     cdef int64_t units, left, old_left, time = move.time
     cdef int64_t supply = ledger.totals.supply, added = 0, backlog_cost = ledger.totals.backlog_cost
     cdef wide revenue = widen(ledger.totals.revenue), surplus_cost = widen(ledger.totals.surplus_cost)
@@ -114,12 +114,12 @@ cdef inline bint lay_over(Overlay* overlay, const Ledger* ledger, const Move* mo
             return False
         added, supply = added + units, supply - member.removed
         record, limits, rows = record_of(overlay, member), limits_of(overlay, member), rows_of(overlay, i)
-        lane = overlay.first
-        while lane < overlay.width:
-            store(rows + lane, load(record + lane) + unless_negative(
-                endless_lanes(overlay, limits, lane),
-                units_from(lane, start, units) - units_from(lane, removed_start, member.removed)))
-            lane += LANES
+        column = overlay.first
+        while column < overlay.length:
+            store(rows + column, load(record + column) + unless_negative(
+                endless_columns(overlay, limits, column),
+                units_from(column, start, units) - units_from(column, removed_start, member.removed)))
+            column += CELLS
         backlog_cost += recount(overlay, record, limits, rows)
         revenue = wide_add(revenue, signed_product(fact(overlay, limits, MARGIN), units - member.removed))
         # The surplus is what is left at the end, less what would be with no runs.
@@ -130,7 +130,7 @@ cdef inline bint lay_over(Overlay* overlay, const Ledger* ledger, const Move* mo
     totals.revenue, totals.surplus_cost = wide_clamp(revenue), wide_clamp(surplus_cost)
     if totals.supply > CELL_RANGE:
         return False
-    cdef const cell* refused = overlay.offered_before - overlay.width
+    cdef const cell* refused = overlay.offered_before - overlay.length
     if overlay.offer_count:
         sum_offers(overlay)
         refused = overlay.offered
@@ -164,7 +164,7 @@ cdef inline int make_in(Span span, Ledger* ledger, const Move* move, void* scrat
     cdef Totals totals
     cdef cell* cells = <cell*>ledger.cells
     cdef cell* record
-    cdef Py_ssize_t i, size = 2 * span.width, length = ledger.journal_length
+    cdef Py_ssize_t i, size = 2 * span.length, saved = ledger.journal_length
     cdef int64_t product, epoch = ledger.epoch
     place_overlay(&overlay, span, ledger, move.count, scratch)
     overlay.held, overlay.offered = cells + ledger.held.spare, cells + ledger.offered.spare
@@ -183,12 +183,12 @@ cdef inline int make_in(Span span, Ledger* ledger, const Move* move, void* scrat
         product = members[i].product
         record = cells + product * size
         # With no branch: the entry counts only if it is the first for its product.
-        journal_product[length] = product
-        copy_rows(&overlay, journal + length * size, record, 2)
-        length += saved_in[product] != epoch
+        journal_product[saved] = product
+        copy_rows(&overlay, journal + saved * size, record, 2)
+        saved += saved_in[product] != epoch
         saved_in[product] = epoch
         copy_rows(&overlay, record, rows_of(&overlay, i), 2)
-    ledger.journal_length = length
+    ledger.journal_length = saved
     return 0
 
 
@@ -202,14 +202,14 @@ cdef inline int make_move(Ledger* ledger, const Move* move, void* scratch) noexc
 
 
 cdef inline void restore_in(Span span, Ledger* ledger) noexcept nogil:
-    cdef Overlay lanes
+    cdef Overlay overlay
     cdef cell* cells = <cell*>ledger.cells
     cdef const cell* journal = cells + ledger.journal
     cdef const int64_t* products = ledger.journal_product
-    cdef Py_ssize_t i, size = 2 * span.width
-    lanes.first, lanes.width = span.first, span.width
+    cdef Py_ssize_t i, size = 2 * span.length
+    overlay.first, overlay.length = span.first, span.length
     for i in range(ledger.journal_length):
-        copy_rows(&lanes, cells + products[i] * size, journal + i * size, 2)
+        copy_rows(&overlay, cells + products[i] * size, journal + i * size, 2)
 
 
 cdef inline void restore_rows(Ledger* ledger) noexcept nogil:
@@ -224,17 +224,17 @@ cdef inline void open_ledger(Ledger* ledger, const int64_t* nets, void* scratch)
     """Count a row of nets for each product into cells that are 0, with scratch for one member."""
     cdef Overlay overlay
     cdef Member member
-    cdef Py_ssize_t product, lane, width = ledger.stores.width
+    cdef Py_ssize_t product, column, length = ledger.stores.length
     cdef cell* cells = <cell*>ledger.cells
     place_overlay(&overlay, span_of(&ledger.stores), ledger, 1, scratch)
     overlay.held, overlay.offered = cells + ledger.held.current, cells + ledger.offered.current
     cdef cell* rows = rows_of(&overlay, 0)
     for product in range(ledger.stores.products):
         member.product, member.record, overlay.offer_count = product, product, 0
-        for lane in range(width):
-            rows[lane] = <cell>nets[product * width + lane]
+        for column in range(length):
+            rows[column] = <cell>nets[product * length + column]
         ledger.totals.backlog_cost += recount(
             &overlay, record_of(&overlay, &member), limits_of(&overlay, &member), rows)
         if overlay.offer_count:
             sum_offers(&overlay)
-        copy_rows(&overlay, cells + 2 * product * width, rows, 2)
+        copy_rows(&overlay, cells + 2 * product * length, rows, 2)

@@ -5,7 +5,7 @@ from batchtime._kernels.schedule.types cimport (
     ELSEWHERE, FIRST_ENDLESS, MEMBER_ROWS, SET_GROUP, SHARED_ROWS, Ledger, Member, Stores,
 )
 from batchtime._kernels.support.simd cimport (
-    LANES, NARROW, cell, lane_numbers, load, positive_part, splat, store, unless_negative, vec, vec_max,
+    CELLS, NARROW, cell, cell_numbers, load, positive_part, splat, store, unless_negative, vec, vec_max,
 )
 
 
@@ -22,9 +22,9 @@ cdef enum:
     LEAST_NET
 
 
-# The lanes that vectors cover, and the sets of outlets.
+# The columns that vectors cover, and the sets of outlets.
 cdef struct Span:
-    Py_ssize_t first, width, sets
+    Py_ssize_t first, length, sets
 
 
 # A member whose offer has changed.
@@ -34,8 +34,8 @@ cdef struct Offering:
 
 
 cdef struct Overlay:
-    Py_ssize_t first, width  # as in a Span
-    Py_ssize_t padding  # its last lane
+    Py_ssize_t first, length  # as in a Span
+    Py_ssize_t padding  # its last column
     Py_ssize_t sets, stride, offer_count
     const cell* cells  # the ledger's
     const cell* products  # the plant's tables
@@ -47,7 +47,7 @@ cdef struct Overlay:
     Offering* offering
 
 
-# What a product adds to the sums, in some lanes.
+# What a product adds to the sums, in some columns.
 cdef struct Terms:
     vec kept
     vec over  # kept units past the stock limit
@@ -55,40 +55,40 @@ cdef struct Terms:
 
 
 cdef inline Span span_of(const Stores* stores) noexcept nogil:
-    return Span((stores.width - stores.periods - 1) & -LANES, stores.width, stores.sets)
+    return Span((stores.length - stores.periods - 1) & -CELLS, stores.length, stores.sets)
 
 
 cdef inline bint is_week(const Stores* stores) noexcept nogil:
-    """Whether the lanes are 0 to 8. Callers then pass those constants, so that the compiler unrolls every loop."""
-    return stores.width == 8 and 7 - stores.periods < LANES
+    """Whether the columns are 0 to 8. Callers then pass those constants, so that the compiler unrolls every loop."""
+    return stores.length == 8 and 7 - stores.periods < CELLS
 
 
 cdef inline void place_overlay(
     Overlay* overlay, Span span, const Ledger* ledger, Py_ssize_t members, void* scratch
 ) noexcept nogil:
     cdef const Stores* stores = &ledger.stores
-    overlay.first, overlay.width, overlay.padding = span.first, span.width, span.width - stores.periods - 1
+    overlay.first, overlay.length, overlay.padding = span.first, span.length, span.length - stores.periods - 1
     overlay.sets, overlay.stride, overlay.offer_count = span.sets, stores.stride, 0
     overlay.cells = <const cell*>ledger.cells
     overlay.products = <const cell*>stores.tables[NARROW].products
     overlay.stock_total = <const cell*>stores.tables[NARROW].totals
-    overlay.offered_before = overlay.cells + ledger.offered.current + span.width
+    overlay.offered_before = overlay.cells + ledger.offered.current + span.length
     overlay.held = <cell*>scratch
-    overlay.offered = overlay.held + 2 * span.width
-    overlay.member_rows = overlay.held + (SHARED_ROWS + span.sets) * span.width
-    overlay.offering = <Offering*>(overlay.member_rows + MEMBER_ROWS * members * span.width)
+    overlay.offered = overlay.held + 2 * span.length
+    overlay.member_rows = overlay.held + (SHARED_ROWS + span.sets) * span.length
+    overlay.offering = <Offering*>(overlay.member_rows + MEMBER_ROWS * members * span.length)
 
 
-cdef inline Py_ssize_t lane_of(const Overlay* overlay, int64_t period) noexcept nogil:
+cdef inline Py_ssize_t column_of(const Overlay* overlay, int64_t period) noexcept nogil:
     return overlay.padding + 1 + period
 
 
 cdef inline cell* rows_of(const Overlay* overlay, Py_ssize_t member) noexcept nogil:
-    return overlay.member_rows + MEMBER_ROWS * member * overlay.width
+    return overlay.member_rows + MEMBER_ROWS * member * overlay.length
 
 
 cdef inline const cell* record_of(const Overlay* overlay, const Member* member) noexcept nogil:
-    return overlay.cells + 2 * member.record * overlay.width
+    return overlay.cells + 2 * member.record * overlay.length
 
 
 cdef inline const cell* limits_of(const Overlay* overlay, const Member* member) noexcept nogil:
@@ -97,26 +97,26 @@ cdef inline const cell* limits_of(const Overlay* overlay, const Member* member) 
 
 
 cdef inline int64_t fact(const Overlay* overlay, const cell* limits, Py_ssize_t place) noexcept nogil:
-    return limits[overlay.width + place]
+    return limits[overlay.length + place]
 
 
-cdef inline vec lanes_from(Py_ssize_t lane, int64_t start) noexcept nogil:
-    """Negative in the lanes before `start`."""
-    return lane_numbers() + splat(lane) - splat(start)
+cdef inline vec columns_from(Py_ssize_t column, int64_t start) noexcept nogil:
+    """Negative in the columns before `start`."""
+    return cell_numbers() + splat(column) - splat(start)
 
 
-cdef inline vec endless_lanes(const Overlay* overlay, const cell* limits, Py_ssize_t lane) noexcept nogil:
-    """Negative in the lanes whose net stays 0."""
-    return ~lanes_from(lane, fact(overlay, limits, FIRST_ENDLESS))
+cdef inline vec endless_columns(const Overlay* overlay, const cell* limits, Py_ssize_t column) noexcept nogil:
+    """Negative in the columns whose net stays 0."""
+    return ~columns_from(column, fact(overlay, limits, FIRST_ENDLESS))
 
 
 cdef inline void copy_rows(const Overlay* overlay, cell* target, const cell* source, Py_ssize_t rows) noexcept nogil:
-    cdef Py_ssize_t row, lane, width = overlay.width
+    cdef Py_ssize_t row, column, length = overlay.length
     for row in range(rows):
-        lane = overlay.first
-        while lane < width:
-            store(target + row * width + lane, load(source + row * width + lane))
-            lane += LANES
+        column = overlay.first
+        while column < length:
+            store(target + row * length + column, load(source + row * length + column))
+            column += CELLS
 
 
 cdef inline void add_to(cell* sums, vec terms) noexcept nogil:
@@ -124,46 +124,46 @@ cdef inline void add_to(cell* sums, vec terms) noexcept nogil:
 
 
 cdef inline Terms recorded_terms(
-    const Overlay* overlay, const cell* record, const cell* limits, Py_ssize_t lane
+    const Overlay* overlay, const cell* record, const cell* limits, Py_ssize_t column
 ) noexcept nogil:
-    cdef vec spare = load(record + overlay.width + lane)
-    cdef vec kept = positive_part(load(record + lane) - spare)
-    return Terms(
-        kept, positive_part(kept - load(limits + lane)), vec_max(spare, splat(record[overlay.width + overlay.padding])))
+    cdef vec spare = load(record + overlay.length + column)
+    cdef vec kept = positive_part(load(record + column) - spare)
+    cdef vec forced = splat(record[overlay.length + overlay.padding])
+    return Terms(kept, positive_part(kept - load(limits + column)), vec_max(spare, forced))
 
 
-cdef inline vec units_from(Py_ssize_t lane, Py_ssize_t start, int64_t units) noexcept nogil:
-    return unless_negative(lanes_from(lane, start), splat(units))
+cdef inline vec units_from(Py_ssize_t column, Py_ssize_t start, int64_t units) noexcept nogil:
+    return unless_negative(columns_from(column, start), splat(units))
 
 
 cdef inline void note_offer(Overlay* overlay, const cell* rows, const cell* limits, bint has_changed) noexcept nogil:
-    """List the member if its offer has changed. With few sets all are listed, so that a loop's length is foreseen."""
-    overlay.offering[overlay.offer_count] = Offering(rows, limits + overlay.width + <Py_ssize_t>ELSEWHERE)
+    """List the member if its offer has changed. With few sets all are listed, so that a loop's saved is foreseen."""
+    overlay.offering[overlay.offer_count] = Offering(rows, limits + overlay.length + <Py_ssize_t>ELSEWHERE)
     overlay.offer_count += has_changed | (overlay.sets == SET_GROUP)
 
 
 cdef inline void sum_offers(const Overlay* overlay) noexcept nogil:
     """Set the rows of `offered`. A group of sets at a time stays in registers."""
-    cdef const cell* room = overlay.stock_total + overlay.width
+    cdef const cell* room = overlay.stock_total + overlay.length
     cdef const Offering* member
-    cdef Py_ssize_t lane = overlay.first, width = overlay.width, group, outlets, i
+    cdef Py_ssize_t column = overlay.first, length = overlay.length, group, outlets, i
     cdef vec refused, offer, old_offer, elsewhere
     cdef vec totals[<int>SET_GROUP]
-    while lane < width:
+    while column < length:
         refused, group = splat(0), 0
         while group < overlay.sets:
             for outlets in range(SET_GROUP):
-                totals[outlets] = load(overlay.offered_before + (group + outlets) * width + lane)
+                totals[outlets] = load(overlay.offered_before + (group + outlets) * length + column)
             for i in range(overlay.offer_count):
                 member = overlay.offering + i
-                offer = load(member.rows + OFFER * width + lane)
-                old_offer = load(member.rows + OLD_OFFER * width + lane)
+                offer = load(member.rows + OFFER * length + column)
+                old_offer = load(member.rows + OLD_OFFER * length + column)
                 for outlets in range(SET_GROUP):
                     elsewhere = splat(member.elsewhere[group + outlets])
                     totals[outlets] += vec_max(offer, elsewhere) - vec_max(old_offer, elsewhere)
             for outlets in range(SET_GROUP):
-                store(overlay.offered + (1 + group + outlets) * width + lane, totals[outlets])
+                store(overlay.offered + (1 + group + outlets) * length + column, totals[outlets])
                 refused = vec_max(refused, totals[outlets] - splat(room[group + outlets]))
             group += SET_GROUP
-        store(overlay.offered + lane, refused)
-        lane += LANES
+        store(overlay.offered + column, refused)
+        column += CELLS

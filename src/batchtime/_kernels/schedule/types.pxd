@@ -28,7 +28,7 @@ cdef enum:
     MARGIN
     SURPLUS_COST  # margin - surplus_margin
     BACKLOG_COST
-    FIRST_ENDLESS  # the lane of its first unlimited demand, or the width; from there on its net stays 0
+    FIRST_ENDLESS  # the column of its first unlimited demand, or the length; from there on its net stays 0
     ELSEWHERE  # one for each set of outlets
 
 
@@ -43,7 +43,7 @@ cdef struct Tables:
 
 
 cdef struct Stores:
-    Py_ssize_t products, periods, sets, width, stride
+    Py_ssize_t products, periods, sets, length, stride
     int64_t holding_cost
     Tables tables[2]  # wide, then narrow; those are NULL if the plant is too large
 
@@ -101,10 +101,10 @@ cdef enum:
 
 
 cdef inline Py_ssize_t scratch_words(const Stores* stores, Py_ssize_t members) noexcept nogil:
-    return (SHARED_ROWS + stores.sets + MEMBER_ROWS * members) * stores.width + MEMBER_WORDS * members
+    return (SHARED_ROWS + stores.sets + MEMBER_ROWS * members) * stores.length + MEMBER_WORDS * members
 
 
-cdef struct Glance:
+cdef struct Estimate:
     int64_t relief, overflow
 
 
@@ -114,4 +114,5 @@ cdef struct LedgerKernels:
     int (*make_move)(Ledger* ledger, const Move* move, void* scratch) noexcept nogil
     void (*restore_rows)(Ledger* ledger) noexcept nogil
     int64_t (*longest_run)(const Ledger* ledger, const Move* move, void* scratch) noexcept nogil
-    Glance (*glance)(const Ledger* ledger, int64_t product, int64_t period, int64_t end, int64_t units) noexcept nogil
+    Estimate (*estimate)(
+        const Ledger* ledger, int64_t product, int64_t period, int64_t end, int64_t units) noexcept nogil

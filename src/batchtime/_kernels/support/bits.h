@@ -19,7 +19,7 @@ static inline uint64_t nonzero_bits(const char *cells, int size, ptrdiff_t step,
     uint64_t bits = 0;
     ptrdiff_t i = 0;
     if (size == 8) {
-        for (; step == 8 && i + LANES <= count; i += LANES) bits |= nonzero_lanes(load_bytes(cells + 8 * i)) << i;
+        for (; step == 8 && i + CELLS <= count; i += CELLS) bits |= nonzero_cells(load_bytes(cells + 8 * i)) << i;
         NONZERO_CELLS(uint64_t)
         return bits;
     }
@@ -33,7 +33,7 @@ static inline uint64_t nonzero_bits(const char *cells, int size, ptrdiff_t step,
                                     _mm_packs_epi32(_mm_loadu_si128(from + 2), _mm_loadu_si128(from + 3)));
         bits |= (uint64_t)(_mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_setzero_si128())) ^ 0xFFFF) << i;
     }
-#elif LANES == 2 /* NEON */
+#elif CELLS == 2 /* NEON */
     for (; size == 1 && step == 1 && i + 16 <= count; i += 16) {
         static const uint8_t weights[16] = {1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128};
         uint8x16_t bytes = vld1q_u8((const uint8_t *)cells + i);

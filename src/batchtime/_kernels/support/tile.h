@@ -1,4 +1,4 @@
-/* Vectors of a tile's cells, and the shuffles that turn four records of six 32-bit fields into four lanes of each. */
+/* Vectors of a tile's cells, and the shuffles that turn four records of six 32-bit fields into four cells of each. */
 #ifndef BATCHTIME_TILE_H
 #define BATCHTIME_TILE_H
 
@@ -24,9 +24,9 @@
 typedef int32_t narrow_cells CELL_VECTOR;
 typedef double wide_cells CELL_VECTOR;
 
-#define equal_cells(a, b) ((a) == (b)) /* not 0 in the lanes where they are */
+#define equal_cells(a, b) ((a) == (b)) /* not 0 in the cells where they are */
 
-/* sum + term in the lanes where a > b, and sum in the others. */
+/* sum + term in the cells where a > b, and sum in the others. */
 #if defined(__AVX512F__)
 #define add_narrow_if_greater(sum, term, a, b) \
     ((narrow_cells)_mm512_mask_add_epi32( \
@@ -40,28 +40,28 @@ typedef double wide_cells CELL_VECTOR;
 #define add_wide_if_greater add_narrow_if_greater
 #endif
 
-/* Field f of record r goes to lanes[f * step + r], for the first four fields. */
-static inline void transpose_records(const void *const records[4], int32_t *lanes, ptrdiff_t step) {
+/* Field f of record r goes to lines[f * step + r], for the first four fields. */
+static inline void transpose_records(const void *const records[4], int32_t *lines, ptrdiff_t step) {
 #if defined(__SSE2__)
     __m128i a = _mm_loadu_si128((const __m128i *)records[0]), b = _mm_loadu_si128((const __m128i *)records[1]);
     __m128i c = _mm_loadu_si128((const __m128i *)records[2]), d = _mm_loadu_si128((const __m128i *)records[3]);
     __m128i low_ab = _mm_unpacklo_epi32(a, b), low_cd = _mm_unpacklo_epi32(c, d);
     __m128i high_ab = _mm_unpackhi_epi32(a, b), high_cd = _mm_unpackhi_epi32(c, d);
-    _mm_storeu_si128((__m128i *)lanes, _mm_unpacklo_epi64(low_ab, low_cd));
-    _mm_storeu_si128((__m128i *)(lanes + step), _mm_unpackhi_epi64(low_ab, low_cd));
-    _mm_storeu_si128((__m128i *)(lanes + 2 * step), _mm_unpacklo_epi64(high_ab, high_cd));
-    _mm_storeu_si128((__m128i *)(lanes + 3 * step), _mm_unpackhi_epi64(high_ab, high_cd));
+    _mm_storeu_si128((__m128i *)lines, _mm_unpacklo_epi64(low_ab, low_cd));
+    _mm_storeu_si128((__m128i *)(lines + step), _mm_unpackhi_epi64(low_ab, low_cd));
+    _mm_storeu_si128((__m128i *)(lines + 2 * step), _mm_unpacklo_epi64(high_ab, high_cd));
+    _mm_storeu_si128((__m128i *)(lines + 3 * step), _mm_unpackhi_epi64(high_ab, high_cd));
 #elif defined(__aarch64__) && defined(__ARM_NEON)
     int32x4x2_t ab = vtrnq_s32(vld1q_s32(records[0]), vld1q_s32(records[1]));
     int32x4x2_t cd = vtrnq_s32(vld1q_s32(records[2]), vld1q_s32(records[3]));
     for (int field = 0; field < 2; field++) {
-        vst1q_s32(lanes + field * step, vcombine_s32(vget_low_s32(ab.val[field]), vget_low_s32(cd.val[field])));
-        vst1q_s32(lanes + (field + 2) * step, vcombine_s32(vget_high_s32(ab.val[field]), vget_high_s32(cd.val[field])));
+        vst1q_s32(lines + field * step, vcombine_s32(vget_low_s32(ab.val[field]), vget_low_s32(cd.val[field])));
+        vst1q_s32(lines + (field + 2) * step, vcombine_s32(vget_high_s32(ab.val[field]), vget_high_s32(cd.val[field])));
     }
 #else
     for (int field = 0; field < 4; field++)
         for (int record = 0; record < 4; record++)
-            memcpy(lanes + field * step + record, (const int32_t *)records[record] + field, sizeof(int32_t));
+            memcpy(lines + field * step + record, (const int32_t *)records[record] + field, sizeof(int32_t));
 #endif
 }
 

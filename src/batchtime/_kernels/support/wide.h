@@ -1,5 +1,5 @@
 /* Signed 128-bit integers. Define BATCHTIME_NO_INT128 to use the portable form on any compiler.
- * A narrow build has 64 bits in their place, which are as much wider than its lanes. */
+ * A narrow build has 64 bits in their place, which are as much wider than its cells. */
 #ifndef BATCHTIME_WIDE_H
 #define BATCHTIME_WIDE_H
 

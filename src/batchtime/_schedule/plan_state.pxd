@@ -34,7 +34,7 @@ cdef struct Plant:
     unsigned char digest[DIGEST_BYTES]
 
 
-cdef struct Book:
+cdef struct PlanState:
     Gate gate
     bint fits  # one word, so that a reader who skips the gate sees a value that held
     Rules rules
@@ -50,21 +50,21 @@ cdef struct Score:
     int64_t profit, excess, overtime
 
 
-# A new book takes its old runs, if any, and is then opened. No other thread knows of it until then.
-cdef Book* new_book(const Plant* plant) noexcept nogil
-cdef Fault restore_run(Book* book, const RunView* run, int64_t number, Py_ssize_t capacity) noexcept nogil
-cdef Fault open_book(Book* book, const int64_t* nets, const Totals* totals, const int64_t* by_place) noexcept nogil
-cdef void free_book(Book* book) noexcept nogil
+# A new state takes its old runs, if any, and is then opened. No other thread knows of it until then.
+cdef PlanState* new_state(const Plant* plant) noexcept nogil
+cdef Fault restore_run(PlanState* state, const RunView* run, int64_t number, Py_ssize_t capacity) noexcept nogil
+cdef Fault open_state(PlanState* state, const int64_t* nets, const Totals* totals, const int64_t* places) noexcept nogil
+cdef void free_state(PlanState* state) noexcept nogil
 
 # Each of these is all or nothing, and gives BUSY if another thread is in its way.
-cdef Fault add(Book* book, const RunView* run, int64_t* number) noexcept nogil
-cdef Fault change(Book* book, int64_t number, const RunView* run) noexcept nogil
-cdef Fault remove(Book* book, int64_t number) noexcept nogil
-cdef Fault keep(Book* book) noexcept nogil
-cdef Fault revert(Book* book) noexcept nogil
-cdef Fault copy_from(Book* book, Book* source) noexcept nogil
-cdef Fault max_time(Book* book, const RunView* run, int64_t replacing, int64_t* time) noexcept nogil
+cdef Fault add(PlanState* state, const RunView* run, int64_t* number) noexcept nogil
+cdef Fault change(PlanState* state, int64_t number, const RunView* run) noexcept nogil
+cdef Fault remove(PlanState* state, int64_t number) noexcept nogil
+cdef Fault keep(PlanState* state) noexcept nogil
+cdef Fault revert(PlanState* state) noexcept nogil
+cdef Fault copy_from(PlanState* state, PlanState* source) noexcept nogil
+cdef Fault max_time(PlanState* state, const RunView* run, int64_t replacing, int64_t* time) noexcept nogil
 
 # For a caller that has entered the gate. A run whose time is DEFAULT is not added.
-cdef Fault find_time(Book* book, const RunView* run, int64_t replacing, int64_t* time) noexcept nogil
-cdef Fault find_score(Book* book, const RunView* run, int64_t replacing, Score* score) noexcept nogil
+cdef Fault find_time(PlanState* state, const RunView* run, int64_t replacing, int64_t* time) noexcept nogil
+cdef Fault find_score(PlanState* state, const RunView* run, int64_t replacing, Score* score) noexcept nogil

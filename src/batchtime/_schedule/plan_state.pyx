@@ -1,0 +1,324 @@
+"""Check an edit or a question, and keep the runs, the clocks and the ledger in step."""
+
+from libc.stdint cimport int64_t, uint64_t
+from libc.stdlib cimport calloc, free
+from libc.string cimport memcmp, memcpy
+
+from batchtime._input.listing cimport BAD_NUMBER, NO_FAULT, NO_MEMORY
+from batchtime._kernels.schedule.types cimport NO_TIME, PAST_RANGE, RANGE
+from batchtime._schedule.clocks cimport (
+    Booking, charge_runs, copy_clocks, free_clocks, keep_clocks, make_booking, open_clocks, price_booking,
+    reserve_links, revert_clocks, start_booking, swap_links, time_to_spare,
+)
+from batchtime._schedule.faults cimport BAD_MACHINE, BAD_PERIOD, BAD_RUN, BUSY, OTHER_PLANT, OUT_OF_RANGE, TOO_SHORT
+from batchtime._schedule.ledger cimport (
+    LONGEST, MAKE, PRICE, aligned, ask_ledger, copy_ledger, keep_ledger, ledger_bytes, open_ledger, place_ledger,
+    revert_ledger,
+)
+from batchtime._schedule.members cimport Members, close_members, drop_unchanged, list_members
+from batchtime._schedule.run_table cimport (
+    CACHE_LINE, DEFAULT, StoredRun, append_run, cell_of, copy_runs, free_runs, keep_runs, place_of, release_run,
+    remove_run, replace_run, reserve_runs, revert_runs, room_for, store_run, swap_runs, view_of,
+)
+
+
+# One run takes the place of another. Either may be missing, and is then all 0.
+cdef struct Edit:
+    RunView removed, added
+    Py_ssize_t place  # of the removed run, or -1
+
+
+cdef inline Fault fault_in(int64_t outcome) noexcept nogil:
+    """For what the ledger gave."""
+    return NO_FAULT if outcome >= NO_TIME else <Fault>OUT_OF_RANGE if outcome == PAST_RANGE else <Fault>NO_MEMORY
+
+
+cdef inline RunView no_run() noexcept nogil:
+    return RunView(NULL, 0, 0, 0, 0, 0, DEFAULT)
+
+
+cdef inline bint reserve(PlanState* state, Py_ssize_t runs) noexcept nogil:
+    return runs <= state.table.capacity or (
+        reserve_links(&state.clocks, room_for(runs)) and reserve_runs(&state.table, runs))
+
+
+cdef inline void note_fit(PlanState* state) noexcept nogil:
+    state.fits = (state.ledger.totals.excess | state.clocks.totals.overtime) == 0
+
+
+cdef inline void keep_all(PlanState* state) noexcept nogil:
+    keep_ledger(&state.ledger)
+    keep_clocks(&state.clocks)
+    keep_runs(&state.table)
+
+
+cdef PlanState* new_state(const Plant* plant) noexcept nogil:
+    """NULL if there is no memory."""
+    cdef void* allocation = calloc(sizeof(PlanState) + ledger_bytes(&plant.stores) + 3 * CACHE_LINE, 1)
+    if allocation == NULL:
+        return NULL
+    cdef PlanState* state = <PlanState*>aligned(allocation)
+    state.allocation, state.rules, state.arrays = allocation, plant.rules, plant.arrays
+    memcpy(state.digest, plant.digest, DIGEST_BYTES)
+    place_ledger(&state.ledger, &plant.stores, aligned(state + 1))
+    if open_clocks(&state.clocks, &plant.calendar) and reserve(state, 1):
+        return state
+    free_state(state)
+    return NULL
+
+
+cdef void free_state(PlanState* state) noexcept nogil:
+    free_runs(&state.table)
+    free_clocks(&state.clocks)
+    free(state.allocation)
+
+
+cdef inline Fault make_up(Edit* edit, const PlanState* state, const RunView* run, int64_t replacing) noexcept nogil:
+    """The edit that puts `run` in the place of another, or of NO_RUN, with its defaults filled in."""
+    cdef RunView* added = &edit.added
+    edit.removed, edit.place = no_run(), -1
+    if replacing != NO_RUN:
+        edit.place = place_of(&state.table, replacing)
+        if edit.place < 0:
+            return BAD_RUN
+        edit.removed = view_of(state.table.runs + edit.place)
+    added.product = edit.removed.product if run.count == DEFAULT else run.product
+    added.count = edit.removed.count if run.count == DEFAULT else run.count
+    added.time = edit.removed.time if run.time == DEFAULT else run.time
+    added.setup = edit.removed.setup if run.setup == DEFAULT else run.setup
+    added.period = edit.removed.period if run.period == DEFAULT else run.period
+    added.machine = edit.removed.machine if run.machine == DEFAULT else run.machine
+    added.position = run.position
+    if (added.count | added.time | added.setup) < 0:
+        return BAD_NUMBER
+    if <uint64_t>added.period >= <uint64_t>state.rules.periods:
+        return BAD_PERIOD
+    return NO_FAULT if <uint64_t>added.machine < <uint64_t>state.rules.machines else <Fault>BAD_MACHINE
+
+
+cdef inline Fault price_edit(
+    Booking* booking, Members* members, const PlanState* state, const Edit* edit, bint adds
+) noexcept nogil:
+    """Check it and price it on the clocks, which leaves the move for the ledger. `close_members` must follow."""
+    cdef Fault fault = list_members(members, &state.rules, &edit.removed, &edit.added) or start_booking(
+        booking, &state.clocks, edit.place, &edit.added if adds else NULL)
+    if fault:
+        return fault
+    if adds and edit.added.count and (members.broken_rule or edit.added.time < state.rules.min_time):
+        return members.broken_rule or <Fault>TOO_SHORT
+    fault = price_booking(booking, &state.clocks, &edit.removed, &edit.added, members.changeover_row)
+    if fault:
+        return fault
+    members.move.other_costs = booking.totals.changeover_cost + booking.totals.running_cost
+    if adds and edit.place >= 0:
+        drop_unchanged(&members.move)
+    return NO_FAULT
+
+
+cdef inline Fault make_edit(PlanState* state, const Edit* edit, bint adds, bint has_ledger) noexcept nogil:
+    """Enter it in the ledger and on the clocks. The table of runs is left to the caller."""
+    cdef Members members
+    cdef Booking booking
+    cdef Fault fault = price_edit(&booking, &members, state, edit, adds)
+    if not fault and has_ledger:
+        fault = fault_in(ask_ledger(MAKE, &state.ledger, &members.move, NULL))
+    close_members(&members)
+    if not fault:
+        make_booking(&state.clocks, &booking, state.table.count)
+        note_fit(state)
+    return fault
+
+
+cdef inline Fault put(
+    PlanState* state, StoredRun* stored, const RunView* run, int64_t replacing, bint has_ledger
+) noexcept nogil:
+    """Store the run, and make the edit. That sees the stored lanes, which no other thread can change."""
+    cdef Edit edit
+    cdef Fault fault = make_up(&edit, state, run, replacing)
+    if fault:
+        return fault
+    if not store_run(stored, &edit.added):
+        return NO_MEMORY
+    if run.count != DEFAULT:
+        edit.added.product = view_of(stored).product
+    fault = make_edit(state, &edit, True, has_ledger)
+    if fault:
+        release_run(stored)
+    return fault
+
+
+cdef Fault restore_run(PlanState* state, const RunView* run, int64_t number, Py_ssize_t capacity) noexcept nogil:
+    """Put a run last on its clock, under its old number, in a table of its old capacity."""
+    if not reserve(state, max(capacity, state.table.count + 1)):
+        return NO_MEMORY
+    if number < 0 or cell_of(&state.table, number)[0]:
+        return BAD_RUN
+    cdef Fault fault = put(state, state.table.runs + state.table.count, run, NO_RUN, False)
+    if not fault:
+        state.table.next_number = number
+        append_run(&state.table)
+        keep_all(state)
+    return fault
+
+
+cdef Fault open_state(PlanState* state, const int64_t* nets, const Totals* totals, const int64_t* places) noexcept nogil:
+    """Open the ledger, and give the runs their places: `places` has each of their numbers once."""
+    cdef Fault fault = fault_in(open_ledger(
+        &state.ledger, nets, totals, state.clocks.totals.changeover_cost + state.clocks.totals.running_cost))
+    cdef Py_ssize_t place, other
+    for place in range(state.table.count):
+        other = place_of(&state.table, places[place])
+        if other != place:
+            swap_links(&state.clocks, place, other)
+            swap_runs(&state.table, place, other)
+    note_fit(state)
+    keep_all(state)
+    return fault
+
+
+cdef Fault add(PlanState* state, const RunView* run, int64_t* number) noexcept nogil:
+    cdef Fault fault = NO_MEMORY
+    if not start_writing(&state.gate):
+        return BUSY
+    if reserve(state, state.table.count + 1):
+        fault = put(state, state.table.runs + state.table.count, run, NO_RUN, True)
+    if not fault:
+        number[0] = append_run(&state.table)
+    stop_writing(&state.gate)
+    return fault
+
+
+cdef Fault change(PlanState* state, int64_t number, const RunView* run) noexcept nogil:
+    cdef StoredRun stored
+    if not start_writing(&state.gate):
+        return BUSY
+    cdef Fault fault = <Fault>BAD_RUN if number == NO_RUN else put(state, &stored, run, number, True)
+    if not fault:
+        replace_run(&state.table, place_of(&state.table, number), &stored)
+    stop_writing(&state.gate)
+    return fault
+
+
+cdef Fault remove(PlanState* state, int64_t number) noexcept nogil:
+    cdef Edit edit
+    cdef Fault fault = BAD_RUN
+    if not start_writing(&state.gate):
+        return BUSY
+    edit.place = place_of(&state.table, number)
+    if edit.place >= 0:
+        edit.removed, edit.added = view_of(state.table.runs + edit.place), no_run()
+        fault = make_edit(state, &edit, False, True)
+    if not fault:
+        remove_run(&state.table, edit.place)
+    stop_writing(&state.gate)
+    return fault
+
+
+cdef Fault keep(PlanState* state) noexcept nogil:
+    if not start_writing(&state.gate):
+        return BUSY
+    keep_all(state)
+    stop_writing(&state.gate)
+    return NO_FAULT
+
+
+cdef Fault revert(PlanState* state) noexcept nogil:
+    if not start_writing(&state.gate):
+        return BUSY
+    revert_ledger(&state.ledger)
+    revert_clocks(&state.clocks)
+    revert_runs(&state.table)
+    note_fit(state)
+    stop_writing(&state.gate)
+    return NO_FAULT
+
+
+cdef inline Fault copy_state(PlanState* state, const PlanState* source) noexcept nogil:
+    if not (reserve(state, source.table.capacity) and copy_runs(&state.table, &source.table)):
+        return NO_MEMORY
+    copy_clocks(&state.clocks, &source.clocks, source.table.count)
+    copy_ledger(&state.ledger, &source.ledger)
+    note_fit(state)
+    keep_all(state)
+    return NO_FAULT
+
+
+cdef Fault copy_from(PlanState* state, PlanState* source) noexcept nogil:
+    cdef Fault fault = BUSY
+    if state == source:
+        return keep(state)
+    if memcmp(state.digest, source.digest, DIGEST_BYTES):
+        return OTHER_PLANT
+    if start_writing(&state.gate):
+        if start_reading(&source.gate):
+            fault = copy_state(state, source)
+            stop_reading(&source.gate)
+        stop_writing(&state.gate)
+    return fault
+
+
+cdef inline int64_t longest_time(PlanState* state, const Edit* edit, Members* members, Booking* booking) noexcept nogil:
+    """A time, or what the ledger gives in place of one."""
+    cdef int64_t time, least = state.rules.min_time if edit.added.count else 0
+    cdef Py_ssize_t i
+    if edit.added.setup > RANGE:
+        return PAST_RANGE
+    if members.broken_rule:
+        return NO_TIME
+    charge_runs(booking, &state.clocks, &edit.removed, members.changeover_row, edit.added.setup)
+    time = members.move.time = time_to_spare(booking, &state.clocks)
+    if time >= least:
+        time = ask_ledger(LONGEST, &state.ledger, &members.move, NULL)
+    if time < least:
+        return min(time, <int64_t>NO_TIME)
+    booking.charges[0].busy += time
+    for i in range(booking.count):
+        if booking.charges[i].busy > <uint64_t>RANGE:
+            return PAST_RANGE
+    return time
+
+
+cdef Fault find_time(PlanState* state, const RunView* run, int64_t replacing, int64_t* time) noexcept nogil:
+    cdef Edit edit
+    cdef Members members
+    cdef Booking booking
+    cdef int64_t longest
+    cdef Fault fault = make_up(&edit, state, run, replacing)
+    if fault:
+        return fault
+    fault = list_members(&members, &state.rules, &edit.removed, &edit.added) or start_booking(
+        &booking, &state.clocks, edit.place, &edit.added)
+    if not fault:
+        longest = longest_time(state, &edit, &members, &booking)
+        fault = fault_in(longest)
+        if not fault:
+            time[0] = longest
+    close_members(&members)
+    return fault
+
+
+cdef Fault find_score(PlanState* state, const RunView* run, int64_t replacing, Score* score) noexcept nogil:
+    cdef Edit edit
+    cdef Members members
+    cdef Booking booking
+    cdef Totals totals
+    cdef bint adds = run.time != DEFAULT
+    cdef Fault fault = make_up(&edit, state, run, replacing)
+    if fault:
+        return fault
+    if not adds:
+        edit.added.time = edit.added.setup = 0
+    fault = price_edit(&booking, &members, state, &edit, adds) or fault_in(
+        ask_ledger(PRICE, &state.ledger, &members.move, &totals))
+    close_members(&members)
+    if not fault:
+        score.profit, score.excess, score.overtime = totals.profit, totals.excess, booking.totals.overtime
+    return fault
+
+
+cdef Fault max_time(PlanState* state, const RunView* run, int64_t replacing, int64_t* time) noexcept nogil:
+    if not start_reading(&state.gate):
+        return BUSY
+    cdef Fault fault = find_time(state, run, replacing, time)
+    stop_reading(&state.gate)
+    return fault
