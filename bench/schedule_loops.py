@@ -48,6 +48,20 @@ class Workload:
         return ruled, self.variant(of_one_colour), of_one_colour(self.rows)
 
 
+def with_lots(ruled: bt.Schedule) -> bt.Schedule:
+    """With costs, changeovers and shortest times for each machine and product, and carry-over."""
+    rng, (machines, products) = np.random.default_rng(0), ruled.rate.shape
+    changeovers = rng.integers(1, 30, (machines, 5, 5))
+    return ruled.replace(
+        unit_cost=rng.integers(1, 9, (machines, products)),
+        min_time=rng.integers(0, 2, (machines, products)),
+        changeover_time=changeovers,
+        changeover_cost=100 * changeovers,
+        holding_cost=np.where(ruled.outlet_limit.any(axis=0), 1, rng.integers(2, 9, products)),
+        carry_over=True,
+    )
+
+
 def edits(schedule: Any, rows: Any, periods: Any) -> int:
     total = 0
     for i in range(len(rows)):

@@ -141,3 +141,7 @@ cdef class Schedule:
     def changeover(self, run):
         cdef int64_t time = -7
         return STATUS[capi.schedule_changeover(self.handle, run, &time)], time
+
+    def continues(self, run):
+        cdef bint continues = False
+        return STATUS[capi.schedule_continues(self.handle, run, &continues)], continues

@@ -9,6 +9,7 @@ import pickle
 import sys
 
 import numpy as np
+from schedules import LOT_CASES
 from support import TOP, arguments
 
 import batchtime as bt
@@ -76,6 +77,10 @@ WATCHED = [
 ]
 WATCHED += [*given[:4], problem.names, problem._labels, bt.Solution, bt.State, np.dtype(np.int64)]
 
+lots = bt.Schedule(**LOT_CASES["schedule"])
+lots.add([0], 20)
+lots.keep()
+
 # How often, what, and the error that it must raise.
 CALLS = [
     (OFTEN * 2, lambda: bt.max_time(*given), None),
@@ -96,6 +101,9 @@ CALLS = [
     (SELDOM, lambda: (schedule.max_times(counts=mask, out=out), schedule.scores(indices=rows, times=[1, -1])), None),
     (SELDOM, schedule.copy, None),
     (OFTEN, reorder_and_revert, None),
+    (OFTEN, lambda: (lots.continues(lots.add([0], 1, position=0)), lots.max_time([0]), lots.revert()), None),
+    (SELDOM, lambda: (lots.min_time, lots.carry_over, lots.changeover_time), None),
+    (SELDOM // 10, lambda: lots.replace(outlet_limit=1), ValueError),
     (OFTEN, lambda: (film.can_run(batch, 1), film.position(0), film.changeover(1), film.count_on(0, 0)), None),
     (SELDOM, lambda: (film.runs, film.labels, film.width, film.max_times(indices=rows % 12, position=[0, 1])), None),
     (SELDOM, lambda: film.scores(indices=[[0]], times=2**30), None),

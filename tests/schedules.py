@@ -10,6 +10,7 @@ import batchtime as bt
 
 CASES = json.loads((ROOT / "tests" / "schedule_cases.json").read_text())
 PLANT_CASES = json.loads((ROOT / "tests" / "plant_cases.json").read_text())
+LOT_CASES = json.loads((ROOT / "tests" / "lot_cases.json").read_text())
 QUANTITIES = ("rate", "demand", "outlet_limit", "stock_limit", "outlet_total", "stock_total", "planned")
 
 
@@ -66,6 +67,40 @@ def ruled_plant(rng):
     return plant | {name: value for chance, some in options if rng.random() < chance for name, value in some.items()}
 
 
+def lot_plant(rng):
+    """A plant with rules, and costs and times by machine and product. With few products, runs often continue."""
+    plant = ruled_plant(rng)
+    machines, products = np.shape(plant["rate"])
+    stated = [len(plant[name]) for name in ("changeover_time", "changeover_cost") if np.ndim(plant.get(name, 0))]
+    colours = max(stated, default=3)
+
+    def draws(high, *shape):
+        return np.reshape(rng.choices(range(high + 1), k=int(np.prod(shape))), shape)
+
+    is_taken = draws(1, products)
+    options = [
+        (0.7, {"unit_cost": draws(6, machines, products)}),
+        (0.7, {"min_time": draws(5, machines, products)}),
+        (0.6, {"changeover_time": draws(9, machines, colours, colours)}),
+        (0.6, {"changeover_cost": draws(50, machines, colours, colours)}),
+        (0.8, {"carry_over": True}),
+        (
+            0.7,
+            {
+                "holding_cost": np.where(is_taken, rng.randint(0, 3), draws(6, products)),
+                "outlet_limit": plant["outlet_limit"] * is_taken,
+            },
+        ),
+    ]
+    return plant | {name: value for chance, some in options if rng.random() < chance for name, value in some.items()}
+
+
+def least_time(schedule, products, machine=0):
+    """Of a valid run."""
+    times = np.broadcast_to(schedule.min_time, np.shape(schedule.rate))[machine, list(products)]
+    return 0 if schedule.carry_over else int(times.max(initial=0))
+
+
 def scaled(plant, factor, names):
     return plant | {
         name: np.where((values := np.array(plant[name], object)) == TOP, TOP, values * factor) for name in names
@@ -101,7 +136,7 @@ def some_valid_run(rng, plant, twin, longest=8):
     while not twin.can_run(run["products"], run["machine"]):
         run["products"] = run["products"][: min(3, len(run["products"]) - 1)]
     position = rng.randint(0, twin.count_on(run["period"], run["machine"])) if rng.random() < 0.7 else None
-    return run | {"time": max(run["time"], twin.min_time if run["products"] else 0), "position": position}
+    return run | {"time": max(run["time"], least_time(twin, run["products"], run["machine"])), "position": position}
 
 
 def with_runs(make, plant, runs):
@@ -118,7 +153,7 @@ def totals(schedule):
 def times_that_fit(twin, products, **fields):
     if not twin.can_run(products, fields.get("machine", 0)):
         return []
-    trial, least = twin.copy(), twin.min_time if products else 0
+    trial, least = twin.copy(), least_time(twin, products, fields.get("machine", 0))
     run = trial.add(products, least, **fields)
     longest = least + trial.idle(*trial.run(run)[2:4])
     return [time for time in range(least, longest + 1) if trial.change(run, time=time) or trial.fits]
@@ -138,5 +173,5 @@ def assert_solution_is_valid(schedule):
     money = solution.money
     assert money["margin"] == (solution.production.astype(object) * schedule.margin).sum()
     assert money["backlog"] == -(solution.backlog.astype(object) * schedule.backlog_cost).sum()
-    assert money["holding"] == -solution.stock.astype(object).sum() * schedule.holding_cost
+    assert money["holding"] == -(solution.stock.astype(object) * schedule.holding_cost).sum()
     assert solution.profit == schedule.profit == sum(money.values())

@@ -10,7 +10,17 @@ import sys
 from collections import Counter
 
 import numpy as np
-from schedules import QUANTITIES, gapped_plant, ruled_plant, scaled, small_plant, some_valid_run, totals, with_runs
+from schedules import (
+    QUANTITIES,
+    gapped_plant,
+    lot_plant,
+    ruled_plant,
+    scaled,
+    small_plant,
+    some_valid_run,
+    totals,
+    with_runs,
+)
 from support import LONG_SIZES, SIZES, TOP, arguments, seeded_instance
 
 import batchtime as bt
@@ -46,7 +56,7 @@ def check_chunk(seed):
 
 def check_schedule(rng, seen):
     """Its totals against the twin's, and a time against trying every time."""
-    plant = rng.choice([small_plant, ruled_plant, gapped_plant])(rng)
+    plant = rng.choice([small_plant, ruled_plant, lot_plant, gapped_plant])(rng)
     plant = scaled(plant, rng.choice([1, 1, 2**20, 2**21]), QUANTITIES)  # those two straddle the narrow cells' range
     twin, runs = bt.reference.Schedule(**plant), []
     for _ in range(rng.choice([0, 0, 1, 3])):

@@ -106,6 +106,7 @@ cdef Status schedule_run_on(
 ) noexcept nogil
 cdef Status schedule_position(ScheduleHandle schedule, int64_t run, int64_t* position) noexcept nogil
 cdef Status schedule_changeover(ScheduleHandle schedule, int64_t run, int64_t* time) noexcept nogil
+cdef Status schedule_continues(ScheduleHandle schedule, int64_t run, bint* continues) noexcept nogil
 cdef Status schedule_idle(ScheduleHandle schedule, int64_t period, int64_t machine, int64_t* time) noexcept nogil
 cdef Status schedule_net(ScheduleHandle schedule, int64_t period, int64_t product, int64_t* units) noexcept nogil
 cdef Status schedule_run_at(ScheduleHandle schedule, Py_ssize_t place, int64_t* run) noexcept nogil

@@ -211,6 +211,14 @@ cdef Status schedule_changeover(ScheduleHandle schedule, int64_t run, int64_t* t
     return status_of(lookups.changeover(<PlanState*>schedule, run, time))
 
 
+cdef Status schedule_continues(ScheduleHandle schedule, int64_t run, bint* continues) noexcept nogil:
+    cdef int64_t answer = 0
+    cdef Status status = status_of(lookups.continues(<PlanState*>schedule, run, &answer))
+    if status == OK:
+        continues[0] = answer != 0
+    return status
+
+
 cdef Status schedule_idle(ScheduleHandle schedule, int64_t period, int64_t machine, int64_t* time) noexcept nogil:
     return status_of(lookups.idle(<PlanState*>schedule, period, machine, time))
 

@@ -8,7 +8,7 @@ import threading
 
 import numpy as np
 import pytest
-from schedules import CASES, PLANT_CASES, totals
+from schedules import CASES, LOT_CASES, PLANT_CASES, totals
 from support import run_python
 
 import batchtime as bt
@@ -270,3 +270,20 @@ def test_a_second_process_gets_a_cache_hit(tmp_path):
     for hits, path in ((0, ""), (1, "baseline")):
         result = run_python(script, NUMBA_CACHE_DIR=str(tmp_path), BATCHTIME_CPU=path)
         assert (result.stdout, result.stderr) == (f"410 1249000 1 {hits}\n", "")
+
+
+def test_attributes_have_the_shapes_that_they_have_in_python():
+    @numba.njit
+    def read(s, other):
+        other.copy_from(s)
+        run = other.add([0], 1) * 0 + other.add([0], 1)
+        found = s.holding_cost, s.min_time, s.changeover_time, s.changeover_cost, s.unit_cost, s.carry_over
+        return found, other.continues(run), len(other)
+
+    names = "holding_cost", "min_time", "changeover_time", "changeover_cost", "unit_cost", "carry_over"
+    lots = bt.Schedule(**LOT_CASES["schedule"])
+    for s in (lots, lots.replace(holding_cost=1, min_time=1, changeover_time=4, carry_over=False)):
+        found, continues, count = read(s, s.copy())
+        for name, value in zip(names, found, strict=True):
+            assert (type(value), np.array_equal(value, getattr(s, name))) == (type(getattr(s, name)), True)
+        assert (continues, count) == (s.carry_over, 2)

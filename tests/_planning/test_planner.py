@@ -9,7 +9,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from schedules import QUANTITIES, ruled_plant, scaled, some_valid_run
+from schedules import QUANTITIES, least_time, lot_plant, ruled_plant, scaled, some_valid_run
 
 import batchtime as bt
 from batchtime._kernels.builds import choice
@@ -39,7 +39,7 @@ def audited(plan):
 
 
 def with_widths(rng):
-    plant = ruled_plant(rng)
+    plant = rng.choice([ruled_plant, lot_plant])(rng)
     machines, products = np.shape(plant["rate"])
     return plant | {
         "width": rng.choices(range(1, 5), k=products),
@@ -76,7 +76,7 @@ def best_by_brute_force(s, first_clock=0):
     batches = [batch for size in (1, 2) for batch in itertools.combinations_with_replacement(range(3), size)]
     for place, (period, machine) in list(enumerate(np.ndindex(s.time_limit.shape)))[first_clock:]:
         for batch, time in itertools.product(batches, range(1, s.idle(period, machine) + 1)):
-            if s.can_run(batch, machine):
+            if s.can_run(batch, machine) and time >= least_time(s, batch, machine):
                 run = s.add(batch, time, period=period, machine=machine)
                 if s.overtime == 0:
                     best = max(best, best_by_brute_force(s, place))
@@ -93,6 +93,28 @@ def test_small_plants_against_brute_force(bound):
         seen["changes colour"] += len({plant.colour[run.products[0]] for run in plan.runs.values()}) > 1
         seen["three runs"] += len(plan) >= 3
     assert min(seen.values()) >= 3, seen
+
+
+def test_the_bound_against_brute_force_with_lots(bound):
+    seen = Counter()
+    for seed in range(45):
+        rng = np.random.default_rng(seed)
+        plant = tiny_plant(random.Random(seed))
+        machines = len(plant.rate)
+        plant = plant.replace(
+            outlet_limit=plant.outlet_limit * [1, 0, 0],
+            holding_cost=rng.integers(0, 4, 3),
+            unit_cost=rng.integers(0, 3, (machines, 3)),
+            min_time=rng.integers(1, 4, (machines, 3)),
+            changeover_time=rng.integers(1, 3, (machines, 2, 2)),
+            changeover_cost=rng.integers(0, 7, (machines, 2, 2)),
+            carry_over=seed % 3 > 0,
+            time_limit=4,
+        )
+        plan, optimum = bt.plan(plant, moves=40_000), best_by_brute_force(plant)
+        assert audited(plan) <= optimum <= bound(plant)
+        seen["continues"] += any(map(plan.continues, plan.runs))
+    assert seen["continues"] >= 3
 
 
 def test_awkward_plants_with_fixed_runs(bound):
@@ -296,7 +318,7 @@ def test_unlimited_clocks(bound):
 @pytest.mark.parametrize(
     ("changes", "keywords", "error", "message"),
     [
-        ({"width": None, "machine_width": None}, {}, ValueError, "no widths"),
+        ({"width": None, "machine_width": None}, {}, ValueError, "no widths.*width=1, machine_width=1 means one"),
         ({"width": 0}, {}, ValueError, r"width\[0\] is 0: any number of lanes"),
         ({"machine_width": [100, np.inf]}, {}, ValueError, r"machine_width\[1\]"),
         ({}, {"seconds": -1}, ValueError, "seconds is -1"),

@@ -89,6 +89,13 @@ def test_what_is_drawn():
     assert [line[0, 1] for line in stock.collections[0].get_segments()] == [3000, 3000, 3000, 2500]
 
 
+def test_a_short_run_is_outlined_unless_it_continues():
+    plan = SAMPLE.replace(carry_over=True)
+    plan.add([1, 0, 1], 9)
+    plan.add([0], 9)
+    assert [box[:2] for box in boxes(bt.plot(plan).axes[0].collections[-2])] == [(169, 178)]
+
+
 def test_no_two_colours_share_a_fill():
     labels = {"colour": ["blue", "Blue 2", "light blue", *map(str, range(40))]}
     plan = bt.Schedule([1] * 43, 0 * np.arange(43), 0, None, 0, None, 99, colour=range(43), labels=labels)

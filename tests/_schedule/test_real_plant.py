@@ -74,7 +74,7 @@ def test_one_number_for_a_million_colours_is_not_spelt_out():
         ({"changeover_cost": np.ones((3, 3))}, ValueError, r"changeover_cost has shape \(3, 3\).*= \(2, 2\)"),
         ({"changeover_cost": 2**61}, OverflowError, "changeover_cost is .*range"),
         ({"surplus_margin": -(2**61)}, OverflowError, "surplus_margin is .*range"),
-        ({"min_time": [1]}, ValueError, "min_time is .*single number"),
+        ({"min_time": [1]}, ValueError, "min_time has shape .*single number"),
         ({"run_cost": -1}, ValueError, "run_cost is -1"),
         ({"on_hand": [1, 2]}, ValueError, r"on_hand has shape \(2,\)"),
         ({"money_scale": 20}, ValueError, "money_scale is 20: must be a power of ten"),

@@ -13,6 +13,7 @@ from schedules import (
     QUANTITIES,
     assert_solution_is_valid,
     gapped_plant,
+    lot_plant,
     ruled_plant,
     scaled,
     small_plant,
@@ -194,7 +195,7 @@ def test_one_of_everything_is_a_problem(instance):
 
 @given(randoms)
 def test_populations_equal_single_calls(rng):
-    plant = rng.choice([small_plant, ruled_plant])(rng)
+    plant = rng.choice([small_plant, ruled_plant, lot_plant])(rng)
     schedule = bt.Schedule(**plant)
     for _ in range(3):
         schedule.add(**some_valid_run(rng, plant, schedule, 3))

@@ -2,7 +2,9 @@
 
 import copy
 import pickle
+from collections import Counter
 
+import numpy as np
 import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
@@ -11,6 +13,7 @@ from hypothesis.stateful import run_state_machine_as_test as run_machine
 from schedules import (
     QUANTITIES,
     assert_solution_is_valid,
+    lot_plant,
     ruled_plant,
     scaled,
     small_plant,
@@ -33,18 +36,25 @@ def outcome(call, *arguments, **keywords):
 
 
 class Machine(RuleBasedStateMachine):
+    makers, seen = (), Counter()
+
     # At 2**20 a schedule starts on 32-bit cells and outgrows them; at 2**30 it never has them.
-    @initialize(rng=randoms, make=st.sampled_from([ruled_plant, small_plant]), bits=st.sampled_from([0, 0, 20, 30]))
-    def start(self, rng, make, bits):
-        self.plant, self.rng = scaled(make(rng), 2**bits, QUANTITIES), rng
+    @initialize(rng=randoms, bits=st.sampled_from([0, 0, 20, 30]))
+    def start(self, rng, bits):
+        self.plant, self.rng = scaled(rng.choice(self.makers)(rng), 2**bits, QUANTITIES), rng
         self.schedule, self.spare = bt.Schedule(**self.plant), bt.Schedule(**self.plant)
         self.twin = bt.reference.Schedule(**self.plant)
         self.numbers, self.issued, self.left_behind = {}, set(), []  # the twin's number for each of ours
+        self.continuing = {}
         self.keep()
 
     def some_fields(self, longest=8):
         """Now and then the run is invalid, or its position is."""
         run = some_valid_run(self.rng, self.plant, self.twin, longest)
+        if self.twin.carry_over and self.numbers and self.rng.random() < 0.6:
+            other = self.schedule.run(self.rng.choice(sorted(self.numbers)))
+            lanes = self.rng.sample(other.products.tolist(), len(other.products))
+            run |= {"products": lanes, "machine": other.machine, "position": self.rng.choice([0, None])}
         faults = [some_run(self.rng, self.plant, longest), run | {"position": self.rng.randint(0, 4)}]
         return self.rng.choice([run] * 4 + faults)
 
@@ -121,6 +131,18 @@ class Machine(RuleBasedStateMachine):
             assert_solution_is_valid(schedule)
 
     @invariant()
+    def continues_as_the_twin(self):
+        now = {number: (run, self.schedule.continues(number)) for number, run in self.schedule.runs.items()}
+        for number, (run, continues) in now.items() if self.twin.carry_over else ():
+            assert continues == self.twin.continues(self.numbers[number])
+            if self.continuing.get(number) == (run, not continues):
+                self.seen["starts" if continues else "stops"] += 1
+                self.seen["short"] += run.time < np.max(self.twin.min_time)
+        self.continuing = now
+        lacks = [breach.excess for breach in self.schedule.breaches() if breach.kind in ("time_limit", "min_time")]
+        assert sum(lacks) == self.schedule.overtime
+
+    @invariant()
     def answers_as_the_twin(self):
         schedule, twin, run = self.schedule, self.twin, self.some_fields()
         clock, cell = (run["period"], run["machine"]), (run["period"], self.rng.randrange(len(schedule.margin)))
@@ -134,5 +156,16 @@ class Machine(RuleBasedStateMachine):
         )
 
 
-def test_edits_follow_the_twin():
+def edits_on(*makers):
+    Machine.makers, Machine.seen = makers, Counter()
     run_machine(Machine, settings=settings(max_examples=settings().max_examples // 2, stateful_step_count=25))
+    return Machine.seen
+
+
+def test_edits_follow_the_twin():
+    edits_on(ruled_plant, small_plant)
+
+
+def test_edits_that_make_another_run_start_or_stop_continuing():
+    seen = edits_on(lot_plant)
+    assert min(seen["starts"], seen["stops"], seen["short"]) >= settings().max_examples // 6, seen

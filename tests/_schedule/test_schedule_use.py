@@ -74,7 +74,7 @@ def test_of():
         ({"stock_total": [1, 2, 3]}, ValueError, r"stock_total has shape \(3,\)"),
         ({"margin": [1.5] * 4}, ValueError, r"margin\[0\] is 1.5"),
         ({"backlog_cost": -1}, ValueError, "backlog_cost is -1"),
-        ({"holding_cost": [1, 1]}, ValueError, "holding_cost is .*single number"),
+        ({"holding_cost": [1, 1]}, ValueError, "holding_cost has shape .*single number"),
         ({"names": ["a"]}, ValueError, "names has length 1"),
         ({"speed": 1}, TypeError, r"Schedule\(\) got an unexpected keyword argument 'speed'"),
         ({"rate": [[2**61, 0, 0, 0]] * 2}, OverflowError, r"rate\[0, 0\] is .*past a Schedule's range"),

@@ -125,6 +125,48 @@ def test_the_least_plant(plant):
     assert contents(plant(**BARE)) == contents(expected)
 
 
+LOTS = BARE | {
+    "products": "product,margin,holding_cost\nA,2,0.5\nB,3,\n",
+    "machines": "machine,start_colour\nM,\nN,b\nO,\n",
+    "periods": "period,M,N,O\nweek 9,8,8,8\nweek 10,7,7,7\n",
+    "rates": "product,machine,rate,unit_cost,min_time\nA,M,3,0.25,4\nB,M,1,,\nB,N,2,1,6\nA,O,5,0,0\n",
+    "changeover_time": "machine,from,A,B\n,A,0,1\n,B,2,0\nN,B,,7\n",
+    "changeover_cost": "from,A,B\nA,0,9\nB,8,0\n",
+    "settings": "setting,value\ncarry_over,Yes\nholding_cost,2\nmin_time,5\n",
+}
+
+
+def test_costs_and_changeovers_by_machine_and_product(plant):
+    s = plant(**LOTS)
+    assert (s.width.tolist(), s.machine_width.tolist(), s.carry_over, s.money_scale) == ([1, 1], [1, 1, 1], True, 100)
+    assert (s.rate.tolist(), s.unit_cost.tolist()) == ([[3, 1], [0, 2], [5, 0]], [[25, 0], [0, 100], [0, 0]])
+    assert (s.holding_cost.tolist(), s.min_time.tolist()) == ([50, 200], [[4, 5], [5, 6], [0, 5]])
+    assert (s.colour.tolist(), s.labels["colour"], s.start_colour.tolist()) == ([0, 1], ["A", "B"], [-1, 1, -1])
+    assert s.changeover_time.tolist() == [[[0, 1], [2, 0]], [[0, 0], [0, 7]], [[0, 1], [2, 0]]]
+    assert s.changeover_cost.tolist() == [[0, 900], [800, 0]]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "old", "new", "message"),
+    [
+        ("rates", "B,N", "B,m", "row 4, product: 'B on M' is repeated"),
+        ("rates", "B,N", "B,Q", "row 4, machine: 'Q' is no machine"),
+        ("changeover_time", "N,B", "M,B", "no row under row 1 is for the product 'A' on 'M'"),
+        ("changeover_time", "N,B", "N,C", "row 4, from: 'C' is no product"),
+        ("settings", "Yes", "perhaps", "row 2, value: 'perhaps' must be yes or no"),
+        (
+            "products",
+            "holding_cost\nA,2,0.5\nB,3,",
+            "width\nA,2,1\nB,3,1",
+            "'machines', row 1: there is no column width",
+        ),
+    ],
+)
+def test_faults_in_those(plant, sheet, old, new, message):
+    with pytest.raises(ValueError, match=message):
+        plant(**LOTS | {sheet: LOTS[sheet].replace(old, new)})
+
+
 def test_empty_cells_and_colours_that_nothing_has(plant):
     assert plant(products=("0.48,0.15,0.05,1500,120.5", "0.48,,,1500,-")).surplus_margin[0] == 480
     assert plant(machines=(",black", ",")).start_colour.tolist() == [0, -1]

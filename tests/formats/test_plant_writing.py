@@ -51,6 +51,18 @@ def random_schedule(rng, reached):
         names=rng.sample(NAMES, products), labels=labels,
         scale=10 ** rng.randint(0, 6), money_scale=10 ** rng.randint(0, 6),
     )  # fmt: skip
+    lots = [
+        {"unit_cost": table(machines, products)},
+        {"min_time": (table(machines, products) > 4 * size) * 1},
+        {"holding_cost": table(products), "outlet_limit": schedule.outlet_limit * (np.arange(products) == 0)},
+        {"changeover_time": table(machines, colours, colours) * rng.randint(0, 1)},
+        {"changeover_cost": table(machines, colours, colours)},
+        {"carry_over": True},
+    ]
+    for change in lots:
+        if rng.random() < 0.3:
+            schedule = schedule.replace(**change)
+            reached[next(iter(change))] += 1
     for _ in range(rng.randrange(6)):
         lanes, machine = [rng.randrange(products)] * rng.randint(0, 2), rng.randrange(machines)
         if schedule.can_run(lanes, machine):

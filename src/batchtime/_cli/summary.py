@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from batchtime._cli.report import in_words
-from batchtime._model.breach import Breach
+from batchtime._model.breach import TIME_KINDS, Breach
 from batchtime._model.display import table_lines
 from batchtime._schedule.account import Account
 from batchtime._schedule.arguments import RANGE
@@ -89,8 +89,9 @@ class Summary:
 
     def _limits(self) -> list[str]:
         s, solution, busy = self._s, self._account.solution, self._account.busy
+        shortest = np.broadcast_to(s.min_time, s.rate.shape).min(axis=1, where=s.rate > 0, initial=RANGE)
         # A clock is full too if what is left could hold no run.
-        clocks = _is_full(busy, s.time_limit) | ((busy > 0) & (s.time_limit - busy < s.min_time))
+        clocks = _is_full(busy, s.time_limit) | ((busy > 0) & (s.time_limit - busy < shortest))
         stock, products = _is_full(solution.stock.sum(axis=1), s.stock_total), _is_full(solution.stock, s.stock_limit)
         outlets = _is_full(solution.outlet.sum(axis=(0, 2)), s.outlet_total)
         fits_machine = True if s.width is None else s.width <= s.machine_width[:, None]
@@ -143,5 +144,5 @@ class Summary:
         places = {axis: self._name(axis, getattr(breach, axis)) for axis in ("product", "period", "machine")}
         outlets = breach.outlets and [self._name("outlet", outlet) for outlet in breach.outlets]
         members = {key: json.dumps(value) for key, value in {"kind": breach.kind, **places, "outlets": outlets}.items()}
-        excess = str(breach.excess) if breach.kind == "time_limit" else self._words.quantity(breach.excess)
+        excess = str(breach.excess) if breach.kind in TIME_KINDS else self._words.quantity(breach.excess)
         return _inline(members | {"excess": excess})

@@ -110,14 +110,15 @@ def _from_items(items: list[Any], name: str, kind: int, position: Position) -> I
         return np.array(items, np.int64)
     if not items or not _is_sequence(items[0]):
         return np.array([to_integer(item, name, kind, (*position, i)) for i, item in enumerate(items)], np.int64)
-    if position:
-        raise ValueError(f"{name} is nested more than two deep: it has too many dimensions")
-    rows = [to_array(row, name, kind, (i,)) for i, row in enumerate(items)]
+    if len(position) > 1:
+        raise ValueError(f"{name} is nested more than three deep: it has too many dimensions")
+    rows = [to_array(row, name, kind, (*position, i)) for i, row in enumerate(items)]
     for i, row in enumerate(rows):
         if row.shape != rows[0].shape:
             hint = " (pad with -1)" if kind == INDEX else ""
+            own, first = (name + str([*position, place]) for place in (i, 0))
             raise ValueError(
-                f"{name}[{i}] has shape {row.shape} but {name}[0] has {rows[0].shape}: rows must be equally long{hint}"
+                f"{own} has shape {row.shape} but {first} has {rows[0].shape}: rows must be equally long{hint}"
             )
     return np.stack(rows)
 

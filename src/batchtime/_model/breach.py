@@ -6,13 +6,15 @@ from typing import TYPE_CHECKING, Any
 
 from batchtime._model.wording import Wording
 
+TIME_KINDS = ("time_limit", "min_time")
+
 
 @dataclass(frozen=True)
 class Breach:
     """A limit or rule that is broken. It prints in the names and units of the model that it came from.
 
     `product`, `period` and `machine` are indices, and `outlets` a tuple of them, or None where they do not apply.
-    `excess` is by how much: units of time for the kind "time_limit", and units of product otherwise.
+    `excess` is by how much: units of time for the kinds "time_limit" and "min_time", and units of product otherwise.
     """
 
     __module__ = "batchtime"
@@ -62,7 +64,7 @@ class Breach:
             for axis, (lead, indices) in self._places().items()
         )
         kind = "product (outlet_limit plus stock_limit)" if self.kind == "product" else self.kind
-        return f"{kind} is broken by {self.excess if kind == 'time_limit' else words.quantity(self.excess)}{where}"
+        return f"{kind} is broken by {self.excess if kind in TIME_KINDS else words.quantity(self.excess)}{where}"
 
     def _places(self) -> dict[str, tuple[str, Any]]:
         places: dict[str, tuple[str, Any]] = {

@@ -5,9 +5,9 @@ Caches hold those names and the types' pickles: a symbol never changes its signa
 """
 
 from batchtime._numba import batches, functions, schedules
-from batchtime._numba.native import CatalogueType, catalogue_type, schedule_type
+from batchtime._numba.native import CatalogueType, catalogue_type, schedule_type_with
 
-__all__ = ["CatalogueType", "batches", "catalogue_type", "functions", "register", "schedule_type", "schedules"]
+__all__ = ["CatalogueType", "batches", "catalogue_type", "functions", "register", "schedule_type_with", "schedules"]
 
 
 def register() -> None:

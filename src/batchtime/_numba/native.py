@@ -1,6 +1,7 @@
 """The library's objects inside compiled code: a handle, and a reference that keeps it valid."""
 
 import operator
+from functools import cache
 from typing import Any
 
 from llvmlite import binding, ir
@@ -24,13 +25,17 @@ class CatalogueType(types.Type):  # type: ignore[misc]
 
 
 class ScheduleType(types.Type):  # type: ignore[misc]
+    """An argument that was given in its larger shape has another type as an attribute, and so has the schedule."""
+
     handle_symbol = "schedule_handle"
+    larger_shapes: tuple[str, ...] = ()  # also for the types in old caches
 
-    def __init__(self) -> None:
-        super().__init__(name="batchtime.Schedule")
+    def __init__(self, larger_shapes: tuple[str, ...] = ()) -> None:
+        self.larger_shapes = larger_shapes
+        super().__init__(name="batchtime.Schedule" + (f"[{', '.join(larger_shapes)}]" if larger_shapes else ""))
 
 
-catalogue_type, schedule_type = CatalogueType(), ScheduleType()
+catalogue_type, schedule_type_with = CatalogueType(), cache(ScheduleType)
 
 
 class _HandleModel(models.StructModel):  # type: ignore[misc]

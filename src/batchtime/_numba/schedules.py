@@ -24,8 +24,8 @@ from batchtime._numba.calls import (
     is_absent,
     native,
 )
-from batchtime._numba.native import ScheduleType, call_symbol, schedule_type
-from batchtime._schedule.arguments import AXES, MATRICES, NUMERIC
+from batchtime._numba.native import ScheduleType, call_symbol
+from batchtime._schedule.argument_table import ARGUMENTS, FLAG, MATRICES, NUMERIC
 from batchtime._schedule.run import Run
 
 Compiled = Callable[..., Any]
@@ -78,21 +78,29 @@ def _emit_argument(name: str, kind: Any, call: Call) -> Any:
     """A number, or a view that keeps the schedule alive."""
     context, builder = call.context, call.builder
     entry = call_symbol(builder, "argument_of", INT64.as_pointer(), call.handle(), cgutils.intp_t(NUMERIC.index(name)))
-    address, *sizes = (builder.load(builder.gep(entry, [INT64(place)])) for place in range(5))
-    data = builder.inttoptr(address, INT64.as_pointer())
-    if kind == types.int64:
-        return builder.load(data)
-    sizes = [context.cast(builder, size, types.int64, types.intp) for size in sizes]
-    owner = cgutils.create_struct_proxy(schedule_type)(context, builder, value=call.arguments[0][1]).owner
+    words = [builder.load(builder.gep(entry, [INT64(place)])) for place in range(7)]
+    data = builder.inttoptr(words[0], INT64.as_pointer())
+    if not isinstance(kind, types.Array):
+        return context.cast(builder, builder.load(data), types.int64, kind)
+    lengths, strides = (
+        [context.cast(builder, words[place], types.int64, types.intp) for place in places[: kind.ndim]]
+        for places in ((1, 2, 5), (3, 4, 6))
+    )
+    schedule_type, schedule = call.arguments[0]
+    owner = cgutils.create_struct_proxy(schedule_type)(context, builder, value=schedule).owner
     array = context.make_array(kind)(context, builder)
-    populate_array(array, data, sizes[: kind.ndim], sizes[2 : 2 + kind.ndim], 8, owner)
+    populate_array(array, data, lengths, strides, 8, owner)
     context.nrt.incref(builder, kind, array._getvalue())
     return array._getvalue()
 
 
-def _argument(name: str) -> Any:
-    layout = "A" if name in MATRICES else "C"  # one number may stand for all of a matrix
-    kind = types.Array(types.int64, len(AXES[name]), layout, readonly=True) if name in AXES else types.int64
+def _argument(name: str, schedule_type: ScheduleType) -> Any:
+    argument = ARGUMENTS[name]
+    is_full = argument.usual_axes is None or name in schedule_type.larger_shapes
+    kind = types.boolean if argument.kind == FLAG else types.int64
+    if axes := len(argument.axes) if is_full else argument.usual_axes:
+        layout = "A" if name in MATRICES else "C"  # one number may stand for all of a matrix
+        kind = types.Array(types.int64, axes, layout, readonly=True)
     return native(kind, partial(_emit_argument, name, kind))
 
 
@@ -112,7 +120,9 @@ _remove = _checked_call("remove", ("BAD_RUN", "OUT_OF_RANGE", "NO_MEMORY", "BUSY
 _keep, _revert = (_checked_call(name, ("BUSY",), has_result=False) for name in ("keep", "revert"))
 _idle, _count_on = (_checked_call(name, _CLOCK_FAULTS, "period", "machine") for name in ("idle", "count_on"))
 _run_on = _checked_call("run_on", (*_CLOCK_FAULTS, "BAD_POSITION"), "period", "machine", "position")
-_position, _changeover = (_checked_call(name, ("BAD_RUN", "BUSY"), "run") for name in ("position", "changeover"))
+_position, _changeover, _continues = (
+    _checked_call(name, ("BAD_RUN", "BUSY"), "run") for name in ("position", "changeover", "continues")
+)
 _net = _checked_call("net", ("BAD_PERIOD", "BAD_ENTRY", "BUSY"), "period", "product")
 _run_at = _checked_call("run_at", ("BAD_PLACE", "BUSY"), "place")
 _read_run, _copy_from, _len = native(_RUN_FIELDS, _emit_read_run), native(types.none, _emit_copy_from), _reader("len")
@@ -158,7 +168,7 @@ def _overload_of(compiled: Compiled) -> Callable[..., Compiled]:
         if "products" in parameters and "run" not in parameters and is_absent(products) and is_absent(counts):
             raise errors.TypingError("give products or counts")
         check_batch(products, counts)
-        if (source := kinds.pop("source", schedule_type)) != schedule_type:
+        if not isinstance(source := kinds.pop("source", ScheduleType()), ScheduleType):
             raise errors.TypingError(f"source is of type {source}: must be a Schedule")
         check_numbers(**kinds)
         for name, kind in kinds.items():
@@ -190,20 +200,25 @@ _METHODS: dict[str, Compiled] = {
     "run_on": lambda s, period, machine, position: _run_on(s, period, machine, position),
     "position": lambda s, run: _position(s, run),
     "changeover": lambda s, run: _changeover(s, run),
+    "continues": lambda s, run: _continues(s, run) != 0,
     "run_at": lambda s, place: _run_at(s, place),
 }
 _ATTRIBUTES = {name: _reader(name) for name in ("profit", "excess", "overtime")}
-_ATTRIBUTES |= {"fits": native(types.boolean, _emit_fits)} | {name: _argument(name) for name in NUMERIC}
+_ATTRIBUTES["fits"] = native(types.boolean, _emit_fits)
 
 
-def _add_attribute(name: str, read: Any) -> None:
+def _add_attribute(name: str) -> None:
+    def compiled(s: Any) -> Compiled:
+        read = _ATTRIBUTES.get(name) or _argument(name, s)
+        return lambda s: read(s)
+
     # Inlined, it is a call. Left as an attribute, it would be hoisted out of a prange loop that edits the schedule.
-    overload_attribute(ScheduleType, name, inline="always")(lambda s: lambda s: read(s))
+    overload_attribute(ScheduleType, name, inline="always")(lambda s: compiled(s))
 
 
 for _name, _method in _METHODS.items():
     overload_method(ScheduleType, _name, inline="always", strict=False)(_overload_of(_method))
-for _name, _read in _ATTRIBUTES.items():
-    _add_attribute(_name, _read)
+for _name in (*_ATTRIBUTES, *NUMERIC):
+    _add_attribute(_name)
 overload_method(ScheduleType, "run")(_overload_of(_run))
-overload(len)(lambda s: (lambda s: _len(s)) if s == schedule_type else None)
+overload(len)(lambda s: (lambda s: _len(s)) if isinstance(s, ScheduleType) else None)

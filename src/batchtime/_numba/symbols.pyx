@@ -13,7 +13,7 @@ from batchtime._kernels.widening cimport whole_number
 from batchtime._period.batch_times cimport listed_time
 from batchtime._period.catalogue cimport Catalogue
 from batchtime._schedule cimport lookups, plan_state
-from batchtime._schedule.plan_state cimport PlanState
+from batchtime._schedule.plan_state cimport ARRAY_WORDS, PlanState
 from batchtime._schedule.faults cimport Fault
 from batchtime._schedule.run_table cimport DEFAULT, RunView
 
@@ -75,8 +75,7 @@ cdef Fault placed_run_call(
 
 
 cdef const int64_t* argument_of(const PlanState* state, Py_ssize_t place) noexcept nogil:
-    """Where it lies, two lengths and two strides."""
-    return state.arrays + 5 * place
+    return state.arrays + <Py_ssize_t>ARRAY_WORDS * place
 
 
 cdef Fault read_run(
@@ -136,6 +135,7 @@ def addresses():
         "run_on": <size_t><void*>lookups.run_on,
         "position": <size_t><void*>lookups.position,
         "changeover": <size_t><void*>lookups.changeover,
+        "continues": <size_t><void*>lookups.continues,
         "placed_run_call": <size_t><void*>placed_run_call,
         "argument_of": <size_t><void*>argument_of,
         "schedule_fits": <size_t><void*>capi.schedule_fits,

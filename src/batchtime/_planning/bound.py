@@ -109,7 +109,9 @@ class _Program:
         for machine, (earnings, lanes) in batches.items():
             for period, colour in np.argwhere((earnings > 0) & (r.time[:, machine, None] > 0)).tolist():
                 products, counts = r.outlook.knapsacks[machine].batch(lanes[period], colour)
-                gain = worth[period, products] * counts @ s.rate[machine, products] - s.run_cost[machine]
+                gain = (worth[period, products] - s.unit_cost[machine, products]) * counts @ s.rate[
+                    machine, products
+                ] - s.run_cost[machine]
                 if gain * r.time[period, machine] / self.units / self.money > time_prices[period, machine] + 1e-7:
                     runs.append((period, machine, products, counts))
         return self._add_runs(runs)
@@ -123,7 +125,9 @@ class _Program:
                 self.known.add(key)
                 time, has_row = r.time[period, machine] / self.units, r.has_row[period, products]
                 made = time * lanes * s.rate[machine, products]
-                gains.append((made @ r.margin[products] - time * s.run_cost[machine]) / self.money)
+                gains.append(
+                    (made @ (r.margin - s.unit_cost[machine])[products] - time * s.run_cost[machine]) / self.money
+                )
                 rows.append([*self.cells[period, products[has_row]], self.starts[-1] + period * len(s.rate) + machine])
                 values.append([*-made[has_row], 1])
         if gains:

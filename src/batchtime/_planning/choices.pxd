@@ -132,9 +132,9 @@ cdef inline Changeover detour(
     cdef int64_t row = search.state.rules.lanes[product].changeover_row
     cdef int64_t earlier = clocks.links[coloured_before(clocks, link, skipped)].row
     cdef int64_t later = clocks.links[coloured_from(clocks, link, skipped)].row
-    cdef const Changeover* into = changeover_between(clocks, earlier, row)
-    cdef const Changeover* out = changeover_between(clocks, row, later)
-    cdef const Changeover* across = changeover_between(clocks, earlier, later)
+    cdef const Changeover* into = changeover_between(clocks, 0, earlier, row)
+    cdef const Changeover* out = changeover_between(clocks, 0, row, later)
+    cdef const Changeover* across = changeover_between(clocks, 0, earlier, later)
     return Changeover(into.time + out.time - across.time, into.cost + out.cost - across.cost)
 
 
@@ -150,8 +150,8 @@ cdef inline double price_in_place_of(const Search* search, const Block* block, i
     cdef int64_t row = search.state.rules.lanes[product].changeover_row
     cdef int64_t earlier = clocks.links[coloured_before(clocks, first, NO_LINK)].row
     cdef int64_t later = clocks.links[coloured_from(clocks, last, last)].row
-    return price_of(search, changeover_between(clocks, earlier, row)[0]) + price_of(
-        search, changeover_between(clocks, row, later)[0])
+    return price_of(search, changeover_between(clocks, 0, earlier, row)[0]) + price_of(
+        search, changeover_between(clocks, 0, row, later)[0])
 
 
 cdef inline Changeover cheapest_position(

@@ -8,6 +8,7 @@ from batchtime._kernels.schedule.types cimport RANGE, Estimate, Ledger
 from batchtime._planning.draws cimport below, chance, uniform
 from batchtime._planning.types cimport Product, Search
 from batchtime._schedule.ledger cimport net_of
+from batchtime._schedule.rules cimport terms_of
 from batchtime._schedule.run_table cimport RunView
 
 
@@ -59,7 +60,7 @@ cdef inline Py_ssize_t lanes_of(const int64_t* products, Py_ssize_t count, int64
 
 cdef inline double worth_of_time(Search* search, const RunView* run, double time) noexcept nogil:
     """Of running for that much longer."""
-    cdef double units, total = -time * search.state.clocks.calendar.run_cost[run.machine]
+    cdef double units, total = -time * terms_of(&search.state.rules, run).cost
     cdef Py_ssize_t i
     cdef int64_t product
     for i in range(run.count):

@@ -20,7 +20,10 @@ class Outlook:
             raise TypeError(f"schedule is a {type(schedule).__name__}: must be a Schedule")
         self.schedule = s = schedule.copy()
         if s.width is None or s.machine_width is None:
-            raise ValueError("the plant has no widths, so any number of lanes would fit: give width and machine_width")
+            raise ValueError(
+                "the plant has no widths, so any number of lanes would fit: give width and machine_width. "
+                "width=1, machine_width=1 means one product at a time"
+            )
         self.can_make = (s.rate > 0) & (s.width <= s.machine_width[:, None])
         for name, is_boundless in (("width", s.width == 0), ("machine_width", s.machine_width > RANGE)):
             for place in np.flatnonzero(is_boundless & self.can_make.any(axis=int(name != "width"))).tolist():
@@ -33,7 +36,12 @@ class Outlook:
             for machine in np.flatnonzero(self.can_make.any(axis=1)).tolist()
         }
         self.is_endless = np.logical_or.accumulate(s.demand == UNLIMITED, axis=0)
-        self.least_time, self.stock_limit = max(s.min_time, 1), np.ascontiguousarray(s.stock_limit)
+        min_time = np.broadcast_to(s.min_time, s.rate.shape)
+        self.shortest = 0 if s.carry_over else min_time.min(axis=1, where=self.can_make, initial=RANGE)
+        self.least_time, self.stock_limit = (
+            int(min_time.max(where=self.can_make, initial=1)),
+            np.ascontiguousarray(s.stock_limit),
+        )
         self._open_clocks(first_period)
         self._check_that_profit_has_a_limit()
         self._group_colours()
@@ -50,7 +58,7 @@ class Outlook:
         totals = np.hstack([s.outlet_total, s.stock_total])
         units = sum(np.where(part > RANGE, 0, part).astype(object).sum(axis=0) for part in (limits, totals))
         self.time_to_fill = np.where(self.can_make, units // np.maximum(s.rate, 1) + 1, 0)
-        is_open = (self.free_time >= s.min_time) & (s.time_limit > 0) & self.can_make.any(axis=1)
+        is_open = (self.free_time >= self.shortest) & (s.time_limit > 0) & self.can_make.any(axis=1)
         is_open[:first_period] = False
         longest = np.maximum(self.time_to_fill.max(axis=1, initial=0), self.least_time)
         span = np.where(s.time_limit > RANGE, np.minimum(longest, RANGE // 64), np.minimum(self.free_time, RANGE // 64))
@@ -71,7 +79,7 @@ class Outlook:
             kept = np.where(has_stock[d], later - s.holding_cost, 0)
             later = worth[d] = np.where(self.is_endless[d] | (has_outlet & ~self.is_endless[-1]), margin, kept)
         for machine, knapsack in self.knapsacks.items():
-            earnings = knapsack.best(worth * s.rate[machine])[0].max(axis=1)
+            earnings = knapsack.best((worth - s.unit_cost[machine]) * s.rate[machine])[0].max(axis=1)
             for period in np.flatnonzero(is_boundless[:, machine] & (earnings > s.run_cost[machine])).tolist():
                 words = Wording(s.names, s.labels)
                 raise ValueError(
@@ -89,10 +97,10 @@ class Outlook:
         last_period = (~self.is_endless).sum(axis=0)
         self.products = np.column_stack([s.margin, s.surplus_margin, s.backlog_cost, last_period]).astype(np.float64)
         worth = np.maximum(self.products[:, :2].max(axis=1), 0) + s.backlog_cost
-        self.unit_worth = float(worth.sum() / max(len(worth), 1)) or float(s.holding_cost) or 1.0
+        self.unit_worth = float(worth.sum() / max(len(worth), 1)) or float(np.max(s.holding_cost, initial=0)) or 1.0
         lanes = s.machine_width[:, None] / np.maximum(s.width, 1)
         self.time_worth = float((worth * s.rate * lanes)[self.can_make].sum() / max(self.can_make.sum(), 1))
         times, costs = (
-            matrix[s.colour[:1000, None], s.colour[:1000]] for matrix in (s.changeover_time, s.changeover_cost)
+            matrix[..., s.colour[:1000, None], s.colour[:1000]] for matrix in (s.changeover_time, s.changeover_cost)
         )
         self.changeover_worth = float(np.median(costs + times * self.time_worth)) if len(worth) else 0.0

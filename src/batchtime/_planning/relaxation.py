@@ -11,6 +11,7 @@ import numpy as np
 
 from batchtime._planning.outlook import Outlook
 from batchtime._schedule.arguments import RANGE
+from batchtime._schedule.schedule import Schedule
 
 ONE = 2**32  # a price is a whole number of 1 / ONE of money
 
@@ -31,17 +32,19 @@ class Relaxation:
         s = outlook.schedule
         self.outlook, self.has_row = outlook, ~outlook.is_endless
         made, self.time = np.zeros(s.demand.shape, object), outlook.free_time.copy()
-        least_time, least_cost = (_least_into(matrix, s.colour) for matrix in (s.changeover_time, s.changeover_cost))
+        least_time, least_cost = (_least_into(matrix, s) for matrix in (s.changeover_time, s.changeover_cost))
         self.constant = 0
         for run in s.runs.values():
-            np.add.at(made[run.period], run.products, s.rate[run.machine, run.products].astype(object) * run.time)
+            units = s.rate[run.machine, run.products].astype(object) * run.time
+            np.add.at(made[run.period], run.products, units)
             if len(run.products):
-                self.time[run.period, run.machine] -= least_time[run.products[0]]
-                self.constant -= least_cost[run.products[0]] + int(s.run_cost[run.machine]) * run.time
+                self.time[run.period, run.machine] -= least_time[run.machine, run.products[0]]
+                self.constant -= least_cost[run.machine, run.products[0]] + int(s.run_cost[run.machine]) * run.time
+                self.constant -= (units * s.unit_cost[run.machine, run.products]).sum()
         self.time -= np.where(outlook.can_make, least_time, RANGE).min(axis=1, initial=RANGE)
         # On an unlimited clock, time past what fills every order and limit earns nothing, or the profit had no limit.
         self.time = np.where(
-            s.time_limit > RANGE, outlook.time_to_fill.sum(axis=1), self.time * (self.time >= s.min_time)
+            s.time_limit > RANGE, outlook.time_to_fill.sum(axis=1), self.time * (self.time >= outlook.shortest)
         )
         self.time *= outlook.span > 0
 
@@ -71,7 +74,7 @@ class Relaxation:
         s, unit = self.outlook.schedule, prices.unit * self.has_row
         gain_of_waiting = np.diff(unit, axis=0, append=np.zeros_like(unit[:1]))
         variables = [
-            (self.most_stock, gain_of_waiting - s.holding_cost * ONE - prices.stock[:, None]),
+            (self.most_stock, gain_of_waiting - np.array(s.holding_cost, object) * ONE - prices.stock[:, None]),
             (self.most_backlog, -gain_of_waiting - self.backlog_cost * ONE),
             (self.most_shipped, prices.shipment - unit),
             (self.most_sent, -prices.shipment - prices.outlet[:, None]),
@@ -84,13 +87,13 @@ class Relaxation:
         )
         batches = {}
         for machine, knapsack in self.outlook.knapsacks.items():
-            worth, lanes = knapsack.best((self.margin * ONE + unit) * s.rate[machine])
+            worth, lanes = knapsack.best(((self.margin - s.unit_cost[machine]) * ONE + unit) * s.rate[machine])
             batches[machine] = worth - int(s.run_cost[machine]) * ONE, lanes
             total += (self.time[:, machine] * np.maximum(batches[machine][0].max(axis=1), 0)).sum()
         return int(total) // ONE, batches
 
 
-def _least_into(matrix: Any, colour: Any) -> Any:
-    """For each product, the least entry in its colour's column."""
-    least = matrix.min(axis=0)[colour] if any(matrix.strides) else np.full(len(colour), matrix[0, 0])
-    return least.astype(object)
+def _least_into(matrix: Any, s: Schedule) -> Any:
+    """As (machines, products), the least entry in each product's column. A run that continues has none."""
+    least = matrix.min(axis=-2)[..., s.colour] if any(matrix.strides) else matrix.flat[0]
+    return np.broadcast_to(0 if s.carry_over else least, s.rate.shape).astype(object)

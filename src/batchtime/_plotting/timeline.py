@@ -60,12 +60,15 @@ class Timeline:
             marks["not available"] += [(limit, self._end, middle)] * (limit < self._end)
             marks["does not fit"] += [(limit, busy, middle)] * (busy > limit)
         overfull = {breach.product: breach.period for breach in account.breaches if breach.kind == "product"}
-        for run, changeover, start in self._entries:
+        s = account.schedule
+        min_time = np.broadcast_to(s.min_time, s.rate.shape)
+        for number, (run, changeover, start) in zip(s.runs, self._entries, strict=False):
             middle, ready = self._middle(run.period, run.machine), start - run.setup
             marks["changeover"] += [(ready - changeover, ready, middle)] * bool(changeover)
             waits_until = start if len(run.products) else start + run.time
             marks["set-up or pause"] += [(ready, waits_until, middle)] * (waits_until > ready)
-            if any(run.period <= (overfull.get(product, -1) or 0) for product in run.products.tolist()):
+            is_short = run.time < min_time[run.machine, run.products].max(initial=0) and not s.continues(number)
+            if is_short or any(run.period <= (overfull.get(product, -1) or 0) for product in run.products.tolist()):
                 marks["does not fit"].append((start, start + run.time, middle))
         return {name: marks[name] for name in _MARKS if marks[name]}
 

@@ -8,113 +8,86 @@ import numpy as np
 
 from batchtime._input.annotations import Ints
 from batchtime._input.arguments import checked_names, checked_scale
-from batchtime._input.conversion import AMOUNT, DEMAND, INDEX, LIMIT, to_array, to_integer
+from batchtime._input.conversion import AMOUNT, to_array
 from batchtime._input.wording import describe, first_position
+from batchtime._schedule.argument_table import (
+    ARGUMENTS,
+    ARRAYS,
+    ATTRIBUTES,
+    FLAG,
+    MATRICES,
+    SCALE,
+    SIGNATURE,
+    SIGNED,
+    Argument,
+    shape_in_words,
+)
 
 RANGE = 2**61 - 1  # as in the kernels
 MOST_OUTLETS = 10
 MOST_COLOURS = 2**24
 
-# What each array takes, and its axes.
-_ARRAYS: dict[str, tuple[Any, ...]] = {
-    "rate": (AMOUNT, "machine", "product"),
-    "demand": (DEMAND, "period", "product"),
-    "outlet_limit": (LIMIT, "outlet", "product"),
-    "stock_limit": (LIMIT, "period", "product"),
-    "outlet_total": (LIMIT, "outlet"),
-    "stock_total": (LIMIT, "period"),
-    "time_limit": (LIMIT, "period", "machine"),
-    "planned": (AMOUNT, "period", "product"),
-    "margin": (INDEX, "product"),  # a product may be made at a loss
-    "backlog_cost": (AMOUNT, "product"),
-    "colour": (AMOUNT, "product"),
-    "width": (AMOUNT, "product"),
-    "machine_width": (LIMIT, "machine"),
-    "changeover_time": (AMOUNT, "colour", "colour"),
-    "changeover_cost": (AMOUNT, "colour", "colour"),
-    "start_colour": (INDEX, "machine"),
-    "run_cost": (AMOUNT, "machine"),
-    "surplus_margin": (INDEX, "product"),
-    "on_hand": (AMOUNT, "product"),
-}
-AXES = {name: tuple(axes) for name, (_, *axes) in _ARRAYS.items()}
-MATRICES = ("changeover_time", "changeover_cost")
-# The attributes that hold numbers. Numba's caches hold their places, so a new one goes last.
-NUMERIC = (*(name for name in _ARRAYS if name != "on_hand"), "holding_cost", "min_time", "scale", "money_scale")
-
-_OPTIONAL = ("planned", "colour", "width", "machine_width", "surplus_margin", "on_hand")
 _LABELLED = ("period", "machine", "outlet", "colour")
 
 Shapes = dict[str, tuple[int, ...]]
 
 
-def bound_arguments(
-    rate: Any,
-    demand: Any,
-    outlet_limit: Any,
-    stock_limit: Any,
-    outlet_total: Any,
-    stock_total: Any,
-    time_limit: Any,
-    *,
-    planned: Any = None,
-    margin: Any = 0,
-    backlog_cost: Any = 0,
-    holding_cost: Any = 0,
-    names: Any = None,
-    scale: Any = 1,
-    colour: Any = None,
-    width: Any = None,
-    machine_width: Any = None,
-    min_time: Any = 0,
-    changeover_time: Any = 0,
-    changeover_cost: Any = 0,
-    start_colour: Any = -1,
-    run_cost: Any = 0,
-    surplus_margin: Any = None,
-    on_hand: Any = None,
-    labels: Any = None,
-    money_scale: Any = 1,
-) -> dict[str, Any]:
-    return locals()
-
-
-bound_arguments.__qualname__ = "Schedule"  # for the error about a missing argument
+def bound_arguments(*arguments: Any, **keywords: Any) -> dict[str, Any]:
+    try:
+        bound = SIGNATURE.bind(*arguments, **keywords)
+    except TypeError as error:
+        raise TypeError(f"Schedule() {error}") from None
+    bound.apply_defaults()
+    return bound.arguments
 
 
 def checked_arguments(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The arguments in their full shapes, and as they are repeated: there, a single number or None stays one."""
-    arrays = {
-        name: to_array(given[name], name, kind)
-        for name, (kind, *_) in _ARRAYS.items()
-        if given[name] is not None or name not in _OPTIONAL
-    }
+    """The arguments as attributes, and as they are repeated: there, a single number or None stays one."""
+    absent = [name for name in ARRAYS if given[name] is None and ARGUMENTS[name].default is None]
+    arrays = {name: to_array(given[name], name, ARGUMENTS[name].kind) for name in ARRAYS if name not in absent}
     if ("width" in arrays) != ("machine_width" in arrays):
         raise ValueError("width and machine_width go together: give both, or neither")
     sizes = _sizes({name: array.shape for name, array in arrays.items()})
-    fields: dict[str, Any] = {name: to_integer(given[name], name, AMOUNT) for name in ("holding_cost", "min_time")}
-    fields |= {name: checked_scale(given[name], name) for name in ("scale", "money_scale")}
+    checks = {SCALE: checked_scale, FLAG: _checked_flag}
+    fields: dict[str, Any] = {
+        name: checks[own.kind](given[name], name) for name, own in ARGUMENTS.items() if own.kind in checks
+    }
     fields["names"] = None if given["names"] is None else checked_names(given["names"], "names", sizes["product"])
     fields["labels"] = _checked_labels(given["labels"], sizes)
     sizes["colour"] = _colours(arrays, sizes.get("colour"))
-    for name in (*(name for name in arrays if _ARRAYS[name][0] in (AMOUNT, INDEX)), "min_time"):
-        check_range(name, np.asarray((arrays | fields)[name]))
+    for name, array in arrays.items():
+        if ARGUMENTS[name].kind in (AMOUNT, SIGNED):
+            check_range(name, array)
 
-    repeated = dict.fromkeys(_OPTIONAL[:-1]) | fields
+    fields |= {name: None for name in absent if name in ATTRIBUTES}
+    repeated = dict(fields)
     if "on_hand" in arrays:
         planned = np.zeros((sizes["period"], sizes["product"]), np.int64) + arrays.get("planned", 0)
         planned[0] += arrays.pop("on_hand")
         arrays["planned"] = planned
     defaults = {"planned": np.array(0), "colour": np.array(0), "surplus_margin": arrays["margin"]}
-    fields |= {"width": None, "machine_width": None}
     for name, array in (defaults | arrays).items():
-        shape = tuple(sizes[axis] for axis in AXES[name])
-        # With a colour for each product, a matrix of one number could be too large to spell out.
-        is_sparse = name in MATRICES and array.ndim == 0
-        fields[name] = np.broadcast_to(_frozen(array), shape) if is_sparse else _frozen(np.broadcast_to(array, shape))
+        fields[name] = _as_attribute(ARGUMENTS[name], array, sizes)
         if name in arrays:
             repeated[name] = fields[name] if array.ndim else int(array)
     return fields, repeated
+
+
+def _as_attribute(argument: Argument, array: Ints, sizes: dict[str, int]) -> Ints | int:
+    count = len(argument.axes) if argument.usual_axes is None else max(argument.usual_axes, array.ndim)
+    if count == 0:
+        return int(array)
+    shape = tuple(sizes[axis] for axis in argument.axes[-count:])
+    # With a colour for each product, a matrix of one number could be too large to spell out.
+    if argument.name in MATRICES and array.ndim == 0:
+        return np.broadcast_to(_frozen(array), shape)
+    return _frozen(np.broadcast_to(array, shape))
+
+
+def _checked_flag(value: Any, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{describe(name, (), value)}: must be True or False")
+    return bool(value)
 
 
 def check_range(name: str, values: Any) -> None:
@@ -128,7 +101,7 @@ def _sizes(shapes: Shapes) -> dict[str, int]:
     try:
         return _agreed_sizes(shapes)
     except ValueError as error:
-        oblong = [name for name, shape in shapes.items() if shape != shape[::-1]]
+        oblong = [name for name, shape in shapes.items() if len(shape) == 2 and shape != shape[::-1]]
         for names in (names for count in range(len(oblong)) for names in combinations(oblong, count + 1)):
             try:
                 _agreed_sizes(shapes | {name: shapes[name][::-1] for name in names})
@@ -152,17 +125,20 @@ def _agreed_sizes(shapes: Shapes) -> dict[str, int]:
         )
     machines, products = (1, *shapes["rate"])[-2:]
     sizes = {"machine": machines, "product": products, "period": (1, *shapes["demand"])[-2], "outlet": outlets}
-    row, single_period = [(products,)], [(products,)] * (len(shapes["demand"]) == 1)
-    smaller: dict[str, list[Any]] = {"rate": row, "demand": single_period, "planned": single_period, "colour": []}
-    smaller |= {"outlet_limit": [*row, ()] * (outlets == 1), "stock_limit": [*row, ()]}
+    stated = [shapes[name][-1] for name in MATRICES if shapes[name]]
+    sizes |= {"colour": stated[0]} if stated else {}
+    # One row must not stand for several periods' output or several outlets, which would add it up in silence.
+    narrowed: dict[str, tuple[int, ...]] = (
+        {} if len(shapes["demand"]) == 1 else dict.fromkeys(("demand", "planned"), (2,))
+    )
+    narrowed |= {} if outlets == 1 else {"outlet_limit": (2,)}
     for name, shape in shapes.items():
-        if name in MATRICES and shape:
-            sizes.setdefault("colour", shape[0])
-        full, others = tuple(sizes.get(axis, 0) for axis in AXES[name]), smaller.get(name, [()])
-        if shape != full and shape not in others:
-            axes = ", ".join(f"{axis}s" for axis in AXES[name]) + "," * (len(full) == 1)
-            choices = "".join(f", or {other or 'a single number'}" for other in others)
-            raise ValueError(f"{name} has shape {shape}: must be ({axes}) = {full}{choices}")
+        axes = ARGUMENTS[name].axes
+        forms = [axes[len(axes) - count :] for count in narrowed.get(name, ARGUMENTS[name].forms)]
+        allowed = {tuple(sizes.get(axis, 0) for axis in form): form for form in forms}
+        if shape not in allowed:
+            choices = [f"{shape_in_words(form)} = {own}" if own else "a single number" for own, form in allowed.items()]
+            raise ValueError(f"{name} has shape {shape}: must be {', or '.join(choices)}")
     return sizes
 
 

@@ -13,7 +13,8 @@ from batchtime._input.listing cimport NO_FAULT
 from batchtime._kernels.schedule.types cimport RANGE
 from batchtime._kernels.support.wide cimport wide_clamp, wide_product
 from batchtime._schedule.faults cimport BAD_POSITION, OUT_OF_RANGE, Fault
-from batchtime._schedule.run_table cimport DEFAULT, RunView, resize
+from batchtime._schedule.rules cimport Rules, RunTerms, have_same_lanes, terms_of
+from batchtime._schedule.run_table cimport DEFAULT, RunTable, RunView, resize, view_of
 
 
 cdef enum:
@@ -37,23 +38,33 @@ cdef struct Changeover:
     int64_t time, cost
 
 
+# What one more run adds to the changeovers: its own, and that of the next run with lanes.
+cdef struct Detour:
+    int64_t time, later_time, cost
+    int64_t later_lack  # if the next run stops or starts continuing
+    Py_ssize_t later_clock
+    bint continues
+
+
 cdef struct ClockTotals:
-    int64_t overtime, changeover_cost, running_cost
+    int64_t overtime  # with what runs lack of their shortest times
+    int64_t changeover_cost, running_cost
 
 
 cdef struct Calendar:
     Py_ssize_t periods, machines
     const int64_t* time_limit  # for each link but those of runs
     const int64_t* start_row  # for each machine
-    const int64_t* run_cost
-    const Changeover* changeovers  # (rows, rows)
-    Py_ssize_t rows
-    bint has_changeovers
+    const Changeover* changeovers  # (machines, rows, rows)
+    Py_ssize_t rows, machine_stride  # the second is 0 if all machines share one table
+    bint has_changeovers  # or carry-over: the order of the runs matters
 
 
 cdef struct Clocks:
     ClockTotals totals, kept_totals
     Calendar calendar
+    const Rules* rules
+    const RunTable* table
     Link* links
     SavedLink* saved
     Py_ssize_t saved_count, first_run, capacity
@@ -74,6 +85,7 @@ cdef struct Booking:
     Py_ssize_t count
     Charge charges[4]
     uint64_t changeover_cost
+    uint64_t overtime  # with the change in what runs lack of their shortest times, but not yet that in the clocks
     ClockTotals totals
 
 
@@ -117,15 +129,69 @@ cdef inline Py_ssize_t coloured_from(const Clocks* clocks, Py_ssize_t link, Py_s
     return link
 
 
-cdef inline const Changeover* changeover_between(const Clocks* clocks, int64_t row, int64_t column) noexcept nogil:
-    return clocks.calendar.changeovers + row * clocks.calendar.rows + column
+cdef inline const Changeover* changeover_between(
+    const Clocks* clocks, int64_t machine, int64_t row, int64_t column
+) noexcept nogil:
+    return clocks.calendar.changeovers + machine * clocks.calendar.machine_stride + row * clocks.calendar.rows + column
+
+
+cdef inline RunView run_with(const Clocks* clocks, Py_ssize_t link) noexcept nogil:
+    return view_of(clocks.table.runs + link - clocks.first_run)
+
+
+cdef inline bint is_like(const Clocks* clocks, Py_ssize_t link, const RunView* run, Py_ssize_t row) noexcept nogil:
+    """Whether, with carry-over, one of the two would continue the other. The link may be a machine's end."""
+    if not clocks.rules.carry_over or clocks.links[link].row != row or link < clocks.first_run:
+        return False
+    cdef RunView linked = run_with(clocks, link)
+    return have_same_lanes(&linked, run)
+
+
+cdef inline bint follows_on(const Clocks* clocks, Py_ssize_t earlier, Py_ssize_t later) noexcept nogil:
+    if not clocks.rules.carry_over or later < clocks.first_run:
+        return False
+    cdef RunView run = run_with(clocks, later)
+    return is_like(clocks, earlier, &run, clocks.links[later].row)
+
+
+cdef inline bint is_continuing(const Clocks* clocks, Py_ssize_t link) noexcept nogil:
+    return clocks.links[link].row != NO_COLOUR and follows_on(clocks, coloured_before(clocks, link, NO_LINK), link)
 
 
 cdef inline int64_t changeover_time(const Clocks* clocks, Py_ssize_t link) noexcept nogil:
-    if clocks.links[link].row == NO_COLOUR or not clocks.calendar.has_changeovers:
+    if clocks.links[link].row == NO_COLOUR or not clocks.calendar.has_changeovers or is_continuing(clocks, link):
         return 0
-    return changeover_between(
-        clocks, clocks.links[coloured_before(clocks, link, NO_LINK)].row, clocks.links[link].row).time
+    cdef Py_ssize_t earlier = clocks.links[coloured_before(clocks, link, NO_LINK)].row
+    return changeover_between(clocks, run_with(clocks, link).machine, earlier, clocks.links[link].row).time
+
+
+cdef inline int64_t lack_of(const Clocks* clocks, Py_ssize_t link) noexcept nogil:
+    """What the run lacks of its shortest time, unless it continues."""
+    cdef RunView run = run_with(clocks, link)
+    return max(terms_of(clocks.rules, &run).min_time - run.time, 0)
+
+
+cdef inline Detour detour_of(
+    const Clocks* clocks, Py_ssize_t before, Py_ssize_t skipped, const RunView* run, Py_ssize_t row
+) noexcept nogil:
+    """For a run with lanes that comes in just before a link, as if the link `skipped` were gone."""
+    cdef Py_ssize_t earlier = coloured_before(clocks, before, skipped), later = coloured_from(clocks, before, skipped)
+    cdef Py_ssize_t earlier_row = clocks.links[earlier].row, later_row = clocks.links[later].row
+    cdef const Changeover* into = changeover_between(clocks, run.machine, earlier_row, row)
+    cdef const Changeover* out = changeover_between(clocks, run.machine, row, later_row)
+    cdef const Changeover* across = changeover_between(clocks, run.machine, earlier_row, later_row)
+    cdef const Changeover* nothing = clocks.calendar.changeovers
+    cdef bint goes_on = False, leads_on, led_on
+    cdef int64_t later_lack = 0
+    if clocks.rules.carry_over:
+        goes_on, leads_on = is_like(clocks, earlier, run, row), is_like(clocks, later, run, row)
+        led_on = goes_on and leads_on if goes_on or leads_on else follows_on(clocks, earlier, later)
+        into, out, across = nothing if goes_on else into, nothing if leads_on else out, nothing if led_on else across
+        if leads_on != led_on:
+            later_lack = (led_on - leads_on) * lack_of(clocks, later)
+    return Detour(
+        into.time, out.time - across.time, into.cost + out.cost - across.cost, later_lack, clocks.links[later].clock,
+        goes_on)
 
 
 cdef inline void charge(Booking* booking, const Clocks* clocks, Py_ssize_t clock, int64_t time) noexcept nogil:
@@ -139,20 +205,18 @@ cdef inline void charge(Booking* booking, const Clocks* clocks, Py_ssize_t clock
 
 
 cdef inline void charge_changeovers(
-    Booking* booking, const Clocks* clocks, Py_ssize_t clock, Py_ssize_t before, Py_ssize_t row, int64_t sign
+    Booking* booking, const Clocks* clocks, Py_ssize_t clock, Py_ssize_t before, const RunView* run, Py_ssize_t row,
+    int64_t lack, int64_t sign,
 ) noexcept nogil:
-    """For a run that comes in just before a link, or with a sign of -1 goes out: its own, and the next run's."""
+    """For a run that comes in just before a link, or with a sign of -1 goes out."""
     if row == NO_COLOUR:
         return
-    cdef Py_ssize_t earlier = clocks.links[coloured_before(clocks, before, booking.removed)].row
-    cdef const Link* later = clocks.links + coloured_from(clocks, before, booking.removed)
-    cdef const Changeover* into = changeover_between(clocks, earlier, row)
-    cdef const Changeover* out = changeover_between(clocks, row, later.row)
-    cdef const Changeover* across = changeover_between(clocks, earlier, later.row)
-    charge(booking, clocks, clock, sign * into.time)
-    if out.time != across.time:
-        charge(booking, clocks, later.clock, sign * (out.time - across.time))
-    booking.changeover_cost += <uint64_t>(sign * (into.cost + out.cost - across.cost))
+    cdef Detour detour = detour_of(clocks, before, booking.removed, run, row)
+    charge(booking, clocks, clock, sign * detour.time)
+    if detour.later_time:
+        charge(booking, clocks, detour.later_clock, sign * detour.later_time)
+    booking.changeover_cost += <uint64_t>(sign * detour.cost)
+    booking.overtime += <uint64_t>(sign * (detour.later_lack + (0 if detour.continues else lack)))
 
 
 cdef inline Fault start_booking(
@@ -179,20 +243,26 @@ cdef inline Fault start_booking(
 
 
 cdef inline void charge_runs(
-    Booking* booking, const Clocks* clocks, const RunView* removed, Py_ssize_t row, int64_t length
+    Booking* booking, const Clocks* clocks, const RunView* removed, const RunView* added, Py_ssize_t row,
+    int64_t length, int64_t lack,
 ) noexcept nogil:
-    """`length` is the added run's time and set-up, at most RANGE."""
+    """`length` is the added run's time and set-up, at most RANGE, and `lack` what it lacks of its shortest time."""
     cdef const Link* old = clocks.links + max(booking.removed, 0)
-    cdef bint has_changeovers = clocks.calendar.has_changeovers and not (booking.stays and old.row == row)
-    booking.row, booking.changeover_cost = row, clocks.totals.changeover_cost
+    cdef bint is_alike = booking.stays and old.row == row
+    cdef int64_t old_lack = 0
+    if clocks.rules.carry_over and booking.removed != NO_LINK:
+        old_lack = lack_of(clocks, booking.removed)
+        is_alike = is_alike and lack == old_lack and added.product == removed.product and added.count == removed.count
+    cdef bint has_changeovers = clocks.calendar.has_changeovers and not is_alike
+    booking.row, booking.changeover_cost, booking.overtime = row, clocks.totals.changeover_cost, clocks.totals.overtime
     if booking.before != NO_LINK:
         booking.charges[0].busy += length
         if has_changeovers:
-            charge_changeovers(booking, clocks, booking.charges[0].clock, booking.before, row, 1)
+            charge_changeovers(booking, clocks, booking.charges[0].clock, booking.before, added, row, lack, 1)
     if booking.removed != NO_LINK:
         charge(booking, clocks, old.clock, -removed.time - removed.setup)
         if has_changeovers:
-            charge_changeovers(booking, clocks, old.clock, old.next, old.row, -1)
+            charge_changeovers(booking, clocks, old.clock, old.next, removed, old.row, old_lack, -1)
 
 
 cdef inline int64_t overrun(const Clocks* clocks, Py_ssize_t clock, int64_t busy) noexcept nogil:
@@ -200,17 +270,16 @@ cdef inline int64_t overrun(const Clocks* clocks, Py_ssize_t clock, int64_t busy
 
 
 cdef inline Fault price_booking(
-    Booking* booking, const Clocks* clocks, const RunView* removed, const RunView* added, Py_ssize_t row
+    Booking* booking, const Clocks* clocks, const RunView* removed, const RunView* added, Py_ssize_t row, RunTerms terms
 ) noexcept nogil:
     """Set the totals that the edit would give. Where no run is added, `added` has no time and no set-up."""
-    cdef const int64_t* run_cost = clocks.calendar.run_cost
-    cdef uint64_t overtime = clocks.totals.overtime
     cdef Py_ssize_t i, clock
-    cdef int64_t cost = wide_clamp(wide_product(run_cost[added.machine], added.time)) if added.count else 0
+    cdef int64_t cost = wide_clamp(wide_product(terms.cost, added.time))
     if <uint64_t>added.time + <uint64_t>added.setup > <uint64_t>RANGE or cost > RANGE:
         return OUT_OF_RANGE
-    cost += clocks.totals.running_cost - (run_cost[removed.machine] * removed.time if removed.count else 0)
-    charge_runs(booking, clocks, removed, row, added.time + added.setup)
+    cost += clocks.totals.running_cost - (terms_of(clocks.rules, removed).cost * removed.time if removed.count else 0)
+    charge_runs(booking, clocks, removed, added, row, added.time + added.setup, max(terms.min_time - added.time, 0))
+    cdef uint64_t overtime = booking.overtime
     for i in range(booking.count):
         clock = booking.charges[i].clock
         if booking.charges[i].busy > <uint64_t>RANGE:
@@ -225,14 +294,14 @@ cdef inline Fault price_booking(
 
 
 cdef inline int64_t time_to_spare(const Booking* booking, const Clocks* clocks) noexcept nogil:
-    """What the added run's clock has left once it is charged, or -1 if any clock is overrun."""
-    cdef int64_t elsewhere = clocks.totals.overtime
+    """What the added run's clock has left once it is charged, or -1 if there would be any overtime."""
+    cdef uint64_t elsewhere = booking.overtime
     cdef Py_ssize_t i, clock
     for i in range(booking.count):
         clock = booking.charges[i].clock
         if booking.charges[i].busy > <uint64_t>clocks.calendar.time_limit[clock]:
             return -1
-        elsewhere -= overrun(clocks, clock, clocks.links[clock].busy)
+        elsewhere -= <uint64_t>overrun(clocks, clock, clocks.links[clock].busy)
     return -1 if elsewhere else clocks.calendar.time_limit[booking.charges[0].clock] - <int64_t>booking.charges[0].busy
 
 
@@ -328,10 +397,13 @@ cdef inline bint reserve_links(Clocks* clocks, Py_ssize_t runs) noexcept nogil:
     return True
 
 
-cdef inline bint open_clocks(Clocks* clocks, const Calendar* calendar) noexcept nogil:
+cdef inline bint open_clocks(
+    Clocks* clocks, const Calendar* calendar, const Rules* rules, const RunTable* table
+) noexcept nogil:
     """Of memory that is all 0."""
     cdef Py_ssize_t machine, index, length = calendar.periods + 2
     clocks.calendar, clocks.first_run = calendar[0], calendar.machines * length
+    clocks.rules, clocks.table = rules, table
     if not reserve_links(clocks, 0):
         return False
     for index in range(clocks.first_run):

@@ -15,4 +15,5 @@ cdef Fault run_on(PlanState* state, int64_t period, int64_t machine, int64_t pos
 cdef Fault runs_in_order(PlanState* state, int64_t* numbers, Py_ssize_t room, int64_t* count) noexcept nogil
 cdef Fault position(PlanState* state, int64_t number, int64_t* position) noexcept nogil
 cdef Fault changeover(PlanState* state, int64_t number, int64_t* time) noexcept nogil
+cdef Fault continues(PlanState* state, int64_t number, int64_t* answer) noexcept nogil
 cdef Fault can_run(const PlanState* state, const RunView* run, int64_t* is_valid) noexcept nogil

@@ -5,7 +5,9 @@ from libc.stdint cimport INT64_MAX, int64_t
 from batchtime._input.listing cimport BAD_ENTRY, NO_FAULT
 from batchtime._kernels.schedule.types cimport RANGE
 from batchtime._schedule.plan_state cimport start_peeking, start_reading, stop_reading, was_undisturbed
-from batchtime._schedule.clocks cimport NO_LINK, changeover_time, clock_of, link_at, position_of, time_left
+from batchtime._schedule.clocks cimport (
+    NO_LINK, changeover_time, clock_of, is_continuing, link_at, position_of, time_left,
+)
 from batchtime._schedule.faults cimport BAD_MACHINE, BAD_PERIOD, BAD_PLACE, BAD_POSITION, BAD_RUN, BUSY
 from batchtime._schedule.ledger cimport net_of
 from batchtime._schedule.rules cimport LaneSums, add_lane, broken_rule, no_lanes
@@ -69,6 +71,15 @@ cdef Fault changeover(PlanState* state, int64_t number, int64_t* time) noexcept 
     if fault:
         return fault
     time[0] = changeover_time(&state.clocks, state.clocks.first_run + place)
+    return leave(state, NO_FAULT)
+
+
+cdef Fault continues(PlanState* state, int64_t number, int64_t* answer) noexcept nogil:
+    cdef Py_ssize_t place
+    cdef Fault fault = enter_run(state, number, &place)
+    if fault:
+        return fault
+    answer[0] = is_continuing(&state.clocks, state.clocks.first_run + place)
     return leave(state, NO_FAULT)
 
 

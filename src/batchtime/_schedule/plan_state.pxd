@@ -23,6 +23,7 @@ cdef extern from "gate.h" nogil:
 cdef enum:
     NO_RUN = -1
     DIGEST_BYTES = 32
+    ARRAY_WORDS = 7
 
 
 # All that the copies of a schedule share.
@@ -30,7 +31,7 @@ cdef struct Plant:
     Rules rules
     Calendar calendar
     Stores stores
-    const int64_t* arrays  # for each argument: where it lies, two lengths and two strides
+    const int64_t* arrays  # for each argument: ARRAY_WORDS on where it lies and its shape
     unsigned char digest[DIGEST_BYTES]
 
 

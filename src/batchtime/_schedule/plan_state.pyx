@@ -7,7 +7,7 @@ from libc.string cimport memcmp, memcpy
 from batchtime._input.listing cimport BAD_NUMBER, NO_FAULT, NO_MEMORY
 from batchtime._kernels.schedule.types cimport NO_TIME, PAST_RANGE, RANGE
 from batchtime._schedule.clocks cimport (
-    Booking, charge_runs, copy_clocks, free_clocks, keep_clocks, make_booking, open_clocks, price_booking,
+    Booking, charge_runs, copy_clocks, detour_of, free_clocks, keep_clocks, make_booking, open_clocks, price_booking,
     reserve_links, revert_clocks, start_booking, swap_links, time_to_spare,
 )
 from batchtime._schedule.faults cimport BAD_MACHINE, BAD_PERIOD, BAD_RUN, BUSY, OTHER_PLANT, OUT_OF_RANGE, TOO_SHORT
@@ -16,6 +16,7 @@ from batchtime._schedule.ledger cimport (
     revert_ledger,
 )
 from batchtime._schedule.members cimport Members, close_members, drop_unchanged, list_members
+from batchtime._schedule.rules cimport RunTerms, terms_of
 from batchtime._schedule.run_table cimport (
     CACHE_LINE, DEFAULT, StoredRun, append_run, cell_of, copy_runs, free_runs, keep_runs, place_of, release_run,
     remove_run, replace_run, reserve_runs, revert_runs, room_for, store_run, swap_runs, view_of,
@@ -61,7 +62,7 @@ cdef PlanState* new_state(const Plant* plant) noexcept nogil:
     state.allocation, state.rules, state.arrays = allocation, plant.rules, plant.arrays
     memcpy(state.digest, plant.digest, DIGEST_BYTES)
     place_ledger(&state.ledger, &plant.stores, aligned(state + 1))
-    if open_clocks(&state.clocks, &plant.calendar) and reserve(state, 1):
+    if open_clocks(&state.clocks, &plant.calendar, &state.rules, &state.table) and reserve(state, 1):
         return state
     free_state(state)
     return NULL
@@ -104,9 +105,10 @@ cdef inline Fault price_edit(
         booking, &state.clocks, edit.place, &edit.added if adds else NULL)
     if fault:
         return fault
-    if adds and edit.added.count and (members.broken_rule or edit.added.time < state.rules.min_time):
+    cdef RunTerms terms = terms_of(&state.rules, &edit.added)
+    if adds and (members.broken_rule or (edit.added.time < terms.min_time and not state.rules.carry_over)):
         return members.broken_rule or <Fault>TOO_SHORT
-    fault = price_booking(booking, &state.clocks, &edit.removed, &edit.added, members.changeover_row)
+    fault = price_booking(booking, &state.clocks, &edit.removed, &edit.added, members.changeover_row, terms)
     if fault:
         return fault
     members.move.other_costs = booking.totals.changeover_cost + booking.totals.running_cost
@@ -161,7 +163,9 @@ cdef Fault restore_run(PlanState* state, const RunView* run, int64_t number, Py_
     return fault
 
 
-cdef Fault open_state(PlanState* state, const int64_t* nets, const Totals* totals, const int64_t* places) noexcept nogil:
+cdef Fault open_state(
+    PlanState* state, const int64_t* nets, const Totals* totals, const int64_t* places
+) noexcept nogil:
     """Open the ledger, and give the runs their places: `places` has each of their numbers once."""
     cdef Fault fault = fault_in(open_ledger(
         &state.ledger, nets, totals, state.clocks.totals.changeover_cost + state.clocks.totals.running_cost))
@@ -259,13 +263,17 @@ cdef Fault copy_from(PlanState* state, PlanState* source) noexcept nogil:
 
 cdef inline int64_t longest_time(PlanState* state, const Edit* edit, Members* members, Booking* booking) noexcept nogil:
     """A time, or what the ledger gives in place of one."""
-    cdef int64_t time, least = state.rules.min_time if edit.added.count else 0
+    cdef int64_t time, least = terms_of(&state.rules, &edit.added).min_time
     cdef Py_ssize_t i
     if edit.added.setup > RANGE:
         return PAST_RANGE
     if members.broken_rule:
         return NO_TIME
-    charge_runs(booking, &state.clocks, &edit.removed, members.changeover_row, edit.added.setup)
+    if least and state.rules.carry_over and detour_of(
+        &state.clocks, booking.before, booking.removed, &edit.added, members.changeover_row
+    ).continues:
+        least = 0
+    charge_runs(booking, &state.clocks, &edit.removed, &edit.added, members.changeover_row, edit.added.setup, 0)
     time = members.move.time = time_to_spare(booking, &state.clocks)
     if time >= least:
         time = ask_ledger(LONGEST, &state.ledger, &members.move, NULL)

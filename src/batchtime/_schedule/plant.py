@@ -10,15 +10,9 @@ from batchtime._input.annotations import Ints
 from batchtime._input.arguments import default_names
 from batchtime._input.conversion import UNLIMITED
 from batchtime._input.label_order import Orders, check_axes, with_names
-from batchtime._schedule.arguments import (
-    AXES,
-    MATRICES,
-    NUMERIC,
-    RANGE,
-    bound_arguments,
-    check_range,
-    checked_arguments,
-)
+from batchtime._model.wording import Wording
+from batchtime._schedule.argument_table import ARGUMENTS, ARRAYS, MATRICES, NUMERIC
+from batchtime._schedule.arguments import RANGE, bound_arguments, check_range, checked_arguments
 from batchtime._schedule.run import Run
 
 # As in the kernels' types.pxd.
@@ -37,13 +31,33 @@ class Plant:
     def __init__(self, arguments: dict[str, Any], known: Orders = ()) -> None:
         given = bound_arguments(**arguments)
         self.fields, self.arguments = checked_arguments(given)
-        self.orders = check_axes(given, AXES, with_names(known, self.fields["names"]), self.fields["labels"])
+        axes = {name: ARGUMENTS[name].axes for name in ARRAYS}
+        axes |= {name: axes[name][-np.ndim(self.fields[name]) :] for name in MATRICES}
+        self.orders = check_axes(given, axes, with_names(known, self.fields["names"]), self.fields["labels"])
+        self._split_holding_costs()
         self._lay_out_stores()
         self._lay_out_clocks()
+        self._lay_out_rules()
+        self.larger_shapes = tuple(
+            name for name in ARRAYS if ARGUMENTS[name].usual_axes not in (None, np.ndim(self.fields.get(name, 0)))
+        )
         self.digest = _digest(self.fields)
         # Compiled code finds no None: with no widths, they are 0.
         self._numeric = [np.asarray((self.fields | self._widths)[name], np.int64) for name in NUMERIC]
         self.numeric = np.array([_place_and_shape(array) for array in self._numeric], np.int64)
+
+    def _split_holding_costs(self) -> None:
+        """The ledger knows how much the outlets take, but not of which products. So those must share one cost."""
+        fields = self.fields
+        costs = np.broadcast_to(fields["holding_cost"], fields["margin"].shape)
+        taken = np.flatnonzero(fields["outlet_limit"].any(axis=0))
+        self.shared_holding = int(costs[taken[0]] if len(taken) else min(costs.tolist(), default=0))
+        if len(others := taken[costs[taken] != self.shared_holding]):
+            first, second = (
+                f"{costs[i]} for {Wording.of(fields).mention('product', i)}" for i in (taken[0], others[0])
+            )
+            raise ValueError(f"holding_cost is {first} and {second}: the products that outlets take must share one")
+        self.extra_holding = costs - self.shared_holding
 
     def _lay_out_stores(self) -> None:
         fields = self.fields
@@ -56,6 +70,7 @@ class Plant:
         check_range("the sum of demand", due[-1])
         check_range("the sum of planned", np.array(self._supply))
         check_range("the cost of the backlog with no runs", np.array((backlog * fields["backlog_cost"]).sum()))
+        check_range("the sum of the backlog with no runs", backlog * (self.extra_holding != 0))
         self._net = _padded(net.T)
 
         room, elsewhere = subset_sums(fields["outlet_total"]), subset_sums(fields["outlet_limit"])[::-1]
@@ -71,7 +86,7 @@ class Plant:
             return _aligned(np.hstack([limits, facts.T]), dtype), _aligned(totals, dtype)
 
         periods = len(fields["demand"])
-        sizes = [due[-1], backlog, abs(money), np.array(fields["holding_cost"] * periods, object)]
+        sizes = [due[-1], backlog, abs(money), np.array(fields["holding_cost"], object) * periods]
         is_narrow = periods < _NARROW_PERIODS and all(np.all(size <= _NARROW_RANGE) for size in sizes)
         self.tables = [tables(RANGE, np.int64), *([tables(_NARROW_RANGE, np.int32)] if is_narrow else [])]
 
@@ -79,24 +94,32 @@ class Plant:
         fields = self.fields
         self.time_limit = np.pad(fields["time_limit"].T, ((0, 0), (1, 1))).copy(order="C")
         matrices = [_without_repeats(fields[name]) for name in MATRICES]
-        colours = max(map(len, matrices))  # that the changeovers tell apart
-        self.changeovers = np.zeros((colours + 1, colours + 1, 2), np.int64)
-        self.changeovers[1:, 1:] = np.stack(np.broadcast_arrays(*matrices), axis=-1)
-        self.changeovers[0] = self.changeovers.diagonal().T
-        self.has_changeovers = bool(self.changeovers.any())
+        # Only as many machines and colours as the changeovers tell apart.
+        machines, _, colours = np.broadcast_shapes((1, 1, 1), *(matrix.shape for matrix in matrices))
+        self.changeovers = np.zeros((machines, colours + 1, colours + 1, 2), np.int64)
+        self.changeovers[:, 1:, 1:] = np.stack(np.broadcast_arrays(*matrices), axis=-1)
+        self.changeovers[:, 0] = self.changeovers.diagonal(axis1=1, axis2=2).swapaxes(1, 2)
+        self.has_changeovers = bool(self.changeovers.any()) or fields["carry_over"]
         self.start_row = np.minimum(fields["start_colour"] + 1, colours)
+        self._rows = np.minimum(fields["colour"] + 1, colours)
+
+    def _lay_out_rules(self) -> None:
+        fields = self.fields
         self._widths = {
             name: np.zeros(size, np.int64) if fields[name] is None else fields[name]
             for name, size in zip(("machine_width", "width"), fields["rate"].shape, strict=True)
         }
         self.has_lane_rules = fields["width"] is not None or bool(fields["colour"].any())
         self.machine_width = self._widths["machine_width"]
-        self.lanes = np.column_stack(
-            [fields["colour"], self._widths["width"], np.minimum(fields["colour"] + 1, colours)]
-        )
+        self.lanes = np.column_stack([fields["colour"], self._widths["width"], self._rows])
+        self.terms = None
+        if np.ndim(fields["min_time"]) or fields["unit_cost"].any():
+            costs = np.minimum(fields["unit_cost"].astype(object) * fields["rate"], RANGE + 1).astype(np.int64)
+            self.terms = np.stack(np.broadcast_arrays(fields["min_time"], costs), axis=-1).copy(order="C")
 
-    def opening(self, runs: Iterable[Run]) -> tuple[Ints, int, int, int]:
-        """The rows of nets with those runs, and the supply, revenue and cost of surplus, which may be past RANGE."""
+    def opening(self, runs: Iterable[Run]) -> tuple[Ints, int, int, int, int]:
+        """The rows of nets with those runs; and the supply, revenue, cost of surplus and extra cost of holding, which
+        may be past RANGE."""
         fields, made = self.fields, None
         for run in runs:
             made = np.zeros(fields["demand"].shape, object) if made is None else made
@@ -104,13 +127,17 @@ class Plant:
                 made[run.period], run.products, fields["rate"][run.machine, run.products].astype(object) * run.time
             )
         if made is None:
-            return self._net, self._supply, 0, 0
+            return self._net, self._supply, 0, 0, self._extra_holding_of(self._net)
         made, net = made.cumsum(axis=0), self._net.copy()
         if (supply := self._supply + made[-1].sum()) <= RANGE:
             net += _padded(np.where(self._is_endless, 0, made).T)
         surplus = (np.maximum(net[:, -1], 0) - np.maximum(self._net[:, -1], 0)).astype(object)
         surplus_cost = (surplus * (fields["margin"] - fields["surplus_margin"])).sum()
-        return net, supply, (made[-1] * fields["margin"]).sum(), surplus_cost
+        return net, supply, (made[-1] * fields["margin"]).sum(), surplus_cost, self._extra_holding_of(net)
+
+    def _extra_holding_of(self, net: Ints) -> int:
+        own = np.flatnonzero(self.extra_holding)
+        return int((np.maximum(net[own], 0).astype(object).sum(axis=1) * self.extra_holding[own]).sum())
 
 
 def subset_sums(values: Ints) -> Ints:
@@ -141,11 +168,13 @@ def _aligned(table: Ints, dtype: Any) -> Any:
 
 def _without_repeats(matrix: Ints) -> Ints:
     """One cell, if all are the same."""
-    return matrix[:1, :1] if not any(matrix.strides) or (matrix == matrix[0, 0]).all() else matrix
+    return matrix[(slice(1),) * matrix.ndim] if not any(matrix.strides) or (matrix == matrix.flat[0]).all() else matrix
 
 
 def _place_and_shape(array: Ints) -> list[int]:
-    return [np.intp(np.uintp(array.ctypes.data)).item(), *(*array.shape, 0, 0)[:2], *(*array.strides, 0, 0)[:2]]
+    """Its address, two lengths and two strides, which Numba's caches hold the places of; then a third of each."""
+    lengths, strides = (*array.shape, 0, 0, 0), (*array.strides, 0, 0, 0)
+    return [np.intp(np.uintp(array.ctypes.data)).item(), *lengths[:2], *strides[:2], lengths[2], strides[2]]
 
 
 def _digest(fields: dict[str, Any]) -> bytes:

@@ -41,9 +41,10 @@ def refusal(fault: int, schedule: Any, run: Any = None, **given: Any) -> Excepti
 
 def _broken_rule(name: str, schedule: Any, fields: dict[str, Any]) -> str:
     words = Wording(schedule.names, schedule.labels)
-    if name == "TOO_SHORT":
-        return f"its time is {fields['time']}, and min_time is {schedule.min_time}"
     lanes, machine = np.array(fields["products"]), fields["machine"]
+    if name == "TOO_SHORT":
+        min_time = np.broadcast_to(schedule.min_time, schedule.rate.shape)[machine, lanes].max()
+        return f"its time is {fields['time']}, and min_time is {min_time}"
     if name == "TOO_WIDE":
         total = sum(schedule.width[lanes].tolist())
         return f"they come to {total}, and {words.mention('machine', machine)} takes {schedule.machine_width[machine]}"

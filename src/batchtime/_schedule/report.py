@@ -17,12 +17,17 @@ from batchtime._schedule.solution import ScheduleSolution, with_details
 class Balance:
     """The terms of docs/schedule.md, as (periods, products). The schedule's range keeps them all within int64."""
 
-    def __init__(self, plant: Plant, runs: dict[int, Run], changeovers: list[int]) -> None:
-        """The runs are in their order, each with its changeover time."""
+    def __init__(self, plant: Plant, runs: dict[int, Run], changeovers: list[int], continuing: list[bool]) -> None:
+        """The runs are in their order, each with its changeover time and whether it continues."""
         self.fields = fields = plant.fields
         self.runs, self.changeovers, self.has_changeovers = runs, changeovers, plant.has_changeovers
+        self.continuing = continuing
         self.production, self.busy = np.zeros_like(fields["demand"]), np.zeros_like(fields["time_limit"])
-        for run, changeover in zip(runs.values(), changeovers, strict=True):
+        min_time = np.broadcast_to(fields["min_time"], fields["rate"].shape)
+        self.short_runs: list[Breach] = []
+        for run, changeover, continues in zip(runs.values(), changeovers, continuing, strict=True):
+            if not continues and (lack := int(min_time[run.machine, run.products].max(initial=0)) - run.time) > 0:
+                self.short_runs.append(Breach("min_time", None, run.period, lack, machine=run.machine))
             np.add.at(self.production[run.period], run.products, fields["rate"][run.machine, run.products] * run.time)
             self.busy[run.period, run.machine] += run.time + run.setup + changeover
         is_endless = np.logical_or.accumulate(fields["demand"] == UNLIMITED, axis=0)
@@ -45,6 +50,7 @@ class Balance:
 
         overruns = positive(self.busy - fields["time_limit"])
         found = [Breach("time_limit", None, d, excess, machine=machine) for d, machine, excess in overruns]
+        found += self.short_runs
         found += [Breach("product", i, d, excess) for d, i, excess in positive(kept - fields["stock_limit"])]
         for i, excess in positive(self.forced - elsewhere[0]):
             found.append(Breach("product", i, int(self.forced_by[:, i].argmax()), excess))
@@ -92,6 +98,7 @@ class Balance:
             solution,
             money,
             list(zip(runs.values(), self.changeovers, strict=True)),
+            self.continuing,
             fields["labels"],
             fields["money_scale"],
         )

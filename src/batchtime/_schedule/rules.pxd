@@ -1,9 +1,10 @@
 # The rules of one run: its lanes share a colour and fit a machine that can make them, and it lasts long enough.
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
 
 from batchtime._input.listing cimport NO_FAULT
 from batchtime._kernels.schedule.types cimport RANGE
 from batchtime._schedule.faults cimport MIXED_COLOURS, NO_RATE, TOO_WIDE, Fault
+from batchtime._schedule.run_table cimport RunView
 
 
 cdef struct Lane:
@@ -11,14 +12,23 @@ cdef struct Lane:
     int64_t changeover_row  # see clocks.pxd
 
 
+# Of a run, or of one lane on a machine.
+cdef struct RunTerms:
+    int64_t min_time
+    int64_t cost  # for each unit of time, held to RANGE + 1
+
+
 cdef struct Rules:
     Py_ssize_t products, periods, machines
     const int64_t* rate  # (machines, products)
     const Lane* lanes  # for each product
     const int64_t* machine_width  # with no widths, all are 0
+    const int64_t* run_cost
+    const RunTerms* terms  # (machines, products), or NULL with one min_time and no unit costs
     int64_t min_time
     bint has_widths
     bint has_lane_rules  # widths or colours
+    bint carry_over
 
 
 # What the rules ask of a batch, added up lane by lane.
@@ -43,3 +53,36 @@ cdef inline Fault broken_rule(const LaneSums* batch, const Rules* rules, int64_t
     if batch.total > rules.machine_width[machine]:
         return TOO_WIDE
     return NO_RATE if batch.least_rate == 0 and rules.has_widths else <Fault>NO_FAULT
+
+
+cdef inline RunTerms terms_of(const Rules* rules, const RunView* run) noexcept nogil:
+    cdef RunTerms terms = RunTerms(rules.min_time, rules.run_cost[run.machine]) if run.count else RunTerms(0, 0)
+    cdef const RunTerms* lane
+    cdef Py_ssize_t i
+    if rules.terms != NULL:
+        for i in range(run.count):
+            # The products were checked, but another thread may be writing to those of a question.
+            lane = rules.terms + run.machine * rules.products + min(
+                <uint64_t>run.product[i], <uint64_t>(rules.products - 1))
+            terms.min_time, terms.cost = max(terms.min_time, lane.min_time), min(terms.cost + lane.cost, RANGE + 1)
+    return terms
+
+
+cdef inline bint have_same_lanes(const RunView* stored, const RunView* other) noexcept nogil:
+    """In any order. The sums of the products tell nearly all pairs apart."""
+    cdef uint64_t balance = 0, differences = 0
+    cdef int64_t following, product = -1
+    cdef Py_ssize_t i
+    if stored.count != other.count:
+        return False
+    for i in range(stored.count):
+        balance += <uint64_t>stored.product[i] - <uint64_t>other.product[i]
+        differences |= <uint64_t>(stored.product[i] ^ other.product[i])
+    while balance == 0 and differences and product < RANGE:
+        following = RANGE
+        for i in range(stored.count):
+            balance += <uint64_t>((stored.product[i] == product) - (other.product[i] == product))
+            if product < stored.product[i] < following:
+                following = stored.product[i]
+        product = following
+    return balance == 0

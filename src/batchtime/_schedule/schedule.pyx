@@ -1,7 +1,7 @@
 """A whole plan that a search can edit anywhere."""
 
 cimport cython
-from cpython.object cimport PyObject, PyTypeObject
+from cpython.object cimport Py_TPFLAGS_HEAPTYPE, PyObject, PyTypeObject
 from cpython.ref cimport Py_INCREF, Py_XDECREF
 from libc.stdint cimport int64_t
 
@@ -29,6 +29,7 @@ from batchtime._model.value_objects import changed, kept_orders
 from batchtime._model.breach import in_a_message
 from batchtime._model.errors import InfeasibleError
 from batchtime._model.wording import Wording
+from batchtime._schedule.argument_table import ARGUMENTS, ATTRIBUTES, SIGNATURE, parameters_section
 from batchtime._schedule.arguments import bound_arguments
 from batchtime._schedule.plant import Plant
 from batchtime._schedule.refusals import refusal
@@ -38,6 +39,19 @@ from batchtime._schedule.run import Run
 
 cdef extern from "Python.h":
     object PyType_GenericAlloc(PyTypeObject* kind, Py_ssize_t items)
+    void PyType_Modified(PyTypeObject* kind)
+
+
+cdef bytes DOCSTRING = f"""Schedule{SIGNATURE}
+--
+
+The runs of several machines over several periods, with their profit and what does not fit always current.
+
+An edit is never refused for lack of room, and costs the same however many products and runs there are.
+Any number of threads may ask questions while none edits. The arguments are attributes too.
+
+{parameters_section()}
+""".encode()
 
 
 cdef inline int64_t as_index(value, str name) except? -2:
@@ -85,66 +99,9 @@ cdef inline int check(Fault fault, Schedule schedule, const RunView* run, number
     return 0
 
 
-cdef inline object field(Schedule schedule, str name):
-    value = (<object>schedule.plant).fields[name]
-    return value.view() if isinstance(value, np.ndarray) else value
-
-
 @cython.final
 @cython.no_gc
 cdef class Schedule:
-    """Schedule(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit, *, planned=None,
-    margin=0, backlog_cost=0, holding_cost=0, names=None, scale=1, colour=None, width=None, machine_width=None,
-    min_time=0, changeover_time=0, changeover_cost=0, start_colour=-1, run_cost=0, surplus_margin=None, on_hand=None,
-    labels=None, money_scale=1)\n--
-
-    The runs of several machines over several periods, with their profit and what does not fit always current.
-
-    An edit is never refused for lack of room, and costs the same however many products and runs there are.
-    Any number of threads may ask questions while none edits. The arguments are attributes too, in their full shapes.
-
-    Parameters
-    ----------
-    rate : array_like of shape (machines, products) or (products,)
-    demand : array_like of shape (periods, products) or (products,)
-        It may be delivered late, but not early.
-    outlet_limit : array_like of shape (outlets, products); with one outlet also (products,), or scalar
-    stock_limit : array_like of shape (periods, products) or (products,), or scalar
-    outlet_total : array_like of shape (outlets,), or scalar
-        For at most 10 outlets. Like `outlet_limit`, it covers the whole horizon.
-    stock_total : array_like of shape (periods,), or scalar
-    time_limit : array_like of shape (periods, machines), or scalar
-        Each clock is shared by the times and set-ups of its runs.
-    planned : array_like in the shape of `demand`, optional
-        Output that arrives whatever the runs.
-    margin, backlog_cost : array_like of shape (products,), or scalar
-        Money per unit made, and per unit that is late for a period.
-    holding_cost : int
-        Money per unit that is in stock for a period.
-    names, scale
-        As for Problem.
-    colour : array_like of shape (products,), optional
-        Numbered from 0. A run's lanes must share one.
-    width, machine_width : array_like of shape (products,) and (machines,), or scalar, optional
-        Both or neither. With them, a run's lanes must fit its machine, and each have a rate above 0 there.
-    min_time : int
-        The shortest run.
-    changeover_time, changeover_cost : array_like of shape (colours, colours), or scalar
-        From the row's colour to the column's. The diagonal is between two runs of one colour.
-    start_colour : array_like of shape (machines,), or scalar
-        What each machine ran last; -1 is unknown.
-    run_cost : array_like of shape (machines,), or scalar
-        Money for each unit of a run's time.
-    surplus_margin : array_like of shape (products,), or scalar, optional
-        What a unit earns that no order takes. Without it, such a unit earns its full margin.
-    on_hand : array_like of shape (products,), or scalar, optional
-        It is added to `planned` in the first period, and is no attribute.
-    labels : dict, optional
-        Lists of strings that name the axes "period", "machine", "outlet" and "colour".
-    money_scale : int
-        A power of ten, by which money is divided where it is printed.
-    """
-
     def __cinit__(self, *arguments, **keywords):
         start(self, Plant(bound_arguments(*arguments, **keywords)))
         check(open_with(self.state, <object>self.plant, (), ()), self, NULL, None)
@@ -359,6 +316,12 @@ cdef class Schedule:
         check(lookups.changeover(self.state, as_index(run, "run"), &time), self, NULL, run)
         return time
 
+    def continues(self, run):
+        """Whether, with carry_over, that run has the lanes of its machine's latest earlier run that has any."""
+        cdef int64_t answer = 0
+        check(lookups.continues(self.state, as_index(run, "run"), &answer), self, NULL, run)
+        return answer != 0
+
     def __len__(self):
         return self.state.table.count
 
@@ -451,106 +414,9 @@ cdef class Schedule:
         return Schedule._rebuild(Plant(fields, orders), in_order, list(runs), capacity, next_number)
 
     @property
-    def rate(self):
-        return field(self, "rate")
-
-    @property
-    def demand(self):
-        return field(self, "demand")
-
-    @property
-    def outlet_limit(self):
-        return field(self, "outlet_limit")
-
-    @property
-    def stock_limit(self):
-        return field(self, "stock_limit")
-
-    @property
-    def outlet_total(self):
-        return field(self, "outlet_total")
-
-    @property
-    def stock_total(self):
-        return field(self, "stock_total")
-
-    @property
-    def time_limit(self):
-        return field(self, "time_limit")
-
-    @property
-    def planned(self):
-        return field(self, "planned")
-
-    @property
-    def margin(self):
-        return field(self, "margin")
-
-    @property
-    def backlog_cost(self):
-        return field(self, "backlog_cost")
-
-    @property
-    def holding_cost(self):
-        return field(self, "holding_cost")
-
-    @property
-    def names(self):
-        return field(self, "names")
-
-    @property
-    def scale(self):
-        return field(self, "scale")
-
-    @property
-    def colour(self):
-        return field(self, "colour")
-
-    @property
-    def width(self):
-        return field(self, "width")
-
-    @property
-    def machine_width(self):
-        return field(self, "machine_width")
-
-    @property
-    def min_time(self):
-        return field(self, "min_time")
-
-    @property
-    def changeover_time(self):
-        return field(self, "changeover_time")
-
-    @property
-    def changeover_cost(self):
-        return field(self, "changeover_cost")
-
-    @property
-    def start_colour(self):
-        return field(self, "start_colour")
-
-    @property
-    def run_cost(self):
-        return field(self, "run_cost")
-
-    @property
-    def surplus_margin(self):
-        return field(self, "surplus_margin")
-
-    @property
-    def money_scale(self):
-        return field(self, "money_scale")
-
-    @property
-    def labels(self):
-        labels = field(self, "labels")
-        return labels and {axis: list(names) for axis, names in labels.items()}
-
-    @property
     def _numba_type_(self):
-        from batchtime._numba import schedule_type
-        return schedule_type
+        from batchtime._numba import schedule_type_with
+        return schedule_type_with((<object>self.plant).larger_shapes)
 
     def __repr__(self):
         words = Wording.of((<object>self.plant).fields)
@@ -584,7 +450,7 @@ cdef tuple contents_of(Schedule schedule):
 
 cdef object balance_of(Schedule still):
     runs = still.runs
-    return Balance(<object>still.plant, runs, list(map(still.changeover, runs)))
+    return Balance(<object>still.plant, runs, list(map(still.changeover, runs)), list(map(still.continues, runs)))
 
 
 def solution_and_breaches(Schedule schedule not None):
@@ -596,5 +462,26 @@ def solution_and_breaches(Schedule schedule not None):
     return balance.solution(money), balance.breaches()
 
 
+cdef object attribute_for(str name):
+    def read(Schedule schedule not None):
+        value = (<object>schedule.plant).fields[name]
+        if isinstance(value, dict):
+            return {axis: list(names) for axis, names in value.items()}
+        return value.view() if isinstance(value, np.ndarray) else value
+
+    return property(read, doc=ARGUMENTS[name].meaning)
+
+
+cdef int add_arguments(PyTypeObject* kind) except -1:
+    """Python code cannot set a compiled class's attributes."""
+    (<dict>kind.tp_dict).update({name: attribute_for(name) for name in ATTRIBUTES})
+    (<dict>kind.tp_dict)["__doc__"] = DOCSTRING.decode().partition("--\n\n")[2]
+    if not kind.tp_flags & Py_TPFLAGS_HEAPTYPE:
+        kind.tp_doc = DOCSTRING
+    PyType_Modified(kind)
+    return 0
+
+
+add_arguments(<PyTypeObject*>Schedule)
 publish(Schedule, b"batchtime.Schedule")
 copyreg.pickle(Plant, lambda plant: (Schedule._plant, (plant.arguments, plant.orders)))

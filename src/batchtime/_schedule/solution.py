@@ -60,10 +60,15 @@ class ScheduleSolution:
 
 
 def with_details(
-    solution: ScheduleSolution, money: dict[str, int], order: list[tuple[Run, int]], labels: Any, money_scale: int
+    solution: ScheduleSolution,
+    money: dict[str, int],
+    order: list[tuple[Run, int]],
+    continuing: list[bool],
+    labels: Any,
+    money_scale: int,
 ) -> ScheduleSolution:
     """They are not fields, so that `astuple` and its like give what they always have. Old pickles have none."""
-    vars(solution).update(_money=money, _order=order, _labels=labels, _money_scale=money_scale)
+    vars(solution).update(_money=money, _order=order, _continuing=continuing, _labels=labels, _money_scale=money_scale)
     return solution
 
 
@@ -95,13 +100,18 @@ def _money_lines(solution: ScheduleSolution, words: Wording) -> list[str]:
 
 
 def _run_lines(solution: ScheduleSolution, words: Wording) -> list[str]:
-    entries = list(timetable(solution))
+    entries, continuing = list(timetable(solution)), vars(solution).get("_continuing")
 
     def row(place: int) -> list[str]:
         run, changeover, start = entries[place]
         lanes = " + ".join(words.label("product", product) for product in run.products) or "(pause)"
         clock = words.label("period", run.period), words.label("machine", run.machine)
-        return [*clock, lanes, *map(str, (changeover, run.setup, start, run.time))]
+        return [
+            *clock,
+            lanes,
+            "continues" if continuing and continuing[place] else str(changeover),
+            *map(str, (run.setup, start, run.time)),
+        ]
 
     return table_lines(["period", "machine", "products", "changeover", "setup", "start", "time"], row, len(entries), 3)
 

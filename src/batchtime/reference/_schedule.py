@@ -81,6 +81,8 @@ class Schedule:
         on_hand: Any = None,
         labels: Any = None,
         money_scale: int = 1,
+        unit_cost: Any = 0,
+        carry_over: bool = False,
     ) -> None:
         self._arguments: dict[str, Any] = {name: value for name, value in locals().items() if name != "self"} | {
             "on_hand": None
@@ -98,18 +100,25 @@ class Schedule:
         self._arguments["planned"] = None if planned is None and on_hand is None else self.planned
         self.margin, self.surplus_margin = _signed(margin, products), _signed(_or(surplus_margin, margin), products)
         self.backlog_cost = integers(backlog_cost, "backlog_cost", products)
-        self.holding_cost, self.min_time = integer(holding_cost, "holding_cost"), integer(min_time, "min_time")
+        self.unit_cost, self.carry_over = _table(unit_cost, "unit_cost", machines, products), carry_over
+        own_costs, own_times = _is_list(holding_cost), _is_list(min_time)
+        self.holding_cost: Any = (
+            integers(holding_cost, "holding_cost", products) if own_costs else integer(holding_cost, "holding_cost")
+        )
+        self.min_time: Any = (
+            _table(min_time, "min_time", machines, products) if own_times else integer(min_time, "min_time")
+        )
+        self._shared_holding_cost()
         if (width is None) != (machine_width is None):
             raise ValueError("width and machine_width go together: give both, or neither")
         self.width = None if width is None else integers(width, "width", products)
         self.machine_width = None if width is None else integers(machine_width, "machine_width", machines)
         self.colour, self.start_colour = integers(_or(colour, 0), "colour", products), _signed(start_colour, machines)
-        stated = [
-            len(rows) for rows in (changeover_time, changeover_cost, (labels or {}).get("colour", 0)) if _is_list(rows)
-        ]
+        stated = [len(matrix[0]) for matrix in (changeover_time, changeover_cost) if _is_list(matrix)]
+        stated += [len(labels["colour"])] if "colour" in (labels or {}) else []
         colours = max(stated, default=1 + max(0, *self.colour, *self.start_colour))
-        self.changeover_time = _table(changeover_time, "changeover_time", colours, colours)
-        self.changeover_cost = _table(changeover_cost, "changeover_cost", colours, colours)
+        self.changeover_time = _matrices(changeover_time, "changeover_time", colours)
+        self.changeover_cost = _matrices(changeover_cost, "changeover_cost", colours)
         self.run_cost = integers(run_cost, "run_cost", machines)
         self._runs: dict[int, _Run] = {}
         self._order: list[int] = []  # of the runs' numbers; it is never changed in place
@@ -134,6 +143,20 @@ class Schedule:
         self.keep()
         return self
 
+    def _holding_costs(self) -> list[int]:
+        return _signed(self.holding_cost, len(self.margin))
+
+    def _shared_holding_cost(self) -> int:
+        costs = self._holding_costs()
+        taken = {cost for i, cost in enumerate(costs) if any(limits[i] for limits in self.outlet_limit)}
+        if len(taken) > 1:
+            raise ValueError("the products that outlets take must share one holding_cost")
+        return min(taken or costs, default=0)
+
+    def _shortest(self, products: list[int], machine: int) -> int:
+        times = _signed(self.min_time[machine] if _is_list(self.min_time) else self.min_time, len(self.margin))
+        return max((times[i] for i in products), default=0)
+
     def _broken_rule(self, products: list[int], machine: int) -> str | None:
         if machine >= len(self.rate):
             raise IndexError(f"there is no machine {machine}")
@@ -156,7 +179,7 @@ class Schedule:
             raise IndexError(f"there is no period {run.period}")
         if rule := self._broken_rule(run.products, run.machine):
             raise ValueError(f"the run is invalid, as {rule}")
-        if run.products and run.time < self.min_time:
+        if run.time < self._shortest(run.products, run.machine) and not self.carry_over:
             raise ValueError("the run is invalid, as it is shorter than min_time")
         return run
 
@@ -212,7 +235,8 @@ class Schedule:
             blank = Schedule(**{name: value for name, value in state.items() if not name.startswith("_")})
             now, kept = (sorted(runs, key=lambda n: (*runs[n][2:4], n)) for runs in (state["_runs"], state["_kept"]))
             state = vars(blank) | state | {"_order": now, "_kept": (state["_kept"], kept)}
-        vars(self).update(state)
+        plain = {"unit_cost": [[0] * len(row) for row in state["rate"]], "carry_over": False}
+        vars(self).update(plain | state)
 
     def __len__(self) -> int:
         return len(self._runs)
@@ -243,12 +267,18 @@ class Schedule:
     def position(self, run: int) -> int:
         return self._on(*self.run(run)[2:4]).index(run)
 
-    def _changeovers(self, table: Table) -> dict[int, int]:
+    def continues(self, run: int) -> bool:
+        own, earlier = self.run(run), map(self.run, self._order[: self._order.index(run)])
+        lanes = [sorted(other.products) for other in earlier if other.machine == own.machine and other.products]
+        return bool(self.carry_over) and lanes[-1:] == [sorted(own.products)]
+
+    def _changeovers(self, matrices: Any) -> dict[int, int]:
         """Each run's entry in a table of times or costs."""
         last, entries = list(self.start_colour), dict.fromkeys(self._order, 0)
         for number, run in self.runs.items():
-            if run.products:
+            if run.products and not (self.carry_over and self.continues(number)):
                 colour = self.colour[run.products[0]]
+                table = matrices[run.machine] if _is_list(matrices[0][0]) else matrices
                 entries[number] = table[colour if last[run.machine] < 0 else last[run.machine]][colour]
                 last[run.machine] = colour
         return entries
@@ -303,13 +333,18 @@ class Schedule:
             money["surplus"] -= (self.margin[i] - self.surplus_margin[i]) * min(sum(product.made), product.left[-1])
             money["backlog"] += self.backlog_cost[i] * sum(min(units, 0) for units in product.net)
         money["changeover"] -= sum(self._changeovers(self.changeover_cost).values())
-        money["running"] -= sum(self.run_cost[run.machine] * run.time for run in self._runs.values() if run.products)
+        for run in self._runs.values():
+            units = sum(self.unit_cost[run.machine][i] * self.rate[run.machine][i] for i in run.products)
+            money["running"] -= (self.run_cost[run.machine] + units) * run.time if run.products else 0
+        shared = self._shared_holding_cost()
+        for product, cost in zip(products, self._holding_costs(), strict=True):
+            money["holding"] -= (cost - shared) * sum(product.left)
         excess = unplaced = refused([product.forced for product in products])
         for d, total in enumerate(self.stock_total):
             kept = [product.left[d] - product.spare[d] for product in products]
             stock = sum(kept) + refused([max(product.spare[d], product.forced) for product in products]) - unplaced
             excess += sum(map(_past, kept, self.stock_limit[d])) + _past(stock, total)
-            money["holding"] -= self.holding_cost * stock
+            money["holding"] -= shared * stock
         return money, excess
 
     @property
@@ -322,7 +357,11 @@ class Schedule:
 
     @property
     def overtime(self) -> int:
-        return sum(max(-self.idle(*clock), 0) for clock in {(run.period, run.machine) for run in self._runs.values()})
+        overruns = [-self.idle(*clock) for clock in {(run.period, run.machine) for run in self._runs.values()}]
+        lacks = {n: self._shortest(run.products, run.machine) - run.time for n, run in self._runs.items()}
+        return sum(max(time, 0) for time in overruns) + sum(
+            lack for n, lack in lacks.items() if lack > 0 and not self.continues(n)
+        )
 
     @property
     def fits(self) -> bool:
@@ -334,7 +373,7 @@ class Schedule:
         trial.change(number, [], time=0, **fields)
         if not self.can_run(products := integers(products, "products"), trial.run(number).machine):
             return -1
-        least = self.min_time if products else 0
+        least = 0 if self.carry_over else self._shortest(products, trial.run(number).machine)
         trial.change(number, products, time=least)
         longest = trial.idle(*trial.run(number)[2:4])
         if longest == UNLIMITED:
@@ -386,6 +425,13 @@ def _table(value: Any, name: str, rows: int = 1, columns: int | None = None) -> 
     elif columns is not None and len(value) != rows:
         raise ValueError(f"{name} has {len(value)} rows: must be {rows}")
     return [integers(row, f"{name}[{place}]", columns) for place, row in enumerate(value)]
+
+
+def _matrices(value: Any, name: str, colours: int) -> Any:
+    """One for all machines, or a list with each machine's."""
+    if _is_list(value) and _is_list(value[0][0]):
+        return [_table(own, name, colours, colours) for own in value]
+    return _table(value, name, colours, colours)
 
 
 def _limit(value: int) -> Any:

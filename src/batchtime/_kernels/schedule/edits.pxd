@@ -7,13 +7,16 @@ from batchtime._kernels.schedule.overlay cimport (
     sum_offers, units_from,
 )
 from batchtime._kernels.schedule.types cimport (
-    BACKLOG_COST, MARGIN, PAST_RANGE, RANGE, SET_GROUP, SURPLUS_COST, Buffers, Ledger, Member, Move, Totals,
+    BACKLOG_COST, FIRST_ENDLESS, MARGIN, PAST_RANGE, RANGE, SET_GROUP, SURPLUS_COST, Buffers, Ledger, Member, Move,
+    Totals,
 )
 from batchtime._kernels.support.simd cimport (
     CELLS, NARROW, any_nonzero, cell, first_cell, if_negative, load, max_everywhere, min_onwards, positive_part, splat,
     store, sum_cells, unless_negative, vec, vec_max, vec_min,
 )
-from batchtime._kernels.support.wide cimport signed_product, wide, wide_add, wide_clamp, wide_product, widen
+from batchtime._kernels.support.wide cimport (
+    signed_product, wide, wide_add, wide_clamp, wide_fits, wide_product, wide_sub, widen,
+)
 
 
 cdef extern from *:
@@ -36,8 +39,8 @@ cdef inline int64_t tally_total(const Tally* tally) noexcept nogil:
         wide_add(widen(sum_cells(tally.low)), wide_product(sum_cells(tally.high), <int64_t>1 << HALF_BITS)))
 
 
-cdef inline int64_t recount(Overlay* overlay, const cell* record, const cell* limits, cell* rows) noexcept nogil:
-    """Given a product's new nets, set its other rows and bring `held` up to date. Gives the rise in backlog cost."""
+cdef inline vec recount(Overlay* overlay, const cell* record, const cell* limits, cell* rows) noexcept nogil:
+    """Given a product's new nets, set its other rows and bring `held` up to date. Gives the rises in its backlog."""
     cdef Py_ssize_t length = overlay.length, column = overlay.first
     cdef vec forced = splat(0), late = splat(0), changes = splat(0), spare = splat(0)
     cdef vec net, old_net, left, offer
@@ -60,9 +63,24 @@ cdef inline int64_t recount(Overlay* overlay, const cell* record, const cell* li
         add_to(overlay.held + column, left - spare - old.kept)
         add_to(overlay.held + length + column, positive_part(left - spare - load(limits + column)) - old.over)
     note_offer(overlay, rows, limits, any_nonzero(changes))
-    # Backlog is greatest with no runs, where its cost is within RANGE. At no cost, its sum need not be.
+    return late
+
+
+cdef inline int64_t cost_of_backlog(const Overlay* overlay, const cell* limits, vec late) noexcept nogil:
+    """Backlog is greatest with no runs, where its cost is within RANGE. At no cost, its sum need not be."""
     cdef int64_t cost = fact(overlay, limits, BACKLOG_COST)
     return cost * sum_cells(late) if NARROW or cost else 0
+
+
+cdef inline wide rise_in_stock(
+    const Overlay* overlay, const Move* move, const Member* member, int64_t units, vec late
+) noexcept nogil:
+    """Of a product's positive nets, summed over the periods: those are its nets and its backlog."""
+    cdef int64_t periods = fact(overlay, limits_of(overlay, member), FIRST_ENDLESS) - column_of(overlay, 0)
+    cdef wide nets = wide_sub(
+        wide_product(units, max(periods - move.period, 0)),
+        wide_product(member.removed, max(periods - move.removed_period, 0)))
+    return wide_add(nets, widen(sum_cells(late)))
 
 
 cdef inline bint add_up(
@@ -79,11 +97,12 @@ cdef inline bint add_up(
         add_to_tally(
             &overs, load(overlay.held + length + column) + positive_part(stock - load(overlay.stock_total + column)))
         column += CELLS
-    totals.holding_cost = wide_clamp(wide_product(holding_cost, tally_total(&stocks)))
+    totals.holding_cost = wide_clamp(
+        wide_add(wide_product(holding_cost, tally_total(&stocks)), widen(totals.extra_holding)))
     totals.excess = wide_clamp(wide_add(widen(tally_total(&overs)), widen(forced)))
     if not NARROW and (
-        max(totals.holding_cost, totals.revenue, totals.surplus_cost, totals.excess) > RANGE
-        or min(totals.revenue, totals.surplus_cost) < -RANGE
+        max(totals.holding_cost, totals.revenue, totals.surplus_cost, totals.excess, totals.extra_holding) > RANGE
+        or min(totals.revenue, totals.surplus_cost, totals.extra_holding) < -RANGE
     ):
         return False
     cdef int64_t earnings = totals.revenue - totals.surplus_cost - totals.backlog_cost - totals.holding_cost
@@ -100,6 +119,9 @@ cdef inline bint lay_over(Overlay* overlay, const Ledger* ledger, const Move* mo
     cdef int64_t units, left, old_left, time = move.time
     cdef int64_t supply = ledger.totals.supply, added = 0, backlog_cost = ledger.totals.backlog_cost
     cdef wide revenue = widen(ledger.totals.revenue), surplus_cost = widen(ledger.totals.surplus_cost)
+    cdef wide own_holding, extra_holding = widen(ledger.totals.extra_holding)
+    cdef const int64_t* extra_costs = ledger.stores.extra_holding
+    cdef vec late
     cdef const Member* member
     cdef const cell* record
     cdef const cell* limits
@@ -120,7 +142,16 @@ cdef inline bint lay_over(Overlay* overlay, const Ledger* ledger, const Move* mo
                 endless_columns(overlay, limits, column),
                 units_from(column, start, units) - units_from(column, removed_start, member.removed)))
             column += CELLS
-        backlog_cost += recount(overlay, record, limits, rows)
+        late = recount(overlay, record, limits, rows)
+        backlog_cost += cost_of_backlog(overlay, limits, late)
+        if extra_costs != NULL and extra_costs[member.product]:
+            own_holding = rise_in_stock(overlay, move, member, units, late)
+            if not (NARROW or wide_fits(own_holding)):
+                return False
+            own_holding = signed_product(extra_costs[member.product], wide_clamp(own_holding))
+            if not (NARROW or wide_fits(own_holding)):
+                return False
+            extra_holding = wide_add(extra_holding, own_holding)
         revenue = wide_add(revenue, signed_product(fact(overlay, limits, MARGIN), units - member.removed))
         # The surplus is what is left at the end, less what would be with no runs.
         left, old_left = rows[last], record[last]
@@ -128,6 +159,7 @@ cdef inline bint lay_over(Overlay* overlay, const Ledger* ledger, const Move* mo
             surplus_cost, signed_product(fact(overlay, limits, SURPLUS_COST), max(left, 0) - max(old_left, 0)))
     totals.supply, totals.backlog_cost = supply + added, backlog_cost
     totals.revenue, totals.surplus_cost = wide_clamp(revenue), wide_clamp(surplus_cost)
+    totals.extra_holding = wide_clamp(extra_holding)
     if totals.supply > CELL_RANGE:
         return False
     cdef const cell* refused = overlay.offered_before - overlay.length
@@ -233,8 +265,8 @@ cdef inline void open_ledger(Ledger* ledger, const int64_t* nets, void* scratch)
         member.product, member.record, overlay.offer_count = product, product, 0
         for column in range(length):
             rows[column] = <cell>nets[product * length + column]
-        ledger.totals.backlog_cost += recount(
-            &overlay, record_of(&overlay, &member), limits_of(&overlay, &member), rows)
+        ledger.totals.backlog_cost += cost_of_backlog(&overlay, limits_of(&overlay, &member), recount(
+            &overlay, record_of(&overlay, &member), limits_of(&overlay, &member), rows))
         if overlay.offer_count:
             sum_offers(&overlay)
         copy_rows(&overlay, cells + 2 * product * length, rows, 2)

@@ -44,13 +44,15 @@ cdef struct Tables:
 
 cdef struct Stores:
     Py_ssize_t products, periods, sets, length, stride
-    int64_t holding_cost
+    int64_t holding_cost  # of the products that outlets take
+    const int64_t* extra_holding  # what each product's own cost is above that, or NULL if all are 0
     Tables tables[2]  # wide, then narrow; those are NULL if the plant is too large
 
 
 cdef struct Totals:
     int64_t profit, excess, supply
     int64_t revenue, surplus_cost, backlog_cost, holding_cost
+    int64_t extra_holding  # a part of holding_cost
 
 
 # Offsets of cells. An edit writes its sums to `spare`, so that failing, keeping and reverting just exchange these.

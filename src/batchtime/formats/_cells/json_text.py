@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -35,20 +36,18 @@ def check_version(version: Any, known: int) -> None:
         raise FileError(f"version: {quoted(str(version))} is not known; this release reads version {known}")
 
 
-def cells_of(name: str, value: Any) -> Cells:
+def cells_of(name: str, value: Any, most_axes: int = 2) -> Cells:
     shape: tuple[int, ...] = ()
     items = [value]
-    if isinstance(value, list):
-        shape, items = (len(value),), value
-        if value and isinstance(value[0], list):
-            for d, row in enumerate(value):
-                if not isinstance(row, list) or len(row) != len(value[0]):
-                    raise FileError(f"{name}[{d}]: must be a list as long as {name}[0]")
-            shape, items = (len(value), len(value[0])), [item for row in value for item in row]
 
     def where(i: int) -> str:
         return name + "".join(f"[{index}]" for index in (np.unravel_index(i, shape) if shape else ()))
 
+    while items and isinstance(items[0], list) and len(shape) < most_axes:
+        for i, row in enumerate(items):
+            if not isinstance(row, list) or len(row) != len(items[0]):
+                raise FileError(f"{where(i)}: must be a list as long as {where(0)}")
+        shape, items = (*shape, len(items[0])), [item for row in items for item in row]
     for i, item in enumerate(items):
         if item is None and name.endswith(("limit", "total", "machine_width")):
             items[i] = "inf"
@@ -59,8 +58,9 @@ def cells_of(name: str, value: Any) -> Cells:
 
 
 def json_numbers(texts: Sequence[str], shape: tuple[int, ...]) -> str:
-    if len(shape) == 2:
-        rows = (json_numbers(texts[d * shape[1] : (d + 1) * shape[1]], shape[1:]) for d in range(shape[0]))
+    if len(shape) > 1:
+        size = math.prod(shape[1:])
+        rows = (json_numbers(texts[d * size : (d + 1) * size], shape[1:]) for d in range(shape[0]))
         return f"[{', '.join(rows)}]"
     numbers = ", ".join(texts).replace("inf", '"inf"')
     return f"[{numbers}]" if shape else numbers

@@ -6,25 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from batchtime._input.arguments import ARGUMENTS
 from batchtime._input.period_order import plain_label
-from batchtime._schedule.arguments import MATRICES
+from batchtime._schedule.argument_table import ARGUMENTS, ARRAYS, MATRICES, REQUIRED
 from batchtime._schedule.run import Run
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.column import Cells, Column, Plain
 from batchtime.formats._cells.faults import FileError, check_distinct, listed
 from batchtime.formats._cells.json_text import cells_of, check_version, json_numbers, json_object
 from batchtime.formats._cells.words import folded
-from batchtime.formats._plant.build import PlantDraft, RunDraft, check_plant_size
-from batchtime.formats._plant.layout import MONEY, QUANTITIES, STORED, UNIT_MONEY, WHOLE, WIDTHS
+from batchtime.formats._plant.build import Part, PlantDraft, RunDraft, check_plant_size
+from batchtime.formats._plant.layout import FLAGS, STORED
 from batchtime.formats._plant.names import Names
-from batchtime.formats._plant.spelling import Speller
+from batchtime.formats._plant.spelling import Speller, is_worth_writing
 
 VERSION = 1
 
-_NUMBERS = (*QUANTITIES, *WIDTHS, *UNIT_MONEY, *MONEY, *WHOLE)
-_KEYS = {folded(key): key for key in (*_NUMBERS, *STORED, "kind", "version", "names", "labels", "runs")}
-_KEYS |= {"scale": "scale", "moneyscale": "money_scale"}
+_KEYS = {folded(key): key for key in (*ARGUMENTS, *STORED, "kind", "version", "runs")}
+_REQUIRED = [name for name, argument in ARGUMENTS.items() if argument.default is REQUIRED]
 
 
 def is_plant(document: Any) -> bool:
@@ -49,23 +47,24 @@ def _strings(value: Any, name: str) -> list[str]:
 def read_plant_json(document: Any) -> PlantDraft:
     fields, draft = _members(document, "the plant"), PlantDraft()
     check_version(fields.get("version", str(VERSION)), VERSION)
-    if missing := [name for name in ARGUMENTS if name not in fields]:
+    if missing := [name for name in _REQUIRED if name not in fields]:
         raise FileError(f"there is no key for {', '.join(missing)}: add it; the keys found are {listed(fields)}")
     for name in ("scale", "money_scale"):
         if fields.get(name, "1") != "1":
             raise FileError(f"{name}: leave it out, and write the numbers as decimals, such as 2.5")
     if skipped := [key for key in fields if key not in _KEYS.values()]:
         draft.notes.append(f"not read: {listed(skipped)}. A plant's keys are Schedule's arguments, and runs")
-    fields = {name: value for name, value in fields.items() if value is not None or name in ARGUMENTS}
-    draft.cells = {name: cells_of(name, fields[name]) for name in (*_NUMBERS, *STORED) if name in fields}
-    (machines, products), periods = (1, 1, *draft.cells["rate"].shape)[-2:], (1, 1, *draft.cells["demand"].shape)[-2]
+    fields = {name: value for name, value in fields.items() if value is not None or name in _REQUIRED}
+    cells = {name: cells_of(name, fields[name], most_axes=3) for name in (*ARRAYS, *STORED) if name in fields}
+    draft.parts = [Part(name, own) for name, own in cells.items()]
+    (machines, products), periods = (1, 1, *cells["rate"].shape)[-2:], (1, 1, *cells["demand"].shape)[-2]
     check_plant_size("time_limit", periods, machines)
-    if draft.cells["outlet_total"].shape == draft.cells["outlet_limit"].shape == (0,):
-        draft.cells["outlet_limit"].shape = (0, products)
+    if cells["outlet_total"].shape == cells["outlet_limit"].shape == (0,):
+        cells["outlet_limit"].shape = (0, products)
     labels = _members(fields.get("labels", ()), "labels")
     labels = {axis: _strings(own, f"labels, {axis}") for axis, own in labels.items()}
     names = _strings(fields["names"], "names") if "names" in fields else None
-    draft.plain = {"names": names, "labels": labels}
+    draft.plain = {"names": names, "labels": labels} | {name: fields[name] for name in FLAGS if name in fields}
     _read_runs(fields.get("runs", []), labels | {"product": names or []}, draft)
     return draft
 
@@ -96,19 +95,20 @@ def _read_runs(runs: Any, labels: dict[str, list[str]], draft: PlantDraft) -> No
         for name, texts in times.items():
             texts.append(own[name] if isinstance(own[name], str) else json.dumps(own[name]))
     for name, texts in times.items():
-        draft.cells[name] = Cells(Column.of(texts), (len(texts),), f"runs[{{}}], {name}".format)
+        draft.parts.append(Part(name, Cells(Column.of(texts), (len(texts),), f"runs[{{}}], {name}".format)))
 
 
 def write_plant_json(s: Schedule, width_scale: int) -> bytes:
     spelled, members = Speller(s, width_scale), {"kind": '"plant"', "version": str(VERSION)}
-    members |= {name: json.dumps(value) for name in ("names", "labels") if (value := getattr(s, name)) is not None}
+    members |= {name: json.dumps(own) for name in ("names", "labels") if (own := getattr(s, name)) is not None}
     colours = len((s.labels or {}).get("colour", ())) or 1 + max(s.colour.max(initial=0), s.start_colour.max())
-    for name in _NUMBERS:
-        value = getattr(s, name, None)
-        if name in MATRICES and len(value) == colours and not (any(value.strides) and np.ptp(value)):  # type: ignore[arg-type, union-attr]
-            value = value[0, 0]  # type: ignore[index]
-        if value is not None and not (name == "surplus_margin" and (value == s.margin).all()):
+    for name in ARRAYS:
+        value: Any = getattr(s, name, None)
+        if name in MATRICES and value.shape == (colours, colours) and not (any(value.strides) and np.ptp(value)):
+            value = value[0, 0]
+        if is_worth_writing(s, name):
             members[name] = json_numbers(spelled(name, value).ravel().tolist(), np.shape(value))
+    members |= {name: "true" for name in FLAGS if getattr(s, name)}
     members |= spelled.stored_scales()
     runs = [json.dumps(run._replace(products=run.products.tolist())._asdict()) for run in s.runs.values()]
     members["runs"] = "[" + ",".join(f"\n    {run}" for run in runs) + "\n  " * bool(runs) + "]"

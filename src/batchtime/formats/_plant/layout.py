@@ -1,46 +1,62 @@
-"""A plant's sheets and their columns, and the unit of each argument."""
+"""A plant's sheets and their columns. Those that hold an argument come from the table of arguments."""
 
 from typing import NamedTuple
 
+from batchtime._input.conversion import DEMAND, LIMIT
+from batchtime._schedule.argument_table import ARGUMENTS, ARRAYS, SIGNED
 from batchtime.formats._cells.scaling import STORED_SCALE
 
 
 class Layout(NamedTuple):
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
+    across: str = ""  # the axis whose names its other columns bear
     skips_freely: bool = False  # other columns get no note
 
 
+def columns_in(sheet: str) -> dict[str, str]:
+    """The argument under each heading."""
+    return {own.column: name for name, own in ARGUMENTS.items() if own.sheet == sheet and own.column}
+
+
+def _layout(sheet: str, *required: str, across: str = "") -> Layout:
+    return Layout(required, tuple(column for column in columns_in(sheet) if column not in required), across)
+
+
 _ORDERS = Layout(("product", "period", "quantity"), skips_freely=True)
+_CHANGEOVERS = Layout(("from",), ("machine",), "colour")
 SHEETS = {
-    "products": Layout(
-        ("product", "width", "margin"), ("colour", "surplus_margin", "backlog_cost", "stock_limit", "on_hand")
-    ),
-    "machines": Layout(("machine", "width"), ("run_cost", "start_colour")),
-    "rates": Layout(("product",)),
-    "periods": Layout(("period",), ("stock_total",)),
+    "products": _layout("products", "product", "margin"),
+    "machines": _layout("machines", "machine"),
+    "rates": Layout(("product",), across="machine"),
+    "periods": _layout("periods", "period", across="machine"),
     "orders": _ORDERS,
-    "outlets": Layout(("outlet", "total")),
-    "outlet_limits": Layout(("product",)),
-    "changeover_time": Layout(("from",)),
-    "changeover_cost": Layout(("from",)),
+    "outlets": _layout("outlets", "outlet", "total"),
+    "outlet_limits": Layout(("product",), across="outlet"),
+    "changeover_time": _CHANGEOVERS,
+    "changeover_cost": _CHANGEOVERS,
     "settings": Layout(("setting", "value")),
     "arrivals": _ORDERS,
     "runs": Layout(("period", "machine", "time"), ("setup",), skips_freely=True),
 }
+RATE_LIST = _layout("rates", "product", "machine", "rate")
 REQUIRED_SHEETS = tuple(SHEETS)[:5]
 REPORT = "report"  # how the names of sheets that are only written begin
 
-STORED_MONEY_SCALE = "stored_money_scale"
-STORED = (STORED_SCALE, STORED_MONEY_SCALE)
-SETTINGS = ("min_time", "holding_cost", *STORED)
+STORED = (STORED_SCALE, "stored_money_scale")
+# One number there serves wherever the argument's own column has none.
+SHARED_SETTINGS = tuple(name for name in ARRAYS if ARGUMENTS[name].usual_axes == 0)
+FLAGS = tuple(columns_in("settings"))
+SETTINGS = (*SHARED_SETTINGS, *FLAGS, *STORED)
 
-QUANTITIES = ("rate", "demand", "outlet_limit", "stock_limit", "outlet_total", "stock_total", "planned", "on_hand")
-WIDTHS = ("width", "machine_width")
-UNIT_MONEY = ("margin", "surplus_margin", "backlog_cost", "holding_cost")
-MONEY = ("changeover_cost", "run_cost")
-WHOLE = ("time_limit", "min_time", "changeover_time", "colour", "start_colour")
-LIMITS = ("demand", "outlet_limit", "stock_limit", "outlet_total", "stock_total", "time_limit", "machine_width")
-SIGNED = ("margin", "surplus_margin", "start_colour")
+DIMENSIONS = {name: ARGUMENTS[name].dimension for name in ARRAYS} | {"time": "time", "setup": "time"}
+DIMENSIONS |= dict.fromkeys(STORED, "")
+LIMITS = tuple(name for name in ARRAYS if ARGUMENTS[name].kind in (DEMAND, LIMIT))
+SIGNED_NUMBERS = tuple(name for name in ARRAYS if ARGUMENTS[name].kind == SIGNED)
 
 MOST_PLANT_CELLS = 2**24  # in any one array, which may be far larger than the file
+
+
+def measured_in(*dimensions: str) -> tuple[str, ...]:
+    """The numbers whose dimension, or whose ratio's first part, is one of those."""
+    return tuple(name for name, own in DIMENSIONS.items() if own.partition("/")[0] in dimensions)

@@ -17,7 +17,7 @@ from batchtime.formats._cells.sheet import Sheet
 from batchtime.formats._cells.shifts import check_cells, check_last_row
 from batchtime.formats._cells.sum_rows import check_labels, rows_named_total, totals_row
 from batchtime.formats._cells.words import folded, unit_in
-from batchtime.formats._plant.layout import SHEETS
+from batchtime.formats._plant.layout import RATE_LIST, SHEETS, Layout
 from batchtime.formats._plant.names import Names, nearest, unique_by
 from batchtime.formats._plant.source import Source
 
@@ -41,8 +41,8 @@ def _within(title: str) -> Iterator[None]:
 class Page:
     """`places` has the columns of the layout, and `others` the headings of the rest."""
 
-    def __init__(self, name: str, title: str, sheet: Sheet) -> None:
-        self.sheet, self._title, self._layout = sheet, title, SHEETS[name]
+    def __init__(self, name: str, title: str, sheet: Sheet, layout: Layout) -> None:
+        self.sheet, self._title, self._layout = sheet, title, layout
         self.prefix, sheet.unit = f"sheet {quoted(title)}", "row"
         self.at_header = f"{self.prefix}, row {sheet.line}"
         known = {folded(column): column for column in (*self._layout.required, *self._layout.optional)}
@@ -64,7 +64,7 @@ class Page:
                     f"{self.at_header}: there is no column {column}: add it, or rename one; {found(sheet.headings)}"
                 )
         self._text_places = [place for own, place in self.places.items() if own in (*_TEXT, *self.lanes)]
-        numbers = {*self.places.values(), *(self.others if len(self._layout.required) == 1 else ())}
+        numbers = {*self.places.values(), *(self.others if self._layout.across else ())}
         self._number_places = sorted(numbers.difference(self._text_places))
         with _within(title):
             self._tidy()
@@ -80,7 +80,15 @@ class Page:
 
         with _within(title):
             sheet = source.sheet(title, score)
-        return None if sheet is None else cls(name, title, sheet)
+        if sheet is None:
+            return None
+        # A machine or a colour may bear a column's name.
+        layout, free = SHEETS[name], set(map(folded, sheet.headings)) - set(map(folded, across))
+        if name == "rates" and {"machine", "rate"} <= free:
+            layout = RATE_LIST
+        elif "machine" in layout.optional and "machine" not in free:
+            layout = layout._replace(optional=())
+        return cls(name, title, sheet, layout)
 
     def _tidy(self) -> None:
         sheet = self.sheet
@@ -153,18 +161,22 @@ class Page:
             _refuse(f"{self.where(texts.index(text), self.places[column])}: {names.why_not(text)}")
         return np.fromiter(map(places.__getitem__, texts), np.int64, len(texts))
 
-    def rows_for(self, column: str, names: Names, needed: Sequence[int]) -> Ints:
-        """The same where no two rows may refer to one name, and some must have a row."""
+    def rows_for(self, column: str, names: Names, machines: Sequence[str] = ()) -> Ints:
+        """The same where no two rows may refer to one name, or to one name on one of their `machines`."""
         places = self.looked_up(column, names)
         own = [names.names[place] for place in places.tolist()]
+        if machines:
+            own = [f"{name} on {machine}" if machine else name for name, machine in zip(own, machines, strict=True)]
         check_distinct(own, lambda row: self.where(row, self.places[column]), ": make them one row")
-        for missing in (names.names[place] for place in np.setdiff1d(np.array(needed, int), places)[:1]):
-            strays = [names.names[place] for place in np.setdiff1d(places, needed)]
+        return places
+
+    def require_rows(self, names: Names, needed: Ints, places: Ints, whose: str = "") -> None:
+        if len(lacking := np.setdiff1d(needed, places)):
+            missing, strays = names.names[lacking[0]], [names.names[place] for place in np.setdiff1d(places, needed)]
             _refuse(
-                f"{self.prefix}: no row under row {self.sheet.line} is for the {names.noun} {quoted(missing)}"
+                f"{self.prefix}: no row under row {self.sheet.line} is for the {names.noun} {quoted(missing)}{whose}"
                 f"{nearest(missing, strays)}: add one"
             )
-        return places
 
     def columns_for(self, names: Names, needed: Sequence[int]) -> dict[int, int]:
         """Each name's column, which it takes out of `others`. A heading may add a unit to the name."""
@@ -176,25 +188,33 @@ class Page:
             if columns.setdefault(own, place) != place:
                 self._refuse_twins(columns[own], place, names.names[own])
             del self.others[place]
-        for missing in (names.names[own] for own in needed if own not in columns):
+        self.require_columns(names, needed, columns)
+        return columns
+
+    def require_columns(self, names: Names, needed: Sequence[int], columns: dict[int, int]) -> None:
+        if lacking := [own for own in needed if own not in columns]:
+            missing = names.names[lacking[0]]
             close = nearest(missing, self.others.values() or self.sheet.headings[1:] * (names.noun == "colour"))
             _refuse(
                 f"{self.at_header}: there is no column for the {names.noun} {quoted(missing)}{close}: "
                 "add one, or spell them alike"
             )
-        return columns
 
     def cells(self, places: Sequence[int], shape: tuple[int, ...], owners: Ints, if_empty: str = "") -> Cells:
-        """Those columns, one after another. An empty cell is refused with that remedy, or with none is left out."""
+        """Those columns, one after another. An empty cell is refused with that remedy, or with none is left out.
+
+        `owners` may have several rows, for cells that serve several places. Where it is -1, a cell serves none.
+        """
         column = Column.joined([self.column(place) for place in places]) if places else Column.empty(0)
-        kept = np.flatnonzero(~(is_blank := column.where(is_empty)) & (owners >= 0))
+        owners, is_blank = np.atleast_2d(owners), column.where(is_empty)
+        uses, kept = np.nonzero(~is_blank & (owners >= 0))
 
         def where(i: int) -> str:
             return self.where(i % len(self), places[i // len(self)])
 
         if if_empty and is_blank.any():
             _refuse(f"{where(int(is_blank.argmax()))}: the cell is empty: {if_empty}")
-        return Cells(column.take(kept), shape, lambda i: where(kept[i]), owners[kept])
+        return Cells(column.take(kept), shape, lambda i: where(kept[i]), owners[uses, kept])
 
     def unit(self, place: int, name: str = "") -> str:
         """In the row under the headings, or in brackets beyond the name that its heading bears."""

@@ -9,18 +9,20 @@ import numpy as np
 
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
-from batchtime._schedule.arguments import MATRICES, MOST_OUTLETS
+from batchtime._schedule.argument_table import MATRICES
+from batchtime._schedule.arguments import MOST_OUTLETS
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.column import Cells
-from batchtime.formats._cells.faults import FileError, check_distinct, listed, quoted
-from batchtime.formats._cells.numbers import is_empty, settle_decimal_mark
+from batchtime.formats._cells.faults import FileError, check_distinct, found, listed, quoted
+from batchtime.formats._cells.numbers import settle_decimal_mark
 from batchtime.formats._cells.options import Options
 from batchtime.formats._cells.periods import period_order
 from batchtime.formats._cells.sum_rows import finite_sums, notes_on_sums, rows_named_total
 from batchtime.formats._cells.units import Units, clash_in, doubts_about
 from batchtime.formats._cells.words import folded, unit_in
-from batchtime.formats._plant.build import PlantDraft, RunDraft, check_plant_size
-from batchtime.formats._plant.layout import QUANTITIES, REQUIRED_SHEETS, SETTINGS
+from batchtime.formats._plant.build import Part, PlantDraft, RunDraft, check_plant_size
+from batchtime.formats._plant.changeovers import ChangeoverSheet
+from batchtime.formats._plant.layout import FLAGS, LIMITS, REQUIRED_SHEETS, SETTINGS, STORED, columns_in, measured_in
 from batchtime.formats._plant.names import Names, loosely, nearest
 from batchtime.formats._plant.page import Page
 from batchtime.formats._plant.periods import TOO_LATE, Periods, Rule, without_midnight
@@ -28,28 +30,30 @@ from batchtime.formats._plant.source import Source, titles_by_sheet
 
 _A_NUMBER, _A_LIMIT = "give it a number", "give it a number, or inf for no limit"
 _AS_WRITTEN = re.compile(r"period,machine,time,setup(,lane \d+)+,changeover,start,end(,quantity \d+)+")
-_TIMES = ("time_limit", "changeover_time", "min_time", "time", "setup")
+_QUANTITIES, _TIMES = measured_in("quantity"), measured_in("time")
+_FLAG_WORDS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 
 
 def read_sheets(source: Source, options: Options) -> PlantDraft:
     reader = _Reader(source)
+    reader.read_settings()
     reader.read_products_and_machines()
+    reader.read_rates()
     reader.read_periods()
     reader.read_orders("orders", "demand", "due")
     reader.read_orders("arrivals", "planned", "arrival")
     reader.read_outlets()
     reader.read_colours()
-    reader.read_settings()
     reader.read_runs()
     return reader.finished(options)
 
 
 class _Reader:
     def __init__(self, source: Source) -> None:
-        self._source, self._draft = source, PlantDraft(adds_up=True)
+        self._source, self._draft = source, PlantDraft()
         self._titles = titles_by_sheet(source.titles, self._draft.notes)
         self._pages: dict[str, Page | None] = {}
-        self._page_of: dict[str, Page] = {}  # each argument's
+        self._sources: list[Page] = []  # of the draft's parts
         self._units: Units = []
         self._labels = self._draft.plain["labels"] = dict[str, list[str]]()
         self._is_as_written = True  # until the runs, which show it, have been looked at
@@ -80,20 +84,19 @@ class _Reader:
         return page
 
     def _keep(self, name: str, page: Page, cells: Cells, units: Sequence[str] = ()) -> None:
-        self._draft.cells[name], self._page_of[name] = cells, page
-        if name in (*QUANTITIES, *_TIMES):
+        self._draft.parts.append(Part(name, cells, adds_up=name in ("demand", "planned")))
+        self._sources.append(page)
+        if name in (*_QUANTITIES, *_TIMES):
             self._units += [("time_limit" if name in _TIMES else name, unit) for unit in dict.fromkeys(units) if unit]
 
     def _column(self, name: str, page: Page, column: str, if_empty: str = "", owners: Ints | None = None) -> None:
         place, owners = page.places[column], np.arange(len(page)) if owners is None else owners
         self._keep(name, page, page.cells([place], (len(page),), owners, if_empty), [page.unit(place)])
 
-    def _matrix(
-        self, name: str, page: Page, rows: Ints, down: Names, across: Names, needed: int = 0, if_empty: str = ""
-    ) -> None:
-        """The first `needed` names across must have a column, or else all. In an array, products go across."""
+    def _matrix(self, name: str, page: Page, rows: Ints, down: Names, across: Names, if_empty: str = "") -> None:
+        """In an array, products go across."""
         check_plant_size(name, len(down), len(across))
-        columns = page.columns_for(across, range(needed or len(across)))
+        columns = page.columns_for(across, range(len(across)))
         own = np.array(list(columns), np.int64)[:, None]
         if down.noun == "product":
             shape, owners = (len(across), len(down)), own * len(down) + rows
@@ -102,31 +105,49 @@ class _Reader:
         cells = page.cells(list(columns.values()), shape, owners.ravel(), if_empty)
         self._keep(name, page, cells, [page.unit(place, across.names[i]) for i, place in columns.items()])
 
+    def _read_columns(self, sheet: str, page: Page, owners: Ints | None = None) -> None:
+        """Those that each hold an argument's numbers. With no column, a limit is unlimited."""
+        for column, name in columns_in(sheet).items():
+            if name in ("margin", "width", "machine_width"):
+                if column in page.places:
+                    self._column(name, page, column, _A_NUMBER)
+            elif page.has(column) and "colour" not in name:
+                if name == "surplus_margin":  # for its empty cells
+                    self._column(name, page, "margin")
+                self._column(name, page, column, _A_LIMIT if name in LIMITS else "", owners)
+            elif name in LIMITS:
+                self._draft.plain[name] = UNLIMITED
+
     def read_products_and_machines(self) -> None:
         products, machines = self._required("products"), self._required("machines")
         self._products, self._machines = products.defined("product"), machines.defined("machine")
         self._draft.plain["names"], self._labels["machine"] = self._products.names, self._machines.names
-        self._column("machine_width", machines, "width", _A_NUMBER)
-        for name in ("width", "margin"):
-            self._column(name, products, name, _A_NUMBER)
-        for page, name in ((products, "backlog_cost"), (products, "on_hand"), (machines, "run_cost")):
-            if page.has(name):
-                self._column(name, page, name)
-        self._limit("stock_limit", products)
-        if products.has("surplus_margin"):
-            columns, place = products.sheet.grid.columns, products.places["surplus_margin"]
-            if len(blanks := np.flatnonzero(columns[place].where(is_empty))):
-                columns[place] = columns[place].changed(blanks, columns[products.places["margin"]], blanks)
-            self._column("surplus_margin", products, "surplus_margin")
-        rates = self._required("rates", self._machines.names)
-        rows = rates.rows_for("product", self._products, range(len(self._products)))
-        self._matrix("rate", rates, rows, self._products, self._machines)
+        self._has_widths = products.has("width") or machines.has("width")
+        for sheet, page in (("products", products), ("machines", machines)):
+            if not self._has_widths:
+                page.places.pop("width", None)
+                self._draft.plain |= {"width": 1, "machine_width": 1}
+            elif "width" not in page.places:
+                raise FileError(
+                    f"{page.at_header}: there is no column width: add it, or with one product at a time leave it out "
+                    f"of both products and machines; {found(page.headings)}"
+                )
+            self._read_columns(sheet, page)
 
-    def _limit(self, name: str, page: Page, owners: Ints | None = None) -> None:
-        if page.has(name):
-            self._column(name, page, name, _A_LIMIT, owners)
-        else:
-            self._draft.plain[name] = UNLIMITED
+    def read_rates(self) -> None:
+        page, products = self._required("rates", self._machines.names), self._products
+        if "rate" not in page.places:
+            rows = page.rows_for("product", products)
+            page.require_rows(products, np.arange(len(products)), rows)
+            self._matrix("rate", page, rows, products, self._machines)
+            return
+        check_plant_size("rate", *(shape := (len(self._machines), len(products))))
+        machines = page.looked_up("machine", self._machines)
+        rows = page.rows_for("product", products, [self._machines.names[machine] for machine in machines.tolist()])
+        for column, name in columns_in("rates").items():
+            if name == "rate" or page.has(column):
+                cells = page.cells([page.places[column]], shape, machines * len(products) + rows)
+                self._keep(name, page, cells, [page.unit(page.places[column])])
 
     def read_periods(self) -> None:
         page = self._required("periods", self._machines.names)
@@ -143,10 +164,8 @@ class _Reader:
         self._periods = Periods(labels, dates, page.prefix)
         self._labels["period"], rows = labels, np.array(places, np.int64)
         self._period_rows = np.argsort(rows)
-        self._limit("stock_total", page, rows)
-        self._matrix(
-            "time_limit", page, rows, self._periods, self._machines, if_empty="give its time, or 0 if it is down"
-        )
+        self._read_columns("periods", page, rows)
+        self._matrix("time_limit", page, rows, self._periods, self._machines, "give its time, or 0 if it is down")
 
     def read_orders(self, sheet: str, name: str, rule: Rule) -> None:
         shape = len(self._periods), len(self._products)
@@ -178,9 +197,7 @@ class _Reader:
         if page and self._pages["outlet_limits"] is None:
             self._draft.notes.append("there is no sheet 'outlet_limits', so the outlets take no product")
         if limits:
-            self._matrix(
-                "outlet_limit", limits, limits.rows_for("product", self._products, ()), self._products, outlets
-            )
+            self._matrix("outlet_limit", limits, limits.rows_for("product", self._products), self._products, outlets)
         self._draft.plain |= {"outlet_total": [], "outlet_limit": np.zeros((len(outlets), len(self._products)), int)}
 
     def read_colours(self) -> None:
@@ -193,37 +210,29 @@ class _Reader:
             return Names("colour", f"{products.prefix} or a changeover sheet", list(spelling.values()))
 
         colours = made = define(products.filled_texts("colour") if products.has("colour") else ())
-        pages = {name: page for name in MATRICES if (page := self._optional(name, made.names))}
-        for page in pages.values():
-            colours = define(page.filled_texts("from"))
-            if not made and len(colours) > 1:
-                raise FileError(
-                    f"{products.at_header}: there is no column colour, but {page.prefix} has {listed(colours.names)}: "
-                    "give each product its colour"
-                )
+        may_name_products = not made and not self._has_widths
+        across = self._products.names if may_name_products else made.names
+        pages = {name: page for name in MATRICES if (page := self._optional(name, across))}
+        colour = products.looked_up("colour", made) if made else None
+        if may_name_products and (pages or machines.has("start_colour")):
+            colours, colour = Names("product", products.prefix, self._products.names), np.arange(len(products))
+        else:
+            for page in pages.values():
+                colours = define(page.filled_texts("from"))
+                if not made and len(colours) > 1:
+                    raise FileError(
+                        f"{products.at_header}: there is no column colour, but {page.prefix} has "
+                        f"{listed(colours.names)}: give each product its colour"
+                    )
         starts = np.full(len(machines), -1)
         if machines.has("start_colour"):
             starts = machines.looked_up("start_colour", colours, colours.find_or_none)
-        self._draft.plain |= {"start_colour": starts, "colour": products.looked_up("colour", colours) if made else None}
+        self._draft.plain |= {"start_colour": starts, "colour": colour}
         self._labels |= {"colour": colours.names} if colours else {}
         for name, page in pages.items():
-            needed = max(len(made), 1)
-            rows = page.rows_for("from", colours, [*range(needed), *starts[starts >= 0]])
-            self._matrix(name, page, rows, colours, colours, needed=needed)
-            self._note_empty_changeovers(page, self._draft.cells[name], colours.names[:needed])
-            headings = set(map(loosely, page.headings))
-            for row in np.flatnonzero((rows >= needed) & ~np.isin(rows, starts)).tolist():
-                if loosely(colour := colours.names[rows[row]]) not in headings:
-                    self._draft.notes.append(f"{page.where(row)}: {quoted(colour)} is no colour that is used")
-
-    def _note_empty_changeovers(self, page: Page, cells: Cells, made: list[str]) -> None:
-        """Half a table may be meant to hold both ways."""
-        is_given = np.eye(cells.shape[0], dtype=bool)
-        is_given.flat[cells.owners] = True  # type: ignore[index]
-        for old, new in np.argwhere(~is_given[: len(made), : len(made)])[:1]:
-            self._draft.notes.append(
-                f"{page.prefix}: an empty cell is taken as 0, as from {quoted(made[old])} to {quoted(made[new])}"
-            )
+            sheet = ChangeoverSheet(page, colours, self._machines, self._draft.notes)
+            self._keep(name, page, sheet.cells, sheet.units)
+            self._draft.checks.append(sheet.check)
 
     def read_settings(self) -> None:
         if (page := self._optional("settings")) is None:
@@ -231,14 +240,18 @@ class _Reader:
         known, names = {folded(name): name for name in SETTINGS}, []
         for row, text in enumerate(page.texts("setting")):
             if folded(text) not in known:
-                raise FileError(
-                    f"{page.where(row)}: {quoted(text)} is no setting{nearest(text, SETTINGS[:2])}: rename or delete it"
-                )
+                close = nearest(text, set(SETTINGS) - set(STORED))
+                raise FileError(f"{page.where(row)}: {quoted(text)} is no setting{close}: rename or delete it")
             names.append(known[folded(text)])
         check_distinct(names, page.where, ": delete one")
         for row, name in enumerate(names):
             cells = page.cells([page.places["value"]], (), (np.arange(len(page)) == row) - 1, _A_NUMBER)
-            self._keep(name, page, replace(cells, owners=None), [unit_in(page.texts("setting")[row])])
+            if name not in FLAGS:
+                self._keep(name, page, replace(cells, owners=None), [unit_in(page.texts("setting")[row])])
+            elif (word := cells.column[0].casefold()) in _FLAG_WORDS:
+                self._draft.plain[name] = _FLAG_WORDS[word]
+            else:
+                raise FileError(f"{cells.quote(0)} must be yes or no")
 
     def read_runs(self) -> None:
         if (page := self._optional("runs")) is None:
@@ -256,12 +269,13 @@ class _Reader:
         draft, pages = self._draft, [page for page in self._pages.values() if page]
         for page in pages:
             mark = options.decimal or self._decimal_mark(page)
-            draft.marks |= {name: mark for name, own in self._page_of.items() if own is page}
+            for part, source in zip(draft.parts, self._sources, strict=True):
+                part.mark = mark if source is page else part.mark
         if clash := clash_in(self._units):
             raise FileError(f"in the headings of the sheets, {clash}")
         draft.notes += [*(note for page in pages for note in page.notes()), *self._periods.notes]
         draft.notes += doubts_about(self._units)
-        draft.check = self._check_sums
+        draft.checks.append(self._check_sums)
         return draft
 
     def _check_sums(self, s: Schedule) -> None:
@@ -273,7 +287,7 @@ class _Reader:
         times = times * (not self._are_periods_sorted)
         evidence = {
             "product": [abs(s.margin), finite_sums(s.rate), *stores],
-            "machine": [rates, finite_sums(s.time_limit)],
+            "machine": [0 * rates, finite_sums(s.time_limit), rates],
             "period": [0 * times, times, times],
             "outlet": [0 * totals, totals, outlets if outlets.any() else totals],
         }
@@ -293,10 +307,10 @@ class _Reader:
 
     def _decimal_mark(self, page: Page) -> str:
         """Where a sheet leaves it in doubt, those that were saved in the same way may settle it."""
-        cells, delimiter = self._draft.cells, page.sheet.delimiter
-        own = [cells[name] for name, other in self._page_of.items() if other is page]
+        parts, delimiter = list(zip(self._draft.parts, self._sources, strict=True)), page.sheet.delimiter
+        own = [part.cells for part, source in parts if source is page]
         try:
             return settle_decimal_mark(own, delimiter)
         except FileError:
-            alike = [cells[name] for name, other in self._page_of.items() if other.sheet.delimiter == delimiter]
+            alike = [part.cells for part, source in parts if source.sheet.delimiter == delimiter]
             return settle_decimal_mark(own + alike, delimiter)

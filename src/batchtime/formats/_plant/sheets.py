@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from batchtime._schedule.arguments import MATRICES
+from batchtime._schedule.argument_table import MATRICES
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.faults import FileError
 from batchtime.formats._cells.grid import MOST_HEADINGS
-from batchtime.formats._plant.spelling import Speller, with_names
+from batchtime.formats._plant.layout import FLAGS, SHARED_SETTINGS, columns_in
+from batchtime.formats._plant.spelling import Speller, is_worth_writing, with_names
 
 Rows = list[Sequence[str]]  # the headings first
 
@@ -18,12 +19,12 @@ def as_sheets_hold(s: Schedule) -> Schedule:
     """With names for everything, and its colours numbered as they first appear."""
     if s.width is None:
         raise FileError("it has no widths")
-    if not len(s.margin) or len(s.changeover_time) >= MOST_HEADINGS:
+    if not len(s.margin) or s.changeover_time.shape[-1] >= MOST_HEADINGS:
         raise FileError(f"it has no products, or {MOST_HEADINGS} colours or more")
     if (s.stock_limit != s.stock_limit[0]).any():
         raise FileError("a product's stock limit changes by period")
     s = with_names(s)
-    order = list(dict.fromkeys([*s.colour.tolist(), *range(len(s.changeover_time))]))
+    order = list(dict.fromkeys([*s.colour.tolist(), *range(s.changeover_time.shape[-1])]))
     if order == sorted(order):
         return s
     number, labels = np.append(np.argsort(order), -1), s.labels or {}
@@ -31,7 +32,7 @@ def as_sheets_hold(s: Schedule) -> Schedule:
         colour=number[s.colour],
         start_colour=number[s.start_colour],
         labels=labels | {"colour": [labels["colour"][old] for old in order]},
-        **{name: getattr(s, name)[np.ix_(order, order)] for name in MATRICES},
+        **{name: getattr(s, name)[..., order, :][..., order] for name in MATRICES},
     )
 
 
@@ -50,26 +51,37 @@ def plant_sheets(s: Any, spelled: Speller) -> dict[str, Rows]:
         quantities = spelled(name, amounts[periods, products])
         return table(("product", names[products]), ("period", labels["period"][periods]), ("quantity", quantities))
 
+    def columns(sheet: str) -> list[tuple[str, Any]]:
+        """A product's stock limit and its stock on hand are those of the first period."""
+        values = {"stock_limit": s.stock_limit[0], "on_hand": s.planned[0]}
+        values |= {
+            name: getattr(s, name)
+            for name in columns_in(sheet).values()
+            if name not in values and is_worth_writing(s, name)
+        }
+        return [
+            (
+                heading,
+                (None if colours is None else colours[values[name]])
+                if "colour" in name
+                else spelled(name, values[name]),
+            )
+            for heading, name in columns_in(sheet).items()
+            if np.ndim(values.get(name, 0))
+        ]
+
     rates = spelled("rate")
     rates[(s.rate == 0) & s.rate.any(axis=0)] = ""  # a row with a name alone could pass for a remark
+    rates_sheet = table(("product", names), *zip(labels["machine"], rates, strict=True))
+    if len(pairs := columns("rates")) > 1:
+        is_listed = ((s.rate | s.unit_cost | s.min_time * np.ndim(s.min_time)) != 0).T
+        products, machines = (is_listed | ~is_listed.any()).nonzero()
+        listed = [(heading, texts[machines, products]) for heading, texts in pairs]
+        rates_sheet = table(("product", names[products]), ("machine", labels["machine"][machines]), *listed)
     sheets = {
-        "products": table(
-            ("product", names),
-            ("colour", None if colours is None else colours[s.colour]),
-            ("width", spelled("width")),
-            ("margin", spelled("margin")),
-            ("surplus_margin", spelled("surplus_margin") if (s.surplus_margin != s.margin).any() else None),
-            ("backlog_cost", spelled("backlog_cost")),
-            ("stock_limit", spelled("stock_limit", s.stock_limit[0])),
-            ("on_hand", spelled("on_hand", s.planned[0])),
-        ),
-        "machines": table(
-            ("machine", labels["machine"]),
-            ("width", spelled("machine_width")),
-            ("run_cost", spelled("run_cost")),
-            ("start_colour", None if colours is None else colours[s.start_colour]),
-        ),
-        "rates": table(("product", names), *zip(labels["machine"], rates, strict=True)),
+        "products": table(("product", names), *columns("products")),
+        "machines": table(("machine", labels["machine"]), *columns("machines")),
+        "rates": rates_sheet,
         "periods": table(
             ("period", labels["period"]),
             ("stock_total", spelled("stock_total")),
@@ -82,11 +94,18 @@ def plant_sheets(s: Any, spelled: Speller) -> dict[str, Rows]:
         sheets["outlets"] = table(("outlet", labels["outlet"]), ("total", spelled("outlet_total")))
         limits = zip(labels["outlet"], spelled("outlet_limit")[:, taken], strict=True)
         sheets["outlet_limits"] = table(("product", names[taken]), *limits)
-    has_unused_colour = len(s.changeover_time) > s.colour.max() + 1
+    has_unused_colour = s.changeover_time.shape[-1] > s.colour.max() + 1
     for name in MATRICES:
-        if getattr(s, name).any() or (has_unused_colour and name == MATRICES[0]):
-            sheets[name] = table(("from", labels["colour"]), *zip(labels["colour"], spelled(name).T, strict=True))
-    settings = {name: spelled(name).item() for name in ("min_time", "holding_cost")} | spelled.stored_scales()
+        matrix = getattr(s, name)
+        if matrix.any() or matrix.ndim == 3 or (has_unused_colour and name == MATRICES[0]):
+            texts = spelled(name).reshape(-1, len(labels["colour"]))
+            sheets[name] = table(
+                ("machine", labels["machine"].repeat(len(labels["colour"])) if matrix.ndim == 3 else None),
+                ("from", np.resize(labels["colour"], len(texts))),
+                *zip(labels["colour"], texts.T, strict=True),
+            )
+    settings = {name: spelled(name).item() for name in SHARED_SETTINGS if np.ndim(getattr(s, name)) == 0}
+    settings |= {name: "yes" for name in FLAGS if getattr(s, name)} | spelled.stored_scales()
     sheets["settings"] = table(("setting", settings), ("value", settings.values()))
     if s.planned[1:].any():
         sheets["arrivals"] = orders("planned", s.planned * (np.arange(len(s.planned)) > 0)[:, None])

@@ -10,16 +10,16 @@ from batchtime._input.conversion import UNLIMITED
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.column import Plain
 from batchtime.formats._cells.numbers import spell
-from batchtime.formats._plant.layout import LIMITS, MONEY, QUANTITIES, STORED, UNIT_MONEY, WIDTHS
+from batchtime.formats._plant.layout import DIMENSIONS, LIMITS, STORED, measured_in
 
 _PREFIXES = {"period": "", "machine": "M", "outlet": "O", "colour": "C"}
 
 
 def with_names(s: Schedule) -> Schedule:
     """With P1, M1 and so on for whatever has no names. One colour with no changeovers needs none."""
-    has_colours = len(s.changeover_time) > 1 or s.changeover_time.any() or s.changeover_cost.any()
-    has_colours = has_colours or (s.start_colour >= 0).any()
-    sizes = len(s.demand), len(s.rate), len(s.outlet_total), len(s.changeover_time) * bool(has_colours)
+    has_colours = s.changeover_time.shape[-1] > 1 or s.changeover_time.any() or s.changeover_cost.any()
+    has_colours = has_colours or (s.start_colour >= 0).any() or 3 in (s.changeover_time.ndim, s.changeover_cost.ndim)
+    sizes = len(s.demand), len(s.rate), len(s.outlet_total), s.changeover_time.shape[-1] if has_colours else 0
     axes = zip(_PREFIXES.items(), sizes, strict=True)
     labels = {axis: [f"{prefix}{i + 1}" for i in range(size)] for (axis, prefix), size in axes if size}
     labels |= {axis: own for axis, own in (s.labels or {}).items() if own}
@@ -28,16 +28,23 @@ def with_names(s: Schedule) -> Schedule:
     return s.replace(names=s.names or default_names(len(s.margin)), labels=labels)
 
 
+def is_worth_writing(s: Schedule, name: str) -> bool:
+    """Most arguments are written even at their defaults, to show where they go."""
+    if name == "surplus_margin":
+        return bool((s.surplus_margin != s.margin).any())
+    return bool(s.unit_cost.any()) if name == "unit_cost" else getattr(s, name, None) is not None
+
+
 class Speller:
     def __init__(self, schedule: Schedule, width_scale: int) -> None:
-        self._schedule, s = schedule, schedule
-        self._ratios = dict.fromkeys(QUANTITIES, (1, s.scale)) | dict.fromkeys(WIDTHS, (1, width_scale))
-        self._ratios |= dict.fromkeys(UNIT_MONEY, (s.scale, s.money_scale)) | dict.fromkeys(MONEY, (1, s.money_scale))
+        self._schedule = schedule
+        self._scales = {"quantity": schedule.scale, "width": width_scale, "money": schedule.money_scale}
 
     def __call__(self, name: str, values: Any = None) -> Any:
         """An array of Plain texts: that argument, or other values in its unit."""
         array = np.asarray(getattr(self._schedule, name) if values is None else values)
-        (factor, divisor), flat = self._ratios.get(name, (1, 1)), array.ravel().tolist()
+        of, _, per = DIMENSIONS[name].partition("/")
+        factor, divisor, flat = self._scales.get(per, 1), self._scales.get(of, 1), array.ravel().tolist()
         text_of = {
             value: Plain("inf") if value == UNLIMITED and name in LIMITS else spell(value * factor, divisor, False)
             for value in set(flat)
@@ -50,12 +57,12 @@ class Speller:
         """Needed where a reader would take smaller scales, or might round a long decimal."""
         s, stored = self._schedule, {}
         for name, scale, group in zip(
-            STORED, (s.scale, s.money_scale), (QUANTITIES[:-1], UNIT_MONEY + MONEY), strict=True
+            STORED, (s.scale, s.money_scale), map(measured_in, ("quantity", "money")), strict=True
         ):
-            arrays = [np.asarray(getattr(s, own)) for own in group]
+            arrays = [np.asarray(getattr(s, own)) for own in group if own != "on_hand"]
             arrays = [array[:1, :1] if array.ndim == 2 and not any(array.strides) else array for array in arrays]
             finite = [abs(array[array != UNLIMITED]) for array in arrays]
-            is_tight = math.gcd(*(int(np.gcd.reduce(array)) for array in finite)) % 10 != 0
+            is_tight = math.gcd(*(int(np.gcd.reduce(array, axis=None)) for array in finite)) % 10 != 0
             if scale > 1 and not (is_tight and all(array.max(initial=0) < 10**9 for array in finite)):
                 stored[name] = Plain(scale)
         return stored

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from batchtime._schedule.account import Account
-from batchtime._schedule.arguments import NUMERIC
+from batchtime._schedule.argument_table import NUMERIC
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.bytes import MOST_BYTES, replace_file
 from batchtime.formats._cells.delimited import write_delimited

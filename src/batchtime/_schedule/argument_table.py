@@ -1,0 +1,131 @@
+"""Schedule's arguments, each declared once.
+
+Its signature, checks, attributes and docstring follow from this table, and so do pickles, files and Numba's attributes.
+"""
+
+import textwrap
+from inspect import Parameter, Signature
+from typing import Any, NamedTuple
+
+from batchtime._input.conversion import AMOUNT, DEMAND, INDEX, LIMIT
+
+# The kinds of value, beside those of `conversion`.
+SIGNED = INDEX
+FLAG, SCALE, TEXT = range(INDEX + 1, INDEX + 4)
+REQUIRED = Parameter.empty
+
+
+class Argument(NamedTuple):
+    name: str
+    axes: tuple[str, ...]  # of its full shape
+    forms: tuple[int, ...]  # how many of those it may be given with, counting from the last
+    kind: int
+    dimension: str  # quantity, time, width or money, or a ratio of two; empty for a plain number
+    default: Any
+    sheet: str  # of a plant's workbook
+    column: str  # empty if the sheet has a layout of its own
+    meaning: str
+    usual_axes: int | None  # how many its attribute has unless it was given in full; None for all
+
+
+def _argument(
+    name: str, axes: str, kind: int, dimension: str, default: Any, place: str, meaning: str,
+    forms: tuple[int, ...] | None = None, usual_axes: int | None = None,
+) -> Argument:  # fmt: skip
+    """Without `forms`, it is given in full or as one number."""
+    names, (sheet, _, column) = tuple(axes.split()), place.partition(".")
+    forms = forms or tuple(dict.fromkeys((len(names), 0)))
+    return Argument(name, names, forms, kind, dimension, default, sheet, column, meaning, usual_axes)
+
+
+# Numba's caches hold the places of the numeric ones, so a new one goes after those.
+# fmt: off
+_TABLE = (
+    _argument("rate", "machine product", AMOUNT, "quantity/time", REQUIRED, "rates.rate",
+              "The units that one lane of a product makes on a machine in a unit of time.", (2, 1)),
+    _argument("demand", "period product", DEMAND, "quantity", REQUIRED, "orders",
+              "The units that are ordered for each period. They may be delivered late, but not early.", (2, 1)),
+    _argument("outlet_limit", "outlet product", LIMIT, "quantity", REQUIRED, "outlet_limits",
+              "The most units of a product that an outlet takes, over all periods.", (2, 1, 0)),
+    _argument("stock_limit", "period product", LIMIT, "quantity", REQUIRED, "products.stock_limit",
+              "The most units of a product that the factory holds at a period's end.", (2, 1, 0)),
+    _argument("outlet_total", "outlet", LIMIT, "quantity", REQUIRED, "outlets.total",
+              "The most units that an outlet takes of all products, over all periods. There may be 10 outlets."),
+    _argument("stock_total", "period", LIMIT, "quantity", REQUIRED, "periods.stock_total",
+              "The most units that the factory holds of all products at a period's end."),
+    _argument("time_limit", "period machine", LIMIT, "time", REQUIRED, "periods",
+              "The time that a machine has in a period, for its runs, set-ups and changeovers: its clock."),
+    _argument("planned", "period product", AMOUNT, "quantity", None, "arrivals",
+              "The units that arrive in each period, whatever the runs. It has the shape of `demand`.", (2, 1)),
+    _argument("margin", "product", SIGNED, "money/quantity", 0, "products.margin",
+              "The money that each unit made earns. It may be negative."),
+    _argument("backlog_cost", "product", AMOUNT, "money/quantity", 0, "products.backlog_cost",
+              "The money lost for each unit that is overdue at a period's end."),
+    _argument("colour", "product", AMOUNT, "", None, "products.colour",
+              "Each product's family, numbered from 0. A run's lanes share one, and changeovers depend on it.", (1,)),
+    _argument("width", "product", AMOUNT, "width", None, "products.width",
+              "How much of a machine's width one lane of a product takes. It goes with `machine_width`."),
+    _argument("machine_width", "machine", LIMIT, "width", None, "machines.width",
+              "The width that a run's lanes share. `width=1, machine_width=1` means one product at a time."),
+    _argument("changeover_time", "machine colour colour", AMOUNT, "time", 0, "changeover_time",
+              "The time to change from the row's colour to the column's, or on the diagonal between runs of one.",
+              (2, 3, 0), usual_axes=2),
+    _argument("changeover_cost", "machine colour colour", AMOUNT, "money", 0, "changeover_cost",
+              "The money that it costs to change from the row's colour to the column's.", (2, 3, 0), usual_axes=2),
+    _argument("start_colour", "machine", SIGNED, "", -1, "machines.start_colour",
+              "The colour that each machine ran last, or -1 if that is unknown."),
+    _argument("run_cost", "machine", AMOUNT, "money/time", 0, "machines.run_cost",
+              "The money that a machine costs for each unit of time in which it makes something."),
+    _argument("surplus_margin", "product", SIGNED, "money/quantity", None, "products.surplus_margin",
+              "The money that a unit earns if no order takes it. By default it earns its full `margin`."),
+    _argument("holding_cost", "product", AMOUNT, "money/quantity", 0, "products.holding_cost",
+              "The money that a unit in stock costs at a period's end. Products that outlets take must share one.",
+              usual_axes=0),
+    _argument("min_time", "machine product", AMOUNT, "time", 0, "rates.min_time",
+              "The shortest time of a run, which is the largest of its lanes'.", usual_axes=0),
+    _argument("scale", "", SCALE, "", 1, "", "Quantities are divided by it where they are printed or written."),
+    _argument("money_scale", "", SCALE, "", 1, "", "Money is divided by it where it is printed or written."),
+    _argument("unit_cost", "machine product", AMOUNT, "money/quantity", 0, "rates.unit_cost",
+              "The money that it costs to make one unit of a product on a machine.", (2, 1, 0)),
+    _argument("carry_over", "", FLAG, "", False, "settings.carry_over",
+              "Whether a run with the lanes of its machine's run before continues it, even in a later period, with no "
+              "changeover and no shortest time."),
+    _argument("on_hand", "product", AMOUNT, "quantity", None, "products.on_hand",
+              "The units in stock at the start. They are added to `planned` in the first period."),
+    _argument("names", "product", TEXT, "", None, "", "A name for each product, for printing and files."),
+    _argument("labels", "", TEXT, "", None, "",
+              'A dict of lists of names for any of the axes "period", "machine", "outlet" and "colour".'),
+)
+# fmt: on
+
+ARGUMENTS = {argument.name: argument for argument in _TABLE}
+ATTRIBUTES = tuple(name for name in ARGUMENTS if name != "on_hand")
+NUMERIC = tuple(name for name in ATTRIBUTES if ARGUMENTS[name].kind != TEXT)
+ARRAYS = tuple(name for name, argument in ARGUMENTS.items() if argument.kind < FLAG)
+MATRICES = tuple(name for name in ARRAYS if "colour" in ARGUMENTS[name].axes)
+
+SIGNATURE = Signature(
+    [
+        Parameter(name, Parameter.POSITIONAL_OR_KEYWORD)
+        if argument.default is REQUIRED
+        else Parameter(name, Parameter.KEYWORD_ONLY, default=argument.default)
+        for name, argument in ARGUMENTS.items()
+    ]
+)
+
+
+def shape_in_words(axes: tuple[str, ...]) -> str:
+    return "(" + ", ".join(f"{axis}s" for axis in axes) + (",)" if len(axes) == 1 else ")")
+
+
+def parameters_section() -> str:
+    """For the class's docstring."""
+    lines = ["Parameters", "----------"]
+    for name, argument in ARGUMENTS.items():
+        shapes = [shape_in_words(argument.axes[-count:]) if count else "int" for count in argument.forms]
+        kinds = {FLAG: "bool", TEXT: "sequence of str" if argument.axes else "dict"}
+        kind = kinds.get(argument.kind, " or ".join(shapes).replace("(", "array of shape (", 1))
+        if argument.default is not REQUIRED:
+            kind += ", optional" if argument.default is None else f", default {argument.default}"
+        lines += [f"{name} : {kind}", textwrap.indent(textwrap.fill(argument.meaning, 110), "    ")]
+    return "\n".join(lines)
