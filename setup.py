@@ -23,6 +23,7 @@ VECTOR_FLAGS["batchtime._kernels.builds.narrow_avx2"] = PATH_FLAGS["avx2"]
 # So would unrolling a tile's sixteen rows first, which GCC does unless it is told not to.
 KERNEL_FLAGS = [
     "-O3",
+    "-fno-wrapv",  # no signed sum overflows, as the sanitizers check
     "-fno-trapping-math",
     "--param=max-completely-peel-times=8",
     "-DCYTHON_INLINE=inline __attribute__((always_inline))",

@@ -16,6 +16,7 @@ import batchtime as bt
 
 CHART_SIZES = (10, 100, 1_000, 10_000, 100_000, 1_000_000)
 ROWS = 100_000
+SEEDS = 10
 
 
 @dataclass(repr=False)  # pytest-benchmark would print the arguments of each run, for minutes
@@ -34,6 +35,7 @@ class Comparison:
     name: str
     ours: Timed
     others: list[Timed] = field(default_factory=list)
+    seed: int = 0  # those of one name are reported together
 
 
 def ours(function: Callable[..., Any], *arguments: Any, items: int = 1) -> Timed:
@@ -89,6 +91,16 @@ def schedules() -> Iterator[Comparison]:
         other, label = loops.Workload(**{name: size}), f"{size} {name.removesuffix('s' * (size == 1))}"
         yield compare(f"an edit, {label}", edits(other), [ledger(other)])
         yield longest(label, other)
+    for lanes, factor in ((1, 1), (4, 1), (1, 10**5), (4, 10**5)):
+        for seed in range(SEEDS):
+            plain = loops.PlainWorkload(lanes, seed=seed, factor=factor)
+            candidates, count = (plain.rows, plain.periods), len(plain.rows)
+            yield compare(
+                f"an edit of {lanes}, no outlets{', 64-bit cells' if factor > 1 else ''}",
+                ours(loops.plain_edits, plain.schedule, *candidates, items=count),
+                [Timed("tuned_plain_edits", plain.tuned_edits, (*plain.ledger, *candidates), count)],
+                seed,
+            )
     moves = 200_000
     searches = partial(loops.searches, extruder_annealing.search, bt.instances.load("EPP001"), moves)
     one_thread = Timed("one thread", searches, (1,), 2 * moves)

@@ -1,16 +1,20 @@
 """The loops over a Schedule that are timed. Each does what its yardstick in tuned_baselines.py does."""
 
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import Any
 
 import numba
 import numpy as np
 import schedule_baselines as base
+from baselines import population
 from tuned_baselines import tuned_for
+from tuned_period_baselines import tuned_plain_edits_for
 
 import batchtime as bt
 
 UNFIT = base.UNFIT
+_plain_yardstick = cache(tuned_plain_edits_for)
 
 
 class Workload:
@@ -46,6 +50,37 @@ class Workload:
         rules |= {"changeover_time": changeovers, "changeover_cost": 100 * changeovers}
         ruled = self.variant(of_one_colour, **rules, run_cost=3, surplus_margin=10)
         return ruled, self.variant(of_one_colour), of_one_colour(self.rows)
+
+
+class PlainWorkload:
+    """A plant of 200 products with no outlets, whose stock is mostly within its limits, and rows of so many lanes."""
+
+    def __init__(self, lanes: int, periods: int = 16, seed: int = 0, factor: int = 1) -> None:
+        rng, products = np.random.default_rng(seed), 200
+        rate, (margin, backlog_cost) = rng.integers(5, 60, products) * factor, rng.integers(1, 50, (2, products))
+        demand = rng.integers(0, 3000, (periods, products)) * (rng.random((periods, products)) < 0.3) * factor
+        limits = {"stock_limit": rng.integers(8000, 16_000, products) * factor, "stock_total": 300_000 * factor}
+        money = {"margin": margin, "backlog_cost": backlog_cost, "holding_cost": 2}
+        self.schedule = s = bt.Schedule(
+            rate, demand, outlet_limit=0, outlet_total=0, time_limit=None, **limits, **money
+        )
+        for period, product in np.argwhere(demand).tolist():
+            s.add([product], demand[period, product] // rate[product], period=max(period + rng.integers(-2, 1), 0))
+        s.keep()
+        self.rows, self.periods = population(products, 2000, lanes, seed), rng.integers(0, periods, 2000)
+        net = np.array([[s.net(period, product) for period in range(periods)] for product in range(products)])
+        self.tuned_edits = _plain_yardstick(periods)
+        self.ledger = rate, margin, backlog_cost, 2, s.stock_limit.T.copy(), s.stock_total.copy(), net
+
+
+@numba.njit(nogil=True)
+def plain_edits(schedule: Any, rows: Any, periods: Any) -> int:
+    total, before = 0, schedule.profit
+    for i in range(len(rows)):
+        schedule.add(rows[i], 20, period=periods[i], machine=0)
+        total += schedule.profit - before + schedule.excess
+        schedule.revert()
+    return total
 
 
 def with_lots(ruled: bt.Schedule) -> bt.Schedule:

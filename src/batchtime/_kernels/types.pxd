@@ -126,4 +126,4 @@ cdef struct Kernels:
     int64_t (*horizon_bound)(const Periods* horizon, const Run* run) noexcept nogil
     bint (*choose_shipments)(const Periods* horizon, const Run* run, int64_t time) noexcept nogil
     bint (*schedule)(const Periods* horizon, const Run* run, int64_t time, const Split* split) noexcept nogil
-    LedgerKernels ledger[2]  # for wide cells, and for narrow ones
+    LedgerKernels ledger[2][2]  # by whether the cells are narrow, and whether there are outlets

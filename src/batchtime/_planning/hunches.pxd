@@ -3,11 +3,10 @@
 # They know nothing of the shared stores. What scarce room adds to the cost of stock, and takes from surplus, is drawn.
 from libc.stdint cimport int64_t
 
-from batchtime._kernels.builds.choice cimport kernels
 from batchtime._kernels.schedule.types cimport RANGE, Estimate, Ledger
 from batchtime._planning.draws cimport below, chance, uniform
 from batchtime._planning.types cimport Product, Search
-from batchtime._schedule.ledger cimport net_of
+from batchtime._schedule.ledger cimport kernels_of, net_of
 from batchtime._schedule.rules cimport terms_of
 from batchtime._schedule.run_table cimport RunView
 
@@ -40,7 +39,7 @@ cdef inline double worth_of(Search* search, int64_t product, int64_t period, dou
     cdef const Product* own = search.outlook.products + product
     cdef int64_t end = min(<int64_t>own.last_period, period + search.foresight), periods = ledger.stores.periods
     cdef double most = search.most_units[ledger.is_narrow]
-    cdef Estimate estimate = kernels.ledger[ledger.is_narrow].estimate(
+    cdef Estimate estimate = kernels_of(ledger).estimate(
         ledger, product, period, end, <int64_t>max(min(units, most), -most))
     cdef double last = net_of(ledger, periods - 1, product)
     cdef double surplus = max(last + units, 0.0) - max(last, 0.0) if own.last_period == periods else 0
@@ -60,7 +59,7 @@ cdef inline Py_ssize_t lanes_of(const int64_t* products, Py_ssize_t count, int64
 
 cdef inline double worth_of_time(Search* search, const RunView* run, double time) noexcept nogil:
     """Of running for that much longer."""
-    cdef double units, total = -time * terms_of(&search.state.rules, run).cost
+    cdef double units, total = -time * terms_of(&search.state.rules, run, True).cost
     cdef Py_ssize_t i
     cdef int64_t product
     for i in range(run.count):

@@ -168,11 +168,11 @@ cdef inline int64_t changeover_time(const Clocks* clocks, Py_ssize_t link) noexc
 cdef inline int64_t lack_of(const Clocks* clocks, Py_ssize_t link) noexcept nogil:
     """What the run lacks of its shortest time, unless it continues."""
     cdef RunView run = run_with(clocks, link)
-    return max(terms_of(clocks.rules, &run).min_time - run.time, 0)
+    return max(terms_of(clocks.rules, &run, True).min_time - run.time, 0)
 
 
 cdef inline Detour detour_of(
-    const Clocks* clocks, Py_ssize_t before, Py_ssize_t skipped, const RunView* run, Py_ssize_t row
+    const Clocks* clocks, Py_ssize_t before, Py_ssize_t skipped, const RunView* run, Py_ssize_t row, bint has_lots
 ) noexcept nogil:
     """For a run with lanes that comes in just before a link, as if the link `skipped` were gone."""
     cdef Py_ssize_t earlier = coloured_before(clocks, before, skipped), later = coloured_from(clocks, before, skipped)
@@ -183,7 +183,7 @@ cdef inline Detour detour_of(
     cdef const Changeover* nothing = clocks.calendar.changeovers
     cdef bint goes_on = False, leads_on, led_on
     cdef int64_t later_lack = 0
-    if clocks.rules.carry_over:
+    if has_lots and clocks.rules.carry_over:
         goes_on, leads_on = is_like(clocks, earlier, run, row), is_like(clocks, later, run, row)
         led_on = goes_on and leads_on if goes_on or leads_on else follows_on(clocks, earlier, later)
         into, out, across = nothing if goes_on else into, nothing if leads_on else out, nothing if led_on else across
@@ -206,17 +206,18 @@ cdef inline void charge(Booking* booking, const Clocks* clocks, Py_ssize_t clock
 
 cdef inline void charge_changeovers(
     Booking* booking, const Clocks* clocks, Py_ssize_t clock, Py_ssize_t before, const RunView* run, Py_ssize_t row,
-    int64_t lack, int64_t sign,
+    int64_t lack, int64_t sign, bint has_lots,
 ) noexcept nogil:
     """For a run that comes in just before a link, or with a sign of -1 goes out."""
     if row == NO_COLOUR:
         return
-    cdef Detour detour = detour_of(clocks, before, booking.removed, run, row)
+    cdef Detour detour = detour_of(clocks, before, booking.removed, run, row, has_lots)
     charge(booking, clocks, clock, sign * detour.time)
     if detour.later_time:
         charge(booking, clocks, detour.later_clock, sign * detour.later_time)
     booking.changeover_cost += <uint64_t>(sign * detour.cost)
-    booking.overtime += <uint64_t>(sign * (detour.later_lack + (0 if detour.continues else lack)))
+    if has_lots:
+        booking.overtime += <uint64_t>(sign * (detour.later_lack + (0 if detour.continues else lack)))
 
 
 cdef inline Fault start_booking(
@@ -244,13 +245,13 @@ cdef inline Fault start_booking(
 
 cdef inline void charge_runs(
     Booking* booking, const Clocks* clocks, const RunView* removed, const RunView* added, Py_ssize_t row,
-    int64_t length, int64_t lack,
+    int64_t length, int64_t lack, bint has_lots,
 ) noexcept nogil:
     """`length` is the added run's time and set-up, at most RANGE, and `lack` what it lacks of its shortest time."""
     cdef const Link* old = clocks.links + max(booking.removed, 0)
     cdef bint is_alike = booking.stays and old.row == row
     cdef int64_t old_lack = 0
-    if clocks.rules.carry_over and booking.removed != NO_LINK:
+    if has_lots and clocks.rules.carry_over and booking.removed != NO_LINK:
         old_lack = lack_of(clocks, booking.removed)
         is_alike = is_alike and lack == old_lack and added.product == removed.product and added.count == removed.count
     cdef bint has_changeovers = clocks.calendar.has_changeovers and not is_alike
@@ -258,11 +259,11 @@ cdef inline void charge_runs(
     if booking.before != NO_LINK:
         booking.charges[0].busy += length
         if has_changeovers:
-            charge_changeovers(booking, clocks, booking.charges[0].clock, booking.before, added, row, lack, 1)
+            charge_changeovers(booking, clocks, booking.charges[0].clock, booking.before, added, row, lack, 1, has_lots)
     if booking.removed != NO_LINK:
         charge(booking, clocks, old.clock, -removed.time - removed.setup)
         if has_changeovers:
-            charge_changeovers(booking, clocks, old.clock, old.next, removed, old.row, old_lack, -1)
+            charge_changeovers(booking, clocks, old.clock, old.next, removed, old.row, old_lack, -1, has_lots)
 
 
 cdef inline int64_t overrun(const Clocks* clocks, Py_ssize_t clock, int64_t busy) noexcept nogil:
@@ -270,15 +271,17 @@ cdef inline int64_t overrun(const Clocks* clocks, Py_ssize_t clock, int64_t busy
 
 
 cdef inline Fault price_booking(
-    Booking* booking, const Clocks* clocks, const RunView* removed, const RunView* added, Py_ssize_t row, RunTerms terms
+    Booking* booking, const Clocks* clocks, const RunView* removed, const RunView* added, Py_ssize_t row,
+    RunTerms terms, bint has_lots,
 ) noexcept nogil:
     """Set the totals that the edit would give. Where no run is added, `added` has no time and no set-up."""
     cdef Py_ssize_t i, clock
     cdef int64_t cost = wide_clamp(wide_product(terms.cost, added.time))
     if <uint64_t>added.time + <uint64_t>added.setup > <uint64_t>RANGE or cost > RANGE:
         return OUT_OF_RANGE
-    cost += clocks.totals.running_cost - (terms_of(clocks.rules, removed).cost * removed.time if removed.count else 0)
-    charge_runs(booking, clocks, removed, added, row, added.time + added.setup, max(terms.min_time - added.time, 0))
+    cost += clocks.totals.running_cost - terms_of(clocks.rules, removed, has_lots).cost * removed.time
+    charge_runs(
+        booking, clocks, removed, added, row, added.time + added.setup, max(terms.min_time - added.time, 0), has_lots)
     cdef uint64_t overtime = booking.overtime
     for i in range(booking.count):
         clock = booking.charges[i].clock

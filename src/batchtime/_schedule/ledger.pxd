@@ -3,7 +3,9 @@ from libc.stdint cimport int32_t, int64_t, uintptr_t
 from libc.stdlib cimport free, malloc
 
 from batchtime._kernels.builds.choice cimport kernels
-from batchtime._kernels.schedule.types cimport PAST_RANGE, Buffers, Ledger, Move, Stores, Totals, scratch_words
+from batchtime._kernels.schedule.types cimport (
+    PAST_RANGE, Buffers, Ledger, LedgerKernels, Move, Stores, Totals, scratch_words,
+)
 from batchtime._schedule.run_table cimport CACHE_LINE
 
 
@@ -29,22 +31,25 @@ cdef inline void* aligned(void* memory) noexcept nogil:
     return <void*>((<uintptr_t>memory + CACHE_LINE - 1) // CACHE_LINE * CACHE_LINE)
 
 
+cdef inline const LedgerKernels* kernels_of(const Ledger* ledger) noexcept nogil:
+    return &kernels.ledger[ledger.is_narrow][ledger.stores.has_outlets]
+
+
 cdef inline int64_t ask_kernel(Task task, Ledger* ledger, const Move* move, Totals* totals) noexcept nogil:
     """The one for the ledger's cells. Only MAKE writes to the ledger, and only PRICE to `totals`."""
     cdef int64_t local[LOCAL_WORDS]
     cdef int64_t outcome
-    cdef Py_ssize_t size = scratch_words(&ledger.stores, move.count) * sizeof(int64_t) + CACHE_LINE
     cdef void* memory = local
-    if size > <Py_ssize_t>sizeof(local):
-        memory = malloc(size)
+    if move.count > ledger.most_local_members:
+        memory = malloc(scratch_words(&ledger.stores, move.count) * sizeof(int64_t) + CACHE_LINE)
         if memory == NULL:
             return NO_SCRATCH
     if task == PRICE:
-        outcome = kernels.ledger[ledger.is_narrow].price_move(ledger, move, aligned(memory), totals)
+        outcome = kernels_of(ledger).price_move(ledger, move, aligned(memory), totals)
     elif task == MAKE:
-        outcome = kernels.ledger[ledger.is_narrow].make_move(ledger, move, aligned(memory))
+        outcome = kernels_of(ledger).make_move(ledger, move, aligned(memory))
     else:
-        outcome = kernels.ledger[ledger.is_narrow].longest_run(ledger, move, aligned(memory))
+        outcome = kernels_of(ledger).longest_run(ledger, move, aligned(memory))
     if memory != <void*>local:
         free(memory)
     return outcome
@@ -77,7 +82,7 @@ cdef inline void keep_ledger(Ledger* ledger) noexcept nogil:
 
 
 cdef inline void revert_ledger(Ledger* ledger) noexcept nogil:
-    kernels.ledger[ledger.is_narrow].restore_rows(ledger)
+    kernels_of(ledger).restore_rows(ledger)
     revert_buffers(&ledger.held)
     revert_buffers(&ledger.offered)
     ledger.totals, ledger.epoch, ledger.journal_length = ledger.kept_totals, ledger.epoch + 1, 0

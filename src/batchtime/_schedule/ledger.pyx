@@ -4,7 +4,6 @@ from libc.stdint cimport int32_t, int64_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
-from batchtime._kernels.builds.choice cimport kernels
 from batchtime._kernels.schedule.types cimport Member
 
 
@@ -29,6 +28,8 @@ cdef void place_ledger(Ledger* ledger, const Stores* stores, void* memory) noexc
     cdef Py_ssize_t offset = place_buffers(&ledger.held, 2 * stores.products * stores.length, 2 * stores.length)
     ledger.journal = place_buffers(&ledger.offered, offset, (1 + stores.sets) * stores.length)
     ledger.saved_in = <int64_t*>memory + cell_count(stores)
+    cdef Py_ssize_t shared = scratch_words(stores, 0), room = LOCAL_WORDS - CACHE_LINE // sizeof(int64_t) - shared
+    ledger.most_local_members = room // (scratch_words(stores, 1) - shared) if room >= 0 else -1
     ledger.journal_product = ledger.saved_in + stores.products
 
 
@@ -38,7 +39,7 @@ cdef int64_t open_ledger(Ledger* ledger, const int64_t* nets, const Totals* tota
     if scratch == NULL:
         return NO_SCRATCH
     ledger.totals, ledger.is_narrow = totals[0], ledger.stores.tables[1].products != NULL and totals.supply >> 29 == 0
-    kernels.ledger[ledger.is_narrow].open_ledger(ledger, nets, scratch)
+    kernels_of(ledger).open_ledger(ledger, nets, scratch)
     free(scratch)
     cdef Move nothing = Move(NULL, 0, 0, 0, 0, other_costs)
     return ask_ledger(MAKE, ledger, &nothing, NULL)

@@ -4,7 +4,6 @@ from libc.stdlib cimport calloc, free
 
 from batchtime._input.listing cimport BAD_ENTRY, NO_FAULT, NO_MEMORY
 from batchtime._kernels.schedule.types cimport Member, Move
-from batchtime._kernels.support.wide cimport wide_clamp, wide_product
 from batchtime._schedule.clocks cimport NO_COLOUR
 from batchtime._schedule.faults cimport Fault
 from batchtime._schedule.rules cimport LaneSums, Rules, add_lane, broken_rule, no_lanes
@@ -117,14 +116,15 @@ cdef inline Fault list_members(
 cdef inline void drop_unchanged(Move* move) noexcept nogil:
     """Leave out the products of which just as much is made as before, as when one lane of a run changes."""
     cdef Py_ssize_t i, kept = 0
-    cdef Member* member
-    cdef int64_t product, rate, removed
+    cdef Member* members = move.members
+    cdef int64_t product, rate, removed, time = move.time
     if move.period == move.removed_period:
         for i in range(move.count):
-            product, rate, removed = move.members[i].product, move.members[i].rate, move.members[i].removed
-            member = move.members + kept
-            member.product, member.record, member.rate, member.removed = product, product, rate, removed
-            kept += wide_clamp(wide_product(rate, move.time)) != removed
+            product, rate, removed = members[i].product, members[i].rate, members[i].removed
+            members[kept].product, members[kept].record, members[kept].rate = product, product, rate
+            members[kept].removed = removed
+            # Where the units could wrap, it stays.
+            kept += (<uint64_t>rate * <uint64_t>time != <uint64_t>removed) | ((rate | time) >> 31 != 0)
         move.count = kept
 
 

@@ -24,7 +24,7 @@ cdef PlanState* blank_state(object plant) except NULL:
     tables.rules = Rules(
         products, periods, machines, data_of(fields["rate"]), <const Lane*>data_of(plant.lanes),
         data_of(plant.machine_width), data_of(fields["run_cost"]), terms, fields["min_time"] if terms == NULL else 0,
-        has_widths, plant.has_lane_rules, fields["carry_over"])
+        has_widths, plant.has_lane_rules, fields["carry_over"], fields["carry_over"] or terms != NULL)
     matrices, rows = plant.changeovers.shape[:2]
     tables.calendar = Calendar(
         periods, machines, data_of(plant.time_limit), data_of(plant.start_row),
@@ -33,6 +33,7 @@ cdef PlanState* blank_state(object plant) except NULL:
     stores.products, stores.periods, stores.sets, stores.length = products, periods, plant.sets, plant.row_length
     stores.stride, stores.holding_cost = plant.tables[0][0].shape[1], plant.shared_holding
     stores.extra_holding = data_of(plant.extra_holding) if plant.extra_holding.any() else NULL
+    stores.has_outlets = plant.has_outlets
     stores.tables[1] = Tables(NULL, NULL)
     for is_narrow, (by_product, totals) in enumerate(plant.tables):
         stores.tables[is_narrow] = Tables(data_of(by_product), data_of(totals))
@@ -51,7 +52,7 @@ cdef Fault open_with(PlanState* state, object plant, object runs, object places)
     nets, supply, revenue, surplus_cost, extra_holding = plant.opening(runs)
     if max(supply, abs(revenue), abs(surplus_cost), abs(extra_holding)) > RANGE:
         return OUT_OF_RANGE
-    cdef Totals totals = Totals(0, 0, supply, revenue, surplus_cost, 0, 0, extra_holding)
+    cdef Totals totals = Totals(0, 0, supply, revenue, surplus_cost, 0, 0, extra_holding, 0)
     numbers = new_vector(len(places))
     for place in range(len(places)):
         data_of(numbers)[place] = <int64_t>places[place]

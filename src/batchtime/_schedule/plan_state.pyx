@@ -98,30 +98,32 @@ cdef inline Fault make_up(Edit* edit, const PlanState* state, const RunView* run
 
 
 cdef inline Fault price_edit(
-    Booking* booking, Members* members, const PlanState* state, const Edit* edit, bint adds
+    Booking* booking, Members* members, const PlanState* state, const Edit* edit, bint adds, bint has_lots
 ) noexcept nogil:
     """Check it and price it on the clocks, which leaves the move for the ledger. `close_members` must follow."""
     cdef Fault fault = list_members(members, &state.rules, &edit.removed, &edit.added) or start_booking(
         booking, &state.clocks, edit.place, &edit.added if adds else NULL)
     if fault:
         return fault
-    cdef RunTerms terms = terms_of(&state.rules, &edit.added)
+    cdef RunTerms terms = terms_of(&state.rules, &edit.added, has_lots)
     if adds and (members.broken_rule or (edit.added.time < terms.min_time and not state.rules.carry_over)):
         return members.broken_rule or <Fault>TOO_SHORT
-    fault = price_booking(booking, &state.clocks, &edit.removed, &edit.added, members.changeover_row, terms)
+    fault = price_booking(booking, &state.clocks, &edit.removed, &edit.added, members.changeover_row, terms, has_lots)
     if fault:
         return fault
     members.move.other_costs = booking.totals.changeover_cost + booking.totals.running_cost
-    if adds and edit.place >= 0:
+    if adds and edit.place >= 0 and edit.added.product != edit.removed.product:
         drop_unchanged(&members.move)
     return NO_FAULT
 
 
-cdef inline Fault make_edit(PlanState* state, const Edit* edit, bint adds, bint has_ledger) noexcept nogil:
+cdef inline Fault make_edit(
+    PlanState* state, const Edit* edit, bint adds, bint has_ledger, bint has_lots
+) noexcept nogil:
     """Enter it in the ledger and on the clocks. The table of runs is left to the caller."""
     cdef Members members
     cdef Booking booking
-    cdef Fault fault = price_edit(&booking, &members, state, edit, adds)
+    cdef Fault fault = price_edit(&booking, &members, state, edit, adds, has_lots)
     if not fault and has_ledger:
         fault = fault_in(ask_ledger(MAKE, &state.ledger, &members.move, NULL))
     close_members(&members)
@@ -132,7 +134,7 @@ cdef inline Fault make_edit(PlanState* state, const Edit* edit, bint adds, bint 
 
 
 cdef inline Fault put(
-    PlanState* state, StoredRun* stored, const RunView* run, int64_t replacing, bint has_ledger
+    PlanState* state, StoredRun* stored, const RunView* run, int64_t replacing, bint has_ledger, bint has_lots
 ) noexcept nogil:
     """Store the run, and make the edit. That sees the stored lanes, which no other thread can change."""
     cdef Edit edit
@@ -143,10 +145,16 @@ cdef inline Fault put(
         return NO_MEMORY
     if run.count != DEFAULT:
         edit.added.product = view_of(stored).product
-    fault = make_edit(state, &edit, True, has_ledger)
+    fault = make_edit(state, &edit, True, has_ledger, has_lots)
     if fault:
         release_run(stored)
     return fault
+
+
+cdef inline Fault put_new(PlanState* state, StoredRun* stored, const RunView* run, int64_t replacing) noexcept nogil:
+    if state.rules.has_lots:
+        return put(state, stored, run, replacing, True, True)
+    return put(state, stored, run, replacing, True, False)
 
 
 cdef Fault restore_run(PlanState* state, const RunView* run, int64_t number, Py_ssize_t capacity) noexcept nogil:
@@ -155,7 +163,7 @@ cdef Fault restore_run(PlanState* state, const RunView* run, int64_t number, Py_
         return NO_MEMORY
     if number < 0 or cell_of(&state.table, number)[0]:
         return BAD_RUN
-    cdef Fault fault = put(state, state.table.runs + state.table.count, run, NO_RUN, False)
+    cdef Fault fault = put(state, state.table.runs + state.table.count, run, NO_RUN, False, True)
     if not fault:
         state.table.next_number = number
         append_run(&state.table)
@@ -185,7 +193,7 @@ cdef Fault add(PlanState* state, const RunView* run, int64_t* number) noexcept n
     if not start_writing(&state.gate):
         return BUSY
     if reserve(state, state.table.count + 1):
-        fault = put(state, state.table.runs + state.table.count, run, NO_RUN, True)
+        fault = put_new(state, state.table.runs + state.table.count, run, NO_RUN)
     if not fault:
         number[0] = append_run(&state.table)
     stop_writing(&state.gate)
@@ -196,7 +204,7 @@ cdef Fault change(PlanState* state, int64_t number, const RunView* run) noexcept
     cdef StoredRun stored
     if not start_writing(&state.gate):
         return BUSY
-    cdef Fault fault = <Fault>BAD_RUN if number == NO_RUN else put(state, &stored, run, number, True)
+    cdef Fault fault = <Fault>BAD_RUN if number == NO_RUN else put_new(state, &stored, run, number)
     if not fault:
         replace_run(&state.table, place_of(&state.table, number), &stored)
     stop_writing(&state.gate)
@@ -211,7 +219,7 @@ cdef Fault remove(PlanState* state, int64_t number) noexcept nogil:
     edit.place = place_of(&state.table, number)
     if edit.place >= 0:
         edit.removed, edit.added = view_of(state.table.runs + edit.place), no_run()
-        fault = make_edit(state, &edit, False, True)
+        fault = make_edit(state, &edit, False, True, state.rules.has_lots)
     if not fault:
         remove_run(&state.table, edit.place)
     stop_writing(&state.gate)
@@ -261,19 +269,22 @@ cdef Fault copy_from(PlanState* state, PlanState* source) noexcept nogil:
     return fault
 
 
-cdef inline int64_t longest_time(PlanState* state, const Edit* edit, Members* members, Booking* booking) noexcept nogil:
+cdef inline int64_t longest_time(
+    PlanState* state, const Edit* edit, Members* members, Booking* booking, bint has_lots
+) noexcept nogil:
     """A time, or what the ledger gives in place of one."""
-    cdef int64_t time, least = terms_of(&state.rules, &edit.added).min_time
+    cdef int64_t time, least = terms_of(&state.rules, &edit.added, has_lots).min_time
     cdef Py_ssize_t i
     if edit.added.setup > RANGE:
         return PAST_RANGE
     if members.broken_rule:
         return NO_TIME
-    if least and state.rules.carry_over and detour_of(
-        &state.clocks, booking.before, booking.removed, &edit.added, members.changeover_row
+    if has_lots and least and state.rules.carry_over and detour_of(
+        &state.clocks, booking.before, booking.removed, &edit.added, members.changeover_row, True
     ).continues:
         least = 0
-    charge_runs(booking, &state.clocks, &edit.removed, &edit.added, members.changeover_row, edit.added.setup, 0)
+    charge_runs(
+        booking, &state.clocks, &edit.removed, &edit.added, members.changeover_row, edit.added.setup, 0, has_lots)
     time = members.move.time = time_to_spare(booking, &state.clocks)
     if time >= least:
         time = ask_ledger(LONGEST, &state.ledger, &members.move, NULL)
@@ -297,7 +308,10 @@ cdef Fault find_time(PlanState* state, const RunView* run, int64_t replacing, in
     fault = list_members(&members, &state.rules, &edit.removed, &edit.added) or start_booking(
         &booking, &state.clocks, edit.place, &edit.added)
     if not fault:
-        longest = longest_time(state, &edit, &members, &booking)
+        if state.rules.has_lots:
+            longest = longest_time(state, &edit, &members, &booking, True)
+        else:
+            longest = longest_time(state, &edit, &members, &booking, False)
         fault = fault_in(longest)
         if not fault:
             time[0] = longest
@@ -316,7 +330,7 @@ cdef Fault find_score(PlanState* state, const RunView* run, int64_t replacing, S
         return fault
     if not adds:
         edit.added.time = edit.added.setup = 0
-    fault = price_edit(&booking, &members, state, &edit, adds) or fault_in(
+    fault = price_edit(&booking, &members, state, &edit, adds, state.rules.has_lots) or fault_in(
         ask_ledger(PRICE, &state.ledger, &members.move, &totals))
     close_members(&members)
     if not fault:

@@ -71,24 +71,38 @@ class Plant:
         check_range("the sum of planned", np.array(self._supply))
         check_range("the cost of the backlog with no runs", np.array((backlog * fields["backlog_cost"]).sum()))
         check_range("the sum of the backlog with no runs", backlog * (self.extra_holding != 0))
-        self._net = _padded(net.T)
+        periods = len(fields["demand"])
+        holding = np.array(fields["holding_cost"], object) * periods
+        self.has_outlets = needs_outlet_kernels(fields, [backlog, holding])
+        # Those kernels keep the forced units in a column before the first period.
+        self.row_length = -(-(periods + self.has_outlets) // _VECTOR) * _VECTOR
+        self._net = self._padded(net.T)
 
-        room, elsewhere = subset_sums(fields["outlet_total"]), subset_sums(fields["outlet_limit"])[::-1]
-        self.sets, self.row_length = max(len(room), _SET_GROUP), self._net.shape[1]
+        outlets = slice(None if self.has_outlets else 0)
+        room, elsewhere = (
+            subset_sums(fields["outlet_total"][outlets]),
+            subset_sums(fields["outlet_limit"][outlets])[::-1],
+        )
+        self.sets = max(len(room), _SET_GROUP)
         repeats = np.arange(self.sets) % len(room)
         money = np.array([fields["margin"], fields["margin"] - fields["surplus_margin"], fields["backlog_cost"]])
         first_endless = self.row_length - self._is_endless.sum(axis=0)
 
         def tables(most: int, dtype: Any) -> tuple[Any, Any]:
-            limits = np.minimum(_padded(fields["stock_limit"].T), most + 1)
+            limits = np.minimum(self._padded(fields["stock_limit"].T), most + 1)
             facts = np.vstack([money, first_endless, np.minimum(elsewhere[repeats], most + 1)])
-            totals = np.minimum(np.hstack([_padded(fields["stock_total"][None]), room[None, repeats]]), most + 1)
+            totals = np.minimum(np.hstack([self._padded(fields["stock_total"][None]), room[None, repeats]]), most + 1)
             return _aligned(np.hstack([limits, facts.T]), dtype), _aligned(totals, dtype)
 
-        periods = len(fields["demand"])
-        sizes = [due[-1], backlog, abs(money), np.array(fields["holding_cost"], object) * periods]
+        sizes = [due[-1], backlog, abs(money), holding]
         is_narrow = periods < _NARROW_PERIODS and all(np.all(size <= _NARROW_RANGE) for size in sizes)
         self.tables = [tables(RANGE, np.int64), *([tables(_NARROW_RANGE, np.int32)] if is_narrow else [])]
+
+    def _padded(self, table: Any) -> Ints:
+        """Each row in front, to whole vectors."""
+        rows = np.zeros((len(table), self.row_length), np.int64)
+        rows[:, -table.shape[1] :] = table
+        return rows
 
     def _lay_out_clocks(self) -> None:
         fields = self.fields
@@ -111,7 +125,8 @@ class Plant:
         }
         self.has_lane_rules = fields["width"] is not None or bool(fields["colour"].any())
         self.machine_width = self._widths["machine_width"]
-        self.lanes = np.column_stack([fields["colour"], self._widths["width"], self._rows])
+        self.lanes = np.empty(len(self._rows), "int64, int32, int32")
+        self.lanes["f0"], self.lanes["f1"], self.lanes["f2"] = self._widths["width"], fields["colour"], self._rows
         self.terms = None
         if np.ndim(fields["min_time"]) or fields["unit_cost"].any():
             costs = np.minimum(fields["unit_cost"].astype(object) * fields["rate"], RANGE + 1).astype(np.int64)
@@ -130,7 +145,7 @@ class Plant:
             return self._net, self._supply, 0, 0, self._extra_holding_of(self._net)
         made, net = made.cumsum(axis=0), self._net.copy()
         if (supply := self._supply + made[-1].sum()) <= RANGE:
-            net += _padded(np.where(self._is_endless, 0, made).T)
+            net += self._padded(np.where(self._is_endless, 0, made).T)
         surplus = (np.maximum(net[:, -1], 0) - np.maximum(self._net[:, -1], 0)).astype(object)
         surplus_cost = (surplus * (fields["margin"] - fields["surplus_margin"])).sum()
         return net, supply, (made[-1] * fields["margin"]).sum(), surplus_cost, self._extra_holding_of(net)
@@ -140,20 +155,18 @@ class Plant:
         return int((np.maximum(net[own], 0).astype(object).sum(axis=1) * self.extra_holding[own]).sum())
 
 
+def needs_outlet_kernels(fields: dict[str, Any], sums: list[Any]) -> bool:
+    """Those for no outlets are faster, but need all demand to be finite and some sums to be within RANGE."""
+    is_open = fields["outlet_limit"].any(axis=1) & (fields["outlet_total"] > 0)
+    return bool(is_open.any() or (fields["demand"] == UNLIMITED).any() or any(np.any(each > RANGE) for each in sums))
+
+
 def subset_sums(values: Ints) -> Ints:
     """Along the first axis, for each set of outlets by its bits. Sums past RANGE are RANGE + 1."""
     sums = np.zeros((1, *values.shape[1:]), np.int64)
     for row in np.minimum(values, RANGE + 1):
         sums = np.concatenate([sums, np.minimum(sums + row, RANGE + 1)])
     return sums
-
-
-def _padded(table: Any) -> Ints:
-    """Each row in front, by at least one cell, to whole vectors."""
-    count, periods = table.shape
-    rows = np.zeros((count, (periods // _VECTOR + 1) * _VECTOR), np.int64)
-    rows[:, -periods:] = table
-    return rows
 
 
 def _aligned(table: Ints, dtype: Any) -> Any:

@@ -1,5 +1,5 @@
 # The rules of one run: its lanes share a colour and fit a machine that can make them, and it lasts long enough.
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from batchtime._input.listing cimport NO_FAULT
 from batchtime._kernels.schedule.types cimport RANGE
@@ -8,8 +8,9 @@ from batchtime._schedule.run_table cimport RunView
 
 
 cdef struct Lane:
-    int64_t colour, width
-    int64_t changeover_row  # see clocks.pxd
+    int64_t width
+    int32_t colour
+    int32_t changeover_row  # see clocks.pxd
 
 
 # Of a run, or of one lane on a machine.
@@ -29,6 +30,7 @@ cdef struct Rules:
     bint has_widths
     bint has_lane_rules  # widths or colours
     bint carry_over
+    bint has_lots  # that, or terms. Edits take it as a constant, so that other plants do not pay for the tests
 
 
 # What the rules ask of a batch, added up lane by lane.
@@ -55,11 +57,11 @@ cdef inline Fault broken_rule(const LaneSums* batch, const Rules* rules, int64_t
     return NO_RATE if batch.least_rate == 0 and rules.has_widths else <Fault>NO_FAULT
 
 
-cdef inline RunTerms terms_of(const Rules* rules, const RunView* run) noexcept nogil:
+cdef inline RunTerms terms_of(const Rules* rules, const RunView* run, bint has_lots) noexcept nogil:
     cdef RunTerms terms = RunTerms(rules.min_time, rules.run_cost[run.machine]) if run.count else RunTerms(0, 0)
     cdef const RunTerms* lane
     cdef Py_ssize_t i
-    if rules.terms != NULL:
+    if has_lots and rules.terms != NULL:
         for i in range(run.count):
             # The products were checked, but another thread may be writing to those of a question.
             lane = rules.terms + run.machine * rules.products + min(

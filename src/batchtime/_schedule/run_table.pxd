@@ -10,7 +10,7 @@ from libc.string cimport memcpy, memset
 
 cdef enum:
     DEFAULT = -1  # in a RunView: as in the run that is changed or replaced, or else 0; as a position, else last
-    LOCAL_LANES = 8
+    LOCAL_LANES = 9  # so that a StoredRun is two cache lines
     CACHE_LINE = 64  # left free after each block, so that two threads' schedules share none
 
 

@@ -42,7 +42,8 @@ def use_path(path):
     kernels = (<Kernels*>PyCapsule_GetPointer(table, "batchtime.kernels"))[0]
     # Eight narrow cells hold a week, so AVX-512 has nothing to add.
     table = import_module(f"batchtime._kernels.builds.narrow_{path.replace('avx512', 'avx2')}").table
-    kernels.ledger[1] = (<LedgerKernels*>PyCapsule_GetPointer(table, "batchtime.ledger_kernels"))[0]
+    cdef const LedgerKernels* narrow = <LedgerKernels*>PyCapsule_GetPointer(table, "batchtime.ledger_kernels")
+    kernels.ledger[1][0], kernels.ledger[1][1] = narrow[0], narrow[1]
     chosen = path
 
 

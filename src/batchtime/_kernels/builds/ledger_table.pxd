@@ -1,21 +1,22 @@
 # A schedule's kernels, which are built twice: with 64-bit cells, and with 32-bit ones.
 from cpython.pycapsule cimport PyCapsule_New
 
-from batchtime._kernels.schedule.edits cimport make_move, open_ledger, price_move, restore_rows
+cimport batchtime._kernels.schedule.edits as edits
+cimport batchtime._kernels.schedule.no_outlets as no_outlets
 from batchtime._kernels.schedule.estimate cimport estimate
 from batchtime._kernels.schedule.longest cimport longest_run
 from batchtime._kernels.schedule.types cimport LedgerKernels
 
 
-cdef inline void fill_ledger_table(LedgerKernels* table) noexcept:
-    table.open_ledger = open_ledger
-    table.price_move = price_move
-    table.make_move = make_move
-    table.restore_rows = restore_rows
-    table.longest_run = longest_run
-    table.estimate = estimate
+cdef inline void fill_ledger_tables(LedgerKernels* tables) noexcept:
+    """Without outlets, and with them."""
+    tables[0] = LedgerKernels(
+        no_outlets.open_ledger, no_outlets.price_move, no_outlets.make_move, no_outlets.restore_rows,
+        no_outlets.longest_run, estimate)
+    tables[1] = LedgerKernels(
+        edits.open_ledger, edits.price_move, edits.make_move, edits.restore_rows, longest_run, estimate)
 
 
-cdef inline object export_narrow(LedgerKernels* table):
-    fill_ledger_table(table)
-    return PyCapsule_New(table, "batchtime.ledger_kernels", NULL)
+cdef inline object export_narrow(LedgerKernels* tables):
+    fill_ledger_tables(tables)
+    return PyCapsule_New(tables, "batchtime.ledger_kernels", NULL)

@@ -3,5 +3,5 @@
 from batchtime._kernels.builds.ledger_table cimport export_narrow
 from batchtime._kernels.schedule.types cimport LedgerKernels
 
-cdef LedgerKernels kernels
-table = export_narrow(&kernels)
+cdef LedgerKernels kernels[2]
+table = export_narrow(kernels)

@@ -1,7 +1,7 @@
 # The kernels that each build exports.
 from cpython.pycapsule cimport PyCapsule_New
 
-from batchtime._kernels.builds.ledger_table cimport fill_ledger_table
+from batchtime._kernels.builds.ledger_table cimport fill_ledger_tables
 from batchtime._kernels.horizon.bound cimport horizon_bound, prepare_periods
 from batchtime._kernels.horizon.shipments cimport choose_shipments
 from batchtime._kernels.horizon.split cimport schedule
@@ -28,5 +28,5 @@ cdef inline object export(Kernels* table):
     table.horizon_bound = horizon_bound
     table.choose_shipments = choose_shipments
     table.schedule = schedule
-    fill_ledger_table(&table.ledger[0])
+    fill_ledger_tables(table.ledger[0])
     return PyCapsule_New(table, "batchtime.kernels", NULL)

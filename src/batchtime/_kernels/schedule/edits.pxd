@@ -1,5 +1,5 @@
 # Price a move, make it, and take moves back.
-from libc.stdint cimport int64_t
+from libc.stdint cimport INT64_MAX, int64_t
 
 from batchtime._kernels.schedule.overlay cimport (
     CELL_RANGE, OFFER, OLD_OFFER, SPARE, Overlay, Span, Terms, add_to, column_of, columns_from, copy_rows,
@@ -39,8 +39,8 @@ cdef inline int64_t tally_total(const Tally* tally) noexcept nogil:
         wide_add(widen(sum_cells(tally.low)), wide_product(sum_cells(tally.high), <int64_t>1 << HALF_BITS)))
 
 
-cdef inline vec recount(Overlay* overlay, const cell* record, const cell* limits, cell* rows) noexcept nogil:
-    """Given a product's new nets, set its other rows and bring `held` up to date. Gives the rises in its backlog."""
+cdef inline int64_t recount(Overlay* overlay, const cell* record, const cell* limits, cell* rows) noexcept nogil:
+    """Given a product's new nets, set its other rows and bring `held` up to date. Gives the rise in backlog cost."""
     cdef Py_ssize_t length = overlay.length, column = overlay.first
     cdef vec forced = splat(0), late = splat(0), changes = splat(0), spare = splat(0)
     cdef vec net, old_net, left, offer
@@ -63,30 +63,60 @@ cdef inline vec recount(Overlay* overlay, const cell* record, const cell* limits
         add_to(overlay.held + column, left - spare - old.kept)
         add_to(overlay.held + length + column, positive_part(left - spare - load(limits + column)) - old.over)
     note_offer(overlay, rows, limits, any_nonzero(changes))
-    return late
-
-
-cdef inline int64_t cost_of_backlog(const Overlay* overlay, const cell* limits, vec late) noexcept nogil:
-    """Backlog is greatest with no runs, where its cost is within RANGE. At no cost, its sum need not be."""
+    # Backlog is greatest with no runs, where its cost is within RANGE. At no cost, its sum need not be.
     cdef int64_t cost = fact(overlay, limits, BACKLOG_COST)
     return cost * sum_cells(late) if NARROW or cost else 0
 
 
 cdef inline wide rise_in_stock(
-    const Overlay* overlay, const Move* move, const Member* member, int64_t units, vec late
+    const Move* move, const Member* member, int64_t units, int64_t periods, int64_t late
 ) noexcept nogil:
-    """Of a product's positive nets, summed over the periods: those are its nets and its backlog."""
-    cdef int64_t periods = fact(overlay, limits_of(overlay, member), FIRST_ENDLESS) - column_of(overlay, 0)
+    """Of a product's positive nets, summed over so many periods: those are its nets and its backlog."""
     cdef wide nets = wide_sub(
         wide_product(units, max(periods - move.period, 0)),
         wide_product(member.removed, max(periods - move.removed_period, 0)))
-    return wide_add(nets, widen(sum_cells(late)))
+    return wide_add(nets, widen(late))
+
+
+cdef inline int64_t extra_holding_after(const Overlay* overlay, const Ledger* ledger, const Move* move) noexcept nogil:
+    """Given the members' new nets. It is held to int64, and is INT64_MAX if one product's change is past that."""
+    cdef wide own, total = widen(ledger.totals.extra_holding)
+    cdef Py_ssize_t i, column
+    cdef int64_t cost, periods
+    cdef const Member* member
+    cdef vec late, net, old_net
+    for i in range(move.count):
+        member, late, column = move.members + i, splat(0), overlay.first
+        cost = ledger.stores.extra_holding[member.product]
+        while column < overlay.length:
+            net, old_net = load(rows_of(overlay, i) + column), load(record_of(overlay, member) + column)
+            late, column = late + vec_min(old_net, splat(0)) - vec_min(net, splat(0)), column + CELLS
+        periods = fact(overlay, limits_of(overlay, member), FIRST_ENDLESS) - column_of(overlay, 0)
+        own = rise_in_stock(move, member, member.rate * move.time, periods, sum_cells(late) if NARROW or cost else 0)
+        if not NARROW and cost and not (wide_fits(own) and wide_fits(signed_product(cost, wide_clamp(own)))):
+            return INT64_MAX
+        total = wide_add(total, signed_product(cost, wide_clamp(own)))
+    return wide_clamp(total)
+
+
+cdef inline bint settle_profit(Totals* totals, int64_t other_costs) noexcept nogil:
+    """False if it, a part of it or the excess is past RANGE."""
+    if not NARROW and (
+        max(totals.holding_cost, totals.revenue, totals.surplus_cost, totals.excess, totals.extra_holding) > RANGE
+        or min(totals.revenue, totals.surplus_cost, totals.extra_holding) < -RANGE
+    ):
+        return False
+    cdef int64_t earnings = totals.revenue - totals.surplus_cost - totals.backlog_cost - totals.holding_cost
+    if not other_costs - RANGE <= earnings <= other_costs + RANGE:
+        return False
+    totals.profit = earnings - other_costs
+    return True
 
 
 cdef inline bint add_up(
     const Overlay* overlay, const cell* refused, int64_t holding_cost, int64_t other_costs, Totals* totals
 ) noexcept nogil:
-    """Set the profit and the excess. False if one of them, or a part of the profit, is past RANGE."""
+    """Set the holding cost, the excess and the profit. False if past the range."""
     cdef Py_ssize_t column = overlay.first, length = overlay.length
     cdef int64_t forced = refused[overlay.padding]
     cdef Tally stocks = Tally(splat(0), splat(0)), overs = stocks
@@ -100,35 +130,25 @@ cdef inline bint add_up(
     totals.holding_cost = wide_clamp(
         wide_add(wide_product(holding_cost, tally_total(&stocks)), widen(totals.extra_holding)))
     totals.excess = wide_clamp(wide_add(widen(tally_total(&overs)), widen(forced)))
-    if not NARROW and (
-        max(totals.holding_cost, totals.revenue, totals.surplus_cost, totals.excess, totals.extra_holding) > RANGE
-        or min(totals.revenue, totals.surplus_cost, totals.extra_holding) < -RANGE
-    ):
-        return False
-    cdef int64_t earnings = totals.revenue - totals.surplus_cost - totals.backlog_cost - totals.holding_cost
-    if not other_costs - RANGE <= earnings <= other_costs + RANGE:
-        return False
-    totals.profit = earnings - other_costs
-    return True
+    totals.own_excess = 0
+    return settle_profit(totals, other_costs)
 
 
 cdef inline bint lay_over(Overlay* overlay, const Ledger* ledger, const Move* move, Totals* totals) noexcept nogil:
     """Set the totals and the overlay's rows, `offered` only if some offer has changed. False if past the range."""
-    cdef Py_ssize_t i, column, last = overlay.length - 1
+    cdef Py_ssize_t i, column, last = overlay.length - 1, count = move.count
+    cdef const Member* members = move.members
     cdef Py_ssize_t start = column_of(overlay, move.period), removed_start = column_of(overlay, move.removed_period)
     cdef int64_t units, left, old_left, time = move.time
     cdef int64_t supply = ledger.totals.supply, added = 0, backlog_cost = ledger.totals.backlog_cost
     cdef wide revenue = widen(ledger.totals.revenue), surplus_cost = widen(ledger.totals.surplus_cost)
-    cdef wide own_holding, extra_holding = widen(ledger.totals.extra_holding)
-    cdef const int64_t* extra_costs = ledger.stores.extra_holding
-    cdef vec late
     cdef const Member* member
     cdef const cell* record
     cdef const cell* limits
     cdef cell* rows
     copy_rows(overlay, overlay.held, overlay.cells + ledger.held.current, 2)
-    for i in range(move.count):
-        member = move.members + i
+    for i in range(count):
+        member = members + i
         if NARROW and (member.rate | time) > CELL_RANGE:
             return False
         units = wide_clamp(wide_product(member.rate, time))
@@ -142,16 +162,7 @@ cdef inline bint lay_over(Overlay* overlay, const Ledger* ledger, const Move* mo
                 endless_columns(overlay, limits, column),
                 units_from(column, start, units) - units_from(column, removed_start, member.removed)))
             column += CELLS
-        late = recount(overlay, record, limits, rows)
-        backlog_cost += cost_of_backlog(overlay, limits, late)
-        if extra_costs != NULL and extra_costs[member.product]:
-            own_holding = rise_in_stock(overlay, move, member, units, late)
-            if not (NARROW or wide_fits(own_holding)):
-                return False
-            own_holding = signed_product(extra_costs[member.product], wide_clamp(own_holding))
-            if not (NARROW or wide_fits(own_holding)):
-                return False
-            extra_holding = wide_add(extra_holding, own_holding)
+        backlog_cost += recount(overlay, record, limits, rows)
         revenue = wide_add(revenue, signed_product(fact(overlay, limits, MARGIN), units - member.removed))
         # The surplus is what is left at the end, less what would be with no runs.
         left, old_left = rows[last], record[last]
@@ -159,7 +170,7 @@ cdef inline bint lay_over(Overlay* overlay, const Ledger* ledger, const Move* mo
             surplus_cost, signed_product(fact(overlay, limits, SURPLUS_COST), max(left, 0) - max(old_left, 0)))
     totals.supply, totals.backlog_cost = supply + added, backlog_cost
     totals.revenue, totals.surplus_cost = wide_clamp(revenue), wide_clamp(surplus_cost)
-    totals.extra_holding = wide_clamp(extra_holding)
+    totals.extra_holding = 0 if ledger.stores.extra_holding == NULL else extra_holding_after(overlay, ledger, move)
     if totals.supply > CELL_RANGE:
         return False
     cdef const cell* refused = overlay.offered_before - overlay.length
@@ -196,7 +207,7 @@ cdef inline int make_in(Span span, Ledger* ledger, const Move* move, void* scrat
     cdef Totals totals
     cdef cell* cells = <cell*>ledger.cells
     cdef cell* record
-    cdef Py_ssize_t i, size = 2 * span.length, saved = ledger.journal_length
+    cdef Py_ssize_t i, size = 2 * span.length, saved = ledger.journal_length, count = move.count
     cdef int64_t product, epoch = ledger.epoch
     place_overlay(&overlay, span, ledger, move.count, scratch)
     overlay.held, overlay.offered = cells + ledger.held.spare, cells + ledger.offered.spare
@@ -211,7 +222,7 @@ cdef inline int make_in(Span span, Ledger* ledger, const Move* move, void* scrat
     cdef int64_t* journal_product = ledger.journal_product
     cdef int64_t* saved_in = ledger.saved_in
     cdef const Member* members = move.members
-    for i in range(move.count):
+    for i in range(count):
         product = members[i].product
         record = cells + product * size
         # With no branch: the entry counts only if it is the first for its product.
@@ -233,7 +244,7 @@ cdef inline int make_move(Ledger* ledger, const Move* move, void* scratch) noexc
     return make_in(span_of(&ledger.stores), ledger, move, scratch)
 
 
-cdef inline void restore_in(Span span, Ledger* ledger) noexcept nogil:
+cdef inline void restore_in(Span span, Ledger* ledger, Py_ssize_t rows) noexcept nogil:
     cdef Overlay overlay
     cdef cell* cells = <cell*>ledger.cells
     cdef const cell* journal = cells + ledger.journal
@@ -241,15 +252,15 @@ cdef inline void restore_in(Span span, Ledger* ledger) noexcept nogil:
     cdef Py_ssize_t i, size = 2 * span.length
     overlay.first, overlay.length = span.first, span.length
     for i in range(ledger.journal_length):
-        copy_rows(&overlay, cells + products[i] * size, journal + i * size, 2)
+        copy_rows(&overlay, cells + products[i] * size, journal + i * size, rows)
 
 
 cdef inline void restore_rows(Ledger* ledger) noexcept nogil:
     """Put back the records of the last keep."""
     if is_week(&ledger.stores):
-        restore_in(Span(0, 8, ledger.stores.sets), ledger)
+        restore_in(Span(0, 8, ledger.stores.sets), ledger, 2)
     else:
-        restore_in(span_of(&ledger.stores), ledger)
+        restore_in(span_of(&ledger.stores), ledger, 2)
 
 
 cdef inline void open_ledger(Ledger* ledger, const int64_t* nets, void* scratch) noexcept nogil:
@@ -265,8 +276,8 @@ cdef inline void open_ledger(Ledger* ledger, const int64_t* nets, void* scratch)
         member.product, member.record, overlay.offer_count = product, product, 0
         for column in range(length):
             rows[column] = <cell>nets[product * length + column]
-        ledger.totals.backlog_cost += cost_of_backlog(&overlay, limits_of(&overlay, &member), recount(
-            &overlay, record_of(&overlay, &member), limits_of(&overlay, &member), rows))
+        ledger.totals.backlog_cost += recount(
+            &overlay, record_of(&overlay, &member), limits_of(&overlay, &member), rows)
         if overlay.offer_count:
             sum_offers(&overlay)
         copy_rows(&overlay, cells + 2 * product * length, rows, 2)

@@ -15,9 +15,9 @@
 from libc.stdint cimport INT64_MAX, int64_t
 
 from batchtime._kernels.schedule.overlay cimport (
-    CELL_RANGE, LEAST_NET, OFFER, OLD_OFFER, SPARE, Overlay, Span, Terms, add_to, column_of, columns_from, copy_rows,
-    endless_columns, fact, is_week, limits_of, note_offer, place_overlay, record_of, recorded_terms, rows_of, span_of,
-    sum_offers, units_from,
+    CELL_RANGE, LEAST_NET, OFFER, OLD_OFFER, SPARE, Overlay, Span, Terms, add_to, column_of, column_with_most,
+    columns_from, copy_rows, endless_columns, fact, is_week, limits_of, note_offer, place_overlay, record_of,
+    recorded_terms, rows_of, span_of, sum_offers, units_from,
 )
 from batchtime._kernels.schedule.ramps cimport Ramp, RampSum, add_ramp, last_time_at_zero
 from batchtime._kernels.schedule.types cimport ELSEWHERE, FIRST_ENDLESS, NO_TIME, PAST_RANGE, Ledger, Member, Move
@@ -225,9 +225,7 @@ cdef inline Py_ssize_t worst_column(Question* question, int64_t time) noexcept n
         over = unless_negative(splat(CELL_RANGE) - total, load(kept + column) + load(overlay.offered + column) - total)
         worst = if_negative(most - over, cell_numbers() + splat(column), worst)
         most, column = vec_max(most, over), column + CELLS
-    if not any_nonzero(most):
-        return -1
-    return first_cell(max_everywhere(if_negative(most - max_everywhere(most), splat(-1), worst)))
+    return column_with_most(most, worst)
 
 
 cdef inline Py_ssize_t worst_set(const Overlay* overlay, Py_ssize_t column) noexcept nogil:

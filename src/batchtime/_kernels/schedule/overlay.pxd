@@ -5,7 +5,8 @@ from batchtime._kernels.schedule.types cimport (
     ELSEWHERE, FIRST_ENDLESS, MEMBER_ROWS, SET_GROUP, SHARED_ROWS, Ledger, Member, Stores,
 )
 from batchtime._kernels.support.simd cimport (
-    CELLS, NARROW, cell, cell_numbers, load, positive_part, splat, store, unless_negative, vec, vec_max,
+    CELLS, NARROW, any_nonzero, cell, cell_numbers, first_cell, if_negative, load, max_everywhere, positive_part, splat,
+    store, unless_negative, vec, vec_max,
 )
 
 
@@ -134,6 +135,13 @@ cdef inline Terms recorded_terms(
 
 cdef inline vec units_from(Py_ssize_t column, Py_ssize_t start, int64_t units) noexcept nogil:
     return unless_negative(columns_from(column, start), splat(units))
+
+
+cdef inline Py_ssize_t column_with_most(vec amounts, vec columns) noexcept nogil:
+    """-1 if all the amounts are 0."""
+    if not any_nonzero(amounts):
+        return -1
+    return first_cell(max_everywhere(if_negative(amounts - max_everywhere(amounts), splat(-1), columns)))
 
 
 cdef inline void note_offer(Overlay* overlay, const cell* rows, const cell* limits, bint has_changed) noexcept nogil:

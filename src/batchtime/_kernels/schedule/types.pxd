@@ -46,13 +46,15 @@ cdef struct Stores:
     Py_ssize_t products, periods, sets, length, stride
     int64_t holding_cost  # of the products that outlets take
     const int64_t* extra_holding  # what each product's own cost is above that, or NULL if all are 0
+    bint has_outlets  # or needs their kernels for another reason
     Tables tables[2]  # wide, then narrow; those are NULL if the plant is too large
 
 
 cdef struct Totals:
     int64_t profit, excess, supply
     int64_t revenue, surplus_cost, backlog_cost, holding_cost
-    int64_t extra_holding  # a part of holding_cost
+    int64_t extra_holding  # with outlets: a part of holding_cost
+    int64_t own_excess  # with none: the part of the excess that is past the products' own limits
 
 
 # Offsets of cells. An edit writes its sums to `spare`, so that failing, keeping and reverting just exchange these.
@@ -67,6 +69,7 @@ cdef struct Ledger:
     Totals totals, kept_totals
     Stores stores
     bint is_narrow
+    Py_ssize_t most_local_members  # of a move whose scratch fits on the stack
     # It opens with a record of two rows for each product: its nets, and its spare units with the forced ones in the
     # padding. So nothing is worked out again to take its terms out of the sums.
     void* cells
