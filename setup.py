@@ -32,7 +32,7 @@ KERNEL_FLAGS = [
 HOT_MODULES = (".builds.", "._schedule.plan_state")
 
 # Its choices must round alike on every machine. The other flags let min and max do without branches.
-PLANNER_FLAGS = ["-ffp-contract=off", "-ffinite-math-only", "-fno-signed-zeros", "-fno-trapping-math"]
+PLANNER_FLAGS = ["-O3", "-ffp-contract=off", "-ffinite-math-only", "-fno-signed-zeros", "-fno-trapping-math"]
 
 DIRECTIVES = {
     "language_level": 3,

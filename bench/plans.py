@@ -2,13 +2,18 @@
 
 import argparse
 import sys
+from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from statistics import mean, median
 from time import perf_counter
 from typing import Any
 
+import lot_plants
 import numpy as np
+import published_lots
 
 import batchtime as bt
 
@@ -23,6 +28,12 @@ YARDSTICKS = {
     (200, 14, 8, 3, 10, 0.9, 4): 2_870_280_283,
     (500, 28, 12, 3, 25, 0.9, 5): 6_769_583_093,
 }
+# slack_plant's arguments, and what a search without shifts reached in a minute, with its times then set by HiGHS.
+SLACK_BEST_KNOWN = {
+    (12, 12, 2, 3, 0.4, 7): 2_181_636,
+    (30, 12, 3, 6, 0.5, 8): 6_858_350,
+    (60, 16, 5, 10, 0.6, 9): 20_741_248,
+}
 Rows = Iterator[list[Any]]
 
 
@@ -33,8 +44,23 @@ def audited(plan: bt.Schedule) -> int:
     return plan.profit
 
 
-def profits(plant: bt.Schedule, seeds: int, **settings: Any) -> list[int]:
-    return [audited(bt.plan(plant, seed=seed, **settings)) for seed in range(seeds)]
+def _plan(plant: bt.Schedule, settings: dict[str, Any], seed: int) -> bt.Schedule:
+    return bt.plan(plant, seed=seed, **settings)
+
+
+def plans(plant: bt.Schedule, options: Any, **settings: Any) -> list[bt.Schedule]:
+    """One for each seed."""
+    with ProcessPoolExecutor(max(options.jobs // settings.get("threads", 1), 1)) as pool:
+        return list(pool.map(partial(_plan, plant, settings), range(options.seeds)))
+
+
+def profits(plant: bt.Schedule, options: Any, **settings: Any) -> list[int]:
+    return [audited(plan) for plan in plans(plant, options, **settings)]
+
+
+def gaps(costs: list[Any], yardstick: float) -> list[str]:
+    """The worst, the median and the best."""
+    return [f"{pick(costs) / yardstick - 1:+.2%}" for pick in (max, median, min)]
 
 
 def gap(profit: float, yardstick: int) -> str:
@@ -45,14 +71,14 @@ def film(options: Any) -> Rows:
     yield ["plant", "seconds", "yardstick", "worst", "median", "best", "its profit"]
     plants = [(f"film_plant{sizes}", bt.instances.film_plant(*sizes), 10, best) for sizes, best in YARDSTICKS.items()]
     for name, plant, seconds, best in [("EPP001", bt.instances.load("EPP001"), 1, OPTIMUM), *plants]:
-        found = profits(plant, options.seeds, seconds=seconds)
+        found = profits(plant, options, seconds=seconds)
         yield [name, seconds, best, *(gap(pick(found), best) for pick in (min, median, max)), max(found)]
 
 
 def threads(options: Any) -> Rows:
     yield ["products", "median on two threads", "best profit"]
     for sizes, best in list(YARDSTICKS.items())[3:]:
-        found = profits(bt.instances.film_plant(*sizes), options.seeds, seconds=10, threads=2)
+        found = profits(bt.instances.film_plant(*sizes), options, seconds=10, threads=2)
         yield [sizes[0], gap(median(found), best), max(found)]
 
 
@@ -85,7 +111,7 @@ def highs(_: Any) -> Rows:
         theirs = highs_plan(plant, 60)
         yield [
             name,
-            *profits(plant, 1, seconds=10),
+            audited(bt.plan(plant, seconds=10)),
             audited(theirs) if theirs is not None and theirs.fits else "no plan",
         ]
 
@@ -105,23 +131,66 @@ def pigment_plant(text: str) -> tuple[bt.Schedule, int]:
 
 def pigment(options: Any) -> Rows:
     yield ["files", "seconds", "median gap of each", "mean"]
-    for pattern, seconds, seeds in (("pigment*.psp", 3, options.seeds), ("PSP_100*.psp", 30, 1)):
+    for pattern, seconds in (("pigment*.psp", 3), ("PSP_100*.psp", 10)):
         plants = [pigment_plant(path.read_text()) for path in sorted(options.pigment.glob(pattern))]
-        gaps = [median(profits(plant, seeds, seconds=seconds)) / best - 1 for plant, best in plants]
-        yield [pattern, seconds, ", ".join(f"{each:.2%}" for each in gaps), f"{mean(gaps):.2%}"]
+        over = [median(profits(plant, options, seconds=seconds)) / best - 1 for plant, best in plants]
+        yield [pattern, seconds, ", ".join(f"{each:.2%}" for each in over), f"{mean(over):.2%}"]
+
+
+def slack(options: Any) -> Rows:
+    yield ["plant", "best known cost", "worst", "median", "best"]
+    for sizes, best in SLACK_BEST_KNOWN.items():
+        costs = [-profit for profit in profits(lot_plants.slack_plant(*sizes), options, seconds=10)]
+        yield [f"slack_plant{sizes}", best, *gaps(costs, best)]
+
+
+def generated(options: Any) -> Rows:
+    """The plants to tune on. They have no known optimum, so compare the costs before and after a change."""
+    yield ["plant", "median cost", "worst", "best"]
+    for make, *arguments in lot_plants.TUNING:
+        costs = [-profit for profit in profits(make(*arguments), options, seconds=10)]
+        yield [f"{make.__name__}{tuple(arguments)}", round(median(costs)), *gaps(costs, median(costs))[::2]]
+
+
+def trigeiro(options: Any) -> Rows:
+    yield ["plant", "optimum", "worst", "median", "best", "plans with something late"]
+    for name, optimum in published_lots.TRIGEIRO_OPTIMA.items():
+        plant = bt.Schedule(**published_lots.trigeiro_plant((options.lot_sizing / f"{name}.DAT").read_text()))
+        found = plans(plant, options, seconds=10)
+        late = sum(bool(plan.solution().backlog.any()) for plan in found)
+        yield [name, optimum, *gaps([-audited(plan) for plan in found], optimum), late]
+
+
+def personal_care(options: Any) -> Rows:
+    yield ["plant", "company", "CPLEX", "best published", "median cost", "worst", "median", "best", "broken rules"]
+    for name, published in published_lots.PERSONAL_CARE.items():
+        data = published_lots.read_personal_care((options.lot_sizing / f"{name}.txt").read_text())
+        costs, broken = [], Counter()
+        for plan in plans(bt.Schedule(**published_lots.personal_care_plant(data)), options, seconds=10):
+            audited(plan)
+            runs = [(run.period, run.machine, run.products, run.time) for run in plan.runs.values()]
+            cost, rules = published_lots.personal_care_cost(data, runs)
+            costs.append(cost)
+            broken.update(rules)
+        rules = ", ".join(f"{rule} in {count} of {len(costs)}" for rule, count in broken.items())
+        yield [name, *map(round, published), round(median(costs)), *gaps(costs, published[-1]), rules]
 
 
 def main() -> None:
-    tables = {table.__name__: table for table in (film, threads, bounds, highs, pigment)}
+    folders = {pigment: "pigment", trigeiro: "lot_sizing", personal_care: "lot_sizing"}
+    tables = {table.__name__: table for table in (film, slack, generated, *folders, threads, bounds, highs)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pigment", nargs="?", type=Path, help="a folder with the files of CSPLib's problem 58")
+    parser.add_argument("lot_sizing", nargs="?", type=Path, help="one with P1.txt to P8.txt, G57.DAT, G62.DAT, G69.DAT")
     parser.add_argument("--only", nargs="+", choices=tables)
     parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--jobs", type=int, default=1, help="how many cores to use, each for a seed")
     options = parser.parse_args()
-    for name in options.only or tables:
-        for row in tables[name](options) if name != "pigment" or options.pigment else ():
-            print(f"| {' | '.join(f'{cell:,}' if isinstance(cell, int) else cell for cell in row)} |", flush=True)
-        print()
+    for table in map(tables.get, options.only or tables):
+        if table not in folders or getattr(options, folders[table]):
+            for row in table(options):
+                print(f"| {' | '.join(f'{cell:,}' if isinstance(cell, int) else cell for cell in row)} |", flush=True)
+            print()
 
 
 if __name__ == "__main__":

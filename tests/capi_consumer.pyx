@@ -145,3 +145,9 @@ cdef class Schedule:
     def continues(self, run):
         cdef bint continues = False
         return STATUS[capi.schedule_continues(self.handle, run, &continues)], continues
+
+    def runs_of(self, product, period):
+        cdef int64_t runs[2]
+        cdef int64_t count = 0
+        status = STATUS[capi.schedule_runs_of(self.handle, product, period, runs, 2, &count)]
+        return status, count, [runs[i] + 1 for i in range(min(count, 2))]

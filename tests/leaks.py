@@ -102,6 +102,8 @@ CALLS = [
     (SELDOM, schedule.copy, None),
     (OFTEN, reorder_and_revert, None),
     (OFTEN, lambda: (lots.continues(lots.add([0], 1, position=0)), lots.max_time([0]), lots.revert()), None),
+    (OFTEN, lambda: lots.runs_of(0), None),
+    (SELDOM, lambda: lots.runs_of(9), IndexError),
     (SELDOM, lambda: (lots.min_time, lots.carry_over, lots.changeover_time), None),
     (SELDOM // 10, lambda: lots.replace(outlet_limit=1), ValueError),
     (OFTEN, lambda: (film.can_run(batch, 1), film.position(0), film.changeover(1), film.count_on(0, 0)), None),

@@ -166,6 +166,7 @@ def test_order_and_rules_follow_the_twin(compiled, rng):
         assert ours.position(number) == ("ok", twin.position(number + 1))
         assert ours.changeover(number) == ("ok", twin.changeover(number + 1))
         assert ours.continues(number) == ("ok", twin.continues(number + 1))
+        assert ours.runs_of(0, -1) == ("ok", len(twin.runs_of(0)), twin.runs_of(0)[:2])
     lanes = some_run(rng, plant)["products"]
     assert ours.can_run(padded([lanes])[0], len(lanes), machine) == ("ok", twin.can_run(lanes, machine))
 

@@ -54,6 +54,15 @@ def test_the_search_is_the_same_without_numba(annealing):
     assert plain.stdout == f"{annealing.search(bt.instances.film_plant(*arguments), 3000).profit}\n"
 
 
+def test_the_lot_sizer_ends_near_the_planner():
+    pytest.importorskip("numba")
+    import lot_sizing
+
+    plant = lot_sizing.make_plant()
+    ours, planned = lot_sizing.search(plant, 1_000_000), bt.plan(plant, moves=1_000_000)
+    assert audited(ours) > 1.04 * planned.profit
+
+
 def test_alns():
     pytest.importorskip("alns")
     import extruder_alns

@@ -49,7 +49,7 @@ _add_aliases()
 if _TYPE_CHECKING:
     from batchtime import instances, milp, reference
     from batchtime._horizon.horizon import Horizon
-    from batchtime._planning.bound import profit_bound
+    from batchtime._planning.bound.columns import profit_bound
     from batchtime._planning.planner import plan
     from batchtime._plotting.plan import plot
     from batchtime._schedule.run import Run
@@ -65,7 +65,7 @@ else:
         "ScheduleSolution": "_schedule.solution",
         "plan": "_planning.planner",
         "plot": "_plotting.plan",
-        "profit_bound": "_planning.bound",
+        "profit_bound": "_planning.bound.columns",
         "read": "formats",
         "write": "formats",
     }

@@ -104,6 +104,10 @@ cdef Status schedule_count_on(ScheduleHandle schedule, int64_t period, int64_t m
 cdef Status schedule_run_on(
     ScheduleHandle schedule, int64_t period, int64_t machine, int64_t position, int64_t* run,
 ) noexcept nogil
+# It writes the first `room` of the runs, and `count` says how many there are. An UNSET period stands for all.
+cdef Status schedule_runs_of(
+    ScheduleHandle schedule, int64_t product, int64_t period, int64_t* runs, Py_ssize_t room, int64_t* count,
+) noexcept nogil
 cdef Status schedule_position(ScheduleHandle schedule, int64_t run, int64_t* position) noexcept nogil
 cdef Status schedule_changeover(ScheduleHandle schedule, int64_t run, int64_t* time) noexcept nogil
 cdef Status schedule_continues(ScheduleHandle schedule, int64_t run, bint* continues) noexcept nogil

@@ -203,6 +203,12 @@ cdef Status schedule_run_on(
     return status_of(lookups.run_on(<PlanState*>schedule, period, machine, position, run))
 
 
+cdef Status schedule_runs_of(
+    ScheduleHandle schedule, int64_t product, int64_t period, int64_t* runs, Py_ssize_t room, int64_t* count,
+) noexcept nogil:
+    return status_of(lookups.runs_of(<PlanState*>schedule, product, period, runs, room, count))
+
+
 cdef Status schedule_position(ScheduleHandle schedule, int64_t run, int64_t* position) noexcept nogil:
     return status_of(lookups.position(<PlanState*>schedule, run, position))
 

@@ -94,6 +94,15 @@ def test_runs_in_the_input_are_fixed(capsys, tmp_path):
     assert (runs[:2], {run.period for run in runs[2:]}) == (list(SAMPLE.runs.values()), {2, 3})
 
 
+def test_the_nearest_plan_is_printed_and_written_if_none_fits(capsys, tmp_path):
+    plant = folder_with(tmp_path / "plant", runs=("180", "480"))
+    assert main(list(map(str, ["plan", plant, *QUICK, "-o", tmp_path / "a.json"]))) == 1
+    printed, nearest = capsys.readouterr(), bt.read(tmp_path / "a.json")
+    assert "The plan does not fit:\n  time_limit is broken by 5" in printed.out
+    assert re.search("error: no plan was found that fits.*broken by 5.*as in the input", printed.err)
+    assert (nearest.overtime, nearest.excess, nearest.profit > 3000 * 100_000) == (5, 0, True)
+
+
 def test_the_bound_leaves_the_past_alone(run, plant):
     pytest.importorskip("highspy")
     late, whole = (

@@ -41,6 +41,7 @@ def walk(rng, s, best, steps):
         else:
             s.revert()
         seen += [s.profit, s.excess, s.overtime, int(s.fits), len(s), best.profit, s.idle(period, machine=machine)]
+        seen += [len(s.runs_of(1)), s.runs_of(product=2, period=period).sum()]
         seen += [s.net(product=2, period=period), s.max_time([0, 1], period=period, machine=machine, setup=4)]
         seen += [s.max_time(counts=counts, replacing=-1), s.try_max_time(lanes - 1, period=period + 1)]
         if len(s):

@@ -13,9 +13,10 @@ from schedules import QUANTITIES, least_time, lot_plant, ruled_plant, scaled, so
 
 import batchtime as bt
 from batchtime._kernels.builds import choice
+from batchtime._planning.bound.relaxation import ONE, Prices, Relaxation
+from batchtime._planning.first_guess import run_keys
 from batchtime._planning.knapsack import Knapsack
 from batchtime._planning.outlook import Outlook
-from batchtime._planning.relaxation import ONE, Prices, Relaxation
 
 Twin = bt.reference.Schedule
 WORDS = {"names": list("abcdefghijkl"), "labels": {"period": list("MTWRF"), "machine": ["x", "y"]}}
@@ -113,8 +114,10 @@ def test_the_bound_against_brute_force_with_lots(bound):
         )
         plan, optimum = bt.plan(plant, moves=40_000), best_by_brute_force(plant)
         assert audited(plan) <= optimum <= bound(plant)
+        seen["missed"] += plan.profit < optimum
         seen["continues"] += any(map(plan.continues, plan.runs))
     assert seen["continues"] >= 3
+    assert seen["missed"] <= 1
 
 
 def test_awkward_plants_with_fixed_runs(bound):
@@ -172,7 +175,7 @@ def test_the_knapsack_against_every_batch(fineness):
             best = max(worth[0] @ each for each in batches if width @ each <= 9 * fineness)
             products, counts = knapsack.batch(lanes, own)
             assert best <= found[own] == worth[0, products] @ counts
-            assert fineness > 1 or best == found[own]
+            assert fineness > 1000 or best == found[own]
 
 
 def test_products_narrower_than_the_knapsacks_step():
@@ -187,7 +190,29 @@ def test_products_narrower_than_the_knapsacks_step():
 )
 def test_the_bound_is_the_linear_program(bound, arguments, relaxed):
     plant = bt.instances.film_plant(*arguments)
-    assert abs(bound(plant) - relaxed) * 10_000 <= relaxed < bound(plant, seconds=0)
+    with pytest.warns(UserWarning, match="the bound is true, but may be far higher"):
+        assert abs(bound(plant) - relaxed) * 10_000 <= relaxed < bound(plant, seconds=0)
+
+
+def test_a_product_that_must_never_be_late_spoils_neither_the_plan_nor_the_bound(film, bound):
+    plan = bt.plan(film, moves=300_000)
+    product = np.flatnonzero(~plan.solution().backlog.any(axis=0))[0]
+    strict = film.replace(backlog_cost=np.where(np.arange(12) == product, 10**7, film.backlog_cost))
+    assert plan.profit <= bound(strict) <= 1.0001 * bound(film)
+    assert np.median([bt.plan(strict, moves=300_000, seed=seed).profit for seed in range(3)]) > 0.985 * plan.profit
+
+
+@pytest.mark.parametrize("fineness", [1, 10**6])
+def test_widths_just_over_half_the_machine(bound, fineness):
+    widths = {"width": [1000 * fineness + 1, 1000 * fineness + 2], "machine_width": 2000 * fineness}
+    plant = bt.Schedule([1, 1], [np.inf, np.inf], 0, 0, 0, 0, 10, margin=3, **widths)
+    endless = plant.replace(time_limit=None, run_cost=4)
+    assert (bt.plan(plant, moves=999).profit, bt.plan(endless, moves=999).profit) == (30, 0)
+    if fineness == 1:
+        assert (bound(plant), bound(endless)) == (30, 0)
+    else:
+        with pytest.raises(bt.UnprovenError, match="may have no limit"):
+            bound(endless)
 
 
 def test_the_published_plant(bound):
@@ -273,6 +298,68 @@ def test_a_start_that_overruns_its_clocks_is_mended(film):
     )
 
 
+def test_change_cost_keeps_the_runs_of_a_start():
+    plant = bt.instances.film_plant(40, 8, 4, 2, 5, 0.9, 0)
+    old, demand = bt.plan(plant, moves=100_000), plant.demand.copy()
+    demand[3, 5] += 9000
+    rush, charge = plant.replace(demand=demand), old.profit // 2000
+    free, careful = (bt.plan(rush, moves=600_000, start=old, change_cost=cost) for cost in (0, charge))
+    lost_freely, lost = ((run_keys(old) - run_keys(plan)).total() for plan in (free, careful))
+    assert lost < lost_freely / 3
+    assert audited(careful) - charge * lost > old.replace(demand=demand).profit
+
+
+@pytest.mark.parametrize("kind", ["time_limit", "product"])
+def test_a_breach_that_no_run_can_mend_leaves_a_good_plan_for_the_rest(film, kind):
+    plant = film.copy()
+    if kind == "product":
+        planned, demand = film.planned.copy(), film.demand * (np.arange(12) > 0)
+        planned[0, 0] = film.stock_limit[0, 0] + film.outlet_limit[0, 0] + 2
+        plant = film.replace(planned=planned, demand=demand, stock_total=None, outlet_total=None)
+    sound = plant.replace(planned=np.maximum(plant.planned - 2, 0))
+    if kind == "time_limit":
+        sound.add([], 480)
+        plant.add([], 485)
+    with pytest.raises(bt.InfeasibleError, match=f"in the nearest, {kind} .*as in the input") as caught:
+        bt.plan(plant, moves=200_000)
+    nearest = caught.value.nearest
+    assert (nearest.overtime, nearest.excess, list(caught.value.breaches)) == (
+        plant.overtime,
+        plant.excess,
+        nearest.breaches(),
+    )
+    assert nearest.profit > 0.98 * bt.plan(sound, moves=200_000).profit
+
+
+def test_of_equal_profits_it_takes_less_backlog_then_less_surplus_then_fewer_runs():
+    demand = [[0, 0, 30], [40, 0, 0], [0, 60, 0], [20, 0, 10]]
+    plant = bt.Schedule([2, 3, 1], demand, 0, None, 0, None, 100, margin=5, surplus_margin=0, width=1, machine_width=1)
+    for seed in range(10):
+        solution = bt.plan(plant, moves=50_000, seed=seed).solution()
+        assert (solution.profit, solution.backlog.sum(), solution.stock[-1].sum(), len(solution.runs)) == (800, 0, 0, 3)
+
+
+def test_lots_against_dynamic_programming():
+    """With time to spare, each product's best lots follow from Wagner and Whitin's recursion."""
+    rng = np.random.default_rng(0)
+    demand, costs, holding = rng.integers(1, 90, (12, 5)), rng.integers(100, 600, 5), rng.integers(1, 4, 5)
+    optimum = 0
+    for own, cost, held in zip(demand.T, costs, holding, strict=True):
+        least = [0]
+        for end in range(1, 13):
+            least.append(min(least[d] + cost + held * np.arange(end - d) @ own[d:end] for d in range(end)))
+        optimum -= least[-1]
+    rules = {"width": 1, "machine_width": 1, "colour": range(5), "changeover_cost": [costs] * 5, "backlog_cost": 999}
+    plant = bt.Schedule([1] * 5, demand, 0, None, 0, None, 9999, holding_cost=holding, **rules)
+    assert audited(bt.plan(plant, moves=400_000)) == optimum
+
+
+def test_a_search_that_is_stopped_cools_first():
+    plant, reports = bt.instances.film_plant(100, 12, 5, 2, 6, 0.9, 0), []
+    stopped = bt.plan(plant, seconds=600, progress=lambda *report: reports.append(report) or report[1] > 100_000)
+    assert audited(stopped) > max(1.01 * reports[-1][2], 0.97 * bt.plan(plant, moves=reports[-1][1]).profit)
+
+
 def test_progress_reports_and_ends_the_search(film):
     reports = []
     plan = bt.plan(film, seconds=600, progress=lambda *report: reports.append(report) or len(reports) == 3)
@@ -326,6 +413,7 @@ def test_unlimited_clocks(bound):
         ({}, {"threads": 0}, ValueError, "threads is 0"),
         ({}, {"seed": "a"}, TypeError, "seed is 'a'"),
         ({}, {"first_period": -1}, ValueError, "first_period is -1"),
+        ({}, {"change_cost": -1}, ValueError, "change_cost is -1"),
         ({}, {"start": 3}, TypeError, "start is a int"),
         ({}, {"progress": 3}, TypeError, "progress is a int"),
     ],

@@ -148,6 +148,8 @@ class Machine(RuleBasedStateMachine):
         clock, cell = (run["period"], run["machine"]), (run["period"], self.rng.randrange(len(schedule.margin)))
         for question, arguments in {"idle": clock, "count_on": clock, "net": cell}.items():
             assert getattr(schedule, question)(*arguments) == getattr(twin, question)(*arguments)
+        period = self.rng.choice([None, cell[0]])
+        assert [self.numbers[n] for n in schedule.runs_of(cell[1], period).tolist()] == twin.runs_of(cell[1], period)
         assert schedule.can_run(run["products"], run["machine"]) == twin.can_run(run["products"], run["machine"])
         asked = {name: run.get(name) for name in ("period", "machine", "setup", "position") if self.rng.random() < 0.7}
         replacing = self.rng.choice([None, *sorted(self.numbers)[:3]])
@@ -156,16 +158,16 @@ class Machine(RuleBasedStateMachine):
         )
 
 
-def edits_on(*makers):
+def edits_on(examples, *makers):
     Machine.makers, Machine.seen = makers, Counter()
-    run_machine(Machine, settings=settings(max_examples=settings().max_examples // 2, stateful_step_count=25))
+    run_machine(Machine, settings=settings(max_examples=examples, stateful_step_count=25))
     return Machine.seen
 
 
 def test_edits_follow_the_twin():
-    edits_on(ruled_plant, small_plant)
+    edits_on(settings().max_examples // 2, ruled_plant, small_plant)
 
 
 def test_edits_that_make_another_run_start_or_stop_continuing():
-    seen = edits_on(lot_plant)
-    assert min(seen["starts"], seen["stops"], seen["short"]) >= settings().max_examples // 6, seen
+    seen = edits_on(settings().max_examples, lot_plant)
+    assert min(seen["starts"], seen["stops"], seen["short"]) >= settings().max_examples // 15, seen

@@ -13,8 +13,9 @@ from batchtime import instances
 from batchtime._cli.check import Outputs, add_output_options, load_plant
 from batchtime._cli.files import PLANT_EXAMPLES, PLANT_FORMS, print_notes, solvers_silenced, tell, warnings_printed
 from batchtime._cli.signals import Interruption
+from batchtime._model.errors import InfeasibleError
 from batchtime._model.wording import units
-from batchtime._planning.bound import profit_bound
+from batchtime._planning.bound.columns import profit_bound
 from batchtime._planning.planner import plan
 from batchtime._schedule.account import Account
 from batchtime._schedule.schedule import Schedule
@@ -66,8 +67,12 @@ def _plan(options: argparse.Namespace) -> None:
         print_notes([f"{options.file} has {runs} fixed. To have them changed, delete them there and give --start PLAN"])
     settings = {name: getattr(options, name) for name in ("seconds", "moves", "seed", "threads")}
     with Interruption().watching() as interruption:
-        with warnings_printed(), _progress_line(plant, interruption) as progress:
-            best = plan(plant, **settings, start=start, first_period=first_period, progress=progress)
+        try:
+            with warnings_printed(), _progress_line(plant, interruption) as progress:
+                best = plan(plant, **settings, start=start, first_period=first_period, progress=progress)
+        except InfeasibleError as error:
+            outputs.hand_over(error.nearest, width_scale)
+            raise
         bound = None
         if interruption.has_come:
             print_notes(["interrupted, so this is the best plan so far"])

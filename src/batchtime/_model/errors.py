@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from batchtime._model.breach import Breach
 
 
 class InfeasibleError(ValueError):
     """No split exists: the time asked for is too long, or a horizon's earlier plan overflows by itself.
 
-    In the second case `breaches` holds the limits that the plan breaks.
+    In the second case `breaches` holds the limits that the plan breaks. If `plan` found no plan that fits, `nearest`
+    is the Schedule that came nearest, and `breaches` are its own.
     """
 
     __module__ = "batchtime"
@@ -16,6 +19,7 @@ class InfeasibleError(ValueError):
     def __init__(self, message: str, breaches: tuple[Breach, ...] = ()) -> None:
         super().__init__(message)
         self.breaches = breaches
+        self.nearest: Any = None  # a Schedule, which this layer cannot name
 
 
 class UnprovenError(RuntimeError):

@@ -70,6 +70,14 @@ def _emit_read_run(call: Call) -> Any:
     return call.builder.load(fields)
 
 
+def _emit_list_runs(call: Call) -> Any:
+    kind, value = call.arguments[3]
+    runs = call.context.make_array(kind)(call.context, call.builder, value)
+    product, period = call.number(1, "product", is_index=True), call.number(2, "period", is_index=True)
+    failures = failures_of("BAD_ENTRY", "BAD_PERIOD", "BUSY")
+    return call.result("runs_of", failures, call.handle(), product, period, runs.data, runs.nitems)
+
+
 def _emit_copy_from(call: Call) -> None:
     call.invoke("copy_from", failures_of("OTHER_PLANT", "NO_MEMORY", "BUSY"), call.handle(), call.handle(1))
 
@@ -125,6 +133,7 @@ _position, _changeover, _continues = (
 )
 _net = _checked_call("net", ("BAD_PERIOD", "BAD_ENTRY", "BUSY"), "period", "product")
 _run_at = _checked_call("run_at", ("BAD_PLACE", "BUSY"), "place")
+_list_runs = native(types.int64, _emit_list_runs)
 _read_run, _copy_from, _len = native(_RUN_FIELDS, _emit_read_run), native(types.none, _emit_copy_from), _reader("len")
 
 
@@ -135,6 +144,15 @@ def _run(s: Any, run: Any) -> Any:
         products = np.empty(fields[0], np.int64)
         fields = _read_run(s, run, products)
     return Run(products[: fields[0]], fields[1], fields[2], fields[3], fields[4])
+
+
+def _runs_of(s: Any, product: Any, period: Any = None) -> Any:
+    runs = np.empty(16, np.int64)
+    count = _list_runs(s, product, period, runs)
+    while count > len(runs):
+        runs = np.empty(count, np.int64)
+        count = _list_runs(s, product, period, runs)
+    return runs[:count]
 
 
 def _change_run(
@@ -221,4 +239,5 @@ for _name, _method in _METHODS.items():
 for _name in (*_ATTRIBUTES, *NUMERIC):
     _add_attribute(_name)
 overload_method(ScheduleType, "run")(_overload_of(_run))
+overload_method(ScheduleType, "runs_of", strict=False)(_overload_of(_runs_of))
 overload(len)(lambda s: (lambda s: _len(s)) if isinstance(s, ScheduleType) else None)

@@ -135,6 +135,7 @@ def addresses():
         "run_on": <size_t><void*>lookups.run_on,
         "position": <size_t><void*>lookups.position,
         "changeover": <size_t><void*>lookups.changeover,
+        "runs_of": <size_t><void*>lookups.runs_of,
         "continues": <size_t><void*>lookups.continues,
         "placed_run_call": <size_t><void*>placed_run_call,
         "argument_of": <size_t><void*>argument_of,

@@ -11,6 +11,8 @@ from batchtime._planning.knapsack import Knapsack
 from batchtime._schedule.arguments import RANGE
 from batchtime._schedule.schedule import Schedule
 
+_MOST_SAMPLED_COLOURS = 300
+
 
 class Outlook:
     """The schedule's own runs are fixed. The arrays are those of the struct in types.pxd."""
@@ -38,11 +40,10 @@ class Outlook:
         self.is_endless = np.logical_or.accumulate(s.demand == UNLIMITED, axis=0)
         min_time = np.broadcast_to(s.min_time, s.rate.shape)
         self.shortest = 0 if s.carry_over else min_time.min(axis=1, where=self.can_make, initial=RANGE)
-        self.least_time, self.stock_limit = (
-            int(min_time.max(where=self.can_make, initial=1)),
-            np.ascontiguousarray(s.stock_limit),
-        )
+        self.least_time = max(int(min_time.min(where=self.can_make, initial=RANGE)), 1)
+        self.stock_limit, self.unit_cost = s.stock_limit, s.unit_cost
         self._open_clocks(first_period)
+        self.doubt: str | None = None
         self._check_that_profit_has_a_limit()
         self._group_colours()
         self._find_scales()
@@ -50,9 +51,12 @@ class Outlook:
     def _open_clocks(self, first_period: int) -> None:
         s = self.schedule
         self.fixed, self.free_time = np.zeros_like(s.time_limit), s.time_limit.astype(object)
+        inflow = s.planned - np.where(self.is_endless, 0, s.demand)
         for run in s.runs.values():
+            np.add.at(inflow[run.period], run.products, s.rate[run.machine, run.products] * run.time)
             self.fixed[run.period, run.machine] += 1
             self.free_time[run.period, run.machine] -= run.time + run.setup
+        self.fixed_inflow = np.where(self.is_endless, RANGE, inflow).T.copy(order="C")
         # With more time than it takes to fill every finite order and limit, a clock is as good as unlimited.
         limits = np.vstack([np.where(self.is_endless, 0, s.demand), s.outlet_limit, s.stock_limit])
         totals = np.hstack([s.outlet_total, s.stock_total])
@@ -64,6 +68,7 @@ class Outlook:
         span = np.where(s.time_limit > RANGE, np.minimum(longest, RANGE // 64), np.minimum(self.free_time, RANGE // 64))
         self.span = np.where(is_open, np.maximum(span, 1), 0).astype(np.int64)
         self.open_clocks = np.ascontiguousarray(np.argwhere(self.span), np.int64)
+        self.open_time = float(self.span.sum(dtype=float))
 
     def _check_that_profit_has_a_limit(self) -> None:
         """It has none if an unlimited clock can make, at a profit, a batch that there is always room for."""
@@ -79,13 +84,25 @@ class Outlook:
             kept = np.where(has_stock[d], later - s.holding_cost, 0)
             later = worth[d] = np.where(self.is_endless[d] | (has_outlet & ~self.is_endless[-1]), margin, kept)
         for machine, knapsack in self.knapsacks.items():
-            earnings = knapsack.best((worth - s.unit_cost[machine]) * s.rate[machine])[0].max(axis=1)
-            for period in np.flatnonzero(is_boundless[:, machine] & (earnings > s.run_cost[machine])).tolist():
+            lanes = (worth - s.unit_cost[machine]) * s.rate[machine]
+            may_pay = is_boundless[:, machine] & (knapsack.best(lanes)[0].max(axis=1) > s.run_cost[machine])
+            for period in np.flatnonzero(may_pay).tolist():
                 words = Wording(s.names, s.labels)
-                raise ValueError(
-                    f"the profit has no limit: {words.mention('machine', machine)} has unlimited time in "
-                    f"{words.mention('period', period)}, and always room for its output. Give it a time_limit"
+                cause = (
+                    f"{words.mention('machine', machine)} has unlimited time in {words.mention('period', period)}, "
+                    "and always room for its output. Give it a time_limit"
                 )
+                if self._most_earned(machine, lanes[period]) > s.run_cost[machine]:
+                    raise ValueError(f"the profit has no limit: {cause}")
+                self.doubt = f"the profit may have no limit: {cause}"
+
+    def _most_earned(self, machine: int, worth: Any) -> int:
+        """By a batch that surely fits, where the machine's own knapsack may overestimate."""
+        s: Any = self.schedule
+        knapsack = Knapsack(s.width, s.colour, self.can_make[machine], int(s.machine_width[machine]), cautious=True)
+        (earnings,), (lanes,) = knapsack.best(worth[None])
+        products, counts = knapsack.batch(lanes, int(earnings.argmax()))
+        return int(max(worth[products] @ counts, worth[self.can_make[machine]].max()))
 
     def _group_colours(self) -> None:
         _, colour, sizes = np.unique(self.schedule.colour, return_inverse=True, return_counts=True)
@@ -93,14 +110,23 @@ class Outlook:
         self.colour_start = np.append(0, sizes.cumsum()).astype(np.int64)
 
     def _find_scales(self) -> None:
+        """They are medians, so that one product which must never be late does not set them."""
         s: Any = self.schedule
-        last_period = (~self.is_endless).sum(axis=0)
-        self.products = np.column_stack([s.margin, s.surplus_margin, s.backlog_cost, last_period]).astype(np.float64)
-        worth = np.maximum(self.products[:, :2].max(axis=1), 0) + s.backlog_cost
-        self.unit_worth = float(worth.sum() / max(len(worth), 1)) or float(np.max(s.holding_cost, initial=0)) or 1.0
-        lanes = s.machine_width[:, None] / np.maximum(s.width, 1)
-        self.time_worth = float((worth * s.rate * lanes)[self.can_make].sum() / max(self.can_make.sum(), 1))
-        times, costs = (
-            matrix[..., s.colour[:1000, None], s.colour[:1000]] for matrix in (s.changeover_time, s.changeover_cost)
-        )
-        self.changeover_worth = float(np.median(costs + times * self.time_worth)) if len(worth) else 0.0
+        last_period, holding_cost = (~self.is_endless).sum(axis=0), np.broadcast_to(s.holding_cost, s.margin.shape)
+        money = [s.margin, s.surplus_margin, s.backlog_cost, holding_cost]
+        self.products = np.column_stack([*money, last_period]).astype(np.float64)
+        earned = np.maximum(self.products[:, :2].max(axis=1), 0)
+        self.unit_worth = _typical(earned + s.backlog_cost) or _typical(holding_cost) or 1
+        output = (s.rate * (s.machine_width[:, None] / np.maximum(s.width, 1))) * self.can_make  # in a unit of time
+        self.time_worth = _typical(output * (earned + s.backlog_cost)) or self.unit_worth * _typical(output) or 1
+        self.holding_worth = _typical(output * holding_cost) * _typical(self.span)
+        # Backlog has no part in this: it is often there only to forbid lateness.
+        some = np.unique(s.colour)[:_MOST_SAMPLED_COLOURS]
+        times, costs = (matrix[..., some[:, None], some] for matrix in (s.changeover_time, s.changeover_cost))
+        self.changeover_worth = _typical(costs + times * _typical(output * earned))
+        self.has_changeover_costs = bool(costs.any() or times.any())
+
+
+def _typical(values: Any) -> float:
+    """The median of those above 0, or 0."""
+    return float(np.median(values[values > 0])) if (values > 0).any() else 0

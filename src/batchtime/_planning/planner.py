@@ -6,17 +6,19 @@ from contextlib import closing
 import numpy as np
 
 from batchtime._input.conversion import AMOUNT, to_integer
-from batchtime._model.breach import in_a_message
+from batchtime._model.breach import Breach, in_a_message
 from batchtime._model.errors import InfeasibleError
-from batchtime._planning.budget import Budget, Progress
-from batchtime._planning.cooling import search
-from batchtime._planning.crew import Crew
-from batchtime._planning.first_guess import with_runs_of
+from batchtime._planning.first_guess import run_keys, with_runs_of
 from batchtime._planning.outlook import Outlook
+from batchtime._planning.parameters import PARAMETERS
+from batchtime._planning.search.budget import Budget, Progress
+from batchtime._planning.search.chains import Chains
+from batchtime._planning.search.cooling import Cooling
+from batchtime._schedule.arguments import check_range
 from batchtime._schedule.schedule import Schedule
 from batchtime._solvers.worker import checked_seconds
 
-_USUAL_SECONDS, _MOST_THREADS = 10.0, 64
+_USUAL_SECONDS, _MOST_THREADS, _MOST_NAMED = 10, 64, 3
 
 
 def plan(
@@ -29,6 +31,7 @@ def plan(
     start: Schedule | None = None,
     first_period: int = 0,
     progress: Progress | None = None,
+    change_cost: int = 0,
 ) -> Schedule:
     """A new schedule that fits, with as much profit as a search finds. The plant must have widths.
 
@@ -45,12 +48,16 @@ def plan(
         No run is added before it.
     progress
         It is called a few times a second with the seconds, the moves, and the best profit or None.
-        A true result ends the search.
+        A true result ends the search, which then cools for at most a second.
+    change_cost
+        Money for each run of `start` that the result lacks: that has no run with its lanes, period and machine.
+        The search makes the most of the profit less that charge.
 
     Raises
     ------
     InfeasibleError
-        If no plan that fits was found. It has the breaches of the nearest.
+        If no plan that fits was found. Its `nearest` has the least overtime, then the least excess, and then
+        the most profit.
     ValueError
         If the plant has no widths, or its profit has no limit.
     """
@@ -59,26 +66,55 @@ def plan(
     if threads == 0:
         raise ValueError("threads is 0: must be at least 1")
     first_period = to_integer(first_period, "first_period", AMOUNT)
+    change_cost = to_integer(change_cost, "change_cost", AMOUNT)
+    check_range("change_cost", np.array(change_cost))
     outlook = Outlook(schedule, first_period)
     fixed = outlook.schedule
-    plans = [fixed, fixed if start is None else with_runs_of(fixed, start, first_period)]
+    guess = fixed if start is None else with_runs_of(fixed, start, first_period)
+    plans = [fixed, guess]
     if len(outlook.open_clocks):
-        guess = _with_new_runs(outlook, plans[-1], is_for_search=True)
-        with closing(Crew(outlook, guess, seed, min(threads, _MOST_THREADS), budget)) as crew:
-            search(crew, outlook, has_start=len(guess) > len(fixed))
-        plans.append(crew.best)
-    best = min(plans, key=lambda plan: (plan.overtime, plan.excess, -plan.profit, len(plan)))
-    if breaches := best.breaches() if not best.fits else []:
-        message = f"no plan was found that fits; in the nearest, {in_a_message(breaches[0])}"
-        raise InfeasibleError(message, tuple(breaches))
-    return _with_new_runs(outlook, best, is_for_search=False)
+        first = _with_new_runs(outlook, guess, is_for_search=True)
+        size = min(threads, _MOST_THREADS)
+        with closing(Chains(outlook, first, seed, size, budget, PARAMETERS, change_cost)) as chains:
+            Cooling(chains, outlook, PARAMETERS).search(len(first) > len(fixed), change_cost)
+        plans.insert(0, chains.best)  # it has settled any ties
+
+    def rank(plan: Schedule) -> tuple[int, int, int]:
+        return plan.overtime, plan.excess, change_cost * sum((run_keys(guess) - run_keys(plan)).values()) - plan.profit
+
+    best = _with_new_runs(outlook, min(plans, key=rank), is_for_search=False)
+    if not best.fits:
+        raise _none_fits(fixed, best)
+    return best
+
+
+def _none_fits(fixed: Schedule, nearest: Schedule) -> InfeasibleError:
+    """The breaches that the input had already come first."""
+    given = {_place_of(breach) for breach in fixed.breaches()}
+    breaches = sorted(nearest.breaches(), key=lambda breach: _place_of(breach) not in given)
+    named = [in_a_message(breach) + (", as in the input" if _place_of(breach) in given else "") for breach in breaches]
+    more = [f"and {len(named) - _MOST_NAMED} more"] if len(named) > _MOST_NAMED else []
+    error = InfeasibleError(
+        f"no plan was found that fits; in the nearest, {'; '.join(named[:_MOST_NAMED] + more)}", tuple(breaches)
+    )
+    error.nearest = nearest
+    return error
+
+
+def _place_of(breach: Breach) -> tuple[object, ...]:
+    return breach.kind, breach.product, breach.period, breach.machine
 
 
 def _checked_budget(seconds: float | None, moves: int | None, progress: Progress | None) -> Budget:
     if progress is not None and not callable(progress):
         raise TypeError(f"progress is a {type(progress).__name__}: must be a function of (seconds, moves, profit)")
     most_seconds = _USUAL_SECONDS if seconds is None and moves is None else checked_seconds(seconds, "seconds")
-    return Budget(most_seconds, math.inf if moves is None else to_integer(moves, "moves", AMOUNT), progress)
+    return Budget(
+        most_seconds,
+        math.inf if moves is None else to_integer(moves, "moves", AMOUNT),
+        progress,
+        PARAMETERS.quench_seconds,
+    )
 
 
 def _with_new_runs(outlook: Outlook, source: Schedule, is_for_search: bool) -> Schedule:

@@ -65,6 +65,12 @@ cdef inline int64_t net_of(const Ledger* ledger, int64_t period, int64_t product
     return (<const int32_t*>ledger.cells)[cell] if ledger.is_narrow else (<const int64_t*>ledger.cells)[cell]
 
 
+cdef inline int64_t kept_net_of(const Ledger* ledger, int64_t period, Py_ssize_t entry) noexcept nogil:
+    """At the last keep, of the product that has that entry in the journal."""
+    cdef Py_ssize_t cell = ledger.journal + (2 * entry + 1) * ledger.stores.length - ledger.stores.periods + period
+    return (<const int32_t*>ledger.cells)[cell] if ledger.is_narrow else (<const int64_t*>ledger.cells)[cell]
+
+
 cdef inline void keep_buffers(Buffers* buffers) noexcept nogil:
     if buffers.kept != buffers.current:
         buffers.other, buffers.kept = buffers.kept, buffers.current

@@ -6,12 +6,12 @@ from batchtime._input.listing cimport BAD_ENTRY, NO_FAULT
 from batchtime._kernels.schedule.types cimport RANGE
 from batchtime._schedule.plan_state cimport start_peeking, start_reading, stop_reading, was_undisturbed
 from batchtime._schedule.clocks cimport (
-    NO_LINK, changeover_time, clock_of, is_continuing, link_at, position_of, time_left,
+    NO_LINK, changeover_time, clock_of, is_continuing, link_at, position_of, run_with, time_left,
 )
 from batchtime._schedule.faults cimport BAD_MACHINE, BAD_PERIOD, BAD_PLACE, BAD_POSITION, BAD_RUN, BUSY
 from batchtime._schedule.ledger cimport net_of
 from batchtime._schedule.rules cimport LaneSums, add_lane, broken_rule, no_lanes
-from batchtime._schedule.run_table cimport place_of, view_of
+from batchtime._schedule.run_table cimport DEFAULT, place_of, view_of
 
 
 cdef inline Fault leave(PlanState* state, Fault fault) noexcept nogil:
@@ -111,19 +111,48 @@ cdef Fault run_on(PlanState* state, int64_t period, int64_t machine, int64_t pos
     return leave(state, NO_FAULT)
 
 
-cdef Fault runs_in_order(PlanState* state, int64_t* numbers, Py_ssize_t room, int64_t* count) noexcept nogil:
-    """By period, machine and position, if there is room for them all."""
-    cdef Py_ssize_t period, machine, link
+cdef inline bint has_lane(const RunView* run, int64_t product) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(run.count):
+        if run.product[i] == product:
+            return True
+    return False
+
+
+cdef Fault list_runs(
+    PlanState* state, int64_t product, int64_t period, int64_t* numbers, Py_ssize_t room, int64_t* count
+) noexcept nogil:
+    """By period, machine and position, as many as there is room for. DEFAULT is any product, or any period."""
+    cdef Py_ssize_t d, machine, link, found = 0
+    cdef RunView run
     if not start_reading(&state.gate):
         return BUSY
-    count[0] = state.table.count
-    for period in range(state.rules.periods if room >= count[0] else 0):
+    for d in range(max(period, 0), state.rules.periods if period == DEFAULT else period + 1):
         for machine in range(state.rules.machines):
-            link = link_at(&state.clocks, clock_of(&state.clocks, period, machine), 0, NO_LINK)
+            link = link_at(&state.clocks, clock_of(&state.clocks, d, machine), 0, NO_LINK)
             while link >= state.clocks.first_run:
-                numbers[0] = state.table.runs[link - state.clocks.first_run].number
-                numbers, link = numbers + 1, state.clocks.links[link].next
+                run = run_with(&state.clocks, link)
+                if product == DEFAULT or has_lane(&run, product):
+                    if found < room:
+                        numbers[found] = state.table.runs[link - state.clocks.first_run].number
+                    found += 1
+                link = state.clocks.links[link].next
+    count[0] = found
     return leave(state, NO_FAULT)
+
+
+cdef Fault runs_in_order(PlanState* state, int64_t* numbers, Py_ssize_t room, int64_t* count) noexcept nogil:
+    return list_runs(state, DEFAULT, DEFAULT, numbers, room, count)
+
+
+cdef Fault runs_of(
+    PlanState* state, int64_t product, int64_t period, int64_t* numbers, Py_ssize_t room, int64_t* count
+) noexcept nogil:
+    if not 0 <= product < state.rules.products:
+        return BAD_ENTRY
+    if not DEFAULT <= period < state.rules.periods:
+        return BAD_PERIOD
+    return list_runs(state, product, period, numbers, room, count)
 
 
 cdef Fault net(PlanState* state, int64_t period, int64_t product, int64_t* units) noexcept nogil:

@@ -304,6 +304,16 @@ cdef class Schedule:
             raise refusal(fault, self, period=period, machine=machine, position=position)
         return number
 
+    def runs_of(self, product, period=None):
+        """The numbers of the runs that have a lane of that product, by period, machine and position."""
+        cdef int64_t own = as_index(product, "product"), when = as_place(period, "period"), count = 16
+        numbers = new_vector(0)
+        while count > len(numbers):
+            numbers = new_vector(count)
+            if fault := lookups.runs_of(self.state, own, when, data_of(numbers), len(numbers), &count):
+                raise refusal(fault, self, product=product, period=period)
+        return numbers[:count]
+
     def position(self, run):
         """How many runs come before that one on its clock."""
         cdef int64_t position = 0

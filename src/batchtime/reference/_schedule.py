@@ -264,6 +264,11 @@ class Schedule:
             raise IndexError(f"there is no position {position}")
         return self._on(period, machine)[position]
 
+    def runs_of(self, product: int, period: int | None = None) -> list[int]:
+        if not (0 <= product < len(self.margin) and 0 <= (period or 0) < len(self.demand)):
+            raise IndexError(f"there is no product {product}, or no period {period}")
+        return [n for n, run in self.runs.items() if product in run.products and period in (None, run.period)]
+
     def position(self, run: int) -> int:
         return self._on(*self.run(run)[2:4]).index(run)
 

@@ -2,9 +2,10 @@
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from batchtime._planning.types cimport MOST_LANES, Batch, Search, Slot
+from batchtime._planning.search.types cimport MOST_LANES, NO_NUMBER, Batch, Search, Slot
 from batchtime._schedule cimport plan_state
-from batchtime._schedule.clocks cimport NO_LINK, clock_of, link_at, position_of, time_left
+from batchtime._schedule.clocks cimport NO_LINK, clock_of, is_continuing, link_at, position_of, time_left
+from batchtime._schedule.rules cimport terms_of
 from batchtime._schedule.run_table cimport DEFAULT, RunView, StoredRun, place_of, view_of
 
 
@@ -15,7 +16,7 @@ cdef enum Verb:
     END_OF_MOVE
 
 
-# In a diary, an edit is this and then its lanes. Numbers differ between states, so its run is named by slot and time.
+# In a log, an edit is this and then its lanes. Numbers differ between states, so its run is named by slot and time.
 cdef struct Entry:
     int64_t verb, old_time
     double allowance  # at the end of a move: the loss that it was allowed
@@ -43,6 +44,12 @@ cdef inline int64_t idle_on(const Search* search, int64_t period, int64_t machin
     """Held to the clock's span."""
     cdef int64_t idle = time_left(&search.state.clocks, clock_of(&search.state.clocks, period, machine))
     return min(idle, span_of(search, period, machine))
+
+
+cdef inline double time_price_on(const Search* search, Slot clock) noexcept nogil:
+    """For estimates, which a price that forbids would lead astray."""
+    cdef double price = search.time_prices[clock_of(&search.state.clocks, clock.period, clock.machine)]
+    return min(price, search.outlook.time_worth)
 
 
 cdef inline Py_ssize_t link_in(const Search* search, Slot slot) noexcept nogil:
@@ -77,6 +84,12 @@ cdef inline Slot clock_with(const StoredRun* run) noexcept nogil:
     return Slot(run.period, run.machine, DEFAULT)
 
 
+cdef inline Slot clock_at(const Search* search, Py_ssize_t link) noexcept nogil:
+    """For the link at a clock's end."""
+    cdef Py_ssize_t length = search.state.rules.periods + 2
+    return Slot(link % length - 1, link // length, DEFAULT)
+
+
 cdef inline Slot slot_of(const Search* search, const StoredRun* run) noexcept nogil:
     return Slot(run.period, run.machine, position_of(&search.state.clocks, link_of(search, run)))
 
@@ -93,12 +106,28 @@ cdef inline void copy_lanes(Batch* batch, const StoredRun* run) noexcept nogil:
         batch.product[i] = products[i]
 
 
+cdef inline RunView view_at(const Batch* batch, int64_t time, Slot slot) noexcept nogil:
+    return RunView(&batch.product[0], batch.count, time, 0, slot.period, slot.machine, slot.position)
+
+
+cdef inline int64_t min_time_of(const Search* search, const RunView* run) noexcept nogil:
+    return terms_of(&search.state.rules, run, True).min_time
+
+
+cdef inline int64_t least_time_of(const Search* search, const StoredRun* run) noexcept nogil:
+    """The least at which it makes something and is not short."""
+    cdef RunView view = view_of(run)
+    if search.state.rules.carry_over and is_continuing(&search.state.clocks, link_of(search, run)):
+        return 1
+    return max(min_time_of(search, &view), 1)
+
+
 cdef inline void note(Search* search, const Entry* entry) noexcept nogil:
-    """A full diary takes no more, and `length` then says so."""
+    """A full log takes no more, and `length` then says so."""
     cdef Py_ssize_t size = sizeof(Entry) // sizeof(int64_t), lanes = max(entry.run.count, 0)
-    cdef int64_t* words = search.diary.words + min(search.diary.length, search.diary.capacity)
-    search.diary.length += size + lanes
-    if search.diary.length <= search.diary.capacity:
+    cdef int64_t* words = search.log.words + min(search.log.length, search.log.capacity)
+    search.log.length += size + lanes
+    if search.log.length <= search.log.capacity:
         memcpy(words, entry, sizeof(Entry))
         if lanes:
             memcpy(words + size, entry.run.product, lanes * sizeof(int64_t))
@@ -109,12 +138,13 @@ cdef inline int64_t edit(Search* search, Verb verb, int64_t number, const RunVie
     cdef Entry entry
     if search.has_failed:
         return number
-    if search.diary.capacity:
+    if search.log.capacity:
         entry = Entry(verb, 0, 0, Slot(0, 0, 0), run[0])
         if verb != ADD:
             entry.old_time, entry.old = numbered(search, number).time, slot_of(search, numbered(search, number))
         note(search, &entry)
-    search.work += 4
+    search.effort += 4
+    search.has_rearranged |= verb != CHANGE or run.count != DEFAULT or run.period != DEFAULT
     if verb == ADD:
         search.has_failed = run.count == 0 or plan_state.add(search.state, run, &number) != 0
     elif verb == CHANGE:
@@ -128,9 +158,23 @@ cdef inline RunView same_run() noexcept nogil:
     return RunView(NULL, DEFAULT, DEFAULT, DEFAULT, DEFAULT, DEFAULT, DEFAULT)
 
 
+cdef inline void lengthen_if_short(Search* search, int64_t number) noexcept nogil:
+    """With carry-over, only the run's place shows whether it is."""
+    cdef RunView run = same_run()
+    if search.state.rules.carry_over and not search.has_failed and search.state.clocks.totals.overtime:
+        run.time = least_time_of(search, numbered(search, number))
+        if numbered(search, number).time < run.time > 1:
+            edit(search, CHANGE, number, &run)
+
+
 cdef inline int64_t add_run(Search* search, const Batch* batch, int64_t time, Slot slot) noexcept nogil:
-    cdef RunView run = RunView(&batch.product[0], batch.count, time, 0, slot.period, slot.machine, slot.position)
-    return edit(search, ADD, -1, &run)
+    """Like `change_run`, it gives a run at least its shortest time."""
+    cdef RunView run = view_at(batch, time, slot)
+    if not search.state.rules.carry_over:
+        run.time = max(time, min_time_of(search, &run))
+    cdef int64_t number = edit(search, ADD, NO_NUMBER, &run)
+    lengthen_if_short(search, number)
+    return number
 
 
 cdef inline void remove_run(Search* search, int64_t number) noexcept nogil:
@@ -141,24 +185,38 @@ cdef inline void remove_run(Search* search, int64_t number) noexcept nogil:
 cdef inline void change_run(
     Search* search, int64_t number, const Batch* batch, int64_t time, const Slot* slot
 ) noexcept nogil:
-    """NULL keeps the lanes, or the slot."""
-    cdef RunView run = same_run()
-    run.time = time
+    """NULL keeps the lanes or the slot, and DEFAULT the time."""
+    if search.has_failed:
+        return
+    cdef RunView run = same_run(), whole = view_of(numbered(search, number))
     if batch != NULL:
-        run.product, run.count = &batch.product[0], batch.count
+        run.product = whole.product = <int64_t*>batch.product
+        run.count = whole.count = batch.count
     if slot != NULL:
-        run.period, run.machine, run.position = slot.period, slot.machine, slot.position
+        run.period, run.machine, run.position, whole.machine = slot.period, slot.machine, slot.position, slot.machine
+    run.time = whole.time if time == DEFAULT else time
+    if not search.state.rules.carry_over:
+        run.time = max(run.time, min_time_of(search, &whole))
     edit(search, CHANGE, number, &run)
+    lengthen_if_short(search, number)
+
+
+cdef inline void set_time(Search* search, int64_t number, int64_t time) noexcept nogil:
+    """A run that is left with no time goes."""
+    if time > 0:
+        change_run(search, number, NULL, time, NULL)
+    else:
+        remove_run(search, number)
 
 
 cdef inline void end_move(Search* search, bint is_kept, double allowance) noexcept nogil:
     cdef Entry end
-    if is_kept and search.diary.capacity:
+    if is_kept and search.log.capacity:
         end = Entry(END_OF_MOVE, 0, allowance, Slot(0, 0, 0), same_run())
         note(search, &end)
-        if search.diary.length <= search.diary.capacity:
-            search.diary.kept_length = search.diary.length
-    search.diary.length = search.diary.kept_length
+        if search.log.length <= search.log.capacity:
+            search.log.kept_length = search.log.length
+    search.log.length = search.log.kept_length
     if is_kept:
         plan_state.keep(search.state)
     else:
@@ -167,7 +225,7 @@ cdef inline void end_move(Search* search, bint is_kept, double allowance) noexce
 
 
 cdef inline const int64_t* repeat_move(Search* search, const int64_t* words, double* allowance) noexcept nogil:
-    """Make the edits of one move from another annealer's diary. Gives where the next move starts."""
+    """Make the edits of one move from another annealer's log. Gives where the next move starts."""
     cdef Entry entry
     cdef int64_t number
     while True:
@@ -177,7 +235,7 @@ cdef inline const int64_t* repeat_move(Search* search, const int64_t* words, dou
         if entry.verb == END_OF_MOVE:
             allowance[0] = entry.allowance
             return words
-        number = -1
+        number = NO_NUMBER
         if entry.verb != ADD:
             search.has_failed |= entry.old.position >= count_on(search, entry.old.period, entry.old.machine) or (
                 run_of(search, link_in(search, entry.old)).time != entry.old_time)

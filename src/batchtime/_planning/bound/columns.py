@@ -1,27 +1,30 @@
 """`profit_bound`: HiGHS proposes prices by column generation, and the relaxation turns each into an exact bound."""
 
-import contextlib
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
+from batchtime._input.wording import warn
 from batchtime._model.errors import UnprovenError
+from batchtime._planning.bound.relaxation import ONE, Prices, Relaxation
 from batchtime._planning.outlook import Outlook
-from batchtime._planning.relaxation import ONE, Prices, Relaxation
 from batchtime._schedule.schedule import Schedule
 from batchtime._solvers.columns import GrowingProgram
 from batchtime._solvers.worker import Deadline, checked_seconds
 
-_NEAR_ENOUGH = 2e-5  # as a share of what is at stake; it only ends the search for prices
+_NEAR_ENOUGH = 2e-5  # as a share of the optimum; it only ends the search for prices
 _STEADINESS = 0.5  # the weight of the best prices so far, since HiGHS's own swing widely
+_DISPOSAL = 1000  # times a unit's worth, for each period
+_TOLERANCE = 1e-7  # HiGHS's own; a batch that pays less is not worth adding
 
 
 def profit_bound(schedule: Schedule, *, seconds: float | None = 60) -> int:
     """A profit that no plan passes which fits and keeps the schedule's runs. It needs the milp extra.
 
     It is the linear program over all batches, with all but the least changeover left out. The bound is exact whatever
-    HiGHS answers. After `seconds` it gives the lowest so far.
+    HiGHS answers. After `seconds`, or if HiGHS fails, it warns and gives the lowest so far. Where changeovers are most
+    of the cost, it can be 40% or more above the best plan.
 
     Raises
     ------
@@ -30,10 +33,12 @@ def profit_bound(schedule: Schedule, *, seconds: float | None = 60) -> int:
     """
     deadline = Deadline(checked_seconds(seconds, "seconds"))
     relaxation = Relaxation(Outlook(schedule))
+    if relaxation.outlook.doubt:
+        raise UnprovenError(relaxation.outlook.doubt)
     program, best = _Program(relaxation), relaxation.no_prices()
     lowest, batches = relaxation.bound(best)
     program.add_first_batches()
-    with contextlib.suppress(UnprovenError):
+    try:
         while True:
             reached, prices, time_prices = program.solve(deadline)
             for weight in (_STEADINESS, 0):
@@ -45,8 +50,10 @@ def profit_bound(schedule: Schedule, *, seconds: float | None = 60) -> int:
                     lowest, best = bound, trial
                 if added := program.add_batches(batches, prices, time_prices):
                     break
-            if not added or lowest - reached <= _NEAR_ENOUGH * abs(reached - relaxation.outlook.schedule.profit):
+            if not added or lowest - reached <= _NEAR_ENOUGH * abs(reached):
                 return min(lowest, relaxation.bound(prices)[0])
+    except UnprovenError as error:
+        warn(f"the bound is true, but may be far higher than it need be: {error}")
     return lowest
 
 
@@ -56,7 +63,7 @@ class _Program:
     def __init__(self, relaxation: Relaxation) -> None:
         self.relaxation = r = relaxation
         self.money = r.outlook.unit_worth
-        self.units = float(abs(r.due).sum() / max(np.count_nonzero(r.due), 1)) or 1.0
+        self.units = float(abs(r.due).sum() / max(np.count_nonzero(r.due), 1)) or 1
         self.known: set[tuple[int, int, bytes]] = set()
         limits = [-r.due.ravel(), np.zeros(len(r.margin)), r.stock_total, r.outlet_total]
         self.starts = np.cumsum([0, *map(len, limits)])
@@ -73,7 +80,7 @@ class _Program:
         self._add(r.most_shipped, 0, (cells, 1), (shipments, -1))
         self._add(r.most_sent, 0, (shipments, 1), (outlets[:, None], 1))
         # Dear disposal keeps it feasible where the fixed runs do not fit. The bound does not count on it.
-        self._add(np.where(r.has_row, np.inf, 0), -1e3 * self.money * len(cells), (cells, 1))
+        self._add(np.where(r.has_row, np.inf, 0), -_DISPOSAL * self.money * len(cells), (cells, 1))
 
     def _add(self, most: Any, gain: Any, *entries: tuple[Any, int]) -> None:
         is_used = most > 0
@@ -112,7 +119,7 @@ class _Program:
                 gain = (worth[period, products] - s.unit_cost[machine, products]) * counts @ s.rate[
                     machine, products
                 ] - s.run_cost[machine]
-                if gain * r.time[period, machine] / self.units / self.money > time_prices[period, machine] + 1e-7:
+                if gain * r.time[period, machine] / self.units / self.money > time_prices[period, machine] + _TOLERANCE:
                     runs.append((period, machine, products, counts))
         return self._add_runs(runs)
 

@@ -6,20 +6,33 @@ from functools import reduce
 
 import numpy as np
 
-from batchtime._planning.annealer import Annealer
-from batchtime._planning.budget import Budget
 from batchtime._planning.outlook import Outlook
+from batchtime._planning.parameters import Parameters
+from batchtime._planning.search.annealer import Annealer
+from batchtime._planning.search.budget import Budget
+from batchtime._planning.search.stage import Stage
 from batchtime._schedule.schedule import Schedule
 
+_GOLDEN_RATIO = 0.618  # its multiples spread evenly
 
-class Crew:
+
+class Chains:
     """Apart, each has a plan of its own. Together is for a plant too large for one to settle: all start each stretch
     from the leader's plan and work on periods of their own, and the leader then tries the moves that the others kept.
     """
 
-    def __init__(self, outlook: Outlook, start: Schedule, seed: int, size: int, budget: Budget) -> None:
+    def __init__(
+        self,
+        outlook: Outlook,
+        start: Schedule,
+        seed: int,
+        size: int,
+        budget: Budget,
+        parameters: Parameters,
+        change_cost: int,
+    ) -> None:
         seeds = np.random.SeedSequence(seed).generate_state(size, np.uint64).tolist()
-        self.members = [Annealer(outlook, start, own) for own in seeds]
+        self.members = [Annealer(outlook, start, own, parameters, change_cost) for own in seeds]
         self.leader, self.budget, self.is_together = self.members[0], budget, False
         self._clock_periods, self._stretches = outlook.open_clocks[:, 0], 0
         self._pool = ThreadPoolExecutor(max(size - 1, 1), "batchtime planner")
@@ -40,7 +53,7 @@ class Crew:
         for member in self.members:
             member.go_on_from(plan)
 
-    def advance(self, temperature: float, least_penalty: float, most_penalty: float, leeway: float, pace: float) -> int:
+    def advance(self, stage: Stage) -> int:
         """One stretch. Gives how many moves went into one plan."""
         size = len(self.members)
         total = self.stretch * size
@@ -50,20 +63,19 @@ class Crew:
         self._stretches += 1
         if self.is_together:
             self._share_out_periods()
-        settings = temperature, least_penalty, most_penalty, leeway, pace
-        self._each(lambda i, one: one.advance((total + size - 1 - i) // size, *settings))
+        self._each(lambda i, one: one.advance((total + size - 1 - i) // size, stage))
         if self.is_together:
             for follower in self.members[1:]:
                 self.leader.take_moves_of(follower)
-        if self._stretches % (1 + len(self.leader.current) // 64) == 0:
-            self._each(lambda _, one: one.try_without_excess())
+        if self._stretches % (1 + len(self.leader.current) // 16) == 0:
+            self._each(lambda _, one: one.cut_back(is_for_good=False))
         self.report(total)
         return total if self.is_together else total // size
 
     def _share_out_periods(self) -> None:
         """In ranges of about as many clocks, whose borders drift."""
         size, periods = len(self.members), self._clock_periods
-        drift = self._stretches * 0.618 % 1 * 0.5 - 0.25
+        drift = (self._stretches * _GOLDEN_RATIO % 1 - 1 / 2) / 2
         borders = [0, *(int((i + drift) / size * len(periods)) for i in range(1, size)), len(periods)]
         for member, first, end in zip(self.members, borders, borders[1:], strict=False):
             member.follow(self.leader, periods[first], periods[max(end - 1, first)])

@@ -2,7 +2,12 @@
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 
-from batchtime._planning.types cimport Search
+from batchtime._planning.search.types cimport Search
+
+
+cdef extern from *:
+    const double LN_2 "0.6931"
+    const double LOG_CURVE "0.3431"  # a parabola with this height is near log2(1 + x) - x from 0 to 1
 
 
 cdef inline uint64_t random_bits(Search* search) noexcept nogil:
@@ -15,11 +20,31 @@ cdef inline uint64_t random_bits(Search* search) noexcept nogil:
 
 cdef inline double uniform(Search* search) noexcept nogil:
     """From 0, and below 1."""
-    return <int64_t>(random_bits(search) >> 11) * (1.0 / 9007199254740992.0)
+    return <int64_t>(random_bits(search) >> 11) * (1 / <double>(<int64_t>1 << 53))
 
 
-cdef inline bint chance(Search* search, double probability) noexcept nogil:
-    return uniform(search) < probability
+cdef inline bint rarely(Search* search) noexcept nogil:
+    return uniform(search) < search.parameters.rarely
+
+
+cdef inline bint sometimes(Search* search) noexcept nogil:
+    return uniform(search) < search.parameters.sometimes
+
+
+cdef inline bint often(Search* search) noexcept nogil:
+    return uniform(search) < search.parameters.often
+
+
+cdef inline bint by_coin(Search* search) noexcept nogil:
+    return random_bits(search) & 1
+
+
+cdef inline bint usually(Search* search) noexcept nogil:
+    return uniform(search) < search.parameters.usually
+
+
+cdef inline double about_one(Search* search, double spread) noexcept nogil:
+    return 1 + spread * (2 * uniform(search) - 1) / 2
 
 
 cdef inline int64_t below(Search* search, int64_t count) noexcept nogil:
@@ -27,19 +52,19 @@ cdef inline int64_t below(Search* search, int64_t count) noexcept nogil:
 
 
 cdef inline int64_t either_way(Search* search, int64_t size) noexcept nogil:
-    return size if random_bits(search) & 1 else -size
+    return size if by_coin(search) else -size
 
 
 cdef inline double rough_log2(double value) noexcept nogil:
     """Of a positive number, to within 0.01."""
     cdef int64_t bits = 0
     memcpy(&bits, &value, sizeof(bits))
-    cdef double part = (bits & ((<int64_t>1 << 52) - 1)) * (1.0 / 4503599627370496.0)
-    return (bits >> 52) - 1023 + part + 0.3431 * part * (1 - part)
+    cdef double part = (bits & ((<int64_t>1 << 52) - 1)) * (1 / <double>(<int64_t>1 << 52))
+    return (bits >> 52) - 1023 + part + LOG_CURVE * part * (1 - part)
 
 
 cdef inline double exponential(Search* search) noexcept nogil:
-    return -0.6931 * rough_log2(1 - uniform(search))
+    return -LN_2 * rough_log2(1 - uniform(search))
 
 
 cdef inline int64_t any_size(Search* search, int64_t most) noexcept nogil:

@@ -1,13 +1,15 @@
-# Find the runs that the stores have no room for, and cut them back.
+# Find the runs that the stores or the clocks have no room for, and cut them back.
 from libc.stdint cimport int64_t
 
-from batchtime._planning.batches cimport drop_lane
-from batchtime._planning.edits cimport change_run, copy_lanes, remove_run, same_run
-from batchtime._planning.filling cimport take_time
-from batchtime._planning.hunches cimport waits_in_excess
-from batchtime._planning.types cimport Batch, Search
+from batchtime._planning.moves.batches cimport drop_lane
+from batchtime._planning.moves.full_clocks cimport take_time
+from batchtime._planning.search.edits cimport (
+    change_run, copy_lanes, is_free, least_time_of, lengthen_if_short, remove_run, run_of, same_run,
+)
+from batchtime._planning.search.estimates cimport waits_in_excess
+from batchtime._planning.search.types cimport NO_NUMBER, Batch, Search
+from batchtime._schedule.clocks cimport Link, clock_of
 from batchtime._schedule.plan_state cimport Score, find_score
-from batchtime._schedule.clocks cimport clock_of
 from batchtime._schedule.run_table cimport DEFAULT, RunView, StoredRun
 
 
@@ -22,7 +24,7 @@ cdef inline Score score_with(Search* search, int64_t number, int64_t time) noexc
 
 
 cdef inline int64_t next_suspect(Search* search) noexcept nogil:
-    """Of the next few runs in turn, one without which there would be less excess; or -1."""
+    """Of the next few runs in turn, one without which there would be less excess; or NO_NUMBER."""
     cdef Py_ssize_t fixed = search.outlook.fixed_count, count = search.state.table.count
     cdef int64_t number, excess = search.state.ledger.totals.excess
     for _ in range(min(count - fixed, 16) if excess else 0):
@@ -30,13 +32,14 @@ cdef inline int64_t next_suspect(Search* search) noexcept nogil:
         number = search.state.table.runs[search.last_asked].number
         if score_with(search, number, DEFAULT).excess < excess:
             return number
-    return -1
+    return NO_NUMBER
 
 
 cdef inline void cut_back(Search* search, Py_ssize_t place, bint may_overrun) noexcept nogil:
     """By no more than it takes to lose the excess that the run can. Without it, the next changeover may be longer."""
     cdef int64_t number = search.state.table.runs[place].number
-    cdef int64_t middle, low = search.outlook.least_time, high = search.state.table.runs[place].time
+    cdef int64_t middle, high = search.state.table.runs[place].time
+    cdef int64_t low = least_time_of(search, search.state.table.runs + place)
     cdef Score gone = score_with(search, number, DEFAULT)
     if gone.excess >= search.state.ledger.totals.excess:
         return
@@ -57,9 +60,9 @@ cdef inline void cut_back(Search* search, Py_ssize_t place, bint may_overrun) no
 
 cdef inline void cut_excess(Search* search, bint may_overrun) noexcept nogil:
     """Sweep over the runs for as long as any is cut."""
-    cdef Py_ssize_t place, work = -1
-    while search.state.ledger.totals.excess and work != search.work:
-        work = search.work
+    cdef Py_ssize_t place, effort = -1
+    while search.state.ledger.totals.excess and effort != search.effort:
+        effort = search.effort
         for place in reversed(range(search.outlook.fixed_count, search.state.table.count)):
             if search.state.ledger.totals.excess:
                 cut_back(search, place, may_overrun)
@@ -90,6 +93,12 @@ cdef inline void drop_waiting_lanes(Search* search) noexcept nogil:
 cdef inline void take_time_everywhere(Search* search) noexcept nogil:
     """A run that goes may overrun a later clock of its machine, so the periods come in order."""
     cdef const int64_t* clocks = search.outlook.open_clocks
-    cdef Py_ssize_t i
-    for i in range(search.outlook.open_count):
-        take_time(search, clock_of(&search.state.clocks, clocks[2 * i], clocks[2 * i + 1]), -1)
+    cdef const Link* links = search.state.clocks.links
+    cdef Py_ssize_t i, clock, link
+    for i in range(search.outlook.open_count if search.state.clocks.totals.overtime else 0):
+        clock = clock_of(&search.state.clocks, clocks[2 * i], clocks[2 * i + 1])
+        link = links[clock].previous
+        while is_free(search, link):
+            lengthen_if_short(search, run_of(search, link).number)
+            link = links[link].previous
+        take_time(search, clock, NO_NUMBER)

@@ -1,15 +1,17 @@
 # Choose the runs and the slots that a move works on.
 from libc.stdint cimport int64_t
 
-from batchtime._planning.draws cimport any_size, below, chance, either_way, uniform
-from batchtime._planning.edits cimport (
-    colour_of, count_on, exists, fixed_on, is_free, link_in, link_of, numbered, run_of, span_of,
+from batchtime._planning.search.draws cimport any_size, below, by_coin, either_way, often, rarely, usually
+from batchtime._planning.search.edits cimport (
+    clock_with, colour_of, count_on, exists, fixed_on, is_free, link_in, link_of, numbered, run_of, span_of,
+    time_price_on,
 )
-from batchtime._planning.types cimport MOST_BLOCK, Search, Slot
+from batchtime._planning.search.estimates cimport lanes_of, net_in, rate_of
+from batchtime._planning.search.types cimport MOST_BLOCK, Search, Slot
 from batchtime._schedule.clocks cimport (
-    NO_LINK, Changeover, Clocks, Link, changeover_between, clock_of, coloured_before, coloured_from,
+    NO_LINK, Changeover, Clocks, Detour, Link, changeover_between, clock_of, coloured_before, coloured_from, detour_of,
 )
-from batchtime._schedule.run_table cimport DEFAULT, StoredRun
+from batchtime._schedule.run_table cimport DEFAULT, RunView, StoredRun, view_of
 
 
 cdef enum Reach:
@@ -23,6 +25,14 @@ cdef struct Block:
     Py_ssize_t count
     int64_t numbers[<int>MOST_BLOCK]
     int64_t time
+
+
+# Where a run could go in, and what it would add to the changeovers there.
+cdef struct Insertion:
+    Slot slot
+    int64_t time, cost
+    double price  # of both
+    bint continues
 
 
 cdef inline Slot some_clock(Search* search) noexcept nogil:
@@ -51,7 +61,7 @@ cdef inline const StoredRun* some_run(Search* search) noexcept nogil:
 cdef inline int64_t near_period(Search* search, int64_t period) noexcept nogil:
     """One of the annealer's own, so that its moves seldom meet another's."""
     cdef int64_t first = search.first_period, last = search.last_period, distance = below(search, 2)
-    if chance(search, 0.3):
+    if often(search):
         distance = any_size(search, last - first + 1)
     distance = either_way(search, distance)
     return period + distance if first <= period + distance <= last else max(min(period - distance, last), first)
@@ -62,7 +72,7 @@ cdef inline Slot near_clock(Search* search, const StoredRun* run) noexcept nogil
     cdef Slot slot
     for _ in range(5):
         slot = Slot(near_period(search, run.period), run.machine, DEFAULT)
-        if slot.period == run.period or chance(search, 0.5):
+        if slot.period == run.period or by_coin(search):
             slot.machine = below(search, search.state.rules.machines)
         if span_of(search, slot.period, slot.machine) and (slot.period != run.period or slot.machine != run.machine):
             return slot
@@ -95,7 +105,7 @@ cdef inline const StoredRun* near_kin(Search* search, const StoredRun* run) noex
                 link = clocks.links[link].previous
             if found != NULL:
                 return found
-        search.work += 1
+        search.effort += 1
     return NULL
 
 
@@ -119,58 +129,85 @@ cdef inline const StoredRun* take_block(Search* search, Block* block, const Stor
 
 
 cdef inline Reach some_reach(Search* search) noexcept nogil:
-    return ONE_RUN if chance(search, 0.45) else ONE_COLOUR if chance(search, 0.75) else WHOLE_CLOCK
+    return ONE_RUN if by_coin(search) else ONE_COLOUR if usually(search) else WHOLE_CLOCK
 
 
-cdef inline Changeover detour(
-    const Search* search, Py_ssize_t link, Py_ssize_t skipped, int64_t product
+cdef inline bint makes_in(const Search* search, int64_t product, int64_t period) noexcept nogil:
+    """Whether free runs make any of it then. It is False from an unlimited demand on."""
+    cdef int64_t inflow = net_in(search, period, product) - (net_in(search, period - 1, product) if period else 0)
+    return inflow > search.outlook.fixed_inflow[product * search.state.rules.periods + period]
+
+
+cdef inline const StoredRun* some_run_of(
+    Search* search, int64_t product, int64_t period, int64_t barred
 ) noexcept nogil:
-    """What a run of that product's colour would add to the changeovers, just before a link."""
+    """One of that period's free runs of a product, other than the `barred` one; or NULL."""
     cdef const Clocks* clocks = &search.state.clocks
-    if not clocks.calendar.has_changeovers:
-        return Changeover(0, 0)
-    cdef int64_t row = search.state.rules.lanes[product].changeover_row
-    cdef int64_t earlier = clocks.links[coloured_before(clocks, link, skipped)].row
-    cdef int64_t later = clocks.links[coloured_from(clocks, link, skipped)].row
-    cdef const Changeover* into = changeover_between(clocks, 0, earlier, row)
-    cdef const Changeover* out = changeover_between(clocks, 0, row, later)
-    cdef const Changeover* across = changeover_between(clocks, 0, earlier, later)
-    return Changeover(into.time + out.time - across.time, into.cost + out.cost - across.cost)
+    cdef const StoredRun* found = NULL
+    cdef RunView view
+    cdef Py_ssize_t link, machine, seen = 0, row = search.state.rules.lanes[product].changeover_row
+    if not makes_in(search, product, period):
+        return NULL
+    search.effort += 1 + search.state.rules.machines
+    for machine in range(search.state.rules.machines):
+        link = clocks.links[clock_of(clocks, period, machine)].previous if rate_of(search, machine, product) else 0
+        while is_free(search, link):
+            if clocks.links[link].row == row and run_of(search, link).number != barred:
+                view = view_of(run_of(search, link))
+                if lanes_of(view.product, view.count, product):
+                    seen += 1
+                    found = run_of(search, link) if seen == 1 or below(search, seen) == 0 else found
+            link = clocks.links[link].previous
+    return found
 
 
-cdef inline double price_of(const Search* search, Changeover changeover) noexcept nogil:
-    return changeover.cost + changeover.time * search.outlook.time_worth
+cdef inline const StoredRun* next_run_of(
+    Search* search, int64_t product, int64_t period, int64_t step, int64_t barred
+) noexcept nogil:
+    """The nearest from that period on, going later with a step of 1 or earlier with -1; or NULL."""
+    cdef const StoredRun* found = NULL
+    while found == NULL and 0 <= period < search.state.rules.periods:
+        found, period = some_run_of(search, product, period, barred), period + step
+    return found
 
 
 cdef inline double price_in_place_of(const Search* search, const Block* block, int64_t product) noexcept nogil:
     """The changeovers into and out of a block's place, if it had that product's colour."""
     cdef const Clocks* clocks = &search.state.clocks
-    cdef Py_ssize_t first = link_of(search, numbered(search, block.numbers[0]))
+    cdef const StoredRun* first = numbered(search, block.numbers[0])
     cdef Py_ssize_t last = link_of(search, numbered(search, block.numbers[block.count - 1]))
     cdef int64_t row = search.state.rules.lanes[product].changeover_row
-    cdef int64_t earlier = clocks.links[coloured_before(clocks, first, NO_LINK)].row
+    cdef int64_t earlier = clocks.links[coloured_before(clocks, link_of(search, first), NO_LINK)].row
     cdef int64_t later = clocks.links[coloured_from(clocks, last, last)].row
-    return price_of(search, changeover_between(clocks, 0, earlier, row)[0]) + price_of(
-        search, changeover_between(clocks, 0, row, later)[0])
+    cdef const Changeover* into = changeover_between(clocks, first.machine, earlier, row)
+    cdef const Changeover* out = changeover_between(clocks, first.machine, row, later)
+    return into.cost + out.cost + (into.time + out.time) * time_price_on(search, clock_with(first))
 
 
-cdef inline Changeover cheapest_position(
-    Search* search, Slot* slot, int64_t product, Py_ssize_t skipped
+cdef inline Insertion cheapest_position(
+    Search* search, Slot clock, const int64_t* products, Py_ssize_t count, Py_ssize_t skipped
 ) noexcept nogil:
-    """Set the slot's position for a run of that product's colour, as if the link `skipped` were gone."""
+    """For a run with those lanes, as if the link `skipped` were gone. Now and then it takes any position."""
     cdef const Clocks* clocks = &search.state.clocks
-    cdef Py_ssize_t link, clock = clock_of(clocks, slot.period, slot.machine)
-    cdef int64_t position = clocks.links[clock].count - (skipped != NO_LINK and clocks.links[skipped].clock == clock)
-    cdef Changeover extra, best = Changeover(0, 0)
-    cdef double cost, least = 0, noise = search.outlook.time_worth * 1e-6 + 1e-6
-    cdef bint is_blind = chance(search, 0.03)
-    link = clock
-    while link == clock or is_free(search, link):
+    cdef Py_ssize_t end = clock_of(clocks, clock.period, clock.machine), link = end, ties = 0
+    cdef Py_ssize_t row = search.state.rules.lanes[products[0]].changeover_row
+    cdef int64_t position = clocks.links[end].count - (skipped != NO_LINK and clocks.links[skipped].clock == end)
+    cdef RunView run = RunView(products, count, 0, 0, clock.period, clock.machine, DEFAULT)
+    cdef Insertion own, best = Insertion(clock, 0, 0, 0, False)
+    cdef Detour detour
+    cdef double time_price = time_price_on(search, clock)
+    cdef bint is_blind = rarely(search)
+    search.effort += 1 + position // 3
+    while link == end or is_free(search, link):
         if link != skipped:
-            extra = detour(search, link, skipped, product)
-            cost = noise * uniform(search) + (0 if is_blind else price_of(search, extra))
-            if link == clock or cost < least:
-                slot.position, best, least = position, extra, cost
-            position -= 1
+            detour = detour_of(clocks, link, skipped, &run, row, True)
+            own = Insertion(clock, detour.time + detour.later_time, detour.cost, 0, detour.continues)
+            own.slot.position, position = position, position - 1
+            own.price = own.cost + (own.time + detour.later_lack) * time_price
+            if ties == 0 or (own.price < best.price and not is_blind):
+                best, ties = own, 1
+            elif is_blind or own.price == best.price:
+                ties += 1
+                best = own if below(search, ties) == 0 else best
         link = clocks.links[link].previous
     return best

@@ -1,9 +1,9 @@
 # Build batches as they are needed: around a product that is short, and then to the machine's width.
 from libc.stdint cimport int64_t
 
-from batchtime._planning.draws cimport any_size, below, chance, uniform
-from batchtime._planning.hunches cimport lanes_of, rate_of, shortfall, whole_time, worth_of
-from batchtime._planning.types cimport MOST_LANES, Batch, Search, Slot
+from batchtime._planning.search.draws cimport about_one, any_size, below, by_coin, often, sometimes, usually
+from batchtime._planning.search.estimates cimport lanes_of, rate_of, shortfall, whole_time, worth_of
+from batchtime._planning.search.types cimport MOST_LANES, Batch, Search, Slot
 
 
 cdef enum:
@@ -69,7 +69,7 @@ cdef inline int64_t wanted_product(Search* search, int64_t colour, Slot slot, Py
             worth = worth_of(search, product, slot.period, time * rate_of(search, slot.machine, product))
             if best < 0 or worth > most * width_of(search, product):
                 best, most = product, worth / width_of(search, product)
-    search.work += tries // 3
+    search.effort += tries // 3
     return best
 
 
@@ -77,9 +77,10 @@ cdef inline double worth_of_lane(
     Search* search, const Batch* batch, Py_ssize_t counted, int64_t product, Slot slot, int64_t time
 ) noexcept nogil:
     """Beside the batch's lanes. The nets already hold the output of the first `counted`."""
-    cdef Py_ssize_t others = 0 if search.is_blind else lanes_of(batch.product + counted, batch.count - counted, product)
+    cdef Py_ssize_t others = lanes_of(batch.product + counted, batch.count - counted, product)
     cdef double units = <double>time * rate_of(search, slot.machine, product)
     cdef double worth = worth_of(search, product, slot.period, (others + 1) * units)
+    worth -= units * search.outlook.unit_cost[slot.machine * search.state.rules.products + product]
     return worth - worth_of(search, product, slot.period, others * units) if others else worth
 
 
@@ -116,9 +117,10 @@ cdef inline void fill(
         product = search.outlook.members[start[0] + i] if size <= CANDIDATES else some_product(search, colour)
         products[count], widths[count] = product, width_of(search, product)
         count += (widths[count] <= room) & (rate_of(search, slot.machine, product) != 0) & (product != barred)
-    search.work += 1 + count // 2
+    search.effort += 1 + count // 2
     for i in range(count):
-        worths[i] = (0.85 + 0.3 * uniform(search)) * worth_of_lane(search, batch, counted, products[i], slot, time)
+        worths[i] = worth_of_lane(search, batch, counted, products[i], slot, time)
+        worths[i] *= about_one(search, search.parameters.lane_noise)
     while batch.count < MOST_LANES:
         size, count = count, 0
         for i in range(size):
@@ -139,12 +141,12 @@ cdef inline int64_t build_around(Search* search, Batch* batch, int64_t product, 
     cdef int64_t most_lanes = min(
         search.state.rules.machine_width[slot.machine] // width_of(search, product), MOST_LANES)
     cdef double lane_time = <double>need / rate_of(search, slot.machine, product)
-    if chance(search, 0.6 if lane_time > most else 0.25):
+    if usually(search) if lane_time > most else often(search):
         lanes += below(search, most_lanes)
-    if need > 0 and chance(search, 0.85):
+    if need > 0 and not sometimes(search):
         time = whole_time(search, lane_time / lanes)
     else:
-        time = most if chance(search, 0.5) else any_size(search, most)
+        time = most if by_coin(search) else any_size(search, most)
     time = max(min(time, most), search.outlook.least_time)
     batch.count = 0
     for _ in range(lanes):

@@ -1,0 +1,1 @@
+"""A profit that no plan passes."""

@@ -1,0 +1,134 @@
+# Moves that build new runs.
+from libc.stdint cimport int64_t
+
+from batchtime._planning.moves.batches cimport build_around, wanted_product
+from batchtime._planning.moves.choices cimport (
+    Block, Insertion, cheapest_position, near_kin, some_clock, some_reach, some_run_on, take_block,
+)
+from batchtime._planning.moves.full_clocks cimport fit_to_stores
+from batchtime._planning.search.changes cimport missing_on
+from batchtime._planning.search.draws cimport below, by_coin, often, rarely, sometimes, usually
+from batchtime._planning.search.edits cimport (
+    add_run, clock_with, colour_of, copy_lanes, idle_on, numbered, remove_run, run_of, span_of, view_at,
+)
+from batchtime._planning.search.estimates cimport worth_of_time
+from batchtime._planning.search.types cimport MOST_BLOCK, NO_NUMBER, Batch, Search, Slot
+from batchtime._schedule.clocks cimport NO_LINK, Clocks, clock_of, coloured_before, coloured_from
+from batchtime._schedule.run_table cimport RunView, StoredRun
+
+
+cdef inline bint grow(Search* search, Slot clock, int64_t colour, Py_ssize_t tries) noexcept nogil:
+    """Add, in a clock's idle time, the best for its time of some new runs. With a colour of -1 they may have any."""
+    cdef const Clocks* clocks = &search.state.clocks
+    cdef Batch batches[2]
+    cdef Batch* batch = &batches[0]
+    cdef Batch* best = NULL
+    cdef Slot slot = clock
+    cdef RunView view
+    cdef Insertion extra
+    cdef const StoredRun* near
+    cdef Py_ssize_t link
+    cdef int64_t product, own, time, most, best_time = 0, idle = idle_on(search, clock.period, clock.machine)
+    cdef double worth, highest = 0
+    for _ in range(tries if idle >= search.outlook.least_time and not search.has_failed else 0):
+        own = colour
+        if colour < 0 and often(search):  # that of a run nearby, which saves a changeover
+            near = some_run_on(search, clock)
+            link = clock_of(clocks, clock.period, clock.machine)
+            if near == NULL or often(search):
+                link = coloured_before(clocks, link, NO_LINK) if by_coin(search) else coloured_from(
+                    clocks, link, NO_LINK)
+                near = run_of(search, link) if link >= clocks.first_run else NULL
+            own = -1 if near == NULL else colour_of(search, near)
+        product = wanted_product(search, own, slot, 2 + below(search, 8))
+        if product < 0:
+            continue
+        extra = cheapest_position(search, slot, &product, 1, NO_LINK)
+        slot, most = extra.slot, idle - max(extra.time, 0)
+        if most < search.outlook.least_time:
+            continue
+        time = build_around(search, batch, product, slot, most)
+        view = view_at(batch, time, slot)
+        worth = (worth_of_time(search, &view, time) - extra.cost) / (time + max(extra.time, 0))
+        if worth > highest:
+            best, highest, best_time, clock.position = batch, worth, time, slot.position
+            batch = &batches[1] if batch == &batches[0] else &batches[0]
+    if best != NULL:
+        add_run(search, best, best_time, clock)
+    return best != NULL and not search.has_failed
+
+
+cdef inline int64_t insert(Search* search, const StoredRun* run) noexcept nogil:
+    """A new run: beside that one and of its colour, or anywhere. `run` may be NULL."""
+    cdef Batch batch
+    cdef bint is_beside = run != NULL and by_coin(search)
+    cdef Slot slot = clock_with(run) if is_beside else some_clock(search)
+    cdef int64_t product = wanted_product(
+        search, colour_of(search, run) if is_beside else -1, slot, 1 + below(search, 10))
+    if product < 0:
+        search.has_failed = True
+        return NO_NUMBER
+    cdef Insertion extra = cheapest_position(search, slot, &product, 1, NO_LINK)
+    cdef int64_t most = idle_on(search, slot.period, slot.machine) - max(extra.time, 0)
+    if most < search.outlook.least_time or often(search):
+        most = span_of(search, slot.period, slot.machine) // (1 + below(search, 6))
+    cdef int64_t time = build_around(search, &batch, product, slot, most)
+    cdef int64_t number = add_run(search, &batch, 0 if rarely(search) else time, extra.slot)
+    if sometimes(search):
+        fit_to_stores(search, number)
+    return number
+
+
+cdef inline void regrow(Search* search, Slot clock, int64_t colour) noexcept nogil:
+    """With a colour of -1, the first new run chooses one."""
+    cdef Py_ssize_t tries = 1 + below(search, 4)
+    for _ in range(MOST_BLOCK):
+        if not grow(search, clock, colour, tries):
+            return
+        if usually(search):
+            colour = colour_of(search, search.state.table.runs + search.state.table.count - 1)
+
+
+cdef inline int64_t replace(Search* search, const StoredRun* run) noexcept nogil:
+    """A run or its block goes, and mostly new ones of any colour take the time."""
+    cdef Block block
+    cdef Slot clock = clock_with(run)
+    cdef Py_ssize_t i
+    take_block(search, &block, run, some_reach(search))
+    for i in range(block.count):
+        remove_run(search, block.numbers[i])
+    if by_coin(search):
+        regrow(search, clock, -1)
+    return NO_NUMBER
+
+
+cdef inline int64_t rebuild(Search* search, const StoredRun* run) noexcept nogil:
+    """A few runs of one colour go, and their products are dealt out again."""
+    cdef Slot clocks[3]
+    cdef int64_t number, next_number, colour = colour_of(search, run)
+    cdef Py_ssize_t i, count = 0, wanted = 1 + below(search, 3)
+    while run != NULL and not search.has_failed:
+        clocks[count], number, count = clock_with(run), run.number, count + 1
+        run = near_kin(search, run) if count < wanted else NULL
+        next_number = NO_NUMBER if run == NULL else run.number
+        remove_run(search, number)
+        if run != NULL:
+            run = numbered(search, next_number)
+    for i in range(count):
+        regrow(search, clocks[i], colour)
+    return NO_NUMBER
+
+
+cdef inline int64_t restore(Search* search) noexcept nogil:
+    """A run of the start comes back to its clock, often in the place of another."""
+    cdef Batch batch
+    cdef const StoredRun* old = search.start.table.runs + below(search, search.start.table.count)
+    cdef Slot clock = clock_with(old)
+    if not missing_on(search, clock_of(&search.state.clocks, clock.period, clock.machine)):
+        search.has_failed = True
+        return NO_NUMBER
+    cdef const StoredRun* other = some_run_on(search, clock)
+    if other != NULL and usually(search):
+        remove_run(search, other.number)
+    copy_lanes(&batch, old)
+    return add_run(search, &batch, old.time, cheapest_position(search, clock, batch.product, batch.count, NO_LINK).slot)

@@ -1,0 +1,221 @@
+"""One chain of simulated annealing, which runs without the GIL."""
+
+cimport cython
+cimport numpy as cnp
+from libc.stdint cimport int64_t, uint64_t
+
+from batchtime._input.values cimport data_of, new_vector
+from batchtime._planning.moves.building cimport grow
+from batchtime._planning.moves.full_clocks cimport fill_clocks
+from batchtime._planning.moves.kept_amounts cimport keep_amounts, pass_on_overruns
+from batchtime._planning.moves.table cimport RESTORE, SHIFT, Kind, start_move
+from batchtime._planning.search.acceptance cimport Acceptance, accept, gain_of, is_hopeless, save_if_best, settle
+from batchtime._planning.search.changes cimport count_missing, more_missing
+from batchtime._planning.search.draws cimport exponential, sometimes, usually
+from batchtime._planning.search.edits cimport end_move, repeat_move
+from batchtime._planning.search.estimates cimport assume_for_first_plan, draw_assumptions
+from batchtime._planning.search.excess cimport cut_excess, next_suspect, take_time_everywhere
+from batchtime._planning.search.operators cimport (
+    KEPT_AMOUNTS, REPAIRS, Operator, Operators, Repair, adapt_odds, some_operator,
+)
+from batchtime._planning.search.penalties cimport Penalties, adapt_penalties, count_plan, hold_penalties
+from batchtime._planning.search.ranking cimport is_better, score_of
+from batchtime._planning.search.types cimport NO_NUMBER, MoveLog, Outlook, Product, Search, Slot
+from batchtime._schedule.run_table cimport DEFAULT
+from batchtime._schedule.schedule cimport Schedule
+
+import numpy as np
+
+cnp.import_array()
+
+
+cdef enum:
+    SEGMENT = 256  # moves
+    LOG_WORDS = 1 << 17
+
+
+cdef inline void repair_with(
+    Repair repair, Search* search, const Acceptance* acceptance, int64_t spared, double allowance, bint may_give_up
+) noexcept nogil:
+    """It mostly gives up early on a move that loses too much already."""
+    if repair == KEPT_AMOUNTS:
+        keep_amounts(search, spared)
+        search.has_failed |= may_give_up and not sometimes(search) and gain_of(acceptance, search, True) + allowance < 0
+        pass_on_overruns(search, spared)
+    else:
+        search.has_failed |= may_give_up and usually(search) and is_hopeless(acceptance, search, allowance)
+        fill_clocks(search, spared)
+        search.has_failed |= search.state.clocks.totals.overtime > acceptance.score.overtime
+
+
+cdef inline void make_move(Search* search, Acceptance* acceptance, Operators* operators, double* losses) noexcept nogil:
+    """Unless `losses` is NULL, it takes what a move that changes more than times would lose, under its repair."""
+    cdef Py_ssize_t chosen = some_operator(operators, search), moves = acceptance.penalties.moves
+    cdef Operator* own = operators.each + chosen
+    cdef bint is_dear
+    if moves % 4 == 0:
+        is_dear = acceptance.penalties.excess > search.parameters.dear_penalty * search.outlook.unit_worth
+        is_dear &= acceptance.score.excess > acceptance.best.ledger.totals.excess
+        search.suspect = next_suspect(search) if is_dear and moves % 8 else NO_NUMBER
+    search.effort, search.has_rearranged = 2, False
+    draw_assumptions(search, acceptance.penalties.excess)
+    cdef int64_t spared = start_move(search, <Kind>(chosen // REPAIRS))
+    cdef double allowance = acceptance.temperature * exponential(search)
+    repair_with(<Repair>(chosen % REPAIRS), search, acceptance, spared, allowance, losses == NULL)
+    cdef double gain = gain_of(acceptance, search, False)
+    if losses != NULL and chosen // REPAIRS > SHIFT and not search.has_failed:
+        losses[chosen % REPAIRS] = -gain
+    if settle(acceptance, search, gain, allowance):
+        own.reward += abs(gain)
+        if search.has_rearranged:
+            own.progress += min(abs(gain), search.parameters.most_progress * acceptance.temperature)
+    own.effort += search.effort
+    count_plan(&acceptance.penalties, acceptance.score, score_of(acceptance.best), operators.kept_share)
+
+
+@cython.final
+cdef class Annealer:
+    """It edits `current`, and `best` is the best plan that it has met, or the nearest to fitting."""
+
+    cdef readonly Schedule current, best
+    cdef object outlook, start, log_words, missing_on, time_prices  # they own the arrays
+    cdef Search search
+    cdef Acceptance acceptance
+    cdef Operators operators
+
+    def __cinit__(self, outlook, Schedule start not None, uint64_t seed, parameters, int64_t change_cost=0):
+        cdef Search* search = &self.search
+        cdef Py_ssize_t i, clocks = start.state.clocks.first_run
+        self.outlook, self.start, self.current, self.best = outlook, start, start.copy(), start.copy()
+        search.state, self.acceptance.best, search.random_state = self.current.state, self.best.state, seed
+        search.outlook = Outlook(
+            <const Product*>data_of(outlook.products), data_of(outlook.colour), data_of(outlook.members),
+            data_of(outlook.colour_start), data_of(outlook.open_clocks), data_of(outlook.span), data_of(outlook.fixed),
+            data_of(outlook.stock_limit), data_of(outlook.fixed_inflow), data_of(outlook.unit_cost),
+            len(outlook.open_clocks), outlook.fixed.sum(), outlook.least_time, outlook.unit_worth, outlook.time_worth)
+        search.parameters = parameters._asdict()
+        search.parameters.run_penalty += 0 if outlook.has_changeover_costs else parameters.free_run_penalty
+        search.suspect, search.last_period = NO_NUMBER, start.state.rules.periods - 1
+        search.most_units = [(1 << bits) / start.state.ledger.stores.length for bits in [60, 29]]
+        self.missing_on, self.time_prices = new_vector(clocks), np.empty(clocks)
+        self.acceptance.missing_on, search.time_prices = data_of(self.missing_on), <double*>data_of(self.time_prices)
+        if change_cost and len(start):
+            search.start, self.acceptance.change_cost = start.state, change_cost
+        for i, odds in enumerate([own for _, *odds in parameters.move_odds for own in odds]):
+            self.operators.each[i].first_odds = 0 if i // REPAIRS == RESTORE and search.start == NULL else odds
+        adapt_odds(&self.operators, &search.parameters)
+        self.time_price = parameters.first_penalty * outlook.time_worth
+        self.acceptance.penalties.lack = parameters.soft_penalty * outlook.time_worth
+        self.go_on_from(start)
+
+    @property
+    def time_price(self):
+        """Of overtime. Setting it gives every clock the same."""
+        return self.acceptance.penalties.time
+
+    @time_price.setter
+    def time_price(self, double price):
+        self.time_prices[:] = self.acceptance.penalties.time = price
+
+    def beats(self, Annealer other not None):
+        cdef int64_t more = self.acceptance.best_missing - other.acceptance.best_missing
+        return is_better(self.best.state, other.best.state, more, self.acceptance.change_cost)
+
+    def go_on_from(self, Schedule plan not None):
+        self.current.copy_from(plan)
+        self.acceptance.penalties.excess = self.search.parameters.first_penalty * self.search.outlook.unit_worth
+        self.acceptance.score = score_of(self.search.state)
+        self.acceptance.missing = count_missing(&self.search, self.acceptance.missing_on)
+
+    def follow(self, Annealer leader not None, int64_t first_period, int64_t last_period):
+        """Take the leader's plan and penalties, and start moves only in those periods. A follower logs its moves."""
+        self.search.first_period, self.search.last_period = first_period, last_period
+        if leader is not self:
+            self.go_on_from(leader.current)
+            self.acceptance.penalties, self.time_prices[:] = leader.acceptance.penalties, leader.time_prices
+            self.operators = leader.operators
+            if self.log_words is None:
+                self.log_words = new_vector(LOG_WORDS)
+            self.search.log = MoveLog(data_of(self.log_words), 0, 0, LOG_WORDS)
+
+    def take_moves_of(self, Annealer follower not None):
+        """Decide again on each move that a follower kept, by the same draw, as it may no longer pay."""
+        cdef const int64_t* words = follower.search.log.words
+        cdef const int64_t* end = words + follower.search.log.kept_length
+        cdef double allowance = 0
+        with nogil:
+            while words < end:
+                words = repeat_move(&self.search, words, &allowance)
+                settle(&self.acceptance, &self.search, gain_of(&self.acceptance, &self.search, False), allowance)
+            self.offer_plan()
+
+    cdef void offer_plan(self) noexcept nogil:
+        cdef int64_t more = more_missing(&self.search, self.acceptance.missing_on, False)
+        save_if_best(&self.acceptance, self.search.state, self.acceptance.missing + more)
+
+    def cut_back(self, bint is_for_good):
+        """Take out the overtime and the excess: for good, or only so that there is a plan to hand over at any time.
+
+        Overtime that only fixed runs could make up for is no gain, so the cuts that risk it come second.
+        """
+        cdef Search* search = &self.search
+        cdef int step
+        with nogil:
+            for step in range(3):
+                if step:
+                    cut_excess(search, step == 2)
+                else:
+                    take_time_everywhere(search)
+                self.offer_plan()
+                if is_for_good and search.state.clocks.totals.overtime <= self.acceptance.score.overtime:
+                    accept(&self.acceptance, search, 0)
+                elif is_for_good:
+                    end_move(search, False, 0)
+            end_move(search, False, 0)
+
+    def grow(self, Py_ssize_t first, Py_ssize_t end, Py_ssize_t tries):
+        """Give each of those open clocks one more run, the best of some tries, if it pays. Gives how many did."""
+        cdef Search* search = &self.search
+        cdef const int64_t* clock
+        cdef Py_ssize_t i, grown = 0
+        cdef double gain
+        with nogil:
+            assume_for_first_plan(search, self.acceptance.penalties.excess)
+            for i in range(max(first, 0), min(end, search.outlook.open_count)):
+                clock = search.outlook.open_clocks + 2 * i
+                grow(search, Slot(clock[0], clock[1], DEFAULT), -1, tries)
+                search.has_failed |= search.state.clocks.totals.overtime > self.acceptance.score.overtime
+                gain = gain_of(&self.acceptance, search, False)
+                grown += settle(&self.acceptance, search, gain, 0) and gain > 0
+            self.offer_plan()
+        return grown
+
+    def advance(self, Py_ssize_t moves, stage, losses=None):
+        """At one Stage of the cooling. `losses` is an array of floats, (moves, repairs)."""
+        cdef Search* search = &self.search
+        cdef Penalties* penalties = &self.acceptance.penalties
+        cdef double least = stage.least_penalty, most = stage.most_penalty
+        cdef double* sample = NULL if losses is None else <double*>data_of(losses)
+        cdef Py_ssize_t i
+        self.acceptance.temperature, penalties.haste = stage.temperature, stage.haste
+        self.acceptance.run_penalty = search.parameters.run_penalty
+        self.acceptance.run_penalty += stage.run_penalty * (1 - self.operators.kept_share)
+        penalties.excess_leeway, penalties.overtime_leeway = stage.excess_leeway, stage.overtime_leeway
+        with nogil:
+            for i in range(moves):
+                if i == 0 or penalties.moves == 0:
+                    hold_penalties(penalties, search, least, most)
+                make_move(search, &self.acceptance, &self.operators, sample + i * REPAIRS if sample else sample)
+                if penalties.moves == SEGMENT:
+                    adapt_penalties(penalties, search, self.operators.kept_share)
+                    if self.acceptance.temperature:
+                        adapt_odds(&self.operators, &search.parameters)
+            self.offer_plan()
+
+    def force(self, int kind, repair=None):
+        """For tests: make one move, with the repair of that number or none, whatever it loses. False if it failed."""
+        draw_assumptions(&self.search, self.acceptance.penalties.excess)
+        cdef int64_t spared = start_move(&self.search, <Kind>kind)
+        if repair is not None:
+            repair_with(<Repair><int>repair, &self.search, &self.acceptance, spared, 0, False)
+        return settle(&self.acceptance, &self.search, 1, 0)

@@ -1,0 +1,122 @@
+"""The course of a search: a greedy plan, and then rounds of annealing at temperatures that suit the plant."""
+
+import math
+from itertools import cycle, pairwise
+from time import monotonic
+
+import numpy as np
+
+from batchtime._planning.outlook import Outlook
+from batchtime._planning.parameters import Parameters
+from batchtime._planning.search.budget import Budget
+from batchtime._planning.search.chains import Chains
+from batchtime._planning.search.stage import Stage
+
+_REPAIRS, _SAMPLED_STRETCHES = 2, 4
+_DESCENT_MOVES = 20  # for each clock
+
+
+class Cooling:
+    def __init__(self, chains: Chains, outlook: Outlook, parameters: Parameters) -> None:
+        self._chains, self._outlook, self._parameters, self._budget = chains, outlook, parameters, chains.budget
+
+    def search(self, has_start: bool, change_cost: int) -> None:
+        chains, outlook, p = self._chains, self._outlook, self._parameters
+        self._fill_greedily()
+        started, small_loss = monotonic(), self._sample_losses()
+        self._large_loss = max(
+            p.small_loss_share * small_loss,
+            p.changeover_share * outlook.changeover_worth,
+            p.holding_share * outlook.holding_worth,
+        )
+        speed = len(chains.members) * self._budget.made / max(monotonic() - started, math.ulp(1))
+        runs = max(len(chains.leader.current), 1)
+        size = max(len(outlook.open_clocks), runs / p.runs_in_a_clock)
+        length = size * (p.round_moves[0] + p.round_moves[1] * size)  # past that, another round gains more
+        chains.go_on_from(chains.leader.current)
+        chains.is_together = len(chains.members) > 1 and self._budget.moves_left(speed) < length
+        for number, own in enumerate(cycle(p.rounds)):
+            if self._budget.spent == 1 or (self._budget.is_stopping and number):
+                return
+            hurry = p.hurried_moves * runs / max(min(self._budget.moves_left(speed), length), 1)
+            hot, cold = own.hot * self._large_loss / math.sqrt(max(hurry, 1)), own.cold * small_loss
+            if has_start and number == 0:
+                hot *= p.start_heat
+            if has_start and change_cost and number % 2 == 0:
+                hot = min(hot, max(p.change_heat * change_cost, hot * p.start_heat**2))
+            self._anneal(hot, min(cold, hot), length, p.hurried_run_penalty * min(hurry, 1) ** 2)
+
+    def _fill_greedily(self) -> None:
+        """Period by period, the machines take a run each in turn."""
+        leader, clocks, p = self._chains.leader, self._outlook.open_clocks, self._parameters
+        if leader.current.overtime:
+            leader.cut_back(is_for_good=True)
+        firsts = np.unique(clocks[:, 0], return_index=True)[1].tolist()
+        for first, end in pairwise([*firsts, len(clocks)]):
+            while self._budget.spent < p.greedy_budget and leader.grow(first, end, p.greedy_tries):
+                self._chains.report()
+        leader.cut_back(is_for_good=False)
+
+    def _sample_losses(self) -> float:
+        """Descend a little, and then give a small one of the losses that other runs or lanes would bring."""
+        chains, p, samples = self._chains, self._parameters, []
+        for _ in range(_SAMPLED_STRETCHES + _DESCENT_MOVES * len(self._outlook.open_clocks) // chains.stretch + 1):
+            samples.append(np.zeros((int(min(chains.stretch, self._budget.moves_left())), _REPAIRS)))
+            chains.leader.advance(len(samples[-1]), Stage(0, p.least_penalty, p.soft_penalty), samples[-1])
+            chains.report(len(samples[-1]))
+            if self._budget.spent > p.sampling_budget:
+                break
+        chains.leader.cut_back(is_for_good=False)
+        losses = [own[own > 0] for own in np.vstack(samples[-_SAMPLED_STRETCHES:]).T]
+        small = [float(np.quantile(own, p.small_loss_quantile)) for own in losses if len(own)]
+        return min(small, default=self._outlook.unit_worth)
+
+    def _anneal(self, hot: float, cold: float, length: float, run_penalty: float) -> None:
+        """One round. Excess and overtime are cheap at first, so that plans can pass each other."""
+        chains, outlook, p, progress = self._chains, self._outlook, self._parameters, _Progress(self._budget, length)
+        while (part := progress.part()) < p.freezing:
+            temperature = hot * (cold / hot) ** part
+            hardness = max(0, (part - p.hardening) / (1 - p.hardening))
+            leeway = min(max((p.no_leeway - part) / (p.freezing - p.hardening), 0), 1)
+            leeway *= math.sqrt(temperature / self._large_loss)
+            own_moves = progress.moves / (len(chains.members) if chains.is_together else 1)
+            haste = p.most_haste if self._budget.is_stopping else part * p.unhurried_moves / max(own_moves, 1)
+            stage = Stage(
+                temperature,
+                p.least_penalty,
+                p.soft_penalty * (p.hard_penalty / p.soft_penalty) ** hardness,
+                leeway * p.excess_leeway * len(outlook.open_clocks) * self._large_loss / outlook.unit_worth,
+                leeway * p.overtime_leeway * outlook.open_time,
+                min(max(haste, 1), p.most_haste),
+                run_penalty,
+            )
+            progress.moves += chains.advance(stage)
+        prices = [member.time_price for member in chains.members]
+        for member in chains.members:
+            member.cut_back(is_for_good=True)
+        for end in ((1 + p.freezing) / 2, 1):  # its own plan settles, and then the best of all
+            while progress.part() < end:
+                progress.moves += chains.advance(Stage(0, p.final_penalty, p.final_penalty))
+            chains.go_on_from(chains.best)
+        for member, price in zip(chains.members, prices, strict=True):
+            member.time_price = price
+
+
+class _Progress:
+    """A round ends after `length` moves, or with the budget."""
+
+    def __init__(self, budget: Budget, length: float) -> None:
+        self._budget, self._length, self.moves = budget, length, 0
+        self._seconds, self._part = budget.seconds, 0.0
+        self._origin = budget.spent, self._part
+
+    def part(self) -> float:
+        """From 0 to 1. If the budget is cut, the rest of the round goes into what is left."""
+        if (spent := self._budget.spent) == 1:
+            return 1
+        if self._budget.seconds != self._seconds:
+            self._seconds, self._origin = self._budget.seconds, (spent, self._part)
+        spent_before, part_before = self._origin
+        by_budget = part_before + (1 - part_before) * (spent - spent_before) / (1 - spent_before)
+        self._part = max(self.moves / self._length, by_budget)
+        return self._part

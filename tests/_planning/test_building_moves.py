@@ -1,0 +1,42 @@
+from forcing import FILM, KINDS, count, outcomes
+
+import batchtime as bt
+from batchtime._planning.first_guess import run_keys
+from batchtime._planning.outlook import Outlook
+from batchtime._planning.parameters import PARAMETERS
+from batchtime._planning.search.annealer import Annealer
+
+
+def clocks(runs):
+    return {run[2:4] for run in runs}
+
+
+def test_insert():
+    found = outcomes("insert")
+    assert all((len(move.added), move.removed, move.changed) == (1, [], []) for move in found)
+    assert count(found, lanes=lambda move: len(move.added[0].products) > 1) >= 30
+
+
+def test_replace():
+    found = outcomes("replace")
+    assert all(len(clocks(move.removed + move.added)) == 1 and move.removed and not move.changed for move in found)
+    assert count(found, new=lambda move: move.added, block=lambda move: len(move.removed) > 1) >= 10
+
+
+def test_rebuild():
+    found = outcomes("rebuild")
+    for move in found:
+        assert len({FILM.colour[run.products[0]] for run in move.removed + move.added}) == 1
+        assert clocks(move.added) <= clocks(move.removed)
+    assert count(found, several=lambda move: len(clocks(move.added)) > 1) >= 10
+
+
+def test_restore():
+    start, other = bt.plan(FILM, moves=5000), bt.plan(FILM, moves=0)
+    annealer = Annealer(Outlook(FILM), start, 0, PARAMETERS, 1)
+    assert not any(annealer.force(KINDS.index("restore")) for _ in range(20))
+    annealer.go_on_from(other)
+    for _ in range(3000):
+        annealer.force(KINDS.index("restore"))
+    assert (run_keys(start) - run_keys(other)).total() > 5
+    assert not run_keys(start) - run_keys(annealer.current)
