@@ -1,8 +1,7 @@
-"""What a user would write instead of installing batchtime: the yardsticks for its speed.
+"""What a user might first write, and the generators of input. tuned_period_baselines.py has an expert's versions.
 
-Needs NumPy and Numba. `paper_*` compute the published closed form, which does less work than
-the exact method and can be infeasible; `exact_*` compute the true optimum. None of them
-checks its input or guards against overflow. Arguments follow docs/model.md.
+These are the yardsticks only where the quantities pass the expert's 32 bits. `paper_*` compute the published formula,
+which can be infeasible, and `exact_*` the optimum. None checks its input. Arguments follow docs/model.md.
 """
 
 import numba
@@ -22,26 +21,6 @@ def paper_time_numba(rate, demand, outlet_limit, stock_limit, outlet_total, stoc
         room += demand[i]
         speed += rate[i]
     return min(time, room // speed)
-
-
-@numba.njit
-def paper_solve_numba(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit):
-    time = paper_time_numba(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit)
-    split = np.empty((3, len(rate)), np.int64)
-    over = -outlet_total
-    for i in range(len(rate)):
-        split[0, i] = min(demand[i], rate[i] * time)
-        split[1, i] = min(outlet_limit[i], rate[i] * time - split[0, i])
-        split[2, i] = rate[i] * time - split[0, i] - split[1, i]
-        over += split[1, i]
-    for i in range(len(rate)):
-        if over <= 0:
-            break
-        move = min(split[1, i], stock_limit[i] - split[2, i], over)
-        split[1, i] -= move
-        split[2, i] += move
-        over -= move
-    return time, split
 
 
 @numba.njit

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cache, partial
+from itertools import product
 from typing import Any
 
 import baselines as base
@@ -10,6 +11,7 @@ import contenders
 import extruder_annealing
 import numpy as np
 import schedule_loops as loops
+import tuned_period_baselines as expert
 from contenders import arrays, lists
 
 import batchtime as bt
@@ -17,6 +19,9 @@ import batchtime as bt
 CHART_SIZES = (10, 100, 1_000, 10_000, 100_000, 1_000_000)
 ROWS = 100_000
 SEEDS = 10
+SEEDED_SIZES = (10, 10_000)
+
+compiled_batches = cache(expert.tuned_batches_for)
 
 
 @dataclass(repr=False)  # pytest-benchmark would print the arguments of each run, for minutes
@@ -110,22 +115,30 @@ def schedules() -> Iterator[Comparison]:
 def one_instance() -> Iterator[Comparison]:
     compare = partial(Comparison, "One instance")
     for size in CHART_SIZES:
-        problem = bt.instances.random(size)
-        given = arrays(problem)
-        others = [
-            Timed("paper_time_numba", base.paper_time_numba, given),
-            Timed("read_once_numba", base.read_once_numba, given[:4], same_answer=False),
-            Timed("paper_time_numpy", base.paper_time_numpy, given),
-            Timed("reference", bt.reference.max_time, lists(given)),
-        ]
-        section = "One instance" if size in (10, 10_000, 10**6) else "chart"
-        yield Comparison(section, f"`max_time`, {size:,} products", ours(bt.max_time, *given), others)
-    for size in (10, 10_000, 10**6):
-        problem = bt.instances.random(size)
-        others = [Timed("paper_solve_numba", base.paper_solve_numba, arrays(problem))]
-        if size == 10_000:
-            others.append(Timed("HiGHS", contenders.highs_time, (problem,), once=True))
-        yield compare(f"`solve`, {size:,} products", ours(bt.solve, *arrays(problem)), others)
+        for seed in range(SEEDS if size in SEEDED_SIZES else 1):
+            given = arrays(bt.instances.random(size, seed))
+            others = [
+                Timed("tuned_time", expert.tuned_time, given),
+                Timed("tuned_formula", expert.tuned_formula, given, same_answer=False),
+                Timed("read_once_numba", base.read_once_numba, given[:4], same_answer=False),
+                Timed("reference", bt.reference.max_time, lists(given), once=size > 10_000),
+            ]
+            if seed == 0:
+                others.append(Timed("paper_time_numpy", base.paper_time_numpy, given))
+            section = "One instance" if size in (*SEEDED_SIZES, 10**6) else "chart"
+            yield Comparison(section, f"`max_time`, {size:,} products", ours(bt.max_time, *given), others, seed)
+    for size, seed in product(SEEDED_SIZES, range(SEEDS)):
+        problem, tight = bt.instances.random(size, seed), base.tight_instance(size, seed)
+        yardstick = Timed("tuned_time", expert.tuned_time, tight)
+        yield compare(f"`max_time`, {size:,} products, tight totals", ours(bt.max_time, *tight), [yardstick], seed)
+        for label, given in (("", arrays(problem)), (", tight totals", tight)):
+            others = [
+                Timed("tuned_solve", expert.tuned_solve, given),
+                Timed("reference", bt.reference.solve, lists(given)),
+            ]
+            if (size, seed, label) == (10_000, 0, ""):
+                others.append(Timed("HiGHS", contenders.highs_time, (problem,), once=True))
+            yield compare(f"`solve`, {size:,} products{label}", ours(bt.solve, *given), others, seed)
     problem = bt.instances.random(10_000)
     yield compare(
         "`max_time`, 10,000, stock unlimited",
@@ -138,48 +151,40 @@ def one_instance() -> Iterator[Comparison]:
         ours(bt.max_time, *huge, 100),
         [Timed("paper_time_numba", base.paper_time_numba, (*huge, 100))],
     )
-    for size, seed in ((10, 0), (10_000, 0), (10_000, 2)):
-        given = base.tight_instance(size, seed)
-        every_product = np.arange(size)[None]
-        yield compare(
-            f"`max_time`, `tight_instance({size}, {seed})`",
-            ours(bt.max_time, *given),
-            [
-                Timed("exact_times_numba", base.exact_times_numba, (*given, every_product)),
-                Timed("paper_time_numba (infeasible here)", base.paper_time_numba, given, same_answer=False),
-            ],
-        )
+
+
+def tuned_batches(given: tuple[Any, ...], batches: Any) -> Timed:
+    function = compiled_batches(batches.shape[1])
+    return Timed("tuned_batches", function, (expert.records_of(*given[:4]), *given[4:], batches), len(batches))
 
 
 def populations() -> Iterator[Comparison]:
     compare = partial(Comparison, "Populations, per batch")
-    for size in (4, 8, 32):
-        tight, batches = base.tight_instance(200, 0, size), base.population(200, ROWS, size, 0)
-        # The yardstick adds the totals in int64, so 2**61 stands for no limit there.
-        for label, given in (("tight", tight), ("unlimited totals", (*tight[:4], 2**61, 2**61, tight[6]))):
-            is_tight = given is tight
-            problem = bt.Problem(*given) if is_tight else bt.Problem(*given[:4], None, None, given[6])
-            call = partial(problem.max_times, indices=batches)
-            sample = (lists(given), batches[:1000].tolist())
-            others = [
-                Timed("exact_times_numba", base.exact_times_numba, (*given, batches), ROWS),
-                Timed("reference", contenders.reference_times, sample, 1000),
-            ]
-            yield compare(f"`indices=`, k = {size}, {label}", ours(call, items=ROWS), others)
+    for size, seed in product((4, 8, 32), range(SEEDS)):
+        given, batches = base.tight_instance(200, seed, size), base.population(200, ROWS, size, seed)
+        call = partial(bt.Problem(*given).max_times, indices=batches)
+        reference = Timed("reference", contenders.reference_times, (lists(given), batches[:200].tolist()), 200)
+        yield compare(
+            f"`indices=`, k = {size}", ours(call, items=ROWS), [tuned_batches(given, batches), reference], seed
+        )
+        if seed == 0:
             one_thread = Timed("one thread", call, items=ROWS)
-            if is_tight:
-                yield compare(f"two threads, k = {size}", ours(partial(call, threads=2), items=ROWS), [one_thread])
+            yield compare(f"two threads, k = {size}", ours(partial(call, threads=2), items=ROWS), [one_thread])
+            # The yardstick adds the totals in int32, so 2**29 stands for no limit there.
+            unlimited = partial(bt.Problem(*given[:4], None, None, given[6]).max_times, indices=batches)
+            yardstick = tuned_batches((*given[:4], 2**29, 2**29, given[6]), batches)
+            yield compare(f"`indices=`, k = {size}, unlimited totals", ours(unlimited, items=ROWS), [yardstick])
 
     given, batches = base.tight_instance(200, 0, 8), base.population(200, ROWS, 8, 0)
     problem, mask = bt.Problem(*given), np.zeros((ROWS, 200), bool)
     np.put_along_axis(mask, batches, True, axis=1)
-    yardstick = [Timed("exact_times_numba", base.exact_times_numba, (*given, batches), ROWS)]
+    yardsticks = [tuned_batches(given, batches)]
     for label, call in {
         "`indices=` with `out=`": partial(problem.max_times, indices=batches, out=np.empty(ROWS, np.int64)),
         "a Cython loop": partial(contenders.cython_loop().times, problem, batches, np.empty(ROWS, np.int64)),
         "a Numba loop": partial(contenders.numba_times, problem, batches, np.empty(ROWS, np.int64)),
     }.items():
-        yield compare(f"{label}, k = 8", ours(call, items=ROWS), yardstick)
+        yield compare(f"{label}, k = 8", ours(call, items=ROWS), yardsticks)
     scaled = (*(value * 10**6 for value in given[:6]), given[6])
     yield compare(
         "`indices=`, k = 8, quantities times 10**6",
@@ -190,7 +195,7 @@ def populations() -> Iterator[Comparison]:
         ],
     )
     for rows in (2000, ROWS):
-        listed = Timed("exact_times_numba", base.exact_times_numba, (*given, batches[:rows]), rows)
+        listed = tuned_batches(given, batches[:rows])
         for label, dtype, order in (
             ("bool", bool, "C"),
             ("int64", int, "C"),
@@ -203,16 +208,16 @@ def populations() -> Iterator[Comparison]:
             yield compare(f"`counts=`, {rows:,} rows of {label}", ours(call, items=rows), [listed, *floor])
     yield compare("`flip_times`, k = 8", ours(problem.flip_times, batches[0], items=200))
     stack = (*(column[batches] for column in given[:4]), *given[4:])
-    yield compare("`max_time_many`, 8 products", ours(bt.max_time_many, *stack, items=ROWS), yardstick)
+    yield compare("`max_time_many`, 8 products", ours(bt.max_time_many, *stack, items=ROWS), yardsticks)
 
 
 def single_batches() -> Iterator[Comparison]:
     compare = partial(Comparison, "One batch at a time, k = 8")
     given, batches = base.tight_instance(200, 0, 8), base.population(200, 1000, 8, 0)
     problem, batch = bt.Problem(*given), batches[0]
-    for label, totals in (("tight", given[4:6]), ("unlimited totals", (2**61, 2**61))):
+    for label, totals in (("tight", given[4:6]), ("unlimited totals", (2**29, 2**29))):
         instance = (*given[:4], *totals, given[6])
-        yardstick = Timed("exact_times_numba", base.exact_times_numba, (*instance, batches[:1]))
+        yardstick = tuned_batches(instance, batches[:1])
         yield compare(f"`max_time(batch)`, {label}", ours(bt.Problem(*instance).max_time, batch), [yardstick])
     # The same 200 products over and over, so that both catalogues are asked the same questions.
     large = bt.Problem(*(np.tile(column, 5000) for column in given[:4]), *given[4:])

@@ -24,8 +24,15 @@ Results = dict[tuple[str, str], dict[str, list[dict[str, Any]]]]  # (section, co
 def measure(pytest_arguments: list[str]) -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "benchmarks.json")
-        options = [f"json={output}", "quiet", "max-time=0.03", "min-time=0.0002", "min-rounds=3", "disable-gc"]
-        command = [sys.executable, "-m", "pytest", "-q", "bench", *(f"--benchmark-{option}" for option in options)]
+        options = [f"json={output}", "quiet", "max-time=0.02", "min-time=0.0002", "min-rounds=3", "disable-gc"]
+        command = [
+            sys.executable,
+            "-m",
+            "pytest",
+            "-q",
+            "bench/test_speed.py",
+            *(f"--benchmark-{option}" for option in options),
+        ]
         subprocess.run([*command, *pytest_arguments], cwd=ROOT, check=True, stdout=sys.stderr)
         return json.loads(output.read_text())
 
@@ -56,9 +63,17 @@ def duration(seconds: float) -> str:
     return f"{rounded(seconds / size)} {unit}"
 
 
+def in_words(ratio: float) -> str:
+    return f"{rounded(ratio)}x faster" if ratio >= 1 else f"{rounded(1 / ratio)}x slower"
+
+
 def against(name: str, theirs: list[dict[str, Any]], ours: list[dict[str, Any]]) -> list[str]:
-    ratio = median(their["seconds"] / our["seconds"] for their, our in zip(theirs, ours, strict=False))
-    return [name, f"{rounded(ratio)}x faster" if ratio >= 1 else f"{rounded(1 / ratio)}x slower"]
+    """The median seed and the worst. A seed's ratio is the median of its sweeps."""
+    ratios = []
+    for seed in {run["seed"] for run in theirs}:
+        their_times, our_times = ([run["seconds"] for run in runs if run["seed"] == seed] for runs in (theirs, ours))
+        ratios.append(median(their / our for their, our in zip(their_times, our_times, strict=False)))
+    return [name, in_words(median(ratios)), in_words(min(ratios)) if len(ratios) > 1 else ""]
 
 
 def print_tables(results: Results) -> None:
@@ -68,10 +83,12 @@ def print_tables(results: Results) -> None:
             continue
         if section != heading:
             heading = section
-            print(f"\n### {section}\n\n| call | time | against | ratio |\n| --- | ---: | --- | ---: |")
+            print(
+                f"\n### {section}\n\n| call | time | against | ratio | worst seed |\n| --- | ---: | --- | ---: | ---: |"
+            )
         start = [comparison, duration(typical(contenders[OURS]))]
         rows = [against(name, runs, contenders[OURS]) for name, runs in contenders.items() if name != OURS]
-        for row in rows or [["", ""]]:
+        for row in rows or [["", "", ""]]:
             print(f"| {' | '.join(start + row)} |")
             start = ["", ""]
 

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 from comparisons import comparisons
 
-SWEEPS = int(os.environ.get("BATCHTIME_SWEEPS", "7"))
+SWEEPS = int(os.environ.get("BATCHTIME_SWEEPS", "5"))
 COMPARISONS = comparisons()
 RUNS = [
-    pytest.param(sweep, comparison, timed, id=f"{sweep}: {comparison.name}: {timed.name}")
+    pytest.param(sweep, comparison, timed, id=f"{sweep}: {comparison.name}, seed {comparison.seed}: {timed.name}")
     for sweep in range(SWEEPS)
     for comparison in COMPARISONS
     for timed in (comparison.ours, *comparison.others)
@@ -28,7 +28,9 @@ def times_in(result):
 @pytest.mark.parametrize(("sweep", "comparison", "timed"), RUNS)
 def test_speed(benchmark, sweep, comparison, timed):
     benchmark.group = comparison.name
-    benchmark.extra_info.update(section=comparison.section, sweep=sweep, contender=timed.name, items=timed.items)
+    benchmark.extra_info.update(
+        section=comparison.section, seed=comparison.seed, contender=timed.name, items=timed.items
+    )
     if timed.once:
         result = benchmark.pedantic(timed.function, timed.arguments)
     else:

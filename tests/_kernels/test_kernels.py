@@ -6,6 +6,7 @@ import mmap
 import os
 import random
 import tracemalloc
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -61,6 +62,27 @@ def test_own_bounds_that_fall_or_rise_along_the_array(order, totals):
 def test_a_first_block_unlike_the_rest(first_block_demand):
     demand = [first_block_demand] * 512 + [i % 800 for i in range(2000)]
     assert_equals_reference(([9] * 2512, demand, [700] * 2512, [900] * 2512, 10**5, 4 * 10**5, 480))
+
+
+def test_long_instances_that_each_total_binds():
+    rng, bound_by, moved = np.random.default_rng(0), Counter(), 0
+    for _ in range(100):
+        count, factor = int(rng.integers(2048, 2700)), int(rng.choice([1, 1000, 2**41]))
+        rate, *limits = rng.integers([5, 0, 0, 0], [60, 1500, 3000, 3000], (count, 4)).T
+        limits[rng.integers(1, 3)] += 3000
+        order = np.argsort(limits[0] // rate)[:: rng.choice([1, -1])] if rng.random() < 0.5 else slice(None)
+        totals = (10 ** rng.uniform(0, 3, 2) * count).astype(int) * min(factor, 2**30)
+        instance = (
+            rate[order].tolist(),
+            *((limit[order] * factor).tolist() for limit in limits),
+            *totals.tolist(),
+            TOP,
+        )
+        assert_equals_reference(instance)
+        bound_by.update({limit.kind for limit in bt.Problem(*instance).explain()})
+        moved += sum(bt.solve(*instance).outlet) == instance[4]
+    assert min(bound_by[kind] for kind in ("outlet_total", "stock_total", "combined_total")) >= 3
+    assert moved >= 10
 
 
 @pytest.mark.parametrize(

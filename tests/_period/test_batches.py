@@ -108,6 +108,20 @@ class TestAgainstReference:
             batch_time(instance, row) for row in indices
         ]
 
+    @pytest.mark.parametrize("factor", [1, 10**6])
+    @pytest.mark.parametrize("columns", [2, 3, 7, 8, 63])
+    def test_repeats_among_padding_and_products_that_share_15_bits(self, columns, factor):
+        rng = random.Random(columns)
+        *limits, _, _, _ = tight_instance(rng, 2**15 + 2)
+        instance = (*([value * factor for value in column] for column in limits), 100 * factor, 100 * factor, 60)
+        alike = [-1, -1, 0, 1, 2, 2**15, 2**15 + 1, 2**15 - 1]
+        indices = [rng.sample(range(3, 2**15 - 1), columns) for _ in range(300)]
+        for row in indices:
+            for place in rng.sample(range(columns), 2):
+                row[place] = rng.choice(alike)
+        expected = [batch_time(instance, [i for i in row if i >= 0]) for row in indices]
+        assert bt.Problem(*instance).max_times(indices=indices).tolist() == expected
+
     @pytest.mark.parametrize("edge", [2**30, 2**31 - 2, 2**31 - 1, 2**31])
     def test_records_at_their_clamp(self, edge):
         for rate, demand, room, total in itertools.product([0, 1, 2, edge], [0, edge], [1, edge, TOP], [0, edge, TOP]):

@@ -3,7 +3,7 @@
 # A tile's cells are 32-bit integers, or where those are too small, whole numbers held in doubles. A row's total output
 # is held to 2**30 or 2**50, and each threshold to 2**31 - 1 or 2**52. So every sum, difference and product is exact,
 # and clamping changes no comparison. The loops over rows are plain, for the C compiler to vectorise.
-from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint32_t, uint64_t, uintptr_t
+from libc.stdint cimport INT32_MAX, int16_t, int32_t, int64_t, uint32_t, uint64_t, uintptr_t
 from libc.string cimport memcpy
 
 from batchtime._kernels.period.own_bound cimport own_bound_wide
@@ -14,7 +14,9 @@ from batchtime._kernels.widening cimport Word, fetch_ahead
 cdef extern from "tile.h" nogil:
     ctypedef int32_t narrow_cells
     ctypedef double wide_cells
-    narrow_cells equal_cells(narrow_cells a, narrow_cells b)
+    ctypedef int16_t key_cells
+    const Py_ssize_t GROUP
+    key_cells equal_cells(key_cells a, key_cells b)
     narrow_cells add_narrow_if_greater(narrow_cells total, narrow_cells term, narrow_cells a, narrow_cells b)
     wide_cells add_wide_if_greater(wide_cells total, wide_cells term, wide_cells a, wide_cells b)
     void transpose_records(const void** records, int32_t* lines, Py_ssize_t step)
@@ -100,31 +102,33 @@ cdef inline bint list_products(
     return signs >> 63 == 0
 
 
-cdef inline void fill_four_rows(
-    Tile* tile, cell* cells, Py_ssize_t row, const Instance* catalogue, const Record* records
-) noexcept nogil:
-    cdef const void* chosen[4]
-    cdef int32_t time[4]
-    cdef Instance source = catalogue[0]
-    cdef Py_ssize_t product, column, i, columns = tile.columns
+cdef inline void fill_group(Tile* tile, cell* cells, Py_ssize_t row, const Record* records) noexcept nogil:
+    cdef const void* chosen[MOST_ROWS]
+    cdef int32_t time[MOST_ROWS]
+    cdef Py_ssize_t column, i, columns = tile.columns
     cdef const uint32_t* listed = tile.listed + row * columns
-    for i in range(4):
-        time[i] = clamp32(catalogue.time_limit)
+    for i in range(GROUP):
+        time[i] = tile.time[row + i]
     for column in range(columns):
-        for i in range(4):
-            product = listed[i * columns + column]
-            chosen[i] = records + product
-            if cell is double:  # the cells hold the catalogue's integers until `convert_cells`
-                product = min(product, source.count - 1)
-                memcpy(line_of(cells, column, RATE) + row + i, source.rate + product, 8)
-                memcpy(line_of(cells, column, DEMAND) + row + i, source.demand + product, 8)
-                memcpy(line_of(cells, column, DEMAND_AND_OUTLET) + row + i, source.outlet_limit + product, 8)
-                memcpy(line_of(cells, column, DEMAND_AND_STOCK) + row + i, source.stock_limit + product, 8)
+        for i in range(GROUP):
+            chosen[i] = records + listed[i * columns + column]
         if cell is int32_t:
             transpose_records(chosen, line_of(cells, column, RATE) + row, rows_in(cells))
         transpose_ends(chosen, time, tile.product[column] + row)
-    for i in range(4):
+    for i in range(GROUP):
         tile.time[row + i] = time[i]
+
+
+cdef inline void copy_integers(const Tile* tile, double* cells, Instance catalogue) noexcept nogil:
+    """The cells hold the catalogue's integers until `convert_cells`."""
+    cdef Py_ssize_t product, column, row
+    for column in range(tile.columns):
+        for row in range(rows_in(cells)):
+            product = min(<Py_ssize_t>tile.product[column][row], catalogue.count - 1)
+            memcpy(line_of(cells, column, RATE) + row, catalogue.rate + product, 8)
+            memcpy(line_of(cells, column, DEMAND) + row, catalogue.demand + product, 8)
+            memcpy(line_of(cells, column, DEMAND_AND_OUTLET) + row, catalogue.outlet_limit + product, 8)
+            memcpy(line_of(cells, column, DEMAND_AND_STOCK) + row, catalogue.stock_limit + product, 8)
 
 
 cdef inline void convert_cells(const Tile* tile, double* cells, uint32_t padding) noexcept nogil:
@@ -145,17 +149,25 @@ cdef inline void convert_cells(const Tile* tile, double* cells, uint32_t padding
 cdef inline void limit_output(Tile* tile, cell* cells) noexcept nogil:
     """Set the ceilings, and silence the rows that are too fast for even one unit of time."""
     cdef double rates[MOST_ROWS]
+    cdef cell fastest[MOST_ROWS]
+    cdef cell rate
     cdef double most = 1073741824.0 if cell is int32_t else 1125899906842624.0
-    cdef int32_t is_over = 0
+    cdef int32_t may_be_over = 0
     cdef Py_ssize_t column, row
     for row in range(rows_in(cells)):
-        rates[row], tile.ceiling[row] = 0, LATEST
+        fastest[row], tile.ceiling[row] = 0, LATEST
     for column in range(tile.columns):
         for row in range(rows_in(cells)):
-            rates[row] += line_of(cells, column, RATE)[row]
+            rate = line_of(cells, column, RATE)[row]
+            fastest[row] = rate if rate > fastest[row] else fastest[row]
     for row in range(rows_in(cells)):
-        is_over |= rates[row] * max(tile.time[row], 1) > most
-    if is_over:
+        may_be_over |= <double>fastest[row] * <int32_t>tile.columns * max(tile.time[row], 1) > most
+    if may_be_over:
+        for row in range(rows_in(cells)):
+            rates[row] = 0
+        for column in range(tile.columns):
+            for row in range(rows_in(cells)):
+                rates[row] += line_of(cells, column, RATE)[row]
         for row in range(rows_in(cells)):
             # The quotient is too far from the next whole number to be rounded up to it.
             tile.ceiling[row] = <int32_t>min(most / max(rates[row], 1.0), <double>LATEST)
@@ -185,23 +197,27 @@ cdef inline void merge_row(Tile* tile, cell* cells, Py_ssize_t row, const Record
 
 
 cdef inline void merge_repeats(Tile* tile, cell* cells, const Record* records, uint32_t padding) noexcept nogil:
-    cdef int32_t repeats[MOST_ROWS]
-    cdef int32_t pads[MOST_ROWS]
-    cdef int32_t any_repeats = 0
-    cdef const narrow_cells* products = <const narrow_cells*>tile.product
-    cdef Py_ssize_t vectors = LINE_BYTES // sizeof(narrow_cells), i, column, earlier, row
-    cdef narrow_cells found, same, product
+    """Rows are screened by the products' low 15 bits, of which a vector holds twice as many."""
+    cdef int16_t keys[TILE_COLUMNS][MOST_ROWS]
+    cdef int16_t repeats[MOST_ROWS]
+    cdef int16_t any_repeats = 0
+    cdef key_cells first, second, other, same
+    cdef Py_ssize_t vectors = rows_in(cells) * sizeof(int16_t) // sizeof(key_cells), i, pair, column, earlier, row
     for row in range(MOST_ROWS):
-        pads[row] = padding
-    for i in range(vectors * rows_in(cells) // MOST_ROWS):
-        found = (<narrow_cells*>pads)[0] ^ (<narrow_cells*>pads)[0]
-        for column in range(1, tile.columns):
-            product = products[column * vectors + i]
-            same = equal_cells(product, products[i])
-            for earlier in range(1, column):
-                same |= equal_cells(product, products[earlier * vectors + i])
-            found |= same & ~equal_cells(product, (<narrow_cells*>pads)[0])
-        (<narrow_cells*>repeats)[i] = found
+        repeats[row] = 0
+    for column in range(tile.columns):
+        for row in range(rows_in(cells)):
+            keys[column][row] = <int16_t>(
+                <uint32_t>~column if tile.product[column][row] == padding else tile.product[column][row] & 0x7FFF)
+    for pair in range(tile.columns // 2):  # two columns at a time, from the last, against those before them
+        column = tile.columns - 2 - 2 * pair
+        for i in range(max(vectors, 1)):
+            first, second = (<key_cells*>keys[column])[i], (<key_cells*>keys[column + 1])[i]
+            same = equal_cells(first, second)
+            for earlier in range(column):
+                other = (<key_cells*>keys[earlier])[i]
+                same |= equal_cells(first, other) | equal_cells(second, other)
+            (<key_cells*>repeats)[i] |= same
     for row in range(rows_in(cells)):
         any_repeats |= repeats[row]
     if any_repeats:
@@ -292,9 +308,12 @@ cdef inline bint solve_tile(
         for row in range(rows):
             times[row] = UNDECIDED
         return False
-    for row in range(rows_in(cells) // 4):
-        fill_four_rows(tile, cells, 4 * row, catalogue, records)
+    for row in range(rows_in(cells)):
+        tile.time[row] = clamp32(catalogue.time_limit)
+    for row in range(rows_in(cells) // GROUP):
+        fill_group(tile, cells, GROUP * row, records)
     if cell is double:
+        copy_integers(tile, cells, catalogue[0])
         convert_cells(tile, cells, <uint32_t>catalogue.count)
     limit_output(tile, cells)
     merge_repeats(tile, cells, records, <uint32_t>catalogue.count)

@@ -1,10 +1,10 @@
 # Where each unit of a feasible run goes: the first split, then the greedy move from outlets to stock.
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
 
-from batchtime._kernels.bounds cimport BLOCK, exact_rate, is_narrow
+from batchtime._kernels.bounds cimport BLOCK, NARROW_BITS, exact_rate, is_narrow
 from batchtime._kernels.support.simd cimport CELLS, load, mul32, or_cells, positive_part, splat, store, sum_cells, vec
 from batchtime._kernels.support.wide cimport (
-    wide, wide_add, wide_clamp, wide_fits, wide_is_positive, wide_mul, wide_sub, widen,
+    wide, wide_add, wide_clamp, wide_fits, wide_is_positive, wide_less, wide_mul, wide_sub, widen,
 )
 from batchtime._kernels.types cimport Instance, Split
 
@@ -36,17 +36,40 @@ cdef inline Py_ssize_t split_vectors(
     return i
 
 
+cdef inline int64_t movable(const Instance* instance, Py_ssize_t i, Split split) noexcept nogil:
+    return min(split.outlet[i], instance.stock_limit[i] - split.stock[i])
+
+
+cdef inline bint move_whole_block(Instance instance, Py_ssize_t start, wide* over, Split split) noexcept nogil:
+    """Move all that a full block can, if that is no more than is over. The C compiler vectorises both loops."""
+    cdef uint64_t total = 0, bits = 0
+    cdef int64_t moves[BLOCK]
+    cdef Py_ssize_t i
+    for i in range(BLOCK):
+        moves[i] = movable(&instance, start + i, split)
+        total += moves[i]
+        bits |= moves[i]
+    if bits >> NARROW_BITS or wide_less(over[0], widen(total)):
+        return False
+    for i in range(BLOCK):
+        split.outlet[start + i] -= moves[i]
+        split.stock[start + i] += moves[i]
+    over[0] = wide_sub(over[0], widen(total))
+    return True
+
+
 cdef inline void move_to_stock(const Instance* instance, wide over, Split split) noexcept nogil:
     cdef int64_t move
-    cdef Py_ssize_t i
-    cdef const int64_t* stock_limit = instance.stock_limit
-    for i in range(instance.count):
-        if not wide_is_positive(over):
-            return
-        move = min(split.outlet[i], stock_limit[i] - split.stock[i], wide_clamp(over))
-        split.outlet[i] -= move
-        split.stock[i] += move
-        over = wide_sub(over, widen(move))
+    cdef Py_ssize_t start = 0, stop, i
+    while start < instance.count and wide_is_positive(over):
+        stop = min(start + BLOCK, instance.count)
+        if stop - start < BLOCK or not move_whole_block(instance[0], start, &over, split):
+            for i in range(start, stop):
+                move = min(movable(instance, i, split), wide_clamp(over))
+                split.outlet[i] -= move
+                split.stock[i] += move
+                over = wide_sub(over, widen(move))
+        start = stop
 
 
 cdef inline bint split_output(const Instance* instance, int64_t time, const Split* split) noexcept nogil:

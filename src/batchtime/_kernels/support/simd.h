@@ -156,6 +156,16 @@ static inline vec load_bytes(const void *from) {
 }
 
 static inline vec load(const cell *from) { return load_bytes(from); }
+
+/* GCC would read the memory again for each use, and a caller's vectors may each straddle two cache lines. */
+static inline vec load_once(const cell *from) {
+    vec a = load(from);
+#if defined(__AVX2__) && defined(__GNUC__)
+    __asm__("" : "+v"(a));
+#endif
+    return a;
+}
+
 static inline void store(cell *to, vec a) { memcpy(to, &a, sizeof a); }
 static inline int64_t first_cell(vec a) {
     cell first;

@@ -12,6 +12,7 @@ cdef extern from "simd.h" nogil:
 
     vec splat(int64_t value)
     vec load(const cell* source)
+    vec load_once(const cell* source)  # the same, kept in a register
     vec load_first(const int64_t* source, Py_ssize_t count)  # count < CELLS; the other cells are 0
     void store(cell* target, vec a)
     vec mul32(vec a, vec b)  # right only where both cells are below 2**32
