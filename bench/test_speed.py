@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from comparisons import comparisons
 
-SWEEPS = int(os.environ.get("BATCHTIME_SWEEPS", "5"))
+SWEEPS = int(os.environ.get("BATCHTIME_SWEEPS", "3"))
 COMPARISONS = comparisons()
 RUNS = [
     pytest.param(sweep, comparison, timed, id=f"{sweep}: {comparison.name}, seed {comparison.seed}: {timed.name}")

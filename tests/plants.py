@@ -13,6 +13,8 @@ period,machine,time,lane 1,lane 2,lane 3
 2027-01-07,Line 1,150,Clear 30,Clear 45,Clear 45
 2027-01-07,Line 2,180,Black 70,,
 """
+# The same plant as its planner would type it.
+IN_UNITS = {path.stem: path.read_text("utf-8") for path in Path(__file__).with_name("plant_units").glob("*.csv")}
 SAMPLE = bt.Schedule(
     rate=[[125, 185, 250, 170, 230, 220, 305], [100, 150, 200, 0, 0, 180, 250]],
     demand=[
@@ -59,15 +61,15 @@ def contents(schedule):
     return numbers | {"names": schedule.names, "labels": schedule.labels, "runs": list(schedule.runs.values())}
 
 
-def folder_with(folder, encoding="utf-8", **changes):
+def folder_with(folder, encoding="utf-8", sheets=SHEETS, **changes):
     """A change is a sheet's new text, None for no sheet, or an old and a new part of its text."""
     folder.mkdir(exist_ok=True)
     for old in folder.iterdir():
         old.unlink()
-    for name, text in (SHEETS | changes).items():
+    for name, text in (sheets | changes).items():
         if isinstance(text, tuple):
-            assert text[0] in SHEETS[name]
-            text = SHEETS[name].replace(*text)
+            assert text[0] in sheets[name]
+            text = sheets[name].replace(*text)
         if text is not None:
             (folder / f"{name}.csv").write_text(text, encoding)
     return folder

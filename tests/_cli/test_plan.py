@@ -53,9 +53,13 @@ def test_the_search_is_that_of_the_library(run):
 
 def test_check(run, capsys, tmp_path):
     assert run("check", folder_with(tmp_path / "plant")).splitlines() == [
-        *("profit        -387.34", "  margin        540.6", "  backlog     -849.52", "  holding       -0.92"),
-        *("  changeover       -4", "  running       -73.5", ""),
-        *("Of 11445.5 ordered: 18.7% on time, 0.0% late, 81.3% unmet.", ""),
+        *("profit        -387.34", "  margin       540.60", "  backlog     -849.52", "  holding       -0.92"),
+        *("  changeover    -4.00", "  running      -73.50", ""),
+        *(
+            "Of 11,445.5 ordered: 18.7% on time, 0.0% late, 81.3% unmet.",
+            "1 of 14 orders on time, 0 late and 13 short.",
+            "",
+        ),
         "machine  runs  running  changing   idle",
         "Line 1      1     7.8%      0.3%  91.9%",
         "Line 2      1    13.0%      0.4%  86.6%",
@@ -203,6 +207,7 @@ def test_convert_replaces_an_input_only_if_nothing_is_lost(run, plant):
     for spelling in ("own.csv", "./plant/../own.csv", "soft.csv", "hard.csv"):
         assert "some of it would be lost" in run("convert", "own.csv", spelling, status=1)
     assert Path("own.csv").read_text("utf-8") == text
+    Path("plant/report_late.csv").write_text("my own notes")
     assert "some of it would be lost" in run("convert", "plant", "plant/", status=1)
     for source, name in (("own.csv", "ours.csv"), ("plant", "ours"), ("plant", "ours.json")):
         run("convert", source, name)

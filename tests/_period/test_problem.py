@@ -53,8 +53,7 @@ def test_equality_and_replace():
         ({"names": ["a", "a"]}, ValueError, r"names\[1\] is 'a': names\[0\] is the same"),
         ({"names": ["a", 2]}, TypeError, r"names\[1\] is 2"),
         ({"names": "ab"}, TypeError, "names is a str"),
-        ({"scale": 20}, ValueError, "power of ten"),
-        ({"scale": 0}, ValueError, "power of ten"),
+        ({"scale": 0}, ValueError, "at least 1"),
     ],
 )
 def test_bad_labels(change, error, message):

@@ -83,7 +83,12 @@ def test_what_is_drawn():
     assert (runs, setups, breaches) == ([(5, 155), (180, 580), (5, 185)], [(170, 180)], [(480, 580), (180, 580)])
     assert (changeovers, down.count((0, 580))) == ([(0, 5), (155, 170), (0, 5)], 1)
     words = [text.get_text() for text, _ in drawn_texts(figure)]
-    assert {"Clear 30 + 2× Clear 45", "2027-01-07: does not fit", str(plan.breaches()[0]), "white"} <= set(words)
+    assert {
+        "Clear 30: 187.5 + 2× Clear 45: 555.0",
+        "2027-01-07: does not fit",
+        str(plan.breaches()[0]),
+        "white",
+    } <= set(words)
     short = [sum(max(-plan.net(period, product), 0) for product in range(7)) / 100 for period in range(4)]
     assert [bar.get_height() for bar in late.patches] == short
     assert [line[0, 1] for line in stock.collections[0].get_segments()] == [3000, 3000, 3000, 2500]
@@ -121,7 +126,7 @@ def test_letters_that_the_usual_font_lacks(monkeypatch):
     monkeypatch.setattr(Lettering, "_other_fonts", lambda _: [])
     with pytest.warns(UserWarning, match="no font here has all the letters"):
         figure = bt.plot(SAMPLE.replace(names=["a膜", *SAMPLE.names[1:]]))
-    assert any(text.get_text().startswith("a? + ") for text, _ in drawn_texts(figure))
+    assert any(text.get_text().startswith("a?: 187.5 + ") for text, _ in drawn_texts(figure))
 
 
 def test_only_a_schedule_is_drawn():

@@ -77,7 +77,7 @@ def test_one_number_for_a_million_colours_is_not_spelt_out():
         ({"min_time": [1]}, ValueError, "min_time has shape .*single number"),
         ({"run_cost": -1}, ValueError, "run_cost is -1"),
         ({"on_hand": [1, 2]}, ValueError, r"on_hand has shape \(2,\)"),
-        ({"money_scale": 20}, ValueError, "money_scale is 20: must be a power of ten"),
+        ({"money_scale": 0}, ValueError, "money_scale is 0: must be at least 1"),
         ({"labels": ["a"]}, TypeError, "labels is a list"),
         ({"labels": {"product": list("abc")}}, ValueError, "labels has the key 'product'"),
         ({"labels": {"colour": ["red"]}}, ValueError, "has length 1 but the number of colours is 2"),

@@ -193,15 +193,32 @@ def test_a_column_of_units(read, heading, units):
 
 
 @pytest.mark.parametrize(
-    ("units", "clash"),
+    ("row", "cells", "scale", "time"),
     [
-        (("kg/min", "t", "min"), "rate in kg/min against demand in t"),
-        (("kg/h", "kg", "min"), "rate in kg/h against time_limit in min"),
-        (("pcs/min", "1000 pcs", "min"), "rate in pcs/min against demand in 1000 pcs"),
+        ("kg/h,kg,kg,kg,kg,kg,min", "3600,1000,600,3000,1000,3000,100\nB,2400,500,600,2000", 1, 55),
+        ("kg/min,t,kg,t,kg,kg,min", "60,1,600,3,1000,3000,100\nB,40,0.5,600,2", 100, 55),
+        ("pcs/min,1000 pcs,pcs,pcs,pcs,pcs,h", "60,1,600,3000,1000,3000,0.75\nB,40,0.5,600,2000", 100, 45),
+        ("kg/h,kg,kg,kg,kg,kg,min", "43,86,0,0,0,0,999\nB,1,5,600,2000", 60, 120),
     ],
 )
-def test_units_that_disagree(read, units, clash):
-    with pytest.raises(ValueError, match=rf"the units disagree \({clash}\)"):
+@pytest.mark.filterwarnings("ignore:.*time is counted in min")
+def test_units_are_converted_exactly(read, tmp_path, row, cells, scale, time):
+    problem = read(f"{HEAD},{row}\nA,{cells},,,\n")
+    assert (problem.scale, problem.max_time()) == (scale, time)
+    for name in ("again.csv", "again.json"):
+        bt.write(problem, tmp_path / name)
+        assert bt.read(tmp_path / name) == problem
+
+
+@pytest.mark.parametrize(
+    ("units", "fault"),
+    [
+        (("kg/min", "rolls", "min"), r"the units disagree \(demand in rolls against rate in kg/min\)"),
+        (("kg/shift", "kg", "min"), "cannot be converted"),
+    ],
+)
+def test_units_that_cannot_be_converted(read, units, fault):
+    with pytest.raises(ValueError, match=fault):
         read(with_units(*units))
 
 
@@ -209,7 +226,7 @@ def test_a_row_of_units(read):
     assert read(FULL.replace(HEAD, HEAD + ",kg/min,kg,kg,kg,kg,kg,min\n")) == PLANT
     assert read(FULL.replace(HEAD, HEAD + ",-,-,-,-,-,-,-\n")) == PLANT
     with pytest.raises(ValueError, match="the units disagree"):
-        read(FULL.replace(HEAD, HEAD + "unit,kg/min,t,kg,kg,kg,kg,min\n"))
+        read(FULL.replace(HEAD, HEAD + "unit,kg/min,m,kg,kg,kg,kg,min\n"))
 
 
 def test_a_transposed_table(read):

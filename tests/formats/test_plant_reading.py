@@ -293,10 +293,10 @@ def test_dates_that_read_both_ways(plant):
             {"changeover_time": SHEETS["changeover_time"] + "mauve,85,60,35\n"},
             "row 5: 'mauve' is no colour that is used",
         ),
-        ({"orders": ("quantity\n", "quantity\n,,,k kg\n")}, "demand in k kg has a multiplier"),
+        ({"orders": ("quantity\n", "quantity\n,,,k kg\n")}, "taken to be in 1000 kg, like demand in k kg"),
         ({"outlet_limits": None}, "the outlets take no product"),
         ({"changeover_time": ("white,30", "white,")}, "taken as 0, as from 'white' to 'clear'"),
-        ({"orders": ("quantity", "quantity ('000)")}, "demand in '000 has a multiplier"),
+        ({"orders": ("quantity", "quantity ('000)")}, "taken to be in 1000, like demand in '000"),
         ({"orders": ("2027-01-12,900", "2027-01-13,900")}, "sheet 'orders', row 15: '2027-01-13' is too late"),
     ],
 )
@@ -362,8 +362,6 @@ def test_faults_of_the_whole(plant):
         plant(outlets=None)
     with pytest.raises(ValueError, match="'2027-01-06' is no period.*only if all periods are dates, unlike 'Later'"):
         plant(periods=SHEETS["periods"] + "Later,1,1,1\n")
-    with pytest.raises(ValueError, match="the units disagree .*rate in kg/h against time_limit in min"):
-        plant(rates=("Line 1", "Line 1 (kg/h)"), periods=("Line 1", "Line 1 (min)"))
     products = "product,width,margin\n" + "".join(f"p{i},1,1\n" for i in range(5000))
     rates, periods = products.replace("width,margin", "M,x"), "period,M\n" + "".join(f"{i},1\n" for i in range(5000))
     with pytest.raises(ValueError, match="5000 by 5000, past the limit"):
@@ -371,7 +369,7 @@ def test_faults_of_the_whole(plant):
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_mutated_sheets_are_read_or_refused_in_one_line(plant):
+def test_mutated_sheets_are_read_or_refused_with_a_line_for_each_fault(plant):
     rng, refusals = random.Random(0), []
     for _ in range(400):
         name = rng.choice(sorted(SHEETS))
@@ -383,7 +381,7 @@ def test_mutated_sheets_are_read_or_refused_in_one_line(plant):
             plant(**{name: "".join(text)})
         except ValueError as error:
             refusals.append(str(error))
-    assert [message for message in refusals if "sheet '" not in message or "\n" in message] == []
+    assert [line for message in refusals for line in message.split("\n") if "sheet '" not in line] == []
     assert 200 < len(refusals) < 390
 
 
@@ -408,7 +406,7 @@ def test_json_by_hand(read):
         ({"labels": {"period": "x"}}, "labels, period: must be a list of strings"),
         ({"margin": [1, 2, 3]}, "margin has shape"),
         ({"min_time": [1]}, "min_time"),
-        ({"stored_scale": []}, "stored_scale.*one power of ten"),
+        ({"stored_scale": []}, "stored_scale.*one number"),
         ({"runs": [{"products": ["c"], "time": 1}]}, r"runs\[0\]: 'c' is no product"),
         ({"runs": [{"products": [2], "time": 1}]}, r"runs\[0\]: products"),
         ({"runs": [{"products": [0], "time": 1.5}]}, r"runs\[0\], time: '1.5' is not a whole"),

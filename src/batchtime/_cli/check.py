@@ -16,12 +16,9 @@ from batchtime._cli.saving import Saver, check_output, output_ending
 from batchtime._cli.summary import Summary
 from batchtime._plotting.canvas import PLOT_ENDINGS, image_of, import_matplotlib
 from batchtime._plotting.plan import plan_figure
-from batchtime._schedule.account import Account
-from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.delimited import write_delimited
 from batchtime.formats._plant.build import ReadPlant
-from batchtime.formats._plant.reports import runs_sheet
-from batchtime.formats._plant.spelling import Speller, with_names
+from batchtime.formats._plant.reports import PlanReport
 from batchtime.formats._plant.writing import check_that_form_holds, form_of, plant_content, plant_json
 
 
@@ -49,9 +46,9 @@ def load_plant(path: str, options: argparse.Namespace) -> ReadPlant:
     settings = reading_options(options)
     settings.wants_plant = True
     loaded = load_file(path, settings)
-    assert isinstance(loaded.model, Schedule)
+    assert loaded.plant
     print_notes(loaded.encoding_notes, loaded.notes)
-    return ReadPlant(loaded.model, loaded.width_scale)
+    return loaded.plant
 
 
 class Outputs:
@@ -67,32 +64,32 @@ class Outputs:
         if self._plot_ending:
             import_matplotlib("--plot")
 
-    def check_plant(self, plant: Schedule, width_scale: int) -> None:
+    def check_plant(self, plant: ReadPlant) -> None:
         if self._is_written:
-            check_that_form_holds(plant, self._path, width_scale)
+            check_that_form_holds(plant, self._path)
 
-    def hand_over(self, plan: Schedule, width_scale: int, bound: int | None = None) -> None:
-        saver, account = Saver(), Account(with_names(plan))
+    def hand_over(self, report: PlanReport) -> None:
+        saver = Saver()
         if self._is_written:
-            content = partial(plant_content, plan, self._path, width_scale, bound)
-            saver.save(self._path, content, partial(plant_json, plan, width_scale))
+            as_json = partial(plant_json, report.plan, report.plant.width_scale)
+            saver.save(self._path, partial(plant_content, report, self._path), as_json)
         if ending := self._plot_ending:
-            saver.save(self._plot, lambda: image_of(plan_figure(account, bound), ending))
+            saver.save(self._plot, lambda: image_of(plan_figure(report.account, report.bound), ending))
         try:
-            self._print(account, width_scale, bound)
+            self._print(report)
         finally:
             saver.raise_faults()
 
-    def _print(self, account: Account, width_scale: int, bound: int | None) -> None:
-        if self._path == "-" and not self._is_json:
-            sys.stdout.buffer.write(write_delimited(runs_sheet(account, Speller(account.schedule, width_scale)), ","))
+    def _print(self, report: PlanReport) -> None:
+        if self._is_json:
+            sys.stdout.write(Summary(report).json())
+        elif self._path == "-":
+            sys.stdout.buffer.write(write_delimited(report.runs_sheet(), ","))
         else:
-            summary = Summary(account, bound)
-            sys.stdout.write(summary.json() if self._is_json else summary.text())
+            sys.stdout.write(Summary(report).text())
 
 
 def _check(options: argparse.Namespace) -> int:
-    outputs = Outputs(options, options.file)
-    plan, width_scale = load_plant(options.file, options)
-    outputs.hand_over(plan, width_scale)
-    return 0 if plan.fits else 1
+    outputs, plant = Outputs(options, options.file), load_plant(options.file, options)
+    outputs.hand_over(PlanReport(plant.schedule, plant))
+    return 0 if plant.schedule.fits else 1

@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from batchtime import __version__
-from batchtime._cli import check, convert, plan, solve
+from batchtime._cli import check, convert, plan, roll, solve
 from batchtime._cli.files import warnings_printed
 from batchtime._kernels.builds.choice import cpu_path
 from batchtime._model.wording import printable
+from batchtime.formats._cells.faults import FileError
 
 
 class _Parser(argparse.ArgumentParser):
@@ -23,7 +24,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="batchtime", description="Plan a plant, or find the longest feasible run of one batch.")
     parser.add_argument("--version", action="version", version=f"batchtime {__version__} ({cpu_path()})")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (plan, check, solve, convert):
+    for module in (plan, check, roll, solve, convert):
         module.add_commands(commands)
     return parser
 
@@ -43,11 +44,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 130
     except OSError as error:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except FileError as error:
+        return _fail(*error.args)
     except (ValueError, OverflowError, RuntimeError, ImportError, MemoryError) as error:
         return _fail(str(error) or "out of memory")
     return status
 
 
-def _fail(message: str) -> int:
-    print(f"batchtime: error: {printable(message)}", file=sys.stderr)
+def _fail(*messages: str) -> int:
+    for message in messages:
+        print(f"batchtime: error: {printable(message)}", file=sys.stderr)
     return 1

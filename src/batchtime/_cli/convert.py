@@ -7,8 +7,8 @@ from typing import Any
 from batchtime import instances
 from batchtime._cli.files import FORMS, PLANT_FORMS, add_table_options, load_file, print_notes, reading_options
 from batchtime._cli.saving import check_that_input_is_kept
-from batchtime._schedule.schedule import Schedule
 from batchtime.formats._files import serialise, write
+from batchtime.formats._plant.reports import PlanReport
 from batchtime.formats._plant.writing import plant_content, plant_json, save
 
 _STANDARD_CSV = "standard output.csv"
@@ -47,15 +47,13 @@ def _generate(options: argparse.Namespace) -> None:
 
 def _convert(options: argparse.Namespace) -> None:
     loaded = load_file(options.file, reading_options(options))
-    model, path = loaded.model, options.output
+    model, plant, path = loaded.model, loaded.plant, options.output
     if path == "-":
         sys.stdout.buffer.write(
-            plant_json(model, loaded.width_scale) if isinstance(model, Schedule) else serialise(model, _STANDARD_CSV)
+            plant_json(plant.schedule, plant.width_scale) if plant else serialise(model, _STANDARD_CSV)
         )
     else:
-        content = (
-            plant_content(model, path, loaded.width_scale) if isinstance(model, Schedule) else serialise(model, path)
-        )
+        content = plant_content(PlanReport(plant.schedule, plant), path) if plant else serialise(model, path)
         check_that_input_is_kept(path, content, options.file)
         save(path, content)
     print_notes(loaded.encoding_notes, loaded.notes)

@@ -17,7 +17,7 @@ from batchtime.formats._files import Loaded, load
 
 FORMS = ".csv, .tsv, .xlsx, .json, .ldt or .txt (COPSolver)"
 PLANT_FORMS = ".xlsx, .json, or a folder of CSV files"
-PLANT_EXAMPLES = ("film", "EPP001")
+PLANT_EXAMPLES = ("bags", "film", "EPP001")
 
 
 def _mapping(text: str) -> tuple[str, str]:
@@ -29,6 +29,14 @@ def _mapping(text: str) -> tuple[str, str]:
 
 def add_reading_options(command: Any) -> None:
     add = command.add_argument
+    add(
+        "--column",
+        action="append",
+        default=[],
+        type=_mapping,
+        metavar="FIELD=HEADING",
+        help="the file's own heading for a field, as in rate=taxa; repeat a field for each period's column",
+    )
     add("--decimal", choices=".,", metavar="MARK", help="the decimal mark, if the file leaves it in doubt")
     add("--encoding", metavar="NAME", help="for text that is neither Unicode nor Windows-1252")
     add("--decimals", type=int, metavar="N", help="round the quantities to N decimals")
@@ -43,20 +51,12 @@ def add_table_options(command: Any) -> None:
             f"--{name.replace('_', '-')}", metavar="N", help="in place of the file's; inf for no limit"
         )
     command.add_argument("--sheet", metavar="NAME", help="the sheet to read, if several hold a table")
-    command.add_argument(
-        "--column",
-        action="append",
-        default=[],
-        type=_mapping,
-        metavar="FIELD=HEADING",
-        help="the file's own heading for a field, as in rate=taxa; repeat a field for a column per period",
-    )
     add_reading_options(command)
 
 
 def reading_options(options: argparse.Namespace) -> Options:
     given = vars(options)
-    pairs = given.get("column", ())
+    pairs = options.column
     columns = {name: [heading for own, heading in pairs if own == name] for name, _ in pairs}
     totals = {name: given.get(name) for name in TOTALS}
     return Options(totals, options.decimal, options.encoding, given.get("sheet"), columns, options.decimals)

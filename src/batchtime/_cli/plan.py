@@ -1,10 +1,12 @@
 """`batchtime plan`."""
 
 import argparse
+import math
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -14,16 +16,18 @@ from batchtime._cli.check import Outputs, add_output_options, load_plant
 from batchtime._cli.files import PLANT_EXAMPLES, PLANT_FORMS, print_notes, solvers_silenced, tell, warnings_printed
 from batchtime._cli.signals import Interruption
 from batchtime._model.errors import InfeasibleError
-from batchtime._model.wording import units
+from batchtime._model.wording import rounded
 from batchtime._planning.bound.columns import profit_bound
 from batchtime._planning.planner import plan
 from batchtime._schedule.account import Account
 from batchtime._schedule.schedule import Schedule
 from batchtime._solvers.columns import highspy_for_columns
-from batchtime.formats._cells.faults import listed, quoted
+from batchtime.formats._cells.faults import FileError, listed, naming, quoted
+from batchtime.formats._cells.numbers import parse
 from batchtime.formats._plant.build import ReadPlant
 from batchtime.formats._plant.names import Names, nearest
 from batchtime.formats._plant.periods import Periods
+from batchtime.formats._plant.reports import PlanReport
 from batchtime.formats._plant.spelling import with_names
 
 _LEAST_BOUND_SECONDS = 10
@@ -31,7 +35,7 @@ _HELP = """\
 A plant has the sheets products, machines, rates, periods and orders, and may have
 outlets, outlet_limits, changeover_time, changeover_cost, settings, arrivals and runs.
 For one to start from, run
-  batchtime plan --example film -o plan.xlsx --plot plan.png
+  batchtime plan --example bags -o plan.xlsx --plot plan.png
 """
 
 
@@ -41,13 +45,14 @@ def add_commands(commands: Any) -> None:
     )
     source = command.add_mutually_exclusive_group(required=True)
     source.add_argument("file", nargs="?", metavar="PLANT", help=f"{PLANT_FORMS}; - for standard input")
-    source.add_argument("--example", metavar="NAME", help=" or ".join(PLANT_EXAMPLES))
+    source.add_argument("--example", metavar="NAME", help=", ".join(PLANT_EXAMPLES))
     add = command.add_argument
     add("--seconds", type=float, metavar="S", help="how long to search; default 10")
     add("--moves", type=int, metavar="N", help="stop after N moves; without --seconds, the plan can be repeated")
     add("--seed", type=int, default=0, metavar="S", help="default 0")
     add("--threads", type=int, default=1, metavar="N", help="default 1")
     add("--start", metavar="PLAN", help="an earlier plan, whose runs are a first guess")
+    add("--change-cost", metavar="MONEY", help="what it costs to drop one of the runs of --start")
     add("--from", dest="first_period", metavar="PERIOD", help="add no run before this period")
     add("--bound", action="store_true", help="also find a profit that no plan can pass")
     add_output_options(command)
@@ -58,20 +63,22 @@ def _plan(options: argparse.Namespace) -> None:
     outputs = Outputs(options, options.file, options.start)
     if options.bound:
         highspy_for_columns()
-    plant, width_scale = _example(options) if options.file is None else load_plant(options.file, options)
+    read = _example(options) if options.file is None else load_plant(options.file, options)
+    plant, change_cost = read.schedule, _change_cost(options, read.schedule)
     first_period = 0 if options.first_period is None else _period_named(options.first_period, plant)
-    start = None if options.start is None else _aligned(load_plant(options.start, options).schedule, plant)
-    outputs.check_plant(plant, width_scale)
+    start = None if options.start is None else _aligned(load_plant(options.start, options), read)
+    outputs.check_plant(read)
     if len(plant):
         runs = "1 run, which is" if len(plant) == 1 else f"{len(plant)} runs, which are"
         print_notes([f"{options.file} has {runs} fixed. To have them changed, delete them there and give --start PLAN"])
     settings = {name: getattr(options, name) for name in ("seconds", "moves", "seed", "threads")}
+    settings |= {"start": start, "first_period": first_period, "change_cost": change_cost}
     with Interruption().watching() as interruption:
         try:
             with warnings_printed(), _progress_line(plant, interruption) as progress:
-                best = plan(plant, **settings, start=start, first_period=first_period, progress=progress)
+                best = plan(plant, **settings, progress=progress)
         except InfeasibleError as error:
-            outputs.hand_over(error.nearest, width_scale)
+            outputs.hand_over(PlanReport(error.nearest, read, None, start, first_period))
             raise
         bound = None
         if interruption.has_come:
@@ -79,18 +86,30 @@ def _plan(options: argparse.Namespace) -> None:
         elif options.bound:
             bound = _bound(plant, first_period, options.seconds, interruption)
         interruption.has_come = False
-        outputs.hand_over(best, width_scale, bound)
+        outputs.hand_over(PlanReport(best, read, bound, start, first_period))
 
 
 def _example(options: argparse.Namespace) -> ReadPlant:
-    if options.example == "film":
-        return load_plant(os.path.join(os.path.dirname(__file__), "film"), options)
+    if options.example in ("bags", "film"):
+        return load_plant(os.path.join(os.path.dirname(__file__), options.example), options)
     if options.example == "EPP001":
         return ReadPlant(with_names(instances.load("EPP001")))
     other = f": it is one batch, for `batchtime solve --example {options.example}`" * (
         options.example in instances.NAMES
     )
-    raise ValueError(f"there is no plant named {quoted(options.example)}{other}; use {' or '.join(PLANT_EXAMPLES)}")
+    raise ValueError(f"there is no plant named {quoted(options.example)}{other}; use {', '.join(PLANT_EXAMPLES)}")
+
+
+def _change_cost(options: argparse.Namespace, plant: Schedule) -> int:
+    """Rounded up to the plant's smallest step of money."""
+    if options.change_cost is None:
+        return 0
+    if options.start is None:
+        raise ValueError("--change-cost is for the runs of an earlier plan: give that with --start")
+    with naming("--change-cost"):
+        if (number := parse(options.change_cost, options.decimal or ".")) is None:
+            raise FileError("it must be finite. Runs that may not change go in the plant's own sheet of runs")
+    return math.ceil(Fraction(number[0], 10 ** number[1]) * plant.money_scale)
 
 
 def _period_named(text: str, plant: Schedule) -> int:
@@ -100,8 +119,17 @@ def _period_named(text: str, plant: Schedule) -> int:
     return place
 
 
-def _aligned(start: Schedule, plant: Schedule) -> Schedule:
-    """With the plant's own spelling of each name and date, as the two files may have been saved differently."""
+def _aligned(earlier: ReadPlant, read: ReadPlant) -> Schedule:
+    """In the plant's own unit of time and spelling of names and dates, as the two files may differ in those."""
+    start, plant, (old_unit, unit) = (
+        earlier.schedule,
+        read.schedule,
+        (earlier.conversion.seconds, read.conversion.seconds),
+    )
+    if old_unit and unit and old_unit != unit:
+        runs, start = start.runs.values(), start.replace(min_time=0)
+        for number, run in zip(list(start.runs), runs, strict=True):
+            start.change(number, time=int(run.time * old_unit / unit), setup=int(run.setup * old_unit / unit))
     ours, theirs = ((each.labels or {}) | {"product": list(each.names or ())} for each in (plant, start))
     for axis in ("product", "period", "machine"):
         if (own := ours.get(axis)) and (texts := theirs.get(axis)):
@@ -111,7 +139,11 @@ def _aligned(start: Schedule, plant: Schedule) -> Schedule:
             )
             spelt = [text if place is None else own[place] for text, place in zip(texts, places, strict=True)]
             theirs[axis] = spelt if len(set(spelt)) == len(spelt) else texts
-    return start.replace(names=theirs.pop("product") or None, labels=theirs)
+    start = start.replace(names=theirs.pop("product") or None, labels=theirs)
+    if (first := ours.get("period", [""])[0]) in theirs.get("period", ()):  # runs before it are done, not lost
+        for number in [number for number, run in start.runs.items() if run.period < theirs["period"].index(first)]:
+            start.remove(number)
+    return start
 
 
 @contextmanager
@@ -125,7 +157,7 @@ def _progress_line(plant: Schedule, interruption: Interruption) -> Iterator[Any]
             shown = len(line)
 
     def progress(seconds: float, moves: int, profit: int | None) -> bool:
-        found = "no plan fits yet" if profit is None else f"best profit {units(profit, plant.money_scale)}"
+        found = "no plan fits yet" if profit is None else f"best profit {rounded(profit, plant.money_scale, 2):,}"
         show(f"{seconds:.0f} s, {moves:,} moves, {found}; Ctrl-C to stop")
         return interruption.has_come
 

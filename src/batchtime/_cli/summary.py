@@ -1,6 +1,8 @@
 """A plan in a few lines for people, or as JSON for other programs, in the planner's own names and units."""
 
 import json
+from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,9 +10,10 @@ import numpy as np
 from batchtime._cli.report import in_words
 from batchtime._model.breach import TIME_KINDS, Breach
 from batchtime._model.display import table_lines
-from batchtime._schedule.account import Account
 from batchtime._schedule.arguments import RANGE
+from batchtime._schedule.obstacles import lanes_of
 from batchtime.formats._cells.json_text import json_object
+from batchtime.formats._plant.reports import PlanReport
 
 _MOST_NAMES, _MOST_BREACHES = 3, 10
 
@@ -33,10 +36,10 @@ def _inline(members: dict[str, str]) -> str:
 
 
 class Summary:
-    """The schedule must have names."""
-
-    def __init__(self, account: Account, bound: int | None) -> None:
-        self._account, self._bound, self._words = account, bound, account.words
+    def __init__(self, report: PlanReport) -> None:
+        self._report, account = report, report.account
+        self._account, self._bound, self._words = account, report.bound, account.words
+        self._exact = account.words._replace(decimals=None)
         self._s: Any = account.schedule
         ordered, late, unmet = (int(part.sum()) for part in (account.ordered, account.late, account.unmet))
         self._orders = {"ordered": ordered, "on_time": ordered - late - unmet, "late": late, "unmet": unmet}
@@ -60,14 +63,29 @@ class Summary:
         rows = [[f"  {name}", money(amount)] for name, amount in self._account.solution.money.items() if amount]
         lines = table_lines(["profit", money(profit)], rows.__getitem__, len(rows), 1)
         if self._bound is not None:
-            gap = f", which is {_share(self._bound - profit, profit)} above this one" * (profit > 0)
-            lines.append(f"No plan earns more than {money(self._bound)}{gap}.")
+            above = f", {_share(self._bound - profit, profit)} above this one" if 0 < profit < self._bound else ""
+            lines.append(f"No plan earns more than {money(self._bound)}{above}.")
+            lines.append("That ceiling leaves out most changeovers, so even the best plan may be well below it.")
         return lines
 
     def _order_lines(self) -> list[str]:
         (_, ordered), *outcomes = self._orders.items()
         shares = ", ".join(f"{_share(amount, ordered)} {name.replace('_', ' ')}" for name, amount in outcomes)
-        return [f"Of {self._words.quantity(ordered)} ordered: {shares}." if ordered else "Nothing is ordered."]
+        amount = f"{self._words.quantity(ordered)} {self._account.unit}".rstrip()
+        lines = [f"Of {amount} ordered: {shares}." if ordered else "Nothing is ordered."]
+        if orders := self._report.orders:
+            on_time = sum(order.complete == order.period for order in orders)
+            short = sum(order.complete is None for order in orders)
+            rest = f", {len(orders) - on_time - short:,} late and {short:,} short" if on_time < len(orders) else ""
+            lines.append(f"{on_time:,} of {len(orders):,} orders on time{rest}.")
+        if self._report.changes is not None:
+            count = Counter(change.kind for change in self._report.changes)
+            kept = count["kept"] + count["re-timed"]
+            lines.append(
+                f"{kept:,} of {kept + count['dropped']:,} runs kept from the earlier plan, "
+                f"{count['re-timed']:,} of them re-timed; {count['added']:,} added."
+            )
+        return lines
 
     def _machine_lines(self) -> list[str]:
         counts = np.bincount([run.machine for run, _, _ in self._account.timetable], minlength=len(self._time))
@@ -94,8 +112,7 @@ class Summary:
         clocks = _is_full(busy, s.time_limit) | ((busy > 0) & (s.time_limit - busy < shortest))
         stock, products = _is_full(solution.stock.sum(axis=1), s.stock_total), _is_full(solution.stock, s.stock_limit)
         outlets = _is_full(solution.outlet.sum(axis=(0, 2)), s.outlet_total)
-        fits_machine = True if s.width is None else s.width <= s.machine_width[:, None]
-        unmakeable = (self._account.unmet > 0) & ~((s.rate > 0) & fits_machine).any(axis=0)
+        unmakeable = (self._account.unmet > 0) & ~lanes_of(s).any(axis=0)
         limits = []
         if clocks.any():
             shifts = f"{clocks.sum()} of {np.count_nonzero(s.time_limit)} machine-periods are full"
@@ -118,7 +135,7 @@ class Summary:
         ]
 
     def json(self) -> str:
-        words, account = self._words, self._account
+        words, account = self._exact, self._account
         members = {"profit": words.money(self._s.profit), "fits": json.dumps(self._s.fits)}
         members |= {} if self._bound is None else {"bound": words.money(self._bound)}
         members["money"] = _inline({name: words.money(amount) for name, amount in account.solution.money.items()})
@@ -133,9 +150,35 @@ class Summary:
             {"period": self._name("period", run.period), "machine": self._name("machine", run.machine)}
             | {"products": [self._name("product", product) for product in run.products], "time": run.time}
             | {"setup": run.setup, "changeover": changeover, "start": start}
+            | self._report.span(run.period, start, run.time)
             for run, changeover, start in account.timetable
         ]
-        return json_object(members | {"runs": json.dumps(runs)})
+        members |= {"runs": json.dumps(runs), "orders": f"[{', '.join(self._orders_json())}]"}
+        if self._report.changes is not None:
+            members["changes"] = json.dumps([own._asdict() for own in self._report.changes if own.kind != "kept"])
+        return json_object(members)
+
+    def _orders_json(self) -> Iterator[str]:
+        report, copy, quantity = self._report, self._report.order_sheet, self._exact.quantity
+        dates, others = report.periods, dict[str, list[str]]()
+        if copy:
+            own = [copy.page.places[column] for column in ("product", "period", "quantity")]
+            dates = copy.columns[own[1]]
+            for place, heading in enumerate(copy.headings):
+                if place not in own and (heading or any(copy.columns[place])):
+                    others[heading if heading and heading not in others else f"column {place + 1}"] = copy.columns[
+                        place
+                    ]
+        for order, why in zip(report.orders, report.reasons, strict=True):
+            texts = {
+                "product": self._name("product", order.product),
+                "due": dates[order.row if copy else order.period],
+                "complete": self._name("period", order.complete),
+                "why": why or None,
+                "columns": {heading: cells[order.row] for heading, cells in others.items()},
+            }
+            numbers = {"quantity": quantity(order.quantity), "short": quantity(order.short)}
+            yield _inline({key: json.dumps(value) for key, value in texts.items()} | numbers)
 
     def _name(self, axis: str, index: int | None) -> str | None:
         return None if index is None else (self._words.along(axis) or ())[index]
@@ -144,5 +187,5 @@ class Summary:
         places = {axis: self._name(axis, getattr(breach, axis)) for axis in ("product", "period", "machine")}
         outlets = breach.outlets and [self._name("outlet", outlet) for outlet in breach.outlets]
         members = {key: json.dumps(value) for key, value in {"kind": breach.kind, **places, "outlets": outlets}.items()}
-        excess = str(breach.excess) if breach.kind in TIME_KINDS else self._words.quantity(breach.excess)
+        excess = str(breach.excess) if breach.kind in TIME_KINDS else self._exact.quantity(breach.excess)
         return _inline(members | {"excess": excess})

@@ -67,8 +67,8 @@ def checked_labels(names: Any, scale: Any, count: int) -> tuple[tuple[str, ...] 
 
 def checked_scale(scale: Any, name: str) -> int:
     number = scale if type(scale) is int and 0 < scale < 2**63 else to_integer(scale, name, AMOUNT)
-    if not is_power_of_ten(number):
-        raise ValueError(f"{name} is {number}: must be a power of ten (1, 10, 100, ...)")
+    if number == 0:
+        raise ValueError(f"{name} is 0: must be at least 1")
     return number
 
 
@@ -92,10 +92,6 @@ def checked_names(given: Any, name: str, count: int | None, axis: str = "product
                 f"{describe(name, [i], text)}: {name}[{first_use[text]}] is the same, and they must differ"
             )
     return tuple(first_use)
-
-
-def is_power_of_ten(number: int) -> bool:
-    return str(number).rstrip("0") == "1"
 
 
 def default_names(count: int) -> tuple[str, ...]:

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from typing import Any, NamedTuple
+
+_DIGITS = 15  # as many as a spreadsheet keeps
 
 
 class Wording(NamedTuple):
@@ -11,6 +14,7 @@ class Wording(NamedTuple):
     labels: Mapping[str, Sequence[str]] | None = None
     scale: int = 1
     money_scale: int = 1
+    decimals: int | None = None  # of quantities, if amounts are rounded and grouped for people
 
     @classmethod
     def of(cls, fields: Mapping[str, Any]) -> Wording:
@@ -30,16 +34,37 @@ class Wording(NamedTuple):
         return f"{axis} {self.quoted(axis, index)}"
 
     def quantity(self, amount: int) -> str:
-        return units(int(amount), self.scale)
+        return units(int(amount), self.scale) if self.decimals is None else f"{self.rounded_quantity(amount):,f}"
 
     def money(self, amount: int) -> str:
-        return units(int(amount), self.money_scale)
+        return units(int(amount), self.money_scale) if self.decimals is None else f"{self.rounded_money(amount):,f}"
+
+    def rounded_quantity(self, amount: int) -> Decimal:
+        """With more decimals where it would pass for nothing."""
+        places = self.decimals or 0
+        while amount and not rounded(int(amount), self.scale, places):
+            places += 1
+        return rounded(int(amount), self.scale, places)
+
+    def rounded_money(self, amount: int) -> Decimal:
+        return rounded(int(amount), self.money_scale, 2)
+
+
+def rounded(quantity: int, scale: int, places: int) -> Decimal:
+    """quantity / scale, with a half rounded away from 0."""
+    digits = (2 * abs(quantity) * 10**places + scale) // (2 * scale)
+    return Decimal(f"{-digits if quantity < 0 else digits}e-{places}")
 
 
 def units(quantity: int, scale: int) -> str:
-    """quantity / scale, exactly, with no trailing zeros."""
-    whole, part = divmod(abs(quantity), scale)
-    return "-" * (quantity < 0) + (f"{whole}.{str(scale + part)[1:].rstrip('0')}" if part else str(whole))
+    """quantity / scale with no trailing zeros: exactly, or if it has no end, long enough to tell it from the next."""
+    if quantity % scale == 0:
+        return str(quantity // scale)
+    places = scale.bit_length()
+    if quantity * 10**places % scale:
+        leading = len(str(abs(quantity) * 10**places // scale)) - places
+        places = max(_DIGITS - leading, len(str(scale)) + 1)
+    return f"{rounded(quantity, scale, places):f}".rstrip("0")
 
 
 def printable(text: str) -> str:

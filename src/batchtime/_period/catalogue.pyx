@@ -253,7 +253,7 @@ cdef class Catalogue:
 
     @property
     def scale(self):
-        """The power of ten by which the quantities were multiplied to make them whole."""
+        """The number by which the quantities were multiplied to make them whole."""
         self.built()
         return self._labels[1]
 

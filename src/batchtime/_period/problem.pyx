@@ -19,7 +19,7 @@ cdef class Problem(Catalogue):
     One period's products and limits, copied and checked once. Immutable, and safe to share between threads.
 
     The arguments are as for `max_time`, and are attributes too; a single number applies to every product.
-    `names` labels the products, and `scale` is the power of ten that reports divide the quantities by.
+    `names` labels the products, and `scale` is the number that reports divide the quantities by.
 
     Methods take a batch as `products`: indices, or a boolean mask. A product listed twice is two lanes
     that share its demand and limits. None means one lane of every product. `counts`, the number of lanes

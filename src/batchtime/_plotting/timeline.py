@@ -7,13 +7,14 @@ import numpy as np
 
 from batchtime._plotting.canvas import ALARM, Ruler
 from batchtime._plotting.palette import fills, ink_on
-from batchtime._schedule.account import Account
+from batchtime._schedule.account import Account, Calendar
 from batchtime._schedule.arguments import RANGE
 from batchtime._schedule.run import Run
 
 _TALLEST, _ROW, _LOWEST_ROW, _HEADING = 150.0, 0.36, 0.13, 0.26  # inches
 _LONGEST_NAME = 1.6
-_MOST_IN_LEGEND = 60
+_MOST_IN_LEGEND, _MOST_TICKS = 60, 14
+_TICK_SECONDS = [60 * minutes for minutes in (1, 5, 15, 30, 60, 120, 240, 360, 720, 1440, 2880, 10_080)]
 # Each mark's share of a row's height, and its style.
 _MARKS: dict[str, tuple[float, dict[str, Any]]] = {
     "not available": (0.86, {"facecolor": "white", "edgecolor": "#9a9aa5", "hatch": "///", "linewidth": 0}),
@@ -88,6 +89,8 @@ class Timeline:
         axes.tick_params(axis="y", length=0)
         axes.locator_params(axis="x", nbins=12, integer=True, steps=[1, 2, 3, 5, 6, 10])
         axes.set_xticks([tick for tick in axes.get_xticks() if 0 <= tick <= self._end])
+        if self._account.calendar:
+            self._draw_times_of_day(axes, self._account.calendar, width)
         clocks = list(np.ndindex(self.periods, self._machines))
         names = [self._machine_names[machine] for _, machine in clocks]
         axes.set_yticks([self._middle(*clock) for clock in clocks], names, size=self._name_size, **self._ruler.style)
@@ -103,6 +106,22 @@ class Timeline:
                 axes.text(start + run.time / 2, boxes[-1][2], label[0], size=label[1], **style | self._ruler.style)
         self._draw_boxes(axes, boxes, 0.86, self._style(colours))
 
+    def _draw_times_of_day(self, axes: Any, calendar: Calendar, width: float) -> None:
+        """On the axis if they are the same in every period, and otherwise in each period's heading."""
+        seconds = self._end * calendar.seconds
+        step = next((step for step in _TICK_SECONDS if seconds <= _MOST_TICKS * step), seconds / _MOST_TICKS)
+        ticks = np.arange(seconds // step + 1) * step / calendar.seconds
+        form = "%H:%M" if seconds <= 86_400 else "%a %H:%M" if seconds <= 7 * 86_400 else "%d %b %H:%M"
+        texts = [[format(calendar.moment(period, tick), form) for tick in ticks] for period in range(self.periods)]
+        are_alike = all(own == texts[0] for own in texts)
+        axes.set_xticks(ticks, texts[0] if are_alike else [""] * len(ticks))
+        axes.set_xlabel("time of day")
+        for period, own in () if are_alike else enumerate(texts):
+            free = (self._ruler.width(f"{self._name('period', period)}: does not fit", 10) + 0.5) / width * self._end
+            for tick, text in zip(ticks, own, strict=True):
+                if free < tick < self._end:
+                    axes.text(tick, period * self._band + 0.55 * _HEADING, text, size=8, ha="center", va="center")
+
     def _draw_headings(self, axes: Any, width: float) -> None:
         broken = {breach.period for breach in self._account.breaches}
         for period in range(self.periods):
@@ -117,13 +136,19 @@ class Timeline:
         axes.add_collection(self._matplotlib.collections.PolyCollection(corners, **style), autolim=False)
 
     def _label(self, run: Run, room: float) -> tuple[str, float] | None:
-        """The largest that fits in the bar. Names are cut short only at the smallest size."""
-        ruler, words, counts = self._ruler, self._account.words, Counter(run.products.tolist())
-        lead = "product " * (words.names is None)
-        lanes = [
-            f"{count}× " * (count > 1) + lead + ruler.shown(words.label("product", i)) for i, count in counts.items()
+        """The largest that fits in the bar, with the quantities if there is room. Names are cut short only last."""
+        account, ruler, counts = self._account, self._ruler, Counter(run.products.tolist())
+        words, rates = account.words, account.schedule.rate[run.machine].tolist()
+        lead = "product " if words.names is None else ""
+        names = [
+            (f"{count}× " if count > 1 else "") + lead + ruler.shown(words.label("product", i))
+            for i, count in counts.items()
         ]
-        for size in (8, 7, 6, 5):
+        amounts = [
+            f"{words.quantity(count * rates[i] * run.time)} {account.unit}".rstrip() for i, count in counts.items()
+        ]
+        full = [f"{name}: {amount}" for name, amount in zip(names, amounts, strict=True)]
+        for lanes, size in [(full, size) for size in (8, 7, 6)] + [(names, size) for size in (8, 7, 6, 5)]:
             lines, most_lines = ruler.wrapped(lanes, " + ", size, room), int(0.86 * self._row * 72 / (1.18 * size))
             if len(lines) <= most_lines and all(ruler.width(line, size) <= room for line in lines):
                 return "\n".join(lines), size

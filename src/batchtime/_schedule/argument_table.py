@@ -20,7 +20,7 @@ class Argument(NamedTuple):
     axes: tuple[str, ...]  # of its full shape
     forms: tuple[int, ...]  # how many of those it may be given with, counting from the last
     kind: int
-    dimension: str  # quantity, time, width or money, or a ratio of two; empty for a plain number
+    dimension: str  # quantity, time, width or money, or a ratio of two, with "/period" if it counts in each
     default: Any
     sheet: str  # of a plant's workbook
     column: str  # empty if the sheet has a layout of its own
@@ -43,7 +43,7 @@ def _argument(
 _TABLE = (
     _argument("rate", "machine product", AMOUNT, "quantity/time", REQUIRED, "rates.rate",
               "The units that one lane of a product makes on a machine in a unit of time.", (2, 1)),
-    _argument("demand", "period product", DEMAND, "quantity", REQUIRED, "orders",
+    _argument("demand", "period product", DEMAND, "quantity/period", REQUIRED, "orders",
               "The units that are ordered for each period. They may be delivered late, but not early.", (2, 1)),
     _argument("outlet_limit", "outlet product", LIMIT, "quantity", REQUIRED, "outlet_limits",
               "The most units of a product that an outlet takes, over all periods.", (2, 1, 0)),
@@ -53,13 +53,13 @@ _TABLE = (
               "The most units that an outlet takes of all products, over all periods. There may be 10 outlets."),
     _argument("stock_total", "period", LIMIT, "quantity", REQUIRED, "periods.stock_total",
               "The most units that the factory holds of all products at a period's end."),
-    _argument("time_limit", "period machine", LIMIT, "time", REQUIRED, "periods",
+    _argument("time_limit", "period machine", LIMIT, "time/period", REQUIRED, "periods",
               "The time that a machine has in a period, for its runs, set-ups and changeovers: its clock."),
-    _argument("planned", "period product", AMOUNT, "quantity", None, "arrivals",
+    _argument("planned", "period product", AMOUNT, "quantity/period", None, "arrivals",
               "The units that arrive in each period, whatever the runs. It has the shape of `demand`.", (2, 1)),
     _argument("margin", "product", SIGNED, "money/quantity", 0, "products.margin",
               "The money that each unit made earns. It may be negative."),
-    _argument("backlog_cost", "product", AMOUNT, "money/quantity", 0, "products.backlog_cost",
+    _argument("backlog_cost", "product", AMOUNT, "money/quantity/period", 0, "products.backlog_cost",
               "The money lost for each unit that is overdue at a period's end."),
     _argument("colour", "product", AMOUNT, "", None, "products.colour",
               "Each product's family, numbered from 0. A run's lanes share one, and changeovers depend on it.", (1,)),
@@ -78,7 +78,7 @@ _TABLE = (
               "The money that a machine costs for each unit of time in which it makes something."),
     _argument("surplus_margin", "product", SIGNED, "money/quantity", None, "products.surplus_margin",
               "The money that a unit earns if no order takes it. By default it earns its full `margin`."),
-    _argument("holding_cost", "product", AMOUNT, "money/quantity", 0, "products.holding_cost",
+    _argument("holding_cost", "product", AMOUNT, "money/quantity/period", 0, "products.holding_cost",
               "The money that a unit in stock costs at a period's end. Products that outlets take must share one.",
               usual_axes=0),
     _argument("min_time", "machine product", AMOUNT, "time", 0, "rates.min_time",

@@ -30,7 +30,8 @@ from batchtime.formats._cells.options import Options
 from batchtime.formats._cells.scaling import MOST_DECIMALS
 from batchtime.formats._cells.workbook import Workbook
 from batchtime.formats._cells.workbook_writer import write_workbook
-from batchtime.formats._plant.build import PlantDraft, build_plant
+from batchtime.formats._plant.build import ReadPlant, build_plant
+from batchtime.formats._plant.draft import PlantDraft
 from batchtime.formats._plant.json_form import is_plant, read_plant_json
 from batchtime.formats._plant.layout import REQUIRED_SHEETS
 from batchtime.formats._plant.reading import read_sheets
@@ -48,7 +49,7 @@ class Loaded(NamedTuple):
     notes: list[str]  # what had to be assumed
     encoding_notes: list[str]  # which can change only names
     periods: list[str] | None = None  # the file's labels for a horizon's
-    width_scale: int = 1  # by which a plant's widths were multiplied
+    plant: ReadPlant | None = None
 
 
 def read(
@@ -118,14 +119,14 @@ def load(name: str, options: Options, stream: io.BufferedIOBase | None = None) -
 
 
 def _loaded(content: bytearray, name: str, options: Options) -> Loaded:
-    vocabulary = Vocabulary(options.columns)
     if content.startswith(b"PK\x03\x04"):
-        return _from_workbook(Workbook(bytes(content)), vocabulary, options)
+        return _from_workbook(Workbook(bytes(content)), options)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise FileError("this is an old or password-protected Excel file: save it as a plain .xlsx or as .csv")
     encoding_notes = recode(content, options.encoding)
     if options.wants_plant and not content.lstrip().startswith(b"{"):
         raise FileError(_NO_PLANT)
+    vocabulary = Vocabulary({} if options.wants_plant else options.columns)
     if (draft := text_draft(content, name, vocabulary, options)) is None:
         document = parse_json(content.decode("utf-8", "surrogatepass"))
         if is_plant(document):
@@ -136,13 +137,13 @@ def _loaded(content: bytearray, name: str, options: Options) -> Loaded:
     return Loaded(build(draft, options), draft.notes, encoding_notes, draft.periods)
 
 
-def _from_workbook(workbook: Workbook, vocabulary: Vocabulary, options: Options) -> Loaded:
+def _from_workbook(workbook: Workbook, options: Options) -> Loaded:
     missing = missing_sheets(workbook.is_visible)
     if options.wants_plant and len(missing) > 3:
         raise FileError(_NO_PLANT)
     if not options.wants_plant and (options.sheet is not None or missing):
         try:
-            draft = workbook_draft(workbook, vocabulary, options)
+            draft = workbook_draft(workbook, Vocabulary(options.columns), options)
         except FileError as error:
             if options.sheet is not None or len(missing) > 2:
                 raise
@@ -152,12 +153,14 @@ def _from_workbook(workbook: Workbook, vocabulary: Vocabulary, options: Options)
 
 
 def _plant(draft: PlantDraft, options: Options) -> Loaded:
-    for name in [*options.totals, *["columns"] * bool(options.columns), *["sheet"] * (options.sheet is not None)]:
+    if refused := [*options.totals, *([] if options.sheet is None else ["sheet"])]:
         raise FileError(
-            f"this is a plant, for `batchtime plan`, and {name} is only for one batch's table: leave it out"
+            f"this is a plant, for `batchtime plan`, and {refused[0]} is only for one batch's table: leave it out"
         )
-    schedule, width_scale = build_plant(draft, options.decimals)
-    return Loaded(schedule, draft.notes, [], None, width_scale)
+    if options.columns and draft.original is None and not options.wants_plant:
+        raise FileError("this plant is JSON, and columns is only for sheets: leave it out")
+    plant = build_plant(draft, options.decimals)
+    return Loaded(plant.schedule, draft.notes, [], None, plant)
 
 
 def write(problem: Problem | Horizon | Schedule, path: str | os.PathLike[str]) -> None:
@@ -172,7 +175,7 @@ def write(problem: Problem | Horizon | Schedule, path: str | os.PathLike[str]) -
         replace_file(path, serialise(problem, os.fsdecode(path)))
 
 
-def serialise(problem: Problem | Horizon, name: str) -> bytes:
+def serialise(problem: object, name: str) -> bytes:
     if not isinstance(problem, Problem | Horizon):
         raise TypeError(f"problem is a {type(problem).__name__}: must be a Problem, a Horizon or a Schedule")
     with naming(name):

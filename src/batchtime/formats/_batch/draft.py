@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from batchtime.formats._cells.column import Cells
+from batchtime.formats._cells.conversion import Stated
 from batchtime.formats._cells.faults import FileError
 
 TOTALS = ("outlet_total", "stock_total", "time_limit")
@@ -19,6 +20,7 @@ class Draft:
     periods: list[str] | None = None  # their labels, for a horizon
     delimiter: str | None = None
     decimal: str | None = None  # the mark, where the form fixes it
+    units: dict[str, str] | None = None  # of each field, if known ones differ
     notes: list[str] = field(default_factory=list)
     is_as_written: bool = False  # in the very layout that `write` gives
     check: Callable[[dict[str, Any], int], None] | None = None  # of the arguments as numbers, and their scale
@@ -28,6 +30,10 @@ class Draft:
         if not self.is_as_written:
             raise FileError(message)
         self.notes.append(message)
+
+
+def stated(name: str, unit: str) -> Stated:
+    return Stated(name, {"rate": "quantity/time", "time_limit": "time"}.get(name, "quantity/period"), unit)
 
 
 def column_option(name: str) -> str:

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 from batchtime._input.arguments import ARGUMENTS
 from batchtime._input.period_order import is_period
-from batchtime.formats._batch.draft import column_option
+from batchtime.formats._batch.draft import column_option, stated
 from batchtime.formats._cells.faults import FileError, found, listed, quoted
 from batchtime.formats._cells.grid import MOST_HEADINGS
 from batchtime.formats._cells.scaling import ON_HAND, STORED_SCALE
-from batchtime.formats._cells.units import is_multiplier, is_unit
+from batchtime.formats._cells.units import is_multiplier, measures
 from batchtime.formats._cells.words import BRACKETS, folded, normal, unit_in
 
 REQUIRED = ARGUMENTS[:4]
@@ -63,7 +63,7 @@ class Meaning(NamedTuple):
     period: str | None = None  # for one of a column per period
 
 
-def _field_of(key: str) -> tuple[str, Rank] | None:
+def field_named(key: str) -> tuple[str, Rank] | None:
     if key in _NAMES or key in _ALIASES:
         return (_NAMES[key], Rank.NAME) if key in _NAMES else (_ALIASES[key], Rank.ALIAS)
     return next(((name, Rank.SYNONYM) for name, words in _SYNONYMS.items() if re.fullmatch(words, key)), None)
@@ -71,19 +71,25 @@ def _field_of(key: str) -> tuple[str, Rank] | None:
 
 @lru_cache(maxsize=4096)
 def _usual_meaning(heading: str) -> Meaning | None:
-    if whole := _field_of(folded(heading)):
+    if whole := field_named(folded(heading)):
         return Meaning(*whole, unit_in(heading))
     # A field's name, before or after a period or a unit.
     text = BRACKETS.sub("", heading[:200])
     cuts = [match.start() for match in re.finditer(r"(?<=[^\W\d_])(?![^\W\d_])|(?<![^\W\d_])(?=[^\W\d_])", text)][:12]
     for name, rest in [(text[:cut], text[cut:]) for cut in reversed(cuts)] + [(text[cut:], text[:cut]) for cut in cuts]:
-        if len(key := folded(name)) > 2 and (part := _field_of(key)):
+        if len(key := folded(name)) > 2 and (part := field_named(key)):
             rest = rest.strip(" _-:.,")
             if part[0] in BY_PERIOD and is_period(rest) and not is_multiplier(rest):
                 return Meaning(*part, unit_in(heading), rest)
-            if part[0] in (*ARGUMENTS, ON_HAND) and (is_unit(part[0], rest) or is_multiplier(rest)):
+            if part[0] in (*ARGUMENTS, ON_HAND) and (
+                measures(stated(part[0], rest).dimension, rest) or is_multiplier(rest)
+            ):
                 return Meaning(part[0], Rank.SYNONYM, rest)
     return None
+
+
+def matches(heading: str, given: str) -> bool:
+    return normal(heading) == normal(given) or (not unit_in(given) and folded(heading) == folded(given) != "")
 
 
 class Vocabulary:
@@ -106,13 +112,9 @@ class Vocabulary:
                 if (first := field_of.setdefault(normal(heading), name)) != name:
                     raise ValueError(f"columns has {heading!r} for both {first} and {name}: a column is one field")
 
-    @staticmethod
-    def _matches(heading: str, given: str) -> bool:
-        return normal(heading) == normal(given) or (not unit_in(given) and folded(heading) == folded(given) != "")
-
     def meaning(self, heading: str) -> Meaning | None:
         for name, headings in self.mapped.items():
-            if any(self._matches(heading, given) for given in headings):
+            if any(matches(heading, given) for given in headings):
                 return Meaning(name, Rank.MAPPED, unit_in(heading), heading.strip() if len(headings) > 1 else None)
         usual = _usual_meaning(heading) if any(map(str.isalpha, heading[:200])) else None
         return usual if usual and usual.field not in self.mapped else None
@@ -135,7 +137,7 @@ class Vocabulary:
             raise FileError(f"{where}there are more than the limit of {MOST_HEADINGS} {noun}s")
         for name, wanted in self.mapped.items():
             for given in wanted:
-                if not any(self._matches(heading, given) for heading in headings):
+                if not any(matches(heading, given) for heading in headings):
                     raise FileError(f"{where}no {noun} is called {quoted(given)}, given for {name}; {found(headings)}")
         fields: dict[str, dict[int, Meaning]] = {}
         for place, heading in enumerate(self.unwrapped(headings)):

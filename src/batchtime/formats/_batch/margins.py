@@ -12,11 +12,10 @@ from batchtime.formats._cells.column import Column
 from batchtime.formats._cells.grid import Row
 from batchtime.formats._cells.numbers import DASHES, is_empty, is_number
 from batchtime.formats._cells.sheet import Sheet
-from batchtime.formats._cells.units import is_multiplier
+from batchtime.formats._cells.units import UNIT_HEADING, is_multiplier
 from batchtime.formats._cells.words import folded
 
 MARGIN_ROWS = 20  # in which a block of totals is looked for
-UNIT_HEADING = re.compile(r"units?(?:ofmeasure)?|uom|um|me|unidade?s?|(?:mengen)?einheit|unités?", re.IGNORECASE)
 _QUANTITY = re.compile(r"=|[^\w]{0,3}\d[\d.,' ]*(?:\D*\d?|[eE].*)$|(?:inf|unlimited)$", re.IGNORECASE)  # no date is one
 
 

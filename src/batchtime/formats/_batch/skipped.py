@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from batchtime._input.distinct import are_distinct_strings
-from batchtime.formats._batch.draft import column_option
+from batchtime.formats._batch.draft import column_option, stated
 from batchtime.formats._batch.headings import not_read
-from batchtime.formats._batch.margins import UNIT_HEADING
 from batchtime.formats._cells.column import Column
+from batchtime.formats._cells.conversion import Stated
 from batchtime.formats._cells.faults import listed, quoted
 from batchtime.formats._cells.grid import Row
 from batchtime.formats._cells.sheet import Sheet
-from batchtime.formats._cells.units import Units, field_measured_in, is_unit
+from batchtime.formats._cells.units import UNIT_HEADING, dimension_of, measures, parts_of
 from batchtime.formats._cells.words import folded
 
 _AMOUNT = re.compile(r"^(?:[^\w\n]{0,3}\d|inf$)", re.MULTILINE | re.IGNORECASE)  # 5, 500 kg, $5
@@ -33,16 +33,23 @@ def may_matter(sheet: Sheet, place: int) -> bool:
     return not are_distinct_strings(texts) or bool(_AMOUNT.search("\n".join(texts)) or units_in(sheet, place))
 
 
-def units_in(sheet: Sheet, place: int) -> Units:
+def units_in(sheet: Sheet, place: int) -> list[Stated]:
     """Those of a column that is headed as units, or holds mostly known ones."""
     column = sheet.grid.columns[place]
     first_texts = column.take(np.arange(min(len(column), 1000))).texts  # which spares sorting a column of prose
     if len(set(first_texts)) > _MOST_UNITS or len(column.samples) > _MOST_UNITS:
         return []
-    units = [(field_measured_in(text), text) for text in column.samples if text]
+    units = [stated(_field_measured_in(text), text) for text in column.samples if text]
     is_headed = UNIT_HEADING.fullmatch(folded(sheet.headings[place]))
-    known = [text for name, text in units if is_unit(name, text) and not text[0].isdigit()]
+    known = [own for own in units if measures(own.dimension, own.text) and not own.text[0].isdigit()]
     return units if is_headed or 2 * len(known) >= len(units) else []
+
+
+def _field_measured_in(text: str) -> str:
+    head, *rest = parts_of(text)
+    if rest:
+        return "rate"
+    return "time_limit" if dimension_of(head) == "time" else "quantities"
 
 
 def _repeats_in_step(column: Column, rates: Column) -> bool:

@@ -10,7 +10,7 @@ from batchtime._input.conversion import UNLIMITED
 from batchtime._period.problem import Problem
 from batchtime.formats._cells.column import Plain
 from batchtime.formats._cells.numbers import spell
-from batchtime.formats._cells.scaling import ALWAYS_FINITE, STORED_SCALE, UNSCALED
+from batchtime.formats._cells.scaling import ALWAYS_FINITE, POWERS_OF_TEN, STORED_SCALE, UNSCALED
 
 
 def spelled(problem: Problem | Horizon) -> dict[str, list[Plain]]:
@@ -22,7 +22,8 @@ def spelled(problem: Problem | Horizon) -> dict[str, list[Plain]]:
         scale, may_be_unlimited = 1 if name in UNSCALED else problem.scale, name not in ALWAYS_FINITE
         values = np.ravel(getattr(problem, name))
         cells[name] = [spell(value, scale, may_be_unlimited) for value in values.tolist()]
-        needs_whole_scale |= scale > 1 and bool((values[(values != UNLIMITED) | (not may_be_unlimited)] % 10).any())
+        finite = values[(values != UNLIMITED) | (not may_be_unlimited)]
+        needs_whole_scale |= scale in POWERS_OF_TEN[1:] and bool((finite % 10).any())
     return cells if needs_whole_scale else cells | {STORED_SCALE: [Plain(problem.scale)]}
 
 

@@ -12,11 +12,12 @@ from batchtime._input.annotations import Ints
 from batchtime._input.arguments import ARGUMENTS
 from batchtime._input.distinct import are_distinct_strings
 from batchtime._input.period_order import is_period
-from batchtime.formats._batch.draft import TOTALS, Draft, column_option
+from batchtime.formats._batch.draft import TOTALS, Draft, column_option, stated
 from batchtime.formats._batch.headings import BY_PERIOD, REQUIRED, Meaning, Rank, Vocabulary, missing_headings
 from batchtime.formats._batch.margins import MARGIN_ROWS, footers_of, is_row_of_units, settings_in, take_side_blocks
 from batchtime.formats._batch.skipped import may_matter, skipped_note, units_in
 from batchtime.formats._cells.column import Column
+from batchtime.formats._cells.conversion import doubts_about
 from batchtime.formats._cells.faults import FileError, found, listed, quoted
 from batchtime.formats._cells.grid import Grid
 from batchtime.formats._cells.numbers import is_empty, is_number, is_zero
@@ -25,7 +26,7 @@ from batchtime.formats._cells.scaling import ON_HAND, STORED_SCALE
 from batchtime.formats._cells.sheet import Sheet
 from batchtime.formats._cells.shifts import check_cells, check_last_row
 from batchtime.formats._cells.sum_rows import check_labels
-from batchtime.formats._cells.units import clash_in, doubts_about, is_multiplier
+from batchtime.formats._cells.units import is_multiplier
 from batchtime.formats._cells.words import folded
 
 _LABELS = ("product", "period")
@@ -132,10 +133,16 @@ class Table:
             own = self._candidates[name][place].unit
             is_label = is_period(own) and not is_multiplier(own) and place not in self.places.values()
             units += [(name, text) for text in ("" if is_label else own, *self._units_row[place : place + 1])]
-        units = [(name, text) for name, text in units if name not in options.totals]
-        if clash := clash_in(units):
-            raise FileError(clash)
-        self.draft.notes += doubts_about(units + [unit for place in skipped for unit in units_in(self.sheet, place)])
+        spelt = [stated(name, text) for name, text in units if text and name not in options.totals]
+        known = {own: {side: unit[:2] for side, unit in own.units().items() if unit and unit.family} for own in spelt}
+        sides = {pair for own in known.values() for pair in own.items()}
+        if len(sides) > len(dict(sides)):
+            firsts = {own.name: own for own in reversed(spelt) if known[own]}
+            if other := next((own for own in spelt if known[own] and known[own] != known[firsts[own.name]]), None):
+                raise FileError(f"the units disagree ({firsts[other.name]} against {other}): give a field one unit")
+            self.draft.units = {own.name: own.text for own in (*spelt, *firsts.values())}
+            spelt = []
+        self.draft.notes += doubts_about(spelt + [unit for place in skipped for unit in units_in(self.sheet, place)])
 
     def _check_totals_rows(self) -> None:
         needed = [place for name in ("demand", "stock_limit") for place in self._candidates.get(name, ())]

@@ -74,6 +74,11 @@ class Column:
     def texts(self) -> list[str]:
         return texts_of(self._data, self._spans)
 
+    def cells(self) -> list[str]:
+        """The texts, of which some may be Plain."""
+        flags = self._is_plain or bytes(len(self))
+        return [Plain(text) if is_plain else text for text, is_plain in zip(self.texts, flags, strict=True)]
+
     def take(self, rows: Ints) -> Column:
         if len(rows) == len(self) and (rows[1:] > rows[:-1]).all():
             return self

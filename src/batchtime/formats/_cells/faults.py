@@ -6,16 +6,47 @@ from contextlib import contextmanager
 from batchtime._input.distinct import are_distinct_strings
 from batchtime._model.wording import printable
 
+MOST_FAULTS = 10
+
 
 class FileError(ValueError):
-    """A fault in a file. The file's name is put in front on the way out."""
+    """Faults in a file, one in each argument. The file's name is put in front on the way out."""
+
+    def __str__(self) -> str:
+        return "\n".join(self.args)
+
+
+class Faults:
+    """Gathers them, so that one attempt can list several."""
+
+    def __init__(self) -> None:
+        self._found: dict[str, None] = {}
+
+    def add(self, *faults: str) -> None:
+        self._found |= dict.fromkeys(faults)
+
+    @contextmanager
+    def caught(self) -> Iterator[None]:
+        try:
+            yield
+        except FileError as error:
+            self.add(*error.args)
+
+    def raise_any(self) -> None:
+        if faults := list(self._found):
+            if len(faults) > MOST_FAULTS:
+                faults[MOST_FAULTS - 1 :] = [f"{faults[MOST_FAULTS - 1]} (and there are more faults)"]
+            raise FileError(*faults)
 
 
 @contextmanager
 def naming(name: str) -> Iterator[None]:
+    """Several faults take a line each."""
     try:
         yield
     except (FileError, UnicodeError) as error:
+        if isinstance(error, FileError) and len(error.args) > 1:
+            raise FileError(*(f"{name}: {fault}" for fault in error.args)) from None
         raise ValueError(f"{name}: {error}") from None
 
 

@@ -50,7 +50,9 @@ class Package:
         flags = [settings.get("fullCalcOnLoad") for settings in self._elements(main, "calcPr")]
         self._awaits_calculation = "1" in flags or "true" in flags
         styles = [path for kind, path in links.values() if kind == "styles" and path.lower() in self._names]
-        self._digits_shown = self._padded_styles(styles[0]) if styles else {}
+        shown = self._number_formats(styles[0]) if styles else {}
+        self._digits_shown = {style: len(code) for style, code in shown.items() if re.fullmatch("00+", code)}
+        self._percentages = {style for style, code in shown.items() if re.fullmatch("[0#,.]+ ?%", code)}
 
     def part(self, path: str) -> bytes:
         return self._archive.read(self._names[path.lower()])
@@ -71,17 +73,22 @@ class Package:
             for link in self._elements(posixpath.join(folder, "_rels", f"{name}.rels"), "Relationship")
         }
 
-    def _padded_styles(self, path: str) -> dict[bytes, int]:
-        """For each style that shows a code with leading zeros, its number of digits."""
-        codes = {
+    def _number_formats(self, path: str) -> dict[bytes, str]:
+        """Of each style. Among those that are built in, only the percentages are known."""
+        own = {
             form.get("numFmtId"): form.get("formatCode", "") for form in self._elements(path, "numFmt", "{*}numFmts")
         }
-        shown = [codes.get(style.get("numFmtId"), "") for style in self._elements(path, "xf", "{*}cellXfs")]
-        return {b"%d" % style: len(code) for style, code in enumerate(shown) if re.fullmatch("00+", code)}
+        codes = {"9": "0%", "10": "0.00%"} | own
+        styles = enumerate(self._elements(path, "xf", "{*}cellXfs"))
+        return {b"%d" % number: codes.get(style.get("numFmtId"), "") for number, style in styles}
 
     def markup(self, xml: bytes) -> Markup:
         """Of one sheet."""
-        signs = (*_NEEDS_A_LOOK, b"hidden", *(b"s=.%b[\"']" % style for style in self._digits_shown))
+        signs = (
+            *_NEEDS_A_LOOK,
+            b"hidden",
+            *(b"s=.%b[\"']" % style for style in (*self._digits_shown, *self._percentages)),
+        )
         needs_a_look = b"|".join(sign for sign in signs if re.search(sign, xml))
         filled = _FILLED.findall(xml)
         last_row = max(map(int, {number for _, number in filled}), default=0)
@@ -115,6 +122,8 @@ class Package:
                 return "=" + html.unescape(formula[1].decode())
         if kind == b"e":
             return value.decode()
+        if kind == b"n" and value and attributes.get(b"s") in self._percentages:  # so that it passes for no amount
+            return f"{100 * float(value):.12g}%"
         digits = self._digits_shown.get(attributes.get(b"s", b""), 0)
         is_whole = kind == b"n" and value.removeprefix(b"-").isdigit()
         return Plain(value.decode().zfill(digits)) if is_whole and (digits or len(value) > 15) else ""

@@ -120,4 +120,4 @@ def spell(quantity: int, scale: int, may_be_unlimited: bool = True) -> Plain:
     if quantity == UNLIMITED and may_be_unlimited:
         return Plain("inf")
     text = units(quantity, scale)
-    return Plain(text + "0" if scale > 100 and _EITHER_WAY.fullmatch(text) else text)
+    return Plain(text + "0" if _EITHER_WAY.fullmatch(text) else text)

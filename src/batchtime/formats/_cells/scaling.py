@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,6 +18,7 @@ from batchtime.formats._cells.numbers import parse
 STORED_SCALE = "stored_scale"  # a file's scale is the least that makes its quantities whole, unless this is larger
 ON_HAND = "on_hand"  # stock that counts as planned in the first period
 MOST_DECIMALS = 18  # 10**18 is the largest scale that int64 holds
+POWERS_OF_TEN = [10**places for places in range(MOST_DECIMALS + 1)]
 ALWAYS_FINITE = ("rate", "planned", ON_HAND, STORED_SCALE)
 UNSCALED = ("time_limit", STORED_SCALE)
 
@@ -50,9 +52,9 @@ class Numbers:
         if (digits[firsts] < 0).any() or own_digits.dtype == object:
             digits = np.where(digits < 0, own_digits[kinds], digits.astype(own_digits.dtype))
         is_unlimited = cells.column.spread(np.array([number is None for number in parsed], bool))
-        return cls(name, cells, digits, cells.column.spread(decimals.astype(np.int16)), is_unlimited)._shortened()
+        return cls(name, cells, digits, cells.column.spread(decimals.astype(np.int16)), is_unlimited).shortened()
 
-    def _shortened(self) -> Numbers:
+    def shortened(self) -> Numbers:
         while self.decimals.any():
             tenths = self.digits // 10
             if not (ends_in_zero := (tenths * 10 == self.digits) & (self.decimals > 0)).any():
@@ -73,7 +75,7 @@ class Numbers:
         dropped = np.clip(dropped, 0, self.decimals).astype(np.int16)
         unit = self._powers(dropped)
         digits = (self.digits + (0 if self.name == "rate" else unit // 2)) // unit
-        return replace(self, digits=digits, decimals=self.decimals - dropped)._shortened()
+        return replace(self, digits=digits, decimals=self.decimals - dropped).shortened()
 
     def to_significant(self, count: int) -> Numbers:
         """Only the long ones, and never in their whole part."""
@@ -99,6 +101,15 @@ class Numbers:
             raise FileError(f"{self.cells.quote(int(is_over.argmax()))} is above 2**63 - 1{cause}")
         values: Ints = (self.digits * factors if places else self.digits).astype(np.int64, copy=False)
         return np.where(self.is_unlimited, UNLIMITED, values) if self.is_unlimited.any() else values
+
+
+def cell_faults(name: str, cells: Cells, mark: str) -> Iterator[str]:
+    """`Numbers.of` stops at the first."""
+    for i in cells.column.kinds.firsts:
+        try:
+            _parse_cell(name, cells, i, mark)
+        except FileError as error:
+            yield str(error)
 
 
 def _parse_cell(name: str, cells: Cells, i: int, mark: str) -> tuple[int, int] | None:

@@ -42,7 +42,7 @@ class Sheet:
     hidden: Collection[int] = ()
 
     def __post_init__(self) -> None:
-        self.stated_width = len(self.headings)
+        self.stated_width, self.whole = len(self.headings), self.grid  # which keeps remarks and empty rows
         self.grid = self.grid.tidied(self.stated_width)
         self.headings = [text.strip() for text in self.headings] + [""] * (len(self.grid.columns) - self.stated_width)
 

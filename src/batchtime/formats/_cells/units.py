@@ -1,98 +1,115 @@
-"""Units, wherever they stand. Nothing is converted, so those that differ are a fault or a note."""
+"""Units as people spell them: what each measures, and its size among those that it can be converted to."""
 
 import re
-from collections.abc import Callable
+import unicodedata
+from fractions import Fraction
+from typing import NamedTuple
 
-from batchtime.formats._cells.faults import shortened
 from batchtime.formats._cells.words import normal
 
-Units = list[tuple[str, str]]  # the name of a field, and a unit that the file gives for it
+UNIT_HEADING = re.compile(r"units?(?:ofmeasure)?|uom|um|me|unidade?s?|(?:mengen)?einheit|unités?", re.IGNORECASE)
 
-# The spellings of each unit; a final s may be added.
-_AMOUNTS = (
-    "mg milligram|g gr gram gramme|kg kilo kilogram kilogramme|t ton tonne tonelada|lb pound|oz ounce|"
-    "mm|cm|m metre meter|km|ft foot feet|yd yard|m2 sqm|m3|ml|l litre liter|hl|gal gallon|"
-    "pc pce piece unit un ea each item|roll|box boxe|case|pallet"
+
+class Unit(NamedTuple):
+    """Those of one family can be converted. One with no family is only a multiplier, as in "per 1000"."""
+
+    family: str
+    size: Fraction
+    name: str
+    multiplier: Fraction = Fraction(1)  # which the size includes
+
+
+def _family(sizes: dict[str, str]) -> dict[str, Unit]:
+    """From the spellings of each unit, to which a final s may be added."""
+    family = next(iter(sizes))
+    return {
+        word: Unit(family, Fraction(size), words.split()[0]) for words, size in sizes.items() for word in words.split()
+    }
+
+
+def _apart(units: str) -> dict[str, Unit]:
+    return {word: unit for words in units.split("|") for word, unit in _family({words: "1"}).items()}
+
+
+_MASSES = {"kg kilo kilogram kilogramme": "1", "mg milligram": "1e-6", "g gr gram gramme": "0.001"}
+_MASSES |= {"t tonne tonelada": "1000", "ton": "1000", "lb pound": "0.45359237", "oz ounce": "0.028349523125"}
+_LENGTHS = {"m metre meter": "1", "mm millimetre millimeter": "0.001", "cm centimetre centimeter": "0.01"}
+_LENGTHS |= {"km": "1000", 'in inch inche "': "0.0254", "ft foot feet": "0.3048", "yd yard": "0.9144"}
+_VOLUMES = {"l litre liter": "1", "ml": "0.001", "hl": "100", "m3": "1000"}
+_TIMES = {"s sec second seg": "1", "min m minute minuto": "60", "h hr hour hora std": "3600"}
+_TIMES |= {"day d dia": "86400", "week w wk": "604800"}
+_COUNTS = (
+    "pc pce piece unit un ea each item|m2 sqm|gal gallon|roll|box boxe|case|pallet|bag|sack|reel|coil|drum|bottle|"
+    "can|carton|crate|pack|sheet|tube|bale"
 )
-_TIMES = "s sec second seg|m min minute minuto|h hr hour hora std|shift|d day dia|w wk week"
-_AMOUNT_OF, _TIME_OF = (
-    {word: words.split()[0] for words in table.split("|") for word in words.split()} for table in (_AMOUNTS, _TIMES)
+_CURRENCIES = (
+    "£ gbp pound|$ usd dollar|€ eur euro|p pence penny|c ct cent ¢|¥ jpy|₹ inr|chf|sek|nok|dkk|pln|brl|cad|aud|cny|mxn"
 )
-_UNIT = re.compile(r"(?:in )?(?:x ?)?(?P<factor>[\d,. ']*\d|thousands?)? ?(?P<word>[a-z]+\d?)\.?(?:[/ ](?P<per>.*))?")
-_MULTIPLIER = re.compile(r"\d00|10\^|(?<![a-z])(?:x ?\d|(?:k|thousands?|tsd|mil|mio|mn|millions?)(?![a-z]))")
+_KNOWN = {
+    "quantity": _family(_MASSES) | _family(_LENGTHS) | _family(_VOLUMES) | _apart(_COUNTS),
+    "time": _family(_TIMES) | _apart("shift|month|year"),
+    "money": _apart(_CURRENCIES),
+    "width": _family(_LENGTHS) | _apart("lane"),
+    "nothing here": _apart("% percent pct|mm:ss"),
+}
+MINUTE = _KNOWN["time"]["min"]
+# These mean something else in some factories, so a note says how they were converted.
+DEFINITIONS = {"day": "24 hours", "week": "7 days of 24 hours", "ton": "1,000 kg"}
+
+_WORD = re.compile(r"[^\W\d_]+(?::[a-z]+|\d)?|[^\w\s.,'()\[\]?-]")
+_MULTIPLIER = re.compile(
+    r"(?<![a-z\d])(?:x ?)?(?:'?(?P<digits>\d{1,9}(?:[,. ']\d{3})*)'?s?|(?P<thousand>k|thousands?|tsd)|"
+    r"mio|mn|millions?|(?<=[£$€])m|m(?=[£$€]))(?![\d.,]?\d)(?:(?<=\d)|(?![a-z]))"
+)
 
 
-def _plain(text: str) -> str:
-    return re.sub(r" ?/ ?|(?:^| )per ", "/", normal(text.replace("_", " ")))
+def _known(dimension: str, word: str) -> Unit | None:
+    if dimension == "money" and len(word) == 1 and unicodedata.category(word) == "Sc":
+        return _KNOWN[dimension].get(word, Unit(word, Fraction(1), word))
+    return _KNOWN[dimension].get(word) or _KNOWN[dimension].get(word.removesuffix("s"))
 
 
-def _known(word: str, table: dict[str, str]) -> str | None:
-    return table.get(word) or table.get(word.removesuffix("s"))
+def parts_of(text: str) -> list[str]:
+    """What stands between its slashes."""
+    return re.split(r" ?/ ?|(?:^| )per ", re.sub("^in ", "", normal(text.replace("_", " "))))
 
 
-def _parts(name: str, text: str) -> tuple[str | None, str | None]:
-    """The units of amount and of time that a field's unit names."""
-    text = _plain(text)
-    if name == "rate" and (timed := re.fullmatch(r"/(\w+)", text)):
-        return None, (per := _known(timed[1], _TIME_OF)) and f"1{per}"
-    if not (unit := _UNIT.fullmatch(text)):
-        return None, None
-    factor = re.sub(r"thousands?", "1000", unit["factor"] or "1")
-    word = _known(unit["word"], _TIME_OF if name == "time_limit" else _AMOUNT_OF)
-    own = word and re.sub(r"\D", "", factor) + word
-    per = _known((unit["per"] or "").rstrip("."), _TIME_OF) if name == "rate" else None
-    return (None, own) if name == "time_limit" else (own, per and f"1{per}")
+def unit_of(dimension: str, part: str) -> Unit | None:
+    """The unit of that dimension that one part names, perhaps with a multiplier or among other words."""
+    if not (multiple := _MULTIPLIER.search(part)):
+        return next(filter(None, (_known(dimension, word) for word in _WORD.findall(part))), None)
+    digits = re.sub(r"\D", "", multiple["digits"] or ("1000" if multiple["thousand"] else "1000000"))
+    times, words = Fraction(int(digits) or 10 ** len(digits)), _WORD.findall(part.replace(multiple[0], " ", 1))
+    if not words:  # any other number is more likely a year or a code
+        return Unit("", times, str(times), times) if re.fullmatch("100+", str(times)) else None
+    unit = _known(dimension, words[0]) if len(words) == 1 else None
+    return unit and Unit(unit.family, unit.size * times, f"{times} {unit.name}".removeprefix("1 "), times)
 
 
-def _words(name: str, text: str) -> tuple[str | None, ...]:
-    """The same, with those that are not known as they are spelt."""
-    head, _, per = _plain(text).partition("/")
-    spelt = ("", head) if name == "time_limit" else (head, per * (name == "rate"))
-    stems = [re.sub(r"[\W\d]", "", word).removesuffix("s") for word in spelt]
-    return tuple(known or stem or None for known, stem in zip(_parts(name, text), stems, strict=True))
+def dimension_of(part: str) -> str:
+    """Empty unless it is just one known unit."""
+    units = {dimension: unit_of(dimension, part) for dimension in _KNOWN}
+    is_alone = len(_WORD.findall(_MULTIPLIER.sub(" ", part))) == 1
+    return next((dimension for dimension, unit in units.items() if unit and is_alone), "")
 
 
-def is_unit(name: str, text: str) -> bool:
-    return any(_parts(name, text))
+def stem_of(part: str) -> str:
+    """For comparing units that are not known."""
+    return re.sub(r"[\W\d]", "", part).removesuffix("s") if ":" not in part else ""
+
+
+def has_multiplier(text: str) -> bool:
+    return bool(re.search(r"\d00|10\^|(?<![a-z])(?:x ?\d|(?:k|thousands?|tsd|mil|mio|mn|millions?)(?![a-z]))", text))
 
 
 def is_multiplier(text: str) -> bool:
-    return bool(re.fullmatch(r"(?:in )?(?:(?:x ?1[,. ']?|'|1[,. '])?000'?s?|k|thousands)", _plain(text)))
+    return bool(re.fullmatch(r"(?:(?:x ?1[,. ']?|'|1[,. '])?000'?s?|k|thousands)", "/".join(parts_of(text))))
 
 
-def field_measured_in(text: str) -> str:
-    """For a unit that stands on its own."""
-    return "rate" if "/" in _plain(text) else "time_limit" if _is_time(_plain(text)) else "quantities"
-
-
-def _is_time(word: str) -> bool:
-    return bool(_known(word, _TIME_OF)) and not _known(word, _AMOUNT_OF)
-
-
-def _differences(units: Units, parts: Callable[[str, str], tuple[str | None, ...]]) -> str:
-    clashes = []
-    for side in (0, 1):
-        first_use: dict[str | None, str] = {}
-        for name, text in units:
-            first_use.setdefault(parts(name, text)[side], f"{name} in {shortened(text)}")
-        first_use.pop(None, None)
-        clashes += [" against ".join(list(first_use.values())[:6])] * (len(first_use) > 1)
-    return "; ".join(clashes)
-
-
-def clash_in(units: Units) -> str:
-    """A fault, if units that are known plainly disagree."""
-    clash = _differences(units, _parts)
-    return clash and f"the units disagree ({clash}), and none is converted: put them all in one unit"
-
-
-def doubts_about(units: Units) -> list[str]:
-    """A note, if any may differ."""
-    doubts = [_differences(units, _words)]
-    for name, text in units:
-        if _MULTIPLIER.search(_plain(text)):
-            doubts.append(f"{name} in {shortened(text)} has a multiplier")
-        elif name == "rate" and _is_time(_plain(text).partition("/")[0]):
-            doubts.append(f"rate in {shortened(text)} is a time per piece, and must be pieces per time")
-    doubt = "; ".join(list(dict.fromkeys(filter(None, doubts)))[:6])
-    return [f"the units may disagree ({doubt}), and none is converted: put them all in one unit"] * bool(doubt)
+def measures(dimension: str, text: str) -> bool:
+    """Whether a text that stands by itself is a known unit for numbers of that dimension, such as "money/time"."""
+    (of, *per), (head, *rest) = dimension.removesuffix("/period").split("/"), parts_of(text)
+    if not head:
+        return bool(per and rest and unit_of(per[0], rest[0]))
+    is_other_ratio = rest and not (per and unit_of(per[0], rest[0]))
+    return bool(of and dimension_of(head) and unit_of(of, head) and not is_other_ratio)

@@ -15,5 +15,9 @@ def folded(heading: str) -> str:
     return re.sub(r"[\W_]", "", BRACKETS.sub("", normal(heading)))
 
 
+def brackets_in(heading: str) -> list[str]:
+    return ["".join(groups).strip() for groups in BRACKETS.findall(unicodedata.normalize("NFKC", heading[:200]))]
+
+
 def unit_in(heading: str) -> str:
-    return "".join(next(iter(BRACKETS.findall(heading[:200])), ())).strip()
+    return next(iter(brackets_in(heading)), "")

@@ -6,7 +6,7 @@ import datetime
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 
@@ -67,6 +67,10 @@ class Workbook:
     @_parsing()
     def top(self, title: str) -> list[Row]:
         return list(self._rows(title, 0, LATEST_HEADER + 1))
+
+    @_parsing()
+    def rows(self, title: str) -> list[Sequence[str]]:
+        return [cells for _, cells in self._rows(title, 0, MOST_ROWS)]
 
     @_parsing()
     def merged(self, title: str) -> list[Area]:

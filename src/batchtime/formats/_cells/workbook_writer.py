@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import timedelta
 from functools import cache
 from typing import Any
 
@@ -10,32 +11,51 @@ from batchtime._model.errors import missing_extra
 from batchtime.formats._cells.column import Plain
 from batchtime.formats._cells.faults import FileError, quoted
 from batchtime.formats._cells.grid import MOST_HEADINGS
+from batchtime.formats._cells.times import Timed
 from batchtime.formats._cells.workbook import EXCEL_DIGITS, MOST_ROWS
 
 MOST_CHARACTERS = 32_767  # in a cell, in UTF-16
 
-_NARROWEST, _WIDEST = 8, 50  # characters
+_NARROWEST, _WIDEST, _LONGEST_GENERAL = 6, 50, 11  # characters
+_MARGIN = 0.35  # inches, on paper
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
+class CopiedRows(list[Sequence[str]]):
+    """Rows that may be ragged, and whose first `columns` are the user's own, so that 1001 may be an order's number."""
+
+    def __init__(self, rows: Iterable[Sequence[str]], header: int | None = 0, columns: int = MOST_HEADINGS) -> None:
+        width = max(map(len, rows := list(rows)), default=0)
+        super().__init__([*row, *[""] * (width - len(row))] for row in rows)
+        self.header, self.columns = header, columns
+
+
 def write_workbook(sheets: Mapping[str, Iterable[Sequence[str]]]) -> bytes:
-    """Each sheet's first row is its headings. Only a Plain cell becomes a number, and none a formula."""
+    """Only a Plain cell becomes a number, a Timed one a date or a time, and none a formula."""
     try:
         import xlsxwriter
     except ImportError as error:
         raise missing_extra("xlsx", "xlsxwriter", "an .xlsx file") from error
-    tables = {title: list(rows) for title, rows in sheets.items()}
-    for rows in tables.values():
+    tables = {title: rows if isinstance(rows, CopiedRows) else CopiedRows(rows, 0, 0) for title, rows in sheets.items()}
+    for rows in filter(None, tables.values()):
         _check(rows)
     output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"in_memory": True}) as workbook:
         style = cache(lambda **properties: workbook.add_format(properties))
         for title, rows in tables.items():
-            sheet = workbook.add_worksheet(title)
-            sheet.freeze_panes(1, 0)
-            for place, (heading, *texts) in enumerate(zip(*rows, strict=True)):
-                sheet.write_string(0, place, heading, style(bold=True, num_format="@"))
-                _fill_column(sheet, place, heading, texts, style)
+            try:
+                sheet = workbook.add_worksheet(title)
+            except xlsxwriter.exceptions.XlsxInputError:
+                raise FileError(f"a sheet cannot be called {quoted(title)}") from None
+            sheet.set_landscape()
+            sheet.fit_to_pages(1, 0)
+            sheet.set_margins(_MARGIN, _MARGIN, _MARGIN, _MARGIN)
+            sheet.hide_gridlines(0)  # they are printed too
+            if rows.header is not None:
+                sheet.freeze_panes(rows.header + 1, 0)
+                sheet.repeat_rows(rows.header)
+            for place, texts in enumerate(zip(*rows, strict=True)):
+                _fill_column(sheet, place, texts, rows.header, place < rows.columns, style)
     return output.getvalue()
 
 
@@ -50,19 +70,39 @@ def _check(rows: list[Sequence[str]]) -> None:
             raise FileError(f"{quoted(text)} is longer than a cell may be, {MOST_CHARACTERS} characters")
 
 
-def _fill_column(sheet: Any, place: int, heading: str, texts: list[str], style: Any) -> None:
-    numbers = {text for text in texts if type(text) is Plain}
+def _fill_column(sheet: Any, place: int, texts: Sequence[str], header: int | None, is_copied: bool, style: Any) -> None:
+    # A heading may wrap, which keeps the printed page narrow and its letters large.
+    below = texts if header is None else [*texts[header].split(), *texts[header + 1 :]]
+    numbers = {text for text in below if type(text) is Plain}
     decimals = max((len(text.partition(".")[2]) for text in numbers), default=0)
-    longest = max([len(heading), *map(len, texts), *(len(text) + decimals + len(text) // 3 for text in numbers)])
+    longest = max(
+        [0, *map(len, below), *(len(text) + (0 if is_copied else decimals + len(text) // 3) for text in numbers)]
+    )
     sheet.set_column(place, place, min(max(longest + 2, _NARROWEST), _WIDEST))
-    as_number, as_text = style(num_format=f"#,##0.{'0' * decimals}".rstrip(".")), style(num_format="@")
-    values = {
-        text: float(text)
-        for text in numbers
-        if text != "inf" and len(text.replace(".", "").lstrip("-")) <= EXCEL_DIGITS
-    }
-    for row, text in enumerate(texts, 1):
-        if type(text) is Plain and text in values:
-            sheet.write_number(row, place, values[text], as_number)
+    grouped, as_text = style(num_format=f"#,##0.{'0' * decimals}".rstrip(".")), style(num_format="@")
+    for row, text in enumerate(texts):
+        if row == header and text:
+            sheet.write_string(row, place, text, style(bold=True, text_wrap=True, num_format="@"))
+        elif type(text) is Plain and text != "inf" and len(text.replace(".", "").lstrip("-0")) <= EXCEL_DIGITS:
+            sheet.write_number(row, place, float(text), style(num_format=_as_typed(text)) if is_copied else grouped)
+        elif isinstance(text, Timed):
+            _write_timed(sheet, row, place, text, style)
         elif text:
             sheet.write_string(row, place, text, None if type(text) is Plain else as_text)
+
+
+def _as_typed(number: str) -> str:
+    """A number format. A long decimal was computed, and a long whole number would get an exponent."""
+    if len(number) <= _LONGEST_GENERAL:
+        return "General"
+    return "0.00" if "." in number else "0"
+
+
+def _write_timed(sheet: Any, row: int, place: int, text: Timed, style: Any) -> None:
+    time_format = ("", "h:mm", "h:mm:ss")[min(text.count(":"), 2)]
+    if isinstance(text.value, timedelta):
+        sheet.write_number(row, place, text.value / timedelta(days=1), style(num_format=f"[h]{time_format[1:]}"))
+    else:
+        sheet.write_datetime(
+            row, place, text.value, style(num_format=f"yyyy-mm-dd {time_format.replace('h', 'hh')}".strip())
+        )

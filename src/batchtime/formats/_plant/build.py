@@ -1,96 +1,121 @@
-"""From a plant's text cells to a schedule, on the least scales that make everything whole."""
+"""From a plant's text cells to a schedule, in one set of units and on the least scales that make everything whole."""
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from fractions import Fraction
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from batchtime._input.arguments import is_power_of_ten
 from batchtime._input.conversion import UNLIMITED
 from batchtime._schedule.arguments import RANGE
 from batchtime._schedule.schedule import Schedule
-from batchtime.formats._cells.column import Cells, Column
-from batchtime.formats._cells.faults import FileError, option
-from batchtime.formats._cells.scaling import MOST_DECIMALS, Numbers, rounded_as_asked, rounding_note
-from batchtime.formats._plant.layout import DIMENSIONS, LIMITS, MOST_PLANT_CELLS, SIGNED_NUMBERS, STORED, measured_in
+from batchtime.formats._cells.column import Column
+from batchtime.formats._cells.conversion import Conversion
+from batchtime.formats._cells.faults import MOST_FAULTS, Faults, FileError
+from batchtime.formats._cells.multiples import SMALLER, Multiples, least_scale, multiplied
+from batchtime.formats._cells.scaling import Numbers, cell_faults, rounded_as_asked, rounding_note
+from batchtime.formats._plant.draft import PlantDraft
+from batchtime.formats._plant.layout import LIMITS, SIGNED_NUMBERS, STORED, TIME_UNIT, measured_in, sides_of
+from batchtime.formats._plant.original import Original
+from batchtime.formats._plant.part import Part
 
-_FRACTIONAL = measured_in("quantity", "width", "money")
+_TIMES = measured_in("time")
 _ROUNDINGS = (9, 6, 4)  # in significant digits, for computed numbers
-_SMALLER = f"use fewer decimals, as with {option('decimals', 'N')}, or larger units"
-
-
-@dataclass
-class Part:
-    """Some cells of one argument. A later part takes the place of an earlier one, unless they add up."""
-
-    name: str
-    cells: Cells
-    mark: str = "."  # for decimals
-    adds_up: bool = False
-
-
-class RunDraft(NamedTuple):
-    """Its time and set-up are among the cells."""
-
-    products: list[int]
-    period: int
-    machine: int
-    where: str
-
-
-@dataclass
-class PlantDraft:
-    parts: list[Part] = field(default_factory=list)
-    plain: dict[str, Any] = field(default_factory=dict)  # arguments that need no reading, unless they have cells too
-    runs: list[RunDraft] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    checks: list[Callable[[Schedule], None]] = field(default_factory=list)  # of what only the numbers show
 
 
 class ReadPlant(NamedTuple):
+    """A schedule, and what its file says that a schedule has no place for."""
+
     schedule: Schedule
-    width_scale: int = 1  # a schedule has no place for it
-
-
-def check_plant_size(name: str, rows: int, columns: int) -> None:
-    if rows * columns > MOST_PLANT_CELLS:
-        raise FileError(
-            f"{name} would be {rows} by {columns}, past the limit of {MOST_PLANT_CELLS} cells: split the plant"
-        )
-
-
-def build_plant(draft: PlantDraft, decimals: int | None) -> ReadPlant:
-    plant = _rounded_to_fit(draft, decimals)
-    for check in draft.checks:
-        check(plant.schedule)
-    return plant
+    width_scale: int = 1
+    conversion: Conversion = Conversion()
+    original: Original | None = None
+    # Of each order within the horizon: what is still to be delivered, and what has been.
+    ordered: Any = None
+    delivered: Any = None
 
 
 class _Read(NamedTuple):
     part: Part
     numbers: Numbers  # their sizes
     signs: Any
+    factors: list[Fraction]  # one for each of the part's units
 
 
-def _rounded_to_fit(draft: PlantDraft, decimals: int | None) -> ReadPlant:
-    read = [_read(part) for part in draft.parts if part.name not in STORED]
-    stored = [_stored_scale(next((part for part in draft.parts if part.name == name), None)) for name in STORED]
+def build_plant(draft: PlantDraft, decimals: int | None) -> ReadPlant:
+    read, faults = [], draft.faults
+    for part in draft.parts:
+        with faults.caught():
+            read.append(_read(part))
+    with faults.caught():
+        conversion = _conversion(read, draft)
+        read = [_converted(own, conversion) for own in read]
+    faults.raise_any()
+    plant = _rounded_to_fit(draft, read, draft.decimals if decimals is None else decimals, conversion)
+    for check in draft.checks:
+        with faults.caught():
+            check(plant.schedule, conversion)
+    faults.raise_any()
+    return plant
+
+
+def _read(part: Part) -> _Read:
+    name, cells, signs = part.name, part.cells, np.array(1)
+    if name in SIGNED_NUMBERS:
+        texts = cells.column.cells()
+        is_negative = [text[:1] in "-\u2212" and text[1:2] in (*"0123456789", part.mark) for text in texts]
+        sizes = [type(text)(text[sign:]) for text, sign in zip(texts, is_negative, strict=True)]
+        cells, signs = replace(cells, column=Column.of(sizes)), np.where(is_negative, -1, 1)
+    kind = name if name in measured_in("quantity", "width", "money") else "time_limit"
+    try:
+        numbers = Numbers.of(kind, cells, part.mark)
+    except FileError:
+        raise FileError(*islice(cell_faults(kind, cells, part.mark), MOST_FAULTS)) from None
+    if name not in LIMITS and numbers.is_unlimited.any():
+        raise FileError(f"{cells.quote(int(numbers.is_unlimited.argmax()))} is not finite, and must be")
+    return _Read(part, numbers, signs, [Fraction(1)])
+
+
+def _conversion(read: list[_Read], draft: PlantDraft) -> Conversion:
+    """Neither 0 nor inf needs a unit."""
+    stated = [
+        unit
+        for part, numbers, _, _ in read
+        for place, unit in enumerate(part.units)
+        if unit.dimension and (unit.text or ((numbers.digits != 0) & (part.unit_of == place)).any())
+    ]
+    conversion = Conversion(stated + draft.units, draft.time_unit)
+    if any(_converted(own, conversion).numbers.decimals.any() for own in read if own.part.name in _TIMES):
+        conversion.count_in_minutes()
+    return conversion
+
+
+def _converted(read: _Read, conversion: Conversion) -> _Read:
+    factors = [conversion.factor(unit) for unit in read.part.units] or [Fraction(1)]
+    if read.part.name not in _TIMES:
+        return read._replace(factors=factors)
+    numbers = multiplied(read.numbers, [factor.numerator for factor in factors], read.part.unit_of)
+    return read._replace(numbers=numbers, factors=[Fraction(1, factor.denominator) for factor in factors])
+
+
+def _rounded_to_fit(draft: PlantDraft, read: list[_Read], decimals: int | None, conversion: Conversion) -> ReadPlant:
+    stored = [_stored_scale(next((own for own in read if own.part.name == name), None)) for name in STORED]
+    read = [own for own in read if own.part.name not in STORED]
     if decimals is not None:
         places = [place for place, own in enumerate(read) if own.part.name in measured_in("quantity")]
         rounded = rounded_as_asked([read[place].numbers for place in places], decimals, draft.notes, "plan")
         for place, numbers in zip(places, rounded, strict=True):
             read[place] = read[place]._replace(numbers=numbers)
-        stored = [min(stored[0], 10**decimals), 1]
+        stored = [math.gcd(stored[0], 10**decimals), 1]
     long = [own.numbers for own in read if own.numbers.is_long().any()]
     if not long or max(stored) > 1:
-        return _plant(draft, read, stored)
+        return _plant(draft, read, stored, conversion)
     for digits in (None, *_ROUNDINGS):
         try:
             shorter = [own._replace(numbers=own.numbers.to_significant(digits)) if digits else own for own in read]
-            plant = _plant(draft, shorter, stored)
+            plant = _plant(draft, shorter, stored, conversion)
         except FileError:
             if digits == _ROUNDINGS[-1]:
                 raise
@@ -102,96 +127,70 @@ def _rounded_to_fit(draft: PlantDraft, decimals: int | None) -> ReadPlant:
     return plant
 
 
-def _read(part: Part) -> _Read:
-    name, cells, signs = part.name, part.cells, np.array(1)
-    if name in SIGNED_NUMBERS:
-        texts = [cells.column[i] for i in range(len(cells.column))]
-        is_negative = [text[:1] in "-\u2212" and text[1:2] in (*"0123456789", part.mark) for text in texts]
-        sizes = [type(text)(text[sign:]) for text, sign in zip(texts, is_negative, strict=True)]
-        cells, signs = replace(cells, column=Column.of(sizes)), np.where(is_negative, -1, 1)
-    numbers = Numbers.of(name if name in _FRACTIONAL else "time_limit", cells, part.mark)
-    if name not in LIMITS and numbers.is_unlimited.any():
-        raise FileError(f"{cells.quote(int(numbers.is_unlimited.argmax()))} is not finite, and must be")
-    return _Read(part, numbers, signs)
-
-
-def _stored_scale(part: Part | None) -> int:
-    scales = [] if part is None else _read(part).numbers.scaled(0).tolist()
-    if part and (len(scales) != 1 or not is_power_of_ten(scales[0])):
-        raise FileError(
-            f"{part.cells.where(0) if scales else 'a stored_scale'}: must be one power of ten, as 1, 10 or 100"
-        )
+def _stored_scale(read: _Read | None) -> int:
+    scales = [] if read is None else read.numbers.scaled(0).tolist()
+    if read and (len(scales) != 1 or scales[0] == 0):
+        raise FileError(f"{read.part.cells.where(0) if scales else 'a stored_scale'}: must be one number, from 1 up")
     return int(scales[0]) if scales else 1
 
 
-class _Multiples(NamedTuple):
-    """A part's numbers, as whole multiples of one step. Those that are unlimited are 0."""
-
-    counts: Any
-    step: Fraction
-
-
-def _multiples(read: _Read) -> _Multiples:
-    places = min(int(read.numbers.decimals.max(initial=0)), MOST_DECIMALS) if read.part.name in _FRACTIONAL else 0
-    counts = np.where(read.numbers.is_unlimited, 0, read.numbers.scaled(places, f": {_SMALLER}"))
-    common = int(np.gcd.reduce(counts))
-    return _Multiples(counts // max(common, 1) * read.signs, Fraction(common, 10**places))
-
-
-def _least_scale(steps: Iterable[Fraction], stored: int) -> int:
-    """The least power of ten that makes them all whole."""
-    needed = math.lcm(stored, *(step.denominator for step in steps))
-    for places in range(MOST_DECIMALS + 1):
-        if 10**places % needed == 0:
-            return int(10**places)
-    raise FileError(f"money and quantities together have more than {MOST_DECIMALS} decimals: {_SMALLER}")
+def _multiples(read: _Read, stored: dict[str, int], conversion: Conversion) -> Multiples:
+    (of, per), numbers = sides_of(read.part.name), read.numbers
+    step = Fraction(stored.get(per, 1), stored[of]) if of in stored and max(stored.values()) > 1 else None
+    multiples = Multiples.of(numbers, read.factors, read.part.unit_of, step)
+    if of in ("", "time") and multiples.step.denominator > 1:
+        broken = np.flatnonzero(multiples.counts.astype(object) % multiples.step.denominator)[:MOST_FAULTS]
+        unit = conversion.counted[of].name
+        rule = f"of {unit}: round it, or give the setting {TIME_UNIT} a smaller unit" if unit else ""
+        raise FileError(
+            *(
+                f"{numbers.cells.quote(i)} is not a whole number{f' {rule}' if rule else ', and must be'}"
+                for i in broken
+            )
+        )
+    return multiples
 
 
-def _plant(draft: PlantDraft, read: list[_Read], stored: list[int]) -> ReadPlant:
-    multiples, scales = list(map(_multiples, read)), {"": 1, "time": 1}
-    dimensions = [DIMENSIONS[own.part.name].partition("/")[::2] for own in read]
+def _plant(draft: PlantDraft, read: list[_Read], stored: list[int], conversion: Conversion) -> ReadPlant:
+    faults, multiples, least = Faults(), [], {"quantity": stored[0], "money": stored[1]}
+    for own in read:
+        with faults.caught():
+            multiples.append(_multiples(own, least, conversion))
+    faults.raise_any()
+    sides, scales = [sides_of(own.part.name) for own in read], {"": 1, "time": 1}
     # Money for a unit is money for a step of the quantities, so their scale comes first.
-    for dimension, least in (("quantity", stored[0]), ("width", 1), ("money", stored[1])):
-        steps = [
-            own.step / scales[per] for own, (of, per) in zip(multiples, dimensions, strict=True) if of == dimension
-        ]
-        scales[dimension] = _least_scale(steps, least)
-    arrays: dict[str, Any] = {}
-    for own, (counts, step), (of, per) in zip(read, multiples, dimensions, strict=True):
-        values = _in_range(own, counts, int(step * scales[of] / scales[per]))
-        arrays[own.part.name] = _arranged(own.part, values, arrays.get(own.part.name, 0))
+    for dimension in ("quantity", "width", "money"):
+        steps = [own.step / scales[per] for own, (of, per) in zip(multiples, sides, strict=True) if of == dimension]
+        scales[dimension] = least_scale(steps, least.get(dimension, 1))
+    arrays, ordered, delivered = dict[str, Any](), None, None
+    for (part, numbers, signs, _), whole, (of, per) in zip(read, multiples, sides, strict=True):
+        bits = 63 if part.name in LIMITS and part.name != "demand" else 61
+        values = signs * whole.on_scale(Fraction(scales[of], scales[per]), numbers, bits, part.name == "demand")
+        if part.name == "demand":
+            delivered = arrays.pop("delivered")[part.rows] if "delivered" in arrays else np.zeros_like(values)
+            ordered = values = np.where(values == UNLIMITED, values, np.maximum(values - delivered, 0))
+        arrays[part.name] = _arranged(part, values, arrays.get(part.name, 0))
     times, setups = (arrays.pop(name, np.zeros(len(draft.runs), int)).tolist() for name in ("time", "setup"))
     try:
         schedule = Schedule(**draft.plain | arrays, scale=scales["quantity"], money_scale=scales["money"])
     except (TypeError, ValueError, OverflowError) as error:
-        raise FileError(f"{error}: {_SMALLER}" if isinstance(error, OverflowError) else str(error)) from None
+        raise FileError(f"{error}: {SMALLER}" if isinstance(error, OverflowError) else str(error)) from None
     for run, time, setup in zip(draft.runs, times, setups, strict=True):
         try:
             schedule.add(np.array(run.products, np.int64), time, period=run.period, machine=run.machine, setup=setup)
         except (ValueError, IndexError, OverflowError) as error:
             scaled = f" (widths are times {scales['width']})" if scales["width"] > 1 and "wid" in str(error) else ""
-            raise FileError(f"{run.where}: {error}{scaled}; change the run, or delete it") from None
+            faults.add(f"{run.where}: {error}{scaled}; change the run, or delete it")
+    faults.raise_any()
     schedule.keep()
-    return ReadPlant(schedule, scales["width"])
-
-
-def _in_range(read: _Read, counts: Any, factor: int) -> Any:
-    name = read.part.name
-    bits = 63 if name in LIMITS and name != "demand" else 61
-    if int(abs(counts).max(initial=0)) * factor >= 2**bits:
-        is_past = abs(counts).astype(object) * factor >= 2**bits
-        is_past &= (name != "demand") | (counts.astype(object) * factor != UNLIMITED)
-        if is_past.any():
-            where = read.part.cells.quote(int(is_past.argmax()))
-            raise FileError(f"{where} is past 2**{bits} - 1 once it is scaled: {_SMALLER}")
-    return np.where(read.numbers.is_unlimited, UNLIMITED, counts * factor)
+    return ReadPlant(schedule, scales["width"], conversion, draft.original, ordered, delivered)
 
 
 def _arranged(part: Part, values: Any, earlier: Any) -> Any:
     cells = part.cells
     if cells.owners is None:
         return cells.arranged(values)
-    if not part.adds_up:
+    if part.rows is None:
         is_given = np.zeros(cells.shape, bool)
         is_given.flat[cells.owners] = True
         return np.where(is_given, cells.arranged(values), earlier)

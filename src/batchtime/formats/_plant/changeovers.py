@@ -3,14 +3,15 @@
 import numpy as np
 
 from batchtime._schedule.schedule import Schedule
+from batchtime.formats._cells.conversion import Conversion
 from batchtime.formats._cells.faults import quoted
-from batchtime.formats._plant.build import check_plant_size
+from batchtime.formats._plant.draft import check_plant_size
 from batchtime.formats._plant.names import Names
 from batchtime.formats._plant.page import Page
 
 
 class ChangeoverSheet:
-    def __init__(self, page: Page, colours: Names, machines: Names, notes: list[str]) -> None:
+    def __init__(self, name: str, page: Page, colours: Names, machines: Names, notes: list[str]) -> None:
         self._page, self._colours, self._machines, self._notes = page, colours, machines, notes
         own = np.full(len(page), -1)
         if page.has("machine"):
@@ -25,14 +26,13 @@ class ChangeoverSheet:
         owners = (matrices[:, None, None] * len(colours) + self._rows) * len(colours) + across
         owners = np.where(self._serves[:, None], owners, -1).reshape(len(matrices), -1)
         shape = (len(machines), len(colours), len(colours))[0 if (own >= 0).any() else 1 :]
-        self.cells = page.cells(list(self._columns.values()), shape, owners)
-        self.units = [page.unit(place, colours.names[colour]) for colour, place in self._columns.items()]
+        self.part = page.part(name, list(self._columns.values()), shape, owners)
 
-    def check(self, s: Schedule) -> None:
+    def check(self, s: Schedule, _: Conversion) -> None:
         """Only the rates show which colours a machine needs."""
-        page, names, is_shared = self._page, self._colours.names, len(self.cells.shape) == 2
+        page, names, is_shared = self._page, self._colours.names, len(self.part.cells.shape) == 2
         is_given = np.zeros((len(self._serves), len(names), len(names)), bool) | np.eye(len(names), dtype=bool)
-        is_given.flat[self.cells.owners] = True  # type: ignore[index]
+        is_given.flat[self.part.cells.owners] = True  # type: ignore[index]
         gaps = []
         for machine, serves in enumerate(self._serves):
             made = np.unique(s.colour if is_shared else s.colour[s.rate[machine] > 0])

@@ -14,9 +14,10 @@ from batchtime.formats._cells.column import Cells, Column, Plain
 from batchtime.formats._cells.faults import FileError, check_distinct, listed
 from batchtime.formats._cells.json_text import cells_of, check_version, json_numbers, json_object
 from batchtime.formats._cells.words import folded
-from batchtime.formats._plant.build import Part, PlantDraft, RunDraft, check_plant_size
+from batchtime.formats._plant.draft import PlantDraft, RunDraft, check_plant_size
 from batchtime.formats._plant.layout import FLAGS, STORED
 from batchtime.formats._plant.names import Names
+from batchtime.formats._plant.part import Part
 from batchtime.formats._plant.spelling import Speller, is_worth_writing
 
 VERSION = 1

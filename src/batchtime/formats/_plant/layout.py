@@ -19,24 +19,24 @@ def columns_in(sheet: str) -> dict[str, str]:
     return {own.column: name for name, own in ARGUMENTS.items() if own.sheet == sheet and own.column}
 
 
-def _layout(sheet: str, *required: str, across: str = "") -> Layout:
-    return Layout(required, tuple(column for column in columns_in(sheet) if column not in required), across)
+def _layout(sheet: str, *required: str) -> Layout:
+    return Layout(required, tuple(column for column in columns_in(sheet) if column not in required))
 
 
-_ORDERS = Layout(("product", "period", "quantity"), skips_freely=True)
+_ARRIVALS = Layout(("product", "period", "quantity"), skips_freely=True)
 _CHANGEOVERS = Layout(("from",), ("machine",), "colour")
 SHEETS = {
     "products": _layout("products", "product", "margin"),
     "machines": _layout("machines", "machine"),
     "rates": Layout(("product",), across="machine"),
-    "periods": _layout("periods", "period", across="machine"),
-    "orders": _ORDERS,
+    "periods": Layout(("period",), (*columns_in("periods"), "start"), "machine"),
+    "orders": _ARRIVALS._replace(optional=("order", "priority", "delivered")),
     "outlets": _layout("outlets", "outlet", "total"),
     "outlet_limits": Layout(("product",), across="outlet"),
     "changeover_time": _CHANGEOVERS,
     "changeover_cost": _CHANGEOVERS,
     "settings": Layout(("setting", "value")),
-    "arrivals": _ORDERS,
+    "arrivals": _ARRIVALS,
     "runs": Layout(("period", "machine", "time"), ("setup",), skips_freely=True),
 }
 RATE_LIST = _layout("rates", "product", "machine", "rate")
@@ -47,16 +47,23 @@ STORED = (STORED_SCALE, "stored_money_scale")
 # One number there serves wherever the argument's own column has none.
 SHARED_SETTINGS = tuple(name for name in ARRAYS if ARGUMENTS[name].usual_axes == 0)
 FLAGS = tuple(columns_in("settings"))
-SETTINGS = (*SHARED_SETTINGS, *FLAGS, *STORED)
+TIME_UNIT, LAST_PERIOD, DECIMALS, COLUMN = "time_unit", "last_period_length", "decimals", "column"
+SETTINGS = (*SHARED_SETTINGS, *FLAGS, *STORED, TIME_UNIT, LAST_PERIOD, DECIMALS)
 
 DIMENSIONS = {name: ARGUMENTS[name].dimension for name in ARRAYS} | {"time": "time", "setup": "time"}
-DIMENSIONS |= dict.fromkeys(STORED, "")
+DIMENSIONS |= {"delivered": "quantity"} | dict.fromkeys(STORED, "")
 LIMITS = tuple(name for name in ARRAYS if ARGUMENTS[name].kind in (DEMAND, LIMIT))
 SIGNED_NUMBERS = tuple(name for name in ARRAYS if ARGUMENTS[name].kind == SIGNED)
 
 MOST_PLANT_CELLS = 2**24  # in any one array, which may be far larger than the file
 
 
+def sides_of(name: str) -> tuple[str, str]:
+    """A number's dimension, and if it is a ratio, the dimension that it is divided by."""
+    of, _, per = DIMENSIONS[name].removesuffix("/period").partition("/")
+    return of, per
+
+
 def measured_in(*dimensions: str) -> tuple[str, ...]:
     """The numbers whose dimension, or whose ratio's first part, is one of those."""
-    return tuple(name for name, own in DIMENSIONS.items() if own.partition("/")[0] in dimensions)
+    return tuple(name for name in DIMENSIONS if sides_of(name)[0] in dimensions)

@@ -32,6 +32,7 @@ class Names:
     def __init__(self, noun: str, home: str, names: Sequence[str]) -> None:
         """`home` is where they are defined."""
         self.noun, self.home, self.names = noun, home, list(names)
+        self.reported: set[str] = set()  # as unknown, which once is enough
         self._exact, self._loose = {name: i for i, name in enumerate(names)}, unique_by(loosely, names)
 
     def __len__(self) -> int:

@@ -1,27 +1,47 @@
 """One of a plant's sheets, with its columns found: names to look up, and cells to read as numbers."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from itertools import islice
 from typing import NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
 from batchtime._input.annotations import Ints
+from batchtime.formats._batch.draft import column_option
 from batchtime.formats._cells.column import Cells, Column
+from batchtime.formats._cells.conversion import Stated, unit_between
 from batchtime.formats._cells.delimited import unescaped
-from batchtime.formats._cells.faults import FileError, check_distinct, found, listed, quoted, shortened
-from batchtime.formats._cells.numbers import is_empty
+from batchtime.formats._cells.faults import (
+    MOST_FAULTS,
+    Faults,
+    FileError,
+    check_distinct,
+    found,
+    listed,
+    quoted,
+    shortened,
+)
+from batchtime.formats._cells.numbers import DASHES, is_empty
 from batchtime.formats._cells.sheet import Sheet
 from batchtime.formats._cells.shifts import check_cells, check_last_row
 from batchtime.formats._cells.sum_rows import check_labels, rows_named_total, totals_row
-from batchtime.formats._cells.words import folded, unit_in
-from batchtime.formats._plant.layout import RATE_LIST, SHEETS, Layout
+from batchtime.formats._cells.units import measures
+from batchtime.formats._cells.words import brackets_in, folded
+from batchtime.formats._plant.headings import OWN, Headings, Meaning
+from batchtime.formats._plant.layout import DIMENSIONS, RATE_LIST, SHEETS
 from batchtime.formats._plant.names import Names, nearest, unique_by
+from batchtime.formats._plant.part import Part
 from batchtime.formats._plant.source import Source
 
+A_NUMBER = "give it a number"
+
 _TEXT = ("product", "period", "machine", "outlet", "colour", "start_colour", "from", "setting")
+_ASIDE = ("order", "priority", "start", "unit")  # neither names nor amounts
+_YIELDING = ("machine", *_ASIDE)
 _NOUNS = {"product": "product", "period": "period", "machine": "machine", "outlet": "outlet", "from": "colour"}
 _LANE = re.compile(r"lane(\d{0,9})")
 
@@ -39,71 +59,94 @@ def _within(title: str) -> Iterator[None]:
 
 
 class Page:
-    """`places` has the columns of the layout, and `others` the headings of the rest."""
+    """`places` has the columns of the layout, and `others` the headings of the rest.
 
-    def __init__(self, name: str, title: str, sheet: Sheet, layout: Layout) -> None:
-        self.sheet, self._title, self._layout = sheet, title, layout
+    A fault that leaves the rest readable goes to `faults`, and any other is raised.
+    """
+
+    def __init__(
+        self, name: str, title: str, sheet: Sheet, headings: Headings, across: Collection[str], faults: Faults
+    ) -> None:
+        """`across` has the folded names that its other columns should bear."""
+        self.name, self.sheet, self.title, self.faults = name, sheet, title, faults
         self.prefix, sheet.unit = f"sheet {quoted(title)}", "row"
         self.at_header = f"{self.prefix}, row {sheet.line}"
-        known = {folded(column): column for column in (*self._layout.required, *self._layout.optional)}
-        self.places: dict[str, int] = {}
-        self.others: dict[int, str] = {}
         self.headings = list(map(unescaped, sheet.headings)) if sheet.delimiter else sheet.headings
-        for place, heading in enumerate(self.headings):
-            key = folded(heading)
-            if name == "runs" and (lane := _LANE.fullmatch(key)):
-                known[key] = f"lane {int(lane[1] or 1)}"
-            if key not in known:
-                self.others[place] = heading
-            elif self.places.setdefault(known[key], place) != place:
-                self._refuse_twins(self.places[known[key]], place, known[key])
+        self.has_unknown_names, self.mark, self._layout = False, ".", SHEETS[name]
+        if name == "rates":
+            free = (headings.meaning(own, RATE_LIST.required) for own in self.headings if folded(own) not in across)
+            if {"machine", "rate"} <= {meaning.column for meaning in free if meaning}:
+                self._layout = RATE_LIST
+        self._find_columns(headings, across)
         self.lanes = sorted((column for column in self.places if column[:5] == "lane "), key=lambda own: int(own[5:]))
-        for column in (*self._layout.required, *["lane 1"] * (name == "runs" and not self.lanes)):
-            if column not in self.places:
-                _refuse(
-                    f"{self.at_header}: there is no column {column}: add it, or rename one; {found(sheet.headings)}"
-                )
-        self._text_places = [place for own, place in self.places.items() if own in (*_TEXT, *self.lanes)]
+        required = [*self._layout.required, *(["lane 1"] if name == "runs" and not self.lanes else [])]
+        if missing := [column for column in required if column not in self.places]:
+            remedy = f"add it, rename one, or map one with {column_option(missing[0])}; {found(sheet.headings)}"
+            raise FileError(f"{self.at_header}: there is no column {', nor '.join(missing)}: {remedy}")
+        self._text_places = [place for own, place in self.places.items() if own in (*_TEXT, *_ASIDE, *self.lanes)]
+        self.name_places = [place for own, place in self.places.items() if own in (*_TEXT, *self.lanes)]
         numbers = {*self.places.values(), *(self.others if self._layout.across else ())}
-        self._number_places = sorted(numbers.difference(self._text_places))
+        self.number_places = sorted(numbers.difference(self._text_places))
         with _within(title):
             self._tidy()
 
+    def _find_columns(self, headings: Headings, across: Collection[str]) -> None:
+        columns, claims = (*self._layout.required, *self._layout.optional, "unit"), []
+        self.places, self.others = dict[str, int](), dict(enumerate(self.headings))
+        self.heading_units = [" ".join(brackets_in(heading)) for heading in self.headings]
+        for place, heading in enumerate(self.headings):
+            meaning = headings.meaning(heading, columns)
+            if self.name == "runs" and (lane := _LANE.fullmatch(folded(heading))):
+                meaning = Meaning(OWN, f"lane {int(lane[1] or 1)}", "")
+            # A machine or a colour may bear a column's name.
+            if meaning and not (folded(heading) in across and (meaning.rank > OWN or meaning.column in _YIELDING)):
+                claims.append((meaning, place))
+        ranks: dict[str, int] = {}
+        for (rank, column, unit), place in sorted(claims, key=lambda claim: claim[0].rank):
+            if ranks.setdefault(column, rank) == rank and self.places.setdefault(column, place) == place:
+                self.heading_units[place] = self.heading_units[place] or unit
+                del self.others[place]
+            elif ranks[column] == rank and column not in _ASIDE:
+                self._refuse_twins(self.places[column], place, column)
+
     @classmethod
-    def of(cls, source: Source, name: str, title: str, across: Sequence[str] = ()) -> "Page | None":
-        """`across` has the names that its other columns should bear."""
-        fixed, named = set(map(folded, SHEETS[name].required)), {*map(folded, (*SHEETS[name].optional, *across))}
+    def of(
+        cls, source: Source, name: str, title: str, headings: Headings, across: Sequence[str], faults: Faults
+    ) -> "Page | None":
+        layout, named = SHEETS[name], set(map(folded, across))
 
         def score(cells: Sequence[str]) -> int:
-            keys = set(map(folded, cells))
-            return 2**16 * len(keys & fixed) + len(keys & named) + (bool(keys & fixed) and len(keys) > 1)
+            meanings = filter(None, (headings.meaning(cell, (*layout.required, *layout.optional)) for cell in cells))
+            is_own, keys = (
+                {own.column: own.rank <= OWN for own in sorted(meanings, reverse=True)},
+                set(map(folded, cells)),
+            )
+            fixed = len(is_own.keys() & layout.required)
+            return 2**16 * fixed + len(is_own) + sum(is_own.values()) + len(keys & named) + (fixed and len(keys) > 1)
 
         with _within(title):
             sheet = source.sheet(title, score)
-        if sheet is None:
-            return None
-        # A machine or a colour may bear a column's name.
-        layout, free = SHEETS[name], set(map(folded, sheet.headings)) - set(map(folded, across))
-        if name == "rates" and {"machine", "rate"} <= free:
-            layout = RATE_LIST
-        elif "machine" in layout.optional and "machine" not in free:
-            layout = layout._replace(optional=())
-        return cls(name, title, sheet, layout)
+        return None if sheet is None else cls(name, title, sheet, headings, named, faults)
 
     def _tidy(self) -> None:
         sheet = self.sheet
-        sheet.above = []  # a title may be just a product's name
-        sheet.drop_page_furniture(self._number_places)
+        self.titles, sheet.above, lines = sheet.above, [], sheet.grid.lines  # a title may be just a product's name
+        sheet.drop_page_furniture(self.number_places)
+        self.furniture = np.setdiff1d(lines, sheet.grid.lines)
         check_last_row(sheet)
         first = [column[0] for column in sheet.grid.columns] if len(sheet.grid) else []
-        is_unnamed = first and not any(first[place] for place in self._text_places)
-        self._units_row = first if is_unnamed and not any(text[:1].isdigit() for text in first) else []
-        sheet.grid = sheet.grid.without(sheet.grid.lines[: bool(self._units_row)])
+        is_unnamed = first and not any(first[place] for place in self.name_places)
+        if is_unnamed and not any(text[:1].isdigit() for text in first):
+            sheet.grid = sheet.grid.without(sheet.grid.lines[:1])
+            self.heading_units = [
+                unescaped(under).strip("()[]" + "".join(DASHES)) or own
+                for under, own in zip(first, self.heading_units, strict=True)
+            ]
         if len(sheet.grid):
-            check_cells(sheet, self._number_places, _refuse)
-        sheet.read_dashes_as_zero(self._number_places)
+            check_cells(sheet, self.number_places, _refuse)
+        sheet.read_dashes_as_zero(self.number_places)
         sheet.spread_merged(
-            [*self._text_places, *self._number_places],
+            [*self._text_places, *self.number_places],
             lambda places, _: len(places) == 1 and places[0] in self._text_places,
         )
 
@@ -132,7 +175,7 @@ class Page:
 
     def has(self, column: str) -> bool:
         """A column that is empty throughout is as good as missing."""
-        is_given = bool if column in _TEXT else lambda text: not is_empty(text)
+        is_given = bool if column in (*_TEXT, *_ASIDE) else lambda text: not is_empty(text)
         return column in self.places and bool(self.column(self.places[column]).where(is_given).any())
 
     def column(self, place: int) -> Column:
@@ -154,11 +197,15 @@ class Page:
         return Names(column, self.prefix, texts)
 
     def looked_up(self, column: str, names: Names, find: Callable[[str], int | None] | None = None) -> Ints:
-        """The place among the names that each row refers to."""
+        """The place among the names that each row refers to. One that is unknown is a fault, and gets the first."""
         texts = self.texts(column)
         places = {text: (find or names.find)(text) for text in dict.fromkeys(texts)}
-        for text in (text for text, place in places.items() if place is None):
-            _refuse(f"{self.where(texts.index(text), self.places[column])}: {names.why_not(text)}")
+        for text in islice((text for text, place in places.items() if place is None), MOST_FAULTS + 1):
+            if not text or text not in names.reported:
+                self.faults.add(f"{self.where(texts.index(text), self.places[column])}: {names.why_not(text)}")
+            names.reported.add(text)
+            self.has_unknown_names = True
+        places = {text: place or 0 for text, place in places.items()}
         return np.fromiter(map(places.__getitem__, texts), np.int64, len(texts))
 
     def rows_for(self, column: str, names: Names, machines: Sequence[str] = ()) -> Ints:
@@ -167,11 +214,12 @@ class Page:
         own = [names.names[place] for place in places.tolist()]
         if machines:
             own = [f"{name} on {machine}" if machine else name for name, machine in zip(own, machines, strict=True)]
-        check_distinct(own, lambda row: self.where(row, self.places[column]), ": make them one row")
+        if not self.has_unknown_names:
+            check_distinct(own, lambda row: self.where(row, self.places[column]), ": make them one row")
         return places
 
     def require_rows(self, names: Names, needed: Ints, places: Ints, whose: str = "") -> None:
-        if len(lacking := np.setdiff1d(needed, places)):
+        if len(lacking := np.setdiff1d(needed, places)) and not self.has_unknown_names:
             missing, strays = names.names[lacking[0]], [names.names[place] for place in np.setdiff1d(places, needed)]
             _refuse(
                 f"{self.prefix}: no row under row {self.sheet.line} is for the {names.noun} {quoted(missing)}{whose}"
@@ -188,20 +236,23 @@ class Page:
             if columns.setdefault(own, place) != place:
                 self._refuse_twins(columns[own], place, names.names[own])
             del self.others[place]
+            in_name = " ".join(brackets_in(names.names[own]))
+            self.heading_units[place] = self.heading_units[place].removeprefix(in_name).strip()
         self.require_columns(names, needed, columns)
         return columns
 
     def require_columns(self, names: Names, needed: Sequence[int], columns: dict[int, int]) -> None:
-        if lacking := [own for own in needed if own not in columns]:
-            missing = names.names[lacking[0]]
+        for missing in [names.names[own] for own in needed if own not in columns][: MOST_FAULTS + 1]:
             close = nearest(missing, self.others.values() or self.sheet.headings[1:] * (names.noun == "colour"))
-            _refuse(
+            self.faults.add(
                 f"{self.at_header}: there is no column for the {names.noun} {quoted(missing)}{close}: "
                 "add one, or spell them alike"
             )
 
-    def cells(self, places: Sequence[int], shape: tuple[int, ...], owners: Ints, if_empty: str = "") -> Cells:
-        """Those columns, one after another. An empty cell is refused with that remedy, or with none is left out.
+    def part(
+        self, name: str, places: Sequence[int], shape: tuple[int, ...], owners: Ints, if_empty: str = "", unit: str = ""
+    ) -> Part:
+        """Those columns, one after another. An empty cell is a fault with that remedy, or with none is left out.
 
         `owners` may have several rows, for cells that serve several places. Where it is -1, a cell serves none.
         """
@@ -212,14 +263,44 @@ class Page:
         def where(i: int) -> str:
             return self.where(i % len(self), places[i // len(self)])
 
-        if if_empty and is_blank.any():
-            _refuse(f"{where(int(is_blank.argmax()))}: the cell is empty: {if_empty}")
-        return Cells(column.take(kept), shape, lambda i: where(kept[i]), owners[uses, kept])
+        if if_empty:
+            self.faults.add(
+                *(f"{where(i)}: the cell is empty: {if_empty}" for i in np.flatnonzero(is_blank)[:MOST_FAULTS])
+            )
+        cells = Cells(column.take(kept), shape, lambda i: where(kept[i]), owners[uses, kept])
+        units = [self.units_in(place, name, unit) for place in places]
+        return Part.with_units(name, cells, np.concatenate([np.empty(0, object), *units])[kept], self.prefix)
 
-    def unit(self, place: int, name: str = "") -> str:
-        """In the row under the headings, or in brackets beyond the name that its heading bears."""
-        under = "".join(self._units_row[place : place + 1]).strip("()[]")
-        return under or ("" if unit_in(name) else unit_in(self.sheet.headings[place]))
+    def units_in(self, place: int, name: str, given: str = "") -> NDArray[np.object_]:
+        """Each row's, for that argument: from the heading, the row below it, a matrix's corner, or the unit column."""
+        dimension, first = DIMENSIONS[name], self.places[self._layout.required[0]]
+        own = given or self.heading_units[place]
+        if not own and place not in self.places.values() and measures(dimension, self.heading_units[first]):
+            own = self.heading_units[first]
+        units = np.full(len(self), own, object)
+        if "unit" in self.places and not (self.name == "products" and dimension == "width"):  # there, m is a quantity
+            texts = self.texts("unit")
+            serves_all = len(self.number_places) == 1 and self.name not in ("products", "machines")
+            chosen = {
+                text: unit_between(Stated(name, dimension, own), text)
+                if serves_all or measures(dimension, text)
+                else own
+                for text in set(texts)
+            }
+            for text in (text for text, unit in chosen.items() if unit is None and self.name != "settings"):
+                self.faults.add(
+                    f"{self.where(texts.index(text), place)}: the row's unit is {quoted(text)}: make them agree"
+                )
+            units[:] = [chosen[text] or own for text in texts]
+        return units
+
+    def note_on_repeats(self) -> list[str]:
+        """For a row with an order number that is just like an earlier one."""
+        first_use: dict[tuple[str, ...], int] = {}
+        for row, cells in enumerate(zip(*(column.texts for column in self.sheet.grid.columns), strict=True)):
+            if (first := first_use.setdefault(cells, row)) != row and (order := cells[self.places["order"]]):
+                return [f"{self.where(row)}: order {quoted(order)} repeats {self.sheet.at(first)}, and both count"]
+        return []
 
     def notes(self) -> list[str]:
         skipped = [
@@ -227,9 +308,9 @@ class Page:
             for place, heading in self.others.items()
             if self.column(place).is_filled().any()
         ]
-        known = ", ".join((*self._layout.required, *self._layout.optional))
-        notes = [f"not read: {listed(skipped)}. Its own columns are {known}"]
-        notes *= bool(skipped) and not self._layout.skips_freely
+        known, notes = ", ".join((*self._layout.required, *self._layout.optional)), []
+        if skipped and not self._layout.skips_freely:
+            notes.append(f"not read: {listed(skipped)}. Its own columns are {known}")
         for row in rows_named_total(self.column(0).texts)[:1] if 0 in self.others else ():
             notes.append(f"{self.sheet.at(row)} is read, but {totals_row(self.column(0)[row], 'row')}")
         return [f"{self.prefix}: {note}" for note in (*notes, *self.sheet.hidden_note())]

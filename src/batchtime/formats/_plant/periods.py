@@ -5,12 +5,14 @@ from bisect import bisect_left, bisect_right
 from calendar import monthrange
 from collections.abc import Iterable, Sequence
 from datetime import MAXYEAR, datetime, time, timedelta
-from itertools import pairwise
+from fractions import Fraction
+from itertools import pairwise, starmap
 from statistics import multimode
 from typing import Literal
 
 from batchtime._input.dates import point_of, split_offset
 from batchtime.formats._cells.faults import quoted
+from batchtime.formats._cells.times import Timed, date_cell
 from batchtime.formats._plant.names import Names
 
 Rule = Literal["exact", "due", "arrival"]
@@ -18,6 +20,9 @@ TOO_LATE = -1
 
 _CONVENTIONS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _ISO = re.compile(r"((?:19|20)\d\d)-?(\d\d)-?(\d\d)(?:[ T](\d\d):(\d\d):(\d\d))?", re.ASCII)
+_SERIAL = re.compile(r"\d{5}(?:\.\d+)?", re.ASCII)
+_SERIAL_DAYS = range(36_526, 73_051)  # the years 2000 to 2099; any other number is more likely a code
+_FULL_DATE = re.compile(r"\d{1,4}([-./])\d\d?\1\d{2,4}(?:[ T]\d\d?:\d\d(?::\d\d)?)?", re.ASCII)
 _DAY, _INSTANT = timedelta(days=1), timedelta(microseconds=1)
 
 
@@ -26,7 +31,16 @@ def without_midnight(label: str) -> str:
     return label.removesuffix(" 00:00:00") if _ISO.fullmatch(label) else label
 
 
+def serial_date(text: str) -> datetime | None:
+    """A spreadsheet counts days from the end of 1899."""
+    if not _SERIAL.fullmatch(text) or int(text[:5]) not in _SERIAL_DAYS:
+        return None
+    return datetime(1899, 12, 30) + timedelta(seconds=round(Fraction(text) * 86_400))
+
+
 def _moment(label: str, convention: str) -> datetime | None:
+    if serial := serial_date(label):
+        return serial
     if iso := _ISO.fullmatch(split_offset(label)[0]):
         parts = [int(part or 0) for part in iso.groups()]
     else:
@@ -38,27 +52,42 @@ def _moment(label: str, convention: str) -> datetime | None:
         return None
 
 
-def _last_length(starts: list[datetime]) -> timedelta:
+def _months_of(starts: Sequence[datetime], later: int = 0) -> list[datetime]:
+    """Their months, or later ones, all on one day of the month and at one time."""
+    day, moved = max(start.day for start in starts), []
+    for start in starts:
+        year, month = divmod(12 * start.year + start.month - 1 + later, 12)
+        year = min(year, MAXYEAR)
+        moved.append(starts[-1].replace(year, month + 1, min(day, monthrange(year, month + 1)[1])))
+    return moved
+
+
+def _months_between(start: datetime, later: datetime) -> int:
+    return 12 * (later.year - start.year) + later.month - start.month
+
+
+def last_length(starts: list[datetime]) -> timedelta:
     """Whole months if the periods are months, and otherwise the commonest gap, or on a tie the longer."""
     if len(starts) == 1:
         return _DAY
-    day, last = max(start.day for start in starts), starts[-1]
-
-    def in_month(month: int) -> datetime:
-        year, month = min(month // 12, MAXYEAR), month % 12 + 1
-        return last.replace(year, month, min(day, monthrange(year, month)[1]))
-
-    months = [12 * start.year + start.month - 1 for start in starts]
-    if starts == list(map(in_month, months)):
-        return in_month(months[-1] + min(later - month for month, later in pairwise(months))) - last
+    if starts == _months_of(starts):
+        return _months_of(starts, min(starmap(_months_between, pairwise(starts))))[-1] - starts[-1]
     return max(multimode(later - start for start, later in pairwise(starts)))
+
+
+def moved_on(starts: list[datetime], first: datetime) -> list[datetime]:
+    """So that they begin on that date. Months stay months."""
+    months = _months_of(starts, _months_between(starts[0], first))
+    if len(starts) > 1 and starts == _months_of(starts) and months[0].date() == first.date():
+        return months
+    return [start + (first.date() - starts[0].date()) for start in starts]
 
 
 class _Reading:
     """All the dates, with their parts in one order."""
 
     def __init__(self, starts: list[datetime], texts: list[str], convention: str) -> None:
-        self.starts, self.convention, self.last_length = starts, convention, _last_length(starts)
+        self.dates, self.starts, self.convention, self.last_length = starts, starts, convention, last_length(starts)
         self.moments = {text: moment for text in texts if (moment := _moment(text, convention))}
         known = [*starts, *self.moments.values()]
         self.unlikeliness = -len(self.moments), max(known) - min(known)
@@ -91,6 +120,30 @@ class Periods(Names):
         readings.sort(key=lambda reading: reading.unlikeliness)
         self._readings = [reading for reading in readings if len(reading.moments) == len(readings[0].moments)]
         self.notes: list[str] = []
+        self.dated = self._readings[0] if self._readings else None
+
+    def set_clock(self, times: Sequence[timedelta | None], last: timedelta | None) -> None:
+        """When each period begins, unless its date says so, and how long the last one is."""
+        for reading in self._readings:
+            pairs = zip(reading.dates, times, strict=True)
+            reading.starts = [date + own if own and date.time() == time() else date for date, own in pairs]
+            reading.last_length = last or reading.last_length
+
+    def lengths(self) -> list[timedelta]:
+        """Empty unless they are dates."""
+        if self.dated is None:
+            return []
+        return [*(later - start for start, later in pairwise(self.dated.starts)), self.dated.last_length]
+
+    def moment(self, text: str) -> datetime | None:
+        return _moment(text, self.dated.convention) if self.dated else None
+
+    def cell(self, text: str) -> str:
+        """As a date, if it is just that."""
+        moment = self.moment(text) if _FULL_DATE.fullmatch(text) or serial_date(text) else None
+        if moment is None or moment.year < 1900:
+            return text
+        return date_cell(moment) if serial_date(text) else Timed.of(moment, without_midnight(text))
 
     def why_not(self, text: str) -> str:
         undated = [label for label in self.names if not any(_moment(label, own) for own in _CONVENTIONS)]
@@ -99,6 +152,13 @@ class Periods(Names):
                 f"{super().why_not(text)}. Other dates count only if all periods are dates, unlike {quoted(undated[0])}"
             )
         return super().why_not(text)
+
+    def place_of(self, text: str, rule: Rule) -> int | None:
+        """For a text that is not in the file, and is read as the file's dates are."""
+        if self.dated and (moment := self.moment(text)):
+            self.dated.moments[text] = moment
+            return self.dated.place(text, rule)
+        return self.find(text)
 
     def place(self, text: str, rule: Rule) -> int | None:
         if (place := self.find(text)) is not None or not self._readings:

@@ -1,9 +1,11 @@
 """From a plant's sheets to a draft."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from datetime import timedelta
+from functools import cached_property, partial
+from statistics import mode
 
 import numpy as np
 
@@ -12,86 +14,116 @@ from batchtime._input.conversion import UNLIMITED
 from batchtime._schedule.argument_table import MATRICES
 from batchtime._schedule.arguments import MOST_OUTLETS
 from batchtime._schedule.schedule import Schedule
-from batchtime.formats._cells.column import Cells
-from batchtime.formats._cells.faults import FileError, check_distinct, found, listed, quoted
-from batchtime.formats._cells.numbers import settle_decimal_mark
+from batchtime.formats._batch.headings import matches
+from batchtime.formats._cells.conversion import Conversion, Stated
+from batchtime.formats._cells.faults import MOST_FAULTS, FileError, found, listed, quoted
+from batchtime.formats._cells.numbers import is_empty, is_number, settle_decimal_mark
 from batchtime.formats._cells.options import Options
 from batchtime.formats._cells.periods import period_order
 from batchtime.formats._cells.sum_rows import finite_sums, notes_on_sums, rows_named_total
-from batchtime.formats._cells.units import Units, clash_in, doubts_about
-from batchtime.formats._cells.words import folded, unit_in
-from batchtime.formats._plant.build import Part, PlantDraft, RunDraft, check_plant_size
+from batchtime.formats._cells.times import date_cell, duration_cell, duration_in
+from batchtime.formats._cells.units import dimension_of, parts_of
 from batchtime.formats._plant.changeovers import ChangeoverSheet
-from batchtime.formats._plant.layout import FLAGS, LIMITS, REQUIRED_SHEETS, SETTINGS, STORED, columns_in, measured_in
-from batchtime.formats._plant.names import Names, loosely, nearest
-from batchtime.formats._plant.page import Page
-from batchtime.formats._plant.periods import TOO_LATE, Periods, Rule, without_midnight
+from batchtime.formats._plant.draft import PlantDraft, RunDraft, check_plant_size
+from batchtime.formats._plant.headings import Headings
+from batchtime.formats._plant.layout import LAST_PERIOD, LIMITS, REQUIRED_SHEETS, SHEETS, columns_in
+from batchtime.formats._plant.names import Names, loosely
+from batchtime.formats._plant.original import Original
+from batchtime.formats._plant.page import A_NUMBER, Page
+from batchtime.formats._plant.part import Part
+from batchtime.formats._plant.periods import TOO_LATE, Periods, Rule, serial_date, without_midnight
+from batchtime.formats._plant.settings import read_settings
 from batchtime.formats._plant.source import Source, titles_by_sheet
 
-_A_NUMBER, _A_LIMIT = "give it a number", "give it a number, or inf for no limit"
-_AS_WRITTEN = re.compile(r"period,machine,time,setup(,lane \d+)+,changeover,start,end(,quantity \d+)+")
-_QUANTITIES, _TIMES = measured_in("quantity"), measured_in("time")
-_FLAG_WORDS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
+_A_LIMIT = "give it a number, or inf for no limit"
+_AS_WRITTEN = re.compile(
+    r"period,machine,time( \(.*\))?,setup\1?(,lane \d+)+(,from,to)?,changeover,start,end(,quantity \d+[^,]*)+"
+)
 
 
 def read_sheets(source: Source, options: Options) -> PlantDraft:
-    reader = _Reader(source)
-    reader.read_settings()
-    reader.read_products_and_machines()
-    reader.read_rates()
-    reader.read_periods()
-    reader.read_orders("orders", "demand", "due")
-    reader.read_orders("arrivals", "planned", "arrival")
-    reader.read_outlets()
-    reader.read_colours()
-    reader.read_runs()
-    return reader.finished(options)
+    """Each step goes on if another has failed. One that needs what failed meets the same fault, which counts once."""
+    reader = _Reader(source, options)
+    steps: tuple[Callable[[], object], ...] = (
+        reader.read_settings,
+        partial(reader.read_numbers, "products"),
+        partial(reader.read_numbers, "machines"),
+        reader.read_rates,
+        reader.read_periods,
+        partial(reader.read_orders, "orders", "demand", "due"),
+        partial(reader.read_orders, "arrivals", "planned", "arrival"),
+        reader.read_outlets,
+        reader.read_colours,
+        reader.read_runs,
+        *(partial(reader.page, name) for name in SHEETS),
+    )
+    for step in steps:
+        with reader.draft.faults.caught():
+            step()
+    return reader.finished()
 
 
 class _Reader:
-    def __init__(self, source: Source) -> None:
-        self._source, self._draft = source, PlantDraft()
-        self._titles = titles_by_sheet(source.titles, self._draft.notes)
+    def __init__(self, source: Source, options: Options) -> None:
+        self._source, self._options, self.draft, self._headings = source, options, PlantDraft(), Headings()
+        self._titles = titles_by_sheet(source.titles, self.draft.notes)
         self._pages: dict[str, Page | None] = {}
+        self._checked = {"settings"}  # for rows of totals
         self._sources: list[Page] = []  # of the draft's parts
-        self._units: Units = []
-        self._labels = self._draft.plain["labels"] = dict[str, list[str]]()
-        self._is_as_written = True  # until the runs, which show it, have been looked at
-        self._optional("runs")
-        runs = self._pages["runs"]
-        self._is_as_written = runs is not None and bool(_AS_WRITTEN.fullmatch(",".join(runs.sheet.headings)))
-        if runs and not self._is_as_written:
-            runs.check_labels()
+        self._labels = self.draft.plain["labels"] = dict[str, list[str]]()
+        self._original = self.draft.original = Original(source, options)
+        self._headings.add(options.columns)
+        self._last_length: timedelta | None = None
 
-    def _optional(self, name: str, across: Sequence[str] = ()) -> Page | None:
-        """None if it has no rows."""
+    def _opened(self, name: str, across: Sequence[str] = ()) -> Page | None:
         if name not in self._pages:
-            page = Page.of(self._source, name, self._titles[name], across) if name in self._titles else None
+            title, faults = self._titles.get(name), self.draft.faults
+            page = None if title is None else Page.of(self._source, name, title, self._headings, across, faults)
+            if title and page is None and name in REQUIRED_SHEETS:
+                raise FileError(f"sheet {quoted(title)}, row 1: it is empty: give it its headings and rows")
+            if title and page is None:
+                self.draft.notes.append(f"sheet {quoted(title)} is empty, without even its headings")
             self._pages[name] = page
-            if page and not self._is_as_written:
-                page.check_labels()
-            if self._pages[name] is None and name in REQUIRED_SHEETS:
-                raise FileError(
-                    f"sheet {quoted(self._titles[name])}, row 1: it is empty: give it its headings and rows"
-                )
-            if self._pages[name] is None and name in self._titles:
-                self._draft.notes.append(f"sheet {quoted(self._titles[name])} is empty, without even its headings")
-        return self._pages[name] or None
+        return self._pages[name]
+
+    @cached_property
+    def _is_as_written(self) -> bool:
+        with self.draft.faults.caught():
+            runs = self._opened("runs")
+            return runs is not None and bool(_AS_WRITTEN.fullmatch(",".join(runs.sheet.headings)))
+        return False
+
+    def page(self, name: str, across: Sequence[str] = ()) -> Page | None:
+        """None if it has no rows."""
+        if (page := self._opened(name, across)) and name not in self._checked and not self._is_as_written:
+            page.check_labels()
+            self._checked.add(name)
+        return page or None
 
     def _required(self, name: str, across: Sequence[str] = ()) -> Page:
-        if (page := self._optional(name, across)) is None:
+        if (page := self.page(name, across)) is None:
             raise FileError(f"sheet {quoted(self._titles[name])}: there is no row under the headings: add at least one")
         return page
 
-    def _keep(self, name: str, page: Page, cells: Cells, units: Sequence[str] = ()) -> None:
-        self._draft.parts.append(Part(name, cells, adds_up=name in ("demand", "planned")))
+    @cached_property
+    def _products(self) -> Names:
+        return self._required("products").defined("product")
+
+    @cached_property
+    def _machines(self) -> Names:
+        return self._required("machines").defined("machine")
+
+    @cached_property
+    def _has_widths(self) -> bool:
+        return self._required("products").has("width") or self._required("machines").has("width")
+
+    def _keep(self, page: Page, part: Part) -> None:
+        self.draft.parts.append(part)
         self._sources.append(page)
-        if name in (*_QUANTITIES, *_TIMES):
-            self._units += [("time_limit" if name in _TIMES else name, unit) for unit in dict.fromkeys(units) if unit]
 
     def _column(self, name: str, page: Page, column: str, if_empty: str = "", owners: Ints | None = None) -> None:
-        place, owners = page.places[column], np.arange(len(page)) if owners is None else owners
-        self._keep(name, page, page.cells([place], (len(page),), owners, if_empty), [page.unit(place)])
+        owners = np.arange(len(page)) if owners is None else owners
+        self._keep(page, page.part(name, [page.places[column]], (len(page),), owners, if_empty))
 
     def _matrix(self, name: str, page: Page, rows: Ints, down: Names, across: Names, if_empty: str = "") -> None:
         """In an array, products go across."""
@@ -102,37 +134,40 @@ class _Reader:
             shape, owners = (len(across), len(down)), own * len(down) + rows
         else:
             shape, owners = (len(down), len(across)), rows * len(across) + own
-        cells = page.cells(list(columns.values()), shape, owners.ravel(), if_empty)
-        self._keep(name, page, cells, [page.unit(place, across.names[i]) for i, place in columns.items()])
+        self._keep(page, page.part(name, list(columns.values()), shape, owners.ravel(), if_empty))
+        self._original.places[page.name], self._original.columns[page.name] = rows, columns
 
     def _read_columns(self, sheet: str, page: Page, owners: Ints | None = None) -> None:
         """Those that each hold an argument's numbers. With no column, a limit is unlimited."""
         for column, name in columns_in(sheet).items():
             if name in ("margin", "width", "machine_width"):
                 if column in page.places:
-                    self._column(name, page, column, _A_NUMBER)
+                    self._column(name, page, column, A_NUMBER)
             elif page.has(column) and "colour" not in name:
                 if name == "surplus_margin":  # for its empty cells
-                    self._column(name, page, "margin")
+                    self._keep(page, replace(next(own for own in self.draft.parts if own.name == "margin"), name=name))
                 self._column(name, page, column, _A_LIMIT if name in LIMITS else "", owners)
             elif name in LIMITS:
-                self._draft.plain[name] = UNLIMITED
+                self.draft.plain[name] = UNLIMITED
 
-    def read_products_and_machines(self) -> None:
-        products, machines = self._required("products"), self._required("machines")
-        self._products, self._machines = products.defined("product"), machines.defined("machine")
-        self._draft.plain["names"], self._labels["machine"] = self._products.names, self._machines.names
-        self._has_widths = products.has("width") or machines.has("width")
-        for sheet, page in (("products", products), ("machines", machines)):
-            if not self._has_widths:
-                page.places.pop("width", None)
-                self._draft.plain |= {"width": 1, "machine_width": 1}
-            elif "width" not in page.places:
-                raise FileError(
-                    f"{page.at_header}: there is no column width: add it, or with one product at a time leave it out "
-                    f"of both products and machines; {found(page.headings)}"
-                )
-            self._read_columns(sheet, page)
+    def read_settings(self) -> None:
+        if page := self.page("settings"):
+            parts, self._last_length = read_settings(page, self.draft, self._headings)
+            for part in parts:
+                self._keep(page, part)
+
+    def read_numbers(self, sheet: str) -> None:
+        page = self._required(sheet)
+        if "width" in page.places and not page.has("width") and not self._has_widths:
+            del page.places["width"]
+        self._read_columns(sheet, page)
+        if not self._has_widths:
+            self.draft.plain |= {"width": 1, "machine_width": 1}
+        elif "width" not in page.places:
+            raise FileError(
+                f"{page.at_header}: there is no column width: add it, or with one product at a time leave it out "
+                f"of both products and machines; {found(page.headings)}"
+            )
 
     def read_rates(self) -> None:
         page, products = self._required("rates", self._machines.names), self._products
@@ -146,59 +181,100 @@ class _Reader:
         rows = page.rows_for("product", products, [self._machines.names[machine] for machine in machines.tolist()])
         for column, name in columns_in("rates").items():
             if name == "rate" or page.has(column):
-                cells = page.cells([page.places[column]], shape, machines * len(products) + rows)
-                self._keep(name, page, cells, [page.unit(page.places[column])])
+                self._keep(page, page.part(name, [page.places[column]], shape, machines * len(products) + rows))
 
-    def read_periods(self) -> None:
+    @cached_property
+    def _periods(self) -> Periods:
         page = self._required("periods", self._machines.names)
         where = partial(page.where, place=page.places["period"])
-        texts = list(map(without_midnight, page.defined("period").names))
-        dated = filter(None, map(self._optional, ("orders", "arrivals", "runs")))
-        dates = [text for each in dated for text in each.texts("period")]
-        labels, places, self._are_periods_sorted = period_order(texts, where, self._draft.notes, dates)
+        texts, dates = list(map(without_midnight, page.defined("period").names)), list[str]()
+        if all(serial_date(text) for text in texts if is_number(text)):
+            texts = [str(date_cell(serial)) if (serial := serial_date(text)) else text for text in texts]
+        for sheet in ("orders", "arrivals", "runs"):
+            with self.draft.faults.caught():
+                dates += dated.texts("period") if (dated := self.page(sheet)) else ()
+        labels, places, self._are_periods_sorted = period_order(texts, where, self.draft.notes, dates)
         if len(labels) < len(texts):
             row = next(row for row, place in enumerate(places) if place in places[:row])
             first = places.index(places[row])
             raise FileError(f"{where(row)}: {quoted(texts[row])} is the period of {where(first)}: make them one row")
-        check_plant_size("demand", len(labels), len(self._products))
-        self._periods = Periods(labels, dates, page.prefix)
-        self._labels["period"], rows = labels, np.array(places, np.int64)
-        self._period_rows = np.argsort(rows)
+        periods, self._period_rows = Periods(labels, dates, page.prefix), np.argsort(places)
+        has_starts = periods.dated and page.has("start")
+        starts = [self._start(page, periods, row) if has_starts else None for row in self._period_rows.tolist()]
+        periods.set_clock(starts, self._last_length)
+        return periods
+
+    def _start(self, page: Page, periods: Periods, row: int) -> timedelta | None:
+        """The time of day at which a period begins."""
+        text = page.texts("start")[row]
+        start, moment = duration_in(text), periods.moment(text)
+        if start is None and moment and (own := periods.moment(page.texts("period")[row])):
+            start = moment - own.replace(hour=0, minute=0, second=0)
+        if not is_empty(text) and (start is None or start.days):
+            page.faults.add(
+                f"{page.where(row, page.places['start'])}: {quoted(text)} is no time of that day, as 06:00 is"
+            )
+            return None
+        return start
+
+    def read_periods(self) -> None:
+        page, periods = self._required("periods", self._machines.names), self._periods
+        self._labels["period"], rows = periods.names, np.argsort(self._period_rows)
+        if "start" in page.places and not periods.dated:
+            page.others[page.places.pop("start")] = "start"
         self._read_columns("periods", page, rows)
-        self._matrix("time_limit", page, rows, self._periods, self._machines, "give its time, or 0 if it is down")
+        self._matrix("time_limit", page, rows, periods, self._machines, "give its time, or 0 if it is down")
 
     def read_orders(self, sheet: str, name: str, rule: Rule) -> None:
         shape = len(self._periods), len(self._products)
-        if (page := self._optional(sheet)) is None:
-            self._draft.plain[name] = np.zeros(shape, np.int64)
+        check_plant_size("demand", *shape)
+        if (page := self.page(sheet)) is None:
+            self.draft.plain[name] = np.zeros(shape, np.int64)
+            if (empty := self._pages[sheet]) is not None and (unit := empty.heading_units[empty.places["quantity"]]):
+                self.draft.units.append(Stated(name, "quantity", unit, empty.prefix))
             return
         products = page.looked_up("product", self._products)
         periods = page.looked_up("period", self._periods, partial(self._periods.place, rule=rule))
         place, owners = page.places["quantity"], np.where(periods == TOO_LATE, -1, periods * shape[1] + products)
-        self._keep(name, page, page.cells([place], shape, owners, _A_NUMBER), [page.unit(place)])
+        self._original.places[sheet] = owners
+        if "delivered" in page.places:
+            self._read_delivered(page, np.where(periods == TOO_LATE, -1, np.arange(len(page))))
+        self._keep(page, replace(page.part(name, [place], shape, owners, A_NUMBER), rows=np.flatnonzero(owners >= 0)))
         if len(late := np.flatnonzero(periods == TOO_LATE)):
-            others = f", as are {len(late) - 1} more rows" * (len(late) > 1)
-            self._draft.notes.append(
-                f"{page.where(late[0])}: {quoted(without_midnight(page.texts('period')[late[0]]))} is too late for the "
-                f"last period, so it is left out{others}"
+            others = f", as are {len(late) - 1} more rows" if len(late) > 1 else ""
+            self.draft.notes.append(
+                f"{page.where(late[0])}: {quoted(self._periods.cell(page.texts('period')[late[0]]))} is too late for "
+                f"the last period, so it is left out{others}"
             )
+        if page.has("order"):
+            self.draft.notes += page.note_on_repeats()
+
+    def _read_delivered(self, page: Page, owners: Ints) -> None:
+        """It is in the quantity's unit, unless it has its own. With no number in it, it is a remark."""
+        place = page.places["delivered"]
+        if page.has("delivered") and not page.column(place).where(is_number).any():
+            self.draft.notes.append(f"{page.prefix}: not read: {quoted(page.headings[place])}, as it has no numbers")
+            page.others[page.places.pop("delivered")] = page.headings[place]
+            return
+        page.heading_units[place] = page.heading_units[place] or page.heading_units[page.places["quantity"]]
+        self._column("delivered", page, "delivered", owners=owners)
 
     def read_outlets(self) -> None:
-        page, outlets = self._optional("outlets"), Names("outlet", "sheet 'outlets'", [])
+        page, outlets = self.page("outlets"), Names("outlet", "sheet 'outlets'", [])
         if page:
             outlets = page.defined("outlet")
             if len(outlets) > MOST_OUTLETS:
                 raise FileError(f"{page.where(MOST_OUTLETS)}: a plant has at most {MOST_OUTLETS} outlets: merge some")
             self._labels["outlet"] = outlets.names
             self._column("outlet_total", page, "total", _A_LIMIT)
-        limits = self._optional("outlet_limits", outlets.names)
+        limits = self.page("outlet_limits", outlets.names)
         if limits and not page and any(limits.others.values()):
             raise FileError(f"{limits.at_header}: {outlets.why_not(next(filter(None, limits.others.values())))}")
         if page and self._pages["outlet_limits"] is None:
-            self._draft.notes.append("there is no sheet 'outlet_limits', so the outlets take no product")
+            self.draft.notes.append("there is no sheet 'outlet_limits', so the outlets take no product")
         if limits:
             self._matrix("outlet_limit", limits, limits.rows_for("product", self._products), self._products, outlets)
-        self._draft.plain |= {"outlet_total": [], "outlet_limit": np.zeros((len(outlets), len(self._products)), int)}
+        self.draft.plain |= {"outlet_total": [], "outlet_limit": np.zeros((len(outlets), len(self._products)), int)}
 
     def read_colours(self) -> None:
         products, machines = self._required("products"), self._required("machines")
@@ -212,7 +288,7 @@ class _Reader:
         colours = made = define(products.filled_texts("colour") if products.has("colour") else ())
         may_name_products = not made and not self._has_widths
         across = self._products.names if may_name_products else made.names
-        pages = {name: page for name in MATRICES if (page := self._optional(name, across))}
+        pages = {name: page for name in MATRICES if (page := self.page(name, across))}
         colour = products.looked_up("colour", made) if made else None
         if may_name_products and (pages or machines.has("start_colour")):
             colours, colour = Names("product", products.prefix, self._products.names), np.arange(len(products))
@@ -227,58 +303,71 @@ class _Reader:
         starts = np.full(len(machines), -1)
         if machines.has("start_colour"):
             starts = machines.looked_up("start_colour", colours, colours.find_or_none)
-        self._draft.plain |= {"start_colour": starts, "colour": colour}
+        self.draft.plain |= {"start_colour": starts, "colour": colour}
         self._labels |= {"colour": colours.names} if colours else {}
         for name, page in pages.items():
-            sheet = ChangeoverSheet(page, colours, self._machines, self._draft.notes)
-            self._keep(name, page, sheet.cells, sheet.units)
-            self._draft.checks.append(sheet.check)
-
-    def read_settings(self) -> None:
-        if (page := self._optional("settings")) is None:
-            return
-        known, names = {folded(name): name for name in SETTINGS}, []
-        for row, text in enumerate(page.texts("setting")):
-            if folded(text) not in known:
-                close = nearest(text, set(SETTINGS) - set(STORED))
-                raise FileError(f"{page.where(row)}: {quoted(text)} is no setting{close}: rename or delete it")
-            names.append(known[folded(text)])
-        check_distinct(names, page.where, ": delete one")
-        for row, name in enumerate(names):
-            cells = page.cells([page.places["value"]], (), (np.arange(len(page)) == row) - 1, _A_NUMBER)
-            if name not in FLAGS:
-                self._keep(name, page, replace(cells, owners=None), [unit_in(page.texts("setting")[row])])
-            elif (word := cells.column[0].casefold()) in _FLAG_WORDS:
-                self._draft.plain[name] = _FLAG_WORDS[word]
-            else:
-                raise FileError(f"{cells.quote(0)} must be yes or no")
+            sheet = ChangeoverSheet(name, page, colours, self._machines, self.draft.notes)
+            self._keep(page, sheet.part)
+            self.draft.checks.append(sheet.check)
 
     def read_runs(self) -> None:
-        if (page := self._optional("runs")) is None:
+        if (page := self.page("runs")) is None:
             return
         periods = page.looked_up("period", self._periods, partial(self._periods.place, rule="exact")).tolist()
         machines = page.looked_up("machine", self._machines).tolist()
         lanes = [page.looked_up(lane, self._products, self._products.find_or_none).tolist() for lane in page.lanes]
         for row, (period, machine, *products) in enumerate(zip(periods, machines, *lanes, strict=True)):
-            self._draft.runs.append(RunDraft([i for i in products if i >= 0], period, machine, page.where(row)))
-        self._column("time", page, "time", _A_NUMBER)
+            self.draft.runs.append(RunDraft([i for i in products if i >= 0], period, machine, page.where(row)))
+        self._column("time", page, "time", A_NUMBER)
         if page.has("setup"):
             self._column("setup", page, "setup")
+        for part in self.draft.parts:
+            if part.name in ("time", "setup") and self._is_as_written:
+                part.units = [unit._replace(is_own=False) for unit in part.units]
 
-    def finished(self, options: Options) -> PlantDraft:
-        draft, pages = self._draft, [page for page in self._pages.values() if page]
-        for page in pages:
-            mark = options.decimal or self._decimal_mark(page)
-            for part, source in zip(draft.parts, self._sources, strict=True):
-                part.mark = mark if source is page else part.mark
-        if clash := clash_in(self._units):
-            raise FileError(f"in the headings of the sheets, {clash}")
-        draft.notes += [*(note for page in pages for note in page.notes()), *self._periods.notes]
-        draft.notes += doubts_about(self._units)
-        draft.checks.append(self._check_sums)
+    def finished(self) -> PlantDraft:
+        draft, original = self.draft, self._original
+        original.pages = {name: page for name, page in self._pages.items() if page is not None}
+        for page in filter(None, original.pages.values()):
+            with draft.faults.caught():
+                page.mark = self._options.decimal or self._decimal_mark(page)
+            draft.notes += page.notes()
+        for part, source in zip(draft.parts, self._sources, strict=True):
+            part.mark = source.mark
+        headings = [heading for page in original.pages.values() for heading in page.headings]
+        for column, given in self._headings.mapped:
+            if not any(matches(heading, given) for heading in headings):
+                draft.faults.add(f"no column of any sheet is called {quoted(given)}, given for {column}")
+        with draft.faults.caught():
+            draft.plain["names"], self._labels["machine"] = self._products.names, self._machines.names
+            original.periods, page = self._periods, self._required("products")
+            draft.notes += self._periods.notes
+            # A product's unit is that of its orders and limits too.
+            texts = dict.fromkeys(page.texts("unit") if "unit" in page.places else ())
+            is_quantity = {text: dimension_of(parts_of(text)[0]) in ("quantity", "") for text in texts}
+            draft.units += [
+                Stated("unit", "quantity", text, page.prefix) for text in texts if text and is_quantity[text]
+            ]
+        draft.checks += [self._check_sums, self._check_clocks]
         return draft
 
-    def _check_sums(self, s: Schedule) -> None:
+    def _check_clocks(self, s: Schedule, conversion: Conversion) -> None:
+        lengths = [length // timedelta(seconds=1) for length in self._periods.lengths()]
+        self.draft.notes += conversion.notes(mode(lengths) if lengths else None)
+        if not (lengths and conversion.seconds):
+            return
+        page, unit = self._required("periods"), conversion.counted["time"].name
+        most = np.array([length // conversion.seconds for length in lengths])
+        for period, machine in np.argwhere((s.time_limit > most[:, None]) & (s.time_limit < UNLIMITED))[:MOST_FAULTS]:
+            is_last = period == len(lengths) - 1
+            page.faults.add(
+                f"{page.where(self._period_rows[period], self._original.columns['periods'][machine])}: "
+                f"{s.time_limit[period, machine]} {unit} is longer than the period, which lasts "
+                f"{duration_cell(timedelta(seconds=lengths[period]))}: correct the time or its unit"
+                + (f", or give the setting {LAST_PERIOD}" if is_last else "")
+            )
+
+    def _check_sums(self, s: Schedule, _: Conversion) -> None:
         """A name's numbers are spread over several sheets, such as a machine's rows and its columns."""
         rates, times, outlets = finite_sums(s.rate.T), finite_sums(s.time_limit.T), finite_sums(s.outlet_limit.T)
         stores = [finite_sums(s.stock_limit[0]), s.planned[0]]
@@ -301,13 +390,13 @@ class _Reader:
         if (is_kept := (columns[1] > 0) | np.isin(rows, rows_named_total(texts))).any():
             rows, columns = rows[is_kept], [column[is_kept] for column in columns]
             names = [texts[row] for row in rows]
-            self._draft.notes += notes_on_sums(
+            self.draft.notes += notes_on_sums(
                 columns, scale, names, noun, lambda i: page.where(rows[i]), self._is_as_written
             )
 
     def _decimal_mark(self, page: Page) -> str:
         """Where a sheet leaves it in doubt, those that were saved in the same way may settle it."""
-        parts, delimiter = list(zip(self._draft.parts, self._sources, strict=True)), page.sheet.delimiter
+        parts, delimiter = list(zip(self.draft.parts, self._sources, strict=True)), page.sheet.delimiter
         own = [part.cells for part, source in parts if source is page]
         try:
             return settle_decimal_mark(own, delimiter)

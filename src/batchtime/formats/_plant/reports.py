@@ -1,65 +1,169 @@
 """The sheets that people work from: the runs, and reports on what they come to."""
 
-from typing import Any
+from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
-from batchtime._schedule.account import Account
+from batchtime._input.conversion import UNLIMITED
+from batchtime._schedule.account import Account, Calendar
+from batchtime._schedule.arguments import RANGE
+from batchtime._schedule.obstacles import Obstacles
+from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.column import Plain
+from batchtime.formats._cells.times import date_cell
+from batchtime.formats._cells.workbook_writer import CopiedRows
+from batchtime.formats._plant.build import ReadPlant
+from batchtime.formats._plant.changes import changes_from
 from batchtime.formats._plant.layout import REPORT
-from batchtime.formats._plant.sheets import Rows, table
-from batchtime.formats._plant.spelling import Speller
+from batchtime.formats._plant.orders import Order, orders_of
+from batchtime.formats._plant.original import Copy
+from batchtime.formats._plant.sheets import Rows, period_cells, table
+from batchtime.formats._plant.spelling import with_names
 
-REPORTS = tuple(f"{REPORT}_{name}" for name in ("profit", "breaches", "late", "stock", "shipments"))
+REPORTS = tuple(
+    f"{REPORT}_{name}" for name in ("profit", "breaches", "orders", "changes", "late", "stock", "shipments")
+)
+ORDERS_REPORT = REPORTS[2]  # the one with cells of the user's own
 
 
-def runs_sheet(account: Account, spelled: Speller) -> Rows:
-    """Only the columns up to the lanes are read back."""
-    s: Any = account.schedule
-    lanes = range(1, 1 + max([1, *(len(run.products) for run, _, _ in account.timetable)]))
-    rows: Rows = [
-        [
-            *("period", "machine", "time", "setup", *(f"lane {lane}" for lane in lanes)),
-            *("changeover", "start", "end", *(f"quantity {lane}" for lane in lanes)),
+class PlanReport:
+    """A plan for a plant that was read, with all that is said about it."""
+
+    def __init__(
+        self, plan: Schedule, plant: ReadPlant, bound: int | None = None, start: Schedule | None = None,
+        first_period: int = 0,
+    ) -> None:  # fmt: skip
+        self.plan, self.plant, self.bound, self._first_period = plan, plant, bound, first_period
+        self.changes = None if start is None else changes_from(start, plan)
+        dated, seconds = plant.original and plant.original.periods.dated, plant.conversion.seconds
+        calendar = Calendar(dated.starts, int(seconds)) if dated and seconds else None
+        typed = None if plant.ordered is None else np.minimum(plant.ordered, RANGE + 1) + plant.delivered
+        self.account = Account(with_names(plan), calendar, plant.conversion.counted["quantity"].name, typed)
+        self._s = self.account.schedule
+        self._names, self._labels = np.array(self._s.names, object), self._s.labels or {}
+        labels = self._labels["period"]
+        self.periods = list(map(plant.original.periods.cell, labels)) if plant.original else period_cells(labels)
+
+    @cached_property
+    def orders(self) -> list[Order]:
+        return orders_of(self.account, self.plant)
+
+    @cached_property
+    def order_sheet(self) -> Copy | None:
+        original = self.plant.original
+        return Copy(original.pages["orders"], original.periods) if original else None
+
+    @cached_property
+    def reasons(self) -> list[str]:
+        """For each order, what stands in its way, if it is late or short."""
+        if all(order.complete == order.period for order in self.orders):
+            return [""] * len(self.orders)
+        obstacles, reasons = Obstacles(self.account, self._first_period), []
+        delivered = self.account.solution.delivered.cumsum(axis=0)
+        for order in self.orders:
+            until = len(delivered) - 1 if order.complete is None else order.period
+            lack = order.ahead + order.quantity - int(delivered[until, order.product])
+            reasons.append("" if order.complete == order.period else obstacles.why(order.product, until, lack))
+        return reasons
+
+    def span(self, period: int, start: int, time: int) -> dict[str, str]:
+        """When a run begins and ends, if the calendar is known."""
+        calendar, ends = self.account.calendar, {"from": start, "to": start + time}
+        return {name: date_cell(calendar.moment(period, own), True) for name, own in ends.items()} if calendar else {}
+
+    def _quantities(self, amounts: Iterable[int]) -> list[str]:
+        amounts = list(map(int, amounts))
+        cells = {amount: Plain(f"{self.account.words.rounded_quantity(amount):f}") for amount in set(amounts)}
+        return [Plain("inf") if amount == UNLIMITED else cells[amount] for amount in amounts]
+
+    def _in_unit(self, heading: str) -> str:
+        return f"{heading} ({self.account.unit})" if self.account.unit else heading
+
+    def _time_headings(self, *headings: str) -> list[str]:
+        unit = self.plant.conversion.counted["time"].name
+        return [f"{heading} ({unit})" if unit else heading for heading in headings]
+
+    def runs_sheet(self) -> Rows:
+        """Only the columns up to the lanes are read back."""
+        timetable = self.account.timetable
+        lanes = range(1, 1 + max([1, *(len(run.products) for run, _, _ in timetable)]))
+        rows: Rows = [
+            [
+                *("period", "machine", *self._time_headings("time", "setup"), *(f"lane {lane}" for lane in lanes)),
+                *(*self.span(0, 0, 0), "changeover", "start", "end"),
+                *(self._in_unit(f"quantity {lane}") for lane in lanes),
+            ]
         ]
-    ]
-    for run, changeover, start in account.timetable:
-        products, unused = run.products.tolist(), [""] * (len(lanes) - len(run.products))
-        clock = s.labels["period"][run.period], s.labels["machine"][run.machine]
-        names, times = [s.names[i] for i in products], map(Plain, (changeover, start, start + run.time))
-        quantities = spelled("rate", s.rate[run.machine, products] * run.time)
-        rows.append([*clock, Plain(run.time), Plain(run.setup), *names, *unused, *times, *quantities, *unused])
-    return rows
+        for run, changeover, start in timetable:
+            clock = self.periods[run.period], self._labels["machine"][run.machine]
+            times = *self.span(run.period, start, run.time).values(), *map(Plain, (changeover, start, start + run.time))
+            names, unused = self._names[run.products], [""] * (len(lanes) - len(run.products))
+            quantities = self._quantities(self._s.rate[run.machine, run.products] * run.time)
+            rows.append([*clock, Plain(run.time), Plain(run.setup), *names, *unused, *times, *quantities, *unused])
+        return rows
 
+    def sheets(self, lists_orders: bool) -> dict[str, Rows]:
+        """The reports that apply."""
+        account, words = self.account, self.account.words
+        money = account.solution.money | {"profit": self._s.profit}
+        money |= {} if self.bound is None else {"no plan earns more than": self.bound}
+        tables = (
+            table(("part", money), ("money", [Plain(words.rounded_money(amount)) for amount in money.values()])),
+            None if self._s.fits else table(("what does not fit", map(str, account.breaches))),
+            self._orders_sheet() if lists_orders else None,
+            None if self.changes is None else self._changes_sheet(),
+            *self._flow_sheets(),
+        )
+        return {title: rows for title, rows in zip(REPORTS, tables, strict=True) if rows}
 
-def report_sheets(account: Account, spelled: Speller, bound: int | None) -> dict[str, Rows]:
-    s: Any = account.schedule
-    solution, names, periods = account.solution, np.array(s.names, object), np.array(s.labels["period"], object)
-    money = solution.money | {"profit": s.profit} | ({} if bound is None else {"no plan earns more than": bound})
-    outcomes = {"ordered": account.ordered, "late": account.late, "unmet": account.unmet}
-    short, (when, outlets, products) = solution.backlog.any(axis=0), solution.outlet.nonzero()
-    stock = np.column_stack([solution.stock, solution.stock.sum(axis=1), s.stock_total])
-    tables = (
-        table(("part", money), ("money", spelled("run_cost", np.array(list(money.values()), object)))),
-        table(("what does not fit", map(str, account.breaches))),
-        table(
-            ("product", names[short]),
-            *((heading, spelled("rate", amounts[short])) for heading, amounts in outcomes.items()),
-            *zip(
-                (f"short after {period}" for period in periods),
-                spelled("rate", solution.backlog[:, short]),
-                strict=True,
+    def _orders_sheet(self) -> Rows:
+        orders, own = self.orders, list[tuple[str, list[str]]]()
+        if copy := self.order_sheet:
+            for heading, cells in zip(copy.headings, copy.columns, strict=True):
+                own.append((heading, [cells[order.row] for order in orders]))
+        else:
+            own.append(("product", [self._names[order.product] for order in orders]))
+            own.append(("period", [self.periods[order.period] for order in orders]))
+            own.append(("quantity", self._quantities(order.quantity for order in orders)))
+        rows = table(
+            *own,
+            ("complete", ["" if order.complete is None else self.periods[order.complete] for order in orders]),
+            (
+                "periods late",
+                ["" if order.complete is None else Plain(order.complete - order.period) for order in orders],
             ),
-        ),
-        table(
-            ("stock at the end of", [*names, "all products", "stock_total"]),
-            *zip(periods, spelled("stock_total", stock), strict=True),
-        ),
-        table(
-            ("period", periods[when]),
-            ("outlet", [s.labels["outlet"][outlet] for outlet in outlets]),
-            ("product", names[products]),
-            ("quantity", spelled("rate", solution.outlet[when, outlets, products])),
-        ),
-    )
-    return {title: rows for title, rows in zip(REPORTS, tables, strict=True) if title != REPORTS[1] or not s.fits}
+            ("short", self._quantities(order.short for order in orders)),
+            ("why", self.reasons),
+        )
+        return CopiedRows(rows, 0, len(own))
+
+    def _changes_sheet(self) -> Rows:
+        cell_of = dict(zip(self._labels["period"], self.periods, strict=True))
+        rows: Rows = [["change", "period", "machine", "products", *self._time_headings("old time", "new time")]]
+        for kind, period, machine, products, *times in self.changes or ():
+            if kind != "kept":
+                cells = ("" if time is None else Plain(time) for time in times)
+                rows.append([kind, cell_of[period], machine, " + ".join(products) or "(pause)", *cells])
+        return rows
+
+    def _flow_sheets(self) -> tuple[Rows, Rows, Rows]:
+        """What is late, in stock and shipped."""
+        account, solution, names = self.account, self.account.solution, self._names
+        outcomes = {"ordered": account.ordered, "late": account.late, "unmet": account.unmet}
+        outcomes |= {f"short after {period}": own for period, own in zip(self.periods, solution.backlog, strict=True)}
+        short, (when, outlets, products) = solution.backlog.any(axis=0), solution.outlet.nonzero()
+        stock = np.column_stack([solution.stock, solution.stock.sum(axis=1), self._s.stock_total])
+        return (
+            table(("product", names[short]), *((name, self._quantities(own[short])) for name, own in outcomes.items())),
+            table(
+                ("stock at the end of", [*names, "all products", "stock_total"]),
+                *zip(self.periods, map(self._quantities, stock), strict=True),
+            ),
+            table(
+                ("period", [self.periods[period] for period in when]),
+                ("outlet", [self._labels["outlet"][outlet] for outlet in outlets]),
+                ("product", names[products]),
+                ("quantity", self._quantities(solution.outlet[when, outlets, products])),
+            ),
+        )

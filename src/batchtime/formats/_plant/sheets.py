@@ -1,6 +1,7 @@
 """From a schedule to the sheets that hold it."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,9 @@ from batchtime._schedule.argument_table import MATRICES
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.faults import FileError
 from batchtime.formats._cells.grid import MOST_HEADINGS
+from batchtime.formats._cells.times import Timed, as_timed
 from batchtime.formats._plant.layout import FLAGS, SHARED_SETTINGS, columns_in
+from batchtime.formats._plant.periods import without_midnight
 from batchtime.formats._plant.spelling import Speller, is_worth_writing, with_names
 
 Rows = list[Sequence[str]]  # the headings first
@@ -41,9 +44,17 @@ def table(*columns: tuple[str, Any]) -> Rows:
     return list(zip(*([heading, *cells] for heading, cells in columns if cells is not None), strict=True))
 
 
+def period_cells(labels: Sequence[str]) -> list[str]:
+    """As dates, if they would all read back just as they are spelt."""
+    cells = list(map(as_timed, labels))
+    moments = [cell.value for cell in cells if isinstance(cell, Timed) and isinstance(cell.value, datetime)]
+    return cells if [without_midnight(str(moment)) for moment in moments] == list(labels) else list(labels)
+
+
 def plant_sheets(s: Any, spelled: Speller) -> dict[str, Rows]:
     """All but the runs."""
     names, labels = np.array(s.names, object), {axis: np.array(own, object) for axis, own in s.labels.items()}
+    labels["period"] = np.fromiter(period_cells(s.labels["period"]), object)
     colours = np.append(labels["colour"], "") if "colour" in labels else None
 
     def orders(name: str, amounts: Any) -> Rows:

@@ -1,7 +1,7 @@
 """Where a plant's sheets are: in a workbook, or in the files of a folder."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Protocol
 
 from batchtime.formats._cells.bytes import MOST_BYTES, read_limited, recode
@@ -19,6 +19,9 @@ _SHEET_OF = {folded(name): name for name in SHEETS}
 class Source(Protocol):
     titles: list[str]
 
+    def other_sheets(self) -> dict[str, list[Sequence[str]]]:
+        """The rows of the visible ones that are neither a plant's nor reports."""
+
     def sheet(self, title: str, score: Score) -> Sheet | None:
         """From the row with the best score on; None if it is empty."""
 
@@ -30,6 +33,10 @@ def sheet_called(title: str) -> str | None:
 def missing_sheets(titles: Iterable[str]) -> list[str]:
     present = set(map(sheet_called, titles))
     return [name for name in REQUIRED_SHEETS if name not in present]
+
+
+def _others(titles: list[str]) -> list[str]:
+    return [title for title in titles if not sheet_called(title) and not folded(title).startswith(REPORT)]
 
 
 def titles_by_sheet(titles: list[str], notes: list[str]) -> dict[str, str]:
@@ -44,7 +51,7 @@ def titles_by_sheet(titles: list[str], notes: list[str]) -> dict[str, str]:
             raise FileError(
                 f"{quoted(found[name])} and {quoted(title)} are both the sheet {name}: rename or delete one"
             )
-    if skipped := [title for title in titles if not sheet_called(title) and not folded(title).startswith(REPORT)]:
+    if skipped := _others(titles):
         notes.append(f"not read: the sheet {listed(skipped)}. A plant's sheets are {', '.join(SHEETS)}")
     return found
 
@@ -57,6 +64,9 @@ def _first_filled(top: list[Row]) -> list[Row]:
 class WorkbookSource:
     def __init__(self, workbook: Workbook) -> None:
         self._workbook, self.titles = workbook, list(workbook.is_visible)
+
+    def other_sheets(self) -> dict[str, list[Sequence[str]]]:
+        return {title: self._workbook.rows(title) for title in _others(self.titles) if self._workbook.is_visible[title]}
 
     def sheet(self, title: str, score: Score) -> Sheet | None:
         best, place = header_place(top := self._workbook.top(title), score)
@@ -84,6 +94,10 @@ class TextSource:
             if sum(map(len, contents.values())) > MOST_BYTES:
                 raise FileError(f"the files together are larger than the limit of {MOST_BYTES // 2**20} MiB")
         return cls(contents, encoding)
+
+    def other_sheets(self) -> dict[str, list[Sequence[str]]]:
+        """None, as the other files in a folder need have nothing to do with the plant."""
+        return {}
 
     def sheet(self, title: str, score: Score) -> Sheet | None:
         content = bytearray(self._contents[title])

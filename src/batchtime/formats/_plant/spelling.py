@@ -7,10 +7,12 @@ import numpy as np
 
 from batchtime._input.arguments import default_names
 from batchtime._input.conversion import UNLIMITED
+from batchtime._schedule.argument_table import ATTRIBUTES
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.column import Plain
 from batchtime.formats._cells.numbers import spell
-from batchtime.formats._plant.layout import DIMENSIONS, LIMITS, STORED, measured_in
+from batchtime.formats._cells.scaling import POWERS_OF_TEN
+from batchtime.formats._plant.layout import LIMITS, STORED, measured_in, sides_of
 
 _PREFIXES = {"period": "", "machine": "M", "outlet": "O", "colour": "C"}
 
@@ -43,7 +45,7 @@ class Speller:
     def __call__(self, name: str, values: Any = None) -> Any:
         """An array of Plain texts: that argument, or other values in its unit."""
         array = np.asarray(getattr(self._schedule, name) if values is None else values)
-        of, _, per = DIMENSIONS[name].partition("/")
+        of, per = sides_of(name)
         factor, divisor, flat = self._scales.get(per, 1), self._scales.get(of, 1), array.ravel().tolist()
         text_of = {
             value: Plain("inf") if value == UNLIMITED and name in LIMITS else spell(value * factor, divisor, False)
@@ -56,13 +58,15 @@ class Speller:
     def stored_scales(self) -> dict[str, Plain]:
         """Needed where a reader would take smaller scales, or might round a long decimal."""
         s, stored = self._schedule, {}
+        is_decimal = s.scale in POWERS_OF_TEN and s.money_scale in POWERS_OF_TEN
         for name, scale, group in zip(
             STORED, (s.scale, s.money_scale), map(measured_in, ("quantity", "money")), strict=True
         ):
-            arrays = [np.asarray(getattr(s, own)) for own in group if own != "on_hand"]
+            arrays = [np.asarray(getattr(s, own)) for own in group if own in ATTRIBUTES]
             arrays = [array[:1, :1] if array.ndim == 2 and not any(array.strides) else array for array in arrays]
             finite = [abs(array[array != UNLIMITED]) for array in arrays]
             is_tight = math.gcd(*(int(np.gcd.reduce(array, axis=None)) for array in finite)) % 10 != 0
-            if scale > 1 and not (is_tight and all(array.max(initial=0) < 10**9 for array in finite)):
+            is_short = all(array.max(initial=0) < 10**9 for array in finite)
+            if scale > 1 and not (is_decimal and is_tight and is_short):
                 stored[name] = Plain(scale)
         return stored

@@ -1,12 +1,11 @@
 """Write a schedule in the form that a path names, once it has been read back whole."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping
 
 import numpy as np
 
-from batchtime._schedule.account import Account
+from batchtime._input.wording import warn
 from batchtime._schedule.argument_table import NUMERIC
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.bytes import MOST_BYTES, replace_file
@@ -16,16 +15,19 @@ from batchtime.formats._cells.json_text import parse_json
 from batchtime.formats._cells.options import Options
 from batchtime.formats._cells.workbook import Workbook
 from batchtime.formats._cells.workbook_writer import write_workbook
-from batchtime.formats._plant.build import PlantDraft, build_plant
+from batchtime.formats._plant.build import ReadPlant, build_plant
 from batchtime.formats._plant.folder import replace_sheets
 from batchtime.formats._plant.json_form import read_plant_json, write_plant_json
+from batchtime.formats._plant.layout import TIME_UNIT
+from batchtime.formats._plant.original import Copy
 from batchtime.formats._plant.reading import read_sheets
-from batchtime.formats._plant.reports import REPORTS, report_sheets, runs_sheet
+from batchtime.formats._plant.reports import ORDERS_REPORT, REPORTS, PlanReport
 from batchtime.formats._plant.sheets import Rows, as_sheets_hold, plant_sheets
 from batchtime.formats._plant.source import TextSource, WorkbookSource
 from batchtime.formats._plant.spelling import Speller
 
 FOLDER = ""
+Sheets = Mapping[str, Rows]
 Content = bytes | dict[str, bytes]  # of a file, or of a folder's files by their sheets' titles
 
 
@@ -36,8 +38,8 @@ def form_of(path: str) -> str:
     return ending
 
 
-def write_plant(schedule: Schedule, path: str, width_scale: int = 1, bound: int | None = None) -> None:
-    save(path, plant_content(schedule, path, width_scale, bound))
+def write_plant(schedule: Schedule, path: str) -> None:
+    save(path, plant_content(PlanReport(schedule, ReadPlant(schedule)), path, lists_orders=False))
 
 
 def save(path: str, content: Content) -> None:
@@ -47,61 +49,90 @@ def save(path: str, content: Content) -> None:
         replace_sheets(path, content)
 
 
-def plant_content(schedule: Schedule, path: str, width_scale: int, bound: int | None = None) -> Content:
-    form, schedule = form_of(path), schedule.copy()
+def plant_content(report: PlanReport, path: str, lists_orders: bool = True) -> Content:
+    form, plan, plant = form_of(path), report.plan, report.plant
     with naming(path):
         if form == ".json":
-            return plant_json(schedule, width_scale)
-        with _or_else_json():
-            held = as_sheets_hold(schedule)
-            sheets = _all_sheets(held, width_scale, bound)
-            if form == FOLDER:
-                return _checked_files(held, sheets)
-            content = write_workbook(sheets)
-            _check(held, len(content), read_sheets(WorkbookSource(Workbook(content)), Options()))
-            return content
+            return plant_json(plan, plant.width_scale)
+        runs: dict[str, Rows] = {"runs": report.runs_sheet()}
+        front, back = (runs | report.sheets(lists_orders), {}) if len(plan) else ({}, runs)  # a plan opens on its runs
+        if plant.original:
+            try:
+                content, copy = copied(plant, plant.original.copies(), {}, form, front, back)
+                _check(plan, copy.schedule, compares_periods=False)
+                return content
+            except FileError as error:
+                front.pop(ORDERS_REPORT, None)
+                warn(
+                    f"{path}: the input's sheets cannot be copied ({error.args[0]}), so they are written anew, "
+                    "with only what was read"
+                )
+        try:
+            held = as_sheets_hold(plan)
+            content, copy = written(front | plant_sheets(held, Speller(held, plant.width_scale)) | back, form)
+            _check(held, copy.schedule)
+        except FileError as error:
+            raise FileError(f"these sheets cannot hold the plant ({error.args[0]}); use .json") from None
+        return content
 
 
-def check_that_form_holds(plant: Schedule, path: str, width_scale: int) -> None:
+def copied(
+    plant: ReadPlant, copies: dict[str, Copy], settings: dict[str, str], form: str, front: Sheets, back: Sheets
+) -> tuple[Content, ReadPlant]:
+    """The copies between other sheets. The unit of time becomes a setting if only the old runs or periods gave it."""
+    assert plant.original
+    original = plant.original
+
+    def attempt(more: dict[str, str]) -> tuple[Content, ReadPlant]:
+        content, copy = written({**front, **original.sheets(copies, settings | more, form == ".xlsx"), **back}, form)
+        if copy.conversion.time_units() != plant.conversion.time_units():
+            raise FileError("a number with no unit would change its meaning: give every time and rate its unit")
+        return content, copy
+
+    try:
+        return attempt({})
+    except FileError:
+        if not (unit := plant.conversion.counted["time"].name):
+            raise
+    return attempt({TIME_UNIT: unit})
+
+
+def written(sheets: Sheets, form: str) -> tuple[Content, ReadPlant]:
+    """The content, and what it reads back as."""
+    content: Content
+    if form == ".xlsx":
+        content = write_workbook(sheets)
+        _check_size(len(content))
+        return content, build_plant(read_sheets(WorkbookSource(Workbook(content)), Options()), None)
+    content = {title: write_delimited(rows, ",") for title, rows in sheets.items()}
+    _check_size(sum(len(own) for title, own in content.items() if title not in REPORTS))
+    return content, build_plant(read_sheets(TextSource(content), Options()), None)
+
+
+def check_that_form_holds(plant: ReadPlant, path: str) -> None:
     """Before a long search. A pause gives it the reports that a plan will have."""
-    trial = plant.copy()
+    trial = plant.schedule.copy()
     trial.add([], 0)
-    plant_content(trial, path, width_scale)
+    plant_content(PlanReport(trial, plant), path, lists_orders=False)
 
 
 def plant_json(schedule: Schedule, width_scale: int) -> bytes:
     content = write_plant_json(schedule, width_scale)
-    _check(schedule, len(content), read_plant_json(parse_json(content.decode())))
+    _check_size(len(content))
+    _check(schedule, build_plant(read_plant_json(parse_json(content.decode())), None).schedule)
     return content
 
 
-@contextmanager
-def _or_else_json() -> Iterator[None]:
-    try:
-        yield
-    except FileError as error:
-        raise FileError(f"these sheets cannot hold the plant ({error}); use .json") from None
-
-
-def _all_sheets(held: Schedule, width_scale: int, bound: int | None) -> dict[str, Rows]:
-    """A plan opens on its runs."""
-    account, spelled = Account(held), Speller(held, width_scale)
-    runs, plant = {"runs": runs_sheet(account, spelled)}, plant_sheets(held, spelled)
-    return runs | report_sheets(account, spelled, bound) | plant if len(held) else plant | runs
-
-
-def _checked_files(held: Schedule, sheets: dict[str, Rows]) -> dict[str, bytes]:
-    files = {title: write_delimited(rows, ",") for title, rows in sheets.items()}
-    size = sum(len(content) for title, content in files.items() if title not in REPORTS)
-    _check(held, size, read_sheets(TextSource(files), Options()))
-    return files
-
-
-def _check(written: Schedule, size: int, draft: PlantDraft) -> None:
+def _check_size(size: int) -> None:
     if size > MOST_BYTES:
         raise FileError(f"it would be larger than the limit of {MOST_BYTES // 2**20} MiB")
-    back = build_plant(draft, None).schedule
+
+
+def _check(written: Schedule, back: Schedule, compares_periods: bool = True) -> None:
+    """A date may come back in another spelling, where the periods are not compared."""
     ours, theirs = ({"product": each.names or ()} | (each.labels or {}) for each in (written, back))
+    if not compares_periods:
+        del ours["period"]
     for axis, labels in ours.items():
         for label, read_as in zip(labels, [*theirs.get(axis, ()), *[""] * len(labels)], strict=False):
             if label != read_as:

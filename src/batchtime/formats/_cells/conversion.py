@@ -1,0 +1,196 @@
+"""The one rule for units: which each dimension is counted in, and by what a file's numbers are multiplied."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import NamedTuple
+
+from batchtime.formats._cells.faults import FileError, shortened
+from batchtime.formats._cells.units import (
+    DEFINITIONS,
+    MINUTE,
+    Unit,
+    dimension_of,
+    has_multiplier,
+    parts_of,
+    stem_of,
+    unit_of,
+)
+
+_PLAIN = Unit("", Fraction(1), "")  # where nothing states a unit
+
+
+class Stated(NamedTuple):
+    """Some numbers of one field, and their unit as the file spells it."""
+
+    name: str
+    dimension: str  # such as "time" or "money/quantity"; "/period" is added where a number counts in each period
+    text: str
+    sheet: str = ""
+    is_own: bool = True  # False if the program wrote it, so that it says nothing of the user's other numbers
+
+    def __str__(self) -> str:
+        unit = f" in {shortened(self.text)}" if self.text else ""
+        return f"{self.name}{unit} on {self.sheet}" if self.sheet else f"{self.name}{unit}"
+
+    def sides(self) -> dict[str, str]:
+        """What it says for each dimension. The key "period" has any further unit of time."""
+        (of, *pers), (head, *rest) = self.dimension.split("/"), parts_of(self.text)
+        sides = {of: head}
+        if pers and pers[0] != "period":
+            says_nothing = not rest or ("period" in pers and (rest[0] == "period" or dimension_of(rest[0]) == "time"))
+            sides[pers[0]] = "" if says_nothing else rest.pop(0)
+        return sides | {"period": next((part for part in rest if dimension_of(part) == "time"), "")}
+
+    def units(self) -> dict[str, Unit | None]:
+        return {
+            dimension: unit_of(dimension, part) for dimension, part in self.sides().items() if dimension != "period"
+        }
+
+    def misfit(self) -> str:
+        """The fault, if it is a known unit of something else."""
+        sides, units = self.sides(), self.units()
+        if any(not unit and dimension_of(sides[dimension]) for dimension, unit in units.items()):
+            return f"{self} is no unit of {' per '.join(units)}, and cannot be converted"
+        return ""
+
+
+class Conversion:
+    """`counted` has the unit in which the model counts each dimension, and `bare` that of a number with none."""
+
+    def __init__(self, stated: Iterable[Stated] = (), time_unit: Unit | None = None) -> None:
+        self._stated, self._time_unit = list(dict.fromkeys(stated)), time_unit
+        self.counted, self.bare = defaultdict[str, Unit](lambda: _PLAIN), dict[str, Unit]()
+        self._assumed: list[str] = []
+        faults = [fault for own in self._stated if (fault := own.misfit())]
+        for dimension in ("quantity", "time", "width", "money"):
+            try:
+                self._settle(dimension)
+            except FileError as error:
+                faults += error.args
+        if faults:
+            raise FileError(*faults)
+
+    def _settle(self, dimension: str) -> None:
+        plain, in_ratios, bare = dict[Stated, Unit](), dict[Stated, Unit](), list[Stated]()
+        for own in self._stated:
+            units = own.units()
+            unit, is_ratio = units.get(dimension), len(units) > 1
+            if unit and (unit.family or own.dimension.startswith(dimension)):
+                (in_ratios if is_ratio else plain)[own] = unit
+            elif dimension in units and not is_ratio:
+                bare.append(own)
+        given = self._time_unit if dimension == "time" else None
+        stating = plain | in_ratios | ({Stated("time_unit", dimension, given.name): given} if given else {})
+        if len(families := {unit.family: own for own, unit in reversed(stating.items())}) > 1:
+            raise FileError(f"the units disagree ({_against(families.values())}), and cannot be converted: use one")
+        # A price for 100 kg does not mean that quantities are in hundreds.
+        in_ratios = {own: _single(unit) for own, unit in in_ratios.items()}
+        witnesses = {own: unit for own, unit in plain.items() if own.is_own} or ({} if given else in_ratios)
+        by_size = {unit.size: own for own, unit in reversed(witnesses.items())}
+        if bare and len(by_size) > 1 and not given:
+            raise FileError(
+                *(
+                    f"{own} has no unit, and the others disagree ({_against(by_size.values())}): give it one"
+                    for own in bare
+                )
+            )
+        if len(by_size) == 1:
+            witness = next(iter(by_size.values()))
+            self.bare[dimension] = unit = witnesses[witness]
+            is_sure = witness in plain and ":" not in witness.text and unit.multiplier == 1
+            if bare and not (is_sure and (given or unit).size == unit.size):
+                names = ", ".join(dict.fromkeys(own.name for own in bare))
+                self._assumed.append(f"numbers with no unit ({names}) are taken to be in {unit.name}, like {witness}")
+        orders = [unit for own, unit in plain.items() if own.name == "demand"]
+        candidates = orders or [*plain.values(), *witnesses.values()]
+        self.counted[dimension] = given or min(candidates, key=lambda unit: unit.size, default=_PLAIN)
+
+    def count_in_minutes(self) -> None:
+        """For a time such as 7.5 hours. A unit that was asked for stays."""
+        if not self._time_unit and self.seconds and self.seconds > MINUTE.size:
+            self.counted["time"] = MINUTE
+
+    @property
+    def seconds(self) -> Fraction | None:
+        """In the unit of time, if that is known."""
+        return self.counted["time"].size if self.counted["time"].family == MINUTE.family else None
+
+    def time_units(self) -> tuple[Unit, Unit]:
+        """That in which time is counted, and that of a time with none."""
+        return self.counted["time"], self.bare.get("time", self.counted["time"])
+
+    def _factors(self, stated: Stated) -> dict[str, Fraction]:
+        factors = {}
+        for dimension, unit in stated.units().items():
+            counted = self.counted[dimension]
+            bare = self.bare.get(dimension, counted)
+            if unit and not unit.family and not stated.dimension.startswith(dimension):
+                unit = bare._replace(size=bare.size * unit.size)
+            factors[dimension] = (unit or bare).size / counted.size
+        return factors
+
+    def factor(self, stated: Stated) -> Fraction:
+        of, per, *_ = (*self._factors(stated).values(), Fraction(1))
+        return of / per
+
+    def notes(self, period_seconds: int | None = None) -> list[str]:
+        """What was assumed."""
+        notes = list(self._assumed)
+        converted = {(own, side) for own in self._stated for side, factor in self._factors(own).items() if factor != 1}
+        dimensions, is_any_ratio = {side for _, side in converted}, any(len(own.units()) > 1 for own, _ in converted)
+        for own in self._stated:
+            units = own.units()
+            unstated = {dimension for dimension, unit in units.items() if not unit}
+            if len(units) > 1 and (unstated & dimensions or (len(unstated) > 1 and is_any_ratio)):
+                sides = (unit or self.bare.get(side, self.counted[side]) for side, unit in units.items())
+                taken = " per ".join(unit.name or side for unit, side in zip(sides, units, strict=True))
+                notes.append(f"{own} lacks a unit beside others that were converted, and is taken as {taken}")
+            if (per := unit_of("time", own.sides()["period"])) and per.size != period_seconds:
+                each = "for each period" if "period" in own.dimension else "as it stands"
+                notes.append(f"{own} is taken {each}, and not per {per.name}")
+        used = {unit.name for own in self._stated for side, unit in own.units().items() if unit and side in dimensions}
+        notes += [f"a {name} is taken as {DEFINITIONS[name]}" for name in sorted(used & DEFINITIONS.keys())]
+        return notes + doubts_about(self._stated, are_known_converted=True)
+
+
+def unit_between(heading: Stated, row: str) -> str | None:
+    """For a cell whose heading and row may each give a unit. None if they disagree."""
+    ours, theirs = heading.units(), heading._replace(text=row).units()
+    if any(
+        unit and other and unit[:2] != other[:2] for unit, other in zip(ours.values(), theirs.values(), strict=True)
+    ):
+        return None
+    if not any(ours.values()):
+        return row or heading.text
+    return f"{row} {heading.text}" if row and not parts_of(heading.text)[0] and "/" not in row else heading.text
+
+
+def _single(unit: Unit) -> Unit:
+    return Unit(unit.family, unit.size / unit.multiplier, unit.name.split()[-1]) if unit.family else unit
+
+
+def _against(stated: Iterable[Stated]) -> str:
+    return " against ".join(map(str, list(stated)[:6][::-1]))
+
+
+def doubts_about(stated: list[Stated], are_known_converted: bool = False) -> list[str]:
+    """A note, if units that are not converted may differ."""
+    spellings, doubts = defaultdict[str, dict[object, Stated]](dict), []
+    for own in stated:
+        sides = own.sides()
+        for dimension, unit in own.units().items():
+            is_settled = unit and unit.family and are_known_converted
+            if (
+                key := (unit.family, None if is_settled else unit.size)
+                if unit and unit.family
+                else stem_of(sides[dimension])
+            ):
+                spellings[dimension].setdefault(key, own)
+            if has_multiplier(sides[dimension]) and not (are_known_converted and unit):
+                doubts.append(f"{own} has a multiplier")
+        if own.name == "rate" and dimension_of(sides["quantity"]) == "time":
+            doubts.append(f"{own} is a time per piece, and must be pieces per time")
+    doubts[:0] = [_against(reversed(first.values())) for first in spellings.values() if len(first) > 1]
+    doubt = "; ".join(list(dict.fromkeys(doubts))[:6])
+    return [f"the units may disagree ({doubt}), and none is converted: put them all in one unit"] if doubt else []

@@ -1,0 +1,43 @@
+"""What a reader finds in a plant's file, before any cell is taken as a number."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from batchtime._schedule.schedule import Schedule
+from batchtime.formats._cells.conversion import Conversion, Stated
+from batchtime.formats._cells.faults import Faults, FileError
+from batchtime.formats._cells.units import Unit
+from batchtime.formats._plant.layout import MOST_PLANT_CELLS
+from batchtime.formats._plant.original import Original
+from batchtime.formats._plant.part import Part
+
+
+class RunDraft(NamedTuple):
+    """Its time and set-up are among the cells."""
+
+    products: list[int]
+    period: int
+    machine: int
+    where: str
+
+
+@dataclass
+class PlantDraft:
+    parts: list[Part] = field(default_factory=list)
+    plain: dict[str, Any] = field(default_factory=dict)  # arguments that need no reading, unless they have cells too
+    runs: list[RunDraft] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    faults: Faults = field(default_factory=Faults)
+    checks: list[Callable[[Schedule, Conversion], None]] = field(default_factory=list)  # of what only numbers show
+    units: list[Stated] = field(default_factory=list)  # that stand beside no number
+    time_unit: Unit | None = None
+    decimals: int | None = None
+    original: Original | None = None
+
+
+def check_plant_size(name: str, rows: int, columns: int) -> None:
+    if rows * columns > MOST_PLANT_CELLS:
+        raise FileError(
+            f"{name} would be {rows} by {columns}, past the limit of {MOST_PLANT_CELLS} cells: split the plant"
+        )

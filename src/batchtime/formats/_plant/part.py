@@ -1,0 +1,39 @@
+"""Some of a plant's cells, with their units."""
+
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
+
+import numpy as np
+from numpy.typing import NDArray
+
+from batchtime._input.annotations import Ints
+from batchtime.formats._cells.column import Cells, Column, Plain
+from batchtime.formats._cells.conversion import Stated
+from batchtime.formats._cells.times import duration_in
+from batchtime.formats._plant.layout import DIMENSIONS, sides_of
+
+
+@dataclass
+class Part:
+    """Some cells of one argument. A later part takes the place of an earlier one, but orders and arrivals add up."""
+
+    name: str
+    cells: Cells
+    units: list[Stated] = field(default_factory=list)
+    unit_of: Ints | int = 0  # each cell's place among those
+    mark: str = "."  # for decimals
+    rows: Ints | None = None  # of the sheet, where each cell is an order or an arrival
+
+    @classmethod
+    def with_units(cls, name: str, cells: Cells, units: NDArray[np.object_], sheet: str) -> "Part":
+        """`units` has a text for each cell. A time such as 7:30 brings its own."""
+        if sides_of(name) == ("time", "") and cells.column.may_hold(":"):
+            texts = cells.column.cells()
+            for i, duration in enumerate(map(duration_in, texts)):
+                if duration is not None:
+                    step, units[i] = (1, "s (h:mm:ss)") if duration.seconds % 60 else (60, "min (h:mm)")
+                    texts[i] = Plain(duration // timedelta(seconds=step))
+            cells = replace(cells, column=Column.of(texts))
+        places = {text: place for place, text in enumerate(dict.fromkeys(units.tolist()))}
+        unit_of = np.array([places[text] for text in units.tolist()], np.int64) if len(places) > 1 else 0
+        return cls(name, cells, [Stated(name, DIMENSIONS[name], text, sheet) for text in places], unit_of)

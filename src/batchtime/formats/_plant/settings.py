@@ -1,0 +1,58 @@
+"""The sheet of settings: numbers that serve the whole plant, and how to read the other sheets."""
+
+from dataclasses import replace
+from datetime import timedelta
+
+import numpy as np
+
+from batchtime.formats._cells.faults import check_distinct, quoted
+from batchtime.formats._cells.scaling import MOST_DECIMALS
+from batchtime.formats._cells.times import duration_in
+from batchtime.formats._cells.units import unit_of
+from batchtime.formats._cells.words import folded, normal, unit_in
+from batchtime.formats._plant.draft import PlantDraft
+from batchtime.formats._plant.headings import COLUMN_OF_FIELD, COLUMNS, Headings
+from batchtime.formats._plant.layout import COLUMN, DECIMALS, DIMENSIONS, LAST_PERIOD, SETTINGS, STORED, TIME_UNIT
+from batchtime.formats._plant.names import nearest
+from batchtime.formats._plant.page import A_NUMBER, Page
+from batchtime.formats._plant.part import Part
+
+_NAMES = {
+    folded(name): name for name in (*SETTINGS, *(f"{COLUMN} {column}" for column in (*COLUMNS, *COLUMN_OF_FIELD)))
+}
+_FLAG_WORDS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
+_DECIMALS = {str(count): count for count in range(MOST_DECIMALS + 1)}
+
+
+def read_settings(page: Page, draft: PlantDraft, headings: Headings) -> tuple[list[Part], timedelta | None]:
+    """The parts that hold numbers, and the length of the last period. The rest goes to the draft and the headings."""
+    texts, place, parts, last_length = page.texts("setting"), page.places["value"], [], None
+    names = [_NAMES.get(folded(text), "") for text in texts]
+    check_distinct(
+        [name if name in SETTINGS else str(row) for row, name in enumerate(names)], page.where, ": delete one"
+    )
+    for row, (name, value) in enumerate(zip(names, page.texts("value"), strict=True)):
+        wanted = ""
+        if not name:
+            close = nearest(texts[row], set(SETTINGS) - set(STORED))
+            page.faults.add(f"{page.where(row)}: {quoted(texts[row])} is no setting{close}: rename or delete it")
+        elif name in DIMENSIONS:
+            part = page.part(name, [place], (), (np.arange(len(page)) == row) - 1, A_NUMBER, unit_in(texts[row]))
+            parts.append(replace(part, cells=replace(part.cells, owners=None)))
+        elif name not in SETTINGS:
+            headings.add({name.removeprefix(f"{COLUMN} "): value})
+        elif name == TIME_UNIT:
+            draft.time_unit = unit_of("time", normal(value))
+            wanted = "" if draft.time_unit and draft.time_unit.family else "a unit of time, such as s, min or h"
+        elif name == LAST_PERIOD:
+            last_length = duration_in(value)
+            wanted = "" if last_length else "hours and minutes, such as 24:00"
+        elif name == DECIMALS:
+            draft.decimals = _DECIMALS.get(value)
+            wanted = "" if value in _DECIMALS else f"a whole number up to {MOST_DECIMALS}"
+        else:
+            draft.plain[name] = _FLAG_WORDS.get(value.casefold())
+            wanted = "" if value.casefold() in _FLAG_WORDS else "yes or no"
+        if wanted:
+            page.faults.add(f"{page.where(row, place)}: {quoted(value)} must be {wanted}")
+    return parts, last_length
