@@ -1,6 +1,7 @@
 """What the docs show is what happens, and their links lead somewhere."""
 
 import doctest
+import inspect
 import re
 import shlex
 
@@ -14,7 +15,9 @@ from batchtime._cli.commands import main
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/horizon.md", "docs/planning.md", "docs/schedule.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/concepts.md", "docs/horizon.md", "docs/planning.md", "docs/schedule.md"]
+)
 def test_python_sessions(page):
     text = (ROOT / page).read_text("utf-8")
     blocks = re.findall(r"```python\n(>>>[^`]*)```", text)
@@ -33,6 +36,23 @@ def test_the_console_sessions(capsys, monkeypatch, name):
     assert capsys.readouterr().out == output
 
 
+def test_the_week_in_the_planning_guide(capsys, monkeypatch, tmp_path):
+    pytest.importorskip("xlsxwriter")
+    pytest.importorskip("matplotlib")
+    page = (ROOT / "docs" / "planning.md").read_text("utf-8")
+    first, output = re.search(r"\$ batchtime (.*)\n([^`]*)", page).groups()
+    monkeypatch.chdir(tmp_path)
+    assert (main(shlex.split(first)), capsys.readouterr().out) == (0, output)
+    for command in (later := re.findall(r"(?m)^batchtime (.*)", page)):
+        assert main(shlex.split(command + (" --moves 20000" if command.startswith("plan") else ""))) == 0
+    assert len(later) == 4
+
+
+def test_the_arguments_that_go_by_position_are_listed_in_their_order():
+    table = (ROOT / "docs" / "schedule.md").read_text("utf-8").partition("## Arguments")[2]
+    assert re.findall(r"(?m)^\| `(\w+)`", table)[:7] == list(inspect.signature(bt.Schedule).parameters)[:7]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
     for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
@@ -40,7 +60,7 @@ def test_links(page):
         assert target.exists()
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [re.sub(r"[.?]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
 def test_the_search_in_the_embedding_guide():

@@ -10,6 +10,7 @@ import numpy as np
 from batchtime._horizon.horizon import Horizon
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import AMOUNT, to_integer
+from batchtime._model.value_objects import document_fields
 from batchtime._period.problem import Problem
 from batchtime._schedule.schedule import Schedule
 
@@ -38,7 +39,23 @@ def load(name: Literal["EPP001"]) -> Schedule: ...  # type: ignore[overload-over
 @overload
 def load(name: str) -> Problem | Horizon: ...
 def load(name: str) -> Problem | Horizon | Schedule:
-    """A published instance, by one of NAMES, of which DMBPTM_02 is a Horizon; or "EPP001", an empty Schedule."""
+    """A published instance.
+
+    Parameters
+    ----------
+    name : str
+        One of NAMES, or "EPP001".
+
+    Returns
+    -------
+    Problem, Horizon or Schedule
+        DMBPTM_02 is a horizon, and EPP001 an empty schedule with widths and a changeover of 10.
+
+    Raises
+    ------
+    ValueError
+        If there is none of that name.
+    """
     if name == "EPP001":
         schedule, width, _, machine_width, setup = plant(name)
         return schedule.replace(width=width, machine_width=machine_width, changeover_time=setup)
@@ -52,7 +69,19 @@ def load(name: str) -> Problem | Horizon | Schedule:
 
 
 def random(n: int, seed: int = 0) -> Problem:
-    """The authors' random instance of `n` products. Seed 0 gives RMBPTM_n, and so does seed 1, as in glibc."""
+    """A random problem from the authors' generator.
+
+    Parameters
+    ----------
+    n : int
+        The number of products.
+    seed : int
+        Below 2**32. Seed 0 gives the published RMBPTM_n, and so does seed 1, as in glibc.
+
+    Returns
+    -------
+    Problem
+    """
     n = to_integer(n, "n", AMOUNT)
     draws = _rand(seed, 2 + 4 * n)
     outlet_size, stock_size = int(draws[0]) % 3000 + 500, int(draws[1]) % 5000 + 1000
@@ -69,9 +98,25 @@ def random(n: int, seed: int = 0) -> Problem:
 
 
 def random_horizon(n: int, periods: int, seed: int = 0, *, planned: bool = False) -> Horizon:
-    """A horizon of `n` products whose shared totals bind, often in a later period.
+    """A random horizon whose shared totals bind, often in a later period.
 
-    With `planned`, about one cell in four has earlier production; now and then that alone overflows.
+    Parameters
+    ----------
+    n, periods : int
+        The numbers of products and of periods.
+    seed : int
+        The same seed gives the same instance on every platform.
+    planned : bool
+        Whether about one product and period in four has planned units. Now and then those alone overflow.
+
+    Returns
+    -------
+    Horizon
+
+    Raises
+    ------
+    ValueError
+        If a size is too small.
     """
     n, periods = to_integer(n, "n", AMOUNT), to_integer(periods, "periods", AMOUNT)
     if periods == 0:
@@ -94,20 +139,59 @@ def random_horizon(n: int, periods: int, seed: int = 0, *, planned: bool = False
 
 
 class Plant(NamedTuple):
-    """An empty schedule, and the rules that it leaves to the search.
+    """An empty schedule with no rules, and the rules that it leaves to the search.
 
-    A run's lanes share a colour, their widths add up to no more than the machine's, and each run takes the set-up.
+    Attributes
+    ----------
+    schedule : Schedule
+        The rates, demand, limits and money.
+    product_width : ndarray of shape (products,)
+        The width of one lane of each product.
+    product_colour : ndarray of shape (products,)
+        A run's lanes must share one.
+    machine_width : ndarray of shape (machines,)
+        The most that the widths of a run's lanes may add up to.
+    setup : int
+        The time that each run takes before it starts.
+
+    Examples
+    --------
+    >>> bt.instances.plant("EPP001").machine_width
+    array([100,  80])
     """
 
     schedule: Schedule
+    """The rates, demand, limits and money."""
     product_width: Ints
+    """The width of one lane of each product."""
     product_colour: Ints
+    """A run's lanes must share one."""
     machine_width: Ints
+    """The most that the widths of a run's lanes may add up to."""
     setup: int
+    """The time that each run takes before it starts."""
+
+
+document_fields(Plant)
 
 
 def plant(name: str) -> Plant:
-    """A published plant. There is one, Tatiana Balbi Fraga's EPP001, in grams, minutes, centimetres and cents."""
+    """A published plant, with its rules apart from its schedule. `load` gives it with the rules built in.
+
+    Parameters
+    ----------
+    name : str
+        There is one, Tatiana Balbi Fraga's EPP001, in grams, minutes, centimetres and cents.
+
+    Returns
+    -------
+    Plant
+
+    Raises
+    ------
+    ValueError
+        If there is none of that name.
+    """
     if name != "EPP001":
         raise ValueError(f"there is no plant named {name!r}: use EPP001")
     schedule = Schedule(
@@ -127,7 +211,24 @@ def plant(name: str) -> Plant:
 
 
 def random_plant(products: int, periods: int, machines: int, outlets: int, seed: int = 0) -> Plant:
-    """A plant like EPP001 whose machines can make somewhat more than is ordered, with a colour to four products."""
+    """A random plant like EPP001, whose machines can make somewhat more than is ordered.
+
+    Parameters
+    ----------
+    products, periods, machines, outlets : int
+        How many of each. Four products share each colour.
+    seed : int
+        The same seed gives the same instance on every platform.
+
+    Returns
+    -------
+    Plant
+
+    Raises
+    ------
+    ValueError
+        If a size is too small.
+    """
     n, periods, machines, outlets = _sizes(1, products=products, periods=periods, machines=machines, outlets=outlets)
     draws = _rand(seed, 2 * machines + outlets + (3 + 2 * periods + outlets) * n)
     speed, machine_size, outlet_size, per_product = np.split(draws, np.cumsum([machines, machines, outlets]))
@@ -154,9 +255,28 @@ def random_plant(products: int, periods: int, machines: int, outlets: int, seed:
 def film_plant(
     products: int, periods: int, machines: int, outlets: int, colours: int, load: float, seed: int = 0
 ) -> Schedule:
-    """An empty schedule of a film factory whose orders come to `load` times what its machines could make with no waste.
+    """A random film factory, as an empty schedule.
 
-    Darker colours have higher numbers, and a change to a lighter one takes longest. One machine is down for a period.
+    Darker colours have higher numbers, and a change to a lighter one takes longest. One machine is down for a
+    period.
+
+    Parameters
+    ----------
+    products, periods, machines, outlets, colours : int
+        How many of each. It needs two periods, and may have no outlets.
+    load : float
+        The orders come to so many times what the machines could make with no waste.
+    seed : int
+        The same seed gives the same instance on every platform.
+
+    Returns
+    -------
+    Schedule
+
+    Raises
+    ------
+    ValueError
+        If a size is too small.
     """
     count, machines, colours = _sizes(1, products=products, machines=machines, colours=colours)
     (periods,), (outlets, seed) = _sizes(2, periods=periods), _sizes(0, outlets=outlets, seed=seed)

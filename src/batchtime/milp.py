@@ -21,17 +21,30 @@ __all__ = ["solve"]
 
 
 def solve(problem: Problem | Horizon, *, seconds: float | None = None) -> Solution:
-    """The longest run, with the split that delivers the most, then ships the most, then delivers the earliest.
+    """The longest run as HiGHS finds it, to cross-check the kernels, whose reasoning it does not use.
 
-    That order of aims enforces the priority rules. The split may differ from `problem.solve()`'s in which
-    products go to outlets. `seconds` caps each of the solver's runs.
+    Its split delivers the most, then ships the most, then delivers the earliest, and may differ from
+    `problem.solve()`'s in which products go to outlets. The split is checked exactly. But HiGHS works in
+    floating point, so where rates differ by a factor of about 10**6, or quantities near 10**9, it can miss a
+    longer run or call a feasible horizon infeasible.
+
+    Parameters
+    ----------
+    problem : Problem or Horizon
+        All its products run.
+    seconds : float, optional
+        The longest that each run of HiGHS may take.
+
+    Returns
+    -------
+    Solution
 
     Raises
     ------
     InfeasibleError
-        If a horizon's earlier plan overflows by itself.
+        If HiGHS finds that a horizon's planned units overflow.
     UnprovenError
-        If the cap is reached, or quantities above 10**9 matter.
+        If quantities above 10**9 matter, or the time runs out.
     """
     model = _Model(problem, checked_seconds(seconds, "seconds"))
     aims = [model.time, model.delivered, model.outlet]

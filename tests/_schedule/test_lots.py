@@ -82,7 +82,7 @@ def test_an_attribute_keeps_its_shape_unless_the_larger_was_given():
 
 
 def test_all_that_follows_from_the_table():
-    assert all(getattr(bt.Schedule, name).__doc__ == ARGUMENTS[name].meaning for name in ATTRIBUTES)
+    assert all(ARGUMENTS[name].meaning in " ".join(getattr(bt.Schedule, name).__doc__.split()) for name in ATTRIBUTES)
     assert all(f"\n{name} : " in bt.Schedule.__doc__ for name in ARGUMENTS)
     with pytest.raises(AttributeError):
         bt.Schedule(**PLANT).unit_cost = 1

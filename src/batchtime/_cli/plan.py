@@ -94,8 +94,10 @@ def _example(options: argparse.Namespace) -> ReadPlant:
         return load_plant(os.path.join(os.path.dirname(__file__), options.example), options)
     if options.example == "EPP001":
         return ReadPlant(with_names(instances.load("EPP001")))
-    other = f": it is one batch, for `batchtime solve --example {options.example}`" * (
-        options.example in instances.NAMES
+    other = (
+        f": it is one batch, for `batchtime solve --example {options.example}`"
+        if options.example in instances.NAMES
+        else ""
     )
     raise ValueError(f"there is no plant named {quoted(options.example)}{other}; use {', '.join(PLANT_EXAMPLES)}")
 

@@ -111,7 +111,7 @@ class Report:
             needs += map(self._need, limits[:_MOST_NEEDS])
             if rest := len(limits[_MOST_NEEDS:]):
                 others = f"for {rest} other product" if kind == "product" else f"in {rest} other period"
-                needs.append(f"more {others}{'s' * (rest > 1)}")
+                needs.append(f"more {others}{'s' if rest > 1 else ''}")
         return f"Limited by {self.limited_by()}: one more unit of time needs {in_words(needs)}."
 
     def _need(self, limit: Breach) -> str:

@@ -40,7 +40,7 @@ class Summary:
         self._report, account = report, report.account
         self._account, self._bound, self._words = account, report.bound, account.words
         self._exact = account.words._replace(decimals=None)
-        self._s: Any = account.schedule
+        self._s = account.schedule
         ordered, late, unmet = (int(part.sum()) for part in (account.ordered, account.late, account.unmet))
         self._orders = {"ordered": ordered, "on_time": ordered - late - unmet, "late": late, "unmet": unmet}
         self._time = [None if (own > RANGE).any() else sum(own.tolist()) for own in self._s.time_limit.T]
@@ -49,7 +49,8 @@ class Summary:
     def text(self) -> str:
         breaches = self._account.breaches
         faults = [f"  {breach}" for breach in breaches[:_MOST_BREACHES]]
-        faults += [f"  and {len(breaches) - _MOST_BREACHES} more"] * (len(breaches) > _MOST_BREACHES)
+        if len(breaches) > _MOST_BREACHES:
+            faults.append(f"  and {len(breaches) - _MOST_BREACHES} more")
         limits = [f"  {limit}" for limit in self._limits()]
         ending = ["Limited by", *limits] if limits else ["No machine, store or outlet is full."]
         ending = ["The plan does not fit:", *faults] if breaches else ending + self._advice()
@@ -103,7 +104,8 @@ class Summary:
         if len(places) > _MOST_NAMES:
             return f"{'all' if len(places) == len(is_meant) else f'{len(places)} of'} {len(is_meant)} {axis}s"
         labels = [self._words.label(axis, place) for place in places]
-        return f"{axis}{'s' * (len(places) > 1)} " * labels[0].isdigit() + in_words(labels)
+        noun = f"{axis}s" if len(places) > 1 else axis
+        return f"{noun} {in_words(labels)}" if labels[0].isdigit() else in_words(labels)
 
     def _limits(self) -> list[str]:
         s, solution, busy = self._s, self._account.solution, self._account.busy
@@ -142,7 +144,7 @@ class Summary:
         members |= {
             name: words.quantity(amount) for name, amount in (self._orders | {"surplus": account.surplus}).items()
         }
-        use = zip(self._s.labels["machine"], self._time, self._running, self._busy, strict=True)
+        use = zip(self._words.along("machine") or (), self._time, self._running, self._busy, strict=True)
         machines = [{"machine": name, "time": time, "running": own, "busy": busy} for name, time, own, busy in use]
         members |= {"machines": json.dumps(machines), "limits": json.dumps(self._limits())}
         members["breaches"] = f"[{', '.join(map(self._breach_json, account.breaches))}]"

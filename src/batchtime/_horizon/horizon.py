@@ -22,44 +22,72 @@ _FIELDS = (*ARGUMENTS, "planned", "names", "scale")
 
 
 class Horizon:
-    """A batch that runs in the first of several periods, and whose stock must fit in all of them.
+    """Several periods, for a batch that runs in the first and whose stock must fit in all of them.
 
-    Copied and checked once; immutable, and safe to share between threads. The arguments are attributes too.
-    Methods take `products` as a Problem's do. A product outside the batch still takes up room with its
-    planned production.
+    The arguments are copied and checked once, and are attributes too. A horizon cannot change, so it can be
+    shared between threads. Planned units take up room whether or not their product is in the batch.
 
     Parameters
     ----------
     rate : array_like of shape (products,)
+        The units of each product that one lane makes in a unit of time.
     demand : array_like of shape (periods, products)
-        What falls due in each period. It may be delivered late, but not early.
-    outlet_limit : array_like of shape (products,), or scalar
-    stock_limit : array_like of shape (periods, products) or (products,), or scalar
+        The units that fall due in each period. They may be delivered late, but not early.
+    outlet_limit : array_like of shape (products,), or int
+        The most units of each product that outlets take, over all periods.
+    stock_limit : array_like of shape (periods, products) or (products,), or int
+        The most units of each product in stock at a period's end.
     outlet_total : int
-        Like `outlet_limit`, it covers the whole horizon.
-    stock_total : array_like of shape (periods,), or scalar
+        The most units that outlets take of all products, over all periods.
+    stock_total : array_like of shape (periods,), or int
+        The most units of all products in stock at a period's end.
     time_limit : int
+        The longest run allowed.
     planned : array_like of shape (periods, products), optional
-        Output of an earlier plan that arrives in each period. Stock on hand goes in the first.
-    names, scale
-        As for Problem.
+        The units that an earlier plan brings in each period. Stock on hand goes in the first.
+    names : sequence of str, optional
+        A distinct name for each product, for printing and files.
+    scale : int
+        Quantities are divided by it where they are printed or written.
     milp_seconds : float or None
-        The time cap on each search by a solver, which only production planned after the first period can need.
+        The longest that a solver may search. Only production planned after the first period can need one.
+
+    Raises
+    ------
+    ValueError, TypeError
+        If a value is negative, not whole or not a number, or an array has the wrong shape.
+
+    Examples
+    --------
+    >>> horizon = bt.Horizon([60, 40], [[1000, 500], [200, 500]], 600, [3000, 2000], 1000, [3000, 1500], 100)
+    >>> horizon.max_time()  # the second period has less room
+    47
     """
 
     __module__ = "batchtime"
 
     rate: Ints
+    """The units of each product that one lane makes in a unit of time."""
     demand: Ints
+    """The units that fall due in each period. They may be delivered late, but not early."""
     outlet_limit: Ints
+    """The most units of each product that outlets take, over all periods."""
     stock_limit: Ints
+    """The most units of each product in stock at a period's end."""
     outlet_total: int
+    """The most units that outlets take of all products, over all periods."""
     stock_total: Ints
+    """The most units of all products in stock at a period's end."""
     time_limit: int
+    """The longest run allowed."""
     planned: Ints
+    """The units that an earlier plan brings in each period. Stock on hand goes in the first."""
     names: tuple[str, ...] | None
+    """A distinct name for each product, for printing and files."""
     scale: int
+    """Quantities are divided by it where they are printed or written."""
     milp_seconds: float
+    """The longest that a solver may search. Only production planned after the first period can need one."""
     _tables: Tables
 
     def __init__(
@@ -102,37 +130,110 @@ class Horizon:
         vars(self).update(fields, milp_seconds=checked_seconds(milp_seconds, "milp_seconds"), _tables=tables)
 
     def max_time(self, products: Products = None, *, counts: Products = None, time_limit: Total = None) -> int:
-        """The batch's longest feasible run. `time_limit` stands in for the horizon's own.
+        """The longest time for which a batch can run.
+
+        Parameters
+        ----------
+        products, counts
+            The batch, as for `Problem.max_time`.
+        time_limit : int, optional
+            The longest run allowed, in place of the problem's own.
+
+        Returns
+        -------
+        int
 
         Raises
         ------
         InfeasibleError
-            If the earlier plan overflows by itself.
+            If the planned units overflow by themselves.
         UnprovenError
-            If a solver is needed and cannot decide. It carries the proven bounds.
+            If a solver is needed, and is missing or cannot decide in time.
         """
         found = self._tables.max_time(products, counts, time_limit)
         return found if isinstance(found, int) else self._decision(found).max_time()
 
     def solve(self, products: Products = None, *, counts: Products = None, time: Number | None = None) -> Solution:
-        """The batch's longest run, or a shorter one of the given `time`, with a (periods, products) split.
+        """Where each unit of a batch's run goes, period by period.
 
-        A batch's solution also lists the products that have planned production.
+        Parameters
+        ----------
+        products, counts
+            The batch, as for `Problem.max_time`.
+        time : int, optional
+            The length of the run. By default it is the longest.
+
+        Returns
+        -------
+        Solution
+            It also has the products that have planned units.
+
+        Raises
+        ------
+        InfeasibleError, UnprovenError
+            As `max_time` does, and the first if a run of that `time` does not fit.
         """
         wanted = None if time is None else to_integer(time, "time", AMOUNT)
         return self._decision(self._tables.trial(products, counts)).solve(wanted, (self.names, self.scale))
 
     def explain(self, products: Products = None, *, counts: Products = None) -> list[Breach]:
-        """The limits that one more unit of time would break, with their periods."""
+        """What ends a batch's longest run.
+
+        Parameters
+        ----------
+        products, counts
+            The batch, as for `Problem.max_time`.
+
+        Returns
+        -------
+        list of Breach
+            The limits that one more unit of time would break, with their periods.
+
+        Raises
+        ------
+        InfeasibleError, UnprovenError
+            As `max_time` does.
+        """
         decision = self._decision(self._tables.trial(products, counts))
         return decision.breaches(decision.max_time() + 1)
 
     def check(self, solution: Solution) -> list[Breach]:
-        """The constraints that a solution breaks: empty if it is feasible."""
+        """Check a solution, such as one of your own, against every constraint.
+
+        Parameters
+        ----------
+        solution : Solution
+            The time, and where each unit goes.
+
+        Returns
+        -------
+        list of Breach
+            What it breaks, which is nothing if it is feasible.
+
+        Raises
+        ------
+        ValueError
+            If its shape does not match.
+        """
         return check(self._fields(), solution)
 
     def replace(self, **changes: Any) -> "Horizon":
-        """A new Horizon with some constructor arguments changed."""
+        """A new Horizon with some arguments changed.
+
+        Parameters
+        ----------
+        **changes
+            Any of the constructor's arguments.
+
+        Returns
+        -------
+        Horizon
+
+        Raises
+        ------
+        ValueError, TypeError
+            As the constructor does.
+        """
         fields = self._fields() | {"milp_seconds": self.milp_seconds}
         if not self.planned.any():
             fields["planned"] = None  # so that it follows a change of shape
@@ -148,7 +249,23 @@ class Horizon:
     def max_times(
         self, *, indices: Products = None, counts: Products = None, threads: int = 1, out: Ints | None = None
     ) -> Ints:
-        """One time per row of a population, as for `Problem.max_times`. Rows that need a solver are solved in turn."""
+        """The longest run of each of many batches. Those that need a solver are solved in turn.
+
+        Parameters
+        ----------
+        indices, counts, threads, out
+            As for `Problem.max_times`.
+
+        Returns
+        -------
+        ndarray of shape (batches,)
+            Each batch's time.
+
+        Raises
+        ------
+        InfeasibleError, UnprovenError
+            As `max_time` does.
+        """
         return self._tables.max_times(indices, counts, threads, out, lambda trial: self._decision(trial).max_time())
 
     def _decision(self, trial: Trial) -> Decision:

@@ -32,7 +32,9 @@ def per_product(value: Any, name: str, count: int, repeats: bool = True) -> Ints
         return np.full(count, array)
     if array.ndim != 1:
         found = f"has shape {array.shape}" if array.ndim else f"is the single number {value}"
-        raise ValueError(f"{name} {found}: must be one-dimensional, {(count,)}" + ", or a single number" * repeats)
+        raise ValueError(
+            f"{name} {found}: must be one-dimensional, {(count,)}" + (", or a single number" if repeats else "")
+        )
     if len(array) != count:
         raise ValueError(f"{name} has length {len(array)} but rate has length {count}: they must be equal")
     return array
@@ -42,7 +44,7 @@ def filled(value: Any, name: str, kind: int, sizes: dict[str, int], repeatable: 
     """An array with the axes in `sizes`, given as that or as one of the smaller shapes that may be repeated."""
     array, shape = to_array(value, name, kind), tuple(sizes.values())
     if array.shape != shape and array.shape not in repeatable:
-        axes = ", ".join(f"{axis}s" for axis in sizes) + "," * (len(sizes) == 1)
+        axes = ", ".join(f"{axis}s" for axis in sizes) + ("," if len(sizes) == 1 else "")
         others = "".join(f", or {smaller or 'a single number'}" for smaller in repeatable)
         hint = "; is it transposed?" if array.shape == shape[::-1] else ""
         raise ValueError(f"{name} has shape {array.shape}: must be ({axes}) = {shape}{others}{hint}")

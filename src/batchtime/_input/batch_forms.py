@@ -81,7 +81,7 @@ def population_matrix(given: Any, is_counts: bool, size: int, orders: Orders) ->
         matrix = matrix.reshape(0, size)
     if matrix.ndim != 2 or (is_counts and matrix.shape[1] != size):
         expected = f"(batches, {size})" if is_counts else "(batches, entries)"
-        hint = "; its transpose would fit" * (matrix.ndim == 2 and len(matrix) == size)
+        hint = "; its transpose would fit" if matrix.ndim == 2 and len(matrix) == size else ""
         raise ValueError(
             f"{name} has shape {matrix.shape}: must be two-dimensional, {expected}, a batch to a row{hint}"
         )

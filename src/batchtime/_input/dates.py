@@ -80,7 +80,7 @@ def point_of(label: str, convention: str) -> Point | None:
     roles = (
         [role for role in convention if role not in parts]
         if count == 3
-        else convention[:2].replace("m", "m" * (not month))
+        else convention[:2].replace("m", "" if month else "m")
     )
     parts.update(zip(roles, map(int, numbers), strict=True))
     if any(role == "y" and len(number) != 2 for role, number in zip(roles, numbers, strict=True)):

@@ -105,7 +105,7 @@ def check_axes(
         return known
     _check_sides([*(_Sighting("", "product", order) for order in known), *seen], axes)
     orders = {
-        what: check_orders(what, known * (what == "product"), [each.order for each in seen if each.axis == what])
+        what: check_orders(what, known if what == "product" else (), [each.order for each in seen if each.axis == what])
         for what in dict.fromkeys(["product", *(each.axis for each in seen)])
     }
     for name, periods in () if "period" in (labels or {}) else orders.get("period", ())[:1]:

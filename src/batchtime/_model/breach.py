@@ -13,22 +13,56 @@ TIME_KINDS = ("time_limit", "min_time")
 class Breach:
     """A limit or rule that is broken. It prints in the names and units of the model that it came from.
 
-    `product`, `period` and `machine` are indices, and `outlets` a tuple of them, or None where they do not apply.
-    `excess` is by how much: units of time for the kinds "time_limit" and "min_time", and units of product otherwise.
+    Its kind is usually the name of the argument that is exceeded. These are the others:
+
+        product         a product's surplus passes its own stock and outlet limits
+        combined_total  all the surplus passes the two totals together
+        production      the output is not rate * time, for a whole number of lanes
+        balance         units appear or vanish
+        negative        a quantity is below 0
+        demand_first    units are shipped or kept while demand is unmet
+        outlets_first   in one period, units are stocked that could go to outlets
+
+    Attributes
+    ----------
+    kind : str
+        What is broken.
+    product : int or None
+        The index of the product, if it concerns one.
+    period : int or None
+        The index of the period, if it concerns one.
+    excess : int
+        By how much: in units of time for the kinds "time_limit" and "min_time", and otherwise of product.
+    machine : int or None
+        In a schedule, the index of the machine, if it concerns one.
+    outlets : tuple of int or None
+        In a schedule, the set of outlets that is most overloaded, if it concerns them.
+
+    Examples
+    --------
+    >>> problem = bt.Problem([60, 40], [1000, 500], [600, 600], [3000, 2000], 1000, 3000, 100)
+    >>> problem.explain()
+    [Breach(kind='combined_total', product=None, period=None, excess=100)]
     """
 
     __module__ = "batchtime"
     __slots__ = ("__dict__", "__weakref__", "_wording")  # which keeps the wording out of `vars`
 
     kind: str
+    """What is broken."""
     product: int | None
+    """The index of the product, if it concerns one."""
     period: int | None
+    """The index of the period, if it concerns one."""
     excess: int
+    """By how much: in units of time for the kinds "time_limit" and "min_time", and otherwise of product."""
     # Only a schedule sets these. They are not fields, so that `astuple` and its like give the same four as ever.
     _: KW_ONLY
     if TYPE_CHECKING:
         machine: int | None = None
+        """In a schedule, the index of the machine, if it concerns one."""
         outlets: tuple[int, ...] | None = None
+        """In a schedule, the set of outlets that is most overloaded, if it concerns them."""
     else:
         machine: InitVar[int | None] = None
         outlets: InitVar[tuple[int, ...] | None] = None
@@ -38,7 +72,7 @@ class Breach:
             vars(self).update({name: value for name, value in given.items() if value is not None})
 
     def as_dict(self) -> dict[str, Any]:
-        """All six attributes, as for a row of a DataFrame. `dataclasses.asdict` leaves out the last two."""
+        """A dict of all six attributes, as for a row of a DataFrame. `dataclasses.asdict` leaves out the last two."""
         return {name: getattr(self, name) for name in ("kind", "product", "period", "excess", "machine", "outlets")}
 
     def __eq__(self, other: object) -> bool:
@@ -86,7 +120,7 @@ def worded(breaches: Iterable[Breach], words: Wording) -> list[Breach]:
 
 def in_a_message(breach: Breach) -> str:
     words = Wording(*getattr(breach, "_wording", ()))
-    return str(breach) + " (counting from 0)" * any(not words.along(axis) for axis in breach._places())
+    return str(breach) + (" (counting from 0)" if any(not words.along(axis) for axis in breach._places()) else "")
 
 
 # On Python 3.10, typing.get_type_hints fails on an InitVar that defaults to None.

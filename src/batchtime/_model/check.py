@@ -11,9 +11,10 @@ from batchtime._input.batch_forms import check_range
 from batchtime._input.conversion import AMOUNT, INDEX, to_array, to_integer
 from batchtime._model.breach import Breach, worded
 from batchtime._model.exact_data import Columns, positive_part
+from batchtime._model.solution import Solution
 
 
-def check(fields: dict[str, Any], solution: Any) -> list[Breach]:
+def check(fields: dict[str, Any], solution: Solution) -> list[Breach]:
     """`fields` are a model's arguments. `solution` is a Solution, or anything with its attributes."""
     for name in ("time", "delivered", "outlet", "stock"):
         if not hasattr(solution, name):
@@ -62,7 +63,7 @@ def check(fields: dict[str, Any], solution: Any) -> list[Breach]:
     return worded(found, data.words)
 
 
-def _products(solution: Any, size: int) -> tuple[Ints, bool]:
+def _products(solution: Solution, size: int) -> tuple[Ints, bool]:
     """The solution's products, and whether they are a batch, in which a product may have several lanes."""
     products = to_array(getattr(solution, "products", np.arange(size)), "solution.products", INDEX)
     is_batch = getattr(solution, "_is_batch", products.shape != (size,))

@@ -4,16 +4,37 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
+from batchtime._input.annotations import Ints
 from batchtime._input.arguments import ARGUMENTS
 from batchtime._input.conversion import UNLIMITED
 from batchtime._model.wording import printable, units
 
 _MOST_ROWS = 40
 _ROWS_AT_EACH_END = 10
+
+
+class _Solution(Protocol):
+    """What is shown of a Solution, whose module imports this one."""
+
+    @property
+    def time(self) -> int: ...
+    @property
+    def products(self) -> Ints: ...
+    @property
+    def production(self) -> Ints: ...
+    @property
+    def delivered(self) -> Ints: ...
+    @property
+    def outlet(self) -> Ints: ...
+    @property
+    def stock(self) -> Ints: ...
+
+    _is_batch: bool
+    _labels: tuple[Any, int] | None
 
 
 def problem_repr(class_name: str, fields: dict[str, Any]) -> str:
@@ -27,17 +48,20 @@ def problem_repr(class_name: str, fields: dict[str, Any]) -> str:
     return _call(class_name, shown)
 
 
-def solution_repr(solution: Any) -> str:
+def solution_repr(solution: _Solution) -> str:
     names = ["time", "delivered", "outlet", "stock"]
-    names += ["products"] * solution._is_batch + ["production"] * (solution.stock.ndim == 2)
+    if solution._is_batch:
+        names.append("products")
+    if solution.stock.ndim == 2:
+        names.append("production")
     return _call("Solution", {name: getattr(solution, name) for name in names})
 
 
-def solution_table(solution: Any) -> str:
+def solution_table(solution: _Solution) -> str:
     return f"time {solution.time}\n{split_table(solution)}"
 
 
-def split_table(solution: Any, names: Sequence[str] | None = None, periods: Sequence[str] | None = None) -> str:
+def split_table(solution: _Solution, names: Sequence[str] | None = None, periods: Sequence[str] | None = None) -> str:
     """One row for each period and product, shortened when long, and the totals. Labels default to indices."""
     own_names, scale = solution._labels or (None, 1)
     labels = names or own_names

@@ -8,10 +8,26 @@ from batchtime._model.breach import Breach
 
 
 class InfeasibleError(ValueError):
-    """No split exists: the time asked for is too long, or a horizon's earlier plan overflows by itself.
+    """What was asked for does not fit: a time, a horizon's planned units, a schedule, or any plan that was found.
 
-    In the second case `breaches` holds the limits that the plan breaks. If `plan` found no plan that fits, `nearest`
-    is the Schedule that came nearest, and `breaches` are its own.
+    Parameters
+    ----------
+    message : str
+        The cause.
+    breaches : tuple of Breach
+        The limits that are broken. It is an attribute too, and is empty for a time that is merely too long.
+
+    Attributes
+    ----------
+    nearest : Schedule or None
+        From `plan`, the schedule that came nearest to fitting.
+
+    Examples
+    --------
+    >>> problem = bt.Problem([60, 40], [1000, 500], [600, 600], [3000, 2000], 1000, 3000, 100)
+    >>> problem.solve(time=56)
+    Traceback (most recent call last):
+    batchtime.InfeasibleError: time is 56: too long, as the longest feasible run is 55
     """
 
     __module__ = "batchtime"
@@ -23,9 +39,20 @@ class InfeasibleError(ValueError):
 
 
 class UnprovenError(RuntimeError):
-    """An integer program was needed and gave no answer that could be trusted.
+    """A solver was needed, and is missing, ran out of time, or gave no answer that could be checked.
 
-    The optimum lies from `lower` to `upper`. `lower` is None if no time is proven feasible.
+    Parameters
+    ----------
+    message : str
+        The cause.
+    lower, upper : int or None
+        Proven bounds on the time, which are attributes too. `lower` is None if no time is known to fit.
+
+    Examples
+    --------
+    >>> error = bt.UnprovenError("out of time", 40, 42)
+    >>> error.lower  # a run of this length fits
+    40
     """
 
     __module__ = "batchtime"

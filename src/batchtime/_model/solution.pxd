@@ -8,6 +8,7 @@ from batchtime._kernels.types cimport Split
 cdef class Solution:
     cdef object __weakref__
     cdef readonly int64_t time
+    """The length of the run, in units of time."""
     cdef readonly bint _is_batch
     cdef readonly tuple _labels  # (names by product index, scale), or None
     cdef Py_ssize_t count

@@ -18,11 +18,32 @@ from batchtime._input.label_order import check_axes
 cdef class Solution:
     """Solution(time, delivered, outlet, stock, *, products=None, production=None)\n--
 
-    A run's time, and where each unit goes. Immutable; it prints as a table.
+    A run's time, and where each unit goes. It cannot change, compares by value and prints as a table.
 
-    `delivered`, `outlet` and `stock` have one entry per product in `products`, and for a horizon
-    one row per period. `production` is what the run makes. Build one yourself to `check` a plan
-    of your own: give `products` for a batch, and `production` for a horizon.
+    `solve` gives one. Build one yourself only to `check` a plan of your own.
+
+    Parameters
+    ----------
+    time : int
+        The length of the run.
+    delivered, outlet, stock : array_like of shape (products,), or for a horizon (periods, products)
+        The units that go to customers, that go to outlets, and that are in stock.
+    products : array_like of shape (products,), optional
+        For a batch, the index of each entry's product.
+    production : array_like of shape (products,), optional
+        The units that the run makes. A horizon's solution needs it.
+
+    Raises
+    ------
+    ValueError, TypeError
+        If a value is negative, not whole or not a number, or an array has the wrong shape.
+
+    Examples
+    --------
+    >>> problem = bt.Problem([60, 40], [1000, 500], [600, 600], [3000, 2000], 1000, 3000, 100)
+    >>> solution = problem.solve()
+    >>> solution.time, solution.stock
+    (55, array([1900, 1100]))
     """
 
     def __init__(self, time, delivered, outlet, stock, *, products=None, production=None):
@@ -74,17 +95,17 @@ cdef class Solution:
 
     @property
     def delivered(self):
-        """Units that go to demand."""
+        """The units of each product that go to customers."""
         return frozen_view(self, self.split.delivered, self.periods, self.count)
 
     @property
     def outlet(self):
-        """Units that go to outlets."""
+        """The units of each product that go to outlets."""
         return frozen_view(self, self.split.outlet, self.periods, self.count)
 
     @property
     def stock(self):
-        """Units in factory stock."""
+        """The units of each product that are in the factory's stock."""
         return frozen_view(self, self.split.stock, self.periods, self.count)
 
     @property
@@ -96,7 +117,7 @@ cdef class Solution:
 
     @property
     def production(self):
-        """Units that the run makes."""
+        """The units of each product that the run makes."""
         if self.made != NULL:
             return frozen_view(self, self.made, 0, self.count)
         made = self.delivered + self.outlet

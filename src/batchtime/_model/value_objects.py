@@ -1,5 +1,6 @@
 """Equality, `replace` and copies, for the classes that are made of their constructor's fields."""
 
+import re
 from collections.abc import Iterable
 from types import MemberDescriptorType
 from typing import Any
@@ -52,3 +53,9 @@ def own_state(value: Any, without: Iterable[str] = ()) -> Any:
     slots = {name: getattr(value, name) for name in names if hasattr(value, name)}
     entries = {name: entry for name, entry in getattr(value, "__dict__", {}).items() if name not in without}
     return (entries or None, slots) if slots else entries or None
+
+
+def document_fields(kind: Any) -> None:
+    """Give a named tuple's fields the sentences of its docstring, in place of "Alias for field number 0"."""
+    for name, sentence in re.findall(r"(\w+) : .*\n +(.*)", kind.__doc__ or ""):
+        getattr(kind, name).__doc__ = sentence

@@ -166,7 +166,18 @@ cdef class Catalogue:
             close_listing(&listing)
 
     def try_max_time(self, products=None, *, counts=None, time_limit=None):
-        """`max_time` for loops that cannot raise, such as Numba's prange: -1 pads a batch, and bad input gives -2."""
+        """`max_time` for loops that cannot raise an error, such as Numba's `prange`.
+
+        Parameters
+        ----------
+        products, counts, time_limit
+            As for `max_time`, but a -1 among the products is skipped.
+
+        Returns
+        -------
+        int
+            The time, or -2 for a bad value.
+        """
         cdef Instance whole = self.built()[0]
         cdef Listing listing
         open_listing(&listing)
@@ -181,24 +192,52 @@ cdef class Catalogue:
             close_listing(&listing)
 
     def max_times(self, *, indices=None, counts=None, threads=1, out=None):
-        """The longest run of each batch in a population, as an int64 array with one time per row.
+        """The longest run of each of many batches, such as a genetic algorithm's population.
 
         Parameters
         ----------
-        indices : array_like of shape (batches, entries)
+        indices : array_like of shape (batches, lanes)
             Each row lists a batch's products, padded with -1.
         counts : array_like of shape (batches, products)
-            Each row has the number of lanes of every product; a boolean mask will do. Give this or `indices`.
+            In place of `indices`: each row has the number of lanes of every product. A boolean mask will do.
         threads : int
-            How many threads share the rows, the caller's included.
-        out : ndarray of int64
-            Filled and returned, in place of a new array.
+            How many threads share the rows, the caller's included. The result does not depend on it.
+        out : ndarray of int64, optional
+            An array to fill and return, with an entry for each row. It may overlap no input.
+
+        Returns
+        -------
+        ndarray of shape (batches,)
+            Each batch's time.
+
+        Raises
+        ------
+        IndexError
+            If there is no such product.
+        ValueError, TypeError
+            If a value is negative, not whole or not a number, or an array has the wrong shape.
         """
         population = Population(indices, counts, self.built().count, self._orders, out)
         return population_times(&self.instance, self.records, population, threads)
 
     def flip_times(self, products=None, *, counts=None):
-        """For each product, the batch's longest run with it added, or with one lane of it dropped if present."""
+        """The longest run of each batch that differs from this one by one lane.
+
+        Parameters
+        ----------
+        products, counts
+            The batch, as for `Problem.max_time`.
+
+        Returns
+        -------
+        ndarray of shape (products,)
+            For each product, the time with it added, or with one lane fewer if the batch has it.
+
+        Raises
+        ------
+        IndexError
+            If there is no such product.
+        """
         cdef Listing listing
         cdef Fault fault
         times = new_vector(self.built().count)
@@ -212,37 +251,37 @@ cdef class Catalogue:
 
     @property
     def rate(self):
-        """Units of each product made per unit of time."""
+        """The units of each product that one lane makes in a unit of time."""
         return Catalogue.column(self, self.built().rate)
 
     @property
     def demand(self):
-        """The most of each product that can be delivered."""
+        """The most units of each product that customers take."""
         return self.column(self.built().demand)
 
     @property
     def outlet_limit(self):
-        """The most of each product that can go to outlets."""
+        """The most units of each product that outlets take."""
         return self.column(self.built().outlet_limit)
 
     @property
     def stock_limit(self):
-        """The most of each product that can be stocked at the factory."""
+        """The most units of each product that the factory can stock."""
         return self.column(self.built().stock_limit)
 
     @property
     def outlet_total(self):
-        """Outlet room for all products together."""
+        """The most units that outlets take, of all products together."""
         return self.built().outlet_total
 
     @property
     def stock_total(self):
-        """Factory room for all products together."""
+        """The most units that the factory can stock, of all products together."""
         return self.built().stock_total
 
     @property
     def time_limit(self):
-        """The longest run allowed."""
+        """The longest run allowed, in units of time."""
         return self.built().time_limit
 
     @property
@@ -253,7 +292,7 @@ cdef class Catalogue:
 
     @property
     def scale(self):
-        """The number by which the quantities were multiplied to make them whole."""
+        """The number by which quantities are divided where they are printed or written."""
         self.built()
         return self._labels[1]
 

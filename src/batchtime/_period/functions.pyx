@@ -107,48 +107,94 @@ cdef int raise_negative(arrays) except -1:
 
 
 def max_time(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit):
-    """The longest feasible run, exactly.
+    """The longest time for which a machine can make all these products at once.
 
-    With the surplus e = max(rate * T - demand, 0), it is the largest whole T <= time_limit such that
+    Output goes to demand, to outlets or into stock, and must all fit. With the surplus e = max(rate * T -
+    demand, 0), the answer is the largest whole T <= time_limit such that
 
         e <= outlet_limit + stock_limit    for each product
         sum(max(e - stock_limit, 0)) <= outlet_total
         sum(max(e - outlet_limit, 0)) <= stock_total
         sum(e) <= outlet_total + stock_total
 
+    All numbers are whole, in any units that agree. None or inf as a limit or a total means no limit.
+
     Parameters
     ----------
-    rate : array_like
-        Units of each product made per unit of time.
-    demand : array_like
-        The most of each that can be delivered.
-    outlet_limit, stock_limit : array_like or scalar
-        The most of each that can go to outlets, and to factory stock.
+    rate : array_like of shape (products,)
+        The units of each product that are made in a unit of time.
+    demand : array_like of shape (products,)
+        The most units of each that customers take.
+    outlet_limit, stock_limit : array_like of shape (products,), or int
+        The most units of each that outlets take, and that the factory can stock.
     outlet_total, stock_total : int
-        The room in outlets, and in the factory, for all products together.
+        The most units that outlets take, and that the factory can stock, of all products together.
     time_limit : int
         The longest run allowed.
 
-    All are whole and not negative. None or inf as a limit means UNLIMITED.
+    Returns
+    -------
+    int
+        The time, which is exact.
+
+    Raises
+    ------
+    ValueError, TypeError
+        If a value is negative, not whole or not a number, or an array has the wrong shape.
+
+    Examples
+    --------
+    >>> bt.max_time([60, 40], [1000, 500], [600, 600], [3000, 2000], 1000, 3000, 100)
+    55
     """
     return answer(TIME, rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit)
 
 
 def solve(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit):
-    """The longest feasible run and where each unit goes, as a Solution. Arguments are as for `max_time`.
+    """The longest feasible run, and where each unit goes.
 
-    Output goes to demand, then outlets, then stock. If outlet_total is passed, the lowest-numbered
-    products move to stock first.
+    Output goes to demand first, then to outlets, and then into stock. If that passes outlet_total, the products
+    with the lowest indices move into stock first.
+
+    Parameters
+    ----------
+    rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit
+        As for `max_time`.
+
+    Returns
+    -------
+    Solution
+
+    Raises
+    ------
+    ValueError, TypeError
+        If a value is negative, not whole or not a number, or an array has the wrong shape.
+    OverflowError
+        If a product's output passes 2**63 - 1.
     """
     return answer(SOLUTION, rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit)
 
 
 def closed_form_time(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit):
-    """The published formula: an upper bound on `max_time` that can be infeasible.
+    """The published formula for the time. It is at least `max_time`, and a run of that length may not fit.
 
         min(time_limit,
             min((demand + outlet_limit + stock_limit) // rate),
             (outlet_total + stock_total + sum(demand)) // sum(rate))
+
+    Parameters
+    ----------
+    rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit
+        As for `max_time`.
+
+    Returns
+    -------
+    int
+
+    Raises
+    ------
+    ValueError, TypeError
+        If a value is negative, not whole or not a number, or an array has the wrong shape.
     """
     return answer(CLOSED_FORM, rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit)
 
@@ -183,10 +229,28 @@ cdef int solve_rows(const void* job, Py_ssize_t start, Py_ssize_t stop) noexcept
 def max_time_many(
     rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit, *, threads=1, out=None
 ):
-    """`max_time` of m instances of n products, as an array of m times.
+    """`max_time` for many instances that have the same number of products.
 
-    The four arrays are (m, n), or (n,) when all instances share them. The totals and the time limit are
-    (m,) or scalars. `threads` splits the instances over threads, and `out` is an int64 array to fill.
+    Parameters
+    ----------
+    rate, demand, outlet_limit, stock_limit : array_like of shape (instances, products) or (products,)
+        As for `max_time`, with a row for each instance or one row for all.
+    outlet_total, stock_total, time_limit : array_like of shape (instances,), or int
+        As for `max_time`, for each instance or for all.
+    threads : int
+        How many threads share the rows, the caller's included. The result does not depend on it.
+    out : ndarray of int64, optional
+        An array to fill and return, with an entry for each row. It may overlap no input.
+
+    Returns
+    -------
+    ndarray of shape (instances,)
+        Each instance's time.
+
+    Raises
+    ------
+    ValueError, TypeError
+        If a value is negative, not whole or not a number, or an array has the wrong shape.
     """
     cdef Stack stack
     cdef Py_ssize_t i, rows = -1, workers = thread_count(threads)
@@ -205,7 +269,7 @@ def max_time_many(
         if i == 0:
             stack.products = array.shape[array.ndim - 1]
         if i < 4 and array.shape[array.ndim - 1] != stack.products:
-            hint = "; its transpose would fit" * (len(array) == stack.products)
+            hint = "; its transpose would fit" if len(array) == stack.products else ""
             raise ValueError(f"{ARGUMENTS[i]} has shape {array.shape} but rate has {stack.products} products{hint}")
         stack.step[i] = 0
         if array.ndim == (2 if i < 4 else 1):

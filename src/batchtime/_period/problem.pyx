@@ -16,14 +16,38 @@ cdef class Problem(Catalogue):
     """Problem(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit, *, names=None,
     scale=1)\n--
 
-    One period's products and limits, copied and checked once. Immutable, and safe to share between threads.
+    The products and limits of one period, for asking about many batches of them.
 
-    The arguments are as for `max_time`, and are attributes too; a single number applies to every product.
-    `names` labels the products, and `scale` is the number that reports divide the quantities by.
+    A batch is the products that run side by side, each on a lane. The arguments are copied and checked once,
+    and are attributes too. A problem cannot change, so it can be hashed and shared between threads.
 
-    Methods take a batch as `products`: indices, or a boolean mask. A product listed twice is two lanes
-    that share its demand and limits. None means one lane of every product. `counts`, the number of lanes
-    of each product, may stand in for it.
+    Parameters
+    ----------
+    rate : array_like of shape (products,)
+        The units of each product that are made in a unit of time.
+    demand : array_like of shape (products,)
+        The most units of each that customers take.
+    outlet_limit, stock_limit : array_like of shape (products,), or int
+        The most units of each that outlets take, and that the factory can stock.
+    outlet_total, stock_total : int
+        The most units that outlets take, and that the factory can stock, of all products together.
+    time_limit : int
+        The longest run allowed.
+    names : sequence of str, optional
+        A distinct name for each product, for printing and files.
+    scale : int
+        Quantities are divided by it where they are printed or written. With 100, 125 stands for 1.25.
+
+    Raises
+    ------
+    ValueError, TypeError
+        If a value is negative, not whole or not a number, or an array has the wrong shape.
+
+    Examples
+    --------
+    >>> problem = bt.Problem([60, 40], [1000, 500], [600, 600], [3000, 2000], 1000, 3000, 100)
+    >>> problem.max_time(), problem.max_time([1, 1])  # both products; two lanes of the second
+    (55, 38)
     """
 
     cdef tuple postponed  # a subclass's own arguments, in case its __init__ never passes any on
@@ -53,15 +77,71 @@ cdef class Problem(Catalogue):
         return 0
 
     def max_time(self, products=None, *, counts=None, time_limit=None):
-        """The batch's longest feasible run. `time_limit` stands in for the problem's own."""
+        """The longest time for which a batch can run.
+
+        Parameters
+        ----------
+        products : sequence of int, or boolean mask, optional
+            The batch: the index of the product on each lane. One that is listed twice is made twice as fast. By
+            default it is one lane of every product.
+        counts : array_like of shape (products,), optional
+            The number of lanes of each product, in place of `products`.
+        time_limit : int, optional
+            The longest run allowed, in place of the problem's own.
+
+        Returns
+        -------
+        int
+
+        Raises
+        ------
+        IndexError
+            If there is no such product.
+        """
         return self.batch_time(products, counts, None, time_limit)
 
     def solve(self, products=None, *, counts=None, time=None):
-        """The batch's longest run, or a shorter one of the given `time`, and where each unit goes."""
+        """Where each unit of a batch's run goes.
+
+        Parameters
+        ----------
+        products, counts
+            The batch, as for `max_time`.
+        time : int, optional
+            The length of the run. By default it is the longest.
+
+        Returns
+        -------
+        Solution
+            It has an entry for each distinct product of the batch.
+
+        Raises
+        ------
+        InfeasibleError
+            If a run of that `time` does not fit.
+        IndexError
+            If there is no such product.
+        """
         return self.batch_solution(products, counts, None, time, None)
 
     def explain(self, products=None, *, counts=None):
-        """The limits that one more unit of time would break, as a list of Breach."""
+        """What ends a batch's longest run.
+
+        Parameters
+        ----------
+        products, counts
+            The batch, as for `max_time`.
+
+        Returns
+        -------
+        list of Breach
+            The limits that one more unit of time would break, each with the extra room that it would need.
+
+        Raises
+        ------
+        IndexError
+            If there is no such product.
+        """
         from batchtime._model.explain import Conditions
         cdef Listing listing
         open_listing(&listing)
@@ -73,12 +153,43 @@ cdef class Problem(Catalogue):
             close_listing(&listing)
 
     def check(self, solution):
-        """The constraints that a solution breaks, as a list of Breach: empty if it is feasible."""
+        """Check a solution, such as one of your own, against every constraint.
+
+        Parameters
+        ----------
+        solution : Solution
+            The time, and where each unit goes.
+
+        Returns
+        -------
+        list of Breach
+            What it breaks, which is nothing if it is feasible.
+
+        Raises
+        ------
+        ValueError
+            If its shape does not match.
+        """
         from batchtime._model.check import check
         return check(self._fields(), solution)
 
     def replace(self, **changes):
-        """A new Problem with some constructor arguments changed."""
+        """A new Problem with some arguments changed.
+
+        Parameters
+        ----------
+        **changes
+            Any of the constructor's arguments.
+
+        Returns
+        -------
+        Problem
+
+        Raises
+        ------
+        ValueError, TypeError
+            As the constructor does.
+        """
         cdef Problem plain = Problem.__new__(Problem)
         cdef const Instance* own = self.built()
         if not changes.keys() <= FIELDS:
@@ -103,7 +214,7 @@ cdef class Problem(Catalogue):
         return problem
 
     def state(self):
-        """A State with all of this problem's demand and room still free."""
+        """A `State` with all of this problem's demand and room still free."""
         return State(self)
 
     def __eq__(self, other):

@@ -21,10 +21,22 @@ cdef inline void adjust(const int64_t* room, int64_t change) noexcept:
 cdef class State(Catalogue):
     """State(problem)\n--
 
-    What is left of a problem's demand and room as batches are committed; `Problem.state` makes one.
+    What is left of a problem's demand and room, as batches run one after another.
 
-    Time is not used up: `time_limit` applies to each batch. An UNLIMITED demand or limit stays so.
-    The array attributes are read-only snapshots. Give each thread that commits its own copy.
+    Its attributes are a Problem's, and their arrays are read-only snapshots. Time is not used up: `time_limit`
+    applies to each batch. What is unlimited stays so. A thread that commits needs a state of its own.
+
+    Parameters
+    ----------
+    problem : Problem or State
+        The demand and room to start from.
+
+    Examples
+    --------
+    >>> problem = bt.Problem([60, 40], [1000, 500], [600, 600], [3000, 2000], 1000, 3000, 100)
+    >>> state = problem.state()
+    >>> state.commit([0], time=20).delivered, state.demand
+    (array([1000]), array([  0, 500]))
     """
 
     cdef list history  # the committed Solutions, which are immutable
@@ -50,13 +62,47 @@ cdef class State(Catalogue):
             kernels.make_record(&self.instance, product, self.records + product)
 
     def max_time(self, products=None, *, counts=None, rate=None, time_limit=None):
-        """The batch's longest run in what is left. `rate` has one rate per entry of `products`."""
+        """The longest time for which a batch can run in what is left.
+
+        Parameters
+        ----------
+        products, counts
+            The batch, as for `Problem.max_time`.
+        rate : array_like, optional
+            Other rates for this batch: one for each entry of `products`, or beside a mask or `counts`, for each
+            product.
+        time_limit : int, optional
+            The longest run allowed, in place of the problem's own.
+
+        Returns
+        -------
+        int
+
+        Raises
+        ------
+        IndexError
+            If there is no such product.
+        """
         return self.batch_time(products, counts, rate, time_limit)
 
     def commit(self, products=None, *, counts=None, time=None, rate=None, time_limit=None):
-        """Run the batch for `time`, or as long as it can, and use up its demand and room. Gives its Solution.
+        """Run a batch, and use up the demand and room that it takes.
 
-        A time that is too long raises InfeasibleError. A refused commit changes nothing.
+        Parameters
+        ----------
+        products, counts, rate, time_limit
+            As for `max_time`.
+        time : int, optional
+            The length of the run. By default it is the longest.
+
+        Returns
+        -------
+        Solution
+
+        Raises
+        ------
+        InfeasibleError
+            If a run of that `time` does not fit. Nothing changes then.
         """
         cdef Solution solution = self.batch_solution(products, counts, rate, time, time_limit)
         self.history.append(solution)
@@ -64,7 +110,18 @@ cdef class State(Catalogue):
         return solution
 
     def undo(self):
-        """Take back the latest commit, and give its Solution."""
+        """Take back the latest commit.
+
+        Returns
+        -------
+        Solution
+            The one that the commit gave.
+
+        Raises
+        ------
+        IndexError
+            If there is none.
+        """
         if not self.history:
             raise IndexError("there is no commit to undo")
         cdef Solution solution = self.history.pop()
@@ -72,7 +129,7 @@ cdef class State(Catalogue):
         return solution
 
     def copy(self):
-        """An independent State that can undo the same commits."""
+        """An independent state that can undo the same commits."""
         cdef State twin = State.__new__(State, self)
         twin.history = self.history[:]
         return twin

@@ -26,10 +26,11 @@ class Outlook:
                 "the plant has no widths, so any number of lanes would fit: give width and machine_width. "
                 "width=1, machine_width=1 means one product at a time"
             )
+        self._width, self._machine_width = s.width, s.machine_width
         self.can_make = (s.rate > 0) & (s.width <= s.machine_width[:, None])
         for name, is_boundless in (("width", s.width == 0), ("machine_width", s.machine_width > RANGE)):
-            for place in np.flatnonzero(is_boundless & self.can_make.any(axis=int(name != "width"))).tolist():
-                found = describe(name, [place], getattr(s, name)[place])
+            if places := np.flatnonzero(is_boundless & self.can_make.any(axis=int(name != "width"))).tolist():
+                found = describe(name, places[:1], getattr(s, name)[places[0]])
                 raise ValueError(f"{found}: any number of lanes would fit, so give it a real width")
         self.most_lanes = s.machine_width[:, None] // np.maximum(s.width, 1) * self.can_make
         self.fullness = self.most_lanes * s.width / np.maximum(s.machine_width, 1)[:, None]
@@ -98,8 +99,8 @@ class Outlook:
 
     def _most_earned(self, machine: int, worth: Any) -> int:
         """By a batch that surely fits, where the machine's own knapsack may overestimate."""
-        s: Any = self.schedule
-        knapsack = Knapsack(s.width, s.colour, self.can_make[machine], int(s.machine_width[machine]), cautious=True)
+        room = int(self._machine_width[machine])
+        knapsack = Knapsack(self._width, self.schedule.colour, self.can_make[machine], room, cautious=True)
         (earnings,), (lanes,) = knapsack.best(worth[None])
         products, counts = knapsack.batch(lanes, int(earnings.argmax()))
         return int(max(worth[products] @ counts, worth[self.can_make[machine]].max()))
@@ -111,13 +112,15 @@ class Outlook:
 
     def _find_scales(self) -> None:
         """They are medians, so that one product which must never be late does not set them."""
-        s: Any = self.schedule
+        s = self.schedule
         last_period, holding_cost = (~self.is_endless).sum(axis=0), np.broadcast_to(s.holding_cost, s.margin.shape)
         money = [s.margin, s.surplus_margin, s.backlog_cost, holding_cost]
         self.products = np.column_stack([*money, last_period]).astype(np.float64)
         earned = np.maximum(self.products[:, :2].max(axis=1), 0)
         self.unit_worth = _typical(earned + s.backlog_cost) or _typical(holding_cost) or 1
-        output = (s.rate * (s.machine_width[:, None] / np.maximum(s.width, 1))) * self.can_make  # in a unit of time
+        output = (
+            s.rate * (self._machine_width[:, None] / np.maximum(self._width, 1))
+        ) * self.can_make  # in a unit of time
         self.time_worth = _typical(output * (earned + s.backlog_cost)) or self.unit_worth * _typical(output) or 1
         self.holding_worth = _typical(output * holding_cost) * _typical(self.span)
         # Backlog has no part in this: it is often there only to forbid lateness.

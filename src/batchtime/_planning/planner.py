@@ -33,25 +33,41 @@ def plan(
     progress: Progress | None = None,
     change_cost: int = 0,
 ) -> Schedule:
-    """A new schedule that fits, with as much profit as a search finds. The plant must have widths.
+    """Search for the most profitable plan for a plant.
+
+    It is simulated annealing, so the plan is good but need not be the best. Among plans of equal profit it
+    prefers less backlog, then less surplus, then fewer runs.
 
     Parameters
     ----------
-    schedule
-        Its runs are fixed: they keep their fields and order, and come first on their clocks.
-    seconds, moves
-        It stops at whichever comes first, or with neither after 10 seconds. With `moves` alone, which counts those of
-        all threads, the same `seed` and `threads` give the same plan.
-    start
-        Another schedule, whose runs are a first guess. They are matched by names and labels, or else by index.
-    first_period
-        No run is added before it.
-    progress
-        It is called a few times a second with the seconds, the moves, and the best profit or None.
-        A true result ends the search, which then cools for at most a second.
-    change_cost
-        Money for each run of `start` that the result lacks: that has no run with its lanes, period and machine.
-        The search makes the most of the profit less that charge.
+    schedule : Schedule
+        The plant, which must have widths. It is not changed. Any runs that it has are fixed, and come first on
+        their machines in their periods.
+    seconds : float, optional
+        How long to search. With neither this nor `moves`, it is 10.
+    moves : int, optional
+        The most moves to try, over all threads. With this alone, the same `seed` and `threads` give the same
+        plan on any machine, though not in another release.
+    seed : int
+        For the random choices.
+    threads : int
+        How many threads search.
+    start : Schedule, optional
+        An earlier plan, whose runs are a first guess. They are matched by names and labels, or else by index,
+        and a warning counts those that cannot be used. If they fit, the result is no worse.
+    first_period : int
+        No run is added before this period.
+    progress : callable, optional
+        It is called a few times a second with the seconds, the moves, and the best profit or None. A true
+        result ends the search within a second.
+    change_cost : int
+        Money that the search charges for each run of `start` that it drops. A run is kept if the result has one
+        with its lanes, period and machine, whatever its time. The charge is no part of `profit`.
+
+    Returns
+    -------
+    Schedule
+        A new one that fits. A run that was added has at most 64 lanes, and no set-up.
 
     Raises
     ------
@@ -59,7 +75,7 @@ def plan(
         If no plan that fits was found. Its `nearest` has the least overtime, then the least excess, and then
         the most profit.
     ValueError
-        If the plant has no widths, or its profit has no limit.
+        If the plant has no widths, any number of lanes would fit, or its profit has no limit.
     """
     budget = _checked_budget(seconds, moves, progress)
     seed, threads = to_integer(seed, "seed", AMOUNT), to_integer(threads, "threads", AMOUNT)
@@ -123,7 +139,9 @@ def _with_new_runs(outlook: Outlook, source: Schedule, is_for_search: bool) -> S
     for number, run in source.runs.items():
         is_new = source.position(number) >= outlook.fixed[run.period, run.machine]
         if is_new and (not is_for_search or (len(run.products) and outlook.span[run.period, run.machine])):
-            result.add(**run._replace(products=np.sort(run.products), setup=run.setup * (not is_for_search))._asdict())
+            result.add(
+                **run._replace(products=np.sort(run.products), setup=0 if is_for_search else run.setup)._asdict()
+            )
     result.keep()
     return result
 

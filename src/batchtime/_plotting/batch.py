@@ -36,7 +36,7 @@ class Report(Protocol):
 
 def batch_figure(report: Report) -> Any:
     matplotlib = import_matplotlib("--plot")
-    heights = [1.6 + 0.36 * min(len(report.names), _MOST_PRODUCTS), 1.9, *[2.8] * bool(report.periods)]
+    heights = [1.6 + 0.36 * min(len(report.names), _MOST_PRODUCTS), 1.9, *([2.8] if report.periods else [])]
     letters = Lettering(matplotlib, [*(report.names[i] for i in _nearest_limits(report)), *report.periods])
     figure = matplotlib.figure.Figure(figsize=(9, sum(heights)), dpi=120, layout="constrained")
     panels = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
@@ -92,8 +92,10 @@ def _draw_products(axes: Any, report: Report, letters: Lettering) -> None:
     axes.set_yticks(places, [_label(report.names[i], letters) for i in shown])
     for place in (place for place, i in enumerate(shown) if i in binding):
         _mark(axes, place, min(drawn_room[:, place].sum(), edge), "")
-    selection = f": the {len(shown)} of {len(report.names):,} products nearest their limits" * (
-        len(shown) < len(report.names)
+    selection = (
+        f": the {len(shown)} of {len(report.names):,} products nearest their limits"
+        if len(shown) < len(report.names)
+        else ""
     )
     axes.set(xlim=(0, (1.25 if binding else 1.1) * edge), ylim=(len(shown) - 0.4, -0.6), xlabel="quantity")
     with_plan = " and of the earlier plan" if np.any(getattr(problem, "planned", 0)) else ""

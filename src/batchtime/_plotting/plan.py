@@ -17,9 +17,22 @@ _MOST_BREACHES = 5
 
 
 def plot(schedule: Schedule) -> Any:
-    """A matplotlib Figure of a schedule's runs, and of its stock and late quantity by period. It needs the plot extra.
+    """Draw a plan's runs, and its stock and late quantity by period. It needs the plot extra.
 
-    What does not fit is marked in red. The figure is not one of pyplot's: save it with `savefig`.
+    Parameters
+    ----------
+    schedule : Schedule
+        The plan. What does not fit is marked in red.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It is not one of pyplot's: save it with `savefig`.
+
+    Raises
+    ------
+    ImportError
+        If matplotlib is missing.
     """
     return plan_figure(Account(schedule), None)
 
@@ -71,11 +84,13 @@ def plan_figure(account: Account, bound: int | None) -> Any:
 
 def _heading(account: Account, timeline: Timeline, bound: int | None) -> list[tuple[str, dict[str, Any]]]:
     words, breaches, periods = account.words, account.breaches, len(account.solution.stock)
-    title = f"Profit {words.money(account.schedule.profit)}" + ", but the plan does not fit" * bool(breaches)
+    title = f"Profit {words.money(account.schedule.profit)}" + (", but the plan does not fit" if breaches else "")
     title += "" if bound is None else f" (no plan earns more than {words.money(bound)})"
-    title += f"; the runs of the first {timeline.periods} of {periods} periods" * (timeline.periods < periods)
+    if timeline.periods < periods:
+        title += f"; the runs of the first {timeline.periods} of {periods} periods"
     faults = list(map(str, breaches[:_MOST_BREACHES]))
-    faults += [f"and {len(breaches) - _MOST_BREACHES} more"] * (len(breaches) > _MOST_BREACHES)
+    if len(breaches) > _MOST_BREACHES:
+        faults.append(f"and {len(breaches) - _MOST_BREACHES} more")
     return [(title, {"size": 13, "weight": "bold"}), *((fault, {"size": 10, "color": ALARM}) for fault in faults)]
 
 
@@ -97,7 +112,7 @@ def _draw_stock(axes: Any, account: Account) -> None:
     if (is_limited := s.stock_total <= RANGE).any():
         axes.hlines(totals[is_limited], places[is_limited] - 0.5, places[is_limited] + 0.5, color="black")
     axes.set_ylim(0, 1.08 * max(stock.max(), totals[is_limited].max(initial=0)) or 1)
-    line = ", and a line at its total" * bool(is_limited.any())
+    line = ", and a line at its total" if is_limited.any() else ""
     axes.set_title(f"Stock at the end of each period{line}", loc="left", size=10)
 
 
@@ -105,7 +120,7 @@ def _draw_late(axes: Any, account: Account) -> None:
     late = account.solution.backlog.sum(axis=1, dtype=float) / account.schedule.scale
     axes.bar(np.arange(len(late)), late, 0.7, color="#0072b2")
     axes.set_ylim(0, 1.08 * late.max() or 1)
-    axes.set_title("Late quantity at the end of each period" + ": none" * (not late.any()), loc="left", size=10)
+    axes.set_title("Late quantity at the end of each period" + ("" if late.any() else ": none"), loc="left", size=10)
 
 
 plot.__module__ = "batchtime"

@@ -58,16 +58,20 @@ class Timeline:
         account, marks = self._account, defaultdict[str, list[Box]](list)
         for clock in np.ndindex(self.periods, self._machines):
             middle, limit, busy = self._middle(*clock), int(account.schedule.time_limit[clock]), account.busy[clock]
-            marks["not available"] += [(limit, self._end, middle)] * (limit < self._end)
-            marks["does not fit"] += [(limit, busy, middle)] * (busy > limit)
+            if limit < self._end:
+                marks["not available"].append((limit, self._end, middle))
+            if busy > limit:
+                marks["does not fit"].append((limit, busy, middle))
         overfull = {breach.product: breach.period for breach in account.breaches if breach.kind == "product"}
         s = account.schedule
         min_time = np.broadcast_to(s.min_time, s.rate.shape)
         for number, (run, changeover, start) in zip(s.runs, self._entries, strict=False):
             middle, ready = self._middle(run.period, run.machine), start - run.setup
-            marks["changeover"] += [(ready - changeover, ready, middle)] * bool(changeover)
+            if changeover:
+                marks["changeover"].append((ready - changeover, ready, middle))
             waits_until = start if len(run.products) else start + run.time
-            marks["set-up or pause"] += [(ready, waits_until, middle)] * (waits_until > ready)
+            if waits_until > ready:
+                marks["set-up or pause"].append((ready, waits_until, middle))
             is_short = run.time < min_time[run.machine, run.products].max(initial=0) and not s.continues(number)
             if is_short or any(run.period <= (overfull.get(product, -1) or 0) for product in run.products.tolist()):
                 marks["does not fit"].append((start, start + run.time, middle))
@@ -127,7 +131,9 @@ class Timeline:
         for period in range(self.periods):
             top, style = period * self._band, {"color": ALARM if period in broken else "black", "weight": "bold"}
             axes.axhspan(top + 0.04 * bool(period), top + _HEADING - 0.02, color="#ececec", linewidth=0, zorder=0)
-            name = self._ruler.cut(self._name("period", period), 9, width / 2) + ": does not fit" * (period in broken)
+            name = self._ruler.cut(self._name("period", period), 9, width / 2) + (
+                ": does not fit" if period in broken else ""
+            )
             axes.text(0.004 * self._end, top + 0.55 * _HEADING, name, size=9, va="center", **style | self._ruler.style)
 
     def _draw_boxes(self, axes: Any, boxes: list[Any], share: float, style: dict[str, Any]) -> None:

@@ -118,6 +118,18 @@ def shape_in_words(axes: tuple[str, ...]) -> str:
     return "(" + ", ".join(f"{axis}s" for axis in axes) + (",)" if len(axes) == 1 else ")")
 
 
+def attribute_docstring(name: str) -> str:
+    argument = ARGUMENTS[name]
+    lines = textwrap.wrap(argument.meaning, 108)
+    if argument.axes and argument.kind != TEXT:
+        usual = argument.axes[len(argument.axes) - (argument.usual_axes or 0) :]
+        shape = f"an array of shape {shape_in_words(argument.axes)}"
+        if argument.usual_axes is not None:
+            shape = f"{shape} if it was given so, and else {shape_in_words(usual) if usual else 'an int'}"
+        lines += ["", f"It is {shape}{', or None if it was not given' if 'width' in name else ''}."]
+    return "\n".join(lines)
+
+
 def parameters_section() -> str:
     """For the class's docstring."""
     lines = ["Parameters", "----------"]
@@ -127,5 +139,5 @@ def parameters_section() -> str:
         kind = kinds.get(argument.kind, " or ".join(shapes).replace("(", "array of shape (", 1))
         if argument.default is not REQUIRED:
             kind += ", optional" if argument.default is None else f", default {argument.default}"
-        lines += [f"{name} : {kind}", textwrap.indent(textwrap.fill(argument.meaning, 110), "    ")]
+        lines += [f"{name} : {kind}", textwrap.indent(textwrap.fill(argument.meaning, 104), "    ")]
     return "\n".join(lines)

@@ -167,7 +167,7 @@ def _colours(arrays: dict[str, Ints], stated: int | None) -> int:
         if np.any(is_outside := (values < -1) | (values >= most)):
             first = first_position(np.asarray(is_outside))
             count = f"there may be {most}" if stated is None else f"the matrices or labels have {most}"
-            unknown = ", and -1 is unknown" * (name == "start_colour")
+            unknown = ", and -1 is unknown" if name == "start_colour" else ""
             raise ValueError(f"{describe(name, first, values[first])}: {count} colours, numbered from 0{unknown}")
     return stated or 1 + max(int(values.max(initial=0)) for values in used.values())
 

@@ -32,7 +32,7 @@ def refusal(fault: int, schedule: Any, run: Any = None, **given: Any) -> Excepti
     elif name == "BAD_POSITION":
         clock = fields["period"], fields["machine"]
         stays = old is not None and clock == (old.period, old.machine)
-        runs = f"{schedule.count_on(*clock) - stays} {'other ' * stays}runs"
+        runs = f"{schedule.count_on(*clock) - stays} {'other runs' if stays else 'runs'}"
         message = f"position is {fields['position']}: out of range, as that clock has {runs}"
     elif is_about_a_run:
         message += f": {_broken_rule(name, schedule, fields)}"

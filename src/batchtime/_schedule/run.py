@@ -5,16 +5,43 @@ from typing import NamedTuple
 import numpy as np
 
 from batchtime._input.annotations import Ints
+from batchtime._model.value_objects import document_fields
 
 
 class Run(NamedTuple):
-    """A batch that runs on a machine in a period. `products` has one entry per lane, and is the caller's own copy."""
+    """One batch that runs on one machine in one period.
+
+    Attributes
+    ----------
+    products : ndarray
+        The index of the product on each lane. It is a copy, which you may change.
+    time : int
+        How long it makes them, in units of time.
+    period : int
+        The index of its period.
+    machine : int
+        The index of its machine.
+    setup : int
+        The time that it takes before it starts, on top of its changeover.
+
+    Examples
+    --------
+    >>> s = bt.Schedule(rate=[5, 3], demand=[100, 90], outlet_limit=0, stock_limit=50, outlet_total=0,
+    ...                 stock_total=60, time_limit=480, margin=[2, 4])
+    >>> s.run(s.add([0, 0], 10))
+    Run(products=array([0, 0]), time=10, period=0, machine=0, setup=0)
+    """
 
     products: Ints
+    """The index of the product on each lane. It is a copy, which you may change."""
     time: int
+    """How long it makes them, in units of time."""
     period: int
+    """The index of its period."""
     machine: int
+    """The index of its machine."""
     setup: int
+    """The time that it takes before it starts, on top of its changeover."""
 
     def __eq__(self, other: object) -> bool:
         is_alike = isinstance(other, tuple) and self[1:] == other[1:]
@@ -28,3 +55,4 @@ class Run(NamedTuple):
 
 
 Run.__module__ = "batchtime"
+document_fields(Run)

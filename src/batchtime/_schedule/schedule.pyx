@@ -29,7 +29,7 @@ from batchtime._model.value_objects import changed, kept_orders
 from batchtime._model.breach import in_a_message
 from batchtime._model.errors import InfeasibleError
 from batchtime._model.wording import Wording
-from batchtime._schedule.argument_table import ARGUMENTS, ATTRIBUTES, SIGNATURE, parameters_section
+from batchtime._schedule.argument_table import ATTRIBUTES, SIGNATURE, attribute_docstring, parameters_section
 from batchtime._schedule.arguments import bound_arguments
 from batchtime._schedule.plant import Plant
 from batchtime._schedule.refusals import refusal
@@ -45,12 +45,30 @@ cdef extern from "Python.h":
 cdef bytes DOCSTRING = f"""Schedule{SIGNATURE}
 --
 
-The runs of several machines over several periods, with their profit and what does not fit always current.
+A plan for a plant: the runs of several machines over several periods, which a search can edit.
 
-An edit is never refused for lack of room, and costs the same however many products and runs there are.
-Any number of threads may ask questions while none edits. The arguments are attributes too.
+Its profit, and what does not fit, are always current. An edit is never refused for lack of time or room, and
+`revert` takes it back. Any number of threads may ask questions while none edits; otherwise one gets a RuntimeError.
+
+All numbers are whole, and None or inf as a limit means no limit. Money for a unit is for one stored unit, so with
+scale=100 and money_scale=10_000, 1.25 kg is 125 and $0.48 a kg is 48. The arguments are read-only attributes too.
 
 {parameters_section()}
+
+Raises
+------
+ValueError, TypeError
+    If a value is negative, not whole or not a number, or an array has the wrong shape.
+OverflowError
+    If a number, or a product's demand over all periods, passes 2**61 - 1.
+
+Examples
+--------
+>>> s = bt.Schedule(rate=[5, 3], demand=[100, 90], outlet_limit=0, stock_limit=50, outlet_total=0,
+...                 stock_total=60, time_limit=480, margin=[2, 4])
+>>> run = s.add([0, 1], s.max_time([0, 1]))
+>>> s.run(run).time, s.profit, s.fits
+(30, 660, True)
 """.encode()
 
 
@@ -113,16 +131,43 @@ cdef class Schedule:
 
     @staticmethod
     def of(problem, **keywords):
-        """An empty schedule of one machine and one outlet, from a Problem, a State or a Horizon.
+        """An empty schedule of one machine and one outlet, from another kind of problem.
 
-        Its time_limit is each period's clock. Keywords are the constructor's, such as `margin`.
+        Parameters
+        ----------
+        problem : Problem, State or Horizon
+            Its `time_limit` becomes the machine's time in each period.
+        **keywords
+            Any other of the constructor's arguments, such as `margin`.
+
+        Returns
+        -------
+        Schedule
         """
         if not hasattr(problem, "_orders"):
             raise TypeError(f"problem is a {type(problem).__name__}: must be a Problem, a State or a Horizon")
         return Schedule._rebuild(Plant(problem._fields() | keywords, problem._orders), {}, [], 0, 0)
 
     def replace(self, **changes):
-        """A new schedule with some arguments changed, and the same runs, numbers and order."""
+        """A new schedule with some arguments changed, and the same runs, numbers and order.
+
+        What was given as one number, or not at all, follows any new shapes. A `surplus_margin` that was never given
+        follows `margin`.
+
+        Parameters
+        ----------
+        **changes
+            Any of the constructor's arguments. `on_hand` needs `planned` beside it.
+
+        Returns
+        -------
+        Schedule
+
+        Raises
+        ------
+        ValueError
+            If an argument is bad, or a run would become invalid.
+        """
         if changes.get("on_hand") is not None and "planned" not in changes:
             raise ValueError("on_hand needs planned beside it, as the present planned holds the old stock on hand")
         plant, *contents = contents_of(self)
@@ -130,9 +175,36 @@ cdef class Schedule:
         return Schedule._rebuild(Plant(arguments, kept_orders(plant.orders, changes)), *contents)
 
     def add(self, products=None, time=None, *, counts=None, period=0, machine=0, setup=0, position=None):
-        """Add a run of a batch, whether or not it fits. Gives its number, which is never issued again.
+        """Add a run, whether or not there is time and room for it.
 
-        `position` is how many of its clock's runs come before it; None puts it last.
+        Parameters
+        ----------
+        products : sequence of int, or boolean mask
+            The product on each lane. With none, the run is a pause.
+        time : int
+            How long it makes them, in units of time.
+        counts : array_like of shape (products,), optional
+            The number of lanes of each product, in place of `products`.
+        period, machine : int
+            Where it runs.
+        setup : int
+            Time that it takes before it starts, on top of its changeover.
+        position : int, optional
+            How many of that machine's runs in that period come before it. By default it goes last.
+
+        Returns
+        -------
+        int
+            The run's number, which is never issued again.
+
+        Raises
+        ------
+        ValueError
+            If the run is invalid by itself: see `can_run`. Without `carry_over`, so is one shorter than `min_time`.
+        IndexError
+            If there is no such product, period, machine, position or run.
+        OverflowError
+            If a total would pass 2**61 - 1.
         """
         cdef RunView run
         cdef Listing listing
@@ -151,7 +223,20 @@ cdef class Schedule:
     def change(
         self, run, products=None, *, counts=None, time=None, period=None, machine=None, setup=None, position=None
     ):
-        """Change a run, which keeps its number. None keeps a field; on another clock, the run then goes last."""
+        """Change some fields of a run, which keeps its number.
+
+        Parameters
+        ----------
+        run : int
+            The number that `add` gave.
+        products, counts, time, period, machine, setup, position
+            As for `add`. None keeps a field, but a run that moves to another period or machine then goes last.
+
+        Raises
+        ------
+        ValueError, IndexError, OverflowError
+            As `add` does.
+        """
         cdef RunView fields
         cdef Listing listing
         cdef int64_t number = as_index(run, "run")
@@ -165,23 +250,53 @@ cdef class Schedule:
             close_listing(&listing)
 
     def remove(self, run):
-        """Remove the run with that number."""
+        """Remove a run.
+
+        Parameters
+        ----------
+        run : int
+            The number that `add` gave.
+
+        Raises
+        ------
+        IndexError
+            If there is no such run.
+        """
         check(plan_state.remove(self.state, as_index(run, "run")), self, NULL, run)
 
     def keep(self):
-        """Accept every edit so far."""
+        """Accept every edit so far, so that `revert` goes back no further."""
         check(plan_state.keep(self.state), self, NULL, None)
 
     def revert(self):
-        """Take back every edit since the last `keep`. Removed runs return under their numbers, in their order."""
+        """Take back every edit since the last `keep`. Removed runs return, with their numbers and positions."""
         check(plan_state.revert(self.state), self, NULL, None)
 
     def max_time(
         self, products=None, *, counts=None, period=None, machine=None, setup=None, replacing=None, position=None
     ):
-        """The largest time for which the schedule fits with one more valid run, or -1. Shorter ones need not fit.
+        """The longest time for one more run, such that the whole schedule fits.
 
-        With `replacing`, it is as if that run had been removed, and its fields are the defaults. Otherwise they are 0.
+        A shorter time need not fit, as outlets take only the units that no order awaits.
+
+        Parameters
+        ----------
+        products, counts, period, machine, setup, position
+            As for `add`. Period, machine and set-up are by default those of the replaced run, or else 0.
+        replacing : int, optional
+            The number of a run. The answer is as if that had been removed.
+
+        Returns
+        -------
+        int
+            The time, or -1 if the batch is invalid or no time fits.
+
+        Raises
+        ------
+        IndexError
+            If there is no such product, period, machine, position or run.
+        OverflowError
+            If a total would pass 2**61 - 1.
         """
         cdef RunView run
         cdef Listing listing
@@ -198,7 +313,18 @@ cdef class Schedule:
     def try_max_time(
         self, products=None, *, counts=None, period=None, machine=None, setup=None, replacing=None, position=None
     ):
-        """`max_time` for loops that cannot raise, such as Numba's prange: -1 pads a batch, and bad input gives -2."""
+        """`max_time` for loops that cannot raise an error, such as Numba's `prange`.
+
+        Parameters
+        ----------
+        products, counts, period, machine, setup, replacing, position
+            As for `max_time`, but a -1 among the products is skipped.
+
+        Returns
+        -------
+        int
+            The time, or -1 if none fits, or -2 for a bad value.
+        """
         cdef Listing listing
         open_listing(&listing)
         try:
@@ -217,9 +343,32 @@ cdef class Schedule:
         self, *, indices=None, counts=None, period=None, machine=None, setup=None, replacing=None, position=None,
         threads=1, out=None,
     ):
-        """`max_time` for each row of a population, which is as for `Problem.max_times`.
+        """`max_time` for each of many candidate runs.
 
-        `period`, `machine`, `setup`, `replacing` and `position` are each one value, or one per row; -1 replaces no run.
+        Parameters
+        ----------
+        indices : array_like of shape (batches, lanes)
+            Each row lists a batch's products, padded with -1.
+        counts : array_like of shape (batches, products)
+            In place of `indices`: each row has the number of lanes of every product. A boolean mask will do.
+        period, machine, setup, replacing, position : int or array_like of shape (batches,), optional
+            As for `max_time`, for all rows or for each. A `replacing` of -1 replaces no run.
+        threads : int
+            How many threads share the rows, the caller's included. The result does not depend on it.
+        out : ndarray of int64, optional
+            An array to fill and return, with an entry for each row. It may overlap no input.
+
+        Returns
+        -------
+        ndarray of shape (batches,)
+            Each row's time, or -1.
+
+        Raises
+        ------
+        IndexError
+            If there is no such product, period, machine, position or run.
+        OverflowError
+            If a total would pass 2**61 - 1.
         """
         population = Population(indices, counts, self.state.rules.products, <tuple>self.orders, out)
         settings = None, setup, period, machine, replacing, position
@@ -229,9 +378,24 @@ cdef class Schedule:
         self, *, times, indices=None, counts=None, period=None, machine=None, setup=None, replacing=None, position=None,
         threads=1,
     ):
-        """The arrays (profit, excess, overtime) of the schedule with each candidate run in turn.
+        """What the schedule would come to with each of many candidate runs. It is not changed.
 
-        The arguments are as for `max_times`. A row whose time is -1 adds no run.
+        Parameters
+        ----------
+        times : int or array_like of shape (batches,)
+            Each run's time, such as `max_times` gave. A row whose time is -1 adds no run.
+        indices, counts, period, machine, setup, replacing, position, threads
+            As for `max_times`.
+
+        Returns
+        -------
+        profit, excess, overtime : ndarray of shape (batches,)
+            Those attributes, for each row.
+
+        Raises
+        ------
+        ValueError, IndexError, OverflowError
+            As `add` does.
         """
         if times is None:
             raise TypeError("scores() needs times")
@@ -240,7 +404,24 @@ cdef class Schedule:
         return tuple(answer_rows(self, self.state, population, settings, True, threads))
 
     def can_run(self, products=None, machine=0, *, counts=None):
-        """Whether the batch is valid there: of one colour and, with widths, narrow enough and at rates above 0."""
+        """Whether a machine can make those products side by side.
+
+        They must share a colour. In a plant with widths, they must also fit its width and have rates above 0 there.
+
+        Parameters
+        ----------
+        products, counts, machine
+            As for `add`.
+
+        Returns
+        -------
+        bool
+
+        Raises
+        ------
+        IndexError
+            If there is no such product or machine.
+        """
         cdef RunView run
         cdef Listing listing
         cdef int64_t is_valid = 0
@@ -255,47 +436,116 @@ cdef class Schedule:
 
     @property
     def profit(self):
-        """What is made earns, less the costs of backlog, stock, changeovers and running."""
+        """The margin on all that the runs make, less their costs, in units of money.
+
+        The costs are for late orders, stock, changeovers and running, and the margin lost on units that no order
+        takes. Divide it by `money_scale` for the plant's own currency.
+        """
         return self.state.ledger.totals.profit
 
     @property
     def excess(self):
-        """The units for which there is no room."""
+        """The units of product for which neither the factory nor the outlets have room."""
         return self.state.ledger.totals.excess
 
     @property
     def overtime(self):
-        """The time by which clocks are overrun."""
+        """The units of time by which machines overrun their periods, and with `carry_over`, by which runs are too
+        short.
+        """
         return self.state.clocks.totals.overtime
 
     @property
     def fits(self):
-        """Whether excess and overtime are both 0."""
+        """Whether the plan can be carried out: whether `excess` and `overtime` are both 0."""
         return self.state.fits
 
     def idle(self, period, machine):
-        """The time left on a clock: negative if it is overrun, and UNLIMITED if it has no limit."""
+        """The time that a machine has left in a period.
+
+        Parameters
+        ----------
+        period, machine : int
+            Their indices, from 0.
+
+        Returns
+        -------
+        int
+            It is negative if the period is overrun, and UNLIMITED if it has no limit.
+
+        Raises
+        ------
+        IndexError
+            If there is no such period or machine.
+        """
         cdef int64_t time = 0
         if fault := lookups.idle(self.state, as_index(period, "period"), as_index(machine, "machine"), &time):
             raise refusal(fault, self, period=period, machine=machine)
         return time
 
     def net(self, period, product):
-        """A product's output less its demand, up to the end of a period. Negative is backlog."""
+        """A product's supply less its demand, from the start to the end of a period.
+
+        Parameters
+        ----------
+        period, product : int
+            Their indices, from 0.
+
+        Returns
+        -------
+        int
+            Units of product. A negative number is backlog.
+
+        Raises
+        ------
+        IndexError
+            If there is no such period or product.
+        """
         cdef int64_t units = 0
         if fault := lookups.net(self.state, as_index(period, "period"), as_index(product, "product"), &units):
             raise refusal(fault, self, period=period, product=product)
         return units
 
     def count_on(self, period, machine):
-        """How many runs a clock has."""
+        """How many runs a machine has in a period.
+
+        Parameters
+        ----------
+        period, machine : int
+            Their indices, from 0.
+
+        Returns
+        -------
+        int
+
+        Raises
+        ------
+        IndexError
+            If there is no such period or machine.
+        """
         cdef int64_t count = 0
         if fault := lookups.count_on(self.state, as_index(period, "period"), as_index(machine, "machine"), &count):
             raise refusal(fault, self, period=period, machine=machine)
         return count
 
     def run_on(self, period, machine, position):
-        """The number of the run at that position of a clock."""
+        """Which run is at a position among a machine's runs in a period.
+
+        Parameters
+        ----------
+        period, machine, position : int
+            Each counts from 0.
+
+        Returns
+        -------
+        int
+            The run's number.
+
+        Raises
+        ------
+        IndexError
+            If there is no such period, machine or position.
+        """
         cdef int64_t number = 0
         if fault := lookups.run_on(
             self.state, as_index(period, "period"), as_index(machine, "machine"), as_index(position, "position"),
@@ -305,7 +555,25 @@ cdef class Schedule:
         return number
 
     def runs_of(self, product, period=None):
-        """The numbers of the runs that have a lane of that product, by period, machine and position."""
+        """Which runs make a product.
+
+        Parameters
+        ----------
+        product : int
+            Its index.
+        period : int, optional
+            Only the runs of that period.
+
+        Returns
+        -------
+        ndarray
+            Their numbers, in order of period, machine and position.
+
+        Raises
+        ------
+        IndexError
+            If there is no such product or period.
+        """
         cdef int64_t own = as_index(product, "product"), when = as_place(period, "period"), count = 16
         numbers = new_vector(0)
         while count > len(numbers):
@@ -315,19 +583,64 @@ cdef class Schedule:
         return numbers[:count]
 
     def position(self, run):
-        """How many runs come before that one on its clock."""
+        """How many runs come before that one on its machine in its period.
+
+        Parameters
+        ----------
+        run : int
+            The number that `add` gave.
+
+        Returns
+        -------
+        int
+
+        Raises
+        ------
+        IndexError
+            If there is no such run.
+        """
         cdef int64_t position = 0
         check(lookups.position(self.state, as_index(run, "run"), &position), self, NULL, run)
         return position
 
     def changeover(self, run):
-        """The time of the changeover before that run."""
+        """The time that the machine takes to change over to that run.
+
+        Parameters
+        ----------
+        run : int
+            The number that `add` gave.
+
+        Returns
+        -------
+        int
+
+        Raises
+        ------
+        IndexError
+            If there is no such run.
+        """
         cdef int64_t time = 0
         check(lookups.changeover(self.state, as_index(run, "run"), &time), self, NULL, run)
         return time
 
     def continues(self, run):
-        """Whether, with carry_over, that run has the lanes of its machine's latest earlier run that has any."""
+        """Whether that run just carries on its machine's previous one, with the same lanes. It needs `carry_over`.
+
+        Parameters
+        ----------
+        run : int
+            The number that `add` gave.
+
+        Returns
+        -------
+        bool
+
+        Raises
+        ------
+        IndexError
+            If there is no such run.
+        """
         cdef int64_t answer = 0
         check(lookups.continues(self.state, as_index(run, "run"), &answer), self, NULL, run)
         return answer != 0
@@ -336,14 +649,44 @@ cdef class Schedule:
         return self.state.table.count
 
     def run_at(self, place):
-        """The number of the run at a place from 0 to len - 1. Removing a run moves the last one to its place."""
+        """A run's number by its place in a list of all the runs, for drawing one at random.
+
+        Parameters
+        ----------
+        place : int
+            From 0 to len - 1. Removing a run moves the last one to its place.
+
+        Returns
+        -------
+        int
+
+        Raises
+        ------
+        IndexError
+            If there is no such place.
+        """
         cdef int64_t number = 0
         if fault := lookups.run_at(self.state, as_index(place, "place"), &number):
             raise refusal(fault, self, place=place)
         return number
 
     def run(self, run):
-        """The Run with that number."""
+        """The fields of a run.
+
+        Parameters
+        ----------
+        run : int
+            The number that `add` gave.
+
+        Returns
+        -------
+        Run
+
+        Raises
+        ------
+        IndexError
+            If there is no such run.
+        """
         cdef RunView found
         cdef int64_t number = as_index(run, "run")
         cdef Py_ssize_t room = -1
@@ -355,7 +698,7 @@ cdef class Schedule:
 
     @property
     def runs(self):
-        """A new dict of each Run by its number, in order of period, machine and position."""
+        """A new dict of each `Run` by its number, in order of period, machine and position."""
         numbers = new_vector(0)
         cdef int64_t count = 1
         while count > len(numbers):  # more than twice only if another thread edits
@@ -364,11 +707,27 @@ cdef class Schedule:
         return {number: self.run(number) for number in numbers[:count].tolist()}
 
     def breaches(self):
-        """What does not fit, and where, as a list of Breach."""
+        """What does not fit, and where.
+
+        Returns
+        -------
+        list of Breach
+            It is empty if the schedule fits.
+        """
         return balance_of(self.copy()).breaches()
 
     def solution(self):
-        """Where each unit goes, as a ScheduleSolution. It raises InfeasibleError unless the schedule fits."""
+        """Where each unit goes, and the parts of the profit.
+
+        Returns
+        -------
+        ScheduleSolution
+
+        Raises
+        ------
+        InfeasibleError
+            If the schedule does not fit.
+        """
         solution, breaches = solution_and_breaches(self)
         if breaches:
             raise InfeasibleError(f"the schedule does not fit: {in_a_message(breaches[0])}", tuple(breaches))
@@ -381,7 +740,18 @@ cdef class Schedule:
         return copy
 
     def copy_from(self, Schedule source not None):
-        """Become a copy of a schedule of the same plant, in the memory that this one has."""
+        """Become a copy of another schedule, in the memory that this one has. It is the quick way to save a best plan.
+
+        Parameters
+        ----------
+        source : Schedule
+            One of the same plant. The runs take its numbers, so a number from before may now name another run.
+
+        Raises
+        ------
+        ValueError
+            If it is of another plant.
+        """
         check(plan_state.copy_from(self.state, source.state), self, NULL, None)
 
     def __copy__(self):
@@ -479,7 +849,7 @@ cdef object attribute_for(str name):
             return {axis: list(names) for axis, names in value.items()}
         return value.view() if isinstance(value, np.ndarray) else value
 
-    return property(read, doc=ARGUMENTS[name].meaning)
+    return property(read, doc=attribute_docstring(name))
 
 
 cdef int add_arguments(PyTypeObject* kind) except -1:

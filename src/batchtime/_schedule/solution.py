@@ -19,25 +19,60 @@ _PARTS = ("production", "delivered", "backlog", "stock", "outlet")
 class ScheduleSolution:
     """Where each unit of a schedule goes. It compares by value, and prints as tables.
 
-    `production`, `delivered`, `backlog` and `stock` are (periods, products), and `outlet` is (periods, outlets,
-    products). `runs` are in order of period, machine and position, or of number in a plant with no changeovers.
+    Attributes
+    ----------
+    profit : int
+        The schedule's profit, in units of money.
+    runs : tuple of Run
+        By period, machine and position; or in a plant with no changeovers, by number in place of position.
+    production : ndarray of shape (periods, products)
+        The units that the runs make.
+    delivered : ndarray of shape (periods, products)
+        The units that go to customers.
+    backlog : ndarray of shape (periods, products)
+        The units that are overdue at the period's end.
+    stock : ndarray of shape (periods, products)
+        The units in the factory at the period's end.
+    outlet : ndarray of shape (periods, outlets, products)
+        The units that go to each outlet.
+    names : tuple of str or None
+        The products' names.
+    scale : int
+        Quantities are divided by it where they are printed.
+
+    Examples
+    --------
+    >>> s = bt.Schedule(rate=[5, 3], demand=[100, 90], outlet_limit=0, stock_limit=50, outlet_total=0,
+    ...                 stock_total=60, time_limit=480, margin=[2, 4])
+    >>> run = s.add([0], 30)
+    >>> s.solution().stock, s.solution().backlog
+    (array([[50,  0]]), array([[ 0, 90]]))
     """
 
     __module__ = "batchtime"
 
     profit: int
+    """The schedule's profit, in units of money."""
     runs: tuple[Run, ...]
+    """By period, machine and position; or in a plant with no changeovers, by number in place of position."""
     production: Ints
+    """The units that the runs make."""
     delivered: Ints
+    """The units that go to customers."""
     backlog: Ints
+    """The units that are overdue at the period's end."""
     stock: Ints
+    """The units in the factory at the period's end."""
     outlet: Ints
+    """The units that go to each outlet."""
     names: tuple[str, ...] | None = field(default=None, kw_only=True)
+    """The products' names."""
     scale: int = field(default=1, kw_only=True)
+    """Quantities are divided by it where they are printed."""
 
     @property
     def money(self) -> dict[str, int]:
-        """The parts of the profit: margin, and as negatives surplus, backlog, holding, changeover and running."""
+        """The parts of the profit, as a dict: margin, and below 0 surplus, backlog, holding, changeover, running."""
         if "_money" not in vars(self):
             raise AttributeError("this solution holds no parts of its profit: call solution() on its schedule again")
         return dict(vars(self)["_money"])

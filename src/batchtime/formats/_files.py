@@ -64,27 +64,39 @@ def read(
     columns: Mapping[str, str | Sequence[str]] | None = None,
     decimals: int | None = None,
 ) -> Problem | Horizon | Any:
-    """The problem in a CSV, TSV, .xlsx, JSON, COPSolver or LINGO file. A fault in it raises ValueError.
-
-    A plant, in a workbook, a folder of CSV files or JSON, gives a Schedule. It takes only `decimal`, `encoding` and
-    `decimals`.
+    """Read a problem or a plant from a file.
 
     Whatever could change the answer and had to be assumed, skipped or rounded is a UserWarning.
 
     Parameters
     ----------
-    outlet_total, stock_total, time_limit
-        Stand in for the file's own, in the file's units; inf means no limit.
-    decimal : "." or ","
+    path : str or path
+        A CSV, TSV, .xlsx, JSON, COPSolver or LINGO file, or a plant's folder of CSV files.
+    outlet_total, stock_total, time_limit : number or str, optional
+        For one batch, in place of the file's own and in its units. inf means no limit.
+    decimal : {".", ","}, optional
         The decimal mark, for a file that leaves it in doubt.
-    encoding : str
+    encoding : str, optional
         For text that is neither Unicode nor Windows-1252.
-    sheet : str
-        The sheet to read, if several hold a table.
-    columns : mapping
-        The file's own heading for a field, as in {"rate": "taxa"}. A list of headings is a column per period.
-    decimals : int
+    sheet : str, optional
+        For one batch, the sheet to read, if several hold a table.
+    columns : mapping, optional
+        The file's own heading for a field, as in {"rate": "taxa"}. For one batch, a list of headings is a
+        column for each period.
+    decimals : int, optional
         Round the quantities to so many decimals: rates toward zero, and the rest to the nearest.
+
+    Returns
+    -------
+    Problem, Horizon or Schedule
+        A table gives the first, or with periods the second. A plant gives the third.
+
+    Raises
+    ------
+    ValueError
+        For a fault in the file. It names the place and the remedy, for a plant on a line for each of up to ten.
+    OSError
+        If the file cannot be opened.
     """
     totals = {"outlet_total": outlet_total, "stock_total": stock_total, "time_limit": time_limit}
     loaded = load(os.fsdecode(path), Options(totals, decimal, encoding, sheet, columns or {}, decimals))
@@ -164,10 +176,22 @@ def _plant(draft: PlantDraft, options: Options) -> Loaded:
 
 
 def write(problem: Problem | Horizon | Schedule, path: str | os.PathLike[str]) -> None:
-    """Write a problem in the form that the ending names: .csv, .tsv, .xlsx, .json, .ldt, or .txt for COPSolver.
+    """Write a problem or a plant to a file, which is replaced whole or not at all.
 
-    A Schedule is written with its runs, as .xlsx, as .json, or with no ending as a folder of CSV files.
-    Each file is replaced atomically. A form that would not read back whole raises ValueError.
+    Parameters
+    ----------
+    problem : Problem, Horizon or Schedule
+        A schedule is written with its runs, and with reports on them.
+    path : str or path
+        Its ending names the form: .csv, .tsv, .xlsx, .json, .ldt, or .txt for COPSolver. A schedule takes
+        .xlsx, .json, or no ending for a folder of CSV files.
+
+    Raises
+    ------
+    ValueError
+        If that form would not read back as the same problem.
+    OSError
+        If the file cannot be replaced.
     """
     if isinstance(problem, Schedule):
         write_plant(problem, os.fsdecode(path))

@@ -13,7 +13,14 @@ Entry = TypeVar("Entry", int, list[int])
 
 @dataclass(frozen=True)
 class Plan(Generic[Entry]):
-    """A Solution's attributes, as lists. For a horizon the last three hold one list per period."""
+    """The attributes of a `batchtime.Solution`, as lists. For a horizon, the last three hold a list for each
+    period.
+
+    Examples
+    --------
+    >>> bt.reference.solve([60, 40], [1000, 500], 600, [3000, 2000], 1000, 3000, 100).stock
+    [1900, 1100]
+    """
 
     __module__ = "batchtime.reference"
 

@@ -9,17 +9,47 @@ from batchtime.reference._common import Plan, integer, integers, last_time_that
 
 
 def horizon_bound(*arguments: Any, **keywords: Any) -> int:
-    """The longest time that the conditions allow. With production planned later, it is only an upper bound."""
+    """The longest time that a horizon's conditions allow. With units planned later, it is only an upper bound.
+
+    Parameters
+    ----------
+    *arguments, **keywords
+        The first seven of `batchtime.Horizon`, and `planned`.
+
+    Returns
+    -------
+    int
+    """
     return _Horizon(*arguments, **keywords).bound()
 
 
 def horizon_max_time(*arguments: Any, **keywords: Any) -> int:
-    """The optimum. Nothing may be planned after the first period."""
+    """The longest feasible run of a horizon that has nothing planned after its first period.
+
+    Parameters
+    ----------
+    *arguments, **keywords
+        The first seven of `batchtime.Horizon`, and `planned`.
+
+    Returns
+    -------
+    int
+    """
     return _Horizon(*arguments, **keywords).max_time()
 
 
 def horizon_solve(*arguments: Any, **keywords: Any) -> Plan[list[int]]:
-    """The optimum and its split. Nothing may be planned after the first period."""
+    """`horizon_max_time`, and where each unit goes.
+
+    Parameters
+    ----------
+    *arguments, **keywords
+        The first seven of `batchtime.Horizon`, and `planned`.
+
+    Returns
+    -------
+    Plan
+    """
     return _Horizon(*arguments, **keywords).solve()
 
 

@@ -60,14 +60,34 @@ def _instance(rate: Any, demand: Any, outlet_limit: Any, stock_limit: Any, *tota
 def closed_form_time(
     rate: Any, demand: Any, outlet_limit: Any, stock_limit: Any, outlet_total: Any, stock_total: Any, time_limit: Any
 ) -> int:
-    """The published formula in one step: an upper bound."""
+    """The published formula, which is at least `max_time`.
+
+    Parameters
+    ----------
+    rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit
+        As for `batchtime.max_time`, in integers of any size.
+
+    Returns
+    -------
+    int
+    """
     return _instance(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit).closed_form()
 
 
 def two_phase_time(
     rate: Any, demand: Any, outlet_limit: Any, stock_limit: Any, outlet_total: Any, stock_total: Any, time_limit: Any
 ) -> int:
-    """The same bound in two phases: run while everything is delivered, then apply the formula to what is left."""
+    """The authors' other way to the formula's time: run while all output is delivered, then apply it to the rest.
+
+    Parameters
+    ----------
+    rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit
+        As for `batchtime.max_time`, in integers of any size.
+
+    Returns
+    -------
+    int
+    """
     given = _instance(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit)
     pairs = list(zip(given.rate, given.demand, strict=True))
     first = min((wanted // speed for speed, wanted in pairs if speed), default=0)
@@ -85,7 +105,19 @@ def is_feasible(
     time_limit: Any,
     time: int,
 ) -> bool:
-    """Whether a run of `time` meets the five conditions."""
+    """Whether a run of that length fits.
+
+    Parameters
+    ----------
+    rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit
+        As for `batchtime.max_time`, in integers of any size.
+    time : int
+        The length of the run.
+
+    Returns
+    -------
+    bool
+    """
     given = _instance(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit)
     time = integer(time, "time")
     return time <= given.time_limit and given.fits(time)
@@ -94,14 +126,34 @@ def is_feasible(
 def max_time(
     rate: Any, demand: Any, outlet_limit: Any, stock_limit: Any, outlet_total: Any, stock_total: Any, time_limit: Any
 ) -> int:
-    """The optimum."""
+    """The longest feasible run, by bisection.
+
+    Parameters
+    ----------
+    rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit
+        As for `batchtime.max_time`, in integers of any size.
+
+    Returns
+    -------
+    int
+    """
     return _instance(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit).max_time()
 
 
 def solve(
     rate: Any, demand: Any, outlet_limit: Any, stock_limit: Any, outlet_total: Any, stock_total: Any, time_limit: Any
 ) -> Plan[int]:
-    """The optimum and its split."""
+    """The longest feasible run, and where each unit goes.
+
+    Parameters
+    ----------
+    rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit
+        As for `batchtime.max_time`, in integers of any size.
+
+    Returns
+    -------
+    Plan
+    """
     given = _instance(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit)
     time = given.max_time()
     production = [speed * time for speed in given.rate]

@@ -19,13 +19,18 @@ cdef str chosen
 
 def supported_paths():
     """The builds that this CPU, OS and installation can run, fastest first."""
-    return ["avx512"] * can_run_avx512() + ["avx2"] * can_run_avx2() + ["baseline"]
+    can_run = {"avx512": can_run_avx512(), "avx2": can_run_avx2(), "baseline": True}
+    return [path for path in can_run if can_run[path]]
 
 
 def cpu_path():
-    """The kernel build in use: "avx512", "avx2" or "baseline".
+    """Which build of the kernels is in use. All give the same results.
 
-    It is the fastest that this machine runs, unless the environment variable BATCHTIME_CPU names one.
+    It is the fastest that this machine runs, unless the environment variable BATCHTIME_CPU names another.
+
+    Returns
+    -------
+    {"avx512", "avx2", "baseline"}
     """
     return chosen
 

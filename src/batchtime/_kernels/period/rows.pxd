@@ -102,7 +102,10 @@ cdef inline bint list_products(
     return signs >> 63 == 0
 
 
-cdef inline void fill_group(Tile* tile, cell* cells, Py_ssize_t row, const Record* records) noexcept nogil:
+cdef inline void fill_group(
+    Tile* tile, cell* cells, Py_ssize_t row, const Record* records, const int64_t* indices, Py_ssize_t stride
+) noexcept nogil:
+    """It also asks for the next tile's indices, a little at a time, as all at once would stall."""
     cdef const void* chosen[MOST_ROWS]
     cdef int32_t time[MOST_ROWS]
     cdef Py_ssize_t column, i, columns = tile.columns
@@ -112,6 +115,7 @@ cdef inline void fill_group(Tile* tile, cell* cells, Py_ssize_t row, const Recor
     for column in range(columns):
         for i in range(GROUP):
             chosen[i] = records + listed[i * columns + column]
+        fetch_ahead(<const char*>indices, 8 * ((rows_in(cells) + row) * stride + column * GROUP), 1)
         if cell is int32_t:
             transpose_records(chosen, line_of(cells, column, RATE) + row, rows_in(cells))
         transpose_ends(chosen, time, tile.product[column] + row)
@@ -298,7 +302,6 @@ cdef inline bint solve_tile(
     cdef bint is_valid = 0 < catalogue.count < INT32_MAX
     rows = min(rows, rows_in(cells))
     if stride == columns and rows == rows_in(cells):
-        fetch_ahead(<const char*>indices, 8 * rows * columns, 8 * rows * columns)
         is_valid &= list_products(tile.listed, indices, rows * columns, catalogue.count)
     else:
         for row in range(rows_in(cells)):  # spare rows repeat the last row
@@ -311,7 +314,7 @@ cdef inline bint solve_tile(
     for row in range(rows_in(cells)):
         tile.time[row] = clamp32(catalogue.time_limit)
     for row in range(rows_in(cells) // GROUP):
-        fill_group(tile, cells, GROUP * row, records)
+        fill_group(tile, cells, GROUP * row, records, indices, stride)
     if cell is double:
         copy_integers(tile, cells, catalogue[0])
         convert_cells(tile, cells, <uint32_t>catalogue.count)

@@ -20,16 +20,29 @@ _TOLERANCE = 1e-7  # HiGHS's own; a batch that pays less is not worth adding
 
 
 def profit_bound(schedule: Schedule, *, seconds: float | None = 60) -> int:
-    """A profit that no plan passes which fits and keeps the schedule's runs. It needs the milp extra.
+    """A profit that no plan can pass. It needs the milp extra.
 
-    It is the linear program over all batches, with all but the least changeover left out. The bound is exact whatever
-    HiGHS answers. After `seconds`, or if HiGHS fails, it warns and gives the lowest so far. Where changeovers are most
-    of the cost, it can be 40% or more above the best plan.
+    It comes from a linear program over all batches. HiGHS only proposes prices, and the bound is worked out
+    from them in integers, so it always holds. It leaves out most changeovers, `min_time`, and the rule that
+    outlets take only spare units, and on machines over 10,000 wide it rounds widths down. So it is not the best
+    plan's profit: where changeovers are most of the cost, it can be 40% or more above that.
+
+    Parameters
+    ----------
+    schedule : Schedule
+        The plant. The bound is for plans that fit and keep its runs.
+    seconds : float
+        After so long, or if HiGHS fails, it warns and gives the lowest bound so far.
+
+    Returns
+    -------
+    int
+        In units of money.
 
     Raises
     ------
     ValueError
-        If the plant has no widths, or its profit has no limit.
+        For the plants that `plan` refuses.
     """
     deadline = Deadline(checked_seconds(seconds, "seconds"))
     relaxation = Relaxation(Outlook(schedule))

@@ -27,7 +27,8 @@ def read_copsolver(text: str, options: Options) -> Draft:
     if len(lines) == 1:
         words, lines = lines[0][1], []
         for size in [*sizes, len(words)]:
-            lines += [(first_line, words[:size], [""], "")] * bool(words)
+            if words:
+                lines.append((first_line, words[:size], [""], ""))
             words = words[size:]
 
     # A record may run on over several lines, but never shares one, and a comment or a label ends it.

@@ -27,8 +27,8 @@ def find_sheet(workbook: Workbook, vocabulary: Vocabulary, wanted: str | None, n
             raise FileError(f"sheets {listed(best)} each hold a table: choose with {option('sheet', 'NAME')}")
         for title in best:
             if not visible or len(tables) > 1:
-                passed = f", not {listed(other for other in tables if other != title)}" * (len(tables) > 1)
-                sheet = f"{'hidden ' * (not visible)}sheet {quoted(title)}"
+                passed = f", not {listed(other for other in tables if other != title)}" if len(tables) > 1 else ""
+                sheet = f"{'' if visible else 'hidden '}sheet {quoted(title)}"
                 notes.append(f"read from the {sheet}{passed}; to choose, give {option('sheet', 'NAME')}")
             top = _down_to_header(tops[title], headers[title][1], workbook.merged(title), vocabulary)
             return title, workbook.sheet(title, top)

@@ -117,8 +117,10 @@ def draft_of(records: list[Record], count: int, text: str, options: Options) -> 
     # Only a label can show which record a file leaves out.
     given = options.totals if all(_named_by(record.labels) != set(RECORDS) for record in records[1:]) else ()
     if missing := [name for name in RECORDS if name not in names and name not in given]:
-        remedy = f" If not, give {option(missing[0], 'N')}" * (
-            missing[0] in TOTALS and missing[0] not in options.totals
+        remedy = (
+            f" If not, give {option(missing[0], 'N')}"
+            if missing[0] in TOTALS and missing[0] not in options.totals
+            else ""
         )
         line = max([records[-1].line, *records[-1].lines])
         raise FileError(f"line {line}, {missing[0]}: missing; is the file cut off?{remedy}")

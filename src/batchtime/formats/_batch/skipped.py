@@ -60,7 +60,7 @@ def _repeats_in_step(column: Column, rates: Column) -> bool:
 def skipped_note(sheet: Sheet, places: Sequence[int], footers: Sequence[Row], rates: Column | None) -> list[str]:
     """`rates` is given where each row is taken for a product of its own."""
     headings = {place: sheet.headings[place] or f"column {place + 1}" for place in places}
-    parts = [not_read(list(headings.values()))] * bool(places)
+    parts = [not_read(list(headings.values()))] if places else []
     if rates and (echoes := [headings[i] for i in places if _repeats_in_step(sheet.grid.columns[i], rates)]):
         parts.append(
             f"{listed(echoes)} repeats in step with the rates, so it may hold the real products, as in a list of "
@@ -69,7 +69,7 @@ def skipped_note(sheet: Sheet, places: Sequence[int], footers: Sequence[Row], ra
         )
     if footers:
         lines = [f"{sheet.unit} {line}, {quoted(' '.join(filter(None, cells)))}" for line, cells in footers[:5]]
-        more = f"; and {len(footers) - 5} more" * (len(footers) > 5)
+        more = f"; and {len(footers) - 5} more" if len(footers) > 5 else ""
         parts.append(f"not read, as a footer with no quantities: {'; '.join(lines)}{more}")
     parts += sheet.hidden_note()
-    return [". ".join(part[0].upper() + part[1:] if i else part for i, part in enumerate(parts))] * bool(parts)
+    return [". ".join(part[0].upper() + part[1:] if i else part for i, part in enumerate(parts))] if parts else []

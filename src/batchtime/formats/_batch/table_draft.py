@@ -96,7 +96,7 @@ def _single(table: Table, name: str) -> Cells:
     """One value for the whole table, from a block of totals, a column, or both."""
     settings = [setting for setting in table.settings if setting.field == name]
     texts = ["0" if setting.text in DASHES else setting.text for setting in settings]
-    parts, rows = [Column.of(texts)] * bool(settings), np.empty(0, np.int64)
+    parts, rows = ([Column.of(texts)] if settings else []), np.empty(0, np.int64)
     if name in table.places:
         rows = np.flatnonzero(~table.column(name).where(is_empty))
         parts.append(table.column(name).take(rows))
@@ -232,6 +232,5 @@ def _missing_row(table: Table, names: list[str], product_of: Ints, periods: list
     return (
         f"{table.where(int((product_of == product).argmax()), 'product')}: {quoted(names[product])} has no row for "
         f"period {quoted(periods[period])}: add one, with a demand of 0 if need be"
-        + ", unless the file is cut off"
-        * bool(is_at_end)
+        + (", unless the file is cut off" if is_at_end else "")
     )

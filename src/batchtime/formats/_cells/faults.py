@@ -60,7 +60,7 @@ def shortened(text: str) -> str:
 
 def listed(texts: Iterable[str], most: int = 24) -> str:
     items = list(texts)
-    return ", ".join(map(quoted, items[:most])) + f" and {len(items) - most} more" * (len(items) > most)
+    return ", ".join(map(quoted, items[:most])) + (f" and {len(items) - most} more" if len(items) > most else "")
 
 
 def found(headings: Sequence[str]) -> str:

@@ -39,7 +39,7 @@ class Grid:
             filled = {place: texts for place, texts in enumerate(zip_longest(*cells, fillvalue="")) if any(texts)}
             check_size(len(parts.keys() | filled.keys()), len(lines) + len(chunk))
             for place in parts.keys() | filled.keys():
-                own = parts.setdefault(place, [Column.empty(len(lines))] * bool(lines))
+                own = parts.setdefault(place, [Column.empty(len(lines))] if lines else [])
                 own.append(Column.of(filled[place]) if place in filled else Column.empty(len(chunk)))
             lines += numbers
             widths += map(len, cells)

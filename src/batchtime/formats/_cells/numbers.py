@@ -88,7 +88,7 @@ def is_zero(text: str) -> bool:
 def parse(text: str, mark: str) -> tuple[int, int] | None:
     """(digits, decimals), for the value digits / 10**decimals with the fewest decimals; None for no limit."""
     if is_empty(text):
-        raise FileError("the cell is empty" + " (NA)" * bool(text))
+        raise FileError("the cell is empty" + (" (NA)" if text else ""))
     if text.startswith("="):
         raise FileError(
             f"{quoted(text)} is a formula that has never been calculated: open the file in a spreadsheet program, "

@@ -100,8 +100,8 @@ class Sheet:
 
     def hidden_note(self) -> list[str]:
         lines = self.grid.lines[np.isin(self.grid.lines, list(self.hidden))].tolist()
-        shown = ", ".join(map(str, lines[:10])) + f" and {len(lines) - 10} more" * (len(lines) > 10)
-        return [f"read although hidden, as by a filter: row{'s' * (len(lines) > 1)} {shown}"] * bool(lines)
+        shown = ", ".join(map(str, lines[:10])) + (f" and {len(lines) - 10} more" if len(lines) > 10 else "")
+        return [f"read although hidden, as by a filter: {'rows' if len(lines) > 1 else 'row'} {shown}"] if lines else []
 
 
 def header_place(top: Sequence[Row], score: Score) -> tuple[int, int]:

@@ -29,6 +29,7 @@ _WORDS = (
     ("order", "(?:(?:sales)?order|po|so)(?:id|no|nr|number|ref)?"),
     ("unit", UNIT_HEADING.pattern),
 )
+_LAST_RANK = 100
 COLUMN_OF_FIELD = {"demand": "quantity", "outlet_total": "total"}
 _OWN_NAMES = {folded(column): column for column in COLUMNS}
 
@@ -56,7 +57,7 @@ def _usual_meanings(heading: str) -> tuple[Meaning, ...]:
         if not unit_in(heading) and any(parts := parts_of(rest)) and all(map(dimension_of, filter(None, parts))):
             readings.append((heading[: cut.start()], rest))
     return tuple(
-        Meaning(rank + 100 * (name is not heading), column, unit)
+        Meaning(rank if name is heading else _LAST_RANK + rank, column, unit)
         for name, unit in readings
         for rank, column in _columns_called(folded(name))
     )

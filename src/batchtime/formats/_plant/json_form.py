@@ -112,5 +112,5 @@ def write_plant_json(s: Schedule, width_scale: int) -> bytes:
     members |= {name: "true" for name in FLAGS if getattr(s, name)}
     members |= spelled.stored_scales()
     runs = [json.dumps(run._replace(products=run.products.tolist())._asdict()) for run in s.runs.values()]
-    members["runs"] = "[" + ",".join(f"\n    {run}" for run in runs) + "\n  " * bool(runs) + "]"
+    members["runs"] = "[" + ",".join(f"\n    {run}" for run in runs) + ("\n  " if runs else "") + "]"
     return json_object(members).encode()

@@ -243,7 +243,7 @@ class Page:
 
     def require_columns(self, names: Names, needed: Sequence[int], columns: dict[int, int]) -> None:
         for missing in [names.names[own] for own in needed if own not in columns][: MOST_FAULTS + 1]:
-            close = nearest(missing, self.others.values() or self.sheet.headings[1:] * (names.noun == "colour"))
+            close = nearest(missing, self.others.values() or (self.headings[1:] if names.noun == "colour" else ()))
             self.faults.add(
                 f"{self.at_header}: there is no column for the {names.noun} {quoted(missing)}{close}: "
                 "add one, or spell them alike"

@@ -51,10 +51,11 @@ def period_cells(labels: Sequence[str]) -> list[str]:
     return cells if [without_midnight(str(moment)) for moment in moments] == list(labels) else list(labels)
 
 
-def plant_sheets(s: Any, spelled: Speller) -> dict[str, Rows]:
+def plant_sheets(s: Schedule, spelled: Speller) -> dict[str, Rows]:
     """All but the runs."""
-    names, labels = np.array(s.names, object), {axis: np.array(own, object) for axis, own in s.labels.items()}
-    labels["period"] = np.fromiter(period_cells(s.labels["period"]), object)
+    named = s.labels or {}
+    names, labels = np.array(s.names, object), {axis: np.array(own, object) for axis, own in named.items()}
+    labels["period"] = np.fromiter(period_cells(named["period"]), object)
     colours = np.append(labels["colour"], "") if "colour" in labels else None
 
     def orders(name: str, amounts: Any) -> Rows:
