@@ -314,3 +314,14 @@ def test_the_chart_shows_the_time_of_day(run, tmp_path, monkeypatch, starts, on_
     axes = drawn[0].axes[0]
     assert {text.get_text() for text in axes.get_xticklabels()}.issuperset({"06:00", "14:00"}) == on_axis
     assert [text.get_text() for text in axes.texts].count("13:00") == (0 if on_axis else 4)
+
+
+@pytest.mark.parametrize(
+    ("to", "starts"),
+    [("2027-01-04 14:00", ["04 14"]), ("2027-01-05", ["05 06", "05 14"]), ("2027-01-05 22:00", ["05 22", "06 06"])],
+)
+def test_roll_by_shifts(run, tmp_path, to, starts):
+    periods = "period,M,N\n2027-01-04 06:00,8:00,0\n2027-01-04 14:00,8:00,0\n"
+    plant = folder_with(tmp_path / "plant", sheets=SMALL, periods=periods, runs=None, orders="product,period,qty\n")
+    run("roll", plant, "--to", to, "-o", "out")
+    assert [row["period"] for row in table("out/periods.csv")] == [f"2027-01-{start}:00" for start in starts]

@@ -145,7 +145,7 @@ def test_random_units_against_fractions(plant, tmp_path):
             480,
             Fraction(43, 60),
         ),
-        ({"rates": (" (kg/h)", "")}, "rate on sheet 'rates' lacks a unit .* kg per min", 480, 43),
+        ({"rates": (" (kg/h)", "")}, "kg per min is taken for rate on sheet 'rates'", 480, 43),
         ({"rates": ("kg/h", "kg/day")}, "a day is taken as 24 hours", 480, Fraction(43, 1440)),
         ({"rates": ("kg/h", "Stk/h")}, "may disagree .*rate in Stk/h", 480, Fraction(43, 60)),
         (

@@ -136,7 +136,7 @@ class Conversion:
 
     def notes(self, period_seconds: int | None = None) -> list[str]:
         """What was assumed."""
-        notes = list(self._assumed)
+        notes, lacking = list(self._assumed), defaultdict[str, list[str]](list)
         converted = {(own, side) for own in self._stated for side, factor in self._factors(own).items() if factor != 1}
         dimensions, is_any_ratio = {side for _, side in converted}, any(len(own.units()) > 1 for own, _ in converted)
         for own in self._stated:
@@ -145,10 +145,12 @@ class Conversion:
             if len(units) > 1 and (unstated & dimensions or (len(unstated) > 1 and is_any_ratio)):
                 sides = (unit or self.bare.get(side, self.counted[side]) for side, unit in units.items())
                 taken = " per ".join(unit.name or side for unit, side in zip(sides, units, strict=True))
-                notes.append(f"{own} lacks a unit beside others that were converted, and is taken as {taken}")
+                lacking[taken].append(str(own))
             if (per := unit_of("time", own.sides()["period"])) and per.size != period_seconds:
                 each = "for each period" if "period" in own.dimension else "as it stands"
                 notes.append(f"{own} is taken {each}, and not per {per.name}")
+        for taken, names in lacking.items():
+            notes.append(f"beside units that were converted, {taken} is taken for {' and '.join(names)}")
         used = {unit.name for own in self._stated for side, unit in own.units().items() if unit and side in dimensions}
         notes += [f"a {name} is taken as {DEFINITIONS[name]}" for name in sorted(used & DEFINITIONS.keys())]
         return notes + doubts_about(self._stated, are_known_converted=True)

@@ -221,7 +221,7 @@ class Page:
     def require_rows(self, names: Names, needed: Ints, places: Ints, whose: str = "") -> None:
         if len(lacking := np.setdiff1d(needed, places)) and not self.has_unknown_names:
             missing, strays = names.names[lacking[0]], [names.names[place] for place in np.setdiff1d(places, needed)]
-            _refuse(
+            self.faults.add(
                 f"{self.prefix}: no row under row {self.sheet.line} is for the {names.noun} {quoted(missing)}{whose}"
                 f"{nearest(missing, strays)}: add one"
             )

@@ -76,11 +76,12 @@ def last_length(starts: list[datetime]) -> timedelta:
 
 
 def moved_on(starts: list[datetime], first: datetime) -> list[datetime]:
-    """So that they begin on that date. Months stay months."""
+    """So that they begin on that date, and at its time if they have times. Months stay months."""
     months = _months_of(starts, _months_between(starts[0], first))
     if len(starts) > 1 and starts == _months_of(starts) and months[0].date() == first.date():
         return months
-    return [start + (first.date() - starts[0].date()) for start in starts]
+    are_timed = time() not in (first.time(), starts[0].time())
+    return [start + (first - starts[0] if are_timed else first.date() - starts[0].date()) for start in starts]
 
 
 class _Reading:
