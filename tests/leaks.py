@@ -134,7 +134,7 @@ CALLS = [
     (SELDOM, lambda: bt.max_time(*given[:6], "9"), TypeError),
     (SELDOM, lambda: bt.max_time(given[0], batch, *given[2:]), ValueError),
     (SELDOM, lambda: bt.max_time_many(negative[None], *given[1:]), ValueError),
-    (SELDOM, lambda: bt.Problem(*given, scale=3), ValueError),
+    (SELDOM, lambda: bt.Problem(*given, scale=0), ValueError),
     (SELDOM, lambda: problem.max_time(bad_batch), IndexError),
     (SELDOM, lambda: problem.max_times(indices=bad_rows), IndexError),
     (SELDOM, lambda: problem.max_times(indices=rows, out=batch), ValueError),

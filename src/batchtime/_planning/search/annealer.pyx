@@ -96,7 +96,7 @@ cdef class Annealer:
         search.parameters = parameters._asdict()
         search.parameters.run_penalty += 0 if outlook.has_changeover_costs else parameters.free_run_penalty
         search.suspect, search.last_period = NO_NUMBER, start.state.rules.periods - 1
-        search.most_units = [(1 << bits) / start.state.ledger.stores.length for bits in [60, 29]]
+        search.most_units = [(<int64_t>1 << bits) / start.state.ledger.stores.length for bits in [60, 29]]
         self.missing_on, self.time_prices = new_vector(clocks), np.empty(clocks)
         self.acceptance.missing_on, search.time_prices = data_of(self.missing_on), <double*>data_of(self.time_prices)
         if change_cost and len(start):
