@@ -123,11 +123,8 @@ def _period_named(text: str, plant: Schedule) -> int:
 
 def _aligned(earlier: ReadPlant, read: ReadPlant) -> Schedule:
     """In the plant's own unit of time and spelling of names and dates, as the two files may differ in those."""
-    start, plant, (old_unit, unit) = (
-        earlier.schedule,
-        read.schedule,
-        (earlier.conversion.seconds, read.conversion.seconds),
-    )
+    start, plant = earlier.schedule, read.schedule
+    old_unit, unit = earlier.conversion.seconds, read.conversion.seconds
     if old_unit and unit and old_unit != unit:
         runs, start = start.runs.values(), start.replace(min_time=0)
         for number, run in zip(list(start.runs), runs, strict=True):

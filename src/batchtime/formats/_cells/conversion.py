@@ -182,13 +182,10 @@ def doubts_about(stated: list[Stated], are_known_converted: bool = False) -> lis
     for own in stated:
         sides = own.sides()
         for dimension, unit in own.units().items():
-            is_settled = unit and unit.family and are_known_converted
-            if (
-                key := (unit.family, None if is_settled else unit.size)
-                if unit and unit.family
-                else stem_of(sides[dimension])
-            ):
-                spellings[dimension].setdefault(key, own)
+            if unit and unit.family:
+                spellings[dimension].setdefault((unit.family, None if are_known_converted else unit.size), own)
+            elif stem := stem_of(sides[dimension]):
+                spellings[dimension].setdefault(stem, own)
             if has_multiplier(sides[dimension]) and not (are_known_converted and unit):
                 doubts.append(f"{own} has a multiplier")
         if own.name == "rate" and dimension_of(sides["quantity"]) == "time":

@@ -25,12 +25,12 @@ class Multiples(NamedTuple):
         cls, numbers: Numbers, factors: Sequence[Fraction], factor_of: Any = 0, stored: Fraction | None = None
     ) -> "Multiples":
         """Each number times its factor. A file that stores its scale has a long decimal for each such `stored` step."""
-        own = np.array([*factors, Fraction(1)], object)[factor_of]
         if stored and numbers.is_long().any():
-            columns = (each.tolist() for each in (numbers.digits, numbers.decimals, numbers.is_long()))
-            values = list(
-                map(_meant, *columns, np.broadcast_to(own, numbers.digits.shape), [stored] * len(numbers.digits))
+            own = np.broadcast_to(np.array(factors, object)[factor_of], numbers.digits.shape)
+            cells = zip(
+                numbers.digits.tolist(), numbers.decimals.tolist(), numbers.is_long().tolist(), own, strict=True
             )
+            values = [_meant(*cell, stored) for cell in cells]
             divisor = math.lcm(*(value.denominator for value in values))
             counts = np.array([int(value * divisor) for value in values], object)
         else:
