@@ -8,6 +8,7 @@ import numpy as np
 import plants
 import pytest
 from support import run_python
+from version1_lots import lot_schedule
 from version1_plants import ESCAPE_LIKE, ordered_schedule
 from version1_schedules import pickled_schedules
 from version1_values import FILES, FOLDER, pickled_values
@@ -44,6 +45,19 @@ def test_a_name_that_looks_like_an_escape():
     assert plants.contents(bt.read(FOLDER / "escape_like.xlsx")) == plants.contents(ESCAPE_LIKE)
 
 
+@pytest.mark.parametrize("name", ["lots", "lots.json", "lots.xlsx"])
+def test_plant_files_with_own_costs_and_carry_over(name):
+    if name.endswith("xlsx"):
+        pytest.importorskip("python_calamine")
+    assert plants.contents(bt.read(FOLDER / name)) == plants.contents(lot_schedule())
+
+
+@pytest.mark.parametrize("name", ["units", "rolled"])
+def test_workbooks_with_units_give_what_that_release_read(name):
+    pytest.importorskip("python_calamine")
+    assert plants.contents(bt.read(FOLDER / f"{name}.xlsx")) == plants.contents(bt.read(FOLDER / f"{name}.json"))
+
+
 def loaded(name):
     if np.lib.NumpyVersion(np.__version__) < "1.26.1":
         pytest.skip("its arrays were pickled by NumPy 2")
@@ -74,6 +88,15 @@ def test_pickles_with_order_and_changeovers():
         assert {run: each.changeover(run) for run in each.runs} == {2: 15, 4: 0, 0: 30, 1: 5, 3: 15}
         assert (list(each.runs), each.profit) == (list(expected.runs), expected.profit)
     assert (solution, str(solution)) == (expected.solution(), str(expected.solution()))
+    schedule.copy_from(expected)
+
+
+def test_pickles_with_own_costs_and_carry_over():
+    (schedule, twin), expected = loaded("lots"), lot_schedule()
+    assert plants.contents(schedule) == plants.contents(expected)
+    for each in (schedule, twin):
+        assert [each.continues(run) for run in range(4)] == [False, False, True, False]
+        assert (each.profit, each.overtime) == (expected.profit, 18)
     schedule.copy_from(expected)
 
 
