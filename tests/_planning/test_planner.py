@@ -309,6 +309,52 @@ def test_change_cost_keeps_the_runs_of_a_start():
     assert audited(careful) - charge * lost > old.replace(demand=demand).profit
 
 
+def test_a_run_that_is_cut_to_no_time_is_not_kept():
+    plant = bt.Schedule([1, 1], [300, 0], 0, None, 0, None, 480, margin=2, surplus_margin=-99, width=1, machine_width=1)
+    old = plant.copy()
+    old.add([0], 300)
+    old.add([1], 100)
+    new = bt.plan(plant, moves=20_000, start=old, change_cost=50)
+    assert [(run.products.tolist(), run.time) for run in new.runs.values()] == [([0], 300)]
+
+
+def test_a_fixed_pause_with_a_change_cost():
+    plant = bt.instances.load("EPP001")
+    pause = plant.add([], 10)
+    old = bt.plan(plant, moves=5000)
+    new = bt.plan(plant, moves=20_000, start=old, change_cost=1)
+    assert (audited(new) >= old.profit, new.run(pause)) == (True, plant.run(pause))
+
+
+@pytest.mark.filterwarnings("ignore:some runs of start were left out")
+def test_every_mix_of_options_pauses_and_fixed_runs():
+    """It is mostly for the sanitizers."""
+    rng, fitting = random.Random(0), 0
+    kinds = ((), ("pause",), ("run",), ("pause", "run", "pause"))
+
+    def with_more(schedule, added):
+        schedule = schedule.copy()
+        for kind in added:
+            run = some_valid_run(rng, {"rate": schedule.rate, "demand": schedule.demand}, schedule, 3)
+            schedule.add(**run | ({"products": []} if kind == "pause" else {}))
+        return schedule
+
+    mixes = list(itertools.product(kinds, (None, *kinds, "plan"), (0, 7), (1, 2), (0, 1)))
+    for seed, (fixed, started, change_cost, threads, first_period) in enumerate(mixes):
+        plant = with_more(bt.Schedule(**with_widths(rng) | {"stock_limit": None, "stock_total": None}), fixed)
+        options = {"moves": 400, "seed": seed, "threads": threads, "first_period": first_period}
+        try:
+            start = bt.plan(plant, **options) if started == "plan" else with_more(plant, started or ())
+            plan = bt.plan(plant, **options, start=None if started is None else start, change_cost=change_cost)
+        except bt.InfeasibleError as error:
+            plan = error.nearest
+        twin = Twin.of(plan)
+        assert (twin.profit, twin.fits) == (plan.profit, plan.fits)
+        assert all(plan.run(number) == run for number, run in plant.runs.items())
+        fitting += plan.fits
+    assert fitting > len(mixes) // 2
+
+
 @pytest.mark.parametrize("kind", ["time_limit", "product"])
 def test_a_breach_that_no_run_can_mend_leaves_a_good_plan_for_the_rest(film, kind):
     plant = film.copy()

@@ -34,9 +34,11 @@ def with_runs_of(schedule: Schedule, start: Schedule, first_period: int) -> Sche
     return guess
 
 
-def run_keys(schedule: Schedule) -> Counter[tuple[int, int, tuple[int, ...]]]:
-    """What makes a run the same in another plan, whatever its time: its period, machine and lanes."""
-    return Counter((run.period, run.machine, tuple(sorted(run.products.tolist()))) for run in schedule.runs.values())
+def run_keys(schedule: Schedule) -> Counter[tuple[int, int, tuple[int, ...], bool]]:
+    """What makes a run the same in another plan: its period, machine and lanes, and that it takes some time."""
+    return Counter(
+        (run.period, run.machine, tuple(sorted(run.products.tolist())), run.time > 0) for run in schedule.runs.values()
+    )
 
 
 def _sorted(run: Run) -> Run:

@@ -62,7 +62,7 @@ def plan(
         result ends the search within a second.
     change_cost : int
         Money that the search charges for each run of `start` that it drops. A run is kept if the result has one
-        with its lanes, period and machine, whatever its time. The charge is no part of `profit`.
+        with its lanes, period and machine, for any time above 0. The charge is no part of `profit`.
 
     Returns
     -------

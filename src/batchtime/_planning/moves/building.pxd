@@ -122,7 +122,8 @@ cdef inline int64_t rebuild(Search* search, const StoredRun* run) noexcept nogil
 cdef inline int64_t restore(Search* search) noexcept nogil:
     """A run of the start comes back to its clock, often in the place of another."""
     cdef Batch batch
-    cdef const StoredRun* old = search.start.table.runs + below(search, search.start.table.count)
+    cdef Py_ssize_t fixed = search.outlook.fixed_count  # those never go, and may be pauses
+    cdef const StoredRun* old = search.start.table.runs + fixed + below(search, search.start.table.count - fixed)
     cdef Slot clock = clock_with(old)
     if not missing_on(search, clock_of(&search.state.clocks, clock.period, clock.machine)):
         search.has_failed = True

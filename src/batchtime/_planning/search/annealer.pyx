@@ -99,7 +99,7 @@ cdef class Annealer:
         search.most_units = [(<int64_t>1 << bits) / start.state.ledger.stores.length for bits in [60, 29]]
         self.missing_on, self.time_prices = new_vector(clocks), np.empty(clocks)
         self.acceptance.missing_on, search.time_prices = data_of(self.missing_on), <double*>data_of(self.time_prices)
-        if change_cost and len(start):
+        if change_cost and len(start) > search.outlook.fixed_count:
             search.start, self.acceptance.change_cost = start.state, change_cost
         for i, odds in enumerate([own for _, *odds in parameters.move_odds for own in odds]):
             self.operators.each[i].first_odds = 0 if i // REPAIRS == RESTORE and search.start == NULL else odds

@@ -9,12 +9,13 @@ from batchtime._schedule.run_table cimport RunView
 
 
 cdef inline Py_ssize_t count_like(const PlanState* state, Py_ssize_t link, const RunView* run) noexcept nogil:
-    """Among the runs of a clock from that link back."""
+    """Among the runs of a clock from that link back. One that makes nothing is not like one that makes something."""
     cdef Py_ssize_t count = 0
     cdef RunView other
     while link >= state.clocks.first_run:
         other = run_with(&state.clocks, link)
-        count, link = count + have_same_lanes(&other, run), state.clocks.links[link].previous
+        count += have_same_lanes(&other, run) and (other.time > 0) == (run.time > 0)
+        link = state.clocks.links[link].previous
     return count
 
 

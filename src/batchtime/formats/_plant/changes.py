@@ -19,16 +19,18 @@ class Change(NamedTuple):
 
 def changes_from(start: Schedule, plan: Schedule) -> list[Change]:
     """A run is the same one if it has the same lanes, period and machine. Periods that the plan lacks do not count."""
-    times = defaultdict[tuple[str, str, tuple[str, ...]], tuple[list[int], list[int]]](lambda: ([], []))
+    times = defaultdict[tuple[str, str, tuple[str, ...], bool], tuple[list[int], list[int]]](lambda: ([], []))
     for side, schedule in ((1, plan), (0, start)):
         s = with_names(schedule)
         labels, names = s.labels or {}, s.names or ()
         for run in s.runs.values():
             lanes = tuple(sorted(names[product] for product in run.products))
-            times[labels["period"][run.period], labels["machine"][run.machine], lanes][side].append(run.time)
+            clock = labels["period"][run.period], labels["machine"][run.machine]
+            times[(*clock, lanes, run.time > 0)][side].append(run.time)
     periods = {label: place for place, label in enumerate((with_names(plan).labels or {})["period"])}
     changes = []
-    for run_key, (old, new) in times.items():
+    for key, (old, new) in times.items():
+        run_key = key[:3]
         for time in list(old):
             if time in new:
                 old.remove(time)
