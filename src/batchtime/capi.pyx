@@ -16,6 +16,7 @@ from batchtime._schedule.run_table cimport RunView
 from batchtime._schedule.schedule cimport Schedule
 
 from batchtime._schedule.faults import MEANINGS
+from batchtime._input.wording import wrong_type
 
 cdef Status statuses[<int>FAULT_COUNT]
 
@@ -35,7 +36,7 @@ fill_statuses()
 
 cdef Handle handle(object problem) except NULL:
     if not isinstance(problem, Catalogue):
-        raise TypeError(f"problem is a {type(problem).__name__}: must be a Problem or a State")
+        raise wrong_type("problem", problem, "a Problem or a State")
     (<Catalogue>problem).built()
     return <Handle>problem
 
@@ -115,7 +116,7 @@ cdef Status batch_split(
 
 cdef ScheduleHandle schedule_handle(object schedule) except NULL:
     if not isinstance(schedule, Schedule):
-        raise TypeError(f"schedule is a {type(schedule).__name__}: must be a Schedule")
+        raise wrong_type("schedule", schedule, "a Schedule")
     return <ScheduleHandle>(<Schedule>schedule).state
 
 

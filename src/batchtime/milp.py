@@ -10,6 +10,7 @@ import numpy as np
 
 from batchtime._horizon.horizon import Horizon
 from batchtime._input.annotations import Exact, Ints
+from batchtime._input.wording import wrong_type
 from batchtime._model.errors import InfeasibleError, UnprovenError
 from batchtime._model.exact_data import Columns
 from batchtime._model.solution import Solution
@@ -69,7 +70,7 @@ def solve(problem: Problem | Horizon, *, seconds: float | None = None) -> Soluti
 class _Model:
     def __init__(self, problem: Problem | Horizon, seconds: float) -> None:
         if not isinstance(problem, Problem | Horizon):
-            raise TypeError(f"problem is a {type(problem).__name__}: must be a Problem or a Horizon")
+            raise wrong_type("problem", problem, "a Problem or a Horizon")
         self.data = data = Columns(problem._fields(), np.arange(len(problem.rate)))
         self.program = program = Program(seconds)
         free = np.full(data.demand.shape, np.inf)

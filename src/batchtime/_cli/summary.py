@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from batchtime._cli.report import in_words
+from batchtime._input.wording import counted
 from batchtime._model.breach import TIME_KINDS, Breach
 from batchtime._model.display import table_lines
 from batchtime._schedule.arguments import RANGE
@@ -78,12 +79,13 @@ class Summary:
             on_time = sum(order.complete == order.period for order in orders)
             short = sum(order.complete is None for order in orders)
             rest = f", {len(orders) - on_time - short:,} late and {short:,} short" if on_time < len(orders) else ""
-            lines.append(f"{on_time:,} of {len(orders):,} orders on time{rest}.")
+            lines.append(f"{on_time:,} of {counted(len(orders), 'order')} on time{rest}.")
         if self._report.changes is not None:
             count = Counter(change.kind for change in self._report.changes)
             kept = count["kept"] + count["re-timed"]
+            earlier = kept + count["dropped"]
             lines.append(
-                f"{kept:,} of {kept + count['dropped']:,} runs kept from the earlier plan, "
+                f"{kept:,} of {counted(earlier, 'run')} kept from the earlier plan, "
                 f"{count['re-timed']:,} of them re-timed; {count['added']:,} added."
             )
         return lines

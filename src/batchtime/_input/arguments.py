@@ -10,7 +10,7 @@ import numpy as np
 from batchtime._input.conversion import AMOUNT, DEMAND, LIMIT, to_array, to_integer
 from batchtime._input.distinct import are_distinct_strings
 from batchtime._input.label_order import Orders, check_orders, orders_in
-from batchtime._input.wording import describe
+from batchtime._input.wording import describe, wrong_type
 
 if TYPE_CHECKING:
     from batchtime._input.annotations import Ints
@@ -78,7 +78,7 @@ def checked_names(given: Any, name: str, count: int | None, axis: str = "product
     if type(given) not in (list, tuple) and (
         isinstance(given, str | bytes | Set | Mapping) or not isinstance(given, Iterable)
     ):
-        raise TypeError(f"{name} is a {type(given).__name__}: must be a sequence of strings, one per {axis}")
+        raise wrong_type(name, given, f"a sequence of strings, one per {axis}")
     names = tuple(given)
     if count is not None and len(names) != count:
         found = f"rate has length {count}" if axis == "product" else f"the number of {axis}s is {count}"

@@ -10,7 +10,7 @@ import numpy as np
 from batchtime._input.array_likes import as_array, is_array
 from batchtime._input.conversion import AMOUNT, COUNT, INDEX, to_array
 from batchtime._input.label_order import Orders, check_orders, orders_in
-from batchtime._input.wording import describe, first_position, warn
+from batchtime._input.wording import describe, first_position, numbered, warn
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -33,7 +33,7 @@ def _as_mask(value: Any, name: str) -> NDArray[np.bool_] | None:
 def check_range(indices: Ints, name: str, size: int, lowest: int) -> None:
     if indices.size and (indices.min() < lowest or indices.max() >= size):
         first = first_position((indices < lowest) | (indices >= size))
-        allowed = f"the {size} products are numbered from 0" + (", and -1 pads a row" if lowest else "")
+        allowed = numbered(size, "product") + (", and -1 pads a row" if lowest else "")
         raise IndexError(f"{describe(name, first, indices[first])}: out of range, as {allowed}")
 
 
@@ -111,7 +111,7 @@ def entry_rates(rate: Any, products: Any, entries: Ints, is_by_product: bool, si
     if is_by_product and products is None:
         raise ValueError(f"rate has length {len(rates)}: must be {size}, one entry per product")
     if len(rates) != len(entries):
-        raise ValueError(f"rate has length {len(rates)} but products has {len(entries)} entries: they must be equal")
+        raise ValueError(f"rate has length {len(rates)} but products has length {len(entries)}: they must be equal")
     check_range(entries, "products", size, 0)
     listed = tuple(("products", [labels[i] for i in entries]) for _, labels in orders if not isinstance(labels, range))
     check_orders("product", listed, orders_in("rate", rate))

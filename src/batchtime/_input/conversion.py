@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from batchtime._input.array_likes import as_array, is_array
-from batchtime._input.wording import Position, describe, first_position
+from batchtime._input.wording import Position, describe, first_position, type_in_words
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -71,7 +71,7 @@ def to_array(value: Any, name: str, kind: int, position: Position = ()) -> Ints:
         return np.array(to_integer(value, name, kind, position), np.int64)
     if not is_array(value):
         if isinstance(value, Mapping | Set):
-            raise TypeError(f"{name} is a {type(value).__name__}: give the values in order, as a list or an array")
+            raise TypeError(f"{name} is {type_in_words(value)}: give the values in order, as a list or an array")
         return _from_items(list(value), name, kind, position)
     array = as_array(value, name, position)
     if array.dtype.kind in "iuf" or (array.dtype.kind == "b" and kind == COUNT):

@@ -19,6 +19,7 @@ from array import ArrayType
 import numpy as np
 
 from batchtime._input.conversion import AMOUNT, COUNT, DEMAND, INDEX, LIMIT, to_integer  # no-cython-lint
+from batchtime._input.wording import type_in_words
 
 cnp.import_array()
 
@@ -187,7 +188,7 @@ cdef cnp.ndarray times_array(object out, Py_ssize_t rows, tuple inputs):
     if out is None:
         return new_vector(rows)
     if not isinstance(out, cnp.ndarray) or out.dtype.kind != "i" or out.dtype.itemsize != 8:
-        found = f"has dtype {out.dtype}" if isinstance(out, cnp.ndarray) else f"is a {type(out).__name__}"
+        found = f"has dtype {out.dtype}" if isinstance(out, cnp.ndarray) else f"is {type_in_words(out)}"
         raise TypeError(f"out {found}: must be a NumPy array of int64")
     if out.shape != (rows,):
         raise ValueError(f"out has shape {out.shape}: must be {(rows,)}, one time per row")

@@ -29,6 +29,29 @@ def describe(name: str, position: Iterable[int], value: object) -> str:
     return f"{name}{f'[{where}]' if where else ''} is {shown if len(shown) <= 70 else shown[:67] + '...'}"
 
 
+def type_in_words(value: object) -> str:
+    """Such as "an int" or "a list"."""
+    name = type(value).__name__
+    return "None" if value is None else f"{'an' if name.lower().startswith((*'aeio', 'nd')) else 'a'} {name}"
+
+
+def wrong_type(name: str, value: object, wanted: str) -> TypeError:
+    holds_it = wanted == "a Schedule" and isinstance(value, tuple) and hasattr(value, "machine_width")
+    remedy = (
+        ". For a Plant p, that is p.schedule.replace(width=p.product_width, colour=p.product_colour, "
+        "machine_width=p.machine_width, changeover_time=p.setup)"
+    )
+    return TypeError(f"{name} is {type_in_words(value)}: must be {wanted}{remedy if holds_it else ''}")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def numbered(count: int, noun: str) -> str:
+    return f"the one {noun} is numbered 0" if count == 1 else f"the {count} {noun}s are numbered from 0"
+
+
 def missing_value(name: str, position: Position, what: str) -> ValueError:
     return ValueError(f"{describe(name, position, 0)[:-1]}{what}: a value is required")
 

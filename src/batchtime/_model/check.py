@@ -9,6 +9,7 @@ import numpy as np
 from batchtime._input.annotations import Exact, Ints
 from batchtime._input.batch_forms import check_range
 from batchtime._input.conversion import AMOUNT, INDEX, to_array, to_integer
+from batchtime._input.wording import counted, type_in_words
 from batchtime._model.breach import Breach, worded
 from batchtime._model.exact_data import Columns, positive_part
 from batchtime._model.solution import Solution
@@ -18,7 +19,7 @@ def check(fields: dict[str, Any], solution: Solution) -> list[Breach]:
     """`fields` are a model's arguments. `solution` is a Solution, or anything with its attributes."""
     for name in ("time", "delivered", "outlet", "stock"):
         if not hasattr(solution, name):
-            raise TypeError(f"solution is a {type(solution).__name__} with no {name}: must be a Solution")
+            raise TypeError(f"solution is {type_in_words(solution)} with no {name}: must be a Solution")
     time = to_integer(solution.time, "solution.time", AMOUNT)
     products, is_batch = _products(solution, len(fields["rate"]))
     data = Columns(fields, products)
@@ -68,7 +69,7 @@ def _products(solution: Solution, size: int) -> tuple[Ints, bool]:
     products = to_array(getattr(solution, "products", np.arange(size)), "solution.products", INDEX)
     is_batch = getattr(solution, "_is_batch", products.shape != (size,))
     if not is_batch and products.shape != (size,):
-        raise ValueError(f"the solution has {products.size} products but this problem has {size}")
+        raise ValueError(f"the solution has {counted(products.size, 'product')} but this problem has {size}")
     check_range(products, "solution.products", size, 0)
     if products.ndim != 1 or (np.diff(products) <= 0).any():
         raise ValueError("solution.products must list distinct products in ascending order")

@@ -21,7 +21,7 @@ class CatalogueType(types.Type):  # type: ignore[misc]
     handle_symbol = "handle"
 
     def __init__(self) -> None:
-        super().__init__(name="batchtime.Catalogue")
+        super().__init__(name="batchtime.Problem or State")
 
 
 class ScheduleType(types.Type):  # type: ignore[misc]

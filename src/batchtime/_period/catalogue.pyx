@@ -11,7 +11,7 @@ from batchtime._input.listing cimport (
 )
 from batchtime._input.population cimport Population
 from batchtime._input.values cimport (
-    AMOUNT, DEMAND, LIMIT, as_integer, data_of, frozen_view, new_vector, read_column, view_numbers,
+    AMOUNT, DEMAND, LIMIT, as_integer, data_of, frozen_view, new_vector, publish, read_column, view_numbers,
 )
 from batchtime._kernels.builds.choice cimport kernels
 from batchtime._kernels.threads cimport WORTH_RELEASING_GIL
@@ -315,3 +315,6 @@ cdef int64_t run_time(const Instance* instance, int64_t wanted) except -1:
     if wanted > longest:
         raise InfeasibleError(f"time is {wanted}: too long, as the longest feasible run is {longest}")
     return longest if wanted < 0 else wanted
+
+
+publish(Catalogue, b"batchtime.Problem or State")  # as messages call it

@@ -15,6 +15,7 @@ from batchtime._period.kernel_calls cimport find_split, find_time
 import numpy as np
 
 from batchtime._input.arguments import ARGUMENTS, checked_columns
+from batchtime._input.wording import counted
 from batchtime._input.conversion import to_array
 from batchtime._input.label_order import check_axes
 
@@ -270,13 +271,15 @@ def max_time_many(
             stack.products = array.shape[array.ndim - 1]
         if i < 4 and array.shape[array.ndim - 1] != stack.products:
             hint = "; its transpose would fit" if len(array) == stack.products else ""
-            raise ValueError(f"{ARGUMENTS[i]} has shape {array.shape} but rate has {stack.products} products{hint}")
+            raise ValueError(
+                f"{ARGUMENTS[i]} has shape {array.shape} but rate has {counted(stack.products, 'product')}{hint}")
         stack.step[i] = 0
         if array.ndim == (2 if i < 4 else 1):
             if rows < 0:
                 rows, first_stacked = len(array), ARGUMENTS[i]
             if len(array) != rows:
-                raise ValueError(f"{ARGUMENTS[i]} has shape {array.shape} but {first_stacked} has {rows} instances")
+                raise ValueError(
+                    f"{ARGUMENTS[i]} has shape {array.shape} but {first_stacked} has {counted(rows, 'instance')}")
             stack.step[i] = stack.products if i < 4 else 1
         stack.data[i] = data_of(array)
         arrays.append(array)

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from batchtime._input.wording import warn
+from batchtime._input.wording import warn, wrong_type
 from batchtime._model.wording import Wording
 from batchtime._schedule.run import Run
 from batchtime._schedule.schedule import Schedule
@@ -13,7 +13,7 @@ from batchtime._schedule.schedule import Schedule
 def with_runs_of(schedule: Schedule, start: Schedule, first_period: int) -> Schedule:
     """A copy, with those of the start's runs that can follow its own."""
     if not isinstance(start, Schedule):
-        raise TypeError(f"start is a {type(start).__name__}: must be a Schedule")
+        raise wrong_type("start", start, "a Schedule")
     products, periods, machines = (_places(schedule, start, axis) for axis in ("product", "period", "machine"))
     guess, fixed, dropped = schedule.copy(), Counter(map(_sorted, schedule.runs.values())), Counter[str]()
     for old in start.runs.values():

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from batchtime._input.conversion import UNLIMITED
-from batchtime._input.wording import describe
+from batchtime._input.wording import describe, wrong_type
 from batchtime._model.wording import Wording
 from batchtime._planning.knapsack import Knapsack
 from batchtime._schedule.arguments import RANGE
@@ -19,7 +19,7 @@ class Outlook:
 
     def __init__(self, schedule: Schedule, first_period: int = 0) -> None:
         if not isinstance(schedule, Schedule):
-            raise TypeError(f"schedule is a {type(schedule).__name__}: must be a Schedule")
+            raise wrong_type("schedule", schedule, "a Schedule")
         self.schedule = s = schedule.copy()
         if s.width is None or s.machine_width is None:
             raise ValueError(

@@ -6,6 +6,7 @@ from contextlib import closing
 import numpy as np
 
 from batchtime._input.conversion import AMOUNT, to_integer
+from batchtime._input.wording import wrong_type
 from batchtime._model.breach import Breach, in_a_message
 from batchtime._model.errors import InfeasibleError
 from batchtime._planning.first_guess import run_keys, with_runs_of
@@ -123,7 +124,7 @@ def _place_of(breach: Breach) -> tuple[object, ...]:
 
 def _checked_budget(seconds: float | None, moves: int | None, progress: Progress | None) -> Budget:
     if progress is not None and not callable(progress):
-        raise TypeError(f"progress is a {type(progress).__name__}: must be a function of (seconds, moves, profit)")
+        raise wrong_type("progress", progress, "a function of (seconds, moves, profit)")
     most_seconds = _USUAL_SECONDS if seconds is None and moves is None else checked_seconds(seconds, "seconds")
     return Budget(
         most_seconds,

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from batchtime._input.annotations import Ints
+from batchtime._input.wording import wrong_type
 from batchtime._model.breach import worded
 from batchtime._schedule.arguments import RANGE
 from batchtime._schedule.schedule import Schedule, solution_and_breaches
@@ -40,7 +41,7 @@ class Account:
     ) -> None:
         """`unit` is that of the quantities, and `orders` has them as they were typed, before any was delivered."""
         if not isinstance(schedule, Schedule):
-            raise TypeError(f"schedule is a {type(schedule).__name__}: must be a Schedule")
+            raise wrong_type("schedule", schedule, "a Schedule")
         self.schedule, self.calendar, self.unit = schedule.copy(), calendar, unit
         self.solution, breaches = solution_and_breaches(self.schedule)
         self.words = wording_of(self.solution)._replace(

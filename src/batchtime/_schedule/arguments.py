@@ -9,7 +9,7 @@ import numpy as np
 from batchtime._input.annotations import Ints
 from batchtime._input.arguments import checked_names, checked_scale
 from batchtime._input.conversion import AMOUNT, to_array
-from batchtime._input.wording import describe, first_position
+from batchtime._input.wording import counted, describe, first_position, wrong_type
 from batchtime._schedule.argument_table import (
     ARGUMENTS,
     ARRAYS,
@@ -147,7 +147,7 @@ def _checked_labels(labels: Any, sizes: dict[str, int]) -> dict[str, tuple[str, 
     if labels is None:
         return None
     if not isinstance(labels, Mapping):
-        raise TypeError(f"labels is a {type(labels).__name__}: must be a dict of lists of strings")
+        raise wrong_type("labels", labels, "a dict of lists of strings")
     for axis in labels:
         if axis not in _LABELLED:
             raise ValueError(f"labels has the key {axis!r}: use {', '.join(_LABELLED)}, and names for the products")
@@ -166,9 +166,9 @@ def _colours(arrays: dict[str, Ints], stated: int | None) -> int:
     for name, values in used.items():
         if np.any(is_outside := (values < -1) | (values >= most)):
             first = first_position(np.asarray(is_outside))
-            count = f"there may be {most}" if stated is None else f"the matrices or labels have {most}"
+            count = f"{'there may be' if stated is None else 'the matrices or labels have'} {counted(most, 'colour')}"
             unknown = ", and -1 is unknown" if name == "start_colour" else ""
-            raise ValueError(f"{describe(name, first, values[first])}: {count} colours, numbered from 0{unknown}")
+            raise ValueError(f"{describe(name, first, values[first])}: {count}, numbered from 0{unknown}")
     return stated or 1 + max(int(values.max(initial=0)) for values in used.values())
 
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from batchtime._input.batch_forms import check_range
+from batchtime._input.wording import counted, numbered
 from batchtime._model.wording import Wording
 from batchtime._schedule.faults import MEANINGS
 
@@ -24,15 +25,15 @@ def refusal(fault: int, schedule: Any, run: Any = None, **given: Any) -> Excepti
     axes = {"BAD_PERIOD": ("period", periods), "BAD_MACHINE": ("machine", machines), "BAD_ENTRY": ("product", products)}
     if name in axes:
         axis, count = axes[name]
-        message = f"{axis} is {fields[axis]}: out of range, as the {count} {axis}s are numbered from 0"
+        message = f"{axis} is {fields[axis]}: out of range, as {numbered(count, axis)}"
     elif name == "BAD_RUN":
         message = message.replace("such run", f"run {run}")
     elif name == "BAD_PLACE":
-        message = f"place is {fields['place']}: out of range, as the schedule has {len(schedule)} runs"
+        message = f"place is {fields['place']}: out of range, as the schedule has {counted(len(schedule), 'run')}"
     elif name == "BAD_POSITION":
         clock = fields["period"], fields["machine"]
         stays = old is not None and clock == (old.period, old.machine)
-        runs = f"{schedule.count_on(*clock) - stays} {'other runs' if stays else 'runs'}"
+        runs = counted(schedule.count_on(*clock) - stays, "other run" if stays else "run")
         message = f"position is {fields['position']}: out of range, as that clock has {runs}"
     elif is_about_a_run:
         message += f": {_broken_rule(name, schedule, fields)}"

@@ -25,6 +25,7 @@ import copyreg
 import numpy as np
 
 from batchtime._input.conversion import to_integer
+from batchtime._input.wording import counted, wrong_type
 from batchtime._model.value_objects import changed, kept_orders
 from batchtime._model.breach import in_a_message
 from batchtime._model.errors import InfeasibleError
@@ -145,7 +146,7 @@ cdef class Schedule:
         Schedule
         """
         if not hasattr(problem, "_orders"):
-            raise TypeError(f"problem is a {type(problem).__name__}: must be a Problem, a State or a Horizon")
+            raise wrong_type("problem", problem, "a Problem, a State or a Horizon")
         return Schedule._rebuild(Plant(problem._fields() | keywords, problem._orders), {}, [], 0, 0)
 
     def replace(self, **changes):
@@ -801,8 +802,8 @@ cdef class Schedule:
     def __repr__(self):
         words = Wording.of((<object>self.plant).fields)
         return (
-            f"<Schedule: {len(self)} runs, profit {words.money(self.profit)}, excess {words.quantity(self.excess)}, "
-            f"overtime {self.overtime}>")
+            f"<Schedule: {counted(len(self), 'run')}, profit {words.money(self.profit)}, "
+            f"excess {words.quantity(self.excess)}, overtime {self.overtime}>")
 
 
 cdef int start(Schedule schedule, plant) except -1:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from batchtime._input.annotations import Ints
+from batchtime._input.wording import counted
 from batchtime._model.display import table_lines
 from batchtime._model.wording import Wording
 from batchtime._schedule.run import Run
@@ -86,7 +87,8 @@ class ScheduleSolution:
 
     def __repr__(self) -> str:
         (periods, outlets, products), profit = self.outlet.shape, wording_of(self).money(self.profit)
-        return f"<ScheduleSolution: profit {profit}, {len(self.runs)} runs, {periods=}, {outlets=}, {products=}>"
+        runs = counted(len(self.runs), "run")
+        return f"<ScheduleSolution: profit {profit}, {runs}, {periods=}, {outlets=}, {products=}>"
 
     def __str__(self) -> str:
         words = wording_of(self)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from batchtime._horizon.horizon import Horizon
 from batchtime._input.annotations import Total
 from batchtime._input.conversion import AMOUNT, to_integer
-from batchtime._input.wording import warn
+from batchtime._input.wording import warn, wrong_type
 from batchtime._period.problem import Problem
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._batch.build import build
@@ -201,7 +201,7 @@ def write(problem: Problem | Horizon | Schedule, path: str | os.PathLike[str]) -
 
 def serialise(problem: object, name: str) -> bytes:
     if not isinstance(problem, Problem | Horizon):
-        raise TypeError(f"problem is a {type(problem).__name__}: must be a Problem, a Horizon or a Schedule")
+        raise wrong_type("problem", problem, "a Problem, a Horizon or a Schedule")
     with naming(name):
         content = _content(problem, name.lower())
         try:

@@ -72,7 +72,7 @@ class _Horizon:
             if not isinstance(rows, Iterable) or not any(isinstance(row, Iterable) for row in rows):
                 rows = [rows] * periods
             if len(rows) != periods:
-                raise ValueError(f"{name} has {len(rows)} rows: must be {periods}, one per period")
+                raise ValueError(f"{name} has length {len(rows)}: must be {periods}, one row per period")
             return [integers(row, f"{name}[{d}]", products) for d, row in enumerate(rows)]
 
         self.outlet_limit = integers(outlet_limit, "outlet_limit", products)

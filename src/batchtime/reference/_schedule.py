@@ -470,7 +470,7 @@ def _table(value: Any, name: str, rows: int = 1, columns: int | None = None) -> 
     if not _is_list(value) or not any(map(_is_list, value)):
         value = [value] * rows
     elif columns is not None and len(value) != rows:
-        raise ValueError(f"{name} has {len(value)} rows: must be {rows}")
+        raise ValueError(f"{name} has length {len(value)}: must be {rows}")
     return [integers(row, f"{name}[{place}]", columns) for place, row in enumerate(value)]
 
 

@@ -11,6 +11,7 @@ from itertools import permutations
 
 from batchtime._horizon.horizon import Horizon
 from batchtime._input.arguments import default_names
+from batchtime._input.wording import counted
 from batchtime._period.problem import Problem
 from batchtime.formats._batch.draft import TOTALS, Draft
 from batchtime.formats._batch.spelling import spelled
@@ -106,7 +107,9 @@ def draft_of(records: list[Record], count: int, text: str, options: Options) -> 
         size = expected_size(name, count)
         if len(record.words) != size:
             reason = "" if name in TOTALS else f", as line {records[0].line} has that many products"
-            raise FileError(f"line {record.line}, {name}: found {len(record.words)} values but expected {size}{reason}")
+            raise FileError(
+                f"line {record.line}, {name}: found {counted(len(record.words), 'value')} but expected {size}{reason}"
+            )
         return Cells(
             Column.of(record.words), () if name in TOTALS else (count,), lambda i: f"line {record.line_of(i)}, {name}"
         )

@@ -11,6 +11,7 @@ import numpy as np
 
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
+from batchtime._input.wording import counted
 from batchtime.formats._cells.column import Cells, Mask
 from batchtime.formats._cells.faults import FileError, option
 from batchtime.formats._cells.numbers import parse
@@ -163,7 +164,7 @@ def rounded_as_asked(columns: list[Numbers], decimals: int, notes: list[str], re
         if before.name == "rate" and (is_lost := (before.digits > 0) & (after.digits == 0)).any():
             raise FileError(f"{before.cells.quote(int(is_lost.argmax()))} would become 0: ask for more decimals")
     if changed := [column for column in columns if (column.decimals > decimals).any()]:
-        notes.append(rounding_note(changed[0], changed[0].decimals > decimals, f"{decimals} decimals", result))
+        notes.append(rounding_note(changed[0], changed[0].decimals > decimals, counted(decimals, "decimal"), result))
     return rounded
 
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from batchtime._input.wording import counted
 from batchtime.formats._cells.faults import FileError, found, quoted, shortened
 from batchtime.formats._cells.numbers import is_number
 from batchtime.formats._cells.sheet import Sheet
@@ -43,7 +44,7 @@ def _check_widths(sheet: Sheet, delimiter: str) -> None:
     if is_over.any():
         row = int(is_over.argmax())
         raise FileError(
-            f"{sheet.at(row)}: {grid.widths[row]} cells under {headings} headings; either a heading is "
+            f"{sheet.at(row)}: {grid.widths[row]} cells under {counted(headings, 'heading')}; either a heading is "
             f"missing, or a cell holds {delimiter!r} and needs quotes; {found(sheet.headings)}"
         )
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
+from batchtime._input.wording import counted
 from batchtime._schedule.argument_table import MATRICES
 from batchtime._schedule.arguments import MOST_OUTLETS
 from batchtime._schedule.schedule import Schedule
@@ -241,7 +242,7 @@ class _Reader:
             self._read_delivered(page, np.where(periods == TOO_LATE, -1, np.arange(len(page))))
         self._keep(page, replace(page.part(name, [place], shape, owners, A_NUMBER), rows=np.flatnonzero(owners >= 0)))
         if len(late := np.flatnonzero(periods == TOO_LATE)):
-            others = f", as are {len(late) - 1} more rows" if len(late) > 1 else ""
+            others = f", with {counted(len(late) - 1, 'more row')}" if len(late) > 1 else ""
             self.draft.notes.append(
                 f"{page.where(late[0])}: {quoted(self._periods.cell(page.texts('period')[late[0]]))} is too late for "
                 f"the last period, so it is left out{others}"
