@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 from support import ROOT
 
 PACKAGE = ROOT / "src" / "batchtime"
-LAYERS = ["__main__", "_cli", "__init__", "_pyinstaller", "_plotting", "formats", "instances", "milp", "_numba", "capi"]
+LAYERS = ["__main__", "_cli", "__init__", "_pyinstaller", "_plotting", "instances", "formats", "milp", "_numba", "capi"]
 LAYERS += ["_planning"]
 LAYERS += ["_schedule", "_horizon", "_period", "_solvers", "reference", "_old_pickles", "_model", "_input", "_kernels"]
 SOURCES = [path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".pyi", ".pyx", ".pxd")]

@@ -28,27 +28,32 @@ def filled(rng, s, lanes, count, period, machine):
 
 
 @numba.njit(cache=True)
-def fill_clock(rng, s, period, machine):
+def shortest(min_time, products, machine):
+    return min_time[machine][products].max()
+
+
+@numba.njit(cache=True)
+def fill_clock(rng, s, min_time, period, machine):
     """Some run gives up the time that the clock is overrun by, or takes what is left."""
     while s.count_on(period, machine) and (s.idle(period, machine) < 0 or rng.random() < 0.4):
         run = s.run_on(period, machine, pick(rng, s.count_on(period, machine)))
         time = s.run(run).time + s.idle(period, machine)
-        if time >= max(s.min_time, 1):
+        if time >= max(shortest(min_time, s.run(run).products, machine), 1):
             s.change(run, time=time)
             return
         s.remove(run)
 
 
 @numba.njit(cache=True)
-def move(rng, s, lanes):
+def move(rng, s, min_time, lanes):
     kind, period, machine = rng.random(), pick(rng, len(s.demand)), pick(rng, len(s.rate))
     step = 1 + int((s.time_limit[period, machine] / 2) ** rng.random())
     position = pick(rng, s.count_on(period, machine) + 1)
     if kind < 0.05 or len(s) == 0:  # a new run anywhere
         batch = filled(rng, s, lanes, 0, period, machine)
         if len(batch):
-            s.add(batch, s.min_time + step, period=period, machine=machine, position=position)
-        fill_clock(rng, s, period, machine)
+            s.add(batch, shortest(min_time, batch, machine) + step, period=period, machine=machine, position=position)
+        fill_clock(rng, s, min_time, period, machine)
         return
     run = s.run_at(pick(rng, len(s)))
     old = s.run(run)
@@ -58,30 +63,33 @@ def move(rng, s, lanes):
     if kind < 0.1:
         s.remove(run)
     elif kind < 0.45:
-        s.change(run, time=max(old.time + step * (2 * pick(rng, 2) - 1), s.min_time))
+        s.change(run, time=max(old.time + step * (2 * pick(rng, 2) - 1), shortest(min_time, old.products, old.machine)))
     elif kind < 0.6:  # to a near clock
         period = min(max(old.period + pick(rng, 3) - 1, 0), len(s.demand) - 1)
         if s.can_run(old.products, machine):
             others = s.count_on(period, machine) - (period == old.period and machine == old.machine)
-            s.change(run, period=period, machine=machine, position=pick(rng, others + 1))
-            fill_clock(rng, s, period, machine)
+            time = max(old.time, shortest(min_time, old.products, machine))
+            s.change(run, time=time, period=period, machine=machine, position=pick(rng, others + 1))
+            fill_clock(rng, s, min_time, period, machine)
     else:
         batch = filled(rng, s, lanes, count, old.period, old.machine)
         if len(batch) and kind < 0.85:
-            s.change(run, batch)
+            s.change(run, batch, time=max(old.time, shortest(min_time, batch, old.machine)))
         elif len(batch):  # it follows the old one
-            s.add(batch, s.min_time + step, period=old.period, machine=old.machine, position=s.position(run) + 1)
-    fill_clock(rng, s, old.period, old.machine)
+            time = shortest(min_time, batch, old.machine) + step
+            s.add(batch, time, period=old.period, machine=old.machine, position=s.position(run) + 1)
+    fill_clock(rng, s, min_time, old.period, old.machine)
 
 
 @numba.njit(cache=True, nogil=True)
-def anneal(rng, s, best, moves):
+def anneal(rng, s, min_time, best, moves):
     """`best` is left as the best plan that fits. The scales come from the plant, so its units do not matter."""
     lanes = np.empty(s.machine_width.max() // s.width.min() + 1, np.int64)
-    hot, penalty = (s.rate * s.margin).mean() * s.time_limit.max() / 10, 1.0 * s.margin.max()
+    worth = np.maximum(np.maximum(s.margin, s.backlog_cost), 1)  # of a unit, also where only costs count
+    hot, penalty = (s.rate * worth).mean() * s.time_limit.max() / 10, 1.0 * worth.max()
     for made in range(moves):
         profit, excess = s.profit, s.excess
-        move(rng, s, lanes)
+        move(rng, s, min_time, lanes)
         gain = s.profit - profit - penalty * (s.excess - excess)
         if s.overtime == 0 and gain >= hot * 0.001 ** (made / moves) * np.log(1 - rng.random()):
             s.keep()
@@ -94,8 +102,8 @@ def anneal(rng, s, best, moves):
 
 
 def search(plant, moves=3_000_000, seed=0):
-    best = plant.copy()
-    anneal(np.random.default_rng(seed), plant.copy(), best, moves)
+    best, min_time = plant.copy(), np.full(plant.rate.shape, plant.min_time, np.int64)
+    anneal(np.random.default_rng(seed), plant.copy(), min_time, best, moves)
     return best
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from random import Random
 from typing import Any, Literal, NamedTuple, overload
 
@@ -10,6 +11,7 @@ import numpy as np
 from batchtime._horizon.horizon import Horizon
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import AMOUNT, to_integer
+from batchtime._input.wording import warnings_as_notes
 from batchtime._model.value_objects import document_fields
 from batchtime._period.problem import Problem
 from batchtime._schedule.schedule import Schedule
@@ -35,21 +37,22 @@ NAMES = (*_TABLES, *_GENERATED, "DMBPTM_02")
 
 
 @overload
-def load(name: Literal["EPP001"]) -> Schedule: ...  # type: ignore[overload-overlap]
+def load(name: Literal["EPP001", "film", "bags"]) -> Schedule: ...  # type: ignore[overload-overlap]
 @overload
 def load(name: str) -> Problem | Horizon: ...
 def load(name: str) -> Problem | Horizon | Schedule:
-    """A published instance.
+    """A published instance, or one of the command's example plants.
 
     Parameters
     ----------
     name : str
-        One of NAMES, or "EPP001".
+        One of NAMES, or the plants "EPP001", "film" and "bags".
 
     Returns
     -------
     Problem, Horizon or Schedule
-        DMBPTM_02 is a horizon, and EPP001 an empty schedule with widths and a changeover of 10.
+        DMBPTM_02 is a horizon, and EPP001 an empty schedule with widths and a changeover of 10. The bag
+        factory has only the orders of its first week.
 
     Raises
     ------
@@ -59,8 +62,15 @@ def load(name: str) -> Problem | Horizon | Schedule:
     if name == "EPP001":
         schedule, width, _, machine_width, setup = plant(name)
         return schedule.replace(width=width, machine_width=machine_width, changeover_time=setup)
+    if name in ("film", "bags"):
+        from batchtime.formats import read  # here, as the other instances need none of it
+
+        with warnings_as_notes():
+            return read(Path(__file__).with_name("_cli") / name)
     if name not in NAMES:
-        raise ValueError(f"there is no instance named {name!r}: use one of {', '.join(NAMES)}, or the plant EPP001")
+        raise ValueError(
+            f"there is no instance named {name!r}: use one of {', '.join(NAMES)}, or the plant EPP001, film or bags"
+        )
     if name in _TABLES:
         return Problem(*_TABLES[name])
     if name in _GENERATED:

@@ -264,3 +264,11 @@ def test_a_signal_ends_the_search_with_the_best_plan_unless_it_is_ignored(tmp_pa
     os.close(ours)
     assert (process.returncode, bt.read(tmp_path / "a").profit) == (0, found["profit"] * 100_000)
     assert found["profit"] > 4000
+
+
+@pytest.mark.parametrize("name", ["film", "bags", "EPP001", "MBPTM_02"])
+def test_convert_takes_every_example(run, name):
+    run("convert", "--example", name, "example.json")
+    assert (bt.read("example.json").demand == bt.instances.load(name).demand).all()
+    run("convert", "example.json", "--e", "utf-8", "again.json")
+    assert "give IN and OUT" in run("convert", "again.json", status=2)

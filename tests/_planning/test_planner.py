@@ -467,3 +467,12 @@ def test_unlimited_clocks(bound):
 def test_bad_input(film, changes, keywords, error, message):
     with pytest.raises(error, match=message):
         bt.plan(film.replace(**changes), **keywords)
+
+
+def test_a_plant_with_its_rules_apart_says_how_to_get_a_schedule():
+    p = bt.instances.random_plant(6, 3, 2, 1)
+    with pytest.raises(TypeError, match="schedule is a Plant: must be a Schedule") as error:
+        bt.plan(p)
+    assert audited(bt.plan(eval(str(error.value).partition("that is ")[2]), moves=2000)) > p.schedule.profit
+    with pytest.raises(TypeError, match="schedule is an int"):
+        bt.plan(3)

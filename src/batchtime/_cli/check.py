@@ -17,6 +17,7 @@ from batchtime._cli.summary import Summary
 from batchtime._plotting.canvas import PLOT_ENDINGS, image_of, import_matplotlib
 from batchtime._plotting.plan import plan_figure
 from batchtime.formats._cells.delimited import write_delimited
+from batchtime.formats._files import Loaded
 from batchtime.formats._plant.build import ReadPlant
 from batchtime.formats._plant.reports import PlanReport
 from batchtime.formats._plant.writing import check_that_form_holds, form_of, plant_content, plant_json
@@ -45,7 +46,10 @@ def add_output_options(command: Any) -> None:
 def load_plant(path: str, options: argparse.Namespace) -> ReadPlant:
     settings = reading_options(options)
     settings.wants_plant = True
-    loaded = load_file(path, settings)
+    return plant_in(load_file(path, settings))
+
+
+def plant_in(loaded: Loaded) -> ReadPlant:
     assert loaded.plant
     print_notes(loaded.encoding_notes, loaded.notes)
     return loaded.plant

@@ -5,7 +5,15 @@ import sys
 from typing import Any
 
 from batchtime import instances
-from batchtime._cli.files import FORMS, PLANT_FORMS, add_table_options, load_file, print_notes, reading_options
+from batchtime._cli.files import (
+    FORMS,
+    PLANT_FORMS,
+    add_table_options,
+    load_example,
+    load_file,
+    print_notes,
+    reading_options,
+)
 from batchtime._cli.saving import check_that_input_is_kept
 from batchtime.formats._files import serialise, write
 from batchtime.formats._plant.reports import PlanReport
@@ -26,13 +34,17 @@ def add_commands(commands: Any) -> None:
 
     convert = commands.add_parser("convert", help="write a problem or a plant in another form")
     add_table_options(convert)
+    convert.add_argument("--example", metavar="NAME", help="one of those of plan or solve, in place of IN")
+    convert.add_argument("--e", dest="encoding", help=argparse.SUPPRESS)  # as scripts may shorten --encoding
     convert.add_argument("file", metavar="IN", help="- for standard input")
-    convert.add_argument(
+    output = convert.add_argument(
         "output",
         metavar="OUT",
         help=f"{FORMS}; for a plant {PLANT_FORMS}; - for CSV, or a plant's JSON, on standard output",
     )
-    convert.set_defaults(run=_convert)
+    # With nargs="?", argparse would refuse an option between IN and OUT.
+    output.required = False
+    convert.set_defaults(run=_convert, refuse=convert.error)
 
 
 def _generate(options: argparse.Namespace) -> None:
@@ -46,14 +58,19 @@ def _generate(options: argparse.Namespace) -> None:
 
 
 def _convert(options: argparse.Namespace) -> None:
-    loaded = load_file(options.file, reading_options(options))
-    model, plant, path = loaded.model, loaded.plant, options.output
+    if (options.example is None) == (options.output is None):
+        options.refuse("give IN and OUT, or --example NAME and OUT")
+    if options.example is None:
+        source, path, loaded = options.file, options.output, load_file(options.file, reading_options(options))
+    else:
+        source, path, loaded = None, options.file, load_example(options.example, reading_options(options))
+    model, plant = loaded.model, loaded.plant
     if path == "-":
         sys.stdout.buffer.write(
             plant_json(plant.schedule, plant.width_scale) if plant else serialise(model, _STANDARD_CSV)
         )
     else:
         content = plant_content(PlanReport(plant.schedule, plant), path) if plant else serialise(model, path)
-        check_that_input_is_kept(path, content, options.file)
+        check_that_input_is_kept(path, content, source)
         save(path, content)
     print_notes(loaded.encoding_notes, loaded.notes)

@@ -9,11 +9,14 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, cast
 
+from batchtime import instances
 from batchtime._input.wording import warnings_as_notes
 from batchtime._model.wording import printable
 from batchtime.formats._batch.draft import TOTALS
 from batchtime.formats._cells.options import Options
-from batchtime.formats._files import Loaded, load
+from batchtime.formats._files import Loaded, load, serialise
+from batchtime.formats._plant.build import ReadPlant
+from batchtime.formats._plant.spelling import with_names
 
 FORMS = ".csv, .tsv, .xlsx, .json, .ldt or .txt (COPSolver)"
 PLANT_FORMS = ".xlsx, .json, or a folder of CSV files"
@@ -66,6 +69,16 @@ def load_file(path: str, options: Options) -> Loaded:
     if path == "-":
         return load("standard input", options, cast(io.BufferedIOBase, sys.stdin.buffer))
     return load(path, options)
+
+
+def load_example(name: str, options: Options) -> Loaded:
+    if name == "EPP001":
+        plant = with_names(instances.load("EPP001"))
+        return Loaded(plant, [], [], None, ReadPlant(plant))
+    if name in PLANT_EXAMPLES:
+        return load(os.path.join(os.path.dirname(__file__), name), options)
+    # By way of a file, so that the options mean just what they do for one.
+    return load(name, options, io.BytesIO(serialise(instances.load(name), ".json")))
 
 
 def print_notes(*groups: Iterable[str]) -> None:

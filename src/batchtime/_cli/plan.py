@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,8 +11,17 @@ from typing import Any
 import numpy as np
 
 from batchtime import instances
-from batchtime._cli.check import Outputs, add_output_options, load_plant
-from batchtime._cli.files import PLANT_EXAMPLES, PLANT_FORMS, print_notes, solvers_silenced, tell, warnings_printed
+from batchtime._cli.check import Outputs, add_output_options, load_plant, plant_in
+from batchtime._cli.files import (
+    PLANT_EXAMPLES,
+    PLANT_FORMS,
+    load_example,
+    print_notes,
+    reading_options,
+    solvers_silenced,
+    tell,
+    warnings_printed,
+)
 from batchtime._cli.signals import Interruption
 from batchtime._model.errors import InfeasibleError
 from batchtime._model.wording import rounded
@@ -63,7 +71,7 @@ def _plan(options: argparse.Namespace) -> None:
     outputs = Outputs(options, options.file, options.start)
     if options.bound:
         highspy_for_columns()
-    read = _example(options) if options.file is None else load_plant(options.file, options)
+    read = _plant_given(options)
     plant, change_cost = read.schedule, _change_cost(options, read.schedule)
     first_period = 0 if options.first_period is None else _period_named(options.first_period, plant)
     start = None if options.start is None else _aligned(load_plant(options.start, options), read)
@@ -89,16 +97,13 @@ def _plan(options: argparse.Namespace) -> None:
         outputs.hand_over(PlanReport(best, read, bound, start, first_period))
 
 
-def _example(options: argparse.Namespace) -> ReadPlant:
-    if options.example in ("bags", "film"):
-        return load_plant(os.path.join(os.path.dirname(__file__), options.example), options)
-    if options.example == "EPP001":
-        return ReadPlant(with_names(instances.load("EPP001")))
-    other = (
-        f": it is one batch, for `batchtime solve --example {options.example}`"
-        if options.example in instances.NAMES
-        else ""
-    )
+def _plant_given(options: argparse.Namespace) -> ReadPlant:
+    if options.file is not None:
+        return load_plant(options.file, options)
+    if options.example in PLANT_EXAMPLES:
+        return plant_in(load_example(options.example, reading_options(options)))
+    is_a_batch = options.example in instances.NAMES
+    other = f": it is one batch, for `batchtime solve --example {options.example}`" if is_a_batch else ""
     raise ValueError(f"there is no plant named {quoted(options.example)}{other}; use {', '.join(PLANT_EXAMPLES)}")
 
 

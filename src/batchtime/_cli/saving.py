@@ -39,7 +39,7 @@ def check_output(path: str, *sources: str | None) -> None:
     check_folder(path)
 
 
-def check_that_input_is_kept(path: str, content: Content, source: str) -> None:
+def check_that_input_is_kept(path: str, content: Content, source: str | None) -> None:
     """An input may be replaced only by a file that still holds all of it."""
     for old in _inputs_at(path, source):
         new = content if isinstance(content, bytes) else content.get(Path(old).stem, b"")

@@ -1,7 +1,6 @@
 """`batchtime solve`."""
 
 import argparse
-import io
 import sys
 from functools import partial
 from typing import Any
@@ -11,6 +10,7 @@ from batchtime._cli.files import (
     FORMS,
     PLANT_EXAMPLES,
     add_table_options,
+    load_example,
     load_file,
     print_notes,
     reading_options,
@@ -25,7 +25,7 @@ from batchtime._plotting.canvas import PLOT_ENDINGS, image_of
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._batch.reading import TABLE_ENDINGS
 from batchtime.formats._cells.faults import naming
-from batchtime.formats._files import Loaded, load, serialise, table_content
+from batchtime.formats._files import Loaded, table_content
 
 _COLUMNS_HELP = """\
 A table has a row for each product, and these columns in any order:
@@ -78,9 +78,7 @@ def _load(options: argparse.Namespace) -> Loaded:
         raise ValueError(
             f"{options.example} is a plant, not one batch: run `batchtime plan --example {options.example}`"
         )
-    # By way of a file, so that the options mean just what they do for one.
-    content = serialise(instances.load(options.example), ".json")
-    return load(options.example, reading_options(options), io.BytesIO(content))
+    return load_example(options.example, reading_options(options))
 
 
 def _solve(options: argparse.Namespace) -> None:
