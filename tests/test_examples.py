@@ -57,7 +57,7 @@ def test_the_search_is_the_same_without_numba(annealing):
 def test_the_annealer_with_each_products_shortest_time_and_no_margins(annealing):
     plant = bt.instances.film_plant(12, 5, 2, 1, 3, 0.9, 1)
     plant = plant.replace(min_time=10 + 7 * (plant.rate % 9), margin=0, surplus_margin=0)
-    assert audited(annealing.search(plant, 200_000)) > plant.profit // 4 > plant.profit
+    assert audited(annealing.search(plant, 200_000)) > 1.1 * bt.plan(plant, moves=200_000).profit
 
 
 def test_the_lot_sizer_ends_near_the_planner():

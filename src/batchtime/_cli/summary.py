@@ -11,7 +11,7 @@ from batchtime._cli.report import in_words
 from batchtime._input.wording import counted
 from batchtime._model.breach import TIME_KINDS, Breach
 from batchtime._model.display import table_lines
-from batchtime._schedule.arguments import RANGE
+from batchtime._schedule.arguments import RANGE, in_full
 from batchtime._schedule.obstacles import lanes_of
 from batchtime.formats._cells.json_text import json_object
 from batchtime.formats._plant.reports import PlanReport
@@ -111,7 +111,7 @@ class Summary:
 
     def _limits(self) -> list[str]:
         s, solution, busy = self._s, self._account.solution, self._account.busy
-        shortest = np.broadcast_to(s.min_time, s.rate.shape).min(axis=1, where=s.rate > 0, initial=RANGE)
+        shortest = in_full(s.min_time, s.rate.shape).min(axis=1, where=s.rate > 0, initial=RANGE)
         # A clock is full too if what is left could hold no run.
         clocks = _is_full(busy, s.time_limit) | ((busy > 0) & (s.time_limit - busy < shortest))
         stock, products = _is_full(solution.stock.sum(axis=1), s.stock_total), _is_full(solution.stock, s.stock_limit)

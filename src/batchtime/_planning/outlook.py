@@ -8,7 +8,7 @@ from batchtime._input.conversion import UNLIMITED
 from batchtime._input.wording import describe, wrong_type
 from batchtime._model.wording import Wording
 from batchtime._planning.knapsack import Knapsack
-from batchtime._schedule.arguments import RANGE
+from batchtime._schedule.arguments import RANGE, in_full
 from batchtime._schedule.schedule import Schedule
 
 _MOST_SAMPLED_COLOURS = 300
@@ -39,7 +39,7 @@ class Outlook:
             for machine in np.flatnonzero(self.can_make.any(axis=1)).tolist()
         }
         self.is_endless = np.logical_or.accumulate(s.demand == UNLIMITED, axis=0)
-        min_time = np.broadcast_to(s.min_time, s.rate.shape)
+        min_time = in_full(s.min_time, s.rate.shape)
         self.shortest = 0 if s.carry_over else min_time.min(axis=1, where=self.can_make, initial=RANGE)
         self.least_time = max(int(min_time.min(where=self.can_make, initial=RANGE)), 1)
         self.stock_limit, self.unit_cost = s.stock_limit, s.unit_cost
@@ -113,7 +113,7 @@ class Outlook:
     def _find_scales(self) -> None:
         """They are medians, so that one product which must never be late does not set them."""
         s = self.schedule
-        last_period, holding_cost = (~self.is_endless).sum(axis=0), np.broadcast_to(s.holding_cost, s.margin.shape)
+        last_period, holding_cost = (~self.is_endless).sum(axis=0), in_full(s.holding_cost, s.margin.shape)
         money = [s.margin, s.surplus_margin, s.backlog_cost, holding_cost]
         self.products = np.column_stack([*money, last_period]).astype(np.float64)
         earned = np.maximum(self.products[:, :2].max(axis=1), 0)

@@ -73,6 +73,11 @@ def checked_arguments(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, 
     return fields, repeated
 
 
+def in_full(value: Ints | int, shape: tuple[int, ...]) -> Ints:
+    """An attribute that may be one number. NumPy 1 on Windows would make that an int32."""
+    return np.broadcast_to(np.asarray(value, np.int64), shape)
+
+
 def _as_attribute(argument: Argument, array: Ints, sizes: dict[str, int]) -> Ints | int:
     count = len(argument.axes) if argument.usual_axes is None else max(argument.usual_axes, array.ndim)
     if count == 0:

@@ -7,6 +7,7 @@ import numpy as np
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
 from batchtime._schedule.account import Account
+from batchtime._schedule.arguments import in_full
 from batchtime._schedule.schedule import Schedule
 
 
@@ -30,7 +31,7 @@ class Obstacles:
     def __init__(self, account: Account, first_period: int) -> None:
         s, self._backlog = account.schedule, account.solution.backlog
         self._lanes, self._prospects = lanes_of(s), dict[int, _Prospects]()
-        self._min_time = np.broadcast_to(s.min_time, s.rate.shape)
+        self._min_time = in_full(s.min_time, s.rate.shape)
         # An overrun on one clock must not close the others, nor an unlimited one take a run past the range.
         slowest = s.rate.min(axis=0, where=s.rate > 0, initial=UNLIMITED)
         enough = int((self._backlog // slowest).max()) + int(self._min_time.max()) + int(s.changeover_time.max()) + 1

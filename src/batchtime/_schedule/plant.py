@@ -12,7 +12,7 @@ from batchtime._input.conversion import UNLIMITED
 from batchtime._input.label_order import Orders, check_axes, with_names
 from batchtime._model.wording import Wording
 from batchtime._schedule.argument_table import ARGUMENTS, ARRAYS, MATRICES, NUMERIC
-from batchtime._schedule.arguments import RANGE, bound_arguments, check_range, checked_arguments
+from batchtime._schedule.arguments import RANGE, bound_arguments, check_range, checked_arguments, in_full
 from batchtime._schedule.run import Run
 
 # As in the kernels' types.pxd.
@@ -49,7 +49,7 @@ class Plant:
     def _split_holding_costs(self) -> None:
         """The ledger knows how much the outlets take, but not of which products. So those must share one cost."""
         fields = self.fields
-        costs = np.broadcast_to(fields["holding_cost"], fields["margin"].shape)
+        costs = in_full(fields["holding_cost"], fields["margin"].shape)
         taken = np.flatnonzero(fields["outlet_limit"].any(axis=0))
         self.shared_holding = int(costs[taken[0]] if len(taken) else min(costs.tolist(), default=0))
         if len(others := taken[costs[taken] != self.shared_holding]):

@@ -7,6 +7,7 @@ import numpy as np
 from batchtime._input.batch_forms import check_range
 from batchtime._input.wording import counted, numbered
 from batchtime._model.wording import Wording
+from batchtime._schedule.arguments import in_full
 from batchtime._schedule.faults import MEANINGS
 
 
@@ -44,7 +45,7 @@ def _broken_rule(name: str, schedule: Any, fields: dict[str, Any]) -> str:
     words = Wording(schedule.names, schedule.labels)
     lanes, machine = np.array(fields["products"]), fields["machine"]
     if name == "TOO_SHORT":
-        min_time = np.broadcast_to(schedule.min_time, schedule.rate.shape)[machine, lanes].max()
+        min_time = in_full(schedule.min_time, schedule.rate.shape)[machine, lanes].max()
         return f"its time is {fields['time']}, and min_time is {min_time}"
     if name == "TOO_WIDE":
         total = sum(schedule.width[lanes].tolist())

@@ -8,6 +8,7 @@ from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
 from batchtime._model.breach import Breach, worded
 from batchtime._model.wording import Wording
+from batchtime._schedule.arguments import in_full
 from batchtime._schedule.plant import Plant, subset_sums
 from batchtime._schedule.run import Run
 from batchtime._schedule.shipments import Shipments
@@ -23,7 +24,7 @@ class Balance:
         self.runs, self.changeovers, self.has_changeovers = runs, changeovers, plant.has_changeovers
         self.continuing = continuing
         self.production, self.busy = np.zeros_like(fields["demand"]), np.zeros_like(fields["time_limit"])
-        min_time = np.broadcast_to(fields["min_time"], fields["rate"].shape)
+        min_time = in_full(fields["min_time"], fields["rate"].shape)
         self.short_runs: list[Breach] = []
         for run, changeover, continues in zip(runs.values(), changeovers, continuing, strict=True):
             if not continues and (lack := int(min_time[run.machine, run.products].max(initial=0)) - run.time) > 0:

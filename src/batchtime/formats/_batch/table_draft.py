@@ -148,7 +148,7 @@ def _spread_horizon(table: Table) -> None:
         sources = list(table.spread[name])
         column = Column.joined([table.grid.columns[place] for place in sources])
         kept = np.flatnonzero(~column.where(is_empty)) if name in ("planned", "stock_total") else np.arange(len(column))
-        owners, shape = np.array(periods)[kept // count], (len(draft.periods), count)
+        owners, shape = np.array(periods, np.int64)[kept // count], (len(draft.periods), count)
 
         def where(i: int, kept: Ints = kept, sources: list[int] = sources) -> str:
             return table.where(kept[i] % count, shortened(table.headings[sources[kept[i] // count]]))
@@ -181,7 +181,7 @@ def _long_horizon(table: Table) -> Ints:
     periods, places, is_sorted = period_order(
         labels, lambda label: table.where(int((label_of == label).argmax()), "period"), draft.notes
     )
-    period_of, shape = np.array(places)[label_of], (len(periods), len(names))
+    period_of, shape = np.array(places, np.int64)[label_of], (len(periods), len(names))
     cell_of = period_of * len(names) + product_of
     rows = np.argsort(cell_of, kind="stable")
     if len(repeats := np.flatnonzero(np.diff(cell_of[rows]) == 0)):

@@ -75,7 +75,7 @@ def summary_rows(columns: list[Ints], scale: int, named: list[int], is_strict: b
     spans = spans[:, np.any(_likeness(demand, spans), axis=0)]
     row, start, end = spans
     (rate_sum, rate_mean, _), (demand_sum, _, is_exact) = _likeness(rate, spans), _likeness(demand, spans)
-    limits_sum, limits_agree = demand_sum & any(limit.any() for limit in limits), np.zeros(len(row), int)
+    limits_sum, limits_agree = demand_sum & any(limit.any() for limit in limits), np.zeros(len(row), np.int64)
     for limit in filter(np.any, limits):
         is_sum, is_mean, is_exact_sum = _likeness(limit, spans)
         limits_sum, is_exact = limits_sum & is_sum, is_exact & is_exact_sum
