@@ -212,7 +212,7 @@ def test_mapping_rounding_and_notes(tmp_path, capsys):
     assert main(["solve", str(tmp_path / "a.csv"), *options.split()]) == 0
     output = capsys.readouterr()
     assert output.out.startswith("time 44\n")
-    assert re.fullmatch("batchtime: note: .*'price'.*\nbatchtime: note: .*rounded to 1 decimals.*\n", output.err)
+    assert re.fullmatch("batchtime: note: .*'price'.*\nbatchtime: note: .*rounded to 1 decimal,.*\n", output.err)
 
 
 @pytest.mark.parametrize(

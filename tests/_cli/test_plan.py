@@ -171,7 +171,7 @@ def test_a_missing_extra_comes_before_the_search(run, plant, monkeypatch, module
     ("change", "cause"),
     [
         ({"names": ["x" * 32_768, *SAMPLE.names[1:]]}, "longer than a cell may be"),
-        ({"names": ["x\ufffe", *SAMPLE.names[1:]]}, "a noncharacter"),
+        ({"names": ["x\ud800", *SAMPLE.names[1:]]}, "half of a character"),
         ({"demand": np.ones((16_381, 7), int), "planned": None, "labels": {}}, "16384 columns"),
     ],
 )

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from plants import IN_UNITS, contents, folder_with
+from plants import IN_UNITS, folder_with
 
 import batchtime as bt
 from batchtime._cli.commands import main
@@ -174,9 +174,13 @@ def test_a_workbooks_other_sheets_are_copied_and_what_cannot_be_is_a_note(run, t
     run("check", "plant.xlsx", "-o", "plan.xlsx")
     assert list(openpyxl.load_workbook("plan.xlsx")["Notes"].values) == [("ring", 7, datetime(2027, 2, 1))]
     odd = folder_with(tmp_path / "plant", sheets=IN_UNITS, orders=("Customer A", "\x07"))
-    assert main(["convert", str(odd), "odd.xlsx"]) == 0
-    assert "cannot be copied" in capsys.readouterr().err
-    assert contents(bt.read("odd.xlsx")) == contents(bt.read(odd))
+    run("convert", odd, "odd.xlsx")
+    run("convert", "odd.xlsx", "back")
+    assert table("back/orders.csv") == table(odd / "orders.csv")
+    long = folder_with(tmp_path / "plant", sheets=IN_UNITS, orders=("Customer A", "A" * 40_000))
+    assert main(["convert", str(long), "long.xlsx"]) == 0
+    assert "is copied without what a cell cannot hold" in capsys.readouterr().err
+    assert [cell.value for cell in openpyxl.load_workbook("long.xlsx")["orders"][2]][:2] == [1001, "A" * 32_767]
 
 
 def random_sheets(rng):

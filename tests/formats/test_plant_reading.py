@@ -308,7 +308,7 @@ def test_computed_numbers_are_rounded_only_where_they_must_be(plant):
     schedule = plant("rates', row 2, Line 1: '1.23333333333333' .* rounded", rates=("1.25", "1.23333333333333"))
     assert (schedule.rate[0, 0], schedule.scale) == (123333333, 10**8)
     assert plant(rates=("1.25", "1.2345678912")).rate[0, 0] == 12345678912
-    assert plant("rounded to 1 decimals", {"decimals": 1}).rate[0].tolist() == [12, 18, 25, 17, 23, 22, 30]
+    assert plant("rounded to 1 decimal,", {"decimals": 1}).rate[0].tolist() == [12, 18, 25, 17, 23, 22, 30]
 
 
 FAULTS = [

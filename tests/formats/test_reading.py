@@ -200,7 +200,7 @@ FAULTS = [
     ),
     ("txt", BARE.replace("2\n", "3\n", 1), "line 2, rate: found 2 values but expected 3, as line 1"),
     ("txt", BARE.replace("2\n", "999999999999\n", 1), "line 2, rate: found 2 values but expected 999999999999"),
-    ("txt", BARE.replace("100 50\n90", "100\n50 90"), "line 3, demand: found 1 values"),
+    ("txt", BARE.replace("100 50\n90", "100\n50 90"), "line 3, demand: found 1 value "),
     ("txt", BARE[:-3], "line 7, time_limit: missing"),
     ("txt", BARE + "5\n", "line 9: there are more values"),
     ("txt", BARE.replace("50", "5O"), "line 3, demand: '5O' is not a number"),

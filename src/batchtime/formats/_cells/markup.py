@@ -7,11 +7,13 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
+from datetime import timedelta
 from typing import NamedTuple
 from xml.etree import ElementTree
 
 from batchtime.formats._cells.column import Plain
 from batchtime.formats._cells.sheet import Area
+from batchtime.formats._cells.times import duration_cell
 
 _ROW = re.compile(rb"<(?:\w+:)?row\b([^>]*)>([^<]*(?:<(?!/?(?:\w+:)?row\b)[^<]*)*)")
 _CELL = re.compile(rb"<(?:\w+:)?c\b([^>]*?)(?:/>|>(.*?)</(?:\w+:)?c>)", re.DOTALL)
@@ -23,6 +25,9 @@ _ATTRIBUTE = re.compile(rb"""(\w+)\s*=\s*["']([^"']*)""")
 # A formula, an error, a number that a float may not hold, or a cell that does not open with its place. Each pattern
 # begins with a fixed text, as the search for that is many times faster.
 _NEEDS_A_LOOK = (rb"<f[\s>/]", rb":f[\s>/]", rb"t=.e", rb"v>-?\d{16}", rb"<c(?! r=)[\s>/]", rb":c(?! r=)[\s>/]")
+# In a number format: a text, a sign that is escaped or only makes room, a colour, a condition or a currency.
+_NOT_A_SYMBOL = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]', re.IGNORECASE)
+_LONGEST_TIME = 10_000  # days; a larger number is a date that is shown by its time
 
 
 class Markup(NamedTuple):
@@ -52,7 +57,14 @@ class Package:
         styles = [path for kind, path in links.values() if kind == "styles" and path.lower() in self._names]
         shown = self._number_formats(styles[0]) if styles else {}
         self._digits_shown = {style: len(code) for style, code in shown.items() if re.fullmatch("00+", code)}
-        self._percentages = {style for style, code in shown.items() if re.fullmatch("[0#,.]+ ?%", code)}
+        symbols = {style: _NOT_A_SYMBOL.sub("", code).lower() for style, code in shown.items()}
+        # By what each is multiplied where it is shown. A per cent sign in quotes is only a text.
+        self._percentages = {style: 100 if "%" in symbols[style] else 1 for style in shown if _shows("%", shown[style])}
+        self._times = {
+            style for style, code in symbols.items() if re.search("[hs]", code) and not re.search("[dy]", code)
+        }
+        flags = [settings.get("date1904") for settings in self._elements(main, "workbookPr")]
+        self.counts_from_1904 = "1" in flags or "true" in flags
 
     def part(self, path: str) -> bytes:
         return self._archive.read(self._names[path.lower()])
@@ -74,11 +86,11 @@ class Package:
         }
 
     def _number_formats(self, path: str) -> dict[bytes, str]:
-        """Of each style. Among those that are built in, only the percentages are known."""
+        """Of each style. Among those that are built in, only the percentages and the times are known."""
         own = {
             form.get("numFmtId"): form.get("formatCode", "") for form in self._elements(path, "numFmt", "{*}numFmts")
         }
-        codes = {"9": "0%", "10": "0.00%"} | own
+        codes = {"9": "0%", "10": "0.00%"} | dict.fromkeys(("18", "19", "20", "21", "45", "46", "47"), "h:mm") | own
         styles = enumerate(self._elements(path, "xf", "{*}cellXfs"))
         return {b"%d" % number: codes.get(style.get("numFmtId"), "") for number, style in styles}
 
@@ -87,7 +99,7 @@ class Package:
         signs = (
             *_NEEDS_A_LOOK,
             b"hidden",
-            *(b"s=.%b[\"']" % style for style in (*self._digits_shown, *self._percentages)),
+            *(b"s=.%b[\"']" % style for style in (*self._digits_shown, *self._percentages, *self._times)),
         )
         needs_a_look = b"|".join(sign for sign in signs if re.search(sign, xml))
         filled = _FILLED.findall(xml)
@@ -122,11 +134,21 @@ class Package:
                 return "=" + html.unescape(formula[1].decode())
         if kind == b"e":
             return value.decode()
-        if kind == b"n" and value and attributes.get(b"s") in self._percentages:  # so that it passes for no amount
-            return f"{100 * float(value):.12g}%"
-        digits = self._digits_shown.get(attributes.get(b"s", b""), 0)
+        style = attributes.get(b"s", b"")
+        if kind == b"n" and value and style in self._percentages:  # so that it passes for no amount
+            return f"{self._percentages[style] * float(value):.15g}%"
+        if kind == b"n" and value and style in self._times and abs(float(value)) < _LONGEST_TIME:
+            # calamine would give only its time of day.
+            seconds = round(float(value) * 86_400)
+            return "" if 0 <= seconds < 86_400 else "-" * (seconds < 0) + duration_cell(timedelta(seconds=abs(seconds)))
+        digits = self._digits_shown.get(style, 0)
         is_whole = kind == b"n" and value.removeprefix(b"-").isdigit()
         return Plain(value.decode().zfill(digits)) if is_whole and (digits or len(value) > 15) else ""
+
+
+def _shows(sign: str, code: str) -> bool:
+    """Whether a number format does. After _ or *, a sign only makes room."""
+    return sign in re.sub(r"[_*].", "", code)
 
 
 def _place_of(letters: bytes) -> int:

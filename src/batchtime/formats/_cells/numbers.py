@@ -9,6 +9,7 @@ from batchtime._input.conversion import UNLIMITED
 from batchtime._model.wording import units
 from batchtime.formats._cells.column import Cells, Plain
 from batchtime.formats._cells.faults import FileError, option, quoted
+from batchtime.formats._cells.times import duration_in
 
 MOST_CHARACTERS = 64
 MOST_EXPONENT = 99
@@ -81,6 +82,13 @@ def is_number(text: str) -> bool:
     )
 
 
+def is_negative(text: str) -> bool:
+    """Also as accountants write it: (40), or 40-."""
+    signed = re.fullmatch(r"[-\u2212]([\d.,].*)|\(([\d.,].*)\)|([\d.,].*)-", text[: MOST_CHARACTERS + 3])
+    size = "".join(signed.groups("")) if signed else ""
+    return is_number(size) and not is_zero(size)
+
+
 def is_zero(text: str) -> bool:
     return is_number(text) and not text.strip("0.,")
 
@@ -99,6 +107,8 @@ def parse(text: str, mark: str) -> tuple[int, int] | None:
     if text.lower() in _NO_LIMIT:
         return None
     number = _NOTATIONS["." if type(text) is Plain else mark].fullmatch(text)
+    if not number and text[0] in DASHES and duration_in(text[1:]):
+        raise FileError(f"{quoted(text)} is negative, and must not be")
     if not number:
         is_other = any(notation.fullmatch(text) for notation in _NOTATIONS.values())
         cause = f" with the decimal mark '{mark}'" if is_other else ""

@@ -40,6 +40,7 @@ class Sheet:
     open_line: int = 0  # the last, if nothing ends it
     merged: Sequence[Area] = ()
     hidden: Collection[int] = ()
+    counts_from_1904: bool = False  # in its serial dates
 
     def __post_init__(self) -> None:
         self.stated_width, self.whole = len(self.headings), self.grid  # which keeps remarks and empty rows

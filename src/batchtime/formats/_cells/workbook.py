@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import io
+import math
 import re
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -16,6 +17,7 @@ from batchtime.formats._cells.faults import FileError, quoted
 from batchtime.formats._cells.grid import Grid, Row
 from batchtime.formats._cells.markup import Markup, Package
 from batchtime.formats._cells.sheet import LATEST_HEADER, Area, Sheet
+from batchtime.formats._cells.times import to_the_second
 
 MOST_UNPACKED_BYTES = 2**30
 MOST_ROWS = 2**20  # Excel's own limit
@@ -39,6 +41,19 @@ def _parsing() -> Iterator[None]:
         raise FileError(f"the workbook is damaged or cut off ({type(error).__name__}: {quoted(str(error))})") from error
 
 
+def _check_kind(parts: list[str]) -> None:
+    """Other programs' files are zip archives too."""
+    kinds = {
+        "content.xml": "an OpenDocument file, such as .ods",
+        "xl/workbook.bin": "a binary Excel file, .xlsb",
+        "Index/Document.iwa": "a file of Apple's Numbers",
+    }
+    if kind := next((kinds[part] for part in parts if part in kinds), None):
+        raise FileError(f"this is {kind}: save it as .xlsx or as .csv")
+    if "_rels/.rels" not in map(str.lower, parts):
+        raise FileError("this is a zip archive, and no workbook: unpack it")
+
+
 class Workbook:
     @_parsing()
     def __init__(self, content: bytes) -> None:
@@ -49,6 +64,7 @@ class Workbook:
         archive = zipfile.ZipFile(io.BytesIO(content))
         if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
             raise FileError(f"the workbook unpacks to more than the limit of {MOST_UNPACKED_BYTES // 2**20} MiB")
+        _check_kind(archive.namelist())
         self._package = Package(archive)
         self.is_visible = self._package.is_visible
         self._values = CalamineWorkbook.from_filelike(io.BytesIO(self._escaped(archive) or content))
@@ -81,7 +97,9 @@ class Workbook:
         """`top` has the rows down to the header."""
         *above, (line, headings) = top
         grid, markup = Grid.of(self._rows(title, line, MOST_ROWS)), self._read(title)[1]
-        return Sheet(above, line, list(headings), grid, "row", merged=markup.merged, hidden=markup.hidden)
+        sheet = Sheet(above, line, list(headings), grid, "row", merged=markup.merged, hidden=markup.hidden)
+        sheet.counts_from_1904 = self._package.counts_from_1904
+        return sheet
 
     def _read(self, title: str) -> tuple[list[list[object]], Markup]:
         if self._last_read is None or self._last_read[0] != title:
@@ -113,9 +131,15 @@ class Workbook:
 
 
 def _text(value: object) -> str:
-    if type(value) is float:
+    if type(value) is float and value > -math.inf:  # so that NaN is text
         # Any decimal that Excel can hold comes back exactly from its 15 digits.
         return Plain(f"{value:.{EXCEL_DIGITS}g}" if abs(value) < 1e15 else repr(value))
     if type(value) is int:
         return Plain(value)
-    return f"{value} 00:00:00" if type(value) is datetime.date else str(value)
+    if isinstance(value, datetime.datetime):
+        return str(to_the_second(value))
+    if isinstance(value, datetime.time):
+        return str(to_the_second(datetime.datetime.combine(datetime.date.min, value)).time())
+    if isinstance(value, datetime.timedelta):
+        return str(datetime.timedelta(seconds=round(value.total_seconds())))
+    return f"{value} 00:00:00" if isinstance(value, datetime.date) else str(value)

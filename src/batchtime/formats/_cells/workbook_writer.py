@@ -11,14 +11,14 @@ from batchtime._model.errors import missing_extra
 from batchtime.formats._cells.column import Plain
 from batchtime.formats._cells.faults import FileError, quoted
 from batchtime.formats._cells.grid import MOST_HEADINGS
-from batchtime.formats._cells.times import Timed
+from batchtime.formats._cells.times import Typed
 from batchtime.formats._cells.workbook import EXCEL_DIGITS, MOST_ROWS
 
 MOST_CHARACTERS = 32_767  # in a cell, in UTF-16
 
 _NARROWEST, _WIDEST, _LONGEST_GENERAL = 6, 50, 11  # characters
 _MARGIN = 0.35  # inches, on paper
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 class CopiedRows(list[Sequence[str]]):
@@ -31,7 +31,7 @@ class CopiedRows(list[Sequence[str]]):
 
 
 def write_workbook(sheets: Mapping[str, Iterable[Sequence[str]]]) -> bytes:
-    """Only a Plain cell becomes a number, a Timed one a date or a time, and none a formula."""
+    """Only a Plain cell becomes a number, a Typed one its value, and none a formula."""
     try:
         import xlsxwriter
     except ImportError as error:
@@ -64,8 +64,8 @@ def _check(rows: list[Sequence[str]]) -> None:
     if len(rows) > MOST_ROWS or len(rows[0]) > MOST_HEADINGS:
         raise FileError(f"a sheet holds at most {MOST_ROWS} rows and {MOST_HEADINGS} columns")
     for text in {text for row in rows for text in row if type(text) is not Plain}:
-        if _NOT_XML.search(text):
-            raise FileError(f"{quoted(text)} has a control character or a noncharacter, which a sheet cannot hold")
+        if _SURROGATE.search(text):
+            raise FileError(f"{quoted(text)} has half of a character, which a sheet cannot hold")
         if len(text.encode("utf-16-le")) > 2 * MOST_CHARACTERS:
             raise FileError(f"{quoted(text)} is longer than a cell may be, {MOST_CHARACTERS} characters")
 
@@ -84,23 +84,30 @@ def _fill_column(sheet: Any, place: int, texts: Sequence[str], header: int | Non
         if row == header and text:
             sheet.write_string(row, place, text, style(bold=True, text_wrap=True, num_format="@"))
         elif type(text) is Plain and text != "inf" and len(text.replace(".", "").lstrip("-0")) <= EXCEL_DIGITS:
-            sheet.write_number(row, place, float(text), style(num_format=_as_typed(text)) if is_copied else grouped)
-        elif isinstance(text, Timed):
-            _write_timed(sheet, row, place, text, style)
+            sheet.write_number(
+                row, place, float(text), style(num_format=_number_format(text)) if is_copied else grouped
+            )
+        elif isinstance(text, Typed):
+            _write_typed(sheet, row, place, text, style)
         elif text:
             sheet.write_string(row, place, text, None if type(text) is Plain else as_text)
 
 
-def _as_typed(number: str) -> str:
-    """A number format. A long decimal was computed, and a long whole number would get an exponent."""
+def _number_format(number: str) -> str:
+    """As it was typed. A long decimal was computed, and a long whole number would get an exponent."""
     if len(number) <= _LONGEST_GENERAL:
         return "General"
     return "0.00" if "." in number else "0"
 
 
-def _write_timed(sheet: Any, row: int, place: int, text: Timed, style: Any) -> None:
+def _write_typed(sheet: Any, row: int, place: int, text: Typed, style: Any) -> None:
     time_format = ("", "h:mm", "h:mm:ss")[min(text.count(":"), 2)]
-    if isinstance(text.value, timedelta):
+    if isinstance(text.value, bool):
+        sheet.write_boolean(row, place, text.value)
+    elif isinstance(text.value, float):
+        decimals = "0" * min(len(text.partition(".")[2][:-1]), 2)
+        sheet.write_number(row, place, text.value, style(num_format=f"0.{decimals}".rstrip(".") + "%"))
+    elif isinstance(text.value, timedelta):
         sheet.write_number(row, place, text.value / timedelta(days=1), style(num_format=f"[h]{time_format[1:]}"))
     else:
         sheet.write_datetime(

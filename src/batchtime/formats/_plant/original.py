@@ -8,14 +8,15 @@ from functools import lru_cache, partial
 import numpy as np
 
 from batchtime._input.annotations import Ints
+from batchtime._input.wording import warn
 from batchtime.formats._cells.column import Plain
 from batchtime.formats._cells.delimited import unescaped
-from batchtime.formats._cells.faults import FileError
+from batchtime.formats._cells.faults import FileError, quoted
 from batchtime.formats._cells.numbers import parse, spell
 from batchtime.formats._cells.options import Options
-from batchtime.formats._cells.times import as_timed
+from batchtime.formats._cells.times import as_typed
 from batchtime.formats._cells.words import folded
-from batchtime.formats._cells.workbook_writer import CopiedRows
+from batchtime.formats._cells.workbook_writer import MOST_CHARACTERS, CopiedRows
 from batchtime.formats._plant.layout import COLUMN, DECIMALS
 from batchtime.formats._plant.page import Page
 from batchtime.formats._plant.periods import Periods
@@ -44,10 +45,13 @@ class Copy:
         return list(map(lru_cache(None, typed=True)(value), page.column(place).cells()))
 
     def _as_name(self, text: str) -> str:
+        if len(text.encode("utf-16-le")) > 2 * MOST_CHARACTERS or "\0" in text:
+            warn(f"{self.page.prefix}: {quoted(text)} is copied without what a cell cannot hold")
+            text = text.replace("\0", "").encode("utf-16-le")[: 2 * MOST_CHARACTERS].decode("utf-16-le", "ignore")
         return unescaped(text) if self.page.sheet.delimiter else _as_shown(text)
 
     def _as_value(self, text: str) -> str:
-        return Plain(text) if self.page.sheet.delimiter and _WHOLE.fullmatch(text) else as_timed(self._as_name(text))
+        return Plain(text) if self.page.sheet.delimiter and _WHOLE.fullmatch(text) else as_typed(self._as_name(text))
 
     def place_of(self, column: str) -> int:
         """The column is added if need be."""
@@ -114,7 +118,7 @@ class Original:
         if pairs and "settings" not in copies:
             sheets["settings"] = CopiedRows([("setting", "value"), *pairs])
         for title, rows in self.source.other_sheets().items() if is_workbook else ():
-            sheets[title] = CopiedRows(([as_timed(_as_shown(text)) for text in row] for row in rows), None)
+            sheets[title] = CopiedRows(([as_typed(_as_shown(text)) for text in row] for row in rows), None)
         return sheets
 
 

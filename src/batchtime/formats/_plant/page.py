@@ -35,6 +35,7 @@ from batchtime.formats._plant.headings import OWN, Headings, Meaning
 from batchtime.formats._plant.layout import DIMENSIONS, RATE_LIST, SHEETS
 from batchtime.formats._plant.names import Names, nearest, unique_by
 from batchtime.formats._plant.part import Part
+from batchtime.formats._plant.periods import serial_from_1904
 from batchtime.formats._plant.source import Source
 
 A_NUMBER = "give it a number"
@@ -145,10 +146,16 @@ class Page:
         if len(sheet.grid):
             check_cells(sheet, self.number_places, _refuse)
         sheet.read_dashes_as_zero(self.number_places)
+        for place in (self.places[own] for own in ("period", "start") if own in self.places and sheet.counts_from_1904):
+            sheet.grid.columns[place] = Column.of(list(map(serial_from_1904, self.column(place).cells())))
         sheet.spread_merged(
             [*self._text_places, *self.number_places],
             lambda places, _: len(places) == 1 and places[0] in self._text_places,
         )
+        if not self._layout.across:  # the user's own cells, such as a customer's name, are for each of their rows
+            sheet.merged = [area for area in sheet.merged if area.places.start in self.others]
+            sheet.merged = [area._replace(places=area.places[:1]) for area in sheet.merged]
+            sheet.spread_merged(self.others, lambda *_: True)
 
     def _refuse_twins(self, first: int, second: int, name: str) -> NoReturn:
         _refuse(

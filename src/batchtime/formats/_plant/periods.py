@@ -11,8 +11,9 @@ from statistics import multimode
 from typing import Literal
 
 from batchtime._input.dates import point_of, split_offset
+from batchtime.formats._cells.column import Plain
 from batchtime.formats._cells.faults import quoted
-from batchtime.formats._cells.times import Timed, date_cell
+from batchtime.formats._cells.times import Typed, date_cell
 from batchtime.formats._plant.names import Names
 
 Rule = Literal["exact", "due", "arrival"]
@@ -23,6 +24,7 @@ _ISO = re.compile(r"((?:19|20)\d\d)-?(\d\d)-?(\d\d)(?:[ T](\d\d):(\d\d):(\d\d))?
 _SERIAL = re.compile(r"\d{5}(?:\.\d+)?", re.ASCII)
 _SERIAL_DAYS = range(36_526, 73_051)  # the years 2000 to 2099; any other number is more likely a code
 _FULL_DATE = re.compile(r"\d{1,4}([-./])\d\d?\1\d{2,4}(?:[ T]\d\d?:\d\d(?::\d\d)?)?", re.ASCII)
+_NEARER_THE_NEXT_SECOND = re.compile(r"\d:\d\d:\d\d[.,][5-9]")
 _DAY, _INSTANT = timedelta(days=1), timedelta(microseconds=1)
 
 
@@ -38,6 +40,13 @@ def serial_date(text: str) -> datetime | None:
     return datetime(1899, 12, 30) + timedelta(seconds=round(Fraction(text) * 86_400))
 
 
+def serial_from_1904(text: str) -> str:
+    """In the usual count, if it is a date in a workbook that counts from 1904."""
+    if type(text) is Plain and _SERIAL.fullmatch(text) and serial_date(moved := f"{int(text[:5]) + 1462}{text[5:]}"):
+        return Plain(moved)
+    return text
+
+
 def _moment(label: str, convention: str) -> datetime | None:
     if serial := serial_date(label):
         return serial
@@ -47,7 +56,8 @@ def _moment(label: str, convention: str) -> datetime | None:
         point = point_of(label, convention)
         parts = list(point.key) if point and point.scheme == ("date",) else [0] * 6
     try:
-        return datetime(parts[0], parts[1], parts[2], parts[3], parts[4], parts[5])
+        moment = datetime(parts[0], parts[1], parts[2], parts[3], parts[4], parts[5])
+        return moment + timedelta(seconds=bool(_NEARER_THE_NEXT_SECOND.search(label)))
     except (ValueError, OverflowError):
         return None
 
@@ -144,7 +154,7 @@ class Periods(Names):
         moment = self.moment(text) if _FULL_DATE.fullmatch(text) or serial_date(text) else None
         if moment is None or moment.year < 1900:
             return text
-        return date_cell(moment) if serial_date(text) else Timed.of(moment, without_midnight(text))
+        return date_cell(moment) if serial_date(text) else Typed.of(moment, without_midnight(text))
 
     def why_not(self, text: str) -> str:
         undated = [label for label in self.names if not any(_moment(label, own) for own in _CONVENTIONS)]

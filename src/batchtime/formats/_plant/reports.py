@@ -24,7 +24,6 @@ from batchtime.formats._plant.spelling import with_names
 REPORTS = tuple(
     f"{REPORT}_{name}" for name in ("profit", "breaches", "orders", "changes", "late", "stock", "shipments")
 )
-ORDERS_REPORT = REPORTS[2]  # the one with cells of the user's own
 
 
 class PlanReport:

@@ -10,7 +10,7 @@ from batchtime._schedule.argument_table import MATRICES
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.faults import FileError
 from batchtime.formats._cells.grid import MOST_HEADINGS
-from batchtime.formats._cells.times import Timed, as_timed
+from batchtime.formats._cells.times import Typed, as_typed
 from batchtime.formats._plant.layout import FLAGS, SHARED_SETTINGS, columns_in
 from batchtime.formats._plant.periods import without_midnight
 from batchtime.formats._plant.spelling import Speller, is_worth_writing, with_names
@@ -46,8 +46,8 @@ def table(*columns: tuple[str, Any]) -> Rows:
 
 def period_cells(labels: Sequence[str]) -> list[str]:
     """As dates, if they would all read back just as they are spelt."""
-    cells = list(map(as_timed, labels))
-    moments = [cell.value for cell in cells if isinstance(cell, Timed) and isinstance(cell.value, datetime)]
+    cells = list(map(as_typed, labels))
+    moments = [cell.value for cell in cells if isinstance(cell, Typed) and isinstance(cell.value, datetime)]
     return cells if [without_midnight(str(moment)) for moment in moments] == list(labels) else list(labels)
 
 

@@ -21,12 +21,13 @@ from batchtime.formats._plant.json_form import read_plant_json, write_plant_json
 from batchtime.formats._plant.layout import TIME_UNIT
 from batchtime.formats._plant.original import Copy
 from batchtime.formats._plant.reading import read_sheets
-from batchtime.formats._plant.reports import ORDERS_REPORT, REPORTS, PlanReport
+from batchtime.formats._plant.reports import REPORTS, PlanReport
 from batchtime.formats._plant.sheets import Rows, as_sheets_hold, plant_sheets
 from batchtime.formats._plant.source import TextSource, WorkbookSource
 from batchtime.formats._plant.spelling import Speller
 
 FOLDER = ""
+_INPUT_ORDERS = "input_orders"
 Sheets = Mapping[str, Rows]
 Content = bytes | dict[str, bytes]  # of a file, or of a folder's files by their sheets' titles
 
@@ -62,10 +63,10 @@ def plant_content(report: PlanReport, path: str, lists_orders: bool = True) -> C
                 _check(plan, copy.schedule, compares_periods=False)
                 return content
             except FileError as error:
-                front.pop(ORDERS_REPORT, None)
+                back = back | {_INPUT_ORDERS: Copy(plant.original.pages["orders"], plant.original.periods).rows()}
                 warn(
                     f"{path}: the input's sheets cannot be copied ({error.args[0]}), so they are written anew, "
-                    "with only what was read"
+                    f"with only what was read. The orders as they were given are in {quoted(_INPUT_ORDERS)}"
                 )
         try:
             held = as_sheets_hold(plan)
