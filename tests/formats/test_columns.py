@@ -188,7 +188,7 @@ def test_a_column_of_units(read, heading, units):
     with pytest.warns(UserWarning, match="not read|units may disagree") as notes:
         read(with_column(FULL, heading, *units))
     assert len(notes) == 2
-    assert f"in {units[0]} against" in str(notes[1].message)
+    assert f"in {units[0]} against" in str(notes[0].message)
     assert read(with_column(FULL, heading, units[0], units[0]), note="not read") == PLANT
 
 

@@ -212,12 +212,12 @@ def due_in(plant, starts, *dates, note=None):
     return [next((d for d, due in enumerate(demand) if due >> bit & 1), None) for bit in range(len(dates))]
 
 
-def test_a_date_with_no_time_is_the_period_that_begins_on_it(plant):
+def test_a_date_with_no_time_is_the_last_period_that_begins_on_it(plant):
     days = [f"2027-01-0{day} 06:00" for day in (4, 5, 6)]
     assert due_in(plant, days, "2027-01-05", "2027-01-05 05:59", "2027-01-06", "2027-01-07 05:00") == [1, 0, 2, 2]
     assert due_in(plant, days, "2027-01-07", note="too late") == [None]
     shifts = ["2027-01-04 22:00", "2027-01-05 06:00", "2027-01-05 14:00"]
-    assert due_in(plant, shifts, "2027-01-05", "2027-01-04") == [1, 0]
+    assert due_in(plant, shifts, "2027-01-05", "2027-01-04") == [2, 0]
 
 
 @pytest.mark.parametrize(
@@ -267,7 +267,6 @@ def test_a_total_is_never_taken_in_silence(plant, sheets):
 @pytest.mark.parametrize(
     ("sheet", "row"),
     [
-        ("orders", ",Total,,11445.5"),
         ("rates", "Total,14,9"),
         ("outlet_limits", "Total,850,550"),
         ("runs", "Total,,330"),
@@ -316,7 +315,6 @@ FAULTS = [
     ("orders", ("2027-01-09", "soon"), "row 7, period: 'soon' is no period"),
     ("orders", ("2027-01-09", "2027-02-30"), "row 7, period: '2027-02-30' is no period"),
     ("orders", (",450", ","), "row 7, quantity: the cell is empty: give it"),
-    ("orders", (",450", ",-450"), "row 7, quantity: '-450' is negative"),
     ("orders", (",1100", ",1,100"), "row 8: 5 cells under 4 headings"),
     ("orders", (",450", ",5e16"), r"row 7, quantity: '5e16' is past 2\*\*61 - 1"),
     ("orders", ("quantity", "kg"), "row 1: there is no column quantity: add it"),

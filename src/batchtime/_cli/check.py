@@ -51,7 +51,7 @@ def load_plant(path: str, options: argparse.Namespace) -> ReadPlant:
 
 def plant_in(loaded: Loaded) -> ReadPlant:
     assert loaded.plant
-    print_notes(loaded.encoding_notes, loaded.notes)
+    print_notes(loaded.notes, loaded.encoding_notes)
     return loaded.plant
 
 
@@ -75,7 +75,7 @@ class Outputs:
     def hand_over(self, report: PlanReport) -> None:
         saver = Saver()
         if self._is_written:
-            as_json = partial(plant_json, report.plan, report.plant.width_scale)
+            as_json = partial(plant_json, report.plan, report.plant)
             saver.save(self._path, partial(plant_content, report, self._path), as_json)
         if ending := self._plot_ending:
             saver.save(self._plot, lambda: image_of(plan_figure(report.account, report.bound), ending))

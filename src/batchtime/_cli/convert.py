@@ -66,11 +66,9 @@ def _convert(options: argparse.Namespace) -> None:
         source, path, loaded = None, options.file, load_example(options.example, reading_options(options))
     model, plant = loaded.model, loaded.plant
     if path == "-":
-        sys.stdout.buffer.write(
-            plant_json(plant.schedule, plant.width_scale) if plant else serialise(model, _STANDARD_CSV)
-        )
+        sys.stdout.buffer.write(plant_json(plant.schedule, plant) if plant else serialise(model, _STANDARD_CSV))
     else:
         content = plant_content(PlanReport(plant.schedule, plant), path) if plant else serialise(model, path)
         check_that_input_is_kept(path, content, source)
         save(path, content)
-    print_notes(loaded.encoding_notes, loaded.notes)
+    print_notes(loaded.notes, loaded.encoding_notes)

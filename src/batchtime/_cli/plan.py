@@ -75,6 +75,7 @@ def _plan(options: argparse.Namespace) -> None:
     plant, change_cost = read.schedule, _change_cost(options, read.schedule)
     first_period = 0 if options.first_period is None else _period_named(options.first_period, plant)
     start = None if options.start is None else _aligned(load_plant(options.start, options), read)
+    read.marked_fixed = set(plant.runs)
     outputs.check_plant(read)
     if len(plant):
         runs = "1 run, which is" if len(plant) == 1 else f"{len(plant)} runs, which are"

@@ -105,7 +105,7 @@ def _solve(options: argparse.Namespace) -> None:
     saver = Saver()
     for path, content in files.items():
         saver.save(path, partial(bytes, content))
-    print_notes(loaded.encoding_notes, loaded.notes)
+    print_notes(loaded.notes, loaded.encoding_notes)
     confirmation = "\nVerified: HiGHS finds the same time.\n" if verified else ""
     if options.output == "-" and not options.json:
         sys.stdout.buffer.write(table_content(report.rows(), ".csv"))

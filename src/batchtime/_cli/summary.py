@@ -55,6 +55,7 @@ class Summary:
         limits = [f"  {limit}" for limit in self._limits()]
         ending = ["Limited by", *limits] if limits else ["No machine, store or outlet is full."]
         ending = ["The plan does not fit:", *faults] if breaches else ending + self._advice()
+        ending += [f"Nothing is made, as {why}."] if (why := self._report.why_no_runs) else []
         return (
             "\n\n".join(map("\n".join, (self._money_lines(), self._order_lines(), self._machine_lines(), ending)))
             + "\n"
@@ -149,6 +150,7 @@ class Summary:
         use = zip(self._words.along("machine") or (), self._time, self._running, self._busy, strict=True)
         machines = [{"machine": name, "time": time, "running": own, "busy": busy} for name, time, own, busy in use]
         members |= {"machines": json.dumps(machines), "limits": json.dumps(self._limits())}
+        members |= {"why_no_runs": json.dumps(why)} if (why := self._report.why_no_runs) else {}
         members["breaches"] = f"[{', '.join(map(self._breach_json, account.breaches))}]"
         runs = [
             {"period": self._name("period", run.period), "machine": self._name("machine", run.machine)}

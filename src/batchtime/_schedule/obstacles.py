@@ -1,5 +1,6 @@
 """What stands in the way of a late or short order, from the schedule's own answers."""
 
+from statistics import mode
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,15 @@ from batchtime._schedule.account import Account
 from batchtime._schedule.arguments import in_full
 from batchtime._schedule.schedule import Schedule
 
+_MOST_ASKED = 50  # products
+_FOR_ALL = {
+    "no machine can make it": "no machine can make most of what is ordered",
+    "no time": "the machines that could make what is ordered have no time for it",
+    "no room": "the stores have no room for what a run would make",
+    "it does not pay": "no run would pay for its costs: look at the margins, and at the units of the costs",
+    "not planned, though it would pay": "none has been planned, though some would pay",
+}
+
 
 def lanes_of(s: Schedule) -> Ints:
     """How many lanes of each product fit on each machine, or 0 if it cannot make it. With no widths, one."""
@@ -17,6 +27,27 @@ def lanes_of(s: Schedule) -> Ints:
     if s.width is not None and s.machine_width is not None:
         lanes *= s.machine_width[:, None] // np.maximum(s.width, 1)
     return lanes
+
+
+def why_no_runs(account: Account, first_period: int, time_unit: str) -> str:
+    s, can_make = account.schedule, lanes_of(account.schedule) > 0
+    if not can_make.any():
+        return "no machine can make any product"
+    longest = np.clip(s.time_limit - account.busy, 0, None)[first_period:].max(axis=0, initial=0)[:, None]
+    if not (can_make & (longest > 0)).any():
+        return "no machine that can make a product has any time"
+    machines, starts = np.arange(len(s.rate))[:, None], s.start_colour[:, None]
+    changeovers = np.broadcast_to(s.changeover_time, (len(s.rate), *s.changeover_time.shape[-2:]))
+    first = changeovers[machines, np.where(starts < 0, s.colour, starts), s.colour]
+    shortest = first + np.maximum(in_full(s.min_time, s.rate.shape), 1)
+    for what, times, room in (("changeover", first, longest - 1), ("run of min_time", shortest, longest)):
+        if not (can_make & (times <= room)).any():
+            least, most = (f"{time} {time_unit}".rstrip() for time in (times[can_make].min(), longest.max()))
+            return f"no {what} fits any period: the shortest takes {least}, and the longest period has {most}"
+    if not len(lacking := np.flatnonzero(account.solution.backlog.any(axis=0))):
+        return "no order awaits any output"
+    obstacles = Obstacles(account, first_period)
+    return _FOR_ALL[mode(obstacles.why(product, len(s.demand) - 1, 1) for product in lacking[:_MOST_ASKED].tolist())]
 
 
 class _Prospects(NamedTuple):

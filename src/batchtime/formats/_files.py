@@ -34,8 +34,8 @@ from batchtime.formats._plant.build import ReadPlant, build_plant
 from batchtime.formats._plant.draft import PlantDraft
 from batchtime.formats._plant.json_form import is_plant, read_plant_json
 from batchtime.formats._plant.layout import REQUIRED_SHEETS
-from batchtime.formats._plant.reading import read_sheets
-from batchtime.formats._plant.source import TextSource, WorkbookSource, missing_sheets
+from batchtime.formats._plant.reading import plant_in_sheets
+from batchtime.formats._plant.source import Source, TextSource, WorkbookSource, missing_sheets
 from batchtime.formats._plant.writing import write_plant
 
 _NO_PLANT = (
@@ -122,7 +122,7 @@ def load(name: str, options: Options, stream: io.BufferedIOBase | None = None) -
     with naming(name):
         if stream is None and os.path.isdir(name):
             source = TextSource.of_folder(name, options.encoding)
-            loaded = _plant(read_sheets(source, options), options)._replace(encoding_notes=source.encoding_notes)
+            loaded = _plant(source, options)._replace(encoding_notes=source.encoding_notes)
         else:
             with open(name, "rb") if stream is None else nullcontext(stream) as opened:
                 loaded = _loaded(read_limited(opened), name.lower(), options)
@@ -161,18 +161,20 @@ def _from_workbook(workbook: Workbook, options: Options) -> Loaded:
                 raise
             raise FileError(f"a plant needs the sheet {listed(missing)} too: add it. As one batch: {error}") from None
         return Loaded(build(draft, options), draft.notes, [], draft.periods)
-    return _plant(read_sheets(WorkbookSource(workbook), options), options)
+    return _plant(WorkbookSource(workbook), options)
 
 
-def _plant(draft: PlantDraft, options: Options) -> Loaded:
+def _plant(source: Source | PlantDraft, options: Options) -> Loaded:
     if refused := [*options.totals, *([] if options.sheet is None else ["sheet"])]:
         raise FileError(
             f"this is a plant, for `batchtime plan`, and {refused[0]} is only for one batch's table: leave it out"
         )
-    if options.columns and draft.original is None and not options.wants_plant:
+    if options.columns and isinstance(source, PlantDraft) and not options.wants_plant:
         raise FileError("this plant is JSON, and columns is only for sheets: leave it out")
-    plant = build_plant(draft, options.decimals)
-    return Loaded(plant.schedule, draft.notes, [], None, plant)
+    plant = (
+        build_plant(source, options.decimals) if isinstance(source, PlantDraft) else plant_in_sheets(source, options)
+    )
+    return Loaded(plant.schedule, plant.notes, [], None, plant)
 
 
 def write(problem: Problem | Horizon | Schedule, path: str | os.PathLike[str]) -> None:

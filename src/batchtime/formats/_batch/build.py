@@ -74,7 +74,8 @@ def _converted(columns: dict[str, Numbers], stored: int, draft: Draft, options: 
     spelt = [own for name, own in units.items() if own.text or name in matters]
     # The answer is a whole time, so it is counted as finely as anything is stated.
     times = [unit for own in spelt if (unit := own.units().get("time"))]
-    conversion = Conversion(spelt + [stated("time_limit", unit.name) for unit in times if units["time_limit"].text])
+    spelt_times = [stated("time_limit", unit.name) for unit in times if units["time_limit"].text]
+    conversion = Conversion(spelt + spelt_times)
     if time.decimals.any():
         conversion.count_in_minutes()
     factors = {
@@ -86,7 +87,7 @@ def _converted(columns: dict[str, Numbers], stored: int, draft: Draft, options: 
     scale = least_scale((own.step for own in multiples.values()), stored)
     values = {name: own.on_scale(Fraction(scale), columns[name]) for name, own in multiples.items()}
     values["time_limit"] = multiplied(time, [int(factors["time_limit"])]).to_decimals(0).scaled(0)
-    draft.notes += conversion.notes()
+    draft.notes[:0] = conversion.notes()
     if factors["time_limit"] != 1:
         draft.notes.append(f"time is counted in {conversion.counted['time'].name}")
     return values, scale

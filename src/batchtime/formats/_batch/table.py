@@ -142,7 +142,7 @@ class Table:
                 raise FileError(f"the units disagree ({firsts[other.name]} against {other}): give a field one unit")
             self.draft.units = {own.name: own.text for own in (*spelt, *firsts.values())}
             spelt = []
-        self.draft.notes += doubts_about(spelt + [unit for place in skipped for unit in units_in(self.sheet, place)])
+        self.draft.notes[:0] = doubts_about(spelt + [unit for place in skipped for unit in units_in(self.sheet, place)])
 
     def _check_totals_rows(self) -> None:
         needed = [place for name in ("demand", "stock_limit") for place in self._candidates.get(name, ())]

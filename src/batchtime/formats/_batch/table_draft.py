@@ -16,7 +16,7 @@ from batchtime.formats._batch.table import Table
 from batchtime.formats._cells.column import Cells, Column, Plain
 from batchtime.formats._cells.delimited import unescaped
 from batchtime.formats._cells.faults import FileError, check_distinct, listed, quoted, shortened
-from batchtime.formats._cells.numbers import DASHES, is_empty, is_zero
+from batchtime.formats._cells.numbers import DASHES, is_empty, is_negative, is_zero, under_zero
 from batchtime.formats._cells.options import Options
 from batchtime.formats._cells.periods import period_order
 from batchtime.formats._cells.scaling import ON_HAND, STORED_SCALE
@@ -31,6 +31,9 @@ def draft_of(sheet: Sheet, vocabulary: Vocabulary, options: Options) -> Draft:
     product_of = _long_horizon(table) if "period" in table.places else _row_per_product(table)
     shape = (int(product_of.max()) + 1,)
     if ON_HAND in table.places:
+        if len(rows := np.flatnonzero((stock := table.column(ON_HAND)).where(is_negative))):
+            draft.notes.append(under_zero(table.where(rows[0], ON_HAND), stock[rows[0]]))
+            table.grid.columns[table.places[ON_HAND]] = stock.changed(rows, Column.of([Plain(0)]), 0)
         draft.cells[ON_HAND] = _filled(table, ON_HAND, product_of, shape)
     for name in (*TOTALS, STORED_SCALE):
         if name not in draft.cells and len((cells := _single(table, name)).column):

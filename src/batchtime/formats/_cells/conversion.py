@@ -1,6 +1,6 @@
 """The one rule for units: which each dimension is counted in, and by what a file's numbers are multiplied."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
@@ -18,6 +18,7 @@ from batchtime.formats._cells.units import (
 )
 
 _PLAIN = Unit("", Fraction(1), "")  # where nothing states a unit
+_BRIEF = {"changeover_time", "min_time", "setup"}
 
 
 class Stated(NamedTuple):
@@ -58,8 +59,11 @@ class Stated(NamedTuple):
 class Conversion:
     """`counted` has the unit in which the model counts each dimension, and `bare` that of a number with none."""
 
-    def __init__(self, stated: Iterable[Stated] = (), time_unit: Unit | None = None) -> None:
-        self._stated, self._time_unit = list(dict.fromkeys(stated)), time_unit
+    def __init__(
+        self, stated: Iterable[Stated] = (), given: dict[str, Unit] | None = None, has_stored_scale: bool = False
+    ) -> None:
+        """`stated` may be a Counter of cells. `given` has the units that settings ask for, by dimension."""
+        self._stated, self._given, self._has_stored_scale = Counter(stated), given or {}, has_stored_scale
         self.counted, self.bare = defaultdict[str, Unit](lambda: _PLAIN), dict[str, Unit]()
         self._assumed: list[str] = []
         faults = [fault for own in self._stated if (fault := own.misfit())]
@@ -80,13 +84,14 @@ class Conversion:
                 (in_ratios if is_ratio else plain)[own] = unit
             elif dimension in units and not is_ratio:
                 bare.append(own)
-        given = self._time_unit if dimension == "time" else None
-        stating = plain | in_ratios | ({Stated("time_unit", dimension, given.name): given} if given else {})
+        given = self._given.get(dimension)
+        stating = plain | in_ratios | ({Stated(f"{dimension}_unit", dimension, given.name): given} if given else {})
         if len(families := {unit.family: own for own, unit in reversed(stating.items())}) > 1:
             raise FileError(f"the units disagree ({_against(families.values())}), and cannot be converted: use one")
         # A price for 100 kg does not mean that quantities are in hundreds.
         in_ratios = {own: _single(unit) for own, unit in in_ratios.items()}
         witnesses = {own: unit for own, unit in plain.items() if own.is_own} or ({} if given else in_ratios)
+        witnesses = {} if given and dimension == "quantity" else witnesses
         by_size = {unit.size: own for own, unit in reversed(witnesses.items())}
         if bare and len(by_size) > 1 and not given:
             raise FileError(
@@ -99,16 +104,31 @@ class Conversion:
             witness = next(iter(by_size.values()))
             self.bare[dimension] = unit = witnesses[witness]
             is_sure = witness in plain and ":" not in witness.text and unit.multiplier == 1
+            # Changeovers are often in minutes where shifts are in hours.
+            is_sure &= dimension != "time" or unit.size <= MINUTE.size or not {own.name for own in bare} & _BRIEF
             if bare and not (is_sure and (given or unit).size == unit.size):
                 names = ", ".join(dict.fromkeys(own.name for own in bare))
                 self._assumed.append(f"numbers with no unit ({names}) are taken to be in {unit.name}, like {witness}")
-        orders = [unit for own, unit in plain.items() if own.name == "demand"]
-        candidates = orders or [*plain.values(), *witnesses.values()]
+        candidates = self._usual_in_orders(plain, in_ratios) or [*plain.values(), *witnesses.values()]
         self.counted[dimension] = given or min(candidates, key=lambda unit: unit.size, default=_PLAIN)
+
+    def _usual_in_orders(self, plain: dict[Stated, Unit], in_ratios: dict[Stated, Unit]) -> list[Unit]:
+        """The orders' units that a rate or a price has too, or else that most orders have.
+
+        A rate or a price with no unit will be in the smallest of those, so one order in grams must not decide.
+        """
+        orders = {own: unit for own, unit in plain.items() if own.name == "demand"}
+        if self._has_stored_scale:  # that is for the smallest of all
+            return list(orders.values())
+        rows = Counter[Fraction]()
+        for own, unit in orders.items():
+            rows[unit.size] += self._stated[own]
+        shared = [unit for unit in orders.values() if any(unit.size == own.size for own in in_ratios.values())]
+        return shared or [unit for unit in orders.values() if rows[unit.size] == max(rows.values())]
 
     def count_in_minutes(self) -> None:
         """For a time such as 7.5 hours. A unit that was asked for stays."""
-        if not self._time_unit and self.seconds and self.seconds > MINUTE.size:
+        if "time" not in self._given and self.seconds and self.seconds > MINUTE.size:
             self.counted["time"] = MINUTE
 
     @property
@@ -116,9 +136,10 @@ class Conversion:
         """In the unit of time, if that is known."""
         return self.counted["time"].size if self.counted["time"].family == MINUTE.family else None
 
-    def time_units(self) -> tuple[Unit, Unit]:
-        """That in which time is counted, and that of a time with none."""
-        return self.counted["time"], self.bare.get("time", self.counted["time"])
+    def meanings(self) -> list[tuple[str, Fraction]]:
+        """The units in which times and quantities are counted, and that of a time with none."""
+        units = self.counted["time"], self.counted["quantity"], self.bare.get("time", self.counted["time"])
+        return [(unit.family, unit.size) for unit in units]
 
     def _factors(self, stated: Stated) -> dict[str, Fraction]:
         factors = {}
@@ -153,7 +174,7 @@ class Conversion:
             notes.append(f"beside units that were converted, {taken} is taken for {' and '.join(names)}")
         used = {unit.name for own in self._stated for side, unit in own.units().items() if unit and side in dimensions}
         notes += [f"a {name} is taken as {DEFINITIONS[name]}" for name in sorted(used & DEFINITIONS.keys())]
-        return notes + doubts_about(self._stated, are_known_converted=True)
+        return notes + doubts_about(list(self._stated), are_known_converted=True)
 
 
 def unit_between(heading: Stated, row: str) -> str | None:

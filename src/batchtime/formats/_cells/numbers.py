@@ -89,6 +89,11 @@ def is_negative(text: str) -> bool:
     return is_number(size) and not is_zero(size)
 
 
+def under_zero(where: str, text: str) -> str:
+    """The note on a stock that a shop's books have let go negative."""
+    return f"{where}: {quoted(text)} is under zero, so it and any like it count as 0"
+
+
 def is_zero(text: str) -> bool:
     return is_number(text) and not text.strip("0.,")
 

@@ -22,9 +22,11 @@ _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 class CopiedRows(list[Sequence[str]]):
-    """Rows that may be ragged, and whose first `columns` are the user's own, so that 1001 may be an order's number."""
+    """Rows that may be ragged, and whose `columns` are the user's own, so that 1001 may be an order's number."""
 
-    def __init__(self, rows: Iterable[Sequence[str]], header: int | None = 0, columns: int = MOST_HEADINGS) -> None:
+    def __init__(
+        self, rows: Iterable[Sequence[str]], header: int | None = 0, columns: range = range(MOST_HEADINGS)
+    ) -> None:
         width = max(map(len, rows := list(rows)), default=0)
         super().__init__([*row, *[""] * (width - len(row))] for row in rows)
         self.header, self.columns = header, columns
@@ -36,7 +38,9 @@ def write_workbook(sheets: Mapping[str, Iterable[Sequence[str]]]) -> bytes:
         import xlsxwriter
     except ImportError as error:
         raise missing_extra("xlsx", "xlsxwriter", "an .xlsx file") from error
-    tables = {title: rows if isinstance(rows, CopiedRows) else CopiedRows(rows, 0, 0) for title, rows in sheets.items()}
+    tables = {
+        title: rows if isinstance(rows, CopiedRows) else CopiedRows(rows, 0, range(0)) for title, rows in sheets.items()
+    }
     for rows in filter(None, tables.values()):
         _check(rows)
     output = io.BytesIO()
@@ -55,7 +59,7 @@ def write_workbook(sheets: Mapping[str, Iterable[Sequence[str]]]) -> bytes:
                 sheet.freeze_panes(rows.header + 1, 0)
                 sheet.repeat_rows(rows.header)
             for place, texts in enumerate(zip(*rows, strict=True)):
-                _fill_column(sheet, place, texts, rows.header, place < rows.columns, style)
+                _fill_column(sheet, place, texts, rows.header, place in rows.columns, style)
     return output.getvalue()
 
 

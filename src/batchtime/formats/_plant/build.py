@@ -1,7 +1,8 @@
 """From a plant's text cells to a schedule, in one set of units and on the least scales that make everything whole."""
 
 import math
-from dataclasses import replace
+from collections import Counter
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple
@@ -13,7 +14,7 @@ from batchtime._schedule.arguments import RANGE
 from batchtime._schedule.obstacles import lanes_of
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.column import Column
-from batchtime.formats._cells.conversion import Conversion
+from batchtime.formats._cells.conversion import Conversion, Stated
 from batchtime.formats._cells.faults import MOST_FAULTS, Faults, FileError
 from batchtime.formats._cells.multiples import SMALLER, Multiples, least_scale, multiplied
 from batchtime.formats._cells.scaling import Numbers, cell_faults, rounded_as_asked, rounding_note
@@ -26,16 +27,27 @@ _TIMES = measured_in("time")
 _ROUNDINGS = (9, 6, 4)  # in significant digits, for computed numbers
 
 
-class ReadPlant(NamedTuple):
+@dataclass
+class ReadPlant:
     """A schedule, and what its file says that a schedule has no place for."""
 
     schedule: Schedule
     width_scale: int = 1
-    conversion: Conversion = Conversion()
+    conversion: Conversion = field(default_factory=Conversion)
     original: Original | None = None
     # Of each order within the horizon: what is still to be delivered, and what has been.
     ordered: Any = None
     delivered: Any = None
+    notes: list[str] = field(default_factory=list)
+    run_rows: dict[int, int] = field(default_factory=dict)  # by the runs' numbers
+    marked_fixed: set[int] | None = None  # those numbers too, if the file says which
+
+    @property
+    def fixed(self) -> set[int]:
+        """The runs that outlast a roll. Where none is marked, they are the pauses, which no search adds."""
+        if self.marked_fixed is not None:
+            return self.marked_fixed
+        return {number for number, run in self.schedule.runs.items() if not len(run.products)}
 
 
 class _Read(NamedTuple):
@@ -81,13 +93,13 @@ def _read(part: Part) -> _Read:
 
 def _conversion(read: list[_Read], draft: PlantDraft) -> Conversion:
     """Neither 0 nor inf needs a unit."""
-    stated = [
-        unit
-        for part, numbers, _, _ in read
-        for place, unit in enumerate(part.units)
-        if unit.dimension and (unit.text or ((numbers.digits != 0) & (part.unit_of == place)).any())
-    ]
-    conversion = Conversion(stated + draft.units, draft.time_unit)
+    stated = Counter[Stated]()
+    for part, numbers, _, _ in read:
+        for place, unit in enumerate(part.units):
+            if unit.dimension and (unit.text or ((numbers.digits != 0) & (part.unit_of == place)).any()):
+                stated[unit] += int(np.count_nonzero(part.unit_of == place))
+    stated.update(draft.units)
+    conversion = Conversion(stated, draft.given_units, any(own.part.name == STORED[0] for own in read))
     if any(_converted(own, conversion).numbers.decimals.any() for own in read if own.part.name in _TIMES):
         conversion.count_in_minutes()
     return conversion
@@ -176,15 +188,20 @@ def _plant(draft: PlantDraft, read: list[_Read], stored: list[int], conversion: 
         schedule = Schedule(**draft.plain | arrays, scale=scales["quantity"], money_scale=scales["money"])
     except (TypeError, ValueError, OverflowError) as error:
         raise FileError(f"{error}: {SMALLER}" if isinstance(error, OverflowError) else str(error)) from None
-    for run, time, setup in zip(draft.runs, times, setups, strict=True):
+    rows = {}
+    for row, (run, time, setup) in enumerate(zip(draft.runs, times, setups, strict=True)):
         try:
-            schedule.add(np.array(run.products, np.int64), time, period=run.period, machine=run.machine, setup=setup)
+            products = np.array(run.products, np.int64)
+            rows[schedule.add(products, time, period=run.period, machine=run.machine, setup=setup)] = row
         except (ValueError, IndexError, OverflowError) as error:
             scaled = f" (widths are times {scales['width']})" if scales["width"] > 1 and "wid" in str(error) else ""
             faults.add(f"{run.where}: {error}{scaled}; change the run, or delete it")
     faults.raise_any()
     schedule.keep()
-    return ReadPlant(schedule, scales["width"], conversion, draft.original, ordered, delivered)
+    fixed = None if draft.fixed is None else {number for number, row in rows.items() if row in draft.fixed}
+    return ReadPlant(
+        schedule, scales["width"], conversion, draft.original, ordered, delivered, draft.notes, rows, fixed
+    )
 
 
 def _arranged(part: Part, values: Any, earlier: Any) -> Any:

@@ -27,11 +27,12 @@ class PlantDraft:
     parts: list[Part] = field(default_factory=list)
     plain: dict[str, Any] = field(default_factory=dict)  # arguments that need no reading, unless they have cells too
     runs: list[RunDraft] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    fixed: set[int] | None = None  # places among the runs, if the file marks any
+    notes: list[str] = field(default_factory=list)  # those that can change a plan most come first
     faults: Faults = field(default_factory=Faults)
     checks: list[Callable[[Schedule, Conversion], None]] = field(default_factory=list)  # of what only numbers show
     units: list[Stated] = field(default_factory=list)  # that stand beside no number
-    time_unit: Unit | None = None
+    given_units: dict[str, Unit] = field(default_factory=dict)  # by settings, for each dimension
     decimals: int | None = None
     original: Original | None = None
 

@@ -8,8 +8,7 @@ from batchtime._input.wording import warn
 from batchtime.formats._cells.bytes import replace_file
 from batchtime.formats._cells.faults import FileError, listed
 from batchtime.formats._cells.options import Options
-from batchtime.formats._plant.build import build_plant
-from batchtime.formats._plant.reading import read_sheets
+from batchtime.formats._plant.reading import plant_in_sheets
 from batchtime.formats._plant.reports import REPORTS
 from batchtime.formats._plant.source import TextSource, sheet_called, text_files_in
 
@@ -24,7 +23,7 @@ def check_folder(folder: str) -> None:
     """Files that merely bear the names of sheets are the user's own."""
     if files := sheet_files(folder):
         try:
-            build_plant(read_sheets(TextSource.of_folder(folder, None), Options()), None)
+            plant_in_sheets(TextSource.of_folder(folder, None), Options())
         except (FileError, UnicodeError) as error:
             raise ValueError(
                 f"{folder}: this folder is no plant, and its {listed(map(os.path.basename, files))} would be lost: "

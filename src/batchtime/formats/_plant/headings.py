@@ -28,7 +28,18 @@ _WORDS = (
     ("from", "from(?:to|colou?r)"),
     ("order", "(?:(?:sales)?order|po|so)(?:id|no|nr|number|ref)?"),
     ("unit", UNIT_HEADING.pattern),
+    ("status", "(?:order)?line(?:status|state)"),
+    ("status", "(?:(?:sales)?order|po|so|delivery)?(?:status|state)"),
+    ("priority", "(?:order|line|delivery)?(?:priority|prio|urgency)"),
 )
+# A column of orders under one of these is read only if the plant then has no fault, as it may hold something else.
+_AMOUNT, _MEASURE = "(?:qty|quantity|already|todate|sofar)?", "(?:uom|um|unit(?:ofmeasure(?:ment)?)?)"
+_GUESSES = {
+    "delivered": [
+        f"{_AMOUNT}{word}{_AMOUNT}" for word in ("delivered", "shipped", "d[ie]spatched", "fulfill?ed", "sent")
+    ],
+    "unit": [f"{kind}{_MEASURE}(?:code)?" for kind in ("(?:sales|selling|order|qty|quantity)?", "(?:base|stock|item)")],
+}
 _LAST_RANK = 100
 COLUMN_OF_FIELD = {"demand": "quantity", "outlet_total": "total"}
 _OWN_NAMES = {folded(column): column for column in COLUMNS}
@@ -66,7 +77,8 @@ def _usual_meanings(heading: str) -> tuple[Meaning, ...]:
 class Headings:
     """The usual headings, and those that the user maps, which serve on every sheet that has their column."""
 
-    def __init__(self) -> None:
+    def __init__(self, unguessed: Collection[str] = ()) -> None:
+        self._unguessed, self.guessed = unguessed, dict[str, str]()  # the heading for each column
         self.mapped: list[tuple[str, str]] = []  # a column, and a heading for it
 
     def add(self, columns: Mapping[str, str | Sequence[str]]) -> None:
@@ -77,6 +89,14 @@ class Headings:
             if not all(isinstance(heading, str) for heading in headings):
                 raise TypeError(f"columns[{field!r}] is {given!r}: must be a heading, or a list of them")
             self.mapped += [(column, heading) for heading in headings]
+
+    def guess(self, column: str, headings: Mapping[int, str]) -> int | None:
+        for words in () if column in self._unguessed else _GUESSES.get(column, ()):
+            for place, heading in headings.items():
+                if re.fullmatch(words, folded(heading)):
+                    self.guessed[column] = heading
+                    return place
+        return None
 
     def meaning(self, heading: str, columns: Collection[str]) -> Meaning | None:
         for column, given in self.mapped:

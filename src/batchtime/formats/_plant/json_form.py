@@ -14,6 +14,7 @@ from batchtime.formats._cells.column import Cells, Column, Plain
 from batchtime.formats._cells.faults import FileError, check_distinct, listed
 from batchtime.formats._cells.json_text import cells_of, check_version, json_numbers, json_object
 from batchtime.formats._cells.words import folded
+from batchtime.formats._plant.build import ReadPlant
 from batchtime.formats._plant.draft import PlantDraft, RunDraft, check_plant_size
 from batchtime.formats._plant.layout import FLAGS, STORED
 from batchtime.formats._plant.names import Names
@@ -22,7 +23,7 @@ from batchtime.formats._plant.spelling import Speller, is_worth_writing
 
 VERSION = 1
 
-_KEYS = {folded(key): key for key in (*ARGUMENTS, *STORED, "kind", "version", "runs")}
+_KEYS = {folded(key): key for key in (*ARGUMENTS, *STORED, "kind", "version", "runs", "fixed")}
 _REQUIRED = [name for name, argument in ARGUMENTS.items() if argument.default is REQUIRED]
 
 
@@ -67,6 +68,8 @@ def read_plant_json(document: Any) -> PlantDraft:
     names = _strings(fields["names"], "names") if "names" in fields else None
     draft.plain = {"names": names, "labels": labels} | {name: fields[name] for name in FLAGS if name in fields}
     _read_runs(fields.get("runs", []), labels | {"product": names or []}, draft)
+    if isinstance(fixed := fields.get("fixed"), list):
+        draft.fixed = {int(place) for place in fixed if type(place) is Plain and re.fullmatch("[0-9]{1,18}", place)}
     return draft
 
 
@@ -99,8 +102,8 @@ def _read_runs(runs: Any, labels: dict[str, list[str]], draft: PlantDraft) -> No
         draft.parts.append(Part(name, Cells(Column.of(texts), (len(texts),), f"runs[{{}}], {name}".format)))
 
 
-def write_plant_json(s: Schedule, width_scale: int) -> bytes:
-    spelled, members = Speller(s, width_scale), {"kind": '"plant"', "version": str(VERSION)}
+def write_plant_json(s: Schedule, plant: ReadPlant) -> bytes:
+    spelled, members = Speller(s, plant.width_scale), {"kind": '"plant"', "version": str(VERSION)}
     members |= {name: json.dumps(own) for name in ("names", "labels") if (own := getattr(s, name)) is not None}
     colours = len((s.labels or {}).get("colour", ())) or 1 + max(s.colour.max(initial=0), s.start_colour.max())
     for name in ARRAYS:
@@ -113,4 +116,6 @@ def write_plant_json(s: Schedule, width_scale: int) -> bytes:
     members |= spelled.stored_scales()
     runs = [json.dumps(run._replace(products=run.products.tolist())._asdict()) for run in s.runs.values()]
     members["runs"] = "[" + ",".join(f"\n    {run}" for run in runs) + ("\n  " if runs else "") + "]"
+    if (fixed := plant.fixed) != ReadPlant(s).fixed:
+        members["fixed"] = json.dumps([place for place, number in enumerate(s.runs) if number in fixed])
     return json_object(members).encode()

@@ -23,21 +23,22 @@ def _layout(sheet: str, *required: str) -> Layout:
     return Layout(required, tuple(column for column in columns_in(sheet) if column not in required))
 
 
-_ARRIVALS = Layout(("product", "period", "quantity"), skips_freely=True)
+OVERDUE = "periods_overdue"  # when the plant begins, of an order whose own period has passed and was no date
+_ARRIVALS = Layout(("product", "period", "quantity"), ("status",), skips_freely=True)
 _CHANGEOVERS = Layout(("from",), ("machine",), "colour")
 SHEETS = {
     "products": _layout("products", "product", "margin"),
     "machines": _layout("machines", "machine"),
     "rates": Layout(("product",), across="machine"),
     "periods": Layout(("period",), (*columns_in("periods"), "start"), "machine"),
-    "orders": _ARRIVALS._replace(optional=("order", "priority", "delivered")),
+    "orders": _ARRIVALS._replace(optional=("order", "priority", "delivered", "status", OVERDUE)),
     "outlets": _layout("outlets", "outlet", "total"),
     "outlet_limits": Layout(("product",), across="outlet"),
     "changeover_time": _CHANGEOVERS,
     "changeover_cost": _CHANGEOVERS,
     "settings": Layout(("setting", "value")),
     "arrivals": _ARRIVALS,
-    "runs": Layout(("period", "machine", "time"), ("setup",), skips_freely=True),
+    "runs": Layout(("period", "machine", "time"), ("setup", "fixed"), skips_freely=True),
 }
 RATE_LIST = _layout("rates", "product", "machine", "rate")
 REQUIRED_SHEETS = tuple(SHEETS)[:5]
@@ -48,7 +49,8 @@ STORED = (STORED_SCALE, "stored_money_scale")
 SHARED_SETTINGS = tuple(name for name in ARRAYS if ARGUMENTS[name].usual_axes == 0)
 FLAGS = tuple(columns_in("settings"))
 TIME_UNIT, LAST_PERIOD, DECIMALS, COLUMN = "time_unit", "last_period_length", "decimals", "column"
-SETTINGS = (*SHARED_SETTINGS, *FLAGS, *STORED, TIME_UNIT, LAST_PERIOD, DECIMALS)
+UNIT_SETTINGS = {TIME_UNIT: "time", "quantity_unit": "quantity"}
+SETTINGS = (*SHARED_SETTINGS, *FLAGS, *STORED, *UNIT_SETTINGS, LAST_PERIOD, DECIMALS)
 
 DIMENSIONS = {name: ARGUMENTS[name].dimension for name in ARRAYS} | {"time": "time", "setup": "time"}
 DIMENSIONS |= {"delivered": "quantity"} | dict.fromkeys(STORED, "")

@@ -3,9 +3,9 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from datetime import datetime
-from decimal import Decimal
-from typing import NamedTuple
+from functools import cache
+from itertools import count, repeat
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,11 @@ from batchtime._input.conversion import UNLIMITED
 from batchtime._schedule.account import Account
 from batchtime._schedule.obstacles import lanes_of
 from batchtime.formats._plant.build import ReadPlant
+from batchtime.formats._plant.layout import OVERDUE
+from batchtime.formats._plant.order_book import rank_of
+from batchtime.formats._plant.page import Page
+
+_PARTS_OF_AN_ORDER = 100  # it may lack one
 
 
 class Order(NamedTuple):
@@ -33,38 +38,43 @@ def orders_of(account: Account, plant: ReadPlant) -> list[Order]:
     """Those within the horizon, in the sheet's order. A plant with no sheets has one for each product and period."""
     s, taken, orders = account.schedule, Counter[int](), []
     delivered = account.solution.delivered.cumsum(axis=0).T.tolist()
-    # A shortfall of less than one unit of time's output cannot be planned away.
-    least_shortfall = np.where(lanes_of(s) > 0, s.rate, 1).max(axis=0).tolist()
-    for row, place, quantity in _in_turn(plant):
+    # A shortfall of less than one unit of time's output cannot be planned away, but it must be small too.
+    steps = np.where(lanes_of(s) > 0, s.rate, 1).max(axis=0).tolist()
+    for row, place, quantity, before in _in_turn(plant):
         period, product = divmod(place, len(s.margin))
+        allowance = min(steps[product] - 1, (quantity + before) // _PARTS_OF_AN_ORDER)
         order = Order(row, product, period, quantity, taken[product], None, 0)
         taken[product] += quantity
         lacks = map(order.lack, delivered[product][period:])
-        complete = next((when for when, lack in enumerate(lacks, period) if lack < least_shortfall[product]), None)
+        complete = next((when for when, lack in enumerate(lacks, period) if lack <= allowance), None)
         if quantity != UNLIMITED:
             orders.append(order._replace(complete=complete, short=order.lack(delivered[product][-1])))
     return sorted(orders)
 
 
-def _in_turn(plant: ReadPlant) -> Iterator[tuple[int, int, int]]:
-    """Each order's row, place in the flattened demand, and quantity: by due date, then priority, then row."""
-    original = plant.original
+def _in_turn(plant: ReadPlant) -> Iterator[tuple[int, int, int, int]]:
+    """Each order's row, place in the flattened demand, open quantity, and what has been delivered of it already: by
+    due date, then priority, then row."""
+    original, demand = plant.original, plant.schedule.demand
     if original is None or plant.ordered is None:
-        places = np.flatnonzero(plant.schedule.demand)
-        yield from zip(range(len(places)), places.tolist(), plant.schedule.demand.ravel()[places].tolist(), strict=True)
-        return
+        places = np.flatnonzero(demand)
+        return zip(count(), places.tolist(), demand.ravel()[places].tolist(), repeat(0))
     page, places = original.pages["orders"], original.places["orders"]
     dates, priorities = page.texts("period"), page.texts("priority") if "priority" in page.places else [""] * len(page)
-    moments = {text: original.periods.moment(text) or datetime.min for text in set(dates)}
-    ranks = {text: _rank(text) for text in set(priorities)}
-    orders = zip(
-        np.flatnonzero(places >= 0).tolist(), places[places >= 0].tolist(), plant.ordered.tolist(), strict=True
+    overdue, due, rank = periods_overdue(page), cache(original.periods.due), cache(rank_of)
+
+    def turn(order: tuple[int, int, int, int]) -> tuple[Any, ...]:
+        row, period = order[0], order[1] // demand.shape[1]
+        return period, 0 if period else -overdue[row], due(dates[row], period), rank(priorities[row])
+
+    rows = np.flatnonzero(places >= 0)
+    return iter(
+        sorted(
+            zip(*(own.tolist() for own in (rows, places[rows], plant.ordered, plant.delivered)), strict=True), key=turn
+        )
     )
-    yield from sorted(orders, key=lambda own: (own[1], moments[dates[own[0]]], ranks[priorities[own[0]]]))
 
 
-def _rank(priority: str) -> tuple[int, Decimal, str]:
-    """Numbers come first, then words in the order of the alphabet, and then empty cells."""
-    if re.fullmatch(r"-?[0-9]+(?:[.,][0-9]+)?", priority):
-        return 0, Decimal(priority.replace(",", ".")), ""
-    return 1 if priority else 2, Decimal(0), priority.casefold()
+def periods_overdue(page: Page) -> list[int]:
+    texts = page.texts(OVERDUE) if OVERDUE in page.places else [""] * len(page)
+    return [int(text) if re.fullmatch("[0-9]{1,9}", text) else 0 for text in texts]

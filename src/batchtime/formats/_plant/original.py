@@ -31,9 +31,10 @@ class Copy:
     def __init__(self, page: Page, periods: Periods) -> None:
         self.page, self.headings, self.is_kept = page, list(page.headings), np.ones(len(page), bool)
         self.added: list[list[str]] = []
-        self.columns = [self._column(place, periods) for place in range(len(self.headings))]
+        self._values = [self._value_in(place, periods) for place in range(len(self.headings))]
+        self.columns = [list(map(value, page.column(place).cells())) for place, value in enumerate(self._values)]
 
-    def _column(self, place: int, periods: Periods) -> list[str]:
+    def _value_in(self, place: int, periods: Periods) -> Callable[[str], str]:
         page = self.page
         value: Callable[[str], str] = self._as_value
         if place == page.places.get("period"):
@@ -42,7 +43,7 @@ class Copy:
             value = partial(_as_number, mark=page.mark, otherwise=self._as_value)
         elif place in page.name_places:
             value = self._as_name
-        return list(map(lru_cache(None, typed=True)(value), page.column(place).cells()))
+        return lru_cache(None, typed=True)(value)
 
     def _as_name(self, text: str) -> str:
         if len(text.encode("utf-16-le")) > 2 * MOST_CHARACTERS or "\0" in text:
@@ -62,16 +63,23 @@ class Copy:
         return len(self.columns) - 1
 
     def rows(self) -> CopiedRows:
-        """With its titles, remarks and row of units where they stood."""
+        """With its titles, remarks, row of units and unread rows where they stood."""
         page, whole = self.page, self.page.sheet.whole
         is_aside = ~np.isin(whole.lines, np.union1d(page.sheet.grid.lines, page.furniture))
-        titles, aside = (
-            [(line, list(map(self._as_name, cells))) for line, cells in rows]
-            for rows in (page.titles, whole.rows(np.flatnonzero(is_aside).tolist()))
-        )
+        titles, unread = [list(map(self._as_name, cells)) for _, cells in page.titles], set(page.lines_aside.tolist())
+        aside = [
+            (
+                line,
+                [
+                    (value if line in unread else self._as_name)(text)
+                    for value, text in zip(self._values, cells, strict=False)
+                ],
+            )
+            for line, cells in whole.rows(np.flatnonzero(is_aside).tolist())
+        ]
         own = zip(page.sheet.grid.lines.tolist(), zip(*self.columns, strict=True), self.is_kept, strict=True)
         body = sorted([*aside, *((line, cells) for line, cells, is_kept in own if is_kept)], key=lambda row: row[0])
-        rows = [*(cells for _, cells in titles), self.headings, *(cells for _, cells in body), *self.added]
+        rows = [*titles, self.headings, *(cells for _, cells in body), *self.added]
         return CopiedRows(rows, len(titles))
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from batchtime._input.annotations import Ints
 from batchtime.formats._batch.draft import column_option
-from batchtime.formats._cells.column import Cells, Column
+from batchtime.formats._cells.column import Cells, Column, Mask
 from batchtime.formats._cells.conversion import Stated, unit_between
 from batchtime.formats._cells.delimited import unescaped
 from batchtime.formats._cells.faults import (
@@ -32,7 +32,7 @@ from batchtime.formats._cells.sum_rows import check_labels, rows_named_total, to
 from batchtime.formats._cells.units import measures
 from batchtime.formats._cells.words import brackets_in, folded
 from batchtime.formats._plant.headings import OWN, Headings, Meaning
-from batchtime.formats._plant.layout import DIMENSIONS, RATE_LIST, SHEETS
+from batchtime.formats._plant.layout import DIMENSIONS, OVERDUE, RATE_LIST, SHEETS
 from batchtime.formats._plant.names import Names, nearest, unique_by
 from batchtime.formats._plant.part import Part
 from batchtime.formats._plant.periods import serial_from_1904
@@ -41,7 +41,7 @@ from batchtime.formats._plant.source import Source
 A_NUMBER = "give it a number"
 
 _TEXT = ("product", "period", "machine", "outlet", "colour", "start_colour", "from", "setting")
-_ASIDE = ("order", "priority", "start", "unit")  # neither names nor amounts
+_ASIDE = ("order", "priority", "status", "start", "unit", "fixed", OVERDUE)  # neither names nor amounts
 _YIELDING = ("machine", *_ASIDE)
 _NOUNS = {"product": "product", "period": "period", "machine": "machine", "outlet": "outlet", "from": "colour"}
 _LANE = re.compile(r"lane(\d{0,9})")
@@ -84,10 +84,10 @@ class Page:
         if missing := [column for column in required if column not in self.places]:
             remedy = f"add it, rename one, or map one with {column_option(missing[0])}; {found(sheet.headings)}"
             raise FileError(f"{self.at_header}: there is no column {', nor '.join(missing)}: {remedy}")
-        self._text_places = [place for own, place in self.places.items() if own in (*_TEXT, *_ASIDE, *self.lanes)]
+        self.text_places = [place for own, place in self.places.items() if own in (*_TEXT, *_ASIDE, *self.lanes)]
         self.name_places = [place for own, place in self.places.items() if own in (*_TEXT, *self.lanes)]
         numbers = {*self.places.values(), *(self.others if self._layout.across else ())}
-        self.number_places = sorted(numbers.difference(self._text_places))
+        self.number_places = sorted(numbers.difference(self.text_places))
         with _within(title):
             self._tidy()
 
@@ -109,6 +109,10 @@ class Page:
                 del self.others[place]
             elif ranks[column] == rank and column not in _ASIDE:
                 self._refuse_twins(self.places[column], place, column)
+        for column in (own for own in columns if "quantity" in columns and own not in self.places):
+            if (guess := headings.guess(column, self.others)) is not None:
+                self.places[column] = guess
+                del self.others[guess]
 
     @classmethod
     def of(
@@ -133,7 +137,7 @@ class Page:
         sheet = self.sheet
         self.titles, sheet.above, lines = sheet.above, [], sheet.grid.lines  # a title may be just a product's name
         sheet.drop_page_furniture(self.number_places)
-        self.furniture = np.setdiff1d(lines, sheet.grid.lines)
+        self.furniture, self.lines_aside = np.setdiff1d(lines, sheet.grid.lines), lines[:0]
         check_last_row(sheet)
         first = [column[0] for column in sheet.grid.columns] if len(sheet.grid) else []
         is_unnamed = first and not any(first[place] for place in self.name_places)
@@ -149,13 +153,18 @@ class Page:
         for place in (self.places[own] for own in ("period", "start") if own in self.places and sheet.counts_from_1904):
             sheet.grid.columns[place] = Column.of(list(map(serial_from_1904, self.column(place).cells())))
         sheet.spread_merged(
-            [*self._text_places, *self.number_places],
-            lambda places, _: len(places) == 1 and places[0] in self._text_places,
+            [*self.text_places, *self.number_places],
+            lambda places, _: len(places) == 1 and places[0] in self.text_places,
         )
         if not self._layout.across:  # the user's own cells, such as a customer's name, are for each of their rows
             sheet.merged = [area for area in sheet.merged if area.places.start in self.others]
             sheet.merged = [area._replace(places=area.places[:1]) for area in sheet.merged]
             sheet.spread_merged(self.others, lambda *_: True)
+
+    def set_aside(self, is_meant: Mask) -> None:
+        """Those rows are not read, but a copy has them."""
+        self.lines_aside = np.append(self.lines_aside, self.sheet.grid.lines[is_meant])
+        self.sheet.grid = self.sheet.grid.only(~is_meant)
 
     def _refuse_twins(self, first: int, second: int, name: str) -> NoReturn:
         _refuse(

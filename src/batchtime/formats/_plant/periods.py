@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from calendar import monthrange
+from calendar import SUNDAY, monthrange
 from collections.abc import Iterable, Sequence
 from datetime import MAXYEAR, datetime, time, timedelta
 from fractions import Fraction
@@ -16,7 +16,8 @@ from batchtime.formats._cells.faults import quoted
 from batchtime.formats._cells.times import Typed, date_cell
 from batchtime.formats._plant.names import Names
 
-Rule = Literal["exact", "due", "arrival"]
+# A date that is "due" may be a whole day of shifts. Where it is "named", a period's own name means that period.
+Rule = Literal["exact", "due", "named", "arrival"]
 TOO_LATE = -1
 
 _CONVENTIONS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -25,7 +26,7 @@ _SERIAL = re.compile(r"\d{5}(?:\.\d+)?", re.ASCII)
 _SERIAL_DAYS = range(36_526, 73_051)  # the years 2000 to 2099; any other number is more likely a code
 _FULL_DATE = re.compile(r"\d{1,4}([-./])\d\d?\1\d{2,4}(?:[ T]\d\d?:\d\d(?::\d\d)?)?", re.ASCII)
 _NEARER_THE_NEXT_SECOND = re.compile(r"\d:\d\d:\d\d[.,][5-9]")
-_DAY, _INSTANT = timedelta(days=1), timedelta(microseconds=1)
+_DAY, HOUR, _INSTANT = timedelta(days=1), timedelta(hours=1), timedelta(microseconds=1)
 
 
 def without_midnight(label: str) -> str:
@@ -94,6 +95,22 @@ def moved_on(starts: list[datetime], first: datetime) -> list[datetime]:
     return [start + (first - starts[0] if are_timed else first.date() - starts[0].date()) for start in starts]
 
 
+def _end_of(moment: datetime) -> datetime:
+    """Midnight stands for the whole day, as a spreadsheet cannot tell it from a date with no time."""
+    return moment + (_DAY - _INSTANT) if moment.time() == time() else moment
+
+
+def may_gain_an_hour(start: datetime, length: timedelta) -> bool:
+    """Clocks go back early on a Sunday: the last of October, or the first of November or April."""
+    days = (start.replace(hour=0, minute=0, second=0) + count * _DAY for count in range(min(length.days + 2, 400)))
+    return start.year < MAXYEAR - 1 and any(
+        day.weekday() == SUNDAY
+        and ((day.month == 10 and day.day > 24) or (day.month in (4, 11) and day.day <= 7))
+        and -length <= start - day < 4 * HOUR
+        for day in days
+    )
+
+
 class _Reading:
     """All the dates, with their parts in one order."""
 
@@ -104,18 +121,15 @@ class _Reading:
         self.unlikeliness = -len(self.moments), max(known) - min(known)
 
     def place(self, text: str, rule: Rule) -> int | None:
-        """Midnight stands for the whole day, as a spreadsheet cannot tell it from a date with no time."""
         if (moment := self.moments.get(text)) is None:
             return None
-        until = moment + (_DAY - _INSTANT) if moment.time() == time() else moment
+        until = _end_of(moment)
         first, end = bisect_left(self.starts, moment), bisect_right(self.starts, until)
         if rule == "exact":
             return first if end == first + 1 or moment in self.starts[first:end] else None
-        if first < end:
-            return first
         if rule == "arrival":
             return first if first < len(self.starts) else TOO_LATE
-        return TOO_LATE if until - self.starts[-1] >= self.last_length else max(first - 1, 0)
+        return TOO_LATE if first == end and until - self.starts[-1] >= self.last_length else max(end - 1, 0)
 
 
 class Periods(Names):
@@ -123,7 +137,7 @@ class Periods(Names):
 
     def __init__(self, labels: Sequence[str], texts: Iterable[str], home: str = "sheet 'periods'") -> None:
         super().__init__("period", home, labels)
-        others, readings = [text for text in set(texts) if self.find(text) is None], []
+        others, readings = list(set(texts)), []
         for convention in _CONVENTIONS:
             starts = [moment for label in labels if (moment := _moment(label, convention))]
             if len(starts) == len(labels) and all(start < later for start, later in pairwise(starts)):
@@ -146,15 +160,37 @@ class Periods(Names):
             return []
         return [*(later - start for start, later in pairwise(self.dated.starts)), self.dated.last_length]
 
+    def gains(self) -> list[timedelta | None]:
+        """How much longer than by the clock each period is, where its offset from UTC and the next one's show it."""
+        offsets = [*(split_offset(label)[1] for label in self.names), None]
+        return [
+            None if own is None or later is None else timedelta(minutes=own - later) for own, later in pairwise(offsets)
+        ]
+
+    def due(self, text: str, period: int) -> datetime:
+        """When an order of that period is due. Orders keep this order however the periods are cut."""
+        if not self.dated or not (moment := self.moment(text)):
+            return datetime.min
+        later = self.dated.starts[period + 1 : period + 2]
+        return min([_end_of(moment), *(start - timedelta(seconds=1) for start in later)])
+
     def moment(self, text: str) -> datetime | None:
         return _moment(text, self.dated.convention) if self.dated else None
 
-    def cell(self, text: str) -> str:
-        """As a date, if it is just that."""
-        moment = self.moment(text) if _FULL_DATE.fullmatch(text) or serial_date(text) else None
+    def cell(self, text: str, year_first: bool = False) -> str:
+        """As a date, if it is just that; or `year_first`, if it is one in any spelling but that with an offset."""
+        is_a_date = split_offset(text)[1] is None if year_first else _FULL_DATE.fullmatch(text) or serial_date(text)
+        moment = self.moment(text) if is_a_date else None
         if moment is None or moment.year < 1900:
             return text
-        return date_cell(moment) if serial_date(text) else Typed.of(moment, without_midnight(text))
+        if ":" in without_midnight(text) and len(self._shifts_from(moment)) > 1:
+            return str(date_cell(moment, shows_midnight=True))  # as text, which keeps it apart from the whole day
+        return date_cell(moment) if year_first or serial_date(text) else Typed.of(moment, without_midnight(text))
+
+    def _shifts_from(self, moment: datetime) -> list[datetime]:
+        """The starts of the periods that it may stand for."""
+        starts = self.dated.starts if self.dated else []
+        return starts[bisect_left(starts, moment) : bisect_right(starts, _end_of(moment))]
 
     def why_not(self, text: str) -> str:
         undated = [label for label in self.names if not any(_moment(label, own) for own in _CONVENTIONS)]
@@ -172,7 +208,9 @@ class Periods(Names):
         return self.find(text)
 
     def place(self, text: str, rule: Rule) -> int | None:
-        if (place := self.find(text)) is not None or not self._readings:
+        place = self.find(without_midnight(text) if rule == "named" else text)
+        is_a_day = rule == "due" and ":" not in without_midnight(text) and self.dated and text in self.dated.moments
+        if (place is not None and not is_a_day) or not self._readings:
             return place
         place, *others = (reading.place(text, rule) for reading in self._readings)
         if not self.notes and set(others) - {place, None}:

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from datetime import timedelta
+from datetime import time, timedelta
 from functools import cached_property, partial
+from itertools import combinations
 from statistics import mode
 
 import numpy as np
@@ -17,34 +18,67 @@ from batchtime._schedule.arguments import MOST_OUTLETS
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._batch.headings import matches
 from batchtime.formats._cells.conversion import Conversion, Stated
-from batchtime.formats._cells.faults import MOST_FAULTS, FileError, found, listed, quoted
-from batchtime.formats._cells.numbers import is_empty, is_number, settle_decimal_mark
+from batchtime.formats._cells.faults import MOST_FAULTS, FileError, check_distinct, found, listed, quoted
+from batchtime.formats._cells.numbers import is_empty, is_negative, is_number, settle_decimal_mark, under_zero
 from batchtime.formats._cells.options import Options
 from batchtime.formats._cells.periods import period_order
 from batchtime.formats._cells.sum_rows import finite_sums, notes_on_sums, rows_named_total
-from batchtime.formats._cells.times import date_cell, duration_cell, duration_in
+from batchtime.formats._cells.times import date_cell, duration_cell, time_of_day_in
 from batchtime.formats._cells.units import dimension_of, parts_of
+from batchtime.formats._cells.words import folded
+from batchtime.formats._plant.build import ReadPlant, build_plant
 from batchtime.formats._plant.changeovers import ChangeoverSheet
 from batchtime.formats._plant.draft import PlantDraft, RunDraft, check_plant_size
 from batchtime.formats._plant.headings import Headings
 from batchtime.formats._plant.layout import LAST_PERIOD, LIMITS, REQUIRED_SHEETS, SHEETS, columns_in
 from batchtime.formats._plant.names import Names, loosely
+from batchtime.formats._plant.order_book import set_aside_what_is_not_owed
 from batchtime.formats._plant.original import Original
 from batchtime.formats._plant.page import A_NUMBER, Page
 from batchtime.formats._plant.part import Part
-from batchtime.formats._plant.periods import TOO_LATE, Periods, Rule, serial_date, without_midnight
+from batchtime.formats._plant.periods import (
+    HOUR,
+    TOO_LATE,
+    Periods,
+    Rule,
+    may_gain_an_hour,
+    serial_date,
+    without_midnight,
+)
 from batchtime.formats._plant.settings import read_settings
 from batchtime.formats._plant.source import Source, titles_by_sheet
 
 _A_LIMIT = "give it a number, or inf for no limit"
+_NOT_FIXED = ("", "no", "n", "false", "0", "na")
 _AS_WRITTEN = re.compile(
     r"period,machine,time( \(.*\))?,setup\1?(,lane \d+)+(,from,to)?,changeover,start,end(,quantity \d+[^,]*)+"
+    r"(,fixed(,.*)?)?",
+    re.DOTALL,
 )
 
 
-def read_sheets(source: Source, options: Options) -> PlantDraft:
+def plant_in_sheets(source: Source, options: Options) -> ReadPlant:
+    """If it has a fault, the columns that were only guessed at are left out, as few as will do."""
+    headings = Headings()
+    try:
+        return build_plant(_read_sheets(source, options, headings), options.decimals)
+    except FileError as error:
+        first = last = error
+    guessed = headings.guessed
+    for columns in (some for count in range(len(guessed)) for some in combinations(guessed, count + 1)):
+        try:
+            plant = build_plant(_read_sheets(source, options, Headings(columns)), options.decimals)
+        except FileError as error:
+            last = error
+        else:
+            plant.notes.insert(0, f"{listed(guessed[own] for own in columns)} is passed over, since {first.args[0]}")
+            return plant
+    raise last
+
+
+def _read_sheets(source: Source, options: Options, headings: Headings) -> PlantDraft:
     """Each step goes on if another has failed. One that needs what failed meets the same fault, which counts once."""
-    reader = _Reader(source, options)
+    reader = _Reader(source, options, headings)
     steps: tuple[Callable[[], object], ...] = (
         reader.read_settings,
         partial(reader.read_numbers, "products"),
@@ -65,8 +99,8 @@ def read_sheets(source: Source, options: Options) -> PlantDraft:
 
 
 class _Reader:
-    def __init__(self, source: Source, options: Options) -> None:
-        self._source, self._options, self.draft, self._headings = source, options, PlantDraft(), Headings()
+    def __init__(self, source: Source, options: Options, headings: Headings) -> None:
+        self._source, self._options, self.draft, self._headings = source, options, PlantDraft(), headings
         self._titles = titles_by_sheet(source.titles, self.draft.notes)
         self._pages: dict[str, Page | None] = {}
         self._checked = {"settings"}  # for rows of totals
@@ -84,6 +118,8 @@ class _Reader:
                 raise FileError(f"sheet {quoted(title)}, row 1: it is empty: give it its headings and rows")
             if title and page is None:
                 self.draft.notes.append(f"sheet {quoted(title)} is empty, without even its headings")
+            if page and "quantity" in page.places:
+                self.draft.notes[:0] = set_aside_what_is_not_owed(page)
             self._pages[name] = page
         return self._pages[name]
 
@@ -124,7 +160,11 @@ class _Reader:
 
     def _column(self, name: str, page: Page, column: str, if_empty: str = "", owners: Ints | None = None) -> None:
         owners = np.arange(len(page)) if owners is None else owners
-        self._keep(page, page.part(name, [page.places[column]], (len(page),), owners, if_empty))
+        place = page.places[column]
+        if name in ("on_hand", "delivered") and (is_under := page.column(place).where(is_negative)).any():
+            owners, row = np.where(is_under, -1, owners), int(is_under.argmax())
+            self.draft.notes.append(under_zero(page.where(row, place), page.column(place)[row]))
+        self._keep(page, page.part(name, [place], (len(page),), owners, if_empty))
 
     def _matrix(self, name: str, page: Page, rows: Ints, down: Names, across: Names, if_empty: str = "") -> None:
         """In an array, products go across."""
@@ -188,7 +228,7 @@ class _Reader:
     def _periods(self) -> Periods:
         page = self._required("periods", self._machines.names)
         where = partial(page.where, place=page.places["period"])
-        texts, dates = list(map(without_midnight, page.defined("period").names)), list[str]()
+        texts, dates = list(map(without_midnight, self._period_names(page))), list[str]()
         if all(serial_date(text) for text in texts if is_number(text)):
             texts = [str(date_cell(serial)) if (serial := serial_date(text)) else text for text in texts]
         for sheet in ("orders", "arrivals", "runs"):
@@ -205,10 +245,23 @@ class _Reader:
         periods.set_clock(starts, self._last_length)
         return periods
 
+    def _period_names(self, page: Page) -> list[str]:
+        """Rows that share a date and differ in their start are shifts, and are named by both."""
+        texts = page.filled_texts("period")
+        if len(days := list(dict.fromkeys(texts))) < len(texts) and page.has("start"):
+            calendar = Periods(period_order(days, page.where, [])[0], days)
+            starts = [self._start(page, calendar, row) for row in range(len(page))]
+            moments = [calendar.moment(text) for text in texts]
+            if all(moment and moment.time() == time() for moment in moments) and None not in starts:
+                pairs = zip(moments, starts, strict=True)
+                texts = [str(date_cell(day + start, True)) for day, start in pairs if day and start is not None]
+        check_distinct(texts, partial(page.where, place=page.places["period"]), ": rename or delete one")
+        return texts
+
     def _start(self, page: Page, periods: Periods, row: int) -> timedelta | None:
         """The time of day at which a period begins."""
         text = page.texts("start")[row]
-        start, moment = duration_in(text), periods.moment(text)
+        start, moment = time_of_day_in(text), periods.moment(text)
         if start is None and moment and (own := periods.moment(page.texts("period")[row])):
             start = moment - own.replace(hour=0, minute=0, second=0)
         if not is_empty(text) and (start is None or start.days):
@@ -235,6 +288,7 @@ class _Reader:
                 self.draft.units.append(Stated(name, "quantity", unit, empty.prefix))
             return
         products = page.looked_up("product", self._products)
+        rule = "named" if rule == "due" and folded(page.headings[page.places["period"]]) == "period" else rule
         periods = page.looked_up("period", self._periods, partial(self._periods.place, rule=rule))
         place, owners = page.places["quantity"], np.where(periods == TOO_LATE, -1, periods * shape[1] + products)
         self._original.places[sheet] = owners
@@ -319,6 +373,8 @@ class _Reader:
         lanes = [page.looked_up(lane, self._products, self._products.find_or_none).tolist() for lane in page.lanes]
         for row, (period, machine, *products) in enumerate(zip(periods, machines, *lanes, strict=True)):
             self.draft.runs.append(RunDraft([i for i in products if i >= 0], period, machine, page.where(row)))
+        if "fixed" in page.places:
+            self.draft.fixed = {row for row, text in enumerate(page.texts("fixed")) if folded(text) not in _NOT_FIXED}
         self._column("time", page, "time", A_NUMBER)
         if page.has("setup"):
             self._column("setup", page, "setup")
@@ -353,20 +409,28 @@ class _Reader:
         return draft
 
     def _check_clocks(self, s: Schedule, conversion: Conversion) -> None:
-        lengths = [length // timedelta(seconds=1) for length in self._periods.lengths()]
-        self.draft.notes += conversion.notes(mode(lengths) if lengths else None)
-        if not (lengths and conversion.seconds):
+        periods, seconds, second = self._periods, conversion.seconds, timedelta(seconds=1)
+        lengths = periods.lengths()
+        self.draft.notes[:0] = conversion.notes(mode(lengths) // second if lengths else None)
+        if not (periods.dated and seconds):
             return
-        page, unit = self._required("periods"), conversion.counted["time"].name
-        most = np.array([length // conversion.seconds for length in lengths])
-        for period, machine in np.argwhere((s.time_limit > most[:, None]) & (s.time_limit < UNLIMITED))[:MOST_FAULTS]:
-            is_last = period == len(lengths) - 1
-            page.faults.add(
-                f"{page.where(self._period_rows[period], self._original.columns['periods'][machine])}: "
-                f"{s.time_limit[period, machine]} {unit} is longer than the period, which lasts "
-                f"{duration_cell(timedelta(seconds=lengths[period]))}: correct the time or its unit"
-                + (f", or give the setting {LAST_PERIOD}" if is_last else "")
-            )
+        page, unit, gains = self._required("periods"), conversion.counted["time"].name, periods.gains()
+        longest = np.where(s.time_limit < UNLIMITED, s.time_limit, 0)
+        for period, (start, by_the_clock, gain) in enumerate(zip(periods.dated.starts, lengths, gains, strict=True)):
+            length = by_the_clock + (gain or timedelta())
+            for machine in np.flatnonzero(longest[period] > length // second // seconds)[:MOST_FAULTS]:
+                doubt = (
+                    f"{page.where(self._period_rows[period], self._original.columns['periods'][machine])}: "
+                    f"{longest[period, machine]} {unit} is longer than the period, which lasts {duration_cell(length)}"
+                )
+                slack = HOUR if gain is None and may_gain_an_hour(start, length) else by_the_clock - length
+                if longest[period, machine] <= (length + slack) // second // seconds:
+                    self.draft.notes.append(
+                        f"{doubt} {'as the clocks go forward' if gain else 'unless the clocks go back'}"
+                    )
+                else:
+                    remedy = f", or give the setting {LAST_PERIOD}" if period == len(lengths) - 1 else ""
+                    page.faults.add(f"{doubt}: correct the time or its unit{remedy}")
 
     def _check_sums(self, s: Schedule, _: Conversion) -> None:
         """A name's numbers are spread over several sheets, such as a machine's rows and its columns."""

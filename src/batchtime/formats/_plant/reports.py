@@ -1,5 +1,6 @@
 """The sheets that people work from: the runs, and reports on what they come to."""
 
+import re
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -8,10 +9,11 @@ import numpy as np
 from batchtime._input.conversion import UNLIMITED
 from batchtime._schedule.account import Account, Calendar
 from batchtime._schedule.arguments import RANGE
-from batchtime._schedule.obstacles import Obstacles
+from batchtime._schedule.obstacles import Obstacles, why_no_runs
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.column import Plain
 from batchtime.formats._cells.times import date_cell
+from batchtime.formats._cells.words import folded
 from batchtime.formats._cells.workbook_writer import CopiedRows
 from batchtime.formats._plant.build import ReadPlant
 from batchtime.formats._plant.changes import changes_from
@@ -24,6 +26,7 @@ from batchtime.formats._plant.spelling import with_names
 REPORTS = tuple(
     f"{REPORT}_{name}" for name in ("profit", "breaches", "orders", "changes", "late", "stock", "shipments")
 )
+WORKED_OUT = re.compile(r"from|to|changeover|start|end|quantity\d+")  # among the columns of the runs
 
 
 class PlanReport:
@@ -66,6 +69,12 @@ class PlanReport:
             reasons.append("" if order.complete == order.period else obstacles.why(order.product, until, lack))
         return reasons
 
+    @cached_property
+    def why_no_runs(self) -> str:
+        """Empty if the plan makes something."""
+        unit = self.plant.conversion.counted["time"].name
+        return "" if self.account.running.any() else why_no_runs(self.account, self._first_period, unit)
+
     def span(self, period: int, start: int, time: int) -> dict[str, str]:
         """When a run begins and ends, if the calendar is known."""
         calendar, ends = self.account.calendar, {"from": start, "to": start + time}
@@ -83,24 +92,42 @@ class PlanReport:
         unit = self.plant.conversion.counted["time"].name
         return [f"{heading} ({unit})" if unit else heading for heading in headings]
 
-    def runs_sheet(self) -> Rows:
-        """Only the columns up to the lanes are read back."""
-        timetable = self.account.timetable
+    def runs_sheet(self) -> CopiedRows:
+        """Only the columns up to the lanes, and the mark of a fixed run, are read back. The user's own come last."""
+        timetable, fixed, own_columns = self.account.timetable, self.plant.fixed, self._own_columns_of_runs()
         lanes = range(1, 1 + max([1, *(len(run.products) for run, _, _ in timetable)]))
         rows: Rows = [
             [
                 *("period", "machine", *self._time_headings("time", "setup"), *(f"lane {lane}" for lane in lanes)),
                 *(*self.span(0, 0, 0), "changeover", "start", "end"),
                 *(self._in_unit(f"quantity {lane}") for lane in lanes),
+                *("fixed", *(heading for heading, _ in own_columns)),
             ]
         ]
-        for run, changeover, start in timetable:
+        for number, (run, changeover, start) in zip(self._s.runs, timetable, strict=True):
             clock = self.periods[run.period], self._labels["machine"][run.machine]
             times = *self.span(run.period, start, run.time).values(), *map(Plain, (changeover, start, start + run.time))
             names, unused = self._names[run.products], [""] * (len(lanes) - len(run.products))
             quantities = self._quantities(self._s.rate[run.machine, run.products] * run.time)
-            rows.append([*clock, Plain(run.time), Plain(run.setup), *names, *unused, *times, *quantities, *unused])
-        return rows
+            row = self.plant.run_rows.get(number)
+            remarks = "yes" * (number in fixed), *("" if row is None else cells[row] for _, cells in own_columns)
+            rows.append(
+                [*clock, Plain(run.time), Plain(run.setup), *names, *unused, *times, *quantities, *unused, *remarks]
+            )
+        return CopiedRows(rows, 0, range(len(rows[0]) - len(own_columns), len(rows[0])))
+
+    def _own_columns_of_runs(self) -> list[tuple[str, list[str]]]:
+        """Their headings and cells."""
+        original = self.plant.original
+        if not original or (page := original.pages.get("runs")) is None:
+            return []
+        copy, places = Copy(page, original.periods), page.others
+        columns = [(copy.headings[place], copy.columns[place]) for place in places]
+        return [
+            (heading, cells)
+            for heading, cells in columns
+            if any([heading, *cells]) and not WORKED_OUT.fullmatch(folded(heading))
+        ]
 
     def sheets(self, lists_orders: bool) -> dict[str, Rows]:
         """The reports that apply."""
@@ -135,7 +162,7 @@ class PlanReport:
             ("short", self._quantities(order.short for order in orders)),
             ("why", self.reasons),
         )
-        return CopiedRows(rows, 0, len(own))
+        return CopiedRows(rows, 0, range(len(own)))
 
     def _changes_sheet(self) -> Rows:
         cell_of = dict(zip(self._labels["period"], self.periods, strict=True))

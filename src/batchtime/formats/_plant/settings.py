@@ -12,7 +12,7 @@ from batchtime.formats._cells.units import unit_of
 from batchtime.formats._cells.words import folded, normal, unit_in
 from batchtime.formats._plant.draft import PlantDraft
 from batchtime.formats._plant.headings import COLUMN_OF_FIELD, COLUMNS, Headings
-from batchtime.formats._plant.layout import COLUMN, DECIMALS, DIMENSIONS, LAST_PERIOD, SETTINGS, STORED, TIME_UNIT
+from batchtime.formats._plant.layout import COLUMN, DECIMALS, DIMENSIONS, LAST_PERIOD, SETTINGS, STORED, UNIT_SETTINGS
 from batchtime.formats._plant.names import nearest
 from batchtime.formats._plant.page import A_NUMBER, Page
 from batchtime.formats._plant.part import Part
@@ -41,9 +41,11 @@ def read_settings(page: Page, draft: PlantDraft, headings: Headings) -> tuple[li
             parts.append(replace(part, cells=replace(part.cells, owners=None)))
         elif name not in SETTINGS:
             headings.add({name.removeprefix(f"{COLUMN} "): value})
-        elif name == TIME_UNIT:
-            draft.time_unit = unit_of("time", normal(value))
-            wanted = "" if draft.time_unit and draft.time_unit.family else "a unit of time, such as s, min or h"
+        elif dimension := UNIT_SETTINGS.get(name):
+            if (unit := unit_of(dimension, normal(value))) and unit.family:
+                draft.given_units[dimension] = unit
+            else:
+                wanted = f"a unit of {dimension}, such as {'s, min or h' if dimension == 'time' else 'kg'}"
         elif name == LAST_PERIOD:
             last_length = duration_in(value)
             wanted = "" if last_length else "hours and minutes, such as 24:00"

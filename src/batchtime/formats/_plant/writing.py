@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Mapping
+from itertools import combinations
 
 import numpy as np
 
-from batchtime._input.wording import warn
+from batchtime._input.wording import counted, warn, warnings_as_notes
 from batchtime._schedule.argument_table import NUMERIC
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.bytes import MOST_BYTES, replace_file
@@ -18,9 +19,9 @@ from batchtime.formats._cells.workbook_writer import write_workbook
 from batchtime.formats._plant.build import ReadPlant, build_plant
 from batchtime.formats._plant.folder import replace_sheets
 from batchtime.formats._plant.json_form import read_plant_json, write_plant_json
-from batchtime.formats._plant.layout import TIME_UNIT
+from batchtime.formats._plant.layout import UNIT_SETTINGS
 from batchtime.formats._plant.original import Copy
-from batchtime.formats._plant.reading import read_sheets
+from batchtime.formats._plant.reading import plant_in_sheets
 from batchtime.formats._plant.reports import REPORTS, PlanReport
 from batchtime.formats._plant.sheets import Rows, as_sheets_hold, plant_sheets
 from batchtime.formats._plant.source import TextSource, WorkbookSource
@@ -54,7 +55,7 @@ def plant_content(report: PlanReport, path: str, lists_orders: bool = True) -> C
     form, plan, plant = form_of(path), report.plan, report.plant
     with naming(path):
         if form == ".json":
-            return plant_json(plan, plant.width_scale)
+            return plant_json(plan, plant)
         runs: dict[str, Rows] = {"runs": report.runs_sheet()}
         front, back = (runs | report.sheets(lists_orders), {}) if len(plan) else ({}, runs)  # a plan opens on its runs
         if plant.original:
@@ -80,22 +81,21 @@ def plant_content(report: PlanReport, path: str, lists_orders: bool = True) -> C
 def copied(
     plant: ReadPlant, copies: dict[str, Copy], settings: dict[str, str], form: str, front: Sheets, back: Sheets
 ) -> tuple[Content, ReadPlant]:
-    """The copies between other sheets. The unit of time becomes a setting if only the old runs or periods gave it."""
+    """The copies between other sheets. A unit becomes a setting if only the old runs, periods or orders gave it."""
     assert plant.original
-    original = plant.original
-
-    def attempt(more: dict[str, str]) -> tuple[Content, ReadPlant]:
-        content, copy = written({**front, **original.sheets(copies, settings | more, form == ".xlsx"), **back}, form)
-        if copy.conversion.time_units() != plant.conversion.time_units():
-            raise FileError("a number with no unit would change its meaning: give every time and rate its unit")
-        return content, copy
-
-    try:
-        return attempt({})
-    except FileError:
-        if not (unit := plant.conversion.counted["time"].name):
-            raise
-    return attempt({TIME_UNIT: unit})
+    names = {setting: plant.conversion.counted[dimension].name for setting, dimension in UNIT_SETTINGS.items()}
+    units = [(setting, name) for setting, name in names.items() if name]
+    for pinned in (some for count in range(len(units) + 1) for some in combinations(units, count)):
+        sheets = plant.original.sheets(copies, settings | dict(pinned), form == ".xlsx")
+        try:
+            content, copy = written({**front, **sheets, **back}, form)
+        except FileError as error:
+            fault = error
+            continue
+        if copy.conversion.meanings() == plant.conversion.meanings():
+            return content, copy
+        fault = FileError("a number with no unit would change its meaning: give every time and rate its unit")
+    raise fault
 
 
 def written(sheets: Sheets, form: str) -> tuple[Content, ReadPlant]:
@@ -104,21 +104,28 @@ def written(sheets: Sheets, form: str) -> tuple[Content, ReadPlant]:
     if form == ".xlsx":
         content = write_workbook(sheets)
         _check_size(len(content))
-        return content, build_plant(read_sheets(WorkbookSource(Workbook(content)), Options()), None)
+        return content, plant_in_sheets(WorkbookSource(Workbook(content)), Options())
     content = {title: write_delimited(rows, ",") for title, rows in sheets.items()}
     _check_size(sum(len(own) for title, own in content.items() if title not in REPORTS))
-    return content, build_plant(read_sheets(TextSource(content), Options()), None)
+    return content, plant_in_sheets(TextSource(content), Options())
 
 
 def check_that_form_holds(plant: ReadPlant, path: str) -> None:
     """Before a long search. A pause gives it the reports that a plan will have."""
     trial = plant.schedule.copy()
     trial.add([], 0)
-    plant_content(PlanReport(trial, plant), path, lists_orders=False)
+    with warnings_as_notes():  # the plan itself will give them
+        plant_content(PlanReport(trial, plant), path, lists_orders=False)
 
 
-def plant_json(schedule: Schedule, width_scale: int) -> bytes:
-    content = write_plant_json(schedule, width_scale)
+def plant_json(schedule: Schedule, plant: ReadPlant) -> bytes:
+    content = write_plant_json(schedule, plant)
+    for sheet, places in plant.original.places.items() if plant.original else ():
+        if later := int((places < 0).sum()):
+            warn(
+                f"JSON has no place for the {counted(later, 'row')} of {sheet} after the last period: "
+                "to keep those, write a workbook or a folder"
+            )
     _check_size(len(content))
     _check(schedule, build_plant(read_plant_json(parse_json(content.decode())), None).schedule)
     return content
