@@ -12,7 +12,7 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from batchtime.formats._cells.bytes import recode
+from batchtime.formats._cells.bytes import check_writable, recode
 from batchtime.formats._plant.folder import check_folder, sheet_files
 from batchtime.formats._plant.writing import Content, save
 
@@ -37,6 +37,8 @@ def check_output(path: str, *sources: str | None) -> None:
     if _inputs_at(path, *sources):
         raise ValueError(f"{path}: this is the input file, and the result would replace it")
     check_folder(path)
+    for replaced in sheet_files(path) or [path]:
+        check_writable(replaced)
 
 
 def check_that_input_is_kept(path: str, content: Content, source: str | None) -> None:
@@ -49,12 +51,19 @@ def check_that_input_is_kept(path: str, content: Content, source: str | None) ->
 
 def _inputs_at(path: str, *sources: str | None) -> list[str]:
     """The files that writing to the path would replace, and that were read, by whatever name or link."""
-    read: list[os.stat_result] = []
+    read: list[object] = []
     for source in filter(None, sources):
         with suppress(OSError, AttributeError):  # what cannot be found is not replaced, and a stream may have no file
-            read += [os.fstat(sys.stdin.fileno())] if source == "-" else map(os.stat, sheet_files(source) or [source])
-    targets = filter(os.path.isfile, sheet_files(path) or [path])
-    return [target for target in targets if any(os.path.samestat(os.stat(target), own) for own in read)]
+            read += map(_identity, [sys.stdin.fileno()] if source == "-" else sheet_files(source) or [source])
+    return [target for target in sheet_files(path) or [path] if os.path.isfile(target) and _identity(target) in read]
+
+
+def _identity(file: str | int) -> object:
+    """Some of Windows' drives give every file the number 0."""
+    found = os.stat(file)
+    if found.st_ino or isinstance(file, int):
+        return found.st_dev, found.st_ino
+    return os.path.normcase(os.path.realpath(file))
 
 
 def _pieces(content: bytes) -> Counter[bytes]:

@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import codecs
+import errno
 import io
 import os
 import shutil
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from batchtime.formats._cells.faults import FileError, option
 from batchtime.formats._cells.scan import end_lines_alike
 
 MOST_BYTES = 256 * 2**20
+HIDDEN = ".batchtime-"  # how the names of files begin that are being written or replaced
 
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
@@ -82,20 +87,48 @@ def _is_damaged_utf8(content: bytearray) -> bool:
     return len(text) - len(text.encode("ascii", "ignore")) > 2 * text.count("\ufffd")
 
 
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """A rename would replace a read-only file all the same."""
+    if os.path.isfile(path) and not (os.access(path, os.W_OK) and os.stat(path).st_mode & stat.S_IWUSR):
+        raise PermissionError(errno.EACCES, "it is read-only", os.fspath(path))
+
+
+def hidden_beside(path: str | os.PathLike[str], ending: str) -> Path:
+    """A name that no other writer has."""
+    return Path(path).with_name(f"{HIDDEN}{os.urandom(8).hex()}{ending}")
+
+
+@contextmanager
+def staged(path: str | os.PathLike[str], content: bytes) -> Iterator[tuple[Path, Path]]:
+    """A file that has the content on disk, and the one that it is to replace, which a link may lead to."""
+    target = Path(os.path.realpath(path))
+    temporary = hidden_beside(target, ".new")
+    try:
+        try:
+            check_writable(target)
+            with open(temporary, "xb") as stream:
+                stream.write(content)
+                stream.flush()
+                os.fsync(stream.fileno())
+            if target.exists():
+                shutil.copymode(target, temporary)
+        except OSError as error:
+            raise failure_at(path, error) from error
+        yield temporary, target
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def failure_at(path: str | os.PathLike[str], error: OSError) -> OSError:
+    """Under the user's name for the file."""
+    return OSError(error.errno, error.strerror or str(error), os.fspath(path))
+
+
 def replace_file(path: str | os.PathLike[str], content: bytes) -> None:
     """Readers see the old file or the new one, never a part."""
-    target = Path(os.path.realpath(path))
-    temporary = target.with_name(f".{os.urandom(8).hex()}.tmp")
-    try:
-        with open(temporary, "xb") as stream:
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
-        if target.exists():
-            shutil.copymode(target, temporary)
-        os.replace(temporary, target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from error
-    finally:
-        if temporary.exists():
-            temporary.unlink()
+    with staged(path, content) as (temporary, target):
+        try:
+            os.replace(temporary, target)
+        except OSError as error:
+            raise failure_at(path, error) from error

@@ -1,16 +1,16 @@
 """Write a plant's sheets into a folder that may hold other files."""
 
 import os
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from batchtime._input.wording import warn
-from batchtime.formats._cells.bytes import replace_file
+from batchtime.formats._cells.bytes import HIDDEN, check_writable, failure_at, hidden_beside, staged
 from batchtime.formats._cells.faults import FileError, listed
 from batchtime.formats._cells.options import Options
 from batchtime.formats._plant.reading import plant_in_sheets
 from batchtime.formats._plant.reports import REPORTS
-from batchtime.formats._plant.source import TextSource, sheet_called, text_files_in
+from batchtime.formats._plant.source import KEYSTONE, TextSource, sheet_called, text_files_in, was_cut_off
 
 
 def sheet_files(folder: str) -> list[str]:
@@ -21,7 +21,7 @@ def sheet_files(folder: str) -> list[str]:
 
 def check_folder(folder: str) -> None:
     """Files that merely bear the names of sheets are the user's own."""
-    if files := sheet_files(folder):
+    if (files := sheet_files(folder)) and not was_cut_off(folder):
         try:
             plant_in_sheets(TextSource.of_folder(folder, None), Options())
         except (FileError, UnicodeError) as error:
@@ -32,33 +32,47 @@ def check_folder(folder: str) -> None:
 
 
 def replace_sheets(folder: str, sheets: dict[str, bytes]) -> None:
-    """All or nothing, as half of one plant would read as another. For that reason a sheet that is left over goes."""
+    """All or nothing, as half of one plant would read as another. For that reason a sheet that is left over goes.
+
+    The new sheets are written first. Then the old are renamed away and the new renamed in, the keystone first and last.
+    So whenever it is killed, the folder has all the old sheets, all the new, or no keystone.
+    """
     check_folder(folder)
     if not os.path.isdir(folder):
         os.mkdir(folder)
-    before = {path: Path(path).read_bytes() for path in sheet_files(folder)}
-    written, removed = list[str](), list[str]()
+    paths = {os.path.join(folder, f"{title}.csv"): content for title, content in sheets.items()}
+    old = sorted(sheet_files(folder), key=_is_keystone, reverse=True)
+    leftovers = list(Path(folder).glob(f"{HIDDEN}*")) if was_cut_off(folder) else []
+    with ExitStack() as stack:
+        new = [stack.enter_context(staged(path, paths[path])) for path in sorted(paths, key=_is_keystone)]
+        targets = [Path(os.path.realpath(path) if path in paths else path) for path in old]
+        for target in targets:
+            check_writable(target)
+        aside = [(target, hidden_beside(target, f"-{target.name}")) for target in targets]
+        _rename_all([*aside, *new])
+    for path in (*leftovers, *(hidden for _, hidden in aside)):
+        with suppress(OSError):
+            path.unlink()
+    if removed := [os.path.basename(path) for path in old if path.lower() not in map(str.lower, paths)]:
+        warn(f"{folder}: removed {listed(sorted(removed))}, which the plant written there does not have")
+
+
+def _is_keystone(path: str) -> bool:
+    return sheet_called(Path(path).stem) == KEYSTONE
+
+
+def _rename_all(renames: list[tuple[Path, Path]]) -> None:
+    """Or none. Taking them back needs no room on the disk; if it fails even so, the keystone stays away."""
+    begun: list[tuple[Path, Path]] = []
     try:
-        for title, content in sheets.items():
-            replace_file(path := os.path.join(folder, f"{title}.csv"), content)
-            written.append(path)
-        for path in before:
-            if not any(os.path.samefile(path, own) for own in written):
-                os.remove(path)
-                removed.append(path)
-    except BaseException:
-        _put_back(before, written + removed)
+        for source, target in renames:
+            begun.append((source, target))
+            os.replace(source, target)
+    except BaseException as error:
+        with suppress(OSError):
+            for earlier, later in reversed(begun):
+                if not os.path.lexists(earlier):
+                    os.rename(later, earlier)
+        if isinstance(error, OSError):
+            raise failure_at(target if source.name.startswith(HIDDEN) else source, error) from error
         raise
-    if removed:
-        warn(f"{folder}: removed {listed(map(os.path.basename, removed))}, which the plant written there does not have")
-
-
-def _put_back(before: dict[str, bytes], changed: list[str]) -> None:
-    for path in changed:
-        with suppress(OSError):
-            if path not in before:
-                os.remove(path)
-    for path, content in before.items():
-        with suppress(OSError):
-            if path in changed or not os.path.exists(path):
-                replace_file(path, content)

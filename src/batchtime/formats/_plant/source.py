@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Protocol
 
-from batchtime.formats._cells.bytes import MOST_BYTES, read_limited, recode
+from batchtime.formats._cells.bytes import HIDDEN, MOST_BYTES, read_limited, recode
 from batchtime.formats._cells.delimited import find_header, read_delimited, tops_of
 from batchtime.formats._cells.faults import FileError, listed, quoted
 from batchtime.formats._cells.grid import Row
@@ -13,6 +13,7 @@ from batchtime.formats._cells.words import folded
 from batchtime.formats._cells.workbook import Workbook
 from batchtime.formats._plant.layout import REPORT, REQUIRED_SHEETS, SHEETS
 
+KEYSTONE = REQUIRED_SHEETS[0]  # a folder lacks it while its sheets are replaced
 _SHEET_OF = {folded(name): name for name in SHEETS}
 
 
@@ -83,7 +84,12 @@ class TextSource:
 
     @classmethod
     def of_folder(cls, folder: str, encoding: str | None) -> "TextSource":
-        contents: dict[str, bytearray] = {}
+        if was_cut_off(folder):
+            raise FileError(
+                f"a plant is being written here, or that was cut off: write it again. The files {HIDDEN}*-NAME.csv are "
+                "the old plant's sheets"
+            )
+        contents, before = dict[str, bytearray](), _versions(folder)
         for title, path in text_files_in(folder):
             if title in contents:
                 raise FileError(f"two files are called {quoted(title)}: delete one")
@@ -93,6 +99,8 @@ class TextSource:
                     contents[title] = read_limited(stream)
             if sum(map(len, contents.values())) > MOST_BYTES:
                 raise FileError(f"the files together are larger than the limit of {MOST_BYTES // 2**20} MiB")
+        if _versions(folder) != before:
+            raise FileError("the sheets changed while they were read: try again")
         return cls(contents, encoding)
 
     def other_sheets(self) -> dict[str, list[Sequence[str]]]:
@@ -109,6 +117,16 @@ class TextSource:
             ((delimiter, _first_filled(top) or top) for delimiter, top in tops), key=lambda each: len(each[1][-1][1])
         )
         return read_delimited(content, delimiter, top)
+
+
+def was_cut_off(folder: str) -> bool:
+    has_keystone = any(sheet_called(title) == KEYSTONE for title, _ in text_files_in(folder))
+    return not has_keystone and any(name.startswith(HIDDEN) for name in os.listdir(folder))
+
+
+def _versions(folder: str) -> list[tuple[object, ...]]:
+    found = {path: os.stat(path) for title, path in text_files_in(folder) if sheet_called(title)}
+    return [(path, own.st_ino, own.st_size, own.st_mtime_ns) for path, own in found.items()]
 
 
 def text_files_in(folder: str) -> list[tuple[str, str]]:
