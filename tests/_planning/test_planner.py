@@ -460,8 +460,8 @@ def test_unlimited_clocks(bound):
         ({}, {"seed": "a"}, TypeError, "seed is 'a'"),
         ({}, {"first_period": -1}, ValueError, "first_period is -1"),
         ({}, {"change_cost": -1}, ValueError, "change_cost is -1"),
-        ({}, {"start": 3}, TypeError, "start is a int"),
-        ({}, {"progress": 3}, TypeError, "progress is a int"),
+        ({}, {"start": 3}, TypeError, "start is an int"),
+        ({}, {"progress": 3}, TypeError, "progress is an int"),
     ],
 )
 def test_bad_input(film, changes, keywords, error, message):
@@ -476,3 +476,10 @@ def test_a_plant_with_its_rules_apart_says_how_to_get_a_schedule():
     assert audited(bt.plan(eval(str(error.value).partition("that is ")[2]), moves=2000)) > p.schedule.profit
     with pytest.raises(TypeError, match="schedule is an int"):
         bt.plan(3)
+
+
+def test_a_bound_that_is_out_of_time_builds_no_program(film, bound, monkeypatch):
+    least = bound(film)
+    monkeypatch.setattr("batchtime._planning.bound.columns.GrowingProgram", None)
+    with pytest.warns(UserWarning, match="time cap of 0 seconds"):
+        assert bound(film, seconds=0) > least

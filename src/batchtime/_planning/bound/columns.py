@@ -1,6 +1,5 @@
 """`profit_bound`: HiGHS proposes prices by column generation, and the relaxation turns each into an exact bound."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from batchtime._model.errors import UnprovenError
 from batchtime._planning.bound.relaxation import ONE, Prices, Relaxation
 from batchtime._planning.outlook import Outlook
 from batchtime._schedule.schedule import Schedule
-from batchtime._solvers.columns import GrowingProgram
+from batchtime._solvers.columns import GrowingProgram, highspy_for_columns
 from batchtime._solvers.worker import Deadline, checked_seconds
 
 _NEAR_ENOUGH = 2e-5  # as a share of the optimum; it only ends the search for prices
@@ -32,7 +31,8 @@ def profit_bound(schedule: Schedule, *, seconds: float | None = 60) -> int:
     schedule : Schedule
         The plant. The bound is for plans that fit and keep its runs.
     seconds : float
-        After so long, or if HiGHS fails, it warns and gives the lowest bound so far.
+        After so long, or if HiGHS fails, it warns and gives the lowest bound so far. It always finds a first one,
+        which takes about two seconds for a million products times periods.
 
     Returns
     -------
@@ -48,12 +48,13 @@ def profit_bound(schedule: Schedule, *, seconds: float | None = 60) -> int:
     relaxation = Relaxation(Outlook(schedule))
     if relaxation.outlook.doubt:
         raise UnprovenError(relaxation.outlook.doubt)
-    program, best = _Program(relaxation), relaxation.no_prices()
-    lowest, batches = relaxation.bound(best)
-    program.add_first_batches()
+    highspy_for_columns()
+    lowest, batches = relaxation.bound(best := relaxation.no_prices())
     try:
+        program = _Program(relaxation, deadline)
+        program.add_first_batches()
         while True:
-            reached, prices, time_prices = program.solve(deadline)
+            reached, prices, time_prices = program.solve()
             for weight in (_STEADINESS, 0):
                 trial = Prices(
                     *(new + (old - new) * int(weight * ONE) // ONE for old, new in zip(best, prices, strict=True))
@@ -61,6 +62,7 @@ def profit_bound(schedule: Schedule, *, seconds: float | None = 60) -> int:
                 bound, batches = relaxation.bound(trial)
                 if bound < lowest:
                     lowest, best = bound, trial
+                deadline.remaining()
                 if added := program.add_batches(batches, prices, time_prices):
                     break
             if not added or lowest - reached <= _NEAR_ENOUGH * abs(reached):
@@ -73,8 +75,11 @@ def profit_bound(schedule: Schedule, *, seconds: float | None = 60) -> int:
 class _Program:
     """In floating point, with units, money and time scaled to about 1. Rows: balances, shipments, totals, clocks."""
 
-    def __init__(self, relaxation: Relaxation) -> None:
-        self.relaxation = r = relaxation
+    def __init__(self, relaxation: Relaxation, deadline: Deadline) -> None:
+        """Each of its steps raises UnprovenError if the deadline has passed."""
+        deadline.remaining()
+        self.relaxation, self.deadline = relaxation, deadline
+        r = relaxation
         self.money = r.outlook.unit_worth
         self.units = float(abs(r.due).sum() / max(np.count_nonzero(r.due), 1)) or 1
         self.known: set[tuple[int, int, bytes]] = set()
@@ -96,6 +101,7 @@ class _Program:
         self._add(np.where(r.has_row, np.inf, 0), -_DISPOSAL * self.money * len(cells), (cells, 1))
 
     def _add(self, most: Any, gain: Any, *entries: tuple[Any, int]) -> None:
+        self.deadline.remaining()
         is_used = most > 0
         rows = np.array([np.broadcast_to(row, most.shape)[is_used] for row, _ in entries])
         entry, column = np.nonzero(rows >= 0)
@@ -103,10 +109,10 @@ class _Program:
         signs = np.array([sign for _, sign in entries])[entry]
         self.program.add(gains, most[is_used].astype(float) / self.units, column, rows[entry, column], signs)
 
-    def solve(self, deadline: Deadline) -> tuple[float, Prices, Any]:
+    def solve(self) -> tuple[float, Prices, Any]:
         """Its optimum, its prices, and the price of each whole clock in its own scale."""
         r = self.relaxation
-        optimum, duals = self.program.solve(deadline)
+        optimum, duals = self.program.solve(self.deadline)
         exact = np.array([int(dual) for dual in np.nan_to_num(duals * self.money * ONE).tolist()], object)
         unit, shipment, stock, outlet, _ = np.split(exact, self.starts[1:])
         prices = Prices(unit.reshape(r.due.shape) * r.has_row, np.maximum(stock, 0), np.maximum(outlet, 0), shipment)
@@ -115,12 +121,10 @@ class _Program:
     def add_first_batches(self) -> None:
         """Each product by itself, on the two machines that it fills best. They keep the first prices within reason."""
         r, lanes = self.relaxation, self.relaxation.outlook.most_lanes
-        fullest = np.argsort(-r.outlook.fullness, axis=0, kind="stable")
-        self._add_runs(
-            (period, int(machine), np.array([product]), lanes[machine, product, None])
-            for (_, product), machine in np.ndenumerate(fullest[:2])
-            for period in np.flatnonzero(r.time[:, machine] * lanes[machine, product]).tolist()
-        )
+        for fullest in np.argsort(-r.outlook.fullness, axis=0, kind="stable")[:2]:
+            products, periods = np.nonzero((r.time > 0)[:, fullest].T * lanes[fullest, np.arange(len(fullest)), None])
+            machines = fullest[products]
+            self._add_runs(periods, machines, np.arange(len(products)), products, lanes[machines, products])
 
     def add_batches(self, batches: dict[int, tuple[Any, Any]], prices: Prices, time_prices: Any) -> int:
         """Those that are new and would pay at HiGHS's prices. Gives how many."""
@@ -128,32 +132,35 @@ class _Program:
         worth, runs = (r.margin * ONE + prices.unit).astype(float) / ONE, []
         for machine, (earnings, lanes) in batches.items():
             for period, colour in np.argwhere((earnings > 0) & (r.time[:, machine, None] > 0)).tolist():
+                self.deadline.remaining()
                 products, counts = r.outlook.knapsacks[machine].batch(lanes[period], colour)
-                gain = (worth[period, products] - s.unit_cost[machine, products]) * counts @ s.rate[
-                    machine, products
-                ] - s.run_cost[machine]
-                if gain * r.time[period, machine] / self.units / self.money > time_prices[period, machine] + _TOLERANCE:
+                lane_worth = (worth[period, products] - s.unit_cost[machine, products]) * s.rate[machine, products]
+                gain = (lane_worth @ counts - s.run_cost[machine]) * r.time[period, machine] / self.units / self.money
+                key = period, machine, products.tobytes() + counts.tobytes()
+                if gain > time_prices[period, machine] + _TOLERANCE and key not in self.known:
+                    self.known.add(key)
                     runs.append((period, machine, products, counts))
-        return self._add_runs(runs)
+        if runs:
+            periods, machines, listed, counted = zip(*runs, strict=True)
+            run_of = np.repeat(np.arange(len(runs)), list(map(len, listed)))
+            self._add_runs(np.array(periods), np.array(machines), run_of, np.hstack(listed), np.hstack(counted))
+        return len(runs)
 
-    def _add_runs(self, runs: Iterable[tuple[int, int, Any, Any]]) -> int:
-        """Each is a period, a machine, products and their lanes. Its variable is a share of the clock."""
-        r, s = self.relaxation, self.relaxation.outlook.schedule
-        gains, rows, values = [], [], []
-        for period, machine, products, lanes in runs:
-            if (key := (period, machine, products.tobytes() + lanes.tobytes())) not in self.known:
-                self.known.add(key)
-                time, has_row = r.time[period, machine] / self.units, r.has_row[period, products]
-                made = time * lanes * s.rate[machine, products]
-                gains.append(
-                    (made @ (r.margin - s.unit_cost[machine])[products] - time * s.run_cost[machine]) / self.money
-                )
-                rows.append([*self.cells[period, products[has_row]], self.starts[-1] + period * len(s.rate) + machine])
-                values.append([*-made[has_row], 1])
-        if gains:
-            columns = np.repeat(np.arange(len(gains)), list(map(len, rows)))
-            self.program.add(gains, np.full(len(gains), np.inf), columns, np.concatenate(rows), np.concatenate(values))
-        return len(gains)
+    def _add_runs(self, periods: Any, machines: Any, run_of: Any, products: Any, lanes: Any) -> None:
+        """The last three list the runs' products. A run's variable is a share of its clock."""
+        self.deadline.remaining()
+        r, s, count = self.relaxation, self.relaxation.outlook.schedule, len(periods)
+        time, period, machine = r.time.astype(float)[periods, machines] / self.units, periods[run_of], machines[run_of]
+        made = time[run_of] * lanes * s.rate[machine, products]
+        earned = np.bincount(run_of, made * (r.margin.astype(float)[products] - s.unit_cost[machine, products]), count)
+        has_row = r.has_row[period, products]
+        self.program.add(
+            (earned - time * s.run_cost[machines]) / self.money,
+            np.full(count, np.inf),
+            np.append(run_of[has_row], np.arange(count)),
+            np.append(self.cells[period, products][has_row], self.starts[-1] + periods * len(s.rate) + machines),
+            np.append(-made[has_row], np.ones(count)),
+        )
 
 
 profit_bound.__module__ = "batchtime"
