@@ -69,6 +69,8 @@ def units(quantity: int, scale: int) -> str:
 
 def printable(text: str) -> str:
     """Escape what a terminal would obey instead of showing."""
+    if text.isprintable():
+        return text
     return "".join(
         letter if letter.isprintable() or letter in "\xa0\u200c\u200d" else ascii(letter)[1:-1] for letter in text
     )

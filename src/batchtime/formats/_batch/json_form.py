@@ -15,7 +15,7 @@ from batchtime.formats._batch.spelling import spelled
 from batchtime.formats._cells.column import Plain
 from batchtime.formats._cells.faults import FileError, check_distinct
 from batchtime.formats._cells.grid import Grid, check_size
-from batchtime.formats._cells.json_text import cells_of, check_version, json_numbers, json_object
+from batchtime.formats._cells.json_text import MOST_VALUES, cells_of, check_version, json_numbers, json_object
 from batchtime.formats._cells.scaling import STORED_SCALE
 from batchtime.formats._cells.sheet import Sheet
 from batchtime.formats._cells.words import folded
@@ -52,7 +52,7 @@ def sheet_of_records(records: list[Any]) -> Sheet:
             raise FileError("the JSON must be an object with the argument names as keys, or a list of products")
         check_distinct([key for key, _ in record], lambda i, number=number: f"record {number}, key {i + 1}")  # type: ignore[misc]
     keys = list(dict.fromkeys(key for record in records for key, _ in record))
-    check_size(len(keys), len(records))
+    check_size(len(keys), len(records), MOST_VALUES)
 
     def cell(value: Any) -> str:
         return value if isinstance(value, str) else "" if value is None else json.dumps(value)

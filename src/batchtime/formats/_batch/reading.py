@@ -16,6 +16,7 @@ from batchtime.formats._cells.options import Options
 from batchtime.formats._cells.workbook import Workbook
 
 TABLE_ENDINGS = (".csv", ".tsv", ".xlsx")
+_MOST_WORDS = 21_000_000  # enough for the largest generated instance
 
 
 def workbook_draft(workbook: Workbook, vocabulary: Vocabulary, options: Options) -> Draft:
@@ -44,6 +45,8 @@ def text_draft(content: bytearray, name: str, vocabulary: Vocabulary, options: O
     header = find_header(tops, vocabulary.score, 2)
     if header and not re.match(rb"\s*[!/]", content):
         return draft_of(read_delimited(content, *header), vocabulary, options)
+    if not header and sum(map(content.count, b" \t\n,")) > _MOST_WORDS:
+        raise FileError(f"it has no table's headings, and is past the other forms' limit of {_MOST_WORDS} words")
     text = content.decode("utf-8", "surrogatepass")
     if not (start := text.lstrip()[:1]):
         raise FileError("the file is empty")

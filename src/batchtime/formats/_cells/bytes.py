@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from batchtime.formats._cells.faults import FileError, option
+from batchtime.formats._cells.faults import LONGEST_TEXT, FileError, option, too_long
 from batchtime.formats._cells.scan import end_lines_alike
 
 MOST_BYTES = 256 * 2**20
@@ -56,6 +56,10 @@ def recode(content: bytearray, encoding: str | None) -> list[str]:
     if content.endswith(b"\x1a"):
         content.pop()
     end_lines_alike(content)
+    for start in range(0, len(content) - LONGEST_TEXT, LONGEST_TEXT):
+        if all(content.find(gap, start, start + LONGEST_TEXT + 1) < 0 for gap in b" ,;|\t\n"):
+            line = content.count(b"\n", 0, start) + 1
+            raise too_long(f"line {line}: a word")
     if 0 in content:
         line = content.count(b"\n", 0, content.index(0)) + 1
         raise FileError(f"line {line}: there is a NUL character, so the file is damaged or is not text")

@@ -17,6 +17,7 @@ from batchtime.formats._cells.faults import FileError, quoted
 from batchtime.formats._cells.scan import sort_into_kinds, texts_of
 
 Mask = NDArray[np.bool_]
+_AT_ONCE = 2**16  # cells
 
 
 class Plain(str):
@@ -41,6 +42,8 @@ class Column:
 
     @classmethod
     def of(cls, texts: Sequence[str]) -> Column:
+        if len(texts) > _AT_ONCE:  # their bytes apart would take as much room again
+            return cls.joined([cls.of(texts[start : start + _AT_ONCE]) for start in range(0, len(texts), _AT_ONCE)])
         cells = [text.strip().encode("utf-8", "surrogatepass") for text in texts]
         ends = np.cumsum([0, *map(len, cells)])
         spans = np.column_stack([ends[:-1], ends[1:]])
@@ -96,6 +99,11 @@ class Column:
     def is_filled(self) -> Mask:
         is_filled: Mask = self._spans[:, 1] > self._spans[:, 0]
         return is_filled
+
+    def lengths(self) -> Ints:
+        """In bytes."""
+        lengths: Ints = self._spans[:, 1] - self._spans[:, 0]
+        return lengths
 
     def may_hold(self, *parts: str) -> bool:
         """False if no cell, in lower case, holds any of those texts."""

@@ -17,6 +17,7 @@ from batchtime.formats._cells.scan import count_lines, split_cells
 from batchtime.formats._cells.sheet import LATEST_HEADER, Score, Sheet, header_place
 
 HEADER_REACH = 2**16  # characters
+MOST_LINES = 2**22
 # A spreadsheet would run such a name as a formula, unless an apostrophe comes first.
 _LIKE_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
@@ -48,6 +49,8 @@ def read_delimited(data: bytearray, delimiter: str, top: list[Row]) -> Sheet:
     for _ in range(lines_above):
         start = data.index(b"\n", start) + 1
     most_rows = count_lines(data)
+    if most_rows > MOST_LINES:
+        raise FileError(f"the table is past the limit of {MOST_LINES} lines")
     parts = split_cells(data, start, ord(delimiter), lines_above + 1, most_rows, MOST_HEADINGS, MOST_CELLS)
     if isinstance(parts, int):
         raise FileError(

@@ -7,6 +7,7 @@ from batchtime._input.distinct import are_distinct_strings
 from batchtime._model.wording import printable
 
 MOST_FAULTS = 10
+LONGEST_TEXT = 2**17  # bytes in a cell or a name
 
 
 class FileError(ValueError):
@@ -48,6 +49,10 @@ def naming(name: str) -> Iterator[None]:
         if isinstance(error, FileError) and len(error.args) > 1:
             raise FileError(*(f"{name}: {fault}" for fault in error.args)) from None
         raise ValueError(f"{name}: {error}") from None
+
+
+def too_long(what: str) -> FileError:
+    return FileError(f"{what} is longer than the limit of {LONGEST_TEXT} bytes: shorten it, or close a stray quote")
 
 
 def quoted(text: str) -> str:

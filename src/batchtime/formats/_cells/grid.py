@@ -15,7 +15,7 @@ from batchtime.formats._cells.faults import FileError
 Row = tuple[int, Sequence[str]]  # with its line number
 
 MOST_HEADINGS = 2**14  # as many columns as Excel has
-MOST_CELLS = 2**27
+MOST_CELLS = 2**26
 _ROWS_AT_ONCE = 4096
 
 
@@ -75,6 +75,6 @@ class Grid:
         return self.only(~np.isin(self.lines, list(lines)))
 
 
-def check_size(columns: int, rows: int) -> None:
-    if columns > MOST_HEADINGS or columns * rows > MOST_CELLS:
-        raise FileError(f"the table is past the limit of {MOST_HEADINGS} columns or {MOST_CELLS} cells")
+def check_size(columns: int, rows: int, most_cells: int = MOST_CELLS) -> None:
+    if columns > MOST_HEADINGS or columns * rows > most_cells:
+        raise FileError(f"the table is past the limit of {MOST_HEADINGS} columns or {most_cells} cells")

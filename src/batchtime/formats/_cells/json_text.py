@@ -6,25 +6,31 @@ import json
 import math
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from batchtime.formats._cells.column import Cells, Column, Plain
-from batchtime.formats._cells.faults import FileError, quoted
+from batchtime.formats._cells.faults import LONGEST_TEXT, FileError, quoted, too_long
 
-MOST_NESTING = 16
+MOST_NESTING, MOST_VALUES = 16, 2**24
+_REMEMBERED_NUMBERS = 2**16
 
 
 def parse_json(text: str) -> Any:
     """An object comes as a tuple of pairs, so that a repeated key shows."""
-    depth = 0
+    if text.count(",") + 2 * sum(map(text.count, ":[{")) > MOST_VALUES:
+        raise FileError(f"the JSON is past the limit of {MOST_VALUES} values, of which a key or a list counts as three")
+    depth, number = 0, lru_cache(_REMEMBERED_NUMBERS)(Plain)
     for match in re.finditer(r'"[^"]*"?|[\[\]{}]', re.sub(r"\\.", "", text, flags=re.DOTALL)):
+        if match.end() - match.start() > LONGEST_TEXT:
+            raise too_long(f"the JSON's text {quoted(match[0][1:50])}")
         depth += (match[0] in "[{") - (match[0] in "]}")
         if depth > MOST_NESTING:
             raise FileError(f"the JSON is nested more than the limit of {MOST_NESTING} deep")
     try:
-        return json.loads(text, parse_int=Plain, parse_float=Plain, parse_constant=Plain, object_pairs_hook=tuple)
+        return json.loads(text, parse_int=number, parse_float=number, parse_constant=Plain, object_pairs_hook=tuple)
     except json.JSONDecodeError as error:
         raise FileError(
             f"line {error.lineno}, column {error.colno}: not valid JSON, or cut off ({error.msg})"

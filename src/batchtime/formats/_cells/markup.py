@@ -27,6 +27,7 @@ _ATTRIBUTE = re.compile(rb"""(\w+)\s*=\s*["']([^"']*)""")
 _NEEDS_A_LOOK = (rb"<f[\s>/]", rb":f[\s>/]", rb"t=.e", rb"v>-?\d{16}", rb"<c(?! r=)[\s>/]", rb":c(?! r=)[\s>/]")
 # In a number format: a text, a sign that is escaped or only makes room, a colour, a condition or a currency.
 _NOT_A_SYMBOL = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]', re.IGNORECASE)
+_BYTES_AT_ONCE = 2**22
 _LONGEST_TIME = 10_000  # days; a larger number is a date that is shown by its time
 
 
@@ -102,9 +103,7 @@ class Package:
             *(b"s=.%b[\"']" % style for style in (*self._digits_shown, *self._percentages, *self._times)),
         )
         needs_a_look = b"|".join(sign for sign in signs if re.search(sign, xml))
-        filled = _FILLED.findall(xml)
-        last_row = max(map(int, {number for _, number in filled}), default=0)
-        last_place = max(map(_place_of, {letters for letters, _ in filled}), default=-1)
+        last_row, last_place = _extent(xml)
         texts, hidden, number = dict[tuple[int, int], str](), set[int](), 0
         for row in _ROW.finditer(xml) if needs_a_look else ():
             attributes = dict(_ATTRIBUTE.findall(row[1]))
@@ -144,6 +143,17 @@ class Package:
         digits = self._digits_shown.get(style, 0)
         is_whole = kind == b"n" and value.removeprefix(b"-").isdigit()
         return Plain(value.decode().zfill(digits)) if is_whole and (digits or len(value) > 15) else ""
+
+
+def _extent(xml: bytes) -> tuple[int, int]:
+    """The last row and the last place of the filled cells that give theirs."""
+    last_row, last_place, start = 0, -1, 0
+    while start < len(xml):
+        end = xml.find(b">", start + _BYTES_AT_ONCE) + 1 or len(xml)
+        filled, start = _FILLED.findall(xml, start, end), end
+        last_row = max([last_row, *map(int, {number for _, number in filled})])
+        last_place = max([last_place, *map(_place_of, {letters for letters, _ in filled})])
+    return last_row, last_place
 
 
 def _shows(sign: str, code: str) -> bool:

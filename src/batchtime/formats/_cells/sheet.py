@@ -11,7 +11,7 @@ import numpy as np
 
 from batchtime._input.annotations import Ints
 from batchtime.formats._cells.column import Column, Plain
-from batchtime.formats._cells.faults import FileError, quoted, shortened
+from batchtime.formats._cells.faults import LONGEST_TEXT, FileError, quoted, shortened, too_long
 from batchtime.formats._cells.grid import Grid, Row
 from batchtime.formats._cells.numbers import DASHES
 
@@ -44,6 +44,9 @@ class Sheet:
 
     def __post_init__(self) -> None:
         self.stated_width, self.whole = len(self.headings), self.grid  # which keeps remarks and empty rows
+        for column in set(self.grid.columns):
+            if (is_long := column.lengths() > LONGEST_TEXT).any():
+                raise too_long(f"{self.at(int(is_long.argmax()))}: a cell")
         self.grid = self.grid.tidied(self.stated_width)
         self.headings = [text.strip() for text in self.headings] + [""] * (len(self.grid.columns) - self.stated_width)
 

@@ -10,6 +10,8 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
+from itertools import chain, pairwise
+from typing import Any
 
 from batchtime._model.errors import missing_extra
 from batchtime.formats._cells.column import Plain
@@ -19,9 +21,9 @@ from batchtime.formats._cells.markup import Markup, Package
 from batchtime.formats._cells.sheet import LATEST_HEADER, Area, Sheet
 from batchtime.formats._cells.times import to_the_second
 
-MOST_UNPACKED_BYTES = 2**30
+MOST_UNPACKED_BYTES = 2**29
 MOST_ROWS = 2**20  # Excel's own limit
-MOST_CELLS = 50_000_000
+MOST_CELLS = 2**24
 EXCEL_DIGITS = 15
 
 _REMEMBERED_VALUES = 4096  # dates and numbers repeat
@@ -96,13 +98,18 @@ class Workbook:
     def sheet(self, title: str, top: list[Row]) -> Sheet:
         """`top` has the rows down to the header."""
         *above, (line, headings) = top
-        grid, markup = Grid.of(self._rows(title, line, MOST_ROWS)), self._read(title)[1]
+        # One empty row stands for any that follow it.
+        rows = (
+            row for before, row in pairwise(chain(top[-1:], self._rows(title, line, MOST_ROWS))) if before[1] or row[1]
+        )
+        grid, markup = Grid.of(rows), self._read(title)[1]
         sheet = Sheet(above, line, list(headings), grid, "row", merged=markup.merged, hidden=markup.hidden)
         sheet.counts_from_1904 = self._package.counts_from_1904
         return sheet
 
     def _read(self, title: str) -> tuple[list[list[object]], Markup]:
         if self._last_read is None or self._last_read[0] != title:
+            self._last_read = None  # it may be large
             xml = self._package.part(self._package.sheet_paths[title])
             too_large = FileError(f"sheet {quoted(title)} is past the limit of {MOST_ROWS} rows or {MOST_CELLS} cells")
             if xml.count(b"/row>") + xml.count(b":row>") > MOST_ROWS:
@@ -110,10 +117,15 @@ class Workbook:
             # calamine holds the whole rectangle, however little of it is filled.
             markup = self._package.markup(xml)
             if markup.rows > MOST_ROWS or markup.rows * markup.columns > MOST_CELLS:
-                raise too_large
-            found = self._values.get_sheet_by_name(title).to_python(skip_empty_area=False)
-            rows: list[list[object]] = [[*row] for row in found]
-            rows += ([] for _ in range(markup.rows - len(found)))
+                raise FileError(
+                    f"{too_large}, as it reaches row {markup.rows} and column {markup.columns}: delete any stray cells"
+                )
+            del xml
+            rows: list[list[Any]] = self._values.get_sheet_by_name(title).to_python(skip_empty_area=False)
+            for row in rows:
+                if row.count("") == len(row):
+                    row.clear()
+            rows += ([] for _ in range(markup.rows - len(rows)))
             for (number, place), text in markup.texts.items():
                 row = rows[number - 1]
                 row += [""] * (place + 1 - len(row))
@@ -124,7 +136,7 @@ class Workbook:
     def _rows(self, title: str, start: int, end: int) -> Iterator[Row]:
         text_of = lru_cache(_REMEMBERED_VALUES, typed=True)(_text)
         for number, values in enumerate(self._read(title)[0][start:end], start + 1):
-            texts = [value if isinstance(value, str) else text_of(value) for value in values]
+            texts = [value if isinstance(value, str) else text_of(value) for value in values] if values else []
             while texts and not texts[-1]:
                 texts.pop()
             yield number, texts

@@ -57,7 +57,7 @@ DIMENSIONS |= {"delivered": "quantity"} | dict.fromkeys(STORED, "")
 LIMITS = tuple(name for name in ARRAYS if ARGUMENTS[name].kind in (DEMAND, LIMIT))
 SIGNED_NUMBERS = tuple(name for name in ARRAYS if ARGUMENTS[name].kind == SIGNED)
 
-MOST_PLANT_CELLS = 2**24  # in any one array, which may be far larger than the file
+MOST_PLANT_CELLS = 2**22  # in any one array, which may be far larger than the file
 
 
 def sides_of(name: str) -> tuple[str, str]:

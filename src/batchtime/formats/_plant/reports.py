@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from batchtime._input.conversion import UNLIMITED
+from batchtime._input.wording import warn
 from batchtime._schedule.account import Account, Calendar
 from batchtime._schedule.arguments import RANGE
 from batchtime._schedule.obstacles import Obstacles, why_no_runs
@@ -26,6 +27,7 @@ from batchtime.formats._plant.spelling import with_names
 REPORTS = tuple(
     f"{REPORT}_{name}" for name in ("profit", "breaches", "orders", "changes", "late", "stock", "shipments")
 )
+_MOST_FLOWS = 2**20
 WORKED_OUT = re.compile(r"from|to|changeover|start|end|quantity\d+")  # among the columns of the runs
 
 
@@ -139,8 +141,10 @@ class PlanReport:
             None if self._s.fits else table(("what does not fit", map(str, account.breaches))),
             self._orders_sheet() if lists_orders else None,
             None if self.changes is None else self._changes_sheet(),
-            *self._flow_sheets(),
+            *(self._flow_sheets() if self._s.demand.size <= _MOST_FLOWS else (None, None, None)),
         )
+        if self._s.demand.size > _MOST_FLOWS:
+            warn(f"{', '.join(REPORTS[-3:])} are left out, as there are over {_MOST_FLOWS} products times periods")
         return {title: rows for title, rows in zip(REPORTS, tables, strict=True) if rows}
 
     def _orders_sheet(self) -> Rows:
