@@ -255,7 +255,8 @@ class _Reader:
             if all(moment and moment.time() == time() for moment in moments) and None not in starts:
                 pairs = zip(moments, starts, strict=True)
                 texts = [str(date_cell(day + start, True)) for day, start in pairs if day and start is not None]
-        check_distinct(texts, partial(page.where, place=page.places["period"]), ": rename or delete one")
+        remedy = ": rename or delete one; or if they are shifts, give each a time of day under start"
+        check_distinct(texts, partial(page.where, place=page.places["period"]), remedy)
         return texts
 
     def _start(self, page: Page, periods: Periods, row: int) -> timedelta | None:
