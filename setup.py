@@ -1,7 +1,13 @@
 """Compile the Cython modules; the kernels are built once for each instruction set."""
 
+import ast
+import importlib
+import inspect
 import os
+import subprocess
+import sys
 import tempfile
+import textwrap
 from pathlib import Path
 
 import numpy
@@ -70,6 +76,13 @@ class BuildKernels(build_ext):
             self.parallel = self.parallel or os.cpu_count()
         super().build_extensions()
 
+    def run(self) -> None:
+        super().run()
+        if not (self.inplace or self.editable_mode):
+            call = "import sys, setup; setup.document_stubs(sys.argv[1])"
+            if subprocess.run([sys.executable, "-B", "-c", call, self.build_lib], capture_output=True).returncode:
+                self.warn("the stubs get no docstrings, as what was built does not run here")
+
     def targets_x86_64(self) -> bool:
         """Ask the compiler, not the host, so that cross builds come out right."""
         with tempfile.TemporaryDirectory() as folder:
@@ -83,6 +96,25 @@ class BuildKernels(build_ext):
             except CompileError:
                 return False
         return True
+
+
+def document_stubs(built: str) -> None:
+    """Copy the compiled modules' docstrings into their built stubs, where editors look for them."""
+    sys.path.insert(0, built)
+    for stub in Path(built).rglob("*.pyi"):
+        tree = ast.parse(stub.read_text("utf-8"))
+        add_docstrings(tree, importlib.import_module(".".join(stub.relative_to(built).with_suffix("").parts)))
+        stub.write_text(ast.unparse(tree) + "\n", "utf-8")
+
+
+def add_docstrings(parent: ast.Module | ast.ClassDef, compiled: object, depth: int = 1) -> None:
+    for node in parent.body:
+        if isinstance(node, ast.ClassDef | ast.FunctionDef) and node.name[0] != "_" and not ast.get_docstring(node):
+            member = getattr(compiled, node.name)
+            if isinstance(node, ast.ClassDef):
+                add_docstrings(node, member, depth + 1)
+            if text := inspect.getdoc(member):
+                node.body.insert(0, ast.Expr(ast.Constant(textwrap.indent(text, "    " * depth).lstrip())))
 
 
 def extension(source: Path) -> Extension:

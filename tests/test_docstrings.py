@@ -4,6 +4,7 @@ import ast
 import doctest
 import inspect
 import re
+from pathlib import Path
 
 import pytest
 from support import ROOT
@@ -51,14 +52,22 @@ def test_the_examples(name):
     assert (failed, attempted > 0) == (0, True)
 
 
-def test_the_stubs_have_the_same_docstrings():
-    in_stubs = {}
-    for path in (ROOT / "src").rglob("*.pyi"):
+def docstrings_in_stubs(folder):
+    found = {}
+    for path in folder.rglob("*.pyi"):
         for node in ast.parse(path.read_text("utf-8")).body:
             if (name := getattr(node, "name", "")) in PUBLIC:
-                in_stubs[name] = ast.get_docstring(node)
+                found[name] = ast.get_docstring(node)
             for member in node.body if name in (*CLASSES, "Catalogue") else ():
                 if isinstance(member, ast.FunctionDef) and member.name[0] != "_":
-                    in_stubs[f"{name.replace('Catalogue', 'Problem')}.{member.name}"] = ast.get_docstring(member)
+                    found[f"{name.replace('Catalogue', 'Problem')}.{member.name}"] = ast.get_docstring(member)
+    return found
+
+
+def test_only_the_wheels_stubs_have_docstrings():
+    assert not any(docstrings_in_stubs(ROOT / "src").values())
+    if (installed := Path(bt.__file__).parent) == ROOT / "src" / "batchtime":
+        pytest.skip("this is no wheel")
+    in_stubs = docstrings_in_stubs(installed)
     assert len(in_stubs) > 90
     assert in_stubs == {name: inspect.getdoc((PUBLIC | MEMBERS)[name]) for name in in_stubs}

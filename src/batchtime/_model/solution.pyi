@@ -4,34 +4,6 @@ from batchtime._input.annotations import Ints, Number, Numbers
 
 @final
 class Solution:
-    """A run's time, and where each unit goes. It cannot change, compares by value and prints as a table.
-
-    `solve` gives one. Build one yourself only to `check` a plan of your own.
-
-    Parameters
-    ----------
-    time : int
-        The length of the run.
-    delivered, outlet, stock : array_like of shape (products,), or for a horizon (periods, products)
-        The units that go to customers, that go to outlets, and that are in stock.
-    products : array_like of shape (products,), optional
-        For a batch, the index of each entry's product.
-    production : array_like of shape (products,), optional
-        The units that the run makes. A horizon's solution needs it.
-
-    Raises
-    ------
-    ValueError, TypeError
-        If a value is negative, not whole or not a number, or an array has the wrong shape.
-
-    Examples
-    --------
-    >>> problem = bt.Problem([60, 40], [1000, 500], [600, 600], [3000, 2000], 1000, 3000, 100)
-    >>> solution = problem.solve()
-    >>> solution.time, solution.stock
-    (55, array([1900, 1100]))
-    """
-
     _is_batch: bool
     _labels: tuple[Any, int] | None
     def __init__(
@@ -45,23 +17,17 @@ class Solution:
         production: Numbers | None = None,
     ) -> None: ...
     @property
-    def time(self) -> int:
-        """The length of the run, in units of time."""
+    def time(self) -> int: ...
     @property
-    def products(self) -> Ints:
-        """The index of each entry's product, ascending."""
+    def products(self) -> Ints: ...
     @property
-    def production(self) -> Ints:
-        """The units of each product that the run makes."""
+    def production(self) -> Ints: ...
     @property
-    def delivered(self) -> Ints:
-        """The units of each product that go to customers."""
+    def delivered(self) -> Ints: ...
     @property
-    def outlet(self) -> Ints:
-        """The units of each product that go to outlets."""
+    def outlet(self) -> Ints: ...
     @property
-    def stock(self) -> Ints:
-        """The units of each product that are in the factory's stock."""
+    def stock(self) -> Ints: ...
     def __eq__(self, other: object, /) -> bool: ...
     def __hash__(self) -> int: ...
     @classmethod
