@@ -1,7 +1,5 @@
 """The published instances of Fraga, Aquino and Menêzes, and seeded generators that agree on every platform."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from random import Random
 from typing import Any, Literal, NamedTuple, overload
@@ -171,15 +169,10 @@ class Plant(NamedTuple):
     """
 
     schedule: Schedule
-    """The rates, demand, limits and money."""
     product_width: Ints
-    """The width of one lane of each product."""
     product_colour: Ints
-    """A run's lanes must share one."""
     machine_width: Ints
-    """The most that the widths of a run's lanes may add up to."""
     setup: int
-    """The time that each run takes before it starts."""
 
 
 document_fields(Plant)

@@ -4,8 +4,6 @@ It shares none of the kernels' reasoning, so it can cross-check their answers. I
 point: a plan that it returns is checked exactly, but it can miss a longer run, or call a feasible horizon infeasible.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from batchtime._horizon.horizon import Horizon

@@ -1,7 +1,5 @@
 """A solved problem for people and for other programs, in the file's own names and units."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterator, Sequence
 

@@ -1,7 +1,5 @@
 """Settle one batch on a horizon: by the kernels where they can prove the answer, and by a solver where not."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial

@@ -139,10 +139,6 @@ class Horizon:
         time_limit : int, optional
             The longest run allowed, in place of the problem's own.
 
-        Returns
-        -------
-        int
-
         Raises
         ------
         InfeasibleError

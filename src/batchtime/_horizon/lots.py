@@ -1,7 +1,5 @@
 """The choice of a horizon's shipments at one time, as a covering problem."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Input is paired by position. Each axis has one set of labels, and input that disagrees is refused or warned of."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 

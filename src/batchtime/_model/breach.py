@@ -49,20 +49,14 @@ class Breach:
     __slots__ = ("__dict__", "__weakref__", "_wording")  # which keeps the wording out of `vars`
 
     kind: str
-    """What is broken."""
     product: int | None
-    """The index of the product, if it concerns one."""
     period: int | None
-    """The index of the period, if it concerns one."""
     excess: int
-    """By how much: in units of time for the kinds "time_limit" and "min_time", and otherwise of product."""
     # Only a schedule sets these. They are not fields, so that `astuple` and its like give the same four as ever.
     _: KW_ONLY
     if TYPE_CHECKING:
         machine: int | None = None
-        """In a schedule, the index of the machine, if it concerns one."""
         outlets: tuple[int, ...] | None = None
-        """In a schedule, the set of outlets that is most overloaded, if it concerns them."""
     else:
         machine: InitVar[int | None] = None
         outlets: InitVar[tuple[int, ...] | None] = None

@@ -1,7 +1,5 @@
 """Hold a solution to the model, constraint by constraint, in Python integers."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Problems and solutions as text."""
 
-from __future__ import annotations
-
 import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol

@@ -1,7 +1,5 @@
 """The library's own exceptions."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from batchtime._model.breach import Breach

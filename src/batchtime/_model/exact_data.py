@@ -1,7 +1,5 @@
 """Some products of a model in Python integers, for the code that explains and checks."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

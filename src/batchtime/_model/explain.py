@@ -1,7 +1,5 @@
 """Which of the conditions on the time a batch breaks, and by how much."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

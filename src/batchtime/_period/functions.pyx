@@ -188,10 +188,6 @@ def closed_form_time(rate, demand, outlet_limit, stock_limit, outlet_total, stoc
     rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit
         As for `max_time`.
 
-    Returns
-    -------
-    int
-
     Raises
     ------
     ValueError, TypeError

@@ -89,10 +89,6 @@ cdef class Problem(Catalogue):
         time_limit : int, optional
             The longest run allowed, in place of the problem's own.
 
-        Returns
-        -------
-        int
-
         Raises
         ------
         IndexError

@@ -74,10 +74,6 @@ cdef class State(Catalogue):
         time_limit : int, optional
             The longest run allowed, in place of the problem's own.
 
-        Returns
-        -------
-        int
-
         Raises
         ------
         IndexError

@@ -1,7 +1,5 @@
 """One batch: its output against each limit."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any, Protocol
 

@@ -33,15 +33,10 @@ class Run(NamedTuple):
     """
 
     products: Ints
-    """The index of the product on each lane. It is a copy, which you may change."""
     time: int
-    """How long it makes them, in units of time."""
     period: int
-    """The index of its period."""
     machine: int
-    """The index of its machine."""
     setup: int
-    """The time that it takes before it starts, on top of its changeover."""
 
     def __eq__(self, other: object) -> bool:
         is_alike = isinstance(other, tuple) and self[1:] == other[1:]

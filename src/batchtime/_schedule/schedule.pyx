@@ -53,6 +53,7 @@ Its profit, and what does not fit, are always current. An edit is never refused 
 
 All numbers are whole, and None or inf as a limit means no limit. Money for a unit is for one stored unit, so with
 scale=100 and money_scale=10_000, 1.25 kg is 125 and $0.48 a kg is 48. The arguments are read-only attributes too.
+Any method raises IndexError for a product, period, machine, position, place or run that there is none of.
 
 {parameters_section()}
 
@@ -202,8 +203,6 @@ cdef class Schedule:
         ------
         ValueError
             If the run is invalid by itself: see `can_run`. Without `carry_over`, so is one shorter than `min_time`.
-        IndexError
-            If there is no such product, period, machine, position or run.
         OverflowError
             If a total would pass 2**61 - 1.
         """
@@ -257,11 +256,6 @@ cdef class Schedule:
         ----------
         run : int
             The number that `add` gave.
-
-        Raises
-        ------
-        IndexError
-            If there is no such run.
         """
         check(plan_state.remove(self.state, as_index(run, "run")), self, NULL, run)
 
@@ -294,8 +288,6 @@ cdef class Schedule:
 
         Raises
         ------
-        IndexError
-            If there is no such product, period, machine, position or run.
         OverflowError
             If a total would pass 2**61 - 1.
         """
@@ -366,8 +358,6 @@ cdef class Schedule:
 
         Raises
         ------
-        IndexError
-            If there is no such product, period, machine, position or run.
         OverflowError
             If a total would pass 2**61 - 1.
         """
@@ -413,15 +403,6 @@ cdef class Schedule:
         ----------
         products, counts, machine
             As for `add`.
-
-        Returns
-        -------
-        bool
-
-        Raises
-        ------
-        IndexError
-            If there is no such product or machine.
         """
         cdef RunView run
         cdef Listing listing
@@ -473,11 +454,6 @@ cdef class Schedule:
         -------
         int
             It is negative if the period is overrun, and UNLIMITED if it has no limit.
-
-        Raises
-        ------
-        IndexError
-            If there is no such period or machine.
         """
         cdef int64_t time = 0
         if fault := lookups.idle(self.state, as_index(period, "period"), as_index(machine, "machine"), &time):
@@ -496,11 +472,6 @@ cdef class Schedule:
         -------
         int
             Units of product. A negative number is backlog.
-
-        Raises
-        ------
-        IndexError
-            If there is no such period or product.
         """
         cdef int64_t units = 0
         if fault := lookups.net(self.state, as_index(period, "period"), as_index(product, "product"), &units):
@@ -514,15 +485,6 @@ cdef class Schedule:
         ----------
         period, machine : int
             Their indices, from 0.
-
-        Returns
-        -------
-        int
-
-        Raises
-        ------
-        IndexError
-            If there is no such period or machine.
         """
         cdef int64_t count = 0
         if fault := lookups.count_on(self.state, as_index(period, "period"), as_index(machine, "machine"), &count):
@@ -541,11 +503,6 @@ cdef class Schedule:
         -------
         int
             The run's number.
-
-        Raises
-        ------
-        IndexError
-            If there is no such period, machine or position.
         """
         cdef int64_t number = 0
         if fault := lookups.run_on(
@@ -569,11 +526,6 @@ cdef class Schedule:
         -------
         ndarray
             Their numbers, in order of period, machine and position.
-
-        Raises
-        ------
-        IndexError
-            If there is no such product or period.
         """
         cdef int64_t own = as_index(product, "product"), when = as_place(period, "period"), count = 16
         numbers = new_vector(0)
@@ -590,15 +542,6 @@ cdef class Schedule:
         ----------
         run : int
             The number that `add` gave.
-
-        Returns
-        -------
-        int
-
-        Raises
-        ------
-        IndexError
-            If there is no such run.
         """
         cdef int64_t position = 0
         check(lookups.position(self.state, as_index(run, "run"), &position), self, NULL, run)
@@ -611,15 +554,6 @@ cdef class Schedule:
         ----------
         run : int
             The number that `add` gave.
-
-        Returns
-        -------
-        int
-
-        Raises
-        ------
-        IndexError
-            If there is no such run.
         """
         cdef int64_t time = 0
         check(lookups.changeover(self.state, as_index(run, "run"), &time), self, NULL, run)
@@ -632,15 +566,6 @@ cdef class Schedule:
         ----------
         run : int
             The number that `add` gave.
-
-        Returns
-        -------
-        bool
-
-        Raises
-        ------
-        IndexError
-            If there is no such run.
         """
         cdef int64_t answer = 0
         check(lookups.continues(self.state, as_index(run, "run"), &answer), self, NULL, run)
@@ -656,15 +581,6 @@ cdef class Schedule:
         ----------
         place : int
             From 0 to len - 1. Removing a run moves the last one to its place.
-
-        Returns
-        -------
-        int
-
-        Raises
-        ------
-        IndexError
-            If there is no such place.
         """
         cdef int64_t number = 0
         if fault := lookups.run_at(self.state, as_index(place, "place"), &number):
@@ -682,11 +598,6 @@ cdef class Schedule:
         Returns
         -------
         Run
-
-        Raises
-        ------
-        IndexError
-            If there is no such run.
         """
         cdef RunView found
         cdef int64_t number = as_index(run, "run")

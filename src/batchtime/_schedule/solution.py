@@ -53,23 +53,14 @@ class ScheduleSolution:
     __module__ = "batchtime"
 
     profit: int
-    """The schedule's profit, in units of money."""
     runs: tuple[Run, ...]
-    """By period, machine and position; or in a plant with no changeovers, by number in place of position."""
     production: Ints
-    """The units that the runs make."""
     delivered: Ints
-    """The units that go to customers."""
     backlog: Ints
-    """The units that are overdue at the period's end."""
     stock: Ints
-    """The units in the factory at the period's end."""
     outlet: Ints
-    """The units that go to each outlet."""
     names: tuple[str, ...] | None = field(default=None, kw_only=True)
-    """The products' names."""
     scale: int = field(default=1, kw_only=True)
-    """Quantities are divided by it where they are printed."""
 
     @property
     def money(self) -> dict[str, int]:

@@ -1,7 +1,5 @@
 """A linear program that gains columns between runs of HiGHS, each of which goes on from the last."""
 
-from __future__ import annotations
-
 import threading
 from typing import Any
 

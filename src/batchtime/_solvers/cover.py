@@ -1,7 +1,5 @@
 """An integer covering problem, and the two exact tests on which every answer about it rests."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

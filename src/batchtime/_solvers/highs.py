@@ -1,7 +1,5 @@
 """One run of HiGHS, in floating point: through highspy, which can be stopped, or else through SciPy."""
 
-from __future__ import annotations
-
 import enum
 import threading
 from dataclasses import dataclass

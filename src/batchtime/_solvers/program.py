@@ -1,7 +1,5 @@
 """Build a sparse integer program from exact data, and solve it with HiGHS."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

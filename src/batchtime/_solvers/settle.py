@@ -1,7 +1,5 @@
 """Settle covering problems. HiGHS proposes amounts or weights, integers check them, and z3 decides what remains."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from fractions import Fraction

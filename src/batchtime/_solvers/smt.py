@@ -1,7 +1,5 @@
 """Decide a Cover in exact arithmetic, with z3."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from batchtime._input.annotations import Exact

@@ -4,8 +4,6 @@ The caller then stays in Python, where Ctrl-C reaches it. And HiGHS ties its poo
 it, so the pool ends with the call: a forked child neither inherits a dead pool of ours nor waits on the program's own.
 """
 
-from __future__ import annotations
-
 import math
 import threading
 import time

@@ -1,7 +1,5 @@
 """Pick the form by a file's ending and content."""
 
-from __future__ import annotations
-
 import io
 import os
 import re

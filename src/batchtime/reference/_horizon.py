@@ -15,10 +15,6 @@ def horizon_bound(*arguments: Any, **keywords: Any) -> int:
     ----------
     *arguments, **keywords
         The first seven of `batchtime.Horizon`, and `planned`.
-
-    Returns
-    -------
-    int
     """
     return _Horizon(*arguments, **keywords).bound()
 
@@ -30,10 +26,6 @@ def horizon_max_time(*arguments: Any, **keywords: Any) -> int:
     ----------
     *arguments, **keywords
         The first seven of `batchtime.Horizon`, and `planned`.
-
-    Returns
-    -------
-    int
     """
     return _Horizon(*arguments, **keywords).max_time()
 

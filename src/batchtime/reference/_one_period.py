@@ -66,10 +66,6 @@ def closed_form_time(
     ----------
     rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit
         As for `batchtime.max_time`, in integers of any size.
-
-    Returns
-    -------
-    int
     """
     return _instance(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit).closed_form()
 
@@ -83,10 +79,6 @@ def two_phase_time(
     ----------
     rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit
         As for `batchtime.max_time`, in integers of any size.
-
-    Returns
-    -------
-    int
     """
     given = _instance(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit)
     pairs = list(zip(given.rate, given.demand, strict=True))
@@ -113,10 +105,6 @@ def is_feasible(
         As for `batchtime.max_time`, in integers of any size.
     time : int
         The length of the run.
-
-    Returns
-    -------
-    bool
     """
     given = _instance(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit)
     time = integer(time, "time")
@@ -132,10 +120,6 @@ def max_time(
     ----------
     rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit
         As for `batchtime.max_time`, in integers of any size.
-
-    Returns
-    -------
-    int
     """
     return _instance(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit).max_time()
 

@@ -149,7 +149,6 @@ class Schedule:
         return cls(**{name: getattr(schedule, name) for name in names})._with_runs_of(schedule)
 
     def replace(self, **changes: Any) -> "Schedule":
-        """As `batchtime.Schedule.replace`."""
         if changes.get("on_hand") is not None and "planned" not in changes:
             raise ValueError("on_hand needs planned beside it")
         return type(self)(**self._arguments | changes)._with_runs_of(self)
@@ -189,7 +188,6 @@ class Schedule:
         return None if all(self.rate[machine][i] for i in products) else "a lane has a rate of 0 on the machine"
 
     def can_run(self, products: Any, machine: int = 0) -> bool:
-        """As `batchtime.Schedule.can_run`."""
         return self._broken_rule(integers(products, "products"), machine) is None
 
     def _checked(self, run: _Run) -> _Run:
@@ -224,32 +222,26 @@ class Schedule:
         setup: int = 0,
         position: int | None = None,
     ) -> int:
-        """As `batchtime.Schedule.add`."""
         self._put(self._issued + 1, _Run(products, time, period, machine, setup), position)
         self._issued += 1
         return self._issued
 
     def change(self, run: int, products: Any = None, *, position: int | None = None, **fields: Any) -> None:
-        """As `batchtime.Schedule.change`."""
         given = {name: value for name, value in (fields | {"products": products}).items() if value is not None}
         self._put(run, self.run(run)._replace(**given), position)
 
     def remove(self, run: int) -> None:
-        """As `batchtime.Schedule.remove`."""
         self.run(run)
         del self._runs[run]
         self._order = [other for other in self._order if other != run]
 
     def keep(self) -> None:
-        """As `batchtime.Schedule.keep`."""
         self._kept = dict(self._runs), self._order
 
     def revert(self) -> None:
-        """As `batchtime.Schedule.revert`."""
         self._runs, self._order = dict(self._kept[0]), self._kept[1]
 
     def copy(self) -> "Schedule":
-        """As `batchtime.Schedule.copy`."""
         twin = copy.copy(self)
         twin._runs = dict(self._runs)
         twin.keep()
@@ -267,45 +259,37 @@ class Schedule:
         return len(self._runs)
 
     def run_at(self, place: int) -> int:
-        """As `batchtime.Schedule.run_at`."""
         return list(self._runs)[place]
 
     def run(self, run: int) -> _Run:
-        """As `batchtime.Schedule.run`."""
         if run not in self._runs:
             raise IndexError(f"there is no run {run}")
         return self._runs[run]
 
     @property
     def runs(self) -> dict[int, _Run]:
-        """As `batchtime.Schedule.runs`."""
         return {number: self._runs[number] for number in self._order}
 
     def _on(self, period: int, machine: int) -> list[int]:
         return [number for number in self._order if self._runs[number][2:4] == (period, machine)]
 
     def count_on(self, period: int, machine: int) -> int:
-        """As `batchtime.Schedule.count_on`."""
         return len(self._on(period, machine))
 
     def run_on(self, period: int, machine: int, position: int) -> int:
-        """As `batchtime.Schedule.run_on`."""
         if not 0 <= position < self.count_on(period, machine):
             raise IndexError(f"there is no position {position}")
         return self._on(period, machine)[position]
 
     def runs_of(self, product: int, period: int | None = None) -> list[int]:
-        """As `batchtime.Schedule.runs_of`."""
         if not (0 <= product < len(self.margin) and 0 <= (period or 0) < len(self.demand)):
             raise IndexError(f"there is no product {product}, or no period {period}")
         return [n for n, run in self.runs.items() if product in run.products and period in (None, run.period)]
 
     def position(self, run: int) -> int:
-        """As `batchtime.Schedule.position`."""
         return self._on(*self.run(run)[2:4]).index(run)
 
     def continues(self, run: int) -> bool:
-        """As `batchtime.Schedule.continues`."""
         own, earlier = self.run(run), map(self.run, self._order[: self._order.index(run)])
         lanes = [sorted(other.products) for other in earlier if other.machine == own.machine and other.products]
         return bool(self.carry_over) and lanes[-1:] == [sorted(own.products)]
@@ -322,18 +306,15 @@ class Schedule:
         return entries
 
     def changeover(self, run: int) -> int:
-        """As `batchtime.Schedule.changeover`."""
         self.run(run)
         return self._changeovers(self.changeover_time)[run]
 
     def idle(self, period: int, machine: int) -> int:
-        """As `batchtime.Schedule.idle`."""
         changeovers, limit = self._changeovers(self.changeover_time), self.time_limit[period][machine]
         busy = sum(self._runs[n].time + self._runs[n].setup + changeovers[n] for n in self._on(period, machine))
         return limit if limit == UNLIMITED else limit - busy
 
     def net(self, period: int, product: int) -> int:
-        """As `batchtime.Schedule.net`."""
         return self._products()[product].net[period]
 
     def _products(self) -> list[_Product]:
@@ -390,17 +371,14 @@ class Schedule:
 
     @property
     def profit(self) -> int:
-        """As `batchtime.Schedule.profit`."""
         return sum(self._count()[0].values())
 
     @property
     def excess(self) -> int:
-        """As `batchtime.Schedule.excess`."""
         return self._count()[1]
 
     @property
     def overtime(self) -> int:
-        """As `batchtime.Schedule.overtime`."""
         overruns = [-self.idle(*clock) for clock in {(run.period, run.machine) for run in self._runs.values()}]
         lacks = {n: self._shortest(run.products, run.machine) - run.time for n, run in self._runs.items()}
         return sum(max(time, 0) for time in overruns) + sum(
@@ -409,11 +387,9 @@ class Schedule:
 
     @property
     def fits(self) -> bool:
-        """As `batchtime.Schedule.fits`."""
         return self.overtime == 0 and self.excess == 0
 
     def max_time(self, products: Any, *, replacing: int | None = None, **fields: Any) -> int:
-        """As `batchtime.Schedule.max_time`."""
         trial = self.copy()
         number = trial.add([], 0) if replacing is None else replacing
         trial.change(number, [], time=0, **fields)
@@ -431,7 +407,6 @@ class Schedule:
         return -1
 
     def solution(self) -> SchedulePlan:
-        """As `batchtime.Schedule.solution`."""
         if not self.fits:
             raise InfeasibleError("the schedule does not fit")
         products, cuts = self._products(), self._cuts()
@@ -452,6 +427,11 @@ class Schedule:
         )
         vars(plan)["_money"] = self._count()[0]
         return plan
+
+
+for _name, _member in vars(Schedule).items():
+    if _name[0] != "_" and not _member.__doc__:
+        _member.__doc__ = f"As `batchtime.Schedule.{_name}`."
 
 
 def _is_list(value: Any) -> bool:

@@ -1,7 +1,5 @@
 """From any draft to a problem."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 from typing import Any
 

@@ -1,7 +1,5 @@
 """COPSolver input: with comments, with labels, or the numbers alone."""
 
-from __future__ import annotations
-
 import re
 
 from batchtime._horizon.horizon import Horizon

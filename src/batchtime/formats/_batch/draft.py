@@ -1,7 +1,5 @@
 """What a reader finds in a file, before any cell is taken as a number."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any

@@ -1,7 +1,5 @@
 """Recognise column headings and JSON keys."""
 
-from __future__ import annotations
-
 import difflib
 import enum
 import re

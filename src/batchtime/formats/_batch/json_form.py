@@ -1,7 +1,5 @@
 """JSON with the argument names as keys."""
 
-from __future__ import annotations
-
 import json
 from typing import Any
 

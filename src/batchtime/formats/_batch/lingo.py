@@ -1,7 +1,5 @@
 """LINGO data files: `! comments ;` and records that end with `~`, the product names first."""
 
-from __future__ import annotations
-
 import re
 
 from batchtime._horizon.horizon import Horizon

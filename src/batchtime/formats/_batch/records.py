@@ -1,7 +1,5 @@
 """What COPSolver and LINGO files share: the same records, known by their labels or else by their order."""
 
-from __future__ import annotations
-
 import json
 import re
 from bisect import bisect_right

@@ -1,7 +1,5 @@
 """Decide what each of a table's columns and rows is. CSV and .xlsx share this."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from functools import partial

@@ -1,7 +1,5 @@
 """From a table whose columns are known to a draft: one row per product, or per period and product."""
 
-from __future__ import annotations
-
 import difflib
 from collections.abc import Callable
 from typing import Any

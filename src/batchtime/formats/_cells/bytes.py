@@ -1,7 +1,5 @@
 """Bytes in and out: the size limit, text encodings, and atomic replacement."""
 
-from __future__ import annotations
-
 import codecs
 import errno
 import io

@@ -1,7 +1,5 @@
 """Sheets as delimited text."""
 
-from __future__ import annotations
-
 import csv
 import io
 import re

@@ -1,7 +1,5 @@
 """JSON whose numbers stay text, since the json module would pass decimals through floats."""
 
-from __future__ import annotations
-
 import json
 import math
 import re

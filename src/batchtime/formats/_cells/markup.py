@@ -1,7 +1,5 @@
 """What a workbook's XML says beyond its cells' values, which is all that calamine reports."""
 
-from __future__ import annotations
-
 import html
 import posixpath
 import re

@@ -1,7 +1,5 @@
 """Numbers as people write them, read exactly."""
 
-from __future__ import annotations
-
 import re
 from decimal import Decimal
 

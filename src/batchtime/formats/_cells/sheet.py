@@ -1,7 +1,5 @@
 """A table as it was found in delimited text or a workbook, before its columns have any meaning."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """Read an Excel workbook's sheets, through python-calamine."""
 
-from __future__ import annotations
-
 import datetime
 import io
 import math
