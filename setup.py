@@ -35,6 +35,9 @@ KERNEL_FLAGS = [
     "-DCYTHON_INLINE=inline __attribute__((always_inline))",
 ]
 
+# A ledger's vectors are written out. Any more would be loads across the separate stores of its totals, which stall.
+NARROW_FLAGS = ["-fno-tree-vectorize"]
+
 HOT_MODULES = (".builds.", "._schedule.plan_state")
 
 # Its choices must round alike on every machine. The other flags let min and max do without branches.
@@ -70,7 +73,7 @@ class BuildKernels(build_ext):
                 level = (
                     KERNEL_FLAGS if any(part in module.name for part in HOT_MODULES) else ["-O2", "-ftree-vectorize"]
                 )
-                level = level + PLANNER_FLAGS * ("._planning." in module.name)
+                level = level + NARROW_FLAGS * (".narrow_" in module.name) + PLANNER_FLAGS * ("._planning." in module.name)
                 module.extra_compile_args = [*level, "-g0", *VECTOR_FLAGS.get(module.name, [])]
         if takes_gcc_flags:
             self.parallel = self.parallel or os.cpu_count()

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 import batchtime as bt
-from batchtime._schedule.argument_table import NUMERIC
+from batchtime._plant.argument_table import NUMERIC
 
 SHEETS = {path.stem: path.read_text("utf-8") for path in (Path(bt.__file__).parent / "_cli" / "film").glob("*.csv")}
 SHEETS["runs"] = """\

@@ -51,8 +51,8 @@ if _TYPE_CHECKING:
     from batchtime._horizon.horizon import Horizon
     from batchtime._planning.bound.columns import profit_bound
     from batchtime._planning.planner import plan
+    from batchtime._plant.run import Run
     from batchtime._plotting.plan import plot
-    from batchtime._schedule.run import Run
     from batchtime._schedule.schedule import Schedule
     from batchtime._schedule.solution import ScheduleSolution
     from batchtime.formats import read, write

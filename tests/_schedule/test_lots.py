@@ -9,7 +9,7 @@ import pytest
 from schedules import LOT_CASES, least_time, lot_plant, some_valid_run, times_that_fit, totals, with_runs
 
 import batchtime as bt
-from batchtime._schedule.argument_table import ARGUMENTS, ATTRIBUTES
+from batchtime._plant.argument_table import ARGUMENTS, ATTRIBUTES
 
 PLANT, RANGE = LOT_CASES["schedule"], 2**61 - 1
 

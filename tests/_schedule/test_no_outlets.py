@@ -8,7 +8,7 @@ import pytest
 from schedules import QUANTITIES, lot_plant, scaled, small_plant, some_valid_run, totals
 
 import batchtime as bt
-from batchtime._schedule import plant as plants
+from batchtime._plant import ranges as plants
 
 
 def outcome(call, *arguments, **keywords):

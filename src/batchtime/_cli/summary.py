@@ -11,8 +11,7 @@ from batchtime._cli.report import in_words
 from batchtime._input.wording import counted
 from batchtime._model.breach import TIME_KINDS, Breach
 from batchtime._model.display import table_lines
-from batchtime._schedule.arguments import RANGE, in_full
-from batchtime._schedule.obstacles import lanes_of
+from batchtime._plant.arguments import RANGE
 from batchtime.formats._cells.json_text import json_object
 from batchtime.formats._plant.reports import PlanReport
 
@@ -112,12 +111,12 @@ class Summary:
 
     def _limits(self) -> list[str]:
         s, solution, busy = self._s, self._account.solution, self._account.busy
-        shortest = in_full(s.min_time, s.rate.shape).min(axis=1, where=s.rate > 0, initial=RANGE)
+        shortest = self._account.plant.min_time.min(axis=1, where=s.rate > 0, initial=RANGE)
         # A clock is full too if what is left could hold no run.
         clocks = _is_full(busy, s.time_limit) | ((busy > 0) & (s.time_limit - busy < shortest))
         stock, products = _is_full(solution.stock.sum(axis=1), s.stock_total), _is_full(solution.stock, s.stock_limit)
         outlets = _is_full(solution.outlet.sum(axis=(0, 2)), s.outlet_total)
-        unmakeable = (self._account.unmet > 0) & ~lanes_of(s).any(axis=0)
+        unmakeable = (self._account.unmet > 0) & ~self._account.plant.most_lanes.any(axis=0)
         limits = []
         if clocks.any():
             shifts = f"{clocks.sum()} of {np.count_nonzero(s.time_limit)} machine-periods are full"

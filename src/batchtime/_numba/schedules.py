@@ -25,8 +25,8 @@ from batchtime._numba.calls import (
     native,
 )
 from batchtime._numba.native import ScheduleType, call_symbol
-from batchtime._schedule.argument_table import ARGUMENTS, FLAG, MATRICES, NUMERIC
-from batchtime._schedule.run import Run
+from batchtime._plant.argument_table import ARGUMENTS, FLAG, MATRICES, NUMERIC
+from batchtime._plant.run import Run
 
 Compiled = Callable[..., Any]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from batchtime._input.wording import warn, wrong_type
 from batchtime._model.wording import Wording
-from batchtime._schedule.run import Run
+from batchtime._plant.run import Run
 from batchtime._schedule.schedule import Schedule
 
 

@@ -4,12 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from batchtime._input.conversion import UNLIMITED
-from batchtime._input.wording import describe, wrong_type
-from batchtime._model.wording import Wording
+from batchtime._input.wording import describe
 from batchtime._planning.knapsack import Knapsack
-from batchtime._schedule.arguments import RANGE, in_full
-from batchtime._schedule.schedule import Schedule
+from batchtime._plant.arguments import RANGE
+from batchtime._schedule.schedule import Schedule, plant_of
 
 _MOST_SAMPLED_COLOURS = 300
 
@@ -18,8 +16,7 @@ class Outlook:
     """The schedule's own runs are fixed. The arrays are those of the struct in types.pxd."""
 
     def __init__(self, schedule: Schedule, first_period: int = 0) -> None:
-        if not isinstance(schedule, Schedule):
-            raise wrong_type("schedule", schedule, "a Schedule")
+        self.plant = plant = plant_of(schedule)
         self.schedule = s = schedule.copy()
         if s.width is None or s.machine_width is None:
             raise ValueError(
@@ -32,14 +29,12 @@ class Outlook:
             if places := np.flatnonzero(is_boundless & self.can_make.any(axis=int(name != "width"))).tolist():
                 found = describe(name, places[:1], getattr(s, name)[places[0]])
                 raise ValueError(f"{found}: any number of lanes would fit, so give it a real width")
-        self.most_lanes = s.machine_width[:, None] // np.maximum(s.width, 1) * self.can_make
-        self.fullness = self.most_lanes * s.width / np.maximum(s.machine_width, 1)[:, None]
+        self.fullness = plant.most_lanes * s.width / np.maximum(s.machine_width, 1)[:, None]
         self.knapsacks = {
             machine: Knapsack(s.width, s.colour, self.can_make[machine], int(s.machine_width[machine]))
             for machine in np.flatnonzero(self.can_make.any(axis=1)).tolist()
         }
-        self.is_endless = np.logical_or.accumulate(s.demand == UNLIMITED, axis=0)
-        min_time = in_full(s.min_time, s.rate.shape)
+        self.is_endless, min_time = plant.is_endless, plant.min_time
         self.shortest = 0 if s.carry_over else min_time.min(axis=1, where=self.can_make, initial=RANGE)
         self.least_time = max(int(min_time.min(where=self.can_make, initial=RANGE)), 1)
         self.stock_limit, self.unit_cost = s.stock_limit, s.unit_cost
@@ -52,14 +47,14 @@ class Outlook:
     def _open_clocks(self, first_period: int) -> None:
         s = self.schedule
         self.fixed, self.free_time = np.zeros_like(s.time_limit), s.time_limit.astype(object)
-        inflow = s.planned - np.where(self.is_endless, 0, s.demand)
+        self.made = self.plant.made_by(s.runs.values())
+        inflow = self.made + s.planned - self.plant.finite_demand
         for run in s.runs.values():
-            np.add.at(inflow[run.period], run.products, s.rate[run.machine, run.products] * run.time)
             self.fixed[run.period, run.machine] += 1
             self.free_time[run.period, run.machine] -= run.time + run.setup
         self.fixed_inflow = np.where(self.is_endless, RANGE, inflow).T.copy(order="C")
         # With more time than it takes to fill every finite order and limit, a clock is as good as unlimited.
-        limits = np.vstack([np.where(self.is_endless, 0, s.demand), s.outlet_limit, s.stock_limit])
+        limits = np.vstack([self.plant.finite_demand, s.outlet_limit, s.stock_limit])
         totals = np.hstack([s.outlet_total, s.stock_total])
         units = sum(np.where(part > RANGE, 0, part).astype(object).sum(axis=0) for part in (limits, totals))
         self.time_to_fill = np.where(self.can_make, units // np.maximum(s.rate, 1) + 1, 0)
@@ -88,7 +83,7 @@ class Outlook:
             lanes = (worth - s.unit_cost[machine]) * s.rate[machine]
             may_pay = is_boundless[:, machine] & (knapsack.best(lanes)[0].max(axis=1) > s.run_cost[machine])
             for period in np.flatnonzero(may_pay).tolist():
-                words = Wording(s.names, s.labels)
+                words = self.plant.words
                 cause = (
                     f"{words.mention('machine', machine)} has unlimited time in {words.mention('period', period)}, "
                     "and always room for its output. Give it a time_limit"
@@ -113,7 +108,7 @@ class Outlook:
     def _find_scales(self) -> None:
         """They are medians, so that one product which must never be late does not set them."""
         s = self.schedule
-        last_period, holding_cost = (~self.is_endless).sum(axis=0), in_full(s.holding_cost, s.margin.shape)
+        last_period, holding_cost = (~self.is_endless).sum(axis=0), self.plant.holding_cost
         money = [s.margin, s.surplus_margin, s.backlog_cost, holding_cost]
         self.products = np.column_stack([*money, last_period]).astype(np.float64)
         earned = np.maximum(self.products[:, :2].max(axis=1), 0)

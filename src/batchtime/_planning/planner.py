@@ -15,7 +15,7 @@ from batchtime._planning.parameters import PARAMETERS
 from batchtime._planning.search.budget import Budget, Progress
 from batchtime._planning.search.chains import Chains
 from batchtime._planning.search.cooling import Cooling
-from batchtime._schedule.arguments import check_range
+from batchtime._plant.arguments import check_range
 from batchtime._schedule.schedule import Schedule
 from batchtime._solvers.worker import checked_seconds
 

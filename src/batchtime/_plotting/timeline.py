@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from batchtime._plant.arguments import RANGE
+from batchtime._plant.run import Run
 from batchtime._plotting.canvas import ALARM, Ruler
 from batchtime._plotting.palette import fills, ink_on
 from batchtime._schedule.account import Account, Calendar
-from batchtime._schedule.arguments import RANGE
-from batchtime._schedule.run import Run
 
 _TALLEST, _ROW, _LOWEST_ROW, _HEADING = 150.0, 0.36, 0.13, 0.26  # inches
 _LONGEST_NAME = 1.6
@@ -64,7 +64,6 @@ class Timeline:
                 marks["does not fit"].append((limit, busy, middle))
         overfull = {breach.product: breach.period for breach in account.breaches if breach.kind == "product"}
         s = account.schedule
-        min_time = np.broadcast_to(s.min_time, s.rate.shape)
         for number, (run, changeover, start) in zip(s.runs, self._entries, strict=False):
             middle, ready = self._middle(run.period, run.machine), start - run.setup
             if changeover:
@@ -72,7 +71,7 @@ class Timeline:
             waits_until = start if len(run.products) else start + run.time
             if waits_until > ready:
                 marks["set-up or pause"].append((ready, waits_until, middle))
-            is_short = run.time < min_time[run.machine, run.products].max(initial=0) and not s.continues(number)
+            is_short = run.time < account.plant.shortest_time(run.machine, run.products) and not s.continues(number)
             if is_short or any(run.period <= (overfull.get(product, -1) or 0) for product in run.products.tolist()):
                 marks["does not fit"].append((start, start + run.time, middle))
         return {name: marks[name] for name in _MARKS if marks[name]}
@@ -144,15 +143,13 @@ class Timeline:
     def _label(self, run: Run, room: float) -> tuple[str, float] | None:
         """The largest that fits in the bar, with the quantities if there is room. Names are cut short only last."""
         account, ruler, counts = self._account, self._ruler, Counter(run.products.tolist())
-        words, rates = account.words, account.schedule.rate[run.machine].tolist()
+        words, outputs = account.words, dict(zip(run.products.tolist(), account.plant.output_of(run), strict=True))
         lead = "product " if words.names is None else ""
         names = [
             (f"{count}× " if count > 1 else "") + lead + ruler.shown(words.label("product", i))
             for i, count in counts.items()
         ]
-        amounts = [
-            f"{words.quantity(count * rates[i] * run.time)} {account.unit}".rstrip() for i, count in counts.items()
-        ]
+        amounts = [f"{words.quantity(count * outputs[i])} {account.unit}".rstrip() for i, count in counts.items()]
         full = [f"{name}: {amount}" for name, amount in zip(names, amounts, strict=True)]
         for lanes, size in [(full, size) for size in (8, 7, 6)] + [(names, size) for size in (8, 7, 6, 5)]:
             lines, most_lines = ruler.wrapped(lanes, " + ", size, room), int(0.86 * self._row * 72 / (1.18 * size))

@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from batchtime._input.annotations import Ints
-from batchtime._input.wording import wrong_type
 from batchtime._model.breach import worded
-from batchtime._schedule.arguments import RANGE
-from batchtime._schedule.schedule import Schedule, solution_and_breaches
+from batchtime._plant.arguments import RANGE
+from batchtime._schedule.schedule import Schedule, plant_of, solution_and_breaches
 from batchtime._schedule.solution import order_outcomes, timetable, wording_of
 
 _MOST_DECIMALS = 6
@@ -40,8 +39,7 @@ class Account:
         self, schedule: Schedule, calendar: Calendar | None = None, unit: str = "", orders: Ints | None = None
     ) -> None:
         """`unit` is that of the quantities, and `orders` has them as they were typed, before any was delivered."""
-        if not isinstance(schedule, Schedule):
-            raise wrong_type("schedule", schedule, "a Schedule")
+        self.plant = plant_of(schedule)
         self.schedule, self.calendar, self.unit = schedule.copy(), calendar, unit
         self.solution, breaches = solution_and_breaches(self.schedule)
         self.words = wording_of(self.solution)._replace(

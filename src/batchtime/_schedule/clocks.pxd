@@ -51,7 +51,7 @@ cdef struct ClockTotals:
     int64_t changeover_cost, running_cost
 
 
-cdef struct Calendar:
+cdef struct ClockTables:
     Py_ssize_t periods, machines
     const int64_t* time_limit  # for each link but those of runs
     const int64_t* start_row  # for each machine
@@ -62,7 +62,7 @@ cdef struct Calendar:
 
 cdef struct Clocks:
     ClockTotals totals, kept_totals
-    Calendar calendar
+    ClockTables tables
     const Rules* rules
     const RunTable* table
     Link* links
@@ -90,11 +90,11 @@ cdef struct Booking:
 
 
 cdef inline Py_ssize_t clock_of(const Clocks* clocks, int64_t period, int64_t machine) noexcept nogil:
-    return machine * (clocks.calendar.periods + 2) + period + 1
+    return machine * (clocks.tables.periods + 2) + period + 1
 
 
 cdef inline int64_t time_left(const Clocks* clocks, Py_ssize_t clock) noexcept nogil:
-    return clocks.calendar.time_limit[clock] - clocks.links[clock].busy
+    return clocks.tables.time_limit[clock] - clocks.links[clock].busy
 
 
 cdef inline Py_ssize_t link_at(
@@ -132,7 +132,7 @@ cdef inline Py_ssize_t coloured_from(const Clocks* clocks, Py_ssize_t link, Py_s
 cdef inline const Changeover* changeover_between(
     const Clocks* clocks, int64_t machine, int64_t row, int64_t column
 ) noexcept nogil:
-    return clocks.calendar.changeovers + machine * clocks.calendar.machine_stride + row * clocks.calendar.rows + column
+    return clocks.tables.changeovers + machine * clocks.tables.machine_stride + row * clocks.tables.rows + column
 
 
 cdef inline RunView run_with(const Clocks* clocks, Py_ssize_t link) noexcept nogil:
@@ -159,7 +159,7 @@ cdef inline bint is_continuing(const Clocks* clocks, Py_ssize_t link) noexcept n
 
 
 cdef inline int64_t changeover_time(const Clocks* clocks, Py_ssize_t link) noexcept nogil:
-    if clocks.links[link].row == NO_COLOUR or not clocks.calendar.has_changeovers or is_continuing(clocks, link):
+    if clocks.links[link].row == NO_COLOUR or not clocks.tables.has_changeovers or is_continuing(clocks, link):
         return 0
     cdef Py_ssize_t earlier = clocks.links[coloured_before(clocks, link, NO_LINK)].row
     return changeover_between(clocks, run_with(clocks, link).machine, earlier, clocks.links[link].row).time
@@ -180,18 +180,24 @@ cdef inline Detour detour_of(
     cdef const Changeover* into = changeover_between(clocks, run.machine, earlier_row, row)
     cdef const Changeover* out = changeover_between(clocks, run.machine, row, later_row)
     cdef const Changeover* across = changeover_between(clocks, run.machine, earlier_row, later_row)
-    cdef const Changeover* nothing = clocks.calendar.changeovers
-    cdef bint goes_on = False, leads_on, led_on
+    cdef const Changeover* nothing = clocks.tables.changeovers
+    cdef bint continues = False, is_continued, was_continued
     cdef int64_t later_lack = 0
     if has_lots and clocks.rules.carry_over:
-        goes_on, leads_on = is_like(clocks, earlier, run, row), is_like(clocks, later, run, row)
-        led_on = goes_on and leads_on if goes_on or leads_on else follows_on(clocks, earlier, later)
-        into, out, across = nothing if goes_on else into, nothing if leads_on else out, nothing if led_on else across
-        if leads_on != led_on:
-            later_lack = (led_on - leads_on) * lack_of(clocks, later)
+        continues, is_continued = is_like(clocks, earlier, run, row), is_like(clocks, later, run, row)
+        # Whether the later run continued the earlier one. If the new run is like either, that follows from the two.
+        if continues or is_continued:
+            was_continued = continues and is_continued
+        else:
+            was_continued = follows_on(clocks, earlier, later)
+        into = nothing if continues else into
+        out = nothing if is_continued else out
+        across = nothing if was_continued else across
+        if is_continued != was_continued:
+            later_lack = (was_continued - is_continued) * lack_of(clocks, later)
     return Detour(
         into.time, out.time - across.time, into.cost + out.cost - across.cost, later_lack, clocks.links[later].clock,
-        goes_on)
+        continues)
 
 
 cdef inline void charge(Booking* booking, const Clocks* clocks, Py_ssize_t clock, int64_t time) noexcept nogil:
@@ -254,7 +260,7 @@ cdef inline void charge_runs(
     if has_lots and clocks.rules.carry_over and booking.removed != NO_LINK:
         old_lack = lack_of(clocks, booking.removed)
         is_alike = is_alike and lack == old_lack and added.product == removed.product and added.count == removed.count
-    cdef bint has_changeovers = clocks.calendar.has_changeovers and not is_alike
+    cdef bint has_changeovers = clocks.tables.has_changeovers and not is_alike
     booking.row, booking.changeover_cost, booking.overtime = row, clocks.totals.changeover_cost, clocks.totals.overtime
     if booking.before != NO_LINK:
         booking.charges[0].busy += length
@@ -267,7 +273,7 @@ cdef inline void charge_runs(
 
 
 cdef inline int64_t overrun(const Clocks* clocks, Py_ssize_t clock, int64_t busy) noexcept nogil:
-    return max(busy - clocks.calendar.time_limit[clock], 0)
+    return max(busy - clocks.tables.time_limit[clock], 0)
 
 
 cdef inline Fault price_booking(
@@ -302,10 +308,10 @@ cdef inline int64_t time_to_spare(const Booking* booking, const Clocks* clocks) 
     cdef Py_ssize_t i, clock
     for i in range(booking.count):
         clock = booking.charges[i].clock
-        if booking.charges[i].busy > <uint64_t>clocks.calendar.time_limit[clock]:
+        if booking.charges[i].busy > <uint64_t>clocks.tables.time_limit[clock]:
             return -1
         elsewhere -= <uint64_t>overrun(clocks, clock, clocks.links[clock].busy)
-    return -1 if elsewhere else clocks.calendar.time_limit[booking.charges[0].clock] - <int64_t>booking.charges[0].busy
+    return -1 if elsewhere else clocks.tables.time_limit[booking.charges[0].clock] - <int64_t>booking.charges[0].busy
 
 
 cdef inline Link* writable(Clocks* clocks, Py_ssize_t index) noexcept nogil:
@@ -401,18 +407,18 @@ cdef inline bint reserve_links(Clocks* clocks, Py_ssize_t runs) noexcept nogil:
 
 
 cdef inline bint open_clocks(
-    Clocks* clocks, const Calendar* calendar, const Rules* rules, const RunTable* table
+    Clocks* clocks, const ClockTables* tables, const Rules* rules, const RunTable* table
 ) noexcept nogil:
     """Of memory that is all 0."""
-    cdef Py_ssize_t machine, index, length = calendar.periods + 2
-    clocks.calendar, clocks.first_run = calendar[0], calendar.machines * length
+    cdef Py_ssize_t machine, index, length = tables.periods + 2
+    clocks.tables, clocks.first_run = tables[0], tables.machines * length
     clocks.rules, clocks.table = rules, table
     if not reserve_links(clocks, 0):
         return False
     for index in range(clocks.first_run):
         clocks.links[index] = Link(<int32_t>index - 1, <int32_t>index + 1, NO_COLOUR, <int32_t>index, 0, 0, False)
-    for machine in range(calendar.machines):
-        clocks.links[machine * length].row = <int32_t>calendar.start_row[machine]
+    for machine in range(tables.machines):
+        clocks.links[machine * length].row = <int32_t>tables.start_row[machine]
         clocks.links[machine * length + length - 1].row = 0
     return True
 

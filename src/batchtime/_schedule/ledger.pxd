@@ -4,7 +4,7 @@ from libc.stdlib cimport free, malloc
 
 from batchtime._kernels.builds.choice cimport kernels
 from batchtime._kernels.schedule.types cimport (
-    PAST_RANGE, Buffers, Ledger, LedgerKernels, Move, Stores, Totals, scratch_words,
+    PAST_RANGE, Buffers, Ledger, LedgerKernels, Move, Opening, Stores, Totals, scratch_words,
 )
 from batchtime._schedule.run_table cimport CACHE_LINE
 
@@ -22,7 +22,7 @@ cdef enum Task:
 
 cdef Py_ssize_t ledger_bytes(const Stores* stores) noexcept nogil
 cdef void place_ledger(Ledger* ledger, const Stores* stores, void* memory) noexcept nogil
-cdef int64_t open_ledger(Ledger* ledger, const int64_t* nets, const Totals* totals, int64_t other_costs) noexcept nogil
+cdef int64_t open_ledger(Ledger* ledger, const Opening* opening, int64_t other_costs) noexcept nogil
 cdef void copy_ledger(Ledger* ledger, const Ledger* source) noexcept nogil
 cdef int64_t ask_wide_kernel(Task task, Ledger* ledger, const Move* move, Totals* totals) noexcept nogil
 

@@ -31,18 +31,19 @@ cdef void place_ledger(Ledger* ledger, const Stores* stores, void* memory) noexc
     cdef Py_ssize_t shared = scratch_words(stores, 0), room = LOCAL_WORDS - CACHE_LINE // sizeof(int64_t) - shared
     ledger.most_local_members = room // (scratch_words(stores, 1) - shared) if room >= 0 else -1
     ledger.journal_product = ledger.saved_in + stores.products
+    ledger.most_estimated[0], ledger.most_estimated[1] = 2.0**60 / stores.length, 2.0**29 / stores.length
 
 
-cdef int64_t open_ledger(Ledger* ledger, const int64_t* nets, const Totals* totals, int64_t other_costs) noexcept nogil:
-    """Start from a row of nets for each product, and the supply, revenue and cost of surplus that go with them."""
+cdef int64_t open_ledger(Ledger* ledger, const Opening* opening, int64_t other_costs) noexcept nogil:
     cdef void* scratch = malloc(scratch_words(&ledger.stores, 1) * sizeof(int64_t))
     if scratch == NULL:
         return NO_SCRATCH
-    ledger.totals, ledger.is_narrow = totals[0], ledger.stores.tables[1].products != NULL and totals.supply >> 29 == 0
-    kernels_of(ledger).open_ledger(ledger, nets, scratch)
+    ledger.totals.supply = opening.supply
+    ledger.is_narrow = ledger.stores.tables[1].products != NULL and opening.supply >> 29 == 0
+    cdef int outcome = kernels_of(ledger).open_ledger(ledger, opening, scratch)
     free(scratch)
     cdef Move nothing = Move(NULL, 0, 0, 0, 0, other_costs)
-    return ask_ledger(MAKE, ledger, &nothing, NULL)
+    return outcome or ask_ledger(MAKE, ledger, &nothing, NULL)
 
 
 cdef inline void copy_cells(

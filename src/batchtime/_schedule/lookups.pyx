@@ -88,7 +88,7 @@ cdef Fault idle(PlanState* state, int64_t period, int64_t machine, int64_t* time
     if fault:
         return fault
     cdef Py_ssize_t clock = clock_of(&state.clocks, period, machine)
-    time[0] = INT64_MAX if state.clocks.calendar.time_limit[clock] > RANGE else time_left(&state.clocks, clock)
+    time[0] = INT64_MAX if state.clocks.tables.time_limit[clock] > RANGE else time_left(&state.clocks, clock)
     return leave(state, NO_FAULT)
 
 

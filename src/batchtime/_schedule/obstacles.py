@@ -5,11 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
 from batchtime._schedule.account import Account
-from batchtime._schedule.arguments import in_full
-from batchtime._schedule.schedule import Schedule
 
 _MOST_ASKED = 50  # products
 _FOR_ALL = {
@@ -21,16 +18,8 @@ _FOR_ALL = {
 }
 
 
-def lanes_of(s: Schedule) -> Ints:
-    """How many lanes of each product fit on each machine, or 0 if it cannot make it. With no widths, one."""
-    lanes: Ints = (s.rate > 0).astype(np.int64)
-    if s.width is not None and s.machine_width is not None:
-        lanes *= s.machine_width[:, None] // np.maximum(s.width, 1)
-    return lanes
-
-
 def why_no_runs(account: Account, first_period: int, time_unit: str) -> str:
-    s, can_make = account.schedule, lanes_of(account.schedule) > 0
+    s, can_make = account.schedule, account.plant.most_lanes > 0
     if not can_make.any():
         return "no machine can make any product"
     longest = np.clip(s.time_limit - account.busy, 0, None)[first_period:].max(axis=0, initial=0)[:, None]
@@ -39,7 +28,7 @@ def why_no_runs(account: Account, first_period: int, time_unit: str) -> str:
     machines, starts = np.arange(len(s.rate))[:, None], s.start_colour[:, None]
     changeovers = np.broadcast_to(s.changeover_time, (len(s.rate), *s.changeover_time.shape[-2:]))
     first = changeovers[machines, np.where(starts < 0, s.colour, starts), s.colour]
-    shortest = first + np.maximum(in_full(s.min_time, s.rate.shape), 1)
+    shortest = first + np.maximum(account.plant.min_time, 1)
     for what, times, room in (("changeover", first, longest - 1), ("run of min_time", shortest, longest)):
         if not (can_make & (times <= room)).any():
             least, most = (f"{time} {time_unit}".rstrip() for time in (times[can_make].min(), longest.max()))
@@ -61,8 +50,8 @@ class _Prospects(NamedTuple):
 class Obstacles:
     def __init__(self, account: Account, first_period: int) -> None:
         s, self._backlog = account.schedule, account.solution.backlog
-        self._lanes, self._prospects = lanes_of(s), dict[int, _Prospects]()
-        self._min_time = in_full(s.min_time, s.rate.shape)
+        self._lanes, self._prospects = account.plant.most_lanes, dict[int, _Prospects]()
+        self._min_time = account.plant.min_time
         # An overrun on one clock must not close the others, nor an unlimited one take a run past the range.
         slowest = s.rate.min(axis=0, where=s.rate > 0, initial=UNLIMITED)
         enough = int((self._backlog // slowest).max()) + int(self._min_time.max()) + int(s.changeover_time.max()) + 1

@@ -1,8 +1,8 @@
 # A schedule without Python: its runs, their clocks and its stock ledger. Every kind of caller comes through here.
 from libc.stdint cimport int64_t
 
-from batchtime._kernels.schedule.types cimport Ledger, Stores, Totals
-from batchtime._schedule.clocks cimport Calendar, Clocks
+from batchtime._kernels.schedule.types cimport Ledger, Opening, Stores
+from batchtime._schedule.clocks cimport Clocks, ClockTables
 from batchtime._schedule.faults cimport Fault
 from batchtime._schedule.rules cimport Rules
 from batchtime._schedule.run_table cimport RunTable, RunView
@@ -27,9 +27,9 @@ cdef enum:
 
 
 # All that the copies of a schedule share.
-cdef struct Plant:
+cdef struct PlantTables:
     Rules rules
-    Calendar calendar
+    ClockTables clocks
     Stores stores
     const int64_t* arrays  # for each argument: ARRAY_WORDS on where it lies and its shape
     unsigned char digest[DIGEST_BYTES]
@@ -52,9 +52,9 @@ cdef struct Score:
 
 
 # A new state takes its old runs, if any, and is then opened. No other thread knows of it until then.
-cdef PlanState* new_state(const Plant* plant) noexcept nogil
+cdef PlanState* new_state(const PlantTables* plant) noexcept nogil
 cdef Fault restore_run(PlanState* state, const RunView* run, int64_t number, Py_ssize_t capacity) noexcept nogil
-cdef Fault open_state(PlanState* state, const int64_t* nets, const Totals* totals, const int64_t* places) noexcept nogil
+cdef Fault open_state(PlanState* state, const Opening* opening, const int64_t* places) noexcept nogil
 cdef void free_state(PlanState* state) noexcept nogil
 
 # Each of these is all or nothing, and gives BUSY if another thread is in its way.

@@ -5,7 +5,7 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memcmp, memcpy
 
 from batchtime._input.listing cimport BAD_NUMBER, NO_FAULT, NO_MEMORY
-from batchtime._kernels.schedule.types cimport NO_TIME, PAST_RANGE, RANGE
+from batchtime._kernels.schedule.types cimport NO_TIME, PAST_RANGE, RANGE, Totals
 from batchtime._schedule.clocks cimport (
     Booking, charge_runs, copy_clocks, detour_of, free_clocks, keep_clocks, make_booking, open_clocks, price_booking,
     reserve_links, revert_clocks, start_booking, swap_links, time_to_spare,
@@ -53,7 +53,7 @@ cdef inline void keep_all(PlanState* state) noexcept nogil:
     keep_runs(&state.table)
 
 
-cdef PlanState* new_state(const Plant* plant) noexcept nogil:
+cdef PlanState* new_state(const PlantTables* plant) noexcept nogil:
     """NULL if there is no memory."""
     cdef void* allocation = calloc(sizeof(PlanState) + ledger_bytes(&plant.stores) + 3 * CACHE_LINE, 1)
     if allocation == NULL:
@@ -62,7 +62,7 @@ cdef PlanState* new_state(const Plant* plant) noexcept nogil:
     state.allocation, state.rules, state.arrays = allocation, plant.rules, plant.arrays
     memcpy(state.digest, plant.digest, DIGEST_BYTES)
     place_ledger(&state.ledger, &plant.stores, aligned(state + 1))
-    if open_clocks(&state.clocks, &plant.calendar, &state.rules, &state.table) and reserve(state, 1):
+    if open_clocks(&state.clocks, &plant.clocks, &state.rules, &state.table) and reserve(state, 1):
         return state
     free_state(state)
     return NULL
@@ -171,12 +171,10 @@ cdef Fault restore_run(PlanState* state, const RunView* run, int64_t number, Py_
     return fault
 
 
-cdef Fault open_state(
-    PlanState* state, const int64_t* nets, const Totals* totals, const int64_t* places
-) noexcept nogil:
+cdef Fault open_state(PlanState* state, const Opening* opening, const int64_t* places) noexcept nogil:
     """Open the ledger, and give the runs their places: `places` has each of their numbers once."""
     cdef Fault fault = fault_in(open_ledger(
-        &state.ledger, nets, totals, state.clocks.totals.changeover_cost + state.clocks.totals.running_cost))
+        &state.ledger, opening, state.clocks.totals.changeover_cost + state.clocks.totals.running_cost))
     cdef Py_ssize_t place, other
     for place in range(state.table.count):
         other = place_of(&state.table, places[place])

@@ -6,8 +6,8 @@ import numpy as np
 
 from batchtime._input.batch_forms import check_range
 from batchtime._input.wording import counted, numbered
-from batchtime._model.wording import Wording
-from batchtime._schedule.arguments import in_full
+from batchtime._plant.argument_table import ATTRIBUTES
+from batchtime._plant.facts import PlantFacts
 from batchtime._schedule.faults import MEANINGS
 
 
@@ -42,11 +42,11 @@ def refusal(fault: int, schedule: Any, run: Any = None, **given: Any) -> Excepti
 
 
 def _broken_rule(name: str, schedule: Any, fields: dict[str, Any]) -> str:
-    words = Wording(schedule.names, schedule.labels)
+    plant = PlantFacts({name: getattr(schedule, name) for name in ATTRIBUTES})
+    words = plant.words
     lanes, machine = np.array(fields["products"]), fields["machine"]
     if name == "TOO_SHORT":
-        min_time = in_full(schedule.min_time, schedule.rate.shape)[machine, lanes].max()
-        return f"its time is {fields['time']}, and min_time is {min_time}"
+        return f"its time is {fields['time']}, and min_time is {plant.shortest_time(machine, lanes)}"
     if name == "TOO_WIDE":
         total = sum(schedule.width[lanes].tolist())
         return f"they come to {total}, and {words.mention('machine', machine)} takes {schedule.machine_width[machine]}"

@@ -11,4 +11,4 @@ cdef class Schedule:
     cdef object __weakref__
     cdef PlanState* state
     cdef PyObject* plant  # a reference; it owns the state's tables
-    cdef PyObject* orders  # the plant's
+    cdef PyObject* label_orders  # the plant's

@@ -6,8 +6,8 @@ from batchtime._input.annotations import Ints, Limits, Number, Numbers, Products
 from batchtime._input.label_order import Orders
 from batchtime._model.breach import Breach
 from batchtime._period.catalogue import Catalogue
-from batchtime._schedule.plant import Plant
-from batchtime._schedule.run import Run
+from batchtime._plant.compiled import CompiledPlant
+from batchtime._plant.run import Run
 from batchtime._schedule.solution import ScheduleSolution
 
 @final
@@ -139,10 +139,10 @@ class Schedule:
     def __copy__(self) -> Schedule: ...
     def __deepcopy__(self, memo: Any) -> Schedule: ...
     @classmethod
-    def _plant(cls, arguments: dict[str, Any], orders: Orders) -> Plant: ...
+    def _plant(cls, arguments: dict[str, Any], orders: Orders) -> CompiledPlant: ...
     @classmethod
     def _rebuild(
-        cls, plant: Plant, runs: dict[int, Any], places: list[int], capacity: int, next_number: int
+        cls, plant: CompiledPlant, runs: dict[int, Any], places: list[int], capacity: int, next_number: int
     ) -> Schedule: ...
     @classmethod
     def _restore(
@@ -212,3 +212,4 @@ class Schedule:
     def runs(self) -> dict[int, Run]: ...
 
 def solution_and_breaches(schedule: Schedule) -> tuple[ScheduleSolution, list[Breach]]: ...
+def plant_of(schedule: Schedule, name: str = "schedule") -> CompiledPlant: ...

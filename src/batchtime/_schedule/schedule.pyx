@@ -29,13 +29,13 @@ from batchtime._input.wording import counted, wrong_type
 from batchtime._model.value_objects import changed, kept_orders
 from batchtime._model.breach import in_a_message
 from batchtime._model.errors import InfeasibleError
-from batchtime._model.wording import Wording
-from batchtime._schedule.argument_table import ATTRIBUTES, SIGNATURE, attribute_docstring, parameters_section
-from batchtime._schedule.arguments import bound_arguments
-from batchtime._schedule.plant import Plant
+from batchtime._plant.argument_table import ATTRIBUTES, SIGNATURE, attribute_docstring, parameters_section
+from batchtime._plant.arguments import bound_arguments
+from batchtime._plant.compiled import CompiledPlant
 from batchtime._schedule.refusals import refusal
-from batchtime._schedule.report import Balance
-from batchtime._schedule.run import Run
+from batchtime._plant.costs import COSTS
+from batchtime._schedule.balance import Balance
+from batchtime._plant.run import Run
 
 
 cdef extern from "Python.h":
@@ -105,7 +105,7 @@ cdef inline int read_fields(RunView* run, time, period, machine, setup, position
 cdef inline int read_batch(Schedule schedule, RunView* run, Listing* listing, products, counts) except -1:
     if products is None and counts is None:
         raise TypeError("give products or counts")
-    read_listing(listing, products, counts, schedule.state.rules.products, <tuple>schedule.orders)
+    read_listing(listing, products, counts, schedule.state.rules.products, <tuple>schedule.label_orders)
     if listing.lanes != NULL:
         check(list_each_lane(listing), schedule, NULL, None)
     run.product = listing.product
@@ -123,7 +123,7 @@ cdef inline int check(Fault fault, Schedule schedule, const RunView* run, number
 @cython.no_gc
 cdef class Schedule:
     def __cinit__(self, *arguments, **keywords):
-        start(self, Plant(bound_arguments(*arguments, **keywords)))
+        start(self, CompiledPlant(bound_arguments(*arguments, **keywords)))
         check(open_with(self.state, <object>self.plant, (), ()), self, NULL, None)
 
     def __dealloc__(self):
@@ -148,7 +148,7 @@ cdef class Schedule:
         """
         if not hasattr(problem, "_orders"):
             raise wrong_type("problem", problem, "a Problem, a State or a Horizon")
-        return Schedule._rebuild(Plant(problem._fields() | keywords, problem._orders), {}, [], 0, 0)
+        return Schedule._rebuild(CompiledPlant(problem._fields() | keywords, problem._orders), {}, [], 0, 0)
 
     def replace(self, **changes):
         """A new schedule with some arguments changed, and the same runs, numbers and order.
@@ -174,7 +174,7 @@ cdef class Schedule:
             raise ValueError("on_hand needs planned beside it, as the present planned holds the old stock on hand")
         plant, *contents = contents_of(self)
         arguments = changed(plant.arguments | {"on_hand": None}, changes)
-        return Schedule._rebuild(Plant(arguments, kept_orders(plant.orders, changes)), *contents)
+        return Schedule._rebuild(CompiledPlant(arguments, kept_orders(plant.label_orders, changes)), *contents)
 
     def add(self, products=None, time=None, *, counts=None, period=0, machine=0, setup=0, position=None):
         """Add a run, whether or not there is time and room for it.
@@ -322,7 +322,8 @@ cdef class Schedule:
         open_listing(&listing)
         try:
             if products is not None and counts is None:
-                convert_listing(&listing, products, None, self.state.rules.products, <tuple>self.orders, PADDED_INDICES)
+                convert_listing(
+                    &listing, products, None, self.state.rules.products, <tuple>self.label_orders, PADDED_INDICES)
                 products = listed_arrays(&listing)[0]
             return self.max_time(
                 products, counts=counts, period=period, machine=machine, setup=setup, replacing=replacing,
@@ -361,7 +362,7 @@ cdef class Schedule:
         OverflowError
             If a total would pass 2**61 - 1.
         """
-        population = Population(indices, counts, self.state.rules.products, <tuple>self.orders, out)
+        population = Population(indices, counts, self.state.rules.products, <tuple>self.label_orders, out)
         settings = None, setup, period, machine, replacing, position
         return answer_rows(self, self.state, population, settings, False, threads)
 
@@ -390,7 +391,7 @@ cdef class Schedule:
         """
         if times is None:
             raise TypeError("scores() needs times")
-        population = Population(indices, counts, self.state.rules.products, <tuple>self.orders, None)
+        population = Population(indices, counts, self.state.rules.products, <tuple>self.label_orders, None)
         settings = times, setup, period, machine, replacing, position
         return tuple(answer_rows(self, self.state, population, settings, True, threads))
 
@@ -678,7 +679,7 @@ cdef class Schedule:
     @classmethod
     def _plant(cls, dict arguments, tuple orders):
         """Pickles name this method. The copies in one pickle share its result."""
-        return Plant(arguments, orders)
+        return CompiledPlant(arguments, orders)
 
     @classmethod
     def _rebuild(cls, plant, dict runs, list places, Py_ssize_t capacity, int64_t next_number):
@@ -703,7 +704,7 @@ cdef class Schedule:
     def _restore(cls, dict fields, tuple orders, dict runs, capacity, next_number):
         """Version 1's pickles name this method. Their runs are by place, and take their positions by number."""
         in_order = dict(sorted(runs.items(), key=lambda item: (*item[1][2:4], item[0])))
-        return Schedule._rebuild(Plant(fields, orders), in_order, list(runs), capacity, next_number)
+        return Schedule._rebuild(CompiledPlant(fields, orders), in_order, list(runs), capacity, next_number)
 
     @property
     def _numba_type_(self):
@@ -711,7 +712,7 @@ cdef class Schedule:
         return schedule_type_with((<object>self.plant).larger_shapes)
 
     def __repr__(self):
-        words = Wording.of((<object>self.plant).fields)
+        words = (<object>self.plant).words
         return (
             f"<Schedule: {counted(len(self), 'run')}, profit {words.money(self.profit)}, "
             f"excess {words.quantity(self.excess)}, overtime {self.overtime}>")
@@ -719,8 +720,8 @@ cdef class Schedule:
 
 cdef int start(Schedule schedule, plant) except -1:
     Py_INCREF(plant)
-    orders = plant.orders
-    schedule.plant, schedule.orders = <PyObject*>plant, <PyObject*>orders
+    orders = plant.label_orders
+    schedule.plant, schedule.label_orders = <PyObject*>plant, <PyObject*>orders
     schedule.state = blank_state(plant)
     return 0
 
@@ -745,12 +746,18 @@ cdef object balance_of(Schedule still):
     return Balance(<object>still.plant, runs, list(map(still.changeover, runs)), list(map(still.continues, runs)))
 
 
+def plant_of(schedule, str name="schedule"):
+    if not isinstance(schedule, Schedule):
+        raise wrong_type(name, schedule, "a Schedule")
+    return <object>(<Schedule>schedule).plant
+
+
 def solution_and_breaches(Schedule schedule not None):
     cdef Schedule still = schedule.copy()
     ledger, clocks, balance = still.state.ledger.totals, still.state.clocks.totals, balance_of(still)
-    money = {
-        "margin": ledger.revenue, "surplus": -ledger.surplus_cost, "backlog": -ledger.backlog_cost,
-        "holding": -ledger.holding_cost, "changeover": -clocks.changeover_cost, "running": -clocks.running_cost}
+    money = {cost.name: ledger.money[place] for place, cost in enumerate(COSTS)}
+    money["holding"] -= ledger.pooled_holding
+    money |= {"changeover": -clocks.changeover_cost, "running": -clocks.running_cost}
     return balance.solution(money), balance.breaches()
 
 
@@ -776,4 +783,4 @@ cdef int add_arguments(PyTypeObject* kind) except -1:
 
 add_arguments(<PyTypeObject*>Schedule)
 publish(Schedule, b"batchtime.Schedule")
-copyreg.pickle(Plant, lambda plant: (Schedule._plant, (plant.arguments, plant.orders)))
+copyreg.pickle(CompiledPlant, lambda plant: (Schedule._plant, (plant.arguments, plant.label_orders)))

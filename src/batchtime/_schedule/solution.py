@@ -11,7 +11,7 @@ from batchtime._input.annotations import Ints
 from batchtime._input.wording import counted
 from batchtime._model.display import table_lines
 from batchtime._model.wording import Wording
-from batchtime._schedule.run import Run
+from batchtime._plant.run import Run
 
 _PARTS = ("production", "delivered", "backlog", "stock", "outlet")
 

@@ -1,22 +1,22 @@
 # Price a move, make it, and take moves back.
 from libc.stdint cimport INT64_MAX, int64_t
 
+from batchtime._kernels.schedule.costs cimport (
+    Money, Rise, add_money, charge, clear_money, measure_columns, open_product, settle_profit, start_rise,
+)
 from batchtime._kernels.schedule.overlay cimport (
-    CELL_RANGE, OFFER, OLD_OFFER, SPARE, Overlay, Span, Terms, add_to, column_of, columns_from, copy_rows,
-    endless_columns, fact, is_week, limits_of, note_offer, place_overlay, record_of, recorded_terms, rows_of, span_of,
-    sum_offers, units_from,
+    CELL_RANGE, OFFER, OLD_OFFER, SPARE, Journal, Overlay, Span, Terms, add_to, column_of, columns_from, copy_rows,
+    endless_columns, fact, is_week, journal_of, limits_of, note_offer, place_overlay, record_of, recorded_terms,
+    rows_of, save_record, span_of, sum_offers, units_from,
 )
 from batchtime._kernels.schedule.types cimport (
-    BACKLOG_COST, FIRST_ENDLESS, MARGIN, PAST_RANGE, RANGE, SET_GROUP, SURPLUS_COST, Buffers, Ledger, Member, Move,
-    Totals,
+    COSTS, FIRST_ENDLESS, PAST_RANGE, SET_GROUP, Buffers, Ledger, Member, Move, Opening, Totals,
 )
 from batchtime._kernels.support.simd cimport (
     CELLS, NARROW, any_nonzero, cell, first_cell, if_negative, load, max_everywhere, min_onwards, positive_part, splat,
     store, sum_cells, unless_negative, vec, vec_max, vec_min,
 )
-from batchtime._kernels.support.wide cimport (
-    signed_product, wide, wide_add, wide_clamp, wide_fits, wide_product, wide_sub, widen,
-)
+from batchtime._kernels.support.wide cimport wide_add, wide_clamp, wide_product, widen
 
 
 cdef extern from *:
@@ -39,10 +39,12 @@ cdef inline int64_t tally_total(const Tally* tally) noexcept nogil:
         wide_add(widen(sum_cells(tally.low)), wide_product(sum_cells(tally.high), <int64_t>1 << HALF_BITS)))
 
 
-cdef inline int64_t recount(Overlay* overlay, const cell* record, const cell* limits, cell* rows) noexcept nogil:
-    """Given a product's new nets, set its other rows and bring `held` up to date. Gives the rise in backlog cost."""
+cdef inline void recount(
+    Overlay* overlay, const cell* record, const cell* limits, cell* rows, Rise* rise
+) noexcept nogil:
+    """Given a product's new nets, set its other rows and bring `held` and the rise up to date."""
     cdef Py_ssize_t length = overlay.length, column = overlay.first
-    cdef vec forced = splat(0), late = splat(0), changes = splat(0), spare = splat(0)
+    cdef vec forced = splat(0), changes = splat(0), spare = splat(0)
     cdef vec net, old_net, left, offer
     cdef Terms old
     while column < length:
@@ -53,7 +55,7 @@ cdef inline int64_t recount(Overlay* overlay, const cell* record, const cell* li
         column -= CELLS
         net, old_net, old = load(rows + column), load(record + column), recorded_terms(overlay, record, limits, column)
         left = positive_part(net)
-        late += left - net + old_net - positive_part(old_net)
+        measure_columns(rise, old_net, net)
         spare = min_onwards(left) if column + CELLS == length else vec_min(min_onwards(left), splat(first_cell(spare)))
         offer = vec_max(spare, forced)
         changes |= offer ^ old.offer
@@ -63,60 +65,13 @@ cdef inline int64_t recount(Overlay* overlay, const cell* record, const cell* li
         add_to(overlay.held + column, left - spare - old.kept)
         add_to(overlay.held + length + column, positive_part(left - spare - load(limits + column)) - old.over)
     note_offer(overlay, rows, limits, any_nonzero(changes))
-    # Backlog is greatest with no runs, where its cost is within RANGE. At no cost, its sum need not be.
-    cdef int64_t cost = fact(overlay, limits, BACKLOG_COST)
-    return cost * sum_cells(late) if NARROW or cost else 0
-
-
-cdef inline wide rise_in_stock(
-    const Move* move, const Member* member, int64_t units, int64_t periods, int64_t late
-) noexcept nogil:
-    """Of a product's positive nets, summed over so many periods: those are its nets and its backlog."""
-    cdef wide nets = wide_sub(
-        wide_product(units, max(periods - move.period, 0)),
-        wide_product(member.removed, max(periods - move.removed_period, 0)))
-    return wide_add(nets, widen(late))
-
-
-cdef inline int64_t extra_holding_after(const Overlay* overlay, const Ledger* ledger, const Move* move) noexcept nogil:
-    """Given the members' new nets. It is held to int64, and is INT64_MAX if one product's change is past that."""
-    cdef wide own, total = widen(ledger.totals.extra_holding)
-    cdef Py_ssize_t i, column
-    cdef int64_t cost, periods
-    cdef const Member* member
-    cdef vec late, net, old_net
-    for i in range(move.count):
-        member, late, column = move.members + i, splat(0), overlay.first
-        cost = ledger.stores.extra_holding[member.product]
-        while column < overlay.length:
-            net, old_net = load(rows_of(overlay, i) + column), load(record_of(overlay, member) + column)
-            late, column = late + vec_min(old_net, splat(0)) - vec_min(net, splat(0)), column + CELLS
-        periods = fact(overlay, limits_of(overlay, member), FIRST_ENDLESS) - column_of(overlay, 0)
-        own = rise_in_stock(move, member, member.rate * move.time, periods, sum_cells(late) if NARROW or cost else 0)
-        if not NARROW and cost and not (wide_fits(own) and wide_fits(signed_product(cost, wide_clamp(own)))):
-            return INT64_MAX
-        total = wide_add(total, signed_product(cost, wide_clamp(own)))
-    return wide_clamp(total)
-
-
-cdef inline bint settle_profit(Totals* totals, int64_t other_costs) noexcept nogil:
-    """False if it, a part of it or the excess is past RANGE."""
-    if not NARROW and (
-        max(totals.holding_cost, totals.revenue, totals.surplus_cost, totals.excess, totals.extra_holding) > RANGE
-        or min(totals.revenue, totals.surplus_cost, totals.extra_holding) < -RANGE
-    ):
-        return False
-    cdef int64_t earnings = totals.revenue - totals.surplus_cost - totals.backlog_cost - totals.holding_cost
-    if not other_costs - RANGE <= earnings <= other_costs + RANGE:
-        return False
-    totals.profit = earnings - other_costs
-    return True
+    rise.last_net, rise.old_last_net = rows[length - 1], record[length - 1]
 
 
 cdef inline bint add_up(
     const Overlay* overlay, const cell* refused, int64_t holding_cost, int64_t other_costs, Totals* totals
 ) noexcept nogil:
-    """Set the holding cost, the excess and the profit. False if past the range."""
+    """Set the pooled holding, the excess and the profit. False if past the range."""
     cdef Py_ssize_t column = overlay.first, length = overlay.length
     cdef int64_t forced = refused[overlay.padding]
     cdef Tally stocks = Tally(splat(0), splat(0)), overs = stocks
@@ -127,25 +82,25 @@ cdef inline bint add_up(
         add_to_tally(
             &overs, load(overlay.held + length + column) + positive_part(stock - load(overlay.stock_total + column)))
         column += CELLS
-    totals.holding_cost = wide_clamp(
-        wide_add(wide_product(holding_cost, tally_total(&stocks)), widen(totals.extra_holding)))
+    totals.pooled_holding = wide_clamp(wide_product(holding_cost, tally_total(&stocks)))
     totals.excess = wide_clamp(wide_add(widen(tally_total(&overs)), widen(forced)))
-    totals.own_excess = 0
+    totals.overflow = 0
     return settle_profit(totals, other_costs)
 
 
 cdef inline bint lay_over(Overlay* overlay, const Ledger* ledger, const Move* move, Totals* totals) noexcept nogil:
     """Set the totals and the overlay's rows, `offered` only if some offer has changed. False if past the range."""
-    cdef Py_ssize_t i, column, last = overlay.length - 1, count = move.count
+    cdef Py_ssize_t i, column, count = move.count
     cdef const Member* members = move.members
     cdef Py_ssize_t start = column_of(overlay, move.period), removed_start = column_of(overlay, move.removed_period)
-    cdef int64_t units, left, old_left, time = move.time
-    cdef int64_t supply = ledger.totals.supply, added = 0, backlog_cost = ledger.totals.backlog_cost
-    cdef wide revenue = widen(ledger.totals.revenue), surplus_cost = widen(ledger.totals.surplus_cost)
+    cdef int64_t units, time = move.time, supply = ledger.totals.supply, added = 0
+    cdef Money money
+    cdef Rise rise
     cdef const Member* member
     cdef const cell* record
     cdef const cell* limits
     cdef cell* rows
+    clear_money(&money)
     copy_rows(overlay, overlay.held, overlay.cells + ledger.held.current, 2)
     for i in range(count):
         member = members + i
@@ -162,22 +117,17 @@ cdef inline bint lay_over(Overlay* overlay, const Ledger* ledger, const Move* mo
                 endless_columns(overlay, limits, column),
                 units_from(column, start, units) - units_from(column, removed_start, member.removed)))
             column += CELLS
-        backlog_cost += recount(overlay, record, limits, rows)
-        revenue = wide_add(revenue, signed_product(fact(overlay, limits, MARGIN), units - member.removed))
-        # The surplus is what is left at the end, less what would be with no runs.
-        left, old_left = rows[last], record[last]
-        surplus_cost = wide_add(
-            surplus_cost, signed_product(fact(overlay, limits, SURPLUS_COST), max(left, 0) - max(old_left, 0)))
-    totals.supply, totals.backlog_cost = supply + added, backlog_cost
-    totals.revenue, totals.surplus_cost = wide_clamp(revenue), wide_clamp(surplus_cost)
-    totals.extra_holding = 0 if ledger.stores.extra_holding == NULL else extra_holding_after(overlay, ledger, move)
-    if totals.supply > CELL_RANGE:
+        start_rise(&rise, move, member, units, fact(overlay, limits, FIRST_ENDLESS) - column_of(overlay, 0))
+        recount(overlay, record, limits, rows, &rise)
+        charge(&money, &ledger.stores, limits + overlay.length, member.product, &rise)
+    totals.supply = supply + added
+    if totals.supply > CELL_RANGE or not add_money(totals, &ledger.totals, &money):
         return False
     cdef const cell* refused = overlay.offered_before - overlay.length
     if overlay.offer_count:
         sum_offers(overlay)
         refused = overlay.offered
-    return add_up(overlay, refused, ledger.stores.holding_cost, move.other_costs, totals)
+    return add_up(overlay, refused, ledger.stores.pooled_holding_cost, move.other_costs, totals)
 
 
 cdef inline int price_in(
@@ -202,36 +152,36 @@ cdef inline void take_spare(Buffers* buffers) noexcept nogil:
     buffers.current, buffers.spare = buffers.spare, freed
 
 
+cdef inline void take_totals(Ledger* ledger, const Totals* totals) noexcept nogil:
+    """And the new `held`. It goes field by field, as a copy by vectors would wait for the stores before it."""
+    cdef Py_ssize_t cost
+    ledger.totals.profit, ledger.totals.excess, ledger.totals.supply = totals.profit, totals.excess, totals.supply
+    ledger.totals.pooled_holding, ledger.totals.overflow = totals.pooled_holding, totals.overflow
+    for cost in range(COSTS):
+        ledger.totals.money[cost] = totals.money[cost]
+    take_spare(&ledger.held)
+
+
 cdef inline int make_in(Span span, Ledger* ledger, const Move* move, void* scratch) noexcept nogil:
     cdef Overlay overlay
     cdef Totals totals
     cdef cell* cells = <cell*>ledger.cells
-    cdef cell* record
-    cdef Py_ssize_t i, size = 2 * span.length, saved = ledger.journal_length, count = move.count
-    cdef int64_t product, epoch = ledger.epoch
+    cdef Py_ssize_t i, count = move.count
     place_overlay(&overlay, span, ledger, move.count, scratch)
     overlay.held, overlay.offered = cells + ledger.held.spare, cells + ledger.offered.spare
     if not lay_over(&overlay, ledger, move, &totals):
         return PAST_RANGE
-    ledger.totals = totals
-    take_spare(&ledger.held)
+    take_totals(ledger, &totals)
     if overlay.offer_count:
         take_spare(&ledger.offered)
-    # In locals, as the compiler must take it that any store of cells changes the ledger.
-    cdef cell* journal = cells + ledger.journal
-    cdef int64_t* journal_product = ledger.journal_product
-    cdef int64_t* saved_in = ledger.saved_in
+    cdef Journal journal = journal_of(ledger)
     cdef const Member* members = move.members
+    cdef int64_t product
     for i in range(count):
         product = members[i].product
-        record = cells + product * size
-        # With no branch: the entry counts only if it is the first for its product.
-        journal_product[saved] = product
-        copy_rows(&overlay, journal + saved * size, record, 2)
-        saved += saved_in[product] != epoch
-        saved_in[product] = epoch
-        copy_rows(&overlay, record, rows_of(&overlay, i), 2)
-    ledger.journal_length = saved
+        save_record(&overlay, &journal, product, 2)
+        copy_rows(&overlay, cells + 2 * product * span.length, rows_of(&overlay, i), 2)
+    ledger.journal_length = journal.length
     return 0
 
 
@@ -263,21 +213,25 @@ cdef inline void restore_rows(Ledger* ledger) noexcept nogil:
         restore_in(span_of(&ledger.stores), ledger, 2)
 
 
-cdef inline void open_ledger(Ledger* ledger, const int64_t* nets, void* scratch) noexcept nogil:
+cdef inline int open_ledger(Ledger* ledger, const Opening* opening, void* scratch) noexcept nogil:
     """Count a row of nets for each product into cells that are 0, with scratch for one member."""
     cdef Overlay overlay
     cdef Member member
+    cdef Money money
+    cdef Rise rise
     cdef Py_ssize_t product, column, length = ledger.stores.length
     cdef cell* cells = <cell*>ledger.cells
     place_overlay(&overlay, span_of(&ledger.stores), ledger, 1, scratch)
     overlay.held, overlay.offered = cells + ledger.held.current, cells + ledger.offered.current
     cdef cell* rows = rows_of(&overlay, 0)
+    clear_money(&money)
     for product in range(ledger.stores.products):
         member.product, member.record, overlay.offer_count = product, product, 0
         for column in range(length):
-            rows[column] = <cell>nets[product * length + column]
-        ledger.totals.backlog_cost += recount(
-            &overlay, record_of(&overlay, &member), limits_of(&overlay, &member), rows)
+            rows[column] = <cell>opening.nets[product * length + column]
+        open_product(&money, &ledger.stores, opening, product, rows, &rise)
+        recount(&overlay, record_of(&overlay, &member), limits_of(&overlay, &member), rows, &rise)
         if overlay.offer_count:
             sum_offers(&overlay)
         copy_rows(&overlay, cells + 2 * product * length, rows, 2)
+    return 0 if add_money(&ledger.totals, &ledger.totals, &money) else PAST_RANGE

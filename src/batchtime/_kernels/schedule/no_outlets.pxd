@@ -6,25 +6,24 @@
 # All demand is finite. A product's backlog with no runs is within RANGE, as is its holding cost times the periods.
 from libc.stdint cimport INT64_MAX, int64_t
 
-from batchtime._kernels.schedule.edits cimport (
-    Tally, add_to_tally, restore_in, rise_in_stock, settle_profit, take_spare, tally_total,
+from batchtime._kernels.schedule.costs cimport (
+    Money, Rise, add_money, charge, clear_money, measure_columns, open_product, rise_in_stock, settle_profit,
+    start_rise,
 )
+from batchtime._kernels.schedule.edits cimport Tally, add_to_tally, restore_in, take_totals, tally_total
 from batchtime._kernels.schedule.longest cimport FAR
 from batchtime._kernels.schedule.overlay cimport (
-    CELL_RANGE, Overlay, Span, add_to, column_of, column_with_most, columns_from, copy_rows, fact, limits_of,
-    place_overlay, record_of, units_from,
+    CELL_RANGE, Journal, Overlay, Span, add_to, column_of, column_with_most, columns_from, copy_rows, journal_of,
+    limits_of, place_overlay, record_of, save_record, units_from,
 )
 from batchtime._kernels.schedule.ramps cimport Ramp, RampSum, add_ramp, last_time_at_zero
-from batchtime._kernels.schedule.types cimport (
-    BACKLOG_COST, MARGIN, NO_TIME, PAST_RANGE, SURPLUS_COST, Ledger, Member, Move, Stores, Totals,
-)
+from batchtime._kernels.schedule.types cimport NO_TIME, PAST_RANGE, Ledger, Member, Move, Opening, Stores, Totals
 from batchtime._kernels.support.simd cimport (
     CELLS, NARROW, any_negative, cell, cell_numbers, first_cell, if_negative, load, max_everywhere, positive_part,
     splat, store, sum_cells, unless_negative, vec, vec_max, vec_min,
 )
 from batchtime._kernels.support.wide cimport (
-    quotient, signed_product, wide, wide_add, wide_clamp, wide_is_positive, wide_less, wide_mul, wide_product, wide_sub,
-    widen,
+    quotient, wide, wide_add, wide_clamp, wide_is_positive, wide_less, wide_mul, wide_product, wide_sub, widen,
 )
 
 
@@ -34,13 +33,17 @@ cdef struct Overflow:
     wide gone  # forced units that are no longer in stock
 
 
+# What a move's members come to so far.
+cdef struct Change:
+    Money money
+    wide stock, overflow  # summed over the periods
+    int64_t supply
+    const cell* held  # the ledger's, until the first member has written the overlay's
+
+
 cdef inline Span periods_of(const Stores* stores) noexcept nogil:
     """These rows need no padding, except to whole vectors."""
     return Span((stores.length - stores.periods) & -CELLS, stores.length, 0)
-
-
-cdef inline int64_t holding_cost_of(const Stores* stores, int64_t product) noexcept nogil:
-    return stores.holding_cost + (0 if stores.extra_holding == NULL else stores.extra_holding[product])
 
 
 cdef inline vec rise_in_net(
@@ -83,66 +86,56 @@ cdef inline wide excess_of_all(const Overlay* overlay) noexcept nogil:
     return widen(tally_total(&over))
 
 
-cdef inline bint lay_over(
-    Overlay* overlay, Ledger* ledger, const Move* given, Totals* totals, bint makes
+cdef inline void start_change(Change* change, const Ledger* ledger) noexcept nogil:
+    clear_money(&change.money)
+    change.stock, change.overflow, change.supply = widen(0), widen(0), 0
+    change.held = <const cell*>ledger.cells + ledger.held.current
+
+
+cdef inline void count_member(
+    Change* change, const Overlay* overlay, const Stores* stores, const Move* move, const Member* member,
+    const cell* old_nets, cell* nets,
 ) noexcept nogil:
-    """Set the totals and `held`, and if it `makes` the move, the records too. False if past the range."""
-    # In locals, as the compiler must take it that any store of cells changes the ledger and the move.
-    cdef Move move = given[0]
-    cdef Member member
-    cdef Py_ssize_t i, column, length = overlay.length, saved = ledger.journal_length
-    cdef int64_t units, late_units, surplus, periods = ledger.stores.periods, supply = 0, backlog_cost = 0
-    cdef wide stock, revenue = widen(0), surplus_cost = widen(0), holding_cost = widen(0), own_excess = widen(0)
-    cdef const cell* held = overlay.cells + ledger.held.current
-    cdef cell* journal = <cell*>ledger.cells + ledger.journal
-    cdef const cell* limits
-    cdef cell* record
-    cdef cell* copy = overlay.member_rows  # of the new nets; or if it makes the move, of the old
-    cdef vec net, old_net, rise, more, late, room
+    """Write its new nets, and bring the change and `held` up to date."""
+    cdef const cell* limits = limits_of(overlay, member)
+    cdef Py_ssize_t column = overlay.first, last = overlay.length - 1
+    cdef int64_t units = member.rate * move.time
+    cdef vec net, old_net, room = splat(0)
     cdef Overflow new, old
-    if move.count == 0:
-        copy_rows(overlay, overlay.held, held, 1)
-    for i in range(move.count):
-        member = move.members[i]
-        units = member.rate * move.time
-        record, limits = <cell*>record_of(overlay, &member), limits_of(overlay, &member)
-        if makes:  # with no branch: the entry counts only if it is the first for its product
-            copy, ledger.journal_product[saved] = journal + 2 * saved * length, member.product
-            saved += ledger.saved_in[member.product] != ledger.epoch
-            ledger.saved_in[member.product] = ledger.epoch
-        surplus = max(record[length - 1] + units - member.removed, 0) - max(record[length - 1], 0)
-        column, late, room = overlay.first, splat(0), splat(0)
-        while column < length:
-            old_net, rise = load(record + column), rise_in_net(overlay, &move, &member, units, column)
-            net = old_net + rise
-            more = positive_part(net) - positive_part(old_net)
-            late, room = late + more - rise, room | (load(limits + column) - vec_max(net, old_net))
-            store(overlay.held + column, load(held + column) + more)
-            store(copy + column, old_net if makes else net)
-            if makes:
-                store(record + column, net)
-            column += CELLS
-        held, supply, late_units = overlay.held, supply + units - member.removed, sum_cells(late)
-        backlog_cost += fact(overlay, limits, BACKLOG_COST) * late_units
-        revenue = wide_add(revenue, signed_product(fact(overlay, limits, MARGIN), units - member.removed))
-        surplus_cost = wide_add(surplus_cost, signed_product(fact(overlay, limits, SURPLUS_COST), surplus))
-        stock = rise_in_stock(&move, &member, units, periods, late_units)
-        holding_cost = wide_add(holding_cost, wide_mul(stock, holding_cost_of(&ledger.stores, member.product)))
-        if any_negative(room):
-            old = count_overflow(overlay, copy if makes else record, limits, -1)
-            new = count_overflow(overlay, record if makes else copy, limits, 1)
-            own_excess = wide_add(own_excess, wide_sub(new.excess, old.excess))
-            holding_cost = wide_sub(holding_cost, wide_mul(wide_sub(new.gone, old.gone), ledger.stores.holding_cost))
-    if makes:
-        ledger.journal_length = saved
+    cdef Rise rise
+    start_rise(&rise, move, member, units, stores.periods)
+    rise.old_last_net = old_nets[last]
+    rise.last_net = rise.old_last_net + rise.made
+    while column < overlay.length:
+        old_net = load(old_nets + column)
+        net = old_net + rise_in_net(overlay, move, member, units, column)
+        measure_columns(&rise, old_net, net)
+        room |= load(limits + column) - vec_max(net, old_net)
+        store(overlay.held + column, load(change.held + column) + positive_part(net) - positive_part(old_net))
+        store(nets + column, net)
+        column += CELLS
+    charge(&change.money, stores, limits + overlay.length, member.product, &rise)
+    change.held, change.supply = overlay.held, change.supply + rise.made
+    change.stock = wide_add(change.stock, rise_in_stock(&rise))
+    if any_negative(room):
+        old, new = count_overflow(overlay, old_nets, limits, -1), count_overflow(overlay, nets, limits, 1)
+        change.overflow = wide_add(change.overflow, wide_sub(new.excess, old.excess))
+        change.stock = wide_sub(change.stock, wide_sub(new.gone, old.gone))
+
+
+cdef inline bint add_up(
+    const Change* change, const Overlay* overlay, const Ledger* ledger, Totals* totals
+) noexcept nogil:
+    """Set the totals but for the profit. False if past the range."""
     cdef const Totals* before = &ledger.totals
-    totals.supply, totals.backlog_cost = before.supply + supply, before.backlog_cost + backlog_cost
-    totals.revenue = wide_clamp(wide_add(revenue, widen(before.revenue)))
-    totals.surplus_cost = wide_clamp(wide_add(surplus_cost, widen(before.surplus_cost)))
-    totals.holding_cost, totals.extra_holding = wide_clamp(wide_add(holding_cost, widen(before.holding_cost))), 0
-    own_excess = wide_add(own_excess, widen(before.own_excess))
-    totals.own_excess, totals.excess = wide_clamp(own_excess), wide_clamp(wide_add(own_excess, excess_of_all(overlay)))
-    return settle_profit(totals, move.other_costs)
+    cdef wide overflow = wide_add(change.overflow, widen(before.overflow))
+    if change.held != overlay.held:
+        copy_rows(overlay, overlay.held, change.held, 1)
+    totals.supply = before.supply + change.supply
+    totals.pooled_holding = wide_clamp(
+        wide_add(wide_mul(change.stock, ledger.stores.pooled_holding_cost), widen(before.pooled_holding)))
+    totals.overflow, totals.excess = wide_clamp(overflow), wide_clamp(wide_add(overflow, excess_of_all(overlay)))
+    return add_money(totals, before, &change.money)
 
 
 cdef inline bint has_room(const Ledger* ledger, const Move* move) noexcept nogil:
@@ -159,31 +152,52 @@ cdef inline bint has_room(const Ledger* ledger, const Move* move) noexcept nogil
     return supply + added <= CELL_RANGE
 
 
-cdef inline int price_move(const Ledger* ledger, const Move* move, void* scratch, Totals* totals) noexcept nogil:
+cdef inline int price_move(const Ledger* ledger, const Move* given, void* scratch, Totals* totals) noexcept nogil:
     cdef Overlay overlay
+    cdef Change change
+    cdef Move move = given[0]  # in locals, as the compiler must take it that any store of cells changes them
+    cdef Member member
+    cdef Py_ssize_t i
+    if not has_room(ledger, &move):
+        return PAST_RANGE
     place_overlay(&overlay, periods_of(&ledger.stores), ledger, move.count, scratch)
-    return 0 if has_room(ledger, move) and lay_over(&overlay, <Ledger*>ledger, move, totals, False) else PAST_RANGE
+    start_change(&change, ledger)
+    for i in range(move.count):
+        member = move.members[i]
+        count_member(
+            &change, &overlay, &ledger.stores, &move, &member, record_of(&overlay, &member), overlay.member_rows)
+    return 0 if add_up(&change, &overlay, ledger, totals) and settle_profit(totals, move.other_costs) else PAST_RANGE
 
 
-cdef inline int make_in(Span span, Ledger* ledger, const Move* move, void* scratch) noexcept nogil:
+cdef inline int make_in(Span span, Ledger* ledger, const Move* given, void* scratch) noexcept nogil:
+    """It writes each record at once, and takes that back if the totals are past the range."""
     cdef Overlay overlay
+    cdef Change change
     cdef Totals totals
+    cdef Move move = given[0]
+    cdef Member member
+    cdef Journal journal = journal_of(ledger)
     cdef Py_ssize_t i, column
-    cdef const Member* member
-    if not has_room(ledger, move):
+    if not has_room(ledger, &move):
         return PAST_RANGE
     place_overlay(&overlay, span, ledger, move.count, scratch)
     overlay.held = <cell*>ledger.cells + ledger.held.spare
-    if lay_over(&overlay, ledger, move, &totals, True):
-        ledger.totals = totals
-        take_spare(&ledger.held)
+    start_change(&change, ledger)
+    for i in range(move.count):
+        member = move.members[i]
+        count_member(
+            &change, &overlay, &ledger.stores, &move, &member, save_record(&overlay, &journal, member.product, 1),
+            <cell*>record_of(&overlay, &member))
+    ledger.journal_length = journal.length
+    if add_up(&change, &overlay, ledger, &totals) and settle_profit(&totals, move.other_costs):
+        take_totals(ledger, &totals)
         return 0
     for i in range(move.count):
-        member, column = move.members + i, overlay.first
+        member, column = move.members[i], overlay.first
         while column < overlay.length:
             add_to(
-                <cell*>record_of(&overlay, member) + column,
-                splat(0) - rise_in_net(&overlay, move, member, member.rate * move.time, column))
+                <cell*>record_of(&overlay, &member) + column,
+                splat(0) - rise_in_net(&overlay, &move, &member, member.rate * move.time, column))
             column += CELLS
     return PAST_RANGE
 
@@ -206,33 +220,32 @@ cdef inline void restore_rows(Ledger* ledger) noexcept nogil:
         restore_in(periods_of(&ledger.stores), ledger, 1)
 
 
-cdef inline void open_ledger(Ledger* ledger, const int64_t* nets, void* scratch) noexcept nogil:
+cdef inline int open_ledger(Ledger* ledger, const Opening* opening, void* scratch) noexcept nogil:
     cdef Overlay overlay
+    cdef Change change
     cdef Member member
     cdef Overflow overflow
-    cdef wide stock, holding_cost = widen(0), excess = widen(0)
+    cdef Rise rise
     cdef Py_ssize_t product, column
     cdef int64_t net
     cdef cell* record
     place_overlay(&overlay, periods_of(&ledger.stores), ledger, 1, scratch)
-    overlay.held = <cell*>ledger.cells + ledger.held.current
+    start_change(&change, ledger)
+    overlay.held = <cell*>change.held
     for product in range(ledger.stores.products):
-        member.product, member.record, stock = product, product, widen(0)
+        member.product, member.record = product, product
         record = <cell*>record_of(&overlay, &member)
         for column in range(overlay.length):
-            net = nets[product * overlay.length + column]
+            net = opening.nets[product * overlay.length + column]
             record[column], overlay.held[column] = <cell>net, <cell>(overlay.held[column] + max(net, 0))
-            stock = wide_add(stock, widen(max(net, 0)))
-            ledger.totals.backlog_cost += fact(&overlay, limits_of(&overlay, &member), BACKLOG_COST) * max(-net, 0)
+        open_product(&change.money, &ledger.stores, opening, product, record, &rise)
         overflow = count_overflow(&overlay, record, limits_of(&overlay, &member), 1)
-        excess = wide_add(excess, overflow.excess)
-        holding_cost = wide_add(holding_cost, wide_sub(
-            wide_mul(stock, holding_cost_of(&ledger.stores, product)),
-            wide_mul(overflow.gone, ledger.stores.holding_cost)))
-    ledger.totals.holding_cost, ledger.totals.own_excess = wide_clamp(holding_cost), wide_clamp(excess)
+        change.stock = wide_add(change.stock, wide_sub(rise_in_stock(&rise), overflow.gone))
+        change.overflow = wide_add(change.overflow, overflow.excess)
+    return 0 if add_up(&change, &overlay, ledger, &ledger.totals) else PAST_RANGE
 
 
-cdef inline int64_t own_time(
+cdef inline int64_t time_alone(
     const Overlay* overlay, const Move* move, const Member* member, cell* nets, wide* excess, int64_t time
 ) noexcept nogil:
     """Take the member out of `held` and `excess`, and set its nets without the removed run. Gives `time`, lowered to
@@ -295,11 +308,11 @@ cdef inline int64_t longest_run(const Ledger* ledger, const Move* move, void* sc
     cdef Overlay overlay
     cdef Py_ssize_t i, column
     cdef int64_t rates = 0, time = min(move.time, FAR), room = CELL_RANGE - ledger.totals.supply
-    cdef wide excess = widen(ledger.totals.own_excess)
+    cdef wide excess = widen(ledger.totals.overflow)
     place_overlay(&overlay, periods_of(&ledger.stores), ledger, move.count, scratch)
     copy_rows(&overlay, overlay.held, overlay.cells + ledger.held.current, 1)
     for i in range(move.count):
-        time = own_time(&overlay, move, move.members + i, overlay.member_rows + i * overlay.length, &excess, time)
+        time = time_alone(&overlay, move, move.members + i, overlay.member_rows + i * overlay.length, &excess, time)
         rates += min(move.members[i].rate, FAR - rates)
         room += move.members[i].removed
     if time < 0 or wide_is_positive(excess):

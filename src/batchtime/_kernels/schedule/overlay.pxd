@@ -48,6 +48,15 @@ cdef struct Overlay:
     Offering* offering
 
 
+# The ledger's, in locals, as the compiler must take it that any store of cells changes the ledger.
+cdef struct Journal:
+    cell* records
+    int64_t* products
+    int64_t* saved_in
+    int64_t epoch
+    Py_ssize_t length
+
+
 # What a product adds to the sums, in some columns.
 cdef struct Terms:
     vec kept
@@ -120,6 +129,24 @@ cdef inline void copy_rows(const Overlay* overlay, cell* target, const cell* sou
             column += CELLS
 
 
+cdef inline Journal journal_of(Ledger* ledger) noexcept nogil:
+    return Journal(
+        <cell*>ledger.cells + ledger.journal, ledger.journal_product, ledger.saved_in, ledger.epoch,
+        ledger.journal_length)
+
+
+cdef inline const cell* save_record(
+    const Overlay* overlay, Journal* journal, int64_t product, Py_ssize_t rows
+) noexcept nogil:
+    """Gives the copy. There is no branch: it becomes an entry only if it is the first for its product."""
+    cdef cell* copy = journal.records + 2 * journal.length * overlay.length
+    journal.products[journal.length] = product
+    copy_rows(overlay, copy, overlay.cells + 2 * product * overlay.length, rows)
+    journal.length += journal.saved_in[product] != journal.epoch
+    journal.saved_in[product] = journal.epoch
+    return copy
+
+
 cdef inline void add_to(cell* sums, vec terms) noexcept nogil:
     store(sums, load(sums) + terms)
 
@@ -145,7 +172,7 @@ cdef inline Py_ssize_t column_with_most(vec amounts, vec columns) noexcept nogil
 
 
 cdef inline void note_offer(Overlay* overlay, const cell* rows, const cell* limits, bint has_changed) noexcept nogil:
-    """List the member if its offer has changed. With few sets all are listed, so that a loop's saved is foreseen."""
+    """List the member if its offer has changed. With few sets all are, so that the next loop is foreseen."""
     overlay.offering[overlay.offer_count] = Offering(rows, limits + overlay.length + <Py_ssize_t>ELSEWHERE)
     overlay.offer_count += has_changed | (overlay.sets == SET_GROUP)
 

@@ -23,12 +23,18 @@ cdef enum:
     PAST_RANGE = -2
 
 
-# The places in a product's facts.
+# What a product earns and costs, in the order of the table in _plant/costs.py.
 cdef enum:
     MARGIN
-    SURPLUS_COST  # margin - surplus_margin
-    BACKLOG_COST
-    FIRST_ENDLESS  # the column of its first unlimited demand, or the length; from there on its net stays 0
+    SURPLUS
+    BACKLOG
+    HOLDING  # beyond the pooled cost. It is the first of those on stock
+    COSTS
+
+
+# The places in a product's facts, which begin with its prices but for those on stock.
+cdef enum:
+    FIRST_ENDLESS = <int>HOLDING  # the column of its first unlimited demand, or the length; from there its net stays 0
     ELSEWHERE  # one for each set of outlets
 
 
@@ -44,17 +50,25 @@ cdef struct Tables:
 
 cdef struct Stores:
     Py_ssize_t products, periods, sets, length, stride
-    int64_t holding_cost  # of the products that outlets take
-    const int64_t* extra_holding  # what each product's own cost is above that, or NULL if all are 0
+    int64_t pooled_holding_cost  # of the products that outlets take, and charged on all stock together
+    const int64_t* stock_prices  # for each product, those from HOLDING on; NULL if all are 0
     bint has_outlets  # or needs their kernels for another reason
     Tables tables[2]  # wide, then narrow; those are NULL if the plant is too large
 
 
 cdef struct Totals:
     int64_t profit, excess, supply
-    int64_t revenue, surplus_cost, backlog_cost, holding_cost
-    int64_t extra_holding  # with outlets: a part of holding_cost
-    int64_t own_excess  # with none: the part of the excess that is past the products' own limits
+    int64_t money[<int>COSTS]  # what each adds to the profit
+    int64_t pooled_holding  # and what this takes from it
+    int64_t overflow  # with no outlets: the part of the excess that is past the products' stock limits
+
+
+# What a ledger starts from. The arrays have a row or an entry for each product.
+cdef struct Opening:
+    int64_t supply
+    const int64_t* nets
+    const int64_t* made
+    const int64_t* idle_last_net  # as it would be with no runs
 
 
 # Offsets of cells. An edit writes its sums to `spare`, so that failing, keeping and reverting just exchange these.
@@ -69,6 +83,7 @@ cdef struct Ledger:
     Totals totals, kept_totals
     Stores stores
     bint is_narrow
+    double most_estimated[2]  # units, with wide cells and with narrow
     Py_ssize_t most_local_members  # of a move whose scratch fits on the stack
     # It opens with a record of two rows for each product: its nets, and its spare units with the forced ones in the
     # padding. So nothing is worked out again to take its terms out of the sums.
@@ -114,7 +129,7 @@ cdef struct Estimate:
 
 
 cdef struct LedgerKernels:
-    void (*open_ledger)(Ledger* ledger, const int64_t* nets, void* scratch) noexcept nogil
+    int (*open_ledger)(Ledger* ledger, const Opening* opening, void* scratch) noexcept nogil
     int (*price_move)(const Ledger* ledger, const Move* move, void* scratch, Totals* totals) noexcept nogil
     int (*make_move)(Ledger* ledger, const Move* move, void* scratch) noexcept nogil
     void (*restore_rows)(Ledger* ledger) noexcept nogil

@@ -120,7 +120,7 @@ class _Program:
 
     def add_first_batches(self) -> None:
         """Each product by itself, on the two machines that it fills best. They keep the first prices within reason."""
-        r, lanes = self.relaxation, self.relaxation.outlook.most_lanes
+        r, lanes = self.relaxation, self.relaxation.outlook.plant.most_lanes
         for fullest in np.argsort(-r.outlook.fullness, axis=0, kind="stable")[:2]:
             products, periods = np.nonzero((r.time > 0)[:, fullest].T * lanes[fullest, np.arange(len(fullest)), None])
             machines = fullest[products]

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from batchtime._planning.outlook import Outlook
-from batchtime._schedule.arguments import RANGE
+from batchtime._plant.arguments import RANGE
 from batchtime._schedule.schedule import Schedule
 
 ONE = 2**32  # a price is a whole number of 1 / ONE of money
@@ -31,16 +31,14 @@ class Relaxation:
     def __init__(self, outlook: Outlook) -> None:
         s = outlook.schedule
         self.outlook, self.has_row = outlook, ~outlook.is_endless
-        made, self.time = np.zeros(s.demand.shape, object), outlook.free_time.copy()
+        made, self.time = outlook.made.astype(object), outlook.free_time.copy()
         least_time, least_cost = (_least_into(matrix, s) for matrix in (s.changeover_time, s.changeover_cost))
         self.constant = 0
         for run in s.runs.values():
-            units = s.rate[run.machine, run.products].astype(object) * run.time
-            np.add.at(made[run.period], run.products, units)
             if len(run.products):
                 self.time[run.period, run.machine] -= least_time[run.machine, run.products[0]]
                 self.constant -= least_cost[run.machine, run.products[0]] + int(s.run_cost[run.machine]) * run.time
-                self.constant -= (units * s.unit_cost[run.machine, run.products]).sum()
+                self.constant -= (outlook.plant.output_of(run) * s.unit_cost[run.machine, run.products]).sum()
         self.time -= np.where(outlook.can_make, least_time, RANGE).min(axis=1, initial=RANGE)
         # On an unlimited clock, time past what fills every order and limit earns nothing, or the profit had no limit.
         self.time = np.where(
@@ -57,7 +55,7 @@ class Relaxation:
         self.backlog_cost = np.tile(s.backlog_cost.astype(object), (len(due), 1))
         self.backlog_cost[-1] += rest
 
-        most_made = self.time.dot(s.rate.astype(object) * outlook.most_lanes)
+        most_made = self.time.dot(s.rate.astype(object) * outlook.plant.most_lanes)
         supply = np.minimum((most_made + made + s.planned).cumsum(axis=0), RANGE)
         self.most_backlog = np.maximum(self.due.cumsum(axis=0), 0) * self.has_row
         self.most_stock = np.minimum(np.minimum(s.stock_limit, s.stock_total[:, None]), supply) * self.has_row

@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from batchtime._input.conversion import UNLIMITED
-from batchtime._schedule.arguments import RANGE
-from batchtime._schedule.obstacles import lanes_of
-from batchtime._schedule.schedule import Schedule
+from batchtime._plant.arguments import RANGE
+from batchtime._schedule.schedule import Schedule, plant_of
 from batchtime.formats._cells.column import Column
 from batchtime.formats._cells.conversion import Conversion, Stated
 from batchtime.formats._cells.faults import MOST_FAULTS, Faults, FileError
@@ -220,7 +219,7 @@ def _arranged(part: Part, values: Any, earlier: Any) -> Any:
 
 def _has_room(s: Schedule) -> bool:
     """Whether a plan that keeps every machine busy would still be well within a schedule's range."""
-    fastest = (s.rate.astype(object) * np.minimum(lanes_of(s), 64)).max(axis=1, initial=0)
+    fastest = (s.rate.astype(object) * np.minimum(plant_of(s).most_lanes, 64)).max(axis=1, initial=0)
     units = (np.where(s.time_limit > RANGE, 0, s.time_limit) * fastest).sum() + s.planned.astype(object).sum()
     worth = max(int(abs(each).max(initial=1)) for each in (s.margin, s.surplus_margin, s.backlog_cost, s.unit_cost))
     return bool(4 * units * (worth + int(np.max(s.holding_cost, initial=0))) * len(s.demand) <= RANGE)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from batchtime._input.period_order import plain_label
-from batchtime._schedule.argument_table import ARGUMENTS, ARRAYS, MATRICES, REQUIRED
-from batchtime._schedule.run import Run
+from batchtime._plant.argument_table import ARGUMENTS, ARRAYS, MATRICES, REQUIRED
+from batchtime._plant.run import Run
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.column import Cells, Column, Plain
 from batchtime.formats._cells.faults import FileError, check_distinct, listed

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from batchtime._input.conversion import DEMAND, LIMIT
-from batchtime._schedule.argument_table import ARGUMENTS, ARRAYS, SIGNED
+from batchtime._plant.argument_table import ARGUMENTS, ARRAYS, SIGNED
 from batchtime.formats._cells.scaling import STORED_SCALE
 
 

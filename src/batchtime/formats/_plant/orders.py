@@ -11,7 +11,6 @@ import numpy as np
 
 from batchtime._input.conversion import UNLIMITED
 from batchtime._schedule.account import Account
-from batchtime._schedule.obstacles import lanes_of
 from batchtime.formats._plant.build import ReadPlant
 from batchtime.formats._plant.layout import OVERDUE
 from batchtime.formats._plant.order_book import rank_of
@@ -39,7 +38,7 @@ def orders_of(account: Account, plant: ReadPlant) -> list[Order]:
     s, taken, orders = account.schedule, Counter[int](), []
     delivered = account.solution.delivered.cumsum(axis=0).T.tolist()
     # A shortfall of less than one unit of time's output cannot be planned away, but it must be small too.
-    steps = np.where(lanes_of(s) > 0, s.rate, 1).max(axis=0).tolist()
+    steps = np.where(account.plant.most_lanes > 0, s.rate, 1).max(axis=0).tolist()
     for row, place, quantity, before in _in_turn(plant):
         period, product = divmod(place, len(s.margin))
         allowance = min(steps[product] - 1, (quantity + before) // _PARTS_OF_AN_ORDER)

@@ -13,8 +13,8 @@ import numpy as np
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
 from batchtime._input.wording import counted
-from batchtime._schedule.argument_table import MATRICES
-from batchtime._schedule.arguments import MOST_OUTLETS
+from batchtime._plant.argument_table import MATRICES
+from batchtime._plant.arguments import MOST_OUTLETS
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._batch.headings import matches
 from batchtime.formats._cells.conversion import Conversion, Stated

@@ -8,8 +8,8 @@ import numpy as np
 
 from batchtime._input.conversion import UNLIMITED
 from batchtime._input.wording import warn
+from batchtime._plant.arguments import RANGE
 from batchtime._schedule.account import Account, Calendar
-from batchtime._schedule.arguments import RANGE
 from batchtime._schedule.obstacles import Obstacles, why_no_runs
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.column import Plain
@@ -110,7 +110,7 @@ class PlanReport:
             clock = self.periods[run.period], self._labels["machine"][run.machine]
             times = *self.span(run.period, start, run.time).values(), *map(Plain, (changeover, start, start + run.time))
             names, unused = self._names[run.products], [""] * (len(lanes) - len(run.products))
-            quantities = self._quantities(self._s.rate[run.machine, run.products] * run.time)
+            quantities = self._quantities(self.account.plant.output_of(run))
             row = self.plant.run_rows.get(number)
             remarks = "yes" * (number in fixed), *("" if row is None else cells[row] for _, cells in own_columns)
             rows.append(

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from batchtime._schedule.argument_table import MATRICES
+from batchtime._plant.argument_table import MATRICES
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.faults import FileError
 from batchtime.formats._cells.grid import MOST_HEADINGS

@@ -7,7 +7,7 @@ import numpy as np
 
 from batchtime._input.arguments import default_names
 from batchtime._input.conversion import UNLIMITED
-from batchtime._schedule.argument_table import ATTRIBUTES
+from batchtime._plant.argument_table import ATTRIBUTES
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.column import Plain
 from batchtime.formats._cells.numbers import spell

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from batchtime._input.wording import counted, warn, warnings_as_notes
-from batchtime._schedule.argument_table import NUMERIC
+from batchtime._plant.argument_table import NUMERIC
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.bytes import MOST_BYTES, replace_file
 from batchtime.formats._cells.delimited import write_delimited

@@ -5,12 +5,10 @@ from typing import Any
 import numpy as np
 
 from batchtime._input.annotations import Ints
-from batchtime._input.conversion import UNLIMITED
 from batchtime._model.breach import Breach, worded
-from batchtime._model.wording import Wording
-from batchtime._schedule.arguments import in_full
-from batchtime._schedule.plant import Plant, subset_sums
-from batchtime._schedule.run import Run
+from batchtime._plant.compiled import CompiledPlant
+from batchtime._plant.layout import cuts_of
+from batchtime._plant.run import Run
 from batchtime._schedule.shipments import Shipments
 from batchtime._schedule.solution import ScheduleSolution, with_details
 
@@ -18,22 +16,19 @@ from batchtime._schedule.solution import ScheduleSolution, with_details
 class Balance:
     """The terms of docs/schedule.md, as (periods, products). The schedule's range keeps them all within int64."""
 
-    def __init__(self, plant: Plant, runs: dict[int, Run], changeovers: list[int], continuing: list[bool]) -> None:
+    def __init__(
+        self, plant: CompiledPlant, runs: dict[int, Run], changeovers: list[int], continuing: list[bool]
+    ) -> None:
         """The runs are in their order, each with its changeover time and whether it continues."""
+        self.plant, self.runs, self.changeovers, self.continuing = plant, runs, changeovers, continuing
         self.fields = fields = plant.fields
-        self.runs, self.changeovers, self.has_changeovers = runs, changeovers, plant.has_changeovers
-        self.continuing = continuing
-        self.production, self.busy = np.zeros_like(fields["demand"]), np.zeros_like(fields["time_limit"])
-        min_time = in_full(fields["min_time"], fields["rate"].shape)
+        self.production, self.busy = plant.made_by(runs.values()), np.zeros_like(fields["time_limit"])
         self.short_runs: list[Breach] = []
         for run, changeover, continues in zip(runs.values(), changeovers, continuing, strict=True):
-            if not continues and (lack := int(min_time[run.machine, run.products].max(initial=0)) - run.time) > 0:
+            if not continues and (lack := plant.shortest_time(run.machine, run.products) - run.time) > 0:
                 self.short_runs.append(Breach("min_time", None, run.period, lack, machine=run.machine))
-            np.add.at(self.production[run.period], run.products, fields["rate"][run.machine, run.products] * run.time)
             self.busy[run.period, run.machine] += run.time + run.setup + changeover
-        is_endless = np.logical_or.accumulate(fields["demand"] == UNLIMITED, axis=0)
-        self.supplied = (self.production + fields["planned"]).cumsum(axis=0)
-        self.net = np.where(is_endless, 0, self.supplied - np.where(is_endless, 0, fields["demand"]).cumsum(axis=0))
+        self.supplied, self.net = (self.production + fields["planned"]).cumsum(axis=0), plant.nets_with(self.production)
         self.left = np.maximum(self.net, 0)
         self.spare = np.minimum.accumulate(self.left[::-1], axis=0)[::-1]
         self.forced_by = np.maximum(self.left - fields["stock_limit"], 0)
@@ -41,7 +36,7 @@ class Balance:
 
     def breaches(self) -> list[Breach]:
         fields, kept = self.fields, self.left - self.spare
-        room, elsewhere = subset_sums(fields["outlet_total"]), subset_sums(fields["outlet_limit"])[::-1]
+        room, elsewhere = cuts_of(fields["outlet_total"], fields["outlet_limit"])
 
         def refused_by_set(offer: Ints) -> Any:
             return np.maximum(offer - elsewhere, 0).sum(axis=1) - room
@@ -63,7 +58,7 @@ class Balance:
         unshipped = [refused_by_set(offer).max() - max(refused) for offer in np.maximum(self.spare, self.forced)]
         stock = kept.sum(axis=1) + unshipped
         found += [Breach("stock_total", None, d, excess) for d, excess in positive(stock - fields["stock_total"])]
-        return worded(found, Wording.of(fields))
+        return worded(found, self.plant.words)
 
     def solution(self, money: dict[str, int]) -> ScheduleSolution:
         """Whether it fits or not."""
@@ -86,7 +81,7 @@ class Balance:
             part.flags.writeable = False
         fields, runs = self.fields, self.runs
         numbers = list(runs)
-        if not self.has_changeovers:
+        if not self.plant.clocks.has_changeovers:
             numbers.sort(key=lambda number: (runs[number].period, runs[number].machine, number))
         solution = ScheduleSolution(
             sum(money.values()),

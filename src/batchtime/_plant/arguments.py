@@ -10,7 +10,7 @@ from batchtime._input.annotations import Ints
 from batchtime._input.arguments import checked_names, checked_scale
 from batchtime._input.conversion import AMOUNT, to_array
 from batchtime._input.wording import counted, describe, first_position, wrong_type
-from batchtime._schedule.argument_table import (
+from batchtime._plant.argument_table import (
     ARGUMENTS,
     ARRAYS,
     ATTRIBUTES,
@@ -71,11 +71,6 @@ def checked_arguments(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, 
         if name in arrays:
             repeated[name] = fields[name] if array.ndim else int(array)
     return fields, repeated
-
-
-def in_full(value: Ints | int, shape: tuple[int, ...]) -> Ints:
-    """An attribute that may be one number. NumPy 1 on Windows would make that an int32."""
-    return np.broadcast_to(np.asarray(value, np.int64), shape)
 
 
 def _as_attribute(argument: Argument, array: Ints, sizes: dict[str, int]) -> Ints | int:

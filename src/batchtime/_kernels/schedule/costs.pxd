@@ -1,0 +1,118 @@
+# What each price of _plant/costs.py is paid for. Every ledger counts its money here, when it opens and in each move.
+from libc.stdint cimport int64_t, uint64_t
+
+from batchtime._kernels.schedule.types cimport (
+    BACKLOG, COSTS, HOLDING, MARGIN, RANGE, SURPLUS, Member, Move, Opening, Stores, Totals,
+)
+from batchtime._kernels.support.simd cimport CELLS, NARROW, cell, load, positive_part, splat, sum_cells, vec
+from batchtime._kernels.support.wide cimport (
+    signed_product, wide, wide_add, wide_fits, wide_low, wide_product, wide_sub, widen,
+)
+
+
+# The change in one product.
+cdef struct Rise:
+    int64_t made
+    int64_t last_net, old_last_net
+    wide nets  # summed over the periods
+    vec backlog  # likewise, but for the cells of one vector
+
+
+# The change in the profit.
+cdef struct Money:
+    wide parts[<int>COSTS]
+    bint is_past_range
+
+
+cdef inline void clear_money(Money* money) noexcept nogil:
+    cdef Py_ssize_t cost
+    for cost in range(COSTS):
+        money.parts[cost] = widen(0)
+    money.is_past_range = False
+
+
+cdef inline void start_rise(
+    Rise* rise, const Move* move, const Member* member, int64_t units, int64_t periods
+) noexcept nogil:
+    """For a member that makes so many units, and whose net counts for so many periods. Its columns must follow."""
+    rise.made, rise.backlog = units - member.removed, splat(0)
+    rise.nets = wide_sub(
+        wide_product(units, max(periods - move.period, 0)),
+        wide_product(member.removed, max(periods - move.removed_period, 0)))
+
+
+cdef inline void measure_columns(Rise* rise, vec old_net, vec net) noexcept nogil:
+    rise.backlog += positive_part(net) - positive_part(old_net) - (net - old_net)
+
+
+cdef inline wide rise_in_stock(const Rise* rise) noexcept nogil:
+    """Of the positive nets, summed over the periods."""
+    return wide_add(rise.nets, widen(sum_cells(rise.backlog)))
+
+
+cdef inline void pay(Money* money, Py_ssize_t cost, int64_t price, int64_t units) noexcept nogil:
+    money.parts[cost] = wide_add(money.parts[cost], signed_product(price, units))
+
+
+cdef inline void pay_for_stock(Money* money, Py_ssize_t cost, int64_t price, wide units) noexcept nogil:
+    """Stock is summed over the periods, so one product's change may be past int64."""
+    if NARROW or (wide_fits(units) and wide_fits(signed_product(price, wide_low(units)))):
+        pay(money, cost, price, wide_low(units))
+    elif price:
+        money.is_past_range = True
+
+
+cdef inline void charge(
+    Money* money, const Stores* stores, const cell* prices, int64_t product, const Rise* rise
+) noexcept nogil:
+    """A backlog that has no price need not be within the range, and is then not summed."""
+    pay(money, MARGIN, prices[<int>MARGIN], rise.made)
+    pay(money, SURPLUS, prices[<int>SURPLUS], max(rise.last_net, 0) - max(rise.old_last_net, 0))
+    if NARROW or prices[<int>BACKLOG]:
+        pay(money, BACKLOG, prices[<int>BACKLOG], sum_cells(rise.backlog))
+    if stores.stock_prices == NULL:
+        return
+    cdef const int64_t* stock_prices = stores.stock_prices + product * (COSTS - HOLDING)
+    if NARROW or stock_prices[0]:
+        pay_for_stock(money, HOLDING, stock_prices[0], rise_in_stock(rise))
+
+
+cdef inline bint is_within_range(wide amount) noexcept nogil:
+    return wide_fits(amount) & (<uint64_t>wide_low(amount) + RANGE <= 2 * <uint64_t>RANGE)
+
+
+cdef inline bint add_money(Totals* totals, const Totals* before, const Money* money) noexcept nogil:
+    """False if a part is past RANGE."""
+    cdef Py_ssize_t cost
+    cdef wide part
+    cdef bint is_within = not money.is_past_range
+    for cost in range(COSTS):
+        part = wide_add(money.parts[cost], widen(before.money[cost]))
+        totals.money[cost] = wide_low(part)
+        is_within &= NARROW or is_within_range(part)
+    return is_within
+
+
+cdef inline bint settle_profit(Totals* totals, int64_t other_costs) noexcept nogil:
+    """False if it, all the holding or the excess is past RANGE."""
+    cdef wide profit = wide_sub(widen(-other_costs), widen(totals.pooled_holding))
+    cdef Py_ssize_t cost
+    for cost in range(COSTS):
+        profit = wide_add(profit, widen(totals.money[cost]))
+    totals.profit = wide_low(profit)
+    if not NARROW and (totals.excess > RANGE or totals.pooled_holding > RANGE + totals.money[<int>HOLDING]):
+        return False
+    return is_within_range(profit)
+
+
+cdef inline void open_product(
+    Money* money, const Stores* stores, const Opening* opening, int64_t product, const cell* nets, Rise* rise
+) noexcept nogil:
+    """Charge for a rise from nothing to those nets."""
+    cdef Py_ssize_t column, length = stores.length
+    rise[0] = Rise(opening.made[product], nets[length - 1], opening.idle_last_net[product], widen(0), splat(0))
+    for column in range(length):
+        rise.nets = wide_add(rise.nets, widen(nets[column]))
+        if column % CELLS == 0:
+            measure_columns(rise, splat(0), load(nets + column))
+    charge(money, stores, <const cell*>stores.tables[NARROW].products + product * stores.stride + length, product, rise)

@@ -1,0 +1,1 @@
+"""A Schedule's arguments, what follows from them, and their layout for compiled code."""

@@ -1,0 +1,44 @@
+"""Hold a plant to the range that _kernels/schedule/types.pxd rests on, and say which kernels can count it."""
+
+from typing import Any
+
+import numpy as np
+
+from batchtime._plant.arguments import RANGE, check_range
+from batchtime._plant.costs import prices_of
+from batchtime._plant.facts import PlantFacts
+
+NARROW_RANGE = 2**29 - 1
+_NARROW_PERIODS = 2**14
+
+
+class Ranges:
+    """It raises OverflowError for a plant that is past the range even with no runs."""
+
+    def __init__(self, plant: PlantFacts) -> None:
+        fields = plant.fields
+        demand = _summed(plant.finite_demand)
+        check_range("the sum of demand", demand)
+        self.planned = int(_summed(fields["planned"]).sum())
+        check_range("the sum of planned", np.array(self.planned))
+        # Runs only lessen it.
+        backlog = _summed(np.maximum(-plant.nets_with(0), 0))
+        check_range("the cost of the backlog with no runs", np.array((backlog * fields["backlog_cost"]).sum()))
+        stock_prices = abs(prices_of(plant, on_stock=True))
+        check_range("the sum of the backlog with no runs", backlog * stock_prices.any(axis=1))
+        holding = np.column_stack([stock_prices, plant.holding_cost]).astype(object) * plant.periods
+        self.needs_outlet_kernels = needs_outlet_kernels(fields, [backlog, holding])
+        sizes = [demand, backlog, abs(prices_of(plant, on_stock=False)), holding]
+        self.may_be_narrow = plant.periods < _NARROW_PERIODS and all(np.all(size <= NARROW_RANGE) for size in sizes)
+
+
+def needs_outlet_kernels(fields: dict[str, Any], sums: list[Any]) -> bool:
+    """Those for no outlets are faster, but need all demand to be finite and some sums to be within RANGE."""
+    is_open = fields["outlet_limit"].any(axis=1) & (fields["outlet_total"] > 0)
+    return bool(is_open.any() or (fields["demand"] > RANGE).any() or any(np.any(each > RANGE) for each in sums))
+
+
+def _summed(table: Any) -> Any:
+    """Over the periods, in Python integers. It has no negatives."""
+    fits = int(table.max(initial=0)) * len(table) <= RANGE
+    return (table if fits else table.astype(object)).sum(axis=0).astype(object)
