@@ -17,7 +17,7 @@ from batchtime._kernels.bounds cimport exact_rate
 from batchtime._kernels.builds.choice cimport kernels
 from batchtime._kernels.support.wide cimport wide, wide_clamp, wide_mul
 from batchtime._kernels.threads cimport WORTH_RELEASING_GIL
-from batchtime._kernels.types cimport INFEASIBLE, UNDECIDED, Instance, Periods, Run
+from batchtime._kernels.types cimport INFEASIBLE, UNDECIDED, Instance, PeriodLimits, FirstBatch
 from batchtime._model.solution cimport Solution, new_solution, raise_overflow
 
 import numpy as np
@@ -25,19 +25,19 @@ import numpy as np
 cnp.import_array()
 
 
-cdef struct Plant:
-    Periods periods
+cdef struct HorizonTables:
+    PeriodLimits periods
     Instance first_period  # for batches to be gathered from; only its rates and time limit matter
     const int64_t* planned_products  # they take up room whether or not a batch lists them
     Py_ssize_t planned_count
 
 
 cdef struct Job:
-    const Plant* plant
+    const HorizonTables* plant
     Rows rows
 
 
-cdef bint allocate_scratch(Run* run, Py_ssize_t periods) noexcept nogil:
+cdef bint allocate_scratch(FirstBatch* run, Py_ssize_t periods) noexcept nogil:
     run.overflow = <wide*>malloc(periods * sizeof(wide) + run.count * sizeof(int64_t))
     if run.overflow != NULL:
         run.shipped = <int64_t*>(run.overflow + periods)
@@ -45,12 +45,12 @@ cdef bint allocate_scratch(Run* run, Py_ssize_t periods) noexcept nogil:
 
 
 cdef Fault start_run(
-    Run* run, Batch* batch, const Plant* plant, const Listing* listing, int64_t time_limit
+    FirstBatch* run, Batch* batch, const HorizonTables* plant, const Listing* listing, int64_t time_limit
 ) noexcept nogil:
     cdef Instance catalogue = plant.first_period
     cdef Py_ssize_t i
     if listing.form == EVERY_PRODUCT:
-        run[0] = Run(listing.count, listing.product, catalogue.rate, NULL, time_limit, NULL, NULL)
+        run[0] = FirstBatch(listing.count, listing.product, catalogue.rate, NULL, time_limit, NULL, NULL)
         return NO_FAULT
     cdef Fault fault = start_batch(batch, &catalogue, listing, NULL, plant.planned_count)
     if fault:
@@ -65,16 +65,18 @@ cdef Fault start_run(
     return NO_FAULT
 
 
-cdef int64_t bound_and_prove(const Periods* periods, const Run* run, bint* is_proven) noexcept nogil:
+cdef int64_t bound_and_prove(const PeriodLimits* periods, const FirstBatch* run, bint* is_proven) noexcept nogil:
     cdef int64_t time = kernels.horizon_bound(periods, run)
     is_proven[0] = time >= 0 and (not periods.has_late_plan or kernels.choose_shipments(periods, run, time))
     return time
 
 
-cdef Fault proven_time(const Plant* plant, const Listing* listing, int64_t time_limit, int64_t* time) noexcept nogil:
+cdef Fault proven_time(
+    const HorizonTables* plant, const Listing* listing, int64_t time_limit, int64_t* time
+) noexcept nogil:
     """Set the time, or UNDECIDED if the kernels cannot prove one."""
     cdef Batch batch
-    cdef Run run
+    cdef FirstBatch run
     cdef bint is_proven
     open_batch(&batch)
     cdef Fault fault = start_run(&run, &batch, plant, listing, time_limit)
@@ -106,7 +108,7 @@ cdef int solve_rows(const void* untyped_job, Py_ssize_t start, Py_ssize_t stop) 
 cdef class Tables:
     """Private copies of a horizon's checked arrays, and the running sums over them."""
 
-    cdef Plant plant
+    cdef HorizonTables plant
     cdef tuple arrays
     cdef public tuple orders  # the labels that the input carried
 
@@ -119,7 +121,7 @@ cdef class Tables:
         cdef wide* memory = <wide*>PyMem_Malloc((cells + products) * sizeof(wide) + (2 * cells + products) * 8)
         if memory == NULL:
             raise MemoryError()
-        self.plant.periods = Periods(
+        self.plant.periods = PeriodLimits(
             periods, products, data_of(planned), data_of(outlet_limit), data_of(stock_total), outlet_total,
             memory, memory + cells, <int64_t*>(memory + cells + products), False, False)
         self.plant.first_period = Instance(
@@ -215,7 +217,7 @@ cdef class Trial:
     cdef readonly tuple listed  # the batch's products, and their lanes
     cdef bint is_batch
     cdef Batch batch
-    cdef Run run
+    cdef FirstBatch run
 
     def __cinit__(self, Tables tables not None):
         self.tables = tables
@@ -242,7 +244,7 @@ cdef class Trial:
 
     def schedule(self, int64_t time, shipped, tuple labels):
         """The Solution, from the given shipments, which must fit, or from those of a successful `prove`."""
-        cdef const Periods* periods = &self.tables.plant.periods
+        cdef const PeriodLimits* periods = &self.tables.plant.periods
         cdef int64_t* product = self.batch.product if self.is_batch else NULL
         cdef Solution solution = new_solution(time, periods.periods, self.run.count, product, labels)
         cdef Py_ssize_t i

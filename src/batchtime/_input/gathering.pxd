@@ -12,7 +12,7 @@ cdef enum:
     WORDS_PER_ENTRY = 10  # in 16-byte words: see `reserve`
 
 
-cdef struct Member:
+cdef struct BatchEntry:
     wide rate  # of all its lanes
     int64_t product
 
@@ -21,7 +21,7 @@ cdef struct Batch:
     Instance instance  # set by `gather`, as is `product`
     int64_t* product
     Py_ssize_t count
-    Member* members
+    BatchEntry* members
     Py_ssize_t* slots  # a hash table of 1 + a place in members; 0 is free
     int slot_bits
     wide* heap

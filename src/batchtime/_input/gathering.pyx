@@ -22,7 +22,7 @@ cdef Fault reserve(Batch* batch, Py_ssize_t entries) noexcept nogil:
             return NO_MEMORY
     cdef wide* memory = batch.heap if batch.heap != NULL else batch.local
     batch.count = 0
-    batch.members = <Member*>memory
+    batch.members = <BatchEntry*>memory
     batch.slots = <Py_ssize_t*>(memory + 2 * batch.capacity)
     batch.slot_bits = 5
     while (<Py_ssize_t>1 << batch.slot_bits) < 4 * entries:
@@ -34,7 +34,7 @@ cdef Fault reserve(Batch* batch, Py_ssize_t entries) noexcept nogil:
 cdef void add_lanes(Batch* batch, int64_t product, int64_t rate, int64_t lanes) noexcept nogil:
     cdef wide total = wide_mul(widen(rate), lanes)
     cdef uint64_t slot = (<uint64_t>product * 0x9E3779B97F4A7C15ULL) >> (64 - batch.slot_bits)
-    cdef Member* member
+    cdef BatchEntry* member
     while batch.slots[slot]:
         member = batch.members + batch.slots[slot] - 1
         if member.product == product:
@@ -66,18 +66,18 @@ cdef Fault start_batch(
 
 
 cdef int by_product(const void* first, const void* second) noexcept nogil:
-    cdef int64_t difference = (<const Member*>first).product - (<const Member*>second).product
+    cdef int64_t difference = (<const BatchEntry*>first).product - (<const BatchEntry*>second).product
     return (difference > 0) - (difference < 0)
 
 
 cdef void sort_batch(Batch* batch) noexcept nogil:
     """Nothing can be added afterwards."""
-    cdef Member* members = batch.members
-    cdef Member moving
+    cdef BatchEntry* members = batch.members
+    cdef BatchEntry moving
     cdef Py_ssize_t i, place
     for i in range(1, batch.count):
         if members[i - 1].product > members[i].product and batch.count > LOCAL_CAPACITY:
-            qsort(members, batch.count, sizeof(Member), by_product)
+            qsort(members, batch.count, sizeof(BatchEntry), by_product)
             return
         moving, place = members[i], i
         while place > 0 and members[place - 1].product > moving.product:
@@ -88,7 +88,7 @@ cdef void sort_batch(Batch* batch) noexcept nogil:
 
 cdef void gather(Batch* batch, const Instance* catalogue) noexcept nogil:
     cdef Py_ssize_t i, count = batch.count
-    cdef const Member* members = batch.members
+    cdef const BatchEntry* members = batch.members
     cdef wide* wide_rate = <wide*>members + 6 * batch.capacity
     cdef int64_t* columns = <int64_t*>(wide_rate + count)
     cdef Instance source = catalogue[0]

@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 
 from batchtime._input.values cimport data_of, is_clean, length_of
-from batchtime._kernels.types cimport INT64, Numbers
+from batchtime._kernels.types cimport INT64, NumberView
 
 
 cdef enum Fault:
@@ -55,14 +55,14 @@ cdef inline void list_in_place(Listing* listing, const int64_t* products, Py_ssi
 
 
 cdef Fault list_every_product(Listing* listing, Py_ssize_t size) noexcept nogil
-cdef Fault list_numbers(Listing* listing, const Numbers* numbers, Form form, Py_ssize_t size) noexcept nogil
+cdef Fault list_numbers(Listing* listing, const NumberView* numbers, Form form, Py_ssize_t size) noexcept nogil
 cdef Fault list_each_lane(Listing* listing) noexcept nogil
 cdef int convert_listing(Listing* listing, products, counts, Py_ssize_t size, tuple orders, Form form) except -1
 cdef tuple listed_arrays(const Listing* listing)
 cdef int raise_fault(Fault fault, products, Py_ssize_t size) except -1
 
 
-cdef inline Fault list_view(Listing* listing, const Numbers* numbers, Form form, Py_ssize_t size) noexcept nogil:
+cdef inline Fault list_view(Listing* listing, const NumberView* numbers, Form form, Py_ssize_t size) noexcept nogil:
     """As `list_numbers`, but in place where it can. The numbers must outlive the listing."""
     if form == INDICES and numbers.dtype == INT64 and numbers.step == sizeof(int64_t):
         list_in_place(listing, <const int64_t*>numbers.data, numbers.count)

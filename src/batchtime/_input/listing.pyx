@@ -8,7 +8,7 @@ from batchtime._input.values cimport (
     COUNT, INDEX, OBJECTS, all_within, data_of, new_vector, plain_number, read_numbers, view_numbers,
 )
 from batchtime._kernels.builds.choice cimport kernels
-from batchtime._kernels.types cimport ABOVE_RANGE, BOOLEAN, INT64, NOT_WHOLE, Numbers
+from batchtime._kernels.types cimport ABOVE_RANGE, BOOLEAN, INT64, NOT_WHOLE, NumberView
 
 import numpy as np
 
@@ -85,7 +85,7 @@ cdef Fault keep_counts(Listing* listing, int64_t* products, Py_ssize_t count) no
     return NO_FAULT
 
 
-cdef Fault list_numbers(Listing* listing, const Numbers* numbers, Form form, Py_ssize_t size) noexcept nogil:
+cdef Fault list_numbers(Listing* listing, const NumberView* numbers, Form form, Py_ssize_t size) noexcept nogil:
     """Check them, and list them in the listing's own memory. Booleans are a mask, whatever the `form`."""
     cdef Py_ssize_t found = 0
     cdef int64_t* values
@@ -135,7 +135,7 @@ cdef inline bint is_boolean(const void* item) noexcept:
     return item != NULL and (type(<object>item) is bool or type(<object>item) is numpy_bool)
 
 
-cdef Fault list_items(Listing* listing, const Numbers* items, Form form, Py_ssize_t size) noexcept:
+cdef Fault list_items(Listing* listing, const NumberView* items, Form form, Py_ssize_t size) noexcept:
     """The same for Python objects."""
     cdef bint is_mask = form != COUNTS and items.count and is_boolean((<void**>items.data)[0])
     cdef Py_ssize_t i, found = 0, step = items.step
@@ -164,7 +164,7 @@ cdef Fault list_items(Listing* listing, const Numbers* items, Form form, Py_ssiz
 
 
 cdef Fault list_plainly(Listing* listing, given, Form form, Py_ssize_t size) except *:
-    cdef Numbers numbers
+    cdef NumberView numbers
     if type(given) is set or type(given) is frozenset or type(given) is range:
         if form == COUNTS and type(given) is not range:
             return BAD_NUMBER

@@ -4,20 +4,20 @@ from libc.stdint cimport int64_t
 
 from batchtime._input.listing cimport Fault, Form, Listing, list_numbers
 from batchtime._kernels.threads cimport RowWork
-from batchtime._kernels.types cimport Numbers
+from batchtime._kernels.types cimport NumberView
 
 
 cdef struct Rows:
     Form form  # PADDED_INDICES or COUNTS
     Py_ssize_t count
-    Numbers first
+    NumberView first
     Py_ssize_t step  # in bytes
     Py_ssize_t catalogue_size
     int64_t* times
 
 
 cdef inline Fault list_row(Listing* listing, const Rows* rows, Py_ssize_t row) noexcept nogil:
-    cdef Numbers numbers = rows.first
+    cdef NumberView numbers = rows.first
     numbers.data += row * rows.step
     return list_numbers(listing, &numbers, rows.form, rows.catalogue_size)
 

@@ -9,7 +9,7 @@ from batchtime._input.values cimport (
     times_array, view_numbers,
 )
 from batchtime._kernels.threads cimport RowWork, run_rows
-from batchtime._kernels.types cimport BOOLEAN, Numbers
+from batchtime._kernels.types cimport BOOLEAN, NumberView
 
 from batchtime._input.batch_forms import check_population, population_matrix
 
@@ -29,7 +29,7 @@ cdef int check_rows(const void* rows, Py_ssize_t start, Py_ssize_t stop) noexcep
 
 cdef object stacked(rows, Kind kind):
     """A list or tuple of rows as one array, or None if that needs Python."""
-    cdef Numbers numbers
+    cdef NumberView numbers
     cdef Py_ssize_t row, count = len(rows)
     if count == 0 or not view_numbers(rows[0], &numbers):
         return None
@@ -61,7 +61,8 @@ cdef class Population:
         self.times = times_array(out, cnp.PyArray_DIM(cells, 0), (given,))
         self.rows = Rows(
             COUNTS if indices is None else PADDED_INDICES, cnp.PyArray_DIM(cells, 0),
-            Numbers(cnp.PyArray_BYTES(cells), cnp.PyArray_DIM(cells, 1), cnp.PyArray_STRIDE(cells, 1), dtype_of(cells)),
+            NumberView(
+                cnp.PyArray_BYTES(cells), cnp.PyArray_DIM(cells, 1), cnp.PyArray_STRIDE(cells, 1), dtype_of(cells)),
             cnp.PyArray_STRIDE(cells, 0), catalogue_size, data_of(self.times))
 
     cdef int check_entries(self) except -1:

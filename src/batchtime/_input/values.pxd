@@ -1,7 +1,7 @@
 cimport numpy as cnp
 from libc.stdint cimport int64_t, uint64_t
 
-from batchtime._kernels.types cimport Numbers
+from batchtime._kernels.types cimport NumberView
 
 
 cdef extern from "plain_integer.h":
@@ -17,9 +17,9 @@ cdef enum:
 
 
 cdef int dtype_of(cnp.ndarray array) noexcept
-cdef bint view_numbers(object value, Numbers* numbers) noexcept
+cdef bint view_numbers(object value, NumberView* numbers) noexcept
 cdef int64_t plain_number(object value, Kind kind) noexcept
-cdef bint read_numbers(const Numbers* numbers, Kind kind, int64_t* values) noexcept
+cdef bint read_numbers(const NumberView* numbers, Kind kind, int64_t* values) noexcept
 cdef bint read_column(object value, Kind kind, Py_ssize_t count, bint repeats, int64_t* values) noexcept
 cdef int64_t convert_integer(object value, str name, Kind kind) except -1
 cdef cnp.ndarray frozen_view(object owner, const int64_t* data, Py_ssize_t rows, Py_ssize_t columns)

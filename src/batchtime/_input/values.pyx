@@ -10,7 +10,7 @@ from libc.stdint cimport INT64_MAX, int64_t
 from batchtime._kernels.builds.choice cimport kernels
 from batchtime._kernels.threads cimport MOST_THREADS
 from batchtime._kernels.types cimport (
-    BELOW_RANGE, BOOLEAN, FLOATING, NOT_WHOLE, NO_DTYPE, SIGNED, SWAPPED, UNALIGNED, UNSIGNED, Numbers,
+    BELOW_RANGE, BOOLEAN, FLOATING, NOT_WHOLE, NO_DTYPE, SIGNED, SWAPPED, UNALIGNED, UNSIGNED, NumberView,
 )
 from batchtime._kernels.widening cimport number_at, whole_number
 
@@ -60,20 +60,20 @@ cdef int dtype_of(cnp.ndarray array) noexcept:
     return dtype | (UNALIGNED if cnp.PyArray_ISNOTSWAPPED(array) else SWAPPED)
 
 
-cdef bint view_numbers(object value, Numbers* numbers) noexcept:
+cdef bint view_numbers(object value, NumberView* numbers) noexcept:
     """Whether it is a flat array, list or tuple of a known type. The view lasts only until Python code next runs."""
     cdef Py_buffer view
     if type(value) is cnp.ndarray:
         if cnp.PyArray_NDIM(<cnp.ndarray>value) != 1:
             return False
-        numbers[0] = Numbers(
+        numbers[0] = NumberView(
             cnp.PyArray_BYTES(<cnp.ndarray>value), length_of(value), cnp.PyArray_STRIDE(<cnp.ndarray>value, 0),
             dtype_of(<cnp.ndarray>value))
     elif type(value) is list or type(value) is tuple:
-        numbers[0] = Numbers(<const char*>PySequence_Fast_ITEMS(value), Py_SIZE(value), sizeof(PyObject*), OBJECTS)
+        numbers[0] = NumberView(<const char*>PySequence_Fast_ITEMS(value), Py_SIZE(value), sizeof(PyObject*), OBJECTS)
     elif type(value) is python_array:
         PyObject_GetBuffer(value, &view, PyBUF_RECORDS_RO)
-        numbers[0] = Numbers(
+        numbers[0] = NumberView(
             <const char*>view.buf, view.shape[0], view.itemsize, dtype_by_letter[<unsigned char>view.format[0]])
         PyBuffer_Release(&view)
     else:
@@ -102,7 +102,7 @@ cdef int64_t plain_number(object value, Kind kind) noexcept:
     return NOT_WHOLE
 
 
-cdef bint read_objects(const Numbers* numbers, Kind kind, int64_t* values) noexcept:
+cdef bint read_objects(const NumberView* numbers, Kind kind, int64_t* values) noexcept:
     """True if none comes out negative."""
     cdef Py_ssize_t i
     cdef int64_t value, signs = 0
@@ -122,7 +122,7 @@ cdef bint read_objects(const Numbers* numbers, Kind kind, int64_t* values) noexc
     return signs >= 0
 
 
-cdef bint read_numbers(const Numbers* numbers, Kind kind, int64_t* values) noexcept:
+cdef bint read_numbers(const NumberView* numbers, Kind kind, int64_t* values) noexcept:
     """True if all are plainly good: none is negative, except that an index may be -1."""
     cdef bint is_good
     if numbers.dtype == OBJECTS:
@@ -136,7 +136,7 @@ cdef bint read_numbers(const Numbers* numbers, Kind kind, int64_t* values) noexc
 
 cdef bint read_column(object value, Kind kind, Py_ssize_t count, bint repeats, int64_t* values) noexcept:
     """The same for an argument with `count` entries, or, if it `repeats`, a single number that stands for all."""
-    cdef Numbers numbers
+    cdef NumberView numbers
     cdef Py_ssize_t i
     if view_numbers(value, &numbers):
         return numbers.count == count and read_numbers(&numbers, kind, values)

@@ -33,7 +33,7 @@ cdef enum Dtype:
 
 
 # A caller's numbers, where and as they lie.
-cdef struct Numbers:
+cdef struct NumberView:
     const char* data
     Py_ssize_t count
     Py_ssize_t step  # in bytes
@@ -84,7 +84,7 @@ cdef struct Record:
 
 
 # A horizon's limits, with the running sums that `prepare_periods` makes. Tables are (rows, products).
-cdef struct Periods:
+cdef struct PeriodLimits:
     Py_ssize_t periods
     Py_ssize_t products
     const int64_t* planned
@@ -99,7 +99,7 @@ cdef struct Periods:
 
 
 # The products of a horizon that take part in one run, in ascending order. Rates are as in Instance.
-cdef struct Run:
+cdef struct FirstBatch:
     Py_ssize_t count
     const int64_t* product
     const int64_t* rate
@@ -110,9 +110,13 @@ cdef struct Run:
 
 
 cdef struct Kernels:
-    bint (*widen_numbers)(const Numbers* numbers, bint takes_inf, int64_t* values) noexcept nogil
-    Py_ssize_t (*list_nonzero)(const Numbers* numbers, int64_t* places, int64_t* values, Py_ssize_t room) noexcept nogil
-    void (*list_counts)(const Numbers* first, Py_ssize_t row_step, Py_ssize_t rows, ListedRows* listed) noexcept nogil
+    bint (*widen_numbers)(const NumberView* numbers, bint takes_inf, int64_t* values) noexcept nogil
+    Py_ssize_t (*list_nonzero)(
+        const NumberView* numbers, int64_t* places, int64_t* values, Py_ssize_t room
+    ) noexcept nogil
+    void (*list_counts)(
+        const NumberView* first, Py_ssize_t row_step, Py_ssize_t rows, ListedRows* listed
+    ) noexcept nogil
     int64_t (*longest_time)(const Instance* instance, int64_t* passes) noexcept nogil
     int64_t (*closed_form_time)(const Instance* instance) noexcept nogil
     bint (*split)(const Instance* instance, int64_t time, const Split* split) noexcept nogil
@@ -122,8 +126,10 @@ cdef struct Kernels:
     void (*row_times)(
         const Instance* catalogue, const Record* records, const int64_t* indices,
         Py_ssize_t rows, Py_ssize_t columns, Py_ssize_t stride, int64_t* times) noexcept nogil
-    void (*prepare_periods)(Periods* horizon, const int64_t* demand, const int64_t* stock_limit) noexcept nogil
-    int64_t (*horizon_bound)(const Periods* horizon, const Run* run) noexcept nogil
-    bint (*choose_shipments)(const Periods* horizon, const Run* run, int64_t time) noexcept nogil
-    bint (*schedule)(const Periods* horizon, const Run* run, int64_t time, const Split* split) noexcept nogil
+    void (*prepare_periods)(PeriodLimits* horizon, const int64_t* demand, const int64_t* stock_limit) noexcept nogil
+    int64_t (*horizon_bound)(const PeriodLimits* horizon, const FirstBatch* run) noexcept nogil
+    bint (*choose_shipments)(const PeriodLimits* horizon, const FirstBatch* run, int64_t time) noexcept nogil
+    bint (*schedule)(
+        const PeriodLimits* horizon, const FirstBatch* run, int64_t time, const Split* split
+    ) noexcept nogil
     LedgerKernels ledger[2][2]  # by whether the cells are narrow, and whether there are outlets

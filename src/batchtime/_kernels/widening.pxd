@@ -5,7 +5,7 @@ from libc.string cimport memcpy
 
 from batchtime._kernels.types cimport (
     ABOVE_RANGE, BELOW_RANGE, BOOLEAN, FLOAT64, FLOATING, INT64, LISTED_ROWS, NOT_WHOLE, SIGNED, SIZE_BITS, SWAPPED,
-    TILE_COLUMNS, UNALIGNED, UNSIGNED, ListedRows, Numbers,
+    TILE_COLUMNS, UNALIGNED, UNSIGNED, ListedRows, NumberView,
 )
 
 
@@ -80,7 +80,7 @@ cdef inline int64_t number_at(const char* cell, int dtype, bint takes_inf) noexc
     return max(signed64, <int64_t>BELOW_RANGE)
 
 
-cdef inline bint widen_whole(const whole_cell* cells, const Numbers* numbers, int64_t* values) noexcept nogil:
+cdef inline bint widen_whole(const whole_cell* cells, const NumberView* numbers, int64_t* values) noexcept nogil:
     cdef Py_ssize_t i, count = numbers.count, step = numbers.step // <Py_ssize_t>sizeof(whole_cell)
     cdef int64_t signs = 0
     if step == 1:  # apart, for the compiler to vectorise
@@ -107,7 +107,7 @@ cdef inline uint64_t widen_real(double real, uint64_t inf_mask, int64_t* value) 
 
 
 cdef inline bint widen_reals(
-    const real_cell* cells, const Numbers* numbers, bint takes_inf, int64_t* values
+    const real_cell* cells, const NumberView* numbers, bint takes_inf, int64_t* values
 ) noexcept nogil:
     cdef Py_ssize_t i, count = numbers.count, step = numbers.step // <Py_ssize_t>sizeof(real_cell)
     cdef uint64_t trouble = 0, inf_mask = -<uint64_t>takes_inf
@@ -120,7 +120,7 @@ cdef inline bint widen_reals(
     return trouble == 0
 
 
-cdef inline bint widen_quickly(const Numbers* numbers, bint takes_inf, int64_t* values) noexcept nogil:
+cdef inline bint widen_quickly(const NumberView* numbers, bint takes_inf, int64_t* values) noexcept nogil:
     cdef const char* data = numbers.data
     cdef int dtype = numbers.dtype
     if dtype == INT64 or dtype == UNSIGNED | 8:
@@ -142,7 +142,7 @@ cdef inline bint widen_quickly(const Numbers* numbers, bint takes_inf, int64_t* 
     return dtype == UNSIGNED | 1 and widen_whole(<const uint8_t*>data, numbers, values)
 
 
-cdef inline bint widen_numbers(const Numbers* numbers, bint takes_inf, int64_t* values) noexcept nogil:
+cdef inline bint widen_numbers(const NumberView* numbers, bint takes_inf, int64_t* values) noexcept nogil:
     """Write each as `number_at` reads it. True if none is negative."""
     cdef int64_t signs = 0
     cdef Py_ssize_t i
@@ -154,7 +154,7 @@ cdef inline bint widen_numbers(const Numbers* numbers, bint takes_inf, int64_t* 
 
 
 cdef inline Py_ssize_t list_nonzero(
-    const Numbers* numbers, int64_t* places, int64_t* values, Py_ssize_t room
+    const NumberView* numbers, int64_t* places, int64_t* values, Py_ssize_t room
 ) noexcept nogil:
     """Gives how many cells have a bit set, and writes the first `room` of them. -0.0 is among them, as 0."""
     cdef Py_ssize_t start = 0, found = 0, i, count = numbers.count, step = numbers.step
@@ -192,7 +192,7 @@ cdef inline void list_cell(
 
 
 cdef inline void list_typed_counts(
-    const Numbers* first, int dtype, Py_ssize_t row_step, Py_ssize_t rows, ListedRows* listed
+    const NumberView* first, int dtype, Py_ssize_t row_step, Py_ssize_t rows, ListedRows* listed
 ) noexcept nogil:
     cdef Py_ssize_t row, product, start, products = first.count, step = first.step
     cdef int size = dtype & SIZE_BITS
@@ -222,7 +222,7 @@ cdef inline void list_typed_counts(
 
 
 cdef inline void list_counts(
-    const Numbers* first, Py_ssize_t row_step, Py_ssize_t rows, ListedRows* listed
+    const NumberView* first, Py_ssize_t row_step, Py_ssize_t rows, ListedRows* listed
 ) noexcept nogil:
     """Turn up to LISTED_ROWS rows of counts into one index for each lane."""
     cdef Py_ssize_t row

@@ -113,7 +113,7 @@ class Call:
         return builder.select(is_given, number, INT64(ABSENT))
 
     def batch(self, products: int, counts: int) -> tuple[Any, Any]:
-        """A pointer to the Numbers of whichever of the two arguments is given, and their Form."""
+        """A pointer to the NumberView of whichever of the two arguments is given, and their Form."""
         kind, value = self.arguments[counts]
         form = "COUNTS"
         if is_absent(kind):

@@ -7,7 +7,7 @@ from batchtime._input cimport listing as codes
 from batchtime._input.listing cimport Form, Listing, close_listing, list_each_lane, list_view, open_listing
 from batchtime._kernels.builds.choice cimport kernels
 from batchtime._kernels.types cimport (
-    ABOVE_RANGE, BOOLEAN, FLOATING, INT64, NOT_WHOLE, SIGNED, SIZE_BITS, UNALIGNED, UNSIGNED, Instance, Numbers,
+    ABOVE_RANGE, BOOLEAN, FLOATING, INT64, NOT_WHOLE, SIGNED, SIZE_BITS, UNALIGNED, UNSIGNED, Instance, NumberView,
 )
 from batchtime._kernels.widening cimport whole_number
 from batchtime._period.batch_times cimport listed_time
@@ -26,7 +26,7 @@ cdef enum Verb:
 
 
 cdef Fault any_batch_time(
-    capi.Handle problem, const Numbers* batch, Form form, int64_t time_limit, int64_t* time
+    capi.Handle problem, const NumberView* batch, Form form, int64_t time_limit, int64_t* time
 ) noexcept nogil:
     """A negative `time_limit` means the problem's own."""
     cdef Instance whole = (<Catalogue>problem).instance
@@ -54,7 +54,7 @@ cdef inline Fault perform(
 
 
 cdef Fault placed_run_call(
-    Verb verb, PlanState* state, const Numbers* batch, Form form, int64_t number,
+    Verb verb, PlanState* state, const NumberView* batch, Form form, int64_t number,
     int64_t time, int64_t period, int64_t machine, int64_t setup, int64_t position, int64_t* result,
 ) noexcept nogil:
     """`number` is the run to change or replace. With no batch, a change keeps the products."""
@@ -91,7 +91,7 @@ cdef Fault read_run(
 
 # Only the caches that earlier versions wrote call these three.
 cdef Fault run_call(
-    Verb verb, PlanState* state, const Numbers* batch, Form form, int64_t number,
+    Verb verb, PlanState* state, const NumberView* batch, Form form, int64_t number,
     int64_t time, int64_t period, int64_t machine, int64_t setup, int64_t* result,
 ) noexcept nogil:
     return placed_run_call(verb, state, batch, form, number, time, period, machine, setup, DEFAULT, result)
@@ -100,7 +100,7 @@ cdef Fault run_call(
 cdef capi.Status limited_batch_time(
     capi.Handle problem, const int64_t* products, Py_ssize_t count, int64_t time_limit, int64_t* time
 ) noexcept nogil:
-    cdef Numbers batch = Numbers(<const char*>products, count, sizeof(int64_t), INT64)
+    cdef NumberView batch = NumberView(<const char*>products, count, sizeof(int64_t), INT64)
     cdef Fault fault = any_batch_time(
         problem, &batch, codes.EVERY_PRODUCT if count < 0 else codes.INDICES, time_limit, time)
     return capi.OK if not fault else capi.NO_MEMORY if fault == codes.NO_MEMORY else capi.BAD_INDEX

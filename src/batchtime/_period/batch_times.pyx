@@ -9,7 +9,7 @@ from batchtime._input.listing cimport BAD_ENTRY, COUNTS, NO_MEMORY, PADDED_INDIC
 from batchtime._input.population cimport Rows, list_row
 from batchtime._input.values cimport all_within
 from batchtime._kernels.threads cimport run_rows
-from batchtime._kernels.types cimport INT64, LISTED_ROWS, TILE_COLUMNS, ListedRows, Numbers
+from batchtime._kernels.types cimport INT64, LISTED_ROWS, TILE_COLUMNS, ListedRows, NumberView
 
 
 cdef struct Job:
@@ -41,7 +41,7 @@ cdef Fault gathered_time(
 cdef void tile_listed(const Job* job, Py_ssize_t start, Py_ssize_t rows) noexcept nogil:
     """Rows that are long or bad are left UNDECIDED."""
     cdef ListedRows listed
-    cdef Numbers numbers = job.rows.first
+    cdef NumberView numbers = job.rows.first
     cdef Py_ssize_t i, column, width = 0
     numbers.data += start * job.rows.step
     if job.rows.form == COUNTS:
@@ -115,7 +115,7 @@ cdef int flip_entries(const void* untyped_job, Py_ssize_t start, Py_ssize_t stop
             if row[size] == product:
                 row[size] = row[column] = -1
     cdef Job listed = Job(job.catalogue, job.records, Rows(
-        PADDED_INDICES, stop - start, Numbers(<const char*>neighbours, size + 1, 8, INT64), 8 * (size + 1),
+        PADDED_INDICES, stop - start, NumberView(<const char*>neighbours, size + 1, 8, INT64), 8 * (size + 1),
         job.catalogue.count, job.times + start))
     cdef int fault = solve_rows(&listed, 0, stop - start)
     free(neighbours)

@@ -15,7 +15,7 @@ from batchtime._input.values cimport (
 )
 from batchtime._kernels.builds.choice cimport kernels
 from batchtime._kernels.threads cimport WORTH_RELEASING_GIL
-from batchtime._kernels.types cimport Instance, Numbers, Record
+from batchtime._kernels.types cimport Instance, NumberView, Record
 from batchtime._model.solution cimport Solution
 from batchtime._period.batch_times cimport gathered_time, listed_time, neighbour_times, population_times
 from batchtime._period.kernel_calls cimport find_split, find_time
@@ -44,7 +44,7 @@ cdef class Catalogue:
 
     cdef int fill(self, rate, demand, outlet_limit, stock_limit, tuple known) except -1:
         """Check and copy the four arrays. `known` has labels that theirs must agree with."""
-        cdef Numbers rates
+        cdef NumberView rates
         cdef Py_ssize_t i
         self._orders = known
         if view_numbers(rate, &rates):

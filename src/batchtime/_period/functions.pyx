@@ -9,7 +9,7 @@ from batchtime._input.values cimport (
 )
 from batchtime._kernels.builds.choice cimport kernels
 from batchtime._kernels.threads cimport WORTH_RELEASING_GIL, run_rows
-from batchtime._kernels.types cimport Instance, Numbers
+from batchtime._kernels.types cimport Instance, NumberView
 from batchtime._period.kernel_calls cimport find_split, find_time
 
 import numpy as np
@@ -42,7 +42,7 @@ cdef inline const int64_t* column_of(value, Kind kind, Py_ssize_t count, int64_t
 
 cdef object read_columns(Instance* instance, int64_t* room, rate, demand, outlet_limit, stock_limit):
     """Set the instance's arrays. Gives what must be kept alive while they are read."""
-    cdef Numbers rates
+    cdef NumberView rates
     cdef Py_ssize_t count
     if view_numbers(rate, &rates):
         instance.count = count = rates.count

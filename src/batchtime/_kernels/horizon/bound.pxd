@@ -19,10 +19,10 @@ from batchtime._kernels.support.simd cimport (
 from batchtime._kernels.support.wide cimport (
     wide, wide_add, wide_clamp, wide_is_negative, wide_less, wide_min, wide_mul, wide_sub, widen,
 )
-from batchtime._kernels.types cimport INFEASIBLE, Periods, Run
+from batchtime._kernels.types cimport INFEASIBLE, PeriodLimits, FirstBatch
 
 
-cdef inline wide threshold(const Periods* horizon, Py_ssize_t condition, Py_ssize_t product) noexcept nogil:
+cdef inline wide threshold(const PeriodLimits* horizon, Py_ssize_t condition, Py_ssize_t product) noexcept nogil:
     if condition == 2 * horizon.periods:
         return horizon.keepable[product]
     cdef wide due = horizon.due[condition // 2 * horizon.products + product]
@@ -31,13 +31,15 @@ cdef inline wide threshold(const Periods* horizon, Py_ssize_t condition, Py_ssiz
     return wide_min(due, horizon.keepable[product])
 
 
-cdef inline wide capacity(const Periods* horizon, Py_ssize_t condition) noexcept nogil:
+cdef inline wide capacity(const PeriodLimits* horizon, Py_ssize_t condition) noexcept nogil:
     if condition == 2 * horizon.periods:
         return widen(horizon.outlet_total)
     return wide_add(widen(horizon.stock_total[condition // 2]), widen(0 if condition % 2 else horizon.outlet_total))
 
 
-cdef inline void prepare_periods(Periods* horizon, const int64_t* demand, const int64_t* stock_limit) noexcept nogil:
+cdef inline void prepare_periods(
+    PeriodLimits* horizon, const int64_t* demand, const int64_t* stock_limit
+) noexcept nogil:
     cdef Py_ssize_t products = horizon.products, period, condition, product, cell
     cdef wide due, room
     cdef int64_t clamped, lowest = 0
@@ -60,7 +62,7 @@ cdef inline void prepare_periods(Periods* horizon, const int64_t* demand, const 
     horizon.has_narrow_thresholds = lowest > -(<int64_t>1 << NARROW_BITS)
 
 
-cdef inline Load narrow_load(const Run* run, const int64_t* thresholds, int64_t time) noexcept nogil:
+cdef inline Load narrow_load(const FirstBatch* run, const int64_t* thresholds, int64_t time) noexcept nogil:
     cdef Load total = no_load()
     cdef vec times = splat(time)
     cdef vec rate, past, amount, slope
@@ -83,7 +85,7 @@ cdef inline Load narrow_load(const Run* run, const int64_t* thresholds, int64_t 
 
 
 cdef inline Load condition_load(
-    const Periods* horizon, const Run* run, Py_ssize_t condition, int64_t time, int64_t rate_bits
+    const PeriodLimits* horizon, const FirstBatch* run, Py_ssize_t condition, int64_t time, int64_t rate_bits
 ) noexcept nogil:
     cdef const int64_t* thresholds = horizon.thresholds + condition * horizon.products
     cdef Load total = no_load()
@@ -101,7 +103,7 @@ cdef inline Load condition_load(
     return total
 
 
-cdef inline int64_t horizon_bound(const Periods* horizon, const Run* run) noexcept nogil:
+cdef inline int64_t horizon_bound(const PeriodLimits* horizon, const FirstBatch* run) noexcept nogil:
     """The bound, or INFEASIBLE if even time 0 breaks a condition."""
     cdef int64_t time = run.time_limit, rate_bits = 0
     cdef Py_ssize_t i, condition

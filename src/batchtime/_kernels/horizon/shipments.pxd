@@ -5,28 +5,28 @@ from batchtime._kernels.bounds cimport exact_rate
 from batchtime._kernels.support.wide cimport (
     wide, wide_add, wide_clamp, wide_excess, wide_is_positive, wide_mul, wide_sub, widen,
 )
-from batchtime._kernels.types cimport Periods, Run
+from batchtime._kernels.types cimport PeriodLimits, FirstBatch
 
 
-cdef inline wide output(const Run* run, Py_ssize_t i, int64_t time) noexcept nogil:
+cdef inline wide output(const FirstBatch* run, Py_ssize_t i, int64_t time) noexcept nogil:
     return wide_mul(exact_rate(run.rate, run.wide_rate, i), time)
 
 
 cdef inline wide left_over(
-    const Periods* horizon, const Run* run, Py_ssize_t period, Py_ssize_t i, int64_t time
+    const PeriodLimits* horizon, const FirstBatch* run, Py_ssize_t period, Py_ssize_t i, int64_t time
 ) noexcept nogil:
     """What would be in stock if nothing were shipped."""
     return wide_excess(output(run, i, time), horizon.due[period * horizon.products + run.product[i]])
 
 
 cdef inline int64_t held(
-    const Periods* horizon, const Run* run, Py_ssize_t period, Py_ssize_t i, int64_t time
+    const PeriodLimits* horizon, const FirstBatch* run, Py_ssize_t period, Py_ssize_t i, int64_t time
 ) noexcept nogil:
     """What is in stock given `run.shipped`. Once the forced units have gone, that is within stock_limit."""
     return wide_clamp(wide_excess(left_over(horizon, run, period, i, time), widen(run.shipped[i])))
 
 
-cdef inline int64_t outlet_room(const Periods* horizon, const Run* run) noexcept nogil:
+cdef inline int64_t outlet_room(const PeriodLimits* horizon, const FirstBatch* run) noexcept nogil:
     cdef int64_t room = horizon.outlet_total
     cdef Py_ssize_t i
     for i in range(run.count):
@@ -34,7 +34,9 @@ cdef inline int64_t outlet_room(const Periods* horizon, const Run* run) noexcept
     return room
 
 
-cdef inline Py_ssize_t measure_overflow(const Periods* horizon, const Run* run, int64_t time) noexcept nogil:
+cdef inline Py_ssize_t measure_overflow(
+    const PeriodLimits* horizon, const FirstBatch* run, int64_t time
+) noexcept nogil:
     """Set `run.overflow` to each period's stock less its total. Gives the number of periods that are over."""
     cdef Py_ssize_t period, i, overflowing = 0
     cdef wide overflow
@@ -48,7 +50,7 @@ cdef inline Py_ssize_t measure_overflow(const Periods* horizon, const Run* run, 
 
 
 cdef inline Py_ssize_t ship_while_relieving(
-    const Periods* horizon, const Run* run, Py_ssize_t i, int64_t time, Py_ssize_t periods, int64_t* room
+    const PeriodLimits* horizon, const FirstBatch* run, Py_ssize_t i, int64_t time, Py_ssize_t periods, int64_t* room
 ) noexcept nogil:
     """Ship units of one product while each relieves that many overflowing periods. Gives what the next relieves."""
     cdef Py_ssize_t period, relieved
@@ -73,7 +75,7 @@ cdef inline Py_ssize_t ship_while_relieving(
         room[0] -= amount
 
 
-cdef inline bint choose_shipments(const Periods* horizon, const Run* run, int64_t time) noexcept nogil:
+cdef inline bint choose_shipments(const PeriodLimits* horizon, const FirstBatch* run, int64_t time) noexcept nogil:
     """Set `run.shipped` to amounts from which `schedule` can go on. True proves the time feasible.
 
     Without later production the forced units are enough to start from. With it this is a covering problem,

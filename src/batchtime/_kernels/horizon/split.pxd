@@ -3,11 +3,11 @@ from libc.stdint cimport int64_t
 
 from batchtime._kernels.horizon.shipments cimport held, left_over, measure_overflow, outlet_room, output
 from batchtime._kernels.support.wide cimport wide, wide_add, wide_clamp, wide_fits, wide_sub, widen
-from batchtime._kernels.types cimport Periods, Run, Split
+from batchtime._kernels.types cimport PeriodLimits, FirstBatch, Split
 
 
 cdef inline int64_t ship_held_through(
-    const Periods* horizon, const Run* run, Py_ssize_t period, int64_t time, int64_t wanted
+    const PeriodLimits* horizon, const FirstBatch* run, Py_ssize_t period, int64_t time, int64_t wanted
 ) noexcept nogil:
     """Ship up to `wanted` of the units in stock after a period, highest index first. Gives the shortfall."""
     cdef Py_ssize_t i
@@ -19,7 +19,7 @@ cdef inline int64_t ship_held_through(
     return wanted
 
 
-cdef inline void ship_longest_held(const Periods* horizon, const Run* run, int64_t time) noexcept nogil:
+cdef inline void ship_longest_held(const PeriodLimits* horizon, const FirstBatch* run, int64_t time) noexcept nogil:
     cdef Py_ssize_t period
     cdef int64_t wanted = 0
     ship_held_through(horizon, run, horizon.periods - 1, time, outlet_room(horizon, run))
@@ -32,7 +32,9 @@ cdef inline void ship_longest_held(const Periods* horizon, const Run* run, int64
         wanted = ship_held_through(horizon, run, period, time, wanted)
 
 
-cdef inline bint schedule(const Periods* horizon, const Run* run, int64_t time, const Split* split) noexcept nogil:
+cdef inline bint schedule(
+    const PeriodLimits* horizon, const FirstBatch* run, int64_t time, const Split* split
+) noexcept nogil:
     """Fill a (periods, count) split, going on from `choose_shipments`. False if a quantity is past int64."""
     cdef Py_ssize_t period, i, cell
     cdef int64_t gone, spare, stock
