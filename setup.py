@@ -73,7 +73,9 @@ class BuildKernels(build_ext):
                 level = (
                     KERNEL_FLAGS if any(part in module.name for part in HOT_MODULES) else ["-O2", "-ftree-vectorize"]
                 )
-                level = level + NARROW_FLAGS * (".narrow_" in module.name) + PLANNER_FLAGS * ("._planning." in module.name)
+                level = (
+                    level + NARROW_FLAGS * (".narrow_" in module.name) + PLANNER_FLAGS * ("._planning." in module.name)
+                )
                 module.extra_compile_args = [*level, "-g0", *VECTOR_FLAGS.get(module.name, [])]
         if takes_gcc_flags:
             self.parallel = self.parallel or os.cpu_count()

@@ -54,6 +54,15 @@ def test_imports_run_down_the_layers_and_in_no_circle():
     assert len(list(TopologicalSorter(graph).static_order())) == len(graph)
 
 
+def test_the_planner_reads_a_schedule_through_one_door():
+    compiled = [path for path in SOURCES if path.suffix in (".pyx", ".pxd") and "_planning" in path.parts]
+    assert len(compiled) > 20
+    for path in compiled:
+        text = path.read_text("utf-8")
+        assert not re.findall(r"from batchtime\S*schedule\.(?!queries)\S* cimport", text), path
+        assert not re.findall(r"\b(?:state|start|best|other)\.(?:rules|clocks|ledger|table|gate)\b", text), path
+
+
 def test_the_reference_stands_apart():
     graph = import_graph()
     imported = set().union(*(graph[module] for module in graph if module.startswith("reference.")))

@@ -6,9 +6,9 @@ from types import SimpleNamespace
 import numpy as np
 
 import batchtime as bt
-from batchtime._planning.outlook import Outlook
 from batchtime._planning.parameters import PARAMETERS
 from batchtime._planning.search.annealer import Annealer
+from batchtime._planning.space import SearchSpace
 
 KINDS = [name for name, *_ in PARAMETERS.move_odds]
 FULL_CLOCKS, KEPT_AMOUNTS = range(2)
@@ -37,7 +37,7 @@ def lanes(run):
 def outcomes(kind, plant=FILM, repair=None, count=150):
     """For each move that was made from one good plan: the plans, and the runs that it added, removed and changed."""
     before, found = bt.plan(plant, moves=20_000), []
-    annealer = Annealer(Outlook(plant), before, 0, PARAMETERS)
+    annealer = Annealer(SearchSpace(plant), before, 0, PARAMETERS)
     for _ in range(count):
         annealer.go_on_from(before)
         if annealer.force(KINDS.index(kind), repair):

@@ -2,9 +2,9 @@ from forcing import FILM, KINDS, count, outcomes
 
 import batchtime as bt
 from batchtime._planning.first_guess import run_keys
-from batchtime._planning.outlook import Outlook
 from batchtime._planning.parameters import PARAMETERS
 from batchtime._planning.search.annealer import Annealer
+from batchtime._planning.space import SearchSpace
 
 
 def clocks(runs):
@@ -33,7 +33,7 @@ def test_rebuild():
 
 def test_restore():
     start, other = bt.plan(FILM, moves=5000), bt.plan(FILM, moves=0)
-    annealer = Annealer(Outlook(FILM), start, 0, PARAMETERS, 1)
+    annealer = Annealer(SearchSpace(FILM), start, 0, PARAMETERS, 1)
     assert not any(annealer.force(KINDS.index("restore")) for _ in range(20))
     annealer.go_on_from(other)
     for _ in range(3000):

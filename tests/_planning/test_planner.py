@@ -16,7 +16,7 @@ from batchtime._kernels.builds import choice
 from batchtime._planning.bound.relaxation import ONE, Prices, Relaxation
 from batchtime._planning.first_guess import run_keys
 from batchtime._planning.knapsack import Knapsack
-from batchtime._planning.outlook import Outlook
+from batchtime._planning.space import SearchSpace
 
 Twin = bt.reference.Schedule
 WORDS = {"names": list("abcdefghijkl"), "labels": {"period": list("MTWRF"), "machine": ["x", "y"]}}
@@ -151,7 +151,7 @@ def test_the_bound_holds_whatever_the_prices():
     for seed in range(40):
         rng = random.Random(seed)
         plant = bt.Schedule(**with_widths(rng) | {"planned": None, "on_hand": None})
-        relaxation, profit = Relaxation(Outlook(plant)), bt.plan(plant, moves=2000).profit
+        relaxation, profit = Relaxation(SearchSpace(plant)), bt.plan(plant, moves=2000).profit
         for size in (0, 1, 30):
             drawn = [
                 np.reshape([rng.randint(low * size * ONE, size * ONE) for _ in range(part.size)], part.shape).astype(

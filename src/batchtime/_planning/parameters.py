@@ -39,20 +39,20 @@ class Parameters(NamedTuple):
 
     # The parts of a round, as shares of it.
     hardening: float = 0.65  # from here the penalties may rise,
-    no_leeway: float = 0.94  # and plans must fit ever more nearly, up to here
+    no_violations: float = 0.94  # and plans must fit ever more nearly, up to here
     freezing: float = 0.97  # from here only gains are taken
 
     # Plans may overfill the stores and overrun the clocks, at penalties that adapt after each segment of moves.
-    excess_leeway: float = 0.6  # for each clock, in units that are worth a large loss, at that temperature
-    overtime_leeway: float = 0.013  # as a share of all the clocks' time, likewise
-    fitting_share: float = 0.3  # of the plans that should be within each leeway
+    allowed_excess: float = 0.6  # for each clock, in units that are worth a large loss, at that temperature
+    allowed_overtime: float = 0.013  # as a share of all the clocks' time, likewise
+    fitting_share: float = 0.3  # of the plans that should be within each of those
     excess_step: float = 0.05  # by which the price of excess changes in a segment, at most
     overtime_step: float = 0.04  # and that of all overtime
     bottleneck_share: float = 0.5  # a clock that is overrun for more of the time gets a higher price than the others,
     bottleneck_step: float = 0.003  # by this much for each of its moves,
     most_bottleneck_step: float = 0.1  # and at most this much in a segment
     unhurried_moves: int = 400_000  # in a shorter round all those steps are larger,
-    most_haste: float = 15  # by up to this factor
+    most_speed_up: float = 15  # by up to this factor
     first_penalty: float = 0.5  # times the worth of a unit, or of a unit of time
     least_penalty: float = 1e-5
     soft_penalty: float = 2  # the most, until the hardening

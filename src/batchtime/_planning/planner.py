@@ -10,11 +10,11 @@ from batchtime._input.wording import wrong_type
 from batchtime._model.breach import Breach, in_a_message
 from batchtime._model.errors import InfeasibleError
 from batchtime._planning.first_guess import run_keys, with_runs_of
-from batchtime._planning.outlook import Outlook
 from batchtime._planning.parameters import PARAMETERS
 from batchtime._planning.search.budget import Budget, Progress
 from batchtime._planning.search.chains import Chains
 from batchtime._planning.search.cooling import Cooling
+from batchtime._planning.space import SearchSpace
 from batchtime._plant.arguments import check_range
 from batchtime._schedule.schedule import Schedule
 from batchtime._solvers.worker import checked_seconds
@@ -85,21 +85,21 @@ def plan(
     first_period = to_integer(first_period, "first_period", AMOUNT)
     change_cost = to_integer(change_cost, "change_cost", AMOUNT)
     check_range("change_cost", np.array(change_cost))
-    outlook = Outlook(schedule, first_period)
-    fixed = outlook.schedule
+    space = SearchSpace(schedule, first_period)
+    fixed = space.schedule
     guess = fixed if start is None else with_runs_of(fixed, start, first_period)
     plans = [fixed, guess]
-    if len(outlook.open_clocks):
-        first = _with_new_runs(outlook, guess, is_for_search=True)
+    if len(space.open_clocks):
+        first = _with_new_runs(space, guess, is_for_search=True)
         size = min(threads, _MOST_THREADS)
-        with closing(Chains(outlook, first, seed, size, budget, PARAMETERS, change_cost)) as chains:
-            Cooling(chains, outlook, PARAMETERS).search(len(first) > len(fixed), change_cost)
+        with closing(Chains(space, first, seed, size, budget, PARAMETERS, change_cost)) as chains:
+            Cooling(chains, space, PARAMETERS).search(len(first) > len(fixed), change_cost)
         plans.insert(0, chains.best)  # it has settled any ties
 
     def rank(plan: Schedule) -> tuple[int, int, int]:
         return plan.overtime, plan.excess, change_cost * sum((run_keys(guess) - run_keys(plan)).values()) - plan.profit
 
-    best = _with_new_runs(outlook, min(plans, key=rank), is_for_search=False)
+    best = _with_new_runs(space, min(plans, key=rank), is_for_search=False)
     if not best.fits:
         raise _none_fits(fixed, best)
     return best
@@ -134,12 +134,12 @@ def _checked_budget(seconds: float | None, moves: int | None, progress: Progress
     )
 
 
-def _with_new_runs(outlook: Outlook, source: Schedule, is_for_search: bool) -> Schedule:
+def _with_new_runs(space: SearchSpace, source: Schedule, is_for_search: bool) -> Schedule:
     """The fixed runs, and then the source's others, numbered in order. A search has no use for pauses or set-ups."""
-    result = outlook.schedule.copy()
+    result = space.schedule.copy()
     for number, run in source.runs.items():
-        is_new = source.position(number) >= outlook.fixed[run.period, run.machine]
-        if is_new and (not is_for_search or (len(run.products) and outlook.span[run.period, run.machine])):
+        is_new = source.position(number) >= space.fixed[run.period, run.machine]
+        if is_new and (not is_for_search or (len(run.products) and space.span[run.period, run.machine])):
             result.add(
                 **run._replace(products=np.sort(run.products), setup=0 if is_for_search else run.setup)._asdict()
             )

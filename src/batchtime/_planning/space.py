@@ -12,7 +12,7 @@ from batchtime._schedule.schedule import Schedule, plant_of
 _MOST_SAMPLED_COLOURS = 300
 
 
-class Outlook:
+class SearchSpace:
     """The schedule's own runs are fixed. The arrays are those of the struct in types.pxd."""
 
     def __init__(self, schedule: Schedule, first_period: int = 0) -> None:

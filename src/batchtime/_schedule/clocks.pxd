@@ -39,7 +39,7 @@ cdef struct Changeover:
 
 
 # What one more run adds to the changeovers: its own, and that of the next run with lanes.
-cdef struct Detour:
+cdef struct ChangeoverDelta:
     int64_t time, later_time, cost
     int64_t later_lack  # if the next run stops or starts continuing
     Py_ssize_t later_clock
@@ -89,7 +89,7 @@ cdef struct Booking:
     ClockTotals totals
 
 
-cdef inline Py_ssize_t clock_of(const Clocks* clocks, int64_t period, int64_t machine) noexcept nogil:
+cdef inline Py_ssize_t clock_link(const Clocks* clocks, int64_t period, int64_t machine) noexcept nogil:
     return machine * (clocks.tables.periods + 2) + period + 1
 
 
@@ -171,8 +171,8 @@ cdef inline int64_t lack_of(const Clocks* clocks, Py_ssize_t link) noexcept nogi
     return max(terms_of(clocks.rules, &run, True).min_time - run.time, 0)
 
 
-cdef inline Detour detour_of(
-    const Clocks* clocks, Py_ssize_t before, Py_ssize_t skipped, const RunView* run, Py_ssize_t row, bint has_lots
+cdef inline ChangeoverDelta changeover_delta(
+    const Clocks* clocks, Py_ssize_t before, Py_ssize_t skipped, const RunView* run, Py_ssize_t row, bint has_lot_rules
 ) noexcept nogil:
     """For a run with lanes that comes in just before a link, as if the link `skipped` were gone."""
     cdef Py_ssize_t earlier = coloured_before(clocks, before, skipped), later = coloured_from(clocks, before, skipped)
@@ -183,7 +183,7 @@ cdef inline Detour detour_of(
     cdef const Changeover* nothing = clocks.tables.changeovers
     cdef bint continues = False, is_continued, was_continued
     cdef int64_t later_lack = 0
-    if has_lots and clocks.rules.carry_over:
+    if has_lot_rules and clocks.rules.carry_over:
         continues, is_continued = is_like(clocks, earlier, run, row), is_like(clocks, later, run, row)
         # Whether the later run continued the earlier one. If the new run is like either, that follows from the two.
         if continues or is_continued:
@@ -195,7 +195,7 @@ cdef inline Detour detour_of(
         across = nothing if was_continued else across
         if is_continued != was_continued:
             later_lack = (was_continued - is_continued) * lack_of(clocks, later)
-    return Detour(
+    return ChangeoverDelta(
         into.time, out.time - across.time, into.cost + out.cost - across.cost, later_lack, clocks.links[later].clock,
         continues)
 
@@ -212,18 +212,18 @@ cdef inline void charge(Booking* booking, const Clocks* clocks, Py_ssize_t clock
 
 cdef inline void charge_changeovers(
     Booking* booking, const Clocks* clocks, Py_ssize_t clock, Py_ssize_t before, const RunView* run, Py_ssize_t row,
-    int64_t lack, int64_t sign, bint has_lots,
+    int64_t lack, int64_t sign, bint has_lot_rules,
 ) noexcept nogil:
     """For a run that comes in just before a link, or with a sign of -1 goes out."""
     if row == NO_COLOUR:
         return
-    cdef Detour detour = detour_of(clocks, before, booking.removed, run, row, has_lots)
-    charge(booking, clocks, clock, sign * detour.time)
-    if detour.later_time:
-        charge(booking, clocks, detour.later_clock, sign * detour.later_time)
-    booking.changeover_cost += <uint64_t>(sign * detour.cost)
-    if has_lots:
-        booking.overtime += <uint64_t>(sign * (detour.later_lack + (0 if detour.continues else lack)))
+    cdef ChangeoverDelta delta = changeover_delta(clocks, before, booking.removed, run, row, has_lot_rules)
+    charge(booking, clocks, clock, sign * delta.time)
+    if delta.later_time:
+        charge(booking, clocks, delta.later_clock, sign * delta.later_time)
+    booking.changeover_cost += <uint64_t>(sign * delta.cost)
+    if has_lot_rules:
+        booking.overtime += <uint64_t>(sign * (delta.later_lack + (0 if delta.continues else lack)))
 
 
 cdef inline Fault start_booking(
@@ -234,7 +234,7 @@ cdef inline Fault start_booking(
     booking.before, booking.stays, booking.count = NO_LINK, False, 0
     if added == NULL:
         return NO_FAULT
-    cdef Py_ssize_t clock = clock_of(clocks, added.period, added.machine)
+    cdef Py_ssize_t clock = clock_link(clocks, added.period, added.machine)
     cdef bint is_same_clock = place >= 0 and clocks.links[booking.removed].clock == clock
     if added.position == DEFAULT:
         booking.stays = is_same_clock
@@ -251,13 +251,13 @@ cdef inline Fault start_booking(
 
 cdef inline void charge_runs(
     Booking* booking, const Clocks* clocks, const RunView* removed, const RunView* added, Py_ssize_t row,
-    int64_t length, int64_t lack, bint has_lots,
+    int64_t length, int64_t lack, bint has_lot_rules,
 ) noexcept nogil:
     """`length` is the added run's time and set-up, at most RANGE, and `lack` what it lacks of its shortest time."""
     cdef const Link* old = clocks.links + max(booking.removed, 0)
     cdef bint is_alike = booking.stays and old.row == row
     cdef int64_t old_lack = 0
-    if has_lots and clocks.rules.carry_over and booking.removed != NO_LINK:
+    if has_lot_rules and clocks.rules.carry_over and booking.removed != NO_LINK:
         old_lack = lack_of(clocks, booking.removed)
         is_alike = is_alike and lack == old_lack and added.product == removed.product and added.count == removed.count
     cdef bint has_changeovers = clocks.tables.has_changeovers and not is_alike
@@ -265,11 +265,12 @@ cdef inline void charge_runs(
     if booking.before != NO_LINK:
         booking.charges[0].busy += length
         if has_changeovers:
-            charge_changeovers(booking, clocks, booking.charges[0].clock, booking.before, added, row, lack, 1, has_lots)
+            charge_changeovers(
+                booking, clocks, booking.charges[0].clock, booking.before, added, row, lack, 1, has_lot_rules)
     if booking.removed != NO_LINK:
         charge(booking, clocks, old.clock, -removed.time - removed.setup)
         if has_changeovers:
-            charge_changeovers(booking, clocks, old.clock, old.next, removed, old.row, old_lack, -1, has_lots)
+            charge_changeovers(booking, clocks, old.clock, old.next, removed, old.row, old_lack, -1, has_lot_rules)
 
 
 cdef inline int64_t overrun(const Clocks* clocks, Py_ssize_t clock, int64_t busy) noexcept nogil:
@@ -278,16 +279,17 @@ cdef inline int64_t overrun(const Clocks* clocks, Py_ssize_t clock, int64_t busy
 
 cdef inline Fault price_booking(
     Booking* booking, const Clocks* clocks, const RunView* removed, const RunView* added, Py_ssize_t row,
-    RunTerms terms, bint has_lots,
+    RunTerms terms, bint has_lot_rules,
 ) noexcept nogil:
     """Set the totals that the edit would give. Where no run is added, `added` has no time and no set-up."""
     cdef Py_ssize_t i, clock
     cdef int64_t cost = wide_clamp(wide_product(terms.cost, added.time))
     if <uint64_t>added.time + <uint64_t>added.setup > <uint64_t>RANGE or cost > RANGE:
         return OUT_OF_RANGE
-    cost += clocks.totals.running_cost - terms_of(clocks.rules, removed, has_lots).cost * removed.time
+    cost += clocks.totals.running_cost - terms_of(clocks.rules, removed, has_lot_rules).cost * removed.time
     charge_runs(
-        booking, clocks, removed, added, row, added.time + added.setup, max(terms.min_time - added.time, 0), has_lots)
+        booking, clocks, removed, added, row, added.time + added.setup, max(
+            terms.min_time - added.time, 0), has_lot_rules)
     cdef uint64_t overtime = booking.overtime
     for i in range(booking.count):
         clock = booking.charges[i].clock

@@ -6,7 +6,7 @@ from batchtime._input.listing cimport BAD_ENTRY, NO_FAULT
 from batchtime._kernels.schedule.types cimport RANGE
 from batchtime._schedule.plan_state cimport start_peeking, start_reading, stop_reading, was_undisturbed
 from batchtime._schedule.clocks cimport (
-    NO_LINK, changeover_time, clock_of, is_continuing, link_at, position_of, run_with, time_left,
+    NO_LINK, changeover_time, clock_link, is_continuing, link_at, position_of, run_with, time_left,
 )
 from batchtime._schedule.faults cimport BAD_MACHINE, BAD_PERIOD, BAD_PLACE, BAD_POSITION, BAD_RUN, BUSY
 from batchtime._schedule.ledger cimport net_of
@@ -87,7 +87,7 @@ cdef Fault idle(PlanState* state, int64_t period, int64_t machine, int64_t* time
     cdef Fault fault = enter_clock(state, period, machine)
     if fault:
         return fault
-    cdef Py_ssize_t clock = clock_of(&state.clocks, period, machine)
+    cdef Py_ssize_t clock = clock_link(&state.clocks, period, machine)
     time[0] = INT64_MAX if state.clocks.tables.time_limit[clock] > RANGE else time_left(&state.clocks, clock)
     return leave(state, NO_FAULT)
 
@@ -96,7 +96,7 @@ cdef Fault count_on(PlanState* state, int64_t period, int64_t machine, int64_t* 
     cdef Fault fault = enter_clock(state, period, machine)
     if fault:
         return fault
-    count[0] = state.clocks.links[clock_of(&state.clocks, period, machine)].count
+    count[0] = state.clocks.links[clock_link(&state.clocks, period, machine)].count
     return leave(state, NO_FAULT)
 
 
@@ -104,7 +104,7 @@ cdef Fault run_on(PlanState* state, int64_t period, int64_t machine, int64_t pos
     cdef Fault fault = enter_clock(state, period, machine)
     if fault:
         return fault
-    cdef Py_ssize_t clock = clock_of(&state.clocks, period, machine)
+    cdef Py_ssize_t clock = clock_link(&state.clocks, period, machine)
     if not 0 <= position < state.clocks.links[clock].count:
         return leave(state, BAD_POSITION)
     number[0] = state.table.runs[link_at(&state.clocks, clock, position, NO_LINK) - state.clocks.first_run].number
@@ -129,7 +129,7 @@ cdef Fault list_runs(
         return BUSY
     for d in range(max(period, 0), state.rules.periods if period == DEFAULT else period + 1):
         for machine in range(state.rules.machines):
-            link = link_at(&state.clocks, clock_of(&state.clocks, d, machine), 0, NO_LINK)
+            link = link_at(&state.clocks, clock_link(&state.clocks, d, machine), 0, NO_LINK)
             while link >= state.clocks.first_run:
                 run = run_with(&state.clocks, link)
                 if product == DEFAULT or has_lane(&run, product):

@@ -7,7 +7,8 @@ from libc.string cimport memcmp, memcpy
 from batchtime._input.listing cimport BAD_NUMBER, NO_FAULT, NO_MEMORY
 from batchtime._kernels.schedule.types cimport NO_TIME, PAST_RANGE, RANGE, Totals
 from batchtime._schedule.clocks cimport (
-    Booking, charge_runs, copy_clocks, detour_of, free_clocks, keep_clocks, make_booking, open_clocks, price_booking,
+    Booking, charge_runs, copy_clocks, changeover_delta, free_clocks, keep_clocks, make_booking, open_clocks,
+    price_booking,
     reserve_links, revert_clocks, start_booking, swap_links, time_to_spare,
 )
 from batchtime._schedule.faults cimport BAD_MACHINE, BAD_PERIOD, BAD_RUN, BUSY, OTHER_PLANT, OUT_OF_RANGE, TOO_SHORT
@@ -98,17 +99,18 @@ cdef inline Fault make_up(Edit* edit, const PlanState* state, const RunView* run
 
 
 cdef inline Fault price_edit(
-    Booking* booking, Members* members, const PlanState* state, const Edit* edit, bint adds, bint has_lots
+    Booking* booking, Members* members, const PlanState* state, const Edit* edit, bint adds, bint has_lot_rules
 ) noexcept nogil:
     """Check it and price it on the clocks, which leaves the move for the ledger. `close_members` must follow."""
     cdef Fault fault = list_members(members, &state.rules, &edit.removed, &edit.added) or start_booking(
         booking, &state.clocks, edit.place, &edit.added if adds else NULL)
     if fault:
         return fault
-    cdef RunTerms terms = terms_of(&state.rules, &edit.added, has_lots)
+    cdef RunTerms terms = terms_of(&state.rules, &edit.added, has_lot_rules)
     if adds and (members.broken_rule or (edit.added.time < terms.min_time and not state.rules.carry_over)):
         return members.broken_rule or <Fault>TOO_SHORT
-    fault = price_booking(booking, &state.clocks, &edit.removed, &edit.added, members.changeover_row, terms, has_lots)
+    fault = price_booking(
+        booking, &state.clocks, &edit.removed, &edit.added, members.changeover_row, terms, has_lot_rules)
     if fault:
         return fault
     members.move.other_costs = booking.totals.changeover_cost + booking.totals.running_cost
@@ -118,12 +120,12 @@ cdef inline Fault price_edit(
 
 
 cdef inline Fault make_edit(
-    PlanState* state, const Edit* edit, bint adds, bint has_ledger, bint has_lots
+    PlanState* state, const Edit* edit, bint adds, bint has_ledger, bint has_lot_rules
 ) noexcept nogil:
     """Enter it in the ledger and on the clocks. The table of runs is left to the caller."""
     cdef Members members
     cdef Booking booking
-    cdef Fault fault = price_edit(&booking, &members, state, edit, adds, has_lots)
+    cdef Fault fault = price_edit(&booking, &members, state, edit, adds, has_lot_rules)
     if not fault and has_ledger:
         fault = fault_in(ask_ledger(MAKE, &state.ledger, &members.move, NULL))
     close_members(&members)
@@ -134,7 +136,7 @@ cdef inline Fault make_edit(
 
 
 cdef inline Fault put(
-    PlanState* state, StoredRun* stored, const RunView* run, int64_t replacing, bint has_ledger, bint has_lots
+    PlanState* state, StoredRun* stored, const RunView* run, int64_t replacing, bint has_ledger, bint has_lot_rules
 ) noexcept nogil:
     """Store the run, and make the edit. That sees the stored lanes, which no other thread can change."""
     cdef Edit edit
@@ -145,14 +147,14 @@ cdef inline Fault put(
         return NO_MEMORY
     if run.count != DEFAULT:
         edit.added.product = view_of(stored).product
-    fault = make_edit(state, &edit, True, has_ledger, has_lots)
+    fault = make_edit(state, &edit, True, has_ledger, has_lot_rules)
     if fault:
         release_run(stored)
     return fault
 
 
 cdef inline Fault put_new(PlanState* state, StoredRun* stored, const RunView* run, int64_t replacing) noexcept nogil:
-    if state.rules.has_lots:
+    if state.rules.has_lot_rules:
         return put(state, stored, run, replacing, True, True)
     return put(state, stored, run, replacing, True, False)
 
@@ -217,7 +219,7 @@ cdef Fault remove(PlanState* state, int64_t number) noexcept nogil:
     edit.place = place_of(&state.table, number)
     if edit.place >= 0:
         edit.removed, edit.added = view_of(state.table.runs + edit.place), no_run()
-        fault = make_edit(state, &edit, False, True, state.rules.has_lots)
+        fault = make_edit(state, &edit, False, True, state.rules.has_lot_rules)
     if not fault:
         remove_run(&state.table, edit.place)
     stop_writing(&state.gate)
@@ -268,21 +270,21 @@ cdef Fault copy_from(PlanState* state, PlanState* source) noexcept nogil:
 
 
 cdef inline int64_t longest_time(
-    PlanState* state, const Edit* edit, Members* members, Booking* booking, bint has_lots
+    PlanState* state, const Edit* edit, Members* members, Booking* booking, bint has_lot_rules
 ) noexcept nogil:
     """A time, or what the ledger gives in place of one."""
-    cdef int64_t time, least = terms_of(&state.rules, &edit.added, has_lots).min_time
+    cdef int64_t time, least = terms_of(&state.rules, &edit.added, has_lot_rules).min_time
     cdef Py_ssize_t i
     if edit.added.setup > RANGE:
         return PAST_RANGE
     if members.broken_rule:
         return NO_TIME
-    if has_lots and least and state.rules.carry_over and detour_of(
+    if has_lot_rules and least and state.rules.carry_over and changeover_delta(
         &state.clocks, booking.before, booking.removed, &edit.added, members.changeover_row, True
     ).continues:
         least = 0
     charge_runs(
-        booking, &state.clocks, &edit.removed, &edit.added, members.changeover_row, edit.added.setup, 0, has_lots)
+        booking, &state.clocks, &edit.removed, &edit.added, members.changeover_row, edit.added.setup, 0, has_lot_rules)
     time = members.move.time = time_to_spare(booking, &state.clocks)
     if time >= least:
         time = ask_ledger(LONGEST, &state.ledger, &members.move, NULL)
@@ -306,7 +308,7 @@ cdef Fault find_time(PlanState* state, const RunView* run, int64_t replacing, in
     fault = list_members(&members, &state.rules, &edit.removed, &edit.added) or start_booking(
         &booking, &state.clocks, edit.place, &edit.added)
     if not fault:
-        if state.rules.has_lots:
+        if state.rules.has_lot_rules:
             longest = longest_time(state, &edit, &members, &booking, True)
         else:
             longest = longest_time(state, &edit, &members, &booking, False)
@@ -328,7 +330,7 @@ cdef Fault find_score(PlanState* state, const RunView* run, int64_t replacing, S
         return fault
     if not adds:
         edit.added.time = edit.added.setup = 0
-    fault = price_edit(&booking, &members, state, &edit, adds, state.rules.has_lots) or fault_in(
+    fault = price_edit(&booking, &members, state, &edit, adds, state.rules.has_lot_rules) or fault_in(
         ask_ledger(PRICE, &state.ledger, &members.move, &totals))
     close_members(&members)
     if not fault:

@@ -30,7 +30,8 @@ cdef struct Rules:
     bint has_widths
     bint has_lane_rules  # widths or colours
     bint carry_over
-    bint has_lots  # that, or terms. Edits take it as a constant, so that other plants do not pay for the tests
+    # That, or terms. Edits take it as a constant, so that other plants do not pay for the tests.
+    bint has_lot_rules
 
 
 # What the rules ask of a batch, added up lane by lane.
@@ -57,11 +58,11 @@ cdef inline Fault broken_rule(const LaneSums* batch, const Rules* rules, int64_t
     return NO_RATE if batch.least_rate == 0 and rules.has_widths else <Fault>NO_FAULT
 
 
-cdef inline RunTerms terms_of(const Rules* rules, const RunView* run, bint has_lots) noexcept nogil:
+cdef inline RunTerms terms_of(const Rules* rules, const RunView* run, bint has_lot_rules) noexcept nogil:
     cdef RunTerms terms = RunTerms(rules.min_time, rules.run_cost[run.machine]) if run.count else RunTerms(0, 0)
     cdef const RunTerms* lane
     cdef Py_ssize_t i
-    if has_lots and rules.terms != NULL:
+    if has_lot_rules and rules.terms != NULL:
         for i in range(run.count):
             # The products were checked, but another thread may be writing to those of a question.
             lane = rules.terms + run.machine * rules.products + min(

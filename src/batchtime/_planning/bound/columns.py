@@ -7,7 +7,7 @@ import numpy as np
 from batchtime._input.wording import warn
 from batchtime._model.errors import UnprovenError
 from batchtime._planning.bound.relaxation import ONE, Prices, Relaxation
-from batchtime._planning.outlook import Outlook
+from batchtime._planning.space import SearchSpace
 from batchtime._schedule.schedule import Schedule
 from batchtime._solvers.columns import GrowingProgram, highspy_for_columns
 from batchtime._solvers.worker import Deadline, checked_seconds
@@ -45,9 +45,9 @@ def profit_bound(schedule: Schedule, *, seconds: float | None = 60) -> int:
         For the plants that `plan` refuses.
     """
     deadline = Deadline(checked_seconds(seconds, "seconds"))
-    relaxation = Relaxation(Outlook(schedule))
-    if relaxation.outlook.doubt:
-        raise UnprovenError(relaxation.outlook.doubt)
+    relaxation = Relaxation(SearchSpace(schedule))
+    if relaxation.space.doubt:
+        raise UnprovenError(relaxation.space.doubt)
     highspy_for_columns()
     lowest, batches = relaxation.bound(best := relaxation.no_prices())
     try:
@@ -80,7 +80,7 @@ class _Program:
         deadline.remaining()
         self.relaxation, self.deadline = relaxation, deadline
         r = relaxation
-        self.money = r.outlook.unit_worth
+        self.money = r.space.unit_worth
         self.units = float(abs(r.due).sum() / max(np.count_nonzero(r.due), 1)) or 1
         self.known: set[tuple[int, int, bytes]] = set()
         limits = [-r.due.ravel(), np.zeros(len(r.margin)), r.stock_total, r.outlet_total]
@@ -93,7 +93,7 @@ class _Program:
         later = np.where(r.has_row, cells, -1)[[*range(1, len(cells)), 0]]
         later[-1] = -1
         shipments, stock, outlets = (np.arange(*self.starts[i : i + 2]) for i in (1, 2, 3))
-        self._add(r.most_stock, -r.outlook.schedule.holding_cost, (cells, 1), (later, -1), (stock[:, None], 1))
+        self._add(r.most_stock, -r.space.schedule.holding_cost, (cells, 1), (later, -1), (stock[:, None], 1))
         self._add(r.most_backlog, -r.backlog_cost, (cells, -1), (later, 1))
         self._add(r.most_shipped, 0, (cells, 1), (shipments, -1))
         self._add(r.most_sent, 0, (shipments, 1), (outlets[:, None], 1))
@@ -120,20 +120,20 @@ class _Program:
 
     def add_first_batches(self) -> None:
         """Each product by itself, on the two machines that it fills best. They keep the first prices within reason."""
-        r, lanes = self.relaxation, self.relaxation.outlook.plant.most_lanes
-        for fullest in np.argsort(-r.outlook.fullness, axis=0, kind="stable")[:2]:
+        r, lanes = self.relaxation, self.relaxation.space.plant.most_lanes
+        for fullest in np.argsort(-r.space.fullness, axis=0, kind="stable")[:2]:
             products, periods = np.nonzero((r.time > 0)[:, fullest].T * lanes[fullest, np.arange(len(fullest)), None])
             machines = fullest[products]
             self._add_runs(periods, machines, np.arange(len(products)), products, lanes[machines, products])
 
     def add_batches(self, batches: dict[int, tuple[Any, Any]], prices: Prices, time_prices: Any) -> int:
         """Those that are new and would pay at HiGHS's prices. Gives how many."""
-        r, s = self.relaxation, self.relaxation.outlook.schedule
+        r, s = self.relaxation, self.relaxation.space.schedule
         worth, runs = (r.margin * ONE + prices.unit).astype(float) / ONE, []
         for machine, (earnings, lanes) in batches.items():
             for period, colour in np.argwhere((earnings > 0) & (r.time[:, machine, None] > 0)).tolist():
                 self.deadline.remaining()
-                products, counts = r.outlook.knapsacks[machine].batch(lanes[period], colour)
+                products, counts = r.space.knapsacks[machine].batch(lanes[period], colour)
                 lane_worth = (worth[period, products] - s.unit_cost[machine, products]) * s.rate[machine, products]
                 gain = (lane_worth @ counts - s.run_cost[machine]) * r.time[period, machine] / self.units / self.money
                 key = period, machine, products.tobytes() + counts.tobytes()
@@ -149,7 +149,7 @@ class _Program:
     def _add_runs(self, periods: Any, machines: Any, run_of: Any, products: Any, lanes: Any) -> None:
         """The last three list the runs' products. A run's variable is a share of its clock."""
         self.deadline.remaining()
-        r, s, count = self.relaxation, self.relaxation.outlook.schedule, len(periods)
+        r, s, count = self.relaxation, self.relaxation.space.schedule, len(periods)
         time, period, machine = r.time.astype(float)[periods, machines] / self.units, periods[run_of], machines[run_of]
         made = time[run_of] * lanes * s.rate[machine, products]
         earned = np.bincount(run_of, made * (r.margin.astype(float)[products] - s.unit_cost[machine, products]), count)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from batchtime._planning.outlook import Outlook
+from batchtime._planning.space import SearchSpace
 from batchtime._plant.arguments import RANGE
 from batchtime._schedule.schedule import Schedule
 
@@ -28,26 +28,26 @@ class Prices(NamedTuple):
 class Relaxation:
     """Every array holds Python integers."""
 
-    def __init__(self, outlook: Outlook) -> None:
-        s = outlook.schedule
-        self.outlook, self.has_row = outlook, ~outlook.is_endless
-        made, self.time = outlook.made.astype(object), outlook.free_time.copy()
+    def __init__(self, space: SearchSpace) -> None:
+        s = space.schedule
+        self.space, self.has_row = space, ~space.is_endless
+        made, self.time = space.made.astype(object), space.free_time.copy()
         least_time, least_cost = (_least_into(matrix, s) for matrix in (s.changeover_time, s.changeover_cost))
         self.constant = 0
         for run in s.runs.values():
             if len(run.products):
                 self.time[run.period, run.machine] -= least_time[run.machine, run.products[0]]
                 self.constant -= least_cost[run.machine, run.products[0]] + int(s.run_cost[run.machine]) * run.time
-                self.constant -= (outlook.plant.output_of(run) * s.unit_cost[run.machine, run.products]).sum()
-        self.time -= np.where(outlook.can_make, least_time, RANGE).min(axis=1, initial=RANGE)
+                self.constant -= (space.plant.output_of(run) * s.unit_cost[run.machine, run.products]).sum()
+        self.time -= np.where(space.can_make, least_time, RANGE).min(axis=1, initial=RANGE)
         # On an unlimited clock, time past what fills every order and limit earns nothing, or the profit had no limit.
         self.time = np.where(
-            s.time_limit > RANGE, outlook.time_to_fill.sum(axis=1), self.time * (self.time >= outlook.shortest)
+            s.time_limit > RANGE, space.time_to_fill.sum(axis=1), self.time * (self.time >= space.shortest)
         )
-        self.time *= outlook.span > 0
+        self.time *= space.span > 0
 
         # Each unit earns the surplus margin, and an order that is never met loses the rest of the margin.
-        self.margin = np.where(outlook.is_endless[-1], s.margin, s.surplus_margin).astype(object)
+        self.margin = np.where(space.is_endless[-1], s.margin, s.surplus_margin).astype(object)
         rest = np.maximum(s.margin - self.margin, 0)
         due = np.where(self.has_row, s.demand.astype(object) - s.planned, 0)
         self.constant += (self.margin * made).sum() + (rest * np.maximum(due.sum(axis=0), 0)).sum()
@@ -55,7 +55,7 @@ class Relaxation:
         self.backlog_cost = np.tile(s.backlog_cost.astype(object), (len(due), 1))
         self.backlog_cost[-1] += rest
 
-        most_made = self.time.dot(s.rate.astype(object) * outlook.plant.most_lanes)
+        most_made = self.time.dot(s.rate.astype(object) * space.plant.most_lanes)
         supply = np.minimum((most_made + made + s.planned).cumsum(axis=0), RANGE)
         self.most_backlog = np.maximum(self.due.cumsum(axis=0), 0) * self.has_row
         self.most_stock = np.minimum(np.minimum(s.stock_limit, s.stock_total[:, None]), supply) * self.has_row
@@ -69,7 +69,7 @@ class Relaxation:
 
     def bound(self, prices: Prices) -> tuple[int, dict[int, tuple[Any, Any]]]:
         """Also gives, for each machine, what its best batches earn in a unit of time, and their lanes."""
-        s, unit = self.outlook.schedule, prices.unit * self.has_row
+        s, unit = self.space.schedule, prices.unit * self.has_row
         gain_of_waiting = np.diff(unit, axis=0, append=np.zeros_like(unit[:1]))
         variables = [
             (self.most_stock, gain_of_waiting - np.array(s.holding_cost, object) * ONE - prices.stock[:, None]),
@@ -84,7 +84,7 @@ class Relaxation:
             - (unit * self.due).sum()
         )
         batches = {}
-        for machine, knapsack in self.outlook.knapsacks.items():
+        for machine, knapsack in self.space.knapsacks.items():
             worth, lanes = knapsack.best(((self.margin - s.unit_cost[machine]) * ONE + unit) * s.rate[machine])
             batches[machine] = worth - int(s.run_cost[machine]) * ONE, lanes
             total += (self.time[:, machine] * np.maximum(batches[machine][0].max(axis=1), 0)).sum()

@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t
 
 from batchtime._planning.search.draws cimport about_one, any_size, below, by_coin, often, sometimes, usually
 from batchtime._planning.search.estimates cimport lanes_of, rate_of, shortfall, whole_time, worth_of
-from batchtime._planning.search.types cimport MOST_LANES, Batch, Search, Slot
+from batchtime._planning.search.types cimport MOST_LANES, Lanes, Search, Slot
 
 
 cdef enum:
@@ -11,11 +11,11 @@ cdef enum:
 
 
 cdef inline int64_t width_of(const Search* search, int64_t product) noexcept nogil:
-    return search.state.rules.lanes[product].width
+    return search.space.width[product]
 
 
-cdef inline int64_t room_in(const Search* search, const Batch* batch, int64_t machine) noexcept nogil:
-    cdef int64_t room = search.state.rules.machine_width[machine]
+cdef inline int64_t room_in(const Search* search, const Lanes* batch, int64_t machine) noexcept nogil:
+    cdef int64_t room = search.space.machine_width[machine]
     cdef Py_ssize_t i
     for i in range(batch.count):
         room -= width_of(search, batch.product[i])
@@ -24,23 +24,23 @@ cdef inline int64_t room_in(const Search* search, const Batch* batch, int64_t ma
 
 cdef inline bint can_make(const Search* search, int64_t machine, int64_t product) noexcept nogil:
     return rate_of(search, machine, product) > 0 and (
-        width_of(search, product) <= search.state.rules.machine_width[machine])
+        width_of(search, product) <= search.space.machine_width[machine])
 
 
-cdef inline void add_lane(Batch* batch, int64_t product) noexcept nogil:
+cdef inline void add_lane(Lanes* batch, int64_t product) noexcept nogil:
     if batch.count < MOST_LANES:
         batch.product[batch.count] = product
         batch.count += 1
 
 
-cdef inline int64_t drop_lane(Batch* batch, Py_ssize_t lane) noexcept nogil:
+cdef inline int64_t drop_lane(Lanes* batch, Py_ssize_t lane) noexcept nogil:
     cdef int64_t product = batch.product[lane]
     batch.count -= 1
     batch.product[lane] = batch.product[batch.count]
     return product
 
 
-cdef inline bint trim(Search* search, Batch* batch, int64_t machine) noexcept nogil:
+cdef inline bint trim(Search* search, Lanes* batch, int64_t machine) noexcept nogil:
     """Drop lanes until it is valid on the machine, sparing the first. Gives whether any went."""
     cdef Py_ssize_t lane, count = batch.count
     for lane in reversed(range(count)):
@@ -54,15 +54,15 @@ cdef inline bint trim(Search* search, Batch* batch, int64_t machine) noexcept no
 cdef inline int64_t some_product(Search* search, int64_t colour) noexcept nogil:
     """Of that colour, or with -1 of any."""
     if colour < 0:
-        return below(search, search.state.rules.products)
-    cdef const int64_t* start = search.outlook.colour_start + colour
-    return search.outlook.members[start[0] + below(search, start[1] - start[0])]
+        return below(search, search.shape.products)
+    cdef const int64_t* start = search.space.colour_start + colour
+    return search.space.members[start[0] + below(search, start[1] - start[0])]
 
 
 cdef inline int64_t wanted_product(Search* search, int64_t colour, Slot slot, Py_ssize_t tries) noexcept nogil:
     """The one of a few that would earn most for its width, or -1 if the machine makes none of them."""
     cdef int64_t product, best = -1
-    cdef double worth, most = 0, time = search.outlook.least_time
+    cdef double worth, most = 0, time = search.space.least_time
     for _ in range(tries):
         product = some_product(search, colour)
         if can_make(search, slot.machine, product):
@@ -74,13 +74,13 @@ cdef inline int64_t wanted_product(Search* search, int64_t colour, Slot slot, Py
 
 
 cdef inline double worth_of_lane(
-    Search* search, const Batch* batch, Py_ssize_t counted, int64_t product, Slot slot, int64_t time
+    Search* search, const Lanes* batch, Py_ssize_t counted, int64_t product, Slot slot, int64_t time
 ) noexcept nogil:
     """Beside the batch's lanes. The nets already hold the output of the first `counted`."""
     cdef Py_ssize_t others = lanes_of(batch.product + counted, batch.count - counted, product)
     cdef double units = <double>time * rate_of(search, slot.machine, product)
     cdef double worth = worth_of(search, product, slot.period, (others + 1) * units)
-    worth -= units * search.outlook.unit_cost[slot.machine * search.state.rules.products + product]
+    worth -= units * search.space.unit_cost[slot.machine * search.shape.products + product]
     return worth - worth_of(search, product, slot.period, others * units) if others else worth
 
 
@@ -104,17 +104,17 @@ cdef inline Py_ssize_t next_lane(
 
 
 cdef inline void fill(
-    Search* search, Batch* batch, Py_ssize_t counted, int64_t colour, Slot slot, int64_t time, int64_t barred
+    Search* search, Lanes* batch, Py_ssize_t counted, int64_t colour, Slot slot, int64_t time, int64_t barred
 ) noexcept nogil:
     """Add lanes that look worth having. One product may be `barred`."""
     cdef int64_t products[<int>CANDIDATES]
     cdef int64_t widths[<int>CANDIDATES]
     cdef double worths[<int>CANDIDATES]
-    cdef const int64_t* start = search.outlook.colour_start + colour
+    cdef const int64_t* start = search.space.colour_start + colour
     cdef Py_ssize_t i, count = 0, size = start[1] - start[0]
     cdef int64_t product, room = room_in(search, batch, slot.machine)
     for i in range(min(size, <Py_ssize_t>CANDIDATES)):
-        product = search.outlook.members[start[0] + i] if size <= CANDIDATES else some_product(search, colour)
+        product = search.space.members[start[0] + i] if size <= CANDIDATES else some_product(search, colour)
         products[count], widths[count] = product, width_of(search, product)
         count += (widths[count] <= room) & (rate_of(search, slot.machine, product) != 0) & (product != barred)
     search.effort += 1 + count // 2
@@ -135,11 +135,11 @@ cdef inline void fill(
             worths[i] = worth_of_lane(search, batch, counted, products[i], slot, time)
 
 
-cdef inline int64_t build_around(Search* search, Batch* batch, int64_t product, Slot slot, int64_t most) noexcept nogil:
+cdef inline int64_t build_around(Search* search, Lanes* batch, int64_t product, Slot slot, int64_t most) noexcept nogil:
     """Gives the batch's time: up to `most`, and mostly just what the product needs."""
     cdef int64_t time, lanes = 1, need = shortfall(search, product, slot.period)
     cdef int64_t most_lanes = min(
-        search.state.rules.machine_width[slot.machine] // width_of(search, product), MOST_LANES)
+        search.space.machine_width[slot.machine] // width_of(search, product), MOST_LANES)
     cdef double lane_time = <double>need / rate_of(search, slot.machine, product)
     if usually(search) if lane_time > most else often(search):
         lanes += below(search, most_lanes)
@@ -147,9 +147,9 @@ cdef inline int64_t build_around(Search* search, Batch* batch, int64_t product, 
         time = whole_time(search, lane_time / lanes)
     else:
         time = most if by_coin(search) else any_size(search, most)
-    time = max(min(time, most), search.outlook.least_time)
+    time = max(min(time, most), search.space.least_time)
     batch.count = 0
     for _ in range(lanes):
         add_lane(batch, product)
-    fill(search, batch, 0, search.outlook.colour[product], slot, time, -1)
+    fill(search, batch, 0, search.space.colour[product], slot, time, -1)
     return time

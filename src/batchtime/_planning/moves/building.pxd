@@ -3,49 +3,44 @@ from libc.stdint cimport int64_t
 
 from batchtime._planning.moves.batches cimport build_around, wanted_product
 from batchtime._planning.moves.choices cimport (
-    Block, Insertion, cheapest_position, near_kin, some_clock, some_reach, some_run_on, take_block,
+    Block, Insertion, cheapest_position, near_run_of_colour, some_clock, some_reach, some_run_on, take_block,
 )
 from batchtime._planning.moves.full_clocks cimport fit_to_stores
 from batchtime._planning.search.changes cimport missing_on
 from batchtime._planning.search.draws cimport below, by_coin, often, rarely, sometimes, usually
 from batchtime._planning.search.edits cimport (
-    add_run, clock_with, colour_of, copy_lanes, idle_on, numbered, remove_run, run_of, span_of, view_at,
+    add_run, clock_with, colour_of, copy_lanes, idle_on, numbered, remove_run, span_of, view_at,
 )
 from batchtime._planning.search.estimates cimport worth_of_time
-from batchtime._planning.search.types cimport MOST_BLOCK, NO_NUMBER, Batch, Search, Slot
-from batchtime._schedule.clocks cimport NO_LINK, Clocks, clock_of, coloured_before, coloured_from
-from batchtime._schedule.run_table cimport RunView, StoredRun
+from batchtime._planning.search.types cimport MOST_BLOCK, NO_NUMBER, Lanes, Search, Slot
+from batchtime._schedule.queries cimport RunView, StoredRun, clock_of, run_at, run_count, run_with_lanes
 
 
 cdef inline bint grow(Search* search, Slot clock, int64_t colour, Py_ssize_t tries) noexcept nogil:
     """Add, in a clock's idle time, the best for its time of some new runs. With a colour of -1 they may have any."""
-    cdef const Clocks* clocks = &search.state.clocks
-    cdef Batch batches[2]
-    cdef Batch* batch = &batches[0]
-    cdef Batch* best = NULL
+    cdef Lanes batches[2]
+    cdef Lanes* batch = &batches[0]
+    cdef Lanes* best = NULL
     cdef Slot slot = clock
     cdef RunView view
     cdef Insertion extra
     cdef const StoredRun* near
-    cdef Py_ssize_t link
     cdef int64_t product, own, time, most, best_time = 0, idle = idle_on(search, clock.period, clock.machine)
     cdef double worth, highest = 0
-    for _ in range(tries if idle >= search.outlook.least_time and not search.has_failed else 0):
+    for _ in range(tries if idle >= search.space.least_time and not search.has_failed else 0):
         own = colour
         if colour < 0 and often(search):  # that of a run nearby, which saves a changeover
             near = some_run_on(search, clock)
-            link = clock_of(clocks, clock.period, clock.machine)
             if near == NULL or often(search):
-                link = coloured_before(clocks, link, NO_LINK) if by_coin(search) else coloured_from(
-                    clocks, link, NO_LINK)
-                near = run_of(search, link) if link >= clocks.first_run else NULL
+                near = run_with_lanes(
+                    search.state, clock_of(search.state, clock.period, clock.machine), not by_coin(search))
             own = -1 if near == NULL else colour_of(search, near)
         product = wanted_product(search, own, slot, 2 + below(search, 8))
         if product < 0:
             continue
-        extra = cheapest_position(search, slot, &product, 1, NO_LINK)
+        extra = cheapest_position(search, slot, &product, 1, NULL)
         slot, most = extra.slot, idle - max(extra.time, 0)
-        if most < search.outlook.least_time:
+        if most < search.space.least_time:
             continue
         time = build_around(search, batch, product, slot, most)
         view = view_at(batch, time, slot)
@@ -60,7 +55,7 @@ cdef inline bint grow(Search* search, Slot clock, int64_t colour, Py_ssize_t tri
 
 cdef inline int64_t insert(Search* search, const StoredRun* run) noexcept nogil:
     """A new run: beside that one and of its colour, or anywhere. `run` may be NULL."""
-    cdef Batch batch
+    cdef Lanes batch
     cdef bint is_beside = run != NULL and by_coin(search)
     cdef Slot slot = clock_with(run) if is_beside else some_clock(search)
     cdef int64_t product = wanted_product(
@@ -68,9 +63,9 @@ cdef inline int64_t insert(Search* search, const StoredRun* run) noexcept nogil:
     if product < 0:
         search.has_failed = True
         return NO_NUMBER
-    cdef Insertion extra = cheapest_position(search, slot, &product, 1, NO_LINK)
+    cdef Insertion extra = cheapest_position(search, slot, &product, 1, NULL)
     cdef int64_t most = idle_on(search, slot.period, slot.machine) - max(extra.time, 0)
-    if most < search.outlook.least_time or often(search):
+    if most < search.space.least_time or often(search):
         most = span_of(search, slot.period, slot.machine) // (1 + below(search, 6))
     cdef int64_t time = build_around(search, &batch, product, slot, most)
     cdef int64_t number = add_run(search, &batch, 0 if rarely(search) else time, extra.slot)
@@ -86,7 +81,7 @@ cdef inline void regrow(Search* search, Slot clock, int64_t colour) noexcept nog
         if not grow(search, clock, colour, tries):
             return
         if usually(search):
-            colour = colour_of(search, search.state.table.runs + search.state.table.count - 1)
+            colour = colour_of(search, run_at(search.state, run_count(search.state) - 1))
 
 
 cdef inline int64_t replace(Search* search, const StoredRun* run) noexcept nogil:
@@ -109,7 +104,7 @@ cdef inline int64_t rebuild(Search* search, const StoredRun* run) noexcept nogil
     cdef Py_ssize_t i, count = 0, wanted = 1 + below(search, 3)
     while run != NULL and not search.has_failed:
         clocks[count], number, count = clock_with(run), run.number, count + 1
-        run = near_kin(search, run) if count < wanted else NULL
+        run = near_run_of_colour(search, run) if count < wanted else NULL
         next_number = NO_NUMBER if run == NULL else run.number
         remove_run(search, number)
         if run != NULL:
@@ -121,15 +116,15 @@ cdef inline int64_t rebuild(Search* search, const StoredRun* run) noexcept nogil
 
 cdef inline int64_t restore(Search* search) noexcept nogil:
     """A run of the start comes back to its clock, often in the place of another."""
-    cdef Batch batch
-    cdef Py_ssize_t fixed = search.outlook.fixed_count  # those never go, and may be pauses
-    cdef const StoredRun* old = search.start.table.runs + fixed + below(search, search.start.table.count - fixed)
+    cdef Lanes batch
+    cdef Py_ssize_t fixed = search.space.fixed_count  # those never go, and may be pauses
+    cdef const StoredRun* old = run_at(search.start, fixed + below(search, run_count(search.start) - fixed))
     cdef Slot clock = clock_with(old)
-    if not missing_on(search, clock_of(&search.state.clocks, clock.period, clock.machine)):
+    if not missing_on(search, clock_of(search.state, clock.period, clock.machine)):
         search.has_failed = True
         return NO_NUMBER
     cdef const StoredRun* other = some_run_on(search, clock)
     if other != NULL and usually(search):
         remove_run(search, other.number)
     copy_lanes(&batch, old)
-    return add_run(search, &batch, old.time, cheapest_position(search, clock, batch.product, batch.count, NO_LINK).slot)
+    return add_run(search, &batch, old.time, cheapest_position(search, clock, batch.product, batch.count, NULL).slot)

@@ -3,15 +3,15 @@ from libc.stdint cimport int64_t
 
 from batchtime._planning.search.draws cimport any_size, below, by_coin, either_way, often, rarely, usually
 from batchtime._planning.search.edits cimport (
-    clock_with, colour_of, count_on, exists, fixed_on, is_free, link_in, link_of, numbered, run_of, span_of,
+    clock_with, colour_of, count_on, fixed_on, free_before, if_free, last_free, numbered, run_in, span_of,
     time_price_on,
 )
 from batchtime._planning.search.estimates cimport lanes_of, net_in, rate_of
 from batchtime._planning.search.types cimport MOST_BLOCK, Search, Slot
-from batchtime._schedule.clocks cimport (
-    NO_LINK, Changeover, Clocks, Detour, Link, changeover_between, clock_of, coloured_before, coloured_from, detour_of,
+from batchtime._schedule.queries cimport (
+    DEFAULT, Changeover, ChangeoverDelta, RunView, StoredRun, changeovers_around, clock_of, insertion_delta, run_after,
+    run_at, run_before, run_count, view_of,
 )
-from batchtime._schedule.run_table cimport DEFAULT, RunView, StoredRun, view_of
 
 
 cdef enum Reach:
@@ -39,7 +39,7 @@ cdef inline Slot some_clock(Search* search) noexcept nogil:
     """An open one, if possible in the annealer's own periods."""
     cdef const int64_t* clock = NULL
     for _ in range(20):
-        clock = search.outlook.open_clocks + 2 * below(search, search.outlook.open_count)
+        clock = search.space.open_clocks + 2 * below(search, search.space.open_count)
         if search.first_period <= clock[0] <= search.last_period:
             break
     return Slot(clock[0], clock[1], DEFAULT)
@@ -47,12 +47,12 @@ cdef inline Slot some_clock(Search* search) noexcept nogil:
 
 cdef inline const StoredRun* some_run(Search* search) noexcept nogil:
     """There must be a free one."""
-    cdef Py_ssize_t fixed = search.outlook.fixed_count
+    cdef Py_ssize_t fixed = search.space.fixed_count
     cdef const StoredRun* run = NULL
-    if exists(search, search.suspect):
+    if numbered(search, search.suspect):
         return numbered(search, search.suspect)
     for _ in range(20):
-        run = search.state.table.runs + fixed + below(search, search.state.table.count - fixed)
+        run = run_at(search.state, fixed + below(search, run_count(search.state) - fixed))
         if search.first_period <= run.period <= search.last_period:
             break
     return run
@@ -73,7 +73,7 @@ cdef inline Slot near_clock(Search* search, const StoredRun* run) noexcept nogil
     for _ in range(5):
         slot = Slot(near_period(search, run.period), run.machine, DEFAULT)
         if slot.period == run.period or by_coin(search):
-            slot.machine = below(search, search.state.rules.machines)
+            slot.machine = below(search, search.shape.machines)
         if span_of(search, slot.period, slot.machine) and (slot.period != run.period or slot.machine != run.machine):
             return slot
     return Slot(run.period, run.machine, DEFAULT)
@@ -84,48 +84,46 @@ cdef inline const StoredRun* some_run_on(Search* search, Slot slot) noexcept nog
     cdef int64_t fixed = fixed_on(search, slot.period, slot.machine)
     cdef int64_t free = count_on(search, slot.period, slot.machine) - fixed
     slot.position = fixed + below(search, free)
-    return run_of(search, link_in(search, slot)) if free else NULL
+    return run_in(search, slot) if free else NULL
 
 
-cdef inline const StoredRun* near_kin(Search* search, const StoredRun* run) noexcept nogil:
+cdef inline const StoredRun* near_run_of_colour(Search* search, const StoredRun* run) noexcept nogil:
     """Another free run of its colour in a near period, or NULL."""
-    cdef const Clocks* clocks = &search.state.clocks
     cdef const StoredRun* found = NULL
-    cdef Py_ssize_t link, seen = 0, machines = search.state.rules.machines
+    cdef const StoredRun* other
+    cdef Py_ssize_t seen = 0, machines = search.shape.machines
     cdef int64_t period, machine, colour = colour_of(search, run)
     for _ in range(3):
         period, machine = near_period(search, run.period), below(search, machines)
         for _ in range(min(machines, 16)):
             machine = machine + 1 if machine + 1 < machines else 0
-            link = clocks.links[clock_of(clocks, period, machine)].previous
-            while is_free(search, link):
-                if run_of(search, link) != run and colour_of(search, run_of(search, link)) == colour:
+            other = last_free(search, clock_of(search.state, period, machine))
+            while other != NULL:
+                if other != run and colour_of(search, other) == colour:
                     seen += 1
-                    found = run_of(search, link) if below(search, seen) == 0 else found
-                link = clocks.links[link].previous
+                    found = other if below(search, seen) == 0 else found
+                other = free_before(search, other)
             if found != NULL:
                 return found
         search.effort += 1
     return NULL
 
 
-cdef inline bint is_within(const Search* search, Py_ssize_t link, int64_t colour, Reach reach) noexcept nogil:
-    return reach != ONE_RUN and is_free(search, link) and (
-        reach == WHOLE_CLOCK or colour_of(search, run_of(search, link)) == colour)
+cdef inline bint is_within(const Search* search, const StoredRun* run, int64_t colour, Reach reach) noexcept nogil:
+    return reach != ONE_RUN and if_free(search, run) and (reach == WHOLE_CLOCK or colour_of(search, run) == colour)
 
 
 cdef inline const StoredRun* take_block(Search* search, Block* block, const StoredRun* run, Reach reach) noexcept nogil:
     """The run, and those beside it on its clock that are within reach. Gives the first."""
-    cdef const Link* links = search.state.clocks.links
-    cdef Py_ssize_t link = link_of(search, run)
     cdef int64_t colour = colour_of(search, run)
-    while is_within(search, links[link].previous, colour, reach):
-        link = links[link].previous
-    run, block.count, block.time = run_of(search, link), 0, 0
-    while block.count == 0 or (block.count < MOST_BLOCK and is_within(search, link, colour, reach)):
-        block.numbers[block.count] = run_of(search, link).number
-        block.count, block.time, link = block.count + 1, block.time + run_of(search, link).time, links[link].next
-    return run
+    while is_within(search, run_before(search.state, run), colour, reach):
+        run = run_before(search.state, run)
+    cdef const StoredRun* first = run
+    block.count, block.time = 0, 0
+    while block.count == 0 or (block.count < MOST_BLOCK and is_within(search, run, colour, reach)):
+        block.numbers[block.count] = run.number
+        block.count, block.time, run = block.count + 1, block.time + run.time, run_after(search.state, run)
+    return first
 
 
 cdef inline Reach some_reach(Search* search) noexcept nogil:
@@ -135,29 +133,26 @@ cdef inline Reach some_reach(Search* search) noexcept nogil:
 cdef inline bint makes_in(const Search* search, int64_t product, int64_t period) noexcept nogil:
     """Whether free runs make any of it then. It is False from an unlimited demand on."""
     cdef int64_t inflow = net_in(search, period, product) - (net_in(search, period - 1, product) if period else 0)
-    return inflow > search.outlook.fixed_inflow[product * search.state.rules.periods + period]
+    return inflow > search.space.fixed_inflow[product * search.shape.periods + period]
 
 
 cdef inline const StoredRun* some_run_of(
     Search* search, int64_t product, int64_t period, int64_t barred
 ) noexcept nogil:
     """One of that period's free runs of a product, other than the `barred` one; or NULL."""
-    cdef const Clocks* clocks = &search.state.clocks
     cdef const StoredRun* found = NULL
-    cdef RunView view
-    cdef Py_ssize_t link, machine, seen = 0, row = search.state.rules.lanes[product].changeover_row
+    cdef const StoredRun* run
+    cdef Py_ssize_t machine, seen = 0
     if not makes_in(search, product, period):
         return NULL
-    search.effort += 1 + search.state.rules.machines
-    for machine in range(search.state.rules.machines):
-        link = clocks.links[clock_of(clocks, period, machine)].previous if rate_of(search, machine, product) else 0
-        while is_free(search, link):
-            if clocks.links[link].row == row and run_of(search, link).number != barred:
-                view = view_of(run_of(search, link))
-                if lanes_of(view.product, view.count, product):
-                    seen += 1
-                    found = run_of(search, link) if seen == 1 or below(search, seen) == 0 else found
-            link = clocks.links[link].previous
+    search.effort += 1 + search.shape.machines
+    for machine in range(search.shape.machines):
+        run = last_free(search, clock_of(search.state, period, machine)) if rate_of(search, machine, product) else NULL
+        while run != NULL:
+            if run.number != barred and lanes_of(view_of(run).product, run.count, product):
+                seen += 1
+                found = run if seen == 1 or below(search, seen) == 0 else found
+            run = free_before(search, run)
     return found
 
 
@@ -166,48 +161,46 @@ cdef inline const StoredRun* next_run_of(
 ) noexcept nogil:
     """The nearest from that period on, going later with a step of 1 or earlier with -1; or NULL."""
     cdef const StoredRun* found = NULL
-    while found == NULL and 0 <= period < search.state.rules.periods:
+    while found == NULL and 0 <= period < search.shape.periods:
         found, period = some_run_of(search, product, period, barred), period + step
     return found
 
 
 cdef inline double price_in_place_of(const Search* search, const Block* block, int64_t product) noexcept nogil:
     """The changeovers into and out of a block's place, if it had that product's colour."""
-    cdef const Clocks* clocks = &search.state.clocks
     cdef const StoredRun* first = numbered(search, block.numbers[0])
-    cdef Py_ssize_t last = link_of(search, numbered(search, block.numbers[block.count - 1]))
-    cdef int64_t row = search.state.rules.lanes[product].changeover_row
-    cdef int64_t earlier = clocks.links[coloured_before(clocks, link_of(search, first), NO_LINK)].row
-    cdef int64_t later = clocks.links[coloured_from(clocks, last, last)].row
-    cdef const Changeover* into = changeover_between(clocks, first.machine, earlier, row)
-    cdef const Changeover* out = changeover_between(clocks, first.machine, row, later)
-    return into.cost + out.cost + (into.time + out.time) * time_price_on(search, clock_with(first))
+    cdef Changeover both = changeovers_around(
+        search.state, first, numbered(search, block.numbers[block.count - 1]), product)
+    return both.cost + both.time * time_price_on(search, clock_with(first))
 
 
 cdef inline Insertion cheapest_position(
-    Search* search, Slot clock, const int64_t* products, Py_ssize_t count, Py_ssize_t skipped
+    Search* search, Slot clock, const int64_t* products, Py_ssize_t count, const StoredRun* without
 ) noexcept nogil:
-    """For a run with those lanes, as if the link `skipped` were gone. Now and then it takes any position."""
-    cdef const Clocks* clocks = &search.state.clocks
-    cdef Py_ssize_t end = clock_of(clocks, clock.period, clock.machine), link = end, ties = 0
-    cdef Py_ssize_t row = search.state.rules.lanes[products[0]].changeover_row
-    cdef int64_t position = clocks.links[end].count - (skipped != NO_LINK and clocks.links[skipped].clock == end)
+    """For a run with those lanes, as if one run were gone. Now and then it takes any position."""
+    cdef const StoredRun* before = NULL
+    cdef Py_ssize_t ties = 0
+    cdef int64_t position = count_on(search, clock.period, clock.machine) - (
+        without != NULL and without.period == clock.period and without.machine == clock.machine)
     cdef RunView run = RunView(products, count, 0, 0, clock.period, clock.machine, DEFAULT)
-    cdef Insertion own, best = Insertion(clock, 0, 0, 0, False)
-    cdef Detour detour
+    cdef Insertion tried, best = Insertion(clock, 0, 0, 0, False)
+    cdef ChangeoverDelta delta
     cdef double time_price = time_price_on(search, clock)
     cdef bint is_blind = rarely(search)
     search.effort += 1 + position // 3
-    while link == end or is_free(search, link):
-        if link != skipped:
-            detour = detour_of(clocks, link, skipped, &run, row, True)
-            own = Insertion(clock, detour.time + detour.later_time, detour.cost, 0, detour.continues)
-            own.slot.position, position = position, position - 1
-            own.price = own.cost + (own.time + detour.later_lack) * time_price
-            if ties == 0 or (own.price < best.price and not is_blind):
-                best, ties = own, 1
-            elif is_blind or own.price == best.price:
+    while before != NULL or ties == 0:
+        if before == NULL or before != without:
+            delta = insertion_delta(search.state, &run, before, without)
+            tried = Insertion(clock, delta.time + delta.later_time, delta.cost, 0, delta.continues)
+            tried.slot.position, position = position, position - 1
+            tried.price = tried.cost + (tried.time + delta.later_lack) * time_price
+            if ties == 0 or (tried.price < best.price and not is_blind):
+                best, ties = tried, 1
+            elif is_blind or tried.price == best.price:
                 ties += 1
-                best = own if below(search, ties) == 0 else best
-        link = clocks.links[link].previous
+                best = tried if below(search, ties) == 0 else best
+        if before == NULL:
+            before = last_free(search, clock_of(search.state, clock.period, clock.machine))
+        else:
+            before = free_before(search, before)
     return best

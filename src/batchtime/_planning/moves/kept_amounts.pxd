@@ -2,17 +2,17 @@
 # It suits a plant with time to spare, where the question is when to make what is ordered.
 from libc.stdint cimport int64_t
 
-from batchtime._kernels.schedule.types cimport Ledger
 from batchtime._planning.moves.batches cimport drop_lane
 from batchtime._planning.moves.choices cimport next_run_of, some_run_of
 from batchtime._planning.moves.lots cimport Target, into, move_output, pass_on
 from batchtime._planning.search.draws cimport by_coin, sometimes
 from batchtime._planning.search.edits cimport change_run, clock_at, copy_lanes, set_time
 from batchtime._planning.search.estimates cimport least_net, net_in, output_of, rate_of, rounded_down, rounded_up
-from batchtime._planning.search.types cimport MOST_LANES, NO_NUMBER, Batch, Search
-from batchtime._schedule.clocks cimport Clocks, time_left
-from batchtime._schedule.ledger cimport kept_net_of
-from batchtime._schedule.run_table cimport DEFAULT, RunView, StoredRun, view_of
+from batchtime._planning.search.types cimport MOST_LANES, NO_NUMBER, Lanes, Search
+from batchtime._schedule.queries cimport (
+    DEFAULT, NO_CLOCK, RunView, StoredRun, idle_time, kept_net, time_taken, touch_count, touched_clock, touched_product,
+    touched_product_count, view_of,
+)
 
 
 cdef inline void make_up(Search* search, int64_t product, int64_t period, int64_t units, int64_t spared) noexcept nogil:
@@ -31,7 +31,7 @@ cdef inline void give_back(
     cdef const StoredRun* run = next_run_of(search, product, period, 1, spared)
     if run == NULL:
         return
-    cdef Batch batch
+    cdef Lanes batch
     cdef RunView view = view_of(run)
     cdef Py_ssize_t lane, own = 0
     cdef double spare, time = units / output_of(search, &view, product)
@@ -39,7 +39,7 @@ cdef inline void give_back(
         if view.product[lane] == product:
             own = lane
         else:
-            spare = least_net(search, view.product[lane], run.period, search.state.rules.periods)
+            spare = least_net(search, view.product[lane], run.period, search.shape.periods)
             time = min(time, spare / output_of(search, &view, view.product[lane]))
     cdef bint spares_a_lane = units >= <double>run.time * rate_of(search, run.machine, product)
     if spares_a_lane and time < run.time and 1 < run.count <= MOST_LANES:
@@ -63,23 +63,22 @@ cdef inline void make_later(Search* search, int64_t product, int64_t period) noe
         move_output(search, run, product, min(time, run.time), &target)
 
 
-cdef inline void keep_amount(Search* search, Py_ssize_t entry, int64_t spared) noexcept nogil:
+cdef inline void keep_amount(Search* search, Py_ssize_t touch, int64_t spared) noexcept nogil:
     """Of a product that the move has touched: make up for new backlog, give back what is now too much, and let a
     run that has come earlier take over from the one before it."""
-    cdef const Ledger* ledger = &search.state.ledger
-    cdef int64_t d, net, old, product = ledger.journal_product[entry], periods = ledger.stores.periods
+    cdef int64_t d, net, old, product = touched_product(search.state, touch), periods = search.shape.periods
     cdef int64_t lacking = 0, first_late = 0, first_more = 0
     for d in reversed(range(periods)):
-        net, old = net_in(search, d, product), kept_net_of(ledger, d, entry)
+        net, old = net_in(search, d, product), kept_net(search.state, d, touch)
         lacking = max(lacking, min(old, 0) - net)
         first_late, first_more = d if net < min(old, 0) else first_late, d if net > old else first_more
-    cdef int64_t too_much = net_in(search, periods - 1, product) - min(kept_net_of(ledger, periods - 1, entry), 0)
+    cdef int64_t too_much = net_in(search, periods - 1, product) - min(kept_net(search.state, periods - 1, touch), 0)
     if lacking:
         make_up(search, product, first_late, lacking, spared)
-        too_much = net_in(search, periods - 1, product) - kept_net_of(ledger, periods - 1, entry)
+        too_much = net_in(search, periods - 1, product) - kept_net(search.state, periods - 1, touch)
         if too_much > 0 and not search.has_failed:
             give_back(search, product, first_late + 1, too_much, NO_NUMBER)
-    elif too_much > 0 and net_in(search, periods - 1, product) > kept_net_of(ledger, periods - 1, entry):
+    elif too_much > 0 and net_in(search, periods - 1, product) > kept_net(search.state, periods - 1, touch):
         give_back(search, product, first_more, too_much, spared)
     elif first_more and search.has_rearranged:
         make_later(search, product, first_more)
@@ -88,19 +87,17 @@ cdef inline void keep_amount(Search* search, Py_ssize_t entry, int64_t spared) n
 cdef inline void keep_amounts(Search* search, int64_t spared) noexcept nogil:
     cdef Py_ssize_t i
     cdef bint is_left
-    for i in range(search.state.ledger.journal_length):
-        is_left = by_coin(search) if search.state.ledger.journal_product[i] == search.shifted else sometimes(search)
+    for i in range(touched_product_count(search.state)):
+        is_left = by_coin(search) if touched_product(search.state, i) == search.shifted else sometimes(search)
         if not (is_left or search.has_failed):
             keep_amount(search, i, spared)
 
 
 cdef inline void pass_on_overruns(Search* search, int64_t spared) noexcept nogil:
-    cdef const Clocks* clocks = &search.state.clocks
     cdef Py_ssize_t clock, i = 0, shifts = 0
-    cdef int64_t old_busy
-    while i < clocks.saved_count and shifts < search.parameters.chain_length and not search.has_failed:
-        clock, old_busy, i = clocks.saved[i].index, clocks.saved[i].link.busy, i + 1
-        if clock < clocks.first_run and clocks.links[clock].busy > old_busy and time_left(clocks, clock) < 0:
+    while i < touch_count(search.state) and shifts < search.parameters.chain_length and not search.has_failed:
+        clock, i = touched_clock(search.state, i), i + 1
+        if clock != NO_CLOCK and time_taken(search.state, i - 1) > 0 and idle_time(search.state, clock) < 0:
             if sometimes(search) or not pass_on(search, clock_at(search, clock), spared):
                 return
             i, shifts = 0, shifts + 1

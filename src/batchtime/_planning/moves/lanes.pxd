@@ -2,22 +2,21 @@
 from libc.stdint cimport int64_t
 
 from batchtime._planning.moves.batches cimport add_lane, drop_lane, fill, trim
-from batchtime._planning.moves.choices cimport near_kin
+from batchtime._planning.moves.choices cimport near_run_of_colour
 from batchtime._planning.moves.timing cimport perhaps_retime, retime, valid_time
 from batchtime._planning.search.draws cimport below, by_coin, often, rarely, sometimes, usually
 from batchtime._planning.search.edits cimport (
-    add_run, change_run, clock_with, colour_of, copy_lanes, idle_on, is_free, least_time_of, link_of, numbered,
-    remove_run, run_of, slot_of,
+    add_run, change_run, clock_with, colour_of, copy_lanes, idle_on, if_free, least_time_of, numbered, remove_run,
+    slot_of,
 )
 from batchtime._planning.search.estimates cimport lanes_of, rate_of, time_to_kink
-from batchtime._planning.search.types cimport NO_NUMBER, Batch, Search, Slot
-from batchtime._schedule.clocks cimport Link
-from batchtime._schedule.run_table cimport DEFAULT, RunView, StoredRun, view_of
+from batchtime._planning.search.types cimport NO_NUMBER, Lanes, Search, Slot
+from batchtime._schedule.queries cimport DEFAULT, RunView, StoredRun, run_after, run_before, view_of
 
 
 cdef inline int64_t relane(Search* search, const StoredRun* run) noexcept nogil:
     """Up to two of its lanes go, and others of its colour fill the width."""
-    cdef Batch batch
+    cdef Lanes batch
     cdef int64_t dropped = -1, number = run.number
     copy_lanes(&batch, run)
     for _ in range(0 if sometimes(search) else 2 if batch.count > 1 and often(search) else 1):
@@ -32,7 +31,7 @@ cdef inline int64_t relane(Search* search, const StoredRun* run) noexcept nogil:
     return number
 
 
-cdef inline void put_lane(Search* search, int64_t number, Batch* batch, int64_t product, int64_t barred) noexcept nogil:
+cdef inline void put_lane(Search* search, int64_t number, Lanes* batch, int64_t product, int64_t barred) noexcept nogil:
     """The run gets the batch with one more lane, of a product or of -1 for none, trimmed and filled to its width."""
     cdef const StoredRun* run = numbered(search, number)
     if product >= 0 and batch.count:
@@ -51,8 +50,8 @@ cdef inline void put_lane(Search* search, int64_t number, Batch* batch, int64_t 
 
 cdef inline int64_t trade_lanes(Search* search, const StoredRun* run) noexcept nogil:
     """Two runs of one colour exchange a lane, or one gives a lane to the other."""
-    cdef const StoredRun* other = near_kin(search, run)
-    cdef Batch ours, theirs
+    cdef const StoredRun* other = near_run_of_colour(search, run)
+    cdef Lanes ours, theirs
     if other == NULL:
         return relane(search, run)
     cdef int64_t number = run.number, other_number = other.number
@@ -73,7 +72,7 @@ cdef inline int64_t trade_lanes(Search* search, const StoredRun* run) noexcept n
 
 cdef inline int64_t split(Search* search, const StoredRun* run) noexcept nogil:
     """It stops early, and its other lanes go on with new ones beside them."""
-    cdef Batch batch
+    cdef Lanes batch
     cdef RunView view = view_of(run)
     cdef Slot slot = slot_of(search, run)
     cdef int64_t colour = colour_of(search, run), least = least_time_of(search, run)
@@ -93,12 +92,11 @@ cdef inline int64_t split(Search* search, const StoredRun* run) noexcept nogil:
 
 cdef inline int64_t merge(Search* search, const StoredRun* run) noexcept nogil:
     """It goes, and another run of its colour gets its time, and perhaps one of its lanes."""
-    cdef const Link* own = search.state.clocks.links + link_of(search, run)
-    cdef Py_ssize_t link = own.next if by_coin(search) else own.previous
-    cdef const StoredRun* other = run_of(search, link) if is_free(search, link) else NULL
-    cdef Batch batch
+    cdef const StoredRun* other = if_free(
+        search, run_after(search.state, run) if by_coin(search) else run_before(search.state, run))
+    cdef Lanes batch
     if other == NULL or colour_of(search, other) != colour_of(search, run) or sometimes(search):
-        other = near_kin(search, run)
+        other = near_run_of_colour(search, run)
     if other == NULL:
         return retime(search, run)
     cdef int64_t number = other.number, time = other.time + run.time

@@ -12,9 +12,8 @@ from batchtime._planning.search.edits cimport (
 from batchtime._planning.search.estimates cimport (
     cost_of_shifting, least_net, output_of, rounded_down, rounded_up, whole_time,
 )
-from batchtime._planning.search.types cimport NO_NUMBER, Batch, Search, Slot
-from batchtime._schedule.clocks cimport NO_LINK
-from batchtime._schedule.run_table cimport RunView, StoredRun, view_of
+from batchtime._planning.search.types cimport NO_NUMBER, Lanes, Search, Slot
+from batchtime._schedule.queries cimport RunView, StoredRun, view_of
 
 
 # Where output goes: into a run, or else into a new one with the lanes of the run that it comes from.
@@ -38,7 +37,7 @@ cdef inline Target some_target(Search* search, const StoredRun* run, int64_t pro
     cdef Py_ssize_t i
     if usually(search):
         other = next_run_of(search, product, run.period + (0 if often(search) else step), step, run.number)
-    if other != NULL and not (search.state.rules.carry_over and often(search)):
+    if other != NULL and not (search.shape.carry_over and often(search)):
         return into(search, other, product)
     if other != NULL or often(search):
         clock = clock_with(run if other == NULL else other)
@@ -46,7 +45,7 @@ cdef inline Target some_target(Search* search, const StoredRun* run, int64_t pro
     else:
         clock = near_clock(search, run)
     cdef Target target = Target(NO_NUMBER, Insertion(clock, 0, 0, 0, False), 0)
-    if not (0 <= clock.period < search.state.rules.periods and span_of(search, clock.period, clock.machine)):
+    if not (0 <= clock.period < search.shape.periods and span_of(search, clock.period, clock.machine)):
         return target
     for i in range(view.count if clock.machine != run.machine else 0):
         if not can_make(search, clock.machine, view.product[i]):
@@ -55,7 +54,7 @@ cdef inline Target some_target(Search* search, const StoredRun* run, int64_t pro
     if other != NULL and other.machine == clock.machine and (view.count == 1 or by_coin(search)):
         return into(search, other, product)
     view.machine = clock.machine
-    target.insertion = cheapest_position(search, clock, view.product, view.count, NO_LINK)
+    target.insertion = cheapest_position(search, clock, view.product, view.count, NULL)
     target.output = output_of(search, &view, product)
     return target
 
@@ -92,7 +91,7 @@ cdef inline int64_t move_output(
     Search* search, const StoredRun* run, int64_t product, int64_t time, const Target* target
 ) noexcept nogil:
     """Take about that time from the run, so that neither it nor the target is short. Gives the target's number."""
-    cdef Batch batch
+    cdef Lanes batch
     cdef RunView view = view_of(run)
     cdef Slot slot = target.insertion.slot
     cdef int64_t number = run.number, least = least_time_of(search, run)
@@ -103,7 +102,7 @@ cdef inline int64_t move_output(
     if run.time - time < least:
         time = run.time - least if time < run.time and run.time > least and by_coin(search) else run.time
     cdef int64_t left = run.time - time, added = rounded_up(time * ratio)
-    if added > time * ratio and least_net(search, product, slot.period, search.state.rules.periods) != 0:
+    if added > time * ratio and least_net(search, product, slot.period, search.shape.periods) != 0:
         added = max(whole_time(search, time * ratio), 1)
     if target.number != NO_NUMBER:
         set_time(search, target.number, numbered(search, target.number).time + added)

@@ -4,23 +4,22 @@ from libc.stdint cimport int64_t
 from batchtime._planning.moves.batches cimport fill, trim
 from batchtime._planning.moves.building cimport regrow
 from batchtime._planning.moves.choices cimport (
-    ONE_COLOUR, ONE_RUN, Block, Insertion, Reach, cheapest_position, near_clock, near_kin, price_in_place_of,
+    ONE_COLOUR, ONE_RUN, Block, Insertion, Reach, cheapest_position, near_clock, near_run_of_colour, price_in_place_of,
     some_reach, some_run_on, take_block,
 )
 from batchtime._planning.search.draws cimport any_size, below, by_coin, often, sometimes, usually
 from batchtime._planning.search.edits cimport (
-    add_run, change_run, clock_with, colour_of, copy_lanes, count_on, is_free, least_time_of, link_of, numbered, run_of,
-    slot_of, span_of,
+    add_run, change_run, clock_with, colour_of, copy_lanes, count_on, if_free, least_time_of, numbered, slot_of,
+    span_of,
 )
 from batchtime._planning.search.estimates cimport rate_of, whole_time
-from batchtime._planning.search.types cimport MOST_BLOCK, NO_NUMBER, Batch, Search, Slot
-from batchtime._schedule.clocks cimport NO_LINK, Link
-from batchtime._schedule.run_table cimport DEFAULT, StoredRun, view_of
+from batchtime._planning.search.types cimport MOST_BLOCK, NO_NUMBER, Lanes, Search, Slot
+from batchtime._schedule.queries cimport DEFAULT, StoredRun, next_on_machine, view_of
 
 
 cdef inline void carry(Search* search, const Block* block, Slot slot, double stretch) noexcept nogil:
     """Put the runs at a slot, in order, with their times stretched; or with 0, making as much as before."""
-    cdef Batch batch
+    cdef Lanes batch
     cdef const StoredRun* run
     cdef Py_ssize_t i
     cdef int64_t time, product
@@ -31,10 +30,10 @@ cdef inline void carry(Search* search, const Block* block, Slot slot, double str
         time = whole_time(search, run.time * (
             stretch or rate_of(search, run.machine, product) / <double>(
                 rate_of(search, slot.machine, product) or rate_of(search, run.machine, product))))
-        time = max(min(time, span_of(search, slot.period, slot.machine)), min(run.time, search.outlook.least_time))
+        time = max(min(time, span_of(search, slot.period, slot.machine)), min(run.time, search.space.least_time))
         if slot.machine != run.machine:
             trim(search, &batch, slot.machine)
-            fill(search, &batch, batch.count, search.outlook.colour[product], slot, time, -1)
+            fill(search, &batch, batch.count, search.space.colour[product], slot, time, -1)
         slot.position = min(slot.position, count_on(search, slot.period, slot.machine) - (
             slot.period == run.period and slot.machine == run.machine))
         change_run(search, block.numbers[i], &batch if slot.machine != run.machine else NULL, time, &slot)
@@ -44,17 +43,18 @@ cdef inline void carry(Search* search, const Block* block, Slot slot, double str
 cdef inline int64_t relocate(Search* search, const StoredRun* run) noexcept nogil:
     """A run, its block or a part of it goes to a near clock, where the changeovers are least."""
     cdef Block block
-    cdef Batch batch
-    cdef const StoredRun* kin = near_kin(search, run) if by_coin(search) else NULL
+    cdef Lanes batch
+    cdef const StoredRun* partner = near_run_of_colour(search, run) if by_coin(search) else NULL
     cdef Slot origin = clock_with(run), slot = origin
     cdef Insertion rival
     cdef int64_t least = least_time_of(search, run), part, colour = colour_of(search, run)
     cdef double lowest = 0
     cdef Py_ssize_t attempt
-    for attempt in range(1 if kin != NULL else 1 + below(search, 4)):
+    for attempt in range(1 if partner != NULL else 1 + below(search, 4)):
         rival = cheapest_position(
-            search, clock_with(kin) if kin != NULL else origin if sometimes(search) else near_clock(search, run),
-            view_of(run).product, run.count, link_of(search, run))
+            search, clock_with(partner) if partner != NULL else origin if sometimes(search) else near_clock(
+                search, run),
+            view_of(run).product, run.count, run)
         if attempt == 0 or rival.price < lowest:
             slot, lowest = rival.slot, rival.price
     if run.time >= 2 * least and sometimes(search):
@@ -77,13 +77,13 @@ cdef inline int64_t swap(Search* search, const StoredRun* run) noexcept nogil:
     cdef Block ours, theirs, rival
     cdef const StoredRun* other = NULL
     cdef const StoredRun* found
-    cdef bint is_kin = often(search)
-    cdef Reach reach = ONE_RUN if is_kin else some_reach(search)
+    cdef bint is_same_colour = often(search)
+    cdef Reach reach = ONE_RUN if is_same_colour else some_reach(search)
     cdef int64_t own = view_of(run).product[0], product = 0
     cdef double price, least = 0
     run = take_block(search, &ours, run, reach)
-    for _ in range(1 if is_kin else 1 + below(search, 4)):
-        found = near_kin(search, run) if is_kin else some_run_on(search, near_clock(search, run))
+    for _ in range(1 if is_same_colour else 1 + below(search, 4)):
+        found = near_run_of_colour(search, run) if is_same_colour else some_run_on(search, near_clock(search, run))
         if found != NULL and (found.period != run.period or found.machine != run.machine):
             found = take_block(search, &rival, found, reach)
             product = view_of(found).product[0]
@@ -98,23 +98,20 @@ cdef inline int64_t swap(Search* search, const StoredRun* run) noexcept nogil:
     product = view_of(other).product[0]
     carry(search, &ours, there, stretch)
     if not search.has_failed and by_coin(search):
-        here = cheapest_position(search, here, &product, 1, NO_LINK).slot
+        here = cheapest_position(search, here, &product, 1, NULL).slot
     carry(search, &theirs, here, 1 / stretch if stretch else 0)
     return NO_NUMBER
 
 
 cdef inline int64_t rotate(Search* search, const StoredRun* run) noexcept nogil:
     """Of some runs that follow each other on a machine, the first few become the last. The slots stay as they are."""
-    cdef const Link* links = search.state.clocks.links
     cdef int64_t numbers[<int>MOST_BLOCK]
     cdef Slot slots[<int>MOST_BLOCK]
-    cdef Py_ssize_t i, count = 0, link = link_of(search, run), wanted = 1 + any_size(search, MOST_BLOCK - 1)
-    cdef Py_ssize_t borders = 0, turn = 0, last = (run.machine + 1) * (search.state.rules.periods + 2) - 1
+    cdef Py_ssize_t i, count = 0, borders = 0, turn = 0, wanted = 1 + any_size(search, MOST_BLOCK - 1)
     cdef bint keeps_blocks = usually(search)
     cdef int64_t colour = -1
-    while link != last and count < MOST_BLOCK:
-        if is_free(search, link):
-            run = run_of(search, link)
+    while run != NULL and count < MOST_BLOCK:
+        if if_free(search, run):
             if run.period > search.last_period:
                 break
             if colour_of(search, run) != colour or not keeps_blocks:
@@ -124,7 +121,7 @@ cdef inline int64_t rotate(Search* search, const StoredRun* run) noexcept nogil:
                 turn = count if count and below(search, borders) == 0 else turn
             numbers[count], slots[count], colour = run.number, slot_of(search, run), colour_of(search, run)
             count += 1
-        link = links[link].next
+        run = next_on_machine(search.state, run)
     search.has_failed = turn == 0
     for i in range(count):
         change_run(search, numbers[(i + turn) % count], NULL, DEFAULT, slots + i)

@@ -10,7 +10,7 @@ from batchtime._planning.moves.lots cimport shift
 from batchtime._planning.moves.order cimport relocate, rotate, swap
 from batchtime._planning.moves.timing cimport retime, trade_time
 from batchtime._planning.search.types cimport Search
-from batchtime._schedule.run_table cimport StoredRun
+from batchtime._schedule.queries cimport StoredRun, run_count
 
 
 cdef enum Kind:
@@ -32,7 +32,7 @@ cdef enum Kind:
 
 
 cdef inline int64_t start_move(Search* search, Kind kind) noexcept nogil:
-    cdef const StoredRun* run = some_run(search) if search.state.table.count > search.outlook.fixed_count else NULL
+    cdef const StoredRun* run = some_run(search) if run_count(search.state) > search.space.fixed_count else NULL
     search.shifted = -1
     if kind == RESTORE:
         return restore(search)

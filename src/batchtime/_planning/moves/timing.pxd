@@ -1,15 +1,15 @@
 # Moves that change how long runs are.
 from libc.stdint cimport int64_t
 
-from batchtime._planning.moves.choices cimport near_kin, some_run_on
+from batchtime._planning.moves.choices cimport near_run_of_colour, some_run_on
 from batchtime._planning.moves.full_clocks cimport fill_clocks, fit_to_stores
 from batchtime._planning.search.draws cimport any_size, below, by_coin, either_way, often, rarely, sometimes, usually
 from batchtime._planning.search.edits cimport (
-    change_run, clock_with, exists, idle_on, least_time_of, numbered, remove_run, span_of,
+    change_run, clock_with, idle_on, least_time_of, numbered, remove_run, span_of,
 )
 from batchtime._planning.search.estimates cimport output_of, time_to_kink, whole_time
 from batchtime._planning.search.types cimport Search
-from batchtime._schedule.run_table cimport RunView, StoredRun, view_of
+from batchtime._schedule.queries cimport RunView, StoredRun, view_of
 
 
 cdef inline int64_t some_step(Search* search, const StoredRun* run) noexcept nogil:
@@ -50,7 +50,7 @@ cdef inline int64_t retime(Search* search, const StoredRun* run) noexcept nogil:
 
 cdef inline int64_t trade_time(Search* search, const StoredRun* run) noexcept nogil:
     """Another run makes up for the change: in time on the same clock, in units of a shared product, or in room."""
-    cdef const StoredRun* other = near_kin(search, run) if usually(search) else some_run_on(
+    cdef const StoredRun* other = near_run_of_colour(search, run) if usually(search) else some_run_on(
         search, clock_with(run))
     if other == NULL or other == run:
         return retime(search, run)
@@ -63,7 +63,7 @@ cdef inline int64_t trade_time(Search* search, const StoredRun* run) noexcept no
     change_run(search, number, NULL, run.time + step, NULL)
     if sometimes(search):
         fill_clocks(search, number)
-        if exists(search, other_number):
+        if numbered(search, other_number):
             fit_to_stores(search, other_number)
     else:
         other = numbered(search, other_number)
@@ -73,7 +73,7 @@ cdef inline int64_t trade_time(Search* search, const StoredRun* run) noexcept no
 
 cdef inline void perhaps_retime(Search* search, int64_t number, int64_t product) noexcept nogil:
     """To suit a product that has come in."""
-    if search.has_failed or not exists(search, number) or by_coin(search):
+    if search.has_failed or not numbered(search, number) or by_coin(search):
         return
     cdef const StoredRun* run = numbered(search, number)
     cdef RunView view = view_of(run)

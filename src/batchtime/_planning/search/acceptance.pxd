@@ -4,11 +4,12 @@ from libc.stdint cimport int64_t
 from batchtime._planning.search.changes cimport more_missing
 from batchtime._planning.search.edits cimport end_move
 from batchtime._planning.search.penalties cimport Penalties
-from batchtime._planning.search.ranking cimport is_better, order_after_move, score_of
+from batchtime._planning.search.ranking cimport is_better, order_after_move
 from batchtime._planning.search.types cimport Search
-from batchtime._schedule cimport plan_state
-from batchtime._schedule.clocks cimport Clocks, overrun
-from batchtime._schedule.plan_state cimport PlanState, Score
+from batchtime._schedule.queries cimport (
+    NO_CLOCK, PlanState, Score, copy_from, idle_time, runs_added, score_of, time_taken, touch_count, touched_clock,
+    words_to_copy,
+)
 
 
 cdef struct Acceptance:
@@ -24,24 +25,24 @@ cdef struct Acceptance:
 
 cdef inline void save_if_best(Acceptance* acceptance, PlanState* state, int64_t missing) noexcept nogil:
     if is_better(state, acceptance.best, missing - acceptance.best_missing, acceptance.change_cost):
-        plan_state.copy_from(acceptance.best, state)
+        copy_from(acceptance.best, state)
         acceptance.best_missing = missing
-    elif state.ledger.totals.profit != acceptance.best.ledger.totals.profit:
+    elif score_of(state).profit != score_of(acceptance.best).profit:
         return
-    acceptance.moves_to_copy = (state.rules.products * state.ledger.stores.length + 16 * state.table.count) // 256
+    acceptance.moves_to_copy = words_to_copy(state) // 256
 
 
 cdef inline double gain_of(const Acceptance* acceptance, const Search* search, bint at_best) noexcept nogil:
     """`at_best`, its new overruns will be passed on for nothing."""
-    cdef const Clocks* clocks = &search.state.clocks
     cdef Score score = score_of(search.state)
-    cdef int64_t more, lack = score.overtime - acceptance.score.overtime
+    cdef int64_t idle, more, lack = score.overtime - acceptance.score.overtime
     cdef Py_ssize_t i, clock
     cdef double penalty = acceptance.penalties.excess * (score.excess - acceptance.score.excess)
-    for i in range(clocks.saved_count):
-        clock = clocks.saved[i].index
-        if clock < clocks.first_run:
-            more = overrun(clocks, clock, clocks.links[clock].busy) - overrun(clocks, clock, clocks.saved[i].link.busy)
+    for i in range(touch_count(search.state)):
+        clock = touched_clock(search.state, i)
+        if clock != NO_CLOCK:
+            idle = idle_time(search.state, clock)
+            more = min(idle + time_taken(search.state, i), 0) - min(idle, 0)
             penalty, lack = penalty + search.time_prices[clock] * (min(more, 0) if at_best else more), lack - more
     return (
         <double>(score.profit - acceptance.score.profit) - penalty - acceptance.penalties.lack * lack
@@ -50,16 +51,15 @@ cdef inline double gain_of(const Acceptance* acceptance, const Search* search, b
 
 cdef inline bint is_hopeless(const Acceptance* acceptance, const Search* search, double allowance) noexcept nogil:
     """Whether a move seems to lose too much for the filling of its clocks to save it."""
-    cdef const Clocks* clocks = &search.state.clocks
     cdef Score score = score_of(search.state)
     cdef Py_ssize_t i
     cdef double freed = 0, over = score.overtime - acceptance.score.overtime
-    for i in range(clocks.saved_count):
-        if clocks.saved[i].index < clocks.first_run:
-            freed += max(clocks.saved[i].link.busy - clocks.links[clocks.saved[i].index].busy, 0)
+    for i in range(touch_count(search.state)):
+        if touched_clock(search.state, i) != NO_CLOCK:
+            freed += max(-time_taken(search.state, i), 0)
     cdef double gain = <double>(score.profit - acceptance.score.profit) + acceptance.penalties.excess * (
         acceptance.score.excess - (0 if over > 0 else score.excess))
-    return gain + allowance + search.outlook.time_worth * (
+    return gain + allowance + search.space.time_worth * (
         search.parameters.freed_time_share * freed - search.parameters.cut_time_share * over) < 0
 
 
@@ -72,10 +72,10 @@ cdef inline void accept(Acceptance* acceptance, Search* search, double allowance
 cdef inline bint settle(Acceptance* acceptance, Search* search, double gain, double allowance) noexcept nogil:
     """Keep the move if it loses less than its allowance, or else take it back."""
     cdef PlanState* state = search.state
-    cdef Py_ssize_t more_runs = state.table.count - state.table.kept_count
+    cdef Py_ssize_t more_runs = runs_added(state)
     cdef bint is_kept = gain + allowance > acceptance.run_penalty * acceptance.temperature * more_runs
     if gain == 0 and not search.has_failed:
-        is_kept = order_after_move(state) <= 0 if acceptance.temperature == 0 else is_kept or more_runs <= 0
+        is_kept = order_after_move(search) <= 0 if acceptance.temperature == 0 else is_kept or more_runs <= 0
     acceptance.moves_to_copy -= 1
     if search.has_failed or not is_kept:
         end_move(search, False, 0)

@@ -1,14 +1,14 @@
 from typing import Any, final
 
-from batchtime._planning.outlook import Outlook
 from batchtime._planning.parameters import Parameters
 from batchtime._planning.search.stage import Stage
+from batchtime._planning.space import SearchSpace
 from batchtime._schedule.schedule import Schedule
 
 @final
 class Annealer:
     def __new__(
-        cls, outlook: Outlook, start: Schedule, seed: int, parameters: Parameters, change_cost: int = 0
+        cls, space: SearchSpace, start: Schedule, seed: int, parameters: Parameters, change_cost: int = 0
     ) -> Annealer: ...
     @property
     def current(self) -> Schedule: ...

@@ -19,10 +19,9 @@ from batchtime._planning.search.operators cimport (
     KEPT_AMOUNTS, REPAIRS, Operator, Operators, Repair, adapt_odds, some_operator,
 )
 from batchtime._planning.search.penalties cimport Penalties, adapt_penalties, count_plan, hold_penalties
-from batchtime._planning.search.ranking cimport is_better, score_of
-from batchtime._planning.search.types cimport NO_NUMBER, MoveLog, Outlook, Product, Search, Slot
-from batchtime._schedule.run_table cimport DEFAULT
-from batchtime._schedule.schedule cimport Schedule
+from batchtime._planning.search.ranking cimport is_better
+from batchtime._planning.search.types cimport NO_NUMBER, MoveLog, Product, Search, SearchSpace, Slot
+from batchtime._schedule.queries cimport DEFAULT, Schedule, score_of, shape_of, state_of
 
 import numpy as np
 
@@ -45,7 +44,7 @@ cdef inline void repair_with(
     else:
         search.has_failed |= may_give_up and usually(search) and is_hopeless(acceptance, search, allowance)
         fill_clocks(search, spared)
-        search.has_failed |= search.state.clocks.totals.overtime > acceptance.score.overtime
+        search.has_failed |= score_of(search.state).overtime > acceptance.score.overtime
 
 
 cdef inline void make_move(Search* search, Acceptance* acceptance, Operators* operators, double* losses) noexcept nogil:
@@ -54,8 +53,8 @@ cdef inline void make_move(Search* search, Acceptance* acceptance, Operators* op
     cdef Operator* own = operators.each + chosen
     cdef bint is_dear
     if moves % 4 == 0:
-        is_dear = acceptance.penalties.excess > search.parameters.dear_penalty * search.outlook.unit_worth
-        is_dear &= acceptance.score.excess > acceptance.best.ledger.totals.excess
+        is_dear = acceptance.penalties.excess > search.parameters.dear_penalty * search.space.unit_worth
+        is_dear &= acceptance.score.excess > score_of(acceptance.best).excess
         search.suspect = next_suspect(search) if is_dear and moves % 8 else NO_NUMBER
     search.effort, search.has_rearranged = 2, False
     draw_assumptions(search, acceptance.penalties.excess)
@@ -78,34 +77,35 @@ cdef class Annealer:
     """It edits `current`, and `best` is the best plan that it has met, or the nearest to fitting."""
 
     cdef readonly Schedule current, best
-    cdef object outlook, start, log_words, missing_on, time_prices  # they own the arrays
+    cdef object space, start, log_words, missing_on, time_prices  # they own the arrays
     cdef Search search
     cdef Acceptance acceptance
     cdef Operators operators
 
-    def __cinit__(self, outlook, Schedule start not None, uint64_t seed, parameters, int64_t change_cost=0):
+    def __cinit__(self, space, Schedule start not None, uint64_t seed, parameters, int64_t change_cost=0):
         cdef Search* search = &self.search
-        cdef Py_ssize_t i, clocks = start.state.clocks.first_run
-        self.outlook, self.start, self.current, self.best = outlook, start, start.copy(), start.copy()
-        search.state, self.acceptance.best, search.random_state = self.current.state, self.best.state, seed
-        search.outlook = Outlook(
-            <const Product*>data_of(outlook.products), data_of(outlook.colour), data_of(outlook.members),
-            data_of(outlook.colour_start), data_of(outlook.open_clocks), data_of(outlook.span), data_of(outlook.fixed),
-            data_of(outlook.stock_limit), data_of(outlook.fixed_inflow), data_of(outlook.unit_cost),
-            len(outlook.open_clocks), outlook.fixed.sum(), outlook.least_time, outlook.unit_worth, outlook.time_worth)
+        search.shape = shape_of(state_of(start))
+        cdef Py_ssize_t i, clocks = search.shape.clock_count
+        self.space, self.start, self.current, self.best = space, start, start.copy(), start.copy()
+        search.state, self.acceptance.best, search.random_state = state_of(self.current), state_of(self.best), seed
+        search.space = SearchSpace(
+            <const Product*>data_of(space.products), data_of(start.rate), data_of(start.width),
+            data_of(start.machine_width), data_of(space.colour), data_of(space.members),
+            data_of(space.colour_start), data_of(space.open_clocks), data_of(space.span), data_of(space.fixed),
+            data_of(space.stock_limit), data_of(space.fixed_inflow), data_of(space.unit_cost),
+            len(space.open_clocks), space.fixed.sum(), space.least_time, space.unit_worth, space.time_worth)
         search.parameters = parameters._asdict()
-        search.parameters.run_penalty += 0 if outlook.has_changeover_costs else parameters.free_run_penalty
-        search.suspect, search.last_period = NO_NUMBER, start.state.rules.periods - 1
-        search.most_units = [(<int64_t>1 << bits) / start.state.ledger.stores.length for bits in [60, 29]]
+        search.parameters.run_penalty += 0 if space.has_changeover_costs else parameters.free_run_penalty
+        search.suspect, search.last_period = NO_NUMBER, search.shape.periods - 1
         self.missing_on, self.time_prices = new_vector(clocks), np.empty(clocks)
         self.acceptance.missing_on, search.time_prices = data_of(self.missing_on), <double*>data_of(self.time_prices)
-        if change_cost and len(start) > search.outlook.fixed_count:
-            search.start, self.acceptance.change_cost = start.state, change_cost
+        if change_cost and len(start) > search.space.fixed_count:
+            search.start, self.acceptance.change_cost = state_of(start), change_cost
         for i, odds in enumerate([own for _, *odds in parameters.move_odds for own in odds]):
             self.operators.each[i].first_odds = 0 if i // REPAIRS == RESTORE and search.start == NULL else odds
         adapt_odds(&self.operators, &search.parameters)
-        self.time_price = parameters.first_penalty * outlook.time_worth
-        self.acceptance.penalties.lack = parameters.soft_penalty * outlook.time_worth
+        self.time_price = parameters.first_penalty * space.time_worth
+        self.acceptance.penalties.lack = parameters.soft_penalty * space.time_worth
         self.go_on_from(start)
 
     @property
@@ -119,11 +119,11 @@ cdef class Annealer:
 
     def beats(self, Annealer other not None):
         cdef int64_t more = self.acceptance.best_missing - other.acceptance.best_missing
-        return is_better(self.best.state, other.best.state, more, self.acceptance.change_cost)
+        return is_better(self.acceptance.best, other.acceptance.best, more, self.acceptance.change_cost)
 
     def go_on_from(self, Schedule plan not None):
         self.current.copy_from(plan)
-        self.acceptance.penalties.excess = self.search.parameters.first_penalty * self.search.outlook.unit_worth
+        self.acceptance.penalties.excess = self.search.parameters.first_penalty * self.search.space.unit_worth
         self.acceptance.score = score_of(self.search.state)
         self.acceptance.missing = count_missing(&self.search, self.acceptance.missing_on)
 
@@ -167,7 +167,7 @@ cdef class Annealer:
                 else:
                     take_time_everywhere(search)
                 self.offer_plan()
-                if is_for_good and search.state.clocks.totals.overtime <= self.acceptance.score.overtime:
+                if is_for_good and score_of(search.state).overtime <= self.acceptance.score.overtime:
                     accept(&self.acceptance, search, 0)
                 elif is_for_good:
                     end_move(search, False, 0)
@@ -181,10 +181,10 @@ cdef class Annealer:
         cdef double gain
         with nogil:
             assume_for_first_plan(search, self.acceptance.penalties.excess)
-            for i in range(max(first, 0), min(end, search.outlook.open_count)):
-                clock = search.outlook.open_clocks + 2 * i
+            for i in range(max(first, 0), min(end, search.space.open_count)):
+                clock = search.space.open_clocks + 2 * i
                 grow(search, Slot(clock[0], clock[1], DEFAULT), -1, tries)
-                search.has_failed |= search.state.clocks.totals.overtime > self.acceptance.score.overtime
+                search.has_failed |= score_of(search.state).overtime > self.acceptance.score.overtime
                 gain = gain_of(&self.acceptance, search, False)
                 grown += settle(&self.acceptance, search, gain, 0) and gain > 0
             self.offer_plan()
@@ -197,10 +197,10 @@ cdef class Annealer:
         cdef double least = stage.least_penalty, most = stage.most_penalty
         cdef double* sample = NULL if losses is None else <double*>data_of(losses)
         cdef Py_ssize_t i
-        self.acceptance.temperature, penalties.haste = stage.temperature, stage.haste
+        self.acceptance.temperature, penalties.speed_up = stage.temperature, stage.speed_up
         self.acceptance.run_penalty = search.parameters.run_penalty
         self.acceptance.run_penalty += stage.run_penalty * (1 - self.operators.kept_share)
-        penalties.excess_leeway, penalties.overtime_leeway = stage.excess_leeway, stage.overtime_leeway
+        penalties.allowed_excess, penalties.allowed_overtime = stage.allowed_excess, stage.allowed_overtime
         with nogil:
             for i in range(moves):
                 if i == 0 or penalties.moves == 0:

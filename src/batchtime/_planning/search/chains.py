@@ -6,11 +6,11 @@ from functools import reduce
 
 import numpy as np
 
-from batchtime._planning.outlook import Outlook
 from batchtime._planning.parameters import Parameters
 from batchtime._planning.search.annealer import Annealer
 from batchtime._planning.search.budget import Budget
 from batchtime._planning.search.stage import Stage
+from batchtime._planning.space import SearchSpace
 from batchtime._schedule.schedule import Schedule
 
 _GOLDEN_RATIO = 0.618  # its multiples spread evenly
@@ -23,7 +23,7 @@ class Chains:
 
     def __init__(
         self,
-        outlook: Outlook,
+        space: SearchSpace,
         start: Schedule,
         seed: int,
         size: int,
@@ -32,9 +32,9 @@ class Chains:
         change_cost: int,
     ) -> None:
         seeds = np.random.SeedSequence(seed).generate_state(size, np.uint64).tolist()
-        self.members = [Annealer(outlook, start, own, parameters, change_cost) for own in seeds]
+        self.members = [Annealer(space, start, own, parameters, change_cost) for own in seeds]
         self.leader, self.budget, self.is_together = self.members[0], budget, False
-        self._clock_periods, self._stretches = outlook.open_clocks[:, 0], 0
+        self._clock_periods, self._stretches = space.open_clocks[:, 0], 0
         self._pool = ThreadPoolExecutor(max(size - 1, 1), "batchtime planner")
         # A few milliseconds' worth, whatever an edit of this plant costs.
         self.stretch = max(min(2**22 // (len(start.demand) << len(start.outlet_total)) // 16, 1000), 16)

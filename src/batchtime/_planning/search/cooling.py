@@ -6,32 +6,32 @@ from time import monotonic
 
 import numpy as np
 
-from batchtime._planning.outlook import Outlook
 from batchtime._planning.parameters import Parameters
 from batchtime._planning.search.budget import Budget
 from batchtime._planning.search.chains import Chains
 from batchtime._planning.search.stage import Stage
+from batchtime._planning.space import SearchSpace
 
 _REPAIRS, _SAMPLED_STRETCHES = 2, 4
 _DESCENT_MOVES = 20  # for each clock
 
 
 class Cooling:
-    def __init__(self, chains: Chains, outlook: Outlook, parameters: Parameters) -> None:
-        self._chains, self._outlook, self._parameters, self._budget = chains, outlook, parameters, chains.budget
+    def __init__(self, chains: Chains, space: SearchSpace, parameters: Parameters) -> None:
+        self._chains, self._outlook, self._parameters, self._budget = chains, space, parameters, chains.budget
 
     def search(self, has_start: bool, change_cost: int) -> None:
-        chains, outlook, p = self._chains, self._outlook, self._parameters
+        chains, space, p = self._chains, self._outlook, self._parameters
         self._fill_greedily()
         started, small_loss = monotonic(), self._sample_losses()
         self._large_loss = max(
             p.small_loss_share * small_loss,
-            p.changeover_share * outlook.changeover_worth,
-            p.holding_share * outlook.holding_worth,
+            p.changeover_share * space.changeover_worth,
+            p.holding_share * space.holding_worth,
         )
         speed = len(chains.members) * self._budget.made / max(monotonic() - started, math.ulp(1))
         runs = max(len(chains.leader.current), 1)
-        size = max(len(outlook.open_clocks), runs / p.runs_in_a_clock)
+        size = max(len(space.open_clocks), runs / p.runs_in_a_clock)
         length = size * (p.round_moves[0] + p.round_moves[1] * size)  # past that, another round gains more
         chains.go_on_from(chains.leader.current)
         chains.is_together = len(chains.members) > 1 and self._budget.moves_left(speed) < length
@@ -73,21 +73,21 @@ class Cooling:
 
     def _anneal(self, hot: float, cold: float, length: float, run_penalty: float) -> None:
         """One round. Excess and overtime are cheap at first, so that plans can pass each other."""
-        chains, outlook, p, progress = self._chains, self._outlook, self._parameters, _Progress(self._budget, length)
+        chains, space, p, progress = self._chains, self._outlook, self._parameters, _Progress(self._budget, length)
         while (part := progress.part()) < p.freezing:
             temperature = hot * (cold / hot) ** part
             hardness = max(0, (part - p.hardening) / (1 - p.hardening))
-            leeway = min(max((p.no_leeway - part) / (p.freezing - p.hardening), 0), 1)
-            leeway *= math.sqrt(temperature / self._large_loss)
+            allowance = min(max((p.no_violations - part) / (p.freezing - p.hardening), 0), 1)
+            allowance *= math.sqrt(temperature / self._large_loss)
             own_moves = progress.moves / (len(chains.members) if chains.is_together else 1)
-            haste = p.most_haste if self._budget.is_stopping else part * p.unhurried_moves / max(own_moves, 1)
+            speed_up = p.most_speed_up if self._budget.is_stopping else part * p.unhurried_moves / max(own_moves, 1)
             stage = Stage(
                 temperature,
                 p.least_penalty,
                 p.soft_penalty * (p.hard_penalty / p.soft_penalty) ** hardness,
-                leeway * p.excess_leeway * len(outlook.open_clocks) * self._large_loss / outlook.unit_worth,
-                leeway * p.overtime_leeway * outlook.open_time,
-                min(max(haste, 1), p.most_haste),
+                allowance * p.allowed_excess * len(space.open_clocks) * self._large_loss / space.unit_worth,
+                allowance * p.allowed_overtime * space.open_time,
+                min(max(speed_up, 1), p.most_speed_up),
                 run_penalty,
             )
             progress.moves += chains.advance(stage)

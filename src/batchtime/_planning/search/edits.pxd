@@ -2,11 +2,11 @@
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from batchtime._planning.search.types cimport MOST_LANES, NO_NUMBER, Batch, Search, Slot
-from batchtime._schedule cimport plan_state
-from batchtime._schedule.clocks cimport NO_LINK, clock_of, is_continuing, link_at, position_of, time_left
-from batchtime._schedule.rules cimport terms_of
-from batchtime._schedule.run_table cimport DEFAULT, RunView, StoredRun, place_of, view_of
+from batchtime._planning.search.types cimport MOST_LANES, NO_NUMBER, Lanes, Search, Slot
+from batchtime._schedule.queries cimport (
+    DEFAULT, RunView, StoredRun, add, change, clock_of, continues, idle_time, keep, last_on, period_and_machine,
+    position_on_clock, remove, revert, run_at, run_before, run_numbered, run_on, run_terms, runs_on, score_of, view_of,
+)
 
 
 cdef enum Verb:
@@ -16,7 +16,7 @@ cdef enum Verb:
     END_OF_MOVE
 
 
-# In a log, an edit is this and then its lanes. Numbers differ between states, so its run is named by slot and time.
+# In a log, an edit is this and then its lanes. NumberView differ between states, so its run is named by slot and time.
 cdef struct Entry:
     int64_t verb, old_time
     double allowance  # at the end of a move: the loss that it was allowed
@@ -25,80 +25,72 @@ cdef struct Entry:
 
 
 cdef inline Py_ssize_t cell_of(const Search* search, int64_t period, int64_t machine) noexcept nogil:
-    return period * search.state.rules.machines + machine
+    return period * search.shape.machines + machine
 
 
 cdef inline int64_t span_of(const Search* search, int64_t period, int64_t machine) noexcept nogil:
-    return search.outlook.span[cell_of(search, period, machine)]
+    return search.space.span[cell_of(search, period, machine)]
 
 
 cdef inline int64_t fixed_on(const Search* search, int64_t period, int64_t machine) noexcept nogil:
-    return search.outlook.fixed[cell_of(search, period, machine)]
+    return search.space.fixed[cell_of(search, period, machine)]
 
 
 cdef inline int64_t count_on(const Search* search, int64_t period, int64_t machine) noexcept nogil:
-    return search.state.clocks.links[clock_of(&search.state.clocks, period, machine)].count
+    return runs_on(search.state, clock_of(search.state, period, machine))
 
 
 cdef inline int64_t idle_on(const Search* search, int64_t period, int64_t machine) noexcept nogil:
     """Held to the clock's span."""
-    cdef int64_t idle = time_left(&search.state.clocks, clock_of(&search.state.clocks, period, machine))
+    cdef int64_t idle = idle_time(search.state, clock_of(search.state, period, machine))
     return min(idle, span_of(search, period, machine))
 
 
 cdef inline double time_price_on(const Search* search, Slot clock) noexcept nogil:
     """For estimates, which a price that forbids would lead astray."""
-    cdef double price = search.time_prices[clock_of(&search.state.clocks, clock.period, clock.machine)]
-    return min(price, search.outlook.time_worth)
+    cdef double price = search.time_prices[clock_of(search.state, clock.period, clock.machine)]
+    return min(price, search.space.time_worth)
 
 
-cdef inline Py_ssize_t link_in(const Search* search, Slot slot) noexcept nogil:
-    cdef Py_ssize_t clock = clock_of(&search.state.clocks, slot.period, slot.machine)
-    return link_at(&search.state.clocks, clock, slot.position, NO_LINK)
+cdef inline const StoredRun* run_in(const Search* search, Slot slot) noexcept nogil:
+    return run_on(search.state, clock_of(search.state, slot.period, slot.machine), slot.position)
 
 
-cdef inline const StoredRun* run_of(const Search* search, Py_ssize_t link) noexcept nogil:
-    """It is valid until the next edit."""
-    return search.state.table.runs + link - search.state.clocks.first_run
+cdef inline const StoredRun* if_free(const Search* search, const StoredRun* run) noexcept nogil:
+    """The run if it may be edited, and else NULL. The fixed runs have the first places, and never leave them."""
+    return run if run != NULL and run >= run_at(search.state, search.space.fixed_count) else NULL
 
 
-cdef inline bint is_free(const Search* search, Py_ssize_t link) noexcept nogil:
-    """Whether it is a run that may be edited. The fixed runs have the first places, and never leave them."""
-    return link >= search.state.clocks.first_run + search.outlook.fixed_count
+cdef inline const StoredRun* last_free(const Search* search, Py_ssize_t clock) noexcept nogil:
+    return if_free(search, last_on(search.state, clock))
 
 
-cdef inline Py_ssize_t link_of(const Search* search, const StoredRun* run) noexcept nogil:
-    return search.state.clocks.first_run + (run - search.state.table.runs)
-
-
-cdef inline bint exists(const Search* search, int64_t number) noexcept nogil:
-    return place_of(&search.state.table, number) >= 0
+cdef inline const StoredRun* free_before(const Search* search, const StoredRun* run) noexcept nogil:
+    return if_free(search, run_before(search.state, run))
 
 
 cdef inline const StoredRun* numbered(const Search* search, int64_t number) noexcept nogil:
-    """The run must exist."""
-    return search.state.table.runs + place_of(&search.state.table, number)
+    return run_numbered(search.state, number)
 
 
 cdef inline Slot clock_with(const StoredRun* run) noexcept nogil:
     return Slot(run.period, run.machine, DEFAULT)
 
 
-cdef inline Slot clock_at(const Search* search, Py_ssize_t link) noexcept nogil:
-    """For the link at a clock's end."""
-    cdef Py_ssize_t length = search.state.rules.periods + 2
-    return Slot(link % length - 1, link // length, DEFAULT)
+cdef inline Slot clock_at(const Search* search, Py_ssize_t clock) noexcept nogil:
+    period, machine = period_and_machine(search.state, clock)
+    return Slot(period, machine, DEFAULT)
 
 
 cdef inline Slot slot_of(const Search* search, const StoredRun* run) noexcept nogil:
-    return Slot(run.period, run.machine, position_of(&search.state.clocks, link_of(search, run)))
+    return Slot(run.period, run.machine, position_on_clock(search.state, run))
 
 
 cdef inline int64_t colour_of(const Search* search, const StoredRun* run) noexcept nogil:
-    return search.outlook.colour[view_of(run).product[0]]
+    return search.space.colour[view_of(run).product[0]]
 
 
-cdef inline void copy_lanes(Batch* batch, const StoredRun* run) noexcept nogil:
+cdef inline void copy_lanes(Lanes* batch, const StoredRun* run) noexcept nogil:
     cdef const int64_t* products = view_of(run).product
     cdef Py_ssize_t i
     batch.count = min(run.count, <Py_ssize_t>MOST_LANES)
@@ -106,20 +98,18 @@ cdef inline void copy_lanes(Batch* batch, const StoredRun* run) noexcept nogil:
         batch.product[i] = products[i]
 
 
-cdef inline RunView view_at(const Batch* batch, int64_t time, Slot slot) noexcept nogil:
+cdef inline RunView view_at(const Lanes* batch, int64_t time, Slot slot) noexcept nogil:
     return RunView(&batch.product[0], batch.count, time, 0, slot.period, slot.machine, slot.position)
 
 
 cdef inline int64_t min_time_of(const Search* search, const RunView* run) noexcept nogil:
-    return terms_of(&search.state.rules, run, True).min_time
+    return run_terms(search.state, run).min_time
 
 
 cdef inline int64_t least_time_of(const Search* search, const StoredRun* run) noexcept nogil:
     """The least at which it makes something and is not short."""
     cdef RunView view = view_of(run)
-    if search.state.rules.carry_over and is_continuing(&search.state.clocks, link_of(search, run)):
-        return 1
-    return max(min_time_of(search, &view), 1)
+    return 1 if continues(search.state, run) else max(min_time_of(search, &view), 1)
 
 
 cdef inline void note(Search* search, const Entry* entry) noexcept nogil:
@@ -146,11 +136,11 @@ cdef inline int64_t edit(Search* search, Verb verb, int64_t number, const RunVie
     search.effort += 4
     search.has_rearranged |= verb != CHANGE or run.count != DEFAULT or run.period != DEFAULT
     if verb == ADD:
-        search.has_failed = run.count == 0 or plan_state.add(search.state, run, &number) != 0
+        search.has_failed = run.count == 0 or add(search.state, run, &number) != 0
     elif verb == CHANGE:
-        search.has_failed = run.count == 0 or plan_state.change(search.state, number, run) != 0
+        search.has_failed = run.count == 0 or change(search.state, number, run) != 0
     else:
-        search.has_failed = plan_state.remove(search.state, number) != 0
+        search.has_failed = remove(search.state, number) != 0
     return number
 
 
@@ -161,16 +151,16 @@ cdef inline RunView same_run() noexcept nogil:
 cdef inline void lengthen_if_short(Search* search, int64_t number) noexcept nogil:
     """With carry-over, only the run's place shows whether it is."""
     cdef RunView run = same_run()
-    if search.state.rules.carry_over and not search.has_failed and search.state.clocks.totals.overtime:
+    if search.shape.carry_over and not search.has_failed and score_of(search.state).overtime:
         run.time = least_time_of(search, numbered(search, number))
         if numbered(search, number).time < run.time > 1:
             edit(search, CHANGE, number, &run)
 
 
-cdef inline int64_t add_run(Search* search, const Batch* batch, int64_t time, Slot slot) noexcept nogil:
+cdef inline int64_t add_run(Search* search, const Lanes* batch, int64_t time, Slot slot) noexcept nogil:
     """Like `change_run`, it gives a run at least its shortest time."""
     cdef RunView run = view_at(batch, time, slot)
-    if not search.state.rules.carry_over:
+    if not search.shape.carry_over:
         run.time = max(time, min_time_of(search, &run))
     cdef int64_t number = edit(search, ADD, NO_NUMBER, &run)
     lengthen_if_short(search, number)
@@ -183,7 +173,7 @@ cdef inline void remove_run(Search* search, int64_t number) noexcept nogil:
 
 
 cdef inline void change_run(
-    Search* search, int64_t number, const Batch* batch, int64_t time, const Slot* slot
+    Search* search, int64_t number, const Lanes* batch, int64_t time, const Slot* slot
 ) noexcept nogil:
     """NULL keeps the lanes or the slot, and DEFAULT the time."""
     if search.has_failed:
@@ -195,7 +185,7 @@ cdef inline void change_run(
     if slot != NULL:
         run.period, run.machine, run.position, whole.machine = slot.period, slot.machine, slot.position, slot.machine
     run.time = whole.time if time == DEFAULT else time
-    if not search.state.rules.carry_over:
+    if not search.shape.carry_over:
         run.time = max(run.time, min_time_of(search, &whole))
     edit(search, CHANGE, number, &run)
     lengthen_if_short(search, number)
@@ -218,9 +208,9 @@ cdef inline void end_move(Search* search, bint is_kept, double allowance) noexce
             search.log.kept_length = search.log.length
     search.log.length = search.log.kept_length
     if is_kept:
-        plan_state.keep(search.state)
+        keep(search.state)
     else:
-        plan_state.revert(search.state)
+        revert(search.state)
     search.has_failed = False
 
 
@@ -238,7 +228,7 @@ cdef inline const int64_t* repeat_move(Search* search, const int64_t* words, dou
         number = NO_NUMBER
         if entry.verb != ADD:
             search.has_failed |= entry.old.position >= count_on(search, entry.old.period, entry.old.machine) or (
-                run_of(search, link_in(search, entry.old)).time != entry.old_time)
+                run_in(search, entry.old).time != entry.old_time)
             if not search.has_failed:
-                number = run_of(search, link_in(search, entry.old)).number
+                number = run_in(search, entry.old).number
         edit(search, <Verb>entry.verb, number, &entry.run)

@@ -3,34 +3,31 @@
 # They know nothing of the shared stores. What scarce room adds to the cost of stock, and takes from surplus, is drawn.
 from libc.stdint cimport int64_t
 
-from batchtime._kernels.schedule.types cimport RANGE, Estimate, Ledger
 from batchtime._planning.search.draws cimport below, by_coin, sometimes, uniform, usually
 from batchtime._planning.search.types cimport Assumptions, Product, Search
-from batchtime._schedule.ledger cimport kernels_of, net_of
-from batchtime._schedule.rules cimport terms_of
-from batchtime._schedule.run_table cimport RunView
+from batchtime._schedule.queries cimport RANGE, Estimate, RunView, estimate_output, net_at, run_terms
 
 
 cdef inline void draw_assumptions(Search* search, double penalty) noexcept nogil:
     cdef double scarcity = uniform(search)
-    search.assumed.scarcity = search.parameters.scarcity * search.outlook.unit_worth * scarcity * scarcity
+    search.assumed.scarcity = search.parameters.scarcity * search.space.unit_worth * scarcity * scarcity
     search.assumed.overflow_cost = 0 if sometimes(search) else penalty
     search.assumed.surplus_share = uniform(search)
-    search.assumed.foresight, search.assumed.is_blind = search.state.rules.periods, sometimes(search)
+    search.assumed.foresight, search.assumed.is_blind = search.shape.periods, sometimes(search)
 
 
 cdef inline void assume_for_first_plan(Search* search, double penalty) noexcept nogil:
     """Later periods have no runs yet, so orders that are far off must not look urgent."""
-    cdef double scarcity = search.parameters.greedy_scarcity * search.outlook.unit_worth
+    cdef double scarcity = search.parameters.greedy_scarcity * search.space.unit_worth
     search.assumed = Assumptions(scarcity, penalty, 0, search.parameters.greedy_foresight, False)
 
 
 cdef inline int64_t rate_of(const Search* search, int64_t machine, int64_t product) noexcept nogil:
-    return search.state.rules.rate[machine * search.state.rules.products + product]
+    return search.space.rate[machine * search.shape.products + product]
 
 
 cdef inline int64_t net_in(const Search* search, int64_t period, int64_t product) noexcept nogil:
-    return net_of(&search.state.ledger, period, product)
+    return net_at(search.state, period, product)
 
 
 cdef inline int64_t least_net(const Search* search, int64_t product, int64_t period, int64_t end) noexcept nogil:
@@ -44,14 +41,11 @@ cdef inline double worth_of(Search* search, int64_t product, int64_t period, dou
     """Of that many more units in a period, before the cost of making them. They may be negative."""
     cdef const Assumptions* assumed = &search.assumed
     if assumed.is_blind:
-        return units * search.outlook.unit_worth * (uniform(search) - search.parameters.blind_loss)
-    cdef const Ledger* ledger = &search.state.ledger
-    cdef const Product* own = search.outlook.products + product
-    cdef int64_t end = min(<int64_t>own.last_period, period + assumed.foresight), periods = ledger.stores.periods
-    cdef double most = search.most_units[ledger.is_narrow]
-    cdef Estimate estimate = kernels_of(ledger).estimate(
-        ledger, product, period, end, <int64_t>max(min(units, most), -most))
-    cdef double last = net_of(ledger, periods - 1, product)
+        return units * search.space.unit_worth * (uniform(search) - search.parameters.blind_loss)
+    cdef const Product* own = search.space.products + product
+    cdef int64_t end = min(<int64_t>own.last_period, period + assumed.foresight), periods = search.shape.periods
+    cdef Estimate estimate = estimate_output(search.state, product, period, end, units)
+    cdef double last = net_in(search, periods - 1, product)
     cdef double surplus = max(last + units, 0) - max(last, 0) if own.last_period == periods else 0
     cdef double held = (units - surplus) * max(end - period, 0) - estimate.relief
     return (
@@ -64,7 +58,7 @@ cdef inline double cost_of_shifting(
     const Search* search, int64_t product, int64_t period, int64_t new_period, double units
 ) noexcept nogil:
     """In stock and backlog."""
-    cdef const Product* own = search.outlook.products + product
+    cdef const Product* own = search.space.products + product
     cdef double net, rise = units if new_period < period else -units, held = 0
     cdef int64_t d
     for d in range(min(period, new_period), max(period, new_period)):
@@ -87,7 +81,7 @@ cdef inline double output_of(const Search* search, const RunView* run, int64_t p
 
 cdef inline double worth_of_time(Search* search, const RunView* run, double time) noexcept nogil:
     """Of running for that much longer."""
-    cdef double total = -time * terms_of(&search.state.rules, run, True).cost
+    cdef double total = -time * run_terms(search.state, run).cost
     cdef Py_ssize_t i
     for i in range(run.count):
         if not lanes_of(run.product, i, run.product[i]):
@@ -112,7 +106,7 @@ cdef inline int64_t whole_time(Search* search, double time) noexcept nogil:
 cdef inline int64_t shortfall(Search* search, int64_t product, int64_t period) noexcept nogil:
     """What it lacks for one of the next orders from that period on; or if it lacks nothing, less what it can spare."""
     cdef int64_t d, net, least = RANGE
-    for d in range(period, search.state.rules.periods):
+    for d in range(period, search.shape.periods):
         net = net_in(search, d, product)
         if net < least:
             least = net
@@ -124,17 +118,17 @@ cdef inline int64_t shortfall(Search* search, int64_t product, int64_t period) n
 cdef inline bint waits_in_excess(const Search* search, int64_t product, int64_t period) noexcept nogil:
     """Whether, from that period on, more of it ever waits for later orders than its stock may hold."""
     cdef int64_t d, left, least = RANGE
-    for d in reversed(range(period, search.state.rules.periods)):
+    for d in reversed(range(period, search.shape.periods)):
         left = max(net_in(search, d, product), 0)
         least = min(least, left)
-        if left - least > search.outlook.stock_limit[d * search.state.rules.products + product]:
+        if left - least > search.space.stock_limit[d * search.shape.products + product]:
             return True
     return False
 
 
 cdef inline int64_t time_to_kink(Search* search, const RunView* run, int64_t product) noexcept nogil:
     """A change of time after which the product's output just meets its orders up to some period."""
-    cdef int64_t units, periods = search.state.rules.periods
+    cdef int64_t units, periods = search.shape.periods
     if usually(search):
         units = shortfall(search, product, run.period)
     else:

@@ -4,13 +4,13 @@ from libc.stdint cimport int64_t
 from batchtime._planning.moves.batches cimport drop_lane
 from batchtime._planning.moves.full_clocks cimport take_time
 from batchtime._planning.search.edits cimport (
-    change_run, copy_lanes, is_free, least_time_of, lengthen_if_short, remove_run, run_of, same_run,
+    change_run, copy_lanes, free_before, last_free, least_time_of, lengthen_if_short, remove_run, same_run,
 )
 from batchtime._planning.search.estimates cimport waits_in_excess
-from batchtime._planning.search.types cimport NO_NUMBER, Batch, Search
-from batchtime._schedule.clocks cimport Link, clock_of
-from batchtime._schedule.plan_state cimport Score, find_score
-from batchtime._schedule.run_table cimport DEFAULT, RunView, StoredRun
+from batchtime._planning.search.types cimport NO_NUMBER, Lanes, Search
+from batchtime._schedule.queries cimport (
+    DEFAULT, RunView, Score, StoredRun, clock_of, find_score, run_at, run_count, score_of,
+)
 
 
 cdef inline Score score_with(Search* search, int64_t number, int64_t time) noexcept nogil:
@@ -18,36 +18,32 @@ cdef inline Score score_with(Search* search, int64_t number, int64_t time) noexc
     cdef RunView run = same_run()
     cdef Score score
     run.time = time
-    if find_score(search.state, &run, number, &score):
-        score.excess, score.overtime = search.state.ledger.totals.excess, search.state.clocks.totals.overtime
-    return score
+    return score_of(search.state) if find_score(search.state, &run, number, &score) else score
 
 
 cdef inline int64_t next_suspect(Search* search) noexcept nogil:
     """Of the next few runs in turn, one without which there would be less excess; or NO_NUMBER."""
-    cdef Py_ssize_t fixed = search.outlook.fixed_count, count = search.state.table.count
-    cdef int64_t number, excess = search.state.ledger.totals.excess
+    cdef Py_ssize_t fixed = search.space.fixed_count, count = run_count(search.state)
+    cdef int64_t number, excess = score_of(search.state).excess
     for _ in range(min(count - fixed, 16) if excess else 0):
         search.last_asked = search.last_asked + 1 if fixed <= search.last_asked + 1 < count else fixed
-        number = search.state.table.runs[search.last_asked].number
+        number = run_at(search.state, search.last_asked).number
         if score_with(search, number, DEFAULT).excess < excess:
             return number
     return NO_NUMBER
 
 
-cdef inline void cut_back(Search* search, Py_ssize_t place, bint may_overrun) noexcept nogil:
+cdef inline void cut_back(Search* search, const StoredRun* run, bint may_overrun) noexcept nogil:
     """By no more than it takes to lose the excess that the run can. Without it, the next changeover may be longer."""
-    cdef int64_t number = search.state.table.runs[place].number
-    cdef int64_t middle, high = search.state.table.runs[place].time
-    cdef int64_t low = least_time_of(search, search.state.table.runs + place)
+    cdef int64_t middle, number = run.number, low = least_time_of(search, run), high = run.time
     cdef Score gone = score_with(search, number, DEFAULT)
-    if gone.excess >= search.state.ledger.totals.excess:
+    if gone.excess >= score_of(search.state).excess:
         return
     cdef int64_t least = score_with(search, number, min(low, high)).excess
-    if gone.excess < least and (may_overrun or gone.overtime <= search.state.clocks.totals.overtime):
+    if gone.excess < least and (may_overrun or gone.overtime <= score_of(search.state).overtime):
         remove_run(search, number)
         return
-    if least >= search.state.ledger.totals.excess:
+    if least >= score_of(search.state).excess:
         return
     while low < high:
         middle = high - (high - low) // 2
@@ -61,11 +57,11 @@ cdef inline void cut_back(Search* search, Py_ssize_t place, bint may_overrun) no
 cdef inline void cut_excess(Search* search, bint may_overrun) noexcept nogil:
     """Sweep over the runs for as long as any is cut."""
     cdef Py_ssize_t place, effort = -1
-    while search.state.ledger.totals.excess and effort != search.effort:
+    while score_of(search.state).excess and effort != search.effort:
         effort = search.effort
-        for place in reversed(range(search.outlook.fixed_count, search.state.table.count)):
-            if search.state.ledger.totals.excess:
-                cut_back(search, place, may_overrun)
+        for place in reversed(range(search.space.fixed_count, run_count(search.state))):
+            if score_of(search.state).excess:
+                cut_back(search, run_at(search.state, place), may_overrun)
         if may_overrun:
             drop_waiting_lanes(search)
             take_time_everywhere(search)
@@ -73,13 +69,13 @@ cdef inline void cut_excess(Search* search, bint may_overrun) noexcept nogil:
 
 cdef inline void drop_waiting_lanes(Search* search) noexcept nogil:
     """Less output comes out of a product's spare units first, so it may take several cuts before any helps."""
-    cdef Batch batch
+    cdef Lanes batch
     cdef const StoredRun* run
     cdef Py_ssize_t place, lane
-    for place in reversed(range(search.outlook.fixed_count, search.state.table.count)):
-        if search.state.ledger.totals.excess == 0:
+    for place in reversed(range(search.space.fixed_count, run_count(search.state))):
+        if score_of(search.state).excess == 0:
             return
-        run = search.state.table.runs + place
+        run = run_at(search.state, place)
         copy_lanes(&batch, run)
         for lane in reversed(range(batch.count)):
             if waits_in_excess(search, batch.product[lane], run.period):
@@ -92,13 +88,13 @@ cdef inline void drop_waiting_lanes(Search* search) noexcept nogil:
 
 cdef inline void take_time_everywhere(Search* search) noexcept nogil:
     """A run that goes may overrun a later clock of its machine, so the periods come in order."""
-    cdef const int64_t* clocks = search.outlook.open_clocks
-    cdef const Link* links = search.state.clocks.links
-    cdef Py_ssize_t i, clock, link
-    for i in range(search.outlook.open_count if search.state.clocks.totals.overtime else 0):
-        clock = clock_of(&search.state.clocks, clocks[2 * i], clocks[2 * i + 1])
-        link = links[clock].previous
-        while is_free(search, link):
-            lengthen_if_short(search, run_of(search, link).number)
-            link = links[link].previous
+    cdef const int64_t* clocks = search.space.open_clocks
+    cdef const StoredRun* run
+    cdef Py_ssize_t i, clock
+    for i in range(search.space.open_count if score_of(search.state).overtime else 0):
+        clock = clock_of(search.state, clocks[2 * i], clocks[2 * i + 1])
+        run = last_free(search, clock)
+        while run != NULL:
+            lengthen_if_short(search, run.number)  # which moves no run
+            run = free_before(search, run)
         take_time(search, clock, NO_NUMBER)

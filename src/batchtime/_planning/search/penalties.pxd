@@ -2,8 +2,7 @@
 from libc.stdint cimport int64_t
 
 from batchtime._planning.search.types cimport Parameters, Search
-from batchtime._schedule.clocks cimport clock_of, time_left
-from batchtime._schedule.plan_state cimport Score
+from batchtime._schedule.queries cimport Score, clock_of, idle_time
 
 
 cdef struct Penalties:
@@ -11,44 +10,45 @@ cdef struct Penalties:
     double time  # the least for a unit of overtime; each clock's own price is in the search
     double lack  # for a unit of time that a short run lacks
     # Up to these a plan counts as fitting, beyond the breaches that even the best plan has.
-    double excess_leeway, overtime_leeway
-    double haste  # at which the prices adapt, from 1
+    double allowed_excess, allowed_overtime
+    double speed_up  # at which the prices adapt, from 1
     Py_ssize_t moves, within_excess, within_overtime  # in this segment
 
 
 cdef inline void count_plan(Penalties* penalties, Score score, Score best, double kept_share) noexcept nogil:
-    """Only the repair that keeps amounts has a use for overtime, so the leeway follows its share of the moves."""
+    """Only the repair that keeps amounts has a use for overtime, so what is allowed follows its share of the moves."""
     penalties.moves += 1
-    penalties.within_excess += score.excess - best.excess <= penalties.excess_leeway
-    penalties.within_overtime += score.overtime - best.overtime <= penalties.overtime_leeway * kept_share
+    penalties.within_excess += score.excess - best.excess <= penalties.allowed_excess
+    penalties.within_overtime += score.overtime - best.overtime <= penalties.allowed_overtime * kept_share
 
 
 cdef inline void adapt_penalties(Penalties* penalties, Search* search, double kept_share) noexcept nogil:
     """After a segment. A clock's price settles at what its time is worth, and is highest at a bottleneck."""
     cdef const Parameters* parameters = &search.parameters
-    cdef const int64_t* clocks = search.outlook.open_clocks
+    cdef const int64_t* clocks = search.space.open_clocks
     cdef Py_ssize_t i, clock
-    cdef double moves = penalties.moves, haste = penalties.haste
-    cdef double rise = parameters.overtime_step * haste * (parameters.fitting_share - penalties.within_overtime / moves)
-    cdef double step = parameters.bottleneck_step * haste * moves / search.outlook.open_count
+    cdef double moves = penalties.moves, speed_up = penalties.speed_up
+    cdef double rise = parameters.overtime_step * speed_up * (
+        parameters.fitting_share - penalties.within_overtime / moves)
+    cdef double step = parameters.bottleneck_step * speed_up * moves / search.space.open_count
     if rise < 0:  # where few moves could overrun a clock, it says little that none is overrun
         rise *= kept_share
     penalties.time *= 1 + rise
-    for i in range(search.outlook.open_count):
-        clock = clock_of(&search.state.clocks, clocks[2 * i], clocks[2 * i + 1])
+    for i in range(search.space.open_count):
+        clock = clock_of(search.state, clocks[2 * i], clocks[2 * i + 1])
         search.time_prices[clock] *= 1 + rise + min(step, parameters.most_bottleneck_step) * (
-            (time_left(&search.state.clocks, clock) < 0) - parameters.bottleneck_share)
-    penalties.excess *= 1 + parameters.excess_step * haste * (
+            (idle_time(search.state, clock) < 0) - parameters.bottleneck_share)
+    penalties.excess *= 1 + parameters.excess_step * speed_up * (
         parameters.fitting_share - penalties.within_excess / moves)
     penalties.moves = penalties.within_excess = penalties.within_overtime = 0
 
 
 cdef inline void hold_penalties(Penalties* penalties, Search* search, double least, double most) noexcept nogil:
     """Between those multiples of a typical worth. Time can be worth a backlog through all the periods."""
-    cdef double unit_worth = search.outlook.unit_worth, time_worth = search.outlook.time_worth
+    cdef double unit_worth = search.space.unit_worth, time_worth = search.space.time_worth
     cdef Py_ssize_t clock
     penalties.excess = max(min(penalties.excess, most * unit_worth), least * unit_worth)
-    penalties.lack = most * time_worth * search.state.rules.periods
+    penalties.lack = most * time_worth * search.shape.periods
     penalties.time = max(min(penalties.time, penalties.lack), least * time_worth)
-    for clock in range(search.state.clocks.first_run):
+    for clock in range(search.shape.clock_count):
         search.time_prices[clock] = max(min(search.time_prices[clock], penalties.lack), penalties.time)

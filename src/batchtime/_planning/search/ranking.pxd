@@ -2,21 +2,19 @@
 # with less backlog, less surplus and fewer runs.
 from libc.stdint cimport int64_t
 
-from batchtime._kernels.schedule.types cimport Ledger
 from batchtime._kernels.support.wide cimport (
     signed_product, wide, wide_add, wide_is_negative, wide_is_positive, wide_sub, widen,
 )
-from batchtime._schedule.ledger cimport kept_net_of, net_of
-from batchtime._schedule.plan_state cimport PlanState, Score
+from batchtime._planning.search.types cimport Search
+from batchtime._schedule.queries cimport (
+    PlanState, Score, kept_net, net_at, run_count, runs_added, score_of, shape_of, touched_product,
+    touched_product_count,
+)
 
 
 # What decides between plans that earn the same. The sums only ever compare.
 cdef struct Service:
     wide backlog, surplus
-
-
-cdef inline Score score_of(const PlanState* state) noexcept nogil:
-    return Score(state.ledger.totals.profit, state.ledger.totals.excess, state.clocks.totals.overtime)
 
 
 cdef inline void count_net(Service* service, int64_t net, bint is_last, int64_t sign) noexcept nogil:
@@ -31,17 +29,15 @@ cdef inline int order_by(const Service* more, Py_ssize_t more_runs) noexcept nog
     return backlog or surplus or (more_runs > 0) - (more_runs < 0)
 
 
-cdef inline int order_after_move(const PlanState* state) noexcept nogil:
+cdef inline int order_after_move(const Search* search) noexcept nogil:
     """Of the plan against itself at the last keep, if they earn the same."""
-    cdef const Ledger* ledger = &state.ledger
-    cdef Py_ssize_t entry, d, periods = ledger.stores.periods
-    cdef Service more
-    more.backlog = more.surplus = widen(0)
-    for entry in range(ledger.journal_length):
+    cdef Py_ssize_t touch, d, periods = search.shape.periods
+    cdef Service more = Service(widen(0), widen(0))
+    for touch in range(touched_product_count(search.state)):
         for d in range(periods):
-            count_net(&more, net_of(ledger, d, ledger.journal_product[entry]), d + 1 == periods, 1)
-            count_net(&more, kept_net_of(ledger, d, entry), d + 1 == periods, -1)
-    return order_by(&more, state.table.count - state.table.kept_count)
+            count_net(&more, net_at(search.state, d, touched_product(search.state, touch)), d + 1 == periods, 1)
+            count_net(&more, kept_net(search.state, d, touch), d + 1 == periods, -1)
+    return order_by(&more, runs_added(search.state))
 
 
 cdef inline bint is_better(
@@ -55,11 +51,10 @@ cdef inline bint is_better(
     cdef wide lead = wide_sub(widen(ours.profit - theirs.profit), signed_product(change_cost, more_missing))
     if wide_is_positive(lead) or wide_is_negative(lead):
         return wide_is_positive(lead)
-    cdef Py_ssize_t product, d, periods = state.rules.periods
-    cdef Service more
-    more.backlog = more.surplus = widen(0)
-    for product in range(state.rules.products):
+    cdef Py_ssize_t product, d, periods = shape_of(state).periods
+    cdef Service more = Service(widen(0), widen(0))
+    for product in range(shape_of(state).products):
         for d in range(periods):
-            count_net(&more, net_of(&state.ledger, d, product), d + 1 == periods, 1)
-            count_net(&more, net_of(&other.ledger, d, product), d + 1 == periods, -1)
-    return order_by(&more, state.table.count - other.table.count) < 0
+            count_net(&more, net_at(state, d, product), d + 1 == periods, 1)
+            count_net(&more, net_at(other, d, product), d + 1 == periods, -1)
+    return order_by(&more, run_count(state) - run_count(other)) < 0

@@ -7,7 +7,7 @@ class Stage(NamedTuple):
     temperature: float
     least_penalty: float  # times the worth of a unit, or of a unit of time
     most_penalty: float
-    excess_leeway: float = 0
-    overtime_leeway: float = 0
-    haste: float = 1  # at which the penalties adapt
+    allowed_excess: float = 0
+    allowed_overtime: float = 0
+    speed_up: float = 1  # at which the penalties adapt
     run_penalty: float = 0  # in temperatures, more than the usual one, where the clocks are kept full

@@ -1,7 +1,7 @@
 # What one annealer works with. Doubles only steer it: every plan is priced by its schedule, exactly.
 from libc.stdint cimport int64_t, uint64_t
 
-from batchtime._schedule.plan_state cimport PlanState
+from batchtime._schedule.queries cimport PlanState, Shape
 
 
 cdef enum:
@@ -20,14 +20,17 @@ cdef struct Parameters:
     int64_t chain_length, chain_tries, greedy_foresight
 
 
-# As Outlook's arrays, which all annealers share.
+# As SearchSpace's arrays, which all annealers share.
 cdef struct Product:
     double margin, surplus_margin, backlog_cost, holding_cost
     double last_period  # in which its net counts, plus 1
 
 
-cdef struct Outlook:
+cdef struct SearchSpace:
     const Product* products
+    const int64_t* rate  # (machines, products)
+    const int64_t* width
+    const int64_t* machine_width
     const int64_t* colour  # for each product, numbered with no gaps
     const int64_t* members  # the products, by colour
     const int64_t* colour_start  # where each colour starts among them
@@ -42,7 +45,7 @@ cdef struct Outlook:
     double unit_worth, time_worth  # of a typical unit, and of a typical machine's unit of time
 
 
-cdef struct Batch:
+cdef struct Lanes:
     Py_ssize_t count
     int64_t product[<int>MOST_LANES]
 
@@ -68,11 +71,11 @@ cdef struct Assumptions:
 cdef struct Search:
     PlanState* state
     PlanState* start  # whose runs should be kept, or NULL
-    Outlook outlook
+    Shape shape
+    SearchSpace space
     Parameters parameters
     Assumptions assumed
     uint64_t random_state
-    double most_units[2]  # that an estimate takes, with wide cells and with narrow
     double* time_prices  # for each clock, of a unit of time that it does not have
     bint has_rearranged  # this move has changed more than times
     int64_t suspect  # a run that the move is to start from, or NO_NUMBER

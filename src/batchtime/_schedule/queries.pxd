@@ -1,0 +1,191 @@
+# All that compiled searches inside the package may know of a schedule. The caller must have it to itself.
+#
+# A run is a pointer that holds until the next edit, or NULL. A clock is a number below `clock_count`, with gaps.
+from libc.stdint cimport int64_t
+
+from batchtime._kernels.schedule.types cimport RANGE, Estimate
+from batchtime._schedule.clocks cimport (
+    NO_LINK, Changeover, ChangeoverDelta, changeover_between, changeover_delta, clock_link, coloured_before,
+    coloured_from, is_continuing, link_at, position_of, time_left,
+)
+from batchtime._schedule.ledger cimport kept_net_of, kernels_of, net_of
+from batchtime._schedule.plan_state cimport (
+    PlanState, Score, add, change, copy_from, find_score, keep, max_time, remove, revert,
+)
+from batchtime._schedule.rules cimport RunTerms, have_same_lanes, terms_of
+from batchtime._schedule.run_table cimport DEFAULT, RunView, StoredRun, place_of, view_of
+from batchtime._schedule.schedule cimport Schedule
+
+
+cdef enum:
+    NO_CLOCK = -1
+
+
+# The plant's sizes and rules.
+cdef struct Shape:
+    Py_ssize_t products, periods, machines, clock_count
+    bint carry_over
+
+
+cdef inline PlanState* state_of(Schedule schedule) noexcept:
+    return schedule.state
+
+
+cdef inline Shape shape_of(const PlanState* s) noexcept nogil:
+    return Shape(s.rules.products, s.rules.periods, s.rules.machines, s.clocks.first_run, s.rules.carry_over)
+
+
+cdef inline RunTerms run_terms(const PlanState* s, const RunView* run) noexcept nogil:
+    return terms_of(&s.rules, run, True)
+
+
+cdef inline Score score_of(const PlanState* s) noexcept nogil:
+    return Score(s.ledger.totals.profit, s.ledger.totals.excess, s.clocks.totals.overtime)
+
+
+cdef inline Py_ssize_t run_count(const PlanState* s) noexcept nogil:
+    return s.table.count
+
+
+cdef inline Py_ssize_t runs_added(const PlanState* s) noexcept nogil:
+    """Since the last keep, less those that were removed."""
+    return s.table.count - s.table.kept_count
+
+
+cdef inline Py_ssize_t words_to_copy(const PlanState* s) noexcept nogil:
+    return s.rules.products * s.ledger.stores.length + 16 * s.table.count
+
+
+cdef inline const StoredRun* run_at(const PlanState* s, Py_ssize_t place) noexcept nogil:
+    """A run keeps its place until one is removed, which the last then replaces."""
+    return s.table.runs + place
+
+
+cdef inline const StoredRun* run_numbered(const PlanState* s, int64_t number) noexcept nogil:
+    cdef Py_ssize_t place = place_of(&s.table, number)
+    return NULL if place < 0 else s.table.runs + place
+
+
+cdef inline Py_ssize_t link_of(const PlanState* s, const StoredRun* run) noexcept nogil:
+    return NO_LINK if run == NULL else s.clocks.first_run + (run - s.table.runs)
+
+
+cdef inline const StoredRun* linked_run(const PlanState* s, Py_ssize_t link) noexcept nogil:
+    return NULL if link < s.clocks.first_run else s.table.runs + (link - s.clocks.first_run)
+
+
+cdef inline Py_ssize_t clock_of(const PlanState* s, int64_t period, int64_t machine) noexcept nogil:
+    return clock_link(&s.clocks, period, machine)
+
+
+cdef inline (int64_t, int64_t) period_and_machine(const PlanState* s, Py_ssize_t clock) noexcept nogil:
+    return clock % (s.rules.periods + 2) - 1, clock // (s.rules.periods + 2)
+
+
+cdef inline int64_t idle_time(const PlanState* s, Py_ssize_t clock) noexcept nogil:
+    return time_left(&s.clocks, clock)
+
+
+cdef inline int64_t runs_on(const PlanState* s, Py_ssize_t clock) noexcept nogil:
+    return s.clocks.links[clock].count
+
+
+cdef inline const StoredRun* run_on(const PlanState* s, Py_ssize_t clock, int64_t position) noexcept nogil:
+    return linked_run(s, link_at(&s.clocks, clock, position, NO_LINK))
+
+
+cdef inline const StoredRun* last_on(const PlanState* s, Py_ssize_t clock) noexcept nogil:
+    return linked_run(s, s.clocks.links[clock].previous)
+
+
+cdef inline const StoredRun* run_before(const PlanState* s, const StoredRun* run) noexcept nogil:
+    """On its clock."""
+    return linked_run(s, s.clocks.links[link_of(s, run)].previous)
+
+
+cdef inline const StoredRun* run_after(const PlanState* s, const StoredRun* run) noexcept nogil:
+    """On its clock."""
+    return linked_run(s, s.clocks.links[link_of(s, run)].next)
+
+
+cdef inline const StoredRun* next_on_machine(const PlanState* s, const StoredRun* run) noexcept nogil:
+    """In whatever period."""
+    cdef Py_ssize_t link = s.clocks.links[link_of(s, run)].next, finish = clock_of(s, s.rules.periods, run.machine)
+    while link < s.clocks.first_run and link != finish:
+        link = s.clocks.links[link].next
+    return linked_run(s, link)
+
+
+cdef inline const StoredRun* run_with_lanes(const PlanState* s, Py_ssize_t clock, bint is_later) noexcept nogil:
+    """The machine's last up to the end of that clock, or its first after it."""
+    if is_later:
+        return linked_run(s, coloured_from(&s.clocks, clock, NO_LINK))
+    return linked_run(s, coloured_before(&s.clocks, clock, NO_LINK))
+
+
+cdef inline int64_t position_on_clock(const PlanState* s, const StoredRun* run) noexcept nogil:
+    return position_of(&s.clocks, link_of(s, run))
+
+
+cdef inline bint continues(const PlanState* s, const StoredRun* run) noexcept nogil:
+    return s.rules.carry_over and is_continuing(&s.clocks, link_of(s, run))
+
+
+cdef inline ChangeoverDelta insertion_delta(
+    const PlanState* s, const RunView* run, const StoredRun* before, const StoredRun* without
+) noexcept nogil:
+    """For a run with lanes that comes in before another, or with NULL last, as if one run were gone."""
+    cdef Py_ssize_t link = clock_of(s, run.period, run.machine) if before == NULL else link_of(s, before)
+    return changeover_delta(
+        &s.clocks, link, link_of(s, without), run, s.rules.lanes[run.product[0]].changeover_row, True)
+
+
+cdef inline Changeover changeovers_around(
+    const PlanState* s, const StoredRun* first, const StoredRun* last, int64_t product
+) noexcept nogil:
+    """Into and out of the runs from one to another, if they had that product's colour."""
+    cdef int64_t row = s.rules.lanes[product].changeover_row
+    cdef int64_t earlier = s.clocks.links[coloured_before(&s.clocks, link_of(s, first), NO_LINK)].row
+    cdef int64_t later = s.clocks.links[coloured_from(&s.clocks, link_of(s, last), link_of(s, last))].row
+    cdef const Changeover* into = changeover_between(&s.clocks, first.machine, earlier, row)
+    cdef const Changeover* out = changeover_between(&s.clocks, first.machine, row, later)
+    return Changeover(into.time + out.time, into.cost + out.cost)
+
+
+cdef inline Py_ssize_t touch_count(const PlanState* s) noexcept nogil:
+    """Edits since the last keep have made so many touches, each of a clock of its own or of none."""
+    return s.clocks.saved_count
+
+
+cdef inline Py_ssize_t touched_clock(const PlanState* s, Py_ssize_t touch) noexcept nogil:
+    return s.clocks.saved[touch].index if s.clocks.saved[touch].index < s.clocks.first_run else NO_CLOCK
+
+
+cdef inline int64_t time_taken(const PlanState* s, Py_ssize_t touch) noexcept nogil:
+    """How much busier the touched clock is than at the last keep."""
+    return s.clocks.links[s.clocks.saved[touch].index].busy - s.clocks.saved[touch].link.busy
+
+
+cdef inline int64_t net_at(const PlanState* s, int64_t period, int64_t product) noexcept nogil:
+    return net_of(&s.ledger, period, product)
+
+
+cdef inline Py_ssize_t touched_product_count(const PlanState* s) noexcept nogil:
+    return s.ledger.journal_length
+
+
+cdef inline int64_t touched_product(const PlanState* s, Py_ssize_t touch) noexcept nogil:
+    return s.ledger.journal_product[touch]
+
+
+cdef inline int64_t kept_net(const PlanState* s, int64_t period, Py_ssize_t touch) noexcept nogil:
+    """A touched product's, at the last keep."""
+    return kept_net_of(&s.ledger, period, touch)
+
+
+cdef inline Estimate estimate_output(
+    const PlanState* s, int64_t product, int64_t period, int64_t end, double units
+) noexcept nogil:
+    """What so many more units in a period would do to one product, in the periods up to `end`."""
+    cdef double most = s.ledger.most_estimated[s.ledger.is_narrow]
+    return kernels_of(&s.ledger).estimate(&s.ledger, product, period, end, <int64_t>max(min(units, most), -most))
