@@ -60,7 +60,7 @@ else:
     # These load on first use, to keep the import short.
     _HOMES = {
         "Horizon": "_horizon",
-        "Run": "_schedule.run",
+        "Run": "_plant.run",
         "Schedule": "_schedule.schedule",
         "ScheduleSolution": "_schedule.solution",
         "plan": "_planning.planner",

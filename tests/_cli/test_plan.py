@@ -18,7 +18,7 @@ from support import EXAMPLES
 import batchtime as bt
 from batchtime._cli import plan as command
 from batchtime._cli.commands import main
-from batchtime._cli.summary import _share
+from batchtime.formats._reports.summary import _share
 
 QUICK = ("--moves", 20_000)
 

@@ -316,7 +316,7 @@ FAULTS = [
     ("orders", ("2027-01-09", "2027-02-30"), "row 7, period: '2027-02-30' is no period"),
     ("orders", (",450", ","), "row 7, quantity: the cell is empty: give it"),
     ("orders", (",1100", ",1,100"), "row 8: 5 cells under 4 headings"),
-    ("orders", (",450", ",5e16"), r"row 7, quantity: '5e16' is past 2\*\*61 - 1"),
+    ("orders", (",450", ",5e16"), r"row 7, quantity: '5e16' is above 2\*\*61 - 1"),
     ("orders", ("quantity", "kg"), "row 1: there is no column quantity: add it"),
     ("orders", SHEETS["orders"][:-8], "row 15, quantity: the last row stops short"),
     ("orders", "", "row 1: it is empty"),

@@ -217,7 +217,7 @@ FAULTS = [
     ("json", JSON.replace("100, 50", "100"), "demand has length 1"),
     ("json", JSON.replace("}", ', "rate": [1, 1]}'), "the key rate is repeated"),
     ("json", JSON.replace("}", ', "version": 2}'), "version: '2' is not known"),
-    ("json", JSON.replace("}", ', "scale": 10}'), "as decimals instead"),
+    ("json", JSON.replace("}", ', "scale": 10}'), "write the numbers as decimals"),
     ("json", JSON.replace("}", ', "names": ["a", "a"]}'), r"names\[1\] is 'a'"),
     ("json", "[" * 100_000, "nested more than the limit of 16"),
     ("xlsx", b"PK\x03\x04 and no more", "damaged or cut off"),

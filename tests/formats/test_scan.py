@@ -8,11 +8,13 @@ from fractions import Fraction
 
 import pytest
 
-from batchtime.formats._cells.column import Cells, Column, Plain
+from batchtime._model.cells import Plain
+from batchtime.formats._cells.column import Cells, Column
 from batchtime.formats._cells.faults import FileError
 from batchtime.formats._cells.numbers import is_number, parse
-from batchtime.formats._cells.scaling import Numbers
 from batchtime.formats._cells.scan import count_lines, end_lines_alike, split_cells
+from batchtime.formats._schema.decimals import Decimals
+from batchtime.formats._schema.part import Part
 
 
 def test_splitting_against_the_csv_module():
@@ -66,6 +68,6 @@ def test_a_kind_stands_for_all_its_cells(mark):
     assert column.where(lambda text: value_of(text) is None).tolist() == [value is None for value in values]
     for longest in (17, 64):  # in int64, and in Python's integers
         kept = [i for i, value in enumerate(values) if value is not None and len(texts[i]) <= longest]
-        numbers = Numbers.of("demand", Cells(Column.of([texts[i] for i in kept]), (len(kept),), str), mark)
+        numbers = Decimals.of(Part("demand", Cells(Column.of([texts[i] for i in kept]), (len(kept),), str), mark=mark))
         pairs = zip(numbers.digits.tolist(), numbers.decimals.tolist(), strict=True)
         assert [Fraction(digits, 10**decimals) for digits, decimals in pairs] == [values[i] for i in kept]

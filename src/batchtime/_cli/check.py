@@ -5,22 +5,16 @@ import sys
 from functools import partial
 from typing import Any
 
-from batchtime._cli.files import (
-    PLANT_FORMS,
-    add_reading_options,
-    load_file,
-    print_notes,
-    reading_options,
-)
+from batchtime._cli.files import PLANT_FORMS, add_reading_options, load_file, print_notes, reading_options
 from batchtime._cli.saving import Saver, check_output, output_ending
-from batchtime._cli.summary import Summary
 from batchtime._plotting.canvas import PLOT_ENDINGS, image_of, import_matplotlib
 from batchtime._plotting.plan import plan_figure
 from batchtime.formats._cells.delimited import write_delimited
 from batchtime.formats._files import Loaded
 from batchtime.formats._plant.build import ReadPlant
-from batchtime.formats._plant.reports import PlanReport
 from batchtime.formats._plant.writing import check_that_form_holds, form_of, plant_content, plant_json
+from batchtime.formats._reports.plan import PlanReport
+from batchtime.formats._reports.summary import Summary
 
 
 def add_commands(commands: Any) -> None:

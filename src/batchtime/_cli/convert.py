@@ -16,8 +16,8 @@ from batchtime._cli.files import (
 )
 from batchtime._cli.saving import check_that_input_is_kept
 from batchtime.formats._files import serialise, write
-from batchtime.formats._plant.reports import PlanReport
 from batchtime.formats._plant.writing import plant_content, plant_json, save
+from batchtime.formats._reports.plan import PlanReport
 
 _STANDARD_CSV = "standard output.csv"
 _MOST_GENERATED = 4_000_000  # more would pass the limit on a file's size

@@ -12,11 +12,11 @@ from typing import Any, cast
 from batchtime import instances
 from batchtime._input.wording import warnings_as_notes
 from batchtime._model.wording import printable
+from batchtime._schedule.default_names import with_default_names
 from batchtime.formats._batch.draft import TOTALS
-from batchtime.formats._cells.options import Options
 from batchtime.formats._files import Loaded, load, serialise
 from batchtime.formats._plant.build import ReadPlant
-from batchtime.formats._plant.spelling import with_names
+from batchtime.formats._schema.fields import Options
 
 FORMS = ".csv, .tsv, .xlsx, .json, .ldt or .txt (COPSolver)"
 PLANT_FORMS = ".xlsx, .json, or a folder of CSV files"
@@ -73,7 +73,7 @@ def load_file(path: str, options: Options) -> Loaded:
 
 def load_example(name: str, options: Options) -> Loaded:
     if name == "EPP001":
-        plant = with_names(instances.load("EPP001"))
+        plant = with_default_names(instances.load("EPP001"))
         return Loaded(plant, [], [], None, ReadPlant(plant))
     if name in PLANT_EXAMPLES:
         return load(os.path.join(os.path.dirname(__file__), name), options)

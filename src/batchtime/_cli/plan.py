@@ -27,7 +27,7 @@ from batchtime._model.errors import InfeasibleError
 from batchtime._model.wording import rounded
 from batchtime._planning.bound.columns import profit_bound
 from batchtime._planning.planner import plan
-from batchtime._schedule.account import Account
+from batchtime._schedule.default_names import with_default_names
 from batchtime._schedule.schedule import Schedule
 from batchtime._solvers.columns import highspy_for_columns
 from batchtime.formats._cells.faults import FileError, listed, naming, quoted
@@ -35,8 +35,8 @@ from batchtime.formats._cells.numbers import parse
 from batchtime.formats._plant.build import ReadPlant
 from batchtime.formats._plant.names import Names, nearest
 from batchtime.formats._plant.periods import Periods
-from batchtime.formats._plant.reports import PlanReport
-from batchtime.formats._plant.spelling import with_names
+from batchtime.formats._reports.account import Account
+from batchtime.formats._reports.plan import PlanReport
 
 _LEAST_BOUND_SECONDS = 10
 _HELP = """\
@@ -121,7 +121,7 @@ def _change_cost(options: argparse.Namespace, plant: Schedule) -> int:
 
 
 def _period_named(text: str, plant: Schedule) -> int:
-    labels = (with_names(plant).labels or {})["period"]
+    labels = (with_default_names(plant).labels or {})["period"]
     if (place := Periods(labels, [text]).place(text, "exact")) is None:
         raise ValueError(f"--from: {quoted(text)} is no period{nearest(text, labels)}: use one of {listed(labels, 8)}")
     return place

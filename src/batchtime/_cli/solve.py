@@ -16,7 +16,6 @@ from batchtime._cli.files import (
     reading_options,
     solvers_silenced,
 )
-from batchtime._cli.report import Report
 from batchtime._cli.saving import Saver, output_ending
 from batchtime._input.wording import warnings_as_notes
 from batchtime._model.errors import InfeasibleError, UnprovenError
@@ -26,6 +25,7 @@ from batchtime._schedule.schedule import Schedule
 from batchtime.formats._batch.reading import TABLE_ENDINGS
 from batchtime.formats._cells.faults import naming
 from batchtime.formats._files import Loaded, table_content
+from batchtime.formats._reports.batch import BatchReport
 
 _COLUMNS_HELP = """\
 A table has a row for each product, and these columns in any order:
@@ -88,7 +88,7 @@ def _solve(options: argparse.Namespace) -> None:
     if isinstance(loaded.model, Schedule):
         raise ValueError(f"{options.file}: this is a plant, not one batch: run `batchtime plan {options.file}`")
     with solvers_silenced(), warnings_as_notes() as caught:
-        report = Report(loaded.model, loaded.periods)
+        report = BatchReport(loaded.model, loaded.periods)
         doubt = _doubt(report) if options.verify else None
     loaded.notes.extend(dict.fromkeys(caught))
     verified = not doubt if options.verify else None
@@ -114,7 +114,7 @@ def _solve(options: argparse.Namespace) -> None:
     saver.raise_faults()
 
 
-def _doubt(report: Report) -> str | None:
+def _doubt(report: BatchReport) -> str | None:
     """Why HiGHS does not confirm the time. It fails only on exact evidence, as HiGHS works in floating point."""
     ours = report.solution.time
     if breaches := report.problem.check(report.solution):

@@ -48,6 +48,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def listed(items: list[str]) -> str:
+    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
+
+
 def numbered(count: int, noun: str) -> str:
     return f"the one {noun} is numbered 0" if count == 1 else f"the {count} {noun}s are numbered from 0"
 

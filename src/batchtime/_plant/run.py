@@ -49,5 +49,10 @@ class Run(NamedTuple):
         return hash((tuple(map(int, self.products)), *self[1:]))
 
 
+def run_key(run: Run) -> tuple[int, int, tuple[int, ...], bool]:
+    """What makes a run the same in another plan: its period, machine and lanes, and that it takes some time."""
+    return run.period, run.machine, tuple(sorted(run.products.tolist())), run.time > 0
+
+
 Run.__module__ = "batchtime"
 document_fields(Run)

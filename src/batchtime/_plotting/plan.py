@@ -9,8 +9,8 @@ import numpy as np
 from batchtime._plant.arguments import RANGE
 from batchtime._plotting.canvas import ALARM, Ruler, import_matplotlib
 from batchtime._plotting.timeline import Timeline
-from batchtime._schedule.account import Account
 from batchtime._schedule.schedule import Schedule
+from batchtime.formats._reports.account import Account
 
 _WIDTH, _MARGIN, _LINE, _PANEL, _PANEL_GAP = 15.0, 0.3, 0.22, 1.7, 1.1  # inches
 _MOST_BREACHES = 5

@@ -9,7 +9,7 @@ from batchtime._plant.arguments import RANGE
 from batchtime._plant.run import Run
 from batchtime._plotting.canvas import ALARM, Ruler
 from batchtime._plotting.palette import fills, ink_on
-from batchtime._schedule.account import Account, Calendar
+from batchtime.formats._reports.account import Account, Calendar
 
 _TALLEST, _ROW, _LOWEST_ROW, _HEADING = 150.0, 0.36, 0.13, 0.26  # inches
 _LONGEST_NAME = 1.6

@@ -9,23 +9,21 @@ from typing import Any, NamedTuple
 
 from batchtime._horizon.horizon import Horizon
 from batchtime._input.annotations import Total
+from batchtime._input.arguments import ARGUMENTS
 from batchtime._input.conversion import AMOUNT, to_integer
 from batchtime._input.wording import warn, wrong_type
 from batchtime._period.problem import Problem
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._batch.build import build
 from batchtime.formats._batch.copsolver import write_copsolver
-from batchtime.formats._batch.headings import Vocabulary
 from batchtime.formats._batch.json_form import write_json
 from batchtime.formats._batch.lingo import write_lingo
 from batchtime.formats._batch.reading import TABLE_ENDINGS, json_draft, text_draft, workbook_draft
 from batchtime.formats._batch.spelling import problem_rows
-from batchtime.formats._cells.bytes import MOST_BYTES, read_limited, recode, replace_file
+from batchtime.formats._batch.vocabulary import Vocabulary
+from batchtime.formats._cells.bytes import read_limited, recode, replace_file
 from batchtime.formats._cells.delimited import write_delimited
-from batchtime.formats._cells.faults import FileError, listed, naming, quoted
-from batchtime.formats._cells.json_text import parse_json
-from batchtime.formats._cells.options import Options
-from batchtime.formats._cells.scaling import MOST_DECIMALS
+from batchtime.formats._cells.faults import FileError, listed, naming
 from batchtime.formats._cells.workbook import Workbook
 from batchtime.formats._cells.workbook_writer import write_workbook
 from batchtime.formats._plant.build import ReadPlant, build_plant
@@ -35,6 +33,10 @@ from batchtime.formats._plant.layout import REQUIRED_SHEETS
 from batchtime.formats._plant.reading import plant_in_sheets
 from batchtime.formats._plant.source import Source, TextSource, WorkbookSource, missing_sheets
 from batchtime.formats._plant.writing import write_plant
+from batchtime.formats._schema.decimals import MOST_DECIMALS
+from batchtime.formats._schema.fields import Options
+from batchtime.formats._schema.json_form import parse_json
+from batchtime.formats._schema.spelling import check_read_back, check_size
 
 _NO_PLANT = (
     "this is no plant; for one batch's table, run `batchtime solve`. A plant is a workbook with the sheets "
@@ -205,14 +207,9 @@ def serialise(problem: object, name: str) -> bytes:
     with naming(name):
         content = _content(problem, name.lower())
         try:
-            if len(content) > MOST_BYTES:
-                raise FileError(f"it would be larger than the limit of {MOST_BYTES // 2**20} MiB")
+            check_size(len(content))
             read_back = _loaded(bytearray(content), name.lower(), Options()).model
-            for written, read_as in zip(problem.names or (), read_back.names or (), strict=False):
-                if written != read_as:
-                    raise FileError(f"the name {quoted(written)} would come back as {quoted(read_as)}")
-            if read_back != problem:
-                raise FileError("it would come back changed")
+            check_read_back(problem, read_back, (*ARGUMENTS, "planned", "scale"))
         except FileError as error:
             raise FileError(f"this form cannot hold the problem ({error}); try .json") from None
     return content

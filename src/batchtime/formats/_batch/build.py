@@ -1,33 +1,32 @@
 """From any draft to a problem."""
 
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from batchtime._horizon.horizon import Horizon
 from batchtime._input.conversion import UNLIMITED
+from batchtime._model.cells import Plain
 from batchtime._period.problem import Problem
 from batchtime.formats._batch.draft import TOTALS, Draft, stated
-from batchtime.formats._cells.column import Cells, Column, Plain
+from batchtime.formats._cells.column import Cells, Column
 from batchtime.formats._cells.conversion import Conversion
 from batchtime.formats._cells.faults import FileError, option
-from batchtime.formats._cells.multiples import Multiples, least_scale, multiplied
 from batchtime.formats._cells.numbers import settle_decimal_mark
-from batchtime.formats._cells.options import Options
-from batchtime.formats._cells.scaling import (
-    ON_HAND,
-    POWERS_OF_TEN,
-    STORED_SCALE,
-    Numbers,
-    on_one_scale,
-    rounded_as_asked,
-)
+from batchtime.formats._schema.decimals import LONG, Decimals
+from batchtime.formats._schema.fields import ON_HAND, Options
+from batchtime.formats._schema.part import Part
+from batchtime.formats._schema.scaling import POWERS_OF_TEN, Rounding, built_to_fit, in_words, stored_scales
+
+_ROUNDING = Rounding((9, 8, 7, 6), "time", lambda _: 63)
 
 
 def build(draft: Draft, options: Options) -> Problem | Horizon:
     """It uses up the draft's cells, which are large."""
-    fields, scale = _arguments(draft, options)
+    try:
+        fields, scale = _arguments(draft, options)
+    except FileError as error:
+        raise FileError(error.args[0]) from None
     if draft.check:
         draft.check(fields, scale)
     draft.cells, draft.check = {}, None
@@ -47,48 +46,44 @@ def _arguments(draft: Draft, options: Options) -> tuple[dict[str, Any], int]:
             "inf means no limit"
         )
     mark = draft.decimal or options.decimal or settle_decimal_mark(list(draft.cells.values()), draft.delimiter)
-    scale = 1
-    if stored := cells.pop(STORED_SCALE, None):
-        scale = int(stored.arranged(Numbers.of(STORED_SCALE, stored, mark).scaled(0)))
-        if scale == 0:
-            raise FileError(f"{stored.where(0)}: a scale must be at least 1")
-    columns = {name: Numbers.of(name, column, mark) for name, column in cells.items()}
-    if draft.units is None and scale in POWERS_OF_TEN:
-        values, places = on_one_scale(list(columns.values()), POWERS_OF_TEN.index(scale), options.decimals, draft.notes)
-        scale = 10**places
-    else:
-        values, scale = _converted(columns, scale, draft, options)
-    return {name: column.arranged(values.pop(name)) for name, column in cells.items()}, scale
+    numbers = [Decimals.of(Part(name, part_cells, mark=mark)) for name, part_cells in cells.items()]
+    stored = stored_scales(numbers)
+    is_plain = draft.units is None and stored["quantity"] in POWERS_OF_TEN
+    numbers = numbers if is_plain else _converted(numbers, draft, options)
+    rounding = _ROUNDING if is_plain else _ROUNDING._replace(ladder=())
+    (values, scales), is_exact = built_to_fit(
+        numbers, stored, options.decimals, rounding, draft.notes, lambda *both: both
+    )
+    if is_exact and is_plain and options.decimals is None:
+        long = next(each for each in numbers if each.is_long().any())
+        draft.notes.append(
+            f"{long.quote(long.is_long())} is taken exactly as it stands, "
+            f"on a scale of {in_words(scales['quantity'])}; "
+            f"if it was computed, round it with {option('decimals', 'N')}"
+        )
+    return {each.part.name: each.part.cells.arranged(values.pop(0)) for each in numbers}, scales["quantity"]
 
 
-def _converted(columns: dict[str, Numbers], stored: int, draft: Draft, options: Options) -> tuple[dict[str, Any], int]:
-    """On a scale that need not be a power of ten. A total that is given by keyword is in the demand's unit."""
-    if options.decimals is not None:
-        rounded = rounded_as_asked(list(columns.values()), options.decimals, draft.notes)
-        columns, stored = dict(zip(columns, rounded, strict=True)), 1
-    units = {name: stated(name, (draft.units or {}).get(name, "")) for name in columns}
-    time = columns.pop("time_limit")
-    matters = {name for name, own in columns.items() if own.digits.any() and name not in options.totals}
-    spelt = [own for name, own in units.items() if own.text or name in matters]
+def _converted(numbers: list[Decimals], draft: Draft, options: Options) -> list[Decimals]:
+    """A total that is given by keyword is in the demand's unit."""
+    for each in numbers:
+        name, text = each.part.name, (draft.units or {}).get(each.part.name, "")
+        each.part.units = [stated(name, text)] if text or (each.digits.any() and name not in options.totals) else []
+    time = next(each for each in numbers if each.part.name == "time_limit")
+    spelt = [unit for each in numbers for unit in each.part.units if unit.text or each is not time]
+    time.part.units = time.part.units or [stated("time_limit", "")]
     # The answer is a whole time, so it is counted as finely as anything is stated.
-    times = [unit for own in spelt if (unit := own.units().get("time"))]
-    spelt_times = [stated("time_limit", unit.name) for unit in times if units["time_limit"].text]
-    conversion = Conversion(spelt + spelt_times)
+    times = [unit for each in spelt if time.part.units[0].text and (unit := each.units().get("time"))]
+    conversion = Conversion(spelt + [stated("time_limit", unit.name) for unit in times])
     if time.decimals.any():
         conversion.count_in_minutes()
-    factors = {
-        name: conversion.factor(own) if own in spelt or name == "time_limit" else Fraction(1)
-        for name, own in units.items()
-    }
-    step = Fraction(1, stored) if stored > 1 else None
-    multiples = {name: Multiples.of(own, [factors[name]], stored=step) for name, own in columns.items()}
-    scale = least_scale((own.step for own in multiples.values()), stored)
-    values = {name: own.on_scale(Fraction(scale), columns[name]) for name, own in multiples.items()}
-    values["time_limit"] = multiplied(time, [int(factors["time_limit"])]).to_decimals(0).scaled(0)
     draft.notes[:0] = conversion.notes()
-    if factors["time_limit"] != 1:
+    if conversion.factor(time.part.units[0]) != 1:
         draft.notes.append(f"time is counted in {conversion.counted['time'].name}")
-    return values, scale
+    return [
+        each.converted(conversion).to_significant(LONG) if each is time else each.converted(conversion)
+        for each in numbers
+    ]
 
 
 def _given(name: str, value: Any) -> Cells:

@@ -7,7 +7,7 @@ from batchtime._period.problem import Problem
 from batchtime.formats._batch.draft import Draft
 from batchtime.formats._batch.records import RECORDS, Record, draft_of, expected_size, notes, record_texts
 from batchtime.formats._cells.faults import FileError, quoted
-from batchtime.formats._cells.options import Options
+from batchtime.formats._schema.fields import Options
 
 _LARGEST = 2**32 - 1  # it reads unsigned ints
 _TITLE = "Multi-product batch processing time maximization"

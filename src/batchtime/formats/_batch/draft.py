@@ -32,7 +32,3 @@ class Draft:
 
 def stated(name: str, unit: str) -> Stated:
     return Stated(name, {"rate": "quantity/time", "time_limit": "time"}.get(name, "quantity/period"), unit)
-
-
-def column_option(name: str) -> str:
-    return f"--column {name}=HEADING (in Python, columns={{{name!r}: 'HEADING'}})"

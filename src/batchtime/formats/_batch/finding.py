@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise, zip_longest
 
-from batchtime.formats._batch.headings import REQUIRED, Vocabulary, missing_headings
+from batchtime.formats._batch.vocabulary import REQUIRED, Vocabulary, missing_headings
 from batchtime.formats._cells.delimited import Top
 from batchtime.formats._cells.faults import FileError, listed, option, quoted
 from batchtime.formats._cells.grid import Row

@@ -6,37 +6,28 @@ from typing import Any
 import numpy as np
 
 from batchtime._horizon.horizon import Horizon
+from batchtime._model.cells import Plain, json_numbers, json_object
 from batchtime._period.problem import Problem
 from batchtime.formats._batch.draft import Draft
-from batchtime.formats._batch.headings import REQUIRED, Vocabulary, missing_headings, not_read
 from batchtime.formats._batch.spelling import spelled
-from batchtime.formats._cells.column import Plain
+from batchtime.formats._batch.vocabulary import REQUIRED, Vocabulary, not_read
 from batchtime.formats._cells.faults import FileError, check_distinct
 from batchtime.formats._cells.grid import Grid, check_size
-from batchtime.formats._cells.json_text import MOST_VALUES, cells_of, check_version, json_numbers, json_object
-from batchtime.formats._cells.scaling import STORED_SCALE
 from batchtime.formats._cells.sheet import Sheet
 from batchtime.formats._cells.words import folded
-
-VERSION = 1
+from batchtime.formats._schema.json_form import MOST_VALUES, VERSION, cells_of, check_form, strings_of
 
 
 def read_json(document: tuple[tuple[str, Any], ...], vocabulary: Vocabulary) -> Draft:
     notes: list[str] = []
     fields = _fields(document, vocabulary, notes)
-    check_version(fields.pop("version", str(VERSION)), VERSION)
     if isinstance(rate := fields.get("rate"), list) and rate and isinstance(rate[0], list):
         raise FileError('rate has a list for each machine: if this is a plant, add "kind": "plant"')
-    if missing := [name for name in REQUIRED if name not in fields]:
-        raise FileError(missing_headings(missing, [key for key, _ in document], "key"))
-    names = fields.pop("names", None)
-    if names is not None and not (isinstance(names, list) and all(isinstance(name, str) for name in names)):
-        raise FileError("names: must be a list of strings")
+    check_form(fields, REQUIRED, [key for key, _ in document])
+    names = None if (given := fields.pop("names", None)) is None else strings_of(given, "names")
     if fields.get("planned") is None:
         fields.pop("planned", None)
     cells = {name: cells_of(name, value) for name, value in fields.items()}
-    if STORED_SCALE in cells and cells[STORED_SCALE].shape:
-        raise FileError(f"{STORED_SCALE}: must be a single number")
     shape = cells["demand"].shape
     if len(shape) < 2 and "planned" in cells:
         raise FileError("planned: it needs a demand with one list per period")
@@ -62,18 +53,18 @@ def sheet_of_records(records: list[Any]) -> Sheet:
 def _fields(pairs: tuple[tuple[str, Any], ...], vocabulary: Vocabulary, notes: list[str]) -> dict[str, Any]:
     keys = [key for key, _ in pairs]
     candidates = vocabulary.candidates(keys, "", "key")
-    places = {name: [place for place, one in found.items() if not one.period] for name, found in candidates.items()}
+    places = {
+        name: [place for place, one in meanings.items() if not one.period] for name, meanings in candidates.items()
+    }
     for name in ("version", "names", "scale"):
         places[name] = [place for place, key in enumerate(keys) if folded(key) == name]
     if "product" in vocabulary.mapped:
         places["names"] = places["product"]
-    used = {name: own for name, own in places.items() if own and name not in ("product", "period")}
-    for name, own in used.items():
-        if len(own) > 1:
+    used = {name: found for name, found in places.items() if found and name not in ("product", "period")}
+    for name, found in used.items():
+        if len(found) > 1:
             raise FileError(f"the key {name} is repeated")
     fields = {name: pairs[place][1] for name, (place,) in used.items()}
-    if fields.pop("scale", "1") != "1":
-        raise FileError("scale: write the quantities as decimals instead, such as 2.5")
     if skipped := [
         key for place, (key, value) in enumerate(pairs) if [place] not in used.values() and _has_numbers(value)
     ]:
@@ -86,9 +77,8 @@ def _has_numbers(value: Any) -> bool:
 
 
 def write_json(problem: Problem | Horizon) -> bytes:
-    members = {"version": str(VERSION)}
-    if problem.names is not None:
-        members["names"] = json.dumps(problem.names)
-    for name, texts in spelled(problem).items():
-        members[name] = json_numbers(texts, np.shape(getattr(problem, name, 0)))
-    return json_object(members).encode()
+    members = {"version": VERSION} | ({} if problem.names is None else {"names": problem.names})
+    numbers = {
+        name: json_numbers(texts, np.shape(getattr(problem, name, 0))) for name, texts in spelled(problem).items()
+    }
+    return json_object(members | numbers).encode()

@@ -8,7 +8,7 @@ from batchtime._period.problem import Problem
 from batchtime.formats._batch.draft import Draft
 from batchtime.formats._batch.records import RECORDS, Record, draft_of, notes, record_texts
 from batchtime.formats._cells.faults import FileError, check_distinct
-from batchtime.formats._cells.options import Options
+from batchtime.formats._schema.fields import Options
 
 _LARGEST = 2**53  # it works in doubles
 _MEMBER = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,31}")

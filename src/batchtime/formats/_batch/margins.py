@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from batchtime.formats._batch.draft import TOTALS
-from batchtime.formats._batch.headings import Meaning, Rank, Vocabulary
+from batchtime.formats._batch.vocabulary import Meaning, Rank, Vocabulary
 from batchtime.formats._cells.column import Column
 from batchtime.formats._cells.grid import Row
 from batchtime.formats._cells.numbers import DASHES, is_empty, is_number

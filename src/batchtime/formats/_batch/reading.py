@@ -6,14 +6,14 @@ from typing import Any
 from batchtime.formats._batch.copsolver import read_copsolver
 from batchtime.formats._batch.draft import Draft
 from batchtime.formats._batch.finding import find_sheet, why_no_header
-from batchtime.formats._batch.headings import Vocabulary
 from batchtime.formats._batch.json_form import read_json, sheet_of_records
 from batchtime.formats._batch.lingo import read_lingo
 from batchtime.formats._batch.table_draft import draft_of
+from batchtime.formats._batch.vocabulary import Vocabulary
 from batchtime.formats._cells.delimited import find_header, read_delimited, tops_of
 from batchtime.formats._cells.faults import FileError, found, quoted
-from batchtime.formats._cells.options import Options
 from batchtime.formats._cells.workbook import Workbook
+from batchtime.formats._schema.fields import Options
 
 TABLE_ENDINGS = (".csv", ".tsv", ".xlsx")
 _MOST_WORDS = 21_000_000  # enough for the largest generated instance

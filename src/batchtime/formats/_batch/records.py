@@ -10,13 +10,13 @@ from itertools import permutations
 from batchtime._horizon.horizon import Horizon
 from batchtime._input.arguments import default_names
 from batchtime._input.wording import counted
+from batchtime._model.cells import Plain
 from batchtime._period.problem import Problem
 from batchtime.formats._batch.draft import TOTALS, Draft
 from batchtime.formats._batch.spelling import spelled
-from batchtime.formats._cells.column import Cells, Column, Plain
+from batchtime.formats._cells.column import Cells, Column
 from batchtime.formats._cells.faults import FileError, option
-from batchtime.formats._cells.options import Options
-from batchtime.formats._cells.scaling import STORED_SCALE
+from batchtime.formats._schema.fields import STORED_SCALE, Options
 
 # The records after the product count or names, with the description that is written above each.
 RECORDS = {

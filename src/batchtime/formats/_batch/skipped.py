@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from batchtime._input.distinct import are_distinct_strings
-from batchtime.formats._batch.draft import column_option, stated
-from batchtime.formats._batch.headings import not_read
+from batchtime.formats._batch.draft import stated
+from batchtime.formats._batch.vocabulary import not_read
 from batchtime.formats._cells.column import Column
 from batchtime.formats._cells.conversion import Stated
 from batchtime.formats._cells.faults import listed, quoted
@@ -15,6 +15,7 @@ from batchtime.formats._cells.grid import Row
 from batchtime.formats._cells.sheet import Sheet
 from batchtime.formats._cells.units import UNIT_HEADING, dimension_of, measures, parts_of
 from batchtime.formats._cells.words import folded
+from batchtime.formats._schema.fields import column_option
 
 _AMOUNT = re.compile(r"^(?:[^\w\n]{0,3}\d|inf$)", re.MULTILINE | re.IGNORECASE)  # 5, 500 kg, $5
 _MOST_UNITS = 50

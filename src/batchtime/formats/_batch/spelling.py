@@ -6,25 +6,17 @@ import numpy as np
 
 from batchtime._horizon.horizon import Horizon
 from batchtime._input.arguments import ARGUMENTS, default_names
-from batchtime._input.conversion import UNLIMITED
+from batchtime._model.cells import Plain
 from batchtime._period.problem import Problem
-from batchtime.formats._cells.column import Plain
-from batchtime.formats._cells.numbers import spell
-from batchtime.formats._cells.scaling import ALWAYS_FINITE, POWERS_OF_TEN, STORED_SCALE, UNSCALED
+from batchtime.formats._schema.spelling import Speller
 
 
 def spelled(problem: Problem | Horizon) -> dict[str, list[Plain]]:
     """Each argument's flattened cells in the file's units; `planned` and STORED_SCALE only where they matter."""
     names = [*ARGUMENTS, "planned"] if np.any(getattr(problem, "planned", 0)) else ARGUMENTS
-    cells = {}
-    needs_whole_scale = problem.scale == 1
-    for name in names:
-        scale, may_be_unlimited = 1 if name in UNSCALED else problem.scale, name not in ALWAYS_FINITE
-        values = np.ravel(getattr(problem, name))
-        cells[name] = [spell(value, scale, may_be_unlimited) for value in values.tolist()]
-        finite = values[(values != UNLIMITED) | (not may_be_unlimited)]
-        needs_whole_scale |= scale in POWERS_OF_TEN[1:] and bool((finite % 10).any())
-    return cells if needs_whole_scale else cells | {STORED_SCALE: [Plain(problem.scale)]}
+    speller = Speller(problem)
+    stored = {name: [scale] for name, scale in speller.stored_scales(may_round_long=False).items()}
+    return {name: speller(name).ravel().tolist() for name in names} | stored
 
 
 def problem_rows(problem: Problem | Horizon) -> Iterator[Sequence[str]]:

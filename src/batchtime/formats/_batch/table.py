@@ -10,22 +10,21 @@ from batchtime._input.annotations import Ints
 from batchtime._input.arguments import ARGUMENTS
 from batchtime._input.distinct import are_distinct_strings
 from batchtime._input.period_order import is_period
-from batchtime.formats._batch.draft import TOTALS, Draft, column_option, stated
-from batchtime.formats._batch.headings import BY_PERIOD, REQUIRED, Meaning, Rank, Vocabulary, missing_headings
+from batchtime.formats._batch.draft import TOTALS, Draft, stated
 from batchtime.formats._batch.margins import MARGIN_ROWS, footers_of, is_row_of_units, settings_in, take_side_blocks
 from batchtime.formats._batch.skipped import may_matter, skipped_note, units_in
+from batchtime.formats._batch.vocabulary import BY_PERIOD, REQUIRED, Meaning, Rank, Vocabulary, missing_headings
 from batchtime.formats._cells.column import Column
 from batchtime.formats._cells.conversion import doubts_about
 from batchtime.formats._cells.faults import FileError, found, listed, quoted
 from batchtime.formats._cells.grid import Grid
 from batchtime.formats._cells.numbers import is_empty, is_number, is_zero
-from batchtime.formats._cells.options import Options
-from batchtime.formats._cells.scaling import ON_HAND, STORED_SCALE
 from batchtime.formats._cells.sheet import Sheet
 from batchtime.formats._cells.shifts import check_cells, check_last_row
 from batchtime.formats._cells.sum_rows import check_labels
 from batchtime.formats._cells.units import is_multiplier
 from batchtime.formats._cells.words import folded
+from batchtime.formats._schema.fields import ON_HAND, STORED_SCALE, Options, column_option
 
 _LABELS = ("product", "period")
 _SHARED = (*_LABELS, "rate", *TOTALS, STORED_SCALE)  # a merged cell can mean only one thing there

@@ -8,18 +8,18 @@ from unicodedata import normalize
 import numpy as np
 
 from batchtime._input.annotations import Ints
-from batchtime.formats._batch.draft import TOTALS, Draft, column_option
-from batchtime.formats._batch.headings import BY_PERIOD, REQUIRED, Vocabulary
+from batchtime._model.cells import Plain
+from batchtime.formats._batch.draft import TOTALS, Draft
 from batchtime.formats._batch.table import Table
-from batchtime.formats._cells.column import Cells, Column, Plain
+from batchtime.formats._batch.vocabulary import BY_PERIOD, REQUIRED, Vocabulary
+from batchtime.formats._cells.column import Cells, Column
 from batchtime.formats._cells.delimited import unescaped
 from batchtime.formats._cells.faults import FileError, check_distinct, listed, quoted, shortened
 from batchtime.formats._cells.numbers import DASHES, is_empty, is_negative, is_zero, under_zero
-from batchtime.formats._cells.options import Options
 from batchtime.formats._cells.periods import period_order
-from batchtime.formats._cells.scaling import ON_HAND, STORED_SCALE
 from batchtime.formats._cells.sheet import Sheet
 from batchtime.formats._cells.sum_rows import finite_sums, notes_on_sums
+from batchtime.formats._schema.fields import ON_HAND, STORED_SCALE, Options, column_option
 
 
 def draft_of(sheet: Sheet, vocabulary: Vocabulary, options: Options) -> Draft:

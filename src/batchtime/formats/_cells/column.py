@@ -13,17 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from batchtime._input.annotations import Ints
+from batchtime._model.cells import Plain
 from batchtime.formats._cells.faults import FileError, quoted
 from batchtime.formats._cells.scan import sort_into_kinds, texts_of
 
 Mask = NDArray[np.bool_]
 _AT_ONCE = 2**16  # cells
-
-
-class Plain(str):
-    """A number's text from a source that fixes its notation: a decimal point, and no separators."""
-
-    __slots__ = ()
 
 
 class Kinds(NamedTuple):

@@ -8,9 +8,10 @@ from itertools import islice
 
 import numpy as np
 
-from batchtime.formats._cells.column import Column, Plain
+from batchtime._model.cells import MOST_HEADINGS, Plain
+from batchtime.formats._cells.column import Column
 from batchtime.formats._cells.faults import FileError
-from batchtime.formats._cells.grid import MOST_CELLS, MOST_HEADINGS, Grid, Row, check_size
+from batchtime.formats._cells.grid import MOST_CELLS, Grid, Row, check_size
 from batchtime.formats._cells.scan import count_lines, split_cells
 from batchtime.formats._cells.sheet import LATEST_HEADER, Score, Sheet, header_place
 

@@ -9,12 +9,12 @@ from itertools import islice, zip_longest
 import numpy as np
 
 from batchtime._input.annotations import Ints
+from batchtime._model.cells import MOST_HEADINGS
 from batchtime.formats._cells.column import Column, Mask
 from batchtime.formats._cells.faults import FileError
 
 Row = tuple[int, Sequence[str]]  # with its line number
 
-MOST_HEADINGS = 2**14  # as many columns as Excel has
 MOST_CELLS = 2**26
 _ROWS_AT_ONCE = 4096
 

@@ -9,9 +9,8 @@ from datetime import timedelta
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from batchtime.formats._cells.column import Plain
+from batchtime._model.cells import Plain, duration_cell
 from batchtime.formats._cells.sheet import Area
-from batchtime.formats._cells.times import duration_cell
 
 _ROW = re.compile(rb"<(?:\w+:)?row\b([^>]*)>([^<]*(?:<(?!/?(?:\w+:)?row\b)[^<]*)*)")
 _CELL = re.compile(rb"<(?:\w+:)?c\b([^>]*?)(?:/>|>(.*?)</(?:\w+:)?c>)", re.DOTALL)

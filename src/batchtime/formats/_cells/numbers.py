@@ -4,8 +4,9 @@ import re
 from decimal import Decimal
 
 from batchtime._input.conversion import UNLIMITED
+from batchtime._model.cells import Plain
 from batchtime._model.wording import units
-from batchtime.formats._cells.column import Cells, Plain
+from batchtime.formats._cells.column import Cells
 from batchtime.formats._cells.faults import FileError, option, quoted
 from batchtime.formats._cells.times import duration_in
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from batchtime._input.annotations import Ints
-from batchtime.formats._cells.column import Column, Plain
+from batchtime._model.cells import Plain
+from batchtime.formats._cells.column import Column
 from batchtime.formats._cells.faults import LONGEST_TEXT, FileError, quoted, shortened, too_long
 from batchtime.formats._cells.grid import Grid, Row
 from batchtime.formats._cells.numbers import DASHES

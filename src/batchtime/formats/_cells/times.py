@@ -1,7 +1,9 @@
-"""Cells that hold a date, a time of day or a duration, and others that a workbook keeps as more than text."""
+"""Read cells that hold a date, a time of day or a duration, or that a workbook keeps as more than text."""
 
 import re
-from datetime import datetime, time, timedelta
+from datetime import datetime, timedelta
+
+from batchtime._model.cells import Typed, duration_cell
 
 # A spreadsheet's time of 24 hours or more comes as a day of January 1900.
 _DURATION = re.compile(r"(?:(\d{1,5}) days?, |1900-01-([0-3]\d) )?(\d{1,9}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
@@ -9,18 +11,6 @@ _TWELVE_HOURS = re.compile(r"(0?[1-9]|1[0-2])((?:[:.][0-5]\d){0,2})\s?([ap])\.?\
 _PERCENTAGE = re.compile(r"-?\d{1,15}(?:\.\d{1,15})?%", re.ASCII)
 _FLAGS = {"True": True, "TRUE": True, "False": False, "FALSE": False}
 _DATE = re.compile(r"(?:19|[2-9]\d)\d\d-\d\d-\d\d(?: \d\d:\d\d(?::\d\d)?)?", re.ASCII)
-
-
-class Typed(str):
-    """A text that a workbook gets as a date, a time, a truth value or a percentage."""
-
-    value: datetime | timedelta | bool | float
-
-    @classmethod
-    def of(cls, value: datetime | timedelta | bool | float, text: str) -> "Typed":
-        typed = cls(text)
-        typed.value = value
-        return typed
 
 
 def duration_in(text: str) -> timedelta | None:
@@ -42,16 +32,6 @@ def to_the_second(moment: datetime) -> datetime:
     """The nearest, as sums of fractions of a day fall a little short."""
     half = timedelta(seconds=0.5)
     return (min(moment, datetime.max - half) + half).replace(microsecond=0)
-
-
-def duration_cell(duration: timedelta) -> Typed:
-    minutes, seconds = divmod(duration // timedelta(seconds=1), 60)
-    return Typed.of(duration, f"{minutes // 60}:{minutes % 60:02}:{seconds:02}".removesuffix(":00"))
-
-
-def date_cell(moment: datetime, shows_midnight: bool = False) -> Typed:
-    text = f"{moment:%Y-%m-%d %H:%M:%S}".removesuffix(":00")
-    return Typed.of(moment, text if shows_midnight or moment.time() != time() else text[:10])
 
 
 def as_typed(text: str) -> str:

@@ -11,8 +11,8 @@ from functools import lru_cache
 from itertools import chain, pairwise
 from typing import Any
 
+from batchtime._model.cells import Plain
 from batchtime._model.errors import missing_extra
-from batchtime.formats._cells.column import Plain
 from batchtime.formats._cells.faults import FileError, quoted
 from batchtime.formats._cells.grid import Grid, Row
 from batchtime.formats._cells.markup import Markup, Package

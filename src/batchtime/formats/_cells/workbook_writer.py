@@ -7,11 +7,9 @@ from datetime import timedelta
 from functools import cache
 from typing import Any
 
+from batchtime._model.cells import MOST_HEADINGS, CopiedRows, Plain, Typed
 from batchtime._model.errors import missing_extra
-from batchtime.formats._cells.column import Plain
 from batchtime.formats._cells.faults import FileError, quoted
-from batchtime.formats._cells.grid import MOST_HEADINGS
-from batchtime.formats._cells.times import Typed
 from batchtime.formats._cells.workbook import EXCEL_DIGITS, MOST_ROWS
 
 MOST_CHARACTERS = 32_767  # in a cell, in UTF-16
@@ -19,17 +17,6 @@ MOST_CHARACTERS = 32_767  # in a cell, in UTF-16
 _NARROWEST, _WIDEST, _LONGEST_GENERAL = 6, 50, 11  # characters
 _MARGIN = 0.35  # inches, on paper
 _SURROGATE = re.compile("[\ud800-\udfff]")
-
-
-class CopiedRows(list[Sequence[str]]):
-    """Rows that may be ragged, and whose `columns` are the user's own, so that 1001 may be an order's number."""
-
-    def __init__(
-        self, rows: Iterable[Sequence[str]], header: int | None = 0, columns: range = range(MOST_HEADINGS)
-    ) -> None:
-        width = max(map(len, rows := list(rows)), default=0)
-        super().__init__([*row, *[""] * (width - len(row))] for row in rows)
-        self.header, self.columns = header, columns
 
 
 def write_workbook(sheets: Mapping[str, Iterable[Sequence[str]]]) -> bytes:

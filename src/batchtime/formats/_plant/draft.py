@@ -10,7 +10,7 @@ from batchtime.formats._cells.faults import Faults, FileError
 from batchtime.formats._cells.units import Unit
 from batchtime.formats._plant.layout import MOST_PLANT_CELLS
 from batchtime.formats._plant.original import Original
-from batchtime.formats._plant.part import Part
+from batchtime.formats._schema.part import Part
 
 
 class RunDraft(NamedTuple):

@@ -7,10 +7,10 @@ from pathlib import Path
 from batchtime._input.wording import warn
 from batchtime.formats._cells.bytes import HIDDEN, check_writable, failure_at, hidden_beside, staged
 from batchtime.formats._cells.faults import FileError, listed
-from batchtime.formats._cells.options import Options
 from batchtime.formats._plant.reading import plant_in_sheets
-from batchtime.formats._plant.reports import REPORTS
 from batchtime.formats._plant.source import KEYSTONE, TextSource, sheet_called, text_files_in, was_cut_off
+from batchtime.formats._reports.plan import REPORTS
+from batchtime.formats._schema.fields import Options
 
 
 def sheet_files(folder: str) -> list[str]:

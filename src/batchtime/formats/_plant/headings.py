@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from batchtime.formats._batch.headings import field_named, matches
+from batchtime.formats._batch.vocabulary import field_named, matches
 from batchtime.formats._cells.faults import FileError, quoted
 from batchtime.formats._cells.units import UNIT_HEADING, dimension_of, parts_of
 from batchtime.formats._cells.words import folded, unit_in

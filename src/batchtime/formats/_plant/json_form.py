@@ -7,23 +7,24 @@ from typing import Any
 import numpy as np
 
 from batchtime._input.period_order import plain_label
+from batchtime._model.cells import Plain, json_numbers, json_object
 from batchtime._plant.argument_table import ARGUMENTS, ARRAYS, MATRICES, REQUIRED
 from batchtime._plant.run import Run
 from batchtime._schedule.schedule import Schedule
-from batchtime.formats._cells.column import Cells, Column, Plain
+from batchtime.formats._cells.column import Cells, Column
 from batchtime.formats._cells.faults import FileError, check_distinct, listed
-from batchtime.formats._cells.json_text import cells_of, check_version, json_numbers, json_object
 from batchtime.formats._cells.words import folded
 from batchtime.formats._plant.build import ReadPlant
 from batchtime.formats._plant.draft import PlantDraft, RunDraft, check_plant_size
-from batchtime.formats._plant.layout import FLAGS, STORED
+from batchtime.formats._plant.layout import FLAGS
 from batchtime.formats._plant.names import Names
-from batchtime.formats._plant.part import Part
-from batchtime.formats._plant.spelling import Speller, is_worth_writing
+from batchtime.formats._plant.sheets import is_worth_writing
+from batchtime.formats._schema.fields import STORED
+from batchtime.formats._schema.json_form import VERSION, cells_of, check_form, strings_of
+from batchtime.formats._schema.part import Part
+from batchtime.formats._schema.spelling import Speller
 
-VERSION = 1
-
-_KEYS = {folded(key): key for key in (*ARGUMENTS, *STORED, "kind", "version", "runs", "fixed")}
+_KEYS = {folded(key): key for key in (*ARGUMENTS, *STORED.values(), "kind", "version", "runs", "fixed")}
 _REQUIRED = [name for name, argument in ARGUMENTS.items() if argument.default is REQUIRED]
 
 
@@ -40,32 +41,21 @@ def _members(pairs: Any, name: str) -> dict[str, Any]:
     return dict(zip(keys, (value for _, value in pairs), strict=True))
 
 
-def _strings(value: Any, name: str) -> list[str]:
-    if not (isinstance(value, list) and all(isinstance(text, str) for text in value)):
-        raise FileError(f"{name}: must be a list of strings")
-    return list(map(str, value))
-
-
 def read_plant_json(document: Any) -> PlantDraft:
     fields, draft = _members(document, "the plant"), PlantDraft()
-    check_version(fields.get("version", str(VERSION)), VERSION)
-    if missing := [name for name in _REQUIRED if name not in fields]:
-        raise FileError(f"there is no key for {', '.join(missing)}: add it; the keys found are {listed(fields)}")
-    for name in ("scale", "money_scale"):
-        if fields.get(name, "1") != "1":
-            raise FileError(f"{name}: leave it out, and write the numbers as decimals, such as 2.5")
+    check_form(fields, _REQUIRED, list(fields))
     if skipped := [key for key in fields if key not in _KEYS.values()]:
         draft.notes.append(f"not read: {listed(skipped)}. A plant's keys are Schedule's arguments, and runs")
     fields = {name: value for name, value in fields.items() if value is not None or name in _REQUIRED}
-    cells = {name: cells_of(name, fields[name], most_axes=3) for name in (*ARRAYS, *STORED) if name in fields}
-    draft.parts = [Part(name, own) for name, own in cells.items()]
+    cells = {name: cells_of(name, fields[name], most_axes=3) for name in (*ARRAYS, *STORED.values()) if name in fields}
+    draft.parts = [Part(*pair) for pair in cells.items()]
     (machines, products), periods = (1, 1, *cells["rate"].shape)[-2:], (1, 1, *cells["demand"].shape)[-2]
     check_plant_size("time_limit", periods, machines)
     if cells["outlet_total"].shape == cells["outlet_limit"].shape == (0,):
         cells["outlet_limit"].shape = (0, products)
     labels = _members(fields.get("labels", ()), "labels")
-    labels = {axis: _strings(own, f"labels, {axis}") for axis, own in labels.items()}
-    names = _strings(fields["names"], "names") if "names" in fields else None
+    labels = {axis: strings_of(texts, f"labels, {axis}") for axis, texts in labels.items()}
+    names = strings_of(fields["names"], "names") if "names" in fields else None
     draft.plain = {"names": names, "labels": labels} | {name: fields[name] for name in FLAGS if name in fields}
     _read_runs(fields.get("runs", []), labels | {"product": names or []}, draft)
     if isinstance(fixed := fields.get("fixed"), list):
@@ -90,21 +80,21 @@ def _read_runs(runs: Any, labels: dict[str, list[str]], draft: PlantDraft) -> No
 
     for place, run in enumerate(runs):
         where = f"runs[{place}]"
-        own = dict.fromkeys(Run._fields[2:], Plain(0)) | _members(run, where)
-        if own.keys() != set(Run._fields) or not isinstance(own["products"], list):
+        given = dict.fromkeys(Run._fields[2:], Plain(0)) | _members(run, where)
+        if given.keys() != set(Run._fields) or not isinstance(given["products"], list):
             raise FileError(f"{where}: must have a list of products and a time, and may have period, machine and setup")
-        products = [index(product, "product", where) for product in own["products"]]
-        period, machine = (index(own[axis], axis, where) for axis in ("period", "machine"))
+        products = [index(product, "product", where) for product in given["products"]]
+        period, machine = (index(given[axis], axis, where) for axis in ("period", "machine"))
         draft.runs.append(RunDraft(products, period, machine, where))
         for name, texts in times.items():
-            texts.append(own[name] if isinstance(own[name], str) else json.dumps(own[name]))
+            texts.append(given[name] if isinstance(given[name], str) else json.dumps(given[name]))
     for name, texts in times.items():
         draft.parts.append(Part(name, Cells(Column.of(texts), (len(texts),), f"runs[{{}}], {name}".format)))
 
 
 def write_plant_json(s: Schedule, plant: ReadPlant) -> bytes:
-    spelled, members = Speller(s, plant.width_scale), {"kind": '"plant"', "version": str(VERSION)}
-    members |= {name: json.dumps(own) for name in ("names", "labels") if (own := getattr(s, name)) is not None}
+    spelled, members = Speller(s, plant.width_scale), dict[str, Any](kind="plant", version=VERSION)
+    members |= {name: words for name in ("names", "labels") if (words := getattr(s, name)) is not None}
     colours = len((s.labels or {}).get("colour", ())) or 1 + max(s.colour.max(initial=0), s.start_colour.max())
     for name in ARRAYS:
         value: Any = getattr(s, name, None)
@@ -112,10 +102,10 @@ def write_plant_json(s: Schedule, plant: ReadPlant) -> bytes:
             value = value[0, 0]
         if is_worth_writing(s, name):
             members[name] = json_numbers(spelled(name, value).ravel().tolist(), np.shape(value))
-    members |= {name: "true" for name in FLAGS if getattr(s, name)}
+    members |= {name: True for name in FLAGS if getattr(s, name)}
     members |= spelled.stored_scales()
     runs = [json.dumps(run._replace(products=run.products.tolist())._asdict()) for run in s.runs.values()]
-    members["runs"] = "[" + ",".join(f"\n    {run}" for run in runs) + ("\n  " if runs else "") + "]"
+    members["runs"] = Plain("[" + ",".join(f"\n    {run}" for run in runs) + ("\n  " if runs else "") + "]")
     if (fixed := plant.fixed) != ReadPlant(s).fixed:
-        members["fixed"] = json.dumps([place for place, number in enumerate(s.runs) if number in fixed])
+        members["fixed"] = [place for place, number in enumerate(s.runs) if number in fixed]
     return json_object(members).encode()

@@ -7,7 +7,6 @@ from decimal import Decimal
 import numpy as np
 
 from batchtime._input.wording import counted
-from batchtime.formats._batch.draft import column_option
 from batchtime.formats._cells.column import Mask
 from batchtime.formats._cells.faults import listed, quoted
 from batchtime.formats._cells.numbers import is_empty, is_negative, is_number
@@ -15,6 +14,7 @@ from batchtime.formats._cells.sum_rows import rows_named_total
 from batchtime.formats._cells.units import dimension_of
 from batchtime.formats._cells.words import folded, normal
 from batchtime.formats._plant.page import Page
+from batchtime.formats._schema.fields import column_option
 
 _CLOSED = re.compile(
     "cancell?ed|void(?:ed)?|deleted|rejected|withdrawn|closed|done|finished|completed?|fulfill?ed|"

@@ -9,18 +9,18 @@ import numpy as np
 
 from batchtime._input.annotations import Ints
 from batchtime._input.wording import warn
-from batchtime.formats._cells.column import Plain
+from batchtime._model.cells import CopiedRows, Plain
 from batchtime.formats._cells.delimited import unescaped
 from batchtime.formats._cells.faults import FileError, quoted
 from batchtime.formats._cells.numbers import parse, spell
-from batchtime.formats._cells.options import Options
 from batchtime.formats._cells.times import as_typed
 from batchtime.formats._cells.words import folded
-from batchtime.formats._cells.workbook_writer import MOST_CHARACTERS, CopiedRows
+from batchtime.formats._cells.workbook_writer import MOST_CHARACTERS
 from batchtime.formats._plant.layout import COLUMN, DECIMALS
 from batchtime.formats._plant.page import Page
 from batchtime.formats._plant.periods import Periods
 from batchtime.formats._plant.source import Source
+from batchtime.formats._schema.fields import Options
 
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
 

@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from batchtime._input.annotations import Ints
-from batchtime.formats._batch.draft import column_option
 from batchtime.formats._cells.column import Cells, Column, Mask
 from batchtime.formats._cells.conversion import Stated, unit_between
 from batchtime.formats._cells.delimited import unescaped
@@ -32,11 +31,12 @@ from batchtime.formats._cells.sum_rows import check_labels, rows_named_total, to
 from batchtime.formats._cells.units import measures
 from batchtime.formats._cells.words import brackets_in, folded
 from batchtime.formats._plant.headings import OWN, Headings, Meaning
-from batchtime.formats._plant.layout import DIMENSIONS, OVERDUE, RATE_LIST, SHEETS
+from batchtime.formats._plant.layout import OVERDUE, RATE_LIST, SHEETS
 from batchtime.formats._plant.names import Names, nearest, unique_by
-from batchtime.formats._plant.part import Part
 from batchtime.formats._plant.periods import serial_from_1904
 from batchtime.formats._plant.source import Source
+from batchtime.formats._schema.fields import FIELDS, column_option
+from batchtime.formats._schema.part import Part
 
 A_NUMBER = "give it a number"
 
@@ -289,7 +289,7 @@ class Page:
 
     def units_in(self, place: int, name: str, given: str = "") -> NDArray[np.object_]:
         """Each row's, for that argument: from the heading, the row below it, a matrix's corner, or the unit column."""
-        dimension, first = DIMENSIONS[name], self.places[self._layout.required[0]]
+        dimension, first = FIELDS[name].dimension, self.places[self._layout.required[0]]
         own = given or self.heading_units[place]
         if not own and place not in self.places.values() and measures(dimension, self.heading_units[first]):
             own = self.heading_units[first]

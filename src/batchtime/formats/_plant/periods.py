@@ -11,9 +11,8 @@ from statistics import multimode
 from typing import Literal
 
 from batchtime._input.dates import point_of, split_offset
-from batchtime.formats._cells.column import Plain
+from batchtime._model.cells import Plain, Typed, date_cell
 from batchtime.formats._cells.faults import quoted
-from batchtime.formats._cells.times import Typed, date_cell
 from batchtime.formats._plant.names import Names
 
 # A date that is "due" may be a whole day of shifts. Where it is "named", a period's own name means that period.

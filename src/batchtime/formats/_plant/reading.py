@@ -13,29 +13,28 @@ import numpy as np
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
 from batchtime._input.wording import counted
+from batchtime._model.cells import date_cell, duration_cell
 from batchtime._plant.argument_table import MATRICES
 from batchtime._plant.arguments import MOST_OUTLETS
 from batchtime._schedule.schedule import Schedule
-from batchtime.formats._batch.headings import matches
+from batchtime.formats._batch.vocabulary import matches
 from batchtime.formats._cells.conversion import Conversion, Stated
 from batchtime.formats._cells.faults import MOST_FAULTS, FileError, check_distinct, found, listed, quoted
 from batchtime.formats._cells.numbers import is_empty, is_negative, is_number, settle_decimal_mark, under_zero
-from batchtime.formats._cells.options import Options
 from batchtime.formats._cells.periods import period_order
 from batchtime.formats._cells.sum_rows import finite_sums, notes_on_sums, rows_named_total
-from batchtime.formats._cells.times import date_cell, duration_cell, time_of_day_in
+from batchtime.formats._cells.times import time_of_day_in
 from batchtime.formats._cells.units import dimension_of, parts_of
 from batchtime.formats._cells.words import folded
 from batchtime.formats._plant.build import ReadPlant, build_plant
 from batchtime.formats._plant.changeovers import ChangeoverSheet
 from batchtime.formats._plant.draft import PlantDraft, RunDraft, check_plant_size
 from batchtime.formats._plant.headings import Headings
-from batchtime.formats._plant.layout import LAST_PERIOD, LIMITS, REQUIRED_SHEETS, SHEETS, columns_in
+from batchtime.formats._plant.layout import LAST_PERIOD, REQUIRED_SHEETS, SHEETS, columns_in
 from batchtime.formats._plant.names import Names, loosely
 from batchtime.formats._plant.order_book import set_aside_what_is_not_owed
 from batchtime.formats._plant.original import Original
 from batchtime.formats._plant.page import A_NUMBER, Page
-from batchtime.formats._plant.part import Part
 from batchtime.formats._plant.periods import (
     HOUR,
     TOO_LATE,
@@ -47,6 +46,8 @@ from batchtime.formats._plant.periods import (
 )
 from batchtime.formats._plant.settings import read_settings
 from batchtime.formats._plant.source import Source, titles_by_sheet
+from batchtime.formats._schema.fields import FIELDS, Options
+from batchtime.formats._schema.part import Part
 
 _A_LIMIT = "give it a number, or inf for no limit"
 _NOT_FIXED = ("", "no", "n", "false", "0", "na")
@@ -187,8 +188,8 @@ class _Reader:
             elif page.has(column) and "colour" not in name:
                 if name == "surplus_margin":  # for its empty cells
                     self._keep(page, replace(next(own for own in self.draft.parts if own.name == "margin"), name=name))
-                self._column(name, page, column, _A_LIMIT if name in LIMITS else "", owners)
-            elif name in LIMITS:
+                self._column(name, page, column, _A_LIMIT if FIELDS[name].may_be_unlimited else "", owners)
+            elif FIELDS[name].may_be_unlimited:
                 self.draft.plain[name] = UNLIMITED
 
     def read_settings(self) -> None:

@@ -14,24 +14,22 @@ from numpy.typing import NDArray
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
 from batchtime._input.wording import counted, warn
-from batchtime.formats._cells.column import Plain
+from batchtime._model.cells import CopiedRows, Plain, Rows, date_cell, duration_cell
 from batchtime.formats._cells.conversion import Stated
 from batchtime.formats._cells.faults import FileError, listed, naming, quoted
 from batchtime.formats._cells.numbers import parse, spell
-from batchtime.formats._cells.scaling import STORED_SCALE
-from batchtime.formats._cells.times import date_cell, duration_cell
 from batchtime.formats._cells.words import folded
-from batchtime.formats._cells.workbook_writer import CopiedRows
 from batchtime.formats._plant.build import ReadPlant
-from batchtime.formats._plant.layout import DIMENSIONS, LAST_PERIOD, OVERDUE
+from batchtime.formats._plant.layout import LAST_PERIOD, OVERDUE
 from batchtime.formats._plant.names import Names, nearest
-from batchtime.formats._plant.orders import periods_overdue
 from batchtime.formats._plant.page import Page
 from batchtime.formats._plant.periods import TOO_LATE, last_length, moved_on
-from batchtime.formats._plant.reports import WORKED_OUT, PlanReport
-from batchtime.formats._plant.sheets import Rows, as_sheets_hold, plant_sheets
-from batchtime.formats._plant.spelling import Speller
+from batchtime.formats._plant.sheets import as_sheets_hold, plant_sheets
 from batchtime.formats._plant.writing import FOLDER, Content, copied, form_of, plant_json, written
+from batchtime.formats._reports.orders import periods_overdue
+from batchtime.formats._reports.plan import WORKED_OUT, PlanReport
+from batchtime.formats._schema.fields import FIELDS, STORED_SCALE
+from batchtime.formats._schema.spelling import Speller
 
 _MOST_NAMED = 5
 
@@ -144,7 +142,9 @@ class _Roll:
         if not any(units) and conversion.counted["quantity"].name and name == "on_hand":
             copy.headings[place] += f" ({conversion.counted['quantity'].name})"
         for row, amount in amounts.items():
-            value = Fraction(int(amount), self._s.scale) / conversion.factor(Stated(name, DIMENSIONS[name], units[row]))
+            value = Fraction(int(amount), self._s.scale) / conversion.factor(
+                Stated(name, FIELDS[name].dimension, units[row])
+            )
             # On the scale's own denominator, a decimal with no end gets digits enough to be read back exactly.
             copy.columns[place][row] = text = spell(value.numerator * self._s.scale, value.denominator * self._s.scale)
             if Fraction(text) != value:

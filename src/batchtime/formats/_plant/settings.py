@@ -6,16 +6,17 @@ from datetime import timedelta
 import numpy as np
 
 from batchtime.formats._cells.faults import check_distinct, quoted
-from batchtime.formats._cells.scaling import MOST_DECIMALS
 from batchtime.formats._cells.times import duration_in
 from batchtime.formats._cells.units import unit_of
 from batchtime.formats._cells.words import folded, normal, unit_in
 from batchtime.formats._plant.draft import PlantDraft
 from batchtime.formats._plant.headings import COLUMN_OF_FIELD, COLUMNS, Headings
-from batchtime.formats._plant.layout import COLUMN, DECIMALS, DIMENSIONS, LAST_PERIOD, SETTINGS, STORED, UNIT_SETTINGS
+from batchtime.formats._plant.layout import COLUMN, DECIMALS, LAST_PERIOD, SETTINGS, UNIT_SETTINGS
 from batchtime.formats._plant.names import nearest
 from batchtime.formats._plant.page import A_NUMBER, Page
-from batchtime.formats._plant.part import Part
+from batchtime.formats._schema.decimals import MOST_DECIMALS
+from batchtime.formats._schema.fields import FIELDS, STORED
+from batchtime.formats._schema.part import Part
 
 _NAMES = {
     folded(name): name for name in (*SETTINGS, *(f"{COLUMN} {column}" for column in (*COLUMNS, *COLUMN_OF_FIELD)))
@@ -34,9 +35,9 @@ def read_settings(page: Page, draft: PlantDraft, headings: Headings) -> tuple[li
     for row, (name, value) in enumerate(zip(names, page.texts("value"), strict=True)):
         wanted = ""
         if not name:
-            close = nearest(texts[row], set(SETTINGS) - set(STORED))
+            close = nearest(texts[row], set(SETTINGS) - set(STORED.values()))
             page.faults.add(f"{page.where(row)}: {quoted(texts[row])} is no setting{close}: rename or delete it")
-        elif name in DIMENSIONS:
+        elif name in FIELDS:
             part = page.part(name, [place], (), (np.arange(len(page)) == row) - 1, A_NUMBER, unit_in(texts[row]))
             parts.append(replace(part, cells=replace(part.cells, owners=None)))
         elif name not in SETTINGS:

@@ -6,16 +6,22 @@ from typing import Any
 
 import numpy as np
 
+from batchtime._model.cells import MOST_HEADINGS, Rows, Typed, table
 from batchtime._plant.argument_table import MATRICES
+from batchtime._schedule.default_names import with_default_names
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.faults import FileError
-from batchtime.formats._cells.grid import MOST_HEADINGS
-from batchtime.formats._cells.times import Typed, as_typed
+from batchtime.formats._cells.times import as_typed
 from batchtime.formats._plant.layout import FLAGS, SHARED_SETTINGS, columns_in
 from batchtime.formats._plant.periods import without_midnight
-from batchtime.formats._plant.spelling import Speller, is_worth_writing, with_names
+from batchtime.formats._schema.spelling import Speller
 
-Rows = list[Sequence[str]]  # the headings first
+
+def is_worth_writing(s: Schedule, name: str) -> bool:
+    """Most arguments are written even at their defaults, to show where they go."""
+    if name == "surplus_margin":
+        return bool((s.surplus_margin != s.margin).any())
+    return bool(s.unit_cost.any()) if name == "unit_cost" else getattr(s, name, None) is not None
 
 
 def as_sheets_hold(s: Schedule) -> Schedule:
@@ -26,7 +32,7 @@ def as_sheets_hold(s: Schedule) -> Schedule:
         raise FileError(f"it has no products, or {MOST_HEADINGS} colours or more")
     if (s.stock_limit != s.stock_limit[0]).any():
         raise FileError("a product's stock limit changes by period")
-    s = with_names(s)
+    s = with_default_names(s)
     order = list(dict.fromkeys([*s.colour.tolist(), *range(s.changeover_time.shape[-1])]))
     if order == sorted(order):
         return s
@@ -37,11 +43,6 @@ def as_sheets_hold(s: Schedule) -> Schedule:
         labels=labels | {"colour": [labels["colour"][old] for old in order]},
         **{name: getattr(s, name)[..., order, :][..., order] for name in MATRICES},
     )
-
-
-def table(*columns: tuple[str, Any]) -> Rows:
-    """Those whose cells are None are left out."""
-    return list(zip(*([heading, *cells] for heading, cells in columns if cells is not None), strict=True))
 
 
 def period_cells(labels: Sequence[str]) -> list[str]:

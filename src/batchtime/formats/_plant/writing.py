@@ -4,16 +4,13 @@ import os
 from collections.abc import Mapping
 from itertools import combinations
 
-import numpy as np
-
 from batchtime._input.wording import counted, warn, warnings_as_notes
+from batchtime._model.cells import Rows
 from batchtime._plant.argument_table import NUMERIC
 from batchtime._schedule.schedule import Schedule
-from batchtime.formats._cells.bytes import MOST_BYTES, replace_file
+from batchtime.formats._cells.bytes import replace_file
 from batchtime.formats._cells.delimited import write_delimited
 from batchtime.formats._cells.faults import FileError, naming, quoted
-from batchtime.formats._cells.json_text import parse_json
-from batchtime.formats._cells.options import Options
 from batchtime.formats._cells.workbook import Workbook
 from batchtime.formats._cells.workbook_writer import write_workbook
 from batchtime.formats._plant.build import ReadPlant, build_plant
@@ -22,10 +19,12 @@ from batchtime.formats._plant.json_form import read_plant_json, write_plant_json
 from batchtime.formats._plant.layout import UNIT_SETTINGS
 from batchtime.formats._plant.original import Copy
 from batchtime.formats._plant.reading import plant_in_sheets
-from batchtime.formats._plant.reports import REPORTS, PlanReport
-from batchtime.formats._plant.sheets import Rows, as_sheets_hold, plant_sheets
+from batchtime.formats._plant.sheets import as_sheets_hold, plant_sheets
 from batchtime.formats._plant.source import TextSource, WorkbookSource
-from batchtime.formats._plant.spelling import Speller
+from batchtime.formats._reports.plan import REPORTS, PlanReport
+from batchtime.formats._schema.fields import Options
+from batchtime.formats._schema.json_form import parse_json
+from batchtime.formats._schema.spelling import Speller, check_read_back, check_size
 
 FOLDER = ""
 _INPUT_ORDERS = "input_orders"
@@ -61,7 +60,7 @@ def plant_content(report: PlanReport, path: str, lists_orders: bool = True) -> C
         if plant.original:
             try:
                 content, copy = copied(plant, plant.original.copies(), {}, form, front, back)
-                _check(plan, copy.schedule, compares_periods=False)
+                check_read_back(plan, copy.schedule, NUMERIC, compares_periods=False)
                 return content
             except FileError as error:
                 back = back | {_INPUT_ORDERS: Copy(plant.original.pages["orders"], plant.original.periods).rows()}
@@ -72,7 +71,7 @@ def plant_content(report: PlanReport, path: str, lists_orders: bool = True) -> C
         try:
             held = as_sheets_hold(plan)
             content, copy = written(front | plant_sheets(held, Speller(held, plant.width_scale)) | back, form)
-            _check(held, copy.schedule)
+            check_read_back(held, copy.schedule, NUMERIC)
         except FileError as error:
             raise FileError(f"these sheets cannot hold the plant ({error.args[0]}); use .json") from None
         return content
@@ -103,10 +102,10 @@ def written(sheets: Sheets, form: str) -> tuple[Content, ReadPlant]:
     content: Content
     if form == ".xlsx":
         content = write_workbook(sheets)
-        _check_size(len(content))
+        check_size(len(content))
         return content, plant_in_sheets(WorkbookSource(Workbook(content)), Options())
     content = {title: write_delimited(rows, ",") for title, rows in sheets.items()}
-    _check_size(sum(len(own) for title, own in content.items() if title not in REPORTS))
+    check_size(sum(len(own) for title, own in content.items() if title not in REPORTS))
     return content, plant_in_sheets(TextSource(content), Options())
 
 
@@ -126,31 +125,6 @@ def plant_json(schedule: Schedule, plant: ReadPlant) -> bytes:
                 f"JSON has no place for the {counted(later, 'row')} of {sheet} after the last period: "
                 "to keep those, write a workbook or a folder"
             )
-    _check_size(len(content))
-    _check(schedule, build_plant(read_plant_json(parse_json(content.decode())), None).schedule)
+    check_size(len(content))
+    check_read_back(schedule, build_plant(read_plant_json(parse_json(content.decode())), None).schedule, NUMERIC)
     return content
-
-
-def _check_size(size: int) -> None:
-    if size > MOST_BYTES:
-        raise FileError(f"it would be larger than the limit of {MOST_BYTES // 2**20} MiB")
-
-
-def _check(written: Schedule, back: Schedule, compares_periods: bool = True) -> None:
-    """A date may come back in another spelling, where the periods are not compared."""
-    ours, theirs = ({"product": each.names or ()} | (each.labels or {}) for each in (written, back))
-    if not compares_periods:
-        del ours["period"]
-    for axis, labels in ours.items():
-        for label, read_as in zip(labels, [*theirs.get(axis, ()), *[""] * len(labels)], strict=False):
-            if label != read_as:
-                raise FileError(f"the {axis} {quoted(label)} would come back as {quoted(read_as)}")
-    for name in NUMERIC:
-        first, second = (np.asarray(getattr(each, name)) for each in (written, back))
-        is_one_number = first.ndim == 2 and first.size and not any(first.strides + second.strides)
-        if first.shape != second.shape or not np.array_equal(
-            *((first[0, 0], second[0, 0]) if is_one_number else (first, second))
-        ):
-            raise FileError(f"{name} would come back changed")
-    if list(written.runs.values()) != list(back.runs.values()):
-        raise FileError("the runs would come back changed")

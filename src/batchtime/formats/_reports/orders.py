@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from batchtime._input.conversion import UNLIMITED
-from batchtime._schedule.account import Account
 from batchtime.formats._plant.build import ReadPlant
 from batchtime.formats._plant.layout import OVERDUE
 from batchtime.formats._plant.order_book import rank_of
 from batchtime.formats._plant.page import Page
+from batchtime.formats._reports.account import Account
 
 _PARTS_OF_AN_ORDER = 100  # it may lack one
 

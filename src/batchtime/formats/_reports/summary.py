@@ -1,19 +1,17 @@
 """A plan in a few lines for people, or as JSON for other programs, in the planner's own names and units."""
 
-import json
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from batchtime._cli.report import in_words
-from batchtime._input.wording import counted
+from batchtime._input.wording import counted, listed
 from batchtime._model.breach import TIME_KINDS, Breach
+from batchtime._model.cells import Plain, json_object
 from batchtime._model.display import table_lines
 from batchtime._plant.arguments import RANGE
-from batchtime.formats._cells.json_text import json_object
-from batchtime.formats._plant.reports import PlanReport
+from batchtime.formats._reports.plan import PlanReport
 
 _MOST_NAMES, _MOST_BREACHES = 3, 10
 
@@ -31,10 +29,6 @@ def _is_full(used: Any, room: Any) -> Any:
     return (used > 0) & (100 * np.asarray(used, object) >= 99 * np.asarray(room, object))
 
 
-def _inline(members: dict[str, str]) -> str:
-    return "{" + ", ".join(f'"{key}": {value}' for key, value in members.items()) + "}"
-
-
 class Summary:
     def __init__(self, report: PlanReport) -> None:
         self._report, account = report, report.account
@@ -43,7 +37,7 @@ class Summary:
         self._s = account.schedule
         ordered, late, unmet = (int(part.sum()) for part in (account.ordered, account.late, account.unmet))
         self._orders = {"ordered": ordered, "on_time": ordered - late - unmet, "late": late, "unmet": unmet}
-        self._time = [None if (own > RANGE).any() else sum(own.tolist()) for own in self._s.time_limit.T]
+        self._time = [None if (limits > RANGE).any() else sum(limits.tolist()) for limits in self._s.time_limit.T]
         self._running, self._busy = account.running.sum(axis=0).tolist(), account.busy.sum(axis=0).tolist()
 
     def text(self) -> str:
@@ -107,7 +101,7 @@ class Summary:
             return f"{'all' if len(places) == len(is_meant) else f'{len(places)} of'} {len(is_meant)} {axis}s"
         labels = [self._words.label(axis, place) for place in places]
         noun = f"{axis}s" if len(places) > 1 else axis
-        return f"{noun} {in_words(labels)}" if labels[0].isdigit() else in_words(labels)
+        return f"{noun} {listed(labels)}" if labels[0].isdigit() else listed(labels)
 
     def _limits(self) -> list[str]:
         s, solution, busy = self._s, self._account.solution, self._account.busy
@@ -139,58 +133,62 @@ class Summary:
         ]
 
     def json(self) -> str:
-        words, account = self._exact, self._account
-        members = {"profit": words.money(self._s.profit), "fits": json.dumps(self._s.fits)}
-        members |= {} if self._bound is None else {"bound": words.money(self._bound)}
-        members["money"] = _inline({name: words.money(amount) for name, amount in account.solution.money.items()})
-        members |= {
-            name: words.quantity(amount) for name, amount in (self._orders | {"surplus": account.surplus}).items()
-        }
+        account, report = self._account, self._report
+        members: dict[str, Any] = {"profit": self._money(self._s.profit), "fits": self._s.fits}
+        members |= {} if self._bound is None else {"bound": self._money(self._bound)}
+        members["money"] = {name: self._money(amount) for name, amount in account.solution.money.items()}
+        members |= {name: self._quantity(amount) for name, amount in self._orders.items()}
+        members["surplus"] = self._quantity(account.surplus)
         use = zip(self._words.along("machine") or (), self._time, self._running, self._busy, strict=True)
-        machines = [{"machine": name, "time": time, "running": own, "busy": busy} for name, time, own, busy in use]
-        members |= {"machines": json.dumps(machines), "limits": json.dumps(self._limits())}
-        members |= {"why_no_runs": json.dumps(why)} if (why := self._report.why_no_runs) else {}
-        members["breaches"] = f"[{', '.join(map(self._breach_json, account.breaches))}]"
-        runs = [
+        members["machines"] = [dict(zip(("machine", "time", "running", "busy"), row, strict=True)) for row in use]
+        members["limits"] = self._limits()
+        members |= {"why_no_runs": report.why_no_runs} if report.why_no_runs else {}
+        members["breaches"] = list(map(self._breach_json, account.breaches))
+        members["runs"] = [
             {"period": self._name("period", run.period), "machine": self._name("machine", run.machine)}
             | {"products": [self._name("product", product) for product in run.products], "time": run.time}
             | {"setup": run.setup, "changeover": changeover, "start": start}
-            | self._report.span(run.period, start, run.time)
+            | report.span(run.period, start, run.time)
             for run, changeover, start in account.timetable
         ]
-        members |= {"runs": json.dumps(runs), "orders": f"[{', '.join(self._orders_json())}]"}
-        if self._report.changes is not None:
-            members["changes"] = json.dumps([own._asdict() for own in self._report.changes if own.kind != "kept"])
+        members["orders"] = list(self._orders_json())
+        if report.changes is not None:
+            members["changes"] = [change._asdict() for change in report.changes if change.kind != "kept"]
         return json_object(members)
 
-    def _orders_json(self) -> Iterator[str]:
-        report, copy, quantity = self._report, self._report.order_sheet, self._exact.quantity
+    def _orders_json(self) -> Iterator[dict[str, Any]]:
+        report, copy = self._report, self._report.order_sheet
         dates, others = report.periods, dict[str, list[str]]()
         if copy:
-            own = [copy.page.places[column] for column in ("product", "period", "quantity")]
-            dates = copy.columns[own[1]]
-            for place, heading in enumerate(copy.headings):
-                if place not in own and (heading or any(copy.columns[place])):
-                    others[heading if heading and heading not in others else f"column {place + 1}"] = copy.columns[
-                        place
-                    ]
+            read = [copy.page.places[column] for column in ("product", "period", "quantity")]
+            dates = copy.columns[read[1]]
+            for index, (heading, cells) in enumerate(zip(copy.headings, copy.columns, strict=True)):
+                if index not in read and (heading or any(cells)):
+                    others[heading if heading and heading not in others else f"column {index + 1}"] = cells
         for order, why in zip(report.orders, report.reasons, strict=True):
-            texts = {
+            yield {
                 "product": self._name("product", order.product),
-                "due": dates[order.row if copy else order.period],
+                "due": str(dates[order.row if copy else order.period]),
                 "complete": self._name("period", order.complete),
                 "why": why or None,
-                "columns": {heading: cells[order.row] for heading, cells in others.items()},
+                "columns": {heading: str(cells[order.row]) for heading, cells in others.items()},
+                "quantity": self._quantity(order.quantity),
+                "short": self._quantity(order.short),
             }
-            numbers = {"quantity": quantity(order.quantity), "short": quantity(order.short)}
-            yield _inline({key: json.dumps(value) for key, value in texts.items()} | numbers)
+
+    def _money(self, amount: int) -> Plain:
+        return Plain(self._exact.money(amount))
+
+    def _quantity(self, amount: int) -> Plain:
+        return Plain(self._exact.quantity(amount))
 
     def _name(self, axis: str, index: int | None) -> str | None:
         return None if index is None else (self._words.along(axis) or ())[index]
 
-    def _breach_json(self, breach: Breach) -> str:
-        places = {axis: self._name(axis, getattr(breach, axis)) for axis in ("product", "period", "machine")}
-        outlets = breach.outlets and [self._name("outlet", outlet) for outlet in breach.outlets]
-        members = {key: json.dumps(value) for key, value in {"kind": breach.kind, **places, "outlets": outlets}.items()}
-        excess = str(breach.excess) if breach.kind in TIME_KINDS else self._exact.quantity(breach.excess)
-        return _inline(members | {"excess": excess})
+    def _breach_json(self, breach: Breach) -> dict[str, Any]:
+        return {
+            "kind": breach.kind,
+            **{axis: self._name(axis, getattr(breach, axis)) for axis in ("product", "period", "machine")},
+            "outlets": breach.outlets and [self._name("outlet", outlet) for outlet in breach.outlets],
+            "excess": breach.excess if breach.kind in TIME_KINDS else self._quantity(breach.excess),
+        }

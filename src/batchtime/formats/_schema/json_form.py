@@ -1,17 +1,20 @@
-"""JSON whose numbers stay text, since the json module would pass decimals through floats."""
+"""JSON with the argument names as keys. Its numbers stay text, as the json module would pass them through floats."""
 
 import json
-import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from batchtime.formats._cells.column import Cells, Column, Plain
-from batchtime.formats._cells.faults import LONGEST_TEXT, FileError, quoted, too_long
+from batchtime._input.conversion import LIMIT
+from batchtime._model.cells import Plain
+from batchtime.formats._cells.column import Cells, Column
+from batchtime.formats._cells.faults import LONGEST_TEXT, FileError, listed, quoted, too_long
+from batchtime.formats._schema.fields import FIELDS
 
+VERSION = 1
 MOST_NESTING, MOST_VALUES = 16, 2**24
 _REMEMBERED_NUMBERS = 2**16
 
@@ -35,9 +38,23 @@ def parse_json(text: str) -> Any:
         ) from None
 
 
-def check_version(version: Any, known: int) -> None:
-    if version not in (str(known), f"{known}.0"):
-        raise FileError(f"version: {quoted(str(version))} is not known; this release reads version {known}")
+def check_form(members: dict[str, Any], required: Iterable[str], keys: Sequence[str]) -> None:
+    """It takes out the version and any scales of 1. `keys` are the file's own."""
+    if (version := members.pop("version", str(VERSION))) not in (str(VERSION), f"{VERSION}.0"):
+        raise FileError(f"version: {quoted(str(version))} is not known; this release reads version {VERSION}")
+    if missing := [name for name in required if name not in members]:
+        raise FileError(
+            f"there is no key for {', '.join(missing)}: add it, or rename one; the keys found are {listed(keys)}"
+        )
+    for name in ("scale", "money_scale"):
+        if members.pop(name, "1") != "1":
+            raise FileError(f"{name}: leave it out, and write the numbers as decimals, such as 2.5")
+
+
+def strings_of(value: Any, name: str) -> list[str]:
+    if not (isinstance(value, list) and all(isinstance(text, str) for text in value)):
+        raise FileError(f"{name}: must be a list of strings")
+    return list(map(str, value))
 
 
 def cells_of(name: str, value: Any, most_axes: int = 2) -> Cells:
@@ -53,22 +70,9 @@ def cells_of(name: str, value: Any, most_axes: int = 2) -> Cells:
                 raise FileError(f"{where(i)}: must be a list as long as {where(0)}")
         shape, items = (*shape, len(items[0])), [item for row in items for item in row]
     for i, item in enumerate(items):
-        if item is None and name.endswith(("limit", "total", "machine_width")):
+        if item is None and FIELDS[name].kind == LIMIT:
             items[i] = "inf"
         elif not isinstance(item, str):
             found = "null" if item is None else "true or false" if isinstance(item, bool) else "a list or an object"
             raise FileError(f"{where(i)}: must be a number, not {found}")
     return Cells(Column.of(items), shape, where)
-
-
-def json_numbers(texts: Sequence[str], shape: tuple[int, ...]) -> str:
-    if len(shape) > 1:
-        size = math.prod(shape[1:])
-        rows = (json_numbers(texts[d * size : (d + 1) * size], shape[1:]) for d in range(shape[0]))
-        return f"[{', '.join(rows)}]"
-    numbers = ", ".join(texts).replace("inf", '"inf"')
-    return f"[{numbers}]" if shape else numbers
-
-
-def json_object(members: dict[str, str]) -> str:
-    return "{\n" + ",\n".join(f'  "{key}": {value}' for key, value in members.items()) + "\n}\n"

@@ -8,21 +8,19 @@ import numpy as np
 
 from batchtime._input.conversion import UNLIMITED
 from batchtime._input.wording import warn
+from batchtime._model.cells import CopiedRows, Plain, Rows, date_cell, table
 from batchtime._plant.arguments import RANGE
-from batchtime._schedule.account import Account, Calendar
-from batchtime._schedule.obstacles import Obstacles, why_no_runs
+from batchtime._schedule.default_names import with_default_names
 from batchtime._schedule.schedule import Schedule
-from batchtime.formats._cells.column import Plain
-from batchtime.formats._cells.times import date_cell
 from batchtime.formats._cells.words import folded
-from batchtime.formats._cells.workbook_writer import CopiedRows
 from batchtime.formats._plant.build import ReadPlant
-from batchtime.formats._plant.changes import changes_from
 from batchtime.formats._plant.layout import REPORT
-from batchtime.formats._plant.orders import Order, orders_of
 from batchtime.formats._plant.original import Copy
-from batchtime.formats._plant.sheets import Rows, period_cells, table
-from batchtime.formats._plant.spelling import with_names
+from batchtime.formats._plant.sheets import period_cells
+from batchtime.formats._reports.account import Account, Calendar
+from batchtime.formats._reports.changes import changes_from
+from batchtime.formats._reports.obstacles import Obstacles, why_no_runs
+from batchtime.formats._reports.orders import Order, orders_of
 
 REPORTS = tuple(
     f"{REPORT}_{name}" for name in ("profit", "breaches", "orders", "changes", "late", "stock", "shipments")
@@ -43,7 +41,7 @@ class PlanReport:
         dated, seconds = plant.original and plant.original.periods.dated, plant.conversion.seconds
         calendar = Calendar(dated.starts, int(seconds)) if dated and seconds else None
         typed = None if plant.ordered is None else np.minimum(plant.ordered, RANGE + 1) + plant.delivered
-        self.account = Account(with_names(plan), calendar, plant.conversion.counted["quantity"].name, typed)
+        self.account = Account(with_default_names(plan), calendar, plant.conversion.counted["quantity"].name, typed)
         self._s = self.account.schedule
         self._names, self._labels = np.array(self._s.names, object), self._s.labels or {}
         labels = self._labels["period"]

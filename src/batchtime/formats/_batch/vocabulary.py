@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from batchtime._input.arguments import ARGUMENTS
 from batchtime._input.period_order import is_period
-from batchtime.formats._batch.draft import column_option, stated
+from batchtime._model.cells import MOST_HEADINGS
+from batchtime.formats._batch.draft import stated
 from batchtime.formats._cells.faults import FileError, found, listed, quoted
-from batchtime.formats._cells.grid import MOST_HEADINGS
-from batchtime.formats._cells.scaling import ON_HAND, STORED_SCALE
 from batchtime.formats._cells.units import is_multiplier, measures
 from batchtime.formats._cells.words import BRACKETS, folded, normal, unit_in
+from batchtime.formats._schema.fields import ON_HAND, STORED_SCALE, column_option
 
 REQUIRED = ARGUMENTS[:4]
 FIELDS = ("product", "period", *ARGUMENTS, "planned", ON_HAND, STORED_SCALE)

@@ -1,4 +1,4 @@
-"""Some of a plant's cells, with their units."""
+"""Some of a file's cells, with their units."""
 
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from batchtime._input.annotations import Ints
-from batchtime.formats._cells.column import Cells, Column, Plain
+from batchtime._model.cells import Plain
+from batchtime.formats._cells.column import Cells, Column
 from batchtime.formats._cells.conversion import Stated
 from batchtime.formats._cells.times import duration_in
-from batchtime.formats._plant.layout import DIMENSIONS, sides_of
+from batchtime.formats._schema.fields import FIELDS
 
 
 @dataclass
@@ -27,7 +28,7 @@ class Part:
     @classmethod
     def with_units(cls, name: str, cells: Cells, units: NDArray[np.object_], sheet: str) -> "Part":
         """`units` has a text for each cell. A time such as 7:30 brings its own."""
-        if sides_of(name) == ("time", "") and cells.column.may_hold(":"):
+        if FIELDS[name].measures == "time" and cells.column.may_hold(":"):
             texts = cells.column.cells()
             for i, duration in enumerate(map(duration_in, texts)):
                 if duration is not None:
@@ -36,4 +37,4 @@ class Part:
             cells = replace(cells, column=Column.of(texts))
         places = {text: place for place, text in enumerate(dict.fromkeys(units.tolist()))}
         unit_of = np.array([places[text] for text in units.tolist()], np.int64) if len(places) > 1 else 0
-        return cls(name, cells, [Stated(name, DIMENSIONS[name], text, sheet) for text in places], unit_of)
+        return cls(name, cells, [Stated(name, FIELDS[name].dimension, text, sheet) for text in places], unit_of)

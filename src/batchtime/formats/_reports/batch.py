@@ -1,20 +1,19 @@
 """A solved problem for people and for other programs, in the file's own names and units."""
 
-import json
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from batchtime._horizon.horizon import Horizon
 from batchtime._input.arguments import ARGUMENTS, default_names
+from batchtime._input.wording import listed
 from batchtime._model.breach import Breach
+from batchtime._model.cells import Plain, json_numbers, json_object
 from batchtime._model.display import split_table
 from batchtime._model.errors import InfeasibleError
 from batchtime._model.wording import printable, units
 from batchtime._period.functions import closed_form_time
 from batchtime._period.problem import Problem
-from batchtime.formats._cells.column import Plain
-from batchtime.formats._cells.json_text import json_numbers, json_object
 
 _PARTS = ("production", "delivered", "outlet", "stock")
 _MOST_NEEDS = 3  # of one kind
@@ -33,7 +32,7 @@ _CAUSE = {
 }
 
 
-class Report:
+class BatchReport:
     def __init__(self, problem: Problem | Horizon, periods: Sequence[str] | None) -> None:
         self.problem = problem
         self.names = problem.names or default_names(len(problem.rate))
@@ -60,18 +59,16 @@ class Report:
         return "\n".join([*lines, "", split_table(self.solution, self.names, self.periods), ""])
 
     def json(self, verified: bool | None) -> str:
-        members = {"time": str(self.solution.time)}
-        if self.closed_form is not None:
-            members["closed_form_time"] = str(self.closed_form)
-        if verified is not None:
-            members["verified"] = json.dumps(verified)
-        members["limits"] = f"[{', '.join(map(self._limit_json, self.limits))}]"
-        members["products"] = json.dumps(self.names)
-        if self.periods:
-            members["periods"] = json.dumps(self.periods)
-        for name in _PARTS:
-            members[name] = json_numbers(self._texts(name), getattr(self.solution, name).shape)
-        return json_object(members)
+        members = {
+            "time": self.solution.time,
+            "closed_form_time": self.closed_form,
+            "verified": verified,
+            "limits": list(map(self._limit_json, self.limits)),
+            "products": self.names,
+            "periods": self.periods or None,
+        }
+        members |= {name: json_numbers(self._texts(name), getattr(self.solution, name).shape) for name in _PARTS}
+        return json_object({key: value for key, value in members.items() if value is not None})
 
     def rows(self) -> Iterator[Sequence[str]]:
         """The whole plan as a table, headings first."""
@@ -101,7 +98,7 @@ class Report:
         return by_kind
 
     def limited_by(self) -> str:
-        return in_words([_CAUSE[kind] for kind in self.causes()])
+        return listed([_CAUSE[kind] for kind in self.causes()])
 
     def _sentence(self) -> str:
         needs: list[str] = []
@@ -110,7 +107,7 @@ class Report:
             if rest := len(limits[_MOST_NEEDS:]):
                 others = f"for {rest} other product" if kind == "product" else f"in {rest} other period"
                 needs.append(f"more {others}{'s' if rest > 1 else ''}")
-        return f"Limited by {self.limited_by()}: one more unit of time needs {in_words(needs)}."
+        return f"Limited by {self.limited_by()}: one more unit of time needs {listed(needs)}."
 
     def _need(self, limit: Breach) -> str:
         if limit.kind == "time_limit":
@@ -119,15 +116,10 @@ class Report:
         period = "" if limit.period is None else f" in period {printable(self.periods[limit.period])}"
         return f"{units(limit.excess, self.problem.scale)} more {room}{period}"
 
-    def _limit_json(self, limit: Breach) -> str:
-        labels = {
+    def _limit_json(self, limit: Breach) -> dict[str, str | None]:
+        return {
             "kind": limit.kind,
             "product": None if limit.product is None else self.names[limit.product],
             "period": None if limit.period is None else self.periods[limit.period],
+            "excess": Plain(units(limit.excess, 1 if limit.kind == "time_limit" else self.problem.scale)),
         }
-        excess = units(limit.excess, 1 if limit.kind == "time_limit" else self.problem.scale)
-        return f'{json.dumps(labels)[:-1]}, "excess": {excess}}}'
-
-
-def in_words(items: list[str]) -> str:
-    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from batchtime._input.conversion import UNLIMITED
-from batchtime._schedule.account import Account
+from batchtime.formats._reports.account import Account
 
 _MOST_ASKED = 50  # products
 _FOR_ALL = {

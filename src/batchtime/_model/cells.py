@@ -1,0 +1,78 @@
+"""What reports and files are made of: texts that stand for numbers or dates, rows of those, and JSON."""
+
+import json
+import math
+from collections.abc import Iterable, Sequence
+from datetime import datetime, time, timedelta
+from typing import Any
+
+MOST_HEADINGS = 2**14  # as many columns as Excel has
+
+Rows = list[Sequence[str]]  # the headings first
+Columns = list[tuple[str, list[str]]]  # each one's heading and cells
+
+
+class Plain(str):
+    """A number's text from a source that fixes its notation: a decimal point, and no separators."""
+
+    __slots__ = ()
+
+
+class Typed(str):
+    """A text that a workbook gets as a date, a time, a truth value or a percentage."""
+
+    value: datetime | timedelta | bool | float
+
+    @classmethod
+    def of(cls, value: datetime | timedelta | bool | float, text: str) -> "Typed":
+        typed = cls(text)
+        typed.value = value
+        return typed
+
+
+class CopiedRows(list[Sequence[str]]):
+    """Rows that may be ragged, and whose `columns` are the user's own, so that 1001 may be an order's number."""
+
+    def __init__(
+        self, rows: Iterable[Sequence[str]], header: int | None = 0, columns: range = range(MOST_HEADINGS)
+    ) -> None:
+        width = max(map(len, rows := list(rows)), default=0)
+        super().__init__([*row, *[""] * (width - len(row))] for row in rows)
+        self.header, self.columns = header, columns
+
+
+def duration_cell(duration: timedelta) -> Typed:
+    minutes, seconds = divmod(duration // timedelta(seconds=1), 60)
+    return Typed.of(duration, f"{minutes // 60}:{minutes % 60:02}:{seconds:02}".removesuffix(":00"))
+
+
+def date_cell(moment: datetime, shows_midnight: bool = False) -> Typed:
+    text = f"{moment:%Y-%m-%d %H:%M:%S}".removesuffix(":00")
+    return Typed.of(moment, text if shows_midnight or moment.time() != time() else text[:10])
+
+
+def table(*columns: tuple[str, Any]) -> Rows:
+    """Those whose cells are None are left out."""
+    return list(zip(*([heading, *cells] for heading, cells in columns if cells is not None), strict=True))
+
+
+def to_json(value: Any) -> str:
+    """On one line. A Plain text stands in it as it is."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{json.dumps(key)}: {to_json(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list) and value and type(value[0]) is not str:
+        return f"[{', '.join(map(to_json, value))}]"
+    return value if type(value) is Plain else json.dumps(value)
+
+
+def json_numbers(texts: Sequence[str], shape: tuple[int, ...]) -> Plain:
+    if len(shape) > 1:
+        size = math.prod(shape[1:])
+        return Plain(to_json([json_numbers(texts[d * size : (d + 1) * size], shape[1:]) for d in range(shape[0])]))
+    numbers = ", ".join(texts).replace("inf", '"inf"')
+    return Plain(f"[{numbers}]" if shape else numbers)
+
+
+def json_object(members: dict[str, Any]) -> str:
+    """With a line for each member."""
+    return "{\n" + ",\n".join(f'  "{key}": {to_json(value)}' for key, value in members.items()) + "\n}\n"

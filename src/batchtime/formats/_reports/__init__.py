@@ -1,0 +1,1 @@
+"""What a plan or a solved problem comes to, for people and for other programs."""
