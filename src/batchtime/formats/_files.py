@@ -20,7 +20,7 @@ from batchtime.formats._batch.json_form import write_json
 from batchtime.formats._batch.lingo import write_lingo
 from batchtime.formats._batch.reading import TABLE_ENDINGS, json_draft, text_draft, workbook_draft
 from batchtime.formats._batch.spelling import problem_rows
-from batchtime.formats._batch.vocabulary import Vocabulary
+from batchtime.formats._batch.vocabulary import BatchVocabulary
 from batchtime.formats._cells.bytes import read_limited, recode, replace_file
 from batchtime.formats._cells.delimited import write_delimited
 from batchtime.formats._cells.faults import FileError, listed, naming
@@ -126,7 +126,7 @@ def load(name: str, options: Options, stream: io.BufferedIOBase | None = None) -
         else:
             with open(name, "rb") if stream is None else nullcontext(stream) as opened:
                 loaded = _loaded(read_limited(opened), name.lower(), options)
-    notes, encoding_notes = ([f"{name}: {note}" for note in own] for own in (loaded.notes, loaded.encoding_notes))
+    notes, encoding_notes = ([f"{name}: {note}" for note in texts] for texts in (loaded.notes, loaded.encoding_notes))
     return loaded._replace(notes=notes, encoding_notes=encoding_notes)
 
 
@@ -138,7 +138,7 @@ def _loaded(content: bytearray, name: str, options: Options) -> Loaded:
     encoding_notes = recode(content, options.encoding)
     if options.wants_plant and not content.lstrip().startswith(b"{"):
         raise FileError(_NO_PLANT)
-    vocabulary = Vocabulary({} if options.wants_plant else options.columns)
+    vocabulary = BatchVocabulary({} if options.wants_plant else options.columns)
     if (draft := text_draft(content, name, vocabulary, options)) is None:
         document = parse_json(content.decode("utf-8", "surrogatepass"))
         if is_plant(document):
@@ -155,7 +155,7 @@ def _from_workbook(workbook: Workbook, options: Options) -> Loaded:
         raise FileError(_NO_PLANT)
     if not options.wants_plant and (options.sheet is not None or missing):
         try:
-            draft = workbook_draft(workbook, Vocabulary(options.columns), options)
+            draft = workbook_draft(workbook, BatchVocabulary(options.columns), options)
         except FileError as error:
             if options.sheet is not None or len(missing) > 2:
                 raise

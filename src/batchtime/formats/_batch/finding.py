@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise, zip_longest
 
-from batchtime.formats._batch.vocabulary import REQUIRED, Vocabulary, missing_headings
+from batchtime.formats._batch.vocabulary import REQUIRED, BatchVocabulary, missing_headings
 from batchtime.formats._cells.delimited import Top
 from batchtime.formats._cells.faults import FileError, listed, option, quoted
 from batchtime.formats._cells.grid import Row
@@ -12,7 +12,9 @@ from batchtime.formats._cells.sheet import Area, Sheet, header_place
 from batchtime.formats._cells.workbook import Workbook
 
 
-def find_sheet(workbook: Workbook, vocabulary: Vocabulary, wanted: str | None, notes: list[str]) -> tuple[str, Sheet]:
+def find_sheet(
+    workbook: Workbook, vocabulary: BatchVocabulary, wanted: str | None, notes: list[str]
+) -> tuple[str, Sheet]:
     """A hidden sheet counts only if nothing else looks like a table."""
     titles = list(workbook.is_visible)
     if wanted is not None and wanted not in titles:
@@ -38,7 +40,7 @@ def find_sheet(workbook: Workbook, vocabulary: Vocabulary, wanted: str | None, n
     raise FileError("no sheet has the headings product, rate, demand, outlet_limit and stock_limit")
 
 
-def _down_to_header(top: list[Row], place: int, merged: list[Area], vocabulary: Vocabulary) -> list[Row]:
+def _down_to_header(top: list[Row], place: int, merged: list[Area], vocabulary: BatchVocabulary) -> list[Row]:
     """A header takes two rows where merged headings say more together with those under them."""
 
     def count(headings: Sequence[str]) -> int:
@@ -64,7 +66,7 @@ def _down_to_header(top: list[Row], place: int, merged: list[Area], vocabulary: 
     return top[: place + 1]
 
 
-def why_no_header(tops: list[Top], vocabulary: Vocabulary) -> str | None:
+def why_no_header(tops: list[Top], vocabulary: BatchVocabulary) -> str | None:
     widest_first = sorted((top for _, top in tops), key=lambda top: -max((len(row[1]) for row in top), default=0))
     return next(filter(None, (_why_no_table(top, vocabulary, "line") for top in widest_first)), None)
 
@@ -80,7 +82,7 @@ def _likely_header(top: Sequence[Row]) -> Row | None:
     return max(rows, key=lambda row: count(row[1], False), default=None)
 
 
-def _why_no_table(top: Sequence[Row], vocabulary: Vocabulary, unit: str) -> str | None:
+def _why_no_table(top: Sequence[Row], vocabulary: BatchVocabulary, unit: str) -> str | None:
     """For rows with no known header: what is wrong, if they look like a table at all."""
     if vocabulary.score([cells[0] for _, cells in top if len(cells) > 1]) >= 3:
         return "the table is transposed, with its headings down the first column: give each product a row"

@@ -10,7 +10,7 @@ from batchtime._model.cells import Plain, json_numbers, json_object
 from batchtime._period.problem import Problem
 from batchtime.formats._batch.draft import Draft
 from batchtime.formats._batch.spelling import spelled
-from batchtime.formats._batch.vocabulary import REQUIRED, Vocabulary, not_read
+from batchtime.formats._batch.vocabulary import REQUIRED, BatchVocabulary, not_read
 from batchtime.formats._cells.faults import FileError, check_distinct
 from batchtime.formats._cells.grid import Grid, check_size
 from batchtime.formats._cells.sheet import Sheet
@@ -18,7 +18,7 @@ from batchtime.formats._cells.words import folded
 from batchtime.formats._schema.json_form import MOST_VALUES, VERSION, cells_of, check_form, strings_of
 
 
-def read_json(document: tuple[tuple[str, Any], ...], vocabulary: Vocabulary) -> Draft:
+def read_json(document: tuple[tuple[str, Any], ...], vocabulary: BatchVocabulary) -> Draft:
     notes: list[str] = []
     fields = _fields(document, vocabulary, notes)
     if isinstance(rate := fields.get("rate"), list) and rate and isinstance(rate[0], list):
@@ -50,7 +50,7 @@ def sheet_of_records(records: list[Any]) -> Sheet:
     return Sheet([], 1, keys, Grid.of(enumerate(rows, 1)), "record")
 
 
-def _fields(pairs: tuple[tuple[str, Any], ...], vocabulary: Vocabulary, notes: list[str]) -> dict[str, Any]:
+def _fields(pairs: tuple[tuple[str, Any], ...], vocabulary: BatchVocabulary, notes: list[str]) -> dict[str, Any]:
     keys = [key for key, _ in pairs]
     candidates = vocabulary.candidates(keys, "", "key")
     places = {

@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from batchtime.formats._batch.draft import TOTALS
-from batchtime.formats._batch.vocabulary import Meaning, Rank, Vocabulary
+from batchtime.formats._batch.vocabulary import BatchVocabulary
 from batchtime.formats._cells.column import Column
 from batchtime.formats._cells.grid import Row
 from batchtime.formats._cells.numbers import DASHES, is_empty, is_number
 from batchtime.formats._cells.sheet import Sheet
 from batchtime.formats._cells.units import UNIT_HEADING, is_multiplier
 from batchtime.formats._cells.words import folded
+from batchtime.formats._schema.headings import Meaning, Rank
 
 MARGIN_ROWS = 20  # in which a block of totals is looked for
 _QUANTITY = re.compile(r"=|[^\w]{0,3}\d[\d.,' ]*(?:\D*\d?|[eE].*)$|(?:inf|unlimited)$", re.IGNORECASE)  # no date is one
@@ -26,7 +27,7 @@ class Setting(NamedTuple):
     unit: str
 
 
-def _total_named(text: str, vocabulary: Vocabulary) -> Meaning | None:
+def _total_named(text: str, vocabulary: BatchVocabulary) -> Meaning | None:
     meaning = vocabulary.meaning(text)
     is_total = meaning and meaning.field in TOTALS and meaning.rank != Rank.ALIAS and not meaning.period
     return meaning if is_total else None
@@ -36,7 +37,7 @@ def _is_value(text: str) -> bool:
     return is_number(text) or text.startswith("=") or text in DASHES
 
 
-def _beside(line: int, cells: Sequence[str], vocabulary: Vocabulary) -> list[Setting]:
+def _beside(line: int, cells: Sequence[str], vocabulary: BatchVocabulary) -> list[Setting]:
     """For a row that is nothing but names, each with its value and perhaps a unit."""
     texts = [text for cell in cells if (text := cell if cell == cell.strip() else cell.strip())]
     if len(texts) == 1:
@@ -49,7 +50,7 @@ def _beside(line: int, cells: Sequence[str], vocabulary: Vocabulary) -> list[Set
     return [] if texts else settings
 
 
-def _below(names: Row, values: Row, vocabulary: Vocabulary) -> list[Setting]:
+def _below(names: Row, values: Row, vocabulary: BatchVocabulary) -> list[Setting]:
     """For a row of nothing but names, over a row of their values."""
     meanings = {place: _total_named(cell, vocabulary) for place, cell in enumerate(names[1]) if cell.strip()}
     texts = {
@@ -62,7 +63,7 @@ def _below(names: Row, values: Row, vocabulary: Vocabulary) -> list[Setting]:
     ]
 
 
-def settings_in(rows: Sequence[Row], vocabulary: Vocabulary) -> tuple[list[Setting], set[int]]:
+def settings_in(rows: Sequence[Row], vocabulary: BatchVocabulary) -> tuple[list[Setting], set[int]]:
     """The totals that the rows give, and the lines that give them."""
     settings: list[Setting] = []
     lines: set[int] = set()
@@ -75,7 +76,7 @@ def settings_in(rows: Sequence[Row], vocabulary: Vocabulary) -> tuple[list[Setti
     return settings, lines
 
 
-def take_side_blocks(sheet: Sheet, known: Sequence[int], vocabulary: Vocabulary) -> list[Setting]:
+def take_side_blocks(sheet: Sheet, known: Sequence[int], vocabulary: BatchVocabulary) -> list[Setting]:
     """Take the totals out of a block to the left or the right of the `known` columns."""
     headings, grid, settings = sheet.headings, sheet.grid, []
     rows = list(grid.rows(range(min(len(grid), MARGIN_ROWS))))

@@ -9,7 +9,7 @@ from batchtime.formats._batch.finding import find_sheet, why_no_header
 from batchtime.formats._batch.json_form import read_json, sheet_of_records
 from batchtime.formats._batch.lingo import read_lingo
 from batchtime.formats._batch.table_draft import draft_of
-from batchtime.formats._batch.vocabulary import Vocabulary
+from batchtime.formats._batch.vocabulary import BatchVocabulary
 from batchtime.formats._cells.delimited import find_header, read_delimited, tops_of
 from batchtime.formats._cells.faults import FileError, found, quoted
 from batchtime.formats._cells.workbook import Workbook
@@ -19,7 +19,7 @@ TABLE_ENDINGS = (".csv", ".tsv", ".xlsx")
 _MOST_WORDS = 21_000_000  # enough for the largest generated instance
 
 
-def workbook_draft(workbook: Workbook, vocabulary: Vocabulary, options: Options) -> Draft:
+def workbook_draft(workbook: Workbook, vocabulary: BatchVocabulary, options: Options) -> Draft:
     notes: list[str] = []
     title, sheet = find_sheet(workbook, vocabulary, options.sheet, notes)
     try:
@@ -30,14 +30,14 @@ def workbook_draft(workbook: Workbook, vocabulary: Vocabulary, options: Options)
     return draft
 
 
-def json_draft(document: Any, vocabulary: Vocabulary, options: Options) -> Draft:
+def json_draft(document: Any, vocabulary: BatchVocabulary, options: Options) -> Draft:
     if isinstance(document, tuple):
         return read_json(document, vocabulary)
     records = document if isinstance(document, list) and document else [None]
     return draft_of(sheet_of_records(records), vocabulary, options)
 
 
-def text_draft(content: bytearray, name: str, vocabulary: Vocabulary, options: Options) -> Draft | None:
+def text_draft(content: bytearray, name: str, vocabulary: BatchVocabulary, options: Options) -> Draft | None:
     """None if it is to be read as JSON."""
     if re.match(rb"\s*(?:\{|\[\s*\{)", content):
         return None

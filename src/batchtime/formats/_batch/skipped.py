@@ -42,7 +42,7 @@ def units_in(sheet: Sheet, place: int) -> list[Stated]:
         return []
     units = [stated(_field_measured_in(text), text) for text in column.samples if text]
     is_headed = UNIT_HEADING.fullmatch(folded(sheet.headings[place]))
-    known = [own for own in units if measures(own.dimension, own.text) and not own.text[0].isdigit()]
+    known = [claim for claim in units if measures(claim.dimension, claim.text) and not claim.text[0].isdigit()]
     return units if is_headed or 2 * len(known) >= len(units) else []
 
 

@@ -13,7 +13,7 @@ from batchtime._input.period_order import is_period
 from batchtime.formats._batch.draft import TOTALS, Draft, stated
 from batchtime.formats._batch.margins import MARGIN_ROWS, footers_of, is_row_of_units, settings_in, take_side_blocks
 from batchtime.formats._batch.skipped import may_matter, skipped_note, units_in
-from batchtime.formats._batch.vocabulary import BY_PERIOD, REQUIRED, Meaning, Rank, Vocabulary, missing_headings
+from batchtime.formats._batch.vocabulary import BY_PERIOD, REQUIRED, BatchVocabulary, missing_headings
 from batchtime.formats._cells.column import Column
 from batchtime.formats._cells.conversion import doubts_about
 from batchtime.formats._cells.faults import FileError, found, listed, quoted
@@ -25,6 +25,7 @@ from batchtime.formats._cells.sum_rows import check_labels
 from batchtime.formats._cells.units import is_multiplier
 from batchtime.formats._cells.words import folded
 from batchtime.formats._schema.fields import ON_HAND, STORED_SCALE, Options, column_option
+from batchtime.formats._schema.headings import Meaning, Rank
 
 _LABELS = ("product", "period")
 _SHARED = (*_LABELS, "rate", *TOTALS, STORED_SCALE)  # a merged cell can mean only one thing there
@@ -35,7 +36,7 @@ _REMARKS = re.compile("|(?:note|comment|remark|description|obs)s?")
 class Table:
     """`places` has each field's column, and `spread` the labelled columns of those that have one per period."""
 
-    def __init__(self, sheet: Sheet, vocabulary: Vocabulary) -> None:
+    def __init__(self, sheet: Sheet, vocabulary: BatchVocabulary) -> None:
         self.sheet, self.headings, self.draft = sheet, sheet.headings, Draft(delimiter=sheet.delimiter)
         self.unit, self.at_header = sheet.unit, f"{sheet.unit} {sheet.line}: "
         self.places: dict[str, int] = {}
@@ -64,7 +65,7 @@ class Table:
     def grid(self) -> Grid:
         return self.sheet.grid
 
-    def _take_settings(self, vocabulary: Vocabulary) -> None:
+    def _take_settings(self, vocabulary: BatchVocabulary) -> None:
         grid, above = self.grid, [row for row in self.sheet.above if "".join(row[1]).strip()]
         below, lines = settings_in(list(grid.rows(range(len(grid))[-MARGIN_ROWS:])), vocabulary)
         self.sheet.grid = grid.without(lines)
@@ -127,17 +128,21 @@ class Table:
         units = [(setting.field, setting.unit) for setting in self.settings]
         for place in places:
             name = self.field_at(place) or ""
-            own = self._candidates[name][place].unit
-            is_label = is_period(own) and not is_multiplier(own) and place not in self.places.values()
-            units += [(name, text) for text in ("" if is_label else own, *self._units_row[place : place + 1])]
+            in_heading = self._candidates[name][place].unit
+            is_label = is_period(in_heading) and not is_multiplier(in_heading) and place not in self.places.values()
+            units += [(name, text) for text in ("" if is_label else in_heading, *self._units_row[place : place + 1])]
         spelt = [stated(name, text) for name, text in units if text and name not in options.totals]
-        known = {own: {side: unit[:2] for side, unit in own.units().items() if unit and unit.family} for own in spelt}
-        sides = {pair for own in known.values() for pair in own.items()}
+        known = {
+            claim: {side: unit[:2] for side, unit in claim.units().items() if unit and unit.family} for claim in spelt
+        }
+        sides = {pair for claim in known.values() for pair in claim.items()}
         if len(sides) > len(dict(sides)):
-            firsts = {own.name: own for own in reversed(spelt) if known[own]}
-            if other := next((own for own in spelt if known[own] and known[own] != known[firsts[own.name]]), None):
+            firsts = {claim.name: claim for claim in reversed(spelt) if known[claim]}
+            if other := next(
+                (claim for claim in spelt if known[claim] and known[claim] != known[firsts[claim.name]]), None
+            ):
                 raise FileError(f"the units disagree ({firsts[other.name]} against {other}): give a field one unit")
-            self.draft.units = {own.name: own.text for own in (*spelt, *firsts.values())}
+            self.draft.units = {claim.name: claim.text for claim in (*spelt, *firsts.values())}
             spelt = []
         self.draft.notes[:0] = doubts_about(spelt + [unit for place in skipped for unit in units_in(self.sheet, place)])
 

@@ -11,7 +11,7 @@ from batchtime._input.annotations import Ints
 from batchtime._model.cells import Plain
 from batchtime.formats._batch.draft import TOTALS, Draft
 from batchtime.formats._batch.table import Table
-from batchtime.formats._batch.vocabulary import BY_PERIOD, REQUIRED, Vocabulary
+from batchtime.formats._batch.vocabulary import BY_PERIOD, REQUIRED, BatchVocabulary
 from batchtime.formats._cells.column import Cells, Column
 from batchtime.formats._cells.delimited import unescaped
 from batchtime.formats._cells.faults import FileError, check_distinct, listed, quoted, shortened
@@ -22,7 +22,7 @@ from batchtime.formats._cells.sum_rows import finite_sums, notes_on_sums
 from batchtime.formats._schema.fields import ON_HAND, STORED_SCALE, Options, column_option
 
 
-def draft_of(sheet: Sheet, vocabulary: Vocabulary, options: Options) -> Draft:
+def draft_of(sheet: Sheet, vocabulary: BatchVocabulary, options: Options) -> Draft:
     table = Table(sheet, vocabulary)
     table.choose_columns(options)
     draft, count = table.draft, len(table.grid)
@@ -212,20 +212,21 @@ def _long_horizon(table: Table) -> Ints:
 
 def _missing_row(table: Table, names: list[str], product_of: Ints, periods: list[str], period_of: Ints) -> str:
     """Blame the label with the fewest rows, and its likely right spelling: one that lacks just what it has."""
-    for what, own, own_of, other_of, others in (
+    for what, labels, label_of, other_of, others in (
         ("product", names, product_of, period_of, len(periods)),
         ("period", periods, period_of, product_of, len(names)),
     ):
-        sizes = np.bincount(own_of)
-        rarest = len(own) - 1 - int(sizes[::-1].argmin())
+        sizes = np.bincount(label_of)
+        rarest = len(labels) - 1 - int(sizes[::-1].argmin())
         rivals = np.setdiff1d(
-            np.flatnonzero(sizes == others - sizes[rarest]), own_of[np.isin(other_of, other_of[own_of == rarest])]
+            np.flatnonzero(sizes == others - sizes[rarest]), label_of[np.isin(other_of, other_of[label_of == rarest])]
         )
         likeness = 0.4 if what == "product" else 0  # a product may well be left out of a period; a period is shared
-        if close := difflib.get_close_matches(own[rarest], [own[i] for i in rivals[:1000]], 1, likeness):
+        if close := difflib.get_close_matches(labels[rarest], [labels[i] for i in rivals[:1000]], 1, likeness):
             return (
-                f"{table.where(int((own_of == rarest).argmax()), what)}: {quoted(own[rarest])} has just the rows that "
-                f"{quoted(close[0])} lacks, so one of them looks mistyped: spell them alike, or add the missing rows"
+                f"{table.where(int((label_of == rarest).argmax()), what)}: {quoted(labels[rarest])} has just the rows "
+                f"that {quoted(close[0])} lacks, so one of them looks mistyped: spell them alike, or add the missing "
+                "rows"
             )
     product = int((np.bincount(product_of) < len(periods)).argmax())
     period = int(np.isin(np.arange(len(periods)), period_of[product_of == product]).argmin())

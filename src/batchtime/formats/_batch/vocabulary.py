@@ -1,11 +1,9 @@
-"""Recognise column headings and JSON keys."""
+"""The column headings and JSON keys of one batch."""
 
 import difflib
-import enum
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
-from typing import NamedTuple
 
 from batchtime._input.arguments import ARGUMENTS
 from batchtime._input.period_order import is_period
@@ -14,63 +12,17 @@ from batchtime.formats._batch.draft import stated
 from batchtime.formats._cells.faults import FileError, found, listed, quoted
 from batchtime.formats._cells.units import is_multiplier, measures
 from batchtime.formats._cells.words import BRACKETS, folded, normal, unit_in
-from batchtime.formats._schema.fields import ON_HAND, STORED_SCALE, column_option
+from batchtime.formats._schema.fields import ON_HAND, column_option
+from batchtime.formats._schema.headings import BATCH_FIELDS, Meaning, Rank, Vocabulary, field_named
 
 REQUIRED = ARGUMENTS[:4]
-FIELDS = ("product", "period", *ARGUMENTS, "planned", ON_HAND, STORED_SCALE)
 BY_PERIOD = ("demand", "stock_limit", "stock_total", "planned")
-
-_OUTLET_ROOM = "outlets?(?:limit|capacity|room|max(?:imum)?)|max(?:imum)?outlets?"
-_STOCK = "(?:stock|storage|inventory|warehouse|factory)"
-_STOCK_ROOM = f"{_STOCK}(?:limit|capacity|room|max(?:imum)?)|max(?:imum)?{_STOCK}"
-_SYNONYMS = {
-    "product": "(?:product|sku|item|article|material|part)s?(?:code|id|name|no|number)?|code",
-    "period": "(?:week|day|month|date)s?(?:no|number)?|wk|weekday|duedate",
-    "rate": "productionrate",
-    "outlet_limit": _OUTLET_ROOM,
-    "stock_limit": _STOCK_ROOM,
-    "outlet_total": f"total(?:{_OUTLET_ROOM})|(?:{_OUTLET_ROOM})total",
-    "stock_total": f"total(?:{_STOCK_ROOM})|(?:{_STOCK_ROOM})total",
-    "time_limit": "(?:max(?:imum)?|available)time|timeavailable",
-    ON_HAND: "(?:stock|inventory|qty|quantity)?onhand(?:stock|inventory|qty|quantity)?|instock|"
-    "(?:initial|opening|current|starting|beginning)(?:stock|inventory)",
-}
-_NAMES = {name.replace("_", ""): name for name in FIELDS}
-_ALIASES = dict(zip(("p", "ud", "uo", "ui", "o", "i", "z"), ARGUMENTS, strict=True)) | {
-    "products": "product",
-    "productname": "product",
-    "name": "product",
-    "periods": "period",
-    "plannedproduction": "planned",
-}
-
-
-class Rank(enum.IntEnum):
-    """Of several headings for one field, the first rank counts: an extra column may well be called "i" or "code"."""
-
-    MAPPED = 0
-    NAME = 1
-    ALIAS = 2
-    SYNONYM = 3
-
-
-class Meaning(NamedTuple):
-    field: str
-    rank: Rank
-    unit: str = ""  # or whatever stands in brackets
-    period: str | None = None  # for one of a column per period
-
-
-def field_named(key: str) -> tuple[str, Rank] | None:
-    if key in _NAMES or key in _ALIASES:
-        return (_NAMES[key], Rank.NAME) if key in _NAMES else (_ALIASES[key], Rank.ALIAS)
-    return next(((name, Rank.SYNONYM) for name, words in _SYNONYMS.items() if re.fullmatch(words, key)), None)
 
 
 @lru_cache(maxsize=4096)
-def _usual_meaning(heading: str) -> Meaning | None:
+def _usual_meanings(heading: str) -> tuple[Meaning, ...]:
     if whole := field_named(folded(heading)):
-        return Meaning(*whole, unit_in(heading))
+        return (Meaning(*whole, unit_in(heading)),)
     # A field's name, before or after a period or a unit.
     text = BRACKETS.sub("", heading[:200])
     cuts = [match.start() for match in re.finditer(r"(?<=[^\W\d_])(?![^\W\d_])|(?<![^\W\d_])(?=[^\W\d_])", text)][:12]
@@ -78,44 +30,40 @@ def _usual_meaning(heading: str) -> Meaning | None:
         if len(key := folded(name)) > 2 and (part := field_named(key)):
             rest = rest.strip(" _-:.,")
             if part[0] in BY_PERIOD and is_period(rest) and not is_multiplier(rest):
-                return Meaning(*part, unit_in(heading), rest)
+                return (Meaning(*part, unit_in(heading), rest),)
             if part[0] in (*ARGUMENTS, ON_HAND) and (
                 measures(stated(part[0], rest).dimension, rest) or is_multiplier(rest)
             ):
-                return Meaning(part[0], Rank.SYNONYM, rest)
-    return None
+                return (Meaning(part[0], Rank.SYNONYM, rest),)
+    return ()
 
 
-def matches(heading: str, given: str) -> bool:
-    return normal(heading) == normal(given) or (not unit_in(given) and folded(heading) == folded(given) != "")
-
-
-class Vocabulary:
-    """The usual headings, and those that the caller maps. Several for one field are a column per period."""
+class BatchVocabulary(Vocabulary):
+    """Several headings for one field are a column per period."""
 
     def __init__(self, columns: Mapping[str, str | Sequence[str]]) -> None:
-        self.mapped = {
-            name: list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-            for name, given in columns.items()
-        }
+        super().__init__(_usual_meanings)
         field_of: dict[str, str] = {}
-        for name, headings in self.mapped.items():
-            if name not in FIELDS:
-                raise ValueError(f"columns has {name!r}: it maps one of {', '.join(FIELDS)} to the file's heading")
-            if not headings or not all(isinstance(heading, str) for heading in headings):
-                raise TypeError(f"columns[{name!r}] is {columns[name]!r}: must be a heading, or a list of them")
+        for name, given in columns.items():
+            if name not in BATCH_FIELDS:
+                raise ValueError(
+                    f"columns has {name!r}: it maps one of {', '.join(BATCH_FIELDS)} to the file's heading"
+                )
+            if not (headings := self.map(name, given)):
+                raise TypeError(f"columns[{name!r}] is {given!r}: must be a heading, or a list of them")
             if len(headings) > 1 and name not in BY_PERIOD:
                 raise ValueError(f"columns has several headings for {name}: only {', '.join(BY_PERIOD)} go by period")
             for heading in headings:
                 if (first := field_of.setdefault(normal(heading), name)) != name:
                     raise ValueError(f"columns has {heading!r} for both {first} and {name}: a column is one field")
 
-    def meaning(self, heading: str) -> Meaning | None:
-        for name, headings in self.mapped.items():
-            if any(matches(heading, given) for given in headings):
-                return Meaning(name, Rank.MAPPED, unit_in(heading), heading.strip() if len(headings) > 1 else None)
-        usual = _usual_meaning(heading) if any(map(str.isalpha, heading[:200])) else None
-        return usual if usual and usual.field not in self.mapped else None
+    def meaning(self, heading: str, fields: Collection[str] = BATCH_FIELDS) -> Meaning | None:
+        """A field that is mapped has no other heading."""
+        meaning = super().meaning(heading, fields)
+        if meaning is None or meaning.field not in self.mapped:
+            return meaning
+        period = heading.strip() if len(self.mapped[meaning.field]) > 1 else None
+        return meaning._replace(period=period) if meaning.rank == Rank.MAPPED else None
 
     def score(self, row: Sequence[str]) -> int:
         """How many of the required headings a row has. Two make it the header."""
@@ -133,10 +81,8 @@ class Vocabulary:
         """For each field, the places of the headings that have its best rank, and of any that name a period."""
         if len(headings) > MOST_HEADINGS:
             raise FileError(f"{where}there are more than the limit of {MOST_HEADINGS} {noun}s")
-        for name, wanted in self.mapped.items():
-            for given in wanted:
-                if not any(matches(heading, given) for heading in headings):
-                    raise FileError(f"{where}no {noun} is called {quoted(given)}, given for {name}; {found(headings)}")
+        for name, given in self.mapped_in_vain(headings):
+            raise FileError(f"{where}no {noun} is called {quoted(given)}, given for {name}; {found(headings)}")
         fields: dict[str, dict[int, Meaning]] = {}
         for place, heading in enumerate(self.unwrapped(headings)):
             if meaning := self.meaning(heading):

@@ -66,7 +66,7 @@ class Conversion:
         self._stated, self._given, self._has_stored_scale = Counter(stated), given or {}, has_stored_scale
         self.counted, self.bare = defaultdict[str, Unit](lambda: _PLAIN), dict[str, Unit]()
         self._assumed: list[str] = []
-        faults = [fault for own in self._stated if (fault := own.misfit())]
+        faults = [fault for claim in self._stated if (fault := claim.misfit())]
         for dimension in ("quantity", "time", "width", "money"):
             try:
                 self._settle(dimension)
@@ -77,27 +77,27 @@ class Conversion:
 
     def _settle(self, dimension: str) -> None:
         plain, in_ratios, bare = dict[Stated, Unit](), dict[Stated, Unit](), list[Stated]()
-        for own in self._stated:
-            units = own.units()
+        for claim in self._stated:
+            units = claim.units()
             unit, is_ratio = units.get(dimension), len(units) > 1
-            if unit and (unit.family or own.dimension.startswith(dimension)):
-                (in_ratios if is_ratio else plain)[own] = unit
+            if unit and (unit.family or claim.dimension.startswith(dimension)):
+                (in_ratios if is_ratio else plain)[claim] = unit
             elif dimension in units and not is_ratio:
-                bare.append(own)
+                bare.append(claim)
         given = self._given.get(dimension)
         stating = plain | in_ratios | ({Stated(f"{dimension}_unit", dimension, given.name): given} if given else {})
-        if len(families := {unit.family: own for own, unit in reversed(stating.items())}) > 1:
+        if len(families := {unit.family: claim for claim, unit in reversed(stating.items())}) > 1:
             raise FileError(f"the units disagree ({_against(families.values())}), and cannot be converted: use one")
         # A price for 100 kg does not mean that quantities are in hundreds.
-        in_ratios = {own: _single(unit) for own, unit in in_ratios.items()}
-        witnesses = {own: unit for own, unit in plain.items() if own.is_own} or ({} if given else in_ratios)
+        in_ratios = {claim: _single(unit) for claim, unit in in_ratios.items()}
+        witnesses = {claim: unit for claim, unit in plain.items() if claim.is_own} or ({} if given else in_ratios)
         witnesses = {} if given and dimension == "quantity" else witnesses
-        by_size = {unit.size: own for own, unit in reversed(witnesses.items())}
+        by_size = {unit.size: claim for claim, unit in reversed(witnesses.items())}
         if bare and len(by_size) > 1 and not given:
             raise FileError(
                 *(
-                    f"{own} has no unit, and the others disagree ({_against(by_size.values())}): give it one"
-                    for own in bare
+                    f"{claim} has no unit, and the others disagree ({_against(by_size.values())}): give it one"
+                    for claim in bare
                 )
             )
         if len(by_size) == 1:
@@ -105,9 +105,9 @@ class Conversion:
             self.bare[dimension] = unit = witnesses[witness]
             is_sure = witness in plain and ":" not in witness.text and unit.multiplier == 1
             # Changeovers are often in minutes where shifts are in hours.
-            is_sure &= dimension != "time" or unit.size <= MINUTE.size or not {own.name for own in bare} & _BRIEF
+            is_sure &= dimension != "time" or unit.size <= MINUTE.size or not {claim.name for claim in bare} & _BRIEF
             if bare and not (is_sure and (given or unit).size == unit.size):
-                names = ", ".join(dict.fromkeys(own.name for own in bare))
+                names = ", ".join(dict.fromkeys(claim.name for claim in bare))
                 self._assumed.append(f"numbers with no unit ({names}) are taken to be in {unit.name}, like {witness}")
         candidates = self._usual_in_orders(plain, in_ratios) or [*plain.values(), *witnesses.values()]
         self.counted[dimension] = given or min(candidates, key=lambda unit: unit.size, default=_PLAIN)
@@ -117,13 +117,13 @@ class Conversion:
 
         A rate or a price with no unit will be in the smallest of those, so one order in grams must not decide.
         """
-        orders = {own: unit for own, unit in plain.items() if own.name == "demand"}
+        orders = {claim: unit for claim, unit in plain.items() if claim.name == "demand"}
         if self._has_stored_scale:  # that is for the smallest of all
             return list(orders.values())
         rows = Counter[Fraction]()
-        for own, unit in orders.items():
-            rows[unit.size] += self._stated[own]
-        shared = [unit for unit in orders.values() if any(unit.size == own.size for own in in_ratios.values())]
+        for claim, unit in orders.items():
+            rows[unit.size] += self._stated[claim]
+        shared = [unit for unit in orders.values() if any(unit.size == ratio.size for ratio in in_ratios.values())]
         return shared or [unit for unit in orders.values() if rows[unit.size] == max(rows.values())]
 
     def count_in_minutes(self) -> None:
@@ -158,21 +158,28 @@ class Conversion:
     def notes(self, period_seconds: int | None = None) -> list[str]:
         """What was assumed."""
         notes, lacking = list(self._assumed), defaultdict[str, list[str]](list)
-        converted = {(own, side) for own in self._stated for side, factor in self._factors(own).items() if factor != 1}
-        dimensions, is_any_ratio = {side for _, side in converted}, any(len(own.units()) > 1 for own, _ in converted)
-        for own in self._stated:
-            units = own.units()
+        converted = {
+            (claim, side) for claim in self._stated for side, factor in self._factors(claim).items() if factor != 1
+        }
+        dimensions, is_any_ratio = (
+            {side for _, side in converted},
+            any(len(claim.units()) > 1 for claim, _ in converted),
+        )
+        for claim in self._stated:
+            units = claim.units()
             unstated = {dimension for dimension, unit in units.items() if not unit}
             if len(units) > 1 and (unstated & dimensions or (len(unstated) > 1 and is_any_ratio)):
                 sides = (unit or self.bare.get(side, self.counted[side]) for side, unit in units.items())
                 taken = " per ".join(unit.name or side for unit, side in zip(sides, units, strict=True))
-                lacking[taken].append(str(own))
-            if (per := unit_of("time", own.sides()["period"])) and per.size != period_seconds:
-                each = "for each period" if "period" in own.dimension else "as it stands"
-                notes.append(f"{own} is taken {each}, and not per {per.name}")
+                lacking[taken].append(str(claim))
+            if (per := unit_of("time", claim.sides()["period"])) and per.size != period_seconds:
+                each = "for each period" if "period" in claim.dimension else "as it stands"
+                notes.append(f"{claim} is taken {each}, and not per {per.name}")
         for taken, names in lacking.items():
             notes.append(f"beside units that were converted, {taken} is taken for {' and '.join(names)}")
-        used = {unit.name for own in self._stated for side, unit in own.units().items() if unit and side in dimensions}
+        used = {
+            unit.name for claim in self._stated for side, unit in claim.units().items() if unit and side in dimensions
+        }
         notes += [f"a {name} is taken as {DEFINITIONS[name]}" for name in sorted(used & DEFINITIONS.keys())]
         return notes + doubts_about(list(self._stated), are_known_converted=True)
 
@@ -200,17 +207,17 @@ def _against(stated: Iterable[Stated]) -> str:
 def doubts_about(stated: list[Stated], are_known_converted: bool = False) -> list[str]:
     """A note, if units that are not converted may differ."""
     spellings, doubts = defaultdict[str, dict[object, Stated]](dict), []
-    for own in stated:
-        sides = own.sides()
-        for dimension, unit in own.units().items():
+    for claim in stated:
+        sides = claim.sides()
+        for dimension, unit in claim.units().items():
             if unit and unit.family:
-                spellings[dimension].setdefault((unit.family, None if are_known_converted else unit.size), own)
+                spellings[dimension].setdefault((unit.family, None if are_known_converted else unit.size), claim)
             elif stem := stem_of(sides[dimension]):
-                spellings[dimension].setdefault(stem, own)
+                spellings[dimension].setdefault(stem, claim)
             if has_multiplier(sides[dimension]) and not (are_known_converted and unit):
-                doubts.append(f"{own} has a multiplier")
-        if own.name == "rate" and dimension_of(sides["quantity"]) == "time":
-            doubts.append(f"{own} is a time per piece, and must be pieces per time")
+                doubts.append(f"{claim} has a multiplier")
+        if claim.name == "rate" and dimension_of(sides["quantity"]) == "time":
+            doubts.append(f"{claim} is a time per piece, and must be pieces per time")
     doubts[:0] = [_against(reversed(first.values())) for first in spellings.values() if len(first) > 1]
     doubt = "; ".join(list(dict.fromkeys(doubts))[:6])
     return [f"the units may disagree ({doubt}), and none is converted: put them all in one unit"] if doubt else []

@@ -36,9 +36,9 @@ def find_header(tops: list[Top], score: Score, least: int) -> Top | None:
     """The delimiter, and the rows down to the header, which must have at least that score."""
     best, header = least - 1, None
     for delimiter, top in tops:
-        own, place = header_place(top, score)
-        if own > best:
-            best, header = own, (delimiter, top[: place + 1])
+        header_score, place = header_place(top, score)
+        if header_score > best:
+            best, header = header_score, (delimiter, top[: place + 1])
     return header
 
 
@@ -58,10 +58,10 @@ def read_delimited(data: bytearray, delimiter: str, top: list[Row]) -> Sheet:
         )
     spans, lines, widths = parts
     check_size(int(widths.max()), 1)
-    check_size(sum(own is not None for own in spans), most_rows)
-    headings = ["" if own is None else Column(data, own[:1])[0] for own in spans[: widths[0]]]
+    check_size(sum(bounds is not None for bounds in spans), most_rows)
+    headings = ["" if bounds is None else Column(data, bounds[:1])[0] for bounds in spans[: widths[0]]]
     empty = Column.empty(len(lines) - 1)
-    grid = Grid([empty if own is None else Column(data, own[1:]) for own in spans], lines[1:], widths[1:])
+    grid = Grid([empty if bounds is None else Column(data, bounds[1:]) for bounds in spans], lines[1:], widths[1:])
     long_rows, open_line = lines[np.diff(lines, append=most_rows + 1) > 1], 0 if ends_line else int(lines[-1])
     return Sheet(top[:-1], int(lines[0]), headings, grid, "line", delimiter, long_rows, open_line)
 

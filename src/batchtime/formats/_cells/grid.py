@@ -39,8 +39,8 @@ class Grid:
             filled = {place: texts for place, texts in enumerate(zip_longest(*cells, fillvalue="")) if any(texts)}
             check_size(len(parts.keys() | filled.keys()), len(lines) + len(chunk))
             for place in parts.keys() | filled.keys():
-                own = parts.setdefault(place, [Column.empty(len(lines))] if lines else [])
-                own.append(Column.of(filled[place]) if place in filled else Column.empty(len(chunk)))
+                pieces = parts.setdefault(place, [Column.empty(len(lines))] if lines else [])
+                pieces.append(Column.of(filled[place]) if place in filled else Column.empty(len(chunk)))
             lines += numbers
             widths += map(len, cells)
         empty = Column.empty(len(lines))

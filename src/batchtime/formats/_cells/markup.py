@@ -85,10 +85,10 @@ class Package:
 
     def _number_formats(self, path: str) -> dict[bytes, str]:
         """Of each style. Among those that are built in, only the percentages and the times are known."""
-        own = {
+        custom = {
             form.get("numFmtId"): form.get("formatCode", "") for form in self._elements(path, "numFmt", "{*}numFmts")
         }
-        codes = {"9": "0%", "10": "0.00%"} | dict.fromkeys(("18", "19", "20", "21", "45", "46", "47"), "h:mm") | own
+        codes = {"9": "0%", "10": "0.00%"} | dict.fromkeys(("18", "19", "20", "21", "45", "46", "47"), "h:mm") | custom
         styles = enumerate(self._elements(path, "xf", "{*}cellXfs"))
         return {b"%d" % number: codes.get(style.get("numFmtId"), "") for number, style in styles}
 

@@ -136,7 +136,7 @@ def split_cells(
             columns += [None] * (column - len(columns))
             last_place = min(column + SPARE_COLUMNS, most_columns)
         at, row, line = at + 1, row + 1, line + 1
-    return [None if own is None else own[:row] for own in columns], lines[:row], widths[:row]
+    return [None if bounds is None else bounds[:row] for bounds in columns], lines[:row], widths[:row]
 
 
 def texts_of(bytearray data, spans):

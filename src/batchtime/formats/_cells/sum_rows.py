@@ -17,6 +17,8 @@ _IS_WORD = re.compile(rf"{_WORD}(?: ?\(.*\))?[ :.]*", re.IGNORECASE)
 _HAS_WORD = re.compile(rf"(?<![^\W\d_])(?:{_WORD}|zwischensumme|gesamtsumme)(?![^\W\d_])", re.IGNORECASE)
 _MOST_BLOCKS = 200_000  # that are tried for a mean, the shortest first
 _CHANCE_FREE_ROWS = 25
+# How much rarer a likeness is with each limit that agrees too, and with each further row in a block that is summed.
+_ODDS_OF_A_LIMIT, _ODDS_OF_A_ROW, _MOST_TELLING_ROWS = 1000, 40, 3
 
 
 def rows_named_total(texts: Sequence[str]) -> list[int]:
@@ -81,9 +83,10 @@ def summary_rows(columns: list[Ints], scale: int, named: list[int], is_strict: b
         limits_sum, is_exact = limits_sum & is_sum, is_exact & is_exact_sum
         limits_agree += is_sum | (is_mean & _varies(limit, spans))
     is_alike = ((rate_sum | rate_mean) & (demand_sum | _varies(rate, spans) | _varies(demand, spans))) | limits_sum
-    reach = 1000**limits_agree * 40 ** (np.minimum(end - start - 2, 3) * (rate_sum & demand_sum))
+    further_rows = np.where(rate_sum & demand_sum, np.minimum(end - start - 2, _MOST_TELLING_ROWS), 0)
+    longest_table = _CHANCE_FREE_ROWS * _ODDS_OF_A_LIMIT**limits_agree * _ODDS_OF_A_ROW**further_rows
     is_at_an_end = (end - start == len(demand)) & ((row == 0) | (row == len(demand) - 1))
-    counts = limits_sum & is_exact if is_strict else is_at_an_end | (len(demand) <= _CHANCE_FREE_ROWS * reach)
+    counts = limits_sum & is_exact if is_strict else is_at_an_end | (len(demand) <= longest_table)
     return [int(i) for i in np.unique(row[is_alike & (counts | np.isin(row, named))])]
 
 
@@ -114,11 +117,11 @@ def _spans(demand: Ints, only_sums: bool) -> Ints:
 def _likeness(column: Ints, spans: Ints) -> tuple[Any, Any, Any]:
     """Whether each row is its block's sum, or its mean, to within rounding; and whether it is just that sum."""
     row, start, end = spans
-    sums, own, length = np.append(0, column.cumsum()), column[row], end - start - 1
-    block = sums[end] - sums[start] - own
-    is_sum = (own > 0) & (abs(own - block) <= np.minimum((length + 1) // 2, own // 10))
-    is_mean = (own > 0) & (2 * abs(own * length - block) <= length * (1 + (own >= 10)))
-    return is_sum, is_mean, is_sum & (own == block)
+    sums, cell, length = np.append(0, column.cumsum()), column[row], end - start - 1
+    block = sums[end] - sums[start] - cell
+    is_sum = (cell > 0) & (abs(cell - block) <= np.minimum((length + 1) // 2, cell // 10))
+    is_mean = (cell > 0) & (2 * abs(cell * length - block) <= length * (1 + (cell >= 10)))
+    return is_sum, is_mean, is_sum & (cell == block)
 
 
 def _varies(column: Ints, spans: Ints) -> Any:

@@ -3,16 +3,14 @@
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import lru_cache
-from typing import NamedTuple
 
-from batchtime.formats._batch.vocabulary import field_named, matches
 from batchtime.formats._cells.faults import FileError, quoted
 from batchtime.formats._cells.units import UNIT_HEADING, dimension_of, parts_of
 from batchtime.formats._cells.words import folded, unit_in
 from batchtime.formats._plant.layout import RATE_LIST, SHEETS
+from batchtime.formats._schema.headings import Meaning, Rank, Vocabulary, field_named
 
-MAPPED, OWN = 0, 1  # the first ranks
-COLUMNS = sorted({column for own in (*SHEETS.values(), RATE_LIST) for column in (*own.required, *own.optional)})
+COLUMNS = sorted({column for sheet in (*SHEETS.values(), RATE_LIST) for column in (*sheet.required, *sheet.optional)})
 
 _CODE = "(?:code|id|name|no|nr|number)?"
 # Of several headings for one column, the earlier pattern counts. After these come the words of a one-batch table.
@@ -42,21 +40,15 @@ _GUESSES = {
 }
 _LAST_RANK = 100
 COLUMN_OF_FIELD = {"demand": "quantity", "outlet_total": "total"}
-_OWN_NAMES = {folded(column): column for column in COLUMNS}
-
-
-class Meaning(NamedTuple):
-    rank: int
-    column: str
-    unit: str
+_NAMES = {folded(column): column for column in COLUMNS}
 
 
 def _columns_called(key: str) -> Iterator[tuple[int, str]]:
-    if key in _OWN_NAMES:
-        yield OWN, _OWN_NAMES[key]
-    yield from ((rank, own) for rank, (own, words) in enumerate(_WORDS, OWN + 1) if re.fullmatch(words, key))
+    if key in _NAMES:
+        yield Rank.NAME, _NAMES[key]
+    yield from ((rank, name) for rank, (name, words) in enumerate(_WORDS, Rank.ALIAS) if re.fullmatch(words, key))
     if len(key) > 1 and (field := field_named(key)):  # a single letter is more likely an index
-        yield OWN + len(_WORDS) + field[1], COLUMN_OF_FIELD.get(field[0], field[0])
+        yield Rank.NAME + len(_WORDS) + field[1], COLUMN_OF_FIELD.get(field[0], field[0])
 
 
 @lru_cache(maxsize=4096)
@@ -68,39 +60,29 @@ def _usual_meanings(heading: str) -> tuple[Meaning, ...]:
         if not unit_in(heading) and any(parts := parts_of(rest)) and all(map(dimension_of, filter(None, parts))):
             readings.append((heading[: cut.start()], rest))
     return tuple(
-        Meaning(rank if name is heading else _LAST_RANK + rank, column, unit)
+        Meaning(column, rank if name is heading else _LAST_RANK + rank, unit)
         for name, unit in readings
         for rank, column in _columns_called(folded(name))
     )
 
 
-class Headings:
-    """The usual headings, and those that the user maps, which serve on every sheet that has their column."""
+class PlantVocabulary(Vocabulary):
+    """A heading that the user maps serves on every sheet that has its column."""
 
     def __init__(self, unguessed: Collection[str] = ()) -> None:
+        super().__init__(_usual_meanings)
         self._unguessed, self.guessed = unguessed, dict[str, str]()  # the heading for each column
-        self.mapped: list[tuple[str, str]] = []  # a column, and a heading for it
 
     def add(self, columns: Mapping[str, str | Sequence[str]]) -> None:
         for field, given in columns.items():
             if (column := COLUMN_OF_FIELD.get(field, field)) not in COLUMNS:
                 raise FileError(f"{quoted(str(field))} is no column of a plant: map one of {', '.join(COLUMNS)}")
-            headings = [given] if isinstance(given, str) or not isinstance(given, Sequence) else given
-            if not all(isinstance(heading, str) for heading in headings):
-                raise TypeError(f"columns[{field!r}] is {given!r}: must be a heading, or a list of them")
-            self.mapped += [(column, heading) for heading in headings]
+            self.map(column, given)
 
     def guess(self, column: str, headings: Mapping[int, str]) -> int | None:
         for words in () if column in self._unguessed else _GUESSES.get(column, ()):
-            for place, heading in headings.items():
+            for index, heading in headings.items():
                 if re.fullmatch(words, folded(heading)):
                     self.guessed[column] = heading
-                    return place
+                    return index
         return None
-
-    def meaning(self, heading: str, columns: Collection[str]) -> Meaning | None:
-        for column, given in self.mapped:
-            if column in columns and matches(heading, given):
-                return Meaning(MAPPED, column, unit_in(heading))
-        usual = _usual_meanings(heading) if any(map(str.isalpha, heading[:200])) else ()
-        return next((meaning for meaning in usual if meaning.column in columns), None)

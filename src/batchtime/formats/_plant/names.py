@@ -17,9 +17,9 @@ def loosely(name: str) -> str:
 def unique_by(key: Callable[[str], str], names: Sequence[str]) -> dict[str, int]:
     """Each name's place under its key, unless two share one."""
     places: dict[str, int] = {}
-    for place, own in enumerate(map(key, names)):
-        places[own] = -1 if own in places else place
-    return {own: place for own, place in places.items() if own and place >= 0}
+    for place, folded_name in enumerate(map(key, names)):
+        places[folded_name] = -1 if folded_name in places else place
+    return {folded_name: place for folded_name, place in places.items() if folded_name and place >= 0}
 
 
 def nearest(text: str, names: Iterable[str]) -> str:

@@ -18,7 +18,7 @@ from batchtime.formats._cells.words import folded
 from batchtime.formats._cells.workbook_writer import MOST_CHARACTERS
 from batchtime.formats._plant.layout import COLUMN, DECIMALS
 from batchtime.formats._plant.page import Page
-from batchtime.formats._plant.periods import Periods
+from batchtime.formats._plant.periods import PeriodNames
 from batchtime.formats._plant.source import Source
 from batchtime.formats._schema.fields import Options
 
@@ -28,13 +28,13 @@ _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
 class Copy:
     """One sheet, to be changed and written. `columns` has the cells of its page's rows."""
 
-    def __init__(self, page: Page, periods: Periods) -> None:
+    def __init__(self, page: Page, periods: PeriodNames) -> None:
         self.page, self.headings, self.is_kept = page, list(page.headings), np.ones(len(page), bool)
         self.added: list[list[str]] = []
         self._values = [self._value_in(place, periods) for place in range(len(self.headings))]
         self.columns = [list(map(value, page.column(place).cells())) for place, value in enumerate(self._values)]
 
-    def _value_in(self, place: int, periods: Periods) -> Callable[[str], str]:
+    def _value_in(self, place: int, periods: PeriodNames) -> Callable[[str], str]:
         page = self.page
         value: Callable[[str], str] = self._as_value
         if place == page.places.get("period"):
@@ -77,8 +77,10 @@ class Copy:
             )
             for line, cells in whole.rows(np.flatnonzero(is_aside).tolist())
         ]
-        own = zip(page.sheet.grid.lines.tolist(), zip(*self.columns, strict=True), self.is_kept, strict=True)
-        body = sorted([*aside, *((line, cells) for line, cells, is_kept in own if is_kept)], key=lambda row: row[0])
+        page_rows = zip(page.sheet.grid.lines.tolist(), zip(*self.columns, strict=True), self.is_kept, strict=True)
+        body = sorted(
+            [*aside, *((line, cells) for line, cells, is_kept in page_rows if is_kept)], key=lambda row: row[0]
+        )
         rows = [*titles, self.headings, *(cells for _, cells in body), *self.added]
         return CopiedRows(rows, len(titles))
 
@@ -103,7 +105,7 @@ class Original:
     source: Source
     options: Options
     pages: dict[str, Page] = field(default_factory=dict)
-    periods: Periods = field(init=False)
+    periods: PeriodNames = field(init=False)
     # By sheet: what each row is for, such as its product or, for an order, its place in the flattened demand.
     places: dict[str, Ints] = field(default_factory=dict)
     columns: dict[str, dict[int, int]] = field(default_factory=dict)  # by sheet: each machine's or outlet's

@@ -30,12 +30,13 @@ from batchtime.formats._cells.shifts import check_cells, check_last_row
 from batchtime.formats._cells.sum_rows import check_labels, rows_named_total, totals_row
 from batchtime.formats._cells.units import measures
 from batchtime.formats._cells.words import brackets_in, folded
-from batchtime.formats._plant.headings import OWN, Headings, Meaning
+from batchtime.formats._plant.headings import PlantVocabulary
 from batchtime.formats._plant.layout import OVERDUE, RATE_LIST, SHEETS
 from batchtime.formats._plant.names import Names, nearest, unique_by
 from batchtime.formats._plant.periods import serial_from_1904
 from batchtime.formats._plant.source import Source
 from batchtime.formats._schema.fields import FIELDS, column_option
+from batchtime.formats._schema.headings import Meaning, Rank
 from batchtime.formats._schema.part import Part
 
 A_NUMBER = "give it a number"
@@ -44,6 +45,7 @@ _TEXT = ("product", "period", "machine", "outlet", "colour", "start_colour", "fr
 _ASIDE = ("order", "priority", "status", "start", "unit", "fixed", OVERDUE)  # neither names nor amounts
 _YIELDING = ("machine", *_ASIDE)
 _NOUNS = {"product": "product", "period": "period", "machine": "machine", "outlet": "outlet", "from": "colour"}
+_REQUIRED_WEIGHT = 2**16  # more than all other signs of a header together
 _LANE = re.compile(r"lane(\d{0,9})")
 
 
@@ -66,7 +68,7 @@ class Page:
     """
 
     def __init__(
-        self, name: str, title: str, sheet: Sheet, headings: Headings, across: Collection[str], faults: Faults
+        self, name: str, title: str, sheet: Sheet, vocabulary: PlantVocabulary, across: Collection[str], faults: Faults
     ) -> None:
         """`across` has the folded names that its other columns should bear."""
         self.name, self.sheet, self.title, self.faults = name, sheet, title, faults
@@ -75,63 +77,68 @@ class Page:
         self.headings = list(map(unescaped, sheet.headings)) if sheet.delimiter else sheet.headings
         self.has_unknown_names, self.mark, self._layout = False, ".", SHEETS[name]
         if name == "rates":
-            free = (headings.meaning(own, RATE_LIST.required) for own in self.headings if folded(own) not in across)
-            if {"machine", "rate"} <= {meaning.column for meaning in free if meaning}:
+            free = (
+                vocabulary.meaning(heading, RATE_LIST.required)
+                for heading in self.headings
+                if folded(heading) not in across
+            )
+            if {"machine", "rate"} <= {meaning.field for meaning in free if meaning}:
                 self._layout = RATE_LIST
-        self._find_columns(headings, across)
-        self.lanes = sorted((column for column in self.places if column[:5] == "lane "), key=lambda own: int(own[5:]))
+        self._find_columns(vocabulary, across)
+        self.lanes = sorted((column for column in self.places if column[:5] == "lane "), key=lambda lane: int(lane[5:]))
         required = [*self._layout.required, *(["lane 1"] if name == "runs" and not self.lanes else [])]
         if missing := [column for column in required if column not in self.places]:
             remedy = f"add it, rename one, or map one with {column_option(missing[0])}; {found(sheet.headings)}"
             raise FileError(f"{self.at_header}: there is no column {', nor '.join(missing)}: {remedy}")
-        self.text_places = [place for own, place in self.places.items() if own in (*_TEXT, *_ASIDE, *self.lanes)]
-        self.name_places = [place for own, place in self.places.items() if own in (*_TEXT, *self.lanes)]
+        self.text_places = [place for field, place in self.places.items() if field in (*_TEXT, *_ASIDE, *self.lanes)]
+        self.name_places = [place for field, place in self.places.items() if field in (*_TEXT, *self.lanes)]
         numbers = {*self.places.values(), *(self.others if self._layout.across else ())}
         self.number_places = sorted(numbers.difference(self.text_places))
         with _within(title):
             self._tidy()
 
-    def _find_columns(self, headings: Headings, across: Collection[str]) -> None:
+    def _find_columns(self, vocabulary: PlantVocabulary, across: Collection[str]) -> None:
         columns, claims = (*self._layout.required, *self._layout.optional, "unit"), []
         self.places, self.others = dict[str, int](), dict(enumerate(self.headings))
         self.heading_units = [" ".join(brackets_in(heading)) for heading in self.headings]
         for place, heading in enumerate(self.headings):
-            meaning = headings.meaning(heading, columns)
+            meaning = vocabulary.meaning(heading, columns)
             if self.name == "runs" and (lane := _LANE.fullmatch(folded(heading))):
-                meaning = Meaning(OWN, f"lane {int(lane[1] or 1)}", "")
+                meaning = Meaning(f"lane {int(lane[1] or 1)}", Rank.NAME)
             # A machine or a colour may bear a column's name.
-            if meaning and not (folded(heading) in across and (meaning.rank > OWN or meaning.column in _YIELDING)):
+            if meaning and not (folded(heading) in across and (meaning.rank > Rank.NAME or meaning.field in _YIELDING)):
                 claims.append((meaning, place))
         ranks: dict[str, int] = {}
-        for (rank, column, unit), place in sorted(claims, key=lambda claim: claim[0].rank):
+        for (column, rank, unit, _), place in sorted(claims, key=lambda claim: claim[0].rank):
             if ranks.setdefault(column, rank) == rank and self.places.setdefault(column, place) == place:
                 self.heading_units[place] = self.heading_units[place] or unit
                 del self.others[place]
             elif ranks[column] == rank and column not in _ASIDE:
                 self._refuse_twins(self.places[column], place, column)
-        for column in (own for own in columns if "quantity" in columns and own not in self.places):
-            if (guess := headings.guess(column, self.others)) is not None:
+        for column in (field for field in columns if "quantity" in columns and field not in self.places):
+            if (guess := vocabulary.guess(column, self.others)) is not None:
                 self.places[column] = guess
                 del self.others[guess]
 
     @classmethod
     def of(
-        cls, source: Source, name: str, title: str, headings: Headings, across: Sequence[str], faults: Faults
+        cls, source: Source, name: str, title: str, vocabulary: PlantVocabulary, across: Sequence[str], faults: Faults
     ) -> "Page | None":
         layout, named = SHEETS[name], set(map(folded, across))
 
         def score(cells: Sequence[str]) -> int:
-            meanings = filter(None, (headings.meaning(cell, (*layout.required, *layout.optional)) for cell in cells))
-            is_own, keys = (
-                {own.column: own.rank <= OWN for own in sorted(meanings, reverse=True)},
-                set(map(folded, cells)),
-            )
-            fixed = len(is_own.keys() & layout.required)
-            return 2**16 * fixed + len(is_own) + sum(is_own.values()) + len(keys & named) + (fixed and len(keys) > 1)
+            """As the header. Required columns decide, and the other signs only break a tie."""
+            columns, keys = (*layout.required, *layout.optional), set(map(folded, cells))
+            meanings = [meaning for cell in cells if (meaning := vocabulary.meaning(cell, columns))]
+            known = {meaning.field for meaning in meanings}
+            by_name = {meaning.field for meaning in meanings if meaning.rank <= Rank.NAME}
+            required = len(known.intersection(layout.required))
+            is_more_than_a_title = required > 0 and len(keys) > 1
+            return _REQUIRED_WEIGHT * required + len(known) + len(by_name) + len(keys & named) + is_more_than_a_title
 
         with _within(title):
             sheet = source.sheet(title, score)
-        return None if sheet is None else cls(name, title, sheet, headings, named, faults)
+        return None if sheet is None else cls(name, title, sheet, vocabulary, named, faults)
 
     def _tidy(self) -> None:
         sheet = self.sheet
@@ -144,13 +151,15 @@ class Page:
         if is_unnamed and not any(text[:1].isdigit() for text in first):
             sheet.grid = sheet.grid.without(sheet.grid.lines[:1])
             self.heading_units = [
-                unescaped(under).strip("()[]" + "".join(DASHES)) or own
-                for under, own in zip(first, self.heading_units, strict=True)
+                unescaped(under).strip("()[]" + "".join(DASHES)) or unit
+                for under, unit in zip(first, self.heading_units, strict=True)
             ]
         if len(sheet.grid):
             check_cells(sheet, self.number_places, _refuse)
         sheet.read_dashes_as_zero(self.number_places)
-        for place in (self.places[own] for own in ("period", "start") if own in self.places and sheet.counts_from_1904):
+        for place in (
+            self.places[field] for field in ("period", "start") if field in self.places and sheet.counts_from_1904
+        ):
             sheet.grid.columns[place] = Column.of(list(map(serial_from_1904, self.column(place).cells())))
         sheet.spread_merged(
             [*self.text_places, *self.number_places],
@@ -180,7 +189,7 @@ class Page:
                 check_labels(self.column(place), _NOUNS[column], is_suspect, partial(self.where, place=place))
 
     def _has_gaps(self, row: int, is_period: bool) -> bool:
-        return is_period or any(is_empty(self.column(self.places[own])[row]) for own in self._layout.required)
+        return is_period or any(is_empty(self.column(self.places[field])[row]) for field in self._layout.required)
 
     def __len__(self) -> int:
         return len(self.sheet.grid)
@@ -227,11 +236,13 @@ class Page:
     def rows_for(self, column: str, names: Names, machines: Sequence[str] = ()) -> Ints:
         """The same where no two rows may refer to one name, or to one name on one of their `machines`."""
         places = self.looked_up(column, names)
-        own = [names.names[place] for place in places.tolist()]
+        labels = [names.names[place] for place in places.tolist()]
         if machines:
-            own = [f"{name} on {machine}" if machine else name for name, machine in zip(own, machines, strict=True)]
+            labels = [
+                f"{name} on {machine}" if machine else name for name, machine in zip(labels, machines, strict=True)
+            ]
         if not self.has_unknown_names:
-            check_distinct(own, lambda row: self.where(row, self.places[column]), ": make them one row")
+            check_distinct(labels, lambda row: self.where(row, self.places[column]), ": make them one row")
         return places
 
     def require_rows(self, names: Names, needed: Ints, places: Ints, whose: str = "") -> None:
@@ -247,18 +258,18 @@ class Page:
         columns: dict[int, int] = {}
         by_heading = unique_by(folded, names.names)
         for place, heading in list(self.others.items()):
-            if (own := names.find(heading)) is None and (own := by_heading.get(folded(heading))) is None:
+            if (index := names.find(heading)) is None and (index := by_heading.get(folded(heading))) is None:
                 continue
-            if columns.setdefault(own, place) != place:
-                self._refuse_twins(columns[own], place, names.names[own])
+            if columns.setdefault(index, place) != place:
+                self._refuse_twins(columns[index], place, names.names[index])
             del self.others[place]
-            in_name = " ".join(brackets_in(names.names[own]))
+            in_name = " ".join(brackets_in(names.names[index]))
             self.heading_units[place] = self.heading_units[place].removeprefix(in_name).strip()
         self.require_columns(names, needed, columns)
         return columns
 
     def require_columns(self, names: Names, needed: Sequence[int], columns: dict[int, int]) -> None:
-        for missing in [names.names[own] for own in needed if own not in columns][: MOST_FAULTS + 1]:
+        for missing in [names.names[index] for index in needed if index not in columns][: MOST_FAULTS + 1]:
             close = nearest(missing, self.others.values() or (self.headings[1:] if names.noun == "colour" else ()))
             self.faults.add(
                 f"{self.at_header}: there is no column for the {names.noun} {quoted(missing)}{close}: "
@@ -290,24 +301,24 @@ class Page:
     def units_in(self, place: int, name: str, given: str = "") -> NDArray[np.object_]:
         """Each row's, for that argument: from the heading, the row below it, a matrix's corner, or the unit column."""
         dimension, first = FIELDS[name].dimension, self.places[self._layout.required[0]]
-        own = given or self.heading_units[place]
-        if not own and place not in self.places.values() and measures(dimension, self.heading_units[first]):
-            own = self.heading_units[first]
-        units = np.full(len(self), own, object)
+        stated = given or self.heading_units[place]
+        if not stated and place not in self.places.values() and measures(dimension, self.heading_units[first]):
+            stated = self.heading_units[first]
+        units = np.full(len(self), stated, object)
         if "unit" in self.places and not (self.name == "products" and dimension == "width"):  # there, m is a quantity
             texts = self.texts("unit")
             serves_all = len(self.number_places) == 1 and self.name not in ("products", "machines")
             chosen = {
-                text: unit_between(Stated(name, dimension, own), text)
+                text: unit_between(Stated(name, dimension, stated), text)
                 if serves_all or measures(dimension, text)
-                else own
+                else stated
                 for text in set(texts)
             }
             for text in (text for text, unit in chosen.items() if unit is None and self.name != "settings"):
                 self.faults.add(
                     f"{self.where(texts.index(text), place)}: the row's unit is {quoted(text)}: make them agree"
                 )
-            units[:] = [chosen[text] or own for text in texts]
+            units[:] = [chosen[text] or stated for text in texts]
         return units
 
     def note_on_repeats(self) -> list[str]:

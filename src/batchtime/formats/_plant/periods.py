@@ -131,7 +131,7 @@ class _Reading:
         return TOO_LATE if first == end and until - self.starts[-1] >= self.last_length else max(end - 1, 0)
 
 
-class Periods(Names):
+class PeriodNames(Names):
     """`texts` is all that will be looked up, since one date may show which way round the others are written."""
 
     def __init__(self, labels: Sequence[str], texts: Iterable[str], home: str = "sheet 'periods'") -> None:
@@ -150,7 +150,7 @@ class Periods(Names):
         """When each period begins, unless its date says so, and how long the last one is."""
         for reading in self._readings:
             pairs = zip(reading.dates, times, strict=True)
-            reading.starts = [date + own if own and date.time() == time() else date for date, own in pairs]
+            reading.starts = [date + start if start and date.time() == time() else date for date, start in pairs]
             reading.last_length = last or reading.last_length
 
     def lengths(self) -> list[timedelta]:
@@ -163,7 +163,8 @@ class Periods(Names):
         """How much longer than by the clock each period is, where its offset from UTC and the next one's show it."""
         offsets = [*(split_offset(label)[1] for label in self.names), None]
         return [
-            None if own is None or later is None else timedelta(minutes=own - later) for own, later in pairwise(offsets)
+            None if offset is None or later is None else timedelta(minutes=offset - later)
+            for offset, later in pairwise(offsets)
         ]
 
     def due(self, text: str, period: int) -> datetime:
@@ -192,8 +193,8 @@ class Periods(Names):
         return starts[bisect_left(starts, moment) : bisect_right(starts, _end_of(moment))]
 
     def why_not(self, text: str) -> str:
-        undated = [label for label in self.names if not any(_moment(label, own) for own in _CONVENTIONS)]
-        if undated and any(_moment(text, own) for own in _CONVENTIONS):
+        undated = [label for label in self.names if not any(_moment(label, convention) for convention in _CONVENTIONS)]
+        if undated and any(_moment(text, convention) for convention in _CONVENTIONS):
             return (
                 f"{super().why_not(text)}. Other dates count only if all periods are dates, unlike {quoted(undated[0])}"
             )

@@ -170,7 +170,9 @@ class _Roll:
             if s.outlet_total[outlet] != UNLIMITED:
                 left = {outlet: s.outlet_total[outlet] - shipped[outlet].sum()}
                 self._write("outlets", self.copies["outlets"].place_of("total"), "outlet_total", left)
-            limits, taken = (own[outlet, self._original.places["outlet_limits"]] for own in (s.outlet_limit, shipped))
+            limits, taken = (
+                by_outlet[outlet, self._original.places["outlet_limits"]] for by_outlet in (s.outlet_limit, shipped)
+            )
             left = {
                 row: limits[row] - taken[row] for row in np.flatnonzero((taken > 0) & (limits != UNLIMITED)).tolist()
             }
@@ -214,9 +216,9 @@ class _Roll:
     def _in_words(self, amounts: Ints) -> str:
         account, products = self._report.account, np.flatnonzero(amounts).tolist()
         each = [
-            f"{account.words.quantity(amounts[own])} {account.unit}".rstrip()
-            + f" of {account.words.quoted('product', own)}"
-            for own in products[:_MOST_NAMED]
+            f"{account.words.quantity(amounts[product])} {account.unit}".rstrip()
+            + f" of {account.words.quoted('product', product)}"
+            for product in products[:_MOST_NAMED]
         ]
         more = f", and some of {counted(len(products) - len(each), 'more product')}" if products[_MOST_NAMED:] else ""
         return ", ".join(each) + more

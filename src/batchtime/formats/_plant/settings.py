@@ -10,7 +10,7 @@ from batchtime.formats._cells.times import duration_in
 from batchtime.formats._cells.units import unit_of
 from batchtime.formats._cells.words import folded, normal, unit_in
 from batchtime.formats._plant.draft import PlantDraft
-from batchtime.formats._plant.headings import COLUMN_OF_FIELD, COLUMNS, Headings
+from batchtime.formats._plant.headings import COLUMN_OF_FIELD, COLUMNS, PlantVocabulary
 from batchtime.formats._plant.layout import COLUMN, DECIMALS, LAST_PERIOD, SETTINGS, UNIT_SETTINGS
 from batchtime.formats._plant.names import nearest
 from batchtime.formats._plant.page import A_NUMBER, Page
@@ -25,7 +25,7 @@ _FLAG_WORDS = {"yes": True, "true": True, "1": True, "no": False, "false": False
 _DECIMALS = {str(count): count for count in range(MOST_DECIMALS + 1)}
 
 
-def read_settings(page: Page, draft: PlantDraft, headings: Headings) -> tuple[list[Part], timedelta | None]:
+def read_settings(page: Page, draft: PlantDraft, vocabulary: PlantVocabulary) -> tuple[list[Part], timedelta | None]:
     """The parts that hold numbers, and the length of the last period. The rest goes to the draft and the headings."""
     texts, place, parts, last_length = page.texts("setting"), page.places["value"], [], None
     names = [_NAMES.get(folded(text), "") for text in texts]
@@ -41,7 +41,7 @@ def read_settings(page: Page, draft: PlantDraft, headings: Headings) -> tuple[li
             part = page.part(name, [place], (), (np.arange(len(page)) == row) - 1, A_NUMBER, unit_in(texts[row]))
             parts.append(replace(part, cells=replace(part.cells, owners=None)))
         elif name not in SETTINGS:
-            headings.add({name.removeprefix(f"{COLUMN} "): value})
+            vocabulary.add({name.removeprefix(f"{COLUMN} "): value})
         elif dimension := UNIT_SETTINGS.get(name):
             if (unit := unit_of(dimension, normal(value))) and unit.family:
                 draft.given_units[dimension] = unit

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from batchtime._model.cells import MOST_HEADINGS, Rows, Typed, table
-from batchtime._plant.argument_table import MATRICES
+from batchtime._plant.argument_table import ARGUMENTS, ARRAYS, MATRICES
 from batchtime._schedule.default_names import with_default_names
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.faults import FileError
@@ -16,12 +16,14 @@ from batchtime.formats._plant.layout import FLAGS, SHARED_SETTINGS, columns_in
 from batchtime.formats._plant.periods import without_midnight
 from batchtime.formats._schema.spelling import Speller
 
+# These show where they go, even at their defaults. A file that leaves out the later ones opens in earlier releases too.
+_ALWAYS_WRITTEN = {*ARRAYS[: ARRAYS.index("unit_cost")]} - {"surplus_margin"}
+
 
 def is_worth_writing(s: Schedule, name: str) -> bool:
-    """Most arguments are written even at their defaults, to show where they go."""
-    if name == "surplus_margin":
-        return bool((s.surplus_margin != s.margin).any())
-    return bool(s.unit_cost.any()) if name == "unit_cost" else getattr(s, name, None) is not None
+    value = getattr(s, name, None)
+    default = s.margin if name == "surplus_margin" else ARGUMENTS[name].default
+    return value is not None and (name in _ALWAYS_WRITTEN or bool(np.any(value != default)))
 
 
 def as_sheets_hold(s: Schedule) -> Schedule:
@@ -55,7 +57,7 @@ def period_cells(labels: Sequence[str]) -> list[str]:
 def plant_sheets(s: Schedule, spelled: Speller) -> dict[str, Rows]:
     """All but the runs."""
     named = s.labels or {}
-    names, labels = np.array(s.names, object), {axis: np.array(own, object) for axis, own in named.items()}
+    names, labels = np.array(s.names, object), {axis: np.array(texts, object) for axis, texts in named.items()}
     labels["period"] = np.fromiter(period_cells(named["period"]), object)
     colours = np.append(labels["colour"], "") if "colour" in labels else None
 

@@ -126,7 +126,7 @@ def was_cut_off(folder: str) -> bool:
 
 def _versions(folder: str) -> list[tuple[object, ...]]:
     found = {path: os.stat(path) for title, path in text_files_in(folder) if sheet_called(title)}
-    return [(path, own.st_ino, own.st_size, own.st_mtime_ns) for path, own in found.items()]
+    return [(path, status.st_ino, status.st_size, status.st_mtime_ns) for path, status in found.items()]
 
 
 def text_files_in(folder: str) -> list[tuple[str, str]]:

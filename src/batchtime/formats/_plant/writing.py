@@ -105,7 +105,7 @@ def written(sheets: Sheets, form: str) -> tuple[Content, ReadPlant]:
         check_size(len(content))
         return content, plant_in_sheets(WorkbookSource(Workbook(content)), Options())
     content = {title: write_delimited(rows, ",") for title, rows in sheets.items()}
-    check_size(sum(len(own) for title, own in content.items() if title not in REPORTS))
+    check_size(sum(len(cells) for title, cells in content.items() if title not in REPORTS))
     return content, plant_in_sheets(TextSource(content), Options())
 
 

@@ -28,8 +28,10 @@ class Calendar(NamedTuple):
 def _typed_decimals(s: Schedule, orders: Ints) -> int:
     """The most that any quantity has, rates aside. Those that need more than a few were computed, and do not count."""
     amounts = (orders, s.planned, s.stock_limit, s.stock_total, s.outlet_limit, s.outlet_total)
-    divisors = [s.scale // math.gcd(s.scale, int(np.gcd.reduce(own[own <= RANGE]))) for own in amounts]
-    return max(next((count for count in range(_MOST_DECIMALS + 1) if 10**count % own == 0), 0) for own in divisors)
+    divisors = [s.scale // math.gcd(s.scale, int(np.gcd.reduce(values[values <= RANGE]))) for values in amounts]
+    return max(
+        next((count for count in range(_MOST_DECIMALS + 1) if 10**count % divisor == 0), 0) for divisor in divisors
+    )
 
 
 class Account:

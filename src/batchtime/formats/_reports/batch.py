@@ -6,7 +6,7 @@ import numpy as np
 
 from batchtime._horizon.horizon import Horizon
 from batchtime._input.arguments import ARGUMENTS, default_names
-from batchtime._input.wording import listed
+from batchtime._input.wording import joined
 from batchtime._model.breach import Breach
 from batchtime._model.cells import Plain, json_numbers, json_object
 from batchtime._model.display import split_table
@@ -98,7 +98,7 @@ class BatchReport:
         return by_kind
 
     def limited_by(self) -> str:
-        return listed([_CAUSE[kind] for kind in self.causes()])
+        return joined([_CAUSE[kind] for kind in self.causes()])
 
     def _sentence(self) -> str:
         needs: list[str] = []
@@ -107,7 +107,7 @@ class BatchReport:
             if rest := len(limits[_MOST_NEEDS:]):
                 others = f"for {rest} other product" if kind == "product" else f"in {rest} other period"
                 needs.append(f"more {others}{'s' if rest > 1 else ''}")
-        return f"Limited by {self.limited_by()}: one more unit of time needs {listed(needs)}."
+        return f"Limited by {self.limited_by()}: one more unit of time needs {joined(needs)}."
 
     def _need(self, limit: Breach) -> str:
         if limit.kind == "time_limit":

@@ -67,7 +67,7 @@ class Obstacles:
             return "no machine can make it"
         if product not in self._prospects:
             self._prospects[product] = self._prospects_of(product)
-        in_the_time, in_the_room, would_pay = (own[period] for own in self._prospects[product])
+        in_the_time, in_the_room, would_pay = (by_period[period] for by_period in self._prospects[product])
         if in_the_time < lack:
             return "no time"
         if in_the_room < lack:

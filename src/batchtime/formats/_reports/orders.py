@@ -69,7 +69,8 @@ def _in_turn(plant: ReadPlant) -> Iterator[tuple[int, int, int, int]]:
     rows = np.flatnonzero(places >= 0)
     return iter(
         sorted(
-            zip(*(own.tolist() for own in (rows, places[rows], plant.ordered, plant.delivered)), strict=True), key=turn
+            zip(*(values.tolist() for values in (rows, places[rows], plant.ordered, plant.delivered)), strict=True),
+            key=turn,
         )
     )
 

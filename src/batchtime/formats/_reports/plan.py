@@ -78,7 +78,11 @@ class PlanReport:
     def span(self, period: int, start: int, time: int) -> dict[str, str]:
         """When a run begins and ends, if the calendar is known."""
         calendar, ends = self.account.calendar, {"from": start, "to": start + time}
-        return {name: date_cell(calendar.moment(period, own), True) for name, own in ends.items()} if calendar else {}
+        return (
+            {name: date_cell(calendar.moment(period, offset), True) for name, offset in ends.items()}
+            if calendar
+            else {}
+        )
 
     def _quantities(self, amounts: Iterable[int]) -> list[str]:
         amounts = list(map(int, amounts))
@@ -146,16 +150,16 @@ class PlanReport:
         return {title: rows for title, rows in zip(REPORTS, tables, strict=True) if rows}
 
     def _orders_sheet(self) -> Rows:
-        orders, own = self.orders, list[tuple[str, list[str]]]()
+        orders, user_columns = self.orders, list[tuple[str, list[str]]]()
         if copy := self.order_sheet:
             for heading, cells in zip(copy.headings, copy.columns, strict=True):
-                own.append((heading, [cells[order.row] for order in orders]))
+                user_columns.append((heading, [cells[order.row] for order in orders]))
         else:
-            own.append(("product", [self._names[order.product] for order in orders]))
-            own.append(("period", [self.periods[order.period] for order in orders]))
-            own.append(("quantity", self._quantities(order.quantity for order in orders)))
+            user_columns.append(("product", [self._names[order.product] for order in orders]))
+            user_columns.append(("period", [self.periods[order.period] for order in orders]))
+            user_columns.append(("quantity", self._quantities(order.quantity for order in orders)))
         rows = table(
-            *own,
+            *user_columns,
             ("complete", ["" if order.complete is None else self.periods[order.complete] for order in orders]),
             (
                 "periods late",
@@ -164,7 +168,7 @@ class PlanReport:
             ("short", self._quantities(order.short for order in orders)),
             ("why", self.reasons),
         )
-        return CopiedRows(rows, 0, range(len(own)))
+        return CopiedRows(rows, 0, range(len(user_columns)))
 
     def _changes_sheet(self) -> Rows:
         cell_of = dict(zip(self._labels["period"], self.periods, strict=True))
@@ -179,11 +183,15 @@ class PlanReport:
         """What is late, in stock and shipped."""
         account, solution, names = self.account, self.account.solution, self._names
         outcomes = {"ordered": account.ordered, "late": account.late, "unmet": account.unmet}
-        outcomes |= {f"short after {period}": own for period, own in zip(self.periods, solution.backlog, strict=True)}
+        outcomes |= {
+            f"short after {period}": units for period, units in zip(self.periods, solution.backlog, strict=True)
+        }
         short, (when, outlets, products) = solution.backlog.any(axis=0), solution.outlet.nonzero()
         stock = np.column_stack([solution.stock, solution.stock.sum(axis=1), self._s.stock_total])
         return (
-            table(("product", names[short]), *((name, self._quantities(own[short])) for name, own in outcomes.items())),
+            table(
+                ("product", names[short]), *((name, self._quantities(units[short])) for name, units in outcomes.items())
+            ),
             table(
                 ("stock at the end of", [*names, "all products", "stock_total"]),
                 *zip(self.periods, map(self._quantities, stock), strict=True),

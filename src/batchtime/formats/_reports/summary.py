@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from batchtime._input.wording import counted, listed
+from batchtime._input.wording import counted, joined
 from batchtime._model.breach import TIME_KINDS, Breach
 from batchtime._model.cells import Plain, json_object
 from batchtime._model.display import table_lines
@@ -101,7 +101,7 @@ class Summary:
             return f"{'all' if len(places) == len(is_meant) else f'{len(places)} of'} {len(is_meant)} {axis}s"
         labels = [self._words.label(axis, place) for place in places]
         noun = f"{axis}s" if len(places) > 1 else axis
-        return f"{noun} {listed(labels)}" if labels[0].isdigit() else listed(labels)
+        return f"{noun} {joined(labels)}" if labels[0].isdigit() else joined(labels)
 
     def _limits(self) -> list[str]:
         s, solution, busy = self._s, self._account.solution, self._account.busy
