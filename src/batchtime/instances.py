@@ -290,7 +290,7 @@ def film_plant(
     machine_width = [draws.choice([100, 120, 140]) for _ in range(machines)]
     speed = [draws.randint(3, 6) for _ in range(machines)]
     home = [draws.randrange(machines) for _ in range(count)]
-    can_make = [[machine == own or draws.random() < 0.8 for own in home] for machine in range(machines)]
+    can_make = [[machine == usual or draws.random() < 0.8 for usual in home] for machine in range(machines)]
     time_limit = np.full((periods, machines), shift)
     time_limit[draws.randrange(1, periods), draws.randrange(machines)] = 0
     output = shift * int(np.dot(speed, machine_width))  # in a period, at most

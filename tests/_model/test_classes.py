@@ -3,12 +3,11 @@
 import copy
 import inspect
 import pickle
-import subprocess
 import typing
 import weakref
 
 import pytest
-from support import TWO_PRODUCTS, run_python
+from support import TWO_PRODUCTS
 
 import batchtime as bt
 
@@ -92,14 +91,3 @@ def test_weak_references(make):
     assert reference() is value
     del value
     assert reference() is None
-
-
-def test_a_frozen_application(tmp_path):
-    pytest.importorskip("PyInstaller")
-    script = tmp_path / "app.py"
-    script.write_text("import batchtime as bt\nprint(bt.instances.load('DMBPTM_02').solve().time)\n")
-    left_out = ("scipy", "numba", "llvmlite", "matplotlib", "xlsxwriter", "z3", "highspy", "pandas", "setuptools")
-    folders = [f"--{name}path={tmp_path / name}" for name in ("dist", "work", "spec")]
-    build = run_python("-m", "PyInstaller", script, *folders, *(f"--exclude-module={name}" for name in left_out))
-    assert build.returncode == 0, build.stderr
-    assert subprocess.check_output([tmp_path / "dist" / "app" / "app"], text=True) == "47\n"

@@ -102,7 +102,7 @@ def test_rates_with_a_mask():
 @pytest.mark.parametrize(
     ("products", "keywords", "error", "message"),
     [
-        ([0, 1], {"rate": [1]}, ValueError, "rate has length 1 but products has 2"),
+        ([0, 1], {"rate": [1]}, ValueError, "rate has length 1 but products has length 2"),
         ([0], {"rate": np.array([-1])}, ValueError, r"rate\[0\] is -1"),
         (np.array([2]), {"rate": [1]}, IndexError, r"products\[0\] is 2"),
         ({0, 1}, {"rate": [1, 2]}, TypeError, "no order"),

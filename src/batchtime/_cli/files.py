@@ -60,7 +60,7 @@ def add_table_options(command: Any) -> None:
 def reading_options(options: argparse.Namespace) -> Options:
     given = vars(options)
     pairs = options.column
-    columns = {name: [heading for own, heading in pairs if own == name] for name, _ in pairs}
+    columns = {name: [heading for field, heading in pairs if field == name] for name, _ in pairs}
     totals = {name: given.get(name) for name in TOTALS}
     return Options(totals, options.decimal, options.encoding, given.get("sheet"), columns, options.decimals)
 

@@ -34,7 +34,7 @@ from batchtime.formats._cells.faults import FileError, listed, naming, quoted
 from batchtime.formats._cells.numbers import parse
 from batchtime.formats._plant.build import ReadPlant
 from batchtime.formats._plant.names import Names, nearest
-from batchtime.formats._plant.periods import Periods
+from batchtime.formats._plant.periods import PeriodNames
 from batchtime.formats._reports.account import Account
 from batchtime.formats._reports.plan import PlanReport
 
@@ -122,7 +122,7 @@ def _change_cost(options: argparse.Namespace, plant: Schedule) -> int:
 
 def _period_named(text: str, plant: Schedule) -> int:
     labels = (with_default_names(plant).labels or {})["period"]
-    if (place := Periods(labels, [text]).place(text, "exact")) is None:
+    if (place := PeriodNames(labels, [text]).place(text, "exact")) is None:
         raise ValueError(f"--from: {quoted(text)} is no period{nearest(text, labels)}: use one of {listed(labels, 8)}")
     return place
 
@@ -137,12 +137,14 @@ def _aligned(earlier: ReadPlant, read: ReadPlant) -> Schedule:
             start.change(number, time=int(run.time * old_unit / unit), setup=int(run.setup * old_unit / unit))
     ours, theirs = ((each.labels or {}) | {"product": list(each.names or ())} for each in (plant, start))
     for axis in ("product", "period", "machine"):
-        if (own := ours.get(axis)) and (texts := theirs.get(axis)):
-            periods = Periods(own, texts) if axis == "period" else None
+        if (our_texts := ours.get(axis)) and (texts := theirs.get(axis)):
+            periods = PeriodNames(our_texts, texts) if axis == "period" else None
             places = (
-                [periods.place(text, "exact") for text in texts] if periods else map(Names(axis, "", own).find, texts)
+                [periods.place(text, "exact") for text in texts]
+                if periods
+                else map(Names(axis, "", our_texts).find, texts)
             )
-            spelt = [text if place is None else own[place] for text, place in zip(texts, places, strict=True)]
+            spelt = [text if place is None else our_texts[place] for text, place in zip(texts, places, strict=True)]
             theirs[axis] = spelt if len(set(spelt)) == len(spelt) else texts
     start = start.replace(names=theirs.pop("product") or None, labels=theirs)
     if (first := ours.get("period", [""])[0]) in theirs.get("period", ()):  # runs before it are done, not lost

@@ -116,9 +116,9 @@ def _from_items(items: list[Any], name: str, kind: int, position: Position) -> I
     for i, row in enumerate(rows):
         if row.shape != rows[0].shape:
             hint = " (pad with -1)" if kind == INDEX else ""
-            own, first = (name + str([*position, place]) for place in (i, 0))
+            this, first = (name + str([*position, place]) for place in (i, 0))
             raise ValueError(
-                f"{own} has shape {row.shape} but {first} has {rows[0].shape}: rows must be equally long{hint}"
+                f"{this} has shape {row.shape} but {first} has {rows[0].shape}: rows must be equally long{hint}"
             )
     return np.stack(rows)
 

@@ -116,18 +116,18 @@ def _check_sides(seen: list[_Sighting], axes: Mapping[str, tuple[str, ...]]) -> 
     sets = [(each, frozenset(map(str, each.order[1]))) for each in seen if not isinstance(each.order[1], range)]
     suspects = []
     for name, meanings in axes.items():
-        own = {each.axis: (each.order[1], found) for each, found in sets if each.argument == name}
-        if len(set(meanings)) < 2 or len({found for _, found in own.values()}) < len(own):
+        by_axis = {each.axis: (each.order[1], found) for each, found in sets if each.argument == name}
+        if len(set(meanings)) < 2 or len({found for _, found in by_axis.values()}) < len(by_axis):
             continue
         others = [(each, found) for each, found in sets if each.argument != name and each.axis in meanings]
-        matches = [(axis, each) for axis in own for each, found in others if found == own[axis][1]]
+        matches = [(axis, each) for axis in by_axis for each, found in others if found == by_axis[axis][1]]
         crossed = [(axis, each.axis) for axis, each in matches if axis != each.axis]
         # An input of the same shape may be just as wrong, so its agreement shows nothing.
         lead = len(crossed) - sum(axis == each.axis and axes.get(each.argument) != meanings for axis, each in matches)
         # Numbers can be alike by chance.
-        is_sure = len(set(crossed)) == 2 or any(isinstance(own[axis][0][0], str) for axis, _ in crossed)
+        is_sure = len(set(crossed)) == 2 or any(isinstance(by_axis[axis][0][0], str) for axis, _ in crossed)
         if crossed and lead > 0:
-            suspects.append((lead, is_sure, len(own), name, *crossed[0]))
+            suspects.append((lead, is_sure, len(by_axis), name, *crossed[0]))
     if suspects:
         _, is_sure, _, name, axis, meant = max(suspects)
         side = "down its rows" if axis == axes[name][0] else "across"

@@ -187,17 +187,17 @@ cdef class Problem(Catalogue):
             As the constructor does.
         """
         cdef Problem plain = Problem.__new__(Problem)
-        cdef const Instance* own = self.built()
+        cdef const Instance* old = self.built()
         if not changes.keys() <= FIELDS:
             changed(self._fields(), changes)  # raises
         cdef bint keeps_labels = "names" not in changes and "scale" not in changes and len(changes) < 4
         plain.build(
-            changes["rate"] if "rate" in changes else self.column(own.rate),
-            changes["demand"] if "demand" in changes else self.column(own.demand),
-            changes["outlet_limit"] if "outlet_limit" in changes else self.column(own.outlet_limit),
-            changes["stock_limit"] if "stock_limit" in changes else self.column(own.stock_limit),
-            changes.get("outlet_total", own.outlet_total), changes.get("stock_total", own.stock_total),
-            changes.get("time_limit", own.time_limit), None, 1,
+            changes["rate"] if "rate" in changes else self.column(old.rate),
+            changes["demand"] if "demand" in changes else self.column(old.demand),
+            changes["outlet_limit"] if "outlet_limit" in changes else self.column(old.outlet_limit),
+            changes["stock_limit"] if "stock_limit" in changes else self.column(old.stock_limit),
+            changes.get("outlet_total", old.outlet_total), changes.get("stock_total", old.stock_total),
+            changes.get("time_limit", old.time_limit), None, 1,
             self._orders if keeps_labels else kept_orders(self._orders, changes))
         if keeps_labels:  # and its count of products, as one of the four arrays stays
             plain._labels = self._labels
@@ -229,10 +229,10 @@ cdef class Problem(Catalogue):
         problem.build_from(fields, orders)
         if cls is Problem:
             return problem
-        cdef Problem own = getattr(Problem, "__new__")(cls, **problem._fields())
-        own.built()
-        own._orders = problem._orders
-        return own
+        cdef Problem subclassed = getattr(Problem, "__new__")(cls, **problem._fields())
+        subclassed.built()
+        subclassed._orders = problem._orders
+        return subclassed
 
 
 publish(Problem, b"batchtime.Problem")

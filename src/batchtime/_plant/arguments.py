@@ -50,7 +50,9 @@ def checked_arguments(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, 
     sizes = _sizes({name: array.shape for name, array in arrays.items()})
     checks = {SCALE: checked_scale, FLAG: _checked_flag}
     fields: dict[str, Any] = {
-        name: checks[own.kind](given[name], name) for name, own in ARGUMENTS.items() if own.kind in checks
+        name: checks[argument.kind](given[name], name)
+        for name, argument in ARGUMENTS.items()
+        if argument.kind in checks
     }
     fields["names"] = None if given["names"] is None else checked_names(given["names"], "names", sizes["product"])
     fields["labels"] = _checked_labels(given["labels"], sizes)
@@ -137,7 +139,9 @@ def _agreed_sizes(shapes: Shapes) -> dict[str, int]:
         forms = [axes[len(axes) - count :] for count in narrowed.get(name, ARGUMENTS[name].forms)]
         allowed = {tuple(sizes.get(axis, 0) for axis in form): form for form in forms}
         if shape not in allowed:
-            choices = [f"{shape_in_words(form)} = {own}" if own else "a single number" for own, form in allowed.items()]
+            choices = [
+                f"{shape_in_words(form)} = {shape}" if shape else "a single number" for shape, form in allowed.items()
+            ]
             raise ValueError(f"{name} has shape {shape}: must be {', or '.join(choices)}")
     return sizes
 

@@ -39,7 +39,9 @@ class Ruler(Lettering):
 
         @cache
         def letter_width(letter: str) -> float:
-            around, alone = (path.get_text_width_height_descent(f"|{own}|", font, False)[0] for own in (letter, ""))
+            around, alone = (
+                path.get_text_width_height_descent(f"|{between}|", font, False)[0] for between in (letter, "")
+            )
             return float(around - alone) / 72**2
 
         self._letter_width = letter_width

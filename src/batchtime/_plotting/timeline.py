@@ -116,12 +116,12 @@ class Timeline:
         ticks = np.arange(seconds // step + 1) * step / calendar.seconds
         form = "%H:%M" if seconds <= 86_400 else "%a %H:%M" if seconds <= 7 * 86_400 else "%d %b %H:%M"
         texts = [[format(calendar.moment(period, tick), form) for tick in ticks] for period in range(self.periods)]
-        are_alike = all(own == texts[0] for own in texts)
+        are_alike = all(text_of_period == texts[0] for text_of_period in texts)
         axes.set_xticks(ticks, texts[0] if are_alike else [""] * len(ticks))
         axes.set_xlabel("time of day")
-        for period, own in () if are_alike else enumerate(texts):
+        for period, text_of_period in () if are_alike else enumerate(texts):
             free = (self._ruler.width(f"{self._name('period', period)}: does not fit", 10) + 0.5) / width * self._end
-            for tick, text in zip(ticks, own, strict=True):
+            for tick, text in zip(ticks, text_of_period, strict=True):
                 if free < tick < self._end:
                     axes.text(tick, period * self._band + 0.55 * _HEADING, text, size=8, ha="center", va="center")
 

@@ -16,11 +16,11 @@ class _Instance(NamedTuple):
 
     def closed_form(self) -> int:
         products = zip(self.rate, self.demand, self.outlet_limit, self.stock_limit, strict=True)
-        own = [(demand + outlet + stock) // rate for rate, demand, outlet, stock in products if rate]
-        if not own:
+        alone = [(demand + outlet + stock) // rate for rate, demand, outlet, stock in products if rate]
+        if not alone:
             return self.time_limit
         pooled = (self.outlet_total + self.stock_total + sum(self.demand)) // sum(self.rate)
-        return min(self.time_limit, min(own), pooled)
+        return min(self.time_limit, min(alone), pooled)
 
     def fits(self, time: int) -> bool:
         surplus = must_stock = must_ship = 0

@@ -290,9 +290,9 @@ class Schedule:
         return self._on(*self.run(run)[2:4]).index(run)
 
     def continues(self, run: int) -> bool:
-        own, earlier = self.run(run), map(self.run, self._order[: self._order.index(run)])
-        lanes = [sorted(other.products) for other in earlier if other.machine == own.machine and other.products]
-        return bool(self.carry_over) and lanes[-1:] == [sorted(own.products)]
+        this, earlier = self.run(run), map(self.run, self._order[: self._order.index(run)])
+        lanes = [sorted(other.products) for other in earlier if other.machine == this.machine and other.products]
+        return bool(self.carry_over) and lanes[-1:] == [sorted(this.products)]
 
     def _changeovers(self, matrices: Any) -> dict[int, int]:
         """Each run's entry in a table of times or costs."""
@@ -323,14 +323,14 @@ class Schedule:
             for i in run.products:
                 made[i][run.period] += self.rate[run.machine][i] * run.time
         products = []
-        for i, own in enumerate(made):
-            supplied = list(accumulate(units + row[i] for units, row in zip(own, self.planned, strict=True)))
+        for i, output in enumerate(made):
+            supplied = list(accumulate(units + row[i] for units, row in zip(output, self.planned, strict=True)))
             due = accumulate(_limit(row[i]) for row in self.demand)
             net = [0 if wanted == math.inf else units - wanted for units, wanted in zip(supplied, due, strict=True)]
             left = [max(units, 0) for units in net]
             spare = list(accumulate(reversed(left), min))[::-1]
             forced = max(_past(units, row[i]) for units, row in zip(left, self.stock_limit, strict=True))
-            products.append(_Product(own, supplied, net, left, spare, forced))
+            products.append(_Product(output, supplied, net, left, spare, forced))
         return products
 
     def _cuts(self) -> list[tuple[Any, list[Any]]]:
@@ -423,7 +423,7 @@ class Schedule:
             backlog, stock = _minus(product.left, product.net), _minus(product.left, gone)
             columns.append((product.made, _steps(_minus(product.supplied, product.left)), backlog, stock, _steps(gone)))
         plan = SchedulePlan(
-            *([[own[part][d] for own in columns] for d in range(len(self.demand))] for part in range(5))
+            *([[outcome[part][d] for outcome in columns] for d in range(len(self.demand))] for part in range(5))
         )
         vars(plan)["_money"] = self._count()[0]
         return plan
@@ -457,7 +457,7 @@ def _table(value: Any, name: str, rows: int = 1, columns: int | None = None) -> 
 def _matrices(value: Any, name: str, colours: int) -> Any:
     """One for all machines, or a list with each machine's."""
     if _is_list(value) and _is_list(value[0][0]):
-        return [_table(own, name, colours, colours) for own in value]
+        return [_table(matrix, name, colours, colours) for matrix in value]
     return _table(value, name, colours, colours)
 
 

@@ -25,17 +25,17 @@ cdef inline bint grow(Search* search, Slot clock, int64_t colour, Py_ssize_t tri
     cdef RunView view
     cdef Insertion extra
     cdef const StoredRun* near
-    cdef int64_t product, own, time, most, best_time = 0, idle = idle_on(search, clock.period, clock.machine)
+    cdef int64_t product, tried_colour, time, most, best_time = 0, idle = idle_on(search, clock.period, clock.machine)
     cdef double worth, highest = 0
     for _ in range(tries if idle >= search.space.least_time and not search.has_failed else 0):
-        own = colour
+        tried_colour = colour
         if colour < 0 and often(search):  # that of a run nearby, which saves a changeover
             near = some_run_on(search, clock)
             if near == NULL or often(search):
                 near = run_with_lanes(
                     search.state, clock_of(search.state, clock.period, clock.machine), not by_coin(search))
-            own = -1 if near == NULL else colour_of(search, near)
-        product = wanted_product(search, own, slot, 2 + below(search, 8))
+            tried_colour = -1 if near == NULL else colour_of(search, near)
+        product = wanted_product(search, tried_colour, slot, 2 + below(search, 8))
         if product < 0:
             continue
         extra = cheapest_position(search, slot, &product, 1, NULL)

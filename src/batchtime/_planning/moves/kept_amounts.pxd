@@ -33,18 +33,18 @@ cdef inline void give_back(
         return
     cdef Lanes batch
     cdef RunView view = view_of(run)
-    cdef Py_ssize_t lane, own = 0
+    cdef Py_ssize_t lane, chosen_lane = 0
     cdef double spare, time = units / output_of(search, &view, product)
     for lane in range(view.count):
         if view.product[lane] == product:
-            own = lane
+            chosen_lane = lane
         else:
             spare = least_net(search, view.product[lane], run.period, search.shape.periods)
             time = min(time, spare / output_of(search, &view, view.product[lane]))
     cdef bint spares_a_lane = units >= <double>run.time * rate_of(search, run.machine, product)
     if spares_a_lane and time < run.time and 1 < run.count <= MOST_LANES:
         copy_lanes(&batch, run)
-        drop_lane(&batch, own)
+        drop_lane(&batch, chosen_lane)
         change_run(search, run.number, &batch, DEFAULT, NULL)
     elif time >= 1:
         set_time(search, run.number, run.time - rounded_down(time))

@@ -79,7 +79,7 @@ cdef inline int64_t swap(Search* search, const StoredRun* run) noexcept nogil:
     cdef const StoredRun* found
     cdef bint is_same_colour = often(search)
     cdef Reach reach = ONE_RUN if is_same_colour else some_reach(search)
-    cdef int64_t own = view_of(run).product[0], product = 0
+    cdef int64_t first_product = view_of(run).product[0], product = 0
     cdef double price, least = 0
     run = take_block(search, &ours, run, reach)
     for _ in range(1 if is_same_colour else 1 + below(search, 4)):
@@ -88,7 +88,7 @@ cdef inline int64_t swap(Search* search, const StoredRun* run) noexcept nogil:
             found = take_block(search, &rival, found, reach)
             product = view_of(found).product[0]
             price = price_in_place_of(search, &ours, product) + price_in_place_of(
-                search, &rival, own) - price_in_place_of(search, &rival, product)
+                search, &rival, first_product) - price_in_place_of(search, &rival, product)
             if other == NULL or price < least:
                 other, theirs, least = found, rival, price
     if other == NULL:

@@ -50,7 +50,7 @@ cdef inline void repair_with(
 cdef inline void make_move(Search* search, Acceptance* acceptance, Operators* operators, double* losses) noexcept nogil:
     """Unless `losses` is NULL, it takes what a move that changes more than times would lose, under its repair."""
     cdef Py_ssize_t chosen = some_operator(operators, search), moves = acceptance.penalties.moves
-    cdef Operator* own = operators.each + chosen
+    cdef Operator* used = operators.each + chosen
     cdef bint is_dear
     if moves % 4 == 0:
         is_dear = acceptance.penalties.excess > search.parameters.dear_penalty * search.space.unit_worth
@@ -65,10 +65,10 @@ cdef inline void make_move(Search* search, Acceptance* acceptance, Operators* op
     if losses != NULL and chosen // REPAIRS > SHIFT and not search.has_failed:
         losses[chosen % REPAIRS] = -gain
     if settle(acceptance, search, gain, allowance):
-        own.reward += abs(gain)
+        used.reward += abs(gain)
         if search.has_rearranged:
-            own.progress += min(abs(gain), search.parameters.most_progress * acceptance.temperature)
-    own.effort += search.effort
+            used.progress += min(abs(gain), search.parameters.most_progress * acceptance.temperature)
+    used.effort += search.effort
     count_plan(&acceptance.penalties, acceptance.score, score_of(acceptance.best), operators.kept_share)
 
 
@@ -101,7 +101,7 @@ cdef class Annealer:
         self.acceptance.missing_on, search.time_prices = data_of(self.missing_on), <double*>data_of(self.time_prices)
         if change_cost and len(start) > search.space.fixed_count:
             search.start, self.acceptance.change_cost = state_of(start), change_cost
-        for i, odds in enumerate([own for _, *odds in parameters.move_odds for own in odds]):
+        for i, odds in enumerate([repair_odds for _, *odds in parameters.move_odds for repair_odds in odds]):
             self.operators.each[i].first_odds = 0 if i // REPAIRS == RESTORE and search.start == NULL else odds
         adapt_odds(&self.operators, &search.parameters)
         self.time_price = parameters.first_penalty * space.time_worth

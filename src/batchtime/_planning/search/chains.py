@@ -32,7 +32,7 @@ class Chains:
         change_cost: int,
     ) -> None:
         seeds = np.random.SeedSequence(seed).generate_state(size, np.uint64).tolist()
-        self.members = [Annealer(space, start, own, parameters, change_cost) for own in seeds]
+        self.members = [Annealer(space, start, each, parameters, change_cost) for each in seeds]
         self.leader, self.budget, self.is_together = self.members[0], budget, False
         self._clock_periods, self._stretches = space.open_clocks[:, 0], 0
         self._pool = ThreadPoolExecutor(max(size - 1, 1), "batchtime planner")

@@ -18,10 +18,10 @@ _DESCENT_MOVES = 20  # for each clock
 
 class Cooling:
     def __init__(self, chains: Chains, space: SearchSpace, parameters: Parameters) -> None:
-        self._chains, self._outlook, self._parameters, self._budget = chains, space, parameters, chains.budget
+        self._chains, self._space, self._parameters, self._budget = chains, space, parameters, chains.budget
 
     def search(self, has_start: bool, change_cost: int) -> None:
-        chains, space, p = self._chains, self._outlook, self._parameters
+        chains, space, p = self._chains, self._space, self._parameters
         self._fill_greedily()
         started, small_loss = monotonic(), self._sample_losses()
         self._large_loss = max(
@@ -35,11 +35,11 @@ class Cooling:
         length = size * (p.round_moves[0] + p.round_moves[1] * size)  # past that, another round gains more
         chains.go_on_from(chains.leader.current)
         chains.is_together = len(chains.members) > 1 and self._budget.moves_left(speed) < length
-        for number, own in enumerate(cycle(p.rounds)):
+        for number, heat in enumerate(cycle(p.rounds)):
             if self._budget.spent == 1 or (self._budget.is_stopping and number):
                 return
             hurry = p.hurried_moves * runs / max(min(self._budget.moves_left(speed), length), 1)
-            hot, cold = own.hot * self._large_loss / math.sqrt(max(hurry, 1)), own.cold * small_loss
+            hot, cold = heat.hot * self._large_loss / math.sqrt(max(hurry, 1)), heat.cold * small_loss
             if has_start and number == 0:
                 hot *= p.start_heat
             if has_start and change_cost and number % 2 == 0:
@@ -48,7 +48,7 @@ class Cooling:
 
     def _fill_greedily(self) -> None:
         """Period by period, the machines take a run each in turn."""
-        leader, clocks, p = self._chains.leader, self._outlook.open_clocks, self._parameters
+        leader, clocks, p = self._chains.leader, self._space.open_clocks, self._parameters
         if leader.current.overtime:
             leader.cut_back(is_for_good=True)
         firsts = np.unique(clocks[:, 0], return_index=True)[1].tolist()
@@ -60,20 +60,20 @@ class Cooling:
     def _sample_losses(self) -> float:
         """Descend a little, and then give a small one of the losses that other runs or lanes would bring."""
         chains, p, samples = self._chains, self._parameters, []
-        for _ in range(_SAMPLED_STRETCHES + _DESCENT_MOVES * len(self._outlook.open_clocks) // chains.stretch + 1):
+        for _ in range(_SAMPLED_STRETCHES + _DESCENT_MOVES * len(self._space.open_clocks) // chains.stretch + 1):
             samples.append(np.zeros((int(min(chains.stretch, self._budget.moves_left())), _REPAIRS)))
             chains.leader.advance(len(samples[-1]), Stage(0, p.least_penalty, p.soft_penalty), samples[-1])
             chains.report(len(samples[-1]))
             if self._budget.spent > p.sampling_budget:
                 break
         chains.leader.cut_back(is_for_good=False)
-        losses = [own[own > 0] for own in np.vstack(samples[-_SAMPLED_STRETCHES:]).T]
-        small = [float(np.quantile(own, p.small_loss_quantile)) for own in losses if len(own)]
-        return min(small, default=self._outlook.unit_worth)
+        losses = [by_repair[by_repair > 0] for by_repair in np.vstack(samples[-_SAMPLED_STRETCHES:]).T]
+        small = [float(np.quantile(by_repair, p.small_loss_quantile)) for by_repair in losses if len(by_repair)]
+        return min(small, default=self._space.unit_worth)
 
     def _anneal(self, hot: float, cold: float, length: float, run_penalty: float) -> None:
         """One round. Excess and overtime are cheap at first, so that plans can pass each other."""
-        chains, space, p, progress = self._chains, self._outlook, self._parameters, _Progress(self._budget, length)
+        chains, space, p, progress = self._chains, self._space, self._parameters, _Progress(self._budget, length)
         while (part := progress.part()) < p.freezing:
             temperature = hot * (cold / hot) ** part
             hardness = max(0, (part - p.hardening) / (1 - p.hardening))

@@ -16,7 +16,7 @@ cdef enum Verb:
     END_OF_MOVE
 
 
-# In a log, an edit is this and then its lanes. NumberView differ between states, so its run is named by slot and time.
+# In a log, an edit is this and then its lanes. Numbers differ between states, so its run is named by slot and time.
 cdef struct Entry:
     int64_t verb, old_time
     double allowance  # at the end of a move: the loss that it was allowed

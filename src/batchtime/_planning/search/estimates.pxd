@@ -42,29 +42,29 @@ cdef inline double worth_of(Search* search, int64_t product, int64_t period, dou
     cdef const Assumptions* assumed = &search.assumed
     if assumed.is_blind:
         return units * search.space.unit_worth * (uniform(search) - search.parameters.blind_loss)
-    cdef const Product* own = search.space.products + product
-    cdef int64_t end = min(<int64_t>own.last_period, period + assumed.foresight), periods = search.shape.periods
+    cdef const Product* prices = search.space.products + product
+    cdef int64_t end = min(<int64_t>prices.last_period, period + assumed.foresight), periods = search.shape.periods
     cdef Estimate estimate = estimate_output(search.state, product, period, end, units)
     cdef double last = net_in(search, periods - 1, product)
-    cdef double surplus = max(last + units, 0) - max(last, 0) if own.last_period == periods else 0
+    cdef double surplus = max(last + units, 0) - max(last, 0) if prices.last_period == periods else 0
     cdef double held = (units - surplus) * max(end - period, 0) - estimate.relief
     return (
-        own.margin * (units - surplus) + own.backlog_cost * estimate.relief
-        - (own.holding_cost + assumed.scarcity) * held - assumed.overflow_cost * estimate.overflow
-        + surplus * (own.surplus_margin * assumed.surplus_share if own.surplus_margin > 0 else own.surplus_margin))
+        prices.margin * (units - surplus) + prices.backlog_cost * estimate.relief
+        - (prices.holding_cost + assumed.scarcity) * held - assumed.overflow_cost * estimate.overflow
+        + surplus * (prices.surplus_margin * (assumed.surplus_share if prices.surplus_margin > 0 else 1)))
 
 
 cdef inline double cost_of_shifting(
     const Search* search, int64_t product, int64_t period, int64_t new_period, double units
 ) noexcept nogil:
     """In stock and backlog."""
-    cdef const Product* own = search.space.products + product
+    cdef const Product* prices = search.space.products + product
     cdef double net, rise = units if new_period < period else -units, held = 0
     cdef int64_t d
     for d in range(min(period, new_period), max(period, new_period)):
         net = net_in(search, d, product)
         held += max(net + rise, 0) - max(net, 0)
-    return own.holding_cost * held + own.backlog_cost * (held - units * (period - new_period))
+    return prices.holding_cost * held + prices.backlog_cost * (held - units * (period - new_period))
 
 
 cdef inline Py_ssize_t lanes_of(const int64_t* products, Py_ssize_t count, int64_t product) noexcept nogil:

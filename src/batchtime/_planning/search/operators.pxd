@@ -44,14 +44,14 @@ cdef inline double progress_of(const Operators* operators, Py_ssize_t repair) no
 
 cdef inline void adapt_odds(Operators* operators, const Parameters* parameters) noexcept nogil:
     """After a segment."""
-    cdef Operator* own
+    cdef Operator* each
     cdef Py_ssize_t i
     cdef double reward, most = 0, total = 0
     for i in range(OPERATORS):
-        own = operators.each + i
-        own.reward, own.progress = parameters.reward_decay * own.reward, parameters.reward_decay * own.progress
-        own.effort = parameters.reward_decay * own.effort + 1
-        most = max(most, own.reward / own.effort)
+        each = operators.each + i
+        each.reward, each.progress = parameters.reward_decay * each.reward, parameters.reward_decay * each.progress
+        each.effort = parameters.reward_decay * each.effort + 1
+        most = max(most, each.reward / each.effort)
     cdef double full = progress_of(operators, FULL_CLOCKS)
     cdef double kept = progress_of(operators, KEPT_AMOUNTS) * parameters.kept_amounts_bias
     if full + kept:
@@ -59,8 +59,8 @@ cdef inline void adapt_odds(Operators* operators, const Parameters* parameters) 
     full, kept = full * full * full + parameters.least_repair_odds, kept * kept * kept + parameters.least_repair_odds
     operators.kept_share = kept / (full + kept)
     for i in range(OPERATORS):
-        own = operators.each + i
-        reward = own.reward / own.effort / most if most else 1
-        total += own.first_odds * (kept if i % REPAIRS == KEPT_AMOUNTS else full) * (
+        each = operators.each + i
+        reward = each.reward / each.effort / most if most else 1
+        total += each.first_odds * (kept if i % REPAIRS == KEPT_AMOUNTS else full) * (
             parameters.least_odds + reward / (reward + parameters.half_reward))
-        own.odds = total
+        each.odds = total
