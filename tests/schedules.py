@@ -1,16 +1,31 @@
 """Small schedules made to be hard, and independent checks of them."""
 
 import json
+import pickle
 from dataclasses import astuple
+from operator import attrgetter
 
 import numpy as np
 from support import ROOT, TOP
 
 import batchtime as bt
+from batchtime._kernels.builds import choice
+from batchtime._plant.argument_table import ARGUMENTS
 
 CASES = json.loads((ROOT / "tests" / "schedule_cases.json").read_text())
 PLANT_CASES = json.loads((ROOT / "tests" / "plant_cases.json").read_text())
 LOT_CASES = json.loads((ROOT / "tests" / "lot_cases.json").read_text())
+PUBLISHED_PLANT, RULED_PLANT, LOT_PLANT = CASES["EPP001"]["schedule"], PLANT_CASES["schedule"], LOT_CASES["schedule"]
+WORDS = {
+    "names": ["wide", "slim", "sack"],
+    "labels": {
+        "period": ["mon", "tue", "wed"],
+        "machine": ["E1", "E2"],
+        "outlet": ["shop"],
+        "colour": ["clear", "black"],
+    },
+}
+RANGE = 2**61 - 1
 QUANTITIES = ("rate", "demand", "outlet_limit", "stock_limit", "outlet_total", "stock_total", "planned")
 
 
@@ -137,6 +152,44 @@ def some_valid_run(rng, plant, twin, longest=8):
         run["products"] = run["products"][: min(3, len(run["products"]) - 1)]
     position = rng.randint(0, twin.count_on(run["period"], run["machine"])) if rng.random() < 0.7 else None
     return run | {"time": max(run["time"], least_time(twin, run["products"], run["machine"])), "position": position}
+
+
+class OnEveryPath:
+    """A schedule for each CPU path, which must all answer alike. So the twin's slow answers are worked out once."""
+
+    def __init__(self, schedules=None, **plant):
+        self.schedules = schedules or dict.fromkeys(choice.supported_paths())
+        if not schedules:
+            self.schedules = self.apply(lambda _: bt.Schedule(**plant)).schedules
+
+    def apply(self, call):
+        before, outcomes = bt.cpu_path(), {}
+        for path, schedule in self.schedules.items():
+            choice.use_path(path)
+            try:
+                outcomes[path] = call(schedule)
+            except Exception as error:
+                outcomes[path] = error
+        choice.use_path(before)
+        first = outcomes[before]
+        assert {type(outcome) for outcome in outcomes.values()} == {type(first)}, outcomes
+        if isinstance(first, bt.Schedule):
+            return OnEveryPath(outcomes)
+        assert len(set(map(pickle.dumps, outcomes.values()))) == 1, outcomes
+        if isinstance(first, Exception):
+            raise first
+        return first
+
+    def __getattr__(self, name):
+        if callable(getattr(bt.Schedule, name)):
+            return lambda *given, **keywords: self.apply(lambda s: getattr(s, name)(*given, **keywords))
+        return getattr(self.schedules["baseline"], name) if name in ARGUMENTS else self.apply(attrgetter(name))
+
+    def __len__(self):
+        return self.apply(len)
+
+    def copy_from(self, source):
+        self.apply(lambda s: s.copy_from(source.schedules[bt.cpu_path()]))
 
 
 def with_runs(make, plant, runs):

@@ -5,13 +5,13 @@ import pickle
 from collections import Counter
 
 import numpy as np
-import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 from hypothesis.stateful import run_state_machine_as_test as run_machine
 from schedules import (
     QUANTITIES,
+    OnEveryPath,
     assert_solution_is_valid,
     lot_plant,
     ruled_plant,
@@ -24,8 +24,6 @@ from schedules import (
 from support import randoms
 
 import batchtime as bt
-
-pytestmark = pytest.mark.usefixtures("every_path")
 
 
 def outcome(call, *arguments, **keywords):
@@ -42,7 +40,7 @@ class Machine(RuleBasedStateMachine):
     @initialize(rng=randoms, bits=st.sampled_from([0, 0, 20, 30]))
     def start(self, rng, bits):
         self.plant, self.rng = scaled(rng.choice(self.makers)(rng), 2**bits, QUANTITIES), rng
-        self.schedule, self.spare = bt.Schedule(**self.plant), bt.Schedule(**self.plant)
+        self.schedule, self.spare = OnEveryPath(**self.plant), OnEveryPath(**self.plant)
         self.twin = bt.reference.Schedule(**self.plant)
         self.numbers, self.issued, self.left_behind = {}, set(), []  # the twin's number for each of ours
         self.continuing = {}
@@ -107,7 +105,7 @@ class Machine(RuleBasedStateMachine):
             self.schedule, self.spare = self.spare, original.copy()
         else:
             clone = {"copy": bt.Schedule.copy, "deepcopy": copy.deepcopy, "replace": bt.Schedule.replace}.get(how)
-            self.schedule = clone(original) if clone else pickle.loads(pickle.dumps(original))
+            self.schedule = original.apply(clone or (lambda s: pickle.loads(pickle.dumps(s))))
         assert self.places() == places
         self.left_behind.append((original, totals(original)))
         self.schedule.revert()
