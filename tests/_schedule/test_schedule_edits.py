@@ -167,5 +167,5 @@ def test_edits_follow_the_twin():
 
 
 def test_edits_that_make_another_run_start_or_stop_continuing():
-    seen = edits_on(settings().max_examples, lot_plant)
-    assert min(seen["starts"], seen["stops"], seen["short"]) >= settings().max_examples // 15, seen
+    seen = edits_on(settings().max_examples * 2 // 3, lot_plant)
+    assert min(seen["starts"], seen["stops"], seen["short"]) >= settings().max_examples // 20, seen

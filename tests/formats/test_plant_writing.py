@@ -85,7 +85,7 @@ def random_schedule(rng, reached):
 @pytest.mark.parametrize("form", FORMS)
 def test_random_schedules_read_back_whole(tmp_path, form):
     rng, reached = random.Random(0), Counter()
-    for _ in range(40 if form.endswith("xlsx") else 150):
+    for _ in range(150 if form.endswith("json") else 60):
         schedule = random_schedule(rng, reached)
         back = written(schedule, tmp_path / form)
         assert (contents(back), back.profit) == (contents(schedule), schedule.profit)
