@@ -69,10 +69,10 @@ class RuleLayout:
         self.lanes = np.empty(len(changeover_rows), [("width", np.int64), ("colour", np.int32), ("row", np.int32)])
         self.lanes["width"], self.lanes["colour"] = self.widths["width"], fields["colour"]
         self.lanes["row"] = changeover_rows
-        self.terms = None
+        self.lane_facts = None
         if np.ndim(fields["min_time"]) or fields["unit_cost"].any():
             costs = np.minimum(fields["unit_cost"].astype(object) * fields["rate"], RANGE + 1).astype(np.int64)
-            self.terms = np.stack(np.broadcast_arrays(fields["min_time"], costs), axis=-1).copy(order="C")
+            self.lane_facts = np.stack(np.broadcast_arrays(fields["min_time"], costs), axis=-1).copy(order="C")
 
 
 def cuts_of(outlet_total: Ints, outlet_limit: Ints) -> tuple[Ints, Ints]:

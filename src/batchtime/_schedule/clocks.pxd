@@ -13,7 +13,7 @@ from batchtime._input.listing cimport NO_FAULT
 from batchtime._kernels.schedule.types cimport RANGE
 from batchtime._kernels.support.wide cimport wide_clamp, wide_product
 from batchtime._schedule.faults cimport BAD_POSITION, OUT_OF_RANGE, Fault
-from batchtime._schedule.rules cimport Rules, RunTerms, have_same_lanes, terms_of
+from batchtime._schedule.rules cimport Rules, RunFacts, have_same_lanes, facts_of
 from batchtime._schedule.run_table cimport DEFAULT, RunTable, RunView, resize, view_of
 
 
@@ -168,7 +168,7 @@ cdef inline int64_t changeover_time(const Clocks* clocks, Py_ssize_t link) noexc
 cdef inline int64_t lack_of(const Clocks* clocks, Py_ssize_t link) noexcept nogil:
     """What the run lacks of its shortest time, unless it continues."""
     cdef RunView run = run_with(clocks, link)
-    return max(terms_of(clocks.rules, &run, True).min_time - run.time, 0)
+    return max(facts_of(clocks.rules, &run, True).min_time - run.time, 0)
 
 
 cdef inline ChangeoverDelta changeover_delta(
@@ -279,17 +279,17 @@ cdef inline int64_t overrun(const Clocks* clocks, Py_ssize_t clock, int64_t busy
 
 cdef inline Fault price_booking(
     Booking* booking, const Clocks* clocks, const RunView* removed, const RunView* added, Py_ssize_t row,
-    RunTerms terms, bint has_lot_rules,
+    RunFacts facts, bint has_lot_rules,
 ) noexcept nogil:
     """Set the totals that the edit would give. Where no run is added, `added` has no time and no set-up."""
     cdef Py_ssize_t i, clock
-    cdef int64_t cost = wide_clamp(wide_product(terms.cost, added.time))
+    cdef int64_t cost = wide_clamp(wide_product(facts.cost, added.time))
     if <uint64_t>added.time + <uint64_t>added.setup > <uint64_t>RANGE or cost > RANGE:
         return OUT_OF_RANGE
-    cost += clocks.totals.running_cost - terms_of(clocks.rules, removed, has_lot_rules).cost * removed.time
+    cost += clocks.totals.running_cost - facts_of(clocks.rules, removed, has_lot_rules).cost * removed.time
     charge_runs(
         booking, clocks, removed, added, row, added.time + added.setup, max(
-            terms.min_time - added.time, 0), has_lot_rules)
+            facts.min_time - added.time, 0), has_lot_rules)
     cdef uint64_t overtime = booking.overtime
     for i in range(booking.count):
         clock = booking.charges[i].clock

@@ -9,7 +9,7 @@ from batchtime._kernels.schedule.types cimport Opening, Stores, Tables
 from batchtime._schedule.plan_state cimport DIGEST_BYTES, PlantTables, new_state, open_state
 from batchtime._schedule.clocks cimport Changeover, ClockTables
 from batchtime._schedule.faults cimport OUT_OF_RANGE
-from batchtime._schedule.rules cimport Lane, Rules, RunTerms
+from batchtime._schedule.rules cimport Lane, Rules, RunFacts
 
 cnp.import_array()
 
@@ -21,12 +21,12 @@ cdef inline int64_t* data_or_null(array) noexcept:
 cdef Rules rules_of(plant) except *:
     cdef dict fields = plant.fields
     layout = plant.rules
-    cdef bint has_terms = layout.terms is not None
+    cdef bint has_lane_facts = layout.lane_facts is not None
     return Rules(
         plant.products, plant.periods, plant.machines, data_of(fields["rate"]), <const Lane*>data_of(layout.lanes),
-        data_of(layout.widths["machine_width"]), data_of(fields["run_cost"]), <RunTerms*>data_or_null(layout.terms),
-        0 if has_terms else fields["min_time"], fields["width"] is not None, layout.has_lane_rules,
-        fields["carry_over"], fields["carry_over"] or has_terms)
+        data_of(layout.widths["machine_width"]), data_of(fields["run_cost"]),
+        <RunFacts*>data_or_null(layout.lane_facts), 0 if has_lane_facts else fields["min_time"],
+        fields["width"] is not None, layout.has_lane_rules, fields["carry_over"], fields["carry_over"] or has_lane_facts)
 
 
 cdef ClockTables clocks_of(plant) except *:

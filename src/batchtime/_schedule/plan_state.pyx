@@ -17,7 +17,7 @@ from batchtime._schedule.ledger cimport (
     revert_ledger,
 )
 from batchtime._schedule.members cimport Members, close_members, drop_unchanged, list_members
-from batchtime._schedule.rules cimport RunTerms, terms_of
+from batchtime._schedule.rules cimport RunFacts, facts_of
 from batchtime._schedule.run_table cimport (
     CACHE_LINE, DEFAULT, StoredRun, append_run, cell_of, copy_runs, free_runs, keep_runs, place_of, release_run,
     remove_run, replace_run, reserve_runs, revert_runs, room_for, store_run, swap_runs, view_of,
@@ -106,11 +106,11 @@ cdef inline Fault price_edit(
         booking, &state.clocks, edit.place, &edit.added if adds else NULL)
     if fault:
         return fault
-    cdef RunTerms terms = terms_of(&state.rules, &edit.added, has_lot_rules)
-    if adds and (members.broken_rule or (edit.added.time < terms.min_time and not state.rules.carry_over)):
+    cdef RunFacts facts = facts_of(&state.rules, &edit.added, has_lot_rules)
+    if adds and (members.broken_rule or (edit.added.time < facts.min_time and not state.rules.carry_over)):
         return members.broken_rule or <Fault>TOO_SHORT
     fault = price_booking(
-        booking, &state.clocks, &edit.removed, &edit.added, members.changeover_row, terms, has_lot_rules)
+        booking, &state.clocks, &edit.removed, &edit.added, members.changeover_row, facts, has_lot_rules)
     if fault:
         return fault
     members.move.other_costs = booking.totals.changeover_cost + booking.totals.running_cost
@@ -273,7 +273,7 @@ cdef inline int64_t longest_time(
     PlanState* state, const Edit* edit, Members* members, Booking* booking, bint has_lot_rules
 ) noexcept nogil:
     """A time, or what the ledger gives in place of one."""
-    cdef int64_t time, least = terms_of(&state.rules, &edit.added, has_lot_rules).min_time
+    cdef int64_t time, least = facts_of(&state.rules, &edit.added, has_lot_rules).min_time
     cdef Py_ssize_t i
     if edit.added.setup > RANGE:
         return PAST_RANGE

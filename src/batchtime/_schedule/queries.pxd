@@ -12,7 +12,7 @@ from batchtime._schedule.ledger cimport kept_net_of, kernels_of, net_of
 from batchtime._schedule.plan_state cimport (
     PlanState, Score, add, change, copy_from, find_score, keep, max_time, remove, revert,
 )
-from batchtime._schedule.rules cimport RunTerms, have_same_lanes, terms_of
+from batchtime._schedule.rules cimport RunFacts, have_same_lanes, facts_of
 from batchtime._schedule.run_table cimport DEFAULT, RunView, StoredRun, place_of, view_of
 from batchtime._schedule.schedule cimport Schedule
 
@@ -35,8 +35,8 @@ cdef inline Shape shape_of(const PlanState* s) noexcept nogil:
     return Shape(s.rules.products, s.rules.periods, s.rules.machines, s.clocks.first_run, s.rules.carry_over)
 
 
-cdef inline RunTerms run_terms(const PlanState* s, const RunView* run) noexcept nogil:
-    return terms_of(&s.rules, run, True)
+cdef inline RunFacts run_facts(const PlanState* s, const RunView* run) noexcept nogil:
+    return facts_of(&s.rules, run, True)
 
 
 cdef inline Score score_of(const PlanState* s) noexcept nogil:

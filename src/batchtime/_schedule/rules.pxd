@@ -14,7 +14,7 @@ cdef struct Lane:
 
 
 # Of a run, or of one lane on a machine.
-cdef struct RunTerms:
+cdef struct RunFacts:
     int64_t min_time
     int64_t cost  # for each unit of time, held to RANGE + 1
 
@@ -25,12 +25,12 @@ cdef struct Rules:
     const Lane* lanes  # for each product
     const int64_t* machine_width  # with no widths, all are 0
     const int64_t* run_cost
-    const RunTerms* terms  # (machines, products), or NULL with one min_time and no unit costs
+    const RunFacts* lane_facts  # (machines, products), or NULL with one min_time and no unit costs
     int64_t min_time
     bint has_widths
     bint has_lane_rules  # widths or colours
     bint carry_over
-    # That, or terms. Edits take it as a constant, so that other plants do not pay for the tests.
+    # That, or lane_facts. Edits take it as a constant, so that other plants do not pay for the tests.
     bint has_lot_rules
 
 
@@ -58,17 +58,17 @@ cdef inline Fault broken_rule(const LaneSums* batch, const Rules* rules, int64_t
     return NO_RATE if batch.least_rate == 0 and rules.has_widths else <Fault>NO_FAULT
 
 
-cdef inline RunTerms terms_of(const Rules* rules, const RunView* run, bint has_lot_rules) noexcept nogil:
-    cdef RunTerms terms = RunTerms(rules.min_time, rules.run_cost[run.machine]) if run.count else RunTerms(0, 0)
-    cdef const RunTerms* lane
+cdef inline RunFacts facts_of(const Rules* rules, const RunView* run, bint has_lot_rules) noexcept nogil:
+    cdef RunFacts facts = RunFacts(rules.min_time, rules.run_cost[run.machine]) if run.count else RunFacts(0, 0)
+    cdef const RunFacts* lane
     cdef Py_ssize_t i
-    if has_lot_rules and rules.terms != NULL:
+    if has_lot_rules and rules.lane_facts != NULL:
         for i in range(run.count):
             # The products were checked, but another thread may be writing to those of a question.
-            lane = rules.terms + run.machine * rules.products + min(
+            lane = rules.lane_facts + run.machine * rules.products + min(
                 <uint64_t>run.product[i], <uint64_t>(rules.products - 1))
-            terms.min_time, terms.cost = max(terms.min_time, lane.min_time), min(terms.cost + lane.cost, RANGE + 1)
-    return terms
+            facts.min_time, facts.cost = max(facts.min_time, lane.min_time), min(facts.cost + lane.cost, RANGE + 1)
+    return facts
 
 
 cdef inline bint have_same_lanes(const RunView* stored, const RunView* other) noexcept nogil:

@@ -5,7 +5,7 @@ from libc.string cimport memcpy
 from batchtime._planning.search.types cimport MOST_LANES, NO_NUMBER, Lanes, Search, Slot
 from batchtime._schedule.queries cimport (
     DEFAULT, RunView, StoredRun, add, change, clock_of, continues, idle_time, keep, last_on, period_and_machine,
-    position_on_clock, remove, revert, run_at, run_before, run_numbered, run_on, run_terms, runs_on, score_of, view_of,
+    position_on_clock, remove, revert, run_at, run_before, run_numbered, run_on, run_facts, runs_on, score_of, view_of,
 )
 
 
@@ -103,7 +103,7 @@ cdef inline RunView view_at(const Lanes* batch, int64_t time, Slot slot) noexcep
 
 
 cdef inline int64_t min_time_of(const Search* search, const RunView* run) noexcept nogil:
-    return run_terms(search.state, run).min_time
+    return run_facts(search.state, run).min_time
 
 
 cdef inline int64_t least_time_of(const Search* search, const StoredRun* run) noexcept nogil:

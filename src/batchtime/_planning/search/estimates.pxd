@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t
 
 from batchtime._planning.search.draws cimport below, by_coin, sometimes, uniform, usually
 from batchtime._planning.search.types cimport Assumptions, Product, Search
-from batchtime._schedule.queries cimport RANGE, Estimate, RunView, estimate_output, net_at, run_terms
+from batchtime._schedule.queries cimport RANGE, Estimate, RunView, estimate_output, net_at, run_facts
 
 
 cdef inline void draw_assumptions(Search* search, double penalty) noexcept nogil:
@@ -81,7 +81,7 @@ cdef inline double output_of(const Search* search, const RunView* run, int64_t p
 
 cdef inline double worth_of_time(Search* search, const RunView* run, double time) noexcept nogil:
     """Of running for that much longer."""
-    cdef double total = -time * run_terms(search.state, run).cost
+    cdef double total = -time * run_facts(search.state, run).cost
     cdef Py_ssize_t i
     for i in range(run.count):
         if not lanes_of(run.product, i, run.product[i]):
