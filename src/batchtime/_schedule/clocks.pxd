@@ -5,7 +5,7 @@
 #
 # A link's `row` is its row and column in the table of changeovers. Row 0 is for a machine's ends: from there a colour
 # follows itself, and to there nothing is charged. A link is saved when it is first written after a keep.
-from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint64_t
+from libc.stdint cimport INT32_MAX, INT64_MAX, int32_t, int64_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
@@ -20,13 +20,27 @@ from batchtime._schedule.run_table cimport DEFAULT, RunTable, RunView, resize, v
 cdef enum:
     NO_COLOUR = -1  # the row of a pause, and of a clock's end
     NO_LINK = -1
+    RANK_GAP = 1 << 30
+
+
+# What has happened to a link since the last keep.
+cdef enum:
+    UNSAVED
+    SAVED
+    TOUCHED  # saved, and listed among the touched clocks
 
 
 cdef struct Link:
     int32_t previous, next, row, clock
-    int64_t busy  # of a clock: its runs' times, set-ups and changeovers
+    int64_t busy  # of a clock: its runs' times, set-ups and changeovers. Of a run: its rank, which rises along a clock
     int32_t count  # of a clock's runs
-    int32_t is_saved
+    int32_t status
+
+
+# A clock whose runs or changeovers an edit has changed since the last keep.
+cdef struct Touch:
+    Py_ssize_t clock
+    int64_t kept_busy
 
 
 cdef struct SavedLink:
@@ -42,6 +56,7 @@ cdef struct Changeover:
 cdef struct ChangeoverDelta:
     int64_t time, later_time, cost
     int64_t later_lack  # if the next run stops or starts continuing
+    int64_t later_change  # twice the change in the next run's cost, and 1 more or less if it starts or stops continuing
     Py_ssize_t later_clock
     bint continues
 
@@ -67,13 +82,15 @@ cdef struct Clocks:
     const RunTable* table
     Link* links
     SavedLink* saved
-    Py_ssize_t saved_count, first_run, capacity
+    Touch* touches
+    Py_ssize_t saved_count, touch_count, first_run, capacity
 
 
 # A clock's time after an edit. Unsigned, as it may be up to 5 * RANGE before it is checked.
 cdef struct Charge:
     Py_ssize_t clock
     uint64_t busy
+    int64_t change  # the sum of its `later_change`s, which is 0 only if they cancel
 
 
 # What an edit does to the clocks. If a run is added, the first charge is its clock's.
@@ -91,6 +108,11 @@ cdef struct Booking:
 
 cdef inline Py_ssize_t clock_link(const Clocks* clocks, int64_t period, int64_t machine) noexcept nogil:
     return machine * (clocks.tables.periods + 2) + period + 1
+
+
+cdef inline (int64_t, int64_t) period_and_machine_of(const Clocks* clocks, Py_ssize_t clock) noexcept nogil:
+    cdef int32_t length = <int32_t>clocks.tables.periods + 2
+    return <int32_t>clock % length - 1, <int32_t>clock // length
 
 
 cdef inline int64_t time_left(const Clocks* clocks, Py_ssize_t clock) noexcept nogil:
@@ -181,7 +203,7 @@ cdef inline ChangeoverDelta changeover_delta(
     cdef const Changeover* out = changeover_between(clocks, run.machine, row, later_row)
     cdef const Changeover* across = changeover_between(clocks, run.machine, earlier_row, later_row)
     cdef const Changeover* nothing = clocks.tables.changeovers
-    cdef bint continues = False, is_continued, was_continued
+    cdef bint continues = False, is_continued = False, was_continued = False
     cdef int64_t later_lack = 0
     if has_lot_rules and clocks.rules.carry_over:
         continues, is_continued = is_like(clocks, earlier, run, row), is_like(clocks, later, run, row)
@@ -196,17 +218,43 @@ cdef inline ChangeoverDelta changeover_delta(
         if is_continued != was_continued:
             later_lack = (was_continued - is_continued) * lack_of(clocks, later)
     return ChangeoverDelta(
-        into.time, out.time - across.time, into.cost + out.cost - across.cost, later_lack, clocks.links[later].clock,
-        continues)
+        into.time, out.time - across.time, into.cost + out.cost - across.cost, later_lack,
+        2 * (out.cost - across.cost) + is_continued - was_continued, clocks.links[later].clock, continues)
 
 
-cdef inline void charge(Booking* booking, const Clocks* clocks, Py_ssize_t clock, int64_t time) noexcept nogil:
+cdef inline int64_t cheapest_position(const Clocks* clocks, const RunView* run, Py_ssize_t row) noexcept nogil:
+    """The first at which a new run adds the least changeover cost, and then time."""
+    cdef Py_ssize_t clock = clock_link(clocks, run.period, run.machine), link = clock - 1
+    cdef int64_t position, time, best = 0, least_cost = INT64_MAX, least_time = 0
+    cdef ChangeoverDelta delta
+    for position in range(clocks.links[clock].count + 1 if row != NO_COLOUR else 0):
+        link = clocks.links[link].next
+        delta = changeover_delta(clocks, link, NO_LINK, run, row, True)
+        time = delta.time + delta.later_time
+        if delta.cost < least_cost or (delta.cost == least_cost and time < least_time):
+            best, least_cost, least_time = position, delta.cost, time
+    return best
+
+
+cdef inline int64_t start_of(const Clocks* clocks, Py_ssize_t link) noexcept nogil:
+    """When the run's output begins."""
+    cdef int64_t time = -run_with(clocks, link).time
+    while link >= clocks.first_run:
+        time += changeover_time(clocks, link) + run_with(clocks, link).setup + run_with(clocks, link).time
+        link = clocks.links[link].previous
+    return time
+
+
+cdef inline void charge(
+    Booking* booking, const Clocks* clocks, Py_ssize_t clock, int64_t time, int64_t change
+) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(booking.count):
         if booking.charges[i].clock == clock:
             booking.charges[i].busy += <uint64_t>time
+            booking.charges[i].change += change
             return
-    booking.charges[booking.count] = Charge(clock, <uint64_t>clocks.links[clock].busy + <uint64_t>time)
+    booking.charges[booking.count] = Charge(clock, <uint64_t>clocks.links[clock].busy + <uint64_t>time, change)
     booking.count += 1
 
 
@@ -218,9 +266,9 @@ cdef inline void charge_changeovers(
     if row == NO_COLOUR:
         return
     cdef ChangeoverDelta delta = changeover_delta(clocks, before, booking.removed, run, row, has_lot_rules)
-    charge(booking, clocks, clock, sign * delta.time)
-    if delta.later_time:
-        charge(booking, clocks, delta.later_clock, sign * delta.later_time)
+    charge(booking, clocks, clock, sign * delta.time, 0)
+    if delta.later_time | delta.later_change:
+        charge(booking, clocks, delta.later_clock, sign * delta.later_time, sign * delta.later_change)
     booking.changeover_cost += <uint64_t>(sign * delta.cost)
     if has_lot_rules:
         booking.overtime += <uint64_t>(sign * (delta.later_lack + (0 if delta.continues else lack)))
@@ -245,7 +293,7 @@ cdef inline Fault start_booking(
         booking.before = clock
     else:
         return BAD_POSITION
-    booking.charges[0], booking.count = Charge(clock, clocks.links[clock].busy), 1
+    booking.charges[0], booking.count = Charge(clock, clocks.links[clock].busy, 0), 1
     return NO_FAULT
 
 
@@ -268,7 +316,7 @@ cdef inline void charge_runs(
             charge_changeovers(
                 booking, clocks, booking.charges[0].clock, booking.before, added, row, lack, 1, has_lot_rules)
     if booking.removed != NO_LINK:
-        charge(booking, clocks, old.clock, -removed.time - removed.setup)
+        charge(booking, clocks, old.clock, -removed.time - removed.setup, 0)
         if has_changeovers:
             charge_changeovers(booking, clocks, old.clock, old.next, removed, old.row, old_lack, -1, has_lot_rules)
 
@@ -318,12 +366,38 @@ cdef inline int64_t time_to_spare(const Booking* booking, const Clocks* clocks) 
 
 cdef inline Link* writable(Clocks* clocks, Py_ssize_t index) noexcept nogil:
     cdef Link* link = clocks.links + index
-    if not link.is_saved:
+    if link.status == UNSAVED:
         clocks.saved[clocks.saved_count].link = link[0]
         clocks.saved[clocks.saved_count].index = index
         clocks.saved_count += 1
-        link.is_saved = True
+        link.status = SAVED
     return link
+
+
+cdef inline void touch(Clocks* clocks, Py_ssize_t clock, int64_t busy) noexcept nogil:
+    """There is no branch: the entry counts only if it is the first for its clock."""
+    cdef Link* link = writable(clocks, clock)
+    clocks.touches[clocks.touch_count] = Touch(clock, link.busy)
+    clocks.touch_count += link.status != TOUCHED
+    link.busy, link.status = busy, TOUCHED
+
+
+cdef inline void rank_run(Clocks* clocks, Py_ssize_t index) noexcept nogil:
+    """Between its neighbours, so that two runs' order is known without a walk. With no room there, rank all anew."""
+    cdef Link* link = clocks.links + index
+    cdef int64_t earlier = clocks.links[link.previous].busy, later = clocks.links[link.next].busy, rank = 0
+    if link.previous < clocks.first_run:
+        link.busy = later - RANK_GAP if link.next >= clocks.first_run else 0
+        if link.busy > -RANGE:
+            return
+    else:
+        link.busy = earlier + ((later - earlier) // 2 if link.next >= clocks.first_run else <int64_t>RANK_GAP)
+        if earlier < link.busy < RANGE:
+            return
+    index = link_at(clocks, link.clock, 0, NO_LINK)
+    while index >= clocks.first_run:
+        writable(clocks, index).busy = rank
+        index, rank = clocks.links[index].next, rank + RANK_GAP
 
 
 cdef inline void link_in(
@@ -335,6 +409,7 @@ cdef inline void link_in(
     link.previous, link.next, link.row, link.clock = later.previous, <int32_t>before, <int32_t>row, <int32_t>clock
     later.previous = writable(clocks, link.previous).next = <int32_t>index
     clocks.links[clock].count += 1
+    rank_run(clocks, index)
 
 
 cdef inline void link_out(Clocks* clocks, Py_ssize_t index) noexcept nogil:
@@ -353,8 +428,13 @@ cdef inline void move_link(Clocks* clocks, Py_ssize_t index, Py_ssize_t unused) 
 cdef inline void make_booking(Clocks* clocks, const Booking* booking, Py_ssize_t runs) noexcept nogil:
     """Of so many `runs`, a new one comes last, and the last takes the place of one that goes."""
     cdef Py_ssize_t i, last = clocks.first_run + runs - 1
-    for i in range(booking.count):
-        writable(clocks, booking.charges[i].clock).busy = booking.charges[i].busy
+    cdef Py_ssize_t old_clock = NO_LINK if booking.removed == NO_LINK else clocks.links[booking.removed].clock
+    cdef const Charge* other
+    touch(clocks, booking.charges[0].clock, booking.charges[0].busy)
+    for i in range(1, booking.count):
+        other = booking.charges + i
+        if other.clock == old_clock or other.change or <int64_t>other.busy != clocks.links[other.clock].busy:
+            touch(clocks, other.clock, other.busy)
     clocks.totals.overtime, clocks.totals.running_cost = booking.totals.overtime, booking.totals.running_cost
     clocks.totals.changeover_cost = booking.totals.changeover_cost
     if booking.removed == NO_LINK:
@@ -381,15 +461,15 @@ cdef inline void swap_links(Clocks* clocks, Py_ssize_t place, Py_ssize_t other_p
 cdef inline void keep_clocks(Clocks* clocks) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(clocks.saved_count):
-        clocks.links[clocks.saved[i].index].is_saved = False
-    clocks.saved_count, clocks.kept_totals = 0, clocks.totals
+        clocks.links[clocks.saved[i].index].status = UNSAVED
+    clocks.saved_count, clocks.touch_count, clocks.kept_totals = 0, 0, clocks.totals
 
 
 cdef inline void revert_clocks(Clocks* clocks) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(clocks.saved_count):
         clocks.links[clocks.saved[i].index] = clocks.saved[i].link
-    clocks.saved_count, clocks.totals = 0, clocks.kept_totals
+    clocks.saved_count, clocks.touch_count, clocks.totals = 0, 0, clocks.kept_totals
 
 
 cdef inline bint reserve_links(Clocks* clocks, Py_ssize_t runs) noexcept nogil:
@@ -415,10 +495,10 @@ cdef inline bint open_clocks(
     cdef Py_ssize_t machine, index, length = tables.periods + 2
     clocks.tables, clocks.first_run = tables[0], tables.machines * length
     clocks.rules, clocks.table = rules, table
-    if not reserve_links(clocks, 0):
+    if not (reserve_links(clocks, 0) and resize(<void**>&clocks.touches, clocks.first_run * sizeof(Touch))):
         return False
     for index in range(clocks.first_run):
-        clocks.links[index] = Link(<int32_t>index - 1, <int32_t>index + 1, NO_COLOUR, <int32_t>index, 0, 0, False)
+        clocks.links[index] = Link(<int32_t>index - 1, <int32_t>index + 1, NO_COLOUR, <int32_t>index, 0, 0, UNSAVED)
     for machine in range(tables.machines):
         clocks.links[machine * length].row = <int32_t>tables.start_row[machine]
         clocks.links[machine * length + length - 1].row = 0
@@ -431,10 +511,11 @@ cdef inline void copy_clocks(Clocks* clocks, const Clocks* source, Py_ssize_t ru
     keep_clocks(clocks)
     memcpy(clocks.links, source.links, (clocks.first_run + runs) * sizeof(Link))
     for i in range(source.saved_count):
-        clocks.links[source.saved[i].index].is_saved = False
+        clocks.links[source.saved[i].index].status = UNSAVED
     clocks.totals = source.totals
 
 
 cdef inline void free_clocks(Clocks* clocks) noexcept nogil:
     free(clocks.links)
     free(clocks.saved)
+    free(clocks.touches)

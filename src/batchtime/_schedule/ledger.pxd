@@ -71,6 +71,29 @@ cdef inline int64_t kept_net_of(const Ledger* ledger, int64_t period, Py_ssize_t
     return (<const int32_t*>ledger.cells)[cell] if ledger.is_narrow else (<const int64_t*>ledger.cells)[cell]
 
 
+cdef inline void note_unchanged(Ledger* ledger, int64_t product) noexcept nogil:
+    ledger.unchanged[ledger.unchanged_count] = product
+    ledger.unchanged_count += ledger.unchanged_in[product] != ledger.epoch
+    ledger.unchanged_in[product] = ledger.epoch
+
+
+cdef inline Py_ssize_t list_touched_products(const Ledger* ledger, int64_t* products, Py_ssize_t room) noexcept nogil:
+    """As many as there is room for. Gives how many there are."""
+    cdef Py_ssize_t i, count = ledger.journal_length
+    for i in range(min(count, room)):
+        products[i] = ledger.journal_product[i]
+    for i in range(ledger.unchanged_count):
+        if ledger.saved_in[ledger.unchanged[i]] != ledger.epoch:
+            if count < room:
+                products[count] = ledger.unchanged[i]
+            count += 1
+    return count
+
+
+cdef inline void start_epoch(Ledger* ledger) noexcept nogil:
+    ledger.epoch, ledger.journal_length, ledger.unchanged_count = ledger.epoch + 1, 0, 0
+
+
 cdef inline void keep_buffers(Buffers* buffers) noexcept nogil:
     if buffers.kept != buffers.current:
         buffers.other, buffers.kept = buffers.kept, buffers.current
@@ -84,11 +107,13 @@ cdef inline void revert_buffers(Buffers* buffers) noexcept nogil:
 cdef inline void keep_ledger(Ledger* ledger) noexcept nogil:
     keep_buffers(&ledger.held)
     keep_buffers(&ledger.offered)
-    ledger.kept_totals, ledger.epoch, ledger.journal_length = ledger.totals, ledger.epoch + 1, 0
+    ledger.kept_totals = ledger.totals
+    start_epoch(ledger)
 
 
 cdef inline void revert_ledger(Ledger* ledger) noexcept nogil:
     kernels_of(ledger).restore_rows(ledger)
     revert_buffers(&ledger.held)
     revert_buffers(&ledger.offered)
-    ledger.totals, ledger.epoch, ledger.journal_length = ledger.kept_totals, ledger.epoch + 1, 0
+    ledger.totals = ledger.kept_totals
+    start_epoch(ledger)

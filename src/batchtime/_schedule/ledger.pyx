@@ -14,7 +14,7 @@ cdef inline Py_ssize_t cell_count(const Stores* stores) noexcept nogil:
 
 cdef Py_ssize_t ledger_bytes(const Stores* stores) noexcept nogil:
     """There is always room for wide cells."""
-    return (cell_count(stores) + 2 * stores.products + 1) * sizeof(int64_t)
+    return (cell_count(stores) + 4 * stores.products + 2) * sizeof(int64_t)
 
 
 cdef inline Py_ssize_t place_buffers(Buffers* buffers, Py_ssize_t offset, Py_ssize_t cells) noexcept nogil:
@@ -31,6 +31,8 @@ cdef void place_ledger(Ledger* ledger, const Stores* stores, void* memory) noexc
     cdef Py_ssize_t shared = scratch_words(stores, 0), room = LOCAL_WORDS - CACHE_LINE // sizeof(int64_t) - shared
     ledger.most_local_members = room // (scratch_words(stores, 1) - shared) if room >= 0 else -1
     ledger.journal_product = ledger.saved_in + stores.products
+    ledger.unchanged_in = ledger.journal_product + stores.products + 1
+    ledger.unchanged = ledger.unchanged_in + stores.products
     ledger.most_estimated[0], ledger.most_estimated[1] = 2.0**60 / stores.length, 2.0**29 / stores.length
 
 

@@ -4,14 +4,18 @@ from libc.stdint cimport INT64_MAX, int64_t
 
 from batchtime._input.listing cimport BAD_ENTRY, NO_FAULT
 from batchtime._kernels.schedule.types cimport RANGE
-from batchtime._schedule.plan_state cimport start_peeking, start_reading, stop_reading, was_undisturbed
+from batchtime._schedule.plan_state cimport (
+    start_peeking, start_reading, start_writing, stop_reading, stop_writing, was_undisturbed,
+)
 from batchtime._schedule.clocks cimport (
-    NO_LINK, changeover_time, clock_link, is_continuing, link_at, position_of, run_with, time_left,
+    NO_LINK, changeover_time, clock_link, is_continuing, link_at, period_and_machine_of, position_of, run_with,
+    start_of, time_left,
 )
 from batchtime._schedule.faults cimport BAD_MACHINE, BAD_PERIOD, BAD_PLACE, BAD_POSITION, BAD_RUN, BUSY
-from batchtime._schedule.ledger cimport net_of
+from batchtime._schedule.ledger cimport list_touched_products, net_of
+from batchtime._schedule.product_runs cimport RunList, complete_lists, tidy
 from batchtime._schedule.rules cimport LaneSums, add_lane, broken_rule, no_lanes
-from batchtime._schedule.run_table cimport DEFAULT, place_of, view_of
+from batchtime._schedule.run_table cimport DEFAULT, has_lane, place_of, view_of
 
 
 cdef inline Fault leave(PlanState* state, Fault fault) noexcept nogil:
@@ -83,6 +87,33 @@ cdef Fault continues(PlanState* state, int64_t number, int64_t* answer) noexcept
     return leave(state, NO_FAULT)
 
 
+cdef Fault start(PlanState* state, int64_t number, int64_t* time) noexcept nogil:
+    cdef Py_ssize_t place
+    cdef Fault fault = enter_run(state, number, &place)
+    if fault:
+        return fault
+    time[0] = start_of(&state.clocks, state.clocks.first_run + place)
+    return leave(state, NO_FAULT)
+
+
+cdef Fault touched_products(PlanState* state, int64_t* products, Py_ssize_t room, int64_t* count) noexcept nogil:
+    if not start_reading(&state.gate):
+        return BUSY
+    count[0] = list_touched_products(&state.ledger, products, room)
+    return leave(state, NO_FAULT)
+
+
+cdef Fault touched_clocks(PlanState* state, int64_t* pairs, Py_ssize_t room, int64_t* count) noexcept nogil:
+    """A period and a machine for each, up to `room` of them."""
+    cdef Py_ssize_t i
+    if not start_reading(&state.gate):
+        return BUSY
+    for i in range(min(state.clocks.touch_count, room)):
+        pairs[2 * i], pairs[2 * i + 1] = period_and_machine_of(&state.clocks, state.clocks.touches[i].clock)
+    count[0] = state.clocks.touch_count
+    return leave(state, NO_FAULT)
+
+
 cdef Fault idle(PlanState* state, int64_t period, int64_t machine, int64_t* time) noexcept nogil:
     cdef Fault fault = enter_clock(state, period, machine)
     if fault:
@@ -111,48 +142,65 @@ cdef Fault run_on(PlanState* state, int64_t period, int64_t machine, int64_t pos
     return leave(state, NO_FAULT)
 
 
-cdef inline bint has_lane(const RunView* run, int64_t product) noexcept nogil:
-    cdef Py_ssize_t i
-    for i in range(run.count):
-        if run.product[i] == product:
-            return True
-    return False
-
-
-cdef Fault list_runs(
-    PlanState* state, int64_t product, int64_t period, int64_t* numbers, Py_ssize_t room, int64_t* count
+cdef Py_ssize_t walk_runs(
+    const PlanState* state, int64_t product, int64_t period, int64_t* numbers, Py_ssize_t room
 ) noexcept nogil:
-    """By period, machine and position, as many as there is room for. DEFAULT is any product, or any period."""
-    cdef Py_ssize_t d, machine, link, found = 0
+    """List them by period, machine and position, as many as there is room for. DEFAULT is any product or period."""
+    cdef Py_ssize_t d, machine, link, count = 0
     cdef RunView run
-    if not start_reading(&state.gate):
-        return BUSY
     for d in range(max(period, 0), state.rules.periods if period == DEFAULT else period + 1):
         for machine in range(state.rules.machines):
             link = link_at(&state.clocks, clock_link(&state.clocks, d, machine), 0, NO_LINK)
             while link >= state.clocks.first_run:
                 run = run_with(&state.clocks, link)
                 if product == DEFAULT or has_lane(&run, product):
-                    if found < room:
-                        numbers[found] = state.table.runs[link - state.clocks.first_run].number
-                    found += 1
+                    if count < room:
+                        numbers[count] = state.table.runs[link - state.clocks.first_run].number
+                    count += 1
                 link = state.clocks.links[link].next
-    count[0] = found
-    return leave(state, NO_FAULT)
+    return count
+
+
+cdef inline Py_ssize_t look_up_runs(
+    PlanState* state, int64_t product, int64_t period, int64_t* numbers, Py_ssize_t room
+) noexcept nogil:
+    """The same from the product's own list, or -1 if there is no memory for the lists."""
+    cdef Py_ssize_t i, count = 0, machines = state.rules.machines
+    if not complete_lists(&state.product_runs, &state.clocks):
+        return -1
+    cdef RunList* runs = state.product_runs.lists + product
+    tidy(runs, &state.clocks, product)
+    for i in range(runs.count):
+        if period == DEFAULT or 0 <= runs.entries[i].clock - period * machines < machines:
+            if count < room:
+                numbers[count] = runs.entries[i].number
+            count += 1
+    return count
 
 
 cdef Fault runs_in_order(PlanState* state, int64_t* numbers, Py_ssize_t room, int64_t* count) noexcept nogil:
-    return list_runs(state, DEFAULT, DEFAULT, numbers, room, count)
+    if not start_reading(&state.gate):
+        return BUSY
+    count[0] = walk_runs(state, DEFAULT, DEFAULT, numbers, room)
+    return leave(state, NO_FAULT)
 
 
 cdef Fault runs_of(
     PlanState* state, int64_t product, int64_t period, int64_t* numbers, Py_ssize_t room, int64_t* count
 ) noexcept nogil:
+    """While another reader has the lists, this one walks instead, so that none waits."""
+    cdef Py_ssize_t found = -1
     if not 0 <= product < state.rules.products:
         return BAD_ENTRY
     if not DEFAULT <= period < state.rules.periods:
         return BAD_PERIOD
-    return list_runs(state, product, period, numbers, room, count)
+    if not start_reading(&state.gate):
+        return BUSY
+    if start_writing(&state.product_runs_gate):
+        found = look_up_runs(state, product, period, numbers, room)
+        stop_writing(&state.product_runs_gate)
+    count[0] = found if found >= 0 else walk_runs(state, product, period, numbers, room)
+    return leave(state, NO_FAULT)
 
 
 cdef Fault net(PlanState* state, int64_t period, int64_t product, int64_t* units) noexcept nogil:

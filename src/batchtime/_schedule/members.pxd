@@ -16,6 +16,7 @@ cdef enum:
 
 cdef struct Members:
     Move move
+    Py_ssize_t listed  # the move's members, and after them those that were dropped from it
     Fault broken_rule  # of the added run's lanes
     Py_ssize_t changeover_row  # of the added run
     Member local[LOCAL_MEMBERS]
@@ -87,7 +88,7 @@ cdef inline Fault find_members(
     members.changeover_row = NO_COLOUR
     if added.count:
         members.changeover_row = rules.lanes[product].changeover_row if rules.has_lane_rules else 1
-    members.move.count = finder.count
+    members.move.count = members.listed = finder.count
     return NO_FAULT
 
 
@@ -121,6 +122,7 @@ cdef inline void drop_unchanged(Move* move) noexcept nogil:
     if move.period == move.removed_period:
         for i in range(move.count):
             product, rate, removed = members[i].product, members[i].rate, members[i].removed
+            members[i].product = members[kept].product
             members[kept].product, members[kept].record, members[kept].rate = product, product, rate
             members[kept].removed = removed
             # Where the units could wrap, it stays.

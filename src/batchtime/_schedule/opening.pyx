@@ -26,7 +26,8 @@ cdef Rules rules_of(plant) except *:
         plant.products, plant.periods, plant.machines, data_of(fields["rate"]), <const Lane*>data_of(layout.lanes),
         data_of(layout.widths["machine_width"]), data_of(fields["run_cost"]),
         <RunFacts*>data_or_null(layout.lane_facts), 0 if has_lane_facts else fields["min_time"],
-        fields["width"] is not None, layout.has_lane_rules, fields["carry_over"], fields["carry_over"] or has_lane_facts)
+        fields["width"] is not None, layout.has_lane_rules, fields["carry_over"],
+        fields["carry_over"] or has_lane_facts)
 
 
 cdef ClockTables clocks_of(plant) except *:

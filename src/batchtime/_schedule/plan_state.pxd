@@ -4,6 +4,7 @@ from libc.stdint cimport int64_t
 from batchtime._kernels.schedule.types cimport Ledger, Opening, Stores
 from batchtime._schedule.clocks cimport Clocks, ClockTables
 from batchtime._schedule.faults cimport Fault
+from batchtime._schedule.product_runs cimport ProductRuns
 from batchtime._schedule.rules cimport Rules
 from batchtime._schedule.run_table cimport RunTable, RunView
 
@@ -42,6 +43,8 @@ cdef struct PlanState:
     RunTable table
     Clocks clocks
     Ledger ledger
+    ProductRuns product_runs
+    Gate product_runs_gate  # among readers, as they tidy the lists
     const int64_t* arrays
     void* allocation
     unsigned char digest[DIGEST_BYTES]
@@ -61,10 +64,13 @@ cdef void free_state(PlanState* state) noexcept nogil
 cdef Fault add(PlanState* state, const RunView* run, int64_t* number) noexcept nogil
 cdef Fault change(PlanState* state, int64_t number, const RunView* run) noexcept nogil
 cdef Fault remove(PlanState* state, int64_t number) noexcept nogil
+cdef Fault clear(PlanState* state, PlanState* spare) noexcept nogil
 cdef Fault keep(PlanState* state) noexcept nogil
 cdef Fault revert(PlanState* state) noexcept nogil
 cdef Fault copy_from(PlanState* state, PlanState* source) noexcept nogil
 cdef Fault max_time(PlanState* state, const RunView* run, int64_t replacing, int64_t* time) noexcept nogil
+cdef Fault score(PlanState* state, const RunView* run, int64_t replacing, Score* score) noexcept nogil
+cdef Fault best_position(PlanState* state, const RunView* run, int64_t* position) noexcept nogil
 
 # For a caller that has entered the gate. A run whose time is DEFAULT is not added.
 cdef Fault find_time(PlanState* state, const RunView* run, int64_t replacing, int64_t* time) noexcept nogil

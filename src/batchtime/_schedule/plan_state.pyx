@@ -7,16 +7,16 @@ from libc.string cimport memcmp, memcpy
 from batchtime._input.listing cimport BAD_NUMBER, NO_FAULT, NO_MEMORY
 from batchtime._kernels.schedule.types cimport NO_TIME, PAST_RANGE, RANGE, Totals
 from batchtime._schedule.clocks cimport (
-    Booking, charge_runs, copy_clocks, changeover_delta, free_clocks, keep_clocks, make_booking, open_clocks,
-    price_booking,
-    reserve_links, revert_clocks, start_booking, swap_links, time_to_spare,
+    Booking, changeover_delta, charge_runs, cheapest_position, copy_clocks, free_clocks, keep_clocks,
+    make_booking, open_clocks, price_booking, reserve_links, revert_clocks, start_booking, swap_links, time_to_spare,
 )
 from batchtime._schedule.faults cimport BAD_MACHINE, BAD_PERIOD, BAD_RUN, BUSY, OTHER_PLANT, OUT_OF_RANGE, TOO_SHORT
 from batchtime._schedule.ledger cimport (
-    LONGEST, MAKE, PRICE, aligned, ask_ledger, copy_ledger, keep_ledger, ledger_bytes, open_ledger, place_ledger,
-    revert_ledger,
+    LONGEST, MAKE, PRICE, aligned, ask_ledger, copy_ledger, keep_ledger, ledger_bytes, note_unchanged, open_ledger,
+    place_ledger, revert_ledger,
 )
 from batchtime._schedule.members cimport Members, close_members, drop_unchanged, list_members
+from batchtime._schedule.product_runs cimport enter_run, free_lists
 from batchtime._schedule.rules cimport RunFacts, facts_of
 from batchtime._schedule.run_table cimport (
     CACHE_LINE, DEFAULT, StoredRun, append_run, cell_of, copy_runs, free_runs, keep_runs, place_of, release_run,
@@ -70,6 +70,7 @@ cdef PlanState* new_state(const PlantTables* plant) noexcept nogil:
 
 
 cdef void free_state(PlanState* state) noexcept nogil:
+    free_lists(&state.product_runs, state.rules.products)
     free_runs(&state.table)
     free_clocks(&state.clocks)
     free(state.allocation)
@@ -125,13 +126,16 @@ cdef inline Fault make_edit(
     """Enter it in the ledger and on the clocks. The table of runs is left to the caller."""
     cdef Members members
     cdef Booking booking
+    cdef Py_ssize_t i
     cdef Fault fault = price_edit(&booking, &members, state, edit, adds, has_lot_rules)
     if not fault and has_ledger:
         fault = fault_in(ask_ledger(MAKE, &state.ledger, &members.move, NULL))
-    close_members(&members)
     if not fault:
+        for i in range(members.move.count, members.listed):
+            note_unchanged(&state.ledger, members.move.members[i].product)
         make_booking(&state.clocks, &booking, state.table.count)
         note_fit(state)
+    close_members(&members)
     return fault
 
 
@@ -188,6 +192,10 @@ cdef Fault open_state(PlanState* state, const Opening* opening, const int64_t* p
     return fault
 
 
+cdef void list_by_product(PlanState* state, Py_ssize_t place) noexcept nogil:
+    enter_run(&state.product_runs, &state.clocks, state.table.runs + place)
+
+
 cdef Fault add(PlanState* state, const RunView* run, int64_t* number) noexcept nogil:
     cdef Fault fault = NO_MEMORY
     if not start_writing(&state.gate):
@@ -196,6 +204,8 @@ cdef Fault add(PlanState* state, const RunView* run, int64_t* number) noexcept n
         fault = put_new(state, state.table.runs + state.table.count, run, NO_RUN)
     if not fault:
         number[0] = append_run(&state.table)
+        if state.product_runs.is_complete:
+            list_by_product(state, state.table.count - 1)
     stop_writing(&state.gate)
     return fault
 
@@ -207,21 +217,25 @@ cdef Fault change(PlanState* state, int64_t number, const RunView* run) noexcept
     cdef Fault fault = <Fault>BAD_RUN if number == NO_RUN else put_new(state, &stored, run, number)
     if not fault:
         replace_run(&state.table, place_of(&state.table, number), &stored)
+        if state.product_runs.is_complete and run.count != DEFAULT:
+            list_by_product(state, place_of(&state.table, number))
     stop_writing(&state.gate)
     return fault
 
 
+cdef Fault remove_at(PlanState* state, Py_ssize_t place) noexcept nogil:
+    cdef Edit edit = Edit(view_of(state.table.runs + place), no_run(), place)
+    cdef Fault fault = make_edit(state, &edit, False, True, state.rules.has_lot_rules)
+    if not fault:
+        remove_run(&state.table, place)
+    return fault
+
+
 cdef Fault remove(PlanState* state, int64_t number) noexcept nogil:
-    cdef Edit edit
-    cdef Fault fault = BAD_RUN
     if not start_writing(&state.gate):
         return BUSY
-    edit.place = place_of(&state.table, number)
-    if edit.place >= 0:
-        edit.removed, edit.added = view_of(state.table.runs + edit.place), no_run()
-        fault = make_edit(state, &edit, False, True, state.rules.has_lot_rules)
-    if not fault:
-        remove_run(&state.table, edit.place)
+    cdef Py_ssize_t place = place_of(&state.table, number)
+    cdef Fault fault = <Fault>BAD_RUN if place < 0 else remove_at(state, place)
     stop_writing(&state.gate)
     return fault
 
@@ -237,9 +251,12 @@ cdef Fault keep(PlanState* state) noexcept nogil:
 cdef Fault revert(PlanState* state) noexcept nogil:
     if not start_writing(&state.gate):
         return BUSY
+    cdef Py_ssize_t i, restored = state.table.saved_count
     revert_ledger(&state.ledger)
     revert_clocks(&state.clocks)
     revert_runs(&state.table)
+    for i in range(restored if state.product_runs.is_complete else 0):
+        list_by_product(state, state.table.saved[i].place)
     note_fit(state)
     stop_writing(&state.gate)
     return NO_FAULT
@@ -250,6 +267,7 @@ cdef inline Fault copy_state(PlanState* state, const PlanState* source) noexcept
         return NO_MEMORY
     copy_clocks(&state.clocks, &source.clocks, source.table.count)
     copy_ledger(&state.ledger, &source.ledger)
+    state.product_runs.is_complete = False
     note_fit(state)
     keep_all(state)
     return NO_FAULT
@@ -266,6 +284,26 @@ cdef Fault copy_from(PlanState* state, PlanState* source) noexcept nogil:
             fault = copy_state(state, source)
             stop_reading(&source.gate)
         stop_writing(&state.gate)
+    return fault
+
+
+cdef Fault remove_all(PlanState* state) noexcept nogil:
+    """From each machine's last run back, so that no changeover grows on the way."""
+    cdef Py_ssize_t end, link
+    cdef Fault fault = NO_FAULT
+    for end in reversed(range(state.clocks.first_run)):
+        while state.clocks.links[end].count and not fault:
+            link = state.clocks.links[end].previous
+            fault = remove_at(state, link - state.clocks.first_run)
+    return fault
+
+
+cdef Fault clear(PlanState* state, PlanState* spare) noexcept nogil:
+    """It is tried on the spare state first, as the money could pass the range on the way."""
+    if not start_writing(&state.gate):
+        return BUSY
+    cdef Fault fault = copy_state(spare, state) or remove_all(spare) or remove_all(state)
+    stop_writing(&state.gate)
     return fault
 
 
@@ -342,5 +380,28 @@ cdef Fault max_time(PlanState* state, const RunView* run, int64_t replacing, int
     if not start_reading(&state.gate):
         return BUSY
     cdef Fault fault = find_time(state, run, replacing, time)
+    stop_reading(&state.gate)
+    return fault
+
+
+cdef Fault score(PlanState* state, const RunView* run, int64_t replacing, Score* score) noexcept nogil:
+    if not start_reading(&state.gate):
+        return BUSY
+    cdef Fault fault = find_score(state, run, replacing, score)
+    stop_reading(&state.gate)
+    return fault
+
+
+cdef Fault best_position(PlanState* state, const RunView* run, int64_t* position) noexcept nogil:
+    cdef Edit edit
+    cdef Members members
+    if not start_reading(&state.gate):
+        return BUSY
+    cdef Fault fault = make_up(&edit, state, run, NO_RUN)
+    if not fault:
+        fault = list_members(&members, &state.rules, &edit.removed, &edit.added) or members.broken_rule
+        close_members(&members)
+    if not fault:
+        position[0] = cheapest_position(&state.clocks, &edit.added, members.changeover_row)
     stop_reading(&state.gate)
     return fault

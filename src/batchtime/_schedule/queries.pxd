@@ -6,7 +6,7 @@ from libc.stdint cimport int64_t
 from batchtime._kernels.schedule.types cimport RANGE, Estimate
 from batchtime._schedule.clocks cimport (
     NO_LINK, Changeover, ChangeoverDelta, changeover_between, changeover_delta, clock_link, coloured_before,
-    coloured_from, is_continuing, link_at, position_of, time_left,
+    coloured_from, is_continuing, link_at, period_and_machine_of, position_of, time_left,
 )
 from batchtime._schedule.ledger cimport kept_net_of, kernels_of, net_of
 from batchtime._schedule.plan_state cimport (
@@ -15,10 +15,6 @@ from batchtime._schedule.plan_state cimport (
 from batchtime._schedule.rules cimport RunFacts, have_same_lanes, facts_of
 from batchtime._schedule.run_table cimport DEFAULT, RunView, StoredRun, place_of, view_of
 from batchtime._schedule.schedule cimport Schedule
-
-
-cdef enum:
-    NO_CLOCK = -1
 
 
 # The plant's sizes and rules.
@@ -79,7 +75,7 @@ cdef inline Py_ssize_t clock_of(const PlanState* s, int64_t period, int64_t mach
 
 
 cdef inline (int64_t, int64_t) period_and_machine(const PlanState* s, Py_ssize_t clock) noexcept nogil:
-    return clock % (s.rules.periods + 2) - 1, clock // (s.rules.periods + 2)
+    return period_and_machine_of(&s.clocks, clock)
 
 
 cdef inline int64_t idle_time(const PlanState* s, Py_ssize_t clock) noexcept nogil:
@@ -153,17 +149,17 @@ cdef inline Changeover changeovers_around(
 
 
 cdef inline Py_ssize_t touch_count(const PlanState* s) noexcept nogil:
-    """Edits since the last keep have made so many touches, each of a clock of its own or of none."""
-    return s.clocks.saved_count
+    """How many clocks the edits since the last keep have touched."""
+    return s.clocks.touch_count
 
 
 cdef inline Py_ssize_t touched_clock(const PlanState* s, Py_ssize_t touch) noexcept nogil:
-    return s.clocks.saved[touch].index if s.clocks.saved[touch].index < s.clocks.first_run else NO_CLOCK
+    return s.clocks.touches[touch].clock
 
 
 cdef inline int64_t time_taken(const PlanState* s, Py_ssize_t touch) noexcept nogil:
     """How much busier the touched clock is than at the last keep."""
-    return s.clocks.links[s.clocks.saved[touch].index].busy - s.clocks.saved[touch].link.busy
+    return s.clocks.links[touched_clock(s, touch)].busy - s.clocks.touches[touch].kept_busy
 
 
 cdef inline int64_t net_at(const PlanState* s, int64_t period, int64_t product) noexcept nogil:

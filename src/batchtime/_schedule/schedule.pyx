@@ -14,7 +14,7 @@ from batchtime._input.values cimport (
     AMOUNT, INDEX, as_integer, data_of, new_vector, plain_integer, plain_number, publish,
 )
 from batchtime._schedule cimport lookups, plan_state
-from batchtime._schedule.plan_state cimport NO_RUN
+from batchtime._schedule.plan_state cimport NO_RUN, Score
 from batchtime._schedule.candidates cimport answer_rows, refusal_of
 from batchtime._schedule.faults cimport Fault
 from batchtime._schedule.opening cimport blank_state, open_with
@@ -259,6 +259,11 @@ cdef class Schedule:
         """
         check(plan_state.remove(self.state, as_index(run, "run")), self, NULL, run)
 
+    def clear(self):
+        """Remove all the runs, as one edit that `revert` takes back."""
+        cdef Schedule spare = blank_schedule(<object>self.plant)
+        check(plan_state.clear(self.state, spare.state), self, NULL, None)
+
     def keep(self):
         """Accept every edit so far, so that `revert` goes back no further."""
         check(plan_state.keep(self.state), self, NULL, None)
@@ -366,6 +371,43 @@ cdef class Schedule:
         settings = None, setup, period, machine, replacing, position
         return answer_rows(self, self.state, population, settings, False, threads)
 
+    def score(
+        self, products=None, time=None, *, counts=None, period=None, machine=None, setup=None, replacing=None,
+        position=None,
+    ):
+        """What the schedule would come to with one more run, or with one in the place of another. It is not changed.
+
+        Parameters
+        ----------
+        products, counts, period, machine, setup, replacing, position
+            As for `max_time`. The products too are by default those of the replaced run.
+        time : int or None
+            The run's time. With None no run is added, so the answer is that with `replacing` removed.
+
+        Returns
+        -------
+        profit, excess, overtime : int
+            Those attributes, as they would be.
+
+        Raises
+        ------
+        ValueError, IndexError, OverflowError
+            As `add` does.
+        """
+        cdef RunView run
+        cdef Listing listing
+        cdef Score score
+        cdef int64_t number = NO_RUN if replacing is None else as_index(replacing, "replacing")
+        read_fields(&run, time, period, machine, setup, position)
+        open_listing(&listing)
+        try:
+            if products is not None or counts is not None or (replacing is None and time is not None):
+                read_batch(self, &run, &listing, products, counts)
+            check(plan_state.score(self.state, &run, number, &score), self, &run, replacing)
+        finally:
+            close_listing(&listing)
+        return score.profit, score.excess, score.overtime
+
     def scores(
         self, *, times, indices=None, counts=None, period=None, machine=None, setup=None, replacing=None, position=None,
         threads=1,
@@ -416,6 +458,67 @@ cdef class Schedule:
         finally:
             close_listing(&listing)
         return is_valid != 0
+
+    def best_position(self, products=None, *, counts=None, period=0, machine=0):
+        """Where among a machine's runs in a period a new run would add the least changeover cost, and then time.
+
+        Parameters
+        ----------
+        products, counts, period, machine
+            As for `add`.
+
+        Returns
+        -------
+        int
+            The first such position. The change in the next run's changeover counts too, in whatever period.
+
+        Raises
+        ------
+        ValueError
+            If the batch is invalid on that machine: see `can_run`.
+        """
+        cdef RunView run
+        cdef Listing listing
+        cdef int64_t position = 0
+        read_fields(&run, None, period, machine, None, None)
+        open_listing(&listing)
+        try:
+            read_batch(self, &run, &listing, products, counts)
+            check(plan_state.best_position(self.state, &run, &position), self, &run, None)
+        finally:
+            close_listing(&listing)
+        return position
+
+    def touched_products(self):
+        """The products whose runs or nets may have changed since the last `keep`, `revert` or `copy_from`.
+
+        Returns
+        -------
+        ndarray
+            Each product that an edited run had before or after its edit, once and in no set order.
+        """
+        cdef int64_t count = 0
+        products = None
+        while products is None or count != len(products):  # more than twice only if another thread edits
+            products = new_vector(count)
+            check(lookups.touched_products(self.state, data_of(products), count, &count), self, NULL, None)
+        return products
+
+    def touched_clocks(self):
+        """The clocks whose runs or changeovers may have changed since the last `keep`, `revert` or `copy_from`.
+
+        Returns
+        -------
+        ndarray of shape (clocks, 2)
+            A period and a machine in each row, once and in no set order: where an edited run was or is, and where an
+            edit changed the time or the cost of another run's changeover, or whether that run continues.
+        """
+        cdef int64_t count = 0
+        pairs = None
+        while pairs is None or 2 * count != len(pairs):
+            pairs = new_vector(2 * count)
+            check(lookups.touched_clocks(self.state, data_of(pairs), count, &count), self, NULL, None)
+        return pairs.reshape(count, 2)
 
     @property
     def profit(self):
@@ -528,11 +631,11 @@ cdef class Schedule:
         ndarray
             Their numbers, in order of period, machine and position.
         """
-        cdef int64_t own = as_index(product, "product"), when = as_place(period, "period"), count = 16
+        cdef int64_t wanted = as_index(product, "product"), when = as_place(period, "period"), count = 16
         numbers = new_vector(0)
         while count > len(numbers):
             numbers = new_vector(count)
-            if fault := lookups.runs_of(self.state, own, when, data_of(numbers), len(numbers), &count):
+            if fault := lookups.runs_of(self.state, wanted, when, data_of(numbers), len(numbers), &count):
                 raise refusal(fault, self, product=product, period=period)
         return numbers[:count]
 
@@ -558,6 +661,18 @@ cdef class Schedule:
         """
         cdef int64_t time = 0
         check(lookups.changeover(self.state, as_index(run, "run"), &time), self, NULL, run)
+        return time
+
+    def start(self, run):
+        """The time in its period at which a run's output begins: after the runs before it, its changeover and set-up.
+
+        Parameters
+        ----------
+        run : int
+            The number that `add` gave.
+        """
+        cdef int64_t time = 0
+        check(lookups.start(self.state, as_index(run, "run"), &time), self, NULL, run)
         return time
 
     def continues(self, run):

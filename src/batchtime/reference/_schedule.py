@@ -3,7 +3,7 @@
 import copy
 import inspect
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any, NamedTuple
@@ -69,6 +69,8 @@ class Schedule:
     """
 
     __module__ = "batchtime.reference"
+
+    _edits: tuple[Any, ...] = ()  # since the last keep: a number, with its run and position or None
 
     def __init__(
         self,
@@ -211,6 +213,7 @@ class Schedule:
         order = [other for other in self._order if other != number]
         order.insert(order.index(others[position]) if others[position:] else len(order), number)
         self._order = sorted(order, key=lambda other: self._runs[other][2:4])
+        self._edits += ((number, self._runs[number], position),)
 
     def add(
         self,
@@ -234,12 +237,43 @@ class Schedule:
         self.run(run)
         del self._runs[run]
         self._order = [other for other in self._order if other != run]
+        self._edits += ((run, None, None),)
+
+    def clear(self) -> None:
+        for run in self._order:
+            self.remove(run)
 
     def keep(self) -> None:
-        self._kept = dict(self._runs), self._order
+        self._kept, self._edits = (dict(self._runs), self._order), ()
 
     def revert(self) -> None:
-        self._runs, self._order = dict(self._kept[0]), self._kept[1]
+        self._runs, self._order, self._edits = dict(self._kept[0]), self._kept[1], ()
+
+    def _replay(self) -> Iterator[tuple[list[_Run], set[Any]]]:
+        """For each edit since the last keep: its run before and after, and the changeovers that came or went."""
+        then = self.copy()
+        then._runs, then._order = dict(self._kept[0]), self._kept[1]
+
+        def changeovers() -> set[Any]:
+            times, costs = then._changeovers(self.changeover_time), then._changeovers(self.changeover_cost)
+            return {(run[2:4], n, times[n], costs[n], then.continues(n)) for n, run in then.runs.items()}
+
+        for number, run, position in self._edits:
+            old, before = then._runs.get(number), changeovers()
+            if run is None:
+                then.remove(number)
+            else:
+                then._put(number, run, position)
+            yield [each for each in (old, run) if each], before ^ changeovers()
+
+    def touched_products(self) -> list[int]:
+        return sorted({product for runs, _ in self._replay() for run in runs for product in run.products})
+
+    def touched_clocks(self) -> list[tuple[int, int]]:
+        clocks = set()
+        for runs, changeovers in self._replay():
+            clocks |= {(run.period, run.machine) for run in runs} | {clock for clock, *_ in changeovers}
+        return sorted(clocks)
 
     def copy(self) -> "Schedule":
         twin = copy.copy(self)
@@ -308,6 +342,19 @@ class Schedule:
     def changeover(self, run: int) -> int:
         self.run(run)
         return self._changeovers(self.changeover_time)[run]
+
+    def start(self, run: int) -> int:
+        earlier = self._on(*self.run(run)[2:4])[: self.position(run)]
+        waits = sum(self.changeover(n) + self._runs[n].setup for n in [*earlier, run])
+        return waits + sum(self._runs[n].time for n in earlier)
+
+    def best_position(self, products: Any, *, period: int = 0, machine: int = 0) -> int:
+        def changeovers(position: int) -> list[int]:
+            trial = self.copy()
+            trial.add(products, UNLIMITED - 1, period=period, machine=machine, position=position)
+            return [sum(trial._changeovers(table).values()) for table in (self.changeover_cost, self.changeover_time)]
+
+        return min(range(self.count_on(period, machine) + 1), key=changeovers)
 
     def idle(self, period: int, machine: int) -> int:
         changeovers, limit = self._changeovers(self.changeover_time), self.time_limit[period][machine]
@@ -388,6 +435,16 @@ class Schedule:
     @property
     def fits(self) -> bool:
         return self.overtime == 0 and self.excess == 0
+
+    def score(
+        self, products: Any = None, time: int | None = None, *, replacing: int | None = None, **fields: Any
+    ) -> tuple[int, int, int]:
+        trial = self.copy()
+        if time is not None:
+            trial.change(trial.add([], 0) if replacing is None else replacing, products, time=time, **fields)
+        elif replacing is not None:
+            trial.remove(replacing)
+        return trial.profit, trial.excess, trial.overtime
 
     def max_time(self, products: Any, *, replacing: int | None = None, **fields: Any) -> int:
         trial = self.copy()

@@ -188,10 +188,12 @@ cdef inline int make_in(Span span, Ledger* ledger, const Move* given, void* scra
         count_member(
             &change, &overlay, &ledger.stores, &move, &member, save_record(&overlay, &journal, member.product, 1),
             <cell*>record_of(&overlay, &member))
-    ledger.journal_length = journal.length
     if add_up(&change, &overlay, ledger, &totals) and settle_profit(&totals, move.other_costs):
+        ledger.journal_length = journal.length
         take_totals(ledger, &totals)
         return 0
+    for i in range(ledger.journal_length, journal.length):
+        journal.saved_in[journal.products[i]] = 0
     for i in range(move.count):
         member, column = move.members[i], overlay.first
         while column < overlay.length:

@@ -95,6 +95,10 @@ cdef struct Ledger:
     int64_t epoch
     int64_t* saved_in  # for each product, the epoch
     int64_t* journal_product
+    # Likewise the products on the lanes of edits that left their nets as they were.
+    Py_ssize_t unchanged_count
+    int64_t* unchanged_in
+    int64_t* unchanged
 
 
 # A product that a move touches.

@@ -8,7 +8,7 @@ from batchtime._planning.search.edits cimport (
 from batchtime._planning.search.estimates cimport time_to_kink, worth_of_time
 from batchtime._planning.search.types cimport Search, Slot
 from batchtime._schedule.queries cimport (
-    NO_CLOCK, RunView, StoredRun, clock_of, idle_time, max_time, time_taken, touch_count, touched_clock, view_of,
+    RunView, StoredRun, clock_of, idle_time, max_time, time_taken, touch_count, touched_clock, view_of,
 )
 
 
@@ -72,7 +72,7 @@ cdef inline void fill_clocks(Search* search, int64_t spared) noexcept nogil:
     cdef Py_ssize_t clock, i = 0
     while i < touch_count(search.state) and not search.has_failed:
         clock = touched_clock(search.state, i)
-        if clock != NO_CLOCK and time_taken(search.state, i):
+        if time_taken(search.state, i):
             take_time(search, clock, spared)
             if time_taken(search.state, i) < 0 and not sometimes(search):
                 give_time(search, clock_at(search, clock), spared)

@@ -10,7 +10,7 @@ from batchtime._planning.search.edits cimport change_run, clock_at, copy_lanes, 
 from batchtime._planning.search.estimates cimport least_net, net_in, output_of, rate_of, rounded_down, rounded_up
 from batchtime._planning.search.types cimport MOST_LANES, NO_NUMBER, Lanes, Search
 from batchtime._schedule.queries cimport (
-    DEFAULT, NO_CLOCK, RunView, StoredRun, idle_time, kept_net, time_taken, touch_count, touched_clock, touched_product,
+    DEFAULT, RunView, StoredRun, idle_time, kept_net, time_taken, touch_count, touched_clock, touched_product,
     touched_product_count, view_of,
 )
 
@@ -97,7 +97,7 @@ cdef inline void pass_on_overruns(Search* search, int64_t spared) noexcept nogil
     cdef Py_ssize_t clock, i = 0, shifts = 0
     while i < touch_count(search.state) and shifts < search.parameters.chain_length and not search.has_failed:
         clock, i = touched_clock(search.state, i), i + 1
-        if clock != NO_CLOCK and time_taken(search.state, i - 1) > 0 and idle_time(search.state, clock) < 0:
+        if time_taken(search.state, i - 1) > 0 and idle_time(search.state, clock) < 0:
             if sometimes(search) or not pass_on(search, clock_at(search, clock), spared):
                 return
             i, shifts = 0, shifts + 1

@@ -7,7 +7,7 @@ from batchtime._planning.search.penalties cimport Penalties
 from batchtime._planning.search.ranking cimport is_better, order_after_move
 from batchtime._planning.search.types cimport Search
 from batchtime._schedule.queries cimport (
-    NO_CLOCK, PlanState, Score, copy_from, idle_time, runs_added, score_of, time_taken, touch_count, touched_clock,
+    PlanState, Score, copy_from, idle_time, runs_added, score_of, time_taken, touch_count, touched_clock,
     words_to_copy,
 )
 
@@ -40,10 +40,9 @@ cdef inline double gain_of(const Acceptance* acceptance, const Search* search, b
     cdef double penalty = acceptance.penalties.excess * (score.excess - acceptance.score.excess)
     for i in range(touch_count(search.state)):
         clock = touched_clock(search.state, i)
-        if clock != NO_CLOCK:
-            idle = idle_time(search.state, clock)
-            more = min(idle + time_taken(search.state, i), 0) - min(idle, 0)
-            penalty, lack = penalty + search.time_prices[clock] * (min(more, 0) if at_best else more), lack - more
+        idle = idle_time(search.state, clock)
+        more = min(idle + time_taken(search.state, i), 0) - min(idle, 0)
+        penalty, lack = penalty + search.time_prices[clock] * (min(more, 0) if at_best else more), lack - more
     return (
         <double>(score.profit - acceptance.score.profit) - penalty - acceptance.penalties.lack * lack
         - <double>acceptance.change_cost * more_missing(search, acceptance.missing_on, False))
@@ -55,8 +54,7 @@ cdef inline bint is_hopeless(const Acceptance* acceptance, const Search* search,
     cdef Py_ssize_t i
     cdef double freed = 0, over = score.overtime - acceptance.score.overtime
     for i in range(touch_count(search.state)):
-        if touched_clock(search.state, i) != NO_CLOCK:
-            freed += max(-time_taken(search.state, i), 0)
+        freed += max(-time_taken(search.state, i), 0)
     cdef double gain = <double>(score.profit - acceptance.score.profit) + acceptance.penalties.excess * (
         acceptance.score.excess - (0 if over > 0 else score.excess))
     return gain + allowance + search.space.time_worth * (

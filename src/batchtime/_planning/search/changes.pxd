@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t
 
 from batchtime._planning.search.types cimport Search
 from batchtime._schedule.queries cimport (
-    NO_CLOCK, PlanState, RunView, StoredRun, have_same_lanes, last_on, run_before, touch_count, touched_clock, view_of,
+    PlanState, RunView, StoredRun, have_same_lanes, last_on, run_before, touch_count, touched_clock, view_of,
 )
 
 
@@ -34,10 +34,9 @@ cdef inline int64_t more_missing(const Search* search, int64_t* missing, bint is
     cdef int64_t now, more = 0
     for i in range(0 if search.start == NULL else touch_count(search.state)):
         clock = touched_clock(search.state, i)
-        if clock != NO_CLOCK:
-            now = missing_on(search, clock)
-            more += now - missing[clock]
-            missing[clock] = now if is_kept else missing[clock]
+        now = missing_on(search, clock)
+        more += now - missing[clock]
+        missing[clock] = now if is_kept else missing[clock]
     return more
 
 
