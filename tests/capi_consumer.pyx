@@ -151,3 +151,24 @@ cdef class Schedule:
         cdef int64_t count = 0
         status = STATUS[capi.schedule_runs_of(self.handle, product, period, runs, 2, &count)]
         return status, count, [runs[i] + 1 for i in range(min(count, 2))]
+
+    def score(self, const int64_t[::1] products, Py_ssize_t count, time, period, machine, setup, replacing, position):
+        cdef capi.ScoreFields score = capi.ScoreFields(-7, -7, -7)
+        status = capi.schedule_score(
+            self.handle, &products[0], count, time, period, machine, setup, replacing, position, &score)
+        return STATUS[status], (score.profit, score.excess, score.overtime)
+
+    def best_position(self, const int64_t[::1] products, Py_ssize_t count, period, machine):
+        cdef int64_t position = -7
+        status = capi.schedule_best_position(self.handle, &products[0], count, period, machine, &position)
+        return STATUS[status], position
+
+    def start(self, run):
+        cdef int64_t time = -7
+        return STATUS[capi.schedule_start(self.handle, run, &time)], time
+
+    def touched(self, int64_t[::1] products, int64_t[:, ::1] clocks, Py_ssize_t room):
+        cdef int64_t product_count = -7, clock_count = -7
+        first = capi.schedule_touched_products(self.handle, &products[0], room, &product_count)
+        second = capi.schedule_touched_clocks(self.handle, &clocks[0, 0], room, &clock_count)
+        return STATUS[first], STATUS[second], product_count, clock_count

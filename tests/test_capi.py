@@ -180,3 +180,22 @@ def test_invalid_runs_and_bad_positions(compiled):
     assert (ours.position(0), ours.changeover(0)) == (("bad run", -7),) * 2
     assert (ours.count_on(3, 0), ours.can_run(lanes, 3, 0)) == (("bad period", -7), ("bad index", False))
     assert ours.totals()[4] == 0
+
+
+def test_the_questions_of_a_search(compiled):
+    s, lanes = bt.Schedule(**PLANT_CASES["schedule"]), np.array([0, 2, 1])
+    ours, runs = compiled("capi_consumer").Schedule(s), [s.add([i], 9 + i, period=i % 2) for i in lanes]
+    assert ours.score(lanes, 1, 30, 1, 0, 2, runs[1], 0) == (
+        "ok",
+        s.score([0], 30, period=1, machine=0, setup=2, replacing=runs[1], position=0),
+    )
+    assert ours.score(lanes, -1, -1, -1, -1, -1, runs[0], -1) == ("ok", s.score(replacing=runs[0]))
+    assert ours.score(lanes, 2, 9, 0, 0, 0, -1, -1) == ("invalid run", (-7, -7, -7))
+    assert ours.score(lanes, -2, 9, 0, 0, 0, -1, -1)[0] == ours.best_position(lanes, -1, 0, 0)[0] == "negative"
+    assert [ours.best_position(lanes[i:], 1, 0, 0) for i in range(3)] == [("ok", s.best_position([i])) for i in lanes]
+    assert (ours.start(runs[1]), ours.start(99)) == (("ok", s.start(runs[1])), ("bad run", -7))
+    for room in (0, 1, 4):
+        products, clocks = np.full(4, -7), np.full((4, 2), -7)
+        assert ours.touched(products, clocks, room) == ("ok", "ok", 3, 2)
+        assert products[products >= 0].tolist() == s.touched_products()[:room].tolist()
+        assert clocks[clocks[:, 0] >= 0].tolist() == s.touched_clocks()[:room].tolist()

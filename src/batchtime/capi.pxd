@@ -64,6 +64,11 @@ cdef struct RunFields:
     int64_t machine
     int64_t setup
 
+cdef struct ScoreFields:
+    int64_t profit
+    int64_t excess
+    int64_t overtime
+
 cdef ScheduleHandle schedule_handle(object schedule) except NULL
 
 cdef Status schedule_add(
@@ -97,6 +102,15 @@ cdef Status schedule_max_time_at(
     ScheduleHandle schedule, const int64_t* products, Py_ssize_t count,
     int64_t period, int64_t machine, int64_t setup, int64_t replacing, int64_t position, int64_t* time,
 ) noexcept nogil
+# With an UNSET time no run is added, so the score is that with `replacing` removed.
+cdef Status schedule_score(
+    ScheduleHandle schedule, const int64_t* products, Py_ssize_t count, int64_t time,
+    int64_t period, int64_t machine, int64_t setup, int64_t replacing, int64_t position, ScoreFields* score,
+) noexcept nogil
+cdef Status schedule_best_position(
+    ScheduleHandle schedule, const int64_t* products, Py_ssize_t count, int64_t period, int64_t machine,
+    int64_t* position,
+) noexcept nogil
 cdef Status schedule_can_run(
     ScheduleHandle schedule, const int64_t* products, Py_ssize_t count, int64_t machine, bint* is_valid,
 ) noexcept nogil
@@ -108,6 +122,14 @@ cdef Status schedule_run_on(
 cdef Status schedule_runs_of(
     ScheduleHandle schedule, int64_t product, int64_t period, int64_t* runs, Py_ssize_t room, int64_t* count,
 ) noexcept nogil
+# Likewise for these two. A clock takes two entries, its period and its machine, so `clocks` needs 2 * room.
+cdef Status schedule_touched_products(
+    ScheduleHandle schedule, int64_t* products, Py_ssize_t room, int64_t* count,
+) noexcept nogil
+cdef Status schedule_touched_clocks(
+    ScheduleHandle schedule, int64_t* clocks, Py_ssize_t room, int64_t* count,
+) noexcept nogil
+cdef Status schedule_start(ScheduleHandle schedule, int64_t run, int64_t* time) noexcept nogil
 cdef Status schedule_position(ScheduleHandle schedule, int64_t run, int64_t* position) noexcept nogil
 cdef Status schedule_changeover(ScheduleHandle schedule, int64_t run, int64_t* time) noexcept nogil
 cdef Status schedule_continues(ScheduleHandle schedule, int64_t run, bint* continues) noexcept nogil

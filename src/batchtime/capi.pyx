@@ -10,7 +10,7 @@ from batchtime._kernels.types cimport Instance, Split
 from batchtime._period.batch_times cimport listed_time
 from batchtime._period.catalogue cimport Catalogue
 from batchtime._schedule cimport lookups, plan_state
-from batchtime._schedule.plan_state cimport PlanState
+from batchtime._schedule.plan_state cimport PlanState, Score
 from batchtime._schedule.faults cimport FAULT_COUNT, Fault
 from batchtime._schedule.run_table cimport RunView
 from batchtime._schedule.schedule cimport Schedule
@@ -183,6 +183,26 @@ cdef Status schedule_max_time_at(
     return NEGATIVE if count < 0 else status_of(plan_state.max_time(<PlanState*>schedule, &view, replacing, time))
 
 
+cdef Status schedule_score(
+    ScheduleHandle schedule, const int64_t* products, Py_ssize_t count, int64_t time,
+    int64_t period, int64_t machine, int64_t setup, int64_t replacing, int64_t position, ScoreFields* score,
+) noexcept nogil:
+    cdef RunView view = RunView(products, count, time, setup, period, machine, position)
+    cdef Score found
+    cdef Fault fault = plan_state.score(<PlanState*>schedule, &view, replacing, &found)
+    if not fault:
+        score[0] = ScoreFields(found.profit, found.excess, found.overtime)
+    return status_of(fault)
+
+
+cdef Status schedule_best_position(
+    ScheduleHandle schedule, const int64_t* products, Py_ssize_t count, int64_t period, int64_t machine,
+    int64_t* position,
+) noexcept nogil:
+    cdef RunView view = RunView(products, count, 0, 0, period, machine, UNSET)
+    return NEGATIVE if count < 0 else status_of(plan_state.best_position(<PlanState*>schedule, &view, position))
+
+
 cdef Status schedule_can_run(
     ScheduleHandle schedule, const int64_t* products, Py_ssize_t count, int64_t machine, bint* is_valid,
 ) noexcept nogil:
@@ -208,6 +228,22 @@ cdef Status schedule_runs_of(
     ScheduleHandle schedule, int64_t product, int64_t period, int64_t* runs, Py_ssize_t room, int64_t* count,
 ) noexcept nogil:
     return status_of(lookups.runs_of(<PlanState*>schedule, product, period, runs, room, count))
+
+
+cdef Status schedule_touched_products(
+    ScheduleHandle schedule, int64_t* products, Py_ssize_t room, int64_t* count,
+) noexcept nogil:
+    return status_of(lookups.touched_products(<PlanState*>schedule, products, room, count))
+
+
+cdef Status schedule_touched_clocks(
+    ScheduleHandle schedule, int64_t* clocks, Py_ssize_t room, int64_t* count,
+) noexcept nogil:
+    return status_of(lookups.touched_clocks(<PlanState*>schedule, clocks, room, count))
+
+
+cdef Status schedule_start(ScheduleHandle schedule, int64_t run, int64_t* time) noexcept nogil:
+    return status_of(lookups.start(<PlanState*>schedule, run, time))
 
 
 cdef Status schedule_position(ScheduleHandle schedule, int64_t run, int64_t* position) noexcept nogil:

@@ -5,6 +5,7 @@ import copy
 import gc
 import itertools
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -82,7 +83,16 @@ def ordered_walk(rng, s, steps):
                 s.remove(run)
         elif s.can_run(lanes, machine=machine):
             s.add(lanes, s.min_time, period=period, machine=machine, position=rng.integers(0, count + 1))
-        seen += [s.profit, s.overtime]
+        seen += [s.profit, s.overtime, len(s.touched_products()), s.touched_products().sum()]
+        for period, machine in s.touched_clocks():
+            seen += [period, machine]
+        if len(s):
+            run = s.run_at(len(s) - 1)
+            seen += [s.start(run), *s.score(replacing=run), *s.score(time=50, replacing=run, setup=2)]
+        if s.can_run(lanes, machine):
+            position = s.best_position(lanes, period=period, machine=machine)
+            seen += [position, *s.score(lanes, 40, period=period, machine=machine, position=position)]
+            s.keep()
     return seen
 
 
@@ -288,3 +298,16 @@ def test_attributes_have_the_shapes_that_they_have_in_python():
         for name, value in zip(names, found, strict=True):
             assert (type(value), np.array_equal(value, getattr(s, name))) == (type(getattr(s, name)), True)
         assert (continues, count) == (s.carry_over, 2)
+
+
+def test_threads_share_the_lists_of_runs():
+    s = bt.plan(bt.instances.film_plant(30, 7, 3, 0, 3, 1, 1), moves=2000)
+    expected = [[n for n, run in s.runs.items() if product in run.products] for product in range(30)]
+
+    @numba.njit(nogil=True)
+    def many_times(s):
+        return [s.runs_of(i % 30) for i in range(30_000)]
+
+    with ThreadPoolExecutor(3) as pool:
+        for lists in pool.map(many_times, [s] * 3):
+            assert [runs.tolist() for runs in lists] == expected * 1000

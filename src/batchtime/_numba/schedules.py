@@ -33,7 +33,7 @@ Compiled = Callable[..., Any]
 _CLOCK_FAULTS = ("BAD_PERIOD", "BAD_MACHINE", "BUSY")
 _QUESTION_FAULTS = (*BATCH_FAULTS, *_CLOCK_FAULTS, "BAD_RUN", "BAD_POSITION", "OUT_OF_RANGE")
 _RULE_FAULTS = ("MIXED_COLOURS", "TOO_WIDE", "NO_RATE", "TOO_SHORT")
-_RUN_FIELDS = types.UniTuple(types.int64, 5)
+_RUN_FIELDS, _SCORE = types.UniTuple(types.int64, 5), types.UniTuple(types.int64, 3)
 
 
 def _emit_run_call(verb: str, call: Call) -> Any:
@@ -46,8 +46,13 @@ def _emit_run_call(verb: str, call: Call) -> Any:
         call.number(place, name, is_index=True) for place, name in ((5, "period"), (6, "machine"), (8, "position"))
     )
     fields = (number, time, period, machine, setup, position)
-    failures = failures_of(*_QUESTION_FAULTS, *(_RULE_FAULTS if verb in ("ADD", "CHANGE") else ()))
-    return call.result("placed_run_call", failures, INT(CODES[verb]), call.handle(), *call.batch(1, 2), *fields)
+    failures = failures_of(*_QUESTION_FAULTS, *(() if verb in ("MAX_TIME", "CAN_RUN") else _RULE_FAULTS))
+    arguments = (INT(CODES[verb]), call.handle(), *call.batch(1, 2), *fields)
+    if verb != "SCORE":
+        return call.result("placed_run_call", failures, *arguments)
+    score = cgutils.alloca_once(call.builder, call.context.get_value_type(_SCORE))
+    call.invoke("placed_run_call", failures, *arguments, call.builder.bitcast(score, INT64.as_pointer()))
+    return call.builder.load(score)
 
 
 def _checked_call(symbol: str, faults: tuple[str, ...], *names: str, has_result: bool = True) -> Any:
@@ -76,6 +81,12 @@ def _emit_list_runs(call: Call) -> Any:
     product, period = call.number(1, "product", is_index=True), call.number(2, "period", is_index=True)
     failures = failures_of("BAD_ENTRY", "BAD_PERIOD", "BUSY")
     return call.result("runs_of", failures, call.handle(), product, period, runs.data, runs.nitems)
+
+
+def _emit_list_touched(symbol: str, call: Call) -> Any:
+    kind, value = call.arguments[1]
+    rows = call.context.make_array(kind)(call.context, call.builder, value)
+    return call.result(symbol, failures_of("BUSY"), call.handle(), rows.data, call.builder.extract_value(rows.shape, 0))
 
 
 def _emit_copy_from(call: Call) -> None:
@@ -120,20 +131,25 @@ def _emit_fits(call: Call) -> Any:
     return call.builder.icmp_signed("!=", call_symbol(call.builder, "schedule_fits", INT, call.handle()), INT(0))
 
 
-_add, _change, _max_time, _can_run = (
-    native(types.int64, partial(_emit_run_call, verb)) for verb in ("ADD", "CHANGE", "MAX_TIME", "CAN_RUN")
+_add, _change, _max_time, _can_run, _best_position = (
+    native(types.int64, partial(_emit_run_call, verb))
+    for verb in ("ADD", "CHANGE", "MAX_TIME", "CAN_RUN", "BEST_POSITION")
 )
+_score = native(_SCORE, partial(_emit_run_call, "SCORE"))
 _try_max_time = native(types.int64, partial(_emit_run_call, "MAX_TIME"), CODES["BAD_INPUT"])
 _remove = _checked_call("remove", ("BAD_RUN", "OUT_OF_RANGE", "NO_MEMORY", "BUSY"), "run", has_result=False)
 _keep, _revert = (_checked_call(name, ("BUSY",), has_result=False) for name in ("keep", "revert"))
 _idle, _count_on = (_checked_call(name, _CLOCK_FAULTS, "period", "machine") for name in ("idle", "count_on"))
 _run_on = _checked_call("run_on", (*_CLOCK_FAULTS, "BAD_POSITION"), "period", "machine", "position")
-_position, _changeover, _continues = (
-    _checked_call(name, ("BAD_RUN", "BUSY"), "run") for name in ("position", "changeover", "continues")
+_position, _changeover, _continues, _start = (
+    _checked_call(name, ("BAD_RUN", "BUSY"), "run") for name in ("position", "changeover", "continues", "start")
 )
 _net = _checked_call("net", ("BAD_PERIOD", "BAD_ENTRY", "BUSY"), "period", "product")
 _run_at = _checked_call("run_at", ("BAD_PLACE", "BUSY"), "place")
 _list_runs = native(types.int64, _emit_list_runs)
+_list_products, _list_clocks = (
+    native(types.int64, partial(_emit_list_touched, name)) for name in ("touched_products", "touched_clocks")
+)
 _read_run, _copy_from, _len = native(_RUN_FIELDS, _emit_read_run), native(types.none, _emit_copy_from), _reader("len")
 
 
@@ -153,6 +169,32 @@ def _runs_of(s: Any, product: Any, period: Any = None) -> Any:
         runs = np.empty(count, np.int64)
         count = _list_runs(s, product, period, runs)
     return runs[:count]
+
+
+def _touched(list_into: Any, *row_shape: int) -> Compiled:
+    def listed(s: Any) -> Any:
+        rows = np.empty((16, *row_shape), np.int64)
+        count = list_into(s, rows)
+        while count > len(rows):
+            rows = np.empty((count, *row_shape), np.int64)
+            count = list_into(s, rows)
+        return rows[:count]
+
+    return listed
+
+
+def _score_run(
+    s: Any,
+    products: Any = None,
+    time: Any = None,
+    counts: Any = None,
+    period: Any = None,
+    machine: Any = None,
+    setup: Any = None,
+    replacing: Any = None,
+    position: Any = None,
+) -> Any:
+    return _score(s, products, counts, replacing, time, period, machine, setup, position)
 
 
 def _change_run(
@@ -183,7 +225,9 @@ def _overload_of(compiled: Compiled) -> Callable[..., Compiled]:
         _, *pairs = signature(compiled).bind(*arguments, **keywords).arguments.items()
         kinds = dict(pairs)
         products, counts = kinds.pop("products", None), kinds.pop("counts", None)
-        if "products" in parameters and "run" not in parameters and is_absent(products) and is_absent(counts):
+        is_new_run = is_absent(kinds.get("replacing")) and not is_absent(kinds.get("time"))
+        needs_lanes = is_new_run if compiled is _score_run else "products" in parameters and "run" not in parameters
+        if needs_lanes and is_absent(products) and is_absent(counts):
             raise errors.TypingError("give products or counts")
         check_batch(products, counts)
         if not isinstance(source := kinds.pop("source", ScheduleType()), ScheduleType):
@@ -208,6 +252,10 @@ _METHODS: dict[str, Compiled] = {
     "can_run": lambda s, products=None, machine=0, counts=None: (
         _can_run(s, products, counts, None, None, None, machine, None, None) != 0
     ),
+    "score": _score_run,
+    "best_position": lambda s, products=None, counts=None, period=0, machine=0: _best_position(
+        s, products, counts, None, None, period, machine, None, None
+    ),
     "copy_from": lambda s, source: _copy_from(s, source),
     "remove": lambda s, run: _remove(s, run),
     "keep": lambda s: _keep(s),
@@ -219,6 +267,7 @@ _METHODS: dict[str, Compiled] = {
     "position": lambda s, run: _position(s, run),
     "changeover": lambda s, run: _changeover(s, run),
     "continues": lambda s, run: _continues(s, run) != 0,
+    "start": lambda s, run: _start(s, run),
     "run_at": lambda s, place: _run_at(s, place),
 }
 _ATTRIBUTES = {name: _reader(name) for name in ("profit", "excess", "overtime")}
@@ -240,4 +289,6 @@ for _name in (*_ATTRIBUTES, *NUMERIC):
     _add_attribute(_name)
 overload_method(ScheduleType, "run")(_overload_of(_run))
 overload_method(ScheduleType, "runs_of", strict=False)(_overload_of(_runs_of))
+overload_method(ScheduleType, "touched_products")(_overload_of(_touched(_list_products)))
+overload_method(ScheduleType, "touched_clocks")(_overload_of(_touched(_list_clocks, 2)))
 overload(len)(lambda s: (lambda s: _len(s)) if isinstance(s, ScheduleType) else None)

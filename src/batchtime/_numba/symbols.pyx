@@ -13,7 +13,7 @@ from batchtime._kernels.widening cimport whole_number
 from batchtime._period.batch_times cimport listed_time
 from batchtime._period.catalogue cimport Catalogue
 from batchtime._schedule cimport lookups, plan_state
-from batchtime._schedule.plan_state cimport ARRAY_WORDS, PlanState
+from batchtime._schedule.plan_state cimport ARRAY_WORDS, PlanState, Score
 from batchtime._schedule.faults cimport Fault
 from batchtime._schedule.run_table cimport DEFAULT, RunView
 
@@ -23,6 +23,8 @@ cdef enum Verb:
     CHANGE
     MAX_TIME
     CAN_RUN
+    SCORE
+    BEST_POSITION
 
 
 cdef Fault any_batch_time(
@@ -46,10 +48,15 @@ cdef Fault any_batch_time(
 cdef inline Fault perform(
     Verb verb, PlanState* state, const RunView* run, int64_t number, int64_t* result
 ) noexcept nogil:
+    """A score takes three words of the result."""
     if verb == ADD:
         return plan_state.add(state, run, result)
     if verb == CHANGE:
         return plan_state.change(state, number, run)
+    if verb == SCORE:
+        return plan_state.score(state, run, number, <Score*>result)
+    if verb == BEST_POSITION:
+        return plan_state.best_position(state, run, result)
     return plan_state.max_time(state, run, number, result) if verb == MAX_TIME else lookups.can_run(state, run, result)
 
 
@@ -137,6 +144,9 @@ def addresses():
         "changeover": <size_t><void*>lookups.changeover,
         "runs_of": <size_t><void*>lookups.runs_of,
         "continues": <size_t><void*>lookups.continues,
+        "start": <size_t><void*>lookups.start,
+        "touched_products": <size_t><void*>lookups.touched_products,
+        "touched_clocks": <size_t><void*>lookups.touched_clocks,
         "placed_run_call": <size_t><void*>placed_run_call,
         "argument_of": <size_t><void*>argument_of,
         "schedule_fits": <size_t><void*>capi.schedule_fits,
@@ -150,5 +160,6 @@ def constants():
         "UNALIGNED": UNALIGNED, "NOT_WHOLE": NOT_WHOLE, "ABOVE_RANGE": ABOVE_RANGE,
         "BAD_INPUT": codes.BAD_INPUT, "EVERY_PRODUCT": codes.EVERY_PRODUCT, "INDICES": codes.INDICES,
         "PADDED_INDICES": codes.PADDED_INDICES, "COUNTS": codes.COUNTS,
-        "ADD": ADD, "CHANGE": CHANGE, "MAX_TIME": MAX_TIME, "CAN_RUN": CAN_RUN,
+        "ADD": ADD, "CHANGE": CHANGE, "MAX_TIME": MAX_TIME, "CAN_RUN": CAN_RUN, "SCORE": SCORE,
+        "BEST_POSITION": BEST_POSITION,
     }
