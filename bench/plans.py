@@ -176,6 +176,12 @@ def personal_care(options: Any) -> Rows:
         yield [name, *map(round, published), round(median(costs)), *gaps(costs, published[-1]), rules]
 
 
+def print_table(rows: Rows) -> None:
+    for row in rows:
+        print(f"| {' | '.join(f'{cell:,}' if isinstance(cell, int) else cell for cell in row)} |", flush=True)
+    print()
+
+
 def main() -> None:
     folders = {pigment: "pigment", trigeiro: "lot_sizing", personal_care: "lot_sizing"}
     tables = {table.__name__: table for table in (film, slack, generated, *folders, threads, bounds, highs)}
@@ -188,9 +194,7 @@ def main() -> None:
     options = parser.parse_args()
     for table in map(tables.get, options.only or tables):
         if table not in folders or getattr(options, folders[table]):
-            for row in table(options):
-                print(f"| {' | '.join(f'{cell:,}' if isinstance(cell, int) else cell for cell in row)} |", flush=True)
-            print()
+            print_table(table(options))
 
 
 if __name__ == "__main__":

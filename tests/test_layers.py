@@ -6,20 +6,9 @@ from graphlib import TopologicalSorter
 from support import ROOT
 
 PACKAGE = ROOT / "src" / "batchtime"
-LAYERS = ["__main__", "_cli", "__init__", "_pyinstaller", "_plotting", "instances", "formats", "milp", "_numba", "capi"]
-LAYERS += ["_planning"]
-LAYERS += [
-    "_schedule",
-    "_plant",
-    "_horizon",
-    "_period",
-    "_solvers",
-    "reference",
-    "_old_pickles",
-    "_model",
-    "_input",
-    "_kernels",
-]
+LAYERS = ["__main__", "_cli", "__init__", "_pyinstaller", "_plotting", "instances", "formats", "milp", "_planning"]
+LAYERS += ["_numba", "capi", "_schedule", "_plant", "_horizon", "_period", "_solvers", "reference", "_old_pickles"]
+LAYERS += ["_model", "_input", "_kernels"]
 SOURCES = [path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".pyi", ".pyx", ".pxd")]
 IMPORT = re.compile(r"^ *(?:from ([\w.]+) c?import (\([^)]*\)|.*)|c?import (batchtime[\w.]*))", re.MULTILINE)
 

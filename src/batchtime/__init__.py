@@ -26,6 +26,7 @@ __all__ = [
     "ScheduleSolution",
     "Solution",
     "State",
+    "Term",
     "UnprovenError",
     "closed_form_time",
     "cpu_path",
@@ -51,6 +52,7 @@ if _TYPE_CHECKING:
     from batchtime._horizon.horizon import Horizon
     from batchtime._planning.bound.columns import profit_bound
     from batchtime._planning.planner import plan
+    from batchtime._planning.terms import Term
     from batchtime._plant.run import Run
     from batchtime._plotting.plan import plot
     from batchtime._schedule.schedule import Schedule
@@ -63,6 +65,7 @@ else:
         "Run": "_plant.run",
         "Schedule": "_schedule.schedule",
         "ScheduleSolution": "_schedule.solution",
+        "Term": "_planning.terms",
         "plan": "_planning.planner",
         "plot": "_plotting.plan",
         "profit_bound": "_planning.bound.columns",

@@ -107,6 +107,7 @@ class Parameters(NamedTuple):
     lane_noise: float = 0.22  # the spread of a lane's estimate, as a share of it
     time_noise: float = 0.6  # and of that of more time
     cut_noise: float = 0.15  # of that of less, times the worth of time
+    term_trials: int = 10  # runs for each product and each clock, from which the terms' prices are estimated
     # A move is given up before its clocks are filled if it loses too much, with these shares of the worth of time.
     freed_time_share: float = 0.7
     cut_time_share: float = 0.45

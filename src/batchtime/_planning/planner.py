@@ -1,6 +1,7 @@
 """`plan`: check the request, search, and hand over the best plan."""
 
 import math
+from collections.abc import Iterable
 from contextlib import closing
 
 import numpy as np
@@ -15,6 +16,8 @@ from batchtime._planning.search.budget import Budget, Progress
 from batchtime._planning.search.chains import Chains
 from batchtime._planning.search.cooling import Cooling
 from batchtime._planning.space import SearchSpace
+from batchtime._planning.term_prices import sample_terms
+from batchtime._planning.terms import Term, Terms
 from batchtime._plant.arguments import check_range
 from batchtime._schedule.schedule import Schedule
 from batchtime._solvers.worker import checked_seconds
@@ -33,6 +36,7 @@ def plan(
     first_period: int = 0,
     progress: Progress | None = None,
     change_cost: int = 0,
+    terms: Iterable[Term] = (),
 ) -> Schedule:
     """Search for the most profitable plan for a plant.
 
@@ -64,6 +68,10 @@ def plan(
     change_cost : int
         Money that the search charges for each run of `start` that it drops. A run is kept if the result has one
         with its lanes, period and machine, for any time above 0. The charge is no part of `profit`.
+    terms : list of Term
+        Your own costs and rules. The search maximises the profit less their costs, and that is what `progress` is
+        told; they are no part of `profit`. A plan fits only if the hard ones come to 0. The time that Numba takes to
+        compile them is not counted in `seconds`.
 
     Returns
     -------
@@ -73,10 +81,11 @@ def plan(
     Raises
     ------
     InfeasibleError
-        If no plan that fits was found. Its `nearest` has the least overtime, then the least excess, and then
-        the most profit.
+        If no plan that fits was found. Its `nearest` has the least overtime, then the least excess, then the
+        least breach of the terms, and then the most profit.
     ValueError
-        If the plant has no widths, any number of lanes would fit, or its profit has no limit.
+        If the plant has no widths, any number of lanes would fit, or its profit has no limit; or if a term depends on
+        more than its `per` allows. An error in a term's function comes through as it is.
     """
     budget = _checked_budget(seconds, moves, progress)
     seed, threads = to_integer(seed, "seed", AMOUNT), to_integer(threads, "threads", AMOUNT)
@@ -85,34 +94,45 @@ def plan(
     first_period = to_integer(first_period, "first_period", AMOUNT)
     change_cost = to_integer(change_cost, "change_cost", AMOUNT)
     check_range("change_cost", np.array(change_cost))
-    space = SearchSpace(schedule, first_period)
+    space, own_terms = SearchSpace(schedule, first_period), Terms(terms)
     fixed = space.schedule
     guess = fixed if start is None else with_runs_of(fixed, start, first_period)
     plans = [fixed, guess]
+    if own_terms:
+        with budget.paused():
+            own_terms.tally(fixed)
     if len(space.open_clocks):
+        if own_terms:
+            space.add_terms(sample_terms(space, own_terms, budget, seed, PARAMETERS))
         first = _with_new_runs(space, guess, is_for_search=True)
         size = min(threads, _MOST_THREADS)
-        with closing(Chains(space, first, seed, size, budget, PARAMETERS, change_cost)) as chains:
+        with closing(Chains(space, first, seed, size, budget, PARAMETERS, change_cost, own_terms)) as chains:
             Cooling(chains, space, PARAMETERS).search(len(first) > len(fixed), change_cost)
-        plans.insert(0, chains.best)  # it has settled any ties
+        for member in chains.members:
+            member.check_terms()
+        plans.insert(0, chains.winner.best)  # it has settled any ties
 
-    def rank(plan: Schedule) -> tuple[int, int, int]:
-        return plan.overtime, plan.excess, change_cost * sum((run_keys(guess) - run_keys(plan)).values()) - plan.profit
+    def rank(plan: Schedule) -> tuple[int, int, int, int]:
+        cost, breach = own_terms.tally(plan).charges
+        cost += change_cost * sum((run_keys(guess) - run_keys(plan)).values())
+        return plan.overtime, plan.excess, breach, cost - plan.profit
 
-    best = _with_new_runs(space, min(plans, key=rank), is_for_search=False)
-    if not best.fits:
-        raise _none_fits(fixed, best)
+    # A term may tell one order of the lanes from another.
+    best = _with_new_runs(space, min(plans, key=rank), is_for_search=False, sorts_lanes=not own_terms)
+    if (broken := own_terms.breaches(best)) or not best.fits:
+        raise _none_fits(fixed, best, broken)
     return best
 
 
-def _none_fits(fixed: Schedule, nearest: Schedule) -> InfeasibleError:
-    """The breaches that the input had already come first."""
+def _none_fits(fixed: Schedule, nearest: Schedule, broken_terms: list[str]) -> InfeasibleError:
+    """The terms come first, and then the breaches that the input had already."""
     given = {_place_of(breach) for breach in fixed.breaches()}
     breaches = sorted(nearest.breaches(), key=lambda breach: _place_of(breach) not in given)
     named = [in_a_message(breach) + (", as in the input" if _place_of(breach) in given else "") for breach in breaches]
     more = [f"and {len(named) - _MOST_NAMED} more"] if len(named) > _MOST_NAMED else []
     error = InfeasibleError(
-        f"no plan was found that fits; in the nearest, {'; '.join(named[:_MOST_NAMED] + more)}", tuple(breaches)
+        f"no plan was found that fits; in the nearest, {'; '.join(broken_terms + named[:_MOST_NAMED] + more)}",
+        tuple(breaches),
     )
     error.nearest = nearest
     return error
@@ -134,15 +154,14 @@ def _checked_budget(seconds: float | None, moves: int | None, progress: Progress
     )
 
 
-def _with_new_runs(space: SearchSpace, source: Schedule, is_for_search: bool) -> Schedule:
+def _with_new_runs(space: SearchSpace, source: Schedule, is_for_search: bool, sorts_lanes: bool = True) -> Schedule:
     """The fixed runs, and then the source's others, numbered in order. A search has no use for pauses or set-ups."""
     result = space.schedule.copy()
     for number, run in source.runs.items():
         is_new = source.position(number) >= space.fixed[run.period, run.machine]
         if is_new and (not is_for_search or (len(run.products) and space.span[run.period, run.machine])):
-            result.add(
-                **run._replace(products=np.sort(run.products), setup=0 if is_for_search else run.setup)._asdict()
-            )
+            lanes = np.sort(run.products) if sorts_lanes else run.products
+            result.add(**run._replace(products=lanes, setup=0 if is_for_search else run.setup)._asdict())
     result.keep()
     return result
 

@@ -1,6 +1,6 @@
 """What new runs could do in a plant: which clocks are open, for how long, and what output is worth."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,15 @@ from batchtime._plant.arguments import RANGE
 from batchtime._schedule.schedule import Schedule, plant_of
 
 _MOST_SAMPLED_COLOURS = 300
+
+
+class TermPrices(NamedTuple):
+    products: Any  # for each, what the terms add to its margin, surplus margin, backlog cost and holding cost
+    clocks: Any  # for each, what they charge for a unit of time
+    unit_worth: float  # what they typically charge or pay for a unit,
+    time_worth: float  # for a unit of time,
+    run_worth: float  # and for a run, beyond those prices
+    breach_worth: list[float]  # for each term, what a plan typically gains for a unit of it
 
 
 class SearchSpace:
@@ -42,7 +51,8 @@ class SearchSpace:
         self.doubt: str | None = None
         self._check_that_profit_has_a_limit()
         self._group_colours()
-        self._find_scales()
+        self.term_cost: Any = None
+        self._find_scales(0)
 
     def _open_clocks(self, first_period: int) -> None:
         s = self.schedule
@@ -105,26 +115,33 @@ class SearchSpace:
         self.colour, self.members = colour.astype(np.int64), np.argsort(colour, kind="stable").astype(np.int64)
         self.colour_start = np.append(0, sizes.cumsum()).astype(np.int64)
 
-    def _find_scales(self) -> None:
+    def _find_scales(self, term_prices: Any) -> None:
         """They are medians, so that one product which must never be late does not set them."""
         s = self.schedule
-        last_period, holding_cost = (~self.is_endless).sum(axis=0), self.plant.holding_cost
-        money = [s.margin, s.surplus_margin, s.backlog_cost, holding_cost]
-        self.products = np.column_stack([*money, last_period]).astype(np.float64)
-        earned = np.maximum(self.products[:, :2].max(axis=1), 0)
-        self.unit_worth = _typical(earned + s.backlog_cost) or _typical(holding_cost) or 1
+        prices = np.column_stack([s.margin, s.surplus_margin, s.backlog_cost, self.plant.holding_cost]) + term_prices
+        self.products = np.column_stack([prices, (~self.is_endless).sum(axis=0)]).astype(np.float64)
+        earned, backlog_cost, holding_cost = np.maximum([self.products[:, :2].max(axis=1), *self.products.T[2:4]], 0)
+        self.unit_worth = typical(earned + backlog_cost) or typical(holding_cost) or 1
         output = (
             s.rate * (self._machine_width[:, None] / np.maximum(self._width, 1))
         ) * self.can_make  # in a unit of time
-        self.time_worth = _typical(output * (earned + s.backlog_cost)) or self.unit_worth * _typical(output) or 1
-        self.holding_worth = _typical(output * holding_cost) * _typical(self.span)
+        self.time_worth = typical(output * (earned + backlog_cost)) or self.unit_worth * typical(output) or 1
+        self.holding_worth = typical(output * holding_cost) * typical(self.span)
         # Backlog has no part in this: it is often there only to forbid lateness.
         some = np.unique(s.colour)[:_MOST_SAMPLED_COLOURS]
         times, costs = (matrix[..., some[:, None], some] for matrix in (s.changeover_time, s.changeover_cost))
-        self.changeover_worth = _typical(costs + times * _typical(output * earned))
+        self.changeover_worth = typical(costs + times * typical(output * earned))
         self.has_changeover_costs = bool(costs.any() or times.any())
 
+    def add_terms(self, prices: TermPrices) -> None:
+        self._find_scales(prices.products)
+        self.term_cost, self.breach_worth = prices.clocks.copy(), prices.breach_worth
+        self.unit_worth = max(self.unit_worth, prices.unit_worth)
+        self.time_worth = max(self.time_worth, prices.time_worth)
+        self.changeover_worth += prices.run_worth
+        self.has_changeover_costs |= prices.run_worth >= 1
 
-def _typical(values: Any) -> float:
+
+def typical(values: Any) -> float:
     """The median of those above 0, or 0."""
     return float(np.median(values[values > 0])) if (values > 0).any() else 0

@@ -8,9 +8,10 @@ from batchtime._schedule.clocks cimport (
     NO_LINK, Changeover, ChangeoverDelta, changeover_between, changeover_delta, clock_link, coloured_before,
     coloured_from, is_continuing, link_at, period_and_machine_of, position_of, time_left,
 )
-from batchtime._schedule.ledger cimport kept_net_of, kernels_of, net_of
+from batchtime._schedule.ledger cimport kept_net_of, kernels_of, list_touched_products, net_of
 from batchtime._schedule.plan_state cimport (
-    PlanState, Score, add, change, copy_from, find_score, keep, max_time, remove, revert,
+    PlanState, Score, add, change, copy_from, find_score, keep, max_time, remove, revert, start_peeking,
+    start_reading, stop_reading,
 )
 from batchtime._schedule.rules cimport RunFacts, have_same_lanes, facts_of
 from batchtime._schedule.run_table cimport DEFAULT, RunView, StoredRun, place_of, view_of
@@ -29,6 +30,20 @@ cdef inline PlanState* state_of(Schedule schedule) noexcept:
 
 cdef inline Shape shape_of(const PlanState* s) noexcept nogil:
     return Shape(s.rules.products, s.rules.periods, s.rules.machines, s.clocks.first_run, s.rules.carry_over)
+
+
+cdef inline bint forbid_edits(PlanState* s) noexcept nogil:
+    """For as long as other people's code has the schedule. False if another thread is editing it."""
+    return start_reading(&s.gate)
+
+
+cdef inline void allow_edits(PlanState* s) noexcept nogil:
+    stop_reading(&s.gate)
+
+
+cdef inline unsigned long write_count(PlanState* s) noexcept nogil:
+    """It changes with every edit, keep and revert."""
+    return start_peeking(&s.gate)
 
 
 cdef inline RunFacts run_facts(const PlanState* s, const RunView* run) noexcept nogil:
@@ -166,7 +181,13 @@ cdef inline int64_t net_at(const PlanState* s, int64_t period, int64_t product) 
     return net_of(&s.ledger, period, product)
 
 
+cdef inline Py_ssize_t edited_products(const PlanState* s, int64_t* products) noexcept nogil:
+    """List all that the edits since the last keep have touched, and give how many. There must be room for all."""
+    return list_touched_products(&s.ledger, products, s.rules.products)
+
+
 cdef inline Py_ssize_t touched_product_count(const PlanState* s) noexcept nogil:
+    """Of those, the ones whose nets may have changed."""
     return s.ledger.journal_length
 
 

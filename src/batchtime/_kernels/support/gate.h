@@ -47,7 +47,7 @@ static inline int was_undisturbed(Gate *gate, unsigned long writes) {
 #endif
 
 static inline int start_reading(Gate *gate) {
-    long readers = 0, seen;
+    long readers = *(volatile long *)&gate->users, seen; /* a first guess */
     while (readers >= 0 && (seen = swap_users(gate, readers, readers + 1)) != readers) readers = seen;
     return readers >= 0;
 }

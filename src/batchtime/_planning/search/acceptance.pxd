@@ -4,7 +4,8 @@ from libc.stdint cimport int64_t
 from batchtime._planning.search.changes cimport more_missing
 from batchtime._planning.search.edits cimport end_move
 from batchtime._planning.search.penalties cimport Penalties
-from batchtime._planning.search.ranking cimport is_better, order_after_move
+from batchtime._planning.search.ranking cimport Demerits, is_better, order_after_move
+from batchtime._planning.search.tally cimport Charges, TermState, ask_touched, keep_answers, most_relief
 from batchtime._planning.search.types cimport Search
 from batchtime._schedule.queries cimport (
     PlanState, Score, copy_from, idle_time, runs_added, score_of, time_taken, touch_count, touched_clock,
@@ -17,23 +18,66 @@ cdef struct Acceptance:
     double temperature
     double run_penalty  # in temperatures
     Penalties penalties
-    int64_t change_cost, missing, best_missing  # runs of the start
+    int64_t change_cost
+    Demerits demerits, best_demerits  # likewise of that plan, and of the best
     int64_t* missing_on  # for each clock
     PlanState* best
     Py_ssize_t moves_to_copy  # copying a large plan at every step up would take longer than the steps
 
 
-cdef inline void save_if_best(Acceptance* acceptance, PlanState* state, int64_t missing) noexcept nogil:
-    if is_better(state, acceptance.best, missing - acceptance.best_missing, acceptance.change_cost):
-        copy_from(acceptance.best, state)
-        acceptance.best_missing = missing
-    elif score_of(state).profit != score_of(acceptance.best).profit:
+cdef inline void save_if_best(Acceptance* acceptance, const Search* search, Demerits demerits) noexcept nogil:
+    """The terms must have been asked about the plan."""
+    cdef Py_ssize_t i
+    if is_better(search.state, demerits, acceptance.best, acceptance.best_demerits, acceptance.change_cost):
+        copy_from(acceptance.best, search.state)
+        acceptance.best_demerits = demerits
+        for i in range(0 if search.terms == NULL else search.terms.count):
+            search.terms.each[i].best_total = search.terms.each[i].total
+    elif score_of(search.state).profit != score_of(acceptance.best).profit:
         return
-    acceptance.moves_to_copy = words_to_copy(state) // 256
+    acceptance.moves_to_copy = words_to_copy(search.state) // 256
 
 
-cdef inline double gain_of(const Acceptance* acceptance, const Search* search, bint at_best) noexcept nogil:
-    """`at_best`, its new overruns will be passed on for nothing."""
+cdef inline Demerits demerits_of(const Acceptance* acceptance, const Search* search, bint is_kept) noexcept nogil:
+    """With the move so far. If it `is_kept`, the counts by clock and the terms' values follow."""
+    cdef int64_t missing = acceptance.demerits.missing + more_missing(search, acceptance.missing_on, is_kept)
+    if search.terms == NULL:
+        return Demerits(missing, Charges(0, 0))
+    ask_touched(search.terms)
+    if is_kept:
+        keep_answers(search.terms)
+    return Demerits(missing, search.terms.charges)
+
+
+cdef inline double charge_for_runs(const Acceptance* acceptance, const Search* search) noexcept nogil:
+    return acceptance.run_penalty * acceptance.temperature * runs_added(search.state)
+
+
+cdef inline double after_terms(
+    const Acceptance* acceptance, const Search* search, double gain, double allowance
+) noexcept nogil:
+    """Less what the terms take. They are not asked about a move that is lost whatever they say.
+
+    Only hard ones have such a bound, as a cost may be negative.
+    """
+    cdef const TermState* term
+    cdef Py_ssize_t i
+    if search.terms == NULL or search.has_failed:
+        return gain
+    allowance -= min(charge_for_runs(acceptance, search), 0)
+    if not search.terms.has_costs and gain + most_relief(search.terms) + allowance < 0:
+        return gain
+    ask_touched(search.terms)
+    for i in range(search.terms.count):
+        term = search.terms.each + i
+        gain -= term.price * (term.total - term.kept_total)
+    return gain
+
+
+cdef inline double gain_of(
+    const Acceptance* acceptance, const Search* search, double allowance, bint at_best
+) noexcept nogil:
+    """Of a move that is lost, it may leave out the terms. `at_best`, new overruns will be passed on for nothing."""
     cdef Score score = score_of(search.state)
     cdef int64_t idle, more, lack = score.overtime - acceptance.score.overtime
     cdef Py_ssize_t i, clock
@@ -43,9 +87,10 @@ cdef inline double gain_of(const Acceptance* acceptance, const Search* search, b
         idle = idle_time(search.state, clock)
         more = min(idle + time_taken(search.state, i), 0) - min(idle, 0)
         penalty, lack = penalty + search.time_prices[clock] * (min(more, 0) if at_best else more), lack - more
-    return (
+    cdef double gain = (
         <double>(score.profit - acceptance.score.profit) - penalty - acceptance.penalties.lack * lack
         - <double>acceptance.change_cost * more_missing(search, acceptance.missing_on, False))
+    return after_terms(acceptance, search, gain, allowance)
 
 
 cdef inline bint is_hopeless(const Acceptance* acceptance, const Search* search, double allowance) noexcept nogil:
@@ -57,21 +102,21 @@ cdef inline bint is_hopeless(const Acceptance* acceptance, const Search* search,
         freed += max(-time_taken(search.state, i), 0)
     cdef double gain = <double>(score.profit - acceptance.score.profit) + acceptance.penalties.excess * (
         acceptance.score.excess - (0 if over > 0 else score.excess))
-    return gain + allowance + search.space.time_worth * (
-        search.parameters.freed_time_share * freed - search.parameters.cut_time_share * over) < 0
+    cdef double hope = search.space.time_worth * (
+        search.parameters.freed_time_share * freed - search.parameters.cut_time_share * over)
+    return after_terms(acceptance, search, gain, allowance + hope) + allowance + hope < 0
 
 
 cdef inline void accept(Acceptance* acceptance, Search* search, double allowance) noexcept nogil:
-    acceptance.missing += more_missing(search, acceptance.missing_on, True)
+    acceptance.demerits = demerits_of(acceptance, search, True)
     end_move(search, True, allowance)
     acceptance.score = score_of(search.state)
 
 
 cdef inline bint settle(Acceptance* acceptance, Search* search, double gain, double allowance) noexcept nogil:
     """Keep the move if it loses less than its allowance, or else take it back."""
-    cdef PlanState* state = search.state
-    cdef Py_ssize_t more_runs = runs_added(state)
-    cdef bint is_kept = gain + allowance > acceptance.run_penalty * acceptance.temperature * more_runs
+    cdef Py_ssize_t more_runs = runs_added(search.state)
+    cdef bint is_kept = gain + allowance > charge_for_runs(acceptance, search)
     if gain == 0 and not search.has_failed:
         is_kept = order_after_move(search) <= 0 if acceptance.temperature == 0 else is_kept or more_runs <= 0
     acceptance.moves_to_copy -= 1
@@ -80,5 +125,5 @@ cdef inline bint settle(Acceptance* acceptance, Search* search, double gain, dou
         return False
     accept(acceptance, search, allowance)
     if acceptance.moves_to_copy <= 0:
-        save_if_best(acceptance, state, acceptance.missing)
+        save_if_best(acceptance, search, acceptance.demerits)
     return True

@@ -3,18 +3,28 @@ from typing import Any, final
 from batchtime._planning.parameters import Parameters
 from batchtime._planning.search.stage import Stage
 from batchtime._planning.space import SearchSpace
+from batchtime._planning.terms import Terms
 from batchtime._schedule.schedule import Schedule
 
 @final
 class Annealer:
     def __new__(
-        cls, space: SearchSpace, start: Schedule, seed: int, parameters: Parameters, change_cost: int = 0
+        cls,
+        space: SearchSpace,
+        start: Schedule,
+        seed: int,
+        parameters: Parameters,
+        change_cost: int = 0,
+        terms: Terms | None = None,
     ) -> Annealer: ...
     @property
     def current(self) -> Schedule: ...
     @property
     def best(self) -> Schedule: ...
+    @property
+    def value(self) -> int | None: ...
     time_price: float
+    def check_terms(self) -> None: ...
     def beats(self, other: Annealer) -> bool: ...
     def go_on_from(self, plan: Schedule) -> None: ...
     def follow(self, leader: Annealer, first_period: int, last_period: int) -> None: ...

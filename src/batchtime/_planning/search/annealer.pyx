@@ -9,8 +9,10 @@ from batchtime._planning.moves.building cimport grow
 from batchtime._planning.moves.full_clocks cimport fill_clocks
 from batchtime._planning.moves.kept_amounts cimport keep_amounts, pass_on_overruns
 from batchtime._planning.moves.table cimport RESTORE, SHIFT, Kind, start_move
-from batchtime._planning.search.acceptance cimport Acceptance, accept, gain_of, is_hopeless, save_if_best, settle
-from batchtime._planning.search.changes cimport count_missing, more_missing
+from batchtime._planning.search.acceptance cimport (
+    Acceptance, accept, demerits_of, gain_of, is_hopeless, save_if_best, settle,
+)
+from batchtime._planning.search.changes cimport count_missing
 from batchtime._planning.search.draws cimport exponential, sometimes, usually
 from batchtime._planning.search.edits cimport end_move, repeat_move
 from batchtime._planning.search.estimates cimport assume_for_first_plan, draw_assumptions
@@ -18,8 +20,9 @@ from batchtime._planning.search.excess cimport cut_excess, next_suspect, take_ti
 from batchtime._planning.search.operators cimport (
     KEPT_AMOUNTS, REPAIRS, Operator, Operators, Repair, adapt_odds, some_operator,
 )
-from batchtime._planning.search.penalties cimport Penalties, adapt_penalties, count_plan, hold_penalties
+from batchtime._planning.search.penalties cimport Penalties, adapt_penalties, count_breaches, count_plan, hold_penalties
 from batchtime._planning.search.ranking cimport is_better
+from batchtime._planning.search.tally cimport Tally
 from batchtime._planning.search.types cimport NO_NUMBER, MoveLog, Product, Search, SearchSpace, Slot
 from batchtime._schedule.queries cimport DEFAULT, Schedule, score_of, shape_of, state_of
 
@@ -39,7 +42,8 @@ cdef inline void repair_with(
     """It mostly gives up early on a move that loses too much already."""
     if repair == KEPT_AMOUNTS:
         keep_amounts(search, spared)
-        search.has_failed |= may_give_up and not sometimes(search) and gain_of(acceptance, search, True) + allowance < 0
+        if may_give_up and not sometimes(search):
+            search.has_failed |= gain_of(acceptance, search, allowance, True) + allowance < 0
         pass_on_overruns(search, spared)
     else:
         search.has_failed |= may_give_up and usually(search) and is_hopeless(acceptance, search, allowance)
@@ -61,7 +65,7 @@ cdef inline void make_move(Search* search, Acceptance* acceptance, Operators* op
     cdef int64_t spared = start_move(search, <Kind>(chosen // REPAIRS))
     cdef double allowance = acceptance.temperature * exponential(search)
     repair_with(<Repair>(chosen % REPAIRS), search, acceptance, spared, allowance, losses == NULL)
-    cdef double gain = gain_of(acceptance, search, False)
+    cdef double gain = gain_of(acceptance, search, allowance, False)
     if losses != NULL and chosen // REPAIRS > SHIFT and not search.has_failed:
         losses[chosen % REPAIRS] = -gain
     if settle(acceptance, search, gain, allowance):
@@ -70,6 +74,8 @@ cdef inline void make_move(Search* search, Acceptance* acceptance, Operators* op
             used.progress += min(abs(gain), search.parameters.most_progress * acceptance.temperature)
     used.effort += search.effort
     count_plan(&acceptance.penalties, acceptance.score, score_of(acceptance.best), operators.kept_share)
+    if search.terms != NULL:
+        count_breaches(&acceptance.penalties, search)
 
 
 @cython.final
@@ -78,11 +84,13 @@ cdef class Annealer:
 
     cdef readonly Schedule current, best
     cdef object space, start, log_words, missing_on, time_prices  # they own the arrays
+    cdef object terms
+    cdef Tally tally
     cdef Search search
     cdef Acceptance acceptance
     cdef Operators operators
 
-    def __cinit__(self, space, Schedule start not None, uint64_t seed, parameters, int64_t change_cost=0):
+    def __cinit__(self, space, Schedule start not None, uint64_t seed, parameters, int64_t change_cost=0, terms=None):
         cdef Search* search = &self.search
         search.shape = shape_of(state_of(start))
         cdef Py_ssize_t i, clocks = search.shape.clock_count
@@ -93,6 +101,7 @@ cdef class Annealer:
             data_of(start.machine_width), data_of(space.colour), data_of(space.members),
             data_of(space.colour_start), data_of(space.open_clocks), data_of(space.span), data_of(space.fixed),
             data_of(space.stock_limit), data_of(space.fixed_inflow), data_of(space.unit_cost),
+            <double*>(NULL if space.term_cost is None else data_of(space.term_cost)),
             len(space.open_clocks), space.fixed.sum(), space.least_time, space.unit_worth, space.time_worth)
         search.parameters = parameters._asdict()
         search.parameters.run_penalty += 0 if space.has_changeover_costs else parameters.free_run_penalty
@@ -106,7 +115,21 @@ cdef class Annealer:
         adapt_odds(&self.operators, &search.parameters)
         self.time_price = parameters.first_penalty * space.time_worth
         self.acceptance.penalties.lack = parameters.soft_penalty * space.time_worth
-        self.go_on_from(start)
+        if terms:
+            self.terms, self.tally = terms, terms.tally(self.current)
+            search.terms = &self.tally.states
+            self.acceptance.demerits.terms = self.acceptance.best_demerits.terms = search.terms.charges
+            for i, worth in enumerate(space.breach_worth):
+                term = search.terms.each + i
+                term.best_total, term.worth = term.total, worth
+                term.price = parameters.hard_penalty * worth if term.is_hard else 1
+        self.start_afresh()
+
+    @property
+    def value(self):
+        """The best plan's profit less the terms, or None if it does not fit."""
+        charges = self.acceptance.best_demerits.terms
+        return self.best.profit - charges.cost if self.best.fits and not charges.breach else None
 
     @property
     def time_price(self):
@@ -118,20 +141,42 @@ cdef class Annealer:
         self.time_prices[:] = self.acceptance.penalties.time = price
 
     def beats(self, Annealer other not None):
-        cdef int64_t more = self.acceptance.best_missing - other.acceptance.best_missing
-        return is_better(self.acceptance.best, other.acceptance.best, more, self.acceptance.change_cost)
+        return is_better(
+            self.acceptance.best, self.acceptance.best_demerits, other.acceptance.best, other.acceptance.best_demerits,
+            self.acceptance.change_cost)
 
     def go_on_from(self, Schedule plan not None):
+        self.check_terms()
         self.current.copy_from(plan)
+        if self.tally is not None:
+            self.tally.recount()
+            self.acceptance.demerits.terms = self.search.terms.charges
+        self.start_afresh()
+
+    cdef void start_afresh(self) noexcept:
         self.acceptance.penalties.excess = self.search.parameters.first_penalty * self.search.space.unit_worth
         self.acceptance.score = score_of(self.search.state)
-        self.acceptance.missing = count_missing(&self.search, self.acceptance.missing_on)
+        self.acceptance.demerits.missing = count_missing(&self.search, self.acceptance.missing_on)
+
+    def check_terms(self):
+        """Count them afresh, for its own plan and for the best."""
+        if self.tally is not None:
+            each = self.search.terms.each
+            self.terms.check(self.current, [each[i].kept_total for i in range(self.search.terms.count)])
+            self.terms.check(self.best, [each[i].best_total for i in range(self.search.terms.count)])
+
+    cdef int raise_terms_error(self) except -1:
+        return 0 if self.tally is None else self.tally.raise_error()
 
     def follow(self, Annealer leader not None, int64_t first_period, int64_t last_period):
         """Take the leader's plan and penalties, and start moves only in those periods. A follower logs its moves."""
         self.search.first_period, self.search.last_period = first_period, last_period
         if leader is not self:
-            self.go_on_from(leader.current)
+            self.current.copy_from(leader.current)
+            if self.tally is not None:
+                self.tally.follow(leader.tally)
+            self.acceptance.demerits = leader.acceptance.demerits
+            self.start_afresh()
             self.acceptance.penalties, self.time_prices[:] = leader.acceptance.penalties, leader.time_prices
             self.operators = leader.operators
             if self.log_words is None:
@@ -142,16 +187,17 @@ cdef class Annealer:
         """Decide again on each move that a follower kept, by the same draw, as it may no longer pay."""
         cdef const int64_t* words = follower.search.log.words
         cdef const int64_t* end = words + follower.search.log.kept_length
-        cdef double allowance = 0
+        cdef double gain, allowance = 0
         with nogil:
             while words < end:
                 words = repeat_move(&self.search, words, &allowance)
-                settle(&self.acceptance, &self.search, gain_of(&self.acceptance, &self.search, False), allowance)
+                gain = gain_of(&self.acceptance, &self.search, allowance, False)
+                settle(&self.acceptance, &self.search, gain, allowance)
             self.offer_plan()
+        self.raise_terms_error()
 
     cdef void offer_plan(self) noexcept nogil:
-        cdef int64_t more = more_missing(&self.search, self.acceptance.missing_on, False)
-        save_if_best(&self.acceptance, self.search.state, self.acceptance.missing + more)
+        save_if_best(&self.acceptance, &self.search, demerits_of(&self.acceptance, &self.search, False))
 
     def cut_back(self, bint is_for_good):
         """Take out the overtime and the excess: for good, or only so that there is a plan to hand over at any time.
@@ -172,6 +218,7 @@ cdef class Annealer:
                 elif is_for_good:
                     end_move(search, False, 0)
             end_move(search, False, 0)
+        self.raise_terms_error()
 
     def grow(self, Py_ssize_t first, Py_ssize_t end, Py_ssize_t tries):
         """Give each of those open clocks one more run, the best of some tries, if it pays. Gives how many did."""
@@ -185,9 +232,10 @@ cdef class Annealer:
                 clock = search.space.open_clocks + 2 * i
                 grow(search, Slot(clock[0], clock[1], DEFAULT), -1, tries)
                 search.has_failed |= score_of(search.state).overtime > self.acceptance.score.overtime
-                gain = gain_of(&self.acceptance, search, False)
+                gain = gain_of(&self.acceptance, search, 0, False)
                 grown += settle(&self.acceptance, search, gain, 0) and gain > 0
             self.offer_plan()
+        self.raise_terms_error()
         return grown
 
     def advance(self, Py_ssize_t moves, stage, losses=None):
@@ -211,6 +259,7 @@ cdef class Annealer:
                     if self.acceptance.temperature:
                         adapt_odds(&self.operators, &search.parameters)
             self.offer_plan()
+        self.raise_terms_error()
 
     def force(self, int kind, repair=None):
         """For tests: make one move, with the repair of that number or none, whatever it loses. False if it failed."""

@@ -1,7 +1,8 @@
 """How long a search may go on, and its reports on the way."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from time import monotonic
 
 Progress = Callable[[float, int, int | None], object]
@@ -22,6 +23,12 @@ class Budget:
         """From 0 to 1."""
         used = (monotonic() - self._started, self.seconds), (self.made, self.moves)
         return max(part / whole if part < whole else 1.0 for part, whole in used)
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        stopped = monotonic()
+        yield
+        self._started += monotonic() - stopped
 
     def moves_left(self, speed: float = math.inf) -> float:
         """At that many a second."""

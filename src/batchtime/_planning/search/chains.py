@@ -11,6 +11,7 @@ from batchtime._planning.search.annealer import Annealer
 from batchtime._planning.search.budget import Budget
 from batchtime._planning.search.stage import Stage
 from batchtime._planning.space import SearchSpace
+from batchtime._planning.terms import Terms
 from batchtime._schedule.schedule import Schedule
 
 _GOLDEN_RATIO = 0.618  # its multiples spread evenly
@@ -30,9 +31,10 @@ class Chains:
         budget: Budget,
         parameters: Parameters,
         change_cost: int,
+        terms: Terms,
     ) -> None:
         seeds = np.random.SeedSequence(seed).generate_state(size, np.uint64).tolist()
-        self.members = [Annealer(space, start, each, parameters, change_cost) for each in seeds]
+        self.members = [Annealer(space, start, each, parameters, change_cost, terms) for each in seeds]
         self.leader, self.budget, self.is_together = self.members[0], budget, False
         self._clock_periods, self._stretches = space.open_clocks[:, 0], 0
         self._pool = ThreadPoolExecutor(max(size - 1, 1), "batchtime planner")
@@ -43,11 +45,11 @@ class Chains:
         self._pool.shutdown()
 
     @property
-    def best(self) -> Schedule:
-        return reduce(lambda best, other: other if other.beats(best) else best, self.members).best
+    def winner(self) -> Annealer:
+        return reduce(lambda best, other: other if other.beats(best) else best, self.members)
 
     def report(self, moves: int = 0) -> None:
-        self.budget.spend(moves, self.best.profit if self.best.fits else None)
+        self.budget.spend(moves, self.winner.value)
 
     def go_on_from(self, plan: Schedule) -> None:
         for member in self.members:

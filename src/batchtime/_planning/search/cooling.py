@@ -97,7 +97,7 @@ class Cooling:
         for end in ((1 + p.freezing) / 2, 1):  # its own plan settles, and then the best of all
             while progress.part() < end:
                 progress.moves += chains.advance(Stage(0, p.final_penalty, p.final_penalty))
-            chains.go_on_from(chains.best)
+            chains.go_on_from(chains.winner.best)
         for member, price in zip(chains.members, prices, strict=True):
             member.time_price = price
 

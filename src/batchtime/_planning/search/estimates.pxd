@@ -83,6 +83,8 @@ cdef inline double worth_of_time(Search* search, const RunView* run, double time
     """Of running for that much longer."""
     cdef double total = -time * run_facts(search.state, run).cost
     cdef Py_ssize_t i
+    if search.space.term_cost != NULL:
+        total -= time * search.space.term_cost[run.period * search.shape.machines + run.machine]
     for i in range(run.count):
         if not lanes_of(run.product, i, run.product[i]):
             total += worth_of(search, run.product[i], run.period, time * output_of(search, run, run.product[i]))

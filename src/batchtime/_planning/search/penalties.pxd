@@ -1,6 +1,8 @@
-# What excess and overtime cost. The prices adapt, so that plans are a little too full, and none is by the end.
+# What excess, overtime and the breaches of hard terms cost. The prices adapt, so that plans are a little too full,
+# and none is by the end.
 from libc.stdint cimport int64_t
 
+from batchtime._planning.search.tally cimport TermState
 from batchtime._planning.search.types cimport Parameters, Search
 from batchtime._schedule.queries cimport Score, clock_of, idle_time
 
@@ -22,10 +24,20 @@ cdef inline void count_plan(Penalties* penalties, Score score, Score best, doubl
     penalties.within_overtime += score.overtime - best.overtime <= penalties.allowed_overtime * kept_share
 
 
+cdef inline void count_breaches(const Penalties* penalties, Search* search) noexcept nogil:
+    """A breach is allowed if it is worth no more than the excess that is."""
+    cdef Py_ssize_t i
+    cdef TermState* term
+    for i in range(search.terms.count):
+        term = search.terms.each + i
+        term.within += term.kept_total * term.worth <= penalties.allowed_excess * search.space.unit_worth
+
+
 cdef inline void adapt_penalties(Penalties* penalties, Search* search, double kept_share) noexcept nogil:
     """After a segment. A clock's price settles at what its time is worth, and is highest at a bottleneck."""
     cdef const Parameters* parameters = &search.parameters
     cdef const int64_t* clocks = search.space.open_clocks
+    cdef TermState* term
     cdef Py_ssize_t i, clock
     cdef double moves = penalties.moves, speed_up = penalties.speed_up
     cdef double rise = parameters.overtime_step * speed_up * (
@@ -40,15 +52,25 @@ cdef inline void adapt_penalties(Penalties* penalties, Search* search, double ke
             (idle_time(search.state, clock) < 0) - parameters.bottleneck_share)
     penalties.excess *= 1 + parameters.excess_step * speed_up * (
         parameters.fitting_share - penalties.within_excess / moves)
+    for i in range(0 if search.terms == NULL else search.terms.count):
+        term = search.terms.each + i
+        term.price *= 1 + term.is_hard * parameters.excess_step * speed_up * (
+            parameters.fitting_share - term.within / moves)
+        term.within = 0
     penalties.moves = penalties.within_excess = penalties.within_overtime = 0
 
 
 cdef inline void hold_penalties(Penalties* penalties, Search* search, double least, double most) noexcept nogil:
     """Between those multiples of a typical worth. Time can be worth a backlog through all the periods."""
     cdef double unit_worth = search.space.unit_worth, time_worth = search.space.time_worth
-    cdef Py_ssize_t clock
+    cdef TermState* term
+    cdef Py_ssize_t i, clock
     penalties.excess = max(min(penalties.excess, most * unit_worth), least * unit_worth)
     penalties.lack = most * time_worth * search.shape.periods
     penalties.time = max(min(penalties.time, penalties.lack), least * time_worth)
     for clock in range(search.shape.clock_count):
         search.time_prices[clock] = max(min(search.time_prices[clock], penalties.lack), penalties.time)
+    for i in range(0 if search.terms == NULL else search.terms.count):
+        term = search.terms.each + i
+        if term.is_hard:
+            term.price = max(min(term.price, most * term.worth * search.shape.periods), least * term.worth)

@@ -1,15 +1,22 @@
-# Which of two plans is better: nearer to fitting; then more profitable, less the charge for changes; and then the one
-# with less backlog, less surplus and fewer runs.
+# Which of two plans is better: nearer to fitting; then more profitable, less the terms and the charge for changes; and
+# then the one with less backlog, less surplus and fewer runs.
 from libc.stdint cimport int64_t
 
 from batchtime._kernels.support.wide cimport (
     signed_product, wide, wide_add, wide_is_negative, wide_is_positive, wide_sub, widen,
 )
+from batchtime._planning.search.tally cimport Charges
 from batchtime._planning.search.types cimport Search
 from batchtime._schedule.queries cimport (
     PlanState, Score, kept_net, net_at, run_count, runs_added, score_of, shape_of, touched_product,
     touched_product_count,
 )
+
+
+# What the search holds against a plan, beyond its own score.
+cdef struct Demerits:
+    int64_t missing  # runs of the start
+    Charges terms
 
 
 # What decides between plans that earn the same. The sums only ever compare.
@@ -41,14 +48,18 @@ cdef inline int order_after_move(const Search* search) noexcept nogil:
 
 
 cdef inline bint is_better(
-    const PlanState* state, const PlanState* other, int64_t more_missing, int64_t change_cost
+    const PlanState* state, Demerits demerits, const PlanState* other, Demerits others, int64_t change_cost
 ) noexcept nogil:
     cdef Score ours = score_of(state), theirs = score_of(other)
     if ours.overtime != theirs.overtime:
         return ours.overtime < theirs.overtime
     if ours.excess != theirs.excess:
         return ours.excess < theirs.excess
-    cdef wide lead = wide_sub(widen(ours.profit - theirs.profit), signed_product(change_cost, more_missing))
+    if demerits.terms.breach != others.terms.breach:
+        return demerits.terms.breach < others.terms.breach
+    cdef wide lead = wide_sub(
+        widen((ours.profit - demerits.terms.cost) - (theirs.profit - others.terms.cost)),
+        signed_product(change_cost, demerits.missing - others.missing))
     if wide_is_positive(lead) or wide_is_negative(lead):
         return wide_is_positive(lead)
     cdef Py_ssize_t product, d, periods = shape_of(state).periods

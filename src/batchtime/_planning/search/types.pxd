@@ -1,6 +1,7 @@
 # What one annealer works with. Doubles only steer it: every plan is priced by its schedule, exactly.
 from libc.stdint cimport int64_t, uint64_t
 
+from batchtime._planning.search.tally cimport TermStates
 from batchtime._schedule.queries cimport PlanState, Shape
 
 
@@ -40,6 +41,7 @@ cdef struct SearchSpace:
     const int64_t* stock_limit  # (periods, products)
     const int64_t* fixed_inflow  # (products, periods): the rise in net with the fixed runs alone
     const int64_t* unit_cost  # (machines, products)
+    const double* term_cost  # (periods, machines): what the terms seem to charge for a unit of time, or NULL
     Py_ssize_t open_count, fixed_count
     int64_t least_time  # of any run
     double unit_worth, time_worth  # of a typical unit, and of a typical machine's unit of time
@@ -71,6 +73,7 @@ cdef struct Assumptions:
 cdef struct Search:
     PlanState* state
     PlanState* start  # whose runs should be kept, or NULL
+    TermStates* terms  # the user's, or NULL
     Shape shape
     SearchSpace space
     Parameters parameters

@@ -1,0 +1,93 @@
+"""Make a term's compiled function into one that C can call with no GIL."""
+
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numba
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils, errors
+from numba.extending import intrinsic
+
+_FUNCTIONS_KEPT = 64
+_PAST_RANGE = 2.0**62  # a number below this can be made an int64
+_INT = ir.IntType(32)
+
+
+class OddResult(Exception):
+    """The function gave a number that no int64 holds, which is this error's argument."""
+
+
+class CompiledCall(NamedTuple):
+    address: int  # of a TermCall: see tally.pxd
+    context: int
+    owners: tuple[Any, ...]  # that keep those two valid
+    odd_result: type[Exception] = OddResult
+
+
+def compile_call(name: str, function: Any, indices: int, schedule: Any, args: tuple[Any, ...]) -> CompiledCall:
+    """For a function of the schedule, so many indices and the args."""
+    try:
+        held = (schedule, *args)
+        call = _call_for(function, indices, numba.typeof(held))
+        memory = _hold(held)
+    except (errors.NumbaError, TypeError, ValueError) as error:
+        raise TypeError(f"{name} cannot be compiled for its arguments: {error}") from error
+    return CompiledCall(call.address, memory.data, (call, memory))
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _copy_to_heap(_: Any, kind: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        model = context.get_value_type(kind)
+        prototype = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, cgutils.intp_t, cgutils.voidptr_t])
+        release = ir.Function(builder.module, prototype, builder.module.get_unique_name("release_arguments"))
+        release.linkage = "internal"
+        body = ir.IRBuilder(release.append_basic_block())
+        context.nrt.decref(body, kind, body.load(body.bitcast(release.args[0], model.as_pointer())))
+        body.ret_void()
+        memory = context.nrt.meminfo_alloc_dtor(builder, cgutils.intp_t(context.get_abi_sizeof(model)), release)
+        context.nrt.incref(builder, kind, values[0])
+        builder.store(values[0], builder.bitcast(context.nrt.meminfo_data(builder, memory), model.as_pointer()))
+        return memory
+
+    return types.MemInfoPointer(types.voidptr)(kind), generate
+
+
+_hold = numba.njit(lambda held: _copy_to_heap(held))
+
+
+@lru_cache(_FUNCTIONS_KEPT)
+def _call_for(function: Any, indices: int, held_type: Any) -> Any:
+    def whole_result(held: Any, first: int, second: int) -> int:
+        value = function(held[0], *(first, second)[:indices], *held[1:])
+        if not (abs(float(value)) < _PAST_RANGE and value == int(value)):
+            raise OddResult(value)
+        return int(value)
+
+    own_types = (held_type[0], *[types.int64] * indices, *held_type[1:])
+    result = function.typingctx.resolve_function_type(numba.typeof(function), own_types, {})
+    if result is None or not isinstance(result.return_type, types.Integer | types.Boolean | types.Float):
+        found = "its signatures do not match" if result is None else f"its result is of type {result.return_type}"
+        raise TypeError(f"{found}, and it must give a whole number")
+    (compiled,) = numba.njit(types.int64(held_type, types.int64, types.int64))(whole_result).overloads.values()
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        """An error is left set on the thread, as Cython leaves one."""
+        memory, first, second, answer = values
+        held = builder.load(builder.bitcast(memory, context.get_value_type(held_type).as_pointer()))
+        context.add_linking_libs([compiled.library])
+        status, value = context.call_internal_no_propagate(
+            builder, compiled.fndesc, compiled.signature, [held, first, second]
+        )
+        builder.store(value, answer)
+        with builder.if_then(status.is_error, likely=False):
+            python = context.get_python_api(builder)
+            gil = python.gil_ensure()
+            context.call_conv.raise_error(builder, python, status)
+            python.gil_release(gil)
+        return builder.select(status.is_error, _INT(-1), _INT(0))
+
+    signature = types.int32(types.voidptr, types.int64, types.int64, types.CPointer(types.int64))
+    ask = intrinsic(lambda _, memory, first, second, answer: (signature, generate))
+    return numba.cfunc(signature)(lambda memory, first, second, answer: ask(memory, first, second, answer))

@@ -1,0 +1,68 @@
+# The user's terms for one schedule: their values at the last keep, and what the edits since then make of them.
+cimport cython
+from cpython.ref cimport PyObject
+from libc.stdint cimport int64_t
+
+from batchtime._schedule.queries cimport PlanState, Schedule
+
+
+cdef enum Scope:
+    PER_PRODUCT
+    PER_CLOCK
+    PER_PERIOD
+    PER_PLAN
+
+
+# It gives 0, or -1 with an error left set on the thread.
+ctypedef int (*TermCall)(void* context, int64_t first, int64_t second, int64_t* value) noexcept nogil
+
+
+cdef struct Answer:
+    int64_t entry, value
+
+
+# An entry is a product, a clock by period and machine, a period, or 0 for the plan.
+cdef struct TermState:
+    TermCall call
+    void* context
+    Scope scope
+    bint is_hard
+    Py_ssize_t entries, answer_count
+    int64_t* values  # for each entry, at the last keep
+    Answer* answers  # for the touched ones
+    int64_t total, kept_total, best_total
+    double price, worth  # of a unit of a hard term's breach: in the search now, and what it typically gains a move
+    Py_ssize_t within  # the plans of this segment that were near enough to fitting
+
+
+# The sums of the terms' totals.
+cdef struct Charges:
+    int64_t cost, breach
+
+
+cdef struct TermStates:
+    TermState* each
+    Py_ssize_t count
+    PlanState* state
+    Charges charges  # with the edits that were last asked about
+    unsigned long asked_at  # the state's count of writes then
+    int64_t* products  # room for all
+    char* is_listed  # for each period
+    bint has_costs, has_failed
+    PyObject* tally
+
+
+@cython.final
+cdef class Tally:
+    cdef TermStates states
+    cdef Schedule schedule
+    cdef list terms, arrays
+    cdef object error
+
+    cdef int raise_error(self) except -1
+    cdef int follow(self, Tally source) except -1
+
+
+cdef void ask_touched(TermStates* terms) noexcept nogil
+cdef void keep_answers(TermStates* terms) noexcept nogil
+cdef double most_relief(const TermStates* terms) noexcept nogil

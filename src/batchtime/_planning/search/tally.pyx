@@ -1,0 +1,212 @@
+"""Ask the user's terms about what a move touched, and keep their totals."""
+
+cimport numpy as cnp
+from libc.string cimport memcpy
+
+from batchtime._input.values cimport data_of
+from batchtime._kernels.support.wide cimport wide, wide_add, wide_fits, wide_low, widen
+from batchtime._schedule.queries cimport (
+    RANGE, Shape, allow_edits, edited_products, forbid_edits, period_and_machine, shape_of, state_of, touch_count,
+    touched_clock, write_count,
+)
+
+import numpy as np
+
+cnp.import_array()
+
+
+cdef int ask_in_python(void* term, int64_t first, int64_t second, int64_t* value) except -1 with gil:
+    value[0] = (<object>term).ask(first, second)
+    return 0
+
+
+cdef int pending_error() except -1:
+    return -1
+
+
+cdef inline (int64_t, int64_t) indices_of(const TermState* term, Shape shape, int64_t entry) noexcept nogil:
+    if term.scope == PER_CLOCK:
+        return <unsigned int>entry // <unsigned int>shape.machines, <unsigned int>entry % <unsigned int>shape.machines
+    return entry, 0
+
+
+cdef void fail(TermStates* terms, Py_ssize_t which, int64_t entry, const int64_t* value) noexcept with gil:
+    """Keep the error that the function raised, or with a value, the one that that calls for."""
+    cdef Tally tally = <Tally>terms.tally
+    terms.has_failed = True
+    try:
+        if value == NULL:
+            pending_error()
+        tally.terms[which].checked(value[0], *indices_of(terms.each + which, shape_of(terms.state), entry))
+    except BaseException as error:
+        tally.error = which, indices_of(terms.each + which, shape_of(terms.state), entry), error
+
+
+cdef void fail_past_range(TermStates* terms, Py_ssize_t which, bint is_alone) noexcept with gil:
+    cdef Tally tally = <Tally>terms.tally
+    terms.has_failed, what = True, "its total" if is_alone else "with the terms before it, its total"
+    tally.error = which, None, OverflowError(f"{tally.terms[which].name}: {what} is past the range, 2**61 - 1")
+
+
+cdef inline void list_touched(const TermStates* terms, TermState* term) noexcept nogil:
+    """As the entries of its answers."""
+    cdef int64_t period, machine
+    cdef Py_ssize_t i, count = 0, machines = shape_of(terms.state).machines
+    if term.scope == PER_PRODUCT:
+        count = edited_products(terms.state, terms.products)
+        for i in range(count):
+            term.answers[i].entry = terms.products[i]
+    elif term.scope == PER_PLAN:
+        term.answers[0].entry, count = 0, touch_count(terms.state) > 0
+    else:
+        for i in range(touch_count(terms.state)):
+            period, machine = period_and_machine(terms.state, touched_clock(terms.state, i))
+            if term.scope == PER_CLOCK:
+                term.answers[count].entry, count = period * machines + machine, count + 1
+            elif not terms.is_listed[period]:
+                term.answers[count].entry, count, terms.is_listed[period] = period, count + 1, True
+        for i in range(count if term.scope == PER_PERIOD else 0):
+            terms.is_listed[term.answers[i].entry] = False
+    term.answer_count = count
+
+
+cdef inline bint is_within_range(wide amount) noexcept nogil:
+    return wide_fits(amount) and -RANGE <= wide_low(amount) <= RANGE
+
+
+cdef inline bint ask_listed(TermStates* terms, Py_ssize_t which) noexcept nogil:
+    """Fill in a term's answers, and add its total to the charges. False after an error."""
+    cdef TermState* term = terms.each + which
+    cdef Answer* answer
+    cdef Py_ssize_t i
+    cdef int64_t first, second
+    cdef wide total = widen(term.kept_total)
+    cdef int64_t* charge = &terms.charges.breach if term.is_hard else &terms.charges.cost
+    for i in range(term.answer_count):
+        answer = term.answers + i
+        first, second = indices_of(term, shape_of(terms.state), answer.entry)
+        if term.call(term.context, first, second, &answer.value):
+            fail(terms, which, answer.entry, NULL)
+            return False
+        if not (0 if term.is_hard else -RANGE) <= answer.value <= RANGE:
+            fail(terms, which, answer.entry, &answer.value)
+            return False
+        total = wide_add(total, widen(answer.value - term.values[answer.entry]))
+    if not (is_within_range(total) and is_within_range(wide_add(total, widen(charge[0])))):
+        fail_past_range(terms, which, not is_within_range(total))
+        return False
+    term.total = wide_low(total)
+    charge[0] += term.total
+    return True
+
+
+cdef void ask_touched(TermStates* terms) noexcept nogil:
+    """Bring the answers and the charges up to date. The schedule refuses edits meanwhile."""
+    cdef Py_ssize_t which
+    if terms.has_failed or terms.asked_at == write_count(terms.state) or not forbid_edits(terms.state):
+        return
+    terms.asked_at, terms.charges = write_count(terms.state), Charges(0, 0)
+    for which in range(terms.count):
+        list_touched(terms, terms.each + which)
+        if not ask_listed(terms, which):
+            break
+    allow_edits(terms.state)
+
+
+cdef void keep_answers(TermStates* terms) noexcept nogil:
+    cdef Py_ssize_t which, i
+    cdef TermState* term
+    for which in range(0 if terms.has_failed else terms.count):
+        term = terms.each + which
+        for i in range(term.answer_count):
+            term.values[term.answers[i].entry] = term.answers[i].value
+        term.kept_total, term.answer_count = term.total, 0
+
+
+cdef double most_relief(const TermStates* terms) noexcept nogil:
+    """What a move would gain if the hard terms had no breach left."""
+    cdef Py_ssize_t which
+    cdef double relief = 0
+    for which in range(terms.count):
+        relief += terms.each[which].price * terms.each[which].kept_total * terms.each[which].is_hard
+    return relief
+
+
+cdef class Tally:
+    """`terms` are BoundTerms of that schedule, which is counted as it stands."""
+
+    def __cinit__(self, list terms, Schedule schedule not None):
+        cdef TermStates* states = &self.states
+        cdef TermState* term
+        cdef Shape shape = shape_of(state_of(schedule))
+        self.terms, self.schedule, self.arrays = terms, schedule, []
+        states.state, states.count, states.tally = state_of(schedule), len(terms), <PyObject*>self
+        states.each = <TermState*>allocate(self, len(terms) * sizeof(TermState))
+        states.products = <int64_t*>allocate(self, shape.products * sizeof(int64_t))
+        states.is_listed = <char*>allocate(self, shape.periods)
+        for which, bound in enumerate(terms):
+            term = states.each + <Py_ssize_t>which
+            term.scope, term.is_hard, term.price = bound.scope, bound.term.hard, 1
+            term.entries = (shape.products, shape.periods * shape.machines, shape.periods, 1)[term.scope]
+            term.values = <int64_t*>allocate(self, term.entries * sizeof(int64_t))
+            term.answers = <Answer*>allocate(self, term.entries * sizeof(Answer))
+            term.call, term.context = <TermCall><void*>ask_in_python, <void*>bound
+            if bound.compiled is not None:
+                term.call = <TermCall><size_t>bound.compiled.address
+                term.context = <void*><size_t>bound.compiled.context
+            states.has_costs |= not term.is_hard
+        self.recount()
+
+    def recount(self):
+        """Ask every term about everything."""
+        cdef TermStates* states = &self.states
+        cdef Py_ssize_t which, entry
+        if not forbid_edits(states.state):
+            raise RuntimeError("another thread is editing this schedule")
+        with nogil:
+            states.asked_at, states.charges = write_count(states.state), Charges(0, 0)
+            for which in range(states.count):
+                states.each[which].answer_count = states.each[which].entries
+                for entry in range(states.each[which].entries):
+                    states.each[which].answers[entry].entry = entry
+                if not ask_listed(states, which):
+                    break
+            allow_edits(states.state)
+            keep_answers(states)
+        self.raise_error()
+
+    cdef int follow(self, Tally source) except -1:
+        """Its schedule has become a copy of the source's."""
+        cdef Py_ssize_t which
+        cdef TermState* term
+        for which in range(self.states.count):
+            term = self.states.each + which
+            memcpy(term.values, source.states.each[which].values, term.entries * sizeof(int64_t))
+            term.kept_total, term.price = source.states.each[which].kept_total, source.states.each[which].price
+        return 0
+
+    @property
+    def totals(self):
+        """Each term's, with any edits since the last keep."""
+        ask_touched(&self.states)
+        self.raise_error()
+        return [self.states.each[which].total for which in range(self.states.count)]
+
+    @property
+    def charges(self):
+        """The sum of the costs, and that of the breaches, likewise."""
+        ask_touched(&self.states)
+        self.raise_error()
+        return self.states.charges.cost, self.states.charges.breach
+
+    cdef int raise_error(self) except -1:
+        if self.error is None:
+            return 0
+        (which, indices, error), self.error = self.error, None
+        raise self.terms[which].explained(error, indices)
+
+
+cdef void* allocate(Tally tally, Py_ssize_t size) except NULL:
+    """All 0, and with a cache line to spare, so that two threads' tallies share none."""
+    tally.arrays.append(np.zeros(size // sizeof(int64_t) + 9, np.int64))
+    return data_of(tally.arrays[len(tally.arrays) - 1])
