@@ -132,7 +132,7 @@ def questions(options: Any) -> Rows:
             s.add([run // 10], 1, period=rng.integers(7), machine=rng.integers(4))
         s.keep()
         schedules.append(s)
-    _ask_after_edits(s, 3, 1)
+        _ask_after_edits(s, 3, 1)
     for question, name in enumerate(["an edit", "and `touched_products`", "and `touched_clocks`", "and `runs_of`"]):
         calls = [partial(_ask_after_edits, s, question, count) for s in schedules]
         rounds = np.array([[seconds_for(call) for call in calls] for _ in range(3 * options.seeds)])

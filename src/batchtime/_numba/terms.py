@@ -7,6 +7,7 @@ import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils, errors
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
 _FUNCTIONS_KEPT = 64
@@ -29,7 +30,8 @@ def compile_call(name: str, function: Any, indices: int, schedule: Any, args: tu
     """For a function of the schedule, so many indices and the args."""
     try:
         held = (schedule, *args)
-        call = _call_for(function, indices, numba.typeof(held))
+        with global_compiler_lock:
+            call = _call_for(function, indices, numba.typeof(held))
         memory = _hold(held)
     except (errors.NumbaError, TypeError, ValueError) as error:
         raise TypeError(f"{name} cannot be compiled for its arguments: {error}") from error
@@ -61,11 +63,12 @@ _hold = numba.njit(lambda held: _copy_to_heap(held))
 def _call_for(function: Any, indices: int, held_type: Any) -> Any:
     def whole_result(held: Any, first: int, second: int) -> int:
         value = function(held[0], *(first, second)[:indices], *held[1:])
-        if not (abs(float(value)) < _PAST_RANGE and value == int(value)):
+        if not (abs(value * 1.0) < _PAST_RANGE and value == int(value)):
             raise OddResult(value)
         return int(value)
 
-    own_types = (held_type[0], *[types.int64] * indices, *held_type[1:])
+    schedule_type, *arg_types = held_type
+    own_types = (schedule_type, *[types.int64] * indices, *arg_types)
     result = function.typingctx.resolve_function_type(numba.typeof(function), own_types, {})
     if result is None or not isinstance(result.return_type, types.Integer | types.Boolean | types.Float):
         found = "its signatures do not match" if result is None else f"its result is of type {result.return_type}"

@@ -19,6 +19,7 @@ class TermPrices(NamedTuple):
     time_worth: float  # for a unit of time,
     run_worth: float  # and for a run, beyond those prices
     breach_worth: list[float]  # for each term, what a plan typically gains for a unit of it
+    seconds: float  # that it takes to ask them about one edit
 
 
 class SearchSpace:
@@ -52,6 +53,7 @@ class SearchSpace:
         self._check_that_profit_has_a_limit()
         self._group_colours()
         self.term_cost: Any = None
+        self.term_seconds = 0.0
         self._find_scales(0)
 
     def _open_clocks(self, first_period: int) -> None:
@@ -135,7 +137,7 @@ class SearchSpace:
 
     def add_terms(self, prices: TermPrices) -> None:
         self._find_scales(prices.products)
-        self.term_cost, self.breach_worth = prices.clocks.copy(), prices.breach_worth
+        self.term_cost, self.breach_worth, self.term_seconds = prices.clocks.copy(), prices.breach_worth, prices.seconds
         self.unit_worth = max(self.unit_worth, prices.unit_worth)
         self.time_worth = max(self.time_worth, prices.time_worth)
         self.changeover_worth += prices.run_worth

@@ -5,6 +5,7 @@ surplus margin, and costs of backlog and of holding; and what the others charge,
 """
 
 from contextlib import suppress
+from time import monotonic
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ _RIDGE = 1e-6  # keeps a price at 0 where the trials cannot tell it from another
 def sample_terms(space: SearchSpace, terms: Terms, budget: Budget, seed: int, parameters: Parameters) -> TermPrices:
     s, is_hard = space.schedule.copy(), np.array([term.hard for term in terms.each])
     tally, rows = terms.tally(s), []
-    before = [s.profit, *tally.totals]
+    before, started = [s.profit, *tally.totals], monotonic()
     for trial in _trials(space, np.random.default_rng(seed), parameters.term_trials):
         product, period, machine, time = trial
         with suppress(OverflowError):
@@ -51,6 +52,7 @@ def sample_terms(space: SearchSpace, terms: Terms, budget: Budget, seed: int, pa
         _usual(cost / time),
         _usual(cost - explained - clocks[clock] * time),
         [typical(gain[rise != 0] / abs(rise[rise != 0])) or typical(gain) or 1 for rise in rises],
+        (monotonic() - started) / max(len(rows), 1),
     )
 
 

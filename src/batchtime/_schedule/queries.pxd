@@ -200,6 +200,14 @@ cdef inline int64_t kept_net(const PlanState* s, int64_t period, Py_ssize_t touc
     return kept_net_of(&s.ledger, period, touch)
 
 
+cdef inline int64_t net_before_move(const PlanState* s, int64_t period, int64_t product) noexcept nogil:
+    cdef Py_ssize_t touch
+    for touch in range(s.ledger.journal_length):
+        if s.ledger.journal_product[touch] == product:
+            return kept_net(s, period, touch)
+    return net_at(s, period, product)
+
+
 cdef inline Estimate estimate_output(
     const PlanState* s, int64_t product, int64_t period, int64_t end, double units
 ) noexcept nogil:

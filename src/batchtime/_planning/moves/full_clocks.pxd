@@ -3,12 +3,12 @@ from libc.stdint cimport int64_t
 
 from batchtime._planning.search.draws cimport about_one, below, by_coin, often, sometimes, uniform, usually
 from batchtime._planning.search.edits cimport (
-    change_run, clock_at, free_before, idle_on, last_free, least_time_of, same_run, set_time,
+    change_run, clock_at, free_before, idle_on, last_free, least_time_of, same_run, set_time, spare_time,
 )
 from batchtime._planning.search.estimates cimport time_to_kink, worth_of_time
 from batchtime._planning.search.types cimport Search, Slot
 from batchtime._schedule.queries cimport (
-    RunView, StoredRun, clock_of, idle_time, max_time, time_taken, touch_count, touched_clock, view_of,
+    RunView, StoredRun, clock_of, max_time, time_taken, touch_count, touched_clock, view_of,
 )
 
 
@@ -19,8 +19,8 @@ cdef inline void take_time(Search* search, Py_ssize_t clock, int64_t spared) noe
     cdef int64_t over, cut, number, time = 0
     cdef bint is_spared = False
     cdef double loss, least = 0, noise = search.parameters.cut_noise * search.space.time_worth
-    while not search.has_failed and idle_time(search.state, clock) < 0:
-        over, number, run = -idle_time(search.state, clock), -1, last_free(search, clock)
+    while not search.has_failed and spare_time(search, clock) < 0:
+        over, number, run = -spare_time(search, clock), -1, last_free(search, clock)
         while run != NULL:
             view = view_of(run)
             cut = min(over, view.time - least_time_of(search, run))

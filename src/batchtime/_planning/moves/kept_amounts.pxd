@@ -7,7 +7,9 @@ from batchtime._planning.moves.choices cimport next_run_of, some_run_of
 from batchtime._planning.moves.lots cimport Target, into, move_output, pass_on
 from batchtime._planning.search.draws cimport by_coin, sometimes
 from batchtime._planning.search.edits cimport change_run, clock_at, copy_lanes, set_time
-from batchtime._planning.search.estimates cimport least_net, net_in, output_of, rate_of, rounded_down, rounded_up
+from batchtime._planning.search.estimates cimport (
+    least_net, net_in, output_of, rate_of, rounded_down, rounded_up, stock_to_keep,
+)
 from batchtime._planning.search.types cimport MOST_LANES, NO_NUMBER, Lanes, Search
 from batchtime._schedule.queries cimport (
     DEFAULT, RunView, StoredRun, idle_time, kept_net, time_taken, touch_count, touched_clock, touched_product,
@@ -68,11 +70,13 @@ cdef inline void keep_amount(Search* search, Py_ssize_t touch, int64_t spared) n
     run that has come earlier take over from the one before it."""
     cdef int64_t d, net, old, product = touched_product(search.state, touch), periods = search.shape.periods
     cdef int64_t lacking = 0, first_late = 0, first_more = 0
+    cdef int64_t level = stock_to_keep(search, product)
     for d in reversed(range(periods)):
-        net, old = net_in(search, d, product), kept_net(search.state, d, touch)
+        net, old = net_in(search, d, product) - level, kept_net(search.state, d, touch) - level
         lacking = max(lacking, min(old, 0) - net)
         first_late, first_more = d if net < min(old, 0) else first_late, d if net > old else first_more
-    cdef int64_t too_much = net_in(search, periods - 1, product) - min(kept_net(search.state, periods - 1, touch), 0)
+    cdef int64_t too_much = net_in(search, periods - 1, product)
+    too_much -= min(kept_net(search.state, periods - 1, touch), level)
     if lacking:
         make_up(search, product, first_late, lacking, spared)
         too_much = net_in(search, periods - 1, product) - kept_net(search.state, periods - 1, touch)

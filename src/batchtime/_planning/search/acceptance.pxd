@@ -2,10 +2,10 @@
 from libc.stdint cimport int64_t
 
 from batchtime._planning.search.changes cimport more_missing
-from batchtime._planning.search.edits cimport end_move
+from batchtime._planning.search.edits cimport end_move, note_idle
 from batchtime._planning.search.penalties cimport Penalties
 from batchtime._planning.search.ranking cimport Demerits, is_better, order_after_move
-from batchtime._planning.search.tally cimport Charges, TermState, ask_touched, keep_answers, most_relief
+from batchtime._planning.search.tally cimport Charges, ask_touched, keep_answers, loss_to_terms
 from batchtime._planning.search.types cimport Search
 from batchtime._schedule.queries cimport (
     PlanState, Score, copy_from, idle_time, runs_added, score_of, time_taken, touch_count, touched_clock,
@@ -56,22 +56,9 @@ cdef inline double charge_for_runs(const Acceptance* acceptance, const Search* s
 cdef inline double after_terms(
     const Acceptance* acceptance, const Search* search, double gain, double allowance
 ) noexcept nogil:
-    """Less what the terms take. They are not asked about a move that is lost whatever they say.
-
-    Only hard ones have such a bound, as a cost may be negative.
-    """
-    cdef const TermState* term
-    cdef Py_ssize_t i
     if search.terms == NULL or search.has_failed:
         return gain
-    allowance -= min(charge_for_runs(acceptance, search), 0)
-    if not search.terms.has_costs and gain + most_relief(search.terms) + allowance < 0:
-        return gain
-    ask_touched(search.terms)
-    for i in range(search.terms.count):
-        term = search.terms.each + i
-        gain -= term.price * (term.total - term.kept_total)
-    return gain
+    return gain - loss_to_terms(search.terms, gain + allowance - min(charge_for_runs(acceptance, search), 0))
 
 
 cdef inline double gain_of(
@@ -108,7 +95,10 @@ cdef inline bint is_hopeless(const Acceptance* acceptance, const Search* search,
 
 
 cdef inline void accept(Acceptance* acceptance, Search* search, double allowance) noexcept nogil:
+    cdef Py_ssize_t i
     acceptance.demerits = demerits_of(acceptance, search, True)
+    for i in range(0 if search.kept_idle == NULL else touch_count(search.state)):
+        note_idle(search, touched_clock(search.state, i))
     end_move(search, True, allowance)
     acceptance.score = score_of(search.state)
 

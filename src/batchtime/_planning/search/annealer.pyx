@@ -12,9 +12,10 @@ from batchtime._planning.moves.table cimport RESTORE, SHIFT, Kind, start_move
 from batchtime._planning.search.acceptance cimport (
     Acceptance, accept, demerits_of, gain_of, is_hopeless, save_if_best, settle,
 )
+from batchtime._planning.search.breaches cimport cut_breaches, next_in_breach
 from batchtime._planning.search.changes cimport count_missing
 from batchtime._planning.search.draws cimport exponential, sometimes, usually
-from batchtime._planning.search.edits cimport end_move, repeat_move
+from batchtime._planning.search.edits cimport end_move, note_idle, repeat_move
 from batchtime._planning.search.estimates cimport assume_for_first_plan, draw_assumptions
 from batchtime._planning.search.excess cimport cut_excess, next_suspect, take_time_everywhere
 from batchtime._planning.search.operators cimport (
@@ -22,7 +23,7 @@ from batchtime._planning.search.operators cimport (
 )
 from batchtime._planning.search.penalties cimport Penalties, adapt_penalties, count_breaches, count_plan, hold_penalties
 from batchtime._planning.search.ranking cimport is_better
-from batchtime._planning.search.tally cimport Tally
+from batchtime._planning.search.tally cimport PER_PLAN, PER_PRODUCT, Tally
 from batchtime._planning.search.types cimport NO_NUMBER, MoveLog, Product, Search, SearchSpace, Slot
 from batchtime._schedule.queries cimport DEFAULT, Schedule, score_of, shape_of, state_of
 
@@ -60,6 +61,8 @@ cdef inline void make_move(Search* search, Acceptance* acceptance, Operators* op
         is_dear = acceptance.penalties.excess > search.parameters.dear_penalty * search.space.unit_worth
         is_dear &= acceptance.score.excess > score_of(acceptance.best).excess
         search.suspect = next_suspect(search) if is_dear and moves % 8 else NO_NUMBER
+        if acceptance.demerits.terms.breach and moves % 16 == 0:
+            search.suspect = next_in_breach(search)
     search.effort, search.has_rearranged = 2, False
     draw_assumptions(search, acceptance.penalties.excess)
     cdef int64_t spared = start_move(search, <Kind>(chosen // REPAIRS))
@@ -84,7 +87,7 @@ cdef class Annealer:
 
     cdef readonly Schedule current, best
     cdef object space, start, log_words, missing_on, time_prices  # they own the arrays
-    cdef object terms
+    cdef object terms, kept_idle
     cdef Tally tally
     cdef Search search
     cdef Acceptance acceptance
@@ -122,7 +125,13 @@ cdef class Annealer:
             for i, worth in enumerate(space.breach_worth):
                 term = search.terms.each + i
                 term.best_total, term.worth = term.total, worth
-                term.price = parameters.hard_penalty * worth if term.is_hard else 1
+                term.price = parameters.hard_penalty * worth
+                for entry in range(term.entries):
+                    term.prices[entry] = term.price
+                search.has_product_terms |= term.scope == PER_PRODUCT or term.scope == PER_PLAN
+                if term.scope != PER_PRODUCT:
+                    self.kept_idle = new_vector(clocks)
+                    search.kept_idle = data_of(self.kept_idle)
         self.start_afresh()
 
     @property
@@ -154,6 +163,8 @@ cdef class Annealer:
         self.start_afresh()
 
     cdef void start_afresh(self) noexcept:
+        for clock in range(0 if self.search.kept_idle == NULL else self.search.shape.clock_count):
+            note_idle(&self.search, clock)
         self.acceptance.penalties.excess = self.search.parameters.first_penalty * self.search.space.unit_worth
         self.acceptance.score = score_of(self.search.state)
         self.acceptance.demerits.missing = count_missing(&self.search, self.acceptance.missing_on)
@@ -207,6 +218,7 @@ cdef class Annealer:
         cdef Search* search = &self.search
         cdef int step
         with nogil:
+            search.assumed.keeps_idle = False
             for step in range(3):
                 if step:
                     cut_excess(search, step == 2)
@@ -218,6 +230,9 @@ cdef class Annealer:
                 elif is_for_good:
                     end_move(search, False, 0)
             end_move(search, False, 0)
+            if is_for_good and self.acceptance.demerits.terms.breach:
+                cut_breaches(&self.acceptance, search)
+                self.offer_plan()
         self.raise_terms_error()
 
     def grow(self, Py_ssize_t first, Py_ssize_t end, Py_ssize_t tries):

@@ -1,5 +1,6 @@
 """Annealers on threads. They meet after each short stretch, so that the result does not depend on which is faster."""
 
+import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import reduce
@@ -15,6 +16,7 @@ from batchtime._planning.terms import Terms
 from batchtime._schedule.schedule import Schedule
 
 _GOLDEN_RATIO = 0.618  # its multiples spread evenly
+_MOST_SECONDS_IN_TERMS = 0.02  # in a stretch, if each move made one edit
 
 
 class Chains:
@@ -40,6 +42,8 @@ class Chains:
         self._pool = ThreadPoolExecutor(max(size - 1, 1), "batchtime planner")
         # A few milliseconds' worth, whatever an edit of this plant costs.
         self.stretch = max(min(2**22 // (len(start.demand) << len(start.outlet_total)) // 16, 1000), 16)
+        if space.term_seconds and budget.seconds < math.inf:
+            self.stretch = min(self.stretch, math.ceil(_MOST_SECONDS_IN_TERMS / space.term_seconds))
 
     def close(self) -> None:
         self._pool.shutdown()

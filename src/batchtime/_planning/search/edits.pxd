@@ -40,9 +40,17 @@ cdef inline int64_t count_on(const Search* search, int64_t period, int64_t machi
     return runs_on(search.state, clock_of(search.state, period, machine))
 
 
+cdef inline void note_idle(Search* search, Py_ssize_t clock) noexcept nogil:
+    search.kept_idle[clock] = max(idle_time(search.state, clock), 0)
+
+
+cdef inline int64_t spare_time(const Search* search, Py_ssize_t clock) noexcept nogil:
+    return idle_time(search.state, clock) - (search.kept_idle[clock] if search.assumed.keeps_idle else 0)
+
+
 cdef inline int64_t idle_on(const Search* search, int64_t period, int64_t machine) noexcept nogil:
     """Held to the clock's span."""
-    cdef int64_t idle = idle_time(search.state, clock_of(search.state, period, machine))
+    cdef int64_t idle = spare_time(search, clock_of(search.state, period, machine))
     return min(idle, span_of(search, period, machine))
 
 

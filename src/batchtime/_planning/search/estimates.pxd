@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t
 
 from batchtime._planning.search.draws cimport below, by_coin, sometimes, uniform, usually
 from batchtime._planning.search.types cimport Assumptions, Product, Search
-from batchtime._schedule.queries cimport RANGE, Estimate, RunView, estimate_output, net_at, run_facts
+from batchtime._schedule.queries cimport RANGE, Estimate, RunView, estimate_output, net_at, net_before_move, run_facts
 
 
 cdef inline void draw_assumptions(Search* search, double penalty) noexcept nogil:
@@ -14,12 +14,14 @@ cdef inline void draw_assumptions(Search* search, double penalty) noexcept nogil
     search.assumed.overflow_cost = 0 if sometimes(search) else penalty
     search.assumed.surplus_share = uniform(search)
     search.assumed.foresight, search.assumed.is_blind = search.shape.periods, sometimes(search)
+    search.assumed.keeps_idle = search.kept_idle != NULL and by_coin(search)
+    search.assumed.keeps_stock = search.has_product_terms and by_coin(search)
 
 
 cdef inline void assume_for_first_plan(Search* search, double penalty) noexcept nogil:
     """Later periods have no runs yet, so orders that are far off must not look urgent."""
     cdef double scarcity = search.parameters.greedy_scarcity * search.space.unit_worth
-    search.assumed = Assumptions(scarcity, penalty, 0, search.parameters.greedy_foresight, False)
+    search.assumed = Assumptions(scarcity, penalty, 0, search.parameters.greedy_foresight, False, False, False)
 
 
 cdef inline int64_t rate_of(const Search* search, int64_t machine, int64_t product) noexcept nogil:
@@ -30,11 +32,21 @@ cdef inline int64_t net_in(const Search* search, int64_t period, int64_t product
     return net_at(search.state, period, product)
 
 
+cdef inline int64_t stock_to_keep(const Search* search, int64_t product) noexcept nogil:
+    """A term may want a stock that the plan never goes below, so some moves take that for their zero."""
+    cdef int64_t d, least = RANGE
+    if not search.assumed.keeps_stock:
+        return 0
+    for d in range(search.shape.periods):
+        least = min(least, net_before_move(search.state, d, product))
+    return max(least, 0)
+
+
 cdef inline int64_t least_net(const Search* search, int64_t product, int64_t period, int64_t end) noexcept nogil:
     cdef int64_t d, least = RANGE
     for d in range(period, end):
         least = min(least, net_in(search, d, product))
-    return least
+    return least - stock_to_keep(search, product)
 
 
 cdef inline double worth_of(Search* search, int64_t product, int64_t period, double units) noexcept nogil:

@@ -38,7 +38,7 @@ cdef inline void adapt_penalties(Penalties* penalties, Search* search, double ke
     cdef const Parameters* parameters = &search.parameters
     cdef const int64_t* clocks = search.space.open_clocks
     cdef TermState* term
-    cdef Py_ssize_t i, clock
+    cdef Py_ssize_t i, clock, entry
     cdef double moves = penalties.moves, speed_up = penalties.speed_up
     cdef double rise = parameters.overtime_step * speed_up * (
         parameters.fitting_share - penalties.within_overtime / moves)
@@ -54,17 +54,20 @@ cdef inline void adapt_penalties(Penalties* penalties, Search* search, double ke
         parameters.fitting_share - penalties.within_excess / moves)
     for i in range(0 if search.terms == NULL else search.terms.count):
         term = search.terms.each + i
-        term.price *= 1 + term.is_hard * parameters.excess_step * speed_up * (
-            parameters.fitting_share - term.within / moves)
-        term.within = 0
+        rise = parameters.excess_step * speed_up * (parameters.fitting_share - term.within / moves)
+        step = parameters.bottleneck_step * speed_up * moves / max(term.entries, 1)
+        term.price, term.within = term.price * (1 + rise), 0
+        for entry in range(term.entries if term.is_hard else 0):
+            term.prices[entry] *= 1 + rise + min(step, parameters.most_bottleneck_step) * (
+                (term.values[entry] > 0) - parameters.bottleneck_share)
     penalties.moves = penalties.within_excess = penalties.within_overtime = 0
 
 
 cdef inline void hold_penalties(Penalties* penalties, Search* search, double least, double most) noexcept nogil:
     """Between those multiples of a typical worth. Time can be worth a backlog through all the periods."""
-    cdef double unit_worth = search.space.unit_worth, time_worth = search.space.time_worth
+    cdef double highest, unit_worth = search.space.unit_worth, time_worth = search.space.time_worth
     cdef TermState* term
-    cdef Py_ssize_t i, clock
+    cdef Py_ssize_t i, clock, entry
     penalties.excess = max(min(penalties.excess, most * unit_worth), least * unit_worth)
     penalties.lack = most * time_worth * search.shape.periods
     penalties.time = max(min(penalties.time, penalties.lack), least * time_worth)
@@ -72,5 +75,7 @@ cdef inline void hold_penalties(Penalties* penalties, Search* search, double lea
         search.time_prices[clock] = max(min(search.time_prices[clock], penalties.lack), penalties.time)
     for i in range(0 if search.terms == NULL else search.terms.count):
         term = search.terms.each + i
-        if term.is_hard:
-            term.price = max(min(term.price, most * term.worth * search.shape.periods), least * term.worth)
+        highest = most * term.worth * search.shape.periods
+        term.price = max(min(term.price, highest), least * term.worth)
+        for entry in range(term.entries if term.is_hard else 0):
+            term.prices[entry] = max(min(term.prices[entry], highest), term.price)

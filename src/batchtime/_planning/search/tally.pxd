@@ -31,7 +31,9 @@ cdef struct TermState:
     int64_t* values  # for each entry, at the last keep
     Answer* answers  # for the touched ones
     int64_t total, kept_total, best_total
-    double price, worth  # of a unit of a hard term's breach: in the search now, and what it typically gains a move
+    # Of a unit of a hard term's breach: what it typically gains a plan, its least price, and each entry's price.
+    double worth, price
+    double* prices
     Py_ssize_t within  # the plans of this segment that were near enough to fitting
 
 
@@ -65,4 +67,4 @@ cdef class Tally:
 
 cdef void ask_touched(TermStates* terms) noexcept nogil
 cdef void keep_answers(TermStates* terms) noexcept nogil
-cdef double most_relief(const TermStates* terms) noexcept nogil
+cdef double loss_to_terms(TermStates* terms, double margin) noexcept nogil

@@ -123,13 +123,37 @@ cdef void keep_answers(TermStates* terms) noexcept nogil:
         term.kept_total, term.answer_count = term.total, 0
 
 
-cdef double most_relief(const TermStates* terms) noexcept nogil:
-    """What a move would gain if the hard terms had no breach left."""
-    cdef Py_ssize_t which
+cdef inline double most_relief(TermStates* terms) noexcept nogil:
+    """What the edits would gain if they ended every breach that they touch."""
+    cdef Py_ssize_t which, i
+    cdef TermState* term
     cdef double relief = 0
     for which in range(terms.count):
-        relief += terms.each[which].price * terms.each[which].kept_total * terms.each[which].is_hard
+        term = terms.each + which
+        if term.kept_total:
+            list_touched(terms, term)
+            for i in range(term.answer_count):
+                relief += term.prices[term.answers[i].entry] * term.values[term.answers[i].entry]
     return relief
+
+
+cdef double loss_to_terms(TermStates* terms, double margin) noexcept nogil:
+    """Of the edits since the last keep, which can afford to lose `margin`.
+
+    If they are lost whatever the terms say, none is asked. Only hard terms allow that, as a cost may be negative.
+    """
+    cdef Py_ssize_t which, i
+    cdef const TermState* term
+    cdef double loss = 0
+    if margin < 0 and not terms.has_costs and margin + most_relief(terms) < 0:
+        return 0
+    ask_touched(terms)
+    for which in range(terms.count):
+        term = terms.each + which
+        loss += 0 if term.is_hard else term.total - term.kept_total
+        for i in range(term.answer_count if term.is_hard else 0):
+            loss += term.prices[term.answers[i].entry] * (term.answers[i].value - term.values[term.answers[i].entry])
+    return loss
 
 
 cdef class Tally:
@@ -146,9 +170,10 @@ cdef class Tally:
         states.is_listed = <char*>allocate(self, shape.periods)
         for which, bound in enumerate(terms):
             term = states.each + <Py_ssize_t>which
-            term.scope, term.is_hard, term.price = bound.scope, bound.term.hard, 1
+            term.scope, term.is_hard = bound.scope, bound.term.hard
             term.entries = (shape.products, shape.periods * shape.machines, shape.periods, 1)[term.scope]
             term.values = <int64_t*>allocate(self, term.entries * sizeof(int64_t))
+            term.prices = <double*>allocate(self, term.entries * sizeof(double))
             term.answers = <Answer*>allocate(self, term.entries * sizeof(Answer))
             term.call, term.context = <TermCall><void*>ask_in_python, <void*>bound
             if bound.compiled is not None:
@@ -182,6 +207,7 @@ cdef class Tally:
         for which in range(self.states.count):
             term = self.states.each + which
             memcpy(term.values, source.states.each[which].values, term.entries * sizeof(int64_t))
+            memcpy(term.prices, source.states.each[which].prices, term.entries * sizeof(double))
             term.kept_total, term.price = source.states.each[which].kept_total, source.states.each[which].price
         return 0
 

@@ -67,6 +67,8 @@ cdef struct MoveLog:
 cdef struct Assumptions:
     double scarcity, overflow_cost, surplus_share
     int64_t foresight  # in periods
+    bint keeps_idle  # a term may want a clock's idle time, so the move leaves it as it was
+    bint keeps_stock  # and likewise a product's least stock
     bint is_blind  # they are random, so that whatever the estimates miss can come up
 
 
@@ -80,6 +82,8 @@ cdef struct Search:
     Assumptions assumed
     uint64_t random_state
     double* time_prices  # for each clock, of a unit of time that it does not have
+    int64_t* kept_idle  # for each clock, at the last keep; or NULL with no terms on clocks
+    bint has_product_terms
     bint has_rearranged  # this move has changed more than times
     int64_t suspect  # a run that the move is to start from, or NO_NUMBER
     Py_ssize_t last_asked  # the place where the search for one stopped

@@ -1,0 +1,45 @@
+"""Plants whose plans can all be tried."""
+
+import itertools
+
+import numpy as np
+from schedules import least_time
+
+import batchtime as bt
+
+
+def tiny_plant(rng):
+    """Two clocks of a few units of time, so that every plan can be tried."""
+    periods, machines = rng.choice([(2, 1), (2, 1), (1, 2)])
+
+    def table(low, high, *shape):
+        return np.reshape(rng.choices(range(low, high + 1), k=int(np.prod(shape))), shape)
+
+    return bt.Schedule(
+        *(table(1, 4, machines, 3), table(0, 9, periods, 3), table(0, 4, 3), table(1, 8, 3), 5, 9, rng.randint(4, 5)),
+        margin=table(1, 9, 3),
+        surplus_margin=table(-2, 5, 3),
+        backlog_cost=table(0, 3, 3),
+        holding_cost=1,
+        colour=[0, 0, 1],
+        width=table(2, 3, 3),
+        machine_width=rng.randint(4, 5),
+        min_time=1,
+        changeover_time=table(0, 1, 2, 2) + np.eye(2, dtype=int),
+        changeover_cost=table(0, 6, 2, 2),
+        run_cost=table(0, 3, machines),
+    )
+
+
+def best_by_brute_force(s, first_clock=0, value=lambda s: s.profit):
+    """The greatest value of the plans that fit and add runs after the present ones."""
+    best = value(s) if s.fits else -np.inf
+    batches = [batch for size in (1, 2) for batch in itertools.combinations_with_replacement(range(3), size)]
+    for place, (period, machine) in list(enumerate(np.ndindex(s.time_limit.shape)))[first_clock:]:
+        for batch, time in itertools.product(batches, range(1, s.idle(period, machine) + 1)):
+            if s.can_run(batch, machine) and time >= least_time(s, batch, machine):
+                run = s.add(batch, time, period=period, machine=machine)
+                if s.overtime == 0:
+                    best = max(best, best_by_brute_force(s, place, value))
+                s.remove(run)
+    return best
