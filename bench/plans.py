@@ -83,19 +83,27 @@ def threads(options: Any) -> Rows:
 
 
 def bounds(_: Any) -> Rows:
-    import extruder_annealing
-
-    yield ["products", "bound", "seconds", "against the yardstick", "the example annealer"]
+    yield ["products", "bound", "seconds", "against the yardstick"]
     for sizes, best in list(YARDSTICKS.items())[:4]:
         plant, started = bt.instances.film_plant(*sizes), perf_counter()
         bound, seconds = bt.profit_bound(plant), perf_counter() - started
-        yield [
-            sizes[0],
-            bound,
-            f"{seconds:.1f}",
-            gap(bound, best),
-            gap(audited(extruder_annealing.search(plant)), best),
-        ]
+        yield [sizes[0], bound, f"{seconds:.1f}", gap(bound, best)]
+
+
+def examples(options: Any) -> Rows:
+    import extruder_annealing
+    import lot_sizing
+
+    yield ["example", "products", "seconds", "its median profit against the planner's in as long"]
+    cases = [(extruder_annealing, bt.instances.film_plant(*sizes)) for sizes in list(YARDSTICKS)[:4]]
+    cases += [(lot_sizing, lot_sizing.make_plant(*sizes)) for sizes in ((8, 12), (20, 20))]
+    for example, plant in cases:
+        example.search(plant, moves=1)  # Numba compiles here
+        started = perf_counter()
+        found = [example.search(plant, seed=seed) for seed in range(options.seeds)]
+        seconds = (perf_counter() - started) / options.seeds
+        ours = median(audited(bt.plan(plant, seconds=seconds, seed=seed)) for seed in range(options.seeds))
+        yield [example.__name__, len(plant.margin), f"{seconds:.1f}", gap(median(map(audited, found)), ours)]
 
 
 def highs(_: Any) -> Rows:
@@ -184,7 +192,7 @@ def print_table(rows: Rows) -> None:
 
 def main() -> None:
     folders = {pigment: "pigment", trigeiro: "lot_sizing", personal_care: "lot_sizing"}
-    tables = {table.__name__: table for table in (film, slack, generated, *folders, threads, bounds, highs)}
+    tables = {table.__name__: table for table in (film, slack, generated, *folders, threads, bounds, examples, highs)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pigment", nargs="?", type=Path, help="a folder with the files of CSPLib's problem 58")
     parser.add_argument("lot_sizing", nargs="?", type=Path, help="one with P1.txt to P8.txt, G57.DAT, G62.DAT, G69.DAT")

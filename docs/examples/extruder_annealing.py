@@ -33,6 +33,11 @@ def shortest(min_time, products, machine):
 
 
 @numba.njit(cache=True)
+def put(s, batch, time, period, machine):
+    s.add(batch, time, period=period, machine=machine, position=s.best_position(batch, period=period, machine=machine))
+
+
+@numba.njit(cache=True)
 def fill_clock(rng, s, min_time, period, machine):
     """Some run gives up the time that the clock is overrun by, or takes what is left."""
     while s.count_on(period, machine) and (s.idle(period, machine) < 0 or rng.random() < 0.4):
@@ -45,14 +50,13 @@ def fill_clock(rng, s, min_time, period, machine):
 
 
 @numba.njit(cache=True)
-def move(rng, s, min_time, lanes):
+def move(rng, s, min_time, penalty, lanes):
     kind, period, machine = rng.random(), pick(rng, len(s.demand)), pick(rng, len(s.rate))
     step = 1 + int((s.time_limit[period, machine] / 2) ** rng.random())
-    position = pick(rng, s.count_on(period, machine) + 1)
     if kind < 0.05 or len(s) == 0:  # a new run anywhere
         batch = filled(rng, s, lanes, 0, period, machine)
         if len(batch):
-            s.add(batch, shortest(min_time, batch, machine) + step, period=period, machine=machine, position=position)
+            put(s, batch, shortest(min_time, batch, machine) + step, period, machine)
         fill_clock(rng, s, min_time, period, machine)
         return
     run = s.run_at(pick(rng, len(s)))
@@ -67,15 +71,22 @@ def move(rng, s, min_time, lanes):
     elif kind < 0.6:  # to a near clock
         period = min(max(old.period + pick(rng, 3) - 1, 0), len(s.demand) - 1)
         if s.can_run(old.products, machine):
-            others = s.count_on(period, machine) - (period == old.period and machine == old.machine)
-            time = max(old.time, shortest(min_time, old.products, machine))
-            s.change(run, time=time, period=period, machine=machine, position=pick(rng, others + 1))
+            s.remove(run)
+            put(s, old.products, max(old.time, shortest(min_time, old.products, machine)), period, machine)
             fill_clock(rng, s, min_time, period, machine)
-    else:
+    elif kind < 0.85:  # the best of a few other batches, each priced without being made
+        chosen, most = old.products, -np.inf
+        for _ in range(3):
+            batch = filled(rng, s, lanes, count, old.period, old.machine)
+            if len(batch):
+                time = max(old.time, shortest(min_time, batch, old.machine))
+                profit, excess, _ = s.score(batch, time, replacing=run)
+                if profit - penalty * excess > most:
+                    chosen, most = batch.copy(), profit - penalty * excess
+        s.change(run, chosen, time=max(old.time, shortest(min_time, chosen, old.machine)))
+    else:  # a like run follows it
         batch = filled(rng, s, lanes, count, old.period, old.machine)
-        if len(batch) and kind < 0.85:
-            s.change(run, batch, time=max(old.time, shortest(min_time, batch, old.machine)))
-        elif len(batch):  # it follows the old one
+        if len(batch):
             time = shortest(min_time, batch, old.machine) + step
             s.add(batch, time, period=old.period, machine=old.machine, position=s.position(run) + 1)
     fill_clock(rng, s, min_time, old.period, old.machine)
@@ -89,7 +100,7 @@ def anneal(rng, s, min_time, best, moves):
     hot, penalty = (s.rate * worth).mean() * s.time_limit.max() / 10, 1.0 * worth.max()
     for made in range(moves):
         profit, excess = s.profit, s.excess
-        move(rng, s, min_time, lanes)
+        move(rng, s, min_time, penalty, lanes)
         gain = s.profit - profit - penalty * (s.excess - excess)
         if s.overtime == 0 and gain >= hot * 0.001 ** (made / moves) * np.log(1 - rng.random()):
             s.keep()

@@ -1,6 +1,6 @@
 """Size lots by simulated annealing on a Schedule: `python lot_sizing.py`.
 
-Machines make one product at a time, and all that is ordered is to be made. So the one move is a shift: some of a
+Machines make one product at a time, and all that is ordered is to be made. So the main move is a shift: some of a
 product's output is made on another clock instead. Plans may overrun their clocks on the way, at a price.
 """
 
@@ -11,15 +11,15 @@ import batchtime as bt
 
 
 def make_plant(products=8, periods=12, seed=0):
-    """One machine, with a set-up for each lot and a holding cost for each product."""
+    """One machine, with a holding cost for each product, and set-ups that depend on the lot before."""
     rng = np.random.default_rng(seed)
     demand = rng.integers(0, 120, (periods, products))
-    times, costs = rng.integers(10, 40, products), rng.integers(200, 900, products)
+    times, costs = rng.integers(10, 40, (products, products)), rng.integers(200, 900, (products, products))
     return bt.Schedule(
         [1] * products, demand, outlet_limit=0, stock_limit=None, outlet_total=0, stock_total=None,
         time_limit=95 * products, holding_cost=rng.integers(1, 5, products), backlog_cost=100,
         width=1, machine_width=1, colour=range(products),
-        changeover_time=[times] * products, changeover_cost=[costs] * products,
+        changeover_time=times, changeover_cost=costs,
     )  # fmt: skip
 
 
@@ -66,11 +66,23 @@ def shift(rng, s):
     if target >= 0:
         s.change(target, time=s.run(target).time + time)
     else:
-        s.add(run.products, time, period=period, machine=run.machine)
+        position = s.best_position(run.products, period=period, machine=run.machine)
+        s.add(run.products, time, period=period, machine=run.machine, position=position)
     if time < run.time:
         s.change(number, time=run.time - time)
     else:
         s.remove(number)
+
+
+@numba.njit(cache=True)
+def reorder(rng, s, price, allowance):
+    """A run goes to another position on its clock. Most such moves lose, so it is priced before it is made."""
+    number = s.run_at(pick(rng, len(s)))
+    run = s.run(number)
+    position = pick(rng, s.count_on(run.period, run.machine))
+    profit, _, overtime = s.score(time=run.time, replacing=number, position=position)
+    if profit - s.profit - price * (overtime - s.overtime) + allowance >= 0:
+        s.change(number, position=position)
 
 
 @numba.njit(cache=True, nogil=True)
@@ -79,9 +91,12 @@ def anneal(rng, s, best, moves):
     hot, price = s.changeover_cost.mean() / 2, 1.0
     for made in range(moves):
         profit, overtime = s.profit, s.overtime
-        shift(rng, s)
-        gain = s.profit - profit - price * (s.overtime - overtime)
-        if gain >= hot * 0.02 ** (made / moves) * np.log(1 - rng.random()):
+        allowance = -hot * 0.02 ** (made / moves) * np.log(1 - rng.random())
+        if rng.random() < 0.7:
+            shift(rng, s)
+        else:
+            reorder(rng, s, price, allowance)
+        if s.profit - profit - price * (s.overtime - overtime) + allowance >= 0:
             s.keep()
             if s.fits and s.profit > best.profit:
                 best.copy_from(s)
