@@ -16,11 +16,13 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/concepts.md", "docs/horizon.md", "docs/planning.md", "docs/schedule.md"]
+    "page", ["README.md", *(f"docs/{name}.md" for name in ("concepts", "embedding", "horizon", "planning", "schedule"))]
 )
 def test_python_sessions(page):
     text = (ROOT / page).read_text("utf-8")
-    blocks = re.findall(r"```python\n(>>>[^`]*)```", text)
+    if "import numba" in text:
+        pytest.importorskip("numba")
+    blocks = re.findall(r"(?s)```python\n(>>>.*?)```", text)
     text = "\n".join(block.strip().replace("\n\n", "\n<BLANKLINE>\n") + "\n" for block in blocks)
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
     failed, attempted = runner.run(doctest.DocTestParser().get_doctest(text, {}, page, page, 0))
@@ -66,7 +68,7 @@ def test_links(page):
 def test_the_search_in_the_embedding_guide():
     numba = pytest.importorskip("numba")
     names = {"numba": numba}
-    code = re.search(r"```python\n([^`]*)", (ROOT / "docs" / "embedding.md").read_text("utf-8"))[1]
+    code = re.search(r"```python\n(@[^`]*)", (ROOT / "docs" / "embedding.md").read_text("utf-8"))[1]
     exec(code.replace("cache=True, ", ""), names)  # a cache needs a file
     schedule = bt.instances.load("EPP001").replace(min_time=5)
     schedule.add([3, 3], 5)

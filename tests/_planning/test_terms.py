@@ -188,7 +188,7 @@ def gives(s, product, value):
         (RANGE + 1, False, OverflowError, rf"for product \d+: its result is {RANGE + 1}: past the range"),
         (-(2**63), False, OverflowError, "past the range"),
         (1e30, False, OverflowError, "past the range"),
-        (RANGE // 4, False, OverflowError, "its total is past the range"),
+        (RANGE, False, OverflowError, "its total is past the range"),
     ],
 )
 def test_a_wrong_result(jit, value, hard, error, message):
