@@ -52,6 +52,16 @@ def sales(s: Any, product: int, net_with_no_runs: Any, margin: Any, surplus_marg
     return (margin[product] - surplus_margin[product]) * min(made, max(net, 0)) - margin[product] * made
 
 
+@numba.njit
+def minutes_over(s: Any, period: int, machine: int, most: int) -> int:
+    return max(s.time_limit[period, machine] - s.idle(period, machine) - most, 0)
+
+
+@numba.njit
+def is_over(s: Any, period: int, machine: int, most: int) -> bool:
+    return minutes_over(s, period, machine, most) > 0
+
+
 def seconds_for(call: Callable[[], object]) -> float:
     started = perf_counter()
     call()
@@ -76,7 +86,7 @@ def speed(options: Any) -> Rows:
 
 
 def restatements() -> Iterator[tuple[str, bt.Schedule, bt.Schedule, bt.Term]]:
-    """A plant, the same without some of its prices, and those as a term."""
+    """A plant, the same without some of its prices or limits, and those as a term."""
     for products in (25, 60, 200):
         plant = FILMS[products]()
         for name, factor in (("running cost", 1), ("30 times the running cost", 30)):
@@ -86,6 +96,10 @@ def restatements() -> Iterator[tuple[str, bt.Schedule, bt.Schedule, bt.Term]]:
         nets = np.array([plant.net(len(plant.demand) - 1, product) for product in range(products)])
         term = bt.Term(sales, per="product", args=(nets, plant.margin, plant.surplus_margin))
         yield f"film, {products} products: margins", plant, plant.replace(margin=0, surplus_margin=0), term
+        short = plant.replace(time_limit=np.minimum(plant.time_limit, 300))
+        for name, rule in (("by how much", minutes_over), ("only whether", is_over)):
+            term = bt.Term(rule, per="clock", args=(300,), hard=True)
+            yield f"film, {products} products: 300 minutes of 480, saying {name}", short, plant, term
     for name, plant in (
         ("slack, 30 products", lot_plants.slack_plant(30, 12, 3, 6, 0.5, 8)),
         ("set-ups, 20 products", lot_plants.setup_plant(20, 20, 0.95, 1)),
@@ -103,8 +117,8 @@ def restated(options: Any) -> Rows:
                 [pool.submit(bt.plan, s, moves=options.moves, seed=seed, terms=terms) for seed in range(options.seeds)]
                 for s, terms in ((plant, []), (without, [term]))
             )
-        prices = ("run_cost", "margin", "surplus_margin", "holding_cost", "backlog_cost")
-        restored = {price: getattr(plant, price) for price in prices}
+        names = ("time_limit", "run_cost", "margin", "surplus_margin", "holding_cost", "backlog_cost")
+        restored = {argument: getattr(plant, argument) for argument in names}
         ours = median(audited(plan.result()) for plan in built_in)
         theirs = median(audited(plan.result().replace(**restored)) for plan in stated)
         yield [name, round(ours), f"{(theirs - ours) / abs(ours):+.2%}"]

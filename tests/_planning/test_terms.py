@@ -263,7 +263,7 @@ def test_wrong_arguments(jit):
         (lambda: bt.plan(FILM, terms=term), "terms is a Term: must be a list"),
         (lambda: bt.plan(FILM, terms=[function]), r"terms\[0\] is a"),
         (lambda: term.total(3), "schedule is an int"),
-        (lambda: term.total(FILM), "the term busy cannot be compiled|not subscriptable"),
+        (lambda: term.total(FILM), "the term busy cannot be compiled|args.0. is a|not subscriptable"),
     ]:
         with pytest.raises(TypeError, match=message):
             call()

@@ -4,30 +4,34 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils, errors
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
+from batchtime._input.wording import wrong_type
+
 _FUNCTIONS_KEPT = 64
 _PAST_RANGE = 2.0**62  # a number below this can be made an int64
-_INT = ir.IntType(32)
-
-
-class OddResult(Exception):
-    """The function gave a number that no int64 holds, which is this error's argument."""
+_NOT_WHOLE = -(2**63)  # see Result in tally.pxd
+_INT, _RESULT = ir.IntType(32), types.Tuple((types.int64, types.float64))
 
 
 class CompiledCall(NamedTuple):
     address: int  # of a TermCall: see tally.pxd
     context: int
     owners: tuple[Any, ...]  # that keep those two valid
-    odd_result: type[Exception] = OddResult
 
 
 def compile_call(name: str, function: Any, indices: int, schedule: Any, args: tuple[Any, ...]) -> CompiledCall:
     """For a function of the schedule, so many indices and the args."""
+    for place, value in enumerate(args):
+        try:
+            numba.typeof(value)
+        except ValueError:
+            raise wrong_type(f"{name}: args[{place}]", value, "what Numba takes, such as an array") from None
     try:
         held = (schedule, *args)
         with global_compiler_lock:
@@ -61,11 +65,10 @@ _hold = numba.njit(lambda held: _copy_to_heap(held))
 
 @lru_cache(_FUNCTIONS_KEPT)
 def _call_for(function: Any, indices: int, held_type: Any) -> Any:
-    def whole_result(held: Any, first: int, second: int) -> int:
+    def whole_result(held: Any, first: int, second: int) -> tuple[int, float]:
         value = function(held[0], *(first, second)[:indices], *held[1:])
-        if not (abs(value * 1.0) < _PAST_RANGE and value == int(value)):
-            raise OddResult(value)
-        return int(value)
+        is_whole = abs(value * 1.0) < _PAST_RANGE and value == int(value)
+        return np.int64(value) if is_whole else _NOT_WHOLE, np.float64(value)  # type: ignore[return-value]
 
     schedule_type, *arg_types = held_type
     own_types = (schedule_type, *[types.int64] * indices, *arg_types)
@@ -73,7 +76,7 @@ def _call_for(function: Any, indices: int, held_type: Any) -> Any:
     if result is None or not isinstance(result.return_type, types.Integer | types.Boolean | types.Float):
         found = "its signatures do not match" if result is None else f"its result is of type {result.return_type}"
         raise TypeError(f"{found}, and it must give a whole number")
-    (compiled,) = numba.njit(types.int64(held_type, types.int64, types.int64))(whole_result).overloads.values()
+    (compiled,) = numba.njit(_RESULT(held_type, types.int64, types.int64))(whole_result).overloads.values()
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         """An error is left set on the thread, as Cython leaves one."""
@@ -83,7 +86,7 @@ def _call_for(function: Any, indices: int, held_type: Any) -> Any:
         status, value = context.call_internal_no_propagate(
             builder, compiled.fndesc, compiled.signature, [held, first, second]
         )
-        builder.store(value, answer)
+        builder.store(value, builder.bitcast(answer, value.type.as_pointer()))
         with builder.if_then(status.is_error, likely=False):
             python = context.get_python_api(builder)
             gil = python.gil_ensure()
@@ -91,6 +94,6 @@ def _call_for(function: Any, indices: int, held_type: Any) -> Any:
             python.gil_release(gil)
         return builder.select(status.is_error, _INT(-1), _INT(0))
 
-    signature = types.int32(types.voidptr, types.int64, types.int64, types.CPointer(types.int64))
+    signature = types.int32(types.voidptr, types.int64, types.int64, types.voidptr)
     ask = intrinsic(lambda _, memory, first, second, answer: (signature, generate))
     return numba.cfunc(signature)(lambda memory, first, second, answer: ask(memory, first, second, answer))

@@ -22,6 +22,7 @@ def sample_terms(space: SearchSpace, terms: Terms, budget: Budget, seed: int, pa
     s, is_hard = space.schedule.copy(), np.array([term.hard for term in terms.each])
     tally, rows = terms.tally(s), []
     before, started = [s.profit, *tally.totals], monotonic()
+    value = s.profit - tally.charges[0] if s.fits and not tally.charges[1] else None
     for trial in _trials(space, np.random.default_rng(seed), parameters.term_trials):
         product, period, machine, time = trial
         with suppress(OverflowError):
@@ -29,6 +30,7 @@ def sample_terms(space: SearchSpace, terms: Terms, budget: Budget, seed: int, pa
         if len(s) > len(space.schedule):
             rows.append([*trial, *map(int.__sub__, [s.profit, *tally.totals], before)])
             s.revert()
+        budget.spend(0, value)
         if budget.spent > parameters.sampling_budget:
             break
     table = np.array(rows, float).reshape(-1, 5 + len(terms))

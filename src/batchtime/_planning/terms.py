@@ -137,14 +137,12 @@ class BoundTerm:
             raise refusal(ValueError, "the size of a breach must be 0 or more")
         return int(value)
 
-    def explained(self, error: BaseException, indices: tuple[int, int] | None) -> BaseException:
+    def explained(self, error: BaseException, indices: tuple[int, ...]) -> BaseException:
         """The error to raise for one that came from asking about those indices."""
-        if indices is not None and self.compiled is not None and isinstance(error, self.compiled.odd_result):
-            self.checked(error.args[0], *indices)
-        if indices is not None and isinstance(error, RuntimeError) and str(error) == _BUSY:
+        if isinstance(error, RuntimeError) and str(error) == _BUSY:
             edit = RuntimeError(f"{self.name} edits the schedule, which a term may only read")
             return edit.with_traceback(error.__traceback__)
-        if indices is not None and sys.version_info >= (3, 11) and self.name not in str(error):
+        if sys.version_info >= (3, 11) and self.name not in str(error):
             error.add_note(f"in {self.name}{self.about(*indices)}")
         return error
 

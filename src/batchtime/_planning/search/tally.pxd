@@ -13,8 +13,14 @@ cdef enum Scope:
     PER_PLAN
 
 
+# A compiled function's result that no int64 holds is INT64_MIN as a whole number.
+cdef struct Result:
+    int64_t whole
+    double real
+
+
 # It gives 0, or -1 with an error left set on the thread.
-ctypedef int (*TermCall)(void* context, int64_t first, int64_t second, int64_t* value) noexcept nogil
+ctypedef int (*TermCall)(void* context, int64_t first, int64_t second, Result* result) noexcept nogil
 
 
 cdef struct Answer:

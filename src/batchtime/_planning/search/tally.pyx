@@ -1,6 +1,7 @@
 """Ask the user's terms about what a move touched, and keep their totals."""
 
 cimport numpy as cnp
+from libc.stdint cimport INT64_MIN
 from libc.string cimport memcpy
 
 from batchtime._input.values cimport data_of
@@ -15,8 +16,8 @@ import numpy as np
 cnp.import_array()
 
 
-cdef int ask_in_python(void* term, int64_t first, int64_t second, int64_t* value) except -1 with gil:
-    value[0] = (<object>term).ask(first, second)
+cdef int ask_in_python(void* term, int64_t first, int64_t second, Result* result) except -1 with gil:
+    result.whole = (<object>term).ask(first, second)
     return 0
 
 
@@ -30,14 +31,15 @@ cdef inline (int64_t, int64_t) indices_of(const TermState* term, Shape shape, in
     return entry, 0
 
 
-cdef void fail(TermStates* terms, Py_ssize_t which, int64_t entry, const int64_t* value) noexcept with gil:
-    """Keep the error that the function raised, or with a value, the one that that calls for."""
+cdef void fail(TermStates* terms, Py_ssize_t which, int64_t entry, const Result* result) noexcept with gil:
+    """Keep the error that the function raised, or with a result, the one that that calls for."""
     cdef Tally tally = <Tally>terms.tally
     terms.has_failed = True
     try:
-        if value == NULL:
+        if result == NULL:
             pending_error()
-        tally.terms[which].checked(value[0], *indices_of(terms.each + which, shape_of(terms.state), entry))
+        value = <object>result.real if result.whole == INT64_MIN else <object>result.whole
+        tally.terms[which].checked(value, *indices_of(terms.each + which, shape_of(terms.state), entry))
     except BaseException as error:
         tally.error = which, indices_of(terms.each + which, shape_of(terms.state), entry), error
 
@@ -45,7 +47,7 @@ cdef void fail(TermStates* terms, Py_ssize_t which, int64_t entry, const int64_t
 cdef void fail_past_range(TermStates* terms, Py_ssize_t which, bint is_alone) noexcept with gil:
     cdef Tally tally = <Tally>terms.tally
     terms.has_failed, what = True, "its total" if is_alone else "with the terms before it, its total"
-    tally.error = which, None, OverflowError(f"{tally.terms[which].name}: {what} is past the range, 2**61 - 1")
+    tally.error = which, (), OverflowError(f"{tally.terms[which].name}: {what} is past the range, 2**61 - 1")
 
 
 cdef inline void list_touched(const TermStates* terms, TermState* term) noexcept nogil:
@@ -78,6 +80,7 @@ cdef inline bint ask_listed(TermStates* terms, Py_ssize_t which) noexcept nogil:
     """Fill in a term's answers, and add its total to the charges. False after an error."""
     cdef TermState* term = terms.each + which
     cdef Answer* answer
+    cdef Result result
     cdef Py_ssize_t i
     cdef int64_t first, second
     cdef wide total = widen(term.kept_total)
@@ -85,12 +88,13 @@ cdef inline bint ask_listed(TermStates* terms, Py_ssize_t which) noexcept nogil:
     for i in range(term.answer_count):
         answer = term.answers + i
         first, second = indices_of(term, shape_of(terms.state), answer.entry)
-        if term.call(term.context, first, second, &answer.value):
+        if term.call(term.context, first, second, &result):
             fail(terms, which, answer.entry, NULL)
             return False
-        if not (0 if term.is_hard else -RANGE) <= answer.value <= RANGE:
-            fail(terms, which, answer.entry, &answer.value)
+        if not (0 if term.is_hard else -RANGE) <= result.whole <= RANGE:
+            fail(terms, which, answer.entry, &result)
             return False
+        answer.value = result.whole
         total = wide_add(total, widen(answer.value - term.values[answer.entry]))
     if not (is_within_range(total) and is_within_range(wide_add(total, widen(charge[0])))):
         fail_past_range(terms, which, not is_within_range(total))
