@@ -192,6 +192,13 @@ class OnEveryPath:
         self.apply(lambda s: s.copy_from(source.schedules[bt.cpu_path()]))
 
 
+def outcome(call, *arguments, **keywords):
+    try:
+        return call(*arguments, **keywords)
+    except (ValueError, IndexError) as error:
+        return type(error)
+
+
 def with_runs(make, plant, runs):
     schedule = make(**plant)
     for run in runs:

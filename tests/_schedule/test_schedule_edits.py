@@ -14,6 +14,7 @@ from schedules import (
     OnEveryPath,
     assert_solution_is_valid,
     lot_plant,
+    outcome,
     ruled_plant,
     scaled,
     small_plant,
@@ -24,13 +25,6 @@ from schedules import (
 from support import randoms
 
 import batchtime as bt
-
-
-def outcome(call, *arguments, **keywords):
-    try:
-        return call(*arguments, **keywords)
-    except (ValueError, IndexError) as error:
-        return type(error)
 
 
 class Machine(RuleBasedStateMachine):

@@ -5,16 +5,9 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from schedules import QUANTITIES, RANGE, lot_plant, ruled_plant, scaled, some_run, some_valid_run, totals
+from schedules import QUANTITIES, RANGE, lot_plant, outcome, ruled_plant, scaled, some_run, some_valid_run, totals
 
 import batchtime as bt
-
-
-def outcome(call, *arguments, **keywords):
-    try:
-        return call(*arguments, **keywords)
-    except (ValueError, IndexError) as error:
-        return type(error)
 
 
 def touched(s):
