@@ -1,12 +1,13 @@
 # What each price of _plant/costs.py is paid for. Every ledger counts its money here, when it opens and in each move.
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t
+from libc.string cimport memset
 
 from batchtime._kernels.schedule.types cimport (
     BACKLOG, COSTS, HOLDING, MARGIN, RANGE, SURPLUS, Member, Move, Opening, Stores, Totals,
 )
 from batchtime._kernels.support.simd cimport CELLS, NARROW, cell, load, positive_part, splat, sum_cells, vec
 from batchtime._kernels.support.wide cimport (
-    signed_product, wide, wide_add, wide_fits, wide_low, wide_product, wide_sub, widen,
+    signed_product, wide, wide_add, wide_fits, wide_is_within, wide_low, wide_product, wide_sub, widen,
 )
 
 
@@ -25,10 +26,7 @@ cdef struct Money:
 
 
 cdef inline void clear_money(Money* money) noexcept nogil:
-    cdef Py_ssize_t cost
-    for cost in range(COSTS):
-        money.parts[cost] = widen(0)
-    money.is_past_range = False
+    memset(money, 0, sizeof(Money))
 
 
 cdef inline void start_rise(
@@ -77,20 +75,18 @@ cdef inline void charge(
         pay_for_stock(money, HOLDING, stock_prices[0], rise_in_stock(rise))
 
 
-cdef inline bint is_within_range(wide amount) noexcept nogil:
-    return wide_fits(amount) & (<uint64_t>wide_low(amount) + RANGE <= 2 * <uint64_t>RANGE)
+cdef inline bint add_part(Totals* totals, const Totals* before, const Money* money, Py_ssize_t cost) noexcept nogil:
+    cdef wide part = wide_add(money.parts[cost], widen(before.money[cost]))
+    totals.money[cost] = wide_low(part)
+    return NARROW or wide_is_within(part, RANGE)
 
 
 cdef inline bint add_money(Totals* totals, const Totals* before, const Money* money) noexcept nogil:
-    """False if a part is past RANGE."""
-    cdef Py_ssize_t cost
-    cdef wide part
-    cdef bint is_within = not money.is_past_range
-    for cost in range(COSTS):
-        part = wide_add(money.parts[cost], widen(before.money[cost]))
-        totals.money[cost] = wide_low(part)
-        is_within &= NARROW or is_within_range(part)
-    return is_within
+    """False if a part is past RANGE. It names each, as a loop would keep GCC from holding them in registers."""
+    return (
+        add_part(totals, before, money, MARGIN) and add_part(totals, before, money, SURPLUS)
+        and add_part(totals, before, money, BACKLOG) and add_part(totals, before, money, HOLDING)
+        and not money.is_past_range)
 
 
 cdef inline bint settle_profit(Totals* totals, int64_t other_costs) noexcept nogil:
@@ -102,7 +98,7 @@ cdef inline bint settle_profit(Totals* totals, int64_t other_costs) noexcept nog
     totals.profit = wide_low(profit)
     if not NARROW and (totals.excess > RANGE or totals.pooled_holding > RANGE + totals.money[<int>HOLDING]):
         return False
-    return is_within_range(profit)
+    return wide_is_within(profit, RANGE)
 
 
 cdef inline void open_product(

@@ -114,9 +114,9 @@ cdef inline void count_member(
         store(overlay.held + column, load(change.held + column) + positive_part(net) - positive_part(old_net))
         store(nets + column, net)
         column += CELLS
-    charge(&change.money, stores, limits + overlay.length, member.product, &rise)
     change.held, change.supply = overlay.held, change.supply + rise.made
-    change.stock = wide_add(change.stock, rise_in_stock(&rise))
+    change.stock = wide_add(change.stock, rise_in_stock(&rise))  # first, so that `charge` reuses its sum of the cells
+    charge(&change.money, stores, limits + overlay.length, member.product, &rise)
     if any_negative(room):
         old, new = count_overflow(overlay, old_nets, limits, -1), count_overflow(overlay, nets, limits, 1)
         change.overflow = wide_add(change.overflow, wide_sub(new.excess, old.excess))

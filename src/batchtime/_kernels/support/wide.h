@@ -82,6 +82,9 @@ static inline wide wide_long_div(wide a, wide b) {
 
 static inline int wide_is_negative(wide a) { return wide_less(a, widen(0)); }
 static inline int wide_is_positive(wide a) { return wide_less(widen(0), a); }
+static inline int wide_is_within(wide a, int64_t most) {
+    return !wide_less(a, widen(-most)) && !wide_less(widen(most), a);
+}
 static inline wide wide_min(wide a, wide b) { return wide_less(a, b) ? a : b; }
 static inline wide wide_max(wide a, wide b) { return wide_less(a, b) ? b : a; }
 

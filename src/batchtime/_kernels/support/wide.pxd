@@ -19,6 +19,7 @@ cdef extern from "wide.h" nogil:
     bint wide_is_negative(wide a)
     bint wide_is_positive(wide a)
     bint wide_fits(wide a)
+    bint wide_is_within(wide a, int64_t most)
     int64_t wide_low(wide a)
     int64_t wide_clamp(wide a)
     int64_t quotient(int64_t a, int64_t b)

@@ -5,7 +5,7 @@ from libc.stdint cimport INT64_MIN
 from libc.string cimport memcpy
 
 from batchtime._input.values cimport data_of
-from batchtime._kernels.support.wide cimport wide, wide_add, wide_fits, wide_low, widen
+from batchtime._kernels.support.wide cimport wide, wide_add, wide_is_within, wide_low, widen
 from batchtime._schedule.queries cimport (
     RANGE, Shape, allow_edits, edited_products, forbid_edits, period_and_machine, shape_of, state_of, touch_count,
     touched_clock, write_count,
@@ -72,10 +72,6 @@ cdef inline void list_touched(const TermStates* terms, TermState* term) noexcept
     term.answer_count = count
 
 
-cdef inline bint is_within_range(wide amount) noexcept nogil:
-    return wide_fits(amount) and -RANGE <= wide_low(amount) <= RANGE
-
-
 cdef inline bint ask_listed(TermStates* terms, Py_ssize_t which) noexcept nogil:
     """Fill in a term's answers, and add its total to the charges. False after an error."""
     cdef TermState* term = terms.each + which
@@ -96,8 +92,8 @@ cdef inline bint ask_listed(TermStates* terms, Py_ssize_t which) noexcept nogil:
             return False
         answer.value = result.whole
         total = wide_add(total, widen(answer.value - term.values[answer.entry]))
-    if not (is_within_range(total) and is_within_range(wide_add(total, widen(charge[0])))):
-        fail_past_range(terms, which, not is_within_range(total))
+    if not (wide_is_within(total, RANGE) and wide_is_within(wide_add(total, widen(charge[0])), RANGE)):
+        fail_past_range(terms, which, not wide_is_within(total, RANGE))
         return False
     term.total = wide_low(total)
     charge[0] += term.total
