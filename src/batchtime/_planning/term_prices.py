@@ -4,7 +4,6 @@ Trial runs are added to the fixed ones, one at a time. What the terms for produc
 surplus margin, and costs of backlog and of holding; and what the others charge, to a cost of each clock's time.
 """
 
-from contextlib import suppress
 from time import monotonic
 from typing import Any
 
@@ -25,9 +24,11 @@ def sample_terms(space: SearchSpace, terms: Terms, budget: Budget, seed: int, pa
     value = s.profit - tally.charges[0] if s.fits and not tally.charges[1] else None
     for trial in _trials(space, np.random.default_rng(seed), parameters.term_trials):
         product, period, machine, time = trial
-        with suppress(OverflowError):
+        try:
             s.add([product], time, period=period, machine=machine)
-        if len(s) > len(space.schedule):
+        except OverflowError:
+            pass  # past the range, so it tells nothing
+        else:
             rows.append([*trial, *map(int.__sub__, [s.profit, *tally.totals], before)])
             s.revert()
         budget.spend(0, value)

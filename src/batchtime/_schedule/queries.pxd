@@ -200,12 +200,15 @@ cdef inline int64_t kept_net(const PlanState* s, int64_t period, Py_ssize_t touc
     return kept_net_of(&s.ledger, period, touch)
 
 
-cdef inline int64_t net_before_move(const PlanState* s, int64_t period, int64_t product) noexcept nogil:
-    cdef Py_ssize_t touch
-    for touch in range(s.ledger.journal_length):
-        if s.ledger.journal_product[touch] == product:
-            return kept_net(s, period, touch)
-    return net_at(s, period, product)
+cdef inline int64_t least_kept_net(const PlanState* s, int64_t product) noexcept nogil:
+    """Over all the periods, at the last keep."""
+    cdef Py_ssize_t d, touch = 0, count = touched_product_count(s)
+    cdef int64_t least = RANGE
+    while touch < count and touched_product(s, touch) != product:
+        touch += 1
+    for d in range(s.rules.periods):
+        least = min(least, kept_net(s, d, touch) if touch < count else net_at(s, d, product))
+    return least
 
 
 cdef inline Estimate estimate_output(

@@ -120,7 +120,7 @@ cdef class Annealer:
         self.acceptance.penalties.lack = parameters.soft_penalty * space.time_worth
         if terms:
             self.terms, self.tally = terms, terms.tally(self.current)
-            search.terms = &self.tally.states
+            search.terms, self.kept_idle = &self.tally.states, new_vector(clocks)
             self.acceptance.demerits.terms = self.acceptance.best_demerits.terms = search.terms.charges
             for i, worth in enumerate(space.breach_worth):
                 term = search.terms.each + i
@@ -130,7 +130,6 @@ cdef class Annealer:
                     term.prices[entry] = term.price
                 search.has_product_terms |= term.scope == PER_PRODUCT or term.scope == PER_PLAN
                 if term.scope != PER_PRODUCT:
-                    self.kept_idle = new_vector(clocks)
                     search.kept_idle = data_of(self.kept_idle)
         self.start_afresh()
 

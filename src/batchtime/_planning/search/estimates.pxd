@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t
 
 from batchtime._planning.search.draws cimport below, by_coin, sometimes, uniform, usually
 from batchtime._planning.search.types cimport Assumptions, Product, Search
-from batchtime._schedule.queries cimport RANGE, Estimate, RunView, estimate_output, net_at, net_before_move, run_facts
+from batchtime._schedule.queries cimport RANGE, Estimate, RunView, estimate_output, least_kept_net, net_at, run_facts
 
 
 cdef inline void draw_assumptions(Search* search, double penalty) noexcept nogil:
@@ -34,12 +34,7 @@ cdef inline int64_t net_in(const Search* search, int64_t period, int64_t product
 
 cdef inline int64_t stock_to_keep(const Search* search, int64_t product) noexcept nogil:
     """A term may want a stock that the plan never goes below, so some moves take that for their zero."""
-    cdef int64_t d, least = RANGE
-    if not search.assumed.keeps_stock:
-        return 0
-    for d in range(search.shape.periods):
-        least = min(least, net_before_move(search.state, d, product))
-    return max(least, 0)
+    return max(least_kept_net(search.state, product), 0) if search.assumed.keeps_stock else 0
 
 
 cdef inline int64_t least_net(const Search* search, int64_t product, int64_t period, int64_t end) noexcept nogil:

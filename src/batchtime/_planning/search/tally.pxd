@@ -68,7 +68,7 @@ cdef class Tally:
     cdef object error
 
     cdef int raise_error(self) except -1
-    cdef int follow(self, Tally source) except -1
+    cdef void follow(self, Tally source) noexcept
 
 
 cdef void ask_touched(TermStates* terms) noexcept nogil

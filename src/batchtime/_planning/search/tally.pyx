@@ -200,7 +200,7 @@ cdef class Tally:
             keep_answers(states)
         self.raise_error()
 
-    cdef int follow(self, Tally source) except -1:
+    cdef void follow(self, Tally source) noexcept:
         """Its schedule has become a copy of the source's."""
         cdef Py_ssize_t which
         cdef TermState* term
@@ -209,7 +209,6 @@ cdef class Tally:
             memcpy(term.values, source.states.each[which].values, term.entries * sizeof(int64_t))
             memcpy(term.prices, source.states.each[which].prices, term.entries * sizeof(double))
             term.kept_total, term.price = source.states.each[which].kept_total, source.states.each[which].price
-        return 0
 
     @property
     def totals(self):
