@@ -38,6 +38,11 @@ class SchedulePlan:
         """The parts of the profit."""
         return dict(vars(self)["_money"])
 
+    @property
+    def used(self) -> Table:
+        """The units that runs take as components."""
+        return vars(self).get("_used") or [[0] * len(row) for row in self.production]
+
 
 class _Run(NamedTuple):
     products: list[int]
@@ -49,11 +54,15 @@ class _Run(NamedTuple):
 
 class _Product(NamedTuple):
     made: list[int]
-    supplied: list[int]
+    used: list[int]
+    have: list[int]
+    served: list[int]
+    backlog: list[int]
     net: list[int]
     left: list[int]
     spare: list[int]
     forced: int
+    surplus: int
 
 
 class Schedule:
@@ -102,6 +111,14 @@ class Schedule:
         money_scale: int = 1,
         unit_cost: Any = 0,
         carry_over: bool = False,
+        components: Any = None,
+        lead_time: Any = 0,
+        safety_stock: Any = 0,
+        safety_cost: Any = 0,
+        orders: Any = None,
+        regular_time: Any = None,
+        extra_time_cost: Any = 0,
+        start_products: Any = None,
     ) -> None:
         self._arguments: dict[str, Any] = {name: value for name, value in locals().items() if name != "self"} | {
             "on_hand": None
@@ -138,7 +155,20 @@ class Schedule:
         colours = max(stated, default=1 + max(0, *self.colour, *self.start_colour))
         self.changeover_time = _matrices(changeover_time, "changeover_time", colours)
         self.changeover_cost = _matrices(changeover_cost, "changeover_cost", colours)
-        self.run_cost = integers(run_cost, "run_cost", machines)
+        by_period = _is_list(run_cost) and _is_list(run_cost[0])
+        self.run_cost: Any = _table(run_cost, "run_cost", periods, machines)[slice(None) if by_period else 0]
+        self.components = [[*integers(row, "components"), 1][:4] for row in _or(components, ())]
+        self.orders = [integers(row, "orders", 4) for row in _or(orders, ())]
+        self.lead_time = integers(lead_time, "lead_time", products)
+        self.safety_stock = _table(safety_stock, "safety_stock", periods, products)
+        self.safety_cost = integers(safety_cost, "safety_cost", products)
+        self.regular_time = _table(_or(regular_time, time_limit), "regular_time", periods, machines)
+        self.extra_time_cost = integers(extra_time_cost, "extra_time_cost", machines)
+        lanes = _or(start_products, [[]] * machines)
+        self.start_products = [list(map(int, row)) for row in (lanes if any(map(_is_list, lanes)) else [lanes])]
+        for machine, row in enumerate(self.start_products):
+            if max(row, default=-1) >= 0:
+                self.start_colour[machine] = self.colour[max(row)]
         self._runs: dict[int, _Run] = {}
         self._order: list[int] = []  # of the runs' numbers; it is never changed in place
         self._issued = 0
@@ -266,8 +296,12 @@ class Schedule:
                 then._put(number, run, position)
             yield [each for each in (old, run) if each], before ^ changeovers()
 
+    def _components_of(self, run: _Run) -> set[int]:
+        return {component for product, component, _, _ in self.components if product in run.products}
+
     def touched_products(self) -> list[int]:
-        return sorted({product for runs, _ in self._replay() for run in runs for product in run.products})
+        runs = [run for edited, _ in self._replay() for run in edited]
+        return sorted({product for run in runs for product in (*run.products, *self._components_of(run))})
 
     def touched_clocks(self) -> list[tuple[int, int]]:
         clocks = set()
@@ -283,11 +317,10 @@ class Schedule:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_order" not in state:  # a pickle of version 1
-            blank = Schedule(**{name: value for name, value in state.items() if not name.startswith("_")})
             now, kept = (sorted(runs, key=lambda n: (*runs[n][2:4], n)) for runs in (state["_runs"], state["_kept"]))
-            state = vars(blank) | state | {"_order": now, "_kept": (state["_kept"], kept)}
-        plain = {"unit_cost": [[0] * len(row) for row in state["rate"]], "carry_over": False}
-        vars(self).update(plain | state)
+            state = state | {"_order": now, "_kept": (state["_kept"], kept)}
+        blank = Schedule(**{name: value for name, value in state.items() if not name.startswith("_")})
+        vars(self).update(vars(blank) | state)
 
     def __len__(self) -> int:
         return len(self._runs)
@@ -315,18 +348,25 @@ class Schedule:
             raise IndexError(f"there is no position {position}")
         return self._on(period, machine)[position]
 
-    def runs_of(self, product: int, period: int | None = None) -> list[int]:
+    def _runs_in(self, product: int, period: int | None) -> dict[int, _Run]:
         if not (0 <= product < len(self.margin) and 0 <= (period or 0) < len(self.demand)):
             raise IndexError(f"there is no product {product}, or no period {period}")
-        return [n for n, run in self.runs.items() if product in run.products and period in (None, run.period)]
+        return {number: run for number, run in self.runs.items() if period in (None, run.period)}
+
+    def runs_of(self, product: int, period: int | None = None) -> list[int]:
+        return [n for n, run in self._runs_in(product, period).items() if product in run.products]
+
+    def runs_using(self, product: int, period: int | None = None) -> list[int]:
+        return [n for n, run in self._runs_in(product, period).items() if product in self._components_of(run)]
 
     def position(self, run: int) -> int:
         return self._on(*self.run(run)[2:4]).index(run)
 
     def continues(self, run: int) -> bool:
         this, earlier = self.run(run), map(self.run, self._order[: self._order.index(run)])
-        lanes = [sorted(other.products) for other in earlier if other.machine == this.machine and other.products]
-        return bool(self.carry_over) and lanes[-1:] == [sorted(this.products)]
+        batches = [[i for i in self.start_products[this.machine] if i >= 0]]
+        batches += [other.products for other in earlier if other.machine == this.machine]
+        return bool(self.carry_over) and [sorted(lanes) for lanes in batches if lanes][-1:] == [sorted(this.products)]
 
     def _changeovers(self, matrices: Any) -> dict[int, int]:
         """Each run's entry in a table of times or costs."""
@@ -356,29 +396,52 @@ class Schedule:
 
         return min(range(self.count_on(period, machine) + 1), key=changeovers)
 
+    def _busy(self, period: int, machine: int) -> int:
+        changeovers = self._changeovers(self.changeover_time)
+        return sum(self._runs[n].time + self._runs[n].setup + changeovers[n] for n in self._on(period, machine))
+
     def idle(self, period: int, machine: int) -> int:
-        changeovers, limit = self._changeovers(self.changeover_time), self.time_limit[period][machine]
-        busy = sum(self._runs[n].time + self._runs[n].setup + changeovers[n] for n in self._on(period, machine))
-        return limit if limit == UNLIMITED else limit - busy
+        limit = self.time_limit[period][machine]
+        return limit if limit == UNLIMITED else limit - self._busy(period, machine)
 
     def net(self, period: int, product: int) -> int:
         return self._products()[product].net[period]
 
     def _products(self) -> list[_Product]:
-        made = [[0] * len(self.demand) for _ in self.margin]
+        made, used = ([[0] * len(self.demand) for _ in self.margin] for _ in range(2))
         for run in self._runs.values():
             for i in run.products:
-                made[i][run.period] += self.rate[run.machine][i] * run.time
-        products = []
-        for i, output in enumerate(made):
-            supplied = list(accumulate(units + row[i] for units, row in zip(output, self.planned, strict=True)))
-            due = accumulate(_limit(row[i]) for row in self.demand)
-            net = [0 if wanted == math.inf else units - wanted for units, wanted in zip(supplied, due, strict=True)]
-            left = [max(units, 0) for units in net]
-            spare = list(accumulate(reversed(left), min))[::-1]
-            forced = max(_past(units, row[i]) for units, row in zip(left, self.stock_limit, strict=True))
-            products.append(_Product(output, supplied, net, left, spare, forced))
-        return products
+                made[i][run.period] += (output := self.rate[run.machine][i] * run.time)
+                for product, component, units, per in self.components:
+                    used[component][run.period] += output * units // per if product == i else 0
+        return list(map(self._product, range(len(made)), made, used))
+
+    def _product(self, i: int, made: list[int], used: list[int]) -> _Product:
+        planned, lead_time = [row[i] for row in self.planned], min(self.lead_time[i], len(made))
+        arrived = ([0] * lead_time + made)[: len(made)]
+        have = list(accumulate(map(int.__add__, planned, _minus(arrived, used))))
+        due = list(accumulate(_limit(row[i]) for row in self.demand))
+        served = [min(wanted, max(least, 0)) for wanted, least in zip(due, _least_onwards(have), strict=True)]
+        due = [units if wanted == math.inf else wanted for units, wanted in zip(have, due, strict=True)]
+        net, left = _minus(have, due), [max(units, 0) for units in _minus(have, served)]
+        spare = _least_onwards(list(map(_past, left, (row[i] for row in self.safety_stock))))
+        forced = max(map(_past, left, (row[i] for row in self.stock_limit)))
+        surplus = max(net[-1], 0) - max(net[-1] - sum(arrived) + sum(used), 0) + sum(made) - sum(arrived)
+        return _Product(made, used, have, served, _minus(due, served), net, left, spare, forced, surplus)
+
+    def _costs_of_stages(self, products: list[_Product]) -> Iterator[tuple[str, int]]:
+        """Those that the plant has."""
+        for i, cost in enumerate(self.safety_cost):
+            if cost:
+                yield "safety", cost * sum(map(_past, (row[i] for row in self.safety_stock), products[i].left))
+        for place, (i, period, _, cost) in enumerate(self.orders):
+            if cost:
+                needed = sum(row[i] for row in self.demand[:period])
+                needed += sum(order[2] for order in self.orders[: place + 1] if order[:2] == [i, period])
+                yield "late_orders", cost * sum(served < needed for served in products[i].served[period:])
+        for machine, cost in enumerate(self.extra_time_cost):
+            for period, row in enumerate(self.regular_time if cost else ()):
+                yield "extra_time", cost * _past(self._busy(period, machine), row[machine])
 
     def _cuts(self) -> list[tuple[Any, list[Any]]]:
         """For each set of outlets: its room, and what each product may send elsewhere."""
@@ -398,13 +461,16 @@ class Schedule:
 
         money = dict.fromkeys(["margin", "surplus", "backlog", "holding", "changeover", "running"], 0)
         for i, product in enumerate(products):
-            money["margin"] += self.margin[i] * sum(product.made)
-            money["surplus"] -= (self.margin[i] - self.surplus_margin[i]) * min(sum(product.made), product.left[-1])
-            money["backlog"] += self.backlog_cost[i] * sum(min(units, 0) for units in product.net)
+            money["margin"] += self.margin[i] * (sum(product.made) - sum(product.used))
+            money["surplus"] -= (self.margin[i] - self.surplus_margin[i]) * product.surplus
+            money["backlog"] -= self.backlog_cost[i] * sum(product.backlog)
+        for name, cost in self._costs_of_stages(products):
+            money[name] = money.get(name, 0) - cost
         money["changeover"] -= sum(self._changeovers(self.changeover_cost).values())
         for run in self._runs.values():
             units = sum(self.unit_cost[run.machine][i] * self.rate[run.machine][i] for i in run.products)
-            money["running"] -= (self.run_cost[run.machine] + units) * run.time if run.products else 0
+            costs = self.run_cost[run.period] if _is_list(self.run_cost[0]) else self.run_cost
+            money["running"] -= (costs[run.machine] + units) * run.time if run.products else 0
         shared = self._shared_holding_cost()
         for product, cost in zip(products, self._holding_costs(), strict=True):
             money["holding"] -= (cost - shared) * sum(product.left)
@@ -414,7 +480,7 @@ class Schedule:
             stock = sum(kept) + refused([max(product.spare[d], product.forced) for product in products]) - unplaced
             excess += sum(map(_past, kept, self.stock_limit[d])) + _past(stock, total)
             money["holding"] -= shared * stock
-        return money, excess
+        return money, excess + _shortage(products)
 
     @property
     def profit(self) -> int:
@@ -423,6 +489,10 @@ class Schedule:
     @property
     def excess(self) -> int:
         return self._count()[1]
+
+    @property
+    def shortage(self) -> int:
+        return _shortage(self._products())
 
     @property
     def overtime(self) -> int:
@@ -477,12 +547,11 @@ class Schedule:
         columns = []
         for product, units in zip(products, shipped, strict=True):
             gone = [min(units, spare) for spare in product.spare]
-            backlog, stock = _minus(product.left, product.net), _minus(product.left, gone)
-            columns.append((product.made, _steps(_minus(product.supplied, product.left)), backlog, stock, _steps(gone)))
-        plan = SchedulePlan(
-            *([[outcome[part][d] for outcome in columns] for d in range(len(self.demand))] for part in range(5))
-        )
-        vars(plan)["_money"] = self._count()[0]
+            stock = _minus(product.left, gone)
+            columns.append((product.made, _steps(product.served), product.backlog, stock, _steps(gone), product.used))
+        *parts, used = ([[column[part][d] for column in columns] for d in range(len(self.demand))] for part in range(6))
+        plan = SchedulePlan(*parts)
+        vars(plan).update(_money=self._count()[0], _used=used)
         return plan
 
 
@@ -533,3 +602,11 @@ def _minus(first: list[int], second: list[int]) -> list[int]:
 
 def _steps(totals: list[int]) -> list[int]:
     return _minus(totals, [0, *totals[:-1]])
+
+
+def _least_onwards(values: list[int]) -> list[int]:
+    return list(accumulate(reversed(values), min))[::-1]
+
+
+def _shortage(products: list[_Product]) -> int:
+    return sum(max(-units, 0) for product in products for units in product.have)
