@@ -152,6 +152,13 @@ cdef class Schedule:
         status = STATUS[capi.schedule_runs_of(self.handle, product, period, runs, 2, &count)]
         return status, count, [runs[i] + 1 for i in range(min(count, 2))]
 
+    def runs_using(self, product):
+        cdef int64_t run = -7, count = 0
+        return STATUS[capi.schedule_runs_using(self.handle, product, capi.UNSET, &run, 1, &count)], count, run + 1
+
+    def shortage(self):
+        return capi.schedule_shortage(self.handle)
+
     def score(self, const int64_t[::1] products, Py_ssize_t count, time, period, machine, setup, replacing, position):
         cdef capi.ScoreFields score = capi.ScoreFields(-7, -7, -7)
         status = capi.schedule_score(

@@ -102,7 +102,7 @@ CALLS = [
     (SELDOM, schedule.copy, None),
     (OFTEN, reorder_and_revert, None),
     (OFTEN, lambda: (lots.continues(lots.add([0], 1, position=0)), lots.max_time([0]), lots.revert()), None),
-    (OFTEN, lambda: lots.runs_of(0), None),
+    (OFTEN, lambda: (lots.runs_of(0), lots.runs_using(0), lots.shortage), None),
     (OFTEN, lambda: (schedule.runs_of(1), schedule.touched_products(), schedule.touched_clocks()), None),
     (OFTEN, lambda: (schedule.score(long_batch, 1), schedule.best_position(long_batch)), None),
     (SELDOM, lambda: (schedule.clear(), schedule.revert(), schedule.copy().runs_of(0)), None),

@@ -3,6 +3,7 @@
 import json
 import pickle
 from dataclasses import astuple
+from itertools import combinations
 from operator import attrgetter
 
 import numpy as np
@@ -15,6 +16,7 @@ from batchtime._plant.argument_table import ARGUMENTS
 CASES = json.loads((ROOT / "tests" / "schedule_cases.json").read_text())
 PLANT_CASES = json.loads((ROOT / "tests" / "plant_cases.json").read_text())
 LOT_CASES = json.loads((ROOT / "tests" / "lot_cases.json").read_text())
+STAGE_CASES = json.loads((ROOT / "tests" / "stage_cases.json").read_text())
 PUBLISHED_PLANT, RULED_PLANT, LOT_PLANT = CASES["EPP001"]["schedule"], PLANT_CASES["schedule"], LOT_CASES["schedule"]
 WORDS = {
     "names": ["wide", "slim", "sack"],
@@ -110,6 +112,52 @@ def lot_plant(rng):
     return plant | {name: value for chance, some in options if rng.random() < chance for name, value in some.items()}
 
 
+def staged_plant(rng):
+    """A plant with some of all that a factory adds. Components often have orders of their own."""
+    plant = rng.choice([small_plant, lot_plant])(rng)
+    plant.pop("on_hand", None)
+    (machines, products), periods = np.shape(plant["rate"]), len(plant["demand"])
+    demand, planned, outlet_limit = (np.array(plant[name]) for name in ("demand", "planned", "outlet_limit"))
+
+    def draws(high, *shape):
+        return np.reshape(rng.choices(range(high + 1), k=int(np.prod(shape))), shape)
+
+    order = rng.sample(range(products), products)
+    pairs = [pair for pair in combinations(order, 2) if rng.random() < 0.5] if rng.random() < 0.85 else []
+    for component in {component for _, component in pairs}:
+        demand[:, component] = draws(70, periods) * draws(1, periods) * (rng.random() < 0.6)
+        planned[:, component] = planned[:, component] // 3 + draws(1, periods) * rng.choice([0, 0, 30])
+        planned[0, component], outlet_limit[:, component] = rng.randint(0, 170), 0
+    orders = []
+    for period, product in np.argwhere((demand > 0) & (demand < TOP).all(axis=0)).tolist() * 2:
+        orders += [(product, period, rng.randint(0, demand[period, product] // 2), rng.choice([0, 7, 90]))]
+    halves = np.array(plant["rate"]) % 2 == 0
+    plant |= {
+        "demand": demand,
+        "planned": planned,
+        "outlet_limit": outlet_limit,
+        "outlet_total": np.array(plant["outlet_total"]) * rng.randint(0, 1),
+        "components": [(i, j, rng.choice([0, 1, 1, 1, 2, 3]), 1 + halves[:, i].all()) for i, j in pairs],
+    }
+    options = [
+        (0.6, {"lead_time": draws(2, products) * draws(1, products)}),
+        (
+            0.6,
+            {"safety_stock": draws(60, *[periods, products][rng.randint(0, 1) :]), "safety_cost": draws(5, products)},
+        ),
+        (0.6, {"orders": rng.sample(orders, rng.randint(0, len(orders)))}),
+        (0.5, {"regular_time": draws(20, periods, machines), "extra_time_cost": draws(9, machines)}),
+        (0.4, {"run_cost": draws(5, periods, machines)}),
+    ]
+    plant |= {name: value for chance, some in options if rng.random() < chance for name, value in some.items()}
+    if rng.random() < 0.6:
+        twin = bt.reference.Schedule(**plant)
+        lanes = [rng.choices(range(-1, products), k=2) for _ in range(machines)]
+        valid = [row if twin.can_run([i for i in row if i >= 0], m) else [-1, -1] for m, row in enumerate(lanes)]
+        plant |= {"start_products": valid, "start_colour": -1}
+    return plant
+
+
 def least_time(schedule, products, machine=0):
     """Of a valid run."""
     times = np.broadcast_to(schedule.min_time, np.shape(schedule.rate))[machine, list(products)]
@@ -117,6 +165,9 @@ def least_time(schedule, products, machine=0):
 
 
 def scaled(plant, factor, names):
+    if "planned" in names and "components" in plant:
+        orders = [(*order[:2], order[2] * factor, order[3]) for order in plant.get("orders", ())]
+        plant = plant | {"orders": orders, "safety_stock": np.array(plant.get("safety_stock", 0), object) * factor}
     return plant | {
         name: np.where((values := np.array(plant[name], object)) == TOP, TOP, values * factor) for name in names
     }
@@ -225,13 +276,14 @@ def assert_solution_is_valid(schedule):
     parts = (solution.production, solution.delivered, solution.backlog, solution.stock, solution.outlet.sum(axis=1))
     expected = bt.reference.Schedule.of(schedule).solution()
     assert (tuple(part.tolist() for part in parts), solution.money) == (astuple(expected), expected.money)
+    assert solution.used.tolist() == expected.used
     assert solution.outlet.min(initial=0) >= 0
     assert (solution.outlet.sum(axis=0) <= schedule.outlet_limit).all()
     assert (solution.outlet.sum(axis=(0, 2)) <= schedule.outlet_total).all()
     assert (solution.stock <= schedule.stock_limit).all()
     assert (solution.stock.sum(axis=1) <= schedule.stock_total).all()
     money = solution.money
-    assert money["margin"] == (solution.production.astype(object) * schedule.margin).sum()
+    assert money["margin"] == ((solution.production - solution.used).astype(object) * schedule.margin).sum()
     assert money["backlog"] == -(solution.backlog.astype(object) * schedule.backlog_cost).sum()
     assert money["holding"] == -(solution.stock.astype(object) * schedule.holding_cost).sum()
     assert solution.profit == schedule.profit == sum(money.values())

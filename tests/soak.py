@@ -18,6 +18,7 @@ from schedules import (
     scaled,
     small_plant,
     some_valid_run,
+    staged_plant,
     totals,
     with_runs,
 )
@@ -56,7 +57,7 @@ def check_chunk(seed):
 
 def check_schedule(rng, seen):
     """Its totals against the twin's, and a time against trying every time."""
-    plant = rng.choice([small_plant, ruled_plant, lot_plant, gapped_plant])(rng)
+    plant = rng.choice([small_plant, ruled_plant, lot_plant, gapped_plant, staged_plant])(rng)
     plant = scaled(plant, rng.choice([1, 1, 2**20, 2**21]), QUANTITIES)  # those two straddle the narrow cells' range
     twin, runs = bt.reference.Schedule(**plant), []
     for _ in range(rng.choice([0, 0, 1, 3])):

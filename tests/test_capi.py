@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 from hypothesis import given
-from schedules import PLANT_CASES, lot_plant, ruled_plant, small_plant, some_run, some_valid_run, totals
+from schedules import PLANT_CASES, lot_plant, ruled_plant, small_plant, some_run, some_valid_run, staged_plant, totals
 from support import EXAMPLES, ROOT, SIZES, TOP, TWO_PRODUCTS, batch_time, instances, randoms, run_python, stand_alone
 
 import batchtime as bt
@@ -148,7 +148,7 @@ def test_a_schedules_faults_write_no_result(compiled):
 
 @given(randoms)
 def test_order_and_rules_follow_the_twin(compiled, rng):
-    plant = rng.choice([ruled_plant, lot_plant])(rng)
+    plant = rng.choice([ruled_plant, lot_plant, staged_plant])(rng)
     ours, twin = compiled("capi_consumer").Schedule(bt.Schedule(**plant)), bt.reference.Schedule(**plant)
     for number in range(4):
         run = some_valid_run(rng, plant, twin)
@@ -167,6 +167,8 @@ def test_order_and_rules_follow_the_twin(compiled, rng):
         assert ours.changeover(number) == ("ok", twin.changeover(number + 1))
         assert ours.continues(number) == ("ok", twin.continues(number + 1))
         assert ours.runs_of(0, -1) == ("ok", len(twin.runs_of(0)), twin.runs_of(0)[:2])
+    users = twin.runs_using(0)
+    assert (ours.runs_using(0), ours.shortage()) == (("ok", len(users), [*users, -6][0]), twin.shortage)
     lanes = some_run(rng, plant)["products"]
     assert ours.can_run(padded([lanes])[0], len(lanes), machine) == ("ok", twin.can_run(lanes, machine))
 

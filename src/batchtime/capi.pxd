@@ -122,6 +122,9 @@ cdef Status schedule_run_on(
 cdef Status schedule_runs_of(
     ScheduleHandle schedule, int64_t product, int64_t period, int64_t* runs, Py_ssize_t room, int64_t* count,
 ) noexcept nogil
+cdef Status schedule_runs_using(
+    ScheduleHandle schedule, int64_t product, int64_t period, int64_t* runs, Py_ssize_t room, int64_t* count,
+) noexcept nogil
 # Likewise for these two. A clock takes two entries, its period and its machine, so `clocks` needs 2 * room.
 cdef Status schedule_touched_products(
     ScheduleHandle schedule, int64_t* products, Py_ssize_t room, int64_t* count,
@@ -146,5 +149,6 @@ cdef Status schedule_run(
 cdef Py_ssize_t schedule_len(ScheduleHandle schedule) noexcept nogil
 cdef int64_t schedule_profit(ScheduleHandle schedule) noexcept nogil
 cdef int64_t schedule_excess(ScheduleHandle schedule) noexcept nogil
+cdef int64_t schedule_shortage(ScheduleHandle schedule) noexcept nogil
 cdef int64_t schedule_overtime(ScheduleHandle schedule) noexcept nogil
 cdef bint schedule_fits(ScheduleHandle schedule) noexcept nogil

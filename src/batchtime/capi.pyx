@@ -227,7 +227,13 @@ cdef Status schedule_run_on(
 cdef Status schedule_runs_of(
     ScheduleHandle schedule, int64_t product, int64_t period, int64_t* runs, Py_ssize_t room, int64_t* count,
 ) noexcept nogil:
-    return status_of(lookups.runs_of(<PlanState*>schedule, product, period, runs, room, count))
+    return status_of(lookups.runs_with(<PlanState*>schedule, product, False, period, runs, room, count))
+
+
+cdef Status schedule_runs_using(
+    ScheduleHandle schedule, int64_t product, int64_t period, int64_t* runs, Py_ssize_t room, int64_t* count,
+) noexcept nogil:
+    return status_of(lookups.runs_with(<PlanState*>schedule, product, True, period, runs, room, count))
 
 
 cdef Status schedule_touched_products(
@@ -294,6 +300,10 @@ cdef int64_t schedule_profit(ScheduleHandle schedule) noexcept nogil:
 
 cdef int64_t schedule_excess(ScheduleHandle schedule) noexcept nogil:
     return (<PlanState*>schedule).ledger.totals.excess
+
+
+cdef int64_t schedule_shortage(ScheduleHandle schedule) noexcept nogil:
+    return (<PlanState*>schedule).ledger.totals.shortage
 
 
 cdef int64_t schedule_overtime(ScheduleHandle schedule) noexcept nogil:

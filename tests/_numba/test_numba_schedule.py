@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from schedules import CASES, LOT_CASES, PLANT_CASES, totals
+from schedules import CASES, LOT_CASES, PLANT_CASES, STAGE_CASES, totals
 from support import run_python
 
 import batchtime as bt
@@ -94,6 +94,24 @@ def ordered_walk(rng, s, steps):
             seen += [position, *s.score(lanes, 40, period=period, machine=machine, position=position)]
             s.keep()
     return seen
+
+
+def staged_walk(s, lanes, times):
+    seen = [s.components[2, 2], s.orders[1, 3], s.lead_time[1], s.safety_stock[0, 3], s.run_cost[2, 1]]
+    seen += [s.safety_cost[3], s.regular_time[0, 1], s.extra_time_cost[1], s.start_products[0, 0]]
+    for i in range(len(lanes)):
+        place = lanes[i : i + 1]
+        seen += [s.max_time(place, period=i % 3, machine=lanes[i] // 3)]
+        s.add(place, times[i], period=i % 3, machine=lanes[i] // 3)
+        seen += [s.profit, s.shortage, s.runs_using(0).sum(), len(s.runs_using(product=1, period=1))]
+    return seen
+
+
+def test_stages_with_and_without_numba():
+    rng, (plain, compiled) = np.random.default_rng(0), (bt.Schedule(**STAGE_CASES["schedule"]) for _ in range(2))
+    runs = rng.integers(1, 4, 60), rng.integers(0, 9, 60)
+    assert numba.njit(staged_walk)(compiled, *runs) == staged_walk(plain, *runs)
+    assert min(plain.shortage, len(plain.runs_using(0)) - 16) > 0
 
 
 def test_order_and_rules_with_and_without_numba():

@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from schedules import QUANTITIES, lot_plant, scaled, small_plant, some_valid_run, totals
+from schedules import QUANTITIES, lot_plant, scaled, small_plant, some_valid_run, staged_plant, totals
 
 import batchtime as bt
 from batchtime._plant import ranges as plants
@@ -33,7 +33,7 @@ def test_both_kernels_on_the_same_plans(every_path, bits):
     seen = Counter()
     for seed in range(150):
         rng = random.Random(seed)
-        plant = rng.choice([small_plant, lot_plant])(rng)
+        plant = rng.choice([small_plant, lot_plant, staged_plant])(rng)
         closed = rng.choice(["outlet_limit", "outlet_total"])
         plant |= {closed: np.zeros(np.shape(plant[closed]), int), "planned": np.array(plant["planned"]) // 4}
         plant = scaled(plant, 2**bits, QUANTITIES) | ({"time_limit": None} if seed % 3 == 0 else {})

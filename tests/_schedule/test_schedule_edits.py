@@ -20,6 +20,7 @@ from schedules import (
     small_plant,
     some_run,
     some_valid_run,
+    staged_plant,
     totals,
 )
 from support import randoms
@@ -111,7 +112,8 @@ class Machine(RuleBasedStateMachine):
     @invariant()
     def equals_the_twin(self):
         schedule, twin = self.schedule, self.twin
-        assert totals(schedule) == totals(twin)
+        assert (totals(schedule), schedule.shortage) == (totals(twin), twin.shortage)
+        self.seen["shortage"] += schedule.shortage > 0
         assert [(self.numbers[number], run) for number, run in schedule.runs.items()] == list(twin.runs.items())
         for ours in self.rng.sample(self.places(), min(len(schedule), 4)):
             theirs, position = self.numbers[ours], schedule.position(ours)
@@ -141,7 +143,9 @@ class Machine(RuleBasedStateMachine):
         for question, arguments in {"idle": clock, "count_on": clock, "net": cell}.items():
             assert getattr(schedule, question)(*arguments) == getattr(twin, question)(*arguments)
         period = self.rng.choice([None, cell[0]])
-        assert [self.numbers[n] for n in schedule.runs_of(cell[1], period).tolist()] == twin.runs_of(cell[1], period)
+        for question in ("runs_of", "runs_using"):
+            ours, theirs = (getattr(each, question)(cell[1], period) for each in (schedule, twin))
+            assert [self.numbers[number] for number in ours.tolist()] == theirs
         assert schedule.can_run(run["products"], run["machine"]) == twin.can_run(run["products"], run["machine"])
         asked = {name: run.get(name) for name in ("period", "machine", "setup", "position") if self.rng.random() < 0.7}
         replacing = self.rng.choice([None, *sorted(self.numbers)[:3]])
@@ -163,3 +167,7 @@ def test_edits_follow_the_twin():
 def test_edits_that_make_another_run_start_or_stop_continuing():
     seen = edits_on(settings().max_examples * 2 // 3, lot_plant)
     assert min(seen["starts"], seen["stops"], seen["short"]) >= settings().max_examples // 20, seen
+
+
+def test_edits_in_a_plant_with_stages():
+    assert edits_on(settings().max_examples // 2, staged_plant)["shortage"] >= settings().max_examples // 4

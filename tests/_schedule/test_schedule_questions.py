@@ -5,7 +5,18 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from schedules import QUANTITIES, RANGE, lot_plant, outcome, ruled_plant, scaled, some_run, some_valid_run, totals
+from schedules import (
+    QUANTITIES,
+    RANGE,
+    lot_plant,
+    outcome,
+    ruled_plant,
+    scaled,
+    some_run,
+    some_valid_run,
+    staged_plant,
+    totals,
+)
 
 import batchtime as bt
 
@@ -23,7 +34,7 @@ def edited_pairs(seeds):
     """A schedule and its twin after each of some edits, with the twin's number for each of ours."""
     for seed in range(seeds):
         rng = random.Random(seed)
-        plant = scaled(rng.choice([ruled_plant, lot_plant])(rng), rng.choice([1, 1, 2**30]), QUANTITIES)
+        plant = scaled(rng.choice([ruled_plant, lot_plant, staged_plant])(rng), rng.choice([1, 1, 2**30]), QUANTITIES)
         s, twin, numbers = bt.Schedule(**plant), bt.reference.Schedule(**plant), {None: None}
         for _ in range(25):
             run, number, kind = some_valid_run(rng, plant, twin), rng.choice([None, *s.runs]), rng.random()

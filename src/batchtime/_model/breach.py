@@ -16,6 +16,7 @@ class Breach:
     Its kind is usually the name of the argument that is exceeded. These are the others:
 
         product         a product's surplus passes its own stock and outlet limits
+        shortage        in a schedule, runs have used more of a component than has come
         combined_total  all the surplus passes the two totals together
         production      the output is not rate * time, for a whole number of lanes
         balance         units appear or vanish
@@ -91,6 +92,8 @@ class Breach:
             f" {lead} {', '.join(words.quoted(axis, index) for index in indices)}"
             for axis, (lead, indices) in self._places().items()
         )
+        if self.kind == "shortage":
+            return f"there is a shortage of {words.quantity(self.excess)}{where}"
         kind = "product (outlet_limit plus stock_limit)" if self.kind == "product" else self.kind
         return f"{kind} is broken by {self.excess if kind in TIME_KINDS else words.quantity(self.excess)}{where}"
 

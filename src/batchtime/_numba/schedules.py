@@ -75,12 +75,12 @@ def _emit_read_run(call: Call) -> Any:
     return call.builder.load(fields)
 
 
-def _emit_list_runs(call: Call) -> Any:
+def _emit_list_runs(is_used: bool, call: Call) -> Any:
     kind, value = call.arguments[3]
     runs = call.context.make_array(kind)(call.context, call.builder, value)
     product, period = call.number(1, "product", is_index=True), call.number(2, "period", is_index=True)
     failures = failures_of("BAD_ENTRY", "BAD_PERIOD", "BUSY")
-    return call.result("runs_of", failures, call.handle(), product, period, runs.data, runs.nitems)
+    return call.result("runs_with", failures, call.handle(), product, INT(int(is_used)), period, runs.data, runs.nitems)
 
 
 def _emit_list_touched(symbol: str, call: Call) -> Any:
@@ -146,7 +146,6 @@ _position, _changeover, _continues, _start = (
 )
 _net = _checked_call("net", ("BAD_PERIOD", "BAD_ENTRY", "BUSY"), "period", "product")
 _run_at = _checked_call("run_at", ("BAD_PLACE", "BUSY"), "place")
-_list_runs = native(types.int64, _emit_list_runs)
 _list_products, _list_clocks = (
     native(types.int64, partial(_emit_list_touched, name)) for name in ("touched_products", "touched_clocks")
 )
@@ -162,13 +161,18 @@ def _run(s: Any, run: Any) -> Any:
     return Run(products[: fields[0]], fields[1], fields[2], fields[3], fields[4])
 
 
-def _runs_of(s: Any, product: Any, period: Any = None) -> Any:
-    runs = np.empty(16, np.int64)
-    count = _list_runs(s, product, period, runs)
-    while count > len(runs):
-        runs = np.empty(count, np.int64)
-        count = _list_runs(s, product, period, runs)
-    return runs[:count]
+def _runs_with(is_used: bool) -> Compiled:
+    list_into = native(types.int64, partial(_emit_list_runs, is_used))
+
+    def listed(s: Any, product: Any, period: Any = None) -> Any:
+        runs = np.empty(16, np.int64)
+        count = list_into(s, product, period, runs)
+        while count > len(runs):
+            runs = np.empty(count, np.int64)
+            count = list_into(s, product, period, runs)
+        return runs[:count]
+
+    return listed
 
 
 def _touched(list_into: Any, *row_shape: int) -> Compiled:
@@ -270,7 +274,7 @@ _METHODS: dict[str, Compiled] = {
     "start": lambda s, run: _start(s, run),
     "run_at": lambda s, place: _run_at(s, place),
 }
-_ATTRIBUTES = {name: _reader(name) for name in ("profit", "excess", "overtime")}
+_ATTRIBUTES = {name: _reader(name) for name in ("profit", "excess", "shortage", "overtime")}
 _ATTRIBUTES["fits"] = native(types.boolean, _emit_fits)
 
 
@@ -288,7 +292,8 @@ for _name, _method in _METHODS.items():
 for _name in (*_ATTRIBUTES, *NUMERIC):
     _add_attribute(_name)
 overload_method(ScheduleType, "run")(_overload_of(_run))
-overload_method(ScheduleType, "runs_of", strict=False)(_overload_of(_runs_of))
+overload_method(ScheduleType, "runs_of", strict=False)(_overload_of(_runs_with(is_used=False)))
+overload_method(ScheduleType, "runs_using", strict=False)(_overload_of(_runs_with(is_used=True)))
 overload_method(ScheduleType, "touched_products")(_overload_of(_touched(_list_products)))
 overload_method(ScheduleType, "touched_clocks")(_overload_of(_touched(_list_clocks, 2)))
 overload(len)(lambda s: (lambda s: _len(s)) if isinstance(s, ScheduleType) else None)

@@ -96,7 +96,13 @@ cdef Fault read_run(
     return fault
 
 
-# Only the caches that earlier versions wrote call these three.
+# Only the caches that earlier versions wrote call these four.
+cdef Fault runs_of(
+    PlanState* state, int64_t product, int64_t period, int64_t* numbers, Py_ssize_t room, int64_t* count
+) noexcept nogil:
+    return lookups.runs_with(state, product, False, period, numbers, room, count)
+
+
 cdef Fault run_call(
     Verb verb, PlanState* state, const NumberView* batch, Form form, int64_t number,
     int64_t time, int64_t period, int64_t machine, int64_t setup, int64_t* result,
@@ -130,6 +136,7 @@ def addresses():
         "schedule_len": <size_t><void*>capi.schedule_len,
         "schedule_profit": <size_t><void*>capi.schedule_profit,
         "schedule_excess": <size_t><void*>capi.schedule_excess,
+        "schedule_shortage": <size_t><void*>capi.schedule_shortage,
         "schedule_overtime": <size_t><void*>capi.schedule_overtime,
         "remove": <size_t><void*>plan_state.remove,
         "keep": <size_t><void*>plan_state.keep,
@@ -142,7 +149,8 @@ def addresses():
         "run_on": <size_t><void*>lookups.run_on,
         "position": <size_t><void*>lookups.position,
         "changeover": <size_t><void*>lookups.changeover,
-        "runs_of": <size_t><void*>lookups.runs_of,
+        "runs_of": <size_t><void*>runs_of,
+        "runs_with": <size_t><void*>lookups.runs_with,
         "continues": <size_t><void*>lookups.continues,
         "start": <size_t><void*>lookups.start,
         "touched_products": <size_t><void*>lookups.touched_products,

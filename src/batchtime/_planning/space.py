@@ -60,7 +60,7 @@ class SearchSpace:
         s = self.schedule
         self.fixed, self.free_time = np.zeros_like(s.time_limit), s.time_limit.astype(object)
         self.made = self.plant.made_by(s.runs.values())
-        inflow = self.made + s.planned - self.plant.finite_demand
+        inflow = self.plant.inflow_with(self.made) - self.plant.finite_demand
         for run in s.runs.values():
             self.fixed[run.period, run.machine] += 1
             self.free_time[run.period, run.machine] -= run.time + run.setup
@@ -92,15 +92,15 @@ class SearchSpace:
             kept = np.where(has_stock[d], later - s.holding_cost, 0)
             later = worth[d] = np.where(self.is_endless[d] | (has_outlet & ~self.is_endless[-1]), margin, kept)
         for machine, knapsack in self.knapsacks.items():
-            lanes = (worth - s.unit_cost[machine]) * s.rate[machine]
-            may_pay = is_boundless[:, machine] & (knapsack.best(lanes)[0].max(axis=1) > s.run_cost[machine])
+            lanes, run_cost = (worth - s.unit_cost[machine]) * s.rate[machine], self.plant.run_cost[:, machine]
+            may_pay = is_boundless[:, machine] & (knapsack.best(lanes)[0].max(axis=1) > run_cost)
             for period in np.flatnonzero(may_pay).tolist():
                 words = self.plant.words
                 cause = (
                     f"{words.mention('machine', machine)} has unlimited time in {words.mention('period', period)}, "
                     "and always room for its output. Give it a time_limit"
                 )
-                if self._most_earned(machine, lanes[period]) > s.run_cost[machine]:
+                if self._most_earned(machine, lanes[period]) > run_cost[period]:
                     raise ValueError(f"the profit has no limit: {cause}")
                 self.doubt = f"the profit may have no limit: {cause}"
 

@@ -74,8 +74,9 @@ _TABLE = (
               "The money that it costs to change from the row's colour to the column's.", (2, 3, 0), usual_axes=2),
     _argument("start_colour", "machine", SIGNED, "", -1, "machines.start_colour",
               "The colour that each machine ran last, or -1 if that is unknown."),
-    _argument("run_cost", "machine", AMOUNT, "money/time", 0, "machines.run_cost",
-              "The money that a machine costs for each unit of time in which it makes something."),
+    _argument("run_cost", "period machine", AMOUNT, "money/time", 0, "machines.run_cost",
+              "The money that a machine costs for each unit of time in which it makes something.",
+              (1, 2, 0), usual_axes=1),
     _argument("surplus_margin", "product", SIGNED, "money/quantity", None, "products.surplus_margin",
               "The money that a unit earns if no order takes it. By default it earns its full `margin`."),
     _argument("holding_cost", "product", AMOUNT, "money/quantity/period", 0, "products.holding_cost",
@@ -90,6 +91,25 @@ _TABLE = (
     _argument("carry_over", "", FLAG, "", False, "settings.carry_over",
               "Whether a run with the lanes of its machine's run before continues it, even in a later period, with no "
               "changeover and no shortest time."),
+    _argument("components", "pair field", AMOUNT, "", None, "",
+              "Rows of (product, component, units, per): making `per` units of the product uses `units` of the "
+              "component, in the run's own period. `per` may be left out, and is then 1.", (2,)),
+    _argument("lead_time", "product", AMOUNT, "", 0, "",
+              "How many periods after that of its run a product's output arrives. Until then it is in no store."),
+    _argument("safety_stock", "period product", AMOUNT, "quantity", 0, "",
+              "The stock that is wanted at a period's end. Outlets do not take it.", (2, 1, 0)),
+    _argument("safety_cost", "product", AMOUNT, "money/quantity/period", 0, "",
+              "The money lost for each unit that the safety stock lacks at a period's end."),
+    _argument("orders", "order field", AMOUNT, "", None, "",
+              "Rows of (product, period, quantity, late_cost): the first units of that demand, in the order of the "
+              "rows, and the money lost at each period's end from then on at which they are not all delivered.", (2,)),
+    _argument("regular_time", "period machine", LIMIT, "time/period", None, "",
+              "The part of a clock that costs nothing extra. By default it is all of `time_limit`."),
+    _argument("extra_time_cost", "machine", AMOUNT, "money/time", 0, "",
+              "The money for each unit of time past `regular_time`, be it a run, a pause, a set-up or a changeover."),
+    _argument("start_products", "machine lane", SIGNED, "", None, "",
+              "The lanes that each machine is running, padded with -1. They set `start_colour`, and with `carry_over` "
+              "its first run may continue them.", (2, 1)),
     _argument("on_hand", "product", AMOUNT, "quantity", None, "products.on_hand",
               "The units in stock at the start. They are added to `planned` in the first period."),
     _argument("names", "product", TEXT, "", None, "", "A name for each product, for printing and files."),
@@ -103,6 +123,11 @@ ATTRIBUTES = tuple(name for name in ARGUMENTS if name != "on_hand")
 NUMERIC = tuple(name for name in ATTRIBUTES if ARGUMENTS[name].kind != TEXT)
 ARRAYS = tuple(name for name, argument in ARGUMENTS.items() if argument.kind < FLAG)
 MATRICES = tuple(name for name in ARRAYS if "colour" in ARGUMENTS[name].axes)
+ROWS = {
+    "components": ("product", "component", "units", "per"),
+    "orders": ("product", "period", "quantity", "late_cost"),
+}
+FOLLOWS = {"surplus_margin": "margin", "regular_time": "time_limit"}  # unless it is given
 
 SIGNATURE = Signature(
     [
@@ -136,7 +161,11 @@ def parameters_section() -> str:
     for name, argument in ARGUMENTS.items():
         shapes = [shape_in_words(argument.axes[-count:]) if count else "int" for count in argument.forms]
         kinds = {FLAG: "bool", TEXT: "sequence of str" if argument.axes else "dict"}
-        kind = kinds.get(argument.kind, " or ".join(shapes).replace("(", "array of shape (", 1))
+        kind = (
+            "sequence of rows"
+            if name in ROWS
+            else kinds.get(argument.kind, " or ".join(shapes).replace("(", "array of shape (", 1))
+        )
         if argument.default is not REQUIRED:
             kind += ", optional" if argument.default is None else f", default {argument.default}"
         lines += [f"{name} : {kind}", textwrap.indent(textwrap.fill(argument.meaning, 104), "    ")]

@@ -1,6 +1,6 @@
 """Check a Schedule's arguments, and give them their full shapes."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import combinations
 from typing import Any
 
@@ -9,13 +9,16 @@ import numpy as np
 from batchtime._input.annotations import Ints
 from batchtime._input.arguments import checked_names, checked_scale
 from batchtime._input.conversion import AMOUNT, to_array
-from batchtime._input.wording import counted, describe, first_position, wrong_type
+from batchtime._input.label_order import orders_in
+from batchtime._input.wording import counted, describe, first_position, numbered, wrong_type
 from batchtime._plant.argument_table import (
     ARGUMENTS,
     ARRAYS,
     ATTRIBUTES,
     FLAG,
+    FOLLOWS,
     MATRICES,
+    ROWS,
     SCALE,
     SIGNATURE,
     SIGNED,
@@ -44,7 +47,7 @@ def bound_arguments(*arguments: Any, **keywords: Any) -> dict[str, Any]:
 def checked_arguments(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The arguments as attributes, and as they are repeated: there, a single number or None stays one."""
     absent = [name for name in ARRAYS if given[name] is None and ARGUMENTS[name].default is None]
-    arrays = {name: to_array(given[name], name, ARGUMENTS[name].kind) for name in ARRAYS if name not in absent}
+    arrays = {name: _converted(given[name], name) for name in ARRAYS if name not in absent}
     if ("width" in arrays) != ("machine_width" in arrays):
         raise ValueError("width and machine_width go together: give both, or neither")
     sizes = _sizes({name: array.shape for name, array in arrays.items()})
@@ -60,6 +63,7 @@ def checked_arguments(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, 
     for name, array in arrays.items():
         if ARGUMENTS[name].kind in (AMOUNT, SIGNED):
             check_range(name, array)
+    _check_indices(arrays, sizes)
 
     fields |= {name: None for name in absent if name in ATTRIBUTES}
     repeated = dict(fields)
@@ -67,12 +71,40 @@ def checked_arguments(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, 
         planned = np.zeros((sizes["period"], sizes["product"]), np.int64) + arrays.get("planned", 0)
         planned[0] += arrays.pop("on_hand")
         arrays["planned"] = planned
-    defaults = {"planned": np.array(0), "colour": np.array(0), "surplus_margin": arrays["margin"]}
+    defaults = dict.fromkeys(("planned", "colour", "start_products", *ROWS), np.array(0))
+    defaults |= {name: arrays[leader] for name, leader in FOLLOWS.items()}
     for name, array in (defaults | arrays).items():
         fields[name] = _as_attribute(ARGUMENTS[name], array, sizes)
         if name in arrays:
             repeated[name] = fields[name] if array.ndim else int(array)
     return fields, repeated
+
+
+def _converted(value: Any, name: str) -> Ints:
+    if name not in ROWS:
+        return to_array(value, name, ARGUMENTS[name].kind)
+    fields, may_omit = ROWS[name], name == "components"
+    for _, labels in orders_in(name, value):
+        if set(labels) <= set(fields) and tuple(labels) != fields[: len(labels)]:
+            raise ValueError(f"{name} has the columns {', '.join(map(str, labels))}: must be {', '.join(fields)}")
+    if may_omit and isinstance(value, list | tuple):
+        value = [[*row, 1] if isinstance(row, Collection) and len(row) == 3 else row for row in value]
+    rows = to_array(value, name, AMOUNT)
+    if may_omit and rows.shape[1:] == (3,):
+        rows = np.pad(rows, ((0, 0), (0, 1)), constant_values=1)
+    if rows.shape[1:] != (4,) and rows.shape != (0,):
+        raise ValueError(f"{name} has shape {rows.shape}: must be rows of ({', '.join(fields)})")
+    return rows.reshape(-1, 4)
+
+
+def _check_indices(arrays: dict[str, Ints], sizes: dict[str, int]) -> None:
+    indices = {"components": ["product"] * 2, "orders": ["product", "period"]}
+    for name, axes in (indices | {"start_products": ["product"] * sizes["lane"]}).items():
+        values = arrays.get(name, np.zeros((0, len(axes)), int))[..., : len(axes)]
+        if np.any(is_outside := (values < -1) | (values >= [sizes[axis] for axis in axes])):
+            first = first_position(np.asarray(is_outside))
+            count = numbered(sizes[axes[first[-1]]], axes[first[-1]])
+            raise ValueError(f"{describe(name, first, values[first])}: out of range, as {count}")
 
 
 def _as_attribute(argument: Argument, array: Ints, sizes: dict[str, int]) -> Ints | int:
@@ -82,8 +114,8 @@ def _as_attribute(argument: Argument, array: Ints, sizes: dict[str, int]) -> Int
     shape = tuple(sizes[axis] for axis in argument.axes[-count:])
     # With a colour for each product, a matrix of one number could be too large to spell out.
     if argument.name in MATRICES and array.ndim == 0:
-        return np.broadcast_to(_frozen(array), shape)
-    return _frozen(np.broadcast_to(array, shape))
+        return np.broadcast_to(frozen(array), shape)
+    return frozen(np.broadcast_to(array, shape))
 
 
 def _checked_flag(value: Any, name: str) -> bool:
@@ -129,11 +161,14 @@ def _agreed_sizes(shapes: Shapes) -> dict[str, int]:
     sizes = {"machine": machines, "product": products, "period": (1, *shapes["demand"])[-2], "outlet": outlets}
     stated = [shapes[name][-1] for name in MATRICES if shapes[name]]
     sizes |= {"colour": stated[0]} if stated else {}
+    sizes |= {ARGUMENTS[name].axes[0]: shapes.get(name, (0,))[0] for name in ROWS}
+    sizes |= {"field": 4, "lane": (0, *shapes.get("start_products", ()))[-1]}
     # One row must not stand for several periods' output or several outlets, which would add it up in silence.
     narrowed: dict[str, tuple[int, ...]] = (
         {} if len(shapes["demand"]) == 1 else dict.fromkeys(("demand", "planned"), (2,))
     )
     narrowed |= {} if outlets == 1 else {"outlet_limit": (2,)}
+    narrowed |= {} if machines == 1 else {"start_products": (2,)}
     for name, shape in shapes.items():
         axes = ARGUMENTS[name].axes
         forms = [axes[len(axes) - count :] for count in narrowed.get(name, ARGUMENTS[name].forms)]
@@ -176,6 +211,6 @@ def _colours(arrays: dict[str, Ints], stated: int | None) -> int:
     return stated or 1 + max(int(values.max(initial=0)) for values in used.values())
 
 
-def _frozen(array: Ints) -> Ints:
+def frozen(array: Ints) -> Ints:
     """A copy that cannot be made writable."""
     return np.frombuffer(array.astype(np.int64, copy=False).tobytes(), np.int64).reshape(array.shape)

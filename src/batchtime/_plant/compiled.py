@@ -7,7 +7,7 @@ import numpy as np
 
 from batchtime._input.annotations import Ints
 from batchtime._input.label_order import Orders, check_axes, with_names
-from batchtime._plant.argument_table import ARGUMENTS, ARRAYS, MATRICES, NUMERIC
+from batchtime._plant.argument_table import ARGUMENTS, ARRAYS, MATRICES, NUMERIC, ROWS
 from batchtime._plant.arguments import RANGE, bound_arguments, checked_arguments
 from batchtime._plant.facts import PlantFacts
 from batchtime._plant.identity import address_and_shape, digest_of
@@ -22,13 +22,13 @@ class CompiledPlant(PlantFacts):
     def __init__(self, arguments: dict[str, Any], known: Orders = ()) -> None:
         given = bound_arguments(**arguments)
         fields, self.arguments = checked_arguments(given)
-        axes = {name: ARGUMENTS[name].axes for name in ARRAYS}
-        axes |= {name: axes[name][-np.ndim(fields[name]) :] for name in MATRICES}
+        axes = {name: ARGUMENTS[name].axes for name in ARRAYS if name not in ROWS}
+        axes |= {name: axes[name][-np.ndim(fields[name]) :] for name in (*MATRICES, "run_cost")}
         self.label_orders = check_axes(given, axes, with_names(known, fields["names"]), fields["labels"])
         super().__init__(fields)
         self._ranges = Ranges(self)
-        self.stores, self.clocks = StoreLayout(self, self._ranges), ClockLayout(fields)
-        self.rules = RuleLayout(fields, self.clocks.rows)
+        self.stores, self.clocks = StoreLayout(self, self._ranges), ClockLayout(self)
+        self.rules = RuleLayout(self, self.clocks.rows)
         self.larger_shapes = tuple(
             name for name in ARRAYS if ARGUMENTS[name].usual_axes not in (None, np.ndim(fields.get(name, 0)))
         )
@@ -36,9 +36,11 @@ class CompiledPlant(PlantFacts):
         self._arrays = [np.asarray((fields | self.rules.widths)[name], np.int64) for name in NUMERIC]
         self.addresses = np.array([address_and_shape(array) for array in self._arrays], np.int64)
 
-    def opening(self, runs: Collection[Run]) -> tuple[int, Ints, Ints, Ints] | None:
-        """The fields of the struct Opening, or None if the supply is past the range."""
+    def opening(self, runs: Collection[Run]) -> tuple[int, int, Ints, Ints, Ints] | None:
+        """The fields of the struct Opening, or None if the turnover is past the range."""
         made = self.made_by(runs)
-        if (supply := self._ranges.planned + int(made.sum())) > RANGE:
+        used = self.bill.used_for(made)
+        if (turnover := self._ranges.planned + int(made.sum()) + int(used.sum())) > RANGE:
             return None
-        return supply, self.stores.padded(self.nets_with(made).T), made.sum(axis=0), self.nets_with(0)[-1].copy()
+        nets = self.stores.padded(self.nets_with(made).T)
+        return turnover, -self._ranges.safety_cost, nets, (made - used).sum(axis=0), self.surplus_with(made)

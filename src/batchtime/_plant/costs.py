@@ -13,6 +13,7 @@ class Cost(NamedTuple):
     name: str  # in a solution's `money`
     price: Callable[[PlantFacts], Ints]  # of each product, as what a unit adds to the profit
     is_on_stock: bool = False  # in every period, so that its sum over them must be within the range
+    is_optional: bool = False  # a solution names it only if the plant has it
 
 
 # In the order of the kernels' enum. Those on stock come last, and a plant that has none of them does not pay for them.
@@ -21,6 +22,8 @@ COSTS = (
     Cost("surplus", lambda plant: plant.fields["surplus_margin"] - plant.fields["margin"]),
     Cost("backlog", lambda plant: -plant.fields["backlog_cost"]),
     Cost("holding", lambda plant: plant.pooled_holding_cost - plant.holding_cost, is_on_stock=True),
+    Cost("safety", lambda plant: -plant.fields["safety_cost"], is_on_stock=True, is_optional=True),
+    Cost("late_orders", lambda plant: -plant.late_price, is_on_stock=True, is_optional=True),
 )
 
 

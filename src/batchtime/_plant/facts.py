@@ -9,8 +9,9 @@ import numpy as np
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
 from batchtime._model.wording import Wording
-from batchtime._plant.arguments import RANGE
+from batchtime._plant.arguments import RANGE, frozen
 from batchtime._plant.run import Run
+from batchtime._plant.stages import Bill, late_orders
 
 
 class PlantFacts:
@@ -24,7 +25,49 @@ class PlantFacts:
         self.holding_cost = np.broadcast_to(np.asarray(fields["holding_cost"], np.int64), self.products)
         self.is_endless = np.logical_or.accumulate(fields["demand"] == UNLIMITED, axis=0)
         self.finite_demand = np.where(self.is_endless, 0, fields["demand"])
+        self.run_cost = np.broadcast_to(fields["run_cost"], fields["time_limit"].shape).copy()
+        self.lead_time = np.minimum(fields["lead_time"], self.periods)
+        self.bill, (self.late_price, self.late_orders) = Bill(fields, self.words), late_orders(fields, self.words)
         self.pooled_holding_cost = self._pooled_holding_cost()
+        self.has_flows = bool(len(self.bill.product) or self.lead_time.any())
+        self.has_stages = self.has_flows or bool(len(self.late_orders) or fields["safety_stock"].any())
+        self._take_start_lanes()
+
+    def _take_start_lanes(self) -> None:
+        """They set their machines' `start_colour`."""
+        colours = self.fields["start_colour"].copy()
+        for machine, row in enumerate(self.fields["start_products"]):
+            if not len(lanes := row[row >= 0]):
+                continue
+            fault, colour = next(iter(self.broken_rules(machine, lanes).values()), ""), self.fields["colour"][lanes[0]]
+            if not fault and colours[machine] not in (-1, colour):
+                fault = (
+                    f"{self._colour_of(lanes[0])}, and start_colour is {self.words.quoted('colour', colours[machine])}"
+                )
+            if fault:
+                names = ", ".join(self.words.mention("product", lane) for lane in lanes)
+                raise ValueError(
+                    f"start_products: {self.words.mention('machine', machine)} cannot be running {names}: {fault}"
+                )
+            colours[machine] = colour
+        self.fields["start_colour"] = frozen(colours)
+
+    def _colour_of(self, product: int) -> str:
+        colour = self.fields["colour"][product]
+        return f"{self.words.mention('product', product)} has {self.words.mention('colour', colour)}"
+
+    def broken_rules(self, machine: int, lanes: Ints) -> dict[str, str]:
+        """Those of one run's lanes, in words, by the names of their faults."""
+        fields, place, broken = self.fields, self.words.mention("machine", machine), {}
+        for other in lanes[fields["colour"][lanes] != fields["colour"][lanes[0]]][:1]:
+            broken["MIXED_COLOURS"] = f"{self._colour_of(lanes[0])}, and {self._colour_of(other)}"
+        if fields["width"] is not None:
+            total, room = sum(fields["width"][lanes].tolist()), int(fields["machine_width"][machine])
+            if total > room <= RANGE:
+                broken["TOO_WIDE"] = f"they come to {total}, and {place} takes {room}"
+            for product in lanes[fields["rate"][machine, lanes] == 0][:1]:
+                broken["NO_RATE"] = f"{place} cannot make {self.words.mention('product', product)}"
+        return broken
 
     def _pooled_holding_cost(self) -> int:
         """The ledger knows how much the outlets take, but not of which products. So those must share one cost."""
@@ -59,6 +102,21 @@ class PlantFacts:
             np.add.at(made[run.period], run.products, output.astype(dtype))
         return made
 
-    def nets_with(self, made: Any) -> Any:
+    def arrivals_of(self, made: Any) -> Any:
+        """That output by the periods in which it arrives, if it does."""
+        periods = np.arange(self.periods)[:, None] - self.lead_time
+        return np.take_along_axis(made, periods, axis=0) * (periods >= 0)
+
+    def inflow_with(self, made: Any) -> Any:
+        """What arrives in each period, less what is used."""
+        return self.fields["planned"] + (self.arrivals_of(made) - self.bill.used_for(made) if self.has_flows else made)
+
+    def nets_with(self, made: Any = None) -> Any:
         """Supply less demand, up to each period. It stays 0 from an unlimited demand on."""
-        return np.where(self.is_endless, 0, (made + self.fields["planned"] - self.finite_demand).cumsum(axis=0))
+        inflow = self.fields["planned"] if made is None else self.inflow_with(made)
+        return np.where(self.is_endless, 0, (inflow - self.finite_demand).cumsum(axis=0))
+
+    def surplus_with(self, made: Any) -> Any:
+        """Of each product: what that output adds to the units that no order takes."""
+        too_late = (made - self.arrivals_of(made)).sum(axis=0)
+        return np.maximum(self.nets_with(made)[-1], 0) - np.maximum(self.nets_with()[-1], 0) + too_late

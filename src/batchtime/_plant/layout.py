@@ -11,8 +11,8 @@ from batchtime._plant.costs import prices_of
 from batchtime._plant.facts import PlantFacts
 from batchtime._plant.ranges import NARROW_RANGE, Ranges
 
-# As in the kernels' types.pxd.
-_SET_GROUP = 4
+# As in the kernels' types.pxd and stages.pxd.
+_SET_GROUP, _ORDER_CELLS = 4, 3
 _VECTOR = 8  # cells in the widest one
 
 
@@ -27,15 +27,26 @@ class StoreLayout:
         room, elsewhere = cuts_of(fields["outlet_total"][outlets], fields["outlet_limit"][outlets])
         self.sets = max(len(room), _SET_GROUP)
         repeats = np.arange(self.sets) % len(room)
+        orders = plant.late_orders[:, 1:] + [self.row_length - plant.periods, 0, 0]
         first_endless = self.row_length - plant.is_endless.sum(axis=0)
 
-        def tables(most: int, dtype: Any) -> tuple[Any, Any]:
+        def tables(most: int, dtype: Any) -> tuple[Any, ...]:
             limits = np.minimum(self.padded(fields["stock_limit"].T), most + 1)
             facts = [prices_of(plant, on_stock=False), first_endless, np.minimum(elsewhere[repeats], most + 1).T]
             totals = np.minimum(np.hstack([self.padded(fields["stock_total"][None]), room[None, repeats]]), most + 1)
-            return _aligned(np.column_stack([limits, *facts]), dtype), _aligned(totals, dtype)
+            rows = _aligned(np.column_stack([limits, *facts]), dtype)
+            if plant.has_stages:
+                rows = _aligned(np.column_stack([rows, self._stage_rows(plant)]), dtype)
+            return rows, _aligned(totals, dtype), orders.astype(dtype, order="C")
 
         self.tables = [tables(RANGE, np.int64), *([tables(NARROW_RANGE, np.int32)] if ranges.may_be_narrow else [])]
+
+    def _stage_rows(self, plant: PlantFacts) -> Ints:
+        """As stages.pxd reads them. `_aligned` fills the facts up to one vector."""
+        due, is_component = plant.finite_demand.cumsum(axis=0), plant.bill.is_component
+        orders = np.searchsorted(plant.late_orders[:, 0], np.arange(plant.products + 1)) * _ORDER_CELLS
+        facts = is_component, is_component & (due[-1] > 0), orders[:-1], orders[1:]
+        return np.column_stack([self.padded(due.T), self.padded(plant.fields["safety_stock"].T), *facts])
 
     def padded(self, table: Any) -> Ints:
         """Each row in front, to whole vectors."""
@@ -45,8 +56,15 @@ class StoreLayout:
 
 
 class ClockLayout:
-    def __init__(self, fields: dict[str, Any]) -> None:
-        self.time_limit = np.pad(fields["time_limit"].T, ((0, 0), (1, 1))).copy(order="C")
+    def __init__(self, plant: PlantFacts) -> None:
+        fields = plant.fields
+        times = np.broadcast_arrays(fields["time_limit"], fields["regular_time"], fields["extra_time_cost"])
+        by_link = np.pad(np.transpose(times), ((0, 0), (1, 1), (0, 0)))
+        self.time_limit = by_link[..., 0].copy(order="C")
+        self.extra_time = by_link[..., 1:].copy(order="C") if fields["extra_time_cost"].any() else None
+        # For each machine, how many lanes it is running, and then those.
+        lanes = -np.sort(-fields["start_products"], axis=1)
+        self.start_lanes = np.column_stack([(lanes >= 0).sum(axis=1), lanes]).astype(np.int64, order="C")
         matrices = [without_repeats(fields[name]) for name in MATRICES]
         # Only as many machines and colours as the changeovers tell apart.
         machines, _, colours = np.broadcast_shapes((1, 1, 1), *(matrix.shape for matrix in matrices))
@@ -59,7 +77,8 @@ class ClockLayout:
 
 
 class RuleLayout:
-    def __init__(self, fields: dict[str, Any], changeover_rows: Ints) -> None:
+    def __init__(self, plant: PlantFacts, changeover_rows: Ints) -> None:
+        fields = plant.fields
         # Compiled code finds no None: with no widths, they are 0.
         self.widths = {
             name: np.zeros(size, np.int64) if fields[name] is None else fields[name]
@@ -73,6 +92,8 @@ class RuleLayout:
         if np.ndim(fields["min_time"]) or fields["unit_cost"].any():
             costs = np.minimum(fields["unit_cost"].astype(object) * fields["rate"], RANGE + 1).astype(np.int64)
             self.lane_facts = np.stack(np.broadcast_arrays(fields["min_time"], costs), axis=-1).copy(order="C")
+        self.has_extras = plant.has_stages or fields["carry_over"] or self.lane_facts is not None
+        self.has_extras |= fields["run_cost"].ndim == 2 or fields["extra_time_cost"].any()
 
 
 def cuts_of(outlet_total: Ints, outlet_limit: Ints) -> tuple[Ints, Ints]:

@@ -21,15 +21,26 @@ class Ranges:
         check_range("the sum of demand", demand)
         self.planned = int(_summed(fields["planned"]).sum())
         check_range("the sum of planned", np.array(self.planned))
-        # Runs only lessen it.
-        backlog = _summed(np.maximum(-plant.nets_with(0), 0))
-        check_range("the cost of the backlog with no runs", np.array((backlog * fields["backlog_cost"]).sum()))
-        stock_prices = abs(prices_of(plant, on_stock=True))
-        check_range("the sum of the backlog with no runs", backlog * stock_prices.any(axis=1))
-        holding = np.column_stack([stock_prices, plant.holding_cost]).astype(object) * plant.periods
+        # Runs only lessen a backlog, but for a component's: they may take all that it has.
+        nets = np.where(plant.bill.is_component, -plant.finite_demand.cumsum(axis=0), plant.nets_with())
+        backlog, safety = _summed(np.maximum(-nets, 0)), _summed(fields["safety_stock"])
+        (product, period, _, weight), lateness = plant.late_orders.T, np.zeros(plant.products, object)
+        np.add.at(lateness, product, weight.astype(object) * (plant.periods - period))
+        self.safety_cost = int((safety * fields["safety_cost"]).sum())
+        greatest_costs = {
+            "the cost of the backlog at its greatest": (backlog * fields["backlog_cost"]).sum(),
+            "the cost of the safety stock with nothing in stock": self.safety_cost,
+            "the cost of the orders if none is ever complete": (lateness * plant.late_price).sum(),
+        }
+        for name, value in ({"the sum of safety_stock": safety} | greatest_costs).items():
+            check_range(name, np.array(value))
+        extra_holding = abs(plant.holding_cost - plant.pooled_holding_cost)
+        check_range("the sum of the backlog at its greatest", backlog * (extra_holding > 0))
+        holding = np.column_stack([extra_holding, plant.holding_cost]).astype(object) * plant.periods
         self.needs_outlet_kernels = needs_outlet_kernels(fields, [backlog, holding])
-        sizes = [demand, backlog, abs(prices_of(plant, on_stock=False)), holding]
+        sizes = [demand, backlog, safety, lateness, abs(prices_of(plant, on_stock=False)), holding, 4 * len(period)]
         self.may_be_narrow = plant.periods < _NARROW_PERIODS and all(np.all(size <= NARROW_RANGE) for size in sizes)
+        self.may_be_narrow &= sum(greatest_costs.values()) <= RANGE // 2
 
 
 def needs_outlet_kernels(fields: dict[str, Any], sums: list[Any]) -> bool:

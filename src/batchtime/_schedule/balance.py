@@ -10,7 +10,11 @@ from batchtime._plant.compiled import CompiledPlant
 from batchtime._plant.layout import cuts_of
 from batchtime._plant.run import Run
 from batchtime._schedule.shipments import Shipments
-from batchtime._schedule.solution import ScheduleSolution, with_details
+from batchtime._schedule.solution import ScheduleSolution
+
+
+def _least_onwards(table: Ints) -> Ints:
+    return np.minimum.accumulate(table[::-1], axis=0)[::-1]
 
 
 class Balance:
@@ -28,9 +32,10 @@ class Balance:
             if not continues and (lack := plant.shortest_time(run.machine, run.products) - run.time) > 0:
                 self.short_runs.append(Breach("min_time", None, run.period, lack, machine=run.machine))
             self.busy[run.period, run.machine] += run.time + run.setup + changeover
-        self.supplied, self.net = (self.production + fields["planned"]).cumsum(axis=0), plant.nets_with(self.production)
-        self.left = np.maximum(self.net, 0)
-        self.spare = np.minimum.accumulate(self.left[::-1], axis=0)[::-1]
+        self.have, self.net = plant.inflow_with(self.production).cumsum(axis=0), plant.nets_with(self.production)
+        self.served = np.clip(_least_onwards(self.have), 0, self.have - self.net)
+        self.left = np.maximum(self.have - self.served, 0)
+        self.spare = _least_onwards(np.maximum(self.left - fields["safety_stock"], 0))
         self.forced_by = np.maximum(self.left - fields["stock_limit"], 0)
         self.forced = self.forced_by.max(axis=0)
 
@@ -47,6 +52,7 @@ class Balance:
         overruns = positive(self.busy - fields["time_limit"])
         found = [Breach("time_limit", None, d, excess, machine=machine) for d, machine, excess in overruns]
         found += self.short_runs
+        found += [Breach("shortage", i, d, lack) for d, i, lack in positive(-self.have)]
         found += [Breach("product", i, d, excess) for d, i, excess in positive(kept - fields["stock_limit"])]
         for i, excess in positive(self.forced - elsewhere[0]):
             found.append(Breach("product", i, int(self.forced_by[:, i].argmax()), excess))
@@ -72,12 +78,13 @@ class Balance:
         gone = np.clip(self.spare[:, None] - (sent.cumsum(axis=0) - sent), 0, sent)
         parts = (
             self.production,
-            np.diff(self.supplied - self.left, axis=0, prepend=0),
-            self.left - self.net,
+            np.diff(self.served, axis=0, prepend=0),
+            self.have - self.net - self.served,
             self.left - gone.sum(axis=1),
             np.diff(gone, axis=0, prepend=0),
         )
-        for part in parts:
+        used = self.plant.bill.used_for(self.production)
+        for part in (*parts, used):
             part.flags.writeable = False
         fields, runs = self.fields, self.runs
         numbers = list(runs)
@@ -90,11 +97,8 @@ class Balance:
             names=fields["names"],
             scale=fields["scale"],
         )
-        return with_details(
-            solution,
-            money,
-            list(zip(runs.values(), self.changeovers, strict=True)),
-            self.continuing,
-            fields["labels"],
-            fields["money_scale"],
-        )
+        # They are not fields, so that `astuple` and its like give what they always have. Old pickles have none.
+        order = list(zip(runs.values(), self.changeovers, strict=True))
+        vars(solution).update(_money=money, _used=used, _order=order, _continuing=self.continuing)
+        vars(solution).update(_labels=fields["labels"], _money_scale=fields["money_scale"])
+        return solution

@@ -11,7 +11,7 @@ from libc.string cimport memcpy, memset
 
 from batchtime._input.listing cimport NO_FAULT
 from batchtime._kernels.schedule.types cimport RANGE
-from batchtime._kernels.support.wide cimport wide_clamp, wide_product
+from batchtime._kernels.support.wide cimport signed_product, wide, wide_add, wide_clamp, wide_product, widen
 from batchtime._schedule.faults cimport BAD_POSITION, OUT_OF_RANGE, Fault
 from batchtime._schedule.rules cimport Rules, RunFacts, have_same_lanes, facts_of
 from batchtime._schedule.run_table cimport DEFAULT, RunTable, RunView, resize, view_of
@@ -63,13 +63,20 @@ cdef struct ChangeoverDelta:
 
 cdef struct ClockTotals:
     int64_t overtime  # with what runs lack of their shortest times
-    int64_t changeover_cost, running_cost
+    int64_t changeover_cost, running_cost, extra_time_cost
+
+
+cdef struct ExtraTime:
+    int64_t regular, cost
 
 
 cdef struct ClockTables:
     Py_ssize_t periods, machines
     const int64_t* time_limit  # for each link but those of runs
+    const ExtraTime* extra_time  # likewise, or NULL if it costs nothing
     const int64_t* start_row  # for each machine
+    const int64_t* start_lanes  # likewise, `start_stride` words: how many it is running, and then those
+    Py_ssize_t start_stride
     const Changeover* changeovers  # (machines, rows, rows)
     Py_ssize_t rows, machine_stride  # the second is 0 if all machines share one table
     bint has_changeovers  # or carry-over: the order of the runs matters
@@ -163,9 +170,12 @@ cdef inline RunView run_with(const Clocks* clocks, Py_ssize_t link) noexcept nog
 
 cdef inline bint is_like(const Clocks* clocks, Py_ssize_t link, const RunView* run, Py_ssize_t row) noexcept nogil:
     """Whether, with carry-over, one of the two would continue the other. The link may be a machine's end."""
-    if not clocks.rules.carry_over or clocks.links[link].row != row or link < clocks.first_run:
+    if not clocks.rules.carry_over or clocks.links[link].row != row:
         return False
-    cdef RunView linked = run_with(clocks, link)
+    cdef const int64_t* start = clocks.tables.start_lanes + run.machine * clocks.tables.start_stride
+    cdef RunView linked = RunView(start + 1, start[0], 0, 0, 0, 0, 0)
+    if link >= clocks.first_run:
+        linked = run_with(clocks, link)
     return have_same_lanes(&linked, run)
 
 
@@ -194,7 +204,7 @@ cdef inline int64_t lack_of(const Clocks* clocks, Py_ssize_t link) noexcept nogi
 
 
 cdef inline ChangeoverDelta changeover_delta(
-    const Clocks* clocks, Py_ssize_t before, Py_ssize_t skipped, const RunView* run, Py_ssize_t row, bint has_lot_rules
+    const Clocks* clocks, Py_ssize_t before, Py_ssize_t skipped, const RunView* run, Py_ssize_t row, bint has_extras
 ) noexcept nogil:
     """For a run with lanes that comes in just before a link, as if the link `skipped` were gone."""
     cdef Py_ssize_t earlier = coloured_before(clocks, before, skipped), later = coloured_from(clocks, before, skipped)
@@ -205,7 +215,7 @@ cdef inline ChangeoverDelta changeover_delta(
     cdef const Changeover* nothing = clocks.tables.changeovers
     cdef bint continues = False, is_continued = False, was_continued = False
     cdef int64_t later_lack = 0
-    if has_lot_rules and clocks.rules.carry_over:
+    if has_extras and clocks.rules.carry_over:
         continues, is_continued = is_like(clocks, earlier, run, row), is_like(clocks, later, run, row)
         # Whether the later run continued the earlier one. If the new run is like either, that follows from the two.
         if continues or is_continued:
@@ -260,17 +270,17 @@ cdef inline void charge(
 
 cdef inline void charge_changeovers(
     Booking* booking, const Clocks* clocks, Py_ssize_t clock, Py_ssize_t before, const RunView* run, Py_ssize_t row,
-    int64_t lack, int64_t sign, bint has_lot_rules,
+    int64_t lack, int64_t sign, bint has_extras,
 ) noexcept nogil:
     """For a run that comes in just before a link, or with a sign of -1 goes out."""
     if row == NO_COLOUR:
         return
-    cdef ChangeoverDelta delta = changeover_delta(clocks, before, booking.removed, run, row, has_lot_rules)
+    cdef ChangeoverDelta delta = changeover_delta(clocks, before, booking.removed, run, row, has_extras)
     charge(booking, clocks, clock, sign * delta.time, 0)
     if delta.later_time | delta.later_change:
         charge(booking, clocks, delta.later_clock, sign * delta.later_time, sign * delta.later_change)
     booking.changeover_cost += <uint64_t>(sign * delta.cost)
-    if has_lot_rules:
+    if has_extras:
         booking.overtime += <uint64_t>(sign * (delta.later_lack + (0 if delta.continues else lack)))
 
 
@@ -299,13 +309,13 @@ cdef inline Fault start_booking(
 
 cdef inline void charge_runs(
     Booking* booking, const Clocks* clocks, const RunView* removed, const RunView* added, Py_ssize_t row,
-    int64_t length, int64_t lack, bint has_lot_rules,
+    int64_t length, int64_t lack, bint has_extras,
 ) noexcept nogil:
     """`length` is the added run's time and set-up, at most RANGE, and `lack` what it lacks of its shortest time."""
     cdef const Link* old = clocks.links + max(booking.removed, 0)
     cdef bint is_alike = booking.stays and old.row == row
     cdef int64_t old_lack = 0
-    if has_lot_rules and clocks.rules.carry_over and booking.removed != NO_LINK:
+    if has_extras and clocks.rules.carry_over and booking.removed != NO_LINK:
         old_lack = lack_of(clocks, booking.removed)
         is_alike = is_alike and lack == old_lack and added.product == removed.product and added.count == removed.count
     cdef bint has_changeovers = clocks.tables.has_changeovers and not is_alike
@@ -314,30 +324,47 @@ cdef inline void charge_runs(
         booking.charges[0].busy += length
         if has_changeovers:
             charge_changeovers(
-                booking, clocks, booking.charges[0].clock, booking.before, added, row, lack, 1, has_lot_rules)
+                booking, clocks, booking.charges[0].clock, booking.before, added, row, lack, 1, has_extras)
     if booking.removed != NO_LINK:
         charge(booking, clocks, old.clock, -removed.time - removed.setup, 0)
         if has_changeovers:
-            charge_changeovers(booking, clocks, old.clock, old.next, removed, old.row, old_lack, -1, has_lot_rules)
+            charge_changeovers(booking, clocks, old.clock, old.next, removed, old.row, old_lack, -1, has_extras)
 
 
 cdef inline int64_t overrun(const Clocks* clocks, Py_ssize_t clock, int64_t busy) noexcept nogil:
     return max(busy - clocks.tables.time_limit[clock], 0)
 
 
+cdef inline int64_t extra_time_cost(const Booking* booking, const Clocks* clocks) noexcept nogil:
+    """Of all the clocks, once they are charged, or INT64_MAX."""
+    cdef wide cost = widen(clocks.totals.extra_time_cost)
+    cdef const ExtraTime* extra
+    cdef int64_t busy, old
+    cdef Py_ssize_t i
+    for i in range(0 if clocks.tables.extra_time == NULL else booking.count):
+        extra = clocks.tables.extra_time + booking.charges[i].clock
+        busy, old = booking.charges[i].busy, clocks.links[booking.charges[i].clock].busy
+        cost = wide_add(cost, signed_product(extra.cost, max(busy, extra.regular) - max(old, extra.regular)))
+    return wide_clamp(cost)
+
+
+cdef inline int64_t cost_of_clocks(const ClockTotals* totals) noexcept nogil:
+    return totals.changeover_cost + totals.running_cost + totals.extra_time_cost
+
+
 cdef inline Fault price_booking(
     Booking* booking, const Clocks* clocks, const RunView* removed, const RunView* added, Py_ssize_t row,
-    RunFacts facts, bint has_lot_rules,
+    RunFacts facts, bint has_extras,
 ) noexcept nogil:
     """Set the totals that the edit would give. Where no run is added, `added` has no time and no set-up."""
     cdef Py_ssize_t i, clock
     cdef int64_t cost = wide_clamp(wide_product(facts.cost, added.time))
     if <uint64_t>added.time + <uint64_t>added.setup > <uint64_t>RANGE or cost > RANGE:
         return OUT_OF_RANGE
-    cost += clocks.totals.running_cost - facts_of(clocks.rules, removed, has_lot_rules).cost * removed.time
+    cost += clocks.totals.running_cost - facts_of(clocks.rules, removed, has_extras).cost * removed.time
     charge_runs(
         booking, clocks, removed, added, row, added.time + added.setup, max(
-            facts.min_time - added.time, 0), has_lot_rules)
+            facts.min_time - added.time, 0), has_extras)
     cdef uint64_t overtime = booking.overtime
     for i in range(booking.count):
         clock = booking.charges[i].clock
@@ -345,7 +372,8 @@ cdef inline Fault price_booking(
             return OUT_OF_RANGE
         overtime += <uint64_t>(
             overrun(clocks, clock, booking.charges[i].busy) - overrun(clocks, clock, clocks.links[clock].busy))
-    if (overtime | booking.changeover_cost | <uint64_t>cost) > <uint64_t>RANGE:
+    booking.totals.extra_time_cost = extra_time_cost(booking, clocks) if has_extras else 0
+    if (overtime | booking.changeover_cost | <uint64_t>(cost | booking.totals.extra_time_cost)) > <uint64_t>RANGE:
         return OUT_OF_RANGE
     booking.totals.overtime, booking.totals.running_cost = overtime, cost
     booking.totals.changeover_cost = booking.changeover_cost
@@ -437,6 +465,7 @@ cdef inline void make_booking(Clocks* clocks, const Booking* booking, Py_ssize_t
             touch(clocks, other.clock, other.busy)
     clocks.totals.overtime, clocks.totals.running_cost = booking.totals.overtime, booking.totals.running_cost
     clocks.totals.changeover_cost = booking.totals.changeover_cost
+    clocks.totals.extra_time_cost = booking.totals.extra_time_cost
     if booking.removed == NO_LINK:
         link_in(clocks, last + 1, booking.before, booking.charges[0].clock, booking.row)
     elif booking.stays:

@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t, int64_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
-from batchtime._kernels.schedule.types cimport Member
+from batchtime._kernels.schedule.types cimport SAFETY, Member
 
 
 cdef inline Py_ssize_t cell_count(const Stores* stores) noexcept nogil:
@@ -40,8 +40,8 @@ cdef int64_t open_ledger(Ledger* ledger, const Opening* opening, int64_t other_c
     cdef void* scratch = malloc(scratch_words(&ledger.stores, 1) * sizeof(int64_t))
     if scratch == NULL:
         return NO_SCRATCH
-    ledger.totals.supply = opening.supply
-    ledger.is_narrow = ledger.stores.tables[1].products != NULL and opening.supply >> 29 == 0
+    ledger.totals.turnover, ledger.totals.money[<int>SAFETY] = opening.turnover, opening.safety
+    ledger.is_narrow = ledger.stores.tables[1].products != NULL and opening.turnover >> 29 == 0
     cdef int outcome = kernels_of(ledger).open_ledger(ledger, opening, scratch)
     free(scratch)
     cdef Move nothing = Move(NULL, 0, 0, 0, 0, other_costs)

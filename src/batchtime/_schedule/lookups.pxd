@@ -13,8 +13,8 @@ cdef Fault net(PlanState* state, int64_t period, int64_t product, int64_t* units
 cdef Fault count_on(PlanState* state, int64_t period, int64_t machine, int64_t* count) noexcept nogil
 cdef Fault run_on(PlanState* state, int64_t period, int64_t machine, int64_t position, int64_t* number) noexcept nogil
 cdef Fault runs_in_order(PlanState* state, int64_t* numbers, Py_ssize_t room, int64_t* count) noexcept nogil
-cdef Fault runs_of(
-    PlanState* state, int64_t product, int64_t period, int64_t* numbers, Py_ssize_t room, int64_t* count
+cdef Fault runs_with(
+    PlanState* state, int64_t product, bint is_used, int64_t period, int64_t* numbers, Py_ssize_t room, int64_t* count
 ) noexcept nogil
 cdef Fault position(PlanState* state, int64_t number, int64_t* position) noexcept nogil
 cdef Fault changeover(PlanState* state, int64_t number, int64_t* time) noexcept nogil

@@ -13,9 +13,9 @@ from batchtime._schedule.clocks cimport (
 )
 from batchtime._schedule.faults cimport BAD_MACHINE, BAD_PERIOD, BAD_PLACE, BAD_POSITION, BAD_RUN, BUSY
 from batchtime._schedule.ledger cimport list_touched_products, net_of
-from batchtime._schedule.product_runs cimport RunList, complete_lists, tidy
+from batchtime._schedule.product_runs cimport RunList, complete_lists, is_listed, tidy
 from batchtime._schedule.rules cimport LaneSums, add_lane, broken_rule, no_lanes
-from batchtime._schedule.run_table cimport DEFAULT, has_lane, place_of, view_of
+from batchtime._schedule.run_table cimport DEFAULT, place_of, view_of
 
 
 cdef inline Fault leave(PlanState* state, Fault fault) noexcept nogil:
@@ -143,9 +143,9 @@ cdef Fault run_on(PlanState* state, int64_t period, int64_t machine, int64_t pos
 
 
 cdef Py_ssize_t walk_runs(
-    const PlanState* state, int64_t product, int64_t period, int64_t* numbers, Py_ssize_t room
+    const PlanState* state, int64_t key, int64_t period, int64_t* numbers, Py_ssize_t room
 ) noexcept nogil:
-    """List them by period, machine and position, as many as there is room for. DEFAULT is any product or period."""
+    """List them by period, machine and position, as many as there is room for. DEFAULT is any key or period."""
     cdef Py_ssize_t d, machine, link, count = 0
     cdef RunView run
     for d in range(max(period, 0), state.rules.periods if period == DEFAULT else period + 1):
@@ -153,7 +153,7 @@ cdef Py_ssize_t walk_runs(
             link = link_at(&state.clocks, clock_link(&state.clocks, d, machine), 0, NO_LINK)
             while link >= state.clocks.first_run:
                 run = run_with(&state.clocks, link)
-                if product == DEFAULT or has_lane(&run, product):
+                if key == DEFAULT or is_listed(&state.rules, &run, key):
                     if count < room:
                         numbers[count] = state.table.runs[link - state.clocks.first_run].number
                     count += 1
@@ -162,14 +162,14 @@ cdef Py_ssize_t walk_runs(
 
 
 cdef inline Py_ssize_t look_up_runs(
-    PlanState* state, int64_t product, int64_t period, int64_t* numbers, Py_ssize_t room
+    PlanState* state, int64_t key, int64_t period, int64_t* numbers, Py_ssize_t room
 ) noexcept nogil:
-    """The same from the product's own list, or -1 if there is no memory for the lists."""
+    """The same from the key's own list, or -1 if there is no memory for the lists."""
     cdef Py_ssize_t i, count = 0, machines = state.rules.machines
     if not complete_lists(&state.product_runs, &state.clocks):
         return -1
-    cdef RunList* runs = state.product_runs.lists + product
-    tidy(runs, &state.clocks, product)
+    cdef RunList* runs = state.product_runs.lists + key
+    tidy(runs, &state.clocks, key)
     for i in range(runs.count):
         if period == DEFAULT or 0 <= runs.entries[i].clock - period * machines < machines:
             if count < room:
@@ -185,10 +185,10 @@ cdef Fault runs_in_order(PlanState* state, int64_t* numbers, Py_ssize_t room, in
     return leave(state, NO_FAULT)
 
 
-cdef Fault runs_of(
-    PlanState* state, int64_t product, int64_t period, int64_t* numbers, Py_ssize_t room, int64_t* count
+cdef Fault runs_with(
+    PlanState* state, int64_t product, bint is_used, int64_t period, int64_t* numbers, Py_ssize_t room, int64_t* count
 ) noexcept nogil:
-    """While another reader has the lists, this one walks instead, so that none waits."""
+    """Those that make it, or use it. While another reader has the lists, this one walks instead, so that none waits."""
     cdef Py_ssize_t found = -1
     if not 0 <= product < state.rules.products:
         return BAD_ENTRY
@@ -196,10 +196,11 @@ cdef Fault runs_of(
         return BAD_PERIOD
     if not start_reading(&state.gate):
         return BUSY
+    cdef int64_t key = product + is_used * state.rules.products
     if start_writing(&state.product_runs_gate):
-        found = look_up_runs(state, product, period, numbers, room)
+        found = look_up_runs(state, key, period, numbers, room)
         stop_writing(&state.product_runs_gate)
-    count[0] = found if found >= 0 else walk_runs(state, product, period, numbers, room)
+    count[0] = found if found >= 0 else walk_runs(state, key, period, numbers, room)
     return leave(state, NO_FAULT)
 
 

@@ -7,9 +7,9 @@ from libc.string cimport memcpy
 from batchtime._input.values cimport data_of, new_vector
 from batchtime._kernels.schedule.types cimport Opening, Stores, Tables
 from batchtime._schedule.plan_state cimport DIGEST_BYTES, PlantTables, new_state, open_state
-from batchtime._schedule.clocks cimport Changeover, ClockTables
+from batchtime._schedule.clocks cimport Changeover, ClockTables, ExtraTime
 from batchtime._schedule.faults cimport OUT_OF_RANGE
-from batchtime._schedule.rules cimport Lane, Rules, RunFacts
+from batchtime._schedule.rules cimport Flows, Lane, Rules, RunFacts
 
 cnp.import_array()
 
@@ -20,21 +20,24 @@ cdef inline int64_t* data_or_null(array) noexcept:
 
 cdef Rules rules_of(plant) except *:
     cdef dict fields = plant.fields
-    layout = plant.rules
+    layout, bill = plant.rules, plant.bill
     cdef bint has_lane_facts = layout.lane_facts is not None
+    cdef Flows flows = Flows(
+        data_or_null(plant.lead_time if plant.has_flows else None), data_of(bill.start), data_of(bill.component),
+        data_of(bill.rate), len(bill.component), bill.most_components)
     return Rules(
         plant.products, plant.periods, plant.machines, data_of(fields["rate"]), <const Lane*>data_of(layout.lanes),
-        data_of(layout.widths["machine_width"]), data_of(fields["run_cost"]),
+        data_of(layout.widths["machine_width"]), data_of(plant.run_cost),
         <RunFacts*>data_or_null(layout.lane_facts), 0 if has_lane_facts else fields["min_time"],
-        fields["width"] is not None, layout.has_lane_rules, fields["carry_over"],
-        fields["carry_over"] or has_lane_facts)
+        fields["width"] is not None, layout.has_lane_rules, fields["carry_over"], layout.has_extras, flows)
 
 
 cdef ClockTables clocks_of(plant) except *:
     layout = plant.clocks
     matrices, rows = layout.changeovers.shape[:2]
     return ClockTables(
-        plant.periods, plant.machines, data_of(layout.time_limit), data_of(layout.start_row),
+        plant.periods, plant.machines, data_of(layout.time_limit), <const ExtraTime*>data_or_null(layout.extra_time),
+        data_of(layout.start_row), data_of(layout.start_lanes), layout.start_lanes.shape[1],
         <const Changeover*>data_of(layout.changeovers), rows, rows * rows if matrices > 1 else 0,
         layout.has_changeovers)
 
@@ -45,9 +48,9 @@ cdef Stores stores_of(plant) except *:
     stores.products, stores.periods, stores.sets = plant.products, plant.periods, layout.sets
     stores.length, stores.stride = layout.row_length, layout.tables[0][0].shape[1]
     stores.pooled_holding_cost, stores.stock_prices = plant.pooled_holding_cost, data_or_null(layout.stock_prices)
-    stores.has_outlets, stores.tables[1] = layout.has_outlets, Tables(NULL, NULL)
-    for is_narrow, (by_product, totals) in enumerate(layout.tables):
-        stores.tables[is_narrow] = Tables(data_of(by_product), data_of(totals))
+    stores.has_outlets, stores.has_stages, stores.tables[1].products = layout.has_outlets, plant.has_stages, NULL
+    for is_narrow, (by_product, totals, orders) in enumerate(layout.tables):
+        stores.tables[is_narrow] = Tables(data_of(by_product), data_of(totals), data_of(orders))
     return stores
 
 
@@ -67,7 +70,7 @@ cdef Fault open_with(PlanState* state, object plant, object runs, object places)
     """The state has been given those runs, and `places` lists their numbers."""
     if (opened := plant.opening(runs)) is None:
         return OUT_OF_RANGE
-    cdef Opening opening = Opening(opened[0], data_of(opened[1]), data_of(opened[2]), data_of(opened[3]))
+    cdef Opening opening = Opening(opened[0], opened[1], data_of(opened[2]), data_of(opened[3]), data_of(opened[4]))
     numbers = new_vector(len(places))
     numbers[:] = places
     return open_state(state, &opening, data_of(numbers))

@@ -7,7 +7,7 @@ from libc.string cimport memcmp, memcpy
 from batchtime._input.listing cimport BAD_NUMBER, NO_FAULT, NO_MEMORY
 from batchtime._kernels.schedule.types cimport NO_TIME, PAST_RANGE, RANGE, Totals
 from batchtime._schedule.clocks cimport (
-    Booking, changeover_delta, charge_runs, cheapest_position, copy_clocks, free_clocks, keep_clocks,
+    Booking, changeover_delta, charge_runs, cheapest_position, copy_clocks, cost_of_clocks, free_clocks, keep_clocks,
     make_booking, open_clocks, price_booking, reserve_links, revert_clocks, start_booking, swap_links, time_to_spare,
 )
 from batchtime._schedule.faults cimport BAD_MACHINE, BAD_PERIOD, BAD_RUN, BUSY, OTHER_PLANT, OUT_OF_RANGE, TOO_SHORT
@@ -100,34 +100,34 @@ cdef inline Fault make_up(Edit* edit, const PlanState* state, const RunView* run
 
 
 cdef inline Fault price_edit(
-    Booking* booking, Members* members, const PlanState* state, const Edit* edit, bint adds, bint has_lot_rules
+    Booking* booking, Members* members, const PlanState* state, const Edit* edit, bint adds, bint has_extras
 ) noexcept nogil:
     """Check it and price it on the clocks, which leaves the move for the ledger. `close_members` must follow."""
-    cdef Fault fault = list_members(members, &state.rules, &edit.removed, &edit.added) or start_booking(
+    cdef Fault fault = list_members(members, &state.rules, &edit.removed, &edit.added, has_extras) or start_booking(
         booking, &state.clocks, edit.place, &edit.added if adds else NULL)
     if fault:
         return fault
-    cdef RunFacts facts = facts_of(&state.rules, &edit.added, has_lot_rules)
+    cdef RunFacts facts = facts_of(&state.rules, &edit.added, has_extras)
     if adds and (members.broken_rule or (edit.added.time < facts.min_time and not state.rules.carry_over)):
         return members.broken_rule or <Fault>TOO_SHORT
     fault = price_booking(
-        booking, &state.clocks, &edit.removed, &edit.added, members.changeover_row, facts, has_lot_rules)
+        booking, &state.clocks, &edit.removed, &edit.added, members.changeover_row, facts, has_extras)
     if fault:
         return fault
-    members.move.other_costs = booking.totals.changeover_cost + booking.totals.running_cost
+    members.move.other_costs = cost_of_clocks(&booking.totals)
     if adds and edit.place >= 0 and edit.added.product != edit.removed.product:
-        drop_unchanged(&members.move)
+        drop_unchanged(&members.move, has_extras)
     return NO_FAULT
 
 
 cdef inline Fault make_edit(
-    PlanState* state, const Edit* edit, bint adds, bint has_ledger, bint has_lot_rules
+    PlanState* state, const Edit* edit, bint adds, bint has_ledger, bint has_extras
 ) noexcept nogil:
     """Enter it in the ledger and on the clocks. The table of runs is left to the caller."""
     cdef Members members
     cdef Booking booking
     cdef Py_ssize_t i
-    cdef Fault fault = price_edit(&booking, &members, state, edit, adds, has_lot_rules)
+    cdef Fault fault = price_edit(&booking, &members, state, edit, adds, has_extras)
     if not fault and has_ledger:
         fault = fault_in(ask_ledger(MAKE, &state.ledger, &members.move, NULL))
     if not fault:
@@ -140,7 +140,7 @@ cdef inline Fault make_edit(
 
 
 cdef inline Fault put(
-    PlanState* state, StoredRun* stored, const RunView* run, int64_t replacing, bint has_ledger, bint has_lot_rules
+    PlanState* state, StoredRun* stored, const RunView* run, int64_t replacing, bint has_ledger, bint has_extras
 ) noexcept nogil:
     """Store the run, and make the edit. That sees the stored lanes, which no other thread can change."""
     cdef Edit edit
@@ -151,14 +151,14 @@ cdef inline Fault put(
         return NO_MEMORY
     if run.count != DEFAULT:
         edit.added.product = view_of(stored).product
-    fault = make_edit(state, &edit, True, has_ledger, has_lot_rules)
+    fault = make_edit(state, &edit, True, has_ledger, has_extras)
     if fault:
         release_run(stored)
     return fault
 
 
 cdef inline Fault put_new(PlanState* state, StoredRun* stored, const RunView* run, int64_t replacing) noexcept nogil:
-    if state.rules.has_lot_rules:
+    if state.rules.has_extras:
         return put(state, stored, run, replacing, True, True)
     return put(state, stored, run, replacing, True, False)
 
@@ -179,8 +179,7 @@ cdef Fault restore_run(PlanState* state, const RunView* run, int64_t number, Py_
 
 cdef Fault open_state(PlanState* state, const Opening* opening, const int64_t* places) noexcept nogil:
     """Open the ledger, and give the runs their places: `places` has each of their numbers once."""
-    cdef Fault fault = fault_in(open_ledger(
-        &state.ledger, opening, state.clocks.totals.changeover_cost + state.clocks.totals.running_cost))
+    cdef Fault fault = fault_in(open_ledger(&state.ledger, opening, cost_of_clocks(&state.clocks.totals)))
     cdef Py_ssize_t place, other
     for place in range(state.table.count):
         other = place_of(&state.table, places[place])
@@ -225,7 +224,7 @@ cdef Fault change(PlanState* state, int64_t number, const RunView* run) noexcept
 
 cdef Fault remove_at(PlanState* state, Py_ssize_t place) noexcept nogil:
     cdef Edit edit = Edit(view_of(state.table.runs + place), no_run(), place)
-    cdef Fault fault = make_edit(state, &edit, False, True, state.rules.has_lot_rules)
+    cdef Fault fault = make_edit(state, &edit, False, True, state.rules.has_extras)
     if not fault:
         remove_run(&state.table, place)
     return fault
@@ -308,21 +307,21 @@ cdef Fault clear(PlanState* state, PlanState* spare) noexcept nogil:
 
 
 cdef inline int64_t longest_time(
-    PlanState* state, const Edit* edit, Members* members, Booking* booking, bint has_lot_rules
+    PlanState* state, const Edit* edit, Members* members, Booking* booking, bint has_extras
 ) noexcept nogil:
     """A time, or what the ledger gives in place of one."""
-    cdef int64_t time, least = facts_of(&state.rules, &edit.added, has_lot_rules).min_time
+    cdef int64_t time, least = facts_of(&state.rules, &edit.added, has_extras).min_time
     cdef Py_ssize_t i
     if edit.added.setup > RANGE:
         return PAST_RANGE
     if members.broken_rule:
         return NO_TIME
-    if has_lot_rules and least and state.rules.carry_over and changeover_delta(
+    if has_extras and least and state.rules.carry_over and changeover_delta(
         &state.clocks, booking.before, booking.removed, &edit.added, members.changeover_row, True
     ).continues:
         least = 0
     charge_runs(
-        booking, &state.clocks, &edit.removed, &edit.added, members.changeover_row, edit.added.setup, 0, has_lot_rules)
+        booking, &state.clocks, &edit.removed, &edit.added, members.changeover_row, edit.added.setup, 0, has_extras)
     time = members.move.time = time_to_spare(booking, &state.clocks)
     if time >= least:
         time = ask_ledger(LONGEST, &state.ledger, &members.move, NULL)
@@ -335,21 +334,14 @@ cdef inline int64_t longest_time(
     return time
 
 
-cdef Fault find_time(PlanState* state, const RunView* run, int64_t replacing, int64_t* time) noexcept nogil:
-    cdef Edit edit
+cdef inline Fault time_edit(PlanState* state, const Edit* edit, bint has_extras, int64_t* time) noexcept nogil:
     cdef Members members
     cdef Booking booking
     cdef int64_t longest
-    cdef Fault fault = make_up(&edit, state, run, replacing)
-    if fault:
-        return fault
-    fault = list_members(&members, &state.rules, &edit.removed, &edit.added) or start_booking(
+    cdef Fault fault = list_members(&members, &state.rules, &edit.removed, &edit.added, has_extras) or start_booking(
         &booking, &state.clocks, edit.place, &edit.added)
     if not fault:
-        if state.rules.has_lot_rules:
-            longest = longest_time(state, &edit, &members, &booking, True)
-        else:
-            longest = longest_time(state, &edit, &members, &booking, False)
+        longest = longest_time(state, edit, &members, &booking, has_extras)
         fault = fault_in(longest)
         if not fault:
             time[0] = longest
@@ -357,23 +349,32 @@ cdef Fault find_time(PlanState* state, const RunView* run, int64_t replacing, in
     return fault
 
 
-cdef Fault find_score(PlanState* state, const RunView* run, int64_t replacing, Score* score) noexcept nogil:
+cdef Fault find_time(PlanState* state, const RunView* run, int64_t replacing, int64_t* time) noexcept nogil:
     cdef Edit edit
+    return make_up(&edit, state, run, replacing) or (
+        time_edit(state, &edit, True, time) if state.rules.has_extras else time_edit(state, &edit, False, time))
+
+
+cdef inline Fault score_edit(PlanState* state, Edit* edit, bint adds, bint has_extras, Score* score) noexcept nogil:
     cdef Members members
     cdef Booking booking
     cdef Totals totals
-    cdef bint adds = run.time != DEFAULT
-    cdef Fault fault = make_up(&edit, state, run, replacing)
-    if fault:
-        return fault
     if not adds:
         edit.added.time = edit.added.setup = 0
-    fault = price_edit(&booking, &members, state, &edit, adds, state.rules.has_lot_rules) or fault_in(
+    cdef Fault fault = price_edit(&booking, &members, state, edit, adds, has_extras) or fault_in(
         ask_ledger(PRICE, &state.ledger, &members.move, &totals))
     close_members(&members)
     if not fault:
         score.profit, score.excess, score.overtime = totals.profit, totals.excess, booking.totals.overtime
     return fault
+
+
+cdef Fault find_score(PlanState* state, const RunView* run, int64_t replacing, Score* score) noexcept nogil:
+    cdef Edit edit
+    cdef bint adds = run.time != DEFAULT
+    return make_up(&edit, state, run, replacing) or (
+        score_edit(state, &edit, adds, True, score) if state.rules.has_extras
+        else score_edit(state, &edit, adds, False, score))
 
 
 cdef Fault max_time(PlanState* state, const RunView* run, int64_t replacing, int64_t* time) noexcept nogil:
@@ -399,7 +400,7 @@ cdef Fault best_position(PlanState* state, const RunView* run, int64_t* position
         return BUSY
     cdef Fault fault = make_up(&edit, state, run, NO_RUN)
     if not fault:
-        fault = list_members(&members, &state.rules, &edit.removed, &edit.added) or members.broken_rule
+        fault = list_members(&members, &state.rules, &edit.removed, &edit.added, False) or members.broken_rule
         close_members(&members)
     if not fault:
         position[0] = cheapest_position(&state.clocks, &edit.added, members.changeover_row)

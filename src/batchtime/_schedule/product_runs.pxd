@@ -1,4 +1,5 @@
-# Each product's runs, so that finding them takes no walk over all the others.
+# Each product's runs, so that finding them takes no walk over all the others. A list's key is a product, for the runs
+# that make it, or that and the number of products, for those that use it.
 #
 # The first question builds the lists, and until then edits pay nothing. From there on an edit only enters its run under
 # its products. Entries that are stale or repeated go when a list is asked for, or is full.
@@ -6,7 +7,8 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free
 
 from batchtime._schedule.clocks cimport Clocks
-from batchtime._schedule.run_table cimport RunView, StoredRun, has_lane, place_of, resize, view_of
+from batchtime._schedule.rules cimport Rules
+from batchtime._schedule.run_table cimport RunView, StoredRun, place_of, resize, view_of
 
 
 cdef struct Entry:
@@ -20,8 +22,19 @@ cdef struct RunList:
 
 
 cdef struct ProductRuns:
-    RunList* lists  # for each product, or NULL
+    RunList* lists  # for each key, or NULL
     bint is_complete
+
+
+cdef inline bint is_listed(const Rules* rules, const RunView* run, int64_t key) noexcept nogil:
+    cdef Py_ssize_t lane, pair
+    for lane in range(run.count):
+        if run.product[lane] == key:
+            return True
+        for pair in range(rules.flows.start[run.product[lane]], rules.flows.start[run.product[lane] + 1]):
+            if rules.flows.component[pair] + rules.products == key:
+                return True
+    return False
 
 
 cdef inline bint is_later(const Entry* entry, const Entry* other) noexcept nogil:
@@ -43,8 +56,8 @@ cdef inline void sort_entries(Entry* entries, Py_ssize_t count) noexcept nogil:
         gap //= 3
 
 
-cdef inline void tidy(RunList* runs, const Clocks* clocks, int64_t product) noexcept nogil:
-    """Leave the product's runs, once each, by period, machine and position."""
+cdef inline void tidy(RunList* runs, const Clocks* clocks, int64_t key) noexcept nogil:
+    """Leave the key's runs, once each, by period, machine and position."""
     cdef Py_ssize_t i, place, count = 0
     cdef RunView run
     for i in range(runs.count):
@@ -54,7 +67,7 @@ cdef inline void tidy(RunList* runs, const Clocks* clocks, int64_t product) noex
             runs.entries[count] = Entry(
                 runs.entries[i].number, run.period * clocks.tables.machines + run.machine,
                 clocks.links[clocks.first_run + place].busy)
-            count += has_lane(&run, product)
+            count += is_listed(clocks.rules, &run, key)
     sort_entries(runs.entries, count)
     runs.count = min(count, 1)
     for i in range(1, count):
@@ -62,34 +75,40 @@ cdef inline void tidy(RunList* runs, const Clocks* clocks, int64_t product) noex
         runs.count += runs.entries[i].number != runs.entries[runs.count - 1].number
 
 
+cdef inline void enter_under(ProductRuns* index, const Clocks* clocks, int64_t key, int64_t number) noexcept nogil:
+    cdef RunList* runs = index.lists + key
+    if runs.count and runs.entries[runs.count - 1].number == number:
+        return
+    if runs.count == runs.capacity:
+        tidy(runs, clocks, key)
+        if 2 * runs.count >= runs.capacity:
+            if not resize(<void**>&runs.entries, (2 * runs.capacity + 4) * sizeof(Entry)):
+                index.is_complete = False
+                return
+            runs.capacity = 2 * runs.capacity + 4
+    runs.entries[runs.count].number = number
+    runs.count += 1
+
+
 cdef inline void enter_run(ProductRuns* index, const Clocks* clocks, const StoredRun* run) noexcept nogil:
     """Once the run is on its clock. If there is no memory, the lists are no longer complete."""
     cdef const int64_t* products = view_of(run).product
-    cdef RunList* runs
-    cdef Py_ssize_t lane
+    cdef const Rules* rules = clocks.rules
+    cdef Py_ssize_t lane, pair
     for lane in range(run.count):
-        runs = index.lists + products[lane]
-        if runs.count and runs.entries[runs.count - 1].number == run.number:
-            continue
-        if runs.count == runs.capacity:
-            tidy(runs, clocks, products[lane])
-            if 2 * runs.count >= runs.capacity:
-                if not resize(<void**>&runs.entries, (2 * runs.capacity + 4) * sizeof(Entry)):
-                    index.is_complete = False
-                    return
-                runs.capacity = 2 * runs.capacity + 4
-        runs.entries[runs.count].number = run.number
-        runs.count += 1
+        enter_under(index, clocks, products[lane], run.number)
+        for pair in range(rules.flows.start[products[lane]], rules.flows.start[products[lane] + 1]):
+            enter_under(index, clocks, rules.flows.component[pair] + rules.products, run.number)
 
 
 cdef inline bint complete_lists(ProductRuns* index, const Clocks* clocks) noexcept nogil:
     """False if there is no memory."""
     cdef Py_ssize_t i
     if index.lists == NULL:
-        index.lists = <RunList*>calloc(clocks.rules.products, sizeof(RunList))
+        index.lists = <RunList*>calloc(2 * clocks.rules.products, sizeof(RunList))
     if index.lists != NULL and not index.is_complete:
         index.is_complete = True
-        for i in range(clocks.rules.products):
+        for i in range(2 * clocks.rules.products):
             index.lists[i].count = 0
         for i in range(clocks.table.count):
             enter_run(index, clocks, clocks.table.runs + i)
@@ -97,7 +116,7 @@ cdef inline bint complete_lists(ProductRuns* index, const Clocks* clocks) noexce
 
 
 cdef inline void free_lists(ProductRuns* index, Py_ssize_t products) noexcept nogil:
-    cdef Py_ssize_t product
-    for product in range(0 if index.lists == NULL else products):
-        free(index.lists[product].entries)
+    cdef Py_ssize_t key
+    for key in range(0 if index.lists == NULL else 2 * products):
+        free(index.lists[key].entries)
     free(index.lists)

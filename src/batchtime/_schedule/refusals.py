@@ -43,18 +43,7 @@ def refusal(fault: int, schedule: Any, run: Any = None, **given: Any) -> Excepti
 
 def _broken_rule(name: str, schedule: Any, fields: dict[str, Any]) -> str:
     plant = PlantFacts({name: getattr(schedule, name) for name in ATTRIBUTES})
-    words = plant.words
     lanes, machine = np.array(fields["products"]), fields["machine"]
     if name == "TOO_SHORT":
         return f"its time is {fields['time']}, and min_time is {plant.shortest_time(machine, lanes)}"
-    if name == "TOO_WIDE":
-        total = sum(schedule.width[lanes].tolist())
-        return f"they come to {total}, and {words.mention('machine', machine)} takes {schedule.machine_width[machine]}"
-    if name == "NO_RATE":
-        product = lanes[schedule.rate[machine, lanes].argmin()]
-        return f"{words.mention('machine', machine)} cannot make {words.mention('product', product)}"
-    colours = schedule.colour[lanes]
-    return ", and ".join(
-        f"{words.mention('product', lanes[lane])} has {words.mention('colour', colours[lane])}"
-        for lane in (0, (colours != colours[0]).argmax())
-    )
+    return plant.broken_rules(machine, lanes).get(name, "products changed during the call")

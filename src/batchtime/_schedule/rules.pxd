@@ -19,19 +19,30 @@ cdef struct RunFacts:
     int64_t cost  # for each unit of time, held to RANGE + 1
 
 
+# What a lane takes, and when it gives. A product's pairs are those from its `start` to the next product's.
+cdef struct Flows:
+    const int64_t* lead_time  # for each product, held to the periods; NULL if there are none of these
+    const int64_t* start
+    const int64_t* component  # for each pair
+    const int64_t* use_rate  # (machines, pairs)
+    Py_ssize_t pairs, most_components
+
+
 cdef struct Rules:
     Py_ssize_t products, periods, machines
     const int64_t* rate  # (machines, products)
     const Lane* lanes  # for each product
     const int64_t* machine_width  # with no widths, all are 0
-    const int64_t* run_cost
+    const int64_t* run_cost  # (periods, machines)
     const RunFacts* lane_facts  # (machines, products), or NULL with one min_time and no unit costs
     int64_t min_time
     bint has_widths
     bint has_lane_rules  # widths or colours
     bint carry_over
-    # That, or lane_facts. Edits take it as a constant, so that other plants do not pay for the tests.
-    bint has_lot_rules
+    # That, lane_facts, stages, or a price of time that changes. Edits take it as a constant, so that other plants do
+    # not pay for the tests.
+    bint has_extras
+    Flows flows
 
 
 # What the rules ask of a batch, added up lane by lane.
@@ -58,11 +69,12 @@ cdef inline Fault broken_rule(const LaneSums* batch, const Rules* rules, int64_t
     return NO_RATE if batch.least_rate == 0 and rules.has_widths else <Fault>NO_FAULT
 
 
-cdef inline RunFacts facts_of(const Rules* rules, const RunView* run, bint has_lot_rules) noexcept nogil:
-    cdef RunFacts facts = RunFacts(rules.min_time, rules.run_cost[run.machine]) if run.count else RunFacts(0, 0)
+cdef inline RunFacts facts_of(const Rules* rules, const RunView* run, bint has_extras) noexcept nogil:
+    cdef Py_ssize_t clock = run.machine + (run.period * rules.machines if has_extras else 0)
+    cdef RunFacts facts = RunFacts(rules.min_time, rules.run_cost[clock]) if run.count else RunFacts(0, 0)
     cdef const RunFacts* lane
     cdef Py_ssize_t i
-    if has_lot_rules and rules.lane_facts != NULL:
+    if has_extras and rules.lane_facts != NULL:
         for i in range(run.count):
             # The products were checked, but another thread may be writing to those of a question.
             lane = rules.lane_facts + run.machine * rules.products + min(

@@ -48,14 +48,6 @@ cdef inline RunView view_of(const StoredRun* run) noexcept nogil:
     return RunView(product, run.count, run.time, run.setup, run.period, run.machine, DEFAULT)
 
 
-cdef inline bint has_lane(const RunView* run, int64_t product) noexcept nogil:
-    cdef Py_ssize_t i
-    for i in range(run.count):
-        if run.product[i] == product:
-            return True
-    return False
-
-
 cdef inline bint store_run(StoredRun* run, const RunView* view) noexcept nogil:
     """Copy all but a number. False if there is no memory."""
     cdef int64_t* products = run.local

@@ -154,7 +154,7 @@ cdef class Schedule:
         """A new schedule with some arguments changed, and the same runs, numbers and order.
 
         What was given as one number, or not at all, follows any new shapes. A `surplus_margin` that was never given
-        follows `margin`.
+        follows `margin`, and a `regular_time` follows `time_limit`.
 
         Parameters
         ----------
@@ -277,7 +277,8 @@ cdef class Schedule:
     ):
         """The longest time for one more run, such that the whole schedule fits.
 
-        A shorter time need not fit, as outlets take only the units that no order awaits.
+        A shorter time need not fit, as outlets take only the units that no order awaits, and as a run may empty a
+        component's store that would be too full.
 
         Parameters
         ----------
@@ -495,7 +496,7 @@ cdef class Schedule:
         Returns
         -------
         ndarray
-            Each product that an edited run had before or after its edit, once and in no set order.
+            Each product that an edited run made or used before or after its edit, once and in no set order.
         """
         cdef int64_t count = 0
         products = None
@@ -522,17 +523,22 @@ cdef class Schedule:
 
     @property
     def profit(self):
-        """The margin on all that the runs make, less their costs, in units of money.
+        """The margin on all that the runs make, less that on what they use and their costs, in units of money.
 
-        The costs are for late orders, stock, changeovers and running, and the margin lost on units that no order
+        The costs are for late orders, stock, changeovers and time, and the margin lost on units that no order
         takes. Divide it by `money_scale` for the plant's own currency.
         """
         return self.state.ledger.totals.profit
 
     @property
     def excess(self):
-        """The units of product for which neither the factory nor the outlets have room."""
+        """The units of product for which neither the factory nor the outlets have room, and the `shortage`."""
         return self.state.ledger.totals.excess
+
+    @property
+    def shortage(self):
+        """The units of components that runs have used and that are not there, summed over the periods' ends."""
+        return self.state.ledger.totals.shortage
 
     @property
     def overtime(self):
@@ -565,7 +571,7 @@ cdef class Schedule:
         return time
 
     def net(self, period, product):
-        """A product's supply less its demand, from the start to the end of a period.
+        """A product's supply less its use and its demand, from the start to the end of a period.
 
         Parameters
         ----------
@@ -575,7 +581,7 @@ cdef class Schedule:
         Returns
         -------
         int
-            Units of product. A negative number is backlog.
+            Units of product. A negative number is backlog, or for a component perhaps shortage.
         """
         cdef int64_t units = 0
         if fault := lookups.net(self.state, as_index(period, "period"), as_index(product, "product"), &units):
@@ -631,13 +637,17 @@ cdef class Schedule:
         ndarray
             Their numbers, in order of period, machine and position.
         """
-        cdef int64_t wanted = as_index(product, "product"), when = as_place(period, "period"), count = 16
-        numbers = new_vector(0)
-        while count > len(numbers):
-            numbers = new_vector(count)
-            if fault := lookups.runs_of(self.state, wanted, when, data_of(numbers), len(numbers), &count):
-                raise refusal(fault, self, product=product, period=period)
-        return numbers[:count]
+        return runs_with(self, product, False, period)
+
+    def runs_using(self, product, period=None):
+        """Which runs use a product as a component, in the order of `runs_of`.
+
+        Parameters
+        ----------
+        product, period
+            As for `runs_of`.
+        """
+        return runs_with(self, product, True, period)
 
     def position(self, run):
         """How many runs come before that one on its machine in its period.
@@ -848,6 +858,16 @@ cdef Schedule blank_schedule(plant):
     return schedule
 
 
+cdef object runs_with(Schedule schedule, product, bint is_used, period):
+    cdef int64_t wanted = as_index(product, "product"), when = as_place(period, "period"), count = 16
+    numbers = new_vector(0)
+    while count > len(numbers):
+        numbers = new_vector(count)
+        if fault := lookups.runs_with(schedule.state, wanted, is_used, when, data_of(numbers), len(numbers), &count):
+            raise refusal(fault, schedule, product=product, period=period)
+    return numbers[:count]
+
+
 cdef tuple contents_of(Schedule schedule):
     """The arguments of `_rebuild`."""
     cdef Schedule still = schedule.copy()
@@ -870,9 +890,12 @@ def plant_of(schedule, str name="schedule"):
 def solution_and_breaches(Schedule schedule not None):
     cdef Schedule still = schedule.copy()
     ledger, clocks, balance = still.state.ledger.totals, still.state.clocks.totals, balance_of(still)
-    money = {cost.name: ledger.money[place] for place, cost in enumerate(COSTS)}
+    money = {
+        cost.name: ledger.money[place] for place, cost in enumerate(COSTS)
+        if not cost.is_optional or cost.price(balance.plant).any()}
     money["holding"] -= ledger.pooled_holding
     money |= {"changeover": -clocks.changeover_cost, "running": -clocks.running_cost}
+    money |= {"extra_time": -clocks.extra_time_cost} if still.extra_time_cost.any() else {}
     return balance.solution(money), balance.breaches()
 
 

@@ -13,7 +13,7 @@ from batchtime._model.display import table_lines
 from batchtime._model.wording import Wording
 from batchtime._plant.run import Run
 
-_PARTS = ("production", "delivered", "backlog", "stock", "outlet")
+_PARTS = ("production", "delivered", "backlog", "stock", "outlet", "used")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,10 +64,19 @@ class ScheduleSolution:
 
     @property
     def money(self) -> dict[str, int]:
-        """The parts of the profit, as a dict: margin, and below 0 surplus, backlog, holding, changeover, running."""
+        """The parts of the profit, as a dict: margin, and below 0 surplus, backlog, holding, changeover, running.
+
+        A plant that has those costs also has safety, late_orders and extra_time.
+        """
         if "_money" not in vars(self):
             raise AttributeError("this solution holds no parts of its profit: call solution() on its schedule again")
         return dict(vars(self)["_money"])
+
+    @property
+    def used(self) -> Ints:
+        """The units that runs take as components, as an array of shape (periods, products)."""
+        used: Ints = vars(self).get("_used", np.zeros_like(self.production))
+        return used
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, ScheduleSolution):
@@ -85,19 +94,6 @@ class ScheduleSolution:
         words = wording_of(self)
         tables = [lines(self, words) for lines in (_money_lines, _run_lines, _product_lines, _order_lines)]
         return "\n\n".join("\n".join(lines) for lines in tables if lines)
-
-
-def with_details(
-    solution: ScheduleSolution,
-    money: dict[str, int],
-    order: list[tuple[Run, int]],
-    continuing: list[bool],
-    labels: Any,
-    money_scale: int,
-) -> ScheduleSolution:
-    """They are not fields, so that `astuple` and its like give what they always have. Old pickles have none."""
-    vars(solution).update(_money=money, _order=order, _continuing=continuing, _labels=labels, _money_scale=money_scale)
-    return solution
 
 
 def wording_of(solution: ScheduleSolution) -> Wording:
@@ -145,7 +141,8 @@ def _run_lines(solution: ScheduleSolution, words: Wording) -> list[str]:
 
 
 def _product_lines(solution: ScheduleSolution, words: Wording) -> list[str]:
-    flows = [solution.production, solution.delivered, *solution.outlet.swapaxes(0, 1)]
+    used = {"used": solution.used} if solution.used.any() else {}
+    flows = [solution.production, *used.values(), solution.delivered, *solution.outlet.swapaxes(0, 1)]
     levels = [solution.stock, solution.backlog]
     outlets = [f"outlet {words.label('outlet', outlet)}" for outlet in range(solution.outlet.shape[1])]
 
@@ -159,7 +156,7 @@ def _product_lines(solution: ScheduleSolution, words: Wording) -> list[str]:
 
     ends = [*flows, *(part[-1] for part in levels)]
     totals = ["at end", "total", *(words.quantity(sum(part.ravel().tolist())) for part in ends)]
-    head = ["period", "product", "production", "delivered", *outlets, "stock", "backlog"]
+    head = ["period", "product", "production", *used, "delivered", *outlets, "stock", "backlog"]
     return table_lines(head, row, solution.stock.size, 2, totals)
 
 

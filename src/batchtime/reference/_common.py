@@ -35,7 +35,7 @@ class Plan(Generic[Entry]):
 def integer(value: Any, name: str) -> int:
     if type(value) is int and value >= 0:
         return value
-    if (value is None and name.partition("[")[0].endswith(("limit", "total"))) or (
+    if (value is None and name.partition("[")[0].endswith(("limit", "total", "regular_time"))) or (
         value == math.inf and not name.startswith(("rate", "planned"))
     ):
         return UNLIMITED

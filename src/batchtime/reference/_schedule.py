@@ -162,7 +162,7 @@ class Schedule:
         self.lead_time = integers(lead_time, "lead_time", products)
         self.safety_stock = _table(safety_stock, "safety_stock", periods, products)
         self.safety_cost = integers(safety_cost, "safety_cost", products)
-        self.regular_time = _table(_or(regular_time, time_limit), "regular_time", periods, machines)
+        self.regular_time = _table(_or(regular_time, self.time_limit), "regular_time", periods, machines)
         self.extra_time_cost = integers(extra_time_cost, "extra_time_cost", machines)
         lanes = _or(start_products, [[]] * machines)
         self.start_products = [list(map(int, row)) for row in (lanes if any(map(_is_list, lanes)) else [lanes])]

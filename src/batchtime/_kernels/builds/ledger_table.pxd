@@ -11,8 +11,8 @@ from batchtime._kernels.schedule.types cimport LedgerKernels
 cdef inline void fill_ledger_tables(LedgerKernels* tables) noexcept:
     """Without outlets, and with them."""
     tables[0] = LedgerKernels(
-        no_outlets.open_ledger, no_outlets.price_move, no_outlets.make_move, no_outlets.restore_rows,
-        no_outlets.longest_run, estimate)
+        no_outlets.open_ledger, no_outlets.price_move, no_outlets.make_move, no_outlets.restore_rows, longest_run,
+        estimate)
     tables[1] = LedgerKernels(
         edits.open_ledger, edits.price_move, edits.make_move, edits.restore_rows, longest_run, estimate)
 

@@ -3,25 +3,26 @@ from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from batchtime._kernels.schedule.types cimport (
-    BACKLOG, COSTS, HOLDING, MARGIN, RANGE, SURPLUS, Member, Move, Opening, Stores, Totals,
+    BACKLOG, COSTS, HOLDING, LATE_ORDERS, MARGIN, RANGE, SAFETY, SURPLUS, Member, Move, Opening, Stores, Totals,
 )
-from batchtime._kernels.support.simd cimport CELLS, NARROW, cell, load, positive_part, splat, sum_cells, vec
+from batchtime._kernels.support.simd cimport NARROW, cell, splat, sum_cells, vec
 from batchtime._kernels.support.wide cimport (
-    signed_product, wide, wide_add, wide_fits, wide_is_within, wide_low, wide_product, wide_sub, widen,
+    signed_product, wide, wide_add, wide_clamp, wide_fits, wide_is_within, wide_low, wide_product, wide_sub, widen,
 )
 
 
 # The change in one product.
 cdef struct Rise:
-    int64_t made
-    int64_t last_net, old_last_net
+    int64_t made  # less what is used
+    int64_t surplus
     wide nets  # summed over the periods
     vec backlog  # likewise, but for the cells of one vector
 
 
-# The change in the profit.
+# The change in the profit, and in the shortage.
 cdef struct Money:
     wide parts[<int>COSTS]
+    wide shortage
     bint is_past_range
 
 
@@ -29,22 +30,34 @@ cdef inline void clear_money(Money* money) noexcept nogil:
     memset(money, 0, sizeof(Money))
 
 
+cdef inline wide summed_rise(const Move* move, int64_t added, int64_t removed, int64_t periods) noexcept nogil:
+    return wide_sub(
+        wide_product(added, max(periods - move.period, 0)),
+        wide_product(removed, max(periods - move.removed_period, 0)))
+
+
 cdef inline void start_rise(
-    Rise* rise, const Move* move, const Member* member, int64_t units, int64_t periods
+    Rise* rise, const Stores* stores, const Move* move, const Member* member, int64_t last_net, int64_t periods,
+    bint has_stages,
 ) noexcept nogil:
-    """For a member that makes so many units, and whose net counts for so many periods. Its columns must follow."""
+    """For a member whose net ended at `last_net`, and counts for so many periods. Its columns must follow."""
+    cdef int64_t units = member.rate * move.time, too_late = 0, lead_time = member.lead_time if has_stages else 0
     rise.made, rise.backlog = units - member.removed, splat(0)
-    rise.nets = wide_sub(
-        wide_product(units, max(periods - move.period, 0)),
-        wide_product(member.removed, max(periods - move.removed_period, 0)))
+    rise.nets = summed_rise(move, units, member.removed, periods - lead_time)
+    if has_stages:
+        too_late = units * (move.period + lead_time >= stores.periods)
+        too_late -= member.removed * (move.removed_period + lead_time >= stores.periods)
+        rise.made -= member.use_rate * move.time - member.freed
+        rise.nets = wide_sub(rise.nets, summed_rise(move, member.use_rate * move.time, member.freed, periods))
+    rise.surplus = too_late + (max(last_net + rise.made - too_late, 0) - max(last_net, 0)) * (periods == stores.periods)
 
 
-cdef inline void measure_columns(Rise* rise, vec old_net, vec net) noexcept nogil:
-    rise.backlog += positive_part(net) - positive_part(old_net) - (net - old_net)
+cdef inline void measure_columns(Rise* rise, vec old_net, vec net, vec old_left, vec left) noexcept nogil:
+    rise.backlog += left - old_left - (net - old_net)
 
 
 cdef inline wide rise_in_stock(const Rise* rise) noexcept nogil:
-    """Of the positive nets, summed over the periods."""
+    """Of what is left, summed over the periods."""
     return wide_add(rise.nets, widen(sum_cells(rise.backlog)))
 
 
@@ -65,7 +78,7 @@ cdef inline void charge(
 ) noexcept nogil:
     """A backlog that has no price need not be within the range, and is then not summed."""
     pay(money, MARGIN, prices[<int>MARGIN], rise.made)
-    pay(money, SURPLUS, prices[<int>SURPLUS], max(rise.last_net, 0) - max(rise.old_last_net, 0))
+    pay(money, SURPLUS, prices[<int>SURPLUS], rise.surplus)
     if NARROW or prices[<int>BACKLOG]:
         pay(money, BACKLOG, prices[<int>BACKLOG], sum_cells(rise.backlog))
     if stores.stock_prices == NULL:
@@ -81,19 +94,25 @@ cdef inline bint add_part(Totals* totals, const Totals* before, const Money* mon
     return NARROW or wide_is_within(part, RANGE)
 
 
-cdef inline bint add_money(Totals* totals, const Totals* before, const Money* money) noexcept nogil:
+cdef inline bint add_money(Totals* totals, const Totals* before, const Money* money, bint has_stages) noexcept nogil:
     """False if a part is past RANGE. It names each, as a loop would keep GCC from holding them in registers."""
+    totals.shortage = wide_clamp(wide_add(money.shortage, widen(before.shortage))) if has_stages else 0
     return (
         add_part(totals, before, money, MARGIN) and add_part(totals, before, money, SURPLUS)
         and add_part(totals, before, money, BACKLOG) and add_part(totals, before, money, HOLDING)
+        and (not has_stages or add_part(totals, before, money, SAFETY) and add_part(totals, before, money, LATE_ORDERS))
         and not money.is_past_range)
 
 
-cdef inline bint settle_profit(Totals* totals, int64_t other_costs) noexcept nogil:
+cdef inline Py_ssize_t cost_count(bint has_stages) noexcept nogil:
+    return COSTS if has_stages else SAFETY
+
+
+cdef inline bint settle_profit(Totals* totals, int64_t other_costs, bint has_stages) noexcept nogil:
     """False if it, all the holding or the excess is past RANGE."""
     cdef wide profit = wide_sub(widen(-other_costs), widen(totals.pooled_holding))
     cdef Py_ssize_t cost
-    for cost in range(COSTS):
+    for cost in range(cost_count(has_stages)):
         profit = wide_add(profit, widen(totals.money[cost]))
     totals.profit = wide_low(profit)
     if not NARROW and (totals.excess > RANGE or totals.pooled_holding > RANGE + totals.money[<int>HOLDING]):
@@ -101,14 +120,9 @@ cdef inline bint settle_profit(Totals* totals, int64_t other_costs) noexcept nog
     return wide_is_within(profit, RANGE)
 
 
-cdef inline void open_product(
-    Money* money, const Stores* stores, const Opening* opening, int64_t product, const cell* nets, Rise* rise
-) noexcept nogil:
-    """Charge for a rise from nothing to those nets."""
-    cdef Py_ssize_t column, length = stores.length
-    rise[0] = Rise(opening.made[product], nets[length - 1], opening.idle_last_net[product], widen(0), splat(0))
-    for column in range(length):
-        rise.nets = wide_add(rise.nets, widen(nets[column]))
-        if column % CELLS == 0:
-            measure_columns(rise, splat(0), load(nets + column))
-    charge(money, stores, <const cell*>stores.tables[NARROW].products + product * stores.stride + length, product, rise)
+cdef inline void open_rise(Rise* rise, const Stores* stores, const Opening* opening, int64_t product) noexcept nogil:
+    """From nets of 0, at which every order is complete, to the opening's. Its columns must follow."""
+    cdef Py_ssize_t column
+    rise[0] = Rise(opening.made[product], opening.surplus[product], widen(0), splat(0))
+    for column in range(stores.length):
+        rise.nets = wide_add(rise.nets, widen(opening.nets[product * stores.length + column]))

@@ -2,16 +2,20 @@
 from libc.stdint cimport int64_t
 
 from batchtime._kernels.schedule.types cimport (
-    ELSEWHERE, FIRST_ENDLESS, MEMBER_ROWS, SET_GROUP, SHARED_ROWS, Ledger, Member, Stores,
+    ELSEWHERE, FIRST_ENDLESS, MEMBER_ROWS, SET_GROUP, SHARED_ROWS, Ledger, Member, Move, Stores,
 )
 from batchtime._kernels.support.simd cimport (
     CELLS, NARROW, any_nonzero, cell, cell_numbers, first_cell, if_negative, load, max_everywhere, positive_part, splat,
-    store, unless_negative, vec, vec_max,
+    store, sum_cells, unless_negative, vec, vec_max,
 )
+from batchtime._kernels.support.wide cimport wide, wide_add, wide_clamp, wide_product, widen
 
 
 cdef extern from *:
     const int64_t CELL_RANGE "(((int64_t)1 << (8 * sizeof(cell) - 3)) - 1)"
+    # Past every finite limit. As a net or a number of units, it or its negative means that there is none.
+    const int64_t FAR "((int64_t)1 << (8 * sizeof(cell) - 2))"
+    const int HALF_BITS "(4 * (int)sizeof(cell))"
 
 
 # A member's rows of scratch. The first two are a record, as in the ledger.
@@ -23,9 +27,10 @@ cdef enum:
     LEAST_NET
 
 
-# The columns that vectors cover, and the sets of outlets.
+# The columns that vectors cover, and the sets of outlets. What callers give as constants, the compiler builds in.
 cdef struct Span:
     Py_ssize_t first, length, sets
+    bint has_stages
 
 
 # A member whose offer has changed.
@@ -36,11 +41,13 @@ cdef struct Offering:
 
 cdef struct Overlay:
     Py_ssize_t first, length  # as in a Span
+    bint has_stages
     Py_ssize_t padding  # its last column
     Py_ssize_t sets, stride, offer_count
     const cell* cells  # the ledger's
     const cell* products  # the plant's tables
     const cell* stock_total
+    const cell* orders
     const cell* offered_before  # a row for each set
     cell* held  # as in the ledger
     cell* offered
@@ -64,8 +71,25 @@ cdef struct Terms:
     vec offer
 
 
-cdef inline Span span_of(const Stores* stores) noexcept nogil:
-    return Span((stores.length - stores.periods - 1) & -CELLS, stores.length, stores.sets)
+# A sum over periods, which may not fit a cell: the columns' lower halves, and their upper ones.
+cdef struct Tally:
+    vec low, high
+
+
+cdef inline void add_to_tally(Tally* tally, vec values) noexcept nogil:
+    tally.low += values & splat((<int64_t>1 << HALF_BITS) - 1)
+    tally.high += values >> HALF_BITS
+
+
+cdef inline wide tally_total(const Tally* tally) noexcept nogil:
+    return wide_add(widen(sum_cells(tally.low)), wide_product(sum_cells(tally.high), <int64_t>1 << HALF_BITS))
+
+
+cdef inline Span span_of(const Stores* stores, bint has_outlets, bint has_stages) noexcept nogil:
+    """With no outlets the rows need no padding, except to whole vectors."""
+    return Span(
+        (stores.length - stores.periods - has_outlets) & -CELLS, stores.length, stores.sets if has_outlets else 0,
+        has_stages)
 
 
 cdef inline bint is_week(const Stores* stores) noexcept nogil:
@@ -78,10 +102,11 @@ cdef inline void place_overlay(
 ) noexcept nogil:
     cdef const Stores* stores = &ledger.stores
     overlay.first, overlay.length, overlay.padding = span.first, span.length, span.length - stores.periods - 1
-    overlay.sets, overlay.stride, overlay.offer_count = span.sets, stores.stride, 0
+    overlay.sets, overlay.stride, overlay.offer_count, overlay.has_stages = span.sets, stores.stride, 0, span.has_stages
     overlay.cells = <const cell*>ledger.cells
     overlay.products = <const cell*>stores.tables[NARROW].products
     overlay.stock_total = <const cell*>stores.tables[NARROW].totals
+    overlay.orders = <const cell*>stores.tables[NARROW].orders
     overlay.offered_before = overlay.cells + ledger.offered.current + span.length
     overlay.held = <cell*>scratch
     overlay.offered = overlay.held + 2 * span.length
@@ -152,16 +177,52 @@ cdef inline void add_to(cell* sums, vec terms) noexcept nogil:
 
 
 cdef inline Terms recorded_terms(
-    const Overlay* overlay, const cell* record, const cell* limits, Py_ssize_t column
+    const Overlay* overlay, const cell* record, const cell* levels, const cell* limits, Py_ssize_t column
 ) noexcept nogil:
     cdef vec spare = load(record + overlay.length + column)
-    cdef vec kept = positive_part(load(record + column) - spare)
+    cdef vec kept = positive_part(load(levels + column) - spare)
     cdef vec forced = splat(record[overlay.length + overlay.padding])
     return Terms(kept, positive_part(kept - load(limits + column)), vec_max(spare, forced))
 
 
 cdef inline vec units_from(Py_ssize_t column, Py_ssize_t start, int64_t units) noexcept nogil:
     return unless_negative(columns_from(column, start), splat(units))
+
+
+cdef inline vec rise_in_net(
+    const Overlay* overlay, const Move* move, const Member* member, int64_t time, Py_ssize_t column
+) noexcept nogil:
+    """If the added run had that time."""
+    cdef Py_ssize_t start = column_of(overlay, move.period), removed_start = column_of(overlay, move.removed_period)
+    cdef int64_t lead_time = member.lead_time if overlay.has_stages else 0
+    cdef vec rise = units_from(column, start + lead_time, member.rate * time) - units_from(
+        column, removed_start + lead_time, member.removed)
+    if overlay.has_stages:
+        rise += units_from(column, removed_start, member.freed) - units_from(column, start, member.use_rate * time)
+    return rise
+
+
+cdef inline int64_t turnover_rate(
+    const Ledger* ledger, const Move* move, bint has_stages, int64_t* rest
+) noexcept nogil:
+    """Of the added run, held to FAR. It sets the turnover without the removed run."""
+    cdef int64_t rate = 0
+    cdef const Member* member
+    cdef Py_ssize_t i
+    rest[0] = ledger.totals.turnover
+    for i in range(move.count):
+        member = move.members + i
+        rate, rest[0] = rate + min(member.rate, FAR - rate), rest[0] - member.removed
+        if has_stages:
+            rate, rest[0] = rate + min(member.use_rate, FAR - rate), rest[0] - member.freed
+    return rate
+
+
+cdef inline bint has_room(const Ledger* ledger, const Move* move, bint has_stages, int64_t* turnover) noexcept nogil:
+    """Whether the turnover after the move, which it sets, is within the cells' range."""
+    cdef int64_t rest, rate = turnover_rate(ledger, move, has_stages, &rest)
+    turnover[0] = wide_clamp(wide_add(widen(rest), wide_product(rate, min(move.time, FAR))))
+    return turnover[0] <= CELL_RANGE
 
 
 cdef inline Py_ssize_t column_with_most(vec amounts, vec columns) noexcept nogil:

@@ -3,12 +3,18 @@
 # A row has one cell for each period, at its end, and is padded in front to whole vectors. The padding acts as a period
 # before the first, in which nothing is spare or kept and there is no room: so its offer is just the forced units.
 #
-# Cells have 64 bits, or in a narrow ledger 32, and CELL_RANGE is a quarter of the largest. Total supply, and each
-# product's finite demand, are at most that, and larger limits are stored as CELL_RANGE + 1. So a net is within
-# CELL_RANGE of 0, each sum over products is at most CELL_RANGE, and any three of these add up within a cell.
+# Cells have 64 bits, or in a narrow ledger 32, and CELL_RANGE is a quarter of the largest. The turnover, which is all
+# that is planned, made and used, is at most that. So is each product's finite demand, and larger limits are stored as
+# CELL_RANGE + 1. So what a product has is within CELL_RANGE of 0, and its net too, but for a component's, which may be
+# twice as far below. Each sum of stock over products is at most CELL_RANGE, and any three of these add up in a cell.
 #
-# In a narrow ledger, money per unit is within CELL_RANGE too, the holding cost times the periods and each product's
-# backlog summed over the periods fit a cell, and there are under 2**14 periods. So all money adds up within int64.
+# A sum over periods is kept in a cell only where the plant alone bounds it: what a safety stock lacks, the weights of
+# late orders, and a backlog. That is greatest with no runs, except for a component's, which is at most all its demand.
+# Shortage has no such bound, and is tallied in halves.
+#
+# In a narrow ledger, money per unit is within CELL_RANGE too, the holding cost times the periods and those sums fit a
+# cell, and there are under 2**14 periods. Margin, surplus and holding are then each within 2**58, and the greatest
+# costs of backlog, safety stock and late orders must come to under 2**60. So all money adds up within int64.
 # A narrow kernel gives PAST_RANGE for whatever it cannot hold, and the wide one is then asked.
 from libc.stdint cimport int64_t
 
@@ -29,6 +35,8 @@ cdef enum:
     SURPLUS
     BACKLOG
     HOLDING  # beyond the pooled cost. It is the first of those on stock
+    SAFETY  # the first that only a plant with stages has
+    LATE_ORDERS
     COSTS
 
 
@@ -40,12 +48,14 @@ cdef enum:
 
 cdef enum:
     SET_GROUP = 4  # sets of outlets come in multiples of this, some repeated if need be
+    STAGE_FACTS = 8  # cells; see stages.pxd
 
 
 # A plant's limits and money, in cells.
 cdef struct Tables:
     const void* products  # for each, `stride` cells: a row of stock limits, then its facts
     const void* totals  # a row of stock totals, then the room of each set of outlets
+    const void* orders  # by product; see stages.pxd
 
 
 cdef struct Stores:
@@ -53,22 +63,25 @@ cdef struct Stores:
     int64_t pooled_holding_cost  # of the products that outlets take, and charged on all stock together
     const int64_t* stock_prices  # for each product, those from HOLDING on; NULL if all are 0
     bint has_outlets  # or needs their kernels for another reason
+    bint has_stages  # components, lead times, safety stock or late costs
     Tables tables[2]  # wide, then narrow; those are NULL if the plant is too large
 
 
 cdef struct Totals:
-    int64_t profit, excess, supply
+    int64_t profit, excess, turnover
     int64_t money[<int>COSTS]  # what each adds to the profit
     int64_t pooled_holding  # and what this takes from it
     int64_t overflow  # with no outlets: the part of the excess that is past the products' stock limits
+    int64_t shortage
 
 
 # What a ledger starts from. The arrays have a row or an entry for each product.
 cdef struct Opening:
-    int64_t supply
+    int64_t turnover
+    int64_t safety  # what it would add to the profit with nothing in stock
     const int64_t* nets
-    const int64_t* made
-    const int64_t* idle_last_net  # as it would be with no runs
+    const int64_t* made  # less what is used
+    const int64_t* surplus
 
 
 # Offsets of cells. An edit writes its sums to `spare`, so that failing, keeping and reverting just exchange these.
@@ -107,7 +120,8 @@ cdef struct Member:
     int64_t record  # its place among the ledger's records: `product`, except in an excerpt
     int64_t rate  # of all its added lanes, held to INT64_MAX, which is past every sum of limits
     int64_t removed  # units
-    int64_t forced_before, forced_after  # for `longest_run`
+    # Only in a plant with stages: the same two for what the runs use of it, and its lead time, up to the periods.
+    int64_t use_rate, freed, lead_time
 
 
 # One run takes the place of another. Either may have no products.
@@ -115,13 +129,13 @@ cdef struct Move:
     Member* members  # distinct
     Py_ssize_t count
     int64_t time, period, removed_period
-    int64_t other_costs  # that the profit bears beside the ledger's own; at most 2 * RANGE
+    int64_t other_costs  # that the profit bears beside the ledger's own; at most 3 * RANGE
 
 
 cdef enum:
     SHARED_ROWS = 3
     MEMBER_ROWS = 5
-    MEMBER_WORDS = 11  # a place in a list, and three ramps
+    MEMBER_WORDS = 15  # a place in a list, an Output and three ramps
 
 
 cdef inline Py_ssize_t scratch_words(const Stores* stores, Py_ssize_t members) noexcept nogil:

@@ -30,6 +30,8 @@ class Relaxation:
 
     def __init__(self, space: SearchSpace) -> None:
         s = space.schedule
+        if space.plant.has_flows or s.run_cost.ndim == 2:
+            raise ValueError("the bound does not take components, lead times, or a run_cost by period")
         self.space, self.has_row = space, ~space.is_endless
         made, self.time = space.made.astype(object), space.free_time.copy()
         least_time, least_cost = (_least_into(matrix, s) for matrix in (s.changeover_time, s.changeover_cost))
