@@ -399,7 +399,7 @@ def test_json_by_hand(read):
     ("change", "message"),
     [
         ({"kind": None, "rate": [[1, 1]]}, 'add "kind": "plant"'),
-        ({"version": 2}, "version: '2' is not known"),
+        ({"version": 3}, "version: '3' is not known"),
         ({"money_scale": 100}, "money_scale: leave it out"),
         ({"labels": {"period": "x"}}, "labels, period: must be a list of strings"),
         ({"margin": [1, 2, 3]}, "margin has shape"),

@@ -1,6 +1,7 @@
 """A written plan reads back whole, and its reports are right."""
 
 import csv
+import json
 import os
 import random
 from collections import Counter
@@ -10,8 +11,10 @@ from decimal import ROUND_HALF_UP, Decimal
 import numpy as np
 import pytest
 from plants import SAMPLE, contents, folder_with
+from schedules import STAGE_CASES, some_valid_run, staged_plant
 
 import batchtime as bt
+from batchtime._plant.argument_table import NUMERIC
 
 FORMS = ["plan", "plan.json", "plan.xlsx"]
 NAMES = ["=1+1", "007", "7", "#3", "NA", "a,b;c", 'say "x"', "-", "薄膜", "1e3", "Total", "'@", "inf", "two\nlines"]
@@ -218,3 +221,39 @@ def test_a_workbook_to_work_from(tmp_path):
         (180, 0, 1, 0),
         (40, 1, 0, 0),
     ]
+
+
+def test_plants_with_stages_read_back_whole_from_json(tmp_path):
+    for seed in range(60):
+        rng = random.Random(seed)
+        plant = staged_plant(rng)
+        s = bt.Schedule(**plant, scale=10 ** rng.randint(0, 3), money_scale=10 ** rng.randint(0, 3))
+        s.add(**some_valid_run(rng, plant, s))
+        back = written(s, tmp_path / "plan.json")
+        assert [name for name in NUMERIC if not np.array_equal(getattr(s, name), getattr(back, name))] == []
+        assert (back.profit, back.shortage) == (s.profit, s.shortage)
+
+
+def test_json_has_a_new_version_only_if_an_earlier_release_would_misread_it(tmp_path):
+    full, path = bt.Schedule(**STAGE_CASES["schedule"]), tmp_path / "plan.json"
+    new = {"components": None, "orders": None, "regular_time": None, "start_products": None, "run_cost": 1}
+    new |= dict.fromkeys(["lead_time", "safety_stock", "safety_cost", "extra_time_cost"], 0)
+    for name in [None, *new]:
+        bt.write(full.replace(**{other: value for other, value in new.items() if other != name}), path)
+        document = json.loads(path.read_text())
+        assert (document["version"], new.keys() & document.keys()) == (
+            2 if name else 1,
+            {name or "run_cost", "run_cost"},
+        )
+    path.write_text(json.dumps(document | {"version": 3}))
+    with pytest.raises(ValueError, match="this release reads version 1 or 2"):
+        bt.read(path)
+
+
+def test_json_takes_a_scale_on_which_what_is_used_is_whole(tmp_path):
+    plant = {"kind": "plant", "rate": [0, 1.5], "demand": [0, 9], "outlet_limit": 0, "outlet_total": 0}
+    plant |= {"stock_limit": None, "stock_total": None, "time_limit": 9, "on_hand": [1, 0]}
+    plant |= {"components": [[1, 0, 1, 8]], "orders": [[1, 0, 4.5, 0.25]], "runs": [{"products": [1], "time": 2}]}
+    (tmp_path / "plan.json").write_text(json.dumps(plant))
+    s = bt.read(tmp_path / "plan.json")
+    assert (s.solution().used[0, 0] * 8, s.profit * 4) == (3 * s.scale, -s.money_scale)

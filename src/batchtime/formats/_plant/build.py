@@ -11,6 +11,7 @@ import numpy as np
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import LIMIT, UNLIMITED
 from batchtime._plant.arguments import RANGE
+from batchtime._plant.stages import finer_scale
 from batchtime._schedule.schedule import Schedule, plant_of
 from batchtime.formats._cells.conversion import Conversion, Stated
 from batchtime.formats._cells.faults import Faults, FileError
@@ -18,7 +19,7 @@ from batchtime.formats._plant.draft import PlantDraft
 from batchtime.formats._plant.layout import TIME_UNIT
 from batchtime.formats._plant.original import Original
 from batchtime.formats._schema.decimals import Decimals
-from batchtime.formats._schema.fields import FIELDS, STORED_SCALE
+from batchtime.formats._schema.fields import FIELDS, ORDER_COLUMNS, STORED_SCALE
 from batchtime.formats._schema.part import Part
 from batchtime.formats._schema.scaling import SMALLER, Rounding, Scales, built_to_fit, stored_scales
 
@@ -60,12 +61,13 @@ def build_plant(draft: PlantDraft, decimals: int | None) -> ReadPlant:
     stored, unit = stored_scales(numbers), conversion.counted["time"].name
     decimals = draft.decimals if decimals is None else decimals
     is_stored = max(stored.values()) > 1 if decimals is None else math.gcd(stored["quantity"], 10**decimals) > 1
-    rounding = Rounding(() if is_stored else _LADDER, "plan", _bits_of, _has_room)
+    parts = [each.part for each in numbers]
+    rounding = Rounding(() if is_stored else _LADDER, "plan", _bits_of, _has_room, finer=partial(_finer, parts))
     if unit:
         rounding = rounding._replace(
             if_not_whole=f" of {unit}: round it, or give the setting {TIME_UNIT} a smaller unit"
         )
-    build = partial(_plant, draft, [each.part for each in numbers], conversion)
+    build = partial(_plant, draft, parts, conversion)
     plant, _ = built_to_fit(numbers, stored, decimals, rounding, draft.notes, build)
     for check in draft.checks:
         with faults.caught():
@@ -76,6 +78,19 @@ def build_plant(draft: PlantDraft, decimals: int | None) -> ReadPlant:
 
 def _bits_of(name: str) -> int:
     return 63 if FIELDS[name].kind == LIMIT else 61
+
+
+def _finer(parts: list[Part], whole: list[Ints]) -> int:
+    """For what the runs use to be whole too. Schedule names any fault in the pairs."""
+    arrays = {
+        part.name: _arranged(part, values, 0)
+        for part, values in zip(parts, whole, strict=True)
+        if part.name in ("rate", "components")
+    }
+    rate, pairs = arrays["rate"], arrays.get("components", np.zeros(0))
+    if pairs.shape[1:] != (4,) or not rate.size:
+        return 1
+    return math.lcm(*finer_scale(rate, pairs[(pairs[:, 0] < rate.shape[-1]) & (pairs[:, 3] > 0)]))
 
 
 def _conversion(numbers: list[Decimals], draft: PlantDraft) -> Conversion:
@@ -101,6 +116,8 @@ def _plant(
             delivered = arrays.pop("delivered")[part.rows] if "delivered" in arrays else np.zeros_like(values)
             ordered = values = np.where(values == UNLIMITED, values, np.maximum(values - delivered, 0))
         arrays[part.name] = _arranged(part, values, arrays.get(part.name, 0))
+    if "late_cost" in arrays:
+        arrays["orders"] = np.column_stack([arrays["orders"], *map(arrays.pop, ORDER_COLUMNS)])
     times, setups = (arrays.pop(name, np.zeros(len(draft.runs), int)).tolist() for name in ("time", "setup"))
     try:
         schedule = Schedule(**draft.plain | arrays, scale=scales["quantity"], money_scale=scales["money"])

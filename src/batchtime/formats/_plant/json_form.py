@@ -8,7 +8,7 @@ import numpy as np
 
 from batchtime._input.period_order import plain_label
 from batchtime._model.cells import Plain, json_numbers, json_object
-from batchtime._plant.argument_table import ARGUMENTS, ARRAYS, MATRICES, REQUIRED
+from batchtime._plant.argument_table import ARGUMENTS, ARRAYS, MATRICES, REQUIRED, ROWS
 from batchtime._plant.run import Run
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.column import Cells, Column
@@ -18,14 +18,15 @@ from batchtime.formats._plant.build import ReadPlant
 from batchtime.formats._plant.draft import PlantDraft, RunDraft, check_plant_size
 from batchtime.formats._plant.layout import FLAGS
 from batchtime.formats._plant.names import Names
-from batchtime.formats._plant.sheets import is_worth_writing
-from batchtime.formats._schema.fields import STORED
+from batchtime.formats._plant.sheets import is_worth_writing, stage_arguments
+from batchtime.formats._schema.fields import ORDER_COLUMNS, STORED
 from batchtime.formats._schema.json_form import VERSION, cells_of, check_form, strings_of
 from batchtime.formats._schema.part import Part
 from batchtime.formats._schema.spelling import Speller
 
 _KEYS = {folded(key): key for key in (*ARGUMENTS, *STORED.values(), "kind", "version", "runs", "fixed")}
 _REQUIRED = [name for name, argument in ARGUMENTS.items() if argument.default is REQUIRED]
+_STAGES_VERSION = 2  # only for a plant that needs it, as earlier releases would skip those keys
 
 
 def is_plant(document: Any) -> bool:
@@ -43,11 +44,14 @@ def _members(pairs: Any, name: str) -> dict[str, Any]:
 
 def read_plant_json(document: Any) -> PlantDraft:
     fields, draft = _members(document, "the plant"), PlantDraft()
-    check_form(fields, _REQUIRED, list(fields))
+    check_form(fields, _REQUIRED, list(fields), _STAGES_VERSION)
     if skipped := [key for key in fields if key not in _KEYS.values()]:
         draft.notes.append(f"not read: {listed(skipped)}. A plant's keys are Schedule's arguments, and runs")
     fields = {name: value for name, value in fields.items() if value is not None or name in _REQUIRED}
+    if isinstance(pairs := fields.get("components"), list):
+        fields["components"] = [[*row, Plain(1)] if isinstance(row, list) and len(row) == 3 else row for row in pairs]
     cells = {name: cells_of(name, fields[name], most_axes=3) for name in (*ARRAYS, *STORED.values()) if name in fields}
+    cells |= _order_cells(cells["orders"]) if "orders" in cells else {}
     draft.parts = [Part(*pair) for pair in cells.items()]
     (machines, products), periods = (1, 1, *cells["rate"].shape)[-2:], (1, 1, *cells["demand"].shape)[-2]
     check_plant_size("time_limit", periods, machines)
@@ -61,6 +65,19 @@ def read_plant_json(document: Any) -> PlantDraft:
     if isinstance(fixed := fields.get("fixed"), list):
         draft.fixed = {int(place) for place in fixed if type(place) is Plain and re.fullmatch("[0-9]{1,18}", place)}
     return draft
+
+
+def _order_cells(rows: Cells) -> dict[str, Cells]:
+    """The last two columns have scales of their own."""
+    if rows.shape[1:] != (4,) and rows.shape != (0,):
+        raise FileError(f"orders: must be rows of [{', '.join(ROWS['orders'])}]")
+
+    def columns(*wanted: int) -> Cells:
+        places = [4 * row + column for row in range(rows.shape[0]) for column in wanted]
+        texts = Column.of([rows.column[place] for place in places])
+        return Cells(texts, (rows.shape[0], len(wanted)), lambda i: rows.where(places[i]))
+
+    return {"orders": columns(0, 1)} | dict(zip(ORDER_COLUMNS, (columns(2), columns(3)), strict=True))
 
 
 def _read_runs(runs: Any, labels: dict[str, list[str]], draft: PlantDraft) -> None:
@@ -93,7 +110,8 @@ def _read_runs(runs: Any, labels: dict[str, list[str]], draft: PlantDraft) -> No
 
 
 def write_plant_json(s: Schedule, plant: ReadPlant) -> bytes:
-    spelled, members = Speller(s, plant.width_scale), dict[str, Any](kind="plant", version=VERSION)
+    spelled, members = Speller(s, plant.width_scale), dict[str, Any](kind="plant")
+    members["version"] = _STAGES_VERSION if stage_arguments(s) else VERSION
     members |= {name: words for name in ("names", "labels") if (words := getattr(s, name)) is not None}
     colours = len((s.labels or {}).get("colour", ())) or 1 + max(s.colour.max(initial=0), s.start_colour.max())
     for name in ARRAYS:
@@ -101,7 +119,10 @@ def write_plant_json(s: Schedule, plant: ReadPlant) -> bytes:
         if name in MATRICES and value.shape == (colours, colours) and not (any(value.strides) and np.ptp(value)):
             value = value[0, 0]
         if is_worth_writing(s, name):
-            members[name] = json_numbers(spelled(name, value).ravel().tolist(), np.shape(value))
+            texts = spelled(name, value)
+            if name == "orders":
+                texts[:, 2:] = np.column_stack(list(map(spelled, ORDER_COLUMNS)))
+            members[name] = json_numbers(texts.ravel().tolist(), np.shape(value))
     members |= {name: True for name in FLAGS if getattr(s, name)}
     members |= spelled.stored_scales()
     runs = [json.dumps(run._replace(products=run.products.tolist())._asdict()) for run in s.runs.values()]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from batchtime._model.cells import MOST_HEADINGS, Rows, Typed, table
-from batchtime._plant.argument_table import ARGUMENTS, ARRAYS, MATRICES
+from batchtime._plant.argument_table import ARGUMENTS, ARRAYS, FOLLOWS, MATRICES
 from batchtime._schedule.default_names import with_default_names
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.faults import FileError
@@ -22,12 +22,20 @@ _ALWAYS_WRITTEN = {*ARRAYS[: ARRAYS.index("unit_cost")]} - {"surplus_margin"}
 
 def is_worth_writing(s: Schedule, name: str) -> bool:
     value = getattr(s, name, None)
-    default = s.margin if name == "surplus_margin" else ARGUMENTS[name].default
+    default = getattr(s, FOLLOWS[name]) if name in FOLLOWS else ARGUMENTS[name].default
     return value is not None and (name in _ALWAYS_WRITTEN or bool(np.any(value != default)))
+
+
+def stage_arguments(s: Schedule) -> list[str]:
+    """Those that it uses, of the arguments that version 1 of the files lacks."""
+    later = [name for name in ARRAYS[ARRAYS.index("components") : ARRAYS.index("on_hand")] if is_worth_writing(s, name)]
+    return later + ["a run_cost by period"] * (s.run_cost.ndim == 2)
 
 
 def as_sheets_hold(s: Schedule) -> Schedule:
     """With names for everything, and its colours numbered as they first appear."""
+    if later := stage_arguments(s):
+        raise FileError(f"it has {', '.join(later)}")
     if s.width is None:
         raise FileError("it has no widths")
     if not len(s.margin) or s.changeover_time.shape[-1] >= MOST_HEADINGS:

@@ -38,10 +38,11 @@ def parse_json(text: str) -> Any:
         ) from None
 
 
-def check_form(members: dict[str, Any], required: Iterable[str], keys: Sequence[str]) -> None:
+def check_form(members: dict[str, Any], required: Iterable[str], keys: Sequence[str], latest: int = VERSION) -> None:
     """It takes out the version and any scales of 1. `keys` are the file's own."""
-    if (version := members.pop("version", str(VERSION))) not in (str(VERSION), f"{VERSION}.0"):
-        raise FileError(f"version: {quoted(str(version))} is not known; this release reads version {VERSION}")
+    versions = [str(number) for number in range(1, latest + 1)]
+    if (version := str(members.pop("version", VERSION))).removesuffix(".0") not in versions:
+        raise FileError(f"version: {quoted(version)} is not known; this release reads version {' or '.join(versions)}")
     if missing := [name for name in required if name not in members]:
         raise FileError(
             f"there is no key for {', '.join(missing)}: add it, or rename one; the keys found are {listed(keys)}"

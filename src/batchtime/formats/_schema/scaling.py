@@ -30,6 +30,7 @@ class Rounding(NamedTuple):
     bits: Callable[[str], int]  # that a field's finite numbers may have
     has_room: Callable[[Any], bool] = lambda _: True
     if_not_whole: str = ", and must be"  # for a time
+    finer: Callable[[list[Ints]], int] = lambda _: 1  # what the quantities must still be multiplied by
 
 
 class _Multiples(NamedTuple):
@@ -116,6 +117,9 @@ def _on_least_scales(numbers: list[Decimals], stored: Scales, rounding: Rounding
     for each, multiples in pairs:
         scale = Fraction(scales[each.field.measures], scales[each.field.per])
         values.append(_whole(each, multiples, scale, rounding.bits(each.part.name), numbers))
+    if (factor := rounding.finer(values)) > 1:
+        least = _least_scale([Fraction(1, scales["quantity"] * factor)], 1)
+        return _on_least_scales(numbers, stored | {"quantity": least}, rounding)
     return values, scales
 
 

@@ -11,7 +11,7 @@ from batchtime.formats._cells.bytes import MOST_BYTES
 from batchtime.formats._cells.faults import FileError, quoted
 from batchtime.formats._cells.numbers import spell
 from batchtime.formats._schema.decimals import LONG
-from batchtime.formats._schema.fields import FIELDS, STORED
+from batchtime.formats._schema.fields import FIELDS, ORDER_COLUMNS, STORED
 from batchtime.formats._schema.scaling import POWERS_OF_TEN
 
 
@@ -19,12 +19,13 @@ class Speller:
     """For a Problem, a Horizon or a Schedule."""
 
     def __init__(self, model: Any, width_scale: int = 1) -> None:
-        self._model = model
+        self._values = {name: getattr(model, name) for name in FIELDS if hasattr(model, name)}
+        self._values |= dict(zip(ORDER_COLUMNS, model.orders.T[2:], strict=True)) if "orders" in self._values else {}
         self._scales = {"quantity": model.scale, "width": width_scale, "money": getattr(model, "money_scale", 1)}
 
     def __call__(self, name: str, values: Any = None) -> Any:
         """An array of Plain texts: that argument, or other values in its unit."""
-        array, field = np.asarray(getattr(self._model, name) if values is None else values), FIELDS[name]
+        array, field = np.asarray(self._values[name] if values is None else values), FIELDS[name]
         factor, divisor, flat = (
             self._scales.get(field.per, 1),
             self._scales.get(field.measures, 1),
@@ -43,7 +44,7 @@ class Speller:
         stored, is_decimal = {}, all(self._scales[dimension] in POWERS_OF_TEN for dimension in STORED)
         for dimension, name in STORED.items():
             fields = {name: field for name, field in FIELDS.items() if field.measures == dimension}
-            arrays = {name: _distinct_part(getattr(self._model, name)) for name in fields if hasattr(self._model, name)}
+            arrays = {name: _distinct_part(self._values[name]) for name in fields if name in self._values}
             finite = [
                 abs(array[(array != UNLIMITED) | (not fields[name].may_be_unlimited)]) for name, array in arrays.items()
             ]
