@@ -106,6 +106,16 @@ def schedules() -> Iterator[Comparison]:
                 [Timed("tuned_plain_edits", plain.tuned_edits, (*plain.ledger, *candidates), count)],
                 seed,
             )
+    three, four = loops.PlainWorkload(3), loops.PlainWorkload(4)
+    staged, count = loops.with_components(three.schedule), len(three.rows)
+    lanes = Timed("three plain lanes", loops.plain_edits, (three.schedule, three.rows, three.periods), count, False)
+    one_lane = ours(loops.plain_edits, staged, three.rows[:, :1] % 100, three.periods, items=count)
+    yield compare("an edit of one lane with two components and a lead time", one_lane, [lanes])
+    for label, each in (("", work), (", no outlets", four)):
+        candidates, count = (each.rows, each.periods), len(each.rows)
+        without = Timed("the same without", loops.plain_edits, (each.schedule, *candidates), count, same_answer=False)
+        priced = ours(loops.plain_edits, loops.with_prices(each.schedule), *candidates, items=count)
+        yield compare(f"an edit with safety stock, orders and extra time{label}", priced, [without])
     moves = 200_000
     searches = partial(loops.searches, extruder_annealing.search, bt.instances.load("EPP001"), moves)
     one_thread = Timed("one thread", searches, (1,), 2 * moves)

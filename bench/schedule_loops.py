@@ -73,6 +73,28 @@ class PlainWorkload:
         self.ledger = rate, margin, backlog_cost, 2, s.stock_limit.T.copy(), s.stock_total.copy(), net
 
 
+def with_components(plain: bt.Schedule) -> bt.Schedule:
+    """An empty plant like it, whose first half of the products each use two of the others and arrive a period later."""
+    half, rng = len(plain.margin) // 2, np.random.default_rng(0)
+    is_made = np.arange(2 * half) < half
+    components = [(i, half + j, 1) for i in range(half) for j in rng.choice(half, 2, replace=False)]
+    empty = plain.copy()
+    empty.clear()
+    return empty.replace(
+        demand=plain.demand * is_made,
+        planned=None,
+        on_hand=2000 * ~is_made,
+        components=components,
+        lead_time=1 * is_made,
+    )
+
+
+def with_prices(s: bt.Schedule) -> bt.Schedule:
+    """With a safety stock for each product, a late cost for each order, and extra time."""
+    orders = [(product, period, s.demand[period, product], 500) for period, product in np.argwhere(s.demand)]
+    return s.replace(safety_stock=300, safety_cost=3, orders=orders, regular_time=10, extra_time_cost=7)
+
+
 @numba.njit(nogil=True)
 def plain_edits(schedule: Any, rows: Any, periods: Any) -> int:
     total, before = 0, schedule.profit

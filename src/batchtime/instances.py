@@ -14,7 +14,7 @@ from batchtime._model.value_objects import document_fields
 from batchtime._period.problem import Problem
 from batchtime._schedule.schedule import Schedule
 
-__all__ = ["NAMES", "Plant", "film_plant", "load", "plant", "random", "random_horizon", "random_plant"]
+__all__ = ["NAMES", "Plant", "factory", "film_plant", "load", "plant", "random", "random_horizon", "random_plant"]
 
 _TABLES: dict[str, tuple[Any, ...]] = {
     "MBPTM_02": ([60, 40], [1000, 500], [600, 600], [3000, 2000], 1000, 3000, 100),
@@ -283,8 +283,7 @@ def film_plant(
     """
     count, machines, colours = _sizes(1, products=products, machines=machines, colours=colours)
     (periods,), (outlets, seed) = _sizes(2, periods=periods), _sizes(0, outlets=outlets, seed=seed)
-    if not 0 <= load < np.inf:
-        raise ValueError(f"load is {load}: must be finite, and not negative")
+    _check_load(load)
     draws, shift = Random(seed), 480
     width = [draws.randrange(20, 75, 5) for _ in range(count)]
     machine_width = [draws.choice([100, 120, 140]) for _ in range(machines)]
@@ -295,17 +294,11 @@ def film_plant(
     time_limit[draws.randrange(1, periods), draws.randrange(machines)] = 0
     output = shift * int(np.dot(speed, machine_width))  # in a period, at most
     sizes = [draws.lognormvariate(0, 0.7) for _ in range(count)]
-    orders = np.array(
-        [[size * draws.uniform(0.5, 1.5) * (draws.random() < 0.35) for size in sizes] for _ in time_limit]
-    )
+    orders = _order_sizes(draws, sizes, periods)
     orders[0] /= 2
     whole = sum(sizes)
     shares = [int(output * size / whole) for size in sizes]
-
-    def changeover(old: int, new: int) -> int:
-        return 5 if old == new else draws.randint(10, 20) if old < new else draws.randint(25, 50)
-
-    changeover_time = np.array([[changeover(old, new) for new in range(colours)] for old in range(colours)])
+    changeover_time = _changeover_times(draws, colours)
     margin = np.array([draws.randint(60, 150) for _ in range(count)])
     outlet_limit = np.array([[draws.randint(0, share) for share in shares] for _ in range(outlets)], np.int64)
     outlet_total = [draws.randint(output // 8, output // 4) for _ in range(outlets)]
@@ -332,6 +325,131 @@ def film_plant(
         start_colour=[draws.randrange(colours) for _ in range(machines)],
         run_cost=np.multiply(speed, 1000),
     )
+
+
+def factory(products: int, periods: int, machines: int, load: float, seed: int = 0) -> Schedule:
+    """A random bag factory in three stages, as an empty schedule.
+
+    Extruders make film from two resins, in lanes. Presses print some of it, which then dries for a period, and sealers
+    cut plain and printed film into bags. Resin comes every fourth period, extra time can be bought, a few bags have a
+    safety stock, and each order has a late cost.
+
+    Parameters
+    ----------
+    products : int
+        How many in all, at least 6. Half are bags.
+    periods, machines : int
+        How many of each, at least 3. Half the machines are extruders.
+    load : float
+        The orders come to so many times what each stage could make in its regular time, with no waste.
+    seed : int
+        The same seed gives the same instance on every platform.
+
+    Returns
+    -------
+    Schedule
+
+    Raises
+    ------
+    ValueError
+        If a size is too small.
+    """
+    (count,), (periods, machines) = _sizes(6, products=products), _sizes(3, periods=periods, machines=machines)
+    _check_load(load)
+    draws, shift, colours = Random(*_sizes(0, seed=seed)), 480, 2 + count // 30
+
+    def drawn(size: int, low: int, high: int) -> Ints:
+        return np.array([draws.randint(low, high) for _ in range(size)], np.int64)
+
+    # The stages are resin, film, print and bag. Each film and each print goes into something.
+    stage = np.repeat(range(4), [2, count - 2 - count // 6 - count // 2, count // 6, count // 2])
+    films, prints, bags = (np.flatnonzero(stage == each) for each in (1, 2, 3))
+    source = np.concatenate(
+        [
+            [0, 1],
+            films % 2,
+            np.resize(films, len(prints)),
+            np.resize(count - len(bags) - 1 - np.arange(len(films) + len(prints)), len(bags)),
+        ]
+    )
+    shop = np.repeat(
+        [1, 2, 3], [machines // 2, max(machines // 6, 1), machines - machines // 2 - max(machines // 6, 1)]
+    )
+    width, colour, price = (
+        np.where(stage == 1, 5 * drawn(count, 4, 14), 1),
+        drawn(count, 0, colours - 1),
+        drawn(2, 40, 60),
+    )
+    machine_width = np.where(shop == 1, 20 * drawn(machines, 5, 7), 1)
+    sizes = np.zeros((periods, count))
+    sizes[1:, bags] = _order_sizes(draws, [draws.lognormvariate(0, 0.7) for _ in bags], periods - 1)
+    sizes[1, bags[source[bags] >= prints[0]]] /= 2
+
+    speed = 10 * drawn(machines, 3, 6)
+    output = shift * int((speed * machine_width)[shop == 1].sum())  # of film in a period, at most
+    demand = 1000 * (sizes * (load * output * periods / (sizes.sum() or 1) / 1000)).astype(np.int64)
+    needed = demand.sum(axis=0)
+    for product in range(count - 1, 1, -1):
+        needed[source[product]] += needed[product]
+    for each in (2, 3):  # these have as much load as the extruders
+        share = int(needed[stage == each].sum()) * output // (int(demand.sum()) or 1) // shift
+        speed[shop == each] = 20 * (1 + share * speed[shop == each] // speed[shop == each].sum() // 20)
+    planned, mean = np.zeros_like(demand), needed // periods
+    planned[::4, :2] = 5 * mean[:2]
+    changeover_time = np.where(
+        (shop == 1)[:, None, None], _changeover_times(draws, colours), 15 - 5 * np.eye(colours, dtype=int)
+    )
+    margin = np.where(stage == 3, drawn(count, 150, 260), np.where(stage == 0, price[source % 2], 0))
+    return Schedule(
+        rate=speed[:, None] * width * (shop[:, None] == stage),
+        demand=demand,
+        outlet_limit=0,
+        stock_limit=np.maximum(6 * mean + output // 10, planned.sum(axis=0)),
+        outlet_total=0,
+        stock_total=planned.sum(axis=1).cumsum() + mean[2:].sum() + output // 2,
+        time_limit=shift + 120,
+        regular_time=shift,
+        planned=planned,
+        on_hand=mean * (stage > 0) * drawn(count, 0, 10) // 10,
+        components=[(i, source[i], 21 if stage[i] == 3 else 20, 20) for i in range(2, count)],
+        lead_time=(stage == 2).astype(int),
+        margin=margin,
+        surplus_margin=np.where(stage == 3, 30, margin),
+        backlog_cost=drawn(count, 3, 12) * (stage == 3),
+        holding_cost=np.array([0, 1, 1, 2])[stage],
+        safety_stock=mean * (stage == 3) * (drawn(count, 0, 3) == 0),
+        safety_cost=4,
+        orders=[(i, d, demand[d, i], output * draws.choice([1, 1, 1, 4]) // 4) for d, i in np.argwhere(demand)],
+        width=width,
+        machine_width=machine_width,
+        colour=colour,
+        min_time=10,
+        changeover_time=changeover_time,
+        changeover_cost=20_000 * changeover_time,
+        run_cost=10_000,
+        extra_time_cost=40_000,
+        carry_over=True,
+        names=[f"{('resin', 'film', 'print', 'bag')[each]} {i}" for i, each in enumerate(stage)],
+        labels={"machine": [f"{('extruder', 'press', 'sealer')[each - 1]} {i}" for i, each in enumerate(shop)]},
+    )
+
+
+def _order_sizes(draws: Random, sizes: list[float], periods: int) -> Any:
+    return np.array(
+        [[size * draws.uniform(0.5, 1.5) * (draws.random() < 0.35) for size in sizes] for _ in range(periods)]
+    )
+
+
+def _changeover_times(draws: Random, colours: int) -> Ints:
+    def changeover(old: int, new: int) -> int:
+        return 5 if old == new else draws.randint(10, 20) if old < new else draws.randint(25, 50)
+
+    return np.array([[changeover(old, new) for new in range(colours)] for old in range(colours)])
+
+
+def _check_load(load: float) -> None:
+    if not 0 <= load < np.inf:
+        raise ValueError(f"load is {load}: must be finite, and not negative")
 
 
 def _sizes(least: int, **sizes: int) -> list[int]:
