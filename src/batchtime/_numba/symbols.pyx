@@ -13,18 +13,10 @@ from batchtime._kernels.widening cimport whole_number
 from batchtime._period.batch_times cimport listed_time
 from batchtime._period.catalogue cimport Catalogue
 from batchtime._schedule cimport lookups, plan_state
-from batchtime._schedule.plan_state cimport ARRAY_WORDS, PlanState, Score
+from batchtime._schedule.plan_state cimport ARRAY_WORDS, PlanState
 from batchtime._schedule.faults cimport Fault
+from batchtime._schedule.run_calls cimport ADD, BEST_POSITION, CAN_RUN, CHANGE, MAX_TIME, SCORE, Verb, perform
 from batchtime._schedule.run_table cimport DEFAULT, RunView
-
-
-cdef enum Verb:
-    ADD
-    CHANGE
-    MAX_TIME
-    CAN_RUN
-    SCORE
-    BEST_POSITION
 
 
 cdef Fault any_batch_time(
@@ -43,21 +35,6 @@ cdef Fault any_batch_time(
         &whole, (<Catalogue>problem).records, &listing, time)
     close_listing(&listing)
     return fault
-
-
-cdef inline Fault perform(
-    Verb verb, PlanState* state, const RunView* run, int64_t number, int64_t* result
-) noexcept nogil:
-    """A score takes three words of the result."""
-    if verb == ADD:
-        return plan_state.add(state, run, result)
-    if verb == CHANGE:
-        return plan_state.change(state, number, run)
-    if verb == SCORE:
-        return plan_state.score(state, run, number, <Score*>result)
-    if verb == BEST_POSITION:
-        return plan_state.best_position(state, run, result)
-    return plan_state.max_time(state, run, number, result) if verb == MAX_TIME else lookups.can_run(state, run, result)
 
 
 cdef Fault placed_run_call(

@@ -18,6 +18,7 @@ from batchtime._schedule.plan_state cimport NO_RUN, Score
 from batchtime._schedule.candidates cimport answer_rows, refusal_of
 from batchtime._schedule.faults cimport Fault
 from batchtime._schedule.opening cimport blank_state, open_with
+from batchtime._schedule.run_calls cimport ADD, BEST_POSITION, CAN_RUN, CHANGE, MAX_TIME, SCORE, Verb, perform
 from batchtime._schedule.run_table cimport DEFAULT, RunView
 
 import copyreg
@@ -92,25 +93,34 @@ cdef inline int64_t as_place(value, str name) except -2:
     return number
 
 
-cdef inline int read_fields(RunView* run, time, period, machine, setup, position) except -1:
-    run.product = NULL
-    run.count = DEFAULT
-    run.time = DEFAULT if time is None else as_integer(time, "time", AMOUNT)
-    run.setup = DEFAULT if setup is None else as_integer(setup, "setup", AMOUNT)
-    run.period, run.machine = as_place(period, "period"), as_place(machine, "machine")
-    run.position = as_place(position, "position")
-    return 0
+cdef inline RunView fields_of(time, period, machine, setup, position) except *:
+    return RunView(
+        NULL, DEFAULT, DEFAULT if time is None else as_integer(time, "time", AMOUNT),
+        DEFAULT if setup is None else as_integer(setup, "setup", AMOUNT), as_place(period, "period"),
+        as_place(machine, "machine"), as_place(position, "position"))
 
 
-cdef inline int read_batch(Schedule schedule, RunView* run, Listing* listing, products, counts) except -1:
-    if products is None and counts is None:
-        raise TypeError("give products or counts")
-    read_listing(listing, products, counts, schedule.state.rules.products, <tuple>schedule.label_orders)
-    if listing.lanes != NULL:
-        check(list_each_lane(listing), schedule, NULL, None)
-    run.product = listing.product
-    run.count = listing.count
-    return 0
+cdef inline int64_t call(
+    Verb verb, Schedule schedule, RunView run, products, counts, number=None, Score* score=NULL
+) except? -2:
+    """`number` is the run to change or replace."""
+    cdef Listing listing
+    cdef int64_t result = 0, old = NO_RUN
+    if number is not None or verb == CHANGE:
+        old = as_index(number, "run" if verb == CHANGE else "replacing")
+    open_listing(&listing)
+    try:
+        if products is not None or counts is not None:
+            read_listing(&listing, products, counts, schedule.state.rules.products, <tuple>schedule.label_orders)
+            if listing.lanes != NULL:
+                check(list_each_lane(&listing), schedule, NULL, None)
+            run.product, run.count = listing.product, listing.count
+        elif verb != CHANGE and (verb != SCORE or (number is None and run.time != DEFAULT)):
+            raise TypeError("give products or counts")
+        check(perform(verb, schedule.state, &run, old, <int64_t*>score if score else &result), schedule, &run, number)
+    finally:
+        close_listing(&listing)
+    return result
 
 
 cdef inline int check(Fault fault, Schedule schedule, const RunView* run, number) except -1:
@@ -206,19 +216,9 @@ cdef class Schedule:
         OverflowError
             If a total would pass 2**61 - 1.
         """
-        cdef RunView run
-        cdef Listing listing
-        cdef int64_t number = 0
         if time is None:
             raise TypeError("add() needs a time")
-        read_fields(&run, time, period, machine, setup, position)
-        open_listing(&listing)
-        try:
-            read_batch(self, &run, &listing, products, counts)
-            check(plan_state.add(self.state, &run, &number), self, &run, None)
-        finally:
-            close_listing(&listing)
-        return number
+        return call(ADD, self, fields_of(time, period, machine, setup, position), products, counts)
 
     def change(
         self, run, products=None, *, counts=None, time=None, period=None, machine=None, setup=None, position=None
@@ -237,17 +237,7 @@ cdef class Schedule:
         ValueError, IndexError, OverflowError
             As `add` does.
         """
-        cdef RunView fields
-        cdef Listing listing
-        cdef int64_t number = as_index(run, "run")
-        read_fields(&fields, time, period, machine, setup, position)
-        open_listing(&listing)
-        try:
-            if products is not None or counts is not None:
-                read_batch(self, &fields, &listing, products, counts)
-            check(plan_state.change(self.state, number, &fields), self, &fields, run)
-        finally:
-            close_listing(&listing)
+        call(CHANGE, self, fields_of(time, period, machine, setup, position), products, counts, run)
 
     def remove(self, run):
         """Remove a run.
@@ -297,17 +287,7 @@ cdef class Schedule:
         OverflowError
             If a total would pass 2**61 - 1.
         """
-        cdef RunView run
-        cdef Listing listing
-        cdef int64_t time = 0, number = NO_RUN if replacing is None else as_index(replacing, "replacing")
-        read_fields(&run, None, period, machine, setup, position)
-        open_listing(&listing)
-        try:
-            read_batch(self, &run, &listing, products, counts)
-            check(plan_state.max_time(self.state, &run, number, &time), self, &run, replacing)
-        finally:
-            close_listing(&listing)
-        return time
+        return call(MAX_TIME, self, fields_of(None, period, machine, setup, position), products, counts, replacing)
 
     def try_max_time(
         self, products=None, *, counts=None, period=None, machine=None, setup=None, replacing=None, position=None
@@ -395,18 +375,8 @@ cdef class Schedule:
         ValueError, IndexError, OverflowError
             As `add` does.
         """
-        cdef RunView run
-        cdef Listing listing
         cdef Score score
-        cdef int64_t number = NO_RUN if replacing is None else as_index(replacing, "replacing")
-        read_fields(&run, time, period, machine, setup, position)
-        open_listing(&listing)
-        try:
-            if products is not None or counts is not None or (replacing is None and time is not None):
-                read_batch(self, &run, &listing, products, counts)
-            check(plan_state.score(self.state, &run, number, &score), self, &run, replacing)
-        finally:
-            close_listing(&listing)
+        call(SCORE, self, fields_of(time, period, machine, setup, position), products, counts, replacing, &score)
         return score.profit, score.excess, score.overtime
 
     def scores(
@@ -448,17 +418,8 @@ cdef class Schedule:
         products, counts, machine
             As for `add`.
         """
-        cdef RunView run
-        cdef Listing listing
-        cdef int64_t is_valid = 0
-        read_fields(&run, None, None, as_index(machine, "machine"), None, None)
-        open_listing(&listing)
-        try:
-            read_batch(self, &run, &listing, products, counts)
-            check(lookups.can_run(self.state, &run, &is_valid), self, &run, None)
-        finally:
-            close_listing(&listing)
-        return is_valid != 0
+        machine = as_index(machine, "machine")
+        return call(CAN_RUN, self, fields_of(None, None, machine, None, None), products, counts) != 0
 
     def best_position(self, products=None, *, counts=None, period=0, machine=0):
         """Where among a machine's runs in a period a new run would add the least changeover cost, and then time.
@@ -478,17 +439,7 @@ cdef class Schedule:
         ValueError
             If the batch is invalid on that machine: see `can_run`.
         """
-        cdef RunView run
-        cdef Listing listing
-        cdef int64_t position = 0
-        read_fields(&run, None, period, machine, None, None)
-        open_listing(&listing)
-        try:
-            read_batch(self, &run, &listing, products, counts)
-            check(plan_state.best_position(self.state, &run, &position), self, &run, None)
-        finally:
-            close_listing(&listing)
-        return position
+        return call(BEST_POSITION, self, fields_of(None, period, machine, None, None), products, counts)
 
     def touched_products(self):
         """The products whose runs or nets may have changed since the last `keep`, `revert` or `copy_from`.
@@ -815,9 +766,8 @@ cdef class Schedule:
             raise ValueError("the runs and their places do not match")
         runs = {number: Run(np.array(products, np.int64).ravel(), *rest) for number, (products, *rest) in runs.items()}
         for number, run in runs.items():
-            read_fields(&view, run.time, run.period, run.machine, run.setup, None)
-            view.product = data_of(run.products)
-            view.count = len(run.products)
+            view = fields_of(run.time, run.period, run.machine, run.setup, None)
+            view.product, view.count = data_of(run.products), len(run.products)
             if fault := plan_state.restore_run(schedule.state, &view, number, capacity):
                 error = refusal_of(fault, schedule, &view, None)
                 raise (ValueError if isinstance(error, IndexError) else type(error))(f"run {number}: {error}")
