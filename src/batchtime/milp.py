@@ -34,10 +34,6 @@ def solve(problem: Problem | Horizon, *, seconds: float | None = None) -> Soluti
     seconds : float, optional
         The longest that each run of HiGHS may take.
 
-    Returns
-    -------
-    Solution
-
     Raises
     ------
     InfeasibleError

@@ -221,10 +221,6 @@ class Horizon:
         **changes
             Any of the constructor's arguments.
 
-        Returns
-        -------
-        Horizon
-
         Raises
         ------
         ValueError, TypeError

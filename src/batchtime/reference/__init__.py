@@ -1,6 +1,7 @@
 """The same answers in plain Python integers: the tests' oracle and the benchmarks' reference.
 
-It uses no kernel, and takes integers of any size. Arguments are as for `batchtime.max_time`.
+It uses no kernel, and takes integers of any size. Arguments are as for `batchtime.max_time`, or for a
+horizon the first seven of `batchtime.Horizon` and `planned`.
 """
 
 from batchtime.reference._common import Plan

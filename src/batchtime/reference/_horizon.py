@@ -9,39 +9,17 @@ from batchtime.reference._common import Plan, integer, integers, last_time_that
 
 
 def horizon_bound(*arguments: Any, **keywords: Any) -> int:
-    """The longest time that a horizon's conditions allow. With units planned later, it is only an upper bound.
-
-    Parameters
-    ----------
-    *arguments, **keywords
-        The first seven of `batchtime.Horizon`, and `planned`.
-    """
+    """The longest time that a horizon's conditions allow. With units planned later, it is only an upper bound."""
     return _Horizon(*arguments, **keywords).bound()
 
 
 def horizon_max_time(*arguments: Any, **keywords: Any) -> int:
-    """The longest feasible run of a horizon that has nothing planned after its first period.
-
-    Parameters
-    ----------
-    *arguments, **keywords
-        The first seven of `batchtime.Horizon`, and `planned`.
-    """
+    """The longest feasible run of a horizon that has nothing planned after its first period."""
     return _Horizon(*arguments, **keywords).max_time()
 
 
 def horizon_solve(*arguments: Any, **keywords: Any) -> Plan[list[int]]:
-    """`horizon_max_time`, and where each unit goes.
-
-    Parameters
-    ----------
-    *arguments, **keywords
-        The first seven of `batchtime.Horizon`, and `planned`.
-
-    Returns
-    -------
-    Plan
-    """
+    """`horizon_max_time`, and where each unit goes."""
     return _Horizon(*arguments, **keywords).solve()
 
 

@@ -36,11 +36,8 @@ class _Instance(NamedTuple):
                     must_stock += extra - outlet
                 if extra > stock:
                     must_ship += extra - stock
-        return (
-            must_ship <= self.outlet_total
-            and must_stock <= self.stock_total
-            and surplus <= self.outlet_total + self.stock_total
-        )
+        room = self.outlet_total + self.stock_total
+        return must_ship <= self.outlet_total and must_stock <= self.stock_total and surplus <= room
 
     def max_time(self) -> int:
         return last_time_that(self.fits, self.closed_form())
@@ -60,26 +57,14 @@ def _instance(rate: Any, demand: Any, outlet_limit: Any, stock_limit: Any, *tota
 def closed_form_time(
     rate: Any, demand: Any, outlet_limit: Any, stock_limit: Any, outlet_total: Any, stock_total: Any, time_limit: Any
 ) -> int:
-    """The published formula, which is at least `max_time`.
-
-    Parameters
-    ----------
-    rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit
-        As for `batchtime.max_time`, in integers of any size.
-    """
+    """The published formula, which is at least `max_time`."""
     return _instance(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit).closed_form()
 
 
 def two_phase_time(
     rate: Any, demand: Any, outlet_limit: Any, stock_limit: Any, outlet_total: Any, stock_total: Any, time_limit: Any
 ) -> int:
-    """The authors' other way to the formula's time: run while all output is delivered, then apply it to the rest.
-
-    Parameters
-    ----------
-    rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit
-        As for `batchtime.max_time`, in integers of any size.
-    """
+    """The authors' other way to the formula's time: run while all output is delivered, then apply it to the rest."""
     given = _instance(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit)
     pairs = list(zip(given.rate, given.demand, strict=True))
     first = min((wanted // speed for speed, wanted in pairs if speed), default=0)
@@ -97,15 +82,7 @@ def is_feasible(
     time_limit: Any,
     time: int,
 ) -> bool:
-    """Whether a run of that length fits.
-
-    Parameters
-    ----------
-    rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit
-        As for `batchtime.max_time`, in integers of any size.
-    time : int
-        The length of the run.
-    """
+    """Whether a run of that `time` fits."""
     given = _instance(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit)
     time = integer(time, "time")
     return time <= given.time_limit and given.fits(time)
@@ -114,30 +91,14 @@ def is_feasible(
 def max_time(
     rate: Any, demand: Any, outlet_limit: Any, stock_limit: Any, outlet_total: Any, stock_total: Any, time_limit: Any
 ) -> int:
-    """The longest feasible run, by bisection.
-
-    Parameters
-    ----------
-    rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit
-        As for `batchtime.max_time`, in integers of any size.
-    """
+    """The longest feasible run, by bisection."""
     return _instance(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit).max_time()
 
 
 def solve(
     rate: Any, demand: Any, outlet_limit: Any, stock_limit: Any, outlet_total: Any, stock_total: Any, time_limit: Any
 ) -> Plan[int]:
-    """The longest feasible run, and where each unit goes.
-
-    Parameters
-    ----------
-    rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit
-        As for `batchtime.max_time`, in integers of any size.
-
-    Returns
-    -------
-    Plan
-    """
+    """The longest feasible run, and where each unit goes."""
     given = _instance(rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit)
     time = given.max_time()
     production = [speed * time for speed in given.rate]
