@@ -85,10 +85,6 @@ def random(n: int, seed: int = 0) -> Problem:
         The number of products.
     seed : int
         Below 2**32. Seed 0 gives the published RMBPTM_n, and so does seed 1, as in glibc.
-
-    Returns
-    -------
-    Problem
     """
     n = to_integer(n, "n", AMOUNT)
     draws = _rand(seed, 2 + 4 * n)
@@ -116,10 +112,6 @@ def random_horizon(n: int, periods: int, seed: int = 0, *, planned: bool = False
         The same seed gives the same instance on every platform.
     planned : bool
         Whether about one product and period in four has planned units. Now and then those alone overflow.
-
-    Returns
-    -------
-    Horizon
 
     Raises
     ------
@@ -186,10 +178,6 @@ def plant(name: str) -> Plant:
     name : str
         There is one, Tatiana Balbi Fraga's EPP001, in grams, minutes, centimetres and cents.
 
-    Returns
-    -------
-    Plant
-
     Raises
     ------
     ValueError
@@ -222,10 +210,6 @@ def random_plant(products: int, periods: int, machines: int, outlets: int, seed:
         How many of each. Four products share each colour.
     seed : int
         The same seed gives the same instance on every platform.
-
-    Returns
-    -------
-    Plant
 
     Raises
     ------
@@ -271,10 +255,6 @@ def film_plant(
         The orders come to so many times what the machines could make with no waste.
     seed : int
         The same seed gives the same instance on every platform.
-
-    Returns
-    -------
-    Schedule
 
     Raises
     ------
@@ -345,10 +325,6 @@ def factory(products: int, periods: int, machines: int, load: float, seed: int =
     seed : int
         The same seed gives the same instance on every platform.
 
-    Returns
-    -------
-    Schedule
-
     Raises
     ------
     ValueError
@@ -364,22 +340,12 @@ def factory(products: int, periods: int, machines: int, load: float, seed: int =
     # The stages are resin, film, print and bag. Each film and each print goes into something.
     stage = np.repeat(range(4), [2, count - 2 - count // 6 - count // 2, count // 6, count // 2])
     films, prints, bags = (np.flatnonzero(stage == each) for each in (1, 2, 3))
-    source = np.concatenate(
-        [
-            [0, 1],
-            films % 2,
-            np.resize(films, len(prints)),
-            np.resize(count - len(bags) - 1 - np.arange(len(films) + len(prints)), len(bags)),
-        ]
-    )
-    shop = np.repeat(
-        [1, 2, 3], [machines // 2, max(machines // 6, 1), machines - machines // 2 - max(machines // 6, 1)]
-    )
-    width, colour, price = (
-        np.where(stage == 1, 5 * drawn(count, 4, 14), 1),
-        drawn(count, 0, colours - 1),
-        drawn(2, 40, 60),
-    )
+    in_bags = np.resize(count - len(bags) - 1 - np.arange(len(films) + len(prints)), len(bags))
+    source = np.concatenate([[0, 1], films % 2, np.resize(films, len(prints)), in_bags])
+    extruders, presses = machines // 2, max(machines // 6, 1)
+    shop = np.repeat([1, 2, 3], [extruders, presses, machines - extruders - presses])
+    width = np.where(stage == 1, 5 * drawn(count, 4, 14), 1)
+    colour, price = drawn(count, 0, colours - 1), drawn(2, 40, 60)
     machine_width = np.where(shop == 1, 20 * drawn(machines, 5, 7), 1)
     sizes = np.zeros((periods, count))
     sizes[1:, bags] = _order_sizes(draws, [draws.lognormvariate(0, 0.7) for _ in bags], periods - 1)
@@ -396,9 +362,8 @@ def factory(products: int, periods: int, machines: int, load: float, seed: int =
         speed[shop == each] = 20 * (1 + share * speed[shop == each] // speed[shop == each].sum() // 20)
     planned, mean = np.zeros_like(demand), needed // periods
     planned[::4, :2] = 5 * mean[:2]
-    changeover_time = np.where(
-        (shop == 1)[:, None, None], _changeover_times(draws, colours), 15 - 5 * np.eye(colours, dtype=int)
-    )
+    of_extruders = _changeover_times(draws, colours)
+    changeover_time = np.where((shop == 1)[:, None, None], of_extruders, 15 - 5 * np.eye(colours, dtype=int))
     margin = np.where(stage == 3, drawn(count, 150, 260), np.where(stage == 0, price[source % 2], 0))
     return Schedule(
         rate=speed[:, None] * width * (shop[:, None] == stage),

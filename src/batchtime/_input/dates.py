@@ -77,11 +77,8 @@ def point_of(label: str, convention: str) -> Point | None:
         return Point(("year", *others), (parts["y"], month or int(numbers[0])))
     if count not in (2, 3) or (count == 3 and convention == "myd"):
         return None
-    roles = (
-        [role for role in convention if role not in parts]
-        if count == 3
-        else convention[:2].replace("m", "" if month else "m")
-    )
+    in_full = [role for role in convention if role not in parts]
+    roles = in_full if count == 3 else convention[:2].replace("m", "" if month else "m")
     parts.update(zip(roles, map(int, numbers), strict=True))
     if any(role == "y" and len(number) != 2 for role, number in zip(roles, numbers, strict=True)):
         return None
@@ -90,8 +87,6 @@ def point_of(label: str, convention: str) -> Point | None:
     if "y" not in parts:
         return Point(("day", *others), (31 * parts["m"] + parts["d"] - 31, *time), 12 * 31)
     year = parts["y"] + 2000 * (parts["y"] < 100)
-    return (
-        Point(("date", *others), (year, parts["m"], parts["d"], *time))
-        if count == 3
-        else Point(("year", *others), (year, parts["m"]))
-    )
+    if count == 2:
+        return Point(("year", *others), (year, parts["m"]))
+    return Point(("date", *others), (year, parts["m"], parts["d"], *time))

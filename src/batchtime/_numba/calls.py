@@ -13,7 +13,7 @@ from numba.cpython.listobj import ListInstance
 from numba.extending import intrinsic
 from numba.typed import listobject
 
-from batchtime._numba.native import call_symbol
+from batchtime._numba.native import call_function, call_symbol
 from batchtime._numba.symbols import constants
 from batchtime._schedule.faults import MEANINGS
 
@@ -137,12 +137,8 @@ class Call:
             data, count = items.data, items.size
         else:
             items = listobject._container_get_data(self.context, builder, kind, value)
-            data, count = (
-                builder.call(
-                    cgutils.get_or_insert_function(builder.module, ir.FunctionType(result, [items.type]), name), [items]
-                )
-                for name, result in (("numba_list_base_ptr", cgutils.voidptr_t), ("numba_list_length", cgutils.intp_t))
-            )
+            data = call_function(builder, "numba_list_base_ptr", cgutils.voidptr_t, items)
+            count = call_function(builder, "numba_list_length", cgutils.intp_t, items)
         fields = [builder.bitcast(data, cgutils.voidptr_t), count, step, INT(dtype)]
         numbers = cgutils.alloca_once_value(builder, cgutils.make_anonymous_struct(builder, fields))
         return builder.bitcast(numbers, cgutils.voidptr_t), INT(CODES[form])

@@ -42,20 +42,13 @@ def _whole_number(kind: Any, name: str, may_be_unlimited: bool) -> Any:
 
 def _vector(kind: Any, name: str, may_be_unlimited: bool) -> Any:
     """A compiled function of (value, length) that gives a contiguous int64 array, copying only if it must."""
-    if isinstance(kind, types.Array) and (kind.ndim, kind.dtype, kind.layout, kind.aligned) == (
-        1,
-        types.int64,
-        "C",
-        True,
-    ):
+    if isinstance(kind, types.Array) and kind.aligned and (kind.ndim, kind.dtype, kind.layout) == (1, types.int64, "C"):
         return register_jitable(lambda values, length: values)
     if name.endswith("limit") and (is_absent(kind) or isinstance(kind, types.Number)):
         whole = _whole_number(kind, name, may_be_unlimited)
         return register_jitable(lambda value, length: np.full(length, whole(value), np.int64))
-    if (
-        not isinstance(kind, types.Array | types.List | types.ListType | types.UniTuple)
-        or getattr(kind, "ndim", 1) != 1
-    ):
+    is_sequence = isinstance(kind, types.Array | types.List | types.ListType | types.UniTuple)
+    if not is_sequence or getattr(kind, "ndim", 1) != 1:
         raise errors.TypingError(f"{name} is of type {kind}: must be a one-dimensional array, a list or a tuple")
     whole = _whole_number(kind.dtype, name, may_be_unlimited)
 

@@ -45,9 +45,13 @@ class _HandleModel(models.StructModel):  # type: ignore[misc]
         super().__init__(manager, numba_type, members)
 
 
-def call_symbol(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+def call_function(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
     prototype = ir.FunctionType(result, [argument.type for argument in arguments])
-    return builder.call(cgutils.get_or_insert_function(builder.module, prototype, PREFIX + name), arguments)
+    return builder.call(cgutils.get_or_insert_function(builder.module, prototype, name), arguments)
+
+
+def call_symbol(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    return call_function(builder, PREFIX + name, result, *arguments)
 
 
 def _unbox(numba_type: Any, python_object: Any, call: Any) -> Any:

@@ -129,14 +129,8 @@ ROWS = {
 }
 FOLLOWS = {"surplus_margin": "margin", "regular_time": "time_limit"}  # unless it is given
 
-SIGNATURE = Signature(
-    [
-        Parameter(name, Parameter.POSITIONAL_OR_KEYWORD)
-        if argument.default is REQUIRED
-        else Parameter(name, Parameter.KEYWORD_ONLY, default=argument.default)
-        for name, argument in ARGUMENTS.items()
-    ]
-)
+_KINDS = Parameter.KEYWORD_ONLY, Parameter.POSITIONAL_OR_KEYWORD
+SIGNATURE = Signature([Parameter(each.name, _KINDS[each.default is REQUIRED], default=each.default) for each in _TABLE])
 
 
 def shape_in_words(axes: tuple[str, ...]) -> str:
@@ -161,11 +155,8 @@ def parameters_section() -> str:
     for name, argument in ARGUMENTS.items():
         shapes = [shape_in_words(argument.axes[-count:]) if count else "int" for count in argument.forms]
         kinds = {FLAG: "bool", TEXT: "sequence of str" if argument.axes else "dict"}
-        kind = (
-            "sequence of rows"
-            if name in ROWS
-            else kinds.get(argument.kind, " or ".join(shapes).replace("(", "array of shape (", 1))
-        )
+        kind = kinds.get(argument.kind, " or ".join(shapes).replace("(", "array of shape (", 1))
+        kind = "sequence of rows" if name in ROWS else kind
         if argument.default is not REQUIRED:
             kind += ", optional" if argument.default is None else f", default {argument.default}"
         lines += [f"{name} : {kind}", textwrap.indent(textwrap.fill(argument.meaning, 104), "    ")]

@@ -52,11 +52,8 @@ def checked_arguments(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, 
         raise ValueError("width and machine_width go together: give both, or neither")
     sizes = _sizes({name: array.shape for name, array in arrays.items()})
     checks = {SCALE: checked_scale, FLAG: _checked_flag}
-    fields: dict[str, Any] = {
-        name: checks[argument.kind](given[name], name)
-        for name, argument in ARGUMENTS.items()
-        if argument.kind in checks
-    }
+    plain = [argument for argument in ARGUMENTS.values() if argument.kind in checks]
+    fields: dict[str, Any] = {each.name: checks[each.kind](given[each.name], each.name) for each in plain}
     fields["names"] = None if given["names"] is None else checked_names(given["names"], "names", sizes["product"])
     fields["labels"] = _checked_labels(given["labels"], sizes)
     sizes["colour"] = _colours(arrays, sizes.get("colour"))
@@ -190,11 +187,8 @@ def _checked_labels(labels: Any, sizes: dict[str, int]) -> dict[str, tuple[str, 
     for axis in labels:
         if axis not in _LABELLED:
             raise ValueError(f"labels has the key {axis!r}: use {', '.join(_LABELLED)}, and names for the products")
-    checked = {
-        axis: checked_names(labels[axis], f"labels[{axis!r}]", sizes.get(axis), axis)
-        for axis in _LABELLED
-        if axis in labels
-    }
+    axes = [axis for axis in _LABELLED if axis in labels]
+    checked = {axis: checked_names(labels[axis], f"labels[{axis!r}]", sizes.get(axis), axis) for axis in axes}
     sizes.update({axis: len(names) for axis, names in checked.items()})
     return checked or None
 

@@ -90,11 +90,8 @@ def _draw_products(axes: Any, report: Report, letters: Lettering) -> None:
     axes.set_yticks(places, [_label(report.names[i], letters) for i in shown])
     for place in (place for place, i in enumerate(shown) if i in binding):
         _mark(axes, place, min(drawn_room[:, place].sum(), edge), "")
-    selection = (
-        f": the {len(shown)} of {len(report.names):,} products nearest their limits"
-        if len(shown) < len(report.names)
-        else ""
-    )
+    selection = f": the {len(shown)} of {len(report.names):,} products nearest their limits"
+    selection = selection if len(shown) < len(report.names) else ""
     axes.set(xlim=(0, (1.25 if binding else 1.1) * edge), ylim=(len(shown) - 0.4, -0.6), xlabel="quantity")
     with_plan = " and of the earlier plan" if np.any(getattr(problem, "planned", 0)) else ""
     axes.set_title(f"Output of the run{with_plan}{selection}", loc="left")

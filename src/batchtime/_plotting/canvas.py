@@ -54,11 +54,8 @@ class Ruler(Lettering):
         text = self.shown(text)
         if self.width(text, size) <= room:
             return text
-        shorter = (
-            text[: (kept + 1) // 2] + "…" + text[len(text) - kept // 2 :]
-            for kept in range(200, -1, -1)
-            if kept < len(text)
-        )
+        lengths = range(min(len(text) - 1, 200), -1, -1)
+        shorter = (text[: (kept + 1) // 2] + "…" + text[len(text) - kept // 2 :] for kept in lengths)
         return next((each for each in shorter if self.width(each, size) <= room), "")
 
     def wrapped(self, parts: Sequence[str], joint: str, size: float, room: float) -> list[str]:

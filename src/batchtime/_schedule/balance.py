@@ -76,13 +76,8 @@ class Balance:
         sent = shipments.sent
         # Each unit leaves as soon as it is spare, and the outlets are served in their order.
         gone = np.clip(self.spare[:, None] - (sent.cumsum(axis=0) - sent), 0, sent)
-        parts = (
-            self.production,
-            np.diff(self.served, axis=0, prepend=0),
-            self.have - self.net - self.served,
-            self.left - gone.sum(axis=1),
-            np.diff(gone, axis=0, prepend=0),
-        )
+        delivered, shipped = np.diff(self.served, axis=0, prepend=0), np.diff(gone, axis=0, prepend=0)
+        parts = self.production, delivered, self.have - self.net - self.served, self.left - gone.sum(axis=1), shipped
         used = self.plant.bill.used_for(self.production)
         for part in (*parts, used):
             part.flags.writeable = False
@@ -90,13 +85,8 @@ class Balance:
         numbers = list(runs)
         if not self.plant.clocks.has_changeovers:
             numbers.sort(key=lambda number: (runs[number].period, runs[number].machine, number))
-        solution = ScheduleSolution(
-            sum(money.values()),
-            tuple(map(runs.__getitem__, numbers)),
-            *parts,
-            names=fields["names"],
-            scale=fields["scale"],
-        )
+        listed = tuple(map(runs.__getitem__, numbers))
+        solution = ScheduleSolution(sum(money.values()), listed, *parts, names=fields["names"], scale=fields["scale"])
         # They are not fields, so that `astuple` and its like give what they always have. Old pickles have none.
         order = list(zip(runs.values(), self.changeovers, strict=True))
         vars(solution).update(_money=money, _used=used, _order=order, _continuing=self.continuing)

@@ -130,12 +130,8 @@ def _run_lines(solution: ScheduleSolution, words: Wording) -> list[str]:
         run, changeover, start = entries[place]
         lanes = " + ".join(words.label("product", product) for product in run.products) or "(pause)"
         clock = words.label("period", run.period), words.label("machine", run.machine)
-        return [
-            *clock,
-            lanes,
-            "continues" if continuing and continuing[place] else str(changeover),
-            *map(str, (run.setup, start, run.time)),
-        ]
+        change = "continues" if continuing and continuing[place] else changeover
+        return [*clock, lanes, *map(str, (change, run.setup, start, run.time))]
 
     return table_lines(["period", "machine", "products", "changeover", "setup", "start", "time"], row, len(entries), 3)
 
@@ -148,11 +144,8 @@ def _product_lines(solution: ScheduleSolution, words: Wording) -> list[str]:
 
     def row(cell: int) -> list[str]:
         d, i = divmod(cell, solution.stock.shape[1])
-        return [
-            words.label("period", d),
-            words.label("product", i),
-            *(words.quantity(part[d, i]) for part in flows + levels),
-        ]
+        amounts = (words.quantity(part[d, i]) for part in flows + levels)
+        return [words.label("period", d), words.label("product", i), *amounts]
 
     ends = [*flows, *(part[-1] for part in levels)]
     totals = ["at end", "total", *(words.quantity(sum(part.ravel().tolist())) for part in ends)]

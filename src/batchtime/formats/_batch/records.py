@@ -65,12 +65,8 @@ def _named_by(labels: list[str]) -> set[str]:
     has_factory = has("fat?ctory") or (has("stock|inventory|storage") and not has("outlet"))
     kinds = ["total"] if has("total|in all") else ["limit"] if has("each|(?:by|per) product") else ["total", "limit"]
     names = {name for name, words in (("rate", "rate"), ("demand", "demand"), ("time_limit", "time")) if has(words)}
-    names |= {
-        f"{store}_{kind}"
-        for store, is_named in (("outlet", has("outlet")), ("stock", has_factory))
-        if is_named
-        for kind in kinds
-    }
+    stores = [store for store, is_named in (("outlet", has("outlet")), ("stock", has_factory)) if is_named]
+    names |= {f"{store}_{kind}" for store in stores for kind in kinds}
     return names or set(RECORDS)
 
 
@@ -118,11 +114,8 @@ def draft_of(records: list[Record], count: int, text: str, options: Options) -> 
     # Only a label can show which record a file leaves out.
     given = options.totals if all(_named_by(record.labels) != set(RECORDS) for record in records[1:]) else ()
     if missing := [name for name in RECORDS if name not in names and name not in given]:
-        remedy = (
-            f" If not, give {option(missing[0], 'N')}"
-            if missing[0] in TOTALS and missing[0] not in options.totals
-            else ""
-        )
+        may_be_given = missing[0] in TOTALS and missing[0] not in options.totals
+        remedy = f" If not, give {option(missing[0], 'N')}" if may_be_given else ""
         line = max([records[-1].line, *records[-1].lines])
         raise FileError(f"line {line}, {missing[0]}: missing; is the file cut off?{remedy}")
     if len(records) > 1 + len(RECORDS):

@@ -94,12 +94,8 @@ class Conversion:
         witnesses = {} if given and dimension == "quantity" else witnesses
         by_size = {unit.size: claim for claim, unit in reversed(witnesses.items())}
         if bare and len(by_size) > 1 and not given:
-            raise FileError(
-                *(
-                    f"{claim} has no unit, and the others disagree ({_against(by_size.values())}): give it one"
-                    for claim in bare
-                )
-            )
+            cause = f"has no unit, and the others disagree ({_against(by_size.values())}): give it one"
+            raise FileError(*(f"{claim} {cause}" for claim in bare))
         if len(by_size) == 1:
             witness = next(iter(by_size.values()))
             self.bare[dimension] = unit = witnesses[witness]
@@ -161,10 +157,8 @@ class Conversion:
         converted = {
             (claim, side) for claim in self._stated for side, factor in self._factors(claim).items() if factor != 1
         }
-        dimensions, is_any_ratio = (
-            {side for _, side in converted},
-            any(len(claim.units()) > 1 for claim, _ in converted),
-        )
+        dimensions = {side for _, side in converted}
+        is_any_ratio = any(len(claim.units()) > 1 for claim, _ in converted)
         for claim in self._stated:
             units = claim.units()
             unstated = {dimension for dimension, unit in units.items() if not unit}

@@ -75,13 +75,11 @@ class Package:
     def _links(self, path: str) -> dict[str, tuple[str, str]]:
         """The kind and path of each part that this one refers to."""
         folder, name = posixpath.split(path)
-        return {
-            link["Id"]: (
-                link["Type"].rpartition("/")[2],
-                posixpath.normpath(posixpath.join(folder, link["Target"])).lstrip("/"),
-            )
-            for link in self._elements(posixpath.join(folder, "_rels", f"{name}.rels"), "Relationship")
-        }
+        links = {}
+        for link in self._elements(posixpath.join(folder, "_rels", f"{name}.rels"), "Relationship"):
+            target = posixpath.normpath(posixpath.join(folder, link["Target"])).lstrip("/")
+            links[link["Id"]] = link["Type"].rpartition("/")[2], target
+        return links
 
     def _number_formats(self, path: str) -> dict[bytes, str]:
         """Of each style. Among those that are built in, only the percentages and the times are known."""
@@ -94,11 +92,8 @@ class Package:
 
     def markup(self, xml: bytes) -> Markup:
         """Of one sheet."""
-        signs = (
-            *_NEEDS_A_LOOK,
-            b"hidden",
-            *(b"s=.%b[\"']" % style for style in (*self._digits_shown, *self._percentages, *self._times)),
-        )
+        styles = *self._digits_shown, *self._percentages, *self._times
+        signs = *_NEEDS_A_LOOK, b"hidden", *(b"s=.%b[\"']" % style for style in styles)
         needs_a_look = b"|".join(sign for sign in signs if re.search(sign, xml))
         last_row, last_place = _extent(xml)
         texts, hidden, number = dict[tuple[int, int], str](), set[int](), 0

@@ -82,11 +82,8 @@ def _bits_of(name: str) -> int:
 
 def _finer(parts: list[Part], whole: list[Ints]) -> int:
     """For what the runs use to be whole too. Schedule names any fault in the pairs."""
-    arrays = {
-        part.name: _arranged(part, values, 0)
-        for part, values in zip(parts, whole, strict=True)
-        if part.name in ("rate", "components")
-    }
+    given = zip(parts, whole, strict=True)
+    arrays = {part.name: _arranged(part, values, 0) for part, values in given if part.name in ("rate", "components")}
     rate, pairs = arrays["rate"], arrays.get("components", np.zeros(0))
     if pairs.shape[1:] != (4,) or not rate.size:
         return 1

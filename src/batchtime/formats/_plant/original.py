@@ -67,16 +67,10 @@ class Copy:
         page, whole = self.page, self.page.sheet.whole
         is_aside = ~np.isin(whole.lines, np.union1d(page.sheet.grid.lines, page.furniture))
         titles, unread = [list(map(self._as_name, cells)) for _, cells in page.titles], set(page.lines_aside.tolist())
-        aside = [
-            (
-                line,
-                [
-                    (value if line in unread else self._as_name)(text)
-                    for value, text in zip(self._values, cells, strict=False)
-                ],
-            )
-            for line, cells in whole.rows(np.flatnonzero(is_aside).tolist())
-        ]
+        aside = []
+        for line, cells in whole.rows(np.flatnonzero(is_aside).tolist()):
+            pairs = zip(self._values, cells, strict=False)
+            aside.append((line, [(value if line in unread else self._as_name)(text) for value, text in pairs]))
         page_rows = zip(page.sheet.grid.lines.tolist(), zip(*self.columns, strict=True), self.is_kept, strict=True)
         body = sorted(
             [*aside, *((line, cells) for line, cells, is_kept in page_rows if is_kept)], key=lambda row: row[0]

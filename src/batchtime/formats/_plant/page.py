@@ -77,11 +77,8 @@ class Page:
         self.headings = list(map(unescaped, sheet.headings)) if sheet.delimiter else sheet.headings
         self.has_unknown_names, self.mark, self._layout = False, ".", SHEETS[name]
         if name == "rates":
-            free = (
-                vocabulary.meaning(heading, RATE_LIST.required)
-                for heading in self.headings
-                if folded(heading) not in across
-            )
+            others = [heading for heading in self.headings if folded(heading) not in across]
+            free = (vocabulary.meaning(heading, RATE_LIST.required) for heading in others)
             if {"machine", "rate"} <= {meaning.field for meaning in free if meaning}:
                 self._layout = RATE_LIST
         self._find_columns(vocabulary, across)
@@ -330,11 +327,8 @@ class Page:
         return []
 
     def notes(self) -> list[str]:
-        skipped = [
-            heading or f"column {place + 1}"
-            for place, heading in self.others.items()
-            if self.column(place).is_filled().any()
-        ]
+        filled = [place for place in self.others if self.column(place).is_filled().any()]
+        skipped = [self.others[place] or f"column {place + 1}" for place in filled]
         known, notes = ", ".join((*self._layout.required, *self._layout.optional)), []
         if skipped and not self._layout.skips_freely:
             notes.append(f"not read: {listed(skipped)}. Its own columns are {known}")

@@ -77,21 +77,15 @@ def plant_sheets(s: Schedule, spelled: Speller) -> dict[str, Rows]:
     def columns(sheet: str) -> list[tuple[str, Any]]:
         """A product's stock limit and its stock on hand are those of the first period."""
         values = {"stock_limit": s.stock_limit[0], "on_hand": s.planned[0]}
-        values |= {
-            name: getattr(s, name)
-            for name in columns_in(sheet).values()
-            if name not in values and is_worth_writing(s, name)
-        }
-        return [
-            (
-                heading,
-                (None if colours is None else colours[values[name]])
-                if "colour" in name
-                else spelled(name, values[name]),
-            )
-            for heading, name in columns_in(sheet).items()
-            if np.ndim(values.get(name, 0))
-        ]
+        others = [name for name in columns_in(sheet).values() if name not in values]
+        values |= {name: getattr(s, name) for name in others if is_worth_writing(s, name)}
+
+        def cells(name: str) -> Any:
+            if "colour" in name:
+                return None if colours is None else colours[values[name]]
+            return spelled(name, values[name])
+
+        return [(heading, cells(name)) for heading, name in columns_in(sheet).items() if np.ndim(values.get(name, 0))]
 
     rates = spelled("rate")
     rates[(s.rate == 0) & s.rate.any(axis=0)] = ""  # a row with a name alone could pass for a remark

@@ -67,12 +67,8 @@ def _in_turn(plant: ReadPlant) -> Iterator[tuple[int, int, int, int]]:
         return period, 0 if period else -overdue[row], due(dates[row], period), rank(priorities[row])
 
     rows = np.flatnonzero(places >= 0)
-    return iter(
-        sorted(
-            zip(*(values.tolist() for values in (rows, places[rows], plant.ordered, plant.delivered)), strict=True),
-            key=turn,
-        )
-    )
+    columns = (values.tolist() for values in (rows, places[rows], plant.ordered, plant.delivered))
+    return iter(sorted(zip(*columns, strict=True), key=turn))
 
 
 def periods_overdue(page: Page) -> list[int]:

@@ -78,11 +78,9 @@ class PlanReport:
     def span(self, period: int, start: int, time: int) -> dict[str, str]:
         """When a run begins and ends, if the calendar is known."""
         calendar, ends = self.account.calendar, {"from": start, "to": start + time}
-        return (
-            {name: date_cell(calendar.moment(period, offset), True) for name, offset in ends.items()}
-            if calendar
-            else {}
-        )
+        if not calendar:
+            return {}
+        return {name: date_cell(calendar.moment(period, offset), True) for name, offset in ends.items()}
 
     def _quantities(self, amounts: Iterable[int]) -> list[str]:
         amounts = list(map(int, amounts))
@@ -100,14 +98,10 @@ class PlanReport:
         """Only the columns up to the lanes, and the mark of a fixed run, are read back. The user's own come last."""
         timetable, fixed, own_columns = self.account.timetable, self.plant.fixed, self._own_columns_of_runs()
         lanes = range(1, 1 + max([1, *(len(run.products) for run, _, _ in timetable)]))
-        rows: Rows = [
-            [
-                *("period", "machine", *self._time_headings("time", "setup"), *(f"lane {lane}" for lane in lanes)),
-                *(*self.span(0, 0, 0), "changeover", "start", "end"),
-                *(self._in_unit(f"quantity {lane}") for lane in lanes),
-                *("fixed", *(heading for heading, _ in own_columns)),
-            ]
-        ]
+        headings = ["period", "machine", *self._time_headings("time", "setup"), *(f"lane {lane}" for lane in lanes)]
+        headings += [*self.span(0, 0, 0), "changeover", "start", "end"]
+        headings += [self._in_unit(f"quantity {lane}") for lane in lanes]
+        rows: Rows = [[*headings, "fixed", *(heading for heading, _ in own_columns)]]
         for number, (run, changeover, start) in zip(self._s.runs, timetable, strict=True):
             clock = self.periods[run.period], self._labels["machine"][run.machine]
             times = *self.span(run.period, start, run.time).values(), *map(Plain, (changeover, start, start + run.time))
@@ -127,11 +121,8 @@ class PlanReport:
             return []
         copy, places = Copy(page, original.periods), page.others
         columns = [(copy.headings[place], copy.columns[place]) for place in places]
-        return [
-            (heading, cells)
-            for heading, cells in columns
-            if any([heading, *cells]) and not WORKED_OUT.fullmatch(folded(heading))
-        ]
+        filled = [(heading, cells) for heading, cells in columns if any([heading, *cells])]
+        return [(heading, cells) for heading, cells in filled if not WORKED_OUT.fullmatch(folded(heading))]
 
     def sheets(self, lists_orders: bool) -> dict[str, Rows]:
         """The reports that apply."""
@@ -158,16 +149,11 @@ class PlanReport:
             user_columns.append(("product", [self._names[order.product] for order in orders]))
             user_columns.append(("period", [self.periods[order.period] for order in orders]))
             user_columns.append(("quantity", self._quantities(order.quantity for order in orders)))
-        rows = table(
-            *user_columns,
-            ("complete", ["" if order.complete is None else self.periods[order.complete] for order in orders]),
-            (
-                "periods late",
-                ["" if order.complete is None else Plain(order.complete - order.period) for order in orders],
-            ),
-            ("short", self._quantities(order.short for order in orders)),
-            ("why", self.reasons),
-        )
+        complete = ["" if order.complete is None else self.periods[order.complete] for order in orders]
+        late = ["" if order.complete is None else Plain(order.complete - order.period) for order in orders]
+        short = self._quantities(order.short for order in orders)
+        outcomes = ("complete", complete), ("periods late", late), ("short", short), ("why", self.reasons)
+        rows = table(*user_columns, *outcomes)
         return CopiedRows(rows, 0, range(len(user_columns)))
 
     def _changes_sheet(self) -> Rows:
@@ -188,18 +174,13 @@ class PlanReport:
         }
         short, (when, outlets, products) = solution.backlog.any(axis=0), solution.outlet.nonzero()
         stock = np.column_stack([solution.stock, solution.stock.sum(axis=1), self._s.stock_total])
-        return (
-            table(
-                ("product", names[short]), *((name, self._quantities(units[short])) for name, units in outcomes.items())
-            ),
-            table(
-                ("stock at the end of", [*names, "all products", "stock_total"]),
-                *zip(self.periods, map(self._quantities, stock), strict=True),
-            ),
-            table(
-                ("period", [self.periods[period] for period in when]),
-                ("outlet", [self._labels["outlet"][outlet] for outlet in outlets]),
-                ("product", names[products]),
-                ("quantity", self._quantities(solution.outlet[when, outlets, products])),
-            ),
+        late = ((name, self._quantities(units[short])) for name, units in outcomes.items())
+        held = zip(self.periods, map(self._quantities, stock), strict=True)
+        shipments = table(
+            ("period", [self.periods[period] for period in when]),
+            ("outlet", [self._labels["outlet"][outlet] for outlet in outlets]),
+            ("product", names[products]),
+            ("quantity", self._quantities(solution.outlet[when, outlets, products])),
         )
+        stock_rows = "stock at the end of", [*names, "all products", "stock_total"]
+        return table(("product", names[short]), *late), table(stock_rows, *held), shipments

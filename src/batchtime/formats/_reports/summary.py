@@ -49,10 +49,8 @@ class Summary:
         ending = ["Limited by", *limits] if limits else ["No machine, store or outlet is full."]
         ending = ["The plan does not fit:", *faults] if breaches else ending + self._advice()
         ending += [f"Nothing is made, as {why}."] if (why := self._report.why_no_runs) else []
-        return (
-            "\n\n".join(map("\n".join, (self._money_lines(), self._order_lines(), self._machine_lines(), ending)))
-            + "\n"
-        )
+        parts = self._money_lines(), self._order_lines(), self._machine_lines(), ending
+        return "\n\n".join(map("\n".join, parts)) + "\n"
 
     def _money_lines(self) -> list[str]:
         money, profit = self._words.money, self._s.profit

@@ -175,11 +175,8 @@ def _whole(
             alike = [each for each in others if each.field.measures == numbers.field.measures and each.decimals.any()]
             finest = max(alike, key=lambda each: int(each.decimals.max()), default=None)
             purpose = f" to make {finest.quote(finest.decimals)} whole" if finest else ""
-            cause = (
-                f" once it is multiplied by {in_words(scale)}{purpose}: {SMALLER}"
-                if scale != 1
-                else "; inf means no limit"
-            )
+            cause = f" once it is multiplied by {in_words(scale)}{purpose}: {SMALLER}"
+            cause = cause if scale != 1 else "; inf means no limit"
             raise FileError(f"{numbers.quote(is_past)} is above 2**{bits} - 1{cause}")
     values: Ints = numbers.signs * multiples.counts.astype(np.int64, copy=False) * factor
     return np.where(numbers.is_unlimited, UNLIMITED, values) if numbers.is_unlimited.any() else values

@@ -26,17 +26,9 @@ class Speller:
     def __call__(self, name: str, values: Any = None) -> Any:
         """An array of Plain texts: that argument, or other values in its unit."""
         array, field = np.asarray(self._values[name] if values is None else values), FIELDS[name]
-        factor, divisor, flat = (
-            self._scales.get(field.per, 1),
-            self._scales.get(field.measures, 1),
-            array.ravel().tolist(),
-        )
-        text_of = {
-            value: Plain("inf")
-            if value == UNLIMITED and field.may_be_unlimited
-            else spell(value * factor, divisor, False)
-            for value in set(flat)
-        }
+        factor, divisor = self._scales.get(field.per, 1), self._scales.get(field.measures, 1)
+        flat, unlimited = array.ravel().tolist(), {UNLIMITED: Plain("inf")} if field.may_be_unlimited else {}
+        text_of = {value: unlimited.get(value) or spell(value * factor, divisor, False) for value in set(flat)}
         return np.fromiter(map(text_of.__getitem__, flat), object, len(flat)).reshape(array.shape)
 
     def stored_scales(self, may_round_long: bool = True) -> dict[str, Plain]:
