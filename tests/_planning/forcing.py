@@ -11,7 +11,8 @@ from batchtime._planning.search.annealer import Annealer
 from batchtime._planning.space import SearchSpace
 
 KINDS = [name for name, *_ in PARAMETERS.move_odds]
-FULL_CLOCKS, KEPT_AMOUNTS = range(2)
+KEEPS_AMOUNTS, BUYS_TIME, PUSHES, FOLLOWS, USES_STOCK, WAITS = range(6)  # the habits
+FULL_CLOCKS, KEPT_AMOUNTS = (), (KEEPS_AMOUNTS,)
 FILM = bt.instances.film_plant(12, 5, 2, 1, 3, 0.9, 1)
 DEMAND = np.random.default_rng(0).integers(0, 60, (6, 4))
 LOTS = bt.Schedule(

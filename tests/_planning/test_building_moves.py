@@ -1,4 +1,4 @@
-from forcing import FILM, KINDS, count, outcomes
+from forcing import FILM, KINDS, LOTS, count, outcomes
 
 import batchtime as bt
 from batchtime._planning.first_guess import run_keys
@@ -17,10 +17,14 @@ def test_insert():
     assert count(found, lanes=lambda move: len(move.added[0].products) > 1) >= 30
 
 
-def test_replace():
-    found = outcomes("replace")
-    assert all(len(clocks(move.removed + move.added)) == 1 and move.removed and not move.changed for move in found)
-    assert count(found, new=lambda move: move.added, block=lambda move: len(move.removed) > 1) >= 10
+def test_serve():
+    """The plant has too little time for its orders."""
+    found = outcomes("serve", LOTS.replace(time_limit=40))
+    for move in found:
+        [run] = move.added + [new for _, new in move.changed]
+        [product] = run.products
+        assert any(move.before.net(d, product) < 0 == move.after.net(d, product) for d in range(run.period, 6))
+    assert count(found, new=lambda move: move.added, longer=lambda move: move.changed) >= 10
 
 
 def test_rebuild():

@@ -1,4 +1,4 @@
-from forcing import FILM, count, lanes, outcomes
+from forcing import FILM, count, outcomes
 
 
 def colour(run):
@@ -23,20 +23,3 @@ def test_trade_lanes():
     found = outcomes("trade_lanes", count=400)
     assert all(len({colour(run) for pair in move.changed for run in pair}) <= 1 and not move.added for move in found)
     assert count(found, exchange=is_exchange) >= 5
-
-
-def test_split():
-    splits = [move for move in outcomes("split") if move.added]
-    for move in splits:
-        [(old, first)], [second] = move.changed, move.added
-        assert (first.time + second.time, lanes(first)) == (old.time, lanes(old))
-        assert (second[2:], colour(second)) == (old[2:], colour(old))
-    assert len(splits) >= 30
-
-
-def test_merge():
-    merges = [move for move in outcomes("merge") if move.removed and move.changed]
-    for move in merges:
-        [(_, new)], [gone] = move.changed, move.removed
-        assert (colour(gone), move.added) == (colour(new), [])
-    assert count(merges, longer=lambda m: m.changed[0][1].time > m.changed[0][0].time) >= 30

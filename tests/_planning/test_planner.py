@@ -254,6 +254,16 @@ def test_runs_of_a_start_that_cannot_be_used(film):
     assert list(plan.runs.values()) == [plant.run(0)]
 
 
+def test_short_searches_end_well_from_a_stale_start_or_none():
+    """Some of them can lose their last excess only by a small cut."""
+    plant = bt.instances.film_plant(60, 10, 5, 2, 6, 0.7, 3)
+    stale, good = bt.plan(plant.replace(demand=plant.demand[::-1, ::-1]), moves=30_000), bt.plan(plant, moves=30_000)
+    profits = [
+        bt.plan(plant, moves=1000, seed=seed, start=start).profit for seed in range(15) for start in (None, stale)
+    ]
+    assert min(profits) > 0.9 * good.profit
+
+
 def test_a_start_that_overruns_its_clocks_is_mended(film):
     first = bt.plan(film, moves=50_000)
     assert (

@@ -6,17 +6,8 @@ def only_times_change(move):
 
 
 def test_retime():
-    found = outcomes("retime")
+    found = outcomes("retime", count=400)
     assert all(only_times_change(move) and len(move.changed + move.removed) <= 1 for move in found)
     assert (
         count(found, longer=lambda m: any(new.time > old.time for old, new in m.changed), gone=lambda m: m.removed) >= 3
-    )
-
-
-def test_trade_time():
-    found = outcomes("trade_time")
-    assert all(map(only_times_change, found))
-    assert (
-        count(found, even=lambda m: len(m.changed) == 2 and sum(new.time - old.time for old, new in m.changed) == 0)
-        >= 10
     )

@@ -12,6 +12,7 @@ from batchtime._model.breach import Breach, in_a_message
 from batchtime._model.errors import InfeasibleError
 from batchtime._planning.first_guess import run_keys, with_runs_of
 from batchtime._planning.parameters import PARAMETERS
+from batchtime._planning.search.annealer import Annealer
 from batchtime._planning.search.budget import Budget, Progress
 from batchtime._planning.search.chains import Chains
 from batchtime._planning.search.cooling import Cooling
@@ -105,9 +106,10 @@ def plan(
         if own_terms:
             space.add_terms(sample_terms(space, own_terms, budget, seed, PARAMETERS))
         first = _with_new_runs(space, guess, is_for_search=True)
-        size = min(threads, _MOST_THREADS)
-        with closing(Chains(space, first, seed, size, budget, PARAMETERS, change_cost, own_terms)) as chains:
-            Cooling(chains, space, PARAMETERS).search(len(first) > len(fixed), change_cost)
+        seeds = np.random.SeedSequence(seed).generate_state(min(threads, _MOST_THREADS), np.uint64).tolist()
+        annealers = [Annealer(space, first, each, PARAMETERS, change_cost, own_terms) for each in seeds]
+        with closing(Chains(space, annealers, budget)) as chains:
+            Cooling(chains, space, PARAMETERS).search(change_cost)
         for member in chains.members:
             member.check_terms()
         plans.insert(0, chains.winner.best)  # it has settled any ties
@@ -130,10 +132,8 @@ def _none_fits(fixed: Schedule, nearest: Schedule, broken_terms: list[str]) -> I
     breaches = sorted(nearest.breaches(), key=lambda breach: _place_of(breach) not in given)
     named = [in_a_message(breach) + (", as in the input" if _place_of(breach) in given else "") for breach in breaches]
     more = [f"and {len(named) - _MOST_NAMED} more"] if len(named) > _MOST_NAMED else []
-    error = InfeasibleError(
-        f"no plan was found that fits; in the nearest, {'; '.join(broken_terms + named[:_MOST_NAMED] + more)}",
-        tuple(breaches),
-    )
+    causes = "; ".join(broken_terms + named[:_MOST_NAMED] + more)
+    error = InfeasibleError(f"no plan was found that fits; in the nearest, {causes}", tuple(breaches))
     error.nearest = nearest
     return error
 
@@ -146,12 +146,8 @@ def _checked_budget(seconds: float | None, moves: int | None, progress: Progress
     if progress is not None and not callable(progress):
         raise wrong_type("progress", progress, "a function of (seconds, moves, profit)")
     most_seconds = _USUAL_SECONDS if seconds is None and moves is None else checked_seconds(seconds, "seconds")
-    return Budget(
-        most_seconds,
-        math.inf if moves is None else to_integer(moves, "moves", AMOUNT),
-        progress,
-        PARAMETERS.quench_seconds,
-    )
+    most_moves = math.inf if moves is None else to_integer(moves, "moves", AMOUNT)
+    return Budget(most_seconds, most_moves, progress, PARAMETERS.quench_seconds)
 
 
 def _with_new_runs(space: SearchSpace, source: Schedule, is_for_search: bool, sorts_lanes: bool = True) -> Schedule:

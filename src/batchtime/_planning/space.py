@@ -1,11 +1,14 @@
 """What new runs could do in a plant: which clocks are open, for how long, and what output is worth."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from batchtime._input.wording import describe
 from batchtime._planning.knapsack import Knapsack
+from batchtime._planning.network import Network
+from batchtime._planning.parameters import PARAMETERS
 from batchtime._plant.arguments import RANGE
 from batchtime._schedule.schedule import Schedule, plant_of
 
@@ -47,12 +50,12 @@ class SearchSpace:
         self.is_endless, min_time = plant.is_endless, plant.min_time
         self.shortest = 0 if s.carry_over else min_time.min(axis=1, where=self.can_make, initial=RANGE)
         self.least_time = max(int(min_time.min(where=self.can_make, initial=RANGE)), 1)
-        self.stock_limit, self.unit_cost = s.stock_limit, s.unit_cost
+        self.network, self.safety_stock = Network(plant), s.safety_stock * (s.safety_cost > 0)
         self._open_clocks(first_period)
         self.doubt: str | None = None
         self._check_that_profit_has_a_limit()
         self._group_colours()
-        self.term_cost: Any = None
+        self.term_cost: Any = np.zeros(0)
         self.term_seconds = 0.0
         self._find_scales(0)
 
@@ -60,23 +63,23 @@ class SearchSpace:
         s = self.schedule
         self.fixed, self.free_time = np.zeros_like(s.time_limit), s.time_limit.astype(object)
         self.made = self.plant.made_by(s.runs.values())
-        inflow = self.plant.inflow_with(self.made) - self.plant.finite_demand
         for run in s.runs.values():
             self.fixed[run.period, run.machine] += 1
             self.free_time[run.period, run.machine] -= run.time + run.setup
-        self.fixed_inflow = np.where(self.is_endless, RANGE, inflow).T.copy(order="C")
         # With more time than it takes to fill every finite order and limit, a clock is as good as unlimited.
-        limits = np.vstack([self.plant.finite_demand, s.outlet_limit, s.stock_limit])
+        limits = np.vstack([self.plant.finite_demand, s.outlet_limit, s.stock_limit, s.safety_stock])
         totals = np.hstack([s.outlet_total, s.stock_total])
         units = sum(np.where(part > RANGE, 0, part).astype(object).sum(axis=0) for part in (limits, totals))
-        self.time_to_fill = np.where(self.can_make, units // np.maximum(s.rate, 1) + 1, 0)
+        self.time_to_fill = np.where(self.can_make, self.network.needed_for(units) // np.maximum(s.rate, 1) + 1, 0)
         is_open = (self.free_time >= self.shortest) & (s.time_limit > 0) & self.can_make.any(axis=1)
         is_open[:first_period] = False
         longest = np.maximum(self.time_to_fill.max(axis=1, initial=0), self.least_time)
         span = np.where(s.time_limit > RANGE, np.minimum(longest, RANGE // 64), np.minimum(self.free_time, RANGE // 64))
         self.span = np.where(is_open, np.maximum(span, 1), 0).astype(np.int64)
         self.open_clocks = np.ascontiguousarray(np.argwhere(self.span), np.int64)
-        self.open_time = float(self.span.sum(dtype=float))
+        self.extra_time = np.maximum(s.time_limit - s.regular_time, 0) * (s.extra_time_cost > 0)
+        # Overruns are measured against this, so a clock with little but extra time counts as having some.
+        self.regular_span = np.maximum(self.span - self.extra_time, self.span // 16 + 1)
 
     def _check_that_profit_has_a_limit(self) -> None:
         """It has none if an unlimited clock can make, at a profit, a batch that there is always room for."""
@@ -87,22 +90,25 @@ class SearchSpace:
         has_outlet = ((s.outlet_limit > RANGE) & (s.outlet_total[:, None] > RANGE)).any(axis=0)
         has_stock = (s.stock_limit > RANGE) & (s.stock_total[:, None] > RANGE)
         margin = np.where(self.is_endless[-1], s.margin, s.surplus_margin).astype(object)
-        worth, later = np.zeros(s.demand.shape, object), margin
-        for d in reversed(range(len(worth))):
+        worth, later = np.tile(s.surplus_margin.astype(object), (len(s.demand) + 1, 1)), margin
+        for d in reversed(range(len(s.demand))):
             kept = np.where(has_stock[d], later - s.holding_cost, 0)
             later = worth[d] = np.where(self.is_endless[d] | (has_outlet & ~self.is_endless[-1]), margin, kept)
+        has_inputs, words = np.diff(self.plant.bill.start) > 0, self.plant.words
+        worth = np.take_along_axis(worth, self.plant.arrival_period, axis=0) * ~has_inputs
+        has_flows = has_inputs | self.plant.bill.is_component | (s.lead_time > 0)
+        dearest = self.plant.run_cost + s.extra_time_cost * (s.regular_time <= RANGE)
         for machine, knapsack in self.knapsacks.items():
-            lanes, run_cost = (worth - s.unit_cost[machine]) * s.rate[machine], self.plant.run_cost[:, machine]
-            may_pay = is_boundless[:, machine] & (knapsack.best(lanes)[0].max(axis=1) > run_cost)
-            for period in np.flatnonzero(may_pay).tolist():
-                words = self.plant.words
-                cause = (
-                    f"{words.mention('machine', machine)} has unlimited time in {words.mention('period', period)}, "
-                    "and always room for its output. Give it a time_limit"
-                )
-                if self._most_earned(machine, lanes[period]) > run_cost[period]:
-                    raise ValueError(f"the profit has no limit: {cause}")
-                self.doubt = f"the profit may have no limit: {cause}"
+            lanes = (worth - s.unit_cost[machine]) * s.rate[machine]
+            may_pay = knapsack.best(lanes)[0].max(axis=1) > self.plant.run_cost[:, machine]
+            may_pay |= (has_flows & self.can_make[machine]).any()  # the other stages may have a use for more of them
+            for period in np.flatnonzero(may_pay & is_boundless[:, machine]).tolist():
+                cause = f"{words.mention('machine', machine)} has unlimited time in {words.mention('period', period)}"
+                if self._most_earned(machine, lanes[period]) > dearest[period, machine]:
+                    raise ValueError(
+                        f"the profit has no limit: {cause}, and always room for its output. Give it a time_limit"
+                    )
+                self.doubt = f"the profit may have no limit: {cause}. Give it a time_limit"
 
     def _most_earned(self, machine: int, worth: Any) -> int:
         """By a batch that surely fits, where the machine's own knapsack may overestimate."""
@@ -118,28 +124,40 @@ class SearchSpace:
         self.colour_start = np.append(0, sizes.cumsum()).astype(np.int64)
 
     def _find_scales(self, term_prices: Any) -> None:
-        """They are medians, so that one product which must never be late does not set them."""
-        s = self.schedule
-        prices = np.column_stack([s.margin, s.surplus_margin, s.backlog_cost, self.plant.holding_cost]) + term_prices
+        """They are medians, so that a few odd products do not set them."""
+        s, network = self.schedule, self.network
+        late_cost, ordered = (np.bincount(s.orders[:, 0], column, len(s.margin)) for column in s.orders.T[:1:-1])
+        backlog_cost = s.backlog_cost * s.demand.any(axis=0) + late_cost / np.maximum(ordered, 1)
+        margins = np.array([s.margin, s.surplus_margin]) - network.input_cost
+        prices = np.column_stack([*margins, network.inherited(backlog_cost), self.plant.holding_cost]) + term_prices
         self.products = np.column_stack([prices, (~self.is_endless).sum(axis=0)]).astype(np.float64)
         earned, backlog_cost, holding_cost = np.maximum([self.products[:, :2].max(axis=1), *self.products.T[2:4]], 0)
-        self.unit_worth = typical(earned + backlog_cost) or typical(holding_cost) or 1
-        output = (
-            s.rate * (self._machine_width[:, None] / np.maximum(self._width, 1))
-        ) * self.can_make  # in a unit of time
-        self.time_worth = typical(output * (earned + backlog_cost)) or self.unit_worth * typical(output) or 1
-        self.holding_worth = typical(output * holding_cost) * typical(self.span)
-        # Backlog has no part in this: it is often there only to forbid lateness.
+        earned = network.inherited(earned)
+        # A backlog cost far above the other prices is there only to forbid lateness.
+        most = np.where(earned, earned, np.where(holding_cost, PARAMETERS.dear_backlog * holding_cost, np.inf))
+        worth = earned + np.minimum(backlog_cost, most)
+        self._backlog_only = np.where(earned, 0, worth)
+        self.unit_worth = typical(worth) or typical(holding_cost) or 1
+        output = s.rate * (self._machine_width[:, None] / np.maximum(self._width, 1)) * self.can_make  # for each time
+        self.time_worth = np.array([typical(row * worth) or self.unit_worth * typical(row) or 1.0 for row in output])
+        self.holding_worth = typical(output * holding_cost) * typical(self.regular_span * (self.span > 0))
         some = np.unique(s.colour)[:_MOST_SAMPLED_COLOURS]
         times, costs = (matrix[..., some[:, None], some] for matrix in (s.changeover_time, s.changeover_cost))
+        is_alike = ((times == times[..., :1, :]) & (costs == costs[..., :1, :])).all(axis=(-2, -1))
+        self.is_orderless = np.full(len(s.rate), is_alike & (len(some) < _MOST_SAMPLED_COLOURS), np.int64)
         self.changeover_worth = typical(costs + times * typical(output * earned))
         self.has_changeover_costs = bool(costs.any() or times.any())
+
+    def backlog_worth(self, plan: Schedule) -> float:
+        """For each clock, what the plan's backlog costs, of the products that earn nothing."""
+        backlog = np.maximum(-self.plant.nets_with(self.plant.made_by(plan.runs.values())), 0).sum(axis=0, dtype=float)
+        return math.fsum(backlog * self._backlog_only) / len(self.open_clocks)
 
     def add_terms(self, prices: TermPrices) -> None:
         self._find_scales(prices.products)
         self.term_cost, self.breach_worth, self.term_seconds = prices.clocks.copy(), prices.breach_worth, prices.seconds
         self.unit_worth = max(self.unit_worth, prices.unit_worth)
-        self.time_worth = max(self.time_worth, prices.time_worth)
+        self.time_worth = np.maximum(self.time_worth, prices.time_worth)
         self.changeover_worth += prices.run_worth
         self.has_changeover_costs |= prices.run_worth >= 1
 

@@ -32,7 +32,7 @@ def sample_terms(space: SearchSpace, terms: Terms, budget: Budget, seed: int, pa
             rows.append([*trial, *map(int.__sub__, [s.profit, *tally.totals], before)])
             s.revert()
         budget.spend(0, value)
-        if budget.spent > parameters.sampling_budget:
+        if budget.spent > parameters.first_budget / 2:
             break
     table = np.array(rows, float).reshape(-1, 5 + len(terms))
     (product, period, machine), time, profit, rises = table[:, :3].T.astype(np.int64), *table[:, 3:5].T, table[:, 5:].T

@@ -86,6 +86,11 @@ class PlantFacts:
             lanes *= self.fields["machine_width"][:, None] // np.maximum(width, 1)
         return lanes
 
+    @cached_property
+    def arrival_period(self) -> Ints:
+        """Of each period's output of each product, or one past the last."""
+        return np.minimum(np.arange(self.periods)[:, None] + self.lead_time, self.periods)
+
     def shortest_time(self, machine: int, products: Any) -> int:
         return int(self.min_time[machine, products].max(initial=0))
 

@@ -1,7 +1,8 @@
 # All that compiled searches inside the package may know of a schedule. The caller must have it to itself.
 #
 # A run is a pointer that holds until the next edit, or NULL. A clock is a number below `clock_count`, with gaps.
-from libc.stdint cimport int64_t
+from libc.stdint cimport int32_t, int64_t
+from libc.string cimport memcpy
 
 from batchtime._kernels.schedule.types cimport RANGE, Estimate
 from batchtime._schedule.clocks cimport (
@@ -179,6 +180,15 @@ cdef inline int64_t time_taken(const PlanState* s, Py_ssize_t touch) noexcept no
 
 cdef inline int64_t net_at(const PlanState* s, int64_t period, int64_t product) noexcept nogil:
     return net_of(&s.ledger, period, product)
+
+
+cdef inline void copy_nets(const PlanState* s, int64_t product, int64_t* nets) noexcept nogil:
+    cdef Py_ssize_t d, periods = s.rules.periods, first = (2 * product + 1) * s.ledger.stores.length - periods
+    cdef const int32_t* narrow = <const int32_t*>s.ledger.cells + first
+    if not s.ledger.is_narrow:
+        memcpy(nets, <const int64_t*>s.ledger.cells + first, periods * sizeof(int64_t))
+    for d in range(periods if s.ledger.is_narrow else 0):
+        nets[d] = narrow[d]
 
 
 cdef inline Py_ssize_t edited_products(const PlanState* s, int64_t* products) noexcept nogil:

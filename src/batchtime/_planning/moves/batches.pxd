@@ -2,7 +2,8 @@
 from libc.stdint cimport int64_t
 
 from batchtime._planning.search.draws cimport about_one, any_size, below, by_coin, often, sometimes, usually
-from batchtime._planning.search.estimates cimport lanes_of, rate_of, shortfall, whole_time, worth_of
+from batchtime._planning.search.estimates cimport rate_of, shortfall, whole_time, worth_of
+from batchtime._planning.search.lots cimport lanes_of
 from batchtime._planning.search.types cimport MOST_LANES, Lanes, Search, Slot
 
 
@@ -120,7 +121,7 @@ cdef inline void fill(
     search.effort += 1 + count // 2
     for i in range(count):
         worths[i] = worth_of_lane(search, batch, counted, products[i], slot, time)
-        worths[i] *= about_one(search, search.parameters.lane_noise)
+        worths[i] *= about_one(search, search.parameters.noise)
     while batch.count < MOST_LANES:
         size, count = count, 0
         for i in range(size):

@@ -3,16 +3,17 @@ from libc.stdint cimport int64_t
 
 from batchtime._planning.moves.batches cimport build_around, wanted_product
 from batchtime._planning.moves.choices cimport (
-    Block, Insertion, cheapest_position, near_run_of_colour, some_clock, some_reach, some_run_on, take_block,
+    Insertion, cheapest_position, near_run_of_colour, next_run_of, some_clock, some_run_on,
 )
 from batchtime._planning.moves.full_clocks cimport fit_to_stores
+from batchtime._planning.moves.output cimport add_output
 from batchtime._planning.search.changes cimport missing_on
 from batchtime._planning.search.draws cimport below, by_coin, often, rarely, sometimes, usually
 from batchtime._planning.search.edits cimport (
     add_run, clock_with, colour_of, copy_lanes, idle_on, numbered, remove_run, span_of, view_at,
 )
-from batchtime._planning.search.estimates cimport worth_of_time
-from batchtime._planning.search.types cimport MOST_BLOCK, NO_NUMBER, Lanes, Search, Slot
+from batchtime._planning.search.estimates cimport lead_time_of, net_in, stock_to_keep, worth_of_time
+from batchtime._planning.search.types cimport MOST_BLOCK, NO_NUMBER, Lanes, Node, Order, Search, Slot
 from batchtime._schedule.queries cimport RunView, StoredRun, clock_of, run_at, run_count, run_with_lanes
 
 
@@ -74,6 +75,26 @@ cdef inline int64_t insert(Search* search, const StoredRun* run) noexcept nogil:
     return number
 
 
+cdef inline int64_t serve(Search* search) noexcept nogil:
+    """Make just what an order lacks, or a period's demand: in the product's latest run, or in a new one."""
+    cdef const Node* node
+    cdef const StoredRun* run
+    cdef Order order
+    cdef int64_t product, lack, period
+    for _ in range(MOST_BLOCK):
+        product, order.period = below(search, search.shape.products), some_clock(search).period
+        node, order.net = search.space.nodes + product, stock_to_keep(search, product, order.period)
+        if node.first_order < node[1].first_order and usually(search):
+            order = search.space.orders[node.first_order + below(search, node[1].first_order - node.first_order)]
+        lack, period = order.net - net_in(search, order.period, product), order.period - lead_time_of(search, product)
+        if lack > 0 and period >= 0 and node.step:
+            run = next_run_of(search, product, period, -1, NO_NUMBER) if by_coin(search) else NULL
+            search.shifted = product
+            return add_output(search, product, period if run == NULL else run.period, lack, True)
+    search.has_failed = True
+    return NO_NUMBER
+
+
 cdef inline void regrow(Search* search, Slot clock, int64_t colour) noexcept nogil:
     """With a colour of -1, the first new run chooses one."""
     cdef Py_ssize_t tries = 1 + below(search, 4)
@@ -82,19 +103,6 @@ cdef inline void regrow(Search* search, Slot clock, int64_t colour) noexcept nog
             return
         if usually(search):
             colour = colour_of(search, run_at(search.state, run_count(search.state) - 1))
-
-
-cdef inline int64_t replace(Search* search, const StoredRun* run) noexcept nogil:
-    """A run or its block goes, and mostly new ones of any colour take the time."""
-    cdef Block block
-    cdef Slot clock = clock_with(run)
-    cdef Py_ssize_t i
-    take_block(search, &block, run, some_reach(search))
-    for i in range(block.count):
-        remove_run(search, block.numbers[i])
-    if by_coin(search):
-        regrow(search, clock, -1)
-    return NO_NUMBER
 
 
 cdef inline int64_t rebuild(Search* search, const StoredRun* run) noexcept nogil:

@@ -6,8 +6,9 @@ from batchtime._planning.search.edits cimport (
     clock_with, colour_of, count_on, fixed_on, free_before, if_free, last_free, numbered, run_in, span_of,
     time_price_on,
 )
-from batchtime._planning.search.estimates cimport lanes_of, net_in, rate_of
-from batchtime._planning.search.types cimport MOST_BLOCK, Search, Slot
+from batchtime._planning.search.estimates cimport rate_of
+from batchtime._planning.search.lots cimport lanes_of, lot_of
+from batchtime._planning.search.types cimport MOST_BLOCK, Lot, Search, Slot
 from batchtime._schedule.queries cimport (
     DEFAULT, Changeover, ChangeoverDelta, RunView, StoredRun, changeovers_around, clock_of, insertion_delta, run_after,
     run_at, run_before, run_count, view_of,
@@ -130,12 +131,6 @@ cdef inline Reach some_reach(Search* search) noexcept nogil:
     return ONE_RUN if by_coin(search) else ONE_COLOUR if usually(search) else WHOLE_CLOCK
 
 
-cdef inline bint makes_in(const Search* search, int64_t product, int64_t period) noexcept nogil:
-    """Whether free runs make any of it then. It is False from an unlimited demand on."""
-    cdef int64_t inflow = net_in(search, period, product) - (net_in(search, period - 1, product) if period else 0)
-    return inflow > search.space.fixed_inflow[product * search.shape.periods + period]
-
-
 cdef inline const StoredRun* some_run_of(
     Search* search, int64_t product, int64_t period, int64_t barred
 ) noexcept nogil:
@@ -143,8 +138,9 @@ cdef inline const StoredRun* some_run_of(
     cdef const StoredRun* found = NULL
     cdef const StoredRun* run
     cdef Py_ssize_t machine, seen = 0
-    if not makes_in(search, product, period):
-        return NULL
+    cdef const Lot* lot = lot_of(search, product, period)
+    if lot.runs < 2 or search.has_failed:
+        return numbered(search, lot.numbers) if lot.runs and lot.numbers != barred and not search.has_failed else NULL
     search.effort += 1 + search.shape.machines
     for machine in range(search.shape.machines):
         run = last_free(search, clock_of(search.state, period, machine)) if rate_of(search, machine, product) else NULL
@@ -187,9 +183,14 @@ cdef inline Insertion cheapest_position(
     cdef ChangeoverDelta delta
     cdef double time_price = time_price_on(search, clock)
     cdef bint is_blind = rarely(search)
+    cdef int64_t first = fixed_on(search, clock.period, clock.machine), last = position
     search.effort += 1 + position // 3
     while before != NULL or ties == 0:
-        if before == NULL or before != without:
+        if search.space.is_orderless[clock.machine] and first < position < last - 1:  # only the ends can differ
+            if not search.shape.carry_over:
+                break
+            position -= before != without
+        elif before == NULL or before != without:
             delta = insertion_delta(search.state, &run, before, without)
             tried = Insertion(clock, delta.time + delta.later_time, delta.cost, 0, delta.continues)
             tried.slot.position, position = position, position - 1

@@ -1,6 +1,7 @@
 # One repair after a move: keep the clocks full, without overrunning them. It suits a plant that is short of time.
 from libc.stdint cimport int64_t
 
+from batchtime._planning.moves.stages cimport keep_in_step
 from batchtime._planning.search.draws cimport about_one, below, by_coin, often, sometimes, uniform, usually
 from batchtime._planning.search.edits cimport (
     change_run, clock_at, free_before, idle_on, last_free, least_time_of, same_run, set_time, spare_time,
@@ -18,7 +19,7 @@ cdef inline void take_time(Search* search, Py_ssize_t clock, int64_t spared) noe
     cdef RunView view
     cdef int64_t over, cut, number, time = 0
     cdef bint is_spared = False
-    cdef double loss, least = 0, noise = search.parameters.cut_noise * search.space.time_worth
+    cdef double loss, least = 0
     while not search.has_failed and spare_time(search, clock) < 0:
         over, number, run = -spare_time(search, clock), -1, last_free(search, clock)
         while run != NULL:
@@ -27,7 +28,7 @@ cdef inline void take_time(Search* search, Py_ssize_t clock, int64_t spared) noe
             if cut <= 0 or (view.time <= over and usually(search)) or (cut < over and often(search)):
                 cut = view.time
             loss = -worth_of_time(search, &view, -cut) / max(min(cut, over), 1)
-            loss += noise * uniform(search)
+            loss += search.parameters.noise * search.space.time_worth[view.machine] * uniform(search)
             if number < 0 or is_spared or (loss < least and run.number != spared):
                 number, time, least = run.number, view.time - cut, loss
                 is_spared = number == spared
@@ -49,7 +50,7 @@ cdef inline void give_time(Search* search, Slot clock, int64_t spared) noexcept 
             view = view_of(run)
             more = time_to_kink(search, &view, view.product[below(search, view.count)]) if by_coin(search) else idle
             more = more if 0 < more < idle else idle
-            gain = about_one(search, search.parameters.time_noise) * worth_of_time(search, &view, more)
+            gain = about_one(search, search.parameters.noise) * worth_of_time(search, &view, more)
             if gain > most:
                 number, time, most = run.number, view.time + more, gain
             search.effort += 1
@@ -77,3 +78,14 @@ cdef inline void fill_clocks(Search* search, int64_t spared) noexcept nogil:
             if time_taken(search.state, i) < 0 and not sometimes(search):
                 give_time(search, clock_at(search, clock), spared)
         i += 1
+
+
+cdef inline void clear_overruns(Search* search, int64_t spared) noexcept nogil:
+    """Keep the stages in step, and take time from the clocks that are overrun. Each may call for the other."""
+    cdef Py_ssize_t i
+    for _ in range(1 + search.space.has_components):
+        keep_in_step(search)
+        for i in range(touch_count(search.state)):
+            if time_taken(search.state, i) > 0:
+                take_time(search, touched_clock(search.state, i), spared)
+    keep_in_step(search)

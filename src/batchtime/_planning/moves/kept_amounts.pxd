@@ -2,17 +2,19 @@
 # It suits a plant with time to spare, where the question is when to make what is ordered.
 from libc.stdint cimport int64_t
 
-from batchtime._planning.moves.batches cimport drop_lane
 from batchtime._planning.moves.choices cimport next_run_of, some_run_of
-from batchtime._planning.moves.lots cimport Target, into, move_output, pass_on
+from batchtime._planning.moves.output cimport cut_output
+from batchtime._planning.moves.shifts cimport Target, into, move_output, pass_on
+from batchtime._planning.moves.stages cimport keep_in_step
 from batchtime._planning.search.draws cimport by_coin, sometimes
-from batchtime._planning.search.edits cimport change_run, clock_at, copy_lanes, set_time
+from batchtime._planning.search.edits cimport clock_at, set_time, spare_time
 from batchtime._planning.search.estimates cimport (
-    least_net, net_in, output_of, rate_of, rounded_down, rounded_up, stock_to_keep,
+    lead_time_of, least_net, net_in, output_of, rounded_down, rounded_up, stock_to_keep,
 )
-from batchtime._planning.search.types cimport MOST_LANES, NO_NUMBER, Lanes, Search
+from batchtime._planning.search.lots cimport has_habit
+from batchtime._planning.search.types cimport MADE, NO_NUMBER, PUSHES, Search
 from batchtime._schedule.queries cimport (
-    DEFAULT, RunView, StoredRun, idle_time, kept_net, time_taken, touch_count, touched_clock, touched_product,
+    RunView, StoredRun, kept_net, time_taken, touch_count, touched_clock, touched_product,
     touched_product_count, view_of,
 )
 
@@ -29,27 +31,10 @@ cdef inline void make_up(Search* search, int64_t product, int64_t period, int64_
 cdef inline void give_back(
     Search* search, int64_t product, int64_t period, int64_t units, int64_t spared
 ) noexcept nogil:
-    """The product's next run makes up to so many fewer: it loses a lane, or as much time as all its lanes can spare."""
-    cdef const StoredRun* run = next_run_of(search, product, period, 1, spared)
-    if run == NULL:
-        return
-    cdef Lanes batch
-    cdef RunView view = view_of(run)
-    cdef Py_ssize_t lane, chosen_lane = 0
-    cdef double spare, time = units / output_of(search, &view, product)
-    for lane in range(view.count):
-        if view.product[lane] == product:
-            chosen_lane = lane
-        else:
-            spare = least_net(search, view.product[lane], run.period, search.shape.periods)
-            time = min(time, spare / output_of(search, &view, view.product[lane]))
-    cdef bint spares_a_lane = units >= <double>run.time * rate_of(search, run.machine, product)
-    if spares_a_lane and time < run.time and 1 < run.count <= MOST_LANES:
-        copy_lanes(&batch, run)
-        drop_lane(&batch, chosen_lane)
-        change_run(search, run.number, &batch, DEFAULT, NULL)
-    elif time >= 1:
-        set_time(search, run.number, run.time - rounded_down(time))
+    """The product's next run makes up to so many fewer."""
+    cdef const StoredRun* run = next_run_of(search, product, max(period, 0), 1, spared)
+    if run != NULL:
+        cut_output(search, run, product, units)
 
 
 cdef inline void make_later(Search* search, int64_t product, int64_t period) noexcept nogil:
@@ -70,11 +55,12 @@ cdef inline void keep_amount(Search* search, Py_ssize_t touch, int64_t spared) n
     run that has come earlier take over from the one before it."""
     cdef int64_t d, net, old, product = touched_product(search.state, touch), periods = search.shape.periods
     cdef int64_t lacking = 0, first_late = 0, first_more = 0
-    cdef int64_t level = stock_to_keep(search, product)
+    cdef int64_t level = stock_to_keep(search, product, periods - 1), lead_time = lead_time_of(search, product)
     for d in reversed(range(periods)):
         net, old = net_in(search, d, product) - level, kept_net(search.state, d, touch) - level
         lacking = max(lacking, min(old, 0) - net)
         first_late, first_more = d if net < min(old, 0) else first_late, d if net > old else first_more
+    first_late, first_more = first_late - lead_time, max(first_more - lead_time, 0)
     cdef int64_t too_much = net_in(search, periods - 1, product)
     too_much -= min(kept_net(search.state, periods - 1, touch), level)
     if lacking:
@@ -90,18 +76,24 @@ cdef inline void keep_amount(Search* search, Py_ssize_t touch, int64_t spared) n
 
 cdef inline void keep_amounts(Search* search, int64_t spared) noexcept nogil:
     cdef Py_ssize_t i
+    cdef int64_t product
     cdef bint is_left
     for i in range(touched_product_count(search.state)):
-        is_left = by_coin(search) if touched_product(search.state, i) == search.shifted else sometimes(search)
-        if not (is_left or search.has_failed):
+        product = touched_product(search.state, i)
+        is_left = by_coin(search) if product == search.shifted else sometimes(search)
+        if search.marks[product] and (search.marks[product] != MADE or product == search.shifted):
+            continue
+        if not (is_left or search.has_failed or (search.marks[product] != 0 and has_habit(search, PUSHES))):
             keep_amount(search, i, spared)
+    keep_in_step(search)
 
 
 cdef inline void pass_on_overruns(Search* search, int64_t spared) noexcept nogil:
     cdef Py_ssize_t clock, i = 0, shifts = 0
     while i < touch_count(search.state) and shifts < search.parameters.chain_length and not search.has_failed:
         clock, i = touched_clock(search.state, i), i + 1
-        if time_taken(search.state, i - 1) > 0 and idle_time(search.state, clock) < 0:
+        if time_taken(search.state, i - 1) > 0 and spare_time(search, clock) < 0:
             if sometimes(search) or not pass_on(search, clock_at(search, clock), spared):
                 return
+            keep_in_step(search)
             i, shifts = 0, shifts + 1

@@ -3,15 +3,12 @@ from libc.stdint cimport int64_t
 
 from batchtime._planning.moves.batches cimport add_lane, drop_lane, fill, trim
 from batchtime._planning.moves.choices cimport near_run_of_colour
-from batchtime._planning.moves.timing cimport perhaps_retime, retime, valid_time
-from batchtime._planning.search.draws cimport below, by_coin, often, rarely, sometimes, usually
-from batchtime._planning.search.edits cimport (
-    add_run, change_run, clock_with, colour_of, copy_lanes, idle_on, if_free, least_time_of, numbered, remove_run,
-    slot_of,
-)
-from batchtime._planning.search.estimates cimport lanes_of, rate_of, time_to_kink
-from batchtime._planning.search.types cimport NO_NUMBER, Lanes, Search, Slot
-from batchtime._schedule.queries cimport DEFAULT, RunView, StoredRun, run_after, run_before, view_of
+from batchtime._planning.moves.timing cimport perhaps_retime
+from batchtime._planning.search.draws cimport below, often, rarely, sometimes, usually
+from batchtime._planning.search.edits cimport change_run, clock_with, colour_of, copy_lanes, numbered, remove_run
+from batchtime._planning.search.estimates cimport rate_of
+from batchtime._planning.search.types cimport NO_NUMBER, Lanes, Search
+from batchtime._schedule.queries cimport DEFAULT, StoredRun
 
 
 cdef inline int64_t relane(Search* search, const StoredRun* run) noexcept nogil:
@@ -68,46 +65,3 @@ cdef inline int64_t trade_lanes(Search* search, const StoredRun* run) noexcept n
     if taken >= 0:
         perhaps_retime(search, number, taken)
     return NO_NUMBER
-
-
-cdef inline int64_t split(Search* search, const StoredRun* run) noexcept nogil:
-    """It stops early, and its other lanes go on with new ones beside them."""
-    cdef Lanes batch
-    cdef RunView view = view_of(run)
-    cdef Slot slot = slot_of(search, run)
-    cdef int64_t colour = colour_of(search, run), least = least_time_of(search, run)
-    copy_lanes(&batch, run)
-    cdef int64_t dropped = drop_lane(&batch, below(search, batch.count)), rest = -time_to_kink(search, &view, dropped)
-    if run.time < 2 * least:
-        return relane(search, run)
-    if not 0 < rest < run.time:
-        rest = below(search, run.time)
-    rest = max(min(rest, run.time - least), least)
-    change_run(search, run.number, NULL, run.time - rest, NULL)
-    fill(search, &batch, 0, colour, slot, rest, dropped)
-    slot.position += 1
-    add_run(search, &batch, rest, slot)
-    return NO_NUMBER
-
-
-cdef inline int64_t merge(Search* search, const StoredRun* run) noexcept nogil:
-    """It goes, and another run of its colour gets its time, and perhaps one of its lanes."""
-    cdef const StoredRun* other = if_free(
-        search, run_after(search.state, run) if by_coin(search) else run_before(search.state, run))
-    cdef Lanes batch
-    if other == NULL or colour_of(search, other) != colour_of(search, run) or sometimes(search):
-        other = near_run_of_colour(search, run)
-    if other == NULL:
-        return retime(search, run)
-    cdef int64_t number = other.number, time = other.time + run.time
-    cdef int64_t product = view_of(run).product[below(search, run.count)]
-    cdef bint is_near = other.period == run.period and other.machine == run.machine
-    copy_lanes(&batch, other)
-    remove_run(search, run.number)
-    other = numbered(search, number)
-    if is_near and usually(search):
-        time = other.time + idle_on(search, other.period, other.machine)
-    change_run(search, number, NULL, valid_time(search, other, time), NULL)
-    if often(search) and not lanes_of(batch.product, batch.count, product):
-        put_lane(search, number, &batch, product, -1)
-    return number

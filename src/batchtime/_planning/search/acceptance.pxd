@@ -2,7 +2,7 @@
 from libc.stdint cimport int64_t
 
 from batchtime._planning.search.changes cimport more_missing
-from batchtime._planning.search.edits cimport end_move, note_idle
+from batchtime._planning.search.edits cimport clock_at, discount_on, end_move, note_idle
 from batchtime._planning.search.penalties cimport Penalties
 from batchtime._planning.search.ranking cimport Demerits, is_better, order_after_move
 from batchtime._planning.search.tally cimport Charges, ask_touched, keep_answers, loss_to_terms
@@ -16,7 +16,6 @@ from batchtime._schedule.queries cimport (
 cdef struct Acceptance:
     Score score  # of the plan that was last kept
     double temperature
-    double run_penalty  # in temperatures
     Penalties penalties
     int64_t change_cost
     Demerits demerits, best_demerits  # likewise of that plan, and of the best
@@ -50,7 +49,7 @@ cdef inline Demerits demerits_of(const Acceptance* acceptance, const Search* sea
 
 
 cdef inline double charge_for_runs(const Acceptance* acceptance, const Search* search) noexcept nogil:
-    return acceptance.run_penalty * acceptance.temperature * runs_added(search.state)
+    return search.parameters.run_penalty * acceptance.temperature * runs_added(search.state)
 
 
 cdef inline double after_terms(
@@ -74,6 +73,10 @@ cdef inline double gain_of(
         idle = idle_time(search.state, clock)
         more = min(idle + time_taken(search.state, i), 0) - min(idle, 0)
         penalty, lack = penalty + search.time_prices[clock] * (min(more, 0) if at_best else more), lack - more
+        if search.extra_time != NULL:
+            idle -= search.extra_time[clock]
+            more = min(idle + time_taken(search.state, i), 0) - min(idle, 0)
+            penalty -= more * (search.extra_cost[clock] if at_best and more > 0 else discount_on(search, clock))
     cdef double gain = (
         <double>(score.profit - acceptance.score.profit) - penalty - acceptance.penalties.lack * lack
         - <double>acceptance.change_cost * more_missing(search, acceptance.missing_on, False))
@@ -84,13 +87,14 @@ cdef inline bint is_hopeless(const Acceptance* acceptance, const Search* search,
     """Whether a move seems to lose too much for the filling of its clocks to save it."""
     cdef Score score = score_of(search.state)
     cdef Py_ssize_t i
-    cdef double freed = 0, over = score.overtime - acceptance.score.overtime
-    for i in range(touch_count(search.state)):
-        freed += max(-time_taken(search.state, i), 0)
-    cdef double gain = <double>(score.profit - acceptance.score.profit) + acceptance.penalties.excess * (
+    cdef Py_ssize_t clock
+    cdef int64_t taken, over = score.overtime - acceptance.score.overtime
+    cdef double hope = 0, gain = <double>(score.profit - acceptance.score.profit) + acceptance.penalties.excess * (
         acceptance.score.excess - (0 if over > 0 else score.excess))
-    cdef double hope = search.space.time_worth * (
-        search.parameters.freed_time_share * freed - search.parameters.cut_time_share * over)
+    for i in range(touch_count(search.state)):
+        clock, taken = touched_clock(search.state, i), time_taken(search.state, i)
+        hope += search.parameters.time_share * search.space.time_worth[clock_at(search, clock).machine] * (
+            max(-taken, 0) - max(min(taken, -idle_time(search.state, clock)), 0))
     return after_terms(acceptance, search, gain, allowance + hope) + allowance + hope < 0
 
 

@@ -4,28 +4,28 @@ cimport cython
 cimport numpy as cnp
 from libc.stdint cimport int64_t, uint64_t
 
-from batchtime._input.values cimport data_of, new_vector
+from batchtime._input.values cimport data_of
 from batchtime._planning.moves.building cimport grow
-from batchtime._planning.moves.full_clocks cimport fill_clocks
+from batchtime._planning.moves.full_clocks cimport clear_overruns, fill_clocks
 from batchtime._planning.moves.kept_amounts cimport keep_amounts, pass_on_overruns
 from batchtime._planning.moves.table cimport RESTORE, SHIFT, Kind, start_move
 from batchtime._planning.search.acceptance cimport (
-    Acceptance, accept, demerits_of, gain_of, is_hopeless, save_if_best, settle,
+    Acceptance, demerits_of, gain_of, is_hopeless, save_if_best, settle,
 )
-from batchtime._planning.search.breaches cimport cut_breaches, next_in_breach
 from batchtime._planning.search.changes cimport count_missing
 from batchtime._planning.search.draws cimport exponential, sometimes, usually
-from batchtime._planning.search.edits cimport end_move, note_idle, repeat_move
-from batchtime._planning.search.estimates cimport assume_for_first_plan, draw_assumptions
-from batchtime._planning.search.excess cimport cut_excess, next_suspect, take_time_everywhere
-from batchtime._planning.search.operators cimport (
-    KEPT_AMOUNTS, REPAIRS, Operator, Operators, Repair, adapt_odds, some_operator,
-)
-from batchtime._planning.search.penalties cimport Penalties, adapt_penalties, count_breaches, count_plan, hold_penalties
-from batchtime._planning.search.ranking cimport is_better
+from batchtime._planning.search.edits cimport note_idle, repeat_move
+from batchtime._planning.search.estimates cimport assume_for_cuts, assume_for_first_plan, draw_assumptions
+from batchtime._planning.search.excess cimport cut_back, next_suspect
+from batchtime._planning.search.lots cimport count_lots, has_habit
+from batchtime._planning.search.operators cimport REPAIRS, Operators, adapt_odds, record_move, some_operator
+from batchtime._planning.search.penalties cimport Penalties, adapt_penalties, count_plan, hold_penalties
+from batchtime._planning.search.ranking cimport Demerits, is_better
 from batchtime._planning.search.tally cimport PER_PLAN, PER_PRODUCT, Tally
-from batchtime._planning.search.types cimport NO_NUMBER, MoveLog, Product, Search, SearchSpace, Slot
-from batchtime._schedule.queries cimport DEFAULT, Schedule, score_of, shape_of, state_of
+from batchtime._planning.search.types cimport (
+    HABITS, KEEPS_AMOUNTS, NO_NUMBER, PUSHES, Lot, MoveLog, Node, Order, Pair, Product, Search, SearchSpace, Slot,
+)
+from batchtime._schedule.queries cimport DEFAULT, Schedule, clock_of, score_of, shape_of, state_of
 
 import numpy as np
 
@@ -37,48 +37,58 @@ cdef enum:
     LOG_WORDS = 1 << 17
 
 
-cdef inline void repair_with(
-    Repair repair, Search* search, const Acceptance* acceptance, int64_t spared, double allowance, bint may_give_up
+cdef inline void repair(
+    Search* search, const Acceptance* acceptance, int64_t spared, double allowance, bint may_give_up
 ) noexcept nogil:
     """It mostly gives up early on a move that loses too much already."""
-    if repair == KEPT_AMOUNTS:
+    if has_habit(search, KEEPS_AMOUNTS):
         keep_amounts(search, spared)
         if may_give_up and not sometimes(search):
             search.has_failed |= gain_of(acceptance, search, allowance, True) + allowance < 0
         pass_on_overruns(search, spared)
     else:
-        search.has_failed |= may_give_up and usually(search) and is_hopeless(acceptance, search, allowance)
+        if may_give_up and not search.marked_count and usually(search):
+            search.has_failed |= is_hopeless(acceptance, search, allowance)
         fill_clocks(search, spared)
+        if search.marked_count:
+            clear_overruns(search, spared)
         search.has_failed |= score_of(search.state).overtime > acceptance.score.overtime
 
 
 cdef inline void make_move(Search* search, Acceptance* acceptance, Operators* operators, double* losses) noexcept nogil:
     """Unless `losses` is NULL, it takes what a move that changes more than times would lose, under its repair."""
     cdef Py_ssize_t chosen = some_operator(operators, search), moves = acceptance.penalties.moves
-    cdef Operator* used = operators.each + chosen
-    cdef bint is_dear
-    if moves % 4 == 0:
-        is_dear = acceptance.penalties.excess > search.parameters.dear_penalty * search.space.unit_worth
-        is_dear &= acceptance.score.excess > score_of(acceptance.best).excess
-        search.suspect = next_suspect(search) if is_dear and moves % 8 else NO_NUMBER
-        if acceptance.demerits.terms.breach and moves % 16 == 0:
-            search.suspect = next_in_breach(search)
+    cdef bint is_due = acceptance.demerits.terms.breach and moves % 16 == 0
+    if moves % 4 == 0:  # while a hard term is broken, one move in four starts from a run that has a part in that
+        search.suspect = next_suspect(search, True) if is_due else NO_NUMBER
     search.effort, search.has_rearranged = 2, False
     draw_assumptions(search, acceptance.penalties.excess)
     cdef int64_t spared = start_move(search, <Kind>(chosen // REPAIRS))
     cdef double allowance = acceptance.temperature * exponential(search)
-    repair_with(<Repair>(chosen % REPAIRS), search, acceptance, spared, allowance, losses == NULL)
-    cdef double gain = gain_of(acceptance, search, allowance, False)
+    repair(search, acceptance, spared, allowance, losses == NULL)
     if losses != NULL and chosen // REPAIRS > SHIFT and not search.has_failed:
-        losses[chosen % REPAIRS] = -gain
-    if settle(acceptance, search, gain, allowance):
-        used.reward += abs(gain)
-        if search.has_rearranged:
-            used.progress += min(abs(gain), search.parameters.most_progress * acceptance.temperature)
-    used.effort += search.effort
-    count_plan(&acceptance.penalties, acceptance.score, score_of(acceptance.best), operators.kept_share)
-    if search.terms != NULL:
-        count_breaches(&acceptance.penalties, search)
+        losses[chosen % REPAIRS] = -gain_of(acceptance, search, allowance, True)
+    cdef double gain = gain_of(acceptance, search, allowance, False)
+    record_move(operators, search, chosen, abs(gain) * settle(acceptance, search, gain, allowance))
+    count_plan(&acceptance.penalties, search, acceptance.score, score_of(acceptance.best))
+
+
+cdef inline int64_t* data_or_null(array) except? NULL:
+    return data_of(array) if array.any() else <int64_t*>NULL
+
+
+cdef SearchSpace struct_of(space) except *:
+    s, network = space.schedule, space.network
+    return SearchSpace(
+        <const Product*>data_of(space.products), <const Node*>data_of(network.nodes),
+        <const Pair*>data_of(network.inputs), <const Pair*>data_of(network.users),
+        <const Order*>data_of(network.orders), data_of(network.due), data_of(s.rate), data_of(s.width),
+        data_of(s.machine_width), data_of(space.colour), data_of(space.members), data_of(space.colour_start),
+        data_of(space.is_orderless), data_of(space.open_clocks), data_of(space.span), data_of(space.regular_span),
+        data_of(space.fixed), data_of(s.stock_limit), data_or_null(space.safety_stock), data_of(s.unit_cost),
+        <double*>data_or_null(space.term_cost), <double*>data_of(space.time_worth), space.time_worth.max(),
+        space.unit_worth, len(space.open_clocks), space.fixed.sum(), space.least_time, len(network.inputs) > 0,
+        space.plant.has_flows)
 
 
 @cython.final
@@ -86,8 +96,8 @@ cdef class Annealer:
     """It edits `current`, and `best` is the best plan that it has met, or the nearest to fitting."""
 
     cdef readonly Schedule current, best
-    cdef object space, start, log_words, missing_on, time_prices  # they own the arrays
-    cdef object terms, kept_idle
+    cdef object space, start, terms, time_prices
+    cdef list arrays  # which the structs point into
     cdef Tally tally
     cdef Search search
     cdef Acceptance acceptance
@@ -95,43 +105,58 @@ cdef class Annealer:
 
     def __cinit__(self, space, Schedule start not None, uint64_t seed, parameters, int64_t change_cost=0, terms=None):
         cdef Search* search = &self.search
-        search.shape = shape_of(state_of(start))
-        cdef Py_ssize_t i, clocks = search.shape.clock_count
-        self.space, self.start, self.current, self.best = space, start, start.copy(), start.copy()
+        self.space, self.start, self.current, self.best, self.arrays = space, start, start.copy(), start.copy(), []
         search.state, self.acceptance.best, search.random_state = state_of(self.current), state_of(self.best), seed
-        search.space = SearchSpace(
-            <const Product*>data_of(space.products), data_of(start.rate), data_of(start.width),
-            data_of(start.machine_width), data_of(space.colour), data_of(space.members),
-            data_of(space.colour_start), data_of(space.open_clocks), data_of(space.span), data_of(space.fixed),
-            data_of(space.stock_limit), data_of(space.fixed_inflow), data_of(space.unit_cost),
-            <double*>(NULL if space.term_cost is None else data_of(space.term_cost)),
-            len(space.open_clocks), space.fixed.sum(), space.least_time, space.unit_worth, space.time_worth)
-        search.parameters = parameters._asdict()
+        search.shape, search.space, search.parameters = shape_of(search.state), struct_of(space), parameters._asdict()
         search.parameters.run_penalty += 0 if space.has_changeover_costs else parameters.free_run_penalty
         search.suspect, search.last_period = NO_NUMBER, search.shape.periods - 1
-        self.missing_on, self.time_prices = new_vector(clocks), np.empty(clocks)
-        self.acceptance.missing_on, search.time_prices = data_of(self.missing_on), <double*>data_of(self.time_prices)
+        self.lay_out()
         if change_cost and len(start) > search.space.fixed_count:
             search.start, self.acceptance.change_cost = state_of(start), change_cost
         for i, odds in enumerate([repair_odds for _, *odds in parameters.move_odds for repair_odds in odds]):
-            self.operators.each[i].first_odds = 0 if i // REPAIRS == RESTORE and search.start == NULL else odds
+            self.operators.first_odds[i] = 0 if i // REPAIRS == RESTORE and search.start == NULL else odds
         adapt_odds(&self.operators, &search.parameters)
-        self.time_price = parameters.first_penalty * space.time_worth
-        self.acceptance.penalties.lack = parameters.soft_penalty * space.time_worth
+        self.acceptance.penalties.time, self.acceptance.penalties.excess = 1, space.unit_worth
         if terms:
-            self.terms, self.tally = terms, terms.tally(self.current)
-            search.terms, self.kept_idle = &self.tally.states, new_vector(clocks)
-            self.acceptance.demerits.terms = self.acceptance.best_demerits.terms = search.terms.charges
-            for i, worth in enumerate(space.breach_worth):
-                term = search.terms.each + i
-                term.best_total, term.worth = term.total, worth
-                term.price = parameters.hard_penalty * worth
-                for entry in range(term.entries):
-                    term.prices[entry] = term.price
-                search.has_product_terms |= term.scope == PER_PRODUCT or term.scope == PER_PLAN
-                if term.scope != PER_PRODUCT:
-                    search.kept_idle = data_of(self.kept_idle)
+            self.take_terms(terms, parameters.most_penalty)
+        hold_penalties(&self.acceptance.penalties, search, 0, parameters.most_penalty)
         self.start_afresh()
+
+    cdef int64_t* zeros(self, Py_ssize_t words) except NULL:
+        self.arrays.append(array := np.zeros(words + 1, np.int64))
+        return data_of(array)
+
+    cdef lay_out(self):
+        cdef Search* search = &self.search
+        cdef Py_ssize_t clock, clocks = search.shape.clock_count, cells = search.shape.products * search.shape.periods
+        self.acceptance.missing_on, self.time_prices = self.zeros(clocks), np.zeros(clocks)
+        search.time_prices = <double*>data_of(self.time_prices)
+        search.lots, search.saved_lots = <Lot*>self.zeros(cells * sizeof(Lot) // sizeof(int64_t)), self.zeros(cells)
+        search.marks, search.marked = <char*>self.zeros(search.shape.products), self.zeros(search.shape.products)
+        search.settled, search.rises = self.zeros(cells * search.space.has_components), self.zeros(search.shape.periods)
+        search.habit_count = HABITS if search.space.has_components else PUSHES if self.space.extra_time.any() else 1
+        if self.space.extra_time.any():
+            search.extra_time, search.kept_idle = self.zeros(clocks), self.zeros(clocks)
+            search.extra_cost = <double*>self.zeros(clocks)
+            for period, machine in self.space.open_clocks.tolist():
+                clock = clock_of(search.state, period, machine)
+                search.extra_time[clock] = self.space.extra_time[period, machine]
+                search.extra_cost[clock] = self.start.extra_time_cost[machine]
+
+    cdef take_terms(self, terms, double first_penalty):
+        cdef Search* search = &self.search
+        self.terms, self.tally = terms, terms.tally(self.current)
+        search.terms = &self.tally.states
+        self.acceptance.demerits.terms = self.acceptance.best_demerits.terms = search.terms.charges
+        for i, worth in enumerate(self.space.breach_worth):
+            term = search.terms.each + <Py_ssize_t>i
+            term.best_total, term.worth, term.price = term.total, worth, first_penalty * worth
+            for entry in range(term.entries):
+                term.prices[entry] = term.price
+            search.has_product_terms |= term.scope == PER_PRODUCT or term.scope == PER_PLAN
+            search.has_clock_terms |= term.scope != PER_PRODUCT
+        if search.has_clock_terms:
+            search.kept_idle = self.zeros(search.shape.clock_count)
 
     @property
     def value(self):
@@ -140,13 +165,20 @@ cdef class Annealer:
         return self.best.profit - charges.cost if self.best.fits and not charges.breach else None
 
     @property
-    def time_price(self):
-        """Of overtime. Setting it gives every clock the same."""
-        return self.acceptance.penalties.time
+    def merit(self):
+        """Its own plan's profit, less the terms, the runs of the start that it lacks, and the penalty on its excess."""
+        cdef Demerits demerits = self.acceptance.demerits
+        charges = demerits.terms.cost + <double>self.acceptance.change_cost * demerits.missing
+        return self.current.profit - charges - self.acceptance.penalties.excess * self.current.excess
 
-    @time_price.setter
-    def time_price(self, double price):
-        self.time_prices[:] = self.acceptance.penalties.time = price
+    @property
+    def prices_of_time(self):
+        """The least, and each clock's."""
+        return self.acceptance.penalties.time, self.time_prices.copy()
+
+    @prices_of_time.setter
+    def prices_of_time(self, prices):
+        self.acceptance.penalties.time, self.time_prices[:] = prices
 
     def beats(self, Annealer other not None):
         return is_better(
@@ -155,6 +187,10 @@ cdef class Annealer:
 
     def go_on_from(self, Schedule plan not None):
         self.check_terms()
+        self.take_plan(plan)
+        self.acceptance.penalties.excess = self.search.space.unit_worth
+
+    cdef take_plan(self, Schedule plan):
         self.current.copy_from(plan)
         if self.tally is not None:
             self.tally.recount()
@@ -162,9 +198,9 @@ cdef class Annealer:
         self.start_afresh()
 
     cdef void start_afresh(self) noexcept:
+        count_lots(&self.search)
         for clock in range(0 if self.search.kept_idle == NULL else self.search.shape.clock_count):
             note_idle(&self.search, clock)
-        self.acceptance.penalties.excess = self.search.parameters.first_penalty * self.search.space.unit_worth
         self.acceptance.score = score_of(self.search.state)
         self.acceptance.demerits.missing = count_missing(&self.search, self.acceptance.missing_on)
 
@@ -189,9 +225,9 @@ cdef class Annealer:
             self.start_afresh()
             self.acceptance.penalties, self.time_prices[:] = leader.acceptance.penalties, leader.time_prices
             self.operators = leader.operators
-            if self.log_words is None:
-                self.log_words = new_vector(LOG_WORDS)
-            self.search.log = MoveLog(data_of(self.log_words), 0, 0, LOG_WORDS)
+            if self.search.log.words == NULL:
+                self.search.log.words = self.zeros(LOG_WORDS)
+            self.search.log = MoveLog(self.search.log.words, 0, 0, LOG_WORDS)
 
     def take_moves_of(self, Annealer follower not None):
         """Decide again on each move that a follower kept, by the same draw, as it may no longer pay."""
@@ -210,29 +246,17 @@ cdef class Annealer:
         save_if_best(&self.acceptance, &self.search, demerits_of(&self.acceptance, &self.search, False))
 
     def cut_back(self, bint is_for_good):
-        """Take out the overtime and the excess: for good, or only so that there is a plan to hand over at any time.
-
-        Overtime that only fixed runs could make up for is no gain, so the cuts that risk it come second.
-        """
-        cdef Search* search = &self.search
-        cdef int step
+        """Make its plan fit: for good, or only so that there is one to hand over at any time."""
+        if self.current.fits and not self.acceptance.demerits.terms.breach:
+            return self.offer_plan()
+        before = None if is_for_good else self.current.copy()
         with nogil:
-            search.assumed.keeps_idle = False
-            for step in range(3):
-                if step:
-                    cut_excess(search, step == 2)
-                else:
-                    take_time_everywhere(search)
-                self.offer_plan()
-                if is_for_good and score_of(search.state).overtime <= self.acceptance.score.overtime:
-                    accept(&self.acceptance, search, 0)
-                elif is_for_good:
-                    end_move(search, False, 0)
-            end_move(search, False, 0)
-            if is_for_good and self.acceptance.demerits.terms.breach:
-                cut_breaches(&self.acceptance, search)
-                self.offer_plan()
+            assume_for_cuts(&self.search)
+            cut_back(&self.acceptance, &self.search)
+            self.offer_plan()
         self.raise_terms_error()
+        if before is not None:
+            self.take_plan(before)
 
     def grow(self, Py_ssize_t first, Py_ssize_t end, Py_ssize_t tries):
         """Give each of those open clocks one more run, the best of some tries, if it pays. Gives how many did."""
@@ -241,10 +265,11 @@ cdef class Annealer:
         cdef Py_ssize_t i, grown = 0
         cdef double gain
         with nogil:
-            assume_for_first_plan(search, self.acceptance.penalties.excess)
             for i in range(max(first, 0), min(end, search.space.open_count)):
+                assume_for_first_plan(search, self.acceptance.penalties.excess)
                 clock = search.space.open_clocks + 2 * i
                 grow(search, Slot(clock[0], clock[1], DEFAULT), -1, tries)
+                clear_overruns(search, NO_NUMBER)
                 search.has_failed |= score_of(search.state).overtime > self.acceptance.score.overtime
                 gain = gain_of(&self.acceptance, search, 0, False)
                 grown += settle(&self.acceptance, search, gain, 0) and gain > 0
@@ -256,29 +281,29 @@ cdef class Annealer:
         """At one Stage of the cooling. `losses` is an array of floats, (moves, repairs)."""
         cdef Search* search = &self.search
         cdef Penalties* penalties = &self.acceptance.penalties
-        cdef double least = stage.least_penalty, most = stage.most_penalty
+        cdef double kept_share, least = stage.least_penalty, most = stage.most_penalty
         cdef double* sample = NULL if losses is None else <double*>data_of(losses)
         cdef Py_ssize_t i
         self.acceptance.temperature, penalties.speed_up = stage.temperature, stage.speed_up
-        self.acceptance.run_penalty = search.parameters.run_penalty
-        self.acceptance.run_penalty += stage.run_penalty * (1 - self.operators.kept_share)
-        penalties.allowed_excess, penalties.allowed_overtime = stage.allowed_excess, stage.allowed_overtime
+        penalties.allowance, penalties.allowed_excess = stage.allowance, stage.allowed_excess
         with nogil:
             for i in range(moves):
                 if i == 0 or penalties.moves == 0:
                     hold_penalties(penalties, search, least, most)
                 make_move(search, &self.acceptance, &self.operators, sample + i * REPAIRS if sample else sample)
                 if penalties.moves == SEGMENT:
-                    adapt_penalties(penalties, search, self.operators.kept_share)
+                    kept_share = self.operators.habit_odds[<int>KEEPS_AMOUNTS]
+                    adapt_penalties(penalties, search, score_of(self.acceptance.best), kept_share)
                     if self.acceptance.temperature:
                         adapt_odds(&self.operators, &search.parameters)
             self.offer_plan()
         self.raise_terms_error()
 
-    def force(self, int kind, repair=None):
-        """For tests: make one move, with the repair of that number or none, whatever it loses. False if it failed."""
+    def force(self, int kind, habits=None):
+        """For tests: make one move whatever it loses, and unless `habits` is None, repair it. False if it failed."""
         draw_assumptions(&self.search, self.acceptance.penalties.excess)
+        self.search.assumed.habits = [habit in (habits or ()) for habit in range(HABITS)]
         cdef int64_t spared = start_move(&self.search, <Kind>kind)
-        if repair is not None:
-            repair_with(<Repair><int>repair, &self.search, &self.acceptance, spared, 0, False)
+        if habits is not None:
+            repair(&self.search, &self.acceptance, spared, 0, False)
         return settle(&self.acceptance, &self.search, 1, 0)

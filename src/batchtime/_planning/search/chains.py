@@ -5,14 +5,10 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import reduce
 
-import numpy as np
-
-from batchtime._planning.parameters import Parameters
 from batchtime._planning.search.annealer import Annealer
 from batchtime._planning.search.budget import Budget
 from batchtime._planning.search.stage import Stage
 from batchtime._planning.space import SearchSpace
-from batchtime._planning.terms import Terms
 from batchtime._schedule.schedule import Schedule
 
 _GOLDEN_RATIO = 0.618  # its multiples spread evenly
@@ -24,24 +20,12 @@ class Chains:
     from the leader's plan and work on periods of their own, and the leader then tries the moves that the others kept.
     """
 
-    def __init__(
-        self,
-        space: SearchSpace,
-        start: Schedule,
-        seed: int,
-        size: int,
-        budget: Budget,
-        parameters: Parameters,
-        change_cost: int,
-        terms: Terms,
-    ) -> None:
-        seeds = np.random.SeedSequence(seed).generate_state(size, np.uint64).tolist()
-        self.members = [Annealer(space, start, each, parameters, change_cost, terms) for each in seeds]
-        self.leader, self.budget, self.is_together = self.members[0], budget, False
+    def __init__(self, space: SearchSpace, members: list[Annealer], budget: Budget) -> None:
+        self.members, self.leader, self.budget, self.is_together = members, members[0], budget, False
         self._clock_periods, self._stretches = space.open_clocks[:, 0], 0
-        self._pool = ThreadPoolExecutor(max(size - 1, 1), "batchtime planner")
+        self._pool = ThreadPoolExecutor(max(len(members) - 1, 1), "batchtime planner")
         # A few milliseconds' worth, whatever an edit of this plant costs.
-        self.stretch = max(min(2**22 // (len(start.demand) << len(start.outlet_total)) // 16, 1000), 16)
+        self.stretch = max(min(2**22 // (space.plant.periods << len(space.schedule.outlet_total)) // 16, 1000), 16)
         if space.term_seconds and budget.seconds < math.inf:
             self.stretch = min(self.stretch, math.ceil(_MOST_SECONDS_IN_TERMS / space.term_seconds))
 

@@ -14,20 +14,19 @@ from batchtime._planning.space import SearchSpace
 
 _REPAIRS, _SAMPLED_STRETCHES = 2, 4
 _DESCENT_MOVES = 20  # for each clock
+_MOST_GREEDY_RUNS = 64  # for each clock and product, as an unlimited clock may never stop paying
 
 
 class Cooling:
     def __init__(self, chains: Chains, space: SearchSpace, parameters: Parameters) -> None:
         self._chains, self._space, self._parameters, self._budget = chains, space, parameters, chains.budget
 
-    def search(self, has_start: bool, change_cost: int) -> None:
+    def search(self, change_cost: int) -> None:
         chains, space, p = self._chains, self._space, self._parameters
-        self._fill_greedily()
+        has_start = self._choose_first_plan()
         started, small_loss = monotonic(), self._sample_losses()
         self._large_loss = max(
-            p.small_loss_share * small_loss,
-            p.changeover_share * space.changeover_worth,
-            p.holding_share * space.holding_worth,
+            small_loss, p.changeover_share * space.changeover_worth, p.holding_share * space.holding_worth
         )
         speed = len(chains.members) * self._budget.made / max(monotonic() - started, math.ulp(1))
         runs = max(len(chains.leader.current), 1)
@@ -40,11 +39,28 @@ class Cooling:
                 return
             hurry = p.hurried_moves * runs / max(min(self._budget.moves_left(speed), length), 1)
             hot, cold = heat.hot * self._large_loss / math.sqrt(max(hurry, 1)), heat.cold * small_loss
+            if number and number % 2 == 0:  # where backlog is most of the cost, melting must move that too
+                boost = max(space.backlog_worth(chains.winner.best) / self._large_loss, 1)
+                hot, cold = hot * boost, cold * boost
             if has_start and number == 0:
                 hot *= p.start_heat
             if has_start and change_cost and number % 2 == 0:
                 hot = min(hot, max(p.change_heat * change_cost, hot * p.start_heat**2))
-            self._anneal(hot, min(cold, hot), length, p.hurried_run_penalty * min(hurry, 1) ** 2)
+            self._anneal(hot, min(cold, hot), length)
+
+    def _choose_first_plan(self) -> bool:
+        """A start may be so stale that a greedy plan without it is better. Gives whether it goes on from a start."""
+        leader, fixed = self._chains.leader, self._space.schedule
+        has_start = len(leader.current) > len(fixed)
+        self._fill_greedily()
+        if not has_start:
+            return False
+        filled, merit = leader.current.copy(), leader.merit
+        leader.go_on_from(fixed)
+        self._fill_greedily()
+        if is_start_better := merit >= leader.merit:
+            leader.go_on_from(filled)
+        return is_start_better
 
     def _fill_greedily(self) -> None:
         """Period by period, the machines take a run each in turn."""
@@ -53,7 +69,9 @@ class Cooling:
             leader.cut_back(is_for_good=True)
         firsts = np.unique(clocks[:, 0], return_index=True)[1].tolist()
         for first, end in pairwise([*firsts, len(clocks)]):
-            while self._budget.spent < p.greedy_budget and leader.grow(first, end, p.greedy_tries):
+            for _ in range(_MOST_GREEDY_RUNS * self._space.plant.products):
+                if self._budget.spent >= p.first_budget or not leader.grow(first, end, p.greedy_tries):
+                    break
                 self._chains.report()
         leader.cut_back(is_for_good=False)
 
@@ -62,36 +80,30 @@ class Cooling:
         chains, p, samples = self._chains, self._parameters, []
         for _ in range(_SAMPLED_STRETCHES + _DESCENT_MOVES * len(self._space.open_clocks) // chains.stretch + 1):
             samples.append(np.zeros((int(min(chains.stretch, self._budget.moves_left())), _REPAIRS)))
-            chains.leader.advance(len(samples[-1]), Stage(0, p.least_penalty, p.soft_penalty), samples[-1])
+            chains.leader.advance(len(samples[-1]), Stage(0, p.least_penalty, p.most_penalty), samples[-1])
             chains.report(len(samples[-1]))
-            if self._budget.spent > p.sampling_budget:
+            if self._budget.spent > p.first_budget:
                 break
         chains.leader.cut_back(is_for_good=False)
         losses = [by_repair[by_repair > 0] for by_repair in np.vstack(samples[-_SAMPLED_STRETCHES:]).T]
         small = [float(np.quantile(by_repair, p.small_loss_quantile)) for by_repair in losses if len(by_repair)]
         return min(small, default=self._space.unit_worth)
 
-    def _anneal(self, hot: float, cold: float, length: float, run_penalty: float) -> None:
+    def _anneal(self, hot: float, cold: float, length: float) -> None:
         """One round. Excess and overtime are cheap at first, so that plans can pass each other."""
         chains, space, p, progress = self._chains, self._space, self._parameters, _Progress(self._budget, length)
         while (part := progress.part()) < p.freezing:
             temperature = hot * (cold / hot) ** part
-            hardness = max(0, (part - p.hardening) / (1 - p.hardening))
-            allowance = min(max((p.no_violations - part) / (p.freezing - p.hardening), 0), 1)
+            allowance = min((p.freezing - part) / (p.freezing - p.hardening), 1) ** 2
             allowance *= math.sqrt(temperature / self._large_loss)
             own_moves = progress.moves / (len(chains.members) if chains.is_together else 1)
             speed_up = p.most_speed_up if self._budget.is_stopping else part * p.unhurried_moves / max(own_moves, 1)
-            stage = Stage(
-                temperature,
-                p.least_penalty,
-                p.soft_penalty * (p.hard_penalty / p.soft_penalty) ** hardness,
-                allowance * p.allowed_excess * len(space.open_clocks) * self._large_loss / space.unit_worth,
-                allowance * p.allowed_overtime * space.open_time,
-                min(max(speed_up, 1), p.most_speed_up),
-                run_penalty,
+            excess = allowance * p.allowed_excess * len(space.open_clocks) * self._large_loss / space.unit_worth
+            speed_up = min(max(speed_up, 1), p.most_speed_up)
+            progress.moves += chains.advance(
+                Stage(temperature, p.least_penalty, p.most_penalty, allowance, excess, speed_up)
             )
-            progress.moves += chains.advance(stage)
-        prices = [member.time_price for member in chains.members]
+        prices = [member.prices_of_time for member in chains.members]
         for member in chains.members:
             member.cut_back(is_for_good=True)
         for end in ((1 + p.freezing) / 2, 1):  # its own plan settles, and then the best of all
@@ -99,7 +111,7 @@ class Cooling:
                 progress.moves += chains.advance(Stage(0, p.final_penalty, p.final_penalty))
             chains.go_on_from(chains.winner.best)
         for member, price in zip(chains.members, prices, strict=True):
-            member.time_price = price
+            member.prices_of_time = price
 
 
 class _Progress:

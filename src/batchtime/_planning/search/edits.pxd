@@ -2,9 +2,10 @@
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from batchtime._planning.search.types cimport MOST_LANES, NO_NUMBER, Lanes, Search, Slot
+from batchtime._planning.search.lots cimport close_notes, count_run, has_habit, mark_components
+from batchtime._planning.search.types cimport BUYS_TIME, KEEPS_AMOUNTS, MOST_LANES, NO_NUMBER, Lanes, Search, Slot
 from batchtime._schedule.queries cimport (
-    DEFAULT, RunView, StoredRun, add, change, clock_of, continues, idle_time, keep, last_on, period_and_machine,
+    DEFAULT, RANGE, RunView, StoredRun, add, change, clock_of, continues, idle_time, keep, last_on, period_and_machine,
     position_on_clock, remove, revert, run_at, run_before, run_numbered, run_on, run_facts, runs_on, score_of, view_of,
 )
 
@@ -45,7 +46,13 @@ cdef inline void note_idle(Search* search, Py_ssize_t clock) noexcept nogil:
 
 
 cdef inline int64_t spare_time(const Search* search, Py_ssize_t clock) noexcept nogil:
-    return idle_time(search.state, clock) - (search.kept_idle[clock] if search.assumed.keeps_idle else 0)
+    """The repair that keeps the clocks full leaves them as far into their extra time as they were."""
+    cdef int64_t reserve = 0
+    if search.assumed.keeps_idle:
+        reserve = search.kept_idle[clock]
+    elif search.extra_time != NULL and not has_habit(search, BUYS_TIME):
+        reserve = min(search.extra_time[clock], RANGE if has_habit(search, KEEPS_AMOUNTS) else search.kept_idle[clock])
+    return idle_time(search.state, clock) - reserve
 
 
 cdef inline int64_t idle_on(const Search* search, int64_t period, int64_t machine) noexcept nogil:
@@ -54,10 +61,15 @@ cdef inline int64_t idle_on(const Search* search, int64_t period, int64_t machin
     return min(idle, span_of(search, period, machine))
 
 
+cdef inline double discount_on(const Search* search, Py_ssize_t clock) noexcept nogil:
+    """A unit of extra time is charged like overtime, at the clock's own price, until that reaches its cost."""
+    return 0 if search.extra_time == NULL else max(search.extra_cost[clock] - search.time_prices[clock], 0)
+
+
 cdef inline double time_price_on(const Search* search, Slot clock) noexcept nogil:
     """For estimates, which a price that forbids would lead astray."""
     cdef double price = search.time_prices[clock_of(search.state, clock.period, clock.machine)]
-    return min(price, search.space.time_worth)
+    return min(price, search.space.time_worth[clock.machine])
 
 
 cdef inline const StoredRun* run_in(const Search* search, Slot slot) noexcept nogil:
@@ -142,13 +154,24 @@ cdef inline int64_t edit(Search* search, Verb verb, int64_t number, const RunVie
             entry.old_time, entry.old = numbered(search, number).time, slot_of(search, numbered(search, number))
         note(search, &entry)
     search.effort += 4
-    search.has_rearranged |= verb != CHANGE or run.count != DEFAULT or run.period != DEFAULT
+    cdef RunView view
+    cdef bint is_recounted = verb != CHANGE or run.count != DEFAULT or run.period != DEFAULT
+    search.has_rearranged |= is_recounted
+    if verb != ADD:
+        view = view_of(numbered(search, number))
+        mark_components(search, &view)
+        if is_recounted:
+            count_run(search, &view, number, -1)
+    mark_components(search, run)
     if verb == ADD:
         search.has_failed = run.count == 0 or add(search.state, run, &number) != 0
     elif verb == CHANGE:
         search.has_failed = run.count == 0 or change(search.state, number, run) != 0
     else:
         search.has_failed = remove(search.state, number) != 0
+    if is_recounted and verb != REMOVE and not search.has_failed:
+        view = view_of(numbered(search, number))
+        count_run(search, &view, number, 1)
     return number
 
 
@@ -215,6 +238,7 @@ cdef inline void end_move(Search* search, bint is_kept, double allowance) noexce
         if search.log.length <= search.log.capacity:
             search.log.kept_length = search.log.length
     search.log.length = search.log.kept_length
+    close_notes(search, is_kept)
     if is_kept:
         keep(search.state)
     else:

@@ -1,27 +1,51 @@
 # Estimates of what more or less output would be worth, from the products' nets. They only choose what a move tries.
 #
 # They know nothing of the shared stores. What scarce room adds to the cost of stock, and takes from surplus, is drawn.
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
 
-from batchtime._planning.search.draws cimport below, by_coin, sometimes, uniform, usually
-from batchtime._planning.search.types cimport Assumptions, Product, Search
+from batchtime._planning.search.draws cimport below, by_coin, exponential, random_bits, sometimes, uniform, usually
+from batchtime._planning.search.lots cimport lanes_of
+from batchtime._planning.search.types cimport HABITS, KEEPS_AMOUNTS, PUSHES, Assumptions, Node, Pair, Product, Search
 from batchtime._schedule.queries cimport RANGE, Estimate, RunView, estimate_output, least_kept_net, net_at, run_facts
+
+
+# What more output of a product would come to in the end: a product with demand, in the period when that arrives.
+cdef struct Heir:
+    int64_t product, period
+    double units  # for each of the first product's
+    double waiting  # those that stock on the way would make, less any that are wanted in stock
 
 
 cdef inline void draw_assumptions(Search* search, double penalty) noexcept nogil:
     cdef double scarcity = uniform(search)
     search.assumed.scarcity = search.parameters.scarcity * search.space.unit_worth * scarcity * scarcity
     search.assumed.overflow_cost = 0 if sometimes(search) else penalty
-    search.assumed.surplus_share = uniform(search)
+    search.assumed.surplus_share, search.assumed.only_cuts = uniform(search), False
     search.assumed.foresight, search.assumed.is_blind = search.shape.periods, sometimes(search)
-    search.assumed.keeps_idle = search.kept_idle != NULL and by_coin(search)
-    search.assumed.keeps_stock = search.has_product_terms and by_coin(search)
+    search.assumed.keeps_idle = search.has_clock_terms and by_coin(search)
+    search.assumed.keeps_stock = (search.has_product_terms or search.space.safety_stock != NULL) and by_coin(search)
+    if search.space.has_components:
+        search.assumed.heirs = random_bits(search)
+        search.assumed.eagerness = exponential(search) / (exponential(search) + 1e-9)
 
 
 cdef inline void assume_for_first_plan(Search* search, double penalty) noexcept nogil:
     """Later periods have no runs yet, so orders that are far off must not look urgent."""
-    cdef double scarcity = search.parameters.greedy_scarcity * search.space.unit_worth
-    search.assumed = Assumptions(scarcity, penalty, 0, search.parameters.greedy_foresight, False, False, False)
+    cdef Py_ssize_t habit
+    draw_assumptions(search, penalty)
+    search.assumed.scarcity = search.parameters.scarcity * search.space.unit_worth
+    search.assumed.overflow_cost = penalty
+    search.assumed.surplus_share, search.assumed.foresight = 0, search.parameters.greedy_foresight
+    search.assumed.keeps_idle = search.assumed.keeps_stock = search.assumed.is_blind = False
+    for habit in range(search.habit_count):
+        search.assumed.habits[habit] = habit == PUSHES or (habit != KEEPS_AMOUNTS and by_coin(search))
+
+
+cdef inline void assume_for_cuts(Search* search) noexcept nogil:
+    cdef Py_ssize_t habit
+    search.assumed.keeps_idle, search.assumed.only_cuts = False, True
+    for habit in range(HABITS):
+        search.assumed.habits[habit] = habit != PUSHES
 
 
 cdef inline int64_t rate_of(const Search* search, int64_t machine, int64_t product) noexcept nogil:
@@ -32,23 +56,63 @@ cdef inline int64_t net_in(const Search* search, int64_t period, int64_t product
     return net_at(search.state, period, product)
 
 
-cdef inline int64_t stock_to_keep(const Search* search, int64_t product) noexcept nogil:
-    """A term may want a stock that the plan never goes below, so some moves take that for their zero."""
-    return max(least_kept_net(search.state, product), 0) if search.assumed.keeps_stock else 0
+cdef inline int64_t lead_time_of(const Search* search, int64_t product) noexcept nogil:
+    return search.space.nodes[product].lead_time if search.space.has_flows else 0
+
+
+cdef inline int64_t stock_to_keep(const Search* search, int64_t product, int64_t period) noexcept nogil:
+    """Some moves take for their zero a safety stock, or the plan's least stock, which a term may want."""
+    if not search.assumed.keeps_stock:
+        return 0
+    cdef int64_t level = max(least_kept_net(search.state, product), 0) if search.has_product_terms else 0
+    if search.space.safety_stock == NULL:
+        return level
+    period = min(period, search.shape.periods - 1)
+    return max(level, search.space.safety_stock[period * search.shape.products + product])
 
 
 cdef inline int64_t least_net(const Search* search, int64_t product, int64_t period, int64_t end) noexcept nogil:
-    cdef int64_t d, least = RANGE
-    for d in range(period, end):
+    """From the arrival of one period's output to that of another's."""
+    cdef int64_t d, least = RANGE, lead_time = lead_time_of(search, product)
+    for d in range(period + lead_time, min(end + lead_time, search.shape.periods)):
         least = min(least, net_in(search, d, product))
-    return least - stock_to_keep(search, product)
+    return least - stock_to_keep(search, product, period + lead_time)
+
+
+cdef inline const Pair* user_of(const Search* search, int64_t product) noexcept nogil:
+    """The one that this move has picked, or NULL for the product's own demand."""
+    cdef const Node* node = search.space.nodes + product
+    cdef uint64_t users = node[1].first_user - node.first_user
+    cdef uint64_t pick = (search.assumed.heirs * <uint64_t>(2 * product + 1) >> 32) * (users + node.has_demand) >> 32
+    return search.space.users + node.first_user + pick if pick < users else NULL
+
+
+cdef inline Heir heir_of(const Search* search, int64_t product, int64_t period) noexcept nogil:
+    cdef Heir heir = Heir(product, period + lead_time_of(search, product), 1, 0)
+    cdef const Pair* user = user_of(search, product) if search.space.has_components else NULL
+    while user != NULL:
+        heir.waiting += max(net_in(search, search.shape.periods - 1, heir.product), 0)
+        period = heir.period + lead_time_of(search, user.product)
+        heir = Heir(user.product, period, heir.units / user.units, heir.waiting / user.units)
+        user = user_of(search, user.product)
+    if search.space.safety_stock != NULL:
+        heir.waiting -= stock_to_keep(search, heir.product, heir.period)
+    return heir
 
 
 cdef inline double worth_of(Search* search, int64_t product, int64_t period, double units) noexcept nogil:
     """Of that many more units in a period, before the cost of making them. They may be negative."""
+    if search.assumed.is_blind:
+        return units * search.space.unit_worth * (uniform(search) - search.parameters.sometimes)
+    cdef Heir heir = heir_of(search, product, period)
+    if heir.period >= search.shape.periods:
+        return units * heir.units * search.space.products[heir.product].surplus_margin
+    cdef double worth = worth_on_arrival(search, heir.product, heir.period, heir.waiting + units * heir.units)
+    return worth - worth_on_arrival(search, heir.product, heir.period, heir.waiting) if heir.waiting else worth
+
+
+cdef inline double worth_on_arrival(const Search* search, int64_t product, int64_t period, double units) noexcept nogil:
     cdef const Assumptions* assumed = &search.assumed
-    if assumed.is_blind:
-        return units * search.space.unit_worth * (uniform(search) - search.parameters.blind_loss)
     cdef const Product* prices = search.space.products + product
     cdef int64_t end = min(<int64_t>prices.last_period, period + assumed.foresight), periods = search.shape.periods
     cdef Estimate estimate = estimate_output(search.state, product, period, end, units)
@@ -67,18 +131,11 @@ cdef inline double cost_of_shifting(
     """In stock and backlog."""
     cdef const Product* prices = search.space.products + product
     cdef double net, rise = units if new_period < period else -units, held = 0
-    cdef int64_t d
-    for d in range(min(period, new_period), max(period, new_period)):
+    cdef int64_t d, lead_time = lead_time_of(search, product)
+    for d in range(min(period, new_period) + lead_time, min(max(period, new_period) + lead_time, search.shape.periods)):
         net = net_in(search, d, product)
         held += max(net + rise, 0) - max(net, 0)
     return prices.holding_cost * held + prices.backlog_cost * (held - units * (period - new_period))
-
-
-cdef inline Py_ssize_t lanes_of(const int64_t* products, Py_ssize_t count, int64_t product) noexcept nogil:
-    cdef Py_ssize_t i, lanes = 0
-    for i in range(count):
-        lanes += products[i] == product
-    return lanes
 
 
 cdef inline double output_of(const Search* search, const RunView* run, int64_t product) noexcept nogil:
@@ -114,14 +171,15 @@ cdef inline int64_t whole_time(Search* search, double time) noexcept nogil:
 
 cdef inline int64_t shortfall(Search* search, int64_t product, int64_t period) noexcept nogil:
     """What it lacks for one of the next orders from that period on; or if it lacks nothing, less what it can spare."""
+    cdef Heir heir = heir_of(search, product, period)
     cdef int64_t d, net, least = RANGE
-    for d in range(period, search.shape.periods):
-        net = net_in(search, d, product)
+    for d in range(heir.period, search.shape.periods):
+        net = net_in(search, d, heir.product)
         if net < least:
             least = net
-            if net < 0 and usually(search):
+            if net < -heir.waiting and usually(search):
                 break
-    return -least
+    return rounded_up(-(least + heir.waiting) / heir.units)
 
 
 cdef inline bint waits_in_excess(const Search* search, int64_t product, int64_t period) noexcept nogil:
@@ -137,9 +195,11 @@ cdef inline bint waits_in_excess(const Search* search, int64_t product, int64_t 
 
 cdef inline int64_t time_to_kink(Search* search, const RunView* run, int64_t product) noexcept nogil:
     """A change of time after which the product's output just meets its orders up to some period."""
-    cdef int64_t units, periods = search.shape.periods
+    cdef double units
+    cdef Heir heir
     if usually(search):
         units = shortfall(search, product, run.period)
     else:
-        units = -net_in(search, min(run.period + below(search, 3), periods - 1), product)
+        heir = heir_of(search, product, run.period + below(search, 3))
+        units = -(net_in(search, min(heir.period, search.shape.periods - 1), heir.product) + heir.waiting) / heir.units
     return whole_time(search, units / max(output_of(search, run, product), 1))

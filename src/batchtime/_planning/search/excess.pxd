@@ -1,70 +1,121 @@
-# Find the runs that the stores or the clocks have no room for, and cut them back.
+# Find the runs that the stores, the clocks or the user's hard terms have no room for, and cut them back.
 from libc.stdint cimport int64_t
 
 from batchtime._planning.moves.batches cimport drop_lane
-from batchtime._planning.moves.full_clocks cimport take_time
+from batchtime._planning.moves.full_clocks cimport clear_overruns, take_time
+from batchtime._planning.moves.stages cimport keep_in_step
+from batchtime._planning.search.acceptance cimport Acceptance, accept
 from batchtime._planning.search.edits cimport (
-    change_run, copy_lanes, free_before, last_free, least_time_of, lengthen_if_short, remove_run, same_run,
+    change_run, copy_lanes, end_move, free_before, last_free, least_time_of, lengthen_if_short, remove_run, same_run,
+    set_time,
 )
 from batchtime._planning.search.estimates cimport waits_in_excess
+from batchtime._planning.search.tally cimport PER_CLOCK, PER_PERIOD, PER_PRODUCT, TermState, ask_touched
 from batchtime._planning.search.types cimport NO_NUMBER, Lanes, Search
 from batchtime._schedule.queries cimport (
-    DEFAULT, RunView, Score, StoredRun, clock_of, find_score, run_at, run_count, score_of,
+    DEFAULT, RANGE, RunView, Score, StoredRun, clock_of, find_score, run_at, run_count, score_of, view_of,
 )
 
 
-cdef inline Score score_with(Search* search, int64_t number, int64_t time) noexcept nogil:
-    """If a run had that time, or with DEFAULT were gone."""
-    cdef RunView run = same_run()
+cdef inline bint has_part_in_breach(const Search* search, const StoredRun* run) noexcept nogil:
+    """Whether a hard term was broken at the last keep, for one of its products, its clock, its period or the plan."""
+    cdef const TermState* term
+    cdef Py_ssize_t i, lane
+    cdef bint is_broken = False
+    for i in range(0 if search.terms == NULL else search.terms.count):
+        term = search.terms.each + i
+        if not (term.is_hard and term.kept_total):
+            continue
+        if term.scope == PER_PRODUCT:
+            for lane in range(run.count):
+                is_broken |= term.values[view_of(run).product[lane]] > 0
+        elif term.scope == PER_CLOCK:
+            is_broken |= term.values[run.period * search.shape.machines + run.machine] > 0
+        else:
+            is_broken |= term.values[run.period if term.scope == PER_PERIOD else 0] > 0
+    return is_broken
+
+
+cdef inline bint adds_excess(Search* search, const StoredRun* run) noexcept nogil:
+    cdef RunView gone = same_run()
     cdef Score score
-    run.time = time
-    return score_of(search.state) if find_score(search.state, &run, number, &score) else score
+    return find_score(search.state, &gone, run.number, &score) == 0 and score.excess < score_of(search.state).excess
 
 
-cdef inline int64_t next_suspect(Search* search) noexcept nogil:
-    """Of the next few runs in turn, one without which there would be less excess; or NO_NUMBER."""
+cdef inline int64_t next_suspect(Search* search, bint is_for_terms) noexcept nogil:
+    """Of the next few runs in turn, one that has a part in a breach of those, or else in the excess; or NO_NUMBER."""
     cdef Py_ssize_t fixed = search.space.fixed_count, count = run_count(search.state)
-    cdef int64_t number, excess = score_of(search.state).excess
-    for _ in range(min(count - fixed, 16) if excess else 0):
+    cdef const StoredRun* run
+    for _ in range(min(count - fixed, 64 if is_for_terms else 16)):
         search.last_asked = search.last_asked + 1 if fixed <= search.last_asked + 1 < count else fixed
-        number = run_at(search.state, search.last_asked).number
-        if score_with(search, number, DEFAULT).excess < excess:
-            return number
+        run = run_at(search.state, search.last_asked)
+        if has_part_in_breach(search, run) if is_for_terms else adds_excess(search, run):
+            return run.number
     return NO_NUMBER
 
 
-cdef inline void cut_back(Search* search, const StoredRun* run, bint may_overrun) noexcept nogil:
-    """By no more than it takes to lose the excess that the run can. Without it, the next changeover may be longer."""
-    cdef int64_t middle, number = run.number, low = least_time_of(search, run), high = run.time
-    cdef Score gone = score_with(search, number, DEFAULT)
-    if gone.excess >= score_of(search.state).excess:
+cdef inline int64_t cut_to(
+    const Acceptance* acceptance, Search* search, int64_t number, int64_t time, bint is_for_terms
+) noexcept nogil:
+    """Give a run that time, or with 0 remove it. Gives the excess or the terms' breach, or more than RANGE if the plan
+    now fits worse in another way."""
+    set_time(search, number, time)
+    clear_overruns(search, NO_NUMBER)
+    cdef Score score = score_of(search.state)
+    if search.has_failed or score.overtime > acceptance.score.overtime or score.excess > acceptance.score.excess:
+        return RANGE + 1
+    if is_for_terms:
+        ask_touched(search.terms)
+    return search.terms.charges.breach if is_for_terms else score.excess
+
+
+cdef inline int64_t try_cut(
+    const Acceptance* acceptance, Search* search, int64_t number, int64_t time, bint is_for_terms
+) noexcept nogil:
+    cdef int64_t left = cut_to(acceptance, search, number, time, is_for_terms)
+    end_move(search, False, 0)
+    return left
+
+
+cdef inline int64_t breach_of(const Acceptance* acceptance, bint is_for_terms) noexcept nogil:
+    return acceptance.demerits.terms.breach if is_for_terms else acceptance.score.excess
+
+
+cdef inline void cut_run(
+    Acceptance* acceptance, Search* search, const StoredRun* run, bint is_for_terms
+) noexcept nogil:
+    """By no more than it takes to lose the breach that the run can."""
+    cdef int64_t middle, number = run.number, high = run.time, low = min(least_time_of(search, run), high)
+    cdef int64_t before = breach_of(acceptance, is_for_terms)
+    cdef int64_t gone = try_cut(acceptance, search, number, 0, is_for_terms)
+    cdef int64_t least = before if gone == before else try_cut(acceptance, search, number, low, is_for_terms)
+    while least > before <= gone and low < high - 1:  # a large cut can add excess, as spare units must then wait
+        low = high - max((high - low) // 4, 1)
+        least = try_cut(acceptance, search, number, low, is_for_terms)
+    if min(least, gone) >= before:
         return
-    cdef int64_t least = score_with(search, number, min(low, high)).excess
-    if gone.excess < least and (may_overrun or gone.overtime <= score_of(search.state).overtime):
-        remove_run(search, number)
-        return
-    if least >= score_of(search.state).excess:
-        return
-    while low < high:
+    while low < high and least <= gone:
         middle = high - (high - low) // 2
-        if score_with(search, number, middle).excess > least:
+        if try_cut(acceptance, search, number, middle, is_for_terms) > least:
             high = middle - 1
         else:
             low = middle
-    change_run(search, number, NULL, low, NULL)
+    if cut_to(acceptance, search, number, low if least <= gone else 0, is_for_terms) < before:
+        accept(acceptance, search, 0)
+    end_move(search, False, 0)
 
 
-cdef inline void cut_excess(Search* search, bint may_overrun) noexcept nogil:
-    """Sweep over the runs for as long as any is cut."""
-    cdef Py_ssize_t place, effort = -1
-    while score_of(search.state).excess and effort != search.effort:
-        effort = search.effort
+cdef inline void cut_runs(Acceptance* acceptance, Search* search, bint is_for_terms) noexcept nogil:
+    """Sweep over them for as long as any is cut."""
+    cdef Py_ssize_t place
+    cdef int64_t before = RANGE + 1
+    while 0 < breach_of(acceptance, is_for_terms) < before:
+        before = breach_of(acceptance, is_for_terms)
         for place in reversed(range(search.space.fixed_count, run_count(search.state))):
-            if score_of(search.state).excess:
-                cut_back(search, run_at(search.state, place), may_overrun)
-        if may_overrun:
-            drop_waiting_lanes(search)
-            take_time_everywhere(search)
+            if place < run_count(search.state) and breach_of(acceptance, is_for_terms) and (
+                not is_for_terms or has_part_in_breach(search, run_at(search.state, place))
+            ):
+                cut_run(acceptance, search, run_at(search.state, place), is_for_terms)
 
 
 cdef inline void drop_waiting_lanes(Search* search) noexcept nogil:
@@ -73,8 +124,8 @@ cdef inline void drop_waiting_lanes(Search* search) noexcept nogil:
     cdef const StoredRun* run
     cdef Py_ssize_t place, lane
     for place in reversed(range(search.space.fixed_count, run_count(search.state))):
-        if score_of(search.state).excess == 0:
-            return
+        if score_of(search.state).excess == 0 or place >= run_count(search.state):
+            continue
         run = run_at(search.state, place)
         copy_lanes(&batch, run)
         for lane in reversed(range(batch.count)):
@@ -84,10 +135,11 @@ cdef inline void drop_waiting_lanes(Search* search) noexcept nogil:
             remove_run(search, run.number)
         elif batch.count < run.count:
             change_run(search, run.number, &batch, DEFAULT, NULL)
+        keep_in_step(search)
 
 
-cdef inline void take_time_everywhere(Search* search) noexcept nogil:
-    """A run that goes may overrun a later clock of its machine, so the periods come in order."""
+cdef inline void cut_overtime(Acceptance* acceptance, Search* search) noexcept nogil:
+    """And end the move. A run that goes may overrun a later clock of its machine, so the periods come in order."""
     cdef const int64_t* clocks = search.space.open_clocks
     cdef const StoredRun* run
     cdef Py_ssize_t i, clock
@@ -98,3 +150,21 @@ cdef inline void take_time_everywhere(Search* search) noexcept nogil:
             lengthen_if_short(search, run.number)  # which moves no run
             run = free_before(search, run)
         take_time(search, clock, NO_NUMBER)
+        keep_in_step(search)
+    if score_of(search.state).overtime <= acceptance.score.overtime:
+        accept(acceptance, search, 0)
+    end_move(search, False, 0)
+
+
+cdef inline void cut_back(Acceptance* acceptance, Search* search) noexcept nogil:
+    """Take out the overtime, then the excess, and then the terms' breaches."""
+    cdef Score before
+    while acceptance.score.excess or acceptance.score.overtime:
+        before = acceptance.score
+        cut_overtime(acceptance, search)
+        cut_runs(acceptance, search, False)
+        drop_waiting_lanes(search)
+        cut_overtime(acceptance, search)
+        if acceptance.score.overtime == before.overtime and acceptance.score.excess >= before.excess:
+            break
+    cut_runs(acceptance, search, True)

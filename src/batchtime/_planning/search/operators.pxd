@@ -1,66 +1,75 @@
-# Choose a move and its repair, by odds that adapt to what pays in this plant at this temperature.
+# Choose a move, its repair and its habits, by odds that adapt to what pays in this plant at this temperature.
 from batchtime._planning.moves.table cimport KINDS
 from batchtime._planning.search.draws cimport uniform
-from batchtime._planning.search.types cimport Parameters, Search
-
-
-cdef enum Repair:
-    FULL_CLOCKS
-    KEPT_AMOUNTS
-    REPAIRS
+from batchtime._planning.search.types cimport HABITS, KEEPS_AMOUNTS, Parameters, Search
 
 
 cdef enum:
-    OPERATORS = <int>KINDS * <int>REPAIRS
+    REPAIRS = 2  # without the habit KEEPS_AMOUNTS, and with it
+    OPERATORS = <int>KINDS * REPAIRS
 
 
-cdef struct Operator:
-    double first_odds, effort, reward, progress
-    double odds  # summed up to this one
+# What has lately been earned and spent.
+cdef struct Record:
+    double reward, effort
 
 
 cdef struct Operators:
-    Operator each[<int>OPERATORS]  # by kind of move, and then by repair
-    double kept_share  # of the weight that the two repairs have
+    # By kind of move, and then by repair.
+    Record records[<int>OPERATORS]
+    double first_odds[<int>OPERATORS]
+    double odds[<int>OPERATORS]  # summed up to each
+    Record habit_records[<int>HABITS][2]  # without each, and with it
+    double habit_odds[<int>HABITS]
 
 
 cdef inline Py_ssize_t some_operator(const Operators* operators, Search* search) noexcept nogil:
-    cdef double draw = uniform(search) * operators.each[OPERATORS - 1].odds
+    """It sets the habits too."""
+    cdef double draw = uniform(search) * operators.odds[OPERATORS - 1]
     cdef Py_ssize_t i, chosen = 0
     for i in range(OPERATORS - 1):
-        chosen += draw >= operators.each[i].odds
+        chosen += draw >= operators.odds[i]
+    search.assumed.habits[<int>KEEPS_AMOUNTS] = chosen % REPAIRS
+    for i in range(1, search.habit_count):
+        search.assumed.habits[i] = uniform(search) < operators.habit_odds[i]
     return chosen
 
 
-cdef inline double progress_of(const Operators* operators, Py_ssize_t repair) noexcept nogil:
-    """For its effort."""
-    cdef double progress = 0, effort = 0
-    cdef Py_ssize_t kind
-    for kind in range(KINDS):
-        progress += operators.each[kind * REPAIRS + repair].progress
-        effort += operators.each[kind * REPAIRS + repair].effort
-    return progress / effort
+cdef inline void add_to(Record* record, double reward, double effort) noexcept nogil:
+    record.reward, record.effort = record.reward + reward, record.effort + effort
+
+
+cdef inline void record_move(Operators* operators, const Search* search, Py_ssize_t chosen, double step) noexcept nogil:
+    cdef Py_ssize_t i
+    add_to(operators.records + chosen, step, search.effort)
+    for i in range(search.habit_count):
+        add_to(&operators.habit_records[i][search.assumed.habits[i]], step * search.has_rearranged, search.effort)
+
+
+cdef inline double decay(Record* record, const Parameters* parameters) noexcept nogil:
+    """Gives its reward for its effort."""
+    record[0] = Record(parameters.reward_decay * record.reward, parameters.reward_decay * record.effort + 1)
+    return record.reward / record.effort
+
+
+cdef inline double habit_odds(Record* records, const Parameters* parameters) noexcept nogil:
+    cdef double without = decay(records, parameters), with_it = decay(records + 1, parameters)
+    cdef double share = with_it / (with_it + without) if with_it + without else 0.5
+    with_it = share * share * share + parameters.least_odds
+    return with_it / (with_it + (1 - share) * (1 - share) * (1 - share) + parameters.least_odds)
 
 
 cdef inline void adapt_odds(Operators* operators, const Parameters* parameters) noexcept nogil:
     """After a segment."""
-    cdef Operator* each
     cdef Py_ssize_t i
     cdef double reward, most = 0, total = 0
+    for i in range(HABITS):
+        operators.habit_odds[i] = habit_odds(operators.habit_records[i], parameters)
     for i in range(OPERATORS):
-        each = operators.each + i
-        each.reward, each.progress = parameters.reward_decay * each.reward, parameters.reward_decay * each.progress
-        each.effort = parameters.reward_decay * each.effort + 1
-        most = max(most, each.reward / each.effort)
-    cdef double full = progress_of(operators, FULL_CLOCKS)
-    cdef double kept = progress_of(operators, KEPT_AMOUNTS) * parameters.kept_amounts_bias
-    if full + kept:
-        full, kept = full / (full + kept), kept / (full + kept)
-    full, kept = full * full * full + parameters.least_repair_odds, kept * kept * kept + parameters.least_repair_odds
-    operators.kept_share = kept / (full + kept)
+        most = max(most, decay(operators.records + i, parameters))
+    cdef double kept = operators.habit_odds[<int>KEEPS_AMOUNTS]
     for i in range(OPERATORS):
-        each = operators.each + i
-        reward = each.reward / each.effort / most if most else 1
-        total += each.first_odds * (kept if i % REPAIRS == KEPT_AMOUNTS else full) * (
+        reward = operators.records[i].reward / operators.records[i].effort / most if most else 1
+        total += operators.first_odds[i] * (kept if i % REPAIRS else 1 - kept) * (
             parameters.least_odds + reward / (reward + parameters.half_reward))
-        each.odds = total
+        operators.odds[i] = total

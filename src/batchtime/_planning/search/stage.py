@@ -7,7 +7,6 @@ class Stage(NamedTuple):
     temperature: float
     least_penalty: float  # times the worth of a unit, or of a unit of time
     most_penalty: float
-    allowed_excess: float = 0
-    allowed_overtime: float = 0
+    allowance: float = 0  # the share of the allowed excess and overtime that is still allowed
+    allowed_excess: float = 0  # in units
     speed_up: float = 1  # at which the penalties adapt
-    run_penalty: float = 0  # in temperatures, more than the usual one, where the clocks are kept full

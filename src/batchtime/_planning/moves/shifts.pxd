@@ -1,4 +1,5 @@
 # The shift, which changes when and where a product is made, and not how much of it.
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from batchtime._planning.moves.batches cimport can_make, trim
@@ -10,9 +11,10 @@ from batchtime._planning.search.edits cimport (
     add_run, clock_with, copy_lanes, idle_on, least_time_of, min_time_of, numbered, set_time, span_of, time_price_on,
 )
 from batchtime._planning.search.estimates cimport (
-    cost_of_shifting, least_net, output_of, rounded_down, rounded_up, whole_time,
+    Heir, cost_of_shifting, lead_time_of, user_of, least_net, net_in, output_of, rounded_down, rounded_up, whole_time,
 )
-from batchtime._planning.search.types cimport NO_NUMBER, Lanes, Search, Slot
+from batchtime._planning.search.lots cimport has_habit, is_component, lot_of
+from batchtime._planning.search.types cimport NO_NUMBER, PUSHES, WAITS, Lanes, Node, Pair, Search, Slot
 from batchtime._schedule.queries cimport RunView, StoredRun, view_of
 
 
@@ -65,6 +67,35 @@ cdef inline double room_at(const Search* search, const Target* target) noexcept 
     return (idle_on(search, slot.period, slot.machine) - target.insertion.time) * target.output
 
 
+cdef inline double free_to_move(const Search* search, int64_t product, int64_t period, int64_t target) noexcept nogil:
+    """The units that need no other stage to move with them, if the move WAITS; and otherwise any number."""
+    cdef const Node* node = search.space.nodes + product
+    cdef const Pair* pair
+    cdef Py_ssize_t i, d
+    cdef double units = INFINITY
+    if not (has_habit(search, WAITS) and search.space.has_components):
+        return units
+    if target > period and is_component(search, product) and not has_habit(search, PUSHES):
+        return least_net(search, product, period, target)
+    for i in range(node.first_input, node[1].first_input):
+        pair = search.space.inputs + i
+        for d in range(target, period if pair.units else 0):
+            units = min(units, net_in(search, d, pair.product) / pair.units)
+    return units
+
+
+cdef inline Heir moved_with(Search* search, int64_t product, int64_t period) noexcept nogil:
+    """The product furthest down that a shift of its output would take along, in the period of that one's run."""
+    cdef Heir heir = Heir(product, period, 1, 0)
+    cdef const Pair* user
+    while has_habit(search, PUSHES) and is_component(search, heir.product):
+        user, period = user_of(search, heir.product), heir.period + lead_time_of(search, heir.product)
+        if user == NULL or not lot_of(search, user.product, min(period, search.shape.periods - 1)).runs:
+            break
+        heir = Heir(user.product, period, heir.units / user.units, 0)
+    return heir
+
+
 cdef inline int64_t some_amount(
     Search* search, const StoredRun* run, int64_t product, const Target* target
 ) noexcept nogil:
@@ -72,19 +103,21 @@ cdef inline int64_t some_amount(
     cdef RunView view = view_of(run)
     cdef int64_t end, period = target.insertion.slot.period, time = 0
     cdef double output = output_of(search, &view, product)
+    cdef Heir heir = moved_with(search, product, run.period)
+    cdef int64_t delay = heir.period - run.period
     if sometimes(search):
         return any_size(search, run.time) if usually(search) else run.time - least_time_of(search, run)
     if period > run.period and usually(search):
-        time = rounded_down(least_net(search, product, run.period, period) / output)
+        time = rounded_down(least_net(search, heir.product, heir.period, period + delay) / heir.units / output)
     elif period < run.period and usually(search):
         end = period + 1 if by_coin(search) else run.period
-        time = whole_time(search, -least_net(search, product, period, end) / output)
+        time = whole_time(search, -least_net(search, heir.product, period + delay, end + delay) / heir.units / output)
     if time <= 0:
         time = -idle_on(search, run.period, run.machine) if by_coin(search) else 0
         time = run.time if time <= 0 else time
     if often(search) and room_at(search, target) >= output:
         time = min(time, rounded_down(room_at(search, target) / output))
-    return time
+    return min(time, rounded_down(free_to_move(search, product, run.period, period) / output))
 
 
 cdef inline int64_t move_output(
@@ -131,9 +164,11 @@ cdef inline bint pass_on(Search* search, Slot clock, int64_t spared) noexcept no
     cdef const StoredRun* chosen = NULL
     cdef RunView view
     cdef Target target, best
-    cdef int64_t product, time, best_product = 0, best_time = 0, over = -idle_on(search, clock.period, clock.machine)
-    cdef double units, new_over, price, least = 0
-    for _ in range(search.parameters.chain_tries):
+    cdef Heir heir
+    cdef int64_t product, time, delay, best_product = 0, best_time = 0
+    cdef int64_t over = -idle_on(search, clock.period, clock.machine)
+    cdef double units, free, new_over, price, least = 0
+    for _ in range(search.parameters.chain_length):
         run = some_run_on(search, clock)
         if run == NULL or run.time == 0 or (run.number == spared and usually(search)):
             continue
@@ -142,8 +177,14 @@ cdef inline bint pass_on(Search* search, Slot clock, int64_t spared) noexcept no
         target, units = some_target(search, run, product), time * output_of(search, &view, product)
         if target.output == 0:
             continue
+        free = free_to_move(search, product, run.period, target.insertion.slot.period)
+        if free < units:
+            units, time = free, rounded_down(free / output_of(search, &view, product))
+        if time <= 0:
+            continue
+        heir, delay = moved_with(search, product, clock.period), target.insertion.slot.period - clock.period
         price = target.insertion.cost + view.count * cost_of_shifting(
-            search, product, clock.period, target.insertion.slot.period, units)
+            search, heir.product, heir.period, heir.period + delay, units * heir.units)
         # A new overrun counts half, as it may be passed on in turn.
         new_over = max(units - max(room_at(search, &target), 0), 0) / target.output
         price += time_price_on(search, target.insertion.slot) * new_over / 2 - time_price_on(search, clock) * time
