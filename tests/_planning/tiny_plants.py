@@ -31,6 +31,25 @@ def tiny_plant(rng):
     )
 
 
+def tiny_factory(rng):
+    """A tiny plant with some of all that stages add."""
+    plant, draws = tiny_plant(rng), np.random.default_rng(rng.getrandbits(32))
+    (periods, machines), (top, middle, bottom) = plant.time_limit.shape, rng.sample(range(3), 3)
+    pairs = [(top, middle, 1), (middle, bottom, rng.randint(1, 2)), (top, bottom, 1)]
+    options = [
+        {"lead_time": draws.integers(0, 2, 3) * draws.integers(0, 2, 3)},
+        {"safety_stock": draws.integers(0, 4, 3), "safety_cost": draws.integers(0, 4, 3)},
+        {"orders": [(i, d, plant.demand[d, i], 9) for d, i in np.ndindex(plant.demand.shape)]},
+        {"regular_time": 3, "extra_time_cost": draws.integers(0, 5, machines)},
+        {"run_cost": draws.integers(0, 4, (periods, machines))},
+        {"on_hand": draws.integers(0, 2, 3) * np.minimum(plant.stock_limit[0], 3)},
+        {"demand": plant.demand * (np.arange(3) == top), "orders": None, "margin": 9 * (np.arange(3) == top)},
+    ]
+    changes = {name: value for some in options if rng.random() < 0.5 for name, value in some.items()}
+    limits = {"outlet_limit": plant.outlet_limit * (np.arange(3) == top), "time_limit": 4, "planned": None}
+    return plant.replace(**limits, **changes, components=rng.sample(pairs, rng.randint(1, 3)))
+
+
 def best_by_brute_force(s, first_clock=0, value=lambda s: s.profit):
     """The greatest value of the plans that fit and add runs after the present ones."""
     best = value(s) if s.fits else -np.inf

@@ -30,11 +30,13 @@ class GrowingProgram:
         self._highs.addRows(len(row_lower), row_lower, row_upper, 0, none, none, np.empty(0))
 
     def add(self, gains: Any, upper: Any, columns: Any, rows: Any, values: Any) -> None:
-        """The last three list the entries, with the new columns numbered from 0."""
-        order, count = np.argsort(columns, kind="stable"), len(gains)
-        starts = np.searchsorted(columns[order], np.arange(count)).astype(np.int32)
-        entries = rows[order].astype(np.int32), np.asarray(values, np.float64)[order]
-        self._highs.addCols(count, -np.asarray(gains, np.float64), np.zeros(count), upper, len(order), starts, *entries)
+        """The last three list the entries, with the new columns numbered from 0. Those in one place add up."""
+        places, place_of = np.unique(columns.astype(np.int64) << 32 | rows, return_inverse=True)
+        count, starts = len(gains), np.searchsorted(places >> 32, np.arange(len(gains))).astype(np.int32)
+        entries = (places % 2**32).astype(np.int32), np.bincount(place_of, values).astype(np.float64)
+        self._highs.addCols(
+            count, -np.asarray(gains, np.float64), np.zeros(count), upper, len(places), starts, *entries
+        )
 
     def solve(self, deadline: Deadline) -> tuple[float, Floats]:
         """The optimum, and what one more unit of each row's limit would add to it."""

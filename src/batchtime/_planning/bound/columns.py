@@ -22,9 +22,10 @@ def profit_bound(schedule: Schedule, *, seconds: float | None = 60) -> int:
     """A profit that no plan can pass. It needs the milp extra.
 
     It comes from a linear program over all batches. HiGHS only proposes prices, and the bound is worked out
-    from them in integers, so it always holds. It leaves out most changeovers, `min_time`, and the rule that
-    outlets take only spare units, and on machines over 10,000 wide it rounds widths down. So it is not the best
-    plan's profit: where changeovers are most of the cost, it can be 40% or more above that.
+    from them in integers, so it always holds. It leaves out most changeovers, `min_time`, the rule that
+    outlets take only spare units, and the costs of safety stock, late orders and extra time; and on machines
+    over 10,000 wide it rounds widths down. So it is not the best plan's profit: where changeovers are most of
+    the cost, it can be 40% or more above that.
 
     Parameters
     ----------
@@ -43,6 +44,8 @@ def profit_bound(schedule: Schedule, *, seconds: float | None = 60) -> int:
     ------
     ValueError
         For the plants that `plan` refuses.
+    UnprovenError
+        If the profit may have no limit, as when an unlimited clock makes a product with stages.
     """
     deadline = Deadline(checked_seconds(seconds, "seconds"))
     relaxation = Relaxation(SearchSpace(schedule))
@@ -97,8 +100,9 @@ class _Program:
         self._add(r.most_backlog, -r.backlog_cost, (cells, -1), (later, 1))
         self._add(r.most_shipped, 0, (cells, 1), (shipments, -1))
         self._add(r.most_sent, 0, (shipments, 1), (outlets[:, None], 1))
-        # Dear disposal keeps it feasible where the fixed runs do not fit. The bound does not count on it.
-        self._add(np.where(r.has_row, np.inf, 0), -_DISPOSAL * self.money * len(cells), (cells, 1))
+        # Dear disposal and dear components keep it feasible where the fixed runs do not fit. The bound has neither.
+        for is_open, sign in ((r.has_row, 1), (r.has_row & r.space.plant.bill.is_component, -1)):
+            self._add(np.where(is_open, np.inf, 0), -_DISPOSAL * self.money * len(cells), (cells, sign))
 
     def _add(self, most: Any, gain: Any, *entries: tuple[Any, int]) -> None:
         self.deadline.remaining()
@@ -128,14 +132,14 @@ class _Program:
 
     def add_batches(self, batches: dict[int, tuple[Any, Any]], prices: Prices, time_prices: Any) -> int:
         """Those that are new and would pay at HiGHS's prices. Gives how many."""
-        r, s = self.relaxation, self.relaxation.space.schedule
-        worth, runs = (r.margin * ONE + prices.unit).astype(float) / ONE, []
+        r, runs = self.relaxation, []
         for machine, (earnings, lanes) in batches.items():
+            worth = r.lane_worths(machine, prices.unit).astype(float) / ONE
             for period, colour in np.argwhere((earnings > 0) & (r.time[:, machine, None] > 0)).tolist():
                 self.deadline.remaining()
                 products, counts = r.space.knapsacks[machine].batch(lanes[period], colour)
-                lane_worth = (worth[period, products] - s.unit_cost[machine, products]) * s.rate[machine, products]
-                gain = (lane_worth @ counts - s.run_cost[machine]) * r.time[period, machine] / self.units / self.money
+                gain = worth[period, products] @ counts - r.space.plant.run_cost[period, machine]
+                gain *= r.time[period, machine] / self.units / self.money
                 key = period, machine, products.tobytes() + counts.tobytes()
                 if gain > time_prices[period, machine] + _TOLERANCE and key not in self.known:
                     self.known.add(key)
@@ -150,16 +154,26 @@ class _Program:
         """The last three list the runs' products. A run's variable is a share of its clock."""
         self.deadline.remaining()
         r, s, count = self.relaxation, self.relaxation.space.schedule, len(periods)
+        plant, bill = r.space.plant, r.space.plant.bill
         time, period, machine = r.time.astype(float)[periods, machines] / self.units, periods[run_of], machines[run_of]
-        made = time[run_of] * lanes * s.rate[machine, products]
-        earned = np.bincount(run_of, made * (r.margin.astype(float)[products] - s.unit_cost[machine, products]), count)
-        has_row = r.has_row[period, products]
+        lane_time, arrival = time[run_of] * lanes, plant.arrival_period[period, products]
+        made, is_in_time = lane_time * s.rate[machine, products], arrival < plant.periods
+        margin = np.where(is_in_time, r.margin.astype(float)[products], s.surplus_margin[products])
+        # One entry for each component of each lane.
+        sizes = np.diff(bill.start)[products]
+        lane = np.repeat(np.arange(len(products)), sizes)
+        pair = bill.start[products][lane] + np.arange(len(lane)) - (sizes.cumsum() - sizes)[lane]
+        used, component = lane_time[lane] * bill.rate[machine[lane], pair], bill.component[pair]
+        earned = np.bincount(run_of, made * (margin - s.unit_cost[machine, products]), count)
+        earned -= np.bincount(run_of[lane], used * r.margin.astype(float)[component], count)
+        arrives = np.flatnonzero(is_in_time & r.has_row[np.minimum(arrival, plant.periods - 1), products])
+        rows = self.cells[arrival[arrives], products[arrives]], self.cells[period[lane], component]
         self.program.add(
-            (earned - time * s.run_cost[machines]) / self.money,
+            (earned - time * plant.run_cost[periods, machines]) / self.money,
             np.full(count, np.inf),
-            np.append(run_of[has_row], np.arange(count)),
-            np.append(self.cells[period, products][has_row], self.starts[-1] + periods * len(s.rate) + machines),
-            np.append(-made[has_row], np.ones(count)),
+            np.hstack([run_of[arrives], run_of[lane], np.arange(count)]),
+            np.hstack([*rows, self.starts[-1] + periods * len(s.rate) + machines]),
+            np.hstack([-made[arrives], used, np.ones(count)]),
         )
 
 

@@ -1,8 +1,8 @@
 """A plant as a linear program over all batches, and the exact bound that any prices for its rows give.
 
 A row balances each product in each period: what comes in (made, arriving, in stock, or borrowed as backlog) goes out
-(to orders, stock, outlets, or to repay backlog). With prices on those rows and on the totals, each variable stands
-alone between 0 and a limit, and each clock runs its best batch throughout. No plan that fits earns more than that.
+(to orders, runs, stock, outlets, or to repay backlog). With prices on those rows and on the totals, each variable
+stands alone between 0 and a limit, and each clock runs its best batch throughout. No plan that fits earns more.
 """
 
 from typing import Any, NamedTuple
@@ -30,8 +30,7 @@ class Relaxation:
 
     def __init__(self, space: SearchSpace) -> None:
         s = space.schedule
-        if space.plant.has_flows or s.run_cost.ndim == 2:
-            raise ValueError("the bound does not take components, lead times, or a run_cost by period")
+        plant = space.plant
         self.space, self.has_row = space, ~space.is_endless
         made, self.time = space.made.astype(object), space.free_time.copy()
         least_time, least_cost = (_least_into(matrix, s) for matrix in (s.changeover_time, s.changeover_cost))
@@ -39,8 +38,8 @@ class Relaxation:
         for run in s.runs.values():
             if len(run.products):
                 self.time[run.period, run.machine] -= least_time[run.machine, run.products[0]]
-                self.constant -= least_cost[run.machine, run.products[0]] + int(s.run_cost[run.machine]) * run.time
-                self.constant -= (space.plant.output_of(run) * s.unit_cost[run.machine, run.products]).sum()
+                self.constant -= least_cost[run.machine, run.products[0]] + int(plant.run_cost[run[2:4]]) * run.time
+                self.constant -= (plant.output_of(run) * s.unit_cost[run.machine, run.products]).sum()
         self.time -= np.where(space.can_make, least_time, RANGE).min(axis=1, initial=RANGE)
         # On an unlimited clock, time past what fills every order and limit earns nothing, or the profit had no limit.
         self.time = np.where(
@@ -52,14 +51,20 @@ class Relaxation:
         self.margin = np.where(space.is_endless[-1], s.margin, s.surplus_margin).astype(object)
         rest = np.maximum(s.margin - self.margin, 0)
         due = np.where(self.has_row, s.demand.astype(object) - s.planned, 0)
-        self.constant += (self.margin * made).sum() + (rest * np.maximum(due.sum(axis=0), 0)).sum()
-        self.due = np.where(self.has_row, due - made, 0)
+        idle_backlog, is_component = np.maximum(due.sum(axis=0), 0), plant.bill.is_component
+        # Runs can add to a component's backlog, which gains if its surplus margin is the higher.
+        most_due = plant.finite_demand.astype(object).cumsum(axis=0)
+        gain = np.maximum(self.margin - s.margin, 0) * is_component * (most_due[-1] - idle_backlog)
+        flow = plant.inflow_with(made) - s.planned
+        too_late = made - plant.arrivals_of(made)
+        self.constant += (self.margin * flow + too_late * s.surplus_margin).sum() + (rest * idle_backlog + gain).sum()
+        self.due = np.where(self.has_row, due - flow, 0)
         self.backlog_cost = np.tile(s.backlog_cost.astype(object), (len(due), 1))
         self.backlog_cost[-1] += rest
 
-        most_made = self.time.dot(s.rate.astype(object) * space.plant.most_lanes)
+        most_made = self.time.dot(s.rate.astype(object) * plant.most_lanes)
         supply = np.minimum((most_made + made + s.planned).cumsum(axis=0), RANGE)
-        self.most_backlog = np.maximum(self.due.cumsum(axis=0), 0) * self.has_row
+        self.most_backlog = np.where(is_component, most_due, np.maximum(self.due.cumsum(axis=0), 0)) * self.has_row
         self.most_stock = np.minimum(np.minimum(s.stock_limit, s.stock_total[:, None]), supply) * self.has_row
         self.most_sent = np.minimum(np.minimum(s.outlet_limit, s.outlet_total[:, None]), supply[-1]) * self.has_row[-1]
         self.most_shipped = np.minimum(self.most_sent.sum(axis=0), supply)
@@ -68,6 +73,16 @@ class Relaxation:
 
     def no_prices(self) -> Prices:
         return Prices(*(np.zeros_like(part) for part in (self.due, self.stock_total, self.outlet_total, self.margin)))
+
+    def lane_worths(self, machine: int, unit_prices: Any) -> Any:
+        """What a lane earns in a unit of time, by period and product, times ONE."""
+        s, plant = self.space.schedule, self.space.plant
+        worth = self.margin * ONE + unit_prices * self.has_row
+        arriving = np.vstack([worth, s.surplus_margin.astype(object) * ONE])
+        lanes = np.take_along_axis(arriving, plant.arrival_period, axis=0) - s.unit_cost[machine].astype(object) * ONE
+        lanes *= s.rate[machine]
+        np.subtract.at(lanes.T, plant.bill.product, (worth[:, plant.bill.component] * plant.bill.rate[machine]).T)
+        return lanes
 
     def bound(self, prices: Prices) -> tuple[int, dict[int, tuple[Any, Any]]]:
         """Also gives, for each machine, what its best batches earn in a unit of time, and their lanes."""
@@ -80,15 +95,12 @@ class Relaxation:
             (self.most_sent, -prices.shipment - prices.outlet[:, None]),
         ]
         total = self.constant * ONE + sum((most * np.maximum(gain, 0)).sum() for most, gain in variables)
-        total += (
-            (prices.stock * self.stock_total).sum()
-            + (prices.outlet * self.outlet_total).sum()
-            - (unit * self.due).sum()
-        )
+        total += (prices.stock * self.stock_total).sum() + (prices.outlet * self.outlet_total).sum()
+        total -= (unit * self.due).sum()
         batches = {}
         for machine, knapsack in self.space.knapsacks.items():
-            worth, lanes = knapsack.best(((self.margin - s.unit_cost[machine]) * ONE + unit) * s.rate[machine])
-            batches[machine] = worth - int(s.run_cost[machine]) * ONE, lanes
+            worth, lanes = knapsack.best(self.lane_worths(machine, unit))
+            batches[machine] = worth - self.space.plant.run_cost[:, machine, None].astype(object) * ONE, lanes
             total += (self.time[:, machine] * np.maximum(batches[machine][0].max(axis=1), 0)).sum()
         return int(total) // ONE, batches
 
