@@ -107,6 +107,18 @@ def test_output_goes_to_orders_by_date_priority_and_row(run, tmp_path):
     ]
 
 
+def test_why_an_order_is_short_in_a_plant_with_stages(run):
+    """The first product is a material, of which there is none. The third would arrive too late."""
+    plant = bt.Schedule(
+        [0, 1, 1, 1], [[0, 9, 9, 0], [0, 0, 0, 9]], 0, None, 0, None, 50, margin=5, width=1, machine_width=1,
+        components=[(1, 0, 1)], lead_time=[0, 0, 2, 1],
+    )  # fmt: skip
+    bt.write(plant, "plant.json")
+    reasons = [order["why"] for order in figures(run("check", "plant.json", "--json"))["orders"]]
+    assert reasons == ["no components", "no time", "not planned, though it would pay"]
+    assert "can be rolled, and it has components" in run("roll", "plant.json", "--to", 2, "-o", "next.json", status=1)
+
+
 def test_why_an_order_is_short(run, tmp_path):
     orders = "product,period,quantity\nA,2,500\n" + "".join(f"{name},2,50\n" for name in "BCDE")
     run("check", folder_with(tmp_path / "plant", sheets=SMALL, orders=orders), "-o", "out")
@@ -219,7 +231,7 @@ def random_sheets(rng):
     return sheets
 
 
-def test_the_rolled_plant_with_the_remaining_runs_has_the_same_stock_and_backlog(run, tmp_path):
+def test_the_rolled_plant_with_the_remaining_runs_has_the_same_stock_and_backlog(run, capsys, tmp_path):
     rng, seen = random.Random(0), Counter()
     for case in range(40):
         for folder in ("plan", "rolled"):
@@ -229,7 +241,9 @@ def test_the_rolled_plant_with_the_remaining_runs_has_the_same_stock_and_backlog
         plan = bt.read("plan")
         labels = plan.labels["period"]
         first = rng.randrange(1, len(labels))
-        run("roll", "plan", "--to", labels[first], "-o", "rolled")
+        assert main(["roll", "plan", "--to", labels[first], "-o", "rolled"]) == 0
+        if "stays in stock" in capsys.readouterr().err:
+            continue  # orders after the last period await some of what the plan ships
         rolled = bt.read("rolled")
         for own in plan.runs.values():
             if own.period >= first:

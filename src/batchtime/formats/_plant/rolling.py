@@ -39,7 +39,10 @@ def rolled_content(plant: ReadPlant, to: str, path: str) -> Content:
     form = form_of(path)
     with naming(path):
         if plant.original is None:
-            held = as_sheets_hold(plant.schedule)
+            try:
+                held = as_sheets_hold(plant.schedule)
+            except FileError as error:
+                raise FileError(f"only a plant that sheets can hold can be rolled, and {error}") from None
             runs = PlanReport(held, plant).runs_sheet()
             plant = written(plant_sheets(held, Speller(held, plant.width_scale)) | {"runs": runs}, FOLDER)[1]
     roll = _Roll(plant, to)
@@ -79,22 +82,15 @@ class _Roll:
         """Those that are still to come, without their times of day, which the others decided."""
         plant, (headings, *rows) = self._plant, (sheet := self._report.runs_sheet())
         fixed, periods = plant.fixed, self._original.periods
-        to_come = [
-            (number in fixed, run, row)
-            for (number, run), row in zip(self._s.runs.items(), rows, strict=True)
-            if run.period >= self._first
-        ]
+        runs = zip(self._s.runs.items(), rows, strict=True)
+        to_come = [(number in fixed, run, row) for (number, run), row in runs if run.period >= self._first]
         if plant.marked_fixed is None and (dropped := sum(not is_fixed for is_fixed, _, _ in to_come)):
             warn(f"left out {counted(dropped, 'run')} still to come: to keep one, give it yes in a column fixed")
         is_read = [not WORKED_OUT.fullmatch(folded(heading)) for heading in headings[1:]]
-        kept = [
-            [
-                periods.cell(periods.names[run.period], year_first=True),
-                *(cell if is_kept else "" for cell, is_kept in zip(row[1:], is_read, strict=True)),
-            ]
-            for is_fixed, run, row in to_come
-            if is_fixed
-        ]
+        kept = []
+        for run, row in ((run, row) for is_fixed, run, row in to_come if is_fixed):
+            cells = (cell if is_kept else "" for cell, is_kept in zip(row[1:], is_read, strict=True))
+            kept.append([periods.cell(periods.names[run.period], year_first=True), *cells])
         return CopiedRows([headings, *kept], 0, sheet.columns)
 
     def _roll_periods(self, to: str) -> int:
@@ -112,10 +108,8 @@ class _Roll:
             ]
             copy.columns[copy.page.places["period"]] = [cells[period] for period in rows]
             if "start" in copy.page.places:
-                moved = [
-                    date if date.time() != time() or has_shifts else start
-                    for date, start in zip(dates, dated.starts, strict=True)
-                ]
+                pairs = zip(dates, dated.starts, strict=True)
+                moved = [date if date.time() != time() or has_shifts else start for date, start in pairs]
                 starts = [start - start.replace(hour=0, minute=0, second=0) for start in moved]
                 copy.columns[copy.page.places["start"]] = [duration_cell(starts[period]) for period in rows]
             warn(
@@ -157,10 +151,8 @@ class _Roll:
             stock, shipped = stock + shipped.sum(axis=0), 0 * shipped
             warn("the plan does not fit, so nothing is counted as shipped to outlets")
         elif (awaited := self._awaited_later(shipped.sum(axis=0))).any():
-            stock, shipped = (
-                stock + awaited,
-                shipped - np.clip(awaited - (shipped.sum(axis=0) - shipped.cumsum(axis=0)), 0, shipped),
-            )
+            held = np.clip(awaited - (shipped.sum(axis=0) - shipped.cumsum(axis=0)), 0, shipped)
+            stock, shipped = stock + awaited, shipped - held
             warn(f"{self._in_words(awaited)} stays in stock and is not sent to outlets, as later orders await it")
         products = self.copies["products"]
         self._write(
@@ -266,8 +258,6 @@ class _Roll:
             return
         before, counts = periods_overdue(copy.page), copy.columns[copy.place_of(OVERDUE)]
         for row, period in overdue.items():
-            cells[row], counts[row] = (
-                periods.names[self._first],
-                Plain(self._first - period + before[row] * (not period)),
-            )
+            cells[row] = periods.names[self._first]
+            counts[row] = Plain(self._first - period + before[row] * (not period))
         warn(f"the periods are not dates, so overdue orders are now due in {quoted(periods.names[self._first])}")

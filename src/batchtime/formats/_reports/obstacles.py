@@ -1,7 +1,6 @@
 """What stands in the way of a late or short order, from the schedule's own answers."""
 
 from statistics import mode
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +11,7 @@ _MOST_ASKED = 50  # products
 _FOR_ALL = {
     "no machine can make it": "no machine can make most of what is ordered",
     "no time": "the machines that could make what is ordered have no time for it",
+    "no components": "the components of what is ordered are not there",
     "no room": "the stores have no room for what a run would make",
     "it does not pay": "no run would pay for its costs: look at the margins, and at the units of the costs",
     "not planned, though it would pay": "none has been planned, though some would pay",
@@ -39,19 +39,11 @@ def why_no_runs(account: Account, first_period: int, time_unit: str) -> str:
     return _FOR_ALL[mode(obstacles.why(product, len(s.demand) - 1, 1) for product in lacking[:_MOST_ASKED].tolist())]
 
 
-class _Prospects(NamedTuple):
-    """What further runs of one product could do, up to each period."""
-
-    in_the_time: list[int]  # the most that the idle time could make
-    in_the_room: list[int]  # the same within the stores
-    would_pay: list[bool]
-
-
 class Obstacles:
     def __init__(self, account: Account, first_period: int) -> None:
         s, self._backlog = account.schedule, account.solution.backlog
-        self._lanes, self._prospects = account.plant.most_lanes, dict[int, _Prospects]()
-        self._min_time = account.plant.min_time
+        self._lanes, self._prospects = account.plant.most_lanes, dict[int, list[list[int]]]()
+        self._min_time, self._arrival = account.plant.min_time, account.plant.arrival_period
         # An overrun on one clock must not close the others, nor an unlimited one take a run past the range.
         slowest = s.rate.min(axis=0, where=s.rate > 0, initial=UNLIMITED)
         enough = int((self._backlog // slowest).max()) + int(self._min_time.max()) + int(s.changeover_time.max()) + 1
@@ -59,7 +51,9 @@ class Obstacles:
         idle[:first_period] = 0
         self._open = np.argwhere(idle > 0)
         self._schedule = s.replace(time_limit=account.busy + idle)
-        self._roomy = self._schedule.replace(stock_limit=UNLIMITED, stock_total=UNLIMITED)
+        roomy = self._schedule.replace(stock_limit=UNLIMITED, stock_total=UNLIMITED)
+        # Each has one more kind of limit than the one before.
+        self._limited = {"no time": roomy.replace(components=None), "no components": roomy, "no room": self._schedule}
 
     def why(self, product: int, period: int, lack: int) -> str:
         """Why so much more of the product is not made by the end of that period."""
@@ -67,26 +61,25 @@ class Obstacles:
             return "no machine can make it"
         if product not in self._prospects:
             self._prospects[product] = self._prospects_of(product)
-        in_the_time, in_the_room, would_pay = (by_period[period] for by_period in self._prospects[product])
-        if in_the_time < lack:
-            return "no time"
-        if in_the_room < lack:
-            return "no room"
+        *outputs, would_pay = (by_period[period] for by_period in self._prospects[product])
+        for reason, output in zip(self._limited, outputs, strict=True):
+            if output < lack:
+                return reason
         return "not planned, though it would pay" if would_pay else "it does not pay"
 
-    def _prospects_of(self, product: int) -> _Prospects:
-        s, sums = self._schedule, np.zeros((3, len(self._backlog)), object)
+    def _prospects_of(self, product: int) -> list[list[int]]:
+        """Up to each period: the most that more runs could bring within each kind of limit, and how many would pay."""
+        s, sums = self._schedule, np.zeros((len(self._limited) + 1, len(self._backlog) + 1), object)
         periods, machines = self._open[self._lanes[self._open[:, 1], product] > 0].T
         rows, rates = np.full((len(periods), 1), product), s.rate[machines, product]
-        longest, fitting = (
-            np.maximum(each.max_times(indices=rows, period=periods, machine=machines), 0) for each in (self._roomy, s)
-        )
-        most = longest.astype(object) * rates * self._lanes[machines, product]
-        np.add.at(sums[0], periods, most)
-        np.add.at(sums[1], periods, np.where(fitting < longest, fitting * rates, most))
-        lacks = np.maximum.accumulate(self._backlog[::-1, product])[::-1][periods]
-        times = np.minimum(np.maximum(-(-lacks // rates), self._min_time[machines, product]), fitting)
-        tried = times > 0
-        scores = s.scores(indices=rows[tried], times=times[tried], period=periods[tried], machine=machines[tried])
-        np.add.at(sums[2], periods[tried], (scores[0] > s.profit) & (scores[1] == 0))
-        return _Prospects(*sums.cumsum(axis=1).tolist())
+        arrivals = self._arrival[periods, product]
+        times = [each.max_times(indices=rows, period=periods, machine=machines) for each in self._limited.values()]
+        longest, *_, fitting = times = list(np.maximum(times, 0).astype(object))
+        for output, time in zip(sums, times, strict=False):
+            np.add.at(output, arrivals, time * rates * np.where(time < longest, 1, self._lanes[machines, product]))
+        lacks = np.maximum.accumulate(np.append(self._backlog[:, product], 0)[::-1])[::-1][arrivals]
+        needed = np.minimum(np.maximum(-(-lacks // rates), self._min_time[machines, product]), fitting.astype(np.int64))
+        tried = needed > 0
+        scores = s.scores(indices=rows[tried], times=needed[tried], period=periods[tried], machine=machines[tried])
+        np.add.at(sums[-1], arrivals[tried], (scores[0] > s.profit) & (scores[1] == 0))
+        return list(sums.cumsum(axis=1).tolist())
