@@ -14,6 +14,8 @@ from typing import Any
 import lot_plants
 import numpy as np
 import published_lots
+import published_stages
+import stage_plants
 
 import batchtime as bt
 
@@ -34,6 +36,7 @@ SLACK_BEST_KNOWN = {
     (30, 12, 3, 6, 0.5, 8): 6_858_350,
     (60, 16, 5, 10, 0.6, 9): 20_741_248,
 }
+FACTORIES = [(*sizes, load, 4) for sizes in ((60, 14, 8), (300, 14, 24)) for load in (0.6, 1.2)]
 Rows = Iterator[list[Any]]
 
 
@@ -155,7 +158,7 @@ def slack(options: Any) -> Rows:
 def generated(options: Any) -> Rows:
     """The plants to tune on. They have no known optimum, so compare the costs before and after a change."""
     yield ["plant", "median cost", "worst", "best"]
-    for make, *arguments in lot_plants.TUNING:
+    for make, *arguments in (*lot_plants.TUNING, *stage_plants.TUNING):
         costs = [-profit for profit in profits(make(*arguments), options, seconds=10)]
         yield [f"{make.__name__}{tuple(arguments)}", round(median(costs)), *gaps(costs, median(costs))[::2]]
 
@@ -184,6 +187,35 @@ def personal_care(options: Any) -> Rows:
         yield [name, *map(round, published), round(median(costs)), *gaps(costs, published[-1]), rules]
 
 
+def stages(options: Any) -> Rows:
+    from fix_and_optimize import least_cost
+
+    yield ["plant", "best known", *("worst", "median", "best"), "plans with something late", "the rival's median"]
+    for name, best in published_stages.BEST_KNOWN.items():
+        plant = bt.Schedule(**published_stages.read(options.stages / name))
+        found = plans(plant, options, seconds=10)
+        late = sum(bool(plan.solution().backlog.any()) for plan in found)
+        with ProcessPoolExecutor(options.jobs) as pool:
+            theirs = list(pool.map(partial(least_cost, plant, 10), range(options.seeds)))
+        costs = [-audited(plan) / plant.money_scale for plan in found]
+        yield [Path(name).stem, best, *gaps(costs, best), late, gaps(theirs, best)[1]]
+
+
+def converted(options: Any) -> Rows:
+    yield ["products", "the film plant's yardstick", "worst", "median", "best"]
+    for sizes, best in list(YARDSTICKS.items())[:3]:
+        found = profits(stage_plants.converted_plant(*sizes), options, seconds=10)
+        yield [sizes[0], best, *(gap(pick(found), best) for pick in (min, median, max))]
+
+
+def factories(options: Any) -> Rows:
+    yield ["plant", "one search of five minutes", "worst", "median", "best"]
+    for arguments in FACTORIES:
+        plant = bt.instances.factory(*arguments)
+        found, best = profits(plant, options, seconds=10), audited(bt.plan(plant, seconds=300))
+        yield [f"factory{arguments}", best, *(gap(pick(found), best) for pick in (min, median, max))]
+
+
 def print_table(rows: Rows) -> None:
     for row in rows:
         print(f"| {' | '.join(f'{cell:,}' if isinstance(cell, int) else cell for cell in row)} |", flush=True)
@@ -191,11 +223,13 @@ def print_table(rows: Rows) -> None:
 
 
 def main() -> None:
-    folders = {pigment: "pigment", trigeiro: "lot_sizing", personal_care: "lot_sizing"}
-    tables = {table.__name__: table for table in (film, slack, generated, *folders, threads, bounds, examples, highs)}
+    folders = {pigment: "pigment", trigeiro: "lot_sizing", personal_care: "lot_sizing", stages: "stages"}
+    every = film, slack, generated, *folders, converted, factories, threads, bounds, examples, highs
+    tables = {table.__name__: table for table in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pigment", nargs="?", type=Path, help="a folder with the files of CSPLib's problem 58")
     parser.add_argument("lot_sizing", nargs="?", type=Path, help="one with P1.txt to P8.txt, G57.DAT, G62.DAT, G69.DAT")
+    parser.add_argument("stages", nargs="?", type=Path, help="one with the files that published_stages.py names")
     parser.add_argument("--only", nargs="+", choices=tables)
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--jobs", type=int, default=1, help="how many cores to use, each for a seed")
