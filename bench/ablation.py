@@ -63,7 +63,7 @@ def search(options: argparse.Namespace, seed: int) -> tuple[list[bool], float]:
 def effects(is_out: np.ndarray, scores: np.ndarray) -> list[str]:
     inverse = np.linalg.pinv(is_out.T @ is_out)
     found = inverse @ is_out.T @ scores
-    variance = ((scores - is_out @ found) ** 2).sum() / max(len(scores) - len(found), 1)
+    variance = ((scores - is_out @ found) ** 2).sum() / (len(scores) - len(found))
     return [
         f"{each:+.2f} ± {error:.2f}" for each, error in zip(found, np.sqrt(inverse.diagonal() * variance), strict=True)
     ]
@@ -77,6 +77,8 @@ def main() -> None:
     parser.add_argument("--share", type=float, default=0.1, help="the chance that a search leaves out each")
     parser.add_argument("--jobs", type=int, default=1)
     options = parser.parse_args()
+    if (options.repeats - 1) * len(FILM) < 2 * len(options.only):
+        parser.error("too few --repeats to tell so many effects apart")
     with ProcessPoolExecutor(options.jobs) as pool:
         is_out, profits = zip(*pool.map(partial(search, options), range(options.repeats * len(PLANTS))), strict=True)
     is_out = np.reshape(is_out, (options.repeats, len(PLANTS), -1))
