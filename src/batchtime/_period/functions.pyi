@@ -28,15 +28,6 @@ def closed_form_time(
     stock_total: Total,
     time_limit: Total,
 ) -> int: ...
-def count_passes(
-    rate: Numbers,
-    demand: Numbers,
-    outlet_limit: Limits,
-    stock_limit: Limits,
-    outlet_total: Total,
-    stock_total: Total,
-    time_limit: Total,
-) -> int: ...
 def max_time_many(
     rate: Numbers,
     demand: Numbers,
@@ -49,3 +40,5 @@ def max_time_many(
     threads: int = 1,
     out: Ints | None = None,
 ) -> Ints: ...
+
+count_passes = max_time

@@ -89,7 +89,8 @@ class PlantFacts:
     @cached_property
     def arrival_period(self) -> Ints:
         """Of each period's output of each product, or one past the last."""
-        return np.minimum(np.arange(self.periods)[:, None] + self.lead_time, self.periods)
+        periods: Ints = np.minimum(np.arange(self.periods)[:, None] + self.lead_time, self.periods)
+        return periods
 
     def shortest_time(self, machine: int, products: Any) -> int:
         return int(self.min_time[machine, products].max(initial=0))
