@@ -116,7 +116,6 @@ def test_why_an_order_is_short_in_a_plant_with_stages(run):
     bt.write(plant, "plant.json")
     reasons = [order["why"] for order in figures(run("check", "plant.json", "--json"))["orders"]]
     assert reasons == ["no components", "no time", "not planned, though it would pay"]
-    assert "can be rolled, and it has components" in run("roll", "plant.json", "--to", 2, "-o", "next.json", status=1)
 
 
 def test_why_an_order_is_short(run, tmp_path):

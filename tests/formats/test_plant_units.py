@@ -150,7 +150,7 @@ def test_random_units_against_fractions(plant, tmp_path):
         ({"rates": ("kg/h", "Stk/h")}, "may disagree .*rate in Stk/h", 480, Fraction(43, 60)),
         (
             {"products": "product,margin (£/kg),backlog_cost (£/kg/week)\nA,1,1\n"},
-            "for each period",
+            "a period taken as 1/7 times a week",
             480,
             Fraction(43, 60),
         ),

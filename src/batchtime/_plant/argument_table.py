@@ -94,18 +94,18 @@ _TABLE = (
     _argument("components", "pair field", AMOUNT, "", None, "",
               "Rows of (product, component, units, per): making `per` units of the product uses `units` of the "
               "component, in the run's own period. `per` may be left out, and is then 1.", (2,)),
-    _argument("lead_time", "product", AMOUNT, "", 0, "",
+    _argument("lead_time", "product", AMOUNT, "", 0, "products.lead_time",
               "How many periods after that of its run a product's output arrives. Until then it is in no store."),
-    _argument("safety_stock", "period product", AMOUNT, "quantity", 0, "",
+    _argument("safety_stock", "period product", AMOUNT, "quantity", 0, "products.safety_stock",
               "The stock that is wanted at a period's end. Outlets do not take it.", (2, 1, 0)),
-    _argument("safety_cost", "product", AMOUNT, "money/quantity/period", 0, "",
+    _argument("safety_cost", "product", AMOUNT, "money/quantity/period", 0, "products.safety_cost",
               "The money lost for each unit that the safety stock lacks at a period's end."),
     _argument("orders", "order field", AMOUNT, "", None, "",
               "Rows of (product, period, quantity, late_cost): the first units of that demand, in the order of the "
               "rows, and the money lost at each period's end from then on at which they are not all delivered.", (2,)),
     _argument("regular_time", "period machine", LIMIT, "time/period", None, "",
               "The part of a clock that costs nothing extra. By default it is all of `time_limit`."),
-    _argument("extra_time_cost", "machine", AMOUNT, "money/time", 0, "",
+    _argument("extra_time_cost", "machine", AMOUNT, "money/time", 0, "machines.extra_time_cost",
               "The money for each unit of time past `regular_time`, be it a run, a pause, a set-up or a changeover."),
     _argument("start_products", "machine lane", SIGNED, "", None, "",
               "The lanes that each machine is running, padded with -1. They set `start_colour`, and with `carry_over` "

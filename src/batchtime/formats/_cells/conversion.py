@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from datetime import timedelta
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -34,6 +35,10 @@ class Stated(NamedTuple):
         unit = f" in {shortened(self.text)}" if self.text else ""
         return f"{self.name}{unit} on {self.sheet}" if self.sheet else f"{self.name}{unit}"
 
+    @property
+    def is_cost_for_a_time(self) -> bool:
+        return self.dimension.startswith("money") and self.dimension.endswith("/period")
+
     def sides(self) -> dict[str, str]:
         """What it says for each dimension. The key "period" has any further unit of time."""
         (of, *pers), (head, *rest) = self.dimension.split("/"), parts_of(self.text)
@@ -60,9 +65,11 @@ class Conversion:
     """`counted` has the unit in which the model counts each dimension, and `bare` that of a number with none."""
 
     def __init__(
-        self, stated: Iterable[Stated] = (), given: dict[str, Unit] | None = None, has_stored_scale: bool = False
-    ) -> None:
-        """`stated` may be a Counter of cells. `given` has the units that settings ask for, by dimension."""
+        self, stated: Iterable[Stated] = (), given: dict[str, Unit] | None = None, has_stored_scale: bool = False,
+        period: timedelta | None = None,
+    ) -> None:  # fmt: skip
+        """`stated` may be a Counter of cells. `given` has the units that settings ask for, and `period` a usual one."""
+        self.period = period
         self._stated, self._given, self._has_stored_scale = Counter(stated), given or {}, has_stored_scale
         self.counted, self.bare = defaultdict[str, Unit](lambda: _PLAIN), dict[str, Unit]()
         self._assumed: list[str] = []
@@ -149,9 +156,20 @@ class Conversion:
 
     def factor(self, stated: Stated) -> Fraction:
         of, per, *_ = (*self._factors(stated).values(), Fraction(1))
-        return of / per
+        return of / per * (self._in_a_period(stated) or 1 if stated.is_cost_for_a_time else 1)
 
-    def notes(self, period_seconds: int | None = None) -> list[str]:
+    def _in_a_period(self, stated: Stated) -> Fraction | None:
+        """How many of its days or weeks a period has, if that is known."""
+        unit = unit_of("time", stated.sides()["period"])
+        if not (self.period and unit and unit.family == MINUTE.family):
+            return None
+        return self.period // timedelta(seconds=1) / unit.size
+
+    @property
+    def depends_on_period(self) -> bool:
+        return any(claim.is_cost_for_a_time and self._in_a_period(claim) for claim in self._stated)
+
+    def notes(self) -> list[str]:
         """What was assumed."""
         notes, lacking = list(self._assumed), defaultdict[str, list[str]](list)
         converted = {
@@ -166,9 +184,12 @@ class Conversion:
                 sides = (unit or self.bare.get(side, self.counted[side]) for side, unit in units.items())
                 taken = " per ".join(unit.name or side for unit, side in zip(sides, units, strict=True))
                 lacking[taken].append(str(claim))
-            if (per := unit_of("time", claim.sides()["period"])) and per.size != period_seconds:
-                each = "for each period" if "period" in claim.dimension else "as it stands"
-                notes.append(f"{claim} is taken {each}, and not per {per.name}")
+            if (per := unit_of("time", claim.sides()["period"])) and (share := self._in_a_period(claim)) != 1:
+                if share and claim.is_cost_for_a_time:
+                    notes.append(f"{claim} is converted, with a period taken as {share} times a {per.name}")
+                else:
+                    each = "for each period" if "period" in claim.dimension else "as it stands"
+                    notes.append(f"{claim} is taken {each}, and not per {per.name}")
         for taken, names in lacking.items():
             notes.append(f"beside units that were converted, {taken} is taken for {' and '.join(names)}")
         used = {

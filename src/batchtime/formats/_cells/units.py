@@ -52,7 +52,7 @@ _KNOWN = {
     "width": _family(_LENGTHS) | _apart("lane"),
     "nothing here": _apart("% percent pct|mm:ss"),
 }
-MINUTE = _KNOWN["time"]["min"]
+MINUTE, KILOGRAM = _KNOWN["time"]["min"], _KNOWN["quantity"]["kg"]
 # These mean something else in some factories, so a note says how they were converted.
 DEFINITIONS = {"day": "24 hours", "week": "7 days of 24 hours", "ton": "1,000 kg"}
 

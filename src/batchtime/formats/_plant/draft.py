@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import timedelta
 from typing import Any, NamedTuple
 
+from batchtime._input.annotations import Ints
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.conversion import Conversion, Stated
 from batchtime.formats._cells.faults import Faults, FileError
 from batchtime.formats._cells.units import Unit
+from batchtime.formats._plant.calendar import Calendar
 from batchtime.formats._plant.layout import MOST_PLANT_CELLS
 from batchtime.formats._plant.original import Original
 from batchtime.formats._schema.part import Part
@@ -34,6 +37,12 @@ class PlantDraft:
     units: list[Stated] = field(default_factory=list)  # that stand beside no number
     given_units: dict[str, Unit] = field(default_factory=dict)  # by settings, for each dimension
     decimals: int | None = None
+    lengths: dict[str, timedelta] = field(default_factory=dict)  # of periods, by the names of their settings
+    pairs: Ints | None = None  # the product and the component of each row of components
+    turn: Ints | None = None  # the rows of orders as they are served, if any has a late cost
+    # It cuts the arrays of times down to the working hours, which may fall between whole hours.
+    calendar: Callable[[dict[str, Any], Conversion], Calendar | None] = lambda *_: None
+    needs_minutes: bool = False
     original: Original | None = None
 
 

@@ -7,10 +7,11 @@ from functools import lru_cache
 from batchtime.formats._cells.faults import FileError, quoted
 from batchtime.formats._cells.units import UNIT_HEADING, dimension_of, parts_of
 from batchtime.formats._cells.words import folded, unit_in
-from batchtime.formats._plant.layout import RATE_LIST, SHEETS
+from batchtime.formats._plant.layout import LISTS, SHEETS
 from batchtime.formats._schema.headings import Meaning, Rank, Vocabulary, field_named
 
-COLUMNS = sorted({column for sheet in (*SHEETS.values(), RATE_LIST) for column in (*sheet.required, *sheet.optional)})
+_LAYOUTS = (*SHEETS.values(), *LISTS.values())
+COLUMNS = sorted({column for layout in _LAYOUTS for column in (*layout.required, *layout.optional)})
 
 _CODE = "(?:code|id|name|no|nr|number)?"
 # Of several headings for one column, the earlier pattern counts. After these come the words of a one-batch table.
@@ -29,6 +30,10 @@ _WORDS = (
     ("status", "(?:order)?line(?:status|state)"),
     ("status", "(?:(?:sales)?order|po|so|delivery)?(?:status|state)"),
     ("priority", "(?:order|line|delivery)?(?:priority|prio|urgency)"),
+    ("component", f"(?:component|material|ingredient){_CODE}"),
+    ("to", "tocolou?r"),
+    ("time", "changeovertime"),
+    ("cost", "changeovercost"),
 )
 # A column of orders under one of these is read only if the plant then has no fault, as it may hold something else.
 _AMOUNT, _MEASURE = "(?:qty|quantity|already|todate|sofar)?", "(?:uom|um|unit(?:ofmeasure(?:ment)?)?)"

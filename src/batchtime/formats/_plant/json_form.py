@@ -18,7 +18,7 @@ from batchtime.formats._plant.build import ReadPlant
 from batchtime.formats._plant.draft import PlantDraft, RunDraft, check_plant_size
 from batchtime.formats._plant.layout import FLAGS
 from batchtime.formats._plant.names import Names
-from batchtime.formats._plant.sheets import is_worth_writing, stage_arguments
+from batchtime.formats._plant.sheets import has_stages, is_worth_writing
 from batchtime.formats._schema.fields import ORDER_COLUMNS, STORED
 from batchtime.formats._schema.json_form import VERSION, cells_of, check_form, strings_of
 from batchtime.formats._schema.part import Part
@@ -111,7 +111,7 @@ def _read_runs(runs: Any, labels: dict[str, list[str]], draft: PlantDraft) -> No
 
 def write_plant_json(s: Schedule, plant: ReadPlant) -> bytes:
     spelled, members = Speller(s, plant.width_scale), dict[str, Any](kind="plant")
-    members["version"] = _STAGES_VERSION if stage_arguments(s) else VERSION
+    members["version"] = _STAGES_VERSION if has_stages(s) else VERSION
     members |= {name: words for name in ("names", "labels") if (words := getattr(s, name)) is not None}
     colours = len((s.labels or {}).get("colour", ())) or 1 + max(s.colour.max(initial=0), s.start_colour.max())
     for name in ARRAYS:

@@ -11,6 +11,7 @@ class Layout(NamedTuple):
     optional: tuple[str, ...] = ()
     across: str = ""  # the axis whose names its other columns bear
     skips_freely: bool = False  # other columns get no note
+    numbered: tuple[str, ...] = ()  # columns that come once for each lane
 
 
 def columns_in(sheet: str) -> dict[str, str]:
@@ -18,28 +19,39 @@ def columns_in(sheet: str) -> dict[str, str]:
     return {each.column: name for name, each in ARGUMENTS.items() if each.sheet == sheet and each.column}
 
 
-def _layout(sheet: str, *required: str) -> Layout:
-    return Layout(required, tuple(column for column in columns_in(sheet) if column not in required))
+def _layout(sheet: str, *required: str, others: tuple[str, ...] = ()) -> Layout:
+    return Layout(required, (*(column for column in columns_in(sheet) if column not in required), *others))
 
 
 OVERDUE = "periods_overdue"  # when the plant begins, of an order whose own period has passed and was no date
 _ARRIVALS = Layout(("product", "period", "quantity"), ("status",), skips_freely=True)
 _CHANGEOVERS = Layout(("from",), ("machine",), "colour")
 SHEETS = {
-    "products": _layout("products", "product", "margin"),
-    "machines": _layout("machines", "machine"),
+    "products": _layout("products", "product", "margin", others=("weight",)),
+    "machines": _layout("machines", "machine")._replace(numbered=("start lane",)),
     "rates": Layout(("product",), across="machine"),
-    "periods": Layout(("period",), (*columns_in("periods"), "start"), "machine"),
-    "orders": _ARRIVALS._replace(optional=("order", "priority", "delivered", "status", OVERDUE)),
+    "periods": Layout(("period",), (*columns_in("periods"), "start", "end"), "machine"),
+    "orders": _ARRIVALS._replace(optional=("order", "priority", "delivered", "status", "late_cost", OVERDUE)),
     "outlets": _layout("outlets", "outlet", "total"),
     "outlet_limits": Layout(("product",), across="outlet"),
     "changeover_time": _CHANGEOVERS,
     "changeover_cost": _CHANGEOVERS,
     "settings": Layout(("setting", "value")),
     "arrivals": _ARRIVALS,
-    "runs": Layout(("period", "machine", "time"), ("setup", "fixed"), skips_freely=True),
+    "runs": Layout(("period", "machine", "time"), ("setup", "fixed"), skips_freely=True, numbered=("lane", "good")),
+    "components": Layout(("product", "component", "quantity"), ("per",)),
+    "priorities": Layout(("priority",), ("late_cost",)),
+    "stops": Layout(("from", "to"), ("machine", "reason")),
+    "extra_time": Layout(("period",), across="machine"),
 }
-RATE_LIST = _layout("rates", "product", "machine", "rate")
+OTHER_TITLES = {"bom": "components", "overtime": "extra_time"}
+# A matrix may be a list instead, if it has these columns.
+LISTS = {
+    "rates": _layout("rates", "product", "machine", "rate"),
+    "changeover_time": Layout(("from", "to", "time"), ("machine",)),
+    "changeover_cost": Layout(("from", "to", "cost"), ("machine",)),
+}
+ANY_OTHER = "*"
 REQUIRED_SHEETS = tuple(SHEETS)[:5]
 REPORT = "report"  # how the names of sheets that are only written begin
 
@@ -47,7 +59,9 @@ REPORT = "report"  # how the names of sheets that are only written begin
 SHARED_SETTINGS = tuple(name for name in ARRAYS if ARGUMENTS[name].usual_axes == 0)
 FLAGS = tuple(columns_in("settings"))
 TIME_UNIT, LAST_PERIOD, DECIMALS, COLUMN = "time_unit", "last_period_length", "decimals", "column"
+PERIOD_LENGTH = "period_length"
 UNIT_SETTINGS = {TIME_UNIT: "time", "quantity_unit": "quantity"}
-SETTINGS = (*SHARED_SETTINGS, *FLAGS, *STORED.values(), *UNIT_SETTINGS, LAST_PERIOD, DECIMALS)
+SETTINGS = (*SHARED_SETTINGS, "late_cost", *FLAGS, *STORED.values(), *UNIT_SETTINGS)
+SETTINGS += (LAST_PERIOD, PERIOD_LENGTH, DECIMALS)
 
 MOST_PLANT_CELLS = 2**22  # in any one array, which may be far larger than the file

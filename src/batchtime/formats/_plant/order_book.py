@@ -1,11 +1,13 @@
 """The words of an order book: which rows are still owed, and which come first."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
+from batchtime._input.annotations import Ints
 from batchtime._input.wording import counted
 from batchtime.formats._cells.column import Mask
 from batchtime.formats._cells.faults import listed, quoted
@@ -13,7 +15,9 @@ from batchtime.formats._cells.numbers import is_empty, is_negative, is_number
 from batchtime.formats._cells.sum_rows import rows_named_total
 from batchtime.formats._cells.units import dimension_of
 from batchtime.formats._cells.words import folded, normal
+from batchtime.formats._plant.layout import OVERDUE
 from batchtime.formats._plant.page import Page
+from batchtime.formats._plant.periods import PeriodNames
 from batchtime.formats._schema.fields import column_option
 
 _CLOSED = re.compile(
@@ -55,7 +59,31 @@ def rank_of(priority: str) -> tuple[int, Decimal, str]:
     return rank, Decimal(0), priority.casefold() if rank == _UNKNOWN else ""
 
 
-def set_aside_what_is_not_owed(page: Page) -> list[str]:
+def in_turn(page: Page, periods: PeriodNames, due_in: Ints, ranks: Ints | None) -> Ints:
+    """The rows within the horizon, as they are served: by due date, then priority, then row."""
+    dates = page.texts("period")
+    period_of = dict(zip(dates, due_in.tolist(), strict=True))
+    due = _sorted_places(dates, lambda text: periods.due(text, period_of[text]))
+    if ranks is None:
+        ranks = _sorted_places(page.texts("priority") if "priority" in page.places else [""] * len(page), rank_of)
+    rows = np.lexsort((ranks, due, np.where(due_in, 0, -periods_overdue(page)), due_in))
+    return rows[due_in[rows] >= 0]
+
+
+def _sorted_places(texts: list[str], key: Callable[[str], Any]) -> Ints:
+    keys = {text: key(text) for text in set(texts)}
+    places = {each: place for place, each in enumerate(sorted(set(keys.values())))}
+    place_of = {text: places[each] for text, each in keys.items()}
+    return np.fromiter(map(place_of.__getitem__, texts), np.int64, len(texts))
+
+
+def periods_overdue(page: Page) -> Ints:
+    if OVERDUE not in page.places:
+        return np.zeros(len(page), np.int64)
+    return np.array([int(text) if re.fullmatch("[0-9]{1,9}", text) else 0 for text in page.texts(OVERDUE)], np.int64)
+
+
+def set_aside_what_is_not_owed(page: Page, has_own_priorities: bool) -> list[str]:
     """Totals, closed rows and returns. Gives the notes on those, and on anything else that may change what is owed."""
     notes = []
 
@@ -77,7 +105,7 @@ def set_aside_what_is_not_owed(page: Page) -> list[str]:
                 "if it is not, write closed"
             )
     set_aside(page.column(quantity).where(is_negative), quantity, "is taken for a return, and left out")
-    return _note_on_unread(page) + notes + _note_on_priorities(page)
+    return _note_on_unread(page) + notes + ([] if has_own_priorities else _note_on_priorities(page))
 
 
 def _totals_rows(page: Page) -> Mask:

@@ -37,11 +37,13 @@ class Copy:
     def _value_in(self, place: int, periods: PeriodNames) -> Callable[[str], str]:
         page = self.page
         value: Callable[[str], str] = self._as_value
-        if place == page.places.get("period"):
+        if place in page.date_places() and page.name == "stops":
+            value = lambda text: periods.cell(self._as_value(text))  # noqa: E731
+        elif place == page.places.get("period"):
             value = lambda text: periods.cell(self._as_name(text))  # noqa: E731
         elif place in page.number_places:
             value = partial(_as_number, mark=page.mark, otherwise=self._as_value)
-        elif place in page.name_places:
+        elif place in page.name_places and page.name != "priorities":
             value = self._as_name
         return lru_cache(None, typed=True)(value)
 
@@ -103,6 +105,7 @@ class Original:
     # By sheet: what each row is for, such as its product or, for an order, its place in the flattened demand.
     places: dict[str, Ints] = field(default_factory=dict)
     columns: dict[str, dict[int, int]] = field(default_factory=dict)  # by sheet: each machine's or outlet's
+    ranks: Ints | None = None  # of each order's priority, if a sheet lists those
 
     def copies(self) -> dict[str, Copy]:
         """Of all but the runs."""

@@ -31,7 +31,7 @@ from batchtime.formats._cells.sum_rows import check_labels, rows_named_total, to
 from batchtime.formats._cells.units import measures
 from batchtime.formats._cells.words import brackets_in, folded
 from batchtime.formats._plant.headings import PlantVocabulary
-from batchtime.formats._plant.layout import OVERDUE, RATE_LIST, SHEETS
+from batchtime.formats._plant.layout import ANY_OTHER, LISTS, OVERDUE, SHEETS
 from batchtime.formats._plant.names import Names, nearest, unique_by
 from batchtime.formats._plant.periods import serial_from_1904
 from batchtime.formats._plant.source import Source
@@ -41,12 +41,14 @@ from batchtime.formats._schema.part import Part
 
 A_NUMBER = "give it a number"
 
-_TEXT = ("product", "period", "machine", "outlet", "colour", "start_colour", "from", "setting")
-_ASIDE = ("order", "priority", "status", "start", "unit", "fixed", OVERDUE)  # neither names nor amounts
+_TEXT = ("product", "period", "machine", "outlet", "colour", "start_colour", "from", "to", "setting", "component")
+_ASIDE = ("order", "priority", "status", "start", "end", "unit", "fixed", "reason", OVERDUE)  # no names, no amounts
+_DATED = ("period", "start", "end", "from", "to")
+_NO_ROW_UNIT = ("late_cost", "per", "weight", "lead_time")  # a row's unit is for its other numbers
 _YIELDING = ("machine", *_ASIDE)
 _NOUNS = {"product": "product", "period": "period", "machine": "machine", "outlet": "outlet", "from": "colour"}
 _REQUIRED_WEIGHT = 2**16  # more than all other signs of a header together
-_LANE = re.compile(r"lane(\d{0,9})")
+_NUMBERED = {"lane": r"lane(\d{0,9})", "start lane": r"startlane(\d{0,9})", "good": r"good(\d{1,9})"}
 
 
 def _refuse(message: str) -> NoReturn:
@@ -76,19 +78,21 @@ class Page:
         self.at_header = f"{self.prefix}, row {sheet.line}"
         self.headings = list(map(unescaped, sheet.headings)) if sheet.delimiter else sheet.headings
         self.has_unknown_names, self.mark, self._layout = False, ".", SHEETS[name]
-        if name == "rates":
+        if as_list := LISTS.get(name):
             others = [heading for heading in self.headings if folded(heading) not in across]
-            free = (vocabulary.meaning(heading, RATE_LIST.required) for heading in others)
-            if {"machine", "rate"} <= {meaning.field for meaning in free if meaning}:
-                self._layout = RATE_LIST
+            free = (vocabulary.meaning(heading, as_list.required) for heading in others)
+            if {*as_list.required[1:]} <= {meaning.field for meaning in free if meaning}:
+                self._layout = as_list
         self._find_columns(vocabulary, across)
-        self.lanes = sorted((column for column in self.places if column[:5] == "lane "), key=lambda lane: int(lane[5:]))
+        self.lanes = [*self.numbered("lane").values(), *self.numbered("start lane").values()]
         required = [*self._layout.required, *(["lane 1"] if name == "runs" and not self.lanes else [])]
         if missing := [column for column in required if column not in self.places]:
             remedy = f"add it, rename one, or map one with {column_option(missing[0])}; {found(sheet.headings)}"
             raise FileError(f"{self.at_header}: there is no column {', nor '.join(missing)}: {remedy}")
         self.text_places = [place for field, place in self.places.items() if field in (*_TEXT, *_ASIDE, *self.lanes)]
-        self.name_places = [place for field, place in self.places.items() if field in (*_TEXT, *self.lanes)]
+        self.name_places = [
+            place for field, place in self.places.items() if field in (*_TEXT, *self.lanes, *required[:1])
+        ]
         numbers = {*self.places.values(), *(self.others if self._layout.across else ())}
         self.number_places = sorted(numbers.difference(self.text_places))
         with _within(title):
@@ -100,8 +104,9 @@ class Page:
         self.heading_units = [" ".join(brackets_in(heading)) for heading in self.headings]
         for place, heading in enumerate(self.headings):
             meaning = vocabulary.meaning(heading, columns)
-            if self.name == "runs" and (lane := _LANE.fullmatch(folded(heading))):
-                meaning = Meaning(f"lane {int(lane[1] or 1)}", Rank.NAME)
+            for word in self._layout.numbered:
+                if lane := re.fullmatch(_NUMBERED[word], folded(heading)):
+                    meaning = Meaning(f"{word} {int(lane[1] or 1)}", Rank.NAME)
             # A machine or a colour may bear a column's name.
             if meaning and not (folded(heading) in across and (meaning.rank > Rank.NAME or meaning.field in _YIELDING)):
                 claims.append((meaning, place))
@@ -116,6 +121,16 @@ class Page:
             if (guess := vocabulary.guess(column, self.others)) is not None:
                 self.places[column] = guess
                 del self.others[guess]
+
+    def numbered(self, word: str) -> dict[int, str]:
+        """Those columns by their numbers, in order."""
+        columns = [column for column in self.places if column.startswith(f"{word} ")]
+        return dict(sorted((int(column.split()[-1]), column) for column in columns))
+
+    def pass_over(self, column: str) -> None:
+        """It turns out to be one of the user's own."""
+        self.others[self.places[column]] = self.headings[self.places[column]]
+        del self.places[column]
 
     @classmethod
     def of(
@@ -154,9 +169,7 @@ class Page:
         if len(sheet.grid):
             check_cells(sheet, self.number_places, _refuse)
         sheet.read_dashes_as_zero(self.number_places)
-        for place in (
-            self.places[field] for field in ("period", "start") if field in self.places and sheet.counts_from_1904
-        ):
+        for place in self.date_places() if sheet.counts_from_1904 else ():
             sheet.grid.columns[place] = Column.of(list(map(serial_from_1904, self.column(place).cells())))
         sheet.spread_merged(
             [*self.text_places, *self.number_places],
@@ -166,6 +179,9 @@ class Page:
             sheet.merged = [area for area in sheet.merged if area.places.start in self.others]
             sheet.merged = [area._replace(places=area.places[:1]) for area in sheet.merged]
             sheet.spread_merged(self.others, lambda *_: True)
+
+    def date_places(self) -> list[int]:
+        return [] if self.name in LISTS else [self.places[field] for field in _DATED if field in self.places]
 
     def set_aside(self, is_meant: Mask) -> None:
         """Those rows are not read, but a copy has them."""
@@ -207,10 +223,10 @@ class Page:
         cells = self.column(self.places[column])
         return list(map(unescaped, cells.texts)) if self.sheet.delimiter and cells.may_hold("'") else cells.texts
 
-    def filled_texts(self, column: str) -> list[str]:
-        if "" in (texts := self.texts(column)):
-            _refuse(f"{self.where(texts.index(''), self.places[column])}: the cell is empty: give the row its {column}")
-        return texts
+    def filled_texts(self, column: str, is_needed: Mask | bool = True) -> list[str]:
+        for row in np.flatnonzero(~self.column(self.places[column]).is_filled() & is_needed).tolist():
+            _refuse(f"{self.where(row, self.places[column])}: the cell is empty: give the row its {column}")
+        return self.texts(column)
 
     def defined(self, column: str) -> Names:
         """The names of its rows."""
@@ -229,6 +245,12 @@ class Page:
             self.has_unknown_names = True
         places = {text: place or 0 for text, place in places.items()}
         return np.fromiter(map(places.__getitem__, texts), np.int64, len(texts))
+
+    def looked_up_or_any(self, column: str, names: Names) -> Ints:
+        """With -1 for a row that is for any."""
+        if column not in self.places:
+            return np.full(len(self), -1)
+        return self.looked_up(column, names, lambda text: -1 if text == ANY_OTHER else names.find_or_none(text))
 
     def rows_for(self, column: str, names: Names, machines: Sequence[str] = ()) -> Ints:
         """The same where no two rows may refer to one name, or to one name on one of their `machines`."""
@@ -274,9 +296,10 @@ class Page:
             )
 
     def part(
-        self, name: str, places: Sequence[int], shape: tuple[int, ...], owners: Ints, if_empty: str = "", unit: str = ""
-    ) -> Part:
-        """Those columns, one after another. An empty cell is a fault with that remedy, or with none is left out.
+        self, name: str, places: Sequence[int], shape: tuple[int, ...], owners: Ints, if_empty: str = "",
+        unit: str = "", is_needed: Mask | bool = True,
+    ) -> Part:  # fmt: skip
+        """Those columns, one after another. An empty cell is left out, or in a needed row a fault with that remedy.
 
         `owners` may have several rows, for cells that serve several places. Where it is -1, a cell serves none.
         """
@@ -288,9 +311,8 @@ class Page:
             return self.where(i % len(self), places[i // len(self)])
 
         if if_empty:
-            self.faults.add(
-                *(f"{where(i)}: the cell is empty: {if_empty}" for i in np.flatnonzero(is_blank)[:MOST_FAULTS])
-            )
+            lacking = np.flatnonzero(is_blank & np.resize(is_needed, len(is_blank)))[:MOST_FAULTS]
+            self.faults.add(*(f"{where(i)}: the cell is empty: {if_empty}" for i in lacking))
         cells = Cells(column.take(kept), shape, lambda i: where(kept[i]), owners[uses, kept])
         units = [self.units_in(place, name, unit) for place in places]
         return Part.with_units(name, cells, np.concatenate([np.empty(0, object), *units])[kept], self.prefix)
@@ -302,16 +324,18 @@ class Page:
         if not stated and place not in self.places.values() and measures(dimension, self.heading_units[first]):
             stated = self.heading_units[first]
         units = np.full(len(self), stated, object)
-        if "unit" in self.places and not (self.name == "products" and dimension == "width"):  # there, m is a quantity
-            texts = self.texts("unit")
-            serves_all = len(self.number_places) == 1 and self.name not in ("products", "machines")
+        is_products_width = self.name == "products" and dimension == "width"  # there, m is a quantity
+        if "unit" in self.places and name not in _NO_ROW_UNIT and not is_products_width:
+            texts, served = self.texts("unit"), {*self.number_places}.difference(map(self.places.get, _NO_ROW_UNIT))
+            serves_all = len(served) == 1 and self.name not in ("products", "machines")
             chosen = {
                 text: unit_between(Stated(name, dimension, stated), text)
                 if serves_all or measures(dimension, text)
                 else stated
                 for text in set(texts)
             }
-            for text in (text for text, unit in chosen.items() if unit is None and self.name != "settings"):
+            heading_counts = self.name == "settings" or (self.name == "products" and "weight" in self.places)
+            for text in (text for text, unit in chosen.items() if unit is None and not heading_counts):
                 self.faults.add(
                     f"{self.where(texts.index(text), place)}: the row's unit is {quoted(text)}: make them agree"
                 )

@@ -3,15 +3,16 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import timedelta
 from functools import cached_property
 
 import numpy as np
 
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
+from batchtime._plant.argument_table import ARGUMENTS
+from batchtime.formats._cells.column import Mask
 from batchtime.formats._cells.faults import FileError, quoted
-from batchtime.formats._cells.numbers import is_negative, settle_decimal_mark, under_zero
+from batchtime.formats._cells.numbers import is_empty, is_negative, settle_decimal_mark, under_zero
 from batchtime.formats._plant.draft import PlantDraft, check_plant_size
 from batchtime.formats._plant.headings import PlantVocabulary
 from batchtime.formats._plant.layout import REQUIRED_SHEETS, columns_in
@@ -26,7 +27,7 @@ from batchtime.formats._schema.part import Part
 A_LIMIT = "give it a number, or inf for no limit"
 _AS_WRITTEN = re.compile(
     r"period,machine,time( \(.*\))?,setup\1?(,lane \d+)+(,from,to)?,changeover,start,end(,quantity \d+[^,]*)+"
-    r"(,fixed(,.*)?)?",
+    r"(,unit \d+)*(,orders)?(,fixed(,.*)?)?",
     re.DOTALL,
 )
 
@@ -41,7 +42,6 @@ class Pages:
         self.labels = self.draft.plain["labels"] = dict[str, list[str]]()
         self.original = self.draft.original = Original(source, options)
         self.vocabulary.add(options.columns)
-        self.last_length: timedelta | None = None  # of the last period, from the settings
 
     def _open(self, name: str, across: Sequence[str] = ()) -> Page | None:
         if name not in self.opened:
@@ -51,8 +51,8 @@ class Pages:
                 raise FileError(f"sheet {quoted(title)}, row 1: it is empty: give it its headings and rows")
             if title and page is None:
                 self.draft.notes.append(f"sheet {quoted(title)} is empty, without even its headings")
-            if page and "quantity" in page.places:
-                self.draft.notes[:0] = set_aside_what_is_not_owed(page)
+            if page and name in ("orders", "arrivals"):
+                self.draft.notes[:0] = set_aside_what_is_not_owed(page, "priorities" in self._titles)
             self.opened[name] = page
         return self.opened[name]
 
@@ -87,28 +87,54 @@ class Pages:
     def has_widths(self) -> bool:
         return self.required("products").has("width") or self.required("machines").has("width")
 
-    def keep(self, page: Page, part: Part) -> None:
+    @cached_property
+    def is_component(self) -> Mask:
+        page = self.page("components")
+        return np.isin(np.arange(len(self.products)), page.looked_up("component", self.products) if page else ())
+
+    @cached_property
+    def is_material(self) -> Mask:
+        """A component with no rate."""
+        if not self.is_component.any():
+            return self.is_component
+        page = self.required("rates", self.machines.names)
+        has_rate = np.any([~page.column(place).where(is_empty) for place in page.number_places], axis=0)
+        made = page.looked_up("product", self.products)[has_rate]
+        return self.is_component & ~np.isin(np.arange(len(self.products)), made)
+
+    def keep(self, page: Page, part: Part, products: Ints | None = None) -> None:
+        """`products` has that of each place in the part's shape, unless its last axis is theirs."""
+        if (owners := part.cells.owners) is not None and products is not None:
+            part.products = products.ravel()[owners]
+        elif owners is not None and part.name in ARGUMENTS and ARGUMENTS[part.name].axes[-1] == "product":
+            part.products = owners % part.cells.shape[-1]
         self.draft.parts.append(part)
         self._sources.append(page)
 
-    def read_column(self, name: str, page: Page, column: str, if_empty: str = "", owners: Ints | None = None) -> None:
+    def read_column(
+        self, name: str, page: Page, column: str, if_empty: str = "", owners: Ints | None = None,
+        products: Ints | None = None, is_needed: Mask | bool = True,
+    ) -> None:  # fmt: skip
         owners = np.arange(len(page)) if owners is None else owners
         place = page.places[column]
         if name in ("on_hand", "delivered") and (is_under := page.column(place).where(is_negative)).any():
             owners, row = np.where(is_under, -1, owners), int(is_under.argmax())
             self.draft.notes.append(under_zero(page.where(row, place), page.column(place)[row]))
-        self.keep(page, page.part(name, [place], (len(page),), owners, if_empty))
+        self.keep(page, page.part(name, [place], (len(page),), owners, if_empty, is_needed=is_needed), products)
 
-    def read_matrix(self, name: str, page: Page, rows: Ints, down: Names, across: Names, if_empty: str = "") -> None:
-        """In an array, products go across."""
+    def read_matrix(
+        self, name: str, page: Page, rows: Ints, down: Names, across: Names, if_empty: str = "",
+        is_needed: Mask | bool = True,
+    ) -> None:  # fmt: skip
+        """In an array, products go across. Columns may be left out if no row is needed."""
         check_plant_size(name, len(down), len(across))
-        columns = page.columns_for(across, range(len(across)))
+        columns = page.columns_for(across, range(len(across) * bool(np.any(is_needed))))
         indices = np.array(list(columns), np.int64)[:, None]
         if down.noun == "product":
             shape, owners = (len(across), len(down)), indices * len(down) + rows
         else:
             shape, owners = (len(down), len(across)), rows * len(across) + indices
-        self.keep(page, page.part(name, list(columns.values()), shape, owners.ravel(), if_empty))
+        self.keep(page, page.part(name, list(columns.values()), shape, owners.ravel(), if_empty, is_needed=is_needed))
         self.original.places[page.name], self.original.columns[page.name] = rows, columns
 
     def read_columns(self, sheet: str, page: Page, owners: Ints | None = None) -> None:
@@ -116,7 +142,8 @@ class Pages:
         for column, name in columns_in(sheet).items():
             if name in ("margin", "width", "machine_width"):
                 if column in page.places:
-                    self.read_column(name, page, column, A_NUMBER)
+                    is_spared = self.is_component if name == "margin" else self.is_material
+                    self.read_column(name, page, column, A_NUMBER, is_needed=sheet != "products" or ~is_spared)
             elif page.has(column) and "colour" not in name:
                 if name == "surplus_margin":  # for its empty cells
                     self.keep(

@@ -2,27 +2,24 @@
 
 from datetime import time, timedelta
 from functools import cached_property, partial
-from statistics import mode
 
 import numpy as np
 
-from batchtime._input.conversion import UNLIMITED
-from batchtime._model.cells import date_cell, duration_cell
-from batchtime._schedule.schedule import Schedule
-from batchtime.formats._cells.conversion import Conversion
-from batchtime.formats._cells.faults import MOST_FAULTS, FileError, check_distinct, quoted
+from batchtime._model.cells import date_cell
+from batchtime.formats._cells.faults import FileError, check_distinct, quoted
 from batchtime.formats._cells.numbers import is_empty, is_number
 from batchtime.formats._cells.periods import period_order
 from batchtime.formats._cells.times import time_of_day_in
-from batchtime.formats._plant.layout import LAST_PERIOD
+from batchtime.formats._plant.layout import LAST_PERIOD, SHEETS
 from batchtime.formats._plant.page import Page
 from batchtime.formats._plant.pages import Pages
-from batchtime.formats._plant.periods import HOUR, PeriodNames, may_gain_an_hour, serial_date, without_midnight
+from batchtime.formats._plant.periods import PeriodNames, serial_date, without_midnight
+from batchtime.formats._plant.working_hours import WorkingHours
 
 
 class PeriodSheet:
     def __init__(self, pages: Pages) -> None:
-        self._pages = pages
+        self._pages, self.hours = pages, WorkingHours(pages, lambda: self.periods)
 
     @cached_property
     def periods(self) -> PeriodNames:
@@ -31,9 +28,10 @@ class PeriodSheet:
         texts, dates = list(map(without_midnight, self._period_names(page))), list[str]()
         if all(serial_date(text) for text in texts if is_number(text)):
             texts = [str(date_cell(serial)) if (serial := serial_date(text)) else text for text in texts]
-        for sheet in ("orders", "arrivals", "runs"):
+        for sheet in ("orders", "arrivals", "runs", "extra_time", "stops"):
             with self._pages.draft.faults.caught():
-                dates += dated.texts("period") if (dated := self._pages.page(sheet)) else ()
+                if dated := self._pages.page(sheet, self._pages.machines.names if SHEETS[sheet].across else ()):
+                    dates += dated.texts("from") + dated.texts("to") if sheet == "stops" else dated.texts("period")
         labels, places, self.is_sorted = period_order(texts, where, self._pages.draft.notes, dates)
         if len(labels) < len(texts):
             row = next(row for row, place in enumerate(places) if place in places[:row])
@@ -42,7 +40,7 @@ class PeriodSheet:
         periods, self.rows = PeriodNames(labels, dates, page.prefix), np.argsort(places)
         has_starts = periods.dated and page.has("start")
         starts = [self._start(page, periods, row) if has_starts else None for row in self.rows.tolist()]
-        periods.set_clock(starts, self._pages.last_length)
+        periods.set_clock(starts, self._pages.draft.lengths.get(LAST_PERIOD))
         return periods
 
     def _period_names(self, page: Page) -> list[str]:
@@ -76,32 +74,17 @@ class PeriodSheet:
         page, periods = self._pages.required("periods", self._pages.machines.names), self.periods
         self._pages.labels["period"], rows = periods.names, np.argsort(self.rows)
         if "start" in page.places and not periods.dated:
-            page.others[page.places.pop("start")] = "start"
+            page.pass_over("start")
         self._pages.read_columns("periods", page, rows)
-        self._pages.read_matrix(
-            "time_limit", page, rows, periods, self._pages.machines, "give its time, or 0 if it is down"
-        )
+        self.hours.read_ends(page, self.rows.tolist())
+        is_needed = np.array([end is None for end in self.hours.ends])[rows]
+        remedy = "give its time, or 0 if it is down"
+        self._pages.read_matrix("time_limit", page, rows, periods, self._pages.machines, remedy, is_needed)
+        self._pages.draft.needs_minutes |= not self._pages.original.columns["periods"]
 
-    def check_clocks(self, s: Schedule, conversion: Conversion) -> None:
-        periods, seconds, second = self.periods, conversion.seconds, timedelta(seconds=1)
-        lengths = periods.lengths()
-        self._pages.draft.notes[:0] = conversion.notes(mode(lengths) // second if lengths else None)
-        if not (periods.dated and seconds):
-            return
-        page, unit, gains = self._pages.required("periods"), conversion.counted["time"].name, periods.gains()
-        longest = np.where(s.time_limit < UNLIMITED, s.time_limit, 0)
-        for period, (start, by_the_clock, gain) in enumerate(zip(periods.dated.starts, lengths, gains, strict=True)):
-            length = by_the_clock + (gain or timedelta())
-            for machine in np.flatnonzero(longest[period] > length // second // seconds)[:MOST_FAULTS]:
-                doubt = (
-                    f"{page.where(self.rows[period], self._pages.original.columns['periods'][machine])}: "
-                    f"{longest[period, machine]} {unit} is longer than the period, which lasts {duration_cell(length)}"
-                )
-                slack = HOUR if gain is None and may_gain_an_hour(start, length) else by_the_clock - length
-                if longest[period, machine] <= (length + slack) // second // seconds:
-                    self._pages.draft.notes.append(
-                        f"{doubt} {'as the clocks go forward' if gain else 'unless the clocks go back'}"
-                    )
-                else:
-                    remedy = f", or give the setting {LAST_PERIOD}" if period == len(lengths) - 1 else ""
-                    page.faults.add(f"{doubt}: correct the time or its unit{remedy}")
+    def read_extra_time(self) -> None:
+        if page := self._pages.page("extra_time", self._pages.machines.names):
+            rows = page.looked_up("period", self.periods, partial(self.periods.place, rule="exact"))
+            if not page.has_unknown_names:
+                check_distinct([self.periods.names[row] for row in rows], page.where, ": make them one row")
+            self._pages.read_matrix("extra_time", page, rows, self.periods, self._pages.machines, is_needed=False)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from itertools import combinations
+from statistics import mode
 
 import numpy as np
 
@@ -12,10 +13,11 @@ from batchtime.formats._cells.faults import FileError, found, listed, quoted
 from batchtime.formats._cells.units import dimension_of, parts_of
 from batchtime.formats._plant.build import ReadPlant, build_plant
 from batchtime.formats._plant.changeovers import read_colours
-from batchtime.formats._plant.dated_rows import read_orders, read_runs
+from batchtime.formats._plant.components import read_components
+from batchtime.formats._plant.dated_rows import lanes_of, read_orders, read_runs
 from batchtime.formats._plant.draft import PlantDraft, check_plant_size
 from batchtime.formats._plant.headings import PlantVocabulary
-from batchtime.formats._plant.layout import SHEETS, columns_in
+from batchtime.formats._plant.layout import PERIOD_LENGTH, SHEETS, columns_in
 from batchtime.formats._plant.names import Names
 from batchtime.formats._plant.pages import A_LIMIT, Pages
 from batchtime.formats._plant.period_sheet import PeriodSheet
@@ -55,7 +57,10 @@ def _read_sheets(source: Source, options: Options, vocabulary: PlantVocabulary) 
         partial(_read_numbers, pages, "products"),
         partial(_read_numbers, pages, "machines"),
         partial(_read_rates, pages),
+        partial(read_components, pages),
         calendar.read,
+        calendar.read_extra_time,
+        calendar.hours.read_stops,
         partial(read_orders, pages, calendar, "orders", "demand", "due"),
         partial(read_orders, pages, calendar, "arrivals", "planned", "arrival"),
         partial(_read_outlets, pages),
@@ -71,8 +76,7 @@ def _read_sheets(source: Source, options: Options, vocabulary: PlantVocabulary) 
 
 def _read_settings(pages: Pages) -> None:
     if page := pages.page("settings"):
-        parts, pages.last_length = read_settings(page, pages.draft, pages.vocabulary)
-        for part in parts:
+        for part in read_settings(page, pages.draft, pages.vocabulary):
             pages.keep(page, part)
 
 
@@ -80,7 +84,18 @@ def _read_numbers(pages: Pages, sheet: str) -> None:
     page = pages.required(sheet)
     if "width" in page.places and not page.has("width") and not pages.has_widths:
         del page.places["width"]
+    if (place := page.places.get("lead_time")) is not None:
+        unit, page.heading_units[place] = page.heading_units[place], ""
+        if dimension_of(parts_of(unit)[0]) == "time":
+            page.pass_over("lead_time")
+            pages.draft.notes.append(f"{page.prefix}: a lead_time is in periods, so one in {quoted(unit)} is not read")
     pages.read_columns(sheet, page)
+    if page.has("weight") and page.has("unit"):
+        pages.read_column("weight", page, "weight")
+    elif "weight" in page.places:
+        page.pass_over("weight")
+    if page.lanes:
+        pages.draft.plain["start_products"] = lanes_of(pages, page)
     if not pages.has_widths:
         pages.draft.plain |= {"width": 1, "machine_width": 1}
     elif "width" not in page.places:
@@ -94,7 +109,7 @@ def _read_rates(pages: Pages) -> None:
     page, products = pages.required("rates", pages.machines.names), pages.products
     if "rate" not in page.places:
         rows = page.rows_for("product", products)
-        page.require_rows(products, np.arange(len(products)), rows)
+        page.require_rows(products, np.flatnonzero(~pages.is_component), rows)
         pages.read_matrix("rate", page, rows, products, pages.machines)
         return
     check_plant_size("rate", *(shape := (len(pages.machines), len(products))))
@@ -135,9 +150,12 @@ def _finished(pages: Pages, calendar: PeriodSheet) -> PlantDraft:
         draft.plain["names"], pages.labels["machine"] = pages.products.names, pages.machines.names
         original.periods, page = calendar.periods, pages.required("products")
         draft.notes += calendar.periods.notes
+        if lengths := calendar.periods.lengths():
+            draft.lengths.setdefault(PERIOD_LENGTH, mode(lengths))
+        draft.calendar = calendar.hours.fit
         # A product's unit is that of its orders and limits too.
         texts = dict.fromkeys(page.texts("unit") if "unit" in page.places else ())
         is_quantity = {text: dimension_of(parts_of(text)[0]) in ("quantity", "") for text in texts}
         draft.units += [Stated("unit", "quantity", text, page.prefix) for text in texts if text and is_quantity[text]]
-    draft.checks += [partial(check_sums, pages, calendar), calendar.check_clocks]
+    draft.checks += [partial(check_sums, pages, calendar), calendar.hours.check]
     return draft

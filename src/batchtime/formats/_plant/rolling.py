@@ -22,11 +22,11 @@ from batchtime.formats._cells.words import folded
 from batchtime.formats._plant.build import ReadPlant
 from batchtime.formats._plant.layout import LAST_PERIOD, OVERDUE
 from batchtime.formats._plant.names import Names, nearest
+from batchtime.formats._plant.order_book import periods_overdue
 from batchtime.formats._plant.page import Page
 from batchtime.formats._plant.periods import TOO_LATE, last_length, moved_on
 from batchtime.formats._plant.sheets import as_sheets_hold, plant_sheets
 from batchtime.formats._plant.writing import FOLDER, Content, copied, form_of, plant_json, written
-from batchtime.formats._reports.orders import periods_overdue
 from batchtime.formats._reports.plan import WORKED_OUT, PlanReport
 from batchtime.formats._schema.fields import FIELDS, STORED_SCALE
 from batchtime.formats._schema.spelling import Speller

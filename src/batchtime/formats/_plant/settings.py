@@ -11,7 +11,7 @@ from batchtime.formats._cells.units import unit_of
 from batchtime.formats._cells.words import folded, normal, unit_in
 from batchtime.formats._plant.draft import PlantDraft
 from batchtime.formats._plant.headings import COLUMN_OF_FIELD, COLUMNS, PlantVocabulary
-from batchtime.formats._plant.layout import COLUMN, DECIMALS, LAST_PERIOD, SETTINGS, UNIT_SETTINGS
+from batchtime.formats._plant.layout import COLUMN, DECIMALS, LAST_PERIOD, PERIOD_LENGTH, SETTINGS, UNIT_SETTINGS
 from batchtime.formats._plant.names import nearest
 from batchtime.formats._plant.page import A_NUMBER, Page
 from batchtime.formats._schema.decimals import MOST_DECIMALS
@@ -25,9 +25,9 @@ _FLAG_WORDS = {"yes": True, "true": True, "1": True, "no": False, "false": False
 _DECIMALS = {str(count): count for count in range(MOST_DECIMALS + 1)}
 
 
-def read_settings(page: Page, draft: PlantDraft, vocabulary: PlantVocabulary) -> tuple[list[Part], timedelta | None]:
-    """The parts that hold numbers, and the length of the last period. The rest goes to the draft and the headings."""
-    texts, place, parts, last_length = page.texts("setting"), page.places["value"], [], None
+def read_settings(page: Page, draft: PlantDraft, vocabulary: PlantVocabulary) -> list[Part]:
+    """The parts that hold numbers. The rest goes to the draft and the headings."""
+    texts, place, parts = page.texts("setting"), page.places["value"], []
     names = [_NAMES.get(folded(text), "") for text in texts]
     check_distinct(
         [name if name in SETTINGS else str(row) for row, name in enumerate(names)], page.where, ": delete one"
@@ -47,9 +47,9 @@ def read_settings(page: Page, draft: PlantDraft, vocabulary: PlantVocabulary) ->
                 draft.given_units[dimension] = unit
             else:
                 wanted = f"a unit of {dimension}, such as {'s, min or h' if dimension == 'time' else 'kg'}"
-        elif name == LAST_PERIOD:
-            last_length = duration_in(value)
-            wanted = "" if last_length else "hours and minutes, such as 24:00"
+        elif name in (LAST_PERIOD, PERIOD_LENGTH):
+            draft.lengths[name] = duration_in(value) or timedelta()
+            wanted = "" if draft.lengths[name] else "hours and minutes, such as 24:00"
         elif name == DECIMALS:
             draft.decimals = _DECIMALS.get(value)
             wanted = "" if value in _DECIMALS else f"a whole number up to {MOST_DECIMALS}"
@@ -58,4 +58,4 @@ def read_settings(page: Page, draft: PlantDraft, vocabulary: PlantVocabulary) ->
             wanted = "" if value.casefold() in _FLAG_WORDS else "yes or no"
         if wanted:
             page.faults.add(f"{page.where(row, place)}: {quoted(value)} must be {wanted}")
-    return parts, last_length
+    return parts

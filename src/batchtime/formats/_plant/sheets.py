@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from batchtime._model.cells import MOST_HEADINGS, Rows, Typed, table
+from batchtime._input.conversion import UNLIMITED
+from batchtime._model.cells import MOST_HEADINGS, Plain, Rows, Typed, table
 from batchtime._plant.argument_table import ARGUMENTS, ARRAYS, FOLLOWS, MATRICES
 from batchtime._schedule.default_names import with_default_names
 from batchtime._schedule.schedule import Schedule
@@ -26,23 +27,29 @@ def is_worth_writing(s: Schedule, name: str) -> bool:
     return value is not None and (name in _ALWAYS_WRITTEN or bool(np.any(value != default)))
 
 
-def stage_arguments(s: Schedule) -> list[str]:
-    """Those that it uses, of the arguments that version 1 of the files lacks."""
-    later = [name for name in ARRAYS[ARRAYS.index("components") : ARRAYS.index("on_hand")] if is_worth_writing(s, name)]
-    return later + ["a run_cost by period"] * (s.run_cost.ndim == 2)
+def has_stages(s: Schedule) -> bool:
+    """Or any other argument that version 1 of the files lacks."""
+    later = ARRAYS[ARRAYS.index("components") : ARRAYS.index("on_hand")]
+    return s.run_cost.ndim == 2 or any(is_worth_writing(s, name) for name in later)
 
 
 def as_sheets_hold(s: Schedule) -> Schedule:
-    """With names for everything, and its colours numbered as they first appear."""
-    if later := stage_arguments(s):
-        raise FileError(f"it has {', '.join(later)}")
+    """With names for everything, its colours numbered as they first appear, and its ratios in lowest terms."""
+    if s.run_cost.ndim == 2:
+        raise FileError("it has a run_cost by period")
     if s.width is None:
         raise FileError("it has no widths")
     if not len(s.margin) or s.changeover_time.shape[-1] >= MOST_HEADINGS:
         raise FileError(f"it has no products, or {MOST_HEADINGS} colours or more")
-    if (s.stock_limit != s.stock_limit[0]).any():
-        raise FileError("a product's stock limit changes by period")
+    for name in ("stock_limit", "safety_stock"):
+        if (getattr(s, name) != getattr(s, name)[0]).any():
+            raise FileError(f"a product's {name.replace('_', ' ')} changes by period")
     s = with_default_names(s)
+    if has_stages(s):
+        pairs, lanes = s.components.copy(), s.start_products
+        pairs[:, 2:] //= np.gcd(*pairs[:, 2:].T)[:, None]
+        regular = np.minimum(s.regular_time, s.time_limit)
+        s = s.replace(components=pairs, regular_time=regular, start_products=lanes[:, (lanes >= 0).any(axis=0)])
     order = list(dict.fromkeys([*s.colour.tolist(), *range(s.changeover_time.shape[-1])]))
     if order == sorted(order):
         return s
@@ -69,14 +76,19 @@ def plant_sheets(s: Schedule, spelled: Speller) -> dict[str, Rows]:
     labels["period"] = np.fromiter(period_cells(named["period"]), object)
     colours = np.append(labels["colour"], "") if "colour" in labels else None
 
-    def orders(name: str, amounts: Any) -> Rows:
-        periods, products = amounts.nonzero()
-        quantities = spelled(name, amounts[periods, products])
-        return table(("product", names[products]), ("period", labels["period"][periods]), ("quantity", quantities))
+    def orders(name: str, amounts: Any, whole: Any) -> Rows:
+        """The `whole` ones, and then what else those amounts hold."""
+        rest = amounts.copy()
+        np.subtract.at(rest, (whole[:, 1], whole[:, 0]), whole[:, 2])
+        rows = np.vstack([whole[:, :3], np.column_stack([*rest.nonzero()[::-1], rest[rest != 0]])])
+        costs = [*spelled("late_cost"), *[""] * (len(rows) - len(whole))] if len(whole) else None
+        clock = ("product", names[rows[:, 0]]), ("period", labels["period"][rows[:, 1]])
+        return table(*clock, ("quantity", spelled(name, rows[:, 2])), ("late_cost", costs))
 
     def columns(sheet: str) -> list[tuple[str, Any]]:
-        """A product's stock limit and its stock on hand are those of the first period."""
+        """A product's stocks are those of the first period."""
         values = {"stock_limit": s.stock_limit[0], "on_hand": s.planned[0]}
+        values |= {"safety_stock": s.safety_stock[0]} if s.safety_stock.any() else {}
         others = [name for name in columns_in(sheet).values() if name not in values]
         values |= {name: getattr(s, name) for name in others if is_worth_writing(s, name)}
 
@@ -95,17 +107,26 @@ def plant_sheets(s: Schedule, spelled: Speller) -> dict[str, Rows]:
         products, machines = (is_listed | ~is_listed.any()).nonzero()
         listed = [(heading, texts[machines, products]) for heading, texts in pairs]
         rates_sheet = table(("product", names[products]), ("machine", labels["machine"][machines]), *listed)
+    lanes = [(f"start lane {i}", np.append(names, "")[lane]) for i, lane in enumerate(s.start_products.T, 1)]
     sheets = {
         "products": table(("product", names), *columns("products")),
-        "machines": table(("machine", labels["machine"]), *columns("machines")),
+        "machines": table(("machine", labels["machine"]), *columns("machines"), *lanes),
         "rates": rates_sheet,
         "periods": table(
             ("period", labels["period"]),
             ("stock_total", spelled("stock_total")),
-            *zip(labels["machine"], spelled("time_limit").T, strict=True),
+            *zip(labels["machine"], spelled("time_limit", s.regular_time).T, strict=True),
         ),
-        "orders": orders("demand", s.demand),
+        "orders": orders("demand", s.demand, s.orders),
     }
+    if len(s.components):
+        amounts = ([Plain(amount) for amount in column] for column in s.components.T[2:].tolist())
+        cells = *names[s.components.T[:2]], *amounts
+        sheets["components"] = table(*zip(("product", "component", "quantity", "per"), cells, strict=True))
+    if (is_offered := s.regular_time < s.time_limit).any():
+        extra = np.where(s.time_limit == UNLIMITED, UNLIMITED, s.time_limit - s.regular_time) * is_offered
+        times = zip(labels["machine"], spelled("time_limit", extra).T, strict=True)
+        sheets["extra_time"] = table(("period", labels["period"]), *times)
     if "outlet" in labels:
         taken = s.outlet_limit.any(axis=0)
         sheets["outlets"] = table(("outlet", labels["outlet"]), ("total", spelled("outlet_total")))
@@ -125,5 +146,5 @@ def plant_sheets(s: Schedule, spelled: Speller) -> dict[str, Rows]:
     settings |= {name: "yes" for name in FLAGS if getattr(s, name)} | spelled.stored_scales()
     sheets["settings"] = table(("setting", settings), ("value", settings.values()))
     if s.planned[1:].any():
-        sheets["arrivals"] = orders("planned", s.planned * (np.arange(len(s.planned)) > 0)[:, None])
+        sheets["arrivals"] = orders("planned", s.planned * (np.arange(len(s.planned)) > 0)[:, None], s.orders[:0])
     return sheets

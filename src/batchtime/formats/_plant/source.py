@@ -11,10 +11,10 @@ from batchtime.formats._cells.grid import Row
 from batchtime.formats._cells.sheet import Score, Sheet, header_place
 from batchtime.formats._cells.words import folded
 from batchtime.formats._cells.workbook import Workbook
-from batchtime.formats._plant.layout import REPORT, REQUIRED_SHEETS, SHEETS
+from batchtime.formats._plant.layout import OTHER_TITLES, REPORT, REQUIRED_SHEETS, SHEETS
 
 KEYSTONE = REQUIRED_SHEETS[0]  # a folder lacks it while its sheets are replaced
-_SHEET_OF = {folded(name): name for name in SHEETS}
+_SHEET_OF = {folded(name): name for name in SHEETS} | OTHER_TITLES
 
 
 class Source(Protocol):

@@ -1,19 +1,15 @@
 """What a plan does for each order."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
-from functools import cache
 from itertools import count, repeat
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from batchtime._input.conversion import UNLIMITED
 from batchtime.formats._plant.build import ReadPlant
-from batchtime.formats._plant.layout import OVERDUE
-from batchtime.formats._plant.order_book import rank_of
-from batchtime.formats._plant.page import Page
+from batchtime.formats._plant.order_book import in_turn
 from batchtime.formats._reports.account import Account
 
 _PARTS_OF_AN_ORDER = 100  # it may lack one
@@ -58,19 +54,8 @@ def _in_turn(plant: ReadPlant) -> Iterator[tuple[int, int, int, int]]:
     if original is None or plant.ordered is None:
         places = np.flatnonzero(demand)
         return zip(count(), places.tolist(), demand.ravel()[places].tolist(), repeat(0))
-    page, places = original.pages["orders"], original.places["orders"]
-    dates, priorities = page.texts("period"), page.texts("priority") if "priority" in page.places else [""] * len(page)
-    overdue, due, rank = periods_overdue(page), cache(original.periods.due), cache(rank_of)
-
-    def turn(order: tuple[int, int, int, int]) -> tuple[Any, ...]:
-        row, period = order[0], order[1] // demand.shape[1]
-        return period, 0 if period else -overdue[row], due(dates[row], period), rank(priorities[row])
-
-    rows = np.flatnonzero(places >= 0)
-    columns = (values.tolist() for values in (rows, places[rows], plant.ordered, plant.delivered))
-    return iter(sorted(zip(*columns, strict=True), key=turn))
-
-
-def periods_overdue(page: Page) -> list[int]:
-    texts = page.texts(OVERDUE) if OVERDUE in page.places else [""] * len(page)
-    return [int(text) if re.fullmatch("[0-9]{1,9}", text) else 0 for text in texts]
+    places = original.places["orders"]
+    turn = in_turn(original.pages["orders"], original.periods, places // demand.shape[1], original.ranks)
+    within = (np.cumsum(places >= 0) - 1)[turn]
+    columns = turn, places[turn], plant.ordered[within], plant.delivered[within]
+    return zip(*(values.tolist() for values in columns), strict=True)

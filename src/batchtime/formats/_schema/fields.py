@@ -40,7 +40,8 @@ class Field(NamedTuple):
 
 
 FIELDS = {name: Field(ARGUMENTS[name].dimension, ARGUMENTS[name].kind) for name in ARRAYS}
-FIELDS |= {"time": Field("time"), "setup": Field("time"), "delivered": Field("quantity")}
+FIELDS |= {"time": Field("time"), "setup": Field("time"), "extra_time": Field("time/period", LIMIT)}
+FIELDS |= dict.fromkeys(("delivered", "good", "weight", "component_quantity", "per"), Field("quantity"))
 ORDER_COLUMNS = {"order_quantity": Field("quantity"), "late_cost": Field("money/period")}  # the last two of `orders`
 FIELDS |= ORDER_COLUMNS
 FIELDS |= dict.fromkeys(STORED.values(), Field(""))

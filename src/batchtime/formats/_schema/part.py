@@ -24,6 +24,7 @@ class Part:
     unit_of: Ints | int = 0  # each cell's place among those
     mark: str = "."  # for decimals
     rows: Ints | None = None  # of the sheet, where each cell is an order or an arrival
+    products: Ints | None = None  # that each cell is about, if any
 
     @classmethod
     def with_units(cls, name: str, cells: Cells, units: NDArray[np.object_], sheet: str) -> "Part":
@@ -38,3 +39,13 @@ class Part:
         places = {text: place for place, text in enumerate(dict.fromkeys(units.tolist()))}
         unit_of = np.array([places[text] for text in units.tolist()], np.int64) if len(places) > 1 else 0
         return cls(name, cells, [Stated(name, FIELDS[name].dimension, text, sheet) for text in places], unit_of)
+
+    def spread(self, sources: Ints) -> "Part":
+        """For an array that has, at each place, the place here whose cell serves it, or -1."""
+        assert self.cells.owners is not None
+        cell_of = np.full(self.cells.shape[0] + 1, -1)
+        cell_of[self.cells.owners] = np.arange(len(self.cells.owners))
+        owners = np.flatnonzero(cell_of[sources] >= 0)
+        taken = cell_of[sources].ravel()[owners]
+        cells = Cells(self.cells.column.take(taken), sources.shape, lambda i: self.cells.where(taken[i]), owners)
+        return replace(self, cells=cells, unit_of=np.broadcast_to(self.unit_of, len(self.cells.owners))[taken])
