@@ -115,7 +115,7 @@ def test_why_an_order_is_short_in_a_plant_with_stages(run):
     )  # fmt: skip
     bt.write(plant, "plant.json")
     reasons = [order["why"] for order in figures(run("check", "plant.json", "--json"))["orders"]]
-    assert reasons == ["no components", "no time", "not planned, though it would pay"]
+    assert reasons == ["no components: P1", "no time", "not planned, though it would pay"]
 
 
 def test_why_an_order_is_short(run, tmp_path):

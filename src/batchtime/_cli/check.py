@@ -14,6 +14,7 @@ from batchtime.formats._files import Loaded
 from batchtime.formats._plant.build import ReadPlant
 from batchtime.formats._plant.writing import check_that_form_holds, form_of, plant_content, plant_json
 from batchtime.formats._reports.plan import PlanReport
+from batchtime.formats._reports.runs import runs_sheet
 from batchtime.formats._reports.summary import Summary
 
 
@@ -74,6 +75,7 @@ class Outputs:
         if ending := self._plot_ending:
             saver.save(self._plot, lambda: image_of(plan_figure(report.account, report.bound), ending))
         try:
+            print_notes(report.notes())
             self._print(report)
         finally:
             saver.raise_faults()
@@ -82,7 +84,7 @@ class Outputs:
         if self._is_json:
             sys.stdout.write(Summary(report).json())
         elif self._path == "-":
-            sys.stdout.buffer.write(write_delimited(report.runs_sheet(), ","))
+            sys.stdout.buffer.write(write_delimited(runs_sheet(report), ","))
         else:
             sys.stdout.write(Summary(report).text())
 

@@ -41,6 +41,10 @@ class CopiedRows(list[Sequence[str]]):
         self.header, self.columns = header, columns
 
 
+class HandOut(CopiedRows):
+    """A report to be printed in large type, with a new page wherever its first column changes."""
+
+
 def duration_cell(duration: timedelta) -> Typed:
     minutes, seconds = divmod(duration // timedelta(seconds=1), 60)
     return Typed.of(duration, f"{minutes // 60}:{minutes % 60:02}:{seconds:02}".removesuffix(":00"))

@@ -1,4 +1,4 @@
-"""A plan's runs: a band for each period, with a row for each machine."""
+"""A plan's runs: a band for each period, with a row for each machine, stage by stage."""
 
 from collections import Counter, defaultdict
 from typing import Any
@@ -9,7 +9,7 @@ from batchtime._plant.arguments import RANGE
 from batchtime._plant.run import Run
 from batchtime._plotting.canvas import ALARM, Ruler
 from batchtime._plotting.palette import fills, ink_on
-from batchtime.formats._reports.account import Account, Calendar
+from batchtime.formats._reports.account import Account
 
 _TALLEST, _ROW, _LOWEST_ROW, _HEADING = 150.0, 0.36, 0.13, 0.26  # inches
 _LONGEST_NAME = 1.6
@@ -18,11 +18,22 @@ _TICK_SECONDS = [60 * minutes for minutes in (1, 5, 15, 30, 60, 120, 240, 360, 7
 # Each mark's share of a row's height, and its style.
 _MARKS: dict[str, tuple[float, dict[str, Any]]] = {
     "not available": (0.86, {"facecolor": "white", "edgecolor": "#9a9aa5", "hatch": "///", "linewidth": 0}),
+    "stop": (0.86, {"facecolor": "#55555f", "linewidth": 0}),
+    "extra time": (1.0, {"facecolor": "#fff0b3", "linewidth": 0}),
     "changeover": (0.4, {"facecolor": "#f08a24", "edgecolor": "#5a3000", "linewidth": 0.3}),
     "set-up or pause": (0.4, {"facecolor": "#b0b0b0", "edgecolor": "#404040", "linewidth": 0.3}),
     "does not fit": (0.94, {"facecolor": "none", "edgecolor": ALARM, "linewidth": 2.2, "zorder": 2}),
 }
 Box = tuple[float, float, float]  # its start, its end and its row's middle
+
+
+def _stages(account: Account) -> list[int]:
+    """For each machine, the fewest stages that come before any product that it can make."""
+    bill, before = account.plant.bill, np.zeros(account.plant.products, int)
+    for product in bill.upstream_first:
+        components = bill.component[bill.start[product] : bill.start[product + 1]]
+        before[product] = (before[components] + account.plant.most_lanes[:, components].any(axis=0)).max(initial=0)
+    return [min(before[lanes > 0].tolist(), default=0) for lanes in account.plant.most_lanes]
 
 
 class Timeline:
@@ -39,9 +50,19 @@ class Timeline:
         names = (self._name("machine", machine) for machine in range(self._machines))
         self._machine_names = [ruler.cut(name, self._name_size, _LONGEST_NAME) for name in names]
         self.name_width = max(ruler.width(name, self._name_size) for name in self._machine_names)
+        self._stages = _stages(account)
+        self._place = np.argsort(np.argsort(self._stages, kind="stable"))
         # A limit far beyond all use would squeeze the bars to nothing.
-        longest, busiest = int(s.time_limit[s.time_limit <= RANGE].max(initial=0)), account.busy.max()
-        self._end = float(max(min(longest, 4 * busiest or longest), busiest, 1))
+        limits = np.where(s.time_limit <= RANGE, s.time_limit, 0)
+        longest, busiest = (
+            max(
+                self._spans(clock, 0, int(times[clock]))[-1][1]
+                for clock in np.ndindex(times.shape)
+                if times[clock] or clock == (0, 0)
+            )
+            for times in (limits, account.busy)
+        )
+        self._end = max(min(longest, 4 * busiest or longest), busiest, 1.0)
         self._entries = [entry for entry in account.timetable if entry[0].period < self.periods]
         used = sorted({int(s.colour[run.products[0]]) for run, _, _ in self._entries if len(run.products)})
         self._fills, self._marks = fills(matplotlib, used, account.words.along("colour")), self._find_marks()
@@ -52,28 +73,42 @@ class Timeline:
         return f"{axis} {label}" if label.isdigit() else label
 
     def _middle(self, period: int, machine: int) -> float:
-        return period * self._band + _HEADING + (machine + 0.5) * self._row
+        return period * self._band + _HEADING + (int(self._place[machine]) + 0.5) * self._row
+
+    def _offset(self, period: int, moment: int) -> float:
+        return (moment - self._account.calendar.starts[period]) / self._account.calendar.seconds
+
+    def _spans(self, clock: tuple[int, ...], start: int, end: int) -> list[Box]:
+        """Where those times of a period's and a machine's clock lie."""
+        (period, machine), middle = clock, self._middle(*clock)
+        spans = self._account.calendar.spans(period, machine, start, end)
+        return [(self._offset(period, first), self._offset(period, last), middle) for first, last in spans]
 
     def _find_marks(self) -> dict[str, list[Box]]:
         account, marks = self._account, defaultdict[str, list[Box]](list)
+        s, calendar = account.schedule, account.calendar
         for clock in np.ndindex(self.periods, self._machines):
-            middle, limit, busy = self._middle(*clock), int(account.schedule.time_limit[clock]), account.busy[clock]
-            if limit < self._end:
-                marks["not available"].append((limit, self._end, middle))
-            if busy > limit:
-                marks["does not fit"].append((limit, busy, middle))
+            (period, machine), middle = clock, self._middle(*clock)
+            limit, regular, busy = int(s.time_limit[clock]), int(s.regular_time[clock]), account.busy[clock]
+            open_spans = self._spans(clock, 0, limit) if limit else []
+            edges = [0.0, *(min(edge, self._end) for span in open_spans for edge in span[:2]), self._end]
+            marks["not available"] += [(a, b, middle) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
+            last = calendar.starts[period] + int(self._end * calendar.seconds)
+            stops = calendar.stops[machine].between(calendar.starts[period], min(last, calendar.starts[period + 1]))
+            marks["stop"] += [(self._offset(period, a), self._offset(period, b), middle) for a, b in stops]
+            marks["extra time"] += self._spans(clock, regular, limit) if regular < limit else []
+            marks["does not fit"] += self._spans(clock, limit, busy) if busy > limit else []
         overfull = {breach.product: breach.period for breach in account.breaches if breach.kind == "product"}
-        s = account.schedule
         for number, (run, changeover, start) in zip(s.runs, self._entries, strict=False):
-            middle, ready = self._middle(run.period, run.machine), start - run.setup
+            clock, ready = (run.period, run.machine), start - run.setup
             if changeover:
-                marks["changeover"].append((ready - changeover, ready, middle))
+                marks["changeover"] += self._spans(clock, ready - changeover, ready)
             waits_until = start if len(run.products) else start + run.time
             if waits_until > ready:
-                marks["set-up or pause"].append((ready, waits_until, middle))
+                marks["set-up or pause"] += self._spans(clock, ready, waits_until)
             is_short = run.time < account.plant.shortest_time(run.machine, run.products) and not s.continues(number)
             if is_short or any(run.period <= (overfull.get(product, -1) or 0) for product in run.products.tolist()):
-                marks["does not fit"].append((start, start + run.time, middle))
+                marks["does not fit"] += self._spans(clock, start, start + run.time)
         return {name: marks[name] for name in _MARKS if marks[name]}
 
     def legend(self) -> list[tuple[str, dict[str, Any]]]:
@@ -92,8 +127,8 @@ class Timeline:
         axes.tick_params(axis="y", length=0)
         axes.locator_params(axis="x", nbins=12, integer=True, steps=[1, 2, 3, 5, 6, 10])
         axes.set_xticks([tick for tick in axes.get_xticks() if 0 <= tick <= self._end])
-        if self._account.calendar:
-            self._draw_times_of_day(axes, self._account.calendar, width)
+        if self._account.has_dates:
+            self._draw_times_of_day(axes, width)
         clocks = list(np.ndindex(self.periods, self._machines))
         names = [self._machine_names[machine] for _, machine in clocks]
         axes.set_yticks([self._middle(*clock) for clock in clocks], names, size=self._name_size, **self._ruler.style)
@@ -102,20 +137,25 @@ class Timeline:
             self._draw_boxes(axes, boxes, *_MARKS[name])
         boxes, colours = [], []
         for run, _, start in (entry for entry in self._entries if len(entry[0].products)):
-            boxes.append((start, start + run.time, self._middle(run.period, run.machine)))
-            colours.append(self._fills[self._account.schedule.colour[run.products[0]]])
-            if label := self._label(run, run.time / self._end * width - 0.04):
+            boxes += (spans := self._spans((run.period, run.machine), start, start + run.time))
+            colours += [self._fills[self._account.schedule.colour[run.products[0]]]] * len(spans)
+            first, last, middle = max(spans, key=lambda span: span[1] - span[0])
+            if label := self._label(run, (last - first) / self._end * width - 0.04):
                 style = {"ha": "center", "va": "center", "color": ink_on(colours[-1]), "linespacing": 1.0}
-                axes.text(start + run.time / 2, boxes[-1][2], label[0], size=label[1], **style | self._ruler.style)
+                axes.text((first + last) / 2, middle, label[0], size=label[1], **style | self._ruler.style)
         self._draw_boxes(axes, boxes, 0.86, self._style(colours))
 
-    def _draw_times_of_day(self, axes: Any, calendar: Calendar, width: float) -> None:
+    def _draw_times_of_day(self, axes: Any, width: float) -> None:
         """On the axis if they are the same in every period, and otherwise in each period's heading."""
+        calendar = self._account.calendar
         seconds = self._end * calendar.seconds
         step = next((step for step in _TICK_SECONDS if seconds <= _MOST_TICKS * step), seconds / _MOST_TICKS)
         ticks = np.arange(seconds // step + 1) * step / calendar.seconds
         form = "%H:%M" if seconds <= 86_400 else "%a %H:%M" if seconds <= 7 * 86_400 else "%d %b %H:%M"
-        texts = [[format(calendar.moment(period, tick), form) for tick in ticks] for period in range(self.periods)]
+        texts = [
+            [format(calendar.date_of(start + round(tick * calendar.seconds)), form) for tick in ticks]
+            for start in calendar.starts[: self.periods]
+        ]
         are_alike = all(text_of_period == texts[0] for text_of_period in texts)
         axes.set_xticks(ticks, texts[0] if are_alike else [""] * len(ticks))
         axes.set_xlabel("time of day")
@@ -130,6 +170,8 @@ class Timeline:
         for period in range(self.periods):
             top, style = period * self._band, {"color": ALARM if period in broken else "black", "weight": "bold"}
             axes.axhspan(top + 0.04 * bool(period), top + _HEADING - 0.02, color="#ececec", linewidth=0, zorder=0)
+            for row in np.flatnonzero(np.diff(np.sort(self._stages))) + 1:
+                axes.axhline(top + _HEADING + row * self._row, color="black", linewidth=0.8)
             name = self._ruler.cut(self._name("period", period), 9, width / 2) + (
                 ": does not fit" if period in broken else ""
             )
@@ -149,7 +191,7 @@ class Timeline:
             (f"{count}× " if count > 1 else "") + lead + ruler.shown(words.label("product", i))
             for i, count in counts.items()
         ]
-        amounts = [f"{words.quantity(count * outputs[i])} {account.unit}".rstrip() for i, count in counts.items()]
+        amounts = [account.in_words(i, count * outputs[i]) for i, count in counts.items()]
         full = [f"{name}: {amount}" for name, amount in zip(names, amounts, strict=True)]
         for lanes, size in [(full, size) for size in (8, 7, 6)] + [(names, size) for size in (8, 7, 6, 5)]:
             lines, most_lines = ruler.wrapped(lanes, " + ", size, room), int(0.86 * self._row * 72 / (1.18 * size))

@@ -13,7 +13,7 @@ from batchtime._schedule.shipments import Shipments
 from batchtime._schedule.solution import ScheduleSolution
 
 
-def _least_onwards(table: Ints) -> Ints:
+def least_onwards(table: Ints) -> Ints:
     return np.minimum.accumulate(table[::-1], axis=0)[::-1]
 
 
@@ -21,9 +21,12 @@ class Balance:
     """The terms of docs/schedule.md, as (periods, products). The schedule's range keeps them all within int64."""
 
     def __init__(
-        self, plant: CompiledPlant, runs: dict[int, Run], changeovers: list[int], continuing: list[bool]
+        self, plant: CompiledPlant, runs: dict[int, Run], changeovers: list[int], continuing: list[bool], gain: Any = 0
     ) -> None:
-        """The runs are in their order, each with its changeover time and whether it continues."""
+        """The runs are in their order, each with its changeover time and whether it continues.
+
+        `gain` is what has really arrived up to each period beyond their output, and may be negative.
+        """
         self.plant, self.runs, self.changeovers, self.continuing = plant, runs, changeovers, continuing
         self.fields = fields = plant.fields
         self.production, self.busy = plant.made_by(runs.values()), np.zeros_like(fields["time_limit"])
@@ -32,10 +35,11 @@ class Balance:
             if not continues and (lack := plant.shortest_time(run.machine, run.products) - run.time) > 0:
                 self.short_runs.append(Breach("min_time", None, run.period, lack, machine=run.machine))
             self.busy[run.period, run.machine] += run.time + run.setup + changeover
-        self.have, self.net = plant.inflow_with(self.production).cumsum(axis=0), plant.nets_with(self.production)
-        self.served = np.clip(_least_onwards(self.have), 0, self.have - self.net)
+        self.have = plant.inflow_with(self.production).cumsum(axis=0) + gain
+        self.net = plant.nets_with(self.production) + gain * ~plant.is_endless
+        self.served = np.clip(least_onwards(self.have), 0, self.have - self.net)
         self.left = np.maximum(self.have - self.served, 0)
-        self.spare = _least_onwards(np.maximum(self.left - fields["safety_stock"], 0))
+        self.spare = least_onwards(np.maximum(self.left - fields["safety_stock"], 0))
         self.forced_by = np.maximum(self.left - fields["stock_limit"], 0)
         self.forced = self.forced_by.max(axis=0)
 

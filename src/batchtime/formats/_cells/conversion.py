@@ -139,10 +139,16 @@ class Conversion:
         """In the unit of time, if that is known."""
         return self.counted["time"].size if self.counted["time"].family == MINUTE.family else None
 
-    def meanings(self) -> list[tuple[str, Fraction]]:
-        """The units in which times and quantities are counted, and that of a time with none."""
-        units = self.counted["time"], self.counted["quantity"], self.bare.get("time", self.counted["time"])
-        return [(unit.family, unit.size) for unit in units]
+    @property
+    def has_bare_time(self) -> bool:
+        return any(claim.units().get("time", MINUTE) is None for claim in self._stated)
+
+    def means_the_same_as(self, other: "Conversion") -> bool:
+        """Whether times and quantities are counted in the same units, and a time with none is taken alike."""
+        pairs = [(self.counted[dimension], other.counted[dimension]) for dimension in ("time", "quantity")]
+        if self.has_bare_time:
+            pairs.append((self.bare.get("time", self.counted["time"]), other.bare.get("time", other.counted["time"])))
+        return all(ours[:2] == theirs[:2] for ours, theirs in pairs)
 
     def _factors(self, stated: Stated) -> dict[str, Fraction]:
         factors = {}

@@ -4,10 +4,10 @@ import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
-from batchtime._model.cells import MOST_HEADINGS, CopiedRows, Plain, Typed
+from batchtime._model.cells import MOST_HEADINGS, CopiedRows, HandOut, Plain, Typed
 from batchtime._model.errors import missing_extra
 from batchtime.formats._cells.faults import FileError, quoted
 from batchtime.formats._cells.workbook import EXCEL_DIGITS, MOST_ROWS
@@ -16,6 +16,8 @@ MOST_CHARACTERS = 32_767  # in a cell, in UTF-16
 
 _NARROWEST, _WIDEST, _LONGEST_GENERAL = 6, 50, 11  # characters
 _MARGIN = 0.35  # inches, on paper
+_LARGE_TYPE, _USUAL_TYPE = 13, 11  # points
+_PAGE_WIDTH = 132  # characters of the usual type, across A4 or Letter
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
@@ -39,14 +41,25 @@ def write_workbook(sheets: Mapping[str, Iterable[Sequence[str]]]) -> bytes:
             except xlsxwriter.exceptions.XlsxInputError:
                 raise FileError(f"a sheet cannot be called {quoted(title)}") from None
             sheet.set_landscape()
-            sheet.fit_to_pages(1, 0)
             sheet.set_margins(_MARGIN, _MARGIN, _MARGIN, _MARGIN)
             sheet.hide_gridlines(0)  # they are printed too
             if rows.header is not None:
                 sheet.freeze_panes(rows.header + 1, 0)
                 sheet.repeat_rows(rows.header)
-            for place, texts in enumerate(zip(*rows, strict=True)):
-                _fill_column(sheet, place, texts, rows.header, place in rows.columns, style)
+            columns, look = list(zip(*rows, strict=True)), partial(style)
+            widths = [_width(texts, rows.header, place in rows.columns) for place, texts in enumerate(columns)]
+            if isinstance(rows, HandOut):  # Excel ignores page breaks in a sheet that it fits to the page
+                sheet.set_h_pagebreaks([row for row in range(2, len(rows)) if rows[row][0] != rows[row - 1][0]])
+                look = partial(style, font_size=_LARGE_TYPE, text_wrap=True, valign="top")
+                widths = [width * _LARGE_TYPE // _USUAL_TYPE for width in widths]
+                wrapping = [place for place, texts in enumerate(columns) if not isinstance(texts[-1], Plain | Typed)]
+                for _ in range(sum(widths) - _PAGE_WIDTH):
+                    widths[max(wrapping, key=widths.__getitem__)] -= 1
+            else:
+                sheet.fit_to_pages(1, 0)
+            for place, (texts, width) in enumerate(zip(columns, widths, strict=True)):
+                sheet.set_column(place, place, max(width, _NARROWEST))
+                _fill_column(sheet, place, texts, rows.header, place in rows.columns, look)
     return output.getvalue()
 
 
@@ -61,15 +74,19 @@ def _check(rows: list[Sequence[str]]) -> None:
             raise FileError(f"{quoted(text)} is longer than a cell may be, {MOST_CHARACTERS} characters")
 
 
-def _fill_column(sheet: Any, place: int, texts: Sequence[str], header: int | None, is_copied: bool, style: Any) -> None:
+def _decimals(texts: Sequence[str]) -> int:
+    return max((len(text.partition(".")[2]) for text in texts if type(text) is Plain), default=0)
+
+
+def _width(texts: Sequence[str], header: int | None, is_copied: bool) -> int:
     # A heading may wrap, which keeps the printed page narrow and its letters large.
     below = texts if header is None else [*texts[header].split(), *texts[header + 1 :]]
-    numbers = {text for text in below if type(text) is Plain}
-    decimals = max((len(text.partition(".")[2]) for text in numbers), default=0)
-    longest = max(
-        [0, *map(len, below), *(len(text) + (0 if is_copied else decimals + len(text) // 3) for text in numbers)]
-    )
-    sheet.set_column(place, place, min(max(longest + 2, _NARROWEST), _WIDEST))
+    numbers, decimals = set() if is_copied else {text for text in below if type(text) is Plain}, _decimals(below)
+    return min(max([0, *map(len, below), *(len(text) + decimals + len(text) // 3 for text in numbers)]) + 2, _WIDEST)
+
+
+def _fill_column(sheet: Any, place: int, texts: Sequence[str], header: int | None, is_copied: bool, style: Any) -> None:
+    decimals = _decimals(texts[0 if header is None else header + 1 :])
     grouped, as_text = style(num_format=f"#,##0.{'0' * decimals}".rstrip(".")), style(num_format="@")
     for row, text in enumerate(texts):
         if row == header and text:

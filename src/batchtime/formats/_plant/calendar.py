@@ -59,6 +59,7 @@ class Calendar:
         self.starts = list(map(self.moment_of, starts))
         self.ends = [None if end is None else self.moment_of(end) for end in ends]
         self._regular: Any = np.zeros((len(ends), len(stops)), np.int64)
+        self._extra = self._regular
 
     @classmethod
     def of_bare_clocks(cls, periods: int, machines: int) -> "Calendar":
@@ -84,6 +85,7 @@ class Calendar:
             close = self.starts[period + 1] + DAY * (period + 1 == len(given))
             left = self.stops[machine].work(close) - self._clock(period, machine)[2]
             extra[period, machine] = min(extra[period, machine], max(left, 0) // self.seconds)
+        self._extra = extra
         return self._regular, extra
 
     def _clock(self, period: int, machine: int) -> tuple[int, int, int]:
@@ -105,3 +107,12 @@ class Calendar:
         """By that clock, up to a moment after its start."""
         (first, regular, later), work = self._clock(period, machine), self.stops[machine].work(moment)
         return min(work - first, regular * self.seconds) + max(work - later, 0)
+
+    def period_at(self, moment: int) -> int | None:
+        """The last one goes on while any machine has extra time."""
+        if (period := bisect_right(self.starts, moment) - 1) < len(self.ends):
+            return period if period >= 0 else None
+        last = len(self.ends) - 1
+        times = enumerate((self._regular[last] + self._extra[last]).tolist())
+        closes = (self.spans(last, machine, 0, time)[-1][1] for machine, time in times if self._extra[last, machine])
+        return last if moment < max(closes, default=0) else None

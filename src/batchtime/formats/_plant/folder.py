@@ -9,7 +9,7 @@ from batchtime.formats._cells.bytes import HIDDEN, check_writable, failure_at, h
 from batchtime.formats._cells.faults import FileError, listed
 from batchtime.formats._plant.reading import plant_in_sheets
 from batchtime.formats._plant.source import KEYSTONE, TextSource, sheet_called, text_files_in, was_cut_off
-from batchtime.formats._reports.plan import REPORTS
+from batchtime.formats._reports.sheets import REPORTS
 from batchtime.formats._schema.fields import Options
 
 

@@ -18,7 +18,6 @@ from batchtime._model.cells import CopiedRows, Plain, Rows, date_cell, duration_
 from batchtime.formats._cells.conversion import Stated
 from batchtime.formats._cells.faults import FileError, listed, naming, quoted
 from batchtime.formats._cells.numbers import parse, spell
-from batchtime.formats._cells.words import folded
 from batchtime.formats._plant.build import ReadPlant
 from batchtime.formats._plant.layout import LAST_PERIOD, OVERDUE
 from batchtime.formats._plant.names import Names, nearest
@@ -27,7 +26,8 @@ from batchtime.formats._plant.page import Page
 from batchtime.formats._plant.periods import TOO_LATE, last_length, moved_on
 from batchtime.formats._plant.sheets import as_sheets_hold, plant_sheets
 from batchtime.formats._plant.writing import FOLDER, Content, copied, form_of, plant_json, written
-from batchtime.formats._reports.plan import WORKED_OUT, PlanReport
+from batchtime.formats._reports.plan import PlanReport
+from batchtime.formats._reports.runs import runs_sheet, worked_out
 from batchtime.formats._schema.fields import FIELDS, STORED_SCALE
 from batchtime.formats._schema.spelling import Speller
 
@@ -43,7 +43,7 @@ def rolled_content(plant: ReadPlant, to: str, path: str) -> Content:
                 held = as_sheets_hold(plant.schedule)
             except FileError as error:
                 raise FileError(f"only a plant that sheets can hold can be rolled, and {error}") from None
-            runs = PlanReport(held, plant).runs_sheet()
+            runs = runs_sheet(PlanReport(held, plant))
             plant = written(plant_sheets(held, Speller(held, plant.width_scale)) | {"runs": runs}, FOLDER)[1]
     roll = _Roll(plant, to)
     with naming(path):
@@ -80,13 +80,13 @@ class _Roll:
 
     def fixed_runs(self) -> Rows:
         """Those that are still to come, without their times of day, which the others decided."""
-        plant, (headings, *rows) = self._plant, (sheet := self._report.runs_sheet())
+        plant, (headings, *rows) = self._plant, (sheet := runs_sheet(self._report))
         fixed, periods = plant.fixed, self._original.periods
         runs = zip(self._s.runs.items(), rows, strict=True)
         to_come = [(number in fixed, run, row) for (number, run), row in runs if run.period >= self._first]
         if plant.marked_fixed is None and (dropped := sum(not is_fixed for is_fixed, _, _ in to_come)):
             warn(f"left out {counted(dropped, 'run')} still to come: to keep one, give it yes in a column fixed")
-        is_read = [not WORKED_OUT.fullmatch(folded(heading)) for heading in headings[1:]]
+        is_read = [not is_worked_out for is_worked_out in worked_out(list(headings))[1:]]
         kept = []
         for run, row in ((run, row) for is_fixed, run, row in to_come if is_fixed):
             cells = (cell if is_kept else "" for cell, is_kept in zip(row[1:], is_read, strict=True))

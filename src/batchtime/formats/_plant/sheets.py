@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
 from batchtime._model.cells import MOST_HEADINGS, Plain, Rows, Typed, table
 from batchtime._plant.argument_table import ARGUMENTS, ARRAYS, FOLLOWS, MATRICES
@@ -62,6 +63,14 @@ def as_sheets_hold(s: Schedule) -> Schedule:
     )
 
 
+def order_book(demand: Ints, orders: Ints) -> Ints:
+    """Those rows, and one with no late cost for the rest of each product's demand in each period."""
+    rest = demand.copy()
+    np.subtract.at(rest, (orders[:, 1], orders[:, 0]), orders[:, 2])
+    periods, products = rest.nonzero()
+    return np.vstack([orders, np.column_stack([products, periods, rest[periods, products], 0 * periods])])
+
+
 def period_cells(labels: Sequence[str]) -> list[str]:
     """As dates, if they would all read back just as they are spelt."""
     cells = list(map(as_typed, labels))
@@ -76,14 +85,11 @@ def plant_sheets(s: Schedule, spelled: Speller) -> dict[str, Rows]:
     labels["period"] = np.fromiter(period_cells(named["period"]), object)
     colours = np.append(labels["colour"], "") if "colour" in labels else None
 
-    def orders(name: str, amounts: Any, whole: Any) -> Rows:
-        """The `whole` ones, and then what else those amounts hold."""
-        rest = amounts.copy()
-        np.subtract.at(rest, (whole[:, 1], whole[:, 0]), whole[:, 2])
-        rows = np.vstack([whole[:, :3], np.column_stack([*rest.nonzero()[::-1], rest[rest != 0]])])
-        costs = [*spelled("late_cost"), *[""] * (len(rows) - len(whole))] if len(whole) else None
-        clock = ("product", names[rows[:, 0]]), ("period", labels["period"][rows[:, 1]])
-        return table(*clock, ("quantity", spelled(name, rows[:, 2])), ("late_cost", costs))
+    def orders(name: str, amounts: Ints, whole: Ints) -> Rows:
+        products, periods, quantities, _ = order_book(amounts, whole).T
+        costs = [*spelled("late_cost"), *[""] * (len(products) - len(whole))] if len(whole) else None
+        clock = ("product", names[products]), ("period", labels["period"][periods])
+        return table(*clock, ("quantity", spelled(name, quantities)), ("late_cost", costs))
 
     def columns(sheet: str) -> list[tuple[str, Any]]:
         """A product's stocks are those of the first period."""

@@ -21,7 +21,9 @@ from batchtime.formats._plant.original import Copy
 from batchtime.formats._plant.reading import plant_in_sheets
 from batchtime.formats._plant.sheets import as_sheets_hold, plant_sheets
 from batchtime.formats._plant.source import TextSource, WorkbookSource
-from batchtime.formats._reports.plan import REPORTS, PlanReport
+from batchtime.formats._reports.plan import PlanReport
+from batchtime.formats._reports.runs import runs_sheet
+from batchtime.formats._reports.sheets import REPORTS, report_sheets
 from batchtime.formats._schema.fields import Options
 from batchtime.formats._schema.json_form import parse_json
 from batchtime.formats._schema.spelling import Speller, check_read_back, check_size
@@ -55,8 +57,10 @@ def plant_content(report: PlanReport, path: str, lists_orders: bool = True) -> C
     with naming(path):
         if form == ".json":
             return plant_json(plan, plant)
-        runs: dict[str, Rows] = {"runs": report.runs_sheet()}
-        front, back = (runs | report.sheets(lists_orders), {}) if len(plan) else ({}, runs)  # a plan opens on its runs
+        runs: dict[str, Rows] = {"runs": runs_sheet(report)}
+        front, back = (
+            (runs | report_sheets(report, lists_orders), {}) if len(plan) else ({}, runs)
+        )  # a plan opens on its runs
         if plant.original:
             try:
                 content, copy = copied(plant, plant.original.copies(), {}, form, front, back)
@@ -91,7 +95,7 @@ def copied(
         except FileError as error:
             fault = error
             continue
-        if copy.conversion.meanings() == plant.conversion.meanings():
+        if copy.conversion.means_the_same_as(plant.conversion):
             return content, copy
         fault = FileError("a number with no unit would change its meaning: give every time and rate its unit")
     raise fault

@@ -1,33 +1,32 @@
 """What a plan comes to, whether it fits or not: the figures behind a summary, a report or a chart."""
 
 import math
-from datetime import datetime, timedelta
-from typing import NamedTuple
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from batchtime._input.annotations import Ints
 from batchtime._model.breach import worded
+from batchtime._model.wording import Wording
 from batchtime._plant.arguments import RANGE
+from batchtime._schedule.balance import Balance, least_onwards
 from batchtime._schedule.schedule import Schedule, plant_of, solution_and_breaches
 from batchtime._schedule.solution import order_outcomes, timetable, wording_of
+from batchtime.formats._plant.build import ReadPlant
+from batchtime.formats._plant.calendar import Calendar, Span
 
 _MOST_DECIMALS = 6
 
 
-class Calendar(NamedTuple):
-    starts: list[datetime]  # of the periods
-    seconds: int  # in a unit of time
-
-    def moment(self, period: int, time: float) -> datetime:
-        """Time on a clock is taken to run from its period's start with no break."""
-        start = self.starts[period]
-        return start + timedelta(seconds=min(time * self.seconds, (datetime.max - start).days * 86_400))
-
-
-def _typed_decimals(s: Schedule, orders: Ints) -> int:
+def _typed_decimals(s: Schedule, read: ReadPlant) -> int:
     """The most that any quantity has, rates aside. Those that need more than a few were computed, and do not count."""
-    amounts = (orders, s.planned, s.stock_limit, s.stock_total, s.outlet_limit, s.outlet_total)
+    products = ~read.own_units.is_weighed if read.own_units else slice(None)
+    amounts = [each[:, products] for each in (s.demand, s.planned, s.stock_limit, s.outlet_limit)]
+    if read.ordered is not None and not read.own_units:  # as they were typed, before any was delivered
+        amounts[0] = np.minimum(read.ordered, RANGE + 1) + read.delivered
+    amounts += [s.stock_total, s.outlet_total]
     divisors = [s.scale // math.gcd(s.scale, int(np.gcd.reduce(values[values <= RANGE]))) for values in amounts]
     return max(
         next((count for count in range(_MOST_DECIMALS + 1) if 10**count % divisor == 0), 0) for divisor in divisors
@@ -37,17 +36,25 @@ def _typed_decimals(s: Schedule, orders: Ints) -> int:
 class Account:
     """In a plan that does not fit, whatever no outlet takes counts as stock."""
 
-    def __init__(
-        self, schedule: Schedule, calendar: Calendar | None = None, unit: str = "", orders: Ints | None = None
-    ) -> None:
-        """`unit` is that of the quantities, and `orders` has them as they were typed, before any was delivered."""
-        self.plant = plant_of(schedule)
-        self.schedule, self.calendar, self.unit = schedule.copy(), calendar, unit
-        self.solution, breaches = solution_and_breaches(self.schedule)
-        self.words = wording_of(self.solution)._replace(
-            decimals=_typed_decimals(schedule, schedule.demand if orders is None else orders)
+    def __init__(self, schedule: Schedule, read: ReadPlant | None = None, gain: Any = None) -> None:
+        """`read` has its units and calendar. A `gain`, as for Balance, moves the quantities but not the money."""
+        read, self.plant = read or ReadPlant(schedule), plant_of(schedule)
+        self.schedule = s = schedule.copy()
+        self.unit, self.own_units = read.conversion.counted["quantity"].name, read.own_units
+        self.has_dates, self.calendar = (
+            bool(read.calendar),
+            read.calendar or Calendar.of_bare_clocks(*s.time_limit.shape),
         )
+        self.solution, breaches = solution_and_breaches(s)
+        if gain is not None:
+            order = list(map(s.changeover, s.runs)), list(map(s.continues, s.runs))
+            self.solution = Balance(self.plant, s.runs, *order, gain).solution(self.solution.money)
+        self.have = self.plant.inflow_with(self.solution.production).cumsum(axis=0) + (0 if gain is None else gain)
+        self.words = wording_of(self.solution)._replace(decimals=_typed_decimals(s, read))
         self.breaches, self.timetable = worded(breaches, self.words), list(timetable(self.solution))
+        for breach in breaches:
+            if breach.product is not None:
+                worded([breach], self._words_for(breach.product))
         self.ordered, self.late, self.unmet = order_outcomes(self.solution)
         made = self.solution.production.sum(axis=0)
         left = self.solution.stock[-1] + self.solution.outlet.sum(axis=(0, 1))
@@ -57,3 +64,37 @@ class Account:
         for run, _, start in self.timetable:
             self.running[run.period, run.machine] += run.time if len(run.products) else 0
             self.busy[run.period, run.machine] = start + run.time
+        self.bought = np.clip(np.minimum(self.busy, s.time_limit) - s.regular_time, 0, None)
+        self.time = np.minimum(s.regular_time, s.time_limit) + self.bought  # extra time counts if it is bought
+
+    @cached_property
+    def unneeded(self) -> Ints:
+        """What has come by each period, and no run uses then or later."""
+        return least_onwards(self.have)
+
+    @cached_property
+    def spans(self) -> list[list[Span]]:
+        """In which each run makes its output."""
+        return [self.calendar.spans(*run[2:4], start, start + run.time) for run, _, start in self.timetable]
+
+    def unit_of(self, product: int) -> str:
+        return self.own_units.names[product] if self.own_units else self.unit
+
+    def own_scale(self, product: int) -> Any:
+        """How many of the schedule's units are in one of the product's. It may be a Fraction."""
+        return self.schedule.scale * (self.own_units.sizes[product] if self.own_units else 1)
+
+    def _words_for(self, product: int) -> Wording:
+        if not (own := self.own_units):
+            return self.words
+        decimals = (self.words.decimals or 0) + len(str(int(own.sizes[product]))) - 1
+        return self.words._replace(scale=self.own_scale(product), decimals=0 if own.is_weighed[product] else decimals)
+
+    def shown(self, product: int, amount: int, is_lack: bool = False) -> Decimal:
+        """In the product's unit. A part of a piece is not there, and is lacking in full."""
+        if self.own_units and self.own_units.is_weighed[product]:
+            return Decimal((math.ceil if is_lack else math.floor)(int(amount) / self.own_scale(product)))
+        return self._words_for(product).rounded_quantity(amount)
+
+    def in_words(self, product: int, amount: int, is_lack: bool = False) -> str:
+        return f"{self.shown(product, amount, is_lack):,f} {self.unit_of(product)}".rstrip()

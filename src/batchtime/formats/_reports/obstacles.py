@@ -1,5 +1,6 @@
 """What stands in the way of a late or short order, from the schedule's own answers."""
 
+from fractions import Fraction
 from statistics import mode
 
 import numpy as np
@@ -36,12 +37,13 @@ def why_no_runs(account: Account, first_period: int, time_unit: str) -> str:
     if not len(lacking := np.flatnonzero(account.solution.backlog.any(axis=0))):
         return "no order awaits any output"
     obstacles = Obstacles(account, first_period)
-    return _FOR_ALL[mode(obstacles.why(product, len(s.demand) - 1, 1) for product in lacking[:_MOST_ASKED].tolist())]
+    reasons = (obstacles.why(product, len(s.demand) - 1, 1) for product in lacking[:_MOST_ASKED].tolist())
+    return _FOR_ALL[mode(reason.partition(":")[0] for reason in reasons)]
 
 
 class Obstacles:
     def __init__(self, account: Account, first_period: int) -> None:
-        s, self._backlog = account.schedule, account.solution.backlog
+        s, self._backlog, self._account = account.schedule, account.solution.backlog, account
         self._lanes, self._prospects = account.plant.most_lanes, dict[int, list[list[int]]]()
         self._min_time, self._arrival = account.plant.min_time, account.plant.arrival_period
         # An overrun on one clock must not close the others, nor an unlimited one take a run past the range.
@@ -64,8 +66,22 @@ class Obstacles:
         *outputs, would_pay = (by_period[period] for by_period in self._prospects[product])
         for reason, output in zip(self._limited, outputs, strict=True):
             if output < lack:
-                return reason
+                short = self._short_component(product, period, lack) if reason == "no components" else None
+                return reason if short is None else f"{reason}: {self._account.words.label('product', short)}"
         return "not planned, though it would pay" if would_pay else "it does not pay"
+
+    def _short_component(self, product: int, period: int, lack: int) -> int | None:
+        """The one furthest upstream that is short for so much more by that period."""
+        bill, short = self._account.plant.bill, None
+        while True:
+            period = max(period - int(self._account.plant.lead_time[product]), 0)
+            pairs = range(bill.start[product], bill.start[product + 1])
+            needs = {int(bill.component[i]): -(-lack * int(bill.units[i]) // int(bill.per[i])) for i in pairs}
+            lacks = {each: need - max(int(self._account.unneeded[period, each]), 0) for each, need in needs.items()}
+            if max(lacks.values(), default=0) <= 0:
+                return short
+            short = product = max(lacks, key=lambda each: Fraction(lacks[each], needs[each] or 1))
+            lack = lacks[product]
 
     def _prospects_of(self, product: int) -> list[list[int]]:
         """Up to each period: the most that more runs could bring within each kind of limit, and how many would pay."""

@@ -1,8 +1,6 @@
 """What a plan does for each order."""
 
 from collections import Counter
-from collections.abc import Iterator
-from itertools import count, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +8,7 @@ import numpy as np
 from batchtime._input.conversion import UNLIMITED
 from batchtime.formats._plant.build import ReadPlant
 from batchtime.formats._plant.order_book import in_turn
+from batchtime.formats._plant.sheets import order_book
 from batchtime.formats._reports.account import Account
 
 _PARTS_OF_AN_ORDER = 100  # it may lack one
@@ -30,14 +29,15 @@ class Order(NamedTuple):
 
 
 def orders_of(account: Account, plant: ReadPlant) -> list[Order]:
-    """Those within the horizon, in the sheet's order. A plant with no sheets has one for each product and period."""
+    """Those within the horizon, in the sheet's order. In a plant with no sheets, its `orders` come first."""
     s, taken, orders = account.schedule, Counter[int](), []
     delivered = account.solution.delivered.cumsum(axis=0).T.tolist()
     # A shortfall of less than one unit of time's output cannot be planned away, but it must be small too.
+    # An order with a late cost is complete when that is no longer paid.
     steps = np.where(account.plant.most_lanes > 0, s.rate, 1).max(axis=0).tolist()
-    for row, place, quantity, before in _in_turn(plant):
+    for row, place, quantity, before, late_cost in _in_turn(plant):
         period, product = divmod(place, len(s.margin))
-        allowance = min(steps[product] - 1, (quantity + before) // _PARTS_OF_AN_ORDER)
+        allowance = 0 if late_cost > 0 else min(steps[product] - 1, (quantity + before) // _PARTS_OF_AN_ORDER)
         order = Order(row, product, period, quantity, taken[product], None, 0)
         taken[product] += quantity
         lacks = map(order.lack, delivered[product][period:])
@@ -47,15 +47,16 @@ def orders_of(account: Account, plant: ReadPlant) -> list[Order]:
     return sorted(orders)
 
 
-def _in_turn(plant: ReadPlant) -> Iterator[tuple[int, int, int, int]]:
-    """Each order's row, place in the flattened demand, open quantity, and what has been delivered of it already: by
-    due date, then priority, then row."""
-    original, demand = plant.original, plant.schedule.demand
+def _in_turn(plant: ReadPlant) -> list[list[int]]:
+    """Each order's row, place in the flattened demand, open quantity, what is delivered already, and late cost."""
+    original, s = plant.original, plant.schedule
     if original is None or plant.ordered is None:
-        places = np.flatnonzero(demand)
-        return zip(count(), places.tolist(), demand.ravel()[places].tolist(), repeat(0))
-    places = original.places["orders"]
-    turn = in_turn(original.pages["orders"], original.periods, places // demand.shape[1], original.ranks)
-    within = (np.cumsum(places >= 0) - 1)[turn]
-    columns = turn, places[turn], plant.ordered[within], plant.delivered[within]
-    return zip(*(values.tolist() for values in columns), strict=True)
+        products, periods, quantities, costs = order_book(s.demand, s.orders).T
+        turn = np.argsort(periods, kind="stable")
+        columns = [turn, *(each[turn] for each in (periods * len(s.margin) + products, quantities, 0 * costs, costs))]
+    else:
+        places, costs = original.places["orders"], 0 * plant.ordered if plant.late_costs is None else plant.late_costs
+        turn = in_turn(original.pages["orders"], original.periods, places // len(s.margin), original.ranks)
+        within = (np.cumsum(places >= 0) - 1)[turn]
+        columns = [turn, places[turn], plant.ordered[within], plant.delivered[within], costs[within]]
+    return list(np.column_stack(columns).tolist())

@@ -1,32 +1,29 @@
-"""The sheets that people work from: the runs, and reports on what they come to."""
+"""All that is said about a plan, for its summary and its sheets."""
 
-import re
 from collections.abc import Iterable
+from datetime import datetime
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from batchtime._input.conversion import UNLIMITED
-from batchtime._input.wording import warn
-from batchtime._model.cells import CopiedRows, Plain, Rows, date_cell, table
-from batchtime._plant.arguments import RANGE
+from batchtime._input.wording import counted
+from batchtime._model.cells import Plain, date_cell
 from batchtime._schedule.default_names import with_default_names
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.words import folded
 from batchtime.formats._plant.build import ReadPlant
-from batchtime.formats._plant.layout import REPORT
 from batchtime.formats._plant.original import Copy
 from batchtime.formats._plant.sheets import period_cells
-from batchtime.formats._reports.account import Account, Calendar
+from batchtime.formats._reports.account import Account
 from batchtime.formats._reports.changes import changes_from
+from batchtime.formats._reports.flows import Flows
 from batchtime.formats._reports.obstacles import Obstacles, why_no_runs
 from batchtime.formats._reports.orders import Order, orders_of
+from batchtime.formats._reports.pegging import orders_of_runs
 
-REPORTS = tuple(
-    f"{REPORT}_{name}" for name in ("profit", "breaches", "orders", "changes", "late", "stock", "shipments")
-)
-_MOST_FLOWS = 2**20
-WORKED_OUT = re.compile(r"from|to|changeover|start|end|quantity\d+")  # among the columns of the runs
+_MOST_NUMBERS, _MOST_EARLY = 30, 10  # of orders in a cell, and of runs in a note
 
 
 class PlanReport:
@@ -34,17 +31,13 @@ class PlanReport:
 
     def __init__(
         self, plan: Schedule, plant: ReadPlant, bound: int | None = None, start: Schedule | None = None,
-        first_period: int = 0,
+        first_period: int = 0, gain: Any = None,
     ) -> None:  # fmt: skip
         self.plan, self.plant, self.bound, self._first_period = plan, plant, bound, first_period
         self.changes = None if start is None else changes_from(start, plan)
-        dated, seconds = plant.original and plant.original.periods.dated, plant.conversion.seconds
-        calendar = Calendar(dated.starts, int(seconds)) if dated and seconds else None
-        typed = None if plant.ordered is None else np.minimum(plant.ordered, RANGE + 1) + plant.delivered
-        self.account = Account(with_default_names(plan), calendar, plant.conversion.counted["quantity"].name, typed)
-        self._s = self.account.schedule
-        self._names, self._labels = np.array(self._s.names, object), self._s.labels or {}
-        labels = self._labels["period"]
+        self.account = Account(with_default_names(plan), plant, gain)
+        self.names, self.labels = np.array(self.account.schedule.names, object), self.account.schedule.labels or {}
+        labels = self.labels["period"]
         self.periods = list(map(plant.original.periods.cell, labels)) if plant.original else period_cells(labels)
 
     @cached_property
@@ -75,112 +68,70 @@ class PlanReport:
         unit = self.plant.conversion.counted["time"].name
         return "" if self.account.running.any() else why_no_runs(self.account, self._first_period, unit)
 
-    def span(self, period: int, start: int, time: int) -> dict[str, str]:
-        """When a run begins and ends, if the calendar is known."""
-        calendar, ends = self.account.calendar, {"from": start, "to": start + time}
-        if not calendar:
+    @cached_property
+    def readiness(self) -> list[tuple[str, str]] | None:
+        """For each order, when it is ready, and how many days that is after its own date. None with no calendar."""
+        if not (self.account.has_dates and (original := self.plant.original)):
+            return None
+        page, calendar, flows = original.pages["orders"], self.account.calendar, Flows(self.account)
+        texts, names_periods = page.texts("period"), folded(page.headings[page.places["period"]]) == "period"
+        due, cells = {text: original.periods.moment(text) or datetime.max for text in set(texts)}, []
+        for order in self.orders:
+            if (moment := flows.ready(order)) is None:
+                cells.append(("", ""))
+                continue
+            ready, date = calendar.date_of(moment + -moment % 60), due[texts[order.row]].date()
+            # Such an order is due at its period's end, which may be days after the period's name.
+            is_on_time = names_periods and order.complete == order.period and date >= calendar.origin.date()
+            days = 0 if is_on_time or not order.quantity else max((ready.date() - date).days, 0)
+            cells.append((date_cell(ready, True), Plain(days)))
+        return cells
+
+    @cached_property
+    def _orders_of_runs(self) -> list[dict[int, list[int]]]:
+        return orders_of_runs(self.account, self.orders)
+
+    @cached_property
+    def order_numbers(self) -> list[str] | None:
+        page = self.plant.original.pages["orders"] if self.plant.original else None
+        return page.texts("order") if page and page.has("order") else None
+
+    def served_by(self, place: int, products: Iterable[int]) -> str:
+        """The numbers of the orders that those products of that run of the timetable go to."""
+        texts, rows = self.order_numbers or [], self._orders_of_runs[place]
+        numbers = list(dict.fromkeys(texts[row] for product in products for row in rows[product] if texts[row]))
+        more = f" and {len(numbers) - _MOST_NUMBERS} more" if numbers[_MOST_NUMBERS:] else ""
+        return ", ".join(number[:100] for number in numbers[:_MOST_NUMBERS]) + more
+
+    def span(self, place: int) -> dict[str, str]:
+        """When that run of the timetable begins and ends, if the calendar is known."""
+        if not self.account.has_dates:
             return {}
-        return {name: date_cell(calendar.moment(period, offset), True) for name, offset in ends.items()}
+        ends = {"from": self.account.spans[place][0][0], "to": self.account.spans[place][-1][1]}
+        return {name: date_cell(self.account.calendar.date_of(moment), True) for name, moment in ends.items()}
 
-    def _quantities(self, amounts: Iterable[int]) -> list[str]:
-        amounts = list(map(int, amounts))
-        cells = {amount: Plain(f"{self.account.words.rounded_quantity(amount):f}") for amount in set(amounts)}
-        return [Plain("inf") if amount == UNLIMITED else cells[amount] for amount in amounts]
+    def notes(self) -> list[str]:
+        words, runs = self.account.words, []
+        early = Flows(self.account).early_runs() if self.account.plant.has_flows else {}
+        for place, component in list(early.items())[:_MOST_EARLY]:
+            run, _, start = self.account.timetable[place]
+            when = self.span(place).get("from") or f"{start} in {words.mention('period', run.period)}"
+            runs.append(f"{words.label('machine', run.machine)} at {when} ({words.label('product', component)})")
+        more = f" and {len(early) - len(runs)} more" if len(early) > len(runs) else ""
+        note = f"by the clock, components come too late for {counted(len(early), 'run')}: {', '.join(runs)}{more}"
+        return [f"{note}. Change the order of the runs, or give those components a lead_time of 1"] * bool(early)
 
-    def _in_unit(self, heading: str) -> str:
-        return f"{heading} ({self.account.unit})" if self.account.unit else heading
+    def quantities(self, products: Iterable[int], amounts: Iterable[int], is_lack: bool = False) -> list[str]:
+        """As cells, each in its product's unit."""
+        is_alike = self.account.own_units is None
+        pairs = [(0 if is_alike else int(each), int(amount)) for each, amount in zip(products, amounts, strict=True)]
+        cells = {pair: Plain(f"{self.account.shown(*pair, is_lack):f}") for pair in set(pairs)}
+        return [Plain("inf") if pair[1] == UNLIMITED else cells[pair] for pair in pairs]
 
-    def _time_headings(self, *headings: str) -> list[str]:
+    def units(self, products: Iterable[int]) -> list[str] | None:
+        """None where all products have the same."""
+        return list(map(self.account.unit_of, products)) if self.account.own_units else None
+
+    def time_headings(self, *headings: str) -> list[str]:
         unit = self.plant.conversion.counted["time"].name
         return [f"{heading} ({unit})" if unit else heading for heading in headings]
-
-    def runs_sheet(self) -> CopiedRows:
-        """Only the columns up to the lanes, and the mark of a fixed run, are read back. The user's own come last."""
-        timetable, fixed, own_columns = self.account.timetable, self.plant.fixed, self._own_columns_of_runs()
-        lanes = range(1, 1 + max([1, *(len(run.products) for run, _, _ in timetable)]))
-        headings = ["period", "machine", *self._time_headings("time", "setup"), *(f"lane {lane}" for lane in lanes)]
-        headings += [*self.span(0, 0, 0), "changeover", "start", "end"]
-        headings += [self._in_unit(f"quantity {lane}") for lane in lanes]
-        rows: Rows = [[*headings, "fixed", *(heading for heading, _ in own_columns)]]
-        for number, (run, changeover, start) in zip(self._s.runs, timetable, strict=True):
-            clock = self.periods[run.period], self._labels["machine"][run.machine]
-            times = *self.span(run.period, start, run.time).values(), *map(Plain, (changeover, start, start + run.time))
-            names, unused = self._names[run.products], [""] * (len(lanes) - len(run.products))
-            quantities = self._quantities(self.account.plant.output_of(run))
-            row = self.plant.run_rows.get(number)
-            remarks = "yes" * (number in fixed), *("" if row is None else cells[row] for _, cells in own_columns)
-            rows.append(
-                [*clock, Plain(run.time), Plain(run.setup), *names, *unused, *times, *quantities, *unused, *remarks]
-            )
-        return CopiedRows(rows, 0, range(len(rows[0]) - len(own_columns), len(rows[0])))
-
-    def _own_columns_of_runs(self) -> list[tuple[str, list[str]]]:
-        """Their headings and cells."""
-        original = self.plant.original
-        if not original or (page := original.pages.get("runs")) is None:
-            return []
-        copy, places = Copy(page, original.periods), page.others
-        columns = [(copy.headings[place], copy.columns[place]) for place in places]
-        filled = [(heading, cells) for heading, cells in columns if any([heading, *cells])]
-        return [(heading, cells) for heading, cells in filled if not WORKED_OUT.fullmatch(folded(heading))]
-
-    def sheets(self, lists_orders: bool) -> dict[str, Rows]:
-        """The reports that apply."""
-        account, words = self.account, self.account.words
-        money = account.solution.money | {"profit": self._s.profit}
-        money |= {} if self.bound is None else {"no plan earns more than": self.bound}
-        tables = (
-            table(("part", money), ("money", [Plain(words.rounded_money(amount)) for amount in money.values()])),
-            None if self._s.fits else table(("what does not fit", map(str, account.breaches))),
-            self._orders_sheet() if lists_orders else None,
-            None if self.changes is None else self._changes_sheet(),
-            *(self._flow_sheets() if self._s.demand.size <= _MOST_FLOWS else (None, None, None)),
-        )
-        if self._s.demand.size > _MOST_FLOWS:
-            warn(f"{', '.join(REPORTS[-3:])} are left out, as there are over {_MOST_FLOWS} products times periods")
-        return {title: rows for title, rows in zip(REPORTS, tables, strict=True) if rows}
-
-    def _orders_sheet(self) -> Rows:
-        orders, user_columns = self.orders, list[tuple[str, list[str]]]()
-        if copy := self.order_sheet:
-            for heading, cells in zip(copy.headings, copy.columns, strict=True):
-                user_columns.append((heading, [cells[order.row] for order in orders]))
-        else:
-            user_columns.append(("product", [self._names[order.product] for order in orders]))
-            user_columns.append(("period", [self.periods[order.period] for order in orders]))
-            user_columns.append(("quantity", self._quantities(order.quantity for order in orders)))
-        complete = ["" if order.complete is None else self.periods[order.complete] for order in orders]
-        late = ["" if order.complete is None else Plain(order.complete - order.period) for order in orders]
-        short = self._quantities(order.short for order in orders)
-        outcomes = ("complete", complete), ("periods late", late), ("short", short), ("why", self.reasons)
-        rows = table(*user_columns, *outcomes)
-        return CopiedRows(rows, 0, range(len(user_columns)))
-
-    def _changes_sheet(self) -> Rows:
-        cell_of = dict(zip(self._labels["period"], self.periods, strict=True))
-        rows: Rows = [["change", "period", "machine", "products", *self._time_headings("old time", "new time")]]
-        for kind, period, machine, products, *times in self.changes or ():
-            if kind != "kept":
-                cells = ("" if time is None else Plain(time) for time in times)
-                rows.append([kind, cell_of[period], machine, " + ".join(products) or "(pause)", *cells])
-        return rows
-
-    def _flow_sheets(self) -> tuple[Rows, Rows, Rows]:
-        """What is late, in stock and shipped."""
-        account, solution, names = self.account, self.account.solution, self._names
-        outcomes = {"ordered": account.ordered, "late": account.late, "unmet": account.unmet}
-        outcomes |= {
-            f"short after {period}": units for period, units in zip(self.periods, solution.backlog, strict=True)
-        }
-        short, (when, outlets, products) = solution.backlog.any(axis=0), solution.outlet.nonzero()
-        stock = np.column_stack([solution.stock, solution.stock.sum(axis=1), self._s.stock_total])
-        late = ((name, self._quantities(units[short])) for name, units in outcomes.items())
-        held = zip(self.periods, map(self._quantities, stock), strict=True)
-        shipments = table(
-            ("period", [self.periods[period] for period in when]),
-            ("outlet", [self._labels["outlet"][outlet] for outlet in outlets]),
-            ("product", names[products]),
-            ("quantity", self._quantities(solution.outlet[when, outlets, products])),
-        )
-        stock_rows = "stock at the end of", [*names, "all products", "stock_total"]
-        return table(("product", names[short]), *late), table(stock_rows, *held), shipments

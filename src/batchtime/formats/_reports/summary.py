@@ -10,10 +10,11 @@ from batchtime._input.wording import counted, joined
 from batchtime._model.breach import TIME_KINDS, Breach
 from batchtime._model.cells import Plain, json_object
 from batchtime._model.display import table_lines
+from batchtime._model.wording import units
 from batchtime._plant.arguments import RANGE
 from batchtime.formats._reports.plan import PlanReport
 
-_MOST_NAMES, _MOST_BREACHES = 3, 10
+_MOST_NAMES, _MOST_LISTED, _MOST_BREACHES = 3, 12, 10
 
 
 def _share(part: int, whole: int) -> str:
@@ -37,8 +38,15 @@ class Summary:
         self._s = account.schedule
         ordered, late, unmet = (int(part.sum()) for part in (account.ordered, account.late, account.unmet))
         self._orders = {"ordered": ordered, "on_time": ordered - late - unmet, "late": late, "unmet": unmet}
-        self._time = [None if (limits > RANGE).any() else sum(limits.tolist()) for limits in self._s.time_limit.T]
+        self._time = [None if (limits > RANGE).any() else sum(limits.tolist()) for limits in account.time.T]
         self._running, self._busy = account.running.sum(axis=0).tolist(), account.busy.sum(axis=0).tolist()
+        self._bought = {machine: time for machine, time in enumerate(account.bought.sum(axis=0).tolist()) if time}
+        solution, arrived = account.solution, account.have + account.solution.used.cumsum(axis=0)
+        is_material = (
+            account.plant.bill.is_component & ~account.plant.most_lanes.any(axis=0) & solution.used.any(axis=0)
+        )
+        self._is_used_up = is_material & _is_full(arrived - account.have, arrived).any(axis=0)
+        self._under_safety = np.maximum(self._s.safety_stock - solution.stock, 0)
 
     def text(self) -> str:
         breaches = self._account.breaches
@@ -49,7 +57,7 @@ class Summary:
         ending = ["Limited by", *limits] if limits else ["No machine, store or outlet is full."]
         ending = ["The plan does not fit:", *faults] if breaches else ending + self._advice()
         ending += [f"Nothing is made, as {why}."] if (why := self._report.why_no_runs) else []
-        parts = self._money_lines(), self._order_lines(), self._machine_lines(), ending
+        parts = self._money_lines(), self._order_lines(), self._machine_lines() + self._stage_lines(), ending
         return "\n\n".join(map("\n".join, parts)) + "\n"
 
     def _money_lines(self) -> list[str]:
@@ -72,6 +80,10 @@ class Summary:
             short = sum(order.complete is None for order in orders)
             rest = f", {len(orders) - on_time - short:,} late and {short:,} short" if on_time < len(orders) else ""
             lines.append(f"{on_time:,} of {counted(len(orders), 'order')} on time{rest}.")
+            if rest and not self._s.orders[:, 3].any():
+                lines.append(
+                    "Only late quantities were counted. To count late orders too, add a late_cost to orders or settings."
+                )
         if self._report.changes is not None:
             count = Counter(change.kind for change in self._report.changes)
             kept = count["kept"] + count["re-timed"]
@@ -93,26 +105,39 @@ class Summary:
 
         return table_lines(["machine", "runs", "running", "changing", "idle"], row, len(counts), 1)
 
-    def _some(self, axis: str, is_meant: Any) -> str:
+    def _stage_lines(self) -> list[str]:
+        unit, is_under = self._report.plant.conversion.counted["time"].name, self._under_safety.any(axis=0)
+        times = [
+            f"{f'{time:,} {unit}'.rstrip()} on {self._words.label('machine', i)}" for i, time in self._bought.items()
+        ]
+        lines = [f"Extra time is bought: {joined(times)}."] if times else []
+        lines += (
+            [f"Under safety stock at times: {self._some('product', is_under, _MOST_LISTED)}."] if is_under.any() else []
+        )
+        return lines and ["", *lines]
+
+    def _some(self, axis: str, is_meant: Any, most: int = _MOST_NAMES) -> str:
         places = np.flatnonzero(is_meant).tolist()
-        if len(places) > _MOST_NAMES:
+        if len(places) > most:
             return f"{'all' if len(places) == len(is_meant) else f'{len(places)} of'} {len(is_meant)} {axis}s"
         labels = [self._words.label(axis, place) for place in places]
         noun = f"{axis}s" if len(places) > 1 else axis
         return f"{noun} {joined(labels)}" if labels[0].isdigit() else joined(labels)
 
     def _limits(self) -> list[str]:
-        s, solution, busy = self._s, self._account.solution, self._account.busy
+        s, solution, busy, time = self._s, self._account.solution, self._account.busy, self._account.time
         shortest = self._account.plant.min_time.min(axis=1, where=s.rate > 0, initial=RANGE)
         # A clock is full too if what is left could hold no run.
-        clocks = _is_full(busy, s.time_limit) | ((busy > 0) & (s.time_limit - busy < shortest))
+        clocks = _is_full(busy, time) | ((busy > 0) & (time - busy < shortest))
         stock, products = _is_full(solution.stock.sum(axis=1), s.stock_total), _is_full(solution.stock, s.stock_limit)
         outlets = _is_full(solution.outlet.sum(axis=(0, 2)), s.outlet_total)
         unmakeable = (self._account.unmet > 0) & ~self._account.plant.most_lanes.any(axis=0)
         limits = []
         if clocks.any():
-            shifts = f"{clocks.sum()} of {np.count_nonzero(s.time_limit)} machine-periods are full"
+            shifts = f"{clocks.sum()} of {np.count_nonzero(time)} machine-periods are full"
             limits.append(f"time on {self._some('machine', clocks.any(axis=0))} ({shifts})")
+        if self._is_used_up.any():
+            limits.append(f"the supply of {self._some('product', self._is_used_up, _MOST_LISTED)}")
         for words, axis, is_meant in (
             ("the stock total in", "period", stock),
             ("the stock limit of", "product", products.any(axis=0)),
@@ -140,14 +165,28 @@ class Summary:
         use = zip(self._words.along("machine") or (), self._time, self._running, self._busy, strict=True)
         members["machines"] = [dict(zip(("machine", "time", "running", "busy"), row, strict=True)) for row in use]
         members["limits"] = self._limits()
+        members["materials"] = report.names[self._is_used_up].tolist()
+        members["extra_time"] = [
+            {"machine": self._name("machine", i), "time": time} for i, time in self._bought.items()
+        ]
+        members["under_safety_stock"] = [
+            {
+                "product": report.names[i],
+                "most": self._quantity(lacks.max(), i),
+                "periods": int(np.count_nonzero(lacks)),
+            }
+            | self._unit(i)
+            for i, lacks in enumerate(self._under_safety.T)
+            if lacks.any()
+        ]
         members |= {"why_no_runs": report.why_no_runs} if report.why_no_runs else {}
         members["breaches"] = list(map(self._breach_json, account.breaches))
         members["runs"] = [
             {"period": self._name("period", run.period), "machine": self._name("machine", run.machine)}
             | {"products": [self._name("product", product) for product in run.products], "time": run.time}
             | {"setup": run.setup, "changeover": changeover, "start": start}
-            | report.span(run.period, start, run.time)
-            for run, changeover, start in account.timetable
+            | report.span(place)
+            for place, (run, changeover, start) in enumerate(account.timetable)
         ]
         members["orders"] = list(self._orders_json())
         if report.changes is not None:
@@ -155,7 +194,7 @@ class Summary:
         return json_object(members)
 
     def _orders_json(self) -> Iterator[dict[str, Any]]:
-        report, copy = self._report, self._report.order_sheet
+        report, copy, readiness = self._report, self._report.order_sheet, self._report.readiness
         dates, others = report.periods, dict[str, list[str]]()
         if copy:
             read = [copy.page.places[column] for column in ("product", "period", "quantity")]
@@ -163,22 +202,33 @@ class Summary:
             for index, (heading, cells) in enumerate(zip(copy.headings, copy.columns, strict=True)):
                 if index not in read and (heading or any(cells)):
                     others[heading if heading and heading not in others else f"column {index + 1}"] = cells
-        for order, why in zip(report.orders, report.reasons, strict=True):
+        for place, (order, why) in enumerate(zip(report.orders, report.reasons, strict=True)):
             yield {
                 "product": self._name("product", order.product),
                 "due": str(dates[order.row if copy else order.period]),
                 "complete": self._name("period", order.complete),
                 "why": why or None,
                 "columns": {heading: str(cells[order.row]) for heading, cells in others.items()},
-                "quantity": self._quantity(order.quantity),
-                "short": self._quantity(order.short),
+                "quantity": self._quantity(order.quantity, order.product),
+                "short": self._quantity(order.short, order.product),
+                **self._unit(order.product),
+                **(
+                    dict(zip(("ready", "days_late"), (cell or None for cell in readiness[place]), strict=True))
+                    if readiness
+                    else {}
+                ),
             }
 
     def _money(self, amount: int) -> Plain:
         return Plain(self._exact.money(amount))
 
-    def _quantity(self, amount: int) -> Plain:
-        return Plain(self._exact.quantity(amount))
+    def _quantity(self, amount: int, product: int | None = None) -> Plain:
+        """In the product's unit, or else the plant's."""
+        scale = self._s.scale if product is None else self._account.own_scale(product)
+        return Plain(units(int(amount) * scale.denominator, scale.numerator))
+
+    def _unit(self, product: int) -> dict[str, str]:
+        return {"unit": self._account.unit_of(product)} if self._account.own_units else {}
 
     def _name(self, axis: str, index: int | None) -> str | None:
         return None if index is None else (self._words.along(axis) or ())[index]
@@ -188,5 +238,5 @@ class Summary:
             "kind": breach.kind,
             **{axis: self._name(axis, getattr(breach, axis)) for axis in ("product", "period", "machine")},
             "outlets": breach.outlets and [self._name("outlet", outlet) for outlet in breach.outlets],
-            "excess": breach.excess if breach.kind in TIME_KINDS else self._quantity(breach.excess),
+            "excess": breach.excess if breach.kind in TIME_KINDS else self._quantity(breach.excess, breach.product),
         }
