@@ -15,6 +15,8 @@ period,machine,time,lane 1,lane 2,lane 3
 """
 # The same plant as its planner would type it.
 IN_UNITS = {path.stem: path.read_text("utf-8") for path in Path(__file__).with_name("plant_units").glob("*.csv")}
+# Two stages, own units, a calendar and priorities.
+FACTORY = {path.stem: path.read_text("utf-8") for path in Path(__file__).with_name("plant_stages").glob("*.csv")}
 SAMPLE = bt.Schedule(
     rate=[[125, 185, 250, 170, 230, 220, 305], [100, 150, 200, 0, 0, 180, 250]],
     demand=[

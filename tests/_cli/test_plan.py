@@ -58,6 +58,7 @@ def test_check(run, capsys, tmp_path):
         *(
             "Of 11,445.5 ordered: 18.7% on time, 0.0% late, 81.3% unmet.",
             "1 of 14 orders on time, 0 late and 13 short.",
+            "Only late quantities were counted. To count late orders too, give orders or settings a late_cost.",
             "",
         ),
         "machine  runs  running  changing   idle",

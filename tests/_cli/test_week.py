@@ -298,7 +298,7 @@ def test_roll_takes_json_months_and_a_plan_that_does_not_fit(run, tmp_path, caps
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (("roll", "plant", "--to", "2027-01-09", "-o", "out"), "'2027-01-09' is no period .*or a date after the last"),
+        (("roll", "plant", "--to", "2027-01-02", "-o", "out"), "'2027-01-02' is no period .*or any later date"),
         (("roll", "plant", "--to", "2027-01-08", "-o", "./plant/"), "this is the input file"),
         (("plan", "plant", "--change-cost", "5"), "give that with --start"),
         (("plan", "plant", "--start", "plant", "--change-cost", "dear"), "--change-cost: 'dear' is not a number"),

@@ -35,15 +35,17 @@ from batchtime.formats._cells.numbers import parse
 from batchtime.formats._plant.build import ReadPlant
 from batchtime.formats._plant.names import Names, nearest
 from batchtime.formats._plant.periods import PeriodNames
+from batchtime.formats._plant.progress import Now, Progress
 from batchtime.formats._reports.account import Account
 from batchtime.formats._reports.plan import PlanReport
 
 _LEAST_BOUND_SECONDS = 10
 _HELP = """\
 A plant has the sheets products, machines, rates, periods and orders, and may have
-outlets, outlet_limits, changeover_time, changeover_cost, settings, arrivals and runs.
+components, arrivals, priorities, stops, extra_time, changeover_time, changeover_cost,
+outlets, outlet_limits, settings and runs.
 For one to start from, run
-  batchtime plan --example bags -o plan.xlsx --plot plan.png
+  batchtime plan --example factory -o plan.xlsx --plot plan.png
 """
 
 
@@ -127,9 +129,26 @@ def _period_named(text: str, plant: Schedule) -> int:
     return place
 
 
+def _rest_of(earlier: ReadPlant, read: ReadPlant) -> Schedule:
+    """If the plant begins within one of its periods, what is left of it then, with the plant's names for periods."""
+    old, new = earlier.calendar, read.calendar
+    if (
+        not (old and new)
+        or (moment := old.moment_of(new.origin)) in old.starts
+        or (first := old.period_at(moment)) is None
+    ):
+        return earlier.schedule
+    labels, names = earlier.schedule.labels or {}, (read.schedule.labels or {})["period"]
+    name_at = {start + moment: name for start, name in zip(new.starts, names, strict=False)} | {
+        old.starts[first]: names[0]
+    }
+    periods = [name_at.get(start, str(old.date_of(start))) for start in old.starts[:-1]]
+    return Progress(earlier, Now(first, moment)).rest().replace(labels=labels | {"period": periods})
+
+
 def _aligned(earlier: ReadPlant, read: ReadPlant) -> Schedule:
     """In the plant's own unit of time and spelling of names and dates, as the two files may differ in those."""
-    start, plant = earlier.schedule, read.schedule
+    start, plant = _rest_of(earlier, read), read.schedule
     old_unit, unit = earlier.conversion.seconds, read.conversion.seconds
     if old_unit and unit and old_unit != unit:
         runs, start = start.runs.values(), start.replace(min_time=0)

@@ -10,9 +10,11 @@ from batchtime.formats._plant.rolling import rolled_content
 
 
 def add_commands(commands: Any) -> None:
-    roll = commands.add_parser("roll", help="write the plant as it stands when a later period begins")
+    roll = commands.add_parser("roll", help="write the plant as it stands at a later moment")
     roll.add_argument("file", metavar="PLAN", help=f"a plan that was followed, as {PLANT_FORMS}; - for standard input")
-    roll.add_argument("--to", required=True, metavar="PERIOD", help="a period of the plan, or a date after its last")
+    roll.add_argument(
+        "--to", required=True, metavar="WHEN", help='a period, a date, or a moment such as "2027-03-02 10:30"'
+    )
     roll.add_argument("-o", "--output", required=True, metavar="PLANT", help=PLANT_FORMS)
     add_reading_options(roll)
     roll.set_defaults(run=_roll)

@@ -22,7 +22,7 @@ from batchtime.formats._plant.draft import PlantDraft
 from batchtime.formats._plant.layout import PERIOD_LENGTH, TIME_UNIT
 from batchtime.formats._plant.original import Original
 from batchtime.formats._plant.own_units import OwnUnits
-from batchtime.formats._schema.decimals import Decimals
+from batchtime.formats._schema.decimals import LONG, Decimals
 from batchtime.formats._schema.fields import FIELDS, ORDER_COLUMNS, STORED_SCALE
 from batchtime.formats._schema.part import Part
 from batchtime.formats._schema.scaling import SMALLER, Rounding, Scales, built_to_fit, stored_scales
@@ -50,7 +50,7 @@ class ReadPlant:
     calendar: Calendar | None = None
     own_units: OwnUnits | None = None
 
-    def size_of(self, name: str, unit: str, product: int) -> Fraction:
+    def size_of(self, name: str, unit: str, product: int = -1) -> Fraction:
         """Of one of that unit of a product, in that argument's cells, in the plant's unit."""
         stated = Stated(name, FIELDS[name].dimension, unit)
         if self.own_units and product >= 0:
@@ -81,6 +81,8 @@ def build_plant(draft: PlantDraft, decimals: int | None) -> ReadPlant:
     stored, unit = stored_scales(numbers), conversion.counted["time"].name
     decimals = draft.decimals if decimals is None else decimals
     is_stored = max(stored.values()) > 1 if decimals is None else math.gcd(stored["quantity"], 10**decimals) > 1
+    if is_stored:  # nothing else will be rounded, but a time such as a third of an hour must be
+        numbers = [each.to_significant(LONG) if each.field.measures == "time" else each for each in numbers]
     parts = [each.part for each in numbers]
     rounding = Rounding(() if is_stored else _LADDER, "plan", _bits_of, _has_room, finer=partial(_finer, draft, parts))
     if unit:

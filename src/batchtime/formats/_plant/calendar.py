@@ -92,13 +92,13 @@ class Calendar:
         """The work at its start, its regular time, and the work at the start of its extra time."""
         work, end = self.stops[machine].work, self.ends[period]
         first, regular = work(self.starts[period]), int(self._regular[period, machine])
-        return first, regular, work(end) if end is not None and regular else first + regular * self.seconds
+        return first, regular, first + regular * self.seconds if end is None else work(end)
 
     def spans(self, period: int, machine: int, start: int, end: int) -> list[Span]:
         """When the clock goes from the one time to the other. There is at least one."""
         (first, regular, later), spans = self._clock(period, machine), self.stops[machine].spans
         later -= regular * self.seconds
-        if later == first or end <= regular:
+        if later == first or (start < regular and end <= regular):
             return spans(first + start * self.seconds, first + end * self.seconds)
         before = self.spans(period, machine, start, regular) if start < regular else []
         return before + spans(later + max(start, regular) * self.seconds, later + end * self.seconds)

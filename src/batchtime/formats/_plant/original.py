@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import lru_cache, partial
 
 import numpy as np
@@ -58,9 +59,10 @@ class Copy:
 
     def place_of(self, column: str) -> int:
         """The column is added if need be."""
-        if column in self.page.places:
-            return self.page.places[column]
-        self.headings.append(column)
+        return self.page.places[column] if column in self.page.places else self.add(column)
+
+    def add(self, heading: str) -> int:
+        self.headings.append(heading)
         self.columns.append([""] * len(self.page))
         return len(self.columns) - 1
 
@@ -105,6 +107,7 @@ class Original:
     # By sheet: what each row is for, such as its product or, for an order, its place in the flattened demand.
     places: dict[str, Ints] = field(default_factory=dict)
     columns: dict[str, dict[int, int]] = field(default_factory=dict)  # by sheet: each machine's or outlet's
+    ends: list[datetime | None] = field(default_factory=list)  # by period
     ranks: Ints | None = None  # of each order's priority, if a sheet lists those
 
     def copies(self) -> dict[str, Copy]:

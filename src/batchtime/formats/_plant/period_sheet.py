@@ -80,7 +80,8 @@ class PeriodSheet:
         is_needed = np.array([end is None for end in self.hours.ends])[rows]
         remedy = "give its time, or 0 if it is down"
         self._pages.read_matrix("time_limit", page, rows, periods, self._pages.machines, remedy, is_needed)
-        self._pages.draft.needs_minutes |= not self._pages.original.columns["periods"]
+        has_times = len(self._pages.draft.parts[-1].cells.column) == len(page) * len(self._pages.machines)
+        self._pages.draft.needs_minutes |= not has_times or self._pages.options.in_minutes
 
     def read_extra_time(self) -> None:
         if page := self._pages.page("extra_time", self._pages.machines.names):

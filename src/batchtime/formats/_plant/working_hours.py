@@ -32,14 +32,14 @@ def _midnight(date: datetime) -> datetime:
 class WorkingHours:
     def __init__(self, pages: Pages, periods: Callable[[], PeriodNames]) -> None:
         self._pages, self._periods = pages, periods
-        self.ends: list[datetime | None] = []  # by period
+        self.ends = pages.original.ends
         self._stops: dict[int, list[Span]] = {}  # by machine, or -1 for all
         self._given: Any = None  # the times in the sheet of periods
         self._offered: Any = None  # and in that of extra time
 
     def read_ends(self, page: Page, rows: list[int]) -> None:
         """Given each period's row. A column with no time of day in it is one of the user's own."""
-        periods, self.ends = self._periods(), [None] * len(rows)
+        periods, self.ends[:] = self._periods(), [None] * len(rows)
         if "end" not in page.places:
             return
         texts = [page.texts("end")[row] for row in rows]

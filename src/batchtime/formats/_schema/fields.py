@@ -58,6 +58,7 @@ class Options:
     columns: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
     decimals: int | None = None
     wants_plant: bool = False  # nothing else will do
+    in_minutes: bool = False  # even if its times are whole hours
 
 
 def column_option(name: str) -> str:
