@@ -20,7 +20,7 @@ from batchtime.formats._schema.fields import Options
 
 FORMS = ".csv, .tsv, .xlsx, .json, .ldt or .txt (COPSolver)"
 PLANT_FORMS = ".xlsx, .json, or a folder of CSV files"
-PLANT_EXAMPLES = ("bags", "film", "EPP001")
+PLANT_EXAMPLES = ("factory", "bags", "film", "EPP001")
 
 
 def _mapping(text: str) -> tuple[str, str]:

@@ -18,7 +18,7 @@ _TICK_SECONDS = [60 * minutes for minutes in (1, 5, 15, 30, 60, 120, 240, 360, 7
 # Each mark's share of a row's height, and its style.
 _MARKS: dict[str, tuple[float, dict[str, Any]]] = {
     "not available": (0.86, {"facecolor": "white", "edgecolor": "#9a9aa5", "hatch": "///", "linewidth": 0}),
-    "stop": (0.86, {"facecolor": "#55555f", "linewidth": 0}),
+    "stop": (0.86, {"facecolor": "#e4e4ea", "edgecolor": "#55555f", "hatch": "xxx", "linewidth": 0}),
     "extra time": (1.0, {"facecolor": "#fff0b3", "linewidth": 0}),
     "changeover": (0.4, {"facecolor": "#f08a24", "edgecolor": "#5a3000", "linewidth": 0.3}),
     "set-up or pause": (0.4, {"facecolor": "#b0b0b0", "edgecolor": "#404040", "linewidth": 0.3}),
@@ -92,10 +92,11 @@ class Timeline:
             limit, regular, busy = int(s.time_limit[clock]), int(s.regular_time[clock]), account.busy[clock]
             open_spans = self._spans(clock, 0, limit) if limit else []
             edges = [0.0, *(min(edge, self._end) for span in open_spans for edge in span[:2]), self._end]
-            marks["not available"] += [(a, b, middle) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
+            gaps = [(a, b, middle) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
             last = calendar.starts[period] + int(self._end * calendar.seconds)
             stops = calendar.stops[machine].between(calendar.starts[period], min(last, calendar.starts[period + 1]))
-            marks["stop"] += [(self._offset(period, a), self._offset(period, b), middle) for a, b in stops]
+            marks["stop"] += (stopped := [(self._offset(period, a), self._offset(period, b), middle) for a, b in stops])
+            marks["not available"] += [gap for gap in gaps if gap not in stopped]
             marks["extra time"] += self._spans(clock, regular, limit) if regular < limit else []
             marks["does not fit"] += self._spans(clock, limit, busy) if busy > limit else []
         overfull = {breach.product: breach.period for breach in account.breaches if breach.kind == "product"}

@@ -82,7 +82,7 @@ class Summary:
             lines.append(f"{on_time:,} of {counted(len(orders), 'order')} on time{rest}.")
             if rest and not self._s.orders[:, 3].any():
                 lines.append(
-                    "Only late quantities were counted. To count late orders too, add a late_cost to orders or settings."
+                    "Only late quantities were counted. To count late orders too, give orders or settings a late_cost."
                 )
         if self._report.changes is not None:
             count = Counter(change.kind for change in self._report.changes)
