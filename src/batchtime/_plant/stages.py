@@ -72,22 +72,21 @@ def late_orders(fields: dict[str, Any], words: Wording) -> tuple[Ints, Ints]:
 
     Those are rows of the product, the period, the demand up to the last unit, and the late cost divided by the price.
     """
-    demand, taken, rows = fields["demand"], dict[tuple[int, int], int](), []
-    ordered = np.unique(fields["orders"][:, 0])
+    demand, rows = fields["demand"], fields["orders"]
+    products, periods, quantities, costs = rows[np.lexsort(rows.T[1::-1])].T
+    ordered = np.unique(products)
     for product in ordered[(demand[:, ordered] == UNLIMITED).any(axis=0)][:1]:
         raise ValueError(f"orders: {words.mention('product', product)} has unlimited demand, so it can have no orders")
     due = np.zeros_like(demand)
     due[1:, ordered] = np.minimum(demand[:-1, ordered].astype(object).cumsum(axis=0), RANGE)
-    for product, period, quantity, cost in fields["orders"].tolist():
-        total = taken[product, period] = taken.get((product, period), 0) + quantity
-        if total > demand[period, product]:
-            raise ValueError(
-                f"orders: those of {words.mention('product', product)} in {words.mention('period', period)} "
-                f"come to {total} or more, and its demand then is {demand[period, product]}"
-            )
-        if cost and (needed := int(due[period, product]) + total):
-            rows.append((product, period, min(needed, RANGE), cost))
-    price, orders = np.zeros_like(fields["margin"]), np.array(sorted(rows), np.int64).reshape(-1, 4)
-    np.gcd.at(price, *fields["orders"].T[::3])
-    orders[:, 3] //= price[orders[:, 0]]
-    return price, orders
+    places, sums = products * len(demand) + periods, quantities.astype(object).cumsum()
+    totals = sums - (sums - quantities)[places.searchsorted(places)]  # within their periods
+    for row in np.flatnonzero(totals > demand[periods, products])[:1]:
+        raise ValueError(
+            f"orders: those of {words.mention('product', products[row])} in {words.mention('period', periods[row])} "
+            f"come to {totals[row]} or more, and its demand then is {demand[periods[row], products[row]]}"
+        )
+    price, needed = np.zeros_like(fields["margin"]), np.minimum(due[periods, products] + totals, RANGE).astype(np.int64)
+    np.gcd.at(price, products, costs)
+    orders = np.column_stack([products, periods, needed, costs // price[products].clip(1)])[(costs > 0) & (needed > 0)]
+    return price, orders[np.lexsort(orders.T[::-1])]
