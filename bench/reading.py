@@ -36,6 +36,52 @@ def write_large_plant(folder: Path) -> None:
     (folder / "orders.csv").write_text("order,product,period,quantity\n" + "".join(rows))
 
 
+def write_factory(folder: Path, has_stages: bool) -> None:
+    """2,000 products, 60 days, 20 machines and 100,000 orders.
+
+    With stages, a third each are film, print and bags, and there are weights, priorities, stops and extra time.
+    """
+    rng, days = np.random.default_rng(0), np.datetime64("2027-01-04") + np.arange(84)
+    stage, machines = [i * 3 // 2000 for i in range(2000)], [f"M{i}" for i in range(20)]
+    stages = "unit,weight (g),lead_time,safety_stock,safety_cost"
+    own = ["kg,,1,,", "kg,,1,,", "pcs,{},0,500,0.001"]
+    orders = rng.integers([1334, 0, 1, 0], [2000, 82, 10**5, 3], (100_000, 4)).tolist()
+    workdays = days[np.is_busday(days)]
+    sheets = {
+        "products": ["product,margin (£),backlog_cost (£),colour" + f",{stages}" * has_stages]
+        + [
+            f"P{i},0.0{i % 90 + 10},0.001,C{i % 25}" + f",{own[each].format(rng.integers(50, 400) / 10)}" * has_stages
+            for i, each in enumerate(stage)
+        ],
+        "machines": ["machine", *machines],
+        "rates": [f"product (per h),{','.join(machines)}"]
+        + [
+            f"P{i}," + ",".join(str(60 + i % 7 * 6) * (m % 3 == each) for m in range(20))
+            for i, each in enumerate(stage)
+        ],
+        "periods": [
+            f"period,start,end,{','.join(machines)}",
+            *(f"{day},6:00,22:00{',15:00' * 20}" for day in workdays),
+        ],
+        "orders": ["order,product,due date,quantity,priority"]
+        + [
+            f"SO-{i},P{product},{days[day]},{amount},{rank + 1}"
+            for i, (product, day, amount, rank) in enumerate(orders)
+        ],
+    }
+    if has_stages:
+        sheets["components"] = ["product,component,quantity,per"]
+        sheets["components"] += [
+            f"P{i},P{i - 667},{'1.04,1' if stage[i] == 1 else '21,1000'}" for i in range(667, 2000)
+        ]
+        sheets["priorities"] = ["priority,late_cost (£)", "1,400", "2,120", "3,30"]
+        sheets["stops"] = ["from,to", "10:00,10:30", "18:00,18:30"]
+        sheets["extra_time"] = ["period,M0", *(f"{day},2:00" for day in workdays)]
+    folder.mkdir()
+    for name, rows in sheets.items():
+        (folder / f"{name}.csv").write_text("\n".join(rows), "utf-8")
+
+
 def main() -> None:
     problem = bt.instances.random(1_000_000)
     print("| quantities | file | time | against `pandas.read_csv` | peak memory |\n| --- | ---: | ---: | ---: | ---: |")
@@ -54,7 +100,12 @@ def main() -> None:
         writing = median(timeit.repeat(lambda: bt.write(plant, path), number=1, repeat=3))
         seconds, memory = map(median, zip(*(measure(path, "batchtime", "read") for _ in range(5)), strict=True))
         print(f"| as a workbook | {path.stat().st_size / 1e6:.0f} MB | {seconds:.1f} s | | {memory:.0f} MB |")
-        print(f"\nWriting that workbook, and reading it back as a check, takes {writing:.1f} s.")
+        paths = [Path(folder, name) for name in ("flat", "stages")]
+        for has_stages, path in enumerate(paths):
+            write_factory(path, bool(has_stages))
+        pairs = [[measure(path, "batchtime", "read")[0] for path in paths] for _ in range(5)]
+        print(f"\nWith three stages, a plant reads in {median(staged / flat for flat, staged in pairs):.1f}x the time.")
+        print(f"\nWriting the workbook, and reading it back as a check, takes {writing:.1f} s.")
 
 
 if __name__ == "__main__":

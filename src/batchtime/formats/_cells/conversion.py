@@ -30,9 +30,10 @@ class Stated(NamedTuple):
     text: str
     sheet: str = ""
     is_own: bool = True  # False if the program wrote it, so that it says nothing of the user's other numbers
+    typed: str | None = None  # the file's own text, if `text` stands in for it
 
     def __str__(self) -> str:
-        unit = f" in {shortened(self.text)}" if self.text else ""
+        unit = f" in {shortened(text)}" if (text := self.text if self.typed is None else self.typed) else ""
         return f"{self.name}{unit} on {self.sheet}" if self.sheet else f"{self.name}{unit}"
 
     @property

@@ -2,7 +2,9 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -89,30 +91,38 @@ def build_plant(draft: PlantDraft, decimals: int | None) -> ReadPlant:
         rounding = rounding._replace(
             if_not_whole=f" of {unit}: round it, or give the setting {TIME_UNIT} a smaller unit"
         )
-    build = partial(_plant, draft, parts, conversion)
-    ladder = (None, *_LADDER) if own and own.is_weighed.any() else (None,)
-    for digits in ladder:
-        tried, notes = numbers, []
-        if own and digits:
-            tried, places = own.with_prices_rounded(numbers, digits)
-            notes.append(
-                f"the prices of products with a weight were rounded to {counted(places, 'decimal')} for each "
-                f"{own.base.name} to fit: the plan is for the rounded numbers"
-            )
-        try:
-            plant, _ = built_to_fit(tried, stored, decimals, rounding, notes, build)
-        except FileError:
-            if digits == ladder[-1]:
-                raise
-            continue
-        if digits == ladder[-1] or _has_room(plant):
-            break
-    plant.own_units = own
-    draft.notes += notes
+
+    def built(numbers: list[Decimals], draft: PlantDraft = draft) -> ReadPlant:
+        notes = list[str]()
+        plant, _ = built_to_fit(numbers, stored, decimals, rounding, notes, partial(_plant, draft, parts, conversion))
+        return replace(plant, own_units=own, notes=notes)
+
+    plant = _with_prices_that_fit(numbers, own, draft, built) if own and own.is_weighed.any() else built(numbers)
+    draft.notes += plant.notes
+    plant.notes = draft.notes
     for check in draft.checks:
         with faults.caught():
             check(plant.schedule, conversion)
     faults.raise_any()
+    return plant
+
+
+def _with_prices_that_fit(
+    numbers: list[Decimals], own: OwnUnits, draft: PlantDraft, built: Callable[..., ReadPlant]
+) -> ReadPlant:
+    """Exactly if there is room, and else with as many digits as there is room for."""
+    with suppress(FileError):
+        if _has_room(plant := built(numbers)):
+            return plant
+    prices, (most, *_, fewest) = own.prices(numbers), _LADDER
+    trial = built(own.with_prices_rounded(numbers, prices, fewest)[0], replace(draft, turn=None))
+    rounded, decimals = own.with_prices_rounded(numbers, prices, min(fewest + len(str(_room(trial))) - 1, most))
+    plant = built(rounded, draft)
+    if decimals is not None:
+        plant.notes.append(
+            f"the prices of products with a weight were rounded to {counted(decimals, 'decimal')} for each "
+            f"{own.base.name} to fit: the plan is for the rounded numbers"
+        )
     return plant
 
 
@@ -179,7 +189,10 @@ def _plant(
     try:
         schedule = Schedule(**draft.plain | arrays, scale=scales["quantity"], money_scale=scales["money"])
     except (TypeError, ValueError, OverflowError) as error:
-        raise FileError(f"{error}: {SMALLER}" if isinstance(error, OverflowError) else str(error)) from None
+        fault = f"{error}: {SMALLER}" if isinstance(error, OverflowError) else str(error)
+        if draft.original:
+            fault = fault.replace("start_products:", f"{draft.original.pages['machines'].prefix}, start lanes:")
+        raise FileError(fault) from None
     rows = {}
     for row, (run, time, setup) in enumerate(zip(draft.runs, times, setups, strict=True)):
         try:
@@ -191,9 +204,7 @@ def _plant(
     faults.raise_any()
     schedule.keep()
     fixed = None if draft.fixed is None else {number for number, row in rows.items() if row in draft.fixed}
-    plant = ReadPlant(
-        schedule, scales["width"], conversion, draft.original, ordered, delivered, draft.notes, rows, fixed
-    )
+    plant = ReadPlant(schedule, scales["width"], conversion, draft.original, ordered, delivered, [], rows, fixed)
     plant.good = {} if good is None else {number: good[row].tolist() for number, row in rows.items()}
     plant.late_costs, plant.calendar = None if draft.turn is None else late_costs, calendar
     return plant
@@ -230,10 +241,14 @@ def _arranged(part: Part, values: Any, earlier: Any) -> Any:
 
 
 def _has_room(plant: ReadPlant) -> bool:
-    """Whether a plan that keeps every machine busy would still be well within a schedule's range."""
+    return _room(plant) > 0
+
+
+def _room(plant: ReadPlant) -> int:
+    """How many times over a plan that keeps every machine busy would still be well within a schedule's range."""
     s = plant.schedule
     fastest = (s.rate.astype(object) * np.minimum(plant_of(s).most_lanes, 64)).max(axis=1, initial=0)
     units = (np.where(s.time_limit > RANGE, 0, s.time_limit) * fastest).sum() + s.planned.astype(object).sum()
     prices = s.margin, s.surplus_margin, s.backlog_cost, s.unit_cost, s.safety_cost
     worth = max(int(abs(price).max(initial=1)) for price in prices)
-    return bool(4 * units * (worth + int(np.max(s.holding_cost, initial=0))) * len(s.demand) <= RANGE)
+    return int(RANGE // max(4 * units * (worth + int(np.max(s.holding_cost, initial=0))) * len(s.demand), 1))

@@ -1,10 +1,10 @@
 """Products that are counted in units of their own, such as pieces or boxes, in a plant that counts by weight."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
+from itertools import starmap
 from statistics import mode
 
 import numpy as np
@@ -15,6 +15,8 @@ from batchtime.formats._cells.units import KILOGRAM, Unit, dimension_of, has_mul
 from batchtime.formats._plant.draft import PlantDraft
 from batchtime.formats._plant.page import Page
 from batchtime.formats._schema.decimals import Decimals
+
+Prices = dict[int, list[Fraction]]  # by their places among a plant's numbers
 
 
 @lru_cache(maxsize=4096)
@@ -32,7 +34,8 @@ def _values(numbers: Decimals) -> list[Fraction]:
     """Without their signs."""
     places = np.broadcast_to(numbers.part.unit_of, numbers.digits.shape).tolist()
     cells = zip(numbers.digits.tolist(), numbers.decimals.tolist(), places, strict=True)
-    return [Fraction(digits, 10**decimals) * numbers.factors[place] for digits, decimals, place in cells]
+    value_of = cache(lambda digits, decimals, place: Fraction(digits, 10**decimals) * numbers.factors[place])
+    return list(starmap(value_of, cells))
 
 
 class OwnUnits:
@@ -52,6 +55,10 @@ class OwnUnits:
             raise FileError(*(f"{where}: {unit} {cause}: {remedy}" for where, unit in wheres))
         for row in np.flatnonzero(self.is_weighed).tolist():
             self.sizes[row] = weight_of[row]
+        first = dict[tuple[Unit, Fraction], int]()
+        self._first_like = np.array(
+            [first.setdefault(each, row) for row, each in enumerate(zip(self._units, self.sizes, strict=True))]
+        )
 
     @classmethod
     def of(cls, draft: PlantDraft) -> "OwnUnits | None":
@@ -93,7 +100,7 @@ class OwnUnits:
     def in_base(self, stated: Stated) -> Stated:
         """For numbers about products, whose quantities `size` will convert."""
         sides = stated.sides() | {"quantity": self.base.name}
-        return stated._replace(text="/".join(sides.values()).rstrip("/"))
+        return stated._replace(text="/".join(sides.values()).rstrip("/"), typed=stated.text)
 
     def size(self, stated: Stated, product: int) -> Fraction | None:
         """Of that unit of that product, in the plant's unit. None if it cannot be converted."""
@@ -110,11 +117,12 @@ class OwnUnits:
     def converted(self, numbers: Decimals, conversion: Conversion) -> Decimals:
         part, count, power = numbers.part, len(self.sizes), -1 if numbers.field.per == "quantity" else 1
         assert part.products is not None
-        pairs, pair_of = np.unique(part.unit_of * count + part.products, return_inverse=True)
+        pairs, pair_of = np.unique(part.unit_of * count + self._first_like[part.products], return_inverse=True)
         others, factors = [conversion.factor(self.in_base(unit)) for unit in part.units], []
         for pair, (unit, product) in enumerate(divmod(pair, count) for pair in pairs.tolist()):
             size = self.size(part.units[unit], product)
             if size is None and (is_wrong := (pair_of == pair) & (numbers.digits != 0)).any():
+                product = part.products[is_wrong.argmax()]
                 raise FileError(
                     f"{numbers.quote(is_wrong)} is in {quoted(part.units[unit].text)}, and "
                     f"{quoted(self._products[product])} is counted in {quoted(self.names[product])}: "
@@ -123,20 +131,28 @@ class OwnUnits:
             factors.append(others[unit] * (size or Fraction(1)) ** power)
         return replace(numbers, part=replace(part, unit_of=pair_of), factors=factors or [Fraction(1)])
 
-    def with_prices_rounded(self, numbers: Sequence[Decimals], digits: int) -> tuple[list[Decimals], int]:
-        """Those of weighed products, to as many decimals as give the largest so many digits; and how many that is.
+    def prices(self, numbers: list[Decimals]) -> Prices:
+        return {
+            i: _values(each) for i, each in enumerate(numbers) if self.concern(each) and each.field.per == "quantity"
+        }
+
+    def with_prices_rounded(
+        self, numbers: list[Decimals], prices: Prices, digits: int
+    ) -> tuple[list[Decimals], int | None]:
+        """Those of weighed products, to as many decimals as give the largest so many digits; and those, if any changed.
 
         A price for a piece is divided by its weight, and no one scale makes whole numbers of many such fractions.
         """
-        prices = {
-            i: _values(each) for i, each in enumerate(numbers) if self.concern(each) and each.field.per == "quantity"
-        }
-        largest = max((value for values in prices.values() for value in values), default=Fraction(1))
-        decimals, rounded = max(digits - len(str(math.floor(largest))), 0), list(numbers)
-        for i, values in prices.items():
-            each, step = numbers[i], Fraction(1, 10**decimals)
+        largest = max((math.floor(value) for values in prices.values() for value in values), default=1)
+        decimals, rounded, has_changed = max(digits - len(str(largest)), 0), list(numbers), False
+        for i, exact in prices.items():
+            each, values, places = numbers[i], list(exact), dict[Fraction, int]()
             for cell in np.flatnonzero(self.is_weighed[each.part.products] & (each.digits != 0)).tolist():
-                values[cell] = max(round(values[cell] / step), 1) * step
-            ones, part = np.ones(len(values), np.int64), replace(each.part, unit_of=np.arange(len(values)))
-            rounded[i] = replace(each, part=part, digits=ones, decimals=0 * ones, factors=values or [Fraction(1)])
-        return rounded, decimals
+                values[cell] = Fraction(max(round(values[cell] * 10**decimals), 1), 10**decimals)
+            has_changed |= values != exact
+            part = replace(
+                each.part, unit_of=np.array([places.setdefault(value, len(places)) for value in values], int)
+            )
+            ones = np.ones(len(values), np.int64)
+            rounded[i] = replace(each, part=part, digits=ones, decimals=0 * ones, factors=[*places] or [Fraction(1)])
+        return rounded, decimals if has_changed else None

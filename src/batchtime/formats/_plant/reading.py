@@ -89,11 +89,11 @@ def _read_numbers(pages: Pages, sheet: str) -> None:
         if dimension_of(parts_of(unit)[0]) == "time":
             page.pass_over("lead_time")
             pages.draft.notes.append(f"{page.prefix}: a lead_time is in periods, so one in {quoted(unit)} is not read")
-    pages.read_columns(sheet, page)
     if page.has("weight") and page.has("unit"):
         pages.read_column("weight", page, "weight")
     elif "weight" in page.places:
         page.pass_over("weight")
+    pages.read_columns(sheet, page)
     if page.lanes:
         pages.draft.plain["start_products"] = lanes_of(pages, page)
     if not pages.has_widths:

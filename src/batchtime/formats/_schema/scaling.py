@@ -137,7 +137,10 @@ def _multiples(numbers: Decimals, stored: Fraction | None, if_not_whole: str) ->
         if places > MOST_DECIMALS and numbers.field.is_scaled:
             raise FileError(f"{numbers.quote(numbers.decimals)} has more than {MOST_DECIMALS} decimals: {SMALLER}")
         if any(factor != 1 for factor in factors):
-            counts = counts.astype(object) * np.array([int(factor * divisor) for factor in factors], object)[unit_of]
+            counts = (
+                counts.astype(object)
+                * np.array([each.numerator * divisor // each.denominator for each in factors], object)[unit_of]
+            )
         divisor *= 10**places
     is_plain = divisor == 1 and numbers.field.per != "quantity"  # then its common factor changes no scale
     common = 1 if is_plain else int(np.gcd.reduce(counts)) if len(counts) else 0
