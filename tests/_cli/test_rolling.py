@@ -41,25 +41,43 @@ def random_sheets(rng):
     stop = rng.choice(starts) + rng.randrange(300) * HOUR / 60
     sheets = {
         "products": [
-            "product,unit,weight (g),colour,margin,surplus_margin,backlog_cost (£/day),on_hand,lead_time,safety_stock,safety_cost",
+            "product,unit,weight (g),colour,margin,surplus_margin,backlog_cost (£/day),on_hand,lead_time,"
+            "safety_stock,safety_cost",
             f"Resin,kg,,,1,,,{rng.randrange(300, 900)},,,",
             f"Film,kg,,a,2,1,0.3,{rng.randrange(90)},{lead[0]},,",
             f"Print,kg,,b,,,,{rng.randrange(90)},{lead[1]},,",
             f"Bag,pcs,{rng.choice([12, 12.5, 17])},a,0.09,0.01,0.003,0,{lead[2] // 2},500,0.001",
             f"Sack,box,3000,b,19,2,0.6,3,{lead[3] // 2},,",
         ],
-        "components": ["product,component,quantity,per", "Film,Resin,1.02,", "Print,Film,1,", "Bag,Print,18,1000", "Sack,Film,3.1,"],
+        "components": [
+            "product,component,quantity,per",
+            "Film,Resin,1.02,",
+            "Print,Film,1,",
+            "Bag,Print,18,1000",
+            "Sack,Film,3.1,",
+        ],
         "machines": ["machine,run_cost (£/h),extra_time_cost (£/h)", "E,6,3", "P,6,3", "S,3,3"],
-        "rates": ["product,machine,rate,unit", "Film,E,30,kg/h", "Print,P,24,kg/h", "Bag,S,1500,pcs/h", "Sack,S,7,box/h"],
+        "rates": [
+            "product,machine,rate,unit",
+            "Film,E,30,kg/h",
+            "Print,P,24,kg/h",
+            "Bag,S,1500,pcs/h",
+            "Sack,S,7,box/h",
+        ],
         "periods": ["period,start,end,E (h),P (h),S (h)", *periods],
         "orders": ["order,product,due date,quantity,priority", *orders],
         "priorities": ["priority,late_cost", "b,50", "a,"],
         "changeover_time": ["from,to,time (min)", "*,*,10", "a,b,25"],
         "settings": ["setting,value", "carry_over,yes", "holding_cost (£/t),2"],
-        "stops": ["machine,from,to", ",10:00,10:30", "S,23:45,0:20", f"E,{stop:%d/%m/%Y %H:%M},{stop + 3 * HOUR:%d/%m/%Y %H:%M}"],
+        "stops": [
+            "machine,from,to",
+            ",10:00,10:30",
+            "S,23:45,0:20",
+            f"E,{stop:%d/%m/%Y %H:%M},{stop + 3 * HOUR:%d/%m/%Y %H:%M}",
+        ],
         "extra_time": ["period,S (min),E (min)", *(f"{start:%Y-%m-%d %H:%M},90,45" for start in rng.sample(starts, 3))],
         "arrivals": ["product,period,quantity", f"Resin,{rng.choice(starts[:-1]) + HOUR:%Y-%m-%d %H:%M},500"],
-    }  # fmt: skip
+    }
     if rng.random() < 0.3:
         del sheets["arrivals"]
     return kind, starts, {name: "\n".join(rows) + "\n" for name, rows in sheets.items()}
@@ -112,7 +130,8 @@ def test_rolling_to_any_moment_changes_nothing(capsys, tmp_path, monkeypatch, ou
         rng = random.Random(f"{seed}{output}")
         kind, starts, sheets = random_sheets(rng)
         folder_with(tmp_path / "plant", sheets=sheets)
-        assert main(["plan", "plant", "--moves", "3000", "-o", path := f"plan{seed}"]) == 0
+        path = f"plan{seed}"
+        assert main(["plan", "plant", "--moves", "3000", "-o", path]) == 0
         write_rows(f"{path}/runs.csv", [row | {"fixed": "yes"} for row in rows_of(f"{path}/runs.csv")])
         capsys.readouterr()
         before, orders, flows, costs = outcome(path, capsys)
