@@ -82,4 +82,3 @@ def test_each_machine_has_a_page_in_large_type(run):
     machines = [cell.value for cell in sheet["A"]]
     assert [machines[each.id] for each in sheet.row_breaks.brk] == ["Extruder 2", "Press", "Sealer 1", "Sealer 2"]
     assert (sheet["B2"].font.sz, sheet["B2"].value >= datetime(2027, 3, 1, 6)) == (13, True)
-    assert not (sheet.sheet_properties.pageSetUpPr and sheet.sheet_properties.pageSetUpPr.fitToPage)

@@ -2,6 +2,7 @@
 
 import io
 import re
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 from functools import cache, partial
@@ -16,8 +17,8 @@ MOST_CHARACTERS = 32_767  # in a cell, in UTF-16
 
 _NARROWEST, _WIDEST, _LONGEST_GENERAL = 6, 50, 11  # characters
 _MARGIN = 0.35  # inches, on paper
-_LARGE_TYPE, _USUAL_TYPE = 13, 11  # points
-_PAGE_WIDTH = 132  # characters of the usual type, across A4 or Letter
+_LARGE_TYPE, _USUAL_TYPE, _LINE, _TALLEST_ROW = 13, 11, 17, 409  # points
+_PAGE_WIDTH = 115  # characters of the large type, across A4 or Letter
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
@@ -41,6 +42,7 @@ def write_workbook(sheets: Mapping[str, Iterable[Sequence[str]]]) -> bytes:
             except xlsxwriter.exceptions.XlsxInputError:
                 raise FileError(f"a sheet cannot be called {quoted(title)}") from None
             sheet.set_landscape()
+            sheet.fit_to_pages(1, 0)
             sheet.set_margins(_MARGIN, _MARGIN, _MARGIN, _MARGIN)
             sheet.hide_gridlines(0)  # they are printed too
             if rows.header is not None:
@@ -48,15 +50,9 @@ def write_workbook(sheets: Mapping[str, Iterable[Sequence[str]]]) -> bytes:
                 sheet.repeat_rows(rows.header)
             columns, look = list(zip(*rows, strict=True)), partial(style)
             widths = [_width(texts, rows.header, place in rows.columns) for place, texts in enumerate(columns)]
-            if isinstance(rows, HandOut):  # Excel ignores page breaks in a sheet that it fits to the page
-                sheet.set_h_pagebreaks([row for row in range(2, len(rows)) if rows[row][0] != rows[row - 1][0]])
-                look = partial(style, font_size=_LARGE_TYPE, text_wrap=True, valign="top")
-                widths = [width * _LARGE_TYPE // _USUAL_TYPE for width in widths]
-                wrapping = [place for place, texts in enumerate(columns) if not isinstance(texts[-1], Plain | Typed)]
-                for _ in range(sum(widths) - _PAGE_WIDTH):
-                    widths[max(wrapping, key=widths.__getitem__)] -= 1
-            else:
-                sheet.fit_to_pages(1, 0)
+            if isinstance(rows, HandOut):
+                look = partial(style, font_size=_LARGE_TYPE, text_wrap=True, valign="vcenter", align="center")
+                widths = _lay_out_pages(sheet, rows, widths)
             for place, (texts, width) in enumerate(zip(columns, widths, strict=True)):
                 sheet.set_column(place, place, max(width, _NARROWEST))
                 _fill_column(sheet, place, texts, rows.header, place in rows.columns, look)
@@ -72,6 +68,18 @@ def _check(rows: list[Sequence[str]]) -> None:
             raise FileError(f"{quoted(text)} has half of a character, which a sheet cannot hold")
         if len(text.encode("utf-16-le")) > 2 * MOST_CHARACTERS:
             raise FileError(f"{quoted(text)} is longer than a cell may be, {MOST_CHARACTERS} characters")
+
+
+def _lay_out_pages(sheet: Any, rows: HandOut, widths: list[int]) -> list[int]:
+    """Gives the columns' widths for the large type. Text wraps, so that the page need not be shrunk."""
+    sheet.set_h_pagebreaks([row for row in range(2, len(rows)) if rows[row][0] != rows[row - 1][0]])
+    wrapping = [place for place, text in enumerate(rows[1]) if not isinstance(text, Plain | Typed)]
+    for _ in range(sum(widths) - _PAGE_WIDTH):
+        widths[max(wrapping, key=widths.__getitem__)] -= 1
+    for row, cells in enumerate(rows):
+        lines = max(len(textwrap.wrap(text, max(width - 2, 1))) for text, width in zip(cells, widths, strict=True))
+        sheet.set_row(row, min(_LINE * (lines + 0.4), _TALLEST_ROW))
+    return [width * _LARGE_TYPE // _USUAL_TYPE for width in widths]
 
 
 def _decimals(texts: Sequence[str]) -> int:

@@ -59,7 +59,7 @@ def machines_sheet(report: PlanReport) -> Rows:
     """A row for each product of a run."""
     account, has_orders = report.account, bool(report.order_numbers)
     clock = ["from", "to"] if account.has_dates else ["period", *report.time_headings("start", "end")]
-    headings = ["machine", *clock, *report.time_headings("change over"), "product", "lanes", "quantity", "unit"]
+    headings = ["machine", *clock, *report.time_headings("changeover"), "product", "lanes", "quantity", "unit"]
     rows: Rows = [[*headings, *(["orders"] * has_orders)]]
     for place in sorted(range(len(account.timetable)), key=lambda place: account.timetable[place][0].machine):
         run, changeover, start = account.timetable[place]
