@@ -110,6 +110,7 @@ def test_other_ways_to_say_the_same(plant, changes):
         ({"stops": ("10:00,10:30", "10:30,10:00")}, "'stops', row 2: .* ends before it begins: swap them"),
         ({"stops": ("10:00,10:30", "10:00,10:00")}, "'stops', row 2: .* ends as it begins"),
         ({"stops": ("2027-03-02 17:00", "17:00")}, "'stops', row 3: .* two times of day, .* or two dates"),
+        ({"changeover_time": ("time (min)", "minutes")}, "'changeover_time', row 1: there is no column time: add it"),
         ({"stops": ("Sealer", "Seeler")}, "'stops', row 3, machine: 'Seeler' is no machine"),
         ({"products": ("pcs,20", "pcs,")}, "'products', row 5, unit: 'pcs' .* has no weight: give what one weighs"),
         ({"products": ("pcs,20", "pcs,0")}, "'products', row 5, unit: 'pcs' .* has no weight"),

@@ -81,7 +81,8 @@ class Page:
         if as_list := LISTS.get(name):
             others = [heading for heading in self.headings if folded(heading) not in across]
             free = (vocabulary.meaning(heading, as_list.required) for heading in others)
-            if {*as_list.required[1:]} <= {meaning.field for meaning in free if meaning}:
+            lacking = {*as_list.required[1:]} - {meaning.field for meaning in free if meaning}
+            if not lacking or (lacking in ({"time"}, {"cost"}) and len(others) == len(self.headings)):
                 self._layout = as_list
         self._find_columns(vocabulary, across)
         self.lanes = [*self.numbered("lane").values(), *self.numbered("start lane").values()]
