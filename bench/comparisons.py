@@ -100,12 +100,13 @@ def schedules() -> Iterator[Comparison]:
         for seed in range(SEEDS):
             plain = loops.PlainWorkload(lanes, seed=seed, factor=factor)
             candidates, count = (plain.rows, plain.periods), len(plain.rows)
-            yield compare(
-                f"an edit of {lanes}, no outlets{', 64-bit cells' if factor > 1 else ''}",
-                ours(loops.plain_edits, plain.schedule, *candidates, items=count),
-                [Timed("tuned_plain_edits", plain.tuned_edits, (*plain.ledger, *candidates), count)],
-                seed,
-            )
+            for call, loop in (("an edit", loops.plain_edits), ("`score`", loops.plain_scores)):
+                yield compare(
+                    f"{call} of {lanes}, no outlets{', 64-bit cells' if factor > 1 else ''}",
+                    ours(loop, plain.schedule, *candidates, items=count),
+                    [Timed("tuned_plain_edits", plain.tuned_edits, (*plain.ledger, *candidates), count)],
+                    seed,
+                )
     three, four = loops.PlainWorkload(3), loops.PlainWorkload(4)
     staged, count = loops.with_components(three.schedule), len(three.rows)
     lanes = Timed("three plain lanes", loops.plain_edits, (three.schedule, three.rows, three.periods), count, False)

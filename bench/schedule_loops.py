@@ -105,6 +105,15 @@ def plain_edits(schedule: Any, rows: Any, periods: Any) -> int:
     return total
 
 
+@numba.njit(nogil=True)
+def plain_scores(schedule: Any, rows: Any, periods: Any) -> int:
+    total, before = 0, schedule.profit
+    for i in range(len(rows)):
+        profit, excess, _ = schedule.score(rows[i], 20, period=periods[i], machine=0)
+        total += profit - before + excess
+    return total
+
+
 def with_lots(ruled: bt.Schedule) -> bt.Schedule:
     """With costs, changeovers and shortest times for each machine and product, and carry-over."""
     rng, (machines, products) = np.random.default_rng(0), ruled.rate.shape

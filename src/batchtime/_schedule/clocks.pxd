@@ -434,8 +434,9 @@ cdef inline void link_in(
     """The link is past the kept runs' own, or has been saved."""
     cdef Link* link = clocks.links + index
     cdef Link* later = writable(clocks, before)
-    link.previous, link.next, link.row, link.clock = later.previous, <int32_t>before, <int32_t>row, <int32_t>clock
-    later.previous = writable(clocks, link.previous).next = <int32_t>index
+    cdef int32_t previous = later.previous
+    link.previous, link.next, link.row, link.clock = previous, <int32_t>before, <int32_t>row, <int32_t>clock
+    later.previous = writable(clocks, previous).next = <int32_t>index
     clocks.links[clock].count += 1
     rank_run(clocks, index)
 

@@ -44,7 +44,7 @@ cdef int64_t open_ledger(Ledger* ledger, const Opening* opening, int64_t other_c
     ledger.is_narrow = ledger.stores.tables[1].products != NULL and opening.turnover >> 29 == 0
     cdef int outcome = kernels_of(ledger).open_ledger(ledger, opening, scratch)
     free(scratch)
-    cdef Move nothing = Move(NULL, 0, 0, 0, 0, other_costs)
+    cdef Move nothing = Move(NULL, 0, 0, 0, 0, other_costs, False)
     return outcome or ask_ledger(MAKE, ledger, &nothing, NULL)
 
 

@@ -131,6 +131,7 @@ cdef inline Fault list_members(
     cdef Fault fault
     members.move.members = members.local
     members.move.time, members.move.period, members.move.removed_period = added.time, added.period, removed.period
+    members.move.only_adds = removed.count == 0
     if most <= LOCAL_MEMBERS:
         fault = find_members(members, &finder, True, has_extras, rules, removed, added)
         if not has_extras or fault != NO_MEMORY:

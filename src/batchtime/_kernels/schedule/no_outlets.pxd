@@ -129,8 +129,16 @@ cdef inline bint add_up(
     return True
 
 
+cdef inline Member member_of(const Move* move, Py_ssize_t place, bint only_adds) noexcept nogil:
+    """With `only_adds` as a constant, the compiler leaves out all sums for what is removed."""
+    cdef Member member = move.members[place]
+    if only_adds:
+        member.removed = 0
+    return member
+
+
 cdef inline int price_in(
-    Span span, const Ledger* ledger, const Move* given, void* scratch, Totals* totals
+    Span span, bint only_adds, const Ledger* ledger, const Move* given, void* scratch, Totals* totals
 ) noexcept nogil:
     cdef Overlay overlay
     cdef Change change
@@ -142,7 +150,7 @@ cdef inline int price_in(
     place_overlay(&overlay, span, ledger, move.count, scratch)
     start_change(&change, ledger)
     for i in range(move.count):
-        member = move.members[i]
+        member = member_of(&move, i, only_adds)
         count_member(
             &change, &overlay, &ledger.stores, &move, &member, record_of(&overlay, &member), overlay.member_rows)
     if add_up(&change, &overlay, ledger, totals) and settle_profit(totals, move.other_costs, span.has_stages):
@@ -150,13 +158,25 @@ cdef inline int price_in(
     return PAST_RANGE
 
 
+cdef inline int price_by_length(
+    bint only_adds, const Ledger* ledger, const Move* move, void* scratch, Totals* totals
+) noexcept nogil:
+    if ledger.stores.length == 8:
+        return price_in(Span(0, 8, 0, False), only_adds, ledger, move, scratch, totals)
+    if ledger.stores.length == 16:
+        return price_in(Span(0, 16, 0, False), only_adds, ledger, move, scratch, totals)
+    return price_in(span_of(&ledger.stores, False, False), only_adds, ledger, move, scratch, totals)
+
+
 cdef inline int price_move(const Ledger* ledger, const Move* move, void* scratch, Totals* totals) noexcept nogil:
     if ledger.stores.has_stages:
-        return price_in(span_of(&ledger.stores, False, True), ledger, move, scratch, totals)
-    return price_in(span_of(&ledger.stores, False, False), ledger, move, scratch, totals)
+        return price_in(span_of(&ledger.stores, False, True), False, ledger, move, scratch, totals)
+    if move.only_adds:
+        return price_by_length(True, ledger, move, scratch, totals)
+    return price_by_length(False, ledger, move, scratch, totals)
 
 
-cdef inline int make_in(Span span, Ledger* ledger, const Move* given, void* scratch) noexcept nogil:
+cdef inline int make_in(Span span, bint only_adds, Ledger* ledger, const Move* given, void* scratch) noexcept nogil:
     """It writes each record at once, and takes that back if the totals are past the range."""
     cdef Overlay overlay
     cdef Change change
@@ -171,7 +191,7 @@ cdef inline int make_in(Span span, Ledger* ledger, const Move* given, void* scra
     overlay.held = <cell*>ledger.cells + ledger.held.spare
     start_change(&change, ledger)
     for i in range(move.count):
-        member = move.members[i]
+        member = member_of(&move, i, only_adds)
         count_member(
             &change, &overlay, &ledger.stores, &move, &member, save_record(&overlay, &journal, member.product, 1),
             <cell*>record_of(&overlay, &member))
@@ -191,19 +211,23 @@ cdef inline int make_in(Span span, Ledger* ledger, const Move* given, void* scra
     return PAST_RANGE
 
 
-cdef inline int make_by_length(bint has_stages, Ledger* ledger, const Move* move, void* scratch) noexcept nogil:
+cdef inline int make_by_length(
+    bint has_stages, bint only_adds, Ledger* ledger, const Move* move, void* scratch
+) noexcept nogil:
     """With the usual lengths as constants, the compiler unrolls every loop."""
     if ledger.stores.length == 8:
-        return make_in(Span(0, 8, 0, has_stages), ledger, move, scratch)
+        return make_in(Span(0, 8, 0, has_stages), only_adds, ledger, move, scratch)
     if ledger.stores.length == 16:
-        return make_in(Span(0, 16, 0, has_stages), ledger, move, scratch)
-    return make_in(span_of(&ledger.stores, False, has_stages), ledger, move, scratch)
+        return make_in(Span(0, 16, 0, has_stages), only_adds, ledger, move, scratch)
+    return make_in(span_of(&ledger.stores, False, has_stages), only_adds, ledger, move, scratch)
 
 
 cdef inline int make_move(Ledger* ledger, const Move* move, void* scratch) noexcept nogil:
     if ledger.stores.has_stages:
-        return make_by_length(True, ledger, move, scratch)
-    return make_by_length(False, ledger, move, scratch)
+        return make_by_length(True, False, ledger, move, scratch)
+    if move.only_adds:
+        return make_by_length(False, True, ledger, move, scratch)
+    return make_by_length(False, False, ledger, move, scratch)
 
 
 cdef inline void restore_rows(Ledger* ledger) noexcept nogil:

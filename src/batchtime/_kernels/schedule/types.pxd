@@ -130,6 +130,7 @@ cdef struct Move:
     Py_ssize_t count
     int64_t time, period, removed_period
     int64_t other_costs  # that the profit bears beside the ledger's own; at most 3 * RANGE
+    bint only_adds  # there is no removed run
 
 
 cdef enum:
