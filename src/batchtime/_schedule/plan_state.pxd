@@ -19,6 +19,7 @@ cdef extern from "gate.h" nogil:
     void stop_writing(Gate* gate)
     unsigned long start_peeking(Gate* gate)
     bint was_undisturbed(Gate* gate, unsigned long writes)
+    void around_forks(void (*before)() noexcept, void (*in_parent)() noexcept, void (*in_child)() noexcept)
 
 
 cdef enum:
@@ -47,6 +48,8 @@ cdef struct PlanState:
     Gate product_runs_gate  # among readers, as they tidy the lists
     const int64_t* arrays
     void* allocation
+    PlanState* older  # among all the states of this process
+    PlanState* newer
     unsigned char digest[DIGEST_BYTES]
 
 

@@ -16,11 +16,11 @@ from batchtime._schedule.ledger cimport (
     place_ledger, revert_ledger,
 )
 from batchtime._schedule.members cimport Members, close_members, drop_unchanged, list_members
-from batchtime._schedule.product_runs cimport enter_run, free_lists
+from batchtime._schedule.product_runs cimport ProductRuns, enter_run, free_lists
 from batchtime._schedule.rules cimport RunFacts, facts_of
 from batchtime._schedule.run_table cimport (
-    CACHE_LINE, DEFAULT, StoredRun, append_run, cell_of, copy_runs, free_runs, keep_runs, place_of, release_run,
-    remove_run, replace_run, reserve_runs, revert_runs, room_for, store_run, swap_runs, view_of,
+    CACHE_LINE, DEFAULT, LOCAL_LANES, StoredRun, append_run, cell_of, copy_runs, free_runs, keep_runs, place_of,
+    release_run, remove_run, replace_run, reserve_runs, revert_runs, room_for, store_run, swap_runs, view_of,
 )
 
 
@@ -54,6 +54,35 @@ cdef inline void keep_all(PlanState* state) noexcept nogil:
     keep_runs(&state.table)
 
 
+# A ring of all the states, as a fork copies their gates but not the threads that are in them.
+cdef PlanState ring
+ring.older = ring.newer = &ring
+
+
+cdef void hold_ring() noexcept nogil:
+    while not start_writing(&ring.gate):
+        pass
+
+
+cdef void release_ring() noexcept nogil:
+    stop_writing(&ring.gate)
+
+
+cdef void dismiss_readers() noexcept nogil:
+    """In a child. A state that was being edited stays closed, as the edit is half made."""
+    cdef PlanState* state = ring.older
+    while state != &ring:
+        if state.gate.users > 0:
+            state.gate.users = 0
+        if state.product_runs_gate.users:  # half made too, so they are left where they lie
+            state.product_runs, state.product_runs_gate.users = ProductRuns(NULL, False), 0
+        state = state.older
+    release_ring()
+
+
+around_forks(hold_ring, release_ring, dismiss_readers)
+
+
 cdef PlanState* new_state(const PlantTables* plant) noexcept nogil:
     """NULL if there is no memory."""
     cdef void* allocation = calloc(sizeof(PlanState) + ledger_bytes(&plant.stores) + 3 * CACHE_LINE, 1)
@@ -61,6 +90,10 @@ cdef PlanState* new_state(const PlantTables* plant) noexcept nogil:
         return NULL
     cdef PlanState* state = <PlanState*>aligned(allocation)
     state.allocation, state.rules, state.arrays = allocation, plant.rules, plant.arrays
+    hold_ring()
+    state.older, state.newer = ring.older, &ring
+    state.older.newer = state.newer.older = state
+    release_ring()
     memcpy(state.digest, plant.digest, DIGEST_BYTES)
     place_ledger(&state.ledger, &plant.stores, aligned(state + 1))
     if open_clocks(&state.clocks, &plant.clocks, &state.rules, &state.table) and reserve(state, 1):
@@ -70,6 +103,9 @@ cdef PlanState* new_state(const PlantTables* plant) noexcept nogil:
 
 
 cdef void free_state(PlanState* state) noexcept nogil:
+    hold_ring()
+    state.older.newer, state.newer.older = state.newer, state.older
+    release_ring()
     free_lists(&state.product_runs, state.rules.products)
     free_runs(&state.table)
     free_clocks(&state.clocks)
@@ -163,6 +199,13 @@ cdef inline Fault put_new(PlanState* state, StoredRun* stored, const RunView* ru
     return put(state, stored, run, replacing, True, False)
 
 
+cdef inline bint is_bare(const PlanState* state, const RunView* run) noexcept nogil:
+    """Whether a new run meets no rule and no neighbour. Under this test, the compiler leaves out all that they need."""
+    return (
+        not (state.rules.has_extras or state.rules.has_lane_rules or state.clocks.tables.has_changeovers)
+        and run.position == DEFAULT and (run.time | run.period | run.machine) >= 0)
+
+
 cdef Fault restore_run(PlanState* state, const RunView* run, int64_t number, Py_ssize_t capacity) noexcept nogil:
     """Put a run last on its clock, under its old number, in a table of its old capacity."""
     if not reserve(state, max(capacity, state.table.count + 1)):
@@ -197,10 +240,14 @@ cdef void list_by_product(PlanState* state, Py_ssize_t place) noexcept nogil:
 
 cdef Fault add(PlanState* state, const RunView* run, int64_t* number) noexcept nogil:
     cdef Fault fault = NO_MEMORY
+    cdef RunView own = run[0]
     if not start_writing(&state.gate):
         return BUSY
     if reserve(state, state.table.count + 1):
-        fault = put_new(state, state.table.runs + state.table.count, run, NO_RUN)
+        if is_bare(state, &own) and own.count == 1:
+            fault = put(state, state.table.runs + state.table.count, &own, NO_RUN, True, False)
+        else:
+            fault = put_new(state, state.table.runs + state.table.count, run, NO_RUN)
     if not fault:
         number[0] = append_run(&state.table)
         if state.product_runs.is_complete:
@@ -372,6 +419,11 @@ cdef inline Fault score_edit(PlanState* state, Edit* edit, bint adds, bint has_e
 cdef Fault find_score(PlanState* state, const RunView* run, int64_t replacing, Score* score) noexcept nogil:
     cdef Edit edit
     cdef bint adds = run.time != DEFAULT
+    if replacing == NO_RUN and is_bare(state, run):
+        if run.count == 1:  # the same call, but built with no loops
+            return make_up(&edit, state, run, NO_RUN) or score_edit(state, &edit, True, False, score)
+        if 0 < run.count <= LOCAL_LANES:
+            return make_up(&edit, state, run, NO_RUN) or score_edit(state, &edit, True, False, score)
     return make_up(&edit, state, run, replacing) or (
         score_edit(state, &edit, adds, True, score) if state.rules.has_extras
         else score_edit(state, &edit, adds, False, score))

@@ -46,6 +46,13 @@ static inline int was_undisturbed(Gate *gate, unsigned long writes) {
 }
 #endif
 
+#if defined(_WIN32)
+#define around_forks(before, in_parent, in_child) ((void)0)
+#else
+#include <pthread.h>
+#define around_forks pthread_atfork
+#endif
+
 static inline int start_reading(Gate *gate) {
     long readers = *(volatile long *)&gate->users, seen; /* a first guess */
     while (readers >= 0 && (seen = swap_users(gate, readers, readers + 1)) != readers) readers = seen;
