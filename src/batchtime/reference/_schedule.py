@@ -3,6 +3,7 @@
 import copy
 import inspect
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import accumulate
@@ -396,13 +397,16 @@ class Schedule:
 
         return min(range(self.count_on(period, machine) + 1), key=changeovers)
 
-    def _busy(self, period: int, machine: int) -> int:
-        changeovers = self._changeovers(self.changeover_time)
-        return sum(self._runs[n].time + self._runs[n].setup + changeovers[n] for n in self._on(period, machine))
+    def _busy(self) -> Counter[tuple[int, int]]:
+        """By period and machine."""
+        changeovers, busy = self._changeovers(self.changeover_time), Counter[tuple[int, int]]()
+        for number, run in self._runs.items():
+            busy[run.period, run.machine] += run.time + run.setup + changeovers[number]
+        return busy
 
     def idle(self, period: int, machine: int) -> int:
         limit = self.time_limit[period][machine]
-        return limit if limit == UNLIMITED else limit - self._busy(period, machine)
+        return limit if limit == UNLIMITED else limit - self._busy()[period, machine]
 
     def net(self, period: int, product: int) -> int:
         return self._products()[product].net[period]
@@ -439,9 +443,10 @@ class Schedule:
                 needed = sum(row[i] for row in self.demand[:period])
                 needed += sum(order[2] for order in self.orders[: place + 1] if order[:2] == [i, period])
                 yield "late_orders", cost * sum(served < needed for served in products[i].served[period:])
+        busy = self._busy() if any(self.extra_time_cost) else Counter()
         for machine, cost in enumerate(self.extra_time_cost):
             for period, row in enumerate(self.regular_time if cost else ()):
-                yield "extra_time", cost * _past(self._busy(period, machine), row[machine])
+                yield "extra_time", cost * _past(busy[period, machine], row[machine])
 
     def _cuts(self) -> list[tuple[Any, list[Any]]]:
         """For each set of outlets: its room, and what each product may send elsewhere."""
@@ -496,11 +501,9 @@ class Schedule:
 
     @property
     def overtime(self) -> int:
-        overruns = [-self.idle(*clock) for clock in {(run.period, run.machine) for run in self._runs.values()}]
+        overruns = [_past(time, self.time_limit[period][machine]) for (period, machine), time in self._busy().items()]
         lacks = {n: self._shortest(run.products, run.machine) - run.time for n, run in self._runs.items()}
-        return sum(max(time, 0) for time in overruns) + sum(
-            lack for n, lack in lacks.items() if lack > 0 and not self.continues(n)
-        )
+        return sum(overruns) + sum(lack for n, lack in lacks.items() if lack > 0 and not self.continues(n))
 
     @property
     def fits(self) -> bool:
