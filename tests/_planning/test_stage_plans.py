@@ -67,6 +67,15 @@ def test_awkward_factories_with_fixed_runs(bound):
     assert (seen["uses"] >= 20, seen["has_fixed_runs"] >= 30) == (True, True), seen
 
 
+def test_a_pair_with_no_units_is_as_good_as_none():
+    plain = bt.instances.factory(12, 4, 4, 0.9, 1)
+    first, last = plain.components[0, 1], len(plain.margin) - 1
+    plans = (
+        bt.plan(s, moves=3000) for s in (plain, plain.replace(components=[*plain.components, (last, first, 0, 1)]))
+    )
+    assert next(plans).profit == next(plans).profit
+
+
 def chain(**changes):
     """Resin, and three stages with a machine each. Only the last is sold."""
     demand = np.zeros((6, 4), int)

@@ -12,19 +12,21 @@ class Network:
 
     def __init__(self, plant: PlantFacts) -> None:
         bill, ends = plant.bill, np.arange(plant.products + 1)
-        by_component, units = np.argsort(bill.component, kind="stable"), bill.units / bill.per
-        self.inputs = np.rec.fromarrays([bill.component, units])
-        self.users = np.rec.fromarrays([bill.product[by_component], units[by_component]])
+        # The search divides by a pair's units, and one with none ties nothing together.
+        users, inputs, units = (each[bill.units > 0] for each in (bill.product, bill.component, bill.units / bill.per))
+        by_component = np.argsort(inputs, kind="stable")
+        self.inputs = np.rec.fromarrays([inputs, units])
+        self.users = np.rec.fromarrays([users[by_component], units[by_component]])
         self.due = plant.finite_demand.cumsum(axis=0).T.copy(order="C")
         product, period, needed, _ = plant.late_orders.T
         self.orders = np.column_stack([period, needed - self.due[product, period]])
         step, rank = (plant.fields["rate"] * (plant.most_lanes > 0)).max(axis=0), np.zeros(plant.products, np.int64)
         rank[bill.upstream_first] = range(len(bill.upstream_first))
-        firsts = bill.start, np.searchsorted(bill.component[by_component], ends), np.searchsorted(product, ends)
+        firsts = [np.searchsorted(each, ends) for each in (users, inputs[by_component], product)]
         facts = plant.lead_time, rank, step, plant.finite_demand.any(axis=0)
         self.nodes = np.column_stack([*firsts, *(np.append(fact, 0) for fact in facts)]).astype(np.int64, order="C")
-        pairs = zip(bill.product.tolist(), bill.component.tolist(), units.tolist(), strict=True)
-        self._pairs = sorted((pair for pair in pairs if pair[2]), key=lambda pair: rank[pair[0]])
+        pairs = zip(users.tolist(), inputs.tolist(), units.tolist(), strict=True)
+        self._pairs = sorted(pairs, key=lambda pair: rank[pair[0]])
         self.input_cost = np.where(step, 0.0, plant.fields["surplus_margin"])
         for user, component, ratio in self._pairs:
             self.input_cost[user] += ratio * self.input_cost[component]
