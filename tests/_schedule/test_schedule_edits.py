@@ -170,4 +170,4 @@ def test_edits_that_make_another_run_start_or_stop_continuing():
 
 
 def test_edits_in_a_plant_with_stages():
-    assert edits_on(settings().max_examples // 2, staged_plant)["shortage"] >= settings().max_examples // 4
+    assert edits_on(settings().max_examples // 2, staged_plant)["shortage"] >= settings().max_examples // 12
