@@ -3,6 +3,10 @@
 import multiprocessing
 import operator
 import os
+import subprocess
+import sys
+import sysconfig
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -41,6 +45,35 @@ def test_one_problem_shared_between_threads():
 
         with ThreadPoolExecutor(4) as pool:
             assert list(pool.map(work, range(0, 8000, 500))) == list(map(work, range(0, 8000, 500)))
+
+
+def test_a_list_that_another_thread_changes():
+    """Whichever contents a call sees, its answer is for those."""
+    problem, done = bt.Problem([1] * 400, 0, 0, None, 0, 6000, None), threading.Event()
+    batch, rows = [300] * 20, [[300] * 20]
+
+    def change():
+        while not done.is_set():
+            for count in (300, 20):
+                batch[:] = [int(text) for text in ["399"] * count]
+                rows[:] = [list(batch) for _ in range(1 + count // 100)]
+
+    changer = threading.Thread(target=change)
+    changer.start()
+    try:
+        times = {time for _ in range(20_000) for time in (problem.max_time(batch), *problem.max_times(indices=rows))}
+    finally:
+        done.set()
+        changer.join()
+    assert times <= {20, 300}
+
+
+@pytest.mark.skipif(not sysconfig.get_config_var("Py_GIL_DISABLED"), reason="needs a free-threaded Python")
+def test_no_module_turns_the_gil_on():
+    code = (
+        "import sys, batchtime as bt; bt.plan, bt.read, bt.Horizon; import batchtime.capi; exit(sys._is_gil_enabled())"
+    )
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")

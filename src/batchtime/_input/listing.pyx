@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport free, malloc
 
 from batchtime._input.values cimport (
-    COUNT, INDEX, OBJECTS, all_within, data_of, new_vector, plain_number, read_numbers, view_numbers,
+    COUNT, INDEX, OBJECTS, all_within, data_of, may_change, new_vector, plain_number, read_numbers, view_numbers,
 )
 from batchtime._kernels.builds.choice cimport kernels
 from batchtime._kernels.types cimport ABOVE_RANGE, BOOLEAN, INT64, NOT_WHOLE, NumberView
@@ -169,6 +169,8 @@ cdef Fault list_plainly(Listing* listing, given, Form form, Py_ssize_t size) exc
         if form == COUNTS and type(given) is not range:
             return BAD_NUMBER
         given = list(given)
+    if may_change(given):
+        given = tuple(given)
     if not view_numbers(given, &numbers):
         return BAD_NUMBER
     if numbers.dtype == OBJECTS:

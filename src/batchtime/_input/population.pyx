@@ -6,7 +6,7 @@ cimport numpy as cnp
 from batchtime._input.listing cimport COUNTS, NO_FAULT, NO_MEMORY, PADDED_INDICES, close_listing, open_listing
 from batchtime._input.values cimport (
     COUNT, INDEX, Kind, all_within, data_of, deliver_times, dtype_of, is_clean, new_vector, read_column, thread_count,
-    times_array, view_numbers,
+    may_change, times_array, view_numbers,
 )
 from batchtime._kernels.threads cimport RowWork, run_rows
 from batchtime._kernels.types cimport BOOLEAN, NumberView
@@ -30,6 +30,8 @@ cdef int check_rows(const void* rows, Py_ssize_t start, Py_ssize_t stop) noexcep
 cdef object stacked(rows, Kind kind):
     """A list or tuple of rows as one array, or None if that needs Python."""
     cdef NumberView numbers
+    if may_change(rows):
+        rows = tuple(rows)
     cdef Py_ssize_t row, count = len(rows)
     if count == 0 or not view_numbers(rows[0], &numbers):
         return None

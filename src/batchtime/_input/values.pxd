@@ -5,6 +5,7 @@ from batchtime._kernels.types cimport NumberView
 
 
 cdef extern from "plain_integer.h":
+    const bint HAS_GIL
     int64_t plain_integer(object value)
 
 
@@ -28,6 +29,11 @@ cdef Py_ssize_t thread_count(object threads) except -1
 cdef cnp.ndarray new_vector(Py_ssize_t length)
 cdef cnp.ndarray times_array(object out, Py_ssize_t rows, tuple inputs)
 cdef object deliver_times(cnp.ndarray times, object out)
+
+
+cdef inline bint may_change(object value) noexcept:
+    """With no GIL, another thread could free a list's items while they are read in place. A tuple of them is safe."""
+    return not HAS_GIL and type(value) is list
 
 
 cdef inline bint is_clean(object value, int dimensions) noexcept:

@@ -138,6 +138,11 @@ cdef bint read_column(object value, Kind kind, Py_ssize_t count, bint repeats, i
     """The same for an argument with `count` entries, or, if it `repeats`, a single number that stands for all."""
     cdef NumberView numbers
     cdef Py_ssize_t i
+    if may_change(value):
+        try:
+            value = tuple(value)
+        except MemoryError:
+            return False
     if view_numbers(value, &numbers):
         return numbers.count == count and read_numbers(&numbers, kind, values)
     cdef int64_t number = plain_number(value, kind) if repeats else NOT_WHOLE

@@ -91,7 +91,7 @@ cdef class Catalogue:
         self.instance.outlet_total = source.instance.outlet_total
         self.instance.stock_total = source.instance.stock_total
         self.instance.time_limit = source.instance.time_limit
-        self._labels, self._orders = source._labels, source._orders
+        self._orders, self._labels = source._orders, source._labels  # the second says that it is built
         return 0
 
     cdef int build_late(self) except -1:

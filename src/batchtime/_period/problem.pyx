@@ -1,5 +1,6 @@
 """One catalogue of products with its limits."""
 
+cimport cython
 from batchtime._input.listing cimport Listing, close_listing, listed_arrays, open_listing, read_listing
 from batchtime._input.values cimport publish
 from batchtime._kernels.types cimport Instance
@@ -70,11 +71,15 @@ cdef class Problem(Catalogue):
             raise TypeError("a Problem is immutable: call super().__init__ once, before anything else uses it")
 
     cdef int build_late(self) except -1:
-        if self.postponed is None:
-            return Catalogue.build_late(self)
-        self.copy_from(Problem(*self.postponed[0], **self.postponed[1]))
-        self.postponed = None
-        return 0
+        """Several threads may be the first to use it."""
+        with cython.critical_section(self):
+            postponed = self.postponed
+        built = None if postponed is None else Problem(*postponed[0], **postponed[1])
+        with cython.critical_section(self):
+            if self._labels is None and built is not None:
+                self.copy_from(built)
+                self.postponed = None
+        return Catalogue.build_late(self) if self._labels is None else 0
 
     def max_time(self, products=None, *, counts=None, time_limit=None):
         """The longest time for which a batch can run.

@@ -5,6 +5,12 @@
 #include <Python.h>
 #include <stdint.h>
 
+#if defined(Py_GIL_DISABLED)
+#define HAS_GIL 0
+#else
+#define HAS_GIL 1
+#endif
+
 /* An int from 0 to 2**63 - 1 as itself; anything else as a negative. Never raises. */
 static inline int64_t plain_integer(PyObject *value) {
     int overflow;
