@@ -67,13 +67,13 @@ def test_awkward_factories_with_fixed_runs(bound):
     assert (seen["uses"] >= 20, seen["has_fixed_runs"] >= 30) == (True, True), seen
 
 
-def test_a_pair_with_no_units_is_as_good_as_none():
-    plain = bt.instances.factory(12, 4, 4, 0.9, 1)
-    first, last = plain.components[0, 1], len(plain.margin) - 1
-    plans = (
-        bt.plan(s, moves=3000) for s in (plain, plain.replace(components=[*plain.components, (last, first, 0, 1)]))
-    )
-    assert next(plans).profit == next(plans).profit
+def test_a_pair_with_no_units_is_left_out_of_the_search():
+    """It divides by them."""
+    plain = chain()
+    paired = plain.replace(components=[*plain.components, (2, 0, 0, 1), (3, 0, 0, 1), (3, 1, 0, 1)])
+    ours, theirs = SearchSpace(paired).network, SearchSpace(plain).network
+    for name in ("inputs", "users", "nodes"):
+        assert getattr(ours, name).tolist() == getattr(theirs, name).tolist()
 
 
 def chain(**changes):
