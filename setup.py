@@ -1,14 +1,16 @@
 """Compile the Cython modules; the kernels are built once for each instruction set."""
 
 import ast
-import importlib
+import importlib.util
 import inspect
 import os
 import subprocess
 import sys
+import sysconfig
 import tempfile
 import textwrap
 from pathlib import Path
+from typing import Any
 
 import numpy
 from Cython.Build import cythonize
@@ -40,8 +42,8 @@ NARROW_FLAGS = ["-fno-tree-vectorize"]
 
 HOT_MODULES = (".builds.", "._schedule.plan_state")
 
-# Its choices must round alike on every machine. The other flags let min and max do without branches.
-PLANNER_FLAGS = ["-O3", "-ffp-contract=off", "-ffinite-math-only", "-fno-signed-zeros", "-fno-trapping-math"]
+# Its choices must round alike on every machine. Finite maths is not assumed: Clang would let one NaN unbound a loop.
+PLANNER_FLAGS = ["-O3", "-ffp-contract=off", "-fno-signed-zeros", "-fno-trapping-math"]
 
 DIRECTIVES = {
     "language_level": 3,
@@ -49,6 +51,7 @@ DIRECTIVES = {
     "wraparound": False,
     "cdivision": True,
     "auto_pickle": False,
+    "freethreading_compatible": True,
     # Built-in functions are the cheapest for the interpreter to call.
     "binding": False,
     "embedsignature": True,
@@ -56,12 +59,29 @@ DIRECTIVES = {
 }
 
 
+def clang_in_place_of(msvc: Any) -> Any:
+    """MSVC has no operators on vectors. The Clang that comes with Zig has, and needs no other headers or linker."""
+    from distutils.ccompiler import new_compiler  # setuptools' own copy
+
+    clang = [sys.executable, "-m", "ziglang", "cc", "-target", "x86_64-windows-gnu", "-mcpu=baseline"]
+    compiler = new_compiler(compiler="unix")
+    compiler.set_executables(compiler_so=[*clang, "-DMS_WIN64", "-DNDEBUG"], linker_so=[*clang, "-shared", "-O2", "-s"])
+    compiler.include_dirs, compiler.library_dirs, compiler.macros = msvc.include_dirs, msvc.library_dirs, msvc.macros
+    return compiler
+
+
 class BuildKernels(build_ext):
     """Add each kernel build's flags, and leave out the builds that the compiler cannot make."""
 
     def build_extensions(self) -> None:
+        may_use_clang = sysconfig.get_platform() == self.plat_name == "win-amd64" and not os.getenv("BATCHTIME_MSVC")
+        if self.compiler.compiler_type == "msvc" and may_use_clang and importlib.util.find_spec("ziglang"):
+            msvc, self.compiler = self.compiler, clang_in_place_of(self.compiler)
+            self.compiler = self.compiler if self.targets_x86_64() else msvc
         takes_gcc_flags = self.compiler.compiler_type != "msvc"
         has_vectors = self.compiler.compiler_type == "unix" and self.targets_x86_64()
+        if not takes_gcc_flags:
+            self.warn("MSVC builds only the scalar kernels, which are far slower. Install ziglang for the others")
         if not has_vectors:
             self.extensions[:] = [module for module in self.extensions if module.name not in VECTOR_FLAGS]
         for module in self.extensions:
@@ -70,12 +90,10 @@ class BuildKernels(build_ext):
                 module.define_macros.append(("BATCHTIME_NARROW", "1"))
             if takes_gcc_flags:
                 # Outside the kernels, -O3 spends its time on Cython's support code.
-                level = (
-                    KERNEL_FLAGS if any(part in module.name for part in HOT_MODULES) else ["-O2", "-ftree-vectorize"]
-                )
-                level = (
-                    level + NARROW_FLAGS * (".narrow_" in module.name) + PLANNER_FLAGS * ("._planning." in module.name)
-                )
+                is_hot = any(part in module.name for part in HOT_MODULES)
+                level = KERNEL_FLAGS if is_hot else ["-O2", "-ftree-vectorize"]
+                level = level + NARROW_FLAGS * (".narrow_" in module.name)
+                level += PLANNER_FLAGS * ("._planning." in module.name)
                 module.extra_compile_args = [*level, "-g0", *VECTOR_FLAGS.get(module.name, [])]
         if takes_gcc_flags:
             self.parallel = self.parallel or os.cpu_count()
