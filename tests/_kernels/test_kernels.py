@@ -71,7 +71,7 @@ def test_long_instances_that_each_total_binds():
         rate, *limits = rng.integers([5, 0, 0, 0], [60, 1500, 3000, 3000], (count, 4)).T
         limits[rng.integers(1, 3)] += 3000
         order = np.argsort(limits[0] // rate)[:: rng.choice([1, -1])] if rng.random() < 0.5 else slice(None)
-        totals = (10 ** rng.uniform(0, 3, 2) * count).astype(int) * min(factor, 2**30)
+        totals = (10 ** rng.uniform(0, 3, 2) * count).astype(np.int64) * min(factor, 2**30)
         instance = (
             rate[order].tolist(),
             *((limit[order] * factor).tolist() for limit in limits),
@@ -108,7 +108,7 @@ def test_exact_past_int64(instance, time):
 def test_a_negative_is_found_wherever_it_stands(count, value, time_limit):
     for column, name in enumerate(["rate", "demand", "outlet_limit", "stock_limit"]):
         for place in {0, count // 2, count - 1}:
-            arrays = np.full((4, count), 5)
+            arrays = np.full((4, count), 5, np.int64)
             arrays[column, place] = value
             for function in (bt.max_time, bt.solve, bt.closed_form_time):
                 with pytest.raises(ValueError, match=rf"^{name}\[{place}\] is {value}: must not be negative"):

@@ -270,7 +270,7 @@ def test_a_mask_is_not_widened_and_a_catalogue_is_not_copied():
 )
 def test_bad_populations_leave_out_alone(keyword, error, message):
     for problem in (PROBLEM, bt.instances.random_horizon(10, 2), bt.instances.random_horizon(10, 4, 1, planned=True)):
-        out = np.full(4, 77)
+        out = np.full(4, 77, np.int64)
         for extra in ({}, {"out": out}):
             with pytest.raises(error, match=message):
                 problem.max_times(**keyword, **extra)

@@ -110,7 +110,7 @@ def test_each_number_on_both_sides_of_the_narrow_cells(name, size):
         "holding_cost": 1,
     }
     if name != "time":
-        plant[name] = np.array(plant[name])
+        plant[name] = np.array(plant[name], np.int64)
         plant[name].flat[0] = size // 3 if name == "holding_cost" else size
     schedule, twin = bt.Schedule(**plant), Twin(**plant)
     for time in (1, size - 8 if name == "time" else 7, 1):

@@ -77,7 +77,7 @@ def test_bad_calls_name_their_cause_and_change_nothing(published, call, error, m
 
 
 def test_a_failing_row_leaves_out_alone(published):
-    out = np.full(2, 77)
+    out = np.full(2, 77, np.int64)
     with pytest.raises(IndexError):
         published.max_times(indices=ROWS, machine=[0, 5], out=out)
     assert out.tolist() == [77, 77]
