@@ -203,14 +203,11 @@ class _Roll:
         """What is open of each product's orders after the last period, in Python integers."""
         total, page = np.zeros(len(self._s.margin), object), self._original.pages["orders"]
         later = np.flatnonzero(self._original.places.get("orders", np.empty(0)) < 0).tolist()
-        products = self._products_of(page)
+        products = page.looked_up("product", Names("product", "", self._s.names or ())).tolist()
         ordered, delivered = (self._amounts(page, column, later, products) for column in ("quantity", "delivered"))
         for row, whole, part in zip(later, ordered, delivered, strict=True):
             total[products[row]] += math.ceil(max(whole - part, Fraction(0)) * self._s.scale)
         return total
-
-    def _products_of(self, page: Page) -> list[int]:
-        return list(page.looked_up("product", Names("product", "", self._s.names or ())).tolist())
 
     def _amounts(self, page: Page, column: str, rows: list[int], products: list[int]) -> list[Fraction]:
         """In the plant's unit. Those rows were not read, so what is no number there counts as 0."""

@@ -69,15 +69,19 @@ class PlanReport:
         return "" if self.account.running.any() else why_no_runs(self.account, self._first_period, unit)
 
     @cached_property
+    def _flows(self) -> Flows:
+        return Flows(self.account)
+
+    @cached_property
     def readiness(self) -> list[tuple[str, str]] | None:
         """For each order, when it is ready, and how many days that is after its own date. None with no calendar."""
         if not (self.account.has_dates and (original := self.plant.original)):
             return None
-        page, calendar, flows = original.pages["orders"], self.account.calendar, Flows(self.account)
+        page, calendar = original.pages["orders"], self.account.calendar
         texts, names_periods = page.texts("period"), folded(page.headings[page.places["period"]]) == "period"
         due, cells = {text: original.periods.moment(text) or datetime.max for text in set(texts)}, []
         for order in self.orders:
-            if (moment := flows.ready(order)) is None:
+            if (moment := self._flows.ready(order)) is None:
                 cells.append(("", ""))
                 continue
             ready, date = calendar.date_of(moment + -moment % 60), due[texts[order.row]].date()
@@ -112,7 +116,7 @@ class PlanReport:
 
     def notes(self) -> list[str]:
         words, runs = self.account.words, []
-        early = Flows(self.account).early_runs() if self.account.plant.has_flows else {}
+        early = self._flows.early_runs() if self.account.plant.has_flows else {}
         for place, component in list(early.items())[:_MOST_EARLY]:
             run, _, start = self.account.timetable[place]
             when = self.span(place).get("from") or f"{start} in {words.mention('period', run.period)}"
