@@ -36,6 +36,7 @@ class Parameters(NamedTuple):
     greedy_foresight: int = 5  # which looks only so many periods ahead
     first_budget: float = 0.4  # the share of the budget after which the first plan and the samples are cut short
     quench_seconds: float = 0.75  # the most that a search which is told to stop takes to cool
+    turn_moves: int = 8  # that a thread tries in a row, where threads share one plan
 
     # The parts of a round, as shares of it.
     hardening: float = 0.4  # from here plans must fit ever more nearly

@@ -4,6 +4,8 @@
 #ifndef BATCHTIME_GATE_H
 #define BATCHTIME_GATE_H
 
+#include <stdint.h>
+
 typedef struct {
     long users;           /* the number of readers, or -1 for a writer */
     unsigned long writes; /* that have ended */
@@ -24,6 +26,9 @@ static inline unsigned long start_peeking(Gate *gate) { return _InterlockedOr((l
 static inline int was_undisturbed(Gate *gate, unsigned long writes) {
     return _InterlockedOr(&gate->users, 0) >= 0 && start_peeking(gate) == writes;
 }
+static inline void post(int64_t *place, int64_t value) { _InterlockedExchange64(place, value); }
+static inline int64_t read_posted(const int64_t *place) { return _InterlockedOr64((int64_t *)place, 0); }
+static inline int64_t take_ticket(int64_t *counter) { return _InterlockedExchangeAdd64(counter, 1); }
 #else
 static inline long swap_users(Gate *gate, long from, long to) {
     __atomic_compare_exchange_n(&gate->users, &from, to, 0, __ATOMIC_ACQUIRE, __ATOMIC_RELAXED);
@@ -44,14 +49,26 @@ static inline int was_undisturbed(Gate *gate, unsigned long writes) {
     __atomic_thread_fence(__ATOMIC_ACQUIRE);
     return __atomic_load_n(&gate->users, __ATOMIC_ACQUIRE) >= 0 && start_peeking(gate) == writes;
 }
+static inline void post(int64_t *place, int64_t value) { __atomic_store_n(place, value, __ATOMIC_RELEASE); }
+static inline int64_t read_posted(const int64_t *place) { return __atomic_load_n(place, __ATOMIC_ACQUIRE); }
+static inline int64_t take_ticket(int64_t *counter) { return __atomic_fetch_add(counter, 1, __ATOMIC_ACQ_REL); }
 #endif
 
 #if defined(_WIN32)
 #define around_forks(before, in_parent, in_child) ((void)0)
+__declspec(dllimport) int __stdcall SwitchToThread(void);
+#define give_way SwitchToThread
 #else
 #include <pthread.h>
+#include <time.h>
 #define around_forks pthread_atfork
+#define give_way() nanosleep(&(struct timespec){0, 1000}, NULL)
 #endif
+
+/* For a post. It spins for longer than a sleep takes, or two threads would sleep in turns. */
+static inline void wait_a_little(int64_t waits) {
+    if (waits > 200000) give_way();
+}
 
 static inline int start_reading(Gate *gate) {
     long readers = *(volatile long *)&gate->users, seen; /* a first guess */

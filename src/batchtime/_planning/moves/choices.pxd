@@ -37,35 +37,25 @@ cdef struct Insertion:
 
 
 cdef inline Slot some_clock(Search* search) noexcept nogil:
-    """An open one, if possible in the annealer's own periods."""
-    cdef const int64_t* clock = NULL
-    for _ in range(20):
-        clock = search.space.open_clocks + 2 * below(search, search.space.open_count)
-        if search.first_period <= clock[0] <= search.last_period:
-            break
+    """An open one."""
+    cdef const int64_t* clock = search.space.open_clocks + 2 * below(search, search.space.open_count)
     return Slot(clock[0], clock[1], DEFAULT)
 
 
 cdef inline const StoredRun* some_run(Search* search) noexcept nogil:
     """There must be a free one."""
     cdef Py_ssize_t fixed = search.space.fixed_count
-    cdef const StoredRun* run = NULL
     if numbered(search, search.suspect):
         return numbered(search, search.suspect)
-    for _ in range(20):
-        run = run_at(search.state, fixed + below(search, run_count(search.state) - fixed))
-        if search.first_period <= run.period <= search.last_period:
-            break
-    return run
+    return run_at(search.state, fixed + below(search, run_count(search.state) - fixed))
 
 
 cdef inline int64_t near_period(Search* search, int64_t period) noexcept nogil:
-    """One of the annealer's own, so that its moves seldom meet another's."""
-    cdef int64_t first = search.first_period, last = search.last_period, distance = below(search, 2)
+    cdef int64_t last = search.shape.periods - 1, distance = below(search, 2)
     if often(search):
-        distance = any_size(search, last - first + 1)
+        distance = any_size(search, last + 1)
     distance = either_way(search, distance)
-    return period + distance if first <= period + distance <= last else max(min(period - distance, last), first)
+    return period + distance if 0 <= period + distance <= last else max(min(period - distance, last), 0)
 
 
 cdef inline Slot near_clock(Search* search, const StoredRun* run) noexcept nogil:

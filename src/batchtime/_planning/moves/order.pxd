@@ -112,8 +112,6 @@ cdef inline int64_t rotate(Search* search, const StoredRun* run) noexcept nogil:
     cdef int64_t colour = -1
     while run != NULL and count < MOST_BLOCK:
         if if_free(search, run):
-            if run.period > search.last_period:
-                break
             if colour_of(search, run) != colour or not keeps_blocks:
                 if count >= wanted and turn:
                     break

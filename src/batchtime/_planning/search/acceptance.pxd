@@ -98,26 +98,31 @@ cdef inline bint is_hopeless(const Acceptance* acceptance, const Search* search,
     return after_terms(acceptance, search, gain, allowance + hope) + allowance + hope < 0
 
 
-cdef inline void accept(Acceptance* acceptance, Search* search, double allowance) noexcept nogil:
+cdef inline void accept(Acceptance* acceptance, Search* search) noexcept nogil:
     cdef Py_ssize_t i
     acceptance.demerits = demerits_of(acceptance, search, True)
     for i in range(0 if search.kept_idle == NULL else touch_count(search.state)):
         note_idle(search, touched_clock(search.state, i))
-    end_move(search, True, allowance)
+    end_move(search, True)
     acceptance.score = score_of(search.state)
 
 
+cdef inline bint is_acceptable(
+    const Acceptance* acceptance, const Search* search, double gain, double allowance
+) noexcept nogil:
+    """Whether the move loses less than its allowance."""
+    cdef bint pays = gain + allowance > charge_for_runs(acceptance, search)
+    if search.has_failed or gain != 0:
+        return pays and not search.has_failed
+    return order_after_move(search) <= 0 if acceptance.temperature == 0 else pays or runs_added(search.state) <= 0
+
+
 cdef inline bint settle(Acceptance* acceptance, Search* search, double gain, double allowance) noexcept nogil:
-    """Keep the move if it loses less than its allowance, or else take it back."""
-    cdef Py_ssize_t more_runs = runs_added(search.state)
-    cdef bint is_kept = gain + allowance > charge_for_runs(acceptance, search)
-    if gain == 0 and not search.has_failed:
-        is_kept = order_after_move(search) <= 0 if acceptance.temperature == 0 else is_kept or more_runs <= 0
-    acceptance.moves_to_copy -= 1
-    if search.has_failed or not is_kept:
-        end_move(search, False, 0)
+    """Keep the move, or else take it back."""
+    if not is_acceptable(acceptance, search, gain, allowance):
+        end_move(search, False)
         return False
-    accept(acceptance, search, allowance)
+    accept(acceptance, search)
     if acceptance.moves_to_copy <= 0:
         save_if_best(acceptance, search, acceptance.demerits)
     return True

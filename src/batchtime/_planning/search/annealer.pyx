@@ -10,11 +10,11 @@ from batchtime._planning.moves.full_clocks cimport clear_overruns, fill_clocks
 from batchtime._planning.moves.kept_amounts cimport keep_amounts, pass_on_overruns
 from batchtime._planning.moves.table cimport RESTORE, SHIFT, Kind, start_move
 from batchtime._planning.search.acceptance cimport (
-    Acceptance, demerits_of, gain_of, is_hopeless, save_if_best, settle,
+    Acceptance, demerits_of, gain_of, is_acceptable, is_hopeless, save_if_best, settle,
 )
 from batchtime._planning.search.changes cimport count_missing
 from batchtime._planning.search.draws cimport exponential, sometimes, usually
-from batchtime._planning.search.edits cimport note_idle, repeat_move
+from batchtime._planning.search.edits cimport log_move, note_idle, repeat_move
 from batchtime._planning.search.estimates cimport assume_for_cuts, assume_for_first_plan, draw_assumptions
 from batchtime._planning.search.excess cimport cut_back, next_suspect
 from batchtime._planning.search.lots cimport count_lots, has_habit
@@ -22,6 +22,7 @@ from batchtime._planning.search.operators cimport REPAIRS, Operators, adapt_odds
 from batchtime._planning.search.penalties cimport Penalties, adapt_penalties, count_plan, hold_penalties
 from batchtime._planning.search.ranking cimport Demerits, is_better
 from batchtime._planning.search.tally cimport PER_PLAN, PER_PRODUCT, Tally
+from batchtime._planning.search.team cimport Post, Team, end_turn, fetch_turn, read_posted
 from batchtime._planning.search.types cimport (
     HABITS, KEEPS_AMOUNTS, NO_NUMBER, PUSHES, Lot, MoveLog, Node, Order, Pair, Product, Search, SearchSpace, Slot,
 )
@@ -34,7 +35,9 @@ cnp.import_array()
 
 cdef enum:
     SEGMENT = 256  # moves
-    LOG_WORDS = 1 << 17
+
+
+POST_WORDS = sizeof(Post) // sizeof(int64_t)
 
 
 cdef inline void repair(
@@ -55,9 +58,11 @@ cdef inline void repair(
         search.has_failed |= score_of(search.state).overtime > acceptance.score.overtime
 
 
-cdef inline void make_move(Search* search, Acceptance* acceptance, Operators* operators, double* losses) noexcept nogil:
+cdef inline void make_move(
+    Search* search, Acceptance* acceptance, Operators* operators, Py_ssize_t moves, double* losses
+) noexcept nogil:
     """Unless `losses` is NULL, it takes what a move that changes more than times would lose, under its repair."""
-    cdef Py_ssize_t chosen = some_operator(operators, search), moves = acceptance.penalties.moves
+    cdef Py_ssize_t chosen = some_operator(operators, search)
     cdef bint is_due = acceptance.demerits.terms.breach and moves % 16 == 0
     if moves % 4 == 0:  # while a hard term is broken, one move in four starts from a run that has a part in that
         search.suspect = next_suspect(search, True) if is_due else NO_NUMBER
@@ -69,8 +74,13 @@ cdef inline void make_move(Search* search, Acceptance* acceptance, Operators* op
     if losses != NULL and chosen // REPAIRS > SHIFT and not search.has_failed:
         losses[chosen % REPAIRS] = -gain_of(acceptance, search, allowance, True)
     cdef double gain = gain_of(acceptance, search, allowance, False)
-    record_move(operators, search, chosen, abs(gain) * settle(acceptance, search, gain, allowance))
-    count_plan(&acceptance.penalties, search, acceptance.score, score_of(acceptance.best))
+    cdef bint is_taken
+    if search.log == NULL:
+        is_taken = settle(acceptance, search, gain, allowance)
+    else:
+        is_taken = is_acceptable(acceptance, search, gain, allowance)
+        log_move(search, is_taken, allowance)
+    record_move(operators, search, chosen, abs(gain) * is_taken)
 
 
 cdef inline int64_t* data_or_null(array) except? NULL:
@@ -102,6 +112,8 @@ cdef class Annealer:
     cdef Search search
     cdef Acceptance acceptance
     cdef Operators operators
+    cdef Team team
+    cdef MoveLog log
 
     def __cinit__(self, space, Schedule start not None, uint64_t seed, parameters, int64_t change_cost=0, terms=None):
         cdef Search* search = &self.search
@@ -109,7 +121,7 @@ cdef class Annealer:
         search.state, self.acceptance.best, search.random_state = state_of(self.current), state_of(self.best), seed
         search.shape, search.space, search.parameters = shape_of(search.state), struct_of(space), parameters._asdict()
         search.parameters.run_penalty += 0 if space.has_changeover_costs else parameters.free_run_penalty
-        search.suspect, search.last_period = NO_NUMBER, search.shape.periods - 1
+        search.suspect = NO_NUMBER
         self.lay_out()
         if change_cost and len(start) > search.space.fixed_count:
             search.start, self.acceptance.change_cost = state_of(start), change_cost
@@ -119,7 +131,8 @@ cdef class Annealer:
         self.acceptance.penalties.time, self.acceptance.penalties.excess = 1, space.unit_worth
         if terms:
             self.take_terms(terms, parameters.most_penalty)
-        hold_penalties(&self.acceptance.penalties, search, 0, parameters.most_penalty)
+        self.acceptance.penalties.most = parameters.most_penalty
+        hold_penalties(&self.acceptance.penalties, search)
         self.start_afresh()
 
     cdef int64_t* zeros(self, Py_ssize_t words) except NULL:
@@ -214,33 +227,24 @@ cdef class Annealer:
     cdef int raise_terms_error(self) except -1:
         return 0 if self.tally is None else self.tally.raise_error()
 
-    def follow(self, Annealer leader not None, int64_t first_period, int64_t last_period):
-        """Take the leader's plan and penalties, and start moves only in those periods. A follower logs its moves."""
-        self.search.first_period, self.search.last_period = first_period, last_period
+    def join(self, team, Py_ssize_t member):
+        self.arrays += [team.posts, team.tickets, team.has_broken_up]
+        self.team = Team(
+            <Post*>data_of(team.posts), data_of(team.tickets), data_of(team.has_broken_up), team.size, member,
+            len(team.posts), team.turn_moves, team.lag, team.is_repeatable)
+
+    def follow(self, Annealer leader not None):
+        """Before a stretch, take from the leader all that decides on a move. One that is alone is its own leader."""
+        cdef Penalties* penalties = &self.acceptance.penalties
         if leader is not self:
             self.current.copy_from(leader.current)
             if self.tally is not None:
                 self.tally.follow(leader.tally)
             self.acceptance.demerits = leader.acceptance.demerits
             self.start_afresh()
-            self.acceptance.penalties, self.time_prices[:] = leader.acceptance.penalties, leader.time_prices
-            self.operators = leader.operators
-            if self.search.log.words == NULL:
-                self.search.log.words = self.zeros(LOG_WORDS)
-            self.search.log = MoveLog(self.search.log.words, 0, 0, LOG_WORDS)
-
-    def take_moves_of(self, Annealer follower not None):
-        """Decide again on each move that a follower kept, by the same draw, as it may no longer pay."""
-        cdef const int64_t* words = follower.search.log.words
-        cdef const int64_t* end = words + follower.search.log.kept_length
-        cdef double gain, allowance = 0
-        with nogil:
-            while words < end:
-                words = repeat_move(&self.search, words, &allowance)
-                gain = gain_of(&self.acceptance, &self.search, allowance, False)
-                settle(&self.acceptance, &self.search, gain, allowance)
-            self.offer_plan()
-        self.raise_terms_error()
+            penalties[0], self.time_prices[:] = leader.acceptance.penalties, leader.time_prices
+        penalties.best = score_of(leader.acceptance.best)
+        penalties.kept_share = leader.operators.habit_odds[<int>KEEPS_AMOUNTS]
 
     cdef void offer_plan(self) noexcept nogil:
         save_if_best(&self.acceptance, &self.search, demerits_of(&self.acceptance, &self.search, False))
@@ -278,26 +282,55 @@ cdef class Annealer:
         return grown
 
     def advance(self, Py_ssize_t moves, stage, losses=None):
-        """At one Stage of the cooling. `losses` is an array of floats, (moves, repairs)."""
-        cdef Search* search = &self.search
+        """At one Stage of the cooling. A team's moves count together. `losses` is (moves, repairs), of floats."""
         cdef Penalties* penalties = &self.acceptance.penalties
-        cdef double kept_share, least = stage.least_penalty, most = stage.most_penalty
         cdef double* sample = NULL if losses is None else <double*>data_of(losses)
         cdef Py_ssize_t i
         self.acceptance.temperature, penalties.speed_up = stage.temperature, stage.speed_up
         penalties.allowance, penalties.allowed_excess = stage.allowance, stage.allowed_excess
+        penalties.least, penalties.most = stage.least_penalty, stage.most_penalty
         with nogil:
-            for i in range(moves):
-                if i == 0 or penalties.moves == 0:
-                    hold_penalties(penalties, search, least, most)
-                make_move(search, &self.acceptance, &self.operators, sample + i * REPAIRS if sample else sample)
-                if penalties.moves == SEGMENT:
-                    kept_share = self.operators.habit_odds[<int>KEEPS_AMOUNTS]
-                    adapt_penalties(penalties, search, score_of(self.acceptance.best), kept_share)
-                    if self.acceptance.temperature:
-                        adapt_odds(&self.operators, &search.parameters)
+            hold_penalties(penalties, &self.search)
+            if self.team.size:
+                self.take_turns(moves)
+            for i in range(0 if self.team.size else moves):
+                make_move(&self.search, &self.acceptance, &self.operators, i, sample + i * REPAIRS if sample else sample)
+                self.count_move()
             self.offer_plan()
         self.raise_terms_error()
+
+    cdef void take_turns(self, Py_ssize_t moves) noexcept nogil:
+        cdef const Team* team = &self.team
+        cdef Py_ssize_t i, decided = 0, turn = team.member, length = team.turn_moves
+        cdef Py_ssize_t turns = (moves + length - 1) // length
+        while decided < turns and not read_posted(team.has_broken_up):
+            if fetch_turn(team, decided, turn if turn < turns else turns + team.lag, &self.log):
+                self.decide_on_log()
+                for i in range(decided * length, min((decided + 1) * length, moves)):
+                    self.count_move()
+                decided += 1
+            elif not read_posted(team.has_broken_up):
+                self.search.log, self.search.logged, self.log.length = &self.log, 0, 0
+                for i in range(turn * length, min((turn + 1) * length, moves)):
+                    make_move(&self.search, &self.acceptance, &self.operators, i, NULL)
+                self.search.log, turn = NULL, end_turn(team, turn, &self.log)
+
+    cdef void decide_on_log(self) noexcept nogil:
+        """By the same draws, as a move may no longer pay."""
+        cdef const int64_t* words = self.log.words
+        cdef double allowance = 0
+        while words < self.log.words + self.log.length:
+            words = repeat_move(&self.search, words, &allowance)
+            settle(&self.acceptance, &self.search, gain_of(&self.acceptance, &self.search, allowance, False), allowance)
+
+    cdef void count_move(self) noexcept nogil:
+        self.acceptance.moves_to_copy -= 1
+        count_plan(&self.acceptance.penalties, &self.search, self.acceptance.score)
+        if self.acceptance.penalties.moves == SEGMENT:
+            adapt_penalties(&self.acceptance.penalties, &self.search)
+            hold_penalties(&self.acceptance.penalties, &self.search)
+            if self.acceptance.temperature:
+                adapt_odds(&self.operators, &self.search.parameters)
 
     def force(self, int kind, habits=None):
         """For tests: make one move whatever it loses, and unless `habits` is None, repair it. False if it failed."""

@@ -33,7 +33,8 @@ class Cooling:
         size = max(len(space.open_clocks), runs / p.runs_in_a_clock)
         length = size * (p.round_moves[0] + p.round_moves[1] * size)  # past that, another round gains more
         chains.go_on_from(chains.leader.current)
-        chains.is_together = len(chains.members) > 1 and self._budget.moves_left(speed) < length
+        if len(chains.members) > 1 and self._budget.moves_left(speed) < length * len(chains.members):
+            chains.team_up(p.turn_moves)
         for number, heat in enumerate(cycle(p.rounds)):
             if self._budget.spent == 1 or (self._budget.is_stopping and number):
                 return
@@ -80,6 +81,7 @@ class Cooling:
         chains, p, samples = self._chains, self._parameters, []
         for _ in range(_SAMPLED_STRETCHES + _DESCENT_MOVES * len(self._space.open_clocks) // chains.stretch + 1):
             samples.append(np.zeros((int(min(chains.stretch, self._budget.moves_left())), _REPAIRS)))
+            chains.leader.follow(chains.leader)
             chains.leader.advance(len(samples[-1]), Stage(0, p.least_penalty, p.most_penalty), samples[-1])
             chains.report(len(samples[-1]))
             if self._budget.spent > p.first_budget:
@@ -96,8 +98,8 @@ class Cooling:
             temperature = hot * (cold / hot) ** part
             allowance = min((p.freezing - part) / (p.freezing - p.hardening), 1) ** 2
             allowance *= math.sqrt(temperature / self._large_loss)
-            own_moves = progress.moves / (len(chains.members) if chains.is_together else 1)
-            speed_up = p.most_speed_up if self._budget.is_stopping else part * p.unhurried_moves / max(own_moves, 1)
+            speed_up = part * p.unhurried_moves / max(progress.moves, 1)
+            speed_up = p.most_speed_up if self._budget.is_stopping else speed_up
             excess = allowance * p.allowed_excess * len(space.open_clocks) * self._large_loss / space.unit_worth
             speed_up = min(max(speed_up, 1), p.most_speed_up)
             progress.moves += chains.advance(

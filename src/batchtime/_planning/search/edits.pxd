@@ -3,7 +3,9 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from batchtime._planning.search.lots cimport close_notes, count_run, has_habit, mark_components
-from batchtime._planning.search.types cimport BUYS_TIME, KEEPS_AMOUNTS, MOST_LANES, NO_NUMBER, Lanes, Search, Slot
+from batchtime._planning.search.types cimport (
+    BUYS_TIME, KEEPS_AMOUNTS, LOG_WORDS, MOST_LANES, NO_NUMBER, Lanes, Search, Slot,
+)
 from batchtime._schedule.queries cimport (
     DEFAULT, RANGE, RunView, StoredRun, add, change, clock_of, continues, idle_time, keep, last_on, period_and_machine,
     position_on_clock, remove, revert, run_at, run_before, run_numbered, run_on, run_facts, runs_on, score_of, view_of,
@@ -17,10 +19,10 @@ cdef enum Verb:
     END_OF_MOVE
 
 
-# In a log, an edit is this and then its lanes. Numbers differ between states, so its run is named by slot and time.
+# In a log, an edit is this and then its lanes. Numbers differ between states, so a run goes by its slot and time.
 cdef struct Entry:
     int64_t verb, old_time
-    double allowance  # at the end of a move: the loss that it was allowed
+    double allowance  # at the end of a move: the loss that it is allowed
     Slot old
     RunView run
 
@@ -132,27 +134,24 @@ cdef inline int64_t least_time_of(const Search* search, const StoredRun* run) no
     return 1 if continues(search.state, run) else max(min_time_of(search, &view), 1)
 
 
-cdef inline void note(Search* search, const Entry* entry) noexcept nogil:
-    """A full log takes no more, and `length` then says so."""
-    cdef Py_ssize_t size = sizeof(Entry) // sizeof(int64_t), lanes = max(entry.run.count, 0)
-    cdef int64_t* words = search.log.words + min(search.log.length, search.log.capacity)
-    search.log.length += size + lanes
-    if search.log.length <= search.log.capacity:
-        memcpy(words, entry, sizeof(Entry))
-        if lanes:
-            memcpy(words + size, entry.run.product, lanes * sizeof(int64_t))
+cdef inline void log_edit(Search* search, Verb verb, int64_t number, const RunView* run, double loss) noexcept nogil:
+    cdef Entry* entry = <Entry*>(search.log.words + min(search.logged, <Py_ssize_t>LOG_WORDS))
+    cdef Py_ssize_t lane
+    search.logged += sizeof(Entry) // sizeof(int64_t) + max(run.count, 0)
+    if search.logged <= LOG_WORDS:
+        entry.verb, entry.run, entry.allowance = verb, run[0], loss
+        if number != NO_NUMBER:
+            entry.old_time, entry.old = numbered(search, number).time, slot_of(search, numbered(search, number))
+        for lane in range(run.count):
+            (<int64_t*>(entry + 1))[lane] = run.product[lane]
 
 
 cdef inline int64_t edit(Search* search, Verb verb, int64_t number, const RunView* run) noexcept nogil:
     """Gives the run's number."""
-    cdef Entry entry
     if search.has_failed:
         return number
-    if search.log.capacity:
-        entry = Entry(verb, 0, 0, Slot(0, 0, 0), run[0])
-        if verb != ADD:
-            entry.old_time, entry.old = numbered(search, number).time, slot_of(search, numbered(search, number))
-        note(search, &entry)
+    if search.log != NULL:
+        log_edit(search, verb, number, run, 0)
     search.effort += 4
     cdef RunView view
     cdef bint is_recounted = verb != CHANGE or run.count != DEFAULT or run.period != DEFAULT
@@ -230,14 +229,7 @@ cdef inline void set_time(Search* search, int64_t number, int64_t time) noexcept
         remove_run(search, number)
 
 
-cdef inline void end_move(Search* search, bint is_kept, double allowance) noexcept nogil:
-    cdef Entry end
-    if is_kept and search.log.capacity:
-        end = Entry(END_OF_MOVE, 0, allowance, Slot(0, 0, 0), same_run())
-        note(search, &end)
-        if search.log.length <= search.log.capacity:
-            search.log.kept_length = search.log.length
-    search.log.length = search.log.kept_length
+cdef inline void end_move(Search* search, bint is_kept) noexcept nogil:
     close_notes(search, is_kept)
     if is_kept:
         keep(search.state)
@@ -246,10 +238,20 @@ cdef inline void end_move(Search* search, bint is_kept, double allowance) noexce
     search.has_failed = False
 
 
+cdef inline void log_move(Search* search, bint is_wanted, double allowance) noexcept nogil:
+    """And take it back. One for which the log has no room is lost."""
+    cdef RunView none = same_run()
+    if is_wanted and search.logged > search.log.length:
+        log_edit(search, END_OF_MOVE, NO_NUMBER, &none, allowance)
+        search.log.length = search.logged if search.logged <= LOG_WORDS else search.log.length
+    search.logged = search.log.length
+    end_move(search, False)
+
+
 cdef inline const int64_t* repeat_move(Search* search, const int64_t* words, double* allowance) noexcept nogil:
-    """Make the edits of one move from another annealer's log. Gives where the next move starts."""
+    """Make the edits of one move from a log, unless one of its runs has gone. Gives where the next move starts."""
     cdef Entry entry
-    cdef int64_t number
+    cdef const StoredRun* old = NULL
     while True:
         memcpy(&entry, words, sizeof(Entry))
         entry.run.product = words = words + sizeof(Entry) // sizeof(int64_t)
@@ -257,10 +259,9 @@ cdef inline const int64_t* repeat_move(Search* search, const int64_t* words, dou
         if entry.verb == END_OF_MOVE:
             allowance[0] = entry.allowance
             return words
-        number = NO_NUMBER
         if entry.verb != ADD:
-            search.has_failed |= entry.old.position >= count_on(search, entry.old.period, entry.old.machine) or (
-                run_in(search, entry.old).time != entry.old_time)
-            if not search.has_failed:
-                number = run_in(search, entry.old).number
-        edit(search, <Verb>entry.verb, number, &entry.run)
+            old = NULL
+            if entry.old.position < count_on(search, entry.old.period, entry.old.machine):
+                old = run_in(search, entry.old)
+            search.has_failed |= old == NULL or old.time != entry.old_time
+        edit(search, <Verb>entry.verb, NO_NUMBER if entry.verb == ADD or old == NULL else old.number, &entry.run)

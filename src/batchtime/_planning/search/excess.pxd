@@ -73,7 +73,7 @@ cdef inline int64_t try_cut(
     const Acceptance* acceptance, Search* search, int64_t number, int64_t time, bint is_for_terms
 ) noexcept nogil:
     cdef int64_t left = cut_to(acceptance, search, number, time, is_for_terms)
-    end_move(search, False, 0)
+    end_move(search, False)
     return left
 
 
@@ -101,8 +101,8 @@ cdef inline void cut_run(
         else:
             low = middle
     if cut_to(acceptance, search, number, low if least <= gone else 0, is_for_terms) < before:
-        accept(acceptance, search, 0)
-    end_move(search, False, 0)
+        accept(acceptance, search)
+    end_move(search, False)
 
 
 cdef inline void cut_runs(Acceptance* acceptance, Search* search, bint is_for_terms) noexcept nogil:
@@ -152,8 +152,8 @@ cdef inline void cut_overtime(Acceptance* acceptance, Search* search) noexcept n
         take_time(search, clock, NO_NUMBER)
         keep_in_step(search)
     if score_of(search.state).overtime <= acceptance.score.overtime:
-        accept(acceptance, search, 0)
-    end_move(search, False, 0)
+        accept(acceptance, search)
+    end_move(search, False)
 
 
 cdef inline void cut_back(Acceptance* acceptance, Search* search) noexcept nogil:

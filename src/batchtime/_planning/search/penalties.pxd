@@ -13,15 +13,19 @@ cdef struct Penalties:
     double time  # the least for overtime, times its machine's worth; each clock's own price is in the search
     double lack  # for a unit of time that a short run lacks
     double allowance, allowed_excess, speed_up  # as in a Stage; beyond the breaches that even the best plan has
+    double least, most  # likewise
+    # These two are the leader's when the stretch began, so that a team's penalties stay equal.
+    Score best
+    double kept_share  # of the moves, that keep amounts
     Py_ssize_t moves, within_excess  # in this segment
 
 
-cdef inline void count_plan(Penalties* penalties, Search* search, Score score, Score best) noexcept nogil:
+cdef inline void count_plan(Penalties* penalties, Search* search, Score score) noexcept nogil:
     """A term's breach is allowed if it is worth no more than the excess that is."""
     cdef Py_ssize_t i
     cdef TermState* term
     penalties.moves += 1
-    penalties.within_excess += score.excess - best.excess <= penalties.allowed_excess
+    penalties.within_excess += score.excess - penalties.best.excess <= penalties.allowed_excess
     for i in range(0 if search.terms == NULL else search.terms.count):
         term = search.terms.each + i
         term.within += term.kept_total * term.worth <= penalties.allowed_excess * search.space.unit_worth
@@ -45,19 +49,20 @@ cdef inline double own_rise(
     return min(step, parameters.most_bottleneck_step) * (is_broken - parameters.fitting_share * allowance)
 
 
-cdef inline void adapt_time_prices(Penalties* penalties, Search* search, Score best, double kept_share) noexcept nogil:
+cdef inline void adapt_time_prices(Penalties* penalties, Search* search) noexcept nogil:
     """Only the repair that keeps amounts has a use for overtime, so what is allowed follows its share of the moves."""
     cdef const int64_t* clocks = search.space.open_clocks
     cdef Py_ssize_t i, clock, count = search.space.open_count
-    cdef double over, total = 0, shares = 0, allowance = penalties.allowance * kept_share
+    cdef double over, total = 0, shares = 0, allowance = penalties.allowance * penalties.kept_share
     for i in range(count):
         over = underpaid_time(search, clock_of(search.state, clocks[2 * i], clocks[2 * i + 1]))
         total += over
         shares += over / search.space.regular_span[cell_of(search, clocks[2 * i], clocks[2 * i + 1])]
-    cdef bint is_within = total <= best.overtime or shares <= search.parameters.allowed_overtime * allowance * count
+    cdef bint is_within = total <= penalties.best.overtime or (
+        shares <= search.parameters.allowed_overtime * allowance * count)
     cdef double rise = rise_for(penalties, &search.parameters, is_within)
     if rise < 0:  # where few moves could overrun a clock, it says little that none is overrun
-        rise *= kept_share
+        rise *= penalties.kept_share
     penalties.time *= 1 + rise
     for i in range(count):
         clock = clock_of(search.state, clocks[2 * i], clocks[2 * i + 1])
@@ -65,12 +70,12 @@ cdef inline void adapt_time_prices(Penalties* penalties, Search* search, Score b
             1 + own_rise(penalties, &search.parameters, count, underpaid_time(search, clock) > 0, allowance))
 
 
-cdef inline void adapt_penalties(Penalties* penalties, Search* search, Score best, double kept_share) noexcept nogil:
+cdef inline void adapt_penalties(Penalties* penalties, Search* search) noexcept nogil:
     """After a segment."""
     cdef TermState* term
     cdef Py_ssize_t i, entry
     cdef double rise, moves = penalties.moves
-    adapt_time_prices(penalties, search, best, kept_share)
+    adapt_time_prices(penalties, search)
     penalties.excess *= 1 + rise_for(penalties, &search.parameters, penalties.within_excess / moves)
     for i in range(0 if search.terms == NULL else search.terms.count):
         term = search.terms.each + i
@@ -82,8 +87,9 @@ cdef inline void adapt_penalties(Penalties* penalties, Search* search, Score bes
     penalties.moves = penalties.within_excess = 0
 
 
-cdef inline void hold_penalties(Penalties* penalties, Search* search, double least, double most) noexcept nogil:
-    """Between those multiples of a typical worth. Time can be worth a backlog through all the periods."""
+cdef inline void hold_penalties(Penalties* penalties, Search* search) noexcept nogil:
+    """Time can be worth a backlog through all the periods."""
+    cdef double least = penalties.least, most = penalties.most
     cdef double highest = most * search.shape.periods, unit_worth = search.space.unit_worth
     cdef double* price
     cdef TermState* term

@@ -209,6 +209,7 @@ cdef class Tally:
             memcpy(term.values, source.states.each[which].values, term.entries * sizeof(int64_t))
             memcpy(term.prices, source.states.each[which].prices, term.entries * sizeof(double))
             term.kept_total, term.price = source.states.each[which].kept_total, source.states.each[which].price
+            term.within = source.states.each[which].within
 
     @property
     def totals(self):

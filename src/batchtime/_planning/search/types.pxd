@@ -8,6 +8,7 @@ from batchtime._schedule.queries cimport PlanState, Shape
 cdef enum:
     MOST_LANES = 64  # in a batch that the planner builds
     MOST_BLOCK = 16  # runs that one move carries
+    LOG_WORDS = 8190
     NO_NUMBER = -1  # in place of a run's
 
 
@@ -83,10 +84,10 @@ cdef struct Slot:
     int64_t period, machine, position
 
 
-# Edits that were accepted, for another annealer to try.
+# The edits of some moves, for other annealers to make.
 cdef struct MoveLog:
-    int64_t* words
-    Py_ssize_t length, kept_length, capacity
+    int64_t length
+    int64_t words[<int>LOG_WORDS]
 
 
 # The free runs that make one product in one period: how many, and the XOR of their numbers.
@@ -144,8 +145,8 @@ cdef struct Search:
     int64_t shifted  # a product whose amount the move has kept by itself, or -1
     bint has_failed  # an edit of this move was refused
     Py_ssize_t effort  # in quarters of an edit, roughly
-    int64_t first_period, last_period  # where its moves start
-    MoveLog log
+    MoveLog* log  # that takes the edits, or NULL
+    Py_ssize_t logged  # its length with this move's, which may be past its end
     Py_ssize_t habit_count  # those that matter in this plant come first
     int64_t* extra_time  # for each clock, the time that it can buy; or NULL
     double* extra_cost  # and the cost of a unit of it
