@@ -1,6 +1,7 @@
 /* Many readers or one writer, with no waiting: whoever cannot enter reports an error.
  *
- * A reader of memory that never moves may peek instead, which writes nothing and so needs no locked instruction. */
+ * A reader of memory that never moves may peek instead, which writes nothing and so needs no locked instruction.
+ * The planner's threads do wait, for the numbers that the others post. */
 #ifndef BATCHTIME_GATE_H
 #define BATCHTIME_GATE_H
 
@@ -60,14 +61,15 @@ __declspec(dllimport) int __stdcall SwitchToThread(void);
 #define give_way SwitchToThread
 #else
 #include <pthread.h>
-#include <time.h>
+#include <sched.h>
 #define around_forks pthread_atfork
-#define give_way() nanosleep(&(struct timespec){0, 1000}, NULL)
+#define give_way sched_yield
 #endif
 
-/* For a post. It spins for longer than a sleep takes, or two threads would sleep in turns. */
+/* For a post. The thread that is to make it may be waiting for this very core. */
+#define SPINS 10000 /* some microseconds */
 static inline void wait_a_little(int64_t waits) {
-    if (waits > 200000) give_way();
+    if (waits > SPINS) give_way();
 }
 
 static inline int start_reading(Gate *gate) {

@@ -8,7 +8,7 @@ from batchtime._schedule.queries cimport PlanState, Shape
 cdef enum:
     MOST_LANES = 64  # in a batch that the planner builds
     MOST_BLOCK = 16  # runs that one move carries
-    LOG_WORDS = 8190
+    LOG_WORDS = 8000
     NO_NUMBER = -1  # in place of a run's
 
 
