@@ -35,8 +35,8 @@ OFF |= {"rounds": PARAMETERS.rounds[:1], "round_moves": (10**9, 0), "runs_in_a_c
 OFF |= dict.fromkeys(("changeover_share", "holding_share", "bottleneck_step", "free_run_penalty", "run_penalty"), 0)
 OFF |= dict.fromkeys(("allowed_excess", "allowed_overtime", "scarcity", "noise", "rarely", "sometimes"), 0)
 OFF |= {"least_odds": 1, "freezing": 0.999, "time_share": 1e30}
-# These act only with a start, with terms, or on an interruption.
-IDLE = {"start_heat", "change_heat", "term_trials", "quench_seconds", "move_odds"}
+# These act only with a start, with terms, with threads, or on an interruption.
+IDLE = {"start_heat", "change_heat", "term_trials", "turn_moves", "quench_seconds", "move_odds"}
 NUMBERS = [name for name in Parameters._fields if name not in IDLE]
 
 

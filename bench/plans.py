@@ -79,10 +79,15 @@ def film(options: Any) -> Rows:
 
 
 def threads(options: Any) -> Rows:
-    yield ["products", "median on two threads", "best profit"]
-    for sizes, best in list(YARDSTICKS.items())[3:]:
-        found = profits(bt.instances.film_plant(*sizes), options, seconds=10, threads=2)
-        yield [sizes[0], gap(median(found), best), max(found)]
+    yield ["plant", "one thread, 10 s", "one thread, 17 s", "two threads, 10 s"]
+    cases = [(sizes[0], bt.instances.film_plant(*sizes), best, audited) for sizes, best in list(YARDSTICKS.items())[3:]]
+    for name in ("P6", "P8") if options.lot_sizing else ():
+        data = published_lots.read_personal_care((options.lot_sizing / f"{name}.txt").read_text())
+        plant, best = bt.Schedule(**published_lots.personal_care_plant(data)), published_lots.PERSONAL_CARE[name][-1]
+        cases.append((name, plant, best, lambda plan, data=data: personal_care_cost(data, plan)[0]))
+    for name, plant, best, value in cases:
+        found = (plans(plant, options, seconds=each, threads=count) for each, count in ((10, 1), (17, 1), (10, 2)))
+        yield [name, *(" ".join(gaps(list(map(value, each)), best)) for each in found)]
 
 
 def bounds(_: Any) -> Rows:
@@ -172,15 +177,20 @@ def trigeiro(options: Any) -> Rows:
         yield [name, optimum, *gaps([-audited(plan) for plan in found], optimum), late]
 
 
+def personal_care_cost(data: Any, plan: bt.Schedule) -> tuple[Any, Any]:
+    """In the paper's own model, and the rules of that which it breaks."""
+    audited(plan)
+    runs = [(run.period, run.machine, run.products, run.time) for run in plan.runs.values()]
+    return published_lots.personal_care_cost(data, runs)
+
+
 def personal_care(options: Any) -> Rows:
     yield ["plant", "company", "CPLEX", "best published", "median cost", "worst", "median", "best", "broken rules"]
     for name, published in published_lots.PERSONAL_CARE.items():
         data = published_lots.read_personal_care((options.lot_sizing / f"{name}.txt").read_text())
         costs, broken = [], Counter()
         for plan in plans(bt.Schedule(**published_lots.personal_care_plant(data)), options, seconds=10):
-            audited(plan)
-            runs = [(run.period, run.machine, run.products, run.time) for run in plan.runs.values()]
-            cost, rules = published_lots.personal_care_cost(data, runs)
+            cost, rules = personal_care_cost(data, plan)
             costs.append(cost)
             broken.update(rules)
         rules = ", ".join(f"{rule} in {count} of {len(costs)}" for rule, count in broken.items())

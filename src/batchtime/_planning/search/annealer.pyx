@@ -293,9 +293,11 @@ cdef class Annealer:
             hold_penalties(penalties, &self.search)
             if self.team.size:
                 self.take_turns(moves)
-            for i in range(0 if self.team.size else moves):
-                make_move(&self.search, &self.acceptance, &self.operators, i, sample + i * REPAIRS if sample else sample)
-                self.count_move()
+            else:
+                for i in range(moves):
+                    make_move(&self.search, &self.acceptance, &self.operators, i, sample)
+                    self.count_move()
+                    sample = sample + REPAIRS if sample else sample
             self.offer_plan()
         self.raise_terms_error()
 
@@ -306,7 +308,7 @@ cdef class Annealer:
         while decided < turns and not read_posted(team.has_broken_up):
             if fetch_turn(team, decided, turn if turn < turns else turns + team.lag, &self.log):
                 self.decide_on_log()
-                for i in range(decided * length, min((decided + 1) * length, moves)):
+                for _ in range(min(length, moves - decided * length)):
                     self.count_move()
                 decided += 1
             elif not read_posted(team.has_broken_up):

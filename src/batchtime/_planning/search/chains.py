@@ -14,6 +14,7 @@ from batchtime._planning.space import SearchSpace
 from batchtime._schedule.schedule import Schedule
 
 _MOST_SECONDS_IN_TERMS = 0.02  # in a stretch, if each move made one edit
+_FEWEST_STRETCHES = 100  # the temperature falls only between them, so more threads must not make them too few
 _SPARE_TURNS = 4  # for each member, by which the faster may get ahead if the plan need not be repeatable
 
 
@@ -67,7 +68,8 @@ class Chains:
     def advance(self, stage: Stage) -> int:
         """One stretch. Gives how many moves went into one plan."""
         size = len(self.members)
-        total = int(min(self.stretch * size, self.budget.moves_left()))
+        most = max(self.budget.moves / _FEWEST_STRETCHES, self.stretch)
+        total = int(min(self.stretch * size, most, self.budget.moves_left()))
         self._stretches += 1
         for member in self.members:
             member.follow(self.leader if self._team else member)
