@@ -40,6 +40,7 @@ from batchtime.formats._schema.headings import Meaning, Rank
 from batchtime.formats._schema.part import Part
 
 A_NUMBER = "give it a number"
+Finder = Callable[[str], int | None]
 
 _TEXT = ("product", "period", "machine", "outlet", "colour", "start_colour", "from", "to", "setting", "component")
 _ASIDE = ("order", "priority", "status", "start", "end", "unit", "fixed", "reason", OVERDUE)  # no names, no amounts
@@ -235,7 +236,7 @@ class Page:
         check_distinct(texts, lambda row: self.where(row, self.places[column]), ": rename or delete one")
         return Names(column, self.prefix, texts)
 
-    def looked_up(self, column: str, names: Names, find: Callable[[str], int | None] | None = None) -> Ints:
+    def looked_up(self, column: str, names: Names, find: Finder | None = None) -> Ints:
         """The place among the names that each row refers to. One that is unknown is a fault, and gets the first."""
         texts = self.texts(column)
         places = {text: (find or names.find)(text) for text in dict.fromkeys(texts)}
@@ -253,9 +254,9 @@ class Page:
             return np.full(len(self), -1)
         return self.looked_up(column, names, lambda text: -1 if text == ANY_OTHER else names.find_or_none(text))
 
-    def rows_for(self, column: str, names: Names, machines: Sequence[str] = ()) -> Ints:
+    def rows_for(self, column: str, names: Names, machines: Sequence[str] = (), find: Finder | None = None) -> Ints:
         """The same where no two rows may refer to one name, or to one name on one of their `machines`."""
-        places = self.looked_up(column, names)
+        places = self.looked_up(column, names, find)
         labels = [names.names[place] for place in places.tolist()]
         if machines:
             labels = [

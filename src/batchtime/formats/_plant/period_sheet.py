@@ -85,7 +85,5 @@ class PeriodSheet:
 
     def read_extra_time(self) -> None:
         if page := self._pages.page("extra_time", self._pages.machines.names):
-            rows = page.looked_up("period", self.periods, partial(self.periods.place, rule="exact"))
-            if not page.has_unknown_names:
-                check_distinct([self.periods.names[row] for row in rows], page.where, ": make them one row")
+            rows = page.rows_for("period", self.periods, find=partial(self.periods.place, rule="exact"))
             self._pages.read_matrix("extra_time", page, rows, self.periods, self._pages.machines, is_needed=False)
