@@ -36,10 +36,16 @@ cdef inline bint has_part_in_breach(const Search* search, const StoredRun* run) 
     return is_broken
 
 
-cdef inline bint adds_excess(Search* search, const StoredRun* run) noexcept nogil:
-    cdef RunView gone = same_run()
+cdef inline bint adds_excess(Search* search, const StoredRun* run, Py_ssize_t lane) noexcept nogil:
+    """That lane of it, or with -1 all of it."""
+    cdef RunView rest = same_run()
+    cdef Lanes batch
     cdef Score score
-    return find_score(search.state, &gone, run.number, &score) == 0 and score.excess < score_of(search.state).excess
+    if lane >= 0 and run.count > 1:
+        copy_lanes(&batch, run)
+        drop_lane(&batch, lane)
+        rest.product, rest.count, rest.time = batch.product, batch.count, run.time
+    return find_score(search.state, &rest, run.number, &score) == 0 and score.excess < score_of(search.state).excess
 
 
 cdef inline int64_t next_suspect(Search* search, bint is_for_terms) noexcept nogil:
@@ -49,7 +55,7 @@ cdef inline int64_t next_suspect(Search* search, bint is_for_terms) noexcept nog
     for _ in range(min(count - fixed, 64 if is_for_terms else 16)):
         search.last_asked = search.last_asked + 1 if fixed <= search.last_asked + 1 < count else fixed
         run = run_at(search.state, search.last_asked)
-        if has_part_in_breach(search, run) if is_for_terms else adds_excess(search, run):
+        if has_part_in_breach(search, run) if is_for_terms else adds_excess(search, run, -1):
             return run.number
     return NO_NUMBER
 
@@ -118,8 +124,9 @@ cdef inline void cut_runs(Acceptance* acceptance, Search* search, bint is_for_te
                 cut_run(acceptance, search, run_at(search.state, place), is_for_terms)
 
 
-cdef inline void drop_waiting_lanes(Search* search) noexcept nogil:
-    """Less output comes out of a product's spare units first, so it may take several cuts before any helps."""
+cdef inline void drop_lanes_in_excess(Search* search) noexcept nogil:
+    """Where cutting a whole run does not help. Its other products' spare units may then have to wait; and as less
+    output comes out of those first, a product that waits may take several cuts before any helps."""
     cdef Lanes batch
     cdef const StoredRun* run
     cdef Py_ssize_t place, lane
@@ -129,7 +136,9 @@ cdef inline void drop_waiting_lanes(Search* search) noexcept nogil:
         run = run_at(search.state, place)
         copy_lanes(&batch, run)
         for lane in reversed(range(batch.count)):
-            if waits_in_excess(search, batch.product[lane], run.period):
+            if waits_in_excess(search, batch.product[lane], run.period) or (
+                batch.count == run.count and adds_excess(search, run, lane)
+            ):
                 drop_lane(&batch, lane)
         if batch.count == 0:
             remove_run(search, run.number)
@@ -156,15 +165,24 @@ cdef inline void cut_overtime(Acceptance* acceptance, Search* search) noexcept n
     end_move(search, False)
 
 
+cdef inline Py_ssize_t count_lanes(const Search* search) noexcept nogil:
+    cdef Py_ssize_t place, lanes = 0
+    for place in range(run_count(search.state)):
+        lanes += run_at(search.state, place).count
+    return lanes
+
+
 cdef inline void cut_back(Acceptance* acceptance, Search* search) noexcept nogil:
     """Take out the overtime, then the excess, and then the terms' breaches."""
     cdef Score before
+    cdef Py_ssize_t lanes
     while acceptance.score.excess or acceptance.score.overtime:
-        before = acceptance.score
+        before, lanes = acceptance.score, count_lanes(search)
         cut_overtime(acceptance, search)
         cut_runs(acceptance, search, False)
-        drop_waiting_lanes(search)
+        drop_lanes_in_excess(search)
         cut_overtime(acceptance, search)
         if acceptance.score.overtime == before.overtime and acceptance.score.excess >= before.excess:
-            break
+            if count_lanes(search) >= lanes:  # dropped lanes may add excess that the next sweep can cut
+                break
     cut_runs(acceptance, search, True)
