@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -15,6 +16,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+gc.set_threshold(50_000)  # with so many large packages loaded, a full collection is dear
 
 
 @pytest.fixture(params=["baseline", "avx2", "avx512"])

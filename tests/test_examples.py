@@ -32,6 +32,7 @@ def audited(plan):
     return plan.profit
 
 
+@pytest.mark.slow
 def test_the_script_prints_a_plan_and_draws_it(annealing, tmp_path):
     image = pytest.importorskip("matplotlib.image")
     result = run_python(annealing.__file__, tmp_path / "plan.png")
@@ -39,6 +40,7 @@ def test_the_script_prints_a_plan_and_draws_it(annealing, tmp_path):
     assert image.imread(tmp_path / "plan.png")[..., :3].std() > 0.1
 
 
+@pytest.mark.slow
 def test_the_annealer_ends_near_the_best_known(annealing):
     plants = {(12, 5, 2, 1, 3, 0.9, 1): 258_595_751, (200, 14, 8, 3, 10, 0.9, 4): 2_870_280_283}
     with ThreadPoolExecutor(2) as pool:
@@ -54,6 +56,7 @@ def test_the_search_is_the_same_without_numba(annealing):
     assert plain.stdout == f"{annealing.search(bt.instances.film_plant(*arguments), 3000).profit}\n"
 
 
+@pytest.mark.slow
 def test_the_annealer_with_each_products_shortest_time_and_no_margins(annealing):
     plant = bt.instances.film_plant(12, 5, 2, 1, 3, 0.9, 1)
     plant = plant.replace(min_time=10 + 7 * (plant.rate % 9), margin=0, surplus_margin=0)

@@ -276,6 +276,7 @@ def random_week(rng):
     return kind, labels, {name: "\n".join(rows) for name, rows in sheets.items()}
 
 
+@pytest.mark.slow
 def test_the_same_runs_give_each_order_the_same_outcome_before_and_after_a_roll(command):
     rng, seen = random.Random(0), Counter()
 

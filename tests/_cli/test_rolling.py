@@ -121,7 +121,7 @@ def is_changing_over(run, runs, to, starts):
     return run["changeover"] > 0 and max([start, *earlier]) < to < run["from"]
 
 
-@pytest.mark.parametrize(("output", "plants"), [("", 16), (".xlsx", 3)])
+@pytest.mark.parametrize(("output", "plants"), [pytest.param("", 16, marks=pytest.mark.slow), (".xlsx", 3)])
 def test_rolling_to_any_moment_changes_nothing(capsys, tmp_path, monkeypatch, output, plants):
     pytest.importorskip("xlsxwriter" if output else "csv")
     monkeypatch.chdir(tmp_path)

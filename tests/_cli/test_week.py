@@ -230,6 +230,7 @@ def random_sheets(rng):
     return sheets
 
 
+@pytest.mark.slow
 def test_the_rolled_plant_with_the_remaining_runs_has_the_same_stock_and_backlog(run, capsys, tmp_path):
     rng, seen = random.Random(0), Counter()
     for case in range(40):

@@ -42,6 +42,7 @@ def test_a_shipped_unit_that_is_worth_less_than_a_tolerance():
     assert check_answers(horizon) == "below the bound"
 
 
+@pytest.mark.slow
 def test_a_hard_family_against_the_oracle(monkeypatch):
     solve, found = smt.solve, []
     monkeypatch.setattr(smt, "solve", lambda *given: found.append(solve(*given)) or found[-1])

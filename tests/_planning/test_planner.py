@@ -49,6 +49,7 @@ def with_widths(rng):
     }
 
 
+@pytest.mark.slow
 def test_small_plants_against_brute_force(bound):
     seen = Counter()
     for seed in range(25):

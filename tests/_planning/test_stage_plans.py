@@ -28,6 +28,7 @@ def audited(plan):
     return plan.profit
 
 
+@pytest.mark.slow
 def test_small_factories_against_brute_force(bound):
     seen = Counter()
     for seed in range(50):

@@ -84,6 +84,7 @@ def recounted(term, plan):
     return sum(int(function(twin, *indices, *term.args)) for indices in itertools.product(*map(range, sizes)))
 
 
+@pytest.mark.slow
 def test_hard_and_soft_terms_against_enumeration(compiled):
     seen = Counter()
     for seed in range(24):

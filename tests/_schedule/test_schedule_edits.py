@@ -5,6 +5,7 @@ import pickle
 from collections import Counter
 
 import numpy as np
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
@@ -160,14 +161,25 @@ def edits_on(examples, *makers):
     return Machine.seen
 
 
+@pytest.mark.slow
 def test_edits_follow_the_twin():
     edits_on(settings().max_examples // 2, ruled_plant, small_plant)
 
 
+@pytest.mark.slow
 def test_edits_that_make_another_run_start_or_stop_continuing():
     seen = edits_on(settings().max_examples * 2 // 3, lot_plant)
     assert min(seen["starts"], seen["stops"], seen["short"]) >= settings().max_examples // 20, seen
 
 
+def starved_plant(rng):
+    """With components, and little of them in stock."""
+    plant = staged_plant(rng)
+    while not any(units for _, _, units, _ in plant["components"]):
+        plant = staged_plant(rng)
+    return plant | {"planned": plant["planned"] // 8}
+
+
 def test_edits_in_a_plant_with_stages():
-    assert edits_on(settings().max_examples // 2, staged_plant)["shortage"] >= settings().max_examples // 12
+    seen = edits_on(settings().max_examples // 3, staged_plant, starved_plant)
+    assert seen["shortage"] >= settings().max_examples // 4

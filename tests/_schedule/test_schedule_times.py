@@ -115,6 +115,7 @@ def test_max_time_with_changeovers_equals_trying_every_time():
     assert all(seen[kind] >= count for kind, count in least.items()), seen
 
 
+@pytest.mark.slow
 def test_max_time_equals_trying_every_time():
     seen = Counter()
     for plant, runs, ask in hard_questions(900):
@@ -140,6 +141,7 @@ def test_large_quantities_and_long_clocks():
         assert not with_runs(Twin, fine, [*runs, ask | {"time": longest + 1}]).fits
 
 
+@pytest.mark.slow
 def test_an_unlimited_clock():
     """Past a few hundred units nothing new happens, so a long clock shows whether the time has an end."""
     seen = Counter()

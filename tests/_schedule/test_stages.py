@@ -82,6 +82,7 @@ def questions(count):
         yield roomy | rng.choice([*limits, limits[0] | limits[1]]), runs, ask, rng
 
 
+@pytest.mark.slow
 def test_max_time_equals_trying_every_time():
     seen = Counter()
     for plant, runs, ask, rng in questions(700):
@@ -157,6 +158,7 @@ def by_stock_balances(z3, s):
     return second and (first[0], second[0])
 
 
+@pytest.mark.slow
 def test_the_closed_form_against_the_stock_balances():
     z3, seen = pytest.importorskip("z3"), Counter()
     for plant, runs, ask, rng in questions(330):
