@@ -50,7 +50,7 @@ class Bill:
 
     def _in_order(self) -> list[int]:
         """The products of the pairs, each after its components."""
-        stages = TopologicalSorter[int]()
+        stages: TopologicalSorter[int] = TopologicalSorter()
         for product, component in zip(self.product.tolist(), self.component.tolist(), strict=True):
             stages.add(product, component)
         try:

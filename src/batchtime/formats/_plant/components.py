@@ -40,7 +40,7 @@ def _check_pairs(page: Page, pairs: list[tuple[str, str]]) -> None:
     check_distinct(
         [f"{component} in {product}" for product, component in pairs], page.where, ": add them up in one row"
     )
-    stages = TopologicalSorter[str]()
+    stages: TopologicalSorter[str] = TopologicalSorter()
     for pair in pairs:
         stages.add(*pair)
     try:
