@@ -40,6 +40,10 @@ class Machine(RuleBasedStateMachine):
         self.twin = bt.reference.Schedule(**self.plant)
         self.numbers, self.issued, self.left_behind = {}, set(), []  # the twin's number for each of ours
         self.continuing = {}
+        for _ in range(6 if self.plant.get("components") else 0):  # Hypothesis leaves `add` out of many examples
+            self.add(1)
+            if self.schedule.shortage:
+                break
         self.keep()
 
     def some_fields(self, longest=8):
