@@ -20,7 +20,8 @@ def compiled(tmp_path_factory):
     sources = [
         shutil.copy(path, folder) for path in (ROOT / "tests" / "capi_consumer.pyx", EXAMPLES / "cython_loop.pyx")
     ]
-    build = run_python("-m", "Cython.Build.Cythonize", "-3", "-i", "-j2", *sources, CFLAGS="-O0")
+    flags = "-3", "-i", "-j2", "-Xfreethreading_compatible=True"  # or the GIL would be on for the later tests
+    build = run_python("-m", "Cython.Build.Cythonize", *flags, *sources, CFLAGS="-O0")
     assert build.returncode == 0, build.stdout + build.stderr
     sys.path.insert(0, str(folder))
     yield importlib.import_module
