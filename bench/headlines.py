@@ -50,7 +50,7 @@ def stopwatch(function: Callable[..., Any], *arguments: Any) -> Callable[[], flo
 
 
 def main() -> None:
-    print(f"{platform.system()}, {bt.cpu_path()} path\n\n| call | ours, µs | the expert's | ratio |")
+    print(f"{platform.system()}, {bt.cpu_path()} path\n\n| call | ours, in microseconds | the expert's | ratio |")
     for name, *calls in pairs():
         ours, theirs = (stopwatch(*call) for call in calls)
         sweeps = [(ours(), theirs()) for _ in range(SWEEPS)]
