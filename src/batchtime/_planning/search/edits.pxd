@@ -243,7 +243,8 @@ cdef inline void log_move(Search* search, bint is_wanted, double allowance) noex
     cdef RunView none = same_run()
     if is_wanted and search.logged > search.log.length:
         log_edit(search, END_OF_MOVE, NO_NUMBER, &none, allowance)
-        search.log.length = search.logged if search.logged <= LOG_WORDS else search.log.length
+        if search.logged <= LOG_WORDS:
+            search.log.length = search.logged
     search.logged = search.log.length
     end_move(search, False)
 
@@ -251,7 +252,7 @@ cdef inline void log_move(Search* search, bint is_wanted, double allowance) noex
 cdef inline const int64_t* repeat_move(Search* search, const int64_t* words, double* allowance) noexcept nogil:
     """Make the edits of one move from a log, unless one of its runs has gone. Gives where the next move starts."""
     cdef Entry entry
-    cdef const StoredRun* old = NULL
+    cdef int64_t number
     while True:
         memcpy(&entry, words, sizeof(Entry))
         entry.run.product = words = words + sizeof(Entry) // sizeof(int64_t)
@@ -259,9 +260,10 @@ cdef inline const int64_t* repeat_move(Search* search, const int64_t* words, dou
         if entry.verb == END_OF_MOVE:
             allowance[0] = entry.allowance
             return words
+        number = NO_NUMBER
         if entry.verb != ADD:
-            old = NULL
-            if entry.old.position < count_on(search, entry.old.period, entry.old.machine):
-                old = run_in(search, entry.old)
-            search.has_failed |= old == NULL or old.time != entry.old_time
-        edit(search, <Verb>entry.verb, NO_NUMBER if entry.verb == ADD or old == NULL else old.number, &entry.run)
+            search.has_failed |= entry.old.position >= count_on(search, entry.old.period, entry.old.machine) or (
+                run_in(search, entry.old).time != entry.old_time)
+            if not search.has_failed:
+                number = run_in(search, entry.old).number
+        edit(search, <Verb>entry.verb, number, &entry.run)
