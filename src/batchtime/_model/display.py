@@ -2,17 +2,37 @@
 
 import unicodedata
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
+from batchtime._input.annotations import Ints
 from batchtime._input.arguments import ARGUMENTS
 from batchtime._input.conversion import UNLIMITED
 from batchtime._model.wording import printable, units
 
 _MOST_ROWS = 40
 _ROWS_AT_EACH_END = 10
-_Solution = Any  # whose module imports this one
+
+
+class _Solution(Protocol):
+    """What is shown of a Solution, whose module imports this one."""
+
+    @property
+    def time(self) -> int: ...
+    @property
+    def products(self) -> Ints: ...
+    @property
+    def production(self) -> Ints: ...
+    @property
+    def delivered(self) -> Ints: ...
+    @property
+    def outlet(self) -> Ints: ...
+    @property
+    def stock(self) -> Ints: ...
+
+    _is_batch: bool
+    _labels: tuple[Any, int] | None
 
 
 def problem_repr(class_name: str, fields: dict[str, Any]) -> str:
