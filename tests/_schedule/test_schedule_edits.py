@@ -40,7 +40,7 @@ class Machine(RuleBasedStateMachine):
         self.twin = bt.reference.Schedule(**self.plant)
         self.numbers, self.issued, self.left_behind = {}, set(), []  # the twin's number for each of ours
         self.continuing = {}
-        for _ in range(6 if self.plant.get("components") else 0):  # Hypothesis leaves `add` out of many examples
+        for _ in range(rng.choice([0, 6, 6])):  # Hypothesis leaves `add` out of many examples
             self.add(1)
             if self.schedule.shortage:
                 break
