@@ -35,7 +35,7 @@ _ESCAPE = re.compile(rb"_(?=x[0-9A-Fa-f]{4}_)")
 def _parsing() -> Iterator[None]:
     try:
         yield
-    except (FileError, MemoryError, ImportError, KeyboardInterrupt, SystemExit):
+    except (FileError, MemoryError, ImportError, Warning, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # damage surfaces as any of a dozen types, and a panic in calamine is no Exception
         raise FileError(f"the workbook is damaged or cut off ({type(error).__name__}: {quoted(str(error))})") from error
@@ -119,7 +119,9 @@ class Workbook:
                     f"{too_large}, as it reaches row {markup.rows} and column {markup.columns}: delete any stray cells"
                 )
             del xml
-            rows: list[list[Any]] = self._values.get_sheet_by_name(title).to_python(skip_empty_area=False)
+            get = self._values.get_sheet_by_name
+            known = {"load_merged_cells": False} if "load_merged_cells" in (get.__text_signature__ or "") else {}  # type: ignore[attr-defined]
+            rows: list[list[Any]] = get(title, **known).to_python(skip_empty_area=False)
             for row in rows:
                 if row.count("") == len(row):
                     row.clear()

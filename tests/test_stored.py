@@ -1,4 +1,4 @@
-"""Whatever version 1 wrote still loads, equal."""
+"""Whatever a release wrote still loads, equal."""
 
 import pickle
 import pickletools
@@ -7,6 +7,7 @@ import traceback
 import numpy as np
 import plants
 import pytest
+import version2_stages
 from support import run_python
 from version1_lots import lot_schedule
 from version1_plants import ESCAPE_LIKE, ordered_schedule
@@ -14,6 +15,7 @@ from version1_schedules import pickled_schedules
 from version1_values import FILES, FOLDER, pickled_values
 
 import batchtime as bt
+from batchtime._cli.commands import main
 
 VALUES = pickled_values()
 
@@ -58,10 +60,26 @@ def test_workbooks_with_units_give_what_that_release_read(name):
     assert plants.contents(bt.read(FOLDER / f"{name}.xlsx")) == plants.contents(bt.read(FOLDER / f"{name}.json"))
 
 
-def loaded(name):
+@pytest.mark.parametrize("name", ["stages", "stages.json", "stages.xlsx"])
+def test_plant_files_with_stages(name):
+    if name.endswith("xlsx"):
+        pytest.importorskip("python_calamine")
+    assert plants.contents(bt.read(version2_stages.FOLDER / name)) == plants.contents(version2_stages.staged_schedule())
+
+
+@pytest.mark.filterwarnings("ignore:.*too late")
+@pytest.mark.parametrize("name", ["checked", "rolled", "planned"])
+def test_workbooks_with_stages_give_what_that_release_read_and_roll(name, tmp_path):
+    pytest.importorskip("python_calamine")
+    book, as_read = (version2_stages.FOLDER / f"{name}.{ending}" for ending in ("xlsx", "json"))
+    assert plants.contents(bt.read(book)) == plants.contents(bt.read(as_read))
+    assert main(["roll", str(book), "--to", "2027-03-02", "-o", str(tmp_path / "now.xlsx")]) == 0
+
+
+def loaded(name, folder=FOLDER):
     if np.lib.NumpyVersion(np.__version__) < "1.26.1":
         pytest.skip("its arrays were pickled by NumPy 2")
-    return pickle.loads((FOLDER / f"{name}.pickle").read_bytes())
+    return pickle.loads((folder / f"{name}.pickle").read_bytes())
 
 
 @pytest.mark.parametrize("name", VALUES)
@@ -98,6 +116,14 @@ def test_pickles_with_own_costs_and_carry_over():
         assert [each.continues(run) for run in range(4)] == [False, False, True, False]
         assert (each.profit, each.overtime) == (expected.profit, 18)
     schedule.copy_from(expected)
+
+
+def test_pickles_with_stages():
+    (schedule, twin, solution), expected = loaded("stages", version2_stages.FOLDER), version2_stages.staged_schedule()
+    assert plants.contents(schedule) == plants.contents(expected)
+    assert (schedule.profit, twin.profit, solution.profit) == (expected.profit,) * 3
+    assert (solution, solution.money) == (expected.solution(), expected.solution().money)
+    assert (solution.used.tolist(), str(solution)) == ([[300, 0, 0], [0, 220, 0]], str(expected.solution()))
 
 
 def test_the_twins_pickle():
