@@ -275,7 +275,7 @@ def assert_solution_is_valid(schedule):
     solution = schedule.solution()
     parts = (solution.production, solution.delivered, solution.backlog, solution.stock, solution.outlet.sum(axis=1))
     expected = bt.reference.Schedule.of(schedule).solution()
-    assert (tuple(part.tolist() for part in parts), solution.money) == (astuple(expected), expected.money)
+    assert (*(part.tolist() for part in (*parts, solution.used)), solution.money) == astuple(expected)
     assert solution.used.tolist() == expected.used
     assert solution.outlet.min(initial=0) >= 0
     assert (solution.outlet.sum(axis=0) <= schedule.outlet_limit).all()

@@ -22,9 +22,12 @@ def test_importing_loads_no_extra_and_no_file_layer():
         "scipy",
         "numba",
         "matplotlib",
-        "python_calamine",
+        "openpyxl",
         "xlsxwriter",
         "csv",
+        "charset_normalizer",
+        "dateutil",
+        "tabulate",
     )
     assert not set(loaded).intersection(unwanted)
 

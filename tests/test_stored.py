@@ -31,46 +31,46 @@ def contents(value):
 @pytest.mark.parametrize("name", FILES)
 def test_files(name):
     if name.endswith("xlsx"):
-        pytest.importorskip("python_calamine")
+        pytest.importorskip("openpyxl")
     assert bt.read(FOLDER / name) == FILES[name]
 
 
 @pytest.mark.parametrize("name", ["plant", "plant.json", "plant.xlsx"])
 def test_plant_files(name):
     if name.endswith("xlsx"):
-        pytest.importorskip("python_calamine")
+        pytest.importorskip("openpyxl")
     assert plants.contents(bt.read(FOLDER / name)) == plants.contents(plants.SAMPLE)
 
 
 def test_a_name_that_looks_like_an_escape():
-    pytest.importorskip("python_calamine")
+    pytest.importorskip("openpyxl")
     assert plants.contents(bt.read(FOLDER / "escape_like.xlsx")) == plants.contents(ESCAPE_LIKE)
 
 
 @pytest.mark.parametrize("name", ["lots", "lots.json", "lots.xlsx"])
 def test_plant_files_with_own_costs_and_carry_over(name):
     if name.endswith("xlsx"):
-        pytest.importorskip("python_calamine")
+        pytest.importorskip("openpyxl")
     assert plants.contents(bt.read(FOLDER / name)) == plants.contents(lot_schedule())
 
 
 @pytest.mark.parametrize("name", ["units", "rolled"])
 def test_workbooks_with_units_give_what_that_release_read(name):
-    pytest.importorskip("python_calamine")
+    pytest.importorskip("openpyxl")
     assert plants.contents(bt.read(FOLDER / f"{name}.xlsx")) == plants.contents(bt.read(FOLDER / f"{name}.json"))
 
 
 @pytest.mark.parametrize("name", ["stages", "stages.json", "stages.xlsx"])
 def test_plant_files_with_stages(name):
     if name.endswith("xlsx"):
-        pytest.importorskip("python_calamine")
+        pytest.importorskip("openpyxl")
     assert plants.contents(bt.read(version2_stages.FOLDER / name)) == plants.contents(version2_stages.staged_schedule())
 
 
 @pytest.mark.filterwarnings("ignore:.*too late")
 @pytest.mark.parametrize("name", ["checked", "rolled", "planned"])
 def test_workbooks_with_stages_give_what_that_release_read_and_roll(name, tmp_path):
-    pytest.importorskip("python_calamine")
+    pytest.importorskip("openpyxl")
     book, as_read = (version2_stages.FOLDER / f"{name}.{ending}" for ending in ("xlsx", "json"))
     assert plants.contents(bt.read(book)) == plants.contents(bt.read(as_read))
     assert main(["roll", str(book), "--to", "2027-03-02", "-o", str(tmp_path / "now.xlsx")]) == 0
@@ -153,27 +153,8 @@ def test_reprs_and_tracebacks_use_the_public_names():
     assert traceback.format_exception_only(VALUES["infeasible"]) == ["batchtime.InfeasibleError: too long\n"]
 
 
-# What a Numba cache of version 1 holds: the type's pickled name, and calls to these symbols.
-OLD_CALLS = """
-import numba, numpy as np, batchtime as bt
-from numba import types
-from batchtime._numba import CatalogueType
-
-word = types.uintp
-count = types.ExternalFunction("batchtime_v1_product_count", types.intp(word))
-timed = types.ExternalFunction("batchtime_v1_limited_batch_time", types.intc(word, word, types.intp, types.int64, word))
-
-@numba.njit
-def ask(handle, products, listed, limit):
-    time = np.zeros(1, np.int64)
-    return count(handle), timed(handle, products.ctypes.data, listed, limit, time.ctypes.data), time[0]
-
-problem = bt.instances.load("MBPTM_02")
-assert numba.typeof(problem) == CatalogueType()
-print(*(ask(id(problem), np.array([1, 2]), *given) for given in ((1, -1), (-1, 9), (2, -1))))
-"""
-
-
-def test_the_symbols_in_numba_caches():
-    pytest.importorskip("numba")
-    assert run_python("-c", OLD_CALLS).stdout == "(2, 0, 77) (2, 0, 9) (2, 2, 0)\n"
+def test_a_numba_cache_of_an_earlier_release_misses():
+    """A cache knows a function by the types of its arguments, and a type by its name."""
+    numba = pytest.importorskip("numba")
+    names = {numba.typeof(bt.instances.load(name)).name for name in ("MBPTM_02", "EPP001")}
+    assert names.isdisjoint({"batchtime.Problem or State", "batchtime.Schedule"})

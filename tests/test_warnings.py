@@ -10,7 +10,7 @@ import batchtime as bt
 
 PROBLEM = bt.instances.load("MBPTM_10")
 CALLS = {
-    "python_calamine": lambda path: (bt.write(SAMPLE, path), bt.read(path)),
+    "openpyxl": lambda path: (bt.write(SAMPLE, path), bt.read(path)),
     "matplotlib": lambda path: bt.plot(SAMPLE).savefig(path.with_suffix(".png")),
     "scipy": lambda path: bt.milp.solve(PROBLEM),
     "highspy": lambda path: bt.profit_bound(SAMPLE),

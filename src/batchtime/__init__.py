@@ -13,7 +13,7 @@ from batchtime._period.functions import closed_form_time, max_time, max_time_man
 from batchtime._period.problem import Problem
 from batchtime._period.state import State
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 
 __all__ = [
     "UNLIMITED",

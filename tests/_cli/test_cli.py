@@ -145,12 +145,12 @@ def test_generate_convert_and_standard_input(run, monkeypatch):
     assert run("convert", "c.txt", "-") == table
 
 
-def test_an_assumed_encoding_is_mentioned(tmp_path, capsys):
+def test_a_western_code_page(tmp_path, capsys):
     (tmp_path / "a.csv").write_bytes(FILM.read_text("utf-8").encode("cp1252"))
     assert main(["solve", str(tmp_path / "a.csv")]) == 0
     output = capsys.readouterr()
     assert "Café bag" in output.out
-    assert "read as Windows-1252" in output.err
+    assert not output.err
 
 
 @pytest.mark.parametrize(
@@ -205,14 +205,14 @@ def test_the_plan_on_standard_output(run, tmp_path):
     assert json.loads(run("solve", FILM, "-o", "-", "--json"))["time"] == 192
 
 
-def test_mapping_rounding_and_notes(tmp_path, capsys):
+def test_mapping_and_rounding(tmp_path, capsys):
     (tmp_path / "a.csv").write_text("product,taxa,S1,S2,UO,UI,price\nA,2.55,10,5,0,100,3\n")
-    options = "--column rate=taxa --column demand=S1 --column demand=S2 --decimals 1 --decim ."
+    options = "--column rate=taxa --column demand=S1 --column demand=S2 --decimals 1 --decimal ."
     options += " --outlet-total 0 --stock-total inf --time-limit 99"
     assert main(["solve", str(tmp_path / "a.csv"), *options.split()]) == 0
     output = capsys.readouterr()
     assert output.out.startswith("time 44\n")
-    assert re.fullmatch("batchtime: note: .*'price'.*\nbatchtime: note: .*rounded to 1 decimal,.*\n", output.err)
+    assert not output.err
 
 
 @pytest.mark.parametrize(

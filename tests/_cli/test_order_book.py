@@ -36,8 +36,13 @@ class Command:
         assert case is None or case in CASES
         return folder_with(Path("plant"), sheets={name: f"{text}\n" for name, text in sheets.items()})
 
-    def plan(self, case=None, output="plan", **sheets):
-        return self("plan", self.plant(case, **sheets), "--moves", 5000, "--json", "-o", output)
+    def plan(self, case=None, output="plan", options=(), **sheets):
+        return self("plan", self.plant(case, **sheets), "--moves", 5000, "--json", "-o", output, *options)
+
+    def refusal(self, case=None, **sheets):
+        with pytest.raises(ValueError, match="plant: ") as raised:
+            bt.read(self.plant(case, **sheets))
+        return str(raised.value)
 
 
 @pytest.fixture
@@ -60,77 +65,141 @@ def test_an_order_that_was_never_begun(command):
     assert column("rolled/orders.csv", "order") == ["1", "2"]
 
 
-@pytest.mark.parametrize(("quantity", "left"), [(505, ["2"]), (506, ["1", "2"])])
-def test_roll_says_what_it_writes_off(command, quantity, left):
-    orders, runs = f"{HEAD}\n1,A,2027-01-11,{quantity}\n2,B,2027-01-12,9", "period,machine,time,lane\n2027-01-11,M,1,A"
-    plant = command.plant("an order that was never begun", orders=orders, runs=runs)
-    command("roll", plant, "--to", "2027-01-12", "-o", "rolled")
-    assert column("rolled/orders.csv", "order") == left
-    assert ('5 kg of "A" is written off' in command.notes) == (quantity == 505)
+@pytest.mark.parametrize(("heading", "cell", "after"), [("delivered", "", "500"), ("Open Qty", "501", "1")])
+def test_roll_writes_nothing_off(command, heading, cell, after):
+    orders, runs = f"{HEAD},{heading}\n1,A,2027-01-11,501,{cell}", "period,machine,time,lane\n2027-01-11,M,1,A"
+    command(
+        "roll",
+        command.plant("an order that was never begun", orders=orders, runs=runs),
+        "--to",
+        "2027-01-12",
+        "-o",
+        "rolled",
+    )
+    assert (column("rolled/orders.csv", heading), command("check", "rolled", "--json")["ordered"]) == ([after], 1)
 
 
 @pytest.mark.parametrize(
-    ("low", "high", "is_noted"),
-    [
-        *(("Low", "Urgent", False), ("Low", "", False), ("medium", "HIGH", False), ("10", "9", False)),
-        *(("P10", "P2", False), ("2 - Low", "1 - High", False), ("B", "A", True), ("1", "Rush", True)),
-    ],
+    ("low", "high"),
+    [("Low", "Urgent"), ("Low", ""), ("medium", "HIGH"), ("10", "9"), ("P10", "P2"), ("2 - Low", "1 - High")],
 )
-def test_priorities(command, low, high, is_noted):
+def test_priorities(command, low, high):
     orders = CASES["priorities in words"]["orders"].replace("Low", low).replace("Urgent", high)
     assert completion(command.plan(orders=orders)) == ["2027-01-12", "2027-01-11"]
-    assert (f"served in the order '{high}', '{low}'" in command.notes) == is_noted
+
+
+@pytest.mark.parametrize(("low", "high"), [("B", "A"), ("1", "Rush"), ("", "VIP")])
+def test_priorities_that_are_not_known(command, low, high):
+    orders = CASES["priorities in words"]["orders"].replace("Low", low).replace("Urgent", high)
+    assert "list them in a sheet priorities" in command.refusal(orders=orders)
+    assert completion(command.plan(orders=orders, priorities=f"priority\n{high}\n{low}")) == [
+        "2027-01-12",
+        "2027-01-11",
+    ]
 
 
 @pytest.mark.parametrize("output", ["plan", "plan.xlsx"])
 def test_closed_orders_are_not_planned_and_stay_in_the_plant(command, output):
     pytest.importorskip("xlsxwriter")
     assert command.plan("closed orders", output)["ordered"] == 100
-    assert "'Cancelled' is no longer owed, so it is left out, with 1 more row" in command.notes
     command("convert", output, "copy")
     assert Path("copy/orders.csv").read_text().splitlines() == CASES["closed orders"]["orders"].splitlines()
 
 
 @pytest.mark.parametrize(
-    ("heading", "cell", "ordered", "note"),
+    ("heading", "cell", "ordered"),
     [
-        *(("Line Status", "Shipped", 0, "no longer owed"), ("Status", "Partially shipped", 300, "")),
-        *(("Order State", "On hold", 300, "'On hold' is not known"), ("Customer", "Acme", 300, "")),
-        *(("Delivered Qty", "100", 200, ""), ("Qty Shipped (t)", "0.1", 200, ""), ("Dispatched", "300", 0, "")),
-        *(("Shipped", "yes", 300, "not read: 'Shipped'"), ("delivered", "-5", 300, "under zero")),
-        *(("Cancelled", "Y", 300, "may change what is owed"), ("Open Qty", "120", 300, "may change what is owed")),
-        *(("Stand", "closed", 300, "may change what is owed"), ("Unit price", "2.5", 300, "")),
-        *(("Ship to", "4711", 300, ""), ("Sales UOM", "rolls", 300, "'Sales UOM' is passed over, since")),
+        *(("Line Status", "Shipped", 0), ("Customer", "Acme", 300), ("Delivered Qty", "100", 200)),
+        *(("Qty Shipped (t)", "0.1", 200), ("Dispatched", "300", 0), ("Open Qty", "120", 120), ("Remaining", "", 300)),
+        *(
+            ("Unit price", "2.5", 300),
+            ("Ship to", "4711", 300),
+            ("Cancelled", "no", 300),
+            ("Ship date", "2027-01-09", 300),
+        ),
+        *(("Order date", "2027-01-02", 300), ("Packaging", "box", 300), ("Payment status", "paid", 300)),
+        ("Status,Shipped Qty", "Partially shipped,50", 250),
     ],
 )
-def test_no_column_that_changes_what_is_owed_is_passed_over(command, heading, cell, ordered, note):
+def test_columns_with_one_reading(command, heading, cell, ordered):
     assert command.plan(orders=f"{HEAD},{heading}\n1,A,2027-01-11,300,{cell}")["ordered"] == ordered
-    assert note in command.notes
-    assert bool(note) == bool(command.notes)
+    assert not command.notes
 
 
 @pytest.mark.parametrize(
-    ("case", "name", "value", "notes"),
+    ("heading", "cell", "setting", "ordered"),
     [
-        ("another heading for delivered", "ordered", 200, []),
-        ("another heading for the unit", "ordered", 305, []),
-        ("one order in grams", "profit", 410, ["per kg is taken for margin"]),
-        ("stock and orders under zero", "ordered", 300, ["'-12' is under zero", "'-40' is taken for a return"]),
-        ("a totals row under the orders", "ordered", 600, ["'600' is taken for a total"]),
-        ("a due date with two shifts", "on_time", 900, []),
-        ("the day on which the clocks go back", "on_time", 300, []),
+        *(("Status", "On hold", "closed=On hold", 0), ("Status", "Partially shipped", "open=Partially shipped", 300)),
+        *(("Shipped", "yes", "ignore=Shipped", 300), ("Cancelled", "Y", "ignore=Cancelled", 300)),
+        *(("Stand", "closed", "ignore=Stand", 300), ("Date shipped", "2027-01-05", "ignore=Date shipped", 300)),
+        *(("Balance", "120", "ignore=Balance", 300), ("delivered,Open Qty", "100,150", "ignore=Open Qty", 200)),
+        *(
+            ("Status,Line status", "Open,Cancelled", "ignore=Line status", 300),
+            ("Prio code", "2", "ignore=Prio code", 300),
+        ),
     ],
 )
-def test_figures(command, case, name, value, notes):
-    assert command.plan(case)[name] == value
-    assert all(note in command.notes for note in notes)
+def test_a_doubt_is_settled_once_by_the_setting_that_its_refusal_names(command, heading, cell, setting, ordered):
+    orders = f"{HEAD},{heading}\n1,A,2027-01-11,300,{cell}"
+    assert "--set {}='{}'".format(*setting.split("=")) in command.refusal(orders=orders)
+    assert command.plan(orders=orders, options=("--set", setting))["ordered"] == ordered
+    assert command("check", "plan", "--json")["ordered"] == ordered
+
+
+@pytest.mark.parametrize(
+    ("case", "name", "value"),
+    [
+        ("another heading for delivered", "ordered", 200),
+        ("another heading for the unit", "ordered", 305),
+        ("one order in grams", "profit", 410),
+        ("a totals row under the orders", "ordered", 600),
+        ("a due date with two shifts", "on_time", 900),
+        ("the day on which the clocks go back", "on_time", 300),
+    ],
+)
+def test_figures(command, case, name, value):
+    assert (command.plan(case)[name], command.notes) == (value, "")
     assert command("check", "plan", "--json")[name] == value
 
 
-@pytest.mark.parametrize("row", [",,,600", ",Total,,600", ",,Grand total,600", ",A Total,,300", "3,A,2027-01-11,(40)"])
-def test_other_totals_and_returns(command, row):
+@pytest.mark.parametrize("row", [",,,600", ",Total,,600", ",,Grand total,600", ",A Total,,300"])
+def test_other_totals(command, row):
     assert command.plan(orders=f"{MISREAD['base']['orders']}\n{row}")["ordered"] == 600
-    assert "and left out" in command.notes
+
+
+def test_a_negative_order_may_be_a_return_or_a_correction(command):
+    assert "row 3, qty (kg): '-40' is negative: take it off" in command.refusal("stock and orders under zero")
+
+
+@pytest.mark.parametrize(("made", "left", "short"), [(5, "-7", 300), (112, "0", 200)])
+def test_stock_under_zero_is_owed_before_any_order(command, made, left, short):
+    sheets = {
+        "orders": f"{HEAD},late_cost\n1,A,2027-01-11,300,9",
+        "runs": f"period,machine,time,lane\n2027-01-11,M,{made},A",
+    }
+    plant = command.plant("stock and orders under zero", **sheets)
+    assert [order["short"] for order in command("check", plant, "--json")["orders"]] == [short]
+    command("roll", plant, "--to", "2027-01-12", "-o", "rolled")
+    assert column("rolled/products.csv", "on_hand (kg)") == [left, "0"]
+    assert [order["short"] for order in command("check", "rolled", "--json")["orders"]] == [short]
+
+
+def test_a_material_under_zero_is_paid_from_its_arrivals(command):
+    sheets = {
+        "products": "product,margin,on_hand\nA,2,0\nB,0,-30",
+        "rates": "product (kg/h),M\nA,60",
+        "orders": f"{HEAD}\n1,A,2027-01-12,300",
+    }
+    sheets |= {
+        "components": "product,component,qty\nA,B,1",
+        "arrivals": "product,period,qty\nB,2027-01-11,20\nB,2027-01-12,100",
+    }
+    assert command.plan(**sheets)["on_time"] == 90
+    command("roll", "plan", "--to", "2027-01-12", "-o", "rolled")
+    assert (column("rolled/products.csv", "on_hand (kg)"), bt.read("rolled").planned.tolist()) == (
+        ["0", "-10"],
+        [[0, 90]],
+    )
 
 
 @pytest.mark.parametrize("row", ["3,,,600", "3,Total Care,,600"])
@@ -141,8 +210,7 @@ def test_an_order_with_gaps_is_no_total(command, row):
 
 def test_negative_stock_in_one_batch(tmp_path):
     (path := tmp_path / "a.csv").write_text("product,rate,demand,outlet_limit,stock_limit,on_hand\nA,1,5,0,9,-3\n")
-    with pytest.warns(UserWarning, match="'-3' is under zero"):
-        assert bt.read(path, outlet_total=0, stock_total=9, time_limit=99).max_time() == 14
+    assert bt.read(path, outlet_total=0, stock_total=9, time_limit=99).max_time() == 5 + 3 + 9
 
 
 def test_the_unit_of_bare_margins_outlasts_a_roll(command):
@@ -164,31 +232,29 @@ def test_a_row_for_each_shift(command, first, output):
     assert plan.demand.tolist() == [[0, 0], [300, 0], [0, 300]]
 
 
-@pytest.mark.parametrize(
-    ("periods", "note"),
-    [
-        ("2027-03-28T00:00+01:00,24\n2027-03-29T00:00+02:00,24", "which lasts 23:00 as the clocks go forward"),
-        ("2027-10-31,25\n2027-11-01,24", "unless the clocks go back"),
-        ("2027-10-30 22:00,9\n2027-10-31 06:00,8", "unless the clocks go back"),
-    ],
-)
-def test_days_on_which_the_clocks_change(command, periods, note):
-    command.plan(periods=f"period,M (h)\n{periods}", orders=HEAD)
-    assert note in command.notes
-    with pytest.raises(ValueError, match="25 h is longer than the period"):
-        bt.read(command.plant(periods="period,M (h)\n2027-10-24,25\n2027-10-25,24"))
+def test_days_on_which_the_clocks_change(command):
+    for periods in ("2027-10-31,25\n2027-11-01,24", "2027-10-30 22:00,9\n2027-10-31 06:00,8"):
+        assert len(bt.read(command.plant(periods=f"period,M (h)\n{periods}", orders=HEAD)).demand) == 2
+    for periods in ("2027-10-24,25\n2027-10-25,24", "2027-03-28T00:00+01:00,24\n2027-03-29T00:00+02:00,24"):
+        assert "h is longer than the period" in command.refusal(periods=f"period,M (h)\n{periods}")
 
 
-def test_changeovers_with_no_unit(command):
-    summary = command("plan", command.plant("changeovers with no unit", other="a,b"), "--moves", 5000)
-    assert "(changeover_time) are taken to be in h" in command.notes.splitlines()[0]
-    assert "no changeover fits any period: the shortest takes 10 h, and the longest period has 8 h" in summary
-
-
-def test_a_bare_rate_beside_times_in_two_units_is_the_first_note(command):
-    sheets = {"rates": "product,M\nA,60\nB,60", "settings": "setting,value\nmin_time (h),1", "other": "a,b"}
-    command.plan(**sheets, orders=f"{HEAD},Status\n1,A,2027-01-11,300,Odd")
-    assert "kg per min is taken for rate" in command.notes.splitlines()[0]
+def test_one_attempt_lists_all_that_must_be_settled(command):
+    sheets = {
+        "orders": f"{HEAD},Status,Priority\n1,A,2027-01-11,3,Quote,\n3,A,2027-01-11,1,,Gold"
+        + "\n2,A,2027-01-11,9,,Tin" * 2
+    }
+    sheets |= {"changeover_time": "from,A,B\nA,10,\nB,30,10", "purchases": "a,b"}
+    lines = command.refusal("changeovers with no unit", **sheets).splitlines()
+    causes = [
+        "'Quote' may or",
+        "repeats row 4",
+        "the priorities",
+        "from 'A' to 'B'",
+        "'purchases' is not",
+        "no unit of time",
+    ]
+    assert [cause in line for cause, line in zip(causes, lines, strict=True)] == [True] * 6
 
 
 @pytest.mark.parametrize(
@@ -237,8 +303,6 @@ def test_stock_that_next_weeks_order_awaits(command, ordered, limit, kept):
     command("roll", plant, "--to", "2027-01-12", "-o", "rolled")
     assert column("rolled/products.csv", "on_hand (kg)") == [kept, "0"]
     assert column("rolled/outlets.csv", "total") == column("rolled/outlet_limits.csv", "Shop") == [str(400 + int(kept))]
-    command("roll", plant, "--to", "2027-01-12", "-o", "rolled.json")
-    assert "JSON has no place for the 1 row of orders after the last period" in command.notes
 
 
 def test_a_cancelled_orders_run(command):
@@ -290,19 +354,14 @@ def test_the_same_runs_give_each_order_the_same_outcome_before_and_after_a_roll(
         before = outcomes(plant)
         for step, first in enumerate(sorted(rng.sample(range(1, len(labels)), 2))):
             command("roll", plant, "--to", labels[first], "-o", plant := f"rolled {case} {step}")
-            seen["written off"] += "written off" in command.notes
             after = outcomes(plant)
             assert after.keys() <= before.keys()
             for order, (complete, short) in before.items():
                 is_done = complete is not None and complete < labels[first][: len(complete)]
                 if order in after:
-                    complete = (
-                        after[order][0] if is_done and after[order][0] == labels[first][: len(complete)] else complete
-                    )
                     assert after[order] == (complete, short), (case, order)
-                    seen["complete, and made up later"] += is_done
                     seen[kind] += complete is None or complete > labels[first]
                 else:
                     assert is_done, (case, order)
-    assert len(seen) == 7
+    assert len(seen) == 5
     assert min(seen.values()) >= 3, seen

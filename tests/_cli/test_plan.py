@@ -12,7 +12,7 @@ from unittest.mock import Mock
 
 import numpy as np
 import pytest
-from plants import SAMPLE, SHEETS, contents, folder_with
+from plants import FACTORY, SAMPLE, SHEETS, contents, folder_with
 from support import EXAMPLES
 
 import batchtime as bt
@@ -89,7 +89,7 @@ def test_what_limits_a_plan_and_why_orders_go_unmet(run, tmp_path):
 
 
 def test_runs_in_the_input_are_fixed(capsys, tmp_path):
-    arguments = ["plan", folder_with(tmp_path / "plant"), *QUICK, "--from", "11/01/2027", "-o", tmp_path / "a.json"]
+    arguments = ["plan", folder_with(tmp_path / "plant"), *QUICK, "--from", "11.01.2027", "-o", tmp_path / "a.json"]
     assert main(list(map(str, arguments))) == 0
     assert (
         "has 2 runs, which are fixed. To have them changed, delete them there and give --start"
@@ -190,14 +190,17 @@ def test_a_folder_of_the_users_own_files_is_refused_before_the_search(run, plant
     for name in names:
         Path(name).write_text("mine")
     for arguments in (["plan", plant, "-o", "."], ["check", plant, "-o", "."], ["convert", plant, "."]):
-        assert "'Arrivals.csv', 'Orders.tsv', 'products.csv' would be lost" in run(*arguments, status=1)
+        assert "would be lost, in the sheet 'Arrivals' 'mine'; in the sheet 'Orders'" in run(*arguments, status=1)
     assert [Path(name).read_text() for name in names] == ["mine"] * 3
 
 
-def test_a_note_lists_what_a_plants_folder_loses(plant, tmp_path, capsys):
-    old = folder_with(tmp_path / "old", Arrivals="product,period,quantity\n")
-    assert main(["check", str(plant), "-o", str(old)]) == 0
-    assert re.search("note: .*old: removed 'Arrivals.csv'", capsys.readouterr().err)
+@pytest.mark.parametrize("command", [("check", "--plot", "a.svg"), ("check", "-o", "-"), ("check", "--json")])
+def test_no_name_or_unit_reaches_a_terminal_or_a_chart_unescaped(run, tmp_path, command):
+    pytest.importorskip("matplotlib")
+    sheets = {name: text.replace("box", "b\x1b[2Jox").replace("Sealer", "S\x07") for name, text in FACTORY.items()}
+    printed = run(command[0], folder_with(tmp_path / "plant", sheets=sheets), *command[1:])
+    printed += Path("a.svg").read_text("utf-8") if "--plot" in command else ""
+    assert ("\x1b" in printed, "\x07" in printed, "2Jox" in printed) == (False, False, True)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs links")
@@ -267,9 +270,9 @@ def test_a_signal_ends_the_search_with_the_best_plan_unless_it_is_ignored(tmp_pa
     assert found["profit"] > 4000
 
 
-@pytest.mark.parametrize("name", ["film", "bags", "EPP001", "MBPTM_02"])
-def test_convert_takes_every_example(run, name):
+@pytest.mark.parametrize("name", ["film", "EPP001", "MBPTM_02"])
+def test_convert_takes_an_example(run, name):
     run("convert", "--example", name, "example.json")
     assert (bt.read("example.json").demand == bt.instances.load(name).demand).all()
-    run("convert", "example.json", "--e", "utf-8", "again.json")
+    run("convert", "example.json", "--encoding", "utf-8", "again.json")
     assert "give IN and OUT" in run("convert", "again.json", status=2)

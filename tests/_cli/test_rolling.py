@@ -4,7 +4,6 @@ import csv
 import json
 import os
 import random
-import re
 import warnings
 from collections import Counter
 from datetime import datetime, timedelta
@@ -140,16 +139,13 @@ def test_rolling_to_any_moment_changes_nothing(capsys, tmp_path, monkeypatch, ou
         for step, now in enumerate(sorted(moment for moment in moments if moment < starts[-1] + 8 * HOUR)):
             to, later = f"{now + HOUR / 3600:%Y-%m-%d %H:%M}", f"now{seed}-{step}{output}"
             assert main(["roll", path, "--to", to, "-o", later]) == 0, (seed, to, capsys.readouterr().err)
-            if told := re.search("more than there was|is written off", capsys.readouterr().err):
-                seen[told[0]] += 1
-                break
+            seen["used before it was there"] += ",-" in Path(f"{later}/products.csv").read_text() if not output else 0
             path, left = later, len(starts) + 1 - sum(f"{start:%Y-%m-%d %H:%M}" <= to for start in starts)
             after, open_orders, new_flows, new_costs = outcome(path, capsys)
             assert (new_flows.tolist(), new_costs) == (flows[:, -left:].tolist(), costs), (seed, to)
             for number, order in orders.items():
                 if number in open_orders:
-                    complete = order["complete"] and min(order["complete"], left)  # it may lack 1% until then
-                    assert [open_orders[number][key] for key in ("complete", "short")] == [complete, order["short"]]
+                    assert all(open_orders[number][key] == order[key] for key in ("complete", "short"))
                 else:
                     assert order["complete"] > left
             # A changeover that the moment cuts is done again, which puts off the runs after it.
@@ -169,8 +165,14 @@ def test_rolling_to_any_moment_changes_nothing(capsys, tmp_path, monkeypatch, ou
             seen["a run in progress"] += any(run["from"] < to for run in to_come)
             seen["output that waits"] += bool(read(path).planned[1:, 1:].any())
             seen["a night after midnight"] += kind == "nights" and now.hour < 6
+            if not after["fits"]:
+                break
     assert min(seen[each] for each in ("roll 2", "a run in progress", "output that waits", "in step")) >= 2
-    assert output or min(seen[each] for each in (*SHIFTS, "a night after midnight", "a late order")) >= 2
+    assert (
+        output
+        or min(seen[each] for each in (*SHIFTS, "a night after midnight", "a late order", "used before it was there"))
+        >= 2
+    )
 
 
 def in_own_units(s, amounts):

@@ -10,7 +10,6 @@ from datetime import date, datetime, timedelta
 from fractions import Fraction
 from pathlib import Path
 
-import numpy as np
 import pytest
 from plants import IN_UNITS, folder_with
 
@@ -46,7 +45,7 @@ def test_the_whole_week(run):
     book = openpyxl.load_workbook("plan.xlsx")
     for path in BAGS.glob("*.csv"):
         assert [cell.value for cell in book[path.stem][1]] == list(table(path)[0])
-        assert book[path.stem].max_row == 1 + len(table(path))
+        assert book[path.stem].max_row == 1 + len(table(path)) + (path.stem == "settings")  # for the version
     assert [cell.value for cell in book["orders"][115]][::3] == [4214, datetime(2027, 1, 22)]
     runs = book["runs"]
     own = dict(zip((cell.value for cell in runs[1]), (cell.value for cell in runs[2]), strict=True))
@@ -140,25 +139,19 @@ def test_why_an_order_is_short(run, tmp_path):
             (),
         ),
         ({"products": IN_UNITS["products"].replace(",", ";").replace(".", ",")}, ()),
-        ({"orders": ("2027-01-11", "11/01/2027"), "periods": ("2027-01-12", "12/1/2027")}, ()),
+        (
+            {"orders": ("2027-01-11", "11/01/2027"), "periods": ("2027-01-12", "12/1/2027")},
+            ("--set", "dates=day first"),
+        ),
         ({"orders": ("Qty", "Menge")}, ("--column", "quantity=Menge")),
         ({"rates": ("(kg/h)", "(kg/h)\n,,-")}, ()),
         ({"orders": ("820.5", "820.54")}, ("--decimals", 1)),
-        # Only the runs say what the bare times are in; and then only the rates do, although the runs are in minutes.
+        # Only the runs say what the bare times are in.
         (
             {
                 "changeover_time": (" (min)", ""),
                 "settings": None,
                 "periods": "period,Line 1,Line 2\n2027-01-07,480,480\n",
-            },
-            (),
-        ),
-        (
-            {
-                "changeover_time": None,
-                "settings": None,
-                "runs": None,
-                "periods": "period,Line 1,Line 2\n2027-01-07,7.5,8\n",
             },
             (),
         ),
@@ -176,7 +169,7 @@ def test_the_written_plan_keeps_the_sheets_and_opens_by_itself(run, capsys, tmp_
     assert "1014,Customer" in text
 
 
-def test_a_workbooks_other_sheets_are_copied_and_what_cannot_be_is_a_note(run, tmp_path, capsys):
+def test_a_workbooks_other_sheets_are_copied_and_what_cannot_be_is_refused(run, tmp_path):
     openpyxl = pytest.importorskip("openpyxl")
     run("convert", folder_with(tmp_path / "plant", sheets=IN_UNITS), "plant.xlsx")
     book = openpyxl.load_workbook("plant.xlsx")
@@ -189,9 +182,7 @@ def test_a_workbooks_other_sheets_are_copied_and_what_cannot_be_is_a_note(run, t
     run("convert", "odd.xlsx", "back")
     assert table("back/orders.csv") == table(odd / "orders.csv")
     long = folder_with(tmp_path / "plant", sheets=IN_UNITS, orders=("Customer A", "A" * 40_000))
-    assert main(["convert", str(long), "long.xlsx"]) == 0
-    assert "is copied without what a cell cannot hold" in capsys.readouterr().err
-    assert [cell.value for cell in openpyxl.load_workbook("long.xlsx")["orders"][2]][:2] == [1001, "A" * 32_767]
+    assert "is longer than a cell may be" in run("convert", long, "long.xlsx", status=1)
 
 
 def random_sheets(rng):
@@ -237,7 +228,7 @@ def test_the_rolled_plant_with_the_remaining_runs_has_the_same_stock_and_backlog
         for folder in ("plan", "rolled"):
             shutil.rmtree(folder, ignore_errors=True)
         plant = folder_with(tmp_path / "plant", sheets=random_sheets(rng))
-        orders = figures(run("plan", plant, "--moves", 1500, "--seed", case, "-o", "plan", "--json"))["orders"]
+        run("plan", plant, "--moves", 1500, "--seed", case, "-o", "plan")
         plan = bt.read("plan")
         labels = plan.labels["period"]
         first = rng.randrange(1, len(labels))
@@ -249,18 +240,8 @@ def test_the_rolled_plant_with_the_remaining_runs_has_the_same_stock_and_backlog
             if own.period >= first:
                 rolled.add(**own._replace(period=own.period - first)._asdict())
         before = plan.solution()
-        # What the orders that count as complete still lack, from the sheets that were written.
-        forgiven = before.backlog[first - 1] * Fraction(1, plan.scale)
         overdue = rolled.demand[0] * Fraction(1, rolled.scale) - plan.demand[first] * Fraction(1, plan.scale)
-        forgiven = forgiven - overdue
-        most = Counter(own["product"] for own in orders if own["complete"] in labels[:first])
-        for product, name in enumerate(plan.names):
-            assert 0 <= forgiven[product] <= most[name] * Fraction(int(plan.rate[:, product].max()), plan.scale)
-        if forgiven.any():
-            seen["forgiven"] += 1
-            rolled = rolled.replace(
-                demand=rolled.demand + np.outer(np.arange(len(rolled.demand)) == 0, forgiven * rolled.scale)
-            )
+        assert (overdue == before.backlog[first - 1] * Fraction(1, plan.scale)).all()
         after = rolled.solution()
         for part in ("stock", "backlog"):
             assert (getattr(before, part)[first:] * rolled.scale == getattr(after, part) * plan.scale).all(), case
@@ -271,12 +252,10 @@ def test_the_rolled_plant_with_the_remaining_runs_has_the_same_stock_and_backlog
         seen["overdue"] += bool(overdue.any())
         for setting in table("rolled/settings.csv") if Path("rolled/settings.csv").exists() else ():
             seen[setting["setting"]] += 1
-    assert min(seen[name] for name in ("forgiven", "shipped", "overdue", "stored_scale", "last_period_length")) >= 2, (
-        seen
-    )
+    assert min(seen[name] for name in ("shipped", "overdue", "stored_scale", "last_period_length")) >= 2, seen
 
 
-def test_roll_takes_json_months_and_a_plan_that_does_not_fit(run, tmp_path, capsys):
+def test_roll_takes_json_months_and_a_plan_that_does_not_fit(run, tmp_path):
     months = {
         "periods": "period,M,N\n2027-01-31,10,100\n2027-02-28,10,0\n",
         "orders": "product,period,quantity\nA,2027-01-31,999\n",
@@ -290,10 +269,10 @@ def test_roll_takes_json_months_and_a_plan_that_does_not_fit(run, tmp_path, caps
     later = bt.read("later.json")
     assert (later.labels["period"], later.demand[0, 0], len(later)) == (["2027-03-31", "2027-04-30"], 899, 0)
     overrun = folder_with(tmp_path / "plant", sheets=IN_UNITS, runs=("180,Black 70", "600,Black 50"))
-    assert main(["roll", str(overrun), "--to", "2027-01-08", "-o", "out"]) == 0
-    assert "nothing is counted as shipped" in capsys.readouterr().err
-    assert table("out/outlets.csv") == table(overrun / "outlets.csv")
-    assert table("out/products.csv")[5]["on_hand (kg)"] == "1080"
+    assert "cannot have been followed, as time_limit is broken" in run(
+        "roll", overrun, "--to", "2027-01-08", "-o", "out", status=1
+    )
+    run("roll", overrun, "--to", "2027-01-07", "-o", "out")
 
 
 @pytest.mark.parametrize(
@@ -339,7 +318,7 @@ def test_the_chart_shows_the_time_of_day(run, tmp_path, monkeypatch, starts, on_
     [("2027-01-04 14:00", ["04 14"]), ("2027-01-05", ["05 06", "05 14"]), ("2027-01-05 22:00", ["05 22", "06 06"])],
 )
 def test_roll_by_shifts(run, tmp_path, to, starts):
-    periods = "period,M,N\n2027-01-04 06:00,8:00,0\n2027-01-04 14:00,8:00,0\n"
+    periods = "period,M (min),N\n2027-01-04 06:00,480,0\n2027-01-04 14:00,480,0\n"
     plant = folder_with(tmp_path / "plant", sheets=SMALL, periods=periods, runs=None, orders="product,period,qty\n")
     run("roll", plant, "--to", to, "-o", "out")
     assert [row["period"] for row in table("out/periods.csv")] == [f"2027-01-{start}:00" for start in starts]

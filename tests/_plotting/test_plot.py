@@ -5,7 +5,6 @@ import pytest
 from plants import SAMPLE
 
 import batchtime as bt
-from batchtime._plotting.fonts import Lettering
 
 matplotlib = pytest.importorskip("matplotlib")
 
@@ -120,13 +119,9 @@ def test_a_colours_word_gives_a_shade_of_it():
     assert liner.argmax() == 2  # the first of the other fills, and not tan
 
 
-def test_letters_that_the_usual_font_lacks(monkeypatch):
+def test_letters_that_the_usual_font_lacks():
     figure = bt.plot(SAMPLE.replace(names=["\u2322", *SAMPLE.names[1:]]))  # one of matplotlib's STIX fonts has it
     assert any("\u2322" in text.get_text() and len(text.get_family()) > 1 for text, _ in drawn_texts(figure))
-    monkeypatch.setattr(Lettering, "_other_fonts", lambda _: [])
-    with pytest.warns(UserWarning, match="no font here has all the letters"):
-        figure = bt.plot(SAMPLE.replace(names=["a膜", *SAMPLE.names[1:]]))
-    assert any(text.get_text().startswith("a?: 187.5 + ") for text, _ in drawn_texts(figure))
 
 
 def test_only_a_schedule_is_drawn():

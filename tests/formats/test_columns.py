@@ -35,15 +35,15 @@ def test_codes_keep_their_zeros(read):
 
 def test_a_synonym_fills_only_a_missing_heading(read):
     assert read(with_column(FULL, "item", "x", "y")) == PLANT
-    assert read(with_column(FULL, "stock capacity", 1, 2), note="not read: 'stock capacity'") == PLANT
+    assert read(with_column(FULL, "stock capacity", 1, 2)) == PLANT
 
 
 @pytest.mark.parametrize("word", ["week", "Day", "MONTH", "date"])
 def test_a_word_for_the_period_counts_only_where_products_repeat(read, word):
     text = with_column(SHORT, word, 2, 1)
-    assert read(text, note=f"not read: '{word}'", **TOTALS) == PLANT
+    assert read(text, **TOTALS) == PLANT
     nameless = "".join(line.partition(",")[2] + "\n" for line in text.splitlines())
-    assert read(nameless, note=f"not read: '{word}'", **TOTALS) == PLANT.replace(names=None)
+    assert read(nameless, **TOTALS) == PLANT.replace(names=None)
     text = text.replace("product", "item").replace("B,40", "A,60")
     assert read(text, **TOTALS) == bt.Horizon([60], [[500], [1000]], 600, [[2000], [3000]], **TOTALS, names=["A"])
 
@@ -51,42 +51,45 @@ def test_a_word_for_the_period_counts_only_where_products_repeat(read, word):
 @pytest.mark.parametrize("word", ["on_hand", "Stock on hand", "opening stock", "Initial inventory (kg)"])
 def test_stock_on_hand_takes_up_room(read, word):
     text = f"product,rate,demand,outlet_limit,stock_limit,{word}\nA,10,100,0,200,150\n"
-    horizon = read(text, note="read as a horizon of one period", **TOTALS)
+    horizon = read(text, **TOTALS)
     assert (horizon.planned.tolist(), horizon.max_time()) == ([[150]], (100 + 200 - 150) // 10)
     assert read(text.replace("150", "0"), **TOTALS) == bt.Problem([10], 100, 0, 200, **TOTALS, names=["A"])
 
 
 def test_stock_on_hand_in_a_horizon(read):
     text = "product,period,rate,demand,outlet_limit,stock_limit,planned,on hand\nA,2,1,5,0,90,7,\nA,1,1,5,0,90,2,30\n"
-    assert read(text, note="added to what is planned", **TOTALS).planned.tolist() == [[32], [7]]
+    assert read(text, **TOTALS).planned.tolist() == [[32], [7]]
 
 
-def test_skipped_columns_of_numbers_are_noted_once(read):
-    text = with_column(with_column(with_column(FULL, "price", 2.5, 3), "colour", "red", "blue"), "kg", "", 7)
-    assert read(text, note=r"not read: 'price', 'kg'\. .*--column") == PLANT
+def test_columns_of_the_users_own_are_passed_over(read):
+    text = with_column(with_column(with_column(FULL, "price", 2.5, 3), "colour", "red", "red"), "kg", "", 7)
+    assert read(text) == PLANT
     counted = "".join(f"{index},{line}\n" for index, line in zip(["", 0, 1], FULL.splitlines(), strict=True))
     assert read(counted) == PLANT
-    keys = TWO_PRODUCTS | {"names": ["A", "B"], "price": [1, 2], "by": "me"}
-    assert read(json.dumps(keys), "a.json", note=r"not read: 'price'\.") == PLANT
+    assert read(json.dumps(TWO_PRODUCTS | {"names": ["A", "B"], "price": [1, 2], "by": "me"}), "a.json") == PLANT
 
 
-@pytest.mark.parametrize("cells", [["500 kg", "9 kg"], ["$5", ""], ["red", "red"], ["1/2/2027", "2/2/2027"]])
-def test_only_free_text_that_never_repeats_is_skipped_in_silence(read, cells):
-    assert read(with_column(FULL, "extra", *cells), note=r"not read: 'extra'\. [^.]*$") == PLANT
-    assert read(with_column(with_column(FULL, "extra", "rush", "see SO-1"), "empty", "", "")) == PLANT
+@pytest.mark.parametrize(("heading", "field"), [("Stock", "on_hand"), ("SOH", "on_hand"), ("Incoming", "planned")])
+def test_a_name_near_a_missing_one_is_refused_until_it_is_settled(read, heading, field):
+    keys = json.dumps(TWO_PRODUCTS | {"names": ["A", "B"], heading: [5, 9]})
+    for content, name in ((with_column(FULL, heading, "500 kg", "9 kg"), "a.csv"), (keys, "a.json")):
+        with pytest.raises(ValueError, match=f"'{heading}' is not read, and may be meant for {field}.*ignore"):
+            read(content, name)
+        assert read(content, name, settings={"ignore": heading}) == PLANT
 
 
 @pytest.mark.parametrize("first", ["order,item", "Name,SKU", "Auftrag,Artikel"])
-def test_a_column_that_repeats_with_the_rates_may_hold_the_products(read, first):
+def test_a_list_of_orders_is_no_list_of_products(read, first):
     rows = "x,A,60,600,600,3000\ny,B,40,500,600,2000\nz,A,60,400,600,3000\n"
     text = SHORT.splitlines(True)[0].replace("product", first) + rows
-    read(text, note=f"'{first.split(',')[1]}' repeats in step with the rates.*orders.*--column product=", **TOTALS)
-    read(text.replace("z,A,60", "z,A,61"), note=r"not read: [^.]*\. [^.]*$", **TOTALS)
+    with pytest.raises(ValueError, match="('A' is repeated|'Artikel' repeats in step with the rates).*--column"):
+        read(text, **TOTALS)
+    assert len(read(text, settings={"ignore": first.split(",")[1]}, **TOTALS).rate) == 3
 
 
 def test_a_pivot_table(read):
     head = "Row Labels,Average of rate,Sum of demand,Sum of outlet_limit,Sum of stock_limit\n"
-    assert read(head + SHORT.split("\n", 1)[1], note="'Average of rate' is read as the rate", **TOTALS) == PLANT
+    assert read(head + SHORT.split("\n", 1)[1], **TOTALS) == PLANT
     with pytest.raises(ValueError, match="no column for demand"):
         read(SHORT.replace("demand", "days of demand"), **TOTALS)
 
@@ -113,7 +116,7 @@ def test_any_heading_can_be_mapped(read, head):
 
 
 def test_a_mapping_comes_before_the_usual_heading(read):
-    changed = read(with_column(FULL, "forecast", 7, 8), columns={"demand": "forecast"}, note="not read: 'demand'")
+    changed = read(with_column(FULL, "forecast", 7, 8), columns={"demand": "forecast"})
     assert changed == PLANT.replace(demand=[7, 8])
     keys = {"taxa" if name == "rate" else name: value for name, value in TWO_PRODUCTS.items()}
     assert read(json.dumps(keys), "a.json", columns={"rate": "taxa"}) == bt.Problem(**TWO_PRODUCTS)
@@ -142,7 +145,7 @@ def test_a_plant_with_no_outlets(read):
         PLANT.replace(outlet_limit=0, outlet_total=0),
     )
     assert read(text, **TOTALS | {"outlet_total": 0}) == expected
-    assert read(text, stock_total=3000, time_limit=100, note="taken to have no outlets") == expected
+    assert read(text, stock_total=3000, time_limit=100) == expected
     with pytest.raises(ValueError, match="no column for outlet_limit"):
         read(text, **TOTALS)
     with pytest.raises(ValueError, match="no column for outlet_limit.*'loja'"):
@@ -168,28 +171,34 @@ def test_units_that_agree(read, units):
 @pytest.mark.parametrize(
     ("text", "quote"),
     [
-        (with_units("Stk/min", "Rollen", "min"), "rate in Stk/min against demand in Rollen"),
-        (with_units("kg/Takt", "kg", "min"), "rate in kg/Takt against time_limit in min"),
-        (with_units("s/piece", "?", "?"), "rate in s/piece is a time per piece"),
-        (FULL.replace(HEAD, HEAD + "ME,Stk/min,Stk,Pal,Stk,,,\n"), "against outlet_limit in Pal"),
-        (FULL.replace(HEAD, HEAD + ",,000,,,,,\n"), "demand in 000 has a multiplier"),
+        (with_units("Stk/min", "Rollen", "min"), "demand in Rollen against rate in Stk/min"),
+        (with_units("kg/Takt", "kg", "min"), "in min against .* in takt"),
+        (with_units("s/piece", "?", "?"), "rate in s/piece is no unit of quantity per time"),
+        (FULL.replace(HEAD, HEAD + "ME,Stk/min,Stk,Pal,Stk,,,\n"), "outlet_limit in Pal"),
+        (FULL.replace(HEAD, HEAD + ",,000,,,,,\n"), "demand in 000 does not settle it"),
         *(
-            (FULL.replace("demand", f"demand {word}"), f"demand in {word.strip('()')} has a multiplier")
+            (FULL.replace("demand", f"demand {word}"), f"demand in {word.strip('()')} does not settle it")
             for word in ("('000)", "'000", "000", "k", "(k pcs)", "(x1000)", "(Tsd.)")
         ),
     ],
 )
-def test_units_that_may_disagree_are_quoted(read, text, quote):
-    assert read(text, note=quote) == PLANT
+def test_units_that_may_disagree_are_refused(read, text, quote):
+    with pytest.raises(ValueError, match=quote):
+        read(text)
 
 
 @pytest.mark.parametrize(("heading", "units"), [("UoM", ["Stk", "Rol"]), ("x", ["kg", "t"]), ("", ["kg/h", "kg/min"])])
 def test_a_column_of_units(read, heading, units):
-    with pytest.warns(UserWarning, match="not read|units may disagree") as notes:
+    with pytest.raises(ValueError, match=f"the units disagree .*in {units[0]} against .*in {units[1]}"):
         read(with_column(FULL, heading, *units))
-    assert len(notes) == 2
-    assert f"in {units[0]} against" in str(notes[0].message)
-    assert read(with_column(FULL, heading, units[0], units[0]), note="not read") == PLANT
+    assert read(with_column(FULL, heading, units[0], units[0])) == PLANT
+
+
+def test_one_unit_in_a_column_is_converted(read):
+    text = with_column(
+        FULL.replace("rate", "rate (g/min)").replace("A,60", "A,60000").replace("B,40", "B,40000"), "unit", "kg", "kg"
+    )
+    assert read(text) == PLANT
 
 
 @pytest.mark.parametrize(

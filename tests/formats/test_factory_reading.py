@@ -100,10 +100,6 @@ def test_other_ways_to_say_the_same(plant, changes):
             {"components": ("Black film,5.5", "Blak film,5.5")},
             "'components', row 5, component: 'Blak film' is no product .*nearest is 'Black film'",
         ),
-        (
-            {"components": FACTORY["components"] + "Carrier,Clear film,1,1\n"},
-            "row 6: .*repeated from .*row 4: add them up",
-        ),
         ({"components": ("21,1000", "21,0")}, "'components', row 4, per: it is 0"),
         ({"components": ("21,1000", ",1000")}, "'components', row 4, quantity: the cell is empty"),
         ({"stops": ("17:00", "13:00")}, "'stops', row 3: .* ends before it begins: swap them"),
@@ -112,8 +108,8 @@ def test_other_ways_to_say_the_same(plant, changes):
         ({"stops": ("2027-03-02 17:00", "17:00")}, "'stops', row 3: .* two times of day, .* or two dates"),
         ({"changeover_time": ("time (min)", "minutes")}, "'changeover_time', row 1: there is no column time: add it"),
         ({"stops": ("Sealer", "Seeler")}, "'stops', row 3, machine: 'Seeler' is no machine"),
-        ({"products": ("pcs,20", "pcs,")}, "'products', row 5, unit: 'pcs' .* has no weight: give what one weighs"),
-        ({"products": ("pcs,20", "pcs,0")}, "'products', row 5, unit: 'pcs' .* has no weight"),
+        ({"products": ("pcs,20", "pcs,")}, "'products', row 5, unit: 'pcs' has no weight, .*: give what one weighs"),
+        ({"products": ("pcs,20", "pcs,0")}, "'products', row 5, unit: 'pcs' has no weight"),
         ({"products": ("weight (g)", "weight (m)")}, "weight in m .* cannot be converted to kg"),
         ({"products": ("400,0.06", "400,")}, "'products', row 5, margin: the cell is empty"),
         ({"products": ("black,500", "black,")}, "'products', row 4, width .*: the cell is empty"),
@@ -156,33 +152,65 @@ def test_a_broken_sheet_of_components_is_the_only_fault(plant):
 
 
 def test_a_cost_for_a_day_or_a_week(plant):
-    s = plant("holding_cost .* 1/3 times a day", settings=("(£/t),2", "(£/t/day),6"))
-    assert contents(s) == contents(plant())
-    s = plant("late_cost .* 1/21 times a week", priorities="priority,late_cost (£/week)\nrush,4200\nnormal,420\n")
-    assert contents(s) == contents(plant())
+    """Two shifts a day are half a day each."""
+    assert contents(plant(settings=("(£/t),2", "(£/t/day),4"))) == contents(plant())
+    assert contents(plant(settings=("(£/t),2", "(£/t/year),1460"))) == contents(plant())
+    assert contents(plant(priorities="priority,late_cost (£/week)\nrush,2800\nnormal,280\n")) == contents(plant())
+    with pytest.raises(ValueError, match="£/t/shift .* does not say what a period costs"):
+        plant(settings=("(£/t),2", "(£/t/shift),2"))
 
 
 def test_times_are_cut_down_to_the_working_hours(plant):
-    periods = FACTORY["periods"].replace("(t)", "(t),Sealer (min)").replace("14:00,2\n", "14:00,2,600\n", 1)
-    assert plant("600 min is longer than the period", periods=periods).time_limit[:, 1].tolist() == [450, 480, 450, 420]
-    s = plant("is cut to the 0 min", extra_time=FACTORY["extra_time"] + "2027-03-01 06:00,30\n")
-    assert s.time_limit[0, 1] == 450
+    periods = FACTORY["periods"].replace("(t)", "(t),Sealer (min)").replace("14:00,2\n", "14:00,2,480\n", 1)
+    assert plant(periods=periods).time_limit[:, 1].tolist() == [450, 480, 450, 420]
+    with pytest.raises(ValueError, match="600 min is longer than the period, which lasts 8:00"):
+        plant(periods=periods.replace("480", "600"))
+    assert plant(extra_time=FACTORY["extra_time"] + "2027-03-01 06:00,30\n").time_limit[0, 1] == 450
 
 
-def test_a_lead_time_in_days_is_not_taken_for_periods(plant, tmp_path):
-    with pytest.warns(UserWarning, match="not read") as notes:
-        assert not plant(products=("lead_time", "Lead time (days)")).lead_time.any()
-    assert "a lead_time is in periods" in str(notes[0].message)
+def test_a_stop_with_plain_dates_covers_both_days(plant):
+    for last, times in (("01", [0, 0, 480, 480]), ("02", [0] * 4)):
+        s = plant(stops=f"machine,from,to\nExtruder,2027-03-01,2027-03-{last}\n", runs=None)
+        assert s.time_limit[:, 0].tolist() == times
+
+
+def test_a_lead_time_in_days_is_not_taken_for_periods(plant):
+    products = ("lead_time", "Lead time (days)")
+    with pytest.raises(ValueError, match="a lead_time is in periods, not in 'days'"):
+        plant(products=products)
+    assert not plant(products=products, settings=("yes", "yes\nignore,Lead time (days)")).lead_time.any()
+
+
+def test_a_long_circle_gives_a_short_error(tmp_path):
+    names = [f"P{i}" for i in range(3000)]
+    sheets = {
+        "machines": "machine\nM",
+        "rates": "product,M\nP0,1",
+        "periods": "period,M\n1,9",
+        "orders": "product,period,qty",
+    }
+    sheets["products"] = "product,margin\n" + "".join(f"{name},1\n" for name in names)
+    sheets["components"] = "product,component,qty\n" + "".join(
+        f"{name},{names[i - 1]},1\n" for i, name in enumerate(names)
+    )
+    with pytest.raises(ValueError, match=r"circle, ('P\d+' into ){4}2,995 more into 'P\d+' into 'P\d+': delete"):
+        bt.read(folder_with(tmp_path / "plant", sheets=sheets))
+    with pytest.raises(ValueError, match=r"circle: .{,200}$"):
+        bt.Schedule([1] * 3000, [0] * 3000, 0, 0, 0, 0, 9, components=[(i, (i + 1) % 3000, 1) for i in range(3000)])
 
 
 def test_the_row_that_says_most_serves_a_changeover(plant):
     rows = "Machine,From,To,Changeover time\n,*,*,1\n,*,black,2\n,clear,*,3\nSealer,black,*,4\n,black,black,5\n"
     assert plant(changeover_time=rows).changeover_time.tolist() == [[[3, 3], [1, 5]], [[3, 3], [4, 4]]]
-    s = plant("no row is taken as 0, as from 'black' to 'clear'", changeover_cost="from,to,cost (£)\nclear,black,7\n")
+    with pytest.raises(ValueError, match="no cell gives the change from 'black' to 'clear'.*from . to ."):
+        plant(changeover_cost="from,to,cost (£)\nclear,black,7\n")
+    with pytest.raises(ValueError, match="no product is 'blak', which is near 'black'"):
+        plant(changeover_cost="from,to,cost (£)\nclear,blak,7\n*,*,0\n")
+    s = plant(changeover_cost="from,to,cost (£)\nclear,black,7\n*,*,0\n")
     assert (s.changeover_cost / s.money_scale).tolist() == [[0, 7], [0, 0]]
 
 
-@pytest.mark.parametrize(("products", "note"), [(3, None), (40, "prices .* were rounded to \\d decimals for each kg")])
+@pytest.mark.parametrize(("products", "note"), [(3, None), (40, "prices for a weight were rounded to 9 significant")])
 def test_many_different_weights(tmp_path, products, note):
     """Quantities are always exact. Prices are, until no scale could hold them."""
     rng = random.Random(products)
@@ -209,7 +237,7 @@ def test_many_different_weights(tmp_path, products, note):
         money(s, price) * s.scale - 1000 * margin / weight
         for price, margin, weight in zip(s.margin, margins, weights, strict=True)
     ]
-    assert max(map(abs, errors)) <= (Fraction(1, 200) if note else 0)
+    assert max(map(abs, errors)) <= (Fraction(1, 10**6) if note else 0)
 
 
 @pytest.mark.parametrize("output", ["out", "out.xlsx"])

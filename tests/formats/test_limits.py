@@ -8,9 +8,9 @@ import batchtime as bt
 
 
 def test_a_stray_cell_far_from_the_table(read):
-    pytest.importorskip("python_calamine")
+    pytest.importorskip("openpyxl")
     content = workbook(lambda book: book["plant"].cell(1_048_576, 47, "x"), plant=rows_of(SHORT))
-    with pytest.raises(ValueError, match="reaches row 1048576 and column 47: delete any stray cells"):
+    with pytest.raises(ValueError, match="reaches row 1048576 and column 47: delete stray cells"):
         read(content, "plant.xlsx")
 
 

@@ -1,4 +1,4 @@
-"""Periods come out in calendar order, or a note says which order was used."""
+"""Periods come out in calendar order, or are refused."""
 
 import calendar
 import random
@@ -60,37 +60,40 @@ def test_labels_are_sorted_whatever_the_order_of_the_rows(read, labels):
 SPELLINGS = ["%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%m/%d/%y", "%d %b %Y", "%b %d, %Y", "%d-%b-%y", "%d/%m", "%d %B"]
 
 
-def test_random_dates_are_right_or_noted(read, recwarn):
+def test_random_dates_are_right_or_refused(read):
     rng, outcomes = random.Random(0), Counter()
     for _ in range(300):
         start, step = date(2026, 1, 1) + timedelta(rng.randrange(730)), rng.choice([1, 7, 30])
         days = [start + timedelta(step * place) for place in range(rng.randint(2, 5))]
         spelling, order = rng.choice(SPELLINGS), rng.sample(range(len(days)), len(days))
-        recwarn.clear()
-        found = order_of(read(table([day.strftime(spelling) for day in days], order), **TOTALS))
-        assert found == sorted(order) or "the periods could be sorted in more than one way" in str(recwarn[0].message)
-        outcomes["noted" if recwarn else "settled"] += 1
-        outcomes["over a year's end"] += days[0].year < days[-1].year and not recwarn
-    assert outcomes["settled"] > 200
-    assert min(outcomes.values()) >= 5
+        text = table([day.strftime(spelling) for day in days], order)
+        try:
+            found = order_of(read(text, **TOTALS))
+        except ValueError as error:
+            assert "could be in more than one order" in str(error)  # noqa: PT017
+            found = order_of(
+                read(text, settings={"dates": "day first" if spelling[1] == "d" else "month first"}, **TOTALS)
+            )
+            outcomes["refused"] += 1
+        else:
+            outcomes["over a year's end"] += days[0].year < days[-1].year
+        assert found == sorted(order)
+    assert outcomes["refused"] < 30
+    assert min(outcomes.values()) >= 2
 
 
 @pytest.mark.parametrize(
-    ("labels", "order", "note"),
-    [
-        (["01/02/2027", "02/01/2027"], [0, 1], "more than one way, .* the order of the file: '01/02/2027', '02/01"),
-        (["early", "late", "night"], [1, 0, 2], "cannot be sorted, .* the order of the file: 'late', 'early', 'night'"),
-        (calendar.month_abbr[1:], [*range(6, 12), *range(6)], "the order of the file: 'Jul', 'Aug'"),
-    ],
+    ("labels", "order"),
+    [(["early", "late", "night"], [1, 0, 2]), (calendar.month_abbr[1:], [*range(6, 12), *range(6)])],
 )
-def test_an_order_in_doubt_is_named(read, labels, order, note):
-    assert order_of(read(table(labels, order), note=note, **TOTALS)) == order
+def test_the_files_own_order_where_nothing_speaks_against_it(read, labels, order):
+    assert order_of(read(table(labels, order), **TOTALS)) == order
 
 
-def test_a_whole_year_from_a_to_z(read):
-    months = calendar.month_abbr[1:]
-    text = table(months, sorted(range(12), key=months.__getitem__))
-    assert order_of(read(text, note="this order: 'Jan', 'Feb'", **TOTALS)) == list(range(12))
+@pytest.mark.parametrize("labels", [["01/02/2027", "02/01/2027"], sorted(calendar.month_abbr[1:]), ["1", "2", "52"]])
+def test_labels_that_may_have_been_sorted_as_text_are_refused(read, labels):
+    with pytest.raises(ValueError, match="could be in more than one order: give them their years.*dates"):
+        read(table(labels, range(len(labels))), **TOTALS)
 
 
 def test_dates_in_a_workbook(read):
@@ -129,13 +132,12 @@ def test_columns_per_period_that_are_mapped_or_incomplete(read):
     assert planned.tolist() == [[0, 0], [8, 0]]
 
 
-def test_a_mistyped_label_is_not_blamed_on_a_cut(read):
+def test_a_mistyped_label_is_named(read):
     rows = [f"{name},week {week},1,5,0,9\n" for week in (1, 2, 3) for name in ("Clear film", "Bag")]
     text = "product,period,rate,demand,outlet_limit,stock_limit\n" + "".join(rows)
-    with pytest.raises(ValueError, match="line 4, product: 'Claer film' .* 'Clear film' lacks.*mistyped") as error:
+    with pytest.raises(ValueError, match="line 4, product: 'Claer film' has no row .*mistyped"):
         read(text.replace("Clear film,week 2", "Claer film,week 2"), **TOTALS)
-    assert "cut off" not in str(error.value)
-    with pytest.raises(ValueError, match="line 5, period: '#REF!' has just the rows that 'week 2' lacks"):
-        read(text.replace("Bag,week 2", "Bag,#REF!"), **TOTALS)
-    with pytest.raises(ValueError, match="'Clear film' has no row for period 'week 2': add one[^,]*, with [^,]*$"):
+    with pytest.raises(ValueError, match="line 5, product: 'Clear film' has no row for period '#REF!'"):
+        read(text.replace("Bag,week 2", "Bag,#REF!"), settings={"keep": "#REF!"}, **TOTALS)
+    with pytest.raises(ValueError, match="'Clear film' has no row for period 'week 2': add one"):
         read(text.replace(rows[2], ""), **TOTALS)

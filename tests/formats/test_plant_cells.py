@@ -10,7 +10,7 @@ import batchtime as bt
 from batchtime._cli.commands import main
 
 xlsxwriter, openpyxl = pytest.importorskip("xlsxwriter"), pytest.importorskip("openpyxl")
-pytest.importorskip("python_calamine")
+pytest.importorskip("openpyxl")
 
 MONDAY = 46398  # 2027-01-11
 SHEETS = {
@@ -85,10 +85,49 @@ def test_copies_keep_their_kinds_of_cell(book, tmp_path):
         for name in old.namelist():
             new.writestr(name, old.read(name).replace(b"123456789", b"NaN"))
     assert main(["check", str(path), "-o", str(tmp_path / "copy.xlsx")]) == 0
-    copy, expected = openpyxl.load_workbook(tmp_path / "copy.xlsx"), (True, 0.03, 0.125, datetime(9999, 12, 31), "nan")
+    copy, expected = openpyxl.load_workbook(tmp_path / "copy.xlsx"), (True, 0.03, 0.125, datetime(9999, 12, 31), "NaN")
     assert [row[3:] for row in copy["orders"].values][1:] == [("Acme", *expected)] * 2
     assert (list(copy["notes"].values), copy["notes"]["C1"].number_format) == ([expected], "0.0%")
     assert copy["orders"]["B2"].value.date() == date(2027, 1, 11)
+
+
+def test_the_users_own_cells_keep_their_kind(book, tmp_path):
+    odd = ["1:30", (1, "yyyy-mm-dd"), "1900-01-01", "2027-01-11", "TRUE", "5%", (0.0625, "h:mm")]
+    path = book(orders=[[*SHEETS["orders"][0], *"abcdefg"], [*SHEETS["orders"][1], *odd]], notes=[odd])
+    assert main(["check", str(path), "-o", str(tmp_path / "copy.xlsx")]) == 0
+    old, new = (openpyxl.load_workbook(each) for each in (path, tmp_path / "copy.xlsx"))
+    assert [list(new[title].values) for title in ("orders", "notes")] == [
+        list(old[each].values) for each in ("orders", "notes")
+    ]
+
+
+def test_what_is_hidden_stays_hidden_and_is_in_no_report(book, tmp_path, capsys):
+    def hide(book):
+        book.get_worksheet_by_name("orders").set_column(3, 3, options={"hidden": True})
+        book.get_worksheet_by_name("Report for the board").set_row(1, options={"hidden": True})
+        book.get_worksheet_by_name("Wages").very_hidden()
+
+    own = {"Wages": [["Ann", 9]], "Report for the board": [["fine"], ["not so"]]}
+    path = book(hide, orders=[[*SHEETS["orders"][0], "rebate"], [*SHEETS["orders"][1], "secret"]], **own)
+    assert main(["plan", str(path), "--moves", "999", "--json", "-o", str(tmp_path / "copy.xlsx")]) == 0
+    copy = openpyxl.load_workbook(tmp_path / "copy.xlsx")
+    assert {title: [list(row) for row in copy[title].values] for title in own} == own
+    assert (copy["Wages"].sheet_state, copy["Report for the board"].row_dimensions[2].hidden) == ("veryHidden", True)
+    assert [sheet.title for sheet in copy if "secret" in str(list(sheet.values))] == ["orders"]
+    assert (copy["orders"].column_dimensions["D"].hidden, "secret" in capsys.readouterr().out) == (True, False)
+    for other, cause in (("folder", "a folder cannot hide"), ("a.json", "no place for the sheet 'Wages'")):
+        assert main(["check", str(path), "-o", str(tmp_path / other)]) == 1
+        assert cause in capsys.readouterr().err
+    assert sorted(each.name for each in tmp_path.iterdir()) == ["copy.xlsx", "plant.xlsx"]
+
+
+def test_what_openpyxl_would_warn_of_is_no_damage(book):
+    def adorn(book):
+        sheet = book.get_worksheet_by_name("products")
+        sheet.conditional_format("B2:B9", {"type": "data_bar", "data_bar_2010": True})
+        sheet.add_sparkline("F9", {"range": "products!B2:B3"})
+
+    assert bt.read(book(adorn)).margin.tolist() == [2]
 
 
 @pytest.mark.parametrize(

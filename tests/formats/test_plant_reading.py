@@ -95,7 +95,8 @@ def test_a_workbook(read):
     with pytest.raises(ValueError, match=r"sheet 'Rates', row 2, Line 2: '=B2\*2' is a formula"):
         read(book(rates=SHEETS["rates"].replace("1.25,1", "1.25,=B2*2")), "a.xlsx")
     hide = book(lambda book: setattr(book["Orders"].row_dimensions[3], "hidden", True))
-    read(hide, "a.xlsx", note="sheet 'Orders': read although hidden.*row 3")
+    with pytest.raises(ValueError, match="sheet 'Orders', row 3: it is hidden, and not by a filter"):
+        read(hide, "a.xlsx")
 
 
 def test_a_workbook_is_a_plant_only_with_five_sheets(read):
@@ -151,7 +152,7 @@ def test_costs_and_changeovers_by_machine_and_product(plant):
     [
         ("rates", "B,N", "B,m", "row 4, product: 'B on M' is repeated"),
         ("rates", "B,N", "B,Q", "row 4, machine: 'Q' is no machine"),
-        ("changeover_time", "N,B", "M,B", "no row under row 1 is for the product 'A' on 'M'"),
+        ("changeover_time", "N,B", "M,B", "no cell gives the change from 'A' to 'B' on 'M'"),
         ("changeover_time", "N,B", "N,C", "row 4, from: 'C' is no product"),
         ("settings", "Yes", "perhaps", "row 2, value: 'perhaps' must be yes or no"),
         (
@@ -200,7 +201,7 @@ def test_dates_against_the_calendar(plant):
             warnings.simplefilter("always")
             schedule = plant(**BARE | {"periods": periods, "orders": orders, "arrivals": orders})
         assert (schedule.demand[:, 0].tolist(), schedule.planned[:, 0].tolist()) == (demand.tolist(), planned.tolist())
-        assert sum("left out" in str(note.message) for note in notes) == sum(np.sum([demand, planned], axis=1) < 511)
+        assert sum("too late" in str(note.message) for note in notes) == sum(np.sum([demand, planned], axis=1) < 511)
     assert min(reached.values()) > 50
 
 
@@ -236,11 +237,13 @@ def test_how_long_the_last_period_lasts(plant, starts, last_day, too_late):
     assert due_in(plant, starts, f"2027-{last_day}", f"2027-{too_late}", note="too late") == [len(starts) - 1, None]
 
 
-def test_times_with_an_offset_are_read_as_written(plant):
+def test_times_with_an_offset(plant):
     days = ["2027-01-04", "2027-01-05", "2027-01-06"]
     assert due_in(plant, days, "2027-01-05T10:00:00Z", "2027-01-04T23:30:00.5Z") == [1, 0]
     dates = "2027-01-05T23:30:00-05:00", "2027-01-06 00:30:00+01:00"
-    assert due_in(plant, days, *dates, note="different offsets") == [1, 2]
+    with pytest.raises(ValueError, match="have different offsets from UTC, and the periods have none"):
+        due_in(plant, days, *dates)
+    assert due_in(plant, [f"{day}T00:00+01:00" for day in days], *dates) == [2, 2]
     assert due_in(plant, [f"{day}T06:00:00+01:00" for day in days], "2027-01-05", "2027-01-06 07:00+01:00") == [1, 2]
 
 
@@ -256,12 +259,10 @@ def test_a_total_is_never_taken_in_silence(plant, sheets):
     def renamed(name):
         return BARE | {sheet: text.replace("Total", name) for sheet, text in sheets.items()}
 
-    for name in ("Total", "Grand total", "Summe", "Total for the site"):
-        with pytest.raises(ValueError, match=f"sheet '{next(iter(sheets))}', row 4.*'{name}' looks like a totals row"):
+    for name in ("Total", "Grand total", "Summe", "Total for the site", "All", "Site"):
+        with pytest.raises(ValueError, match=f"sheet '{next(iter(sheets))}', row 4.*'{name}' looks like .*totals row"):
             plant(**renamed(name))
-    with pytest.warns(UserWarning) as notes:  # noqa: PT030
-        plant(**renamed("All"))
-    assert any("row 4: the row 'All' is the sum" in str(note.message) for note in notes)
+        assert name in str(contents(plant(options={"settings": {"keep": name}}, **renamed(name))))
 
 
 @pytest.mark.parametrize(
@@ -279,35 +280,45 @@ def test_a_total_under_any_other_sheet(plant, sheet, row):
 
 def test_dates_that_read_both_ways(plant):
     orders = re.sub(r"(\d{4})-(\d\d)-(\d\d)", r"\3/\2/\1", SHEETS["orders"])
-    assert contents(plant(orders=orders, note="more than one way.*taken day first")) == contents(SAMPLE)
+    with pytest.raises(ValueError, match="'06/01/2027' could be 6 January 2027 or 1 June 2027: give the setting dates"):
+        plant(orders=orders)
+    assert contents(plant(orders=orders, settings=SHEETS["settings"] + "dates,Day first\n")) == contents(SAMPLE)
+    assert contents(plant(orders=orders.replace("/", "."))) == contents(SAMPLE)
+    periods = re.sub(r"(\d{4})-(\d\d)-(\d\d)", r"\3/\2/\1", SHEETS["periods"])
+    assert plant(periods=periods).demand.tolist() == SAMPLE.demand.tolist()  # the runs' dates show it
 
 
 @pytest.mark.parametrize(
-    ("changes", "note"),
+    ("changes", "fault"),
     [
-        ({"products": ("surplus_margin", "surplus_margn")}, "sheet 'products': not read: 'surplus_margn'"),
-        ({"arivals": "product\n"}, "not read: the sheet 'arivals'"),
-        ({"settings": ""}, "sheet 'settings' is empty"),
-        (
-            {"changeover_time": SHEETS["changeover_time"] + "mauve,85,60,35\n"},
-            "row 5: 'mauve' is no colour that is used",
-        ),
-        ({"orders": ("quantity\n", "quantity\n,,,k kg\n")}, "taken to be in 1000 kg, like demand in k kg"),
-        ({"outlet_limits": None}, "the outlets take no product"),
-        ({"changeover_time": ("white,30", "white,")}, "taken as 0, as from 'white' to 'clear'"),
-        ({"orders": ("quantity", "quantity ('000)")}, "taken to be in 1000, like demand in '000"),
-        ({"orders": ("2027-01-12,900", "2027-01-13,900")}, "sheet 'orders', row 15: '2027-01-13' is too late"),
+        ({"products": ("surplus_margin", "surplus_margn")}, "'surplus_margn' is not read, .* meant for surplus_margin"),
+        ({"arivals": "product\n"}, "the sheet 'arivals' is not read, and may be meant for arrivals"),
+        ({"orders": ("quantity\n", "quantity\n,,,k kg\n")}, "demand in k kg .* does not settle it"),
+        ({"outlet_limits": None}, "needs a sheet outlet_limits"),
+        ({"changeover_time": ("white,30", "white,")}, "no cell gives the change from 'white' to 'clear'"),
+        ({"orders": ("quantity", "quantity ('000)")}, "demand in '000 .* does not settle it"),
+        ({"priorities": "priority\nrush\n"}, "no column priority for the sheet of those"),
+        ({"settings": SHEETS["settings"] + "version,9\n"}, "'9' must be at most 2 for this release"),
     ],
 )
-def test_notes(plant, changes, note):
-    plant(note, **changes)
+def test_doubts(plant, changes, fault):
+    with pytest.raises(ValueError, match=fault):
+        plant(**changes)
+
+
+def test_what_cannot_change_the_answer(plant):
+    mauve = SHEETS["changeover_time"] + "mauve,85,60,35\n"
+    assert plant(changeover_time=mauve, arrivals="", notes="ring Ann\n").profit == SAMPLE.profit
+    plant("'orders': too late for the last period.*1 row, the first '2027-01-13'", orders=("01-12,900", "01-13,900"))
 
 
 def test_computed_numbers_are_rounded_only_where_they_must_be(plant):
-    schedule = plant("rates', row 2, Line 1: '1.23333333333333' .* rounded", rates=("1.25", "1.23333333333333"))
-    assert (schedule.rate[0, 0], schedule.scale) == (123333333, 10**8)
+    schedule = plant("rates', row 2, Line 1: '1.23456789012345' .* rounded", rates=("1.25", "1.23456789012345"))
+    assert (schedule.rate[0, 0], schedule.scale) == (123456789, 10**8)
+    schedule = plant(rates=("1.25", "1.23333333333333"))
+    assert schedule.rate[0, 0] * 30 == 37 * schedule.scale
     assert plant(rates=("1.25", "1.2345678912")).rate[0, 0] == 12345678912
-    assert plant("rounded to 1 decimal,", {"decimals": 1}).rate[0].tolist() == [12, 18, 25, 17, 23, 22, 30]
+    assert plant(None, {"decimals": 1}).rate[0].tolist() == [12, 18, 25, 17, 23, 22, 30]
 
 
 FAULTS = [
@@ -336,7 +347,7 @@ FAULTS = [
     ("periods", ("2027-01-08", "2027-1-7"), "row 3, period: '2027-1-7' is the period of"),
     ("outlets", SHEETS["outlets"] + "".join(f"s{i},1\n" for i in range(9)), "row 12: a plant has at most 10"),
     ("outlet_limits", ("South", "East"), "row 1: there is no column for the outlet 'South shop'"),
-    ("changeover_cost", ("\nwhite", "\nwite"), "is for the colour 'white' .the nearest is 'wite'"),
+    ("changeover_cost", ("\nwhite", "\nwite"), "no product is 'wite', which is near 'white'"),
     ("settings", ("min_time", "min_tim"), "row 2: 'min_tim' is no setting .the nearest is 'min_time'"),
     ("settings", ("holding_cost", "Min time"), "row 3: 'min_time' is repeated"),
     ("runs", ("07,Line 2", "09,Line 2"), "row 3, period: '2027-01-09' is no period"),
@@ -392,13 +403,14 @@ def test_json_by_hand(read):
     schedule = read(json.dumps(JSON), "a.json")
     assert (schedule.scale, schedule.money_scale, schedule.planned[0, 0]) == (10, 100, 10)
     assert (list(schedule.runs.values()), schedule.profit) == ([bt.Run([0, 1], 4, 1, 0, 0)], 100)
-    read(json.dumps(JSON | {"color": 0}), "a.json", note="not read: 'color'")
+    assert read(json.dumps(JSON | {"by": "me"}), "a.json").profit == 100
 
 
 @pytest.mark.parametrize(
     ("change", "message"),
     [
         ({"kind": None, "rate": [[1, 1]]}, 'add "kind": "plant"'),
+        ({"color": 0}, "'color' is not read, and may be meant for colour"),
         ({"version": 3}, "version: '3' is not known"),
         ({"money_scale": 100}, "money_scale: leave it out"),
         ({"labels": {"period": "x"}}, "labels, period: must be a list of strings"),

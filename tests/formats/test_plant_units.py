@@ -62,7 +62,7 @@ def with_column(text, heading, cell):
             .replace(",7:00", ",7")
             .replace("2027-01-07", "46394")
         },
-        {"products": ("backlog_cost (£/kg)", "backlog_cost (£/kg/day)")},
+        {"products": ("backlog_cost (£/kg)", "backlog_cost (£/kg/period)")},
         {"settings": "setting,value,unit\nmin_time,30,min\nholding_cost,0.2,£/100 kg\n"},
         {"settings": ("(h),0.5", ",0:30")},
     ],
@@ -75,7 +75,7 @@ def test_a_workbook_with_times_and_durations(read):
     sheets = {name: rows_of(text) for name, text in IN_UNITS.items()}
     for row in sheets["periods"][1:]:
         row[1], row[3], row[4] = time(6), time(8), timedelta(hours=int(row[4][0]))
-    assert contents(read(workbook(**sheets), "a.xlsx", note="not read: the sheet 'Sheet'")) == EXPECTED
+    assert contents(read(workbook(**sheets), "a.xlsx")) == EXPECTED
 
     def as_share(book):
         book["products"]["D2"] = 0.35
@@ -136,29 +136,72 @@ def test_random_units_against_fractions(plant, tmp_path):
         ({"periods": ("(min)\n2027-01-04,480", "(h)\n2027-01-04,7.5"), "runs": None}, None, 450, Fraction(43, 60)),
         ({"periods": ("480", "7:30")}, None, 450, Fraction(43, 60)),
         ({"periods": ("480", "1900-01-01 00:00:00")}, None, 1440, Fraction(43, 60)),
-        ({"periods": ("(min)\n2027-01-04,480", "(h)\n2027-01-04,7.33333333333333")}, "rounded", 440, Fraction(43, 60)),
+        ({"periods": ("(min)\n2027-01-04,480", "(h)\n2027-01-04,7.33333333333333")}, None, 440, Fraction(43, 60)),
         ({"settings": "setting,value\ntime_unit,s\n"}, None, 28_800, Fraction(43, 3600)),
-        ({"periods": (" (min)\n2027-01-04,480", "\n2027-01-04,8"), "runs": None}, "in h, like rate in kg/h", 8, 43),
         (
             {"periods": (" (min)", ""), "runs": None, "settings": "setting,value\ntime_unit,min\n"},
             None,
             480,
             Fraction(43, 60),
         ),
-        ({"rates": (" (kg/h)", "")}, "kg per min is taken for rate on sheet 'rates'", 480, 43),
-        ({"rates": ("kg/h", "kg/day")}, "a day is taken as 24 hours", 480, Fraction(43, 1440)),
-        ({"rates": ("kg/h", "Stk/h")}, "may disagree .*rate in Stk/h", 480, Fraction(43, 60)),
-        (
-            {"products": "product,margin (£/kg),backlog_cost (£/kg/week)\nA,1,1\n"},
-            "a period taken as 1/7 times a week",
-            480,
-            Fraction(43, 60),
-        ),
+        ({"rates": (" (kg/h)", "")}, None, 480, 43),
     ],
 )
-def test_how_time_is_counted_and_what_is_assumed(plant, changes, note, clock, rate):
+def test_how_time_is_counted(plant, changes, note, clock, rate):
     s = plant(note, SMALL, **changes)
     assert (s.time_limit.item(), Fraction(s.rate.item(), s.scale)) == (clock, rate)
+
+
+@pytest.mark.parametrize(
+    ("changes", "fault"),
+    [
+        ({"periods": (" (min)", ""), "runs": None}, "time_limit .* no unit of time, and rate in kg/h"),
+        (
+            {"periods": (" (min)", ""), "runs": None, "settings": "setting,value\nmin_time (min),5\n"},
+            "time_limit .* no unit",
+        ),
+        ({"rates": (" (kg/h)", ""), "periods": ("480", "8:00"), "runs": None}, "rate .* has no unit of time"),
+        ({"machines": "machine,run_cost\nM,18\n"}, "run_cost .* has no unit of time"),
+        ({"rates": (" (kg/h)", ""), "orders": (" (kg)", "")}, "demand .* no unit of quantity, and margin in £/t"),
+        ({"rates": ("kg/h", "kg/day")}, "does not say how many hours a day has"),
+        ({"rates": ("kg/h", "Stk/h")}, "the units disagree .*rate in Stk/h"),
+        ({"periods": "period,M (h/day)\n2027-01-04,8\n2027-01-11,8\n"}, "is for a day, and a period is not one"),
+        ({"rates": ("kg/h", "lb/h"), "orders": ("(kg)", "(tons)")}, "say which ton"),
+    ],
+)
+def test_a_unit_is_never_guessed(plant, changes, fault):
+    with pytest.raises(ValueError, match=fault):
+        plant(sheets=SMALL, **changes)
+
+
+def test_a_short_ton(plant):
+    s = plant(
+        sheets=SMALL,
+        rates=("(kg/h)\nA,43", "(lb/h)\nA,2000"),
+        orders=("(kg)", "(short tons)"),
+        products=("£/t", "£/lb"),
+    )
+    assert Fraction(s.net(0, 0), s.scale) == 2 - 86
+
+
+@pytest.mark.parametrize(
+    ("labels", "unit", "share"),
+    [
+        ("2027-01-04 2027-01-11", "day", 7),
+        ("2027-01-07 2027-01-08 2027-01-11 2027-01-12", "day", Fraction(3, 2)),
+        ("2027-01-01 2027-02-01 2027-03-01", "day", 30),
+        ("2027-01-01 2027-02-01 2027-03-01", "year", Fraction(1, 12)),
+        ("week1 week2", "week", 1),
+    ],
+)
+def test_a_cost_for_a_time_goes_by_the_periods_mean_length(plant, labels, unit, share):
+    sheets = {"periods": "period,M (min)\n" + "".join(f"{label},480\n" for label in labels.split()), "runs": None}
+    sheets |= {
+        "products": f"product,margin (£/kg),holding_cost (£/kg/{unit})\nA,1,1\n",
+        "orders": "product,period,qty\n",
+    }
+    s = plant(sheets=SMALL, **sheets)
+    assert Fraction(int(s.holding_cost[0]) * s.scale, s.money_scale) == share
 
 
 def test_a_unit_for_each_row(plant):
@@ -180,7 +223,7 @@ def test_a_unit_for_each_row(plant):
         ({"rates": ("kg/h", "min/kg")}, "is no unit of quantity per time"),
         (
             {"outlets": (" (kg)", "")},
-            "outlet_total on sheet 'outlets' has no unit, and the others disagree .*in t .*in kg",
+            "outlet_total on sheet 'outlets' has no unit of quantity, and .*in t .*in kg",
         ),
         ({"changeover_time": (" (min)", "")}, "changeover_time .* has no unit"),
         ({"orders": with_column(IN_UNITS["orders"], "unit", "t")}, "Qty \\(kg\\): the row's unit is 't'"),
@@ -196,7 +239,7 @@ def test_faults(plant, changes, fault):
     assert "\n" not in str(caught.value)
 
 
-def test_one_attempt_lists_up_to_ten_faults(plant):
+def test_one_attempt_lists_the_faults_of_every_sheet(plant):
     changes = {
         "machines": ("1.2", "wide"),
         "orders": IN_UNITS["orders"].replace("Clear 45", "Clear 54").replace(",900", ",").replace("2027-01-06", "soon"),
@@ -209,7 +252,7 @@ def test_one_attempt_lists_up_to_ten_faults(plant):
     causes = ["'min_tim (h)' is no", "'Clear 54' is no", "'soon' is no", "row 3, Qty (kg): the cell is empty"]
     causes += ["row 15, Qty (kg): the cell", "no column total", "'wide' is not a number", "the units disagree"]
     assert [cause in line for cause, line in zip(causes, str(caught.value).split("\n"), strict=True)] == [True] * 8
-    with pytest.raises(ValueError, match=r"^(.*is no product.*\n){9}.*and there are more faults\)$"):
+    with pytest.raises(ValueError, match=r"^(.*is no product.*\n){10}.*$"):
         plant(orders=IN_UNITS["orders"] + "".join(f"1,A,x{i},2027-01-07,1\n" for i in range(20)))
 
 
@@ -221,11 +264,3 @@ def test_headings_that_are_mapped(plant):
         plant(**changes)
     with pytest.raises(ValueError, match="no column of any sheet is called 'Breite'"):
         plant(columns={"width": "Breite"})
-
-
-def test_notes_on_orders(plant):
-    plant("row 16: order '1001' repeats row 2", orders=IN_UNITS["orders"] + IN_UNITS["orders"].split("\n")[1] + "\n")
-    assert (
-        contents(plant("'delivered', as it has no numbers", orders=with_column(IN_UNITS["orders"], "delivered", "no")))
-        == EXPECTED
-    )

@@ -10,8 +10,8 @@ from decimal import ROUND_HALF_UP, Decimal
 
 import numpy as np
 import pytest
-from plants import SAMPLE, contents, folder_with
-from schedules import STAGE_CASES, some_valid_run, staged_plant
+from plants import SAMPLE, contents
+from schedules import some_valid_run, staged_plant
 
 import batchtime as bt
 from batchtime._plant.argument_table import NUMERIC
@@ -84,7 +84,6 @@ def random_schedule(rng, reached):
     return schedule
 
 
-@pytest.mark.filterwarnings("ignore:.*(total|removed)")
 @pytest.mark.parametrize("form", FORMS)
 def test_random_schedules_read_back_whole(tmp_path, form):
     rng, reached = random.Random(0), Counter()
@@ -126,11 +125,10 @@ def test_what_sheets_cannot_hold_goes_in_json(tmp_path, schedule, cause):
 
 
 def test_a_folder_loses_only_its_stale_sheets(tmp_path):
-    folder = folder_with(tmp_path / "plant", arrivals="product,period,quantity\nClear 30,2027-01-08,5\n")
-    (folder / "orders.csv").rename(folder / "Orders.tsv")
+    written(SAMPLE.replace(planned=SAMPLE.planned + 1), folder := tmp_path / "plant")
     (folder / "notes.txt").write_text("mine")
-    with pytest.warns(UserWarning, match="removed 'Orders.tsv', 'arrivals.csv', which"):
-        assert contents(written(SAMPLE, folder)) == contents(SAMPLE)
+    assert contents(written(SAMPLE, folder)) == contents(SAMPLE)
+    assert not (folder / "arrivals.csv").exists()
     assert (folder / "notes.txt").read_text() == "mine"
     with pytest.raises(ValueError, match="a plant takes several sheets"):
         bt.write(SAMPLE, tmp_path / "plan.csv")
@@ -143,17 +141,18 @@ def files_in(folder):
 @pytest.mark.parametrize("name", ["Orders.tsv", "Arrivals.csv", "products.csv", "report_stock.csv"])
 def test_a_folder_that_is_no_plant_is_left_alone(tmp_path, name):
     (tmp_path / name).write_text("mine")
-    with pytest.raises(ValueError, match=f"no plant, and its '{name}' would be lost"):
+    with pytest.raises(ValueError, match=f"would be lost, in the sheet '{name[:-4]}' 'mine'"):
         bt.write(SAMPLE, tmp_path)
     assert files_in(tmp_path) == {name: b"mine"}
 
 
 def test_a_folder_is_replaced_whole_or_not_at_all(tmp_path, monkeypatch):
-    folder, replace = folder_with(tmp_path / "plant"), os.replace
+    bt.write(SAMPLE, folder := tmp_path / "plant")
+    replace = os.replace
     before = files_in(folder)
 
     def locked(source, target):
-        if os.path.basename(target) == "orders.csv":
+        if os.path.basename(source) == "new orders.csv":
             raise PermissionError(13, "Permission denied", target)
         replace(source, target)
 
@@ -166,8 +165,7 @@ def test_a_folder_is_replaced_whole_or_not_at_all(tmp_path, monkeypatch):
 @pytest.mark.parametrize("form", ["plan", "plan.xlsx"])
 def test_a_plant_with_no_runs_may_have_a_product_called_total(tmp_path, form):
     plant = bt.Schedule([1, 2], [5, 9], np.zeros((0, 2)), 9, [], 9, 9, width=1, machine_width=1, names=["a", "Total"])
-    with pytest.warns(UserWarning, match="the row is called 'Total'"):
-        assert written(plant, tmp_path / form).names == plant.names
+    assert written(plant, tmp_path / form).names == plant.names
 
 
 def test_the_reports_against_the_reference(tmp_path):
@@ -234,20 +232,18 @@ def test_plants_with_stages_read_back_whole_from_json(tmp_path):
         assert (back.profit, back.shortage) == (s.profit, s.shortage)
 
 
-def test_json_has_a_new_version_only_if_an_earlier_release_would_misread_it(tmp_path):
-    full, path = bt.Schedule(**STAGE_CASES["schedule"]), tmp_path / "plan.json"
-    new = {"components": None, "orders": None, "regular_time": None, "start_products": None, "run_cost": 1}
-    new |= dict.fromkeys(["lead_time", "safety_stock", "safety_cost", "extra_time_cost"], 0)
-    for name in [None, *new]:
-        bt.write(full.replace(**{other: value for other, value in new.items() if other != name}), path)
-        document = json.loads(path.read_text())
-        assert (document["version"], new.keys() & document.keys()) == (
-            2 if name else 1,
-            {name or "run_cost", "run_cost"},
-        )
+def test_json_has_one_version(tmp_path):
+    bt.write(SAMPLE, path := tmp_path / "plan.json")
+    assert (document := json.loads(path.read_text()))["version"] == 2
     path.write_text(json.dumps(document | {"version": 3}))
     with pytest.raises(ValueError, match="this release reads version 1 or 2"):
         bt.read(path)
+
+
+@pytest.mark.parametrize("change", [{"orders": [(0, 0, 0, 5), (0, 0, 9, 5)]}, {"run_cost": [[3, 4]] * 4}])
+def test_sheets_hold_an_order_of_0_and_a_run_cost_that_never_changes(tmp_path, change):
+    s = SAMPLE.replace(**change)
+    assert written(s, tmp_path / "plan").solution().money == s.solution().money
 
 
 def test_json_takes_a_scale_on_which_what_is_used_is_whole(tmp_path):

@@ -3,6 +3,7 @@
 import math
 import random
 import re
+from contextlib import suppress
 from decimal import Decimal
 
 import pytest
@@ -57,7 +58,6 @@ SAVED = {
 }
 
 
-@pytest.mark.filterwarnings("ignore:.*not read. 'i'")
 @pytest.mark.parametrize("form", SAVED)
 @pytest.mark.parametrize("name", ["plant.CSV", "plant.txt"])
 def test_tables_as_people_save_them(read, form, name):
@@ -83,7 +83,7 @@ def test_other_forms_by_content_alone(read, text):
 
 
 def test_decimals_are_exact(read):
-    problem = read(HEAD + "A,0.1,0.3,0,0,0,0,inf\nB,0,9007199254740993.25,inf,∞,,,\n", note="taken exactly")
+    problem = read(HEAD + "A,0.1,0.3,0,0,0,0,inf\nB,0,9007199254740993.25,inf,∞,,,\n")
     assert (problem.scale, problem.max_time(), problem.time_limit) == (100, 3, TOP)
     assert (problem.demand.tolist(), problem.stock_limit.tolist()) == ([30, 900719925474099325], [0, TOP])
 
@@ -128,12 +128,22 @@ def test_totals_by_keyword(read):
 def test_other_code_pages(read):
     content = CSV.replace("Café", "Плёнка прозрачная").encode("cp1251")
     assert read(content, encoding="cp1251").names[0] == "Плёнка прозрачная"
-    with pytest.warns(UnicodeWarning, match="read as Windows-1252.*--encoding"):
-        assert read(content).replace(names=PLANT.names) == PLANT
-    with pytest.raises(ValueError, match="line 4: not UTF-8.*--encoding"):
-        read(CSV.replace("Bag", "Bébé").encode() + b"\xff")
+    for garbled in (content, CSV.encode() + b"\xff"):
+        with pytest.raises(ValueError, match="line 2: not Unicode, and garbled as Windows-1252.*--encoding"):
+            read(garbled)
+    with pytest.raises(ValueError, match="line 4: not Unicode.*--encoding"):
+        read(CSV.encode() + b"\x81\n\n")
     with pytest.raises(ValueError, match="'klingon' is not a known text encoding"):
         read(content, encoding="klingon")
+
+
+def test_short_tables_with_any_names_in_any_encoding(read):
+    rng, names = random.Random(0), ["Café", "µm", "£", "“x”", "薄膜", "Плёнка", "ÄÖÜ", "m²", "½", "🙂", "\x07"]
+    for _ in range(200):
+        chosen, encoding = rng.sample(names, 2), rng.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+        text = CSV.replace("Café", "{}").replace("Bag", "{}").format(*chosen)
+        with suppress(UnicodeEncodeError):
+            assert read(text.encode(encoding)).names == tuple(chosen)
 
 
 def relabelled(*labels):
@@ -173,7 +183,7 @@ FAULTS = [
     ("csv", CSV.replace(",4,", ",inf,"), "line 3, rate: 'inf' is not finite"),
     ("csv", CSV.replace("900", "900.5"), "line 2, time_limit: '900.5' is not a whole number"),
     ("csv", CSV.replace(",,,", ",,3001,"), "line 3, stock_total: '3001' differs from '3000' at line 2"),
-    ("csv", CSV.replace("500", "1" + "0" * 18), "line 3, demand.*above 2..63 - 1 once it is multiplied by 10..1"),
+    ("csv", CSV.replace("500", "1" + "0" * 18), "line 3, demand.*above 2..63 - 1 once it is multiplied by 10 to"),
     ("csv", CSV.replace("500", "9" * 100_000), "line 3, demand.*longer than a number may be"),
     ("csv", CSV.replace("500", "1e999999999"), "line 3, demand.*exponent beyond 99"),
     ("csv", CSV.replace("500", "1e-19"), "line 3, demand.*more than 18 decimals"),
@@ -187,8 +197,8 @@ FAULTS = [
     ("csv", HEAD, "line 1: there are no products"),
     ("csv", "a,b\n1,2\n", "no row has the headings"),
     ("csv", " \n", "the file is empty"),
-    ("csv", WEEKS.replace("planned", "planed"), "misspelt 'planned'"),
-    ("csv", WEEKS[: WEEKS.rindex("Café")], "line 3, product: 'Café bag' has no row for period '3'"),
+    ("csv", WEEKS.replace("planned", "planed"), "'planed' is not read, and may be meant for planned"),
+    ("csv", WEEKS[: WEEKS.rindex("Café")], "line 6, product: 'Café bag' has no row for period '3'"),
     ("csv", WEEKS.replace("bag,3", "bag,2"), "line 7, product: 'Café bag' is repeated in period '2', from line 5"),
     ("csv", WEEKS.replace("bag,3,", "bag,3,5"), "line 7, rate: '5' differs from '4' at line 3"),
     ("csv", WEEKS.replace(",500,", ",,"), "line 6, stock_total: the cell is empty"),
@@ -228,7 +238,7 @@ FAULTS = [
 @pytest.mark.parametrize(("ending", "content", "message"), FAULTS, ids=[fault[2] for fault in FAULTS])
 def test_faults_name_the_file_line_and_field(read, ending, content, message):
     if ending == "xlsx":
-        pytest.importorskip("python_calamine")
+        pytest.importorskip("openpyxl")
     with pytest.raises(ValueError, match=rf"bad\.{ending}: .*{message}"):
         read(content, f"bad.{ending}")
 
@@ -244,7 +254,7 @@ def test_the_size_limit(tmp_path):
 @pytest.mark.parametrize("ending", ["csv", "json", "ldt", "txt", "problem.txt", "xlsx"])
 def test_cut_and_mutated_files(read, tmp_path, ending):
     if ending == "xlsx":
-        pytest.importorskip("python_calamine")
+        pytest.importorskip("openpyxl")
     rng, name = random.Random(0), f"a.{ending}"
     problem = HORIZON if ending in ("json", "xlsx") else WHOLE
     bt.write(problem, tmp_path / name)

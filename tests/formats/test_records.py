@@ -50,4 +50,5 @@ def test_labels_that_settle_nothing(read):
     with pytest.raises(ValueError, match="the labels change the usual order, but do not say what this record is"):
         read(text_of("LINGO", [demand, *(("x", values) for _, values in (rate, *rest))]), "plant.ldt")
     text = text_of("LINGO", [rate, (rate[0], demand[1]), *rest])
-    assert read(text, "plant.ldt", note="line 6: the labels fit no order .* read as rate, demand") == PLANT
+    with pytest.raises(ValueError, match="line 6: the labels fit no order .* one of rate, demand"):
+        read(text, "plant.ldt")

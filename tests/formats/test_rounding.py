@@ -3,30 +3,36 @@
 import random
 from collections import Counter
 from decimal import ROUND_DOWN, ROUND_HALF_UP, Context, Decimal
+from fractions import Fraction
 
 import pytest
 from sheets import HEAD
 from support import TOP
+
+import batchtime as bt
 
 
 def values_of(problem, *names):
     return [Decimal(int(getattr(problem, name)[0])) / problem.scale for name in names]
 
 
-def test_a_computed_rate_never_makes_more_than_was_meant(read):
-    text = HEAD + f"A,{1000 / 60},2000,0,0,0,0,480\nB,{0.1 + 0.2},{0.1 + 0.7},0,50000,,,\n".replace(
-        ",0,0,480", ",0,inf,480"
+@pytest.mark.parametrize("spelt", ["{!r}", "{:.15g}", "{:.13g}"])
+def test_a_long_decimal_is_the_fraction_that_it_spells_out(read, spelt):
+    for rate in (Fraction(50, 3), Fraction(1, 7), Fraction(43, 60), Fraction(1, 148)):
+        problem = read(HEAD + f"A,{spelt.format(float(rate))},{0.1 + 0.7},{0.1 + 0.2},1234.5670000000002,0,inf,480\n")
+        found = [
+            Fraction(int(each[0]), problem.scale)
+            for each in (problem.rate, problem.demand, problem.outlet_limit, problem.stock_limit)
+        ]
+        assert found == [rate, *map(Fraction, ["0.8", "0.3", "1234.567"])]
+
+
+def test_other_long_numbers_that_fit_stay_exact(read, tmp_path):
+    assert read(HEAD + "A,16.612345678901234,2000,0,0,0,0,480\n").rate[0] == 16612345678901234
+    bt.write(
+        problem := bt.Problem([16666666666666668], 1, 0, 0, 0, 0, 9, names=["A"], scale=10**15), tmp_path / "b.csv"
     )
-    problem = read(text, note="line 2, rate: '16.666666666666668' .* 9 significant .* the time is for the rounded")
-    assert (problem.scale, problem.rate.tolist()) == (10**7, [166666666, 3000000])
-    assert (problem.demand[1], problem.max_time()) == (8000000, 120)
-
-
-def test_long_numbers_that_fit_stay_exact(read):
-    text = HEAD + "A,16.666666666666668,2000,0,0,0,0,480\n"
-    problem = read(text, note=r"taken exactly as it stands, on a scale of 10\*\*15.*--decimals")
-    assert (problem.rate[0], problem.max_time()) == (16666666666666668, 119)
-    assert read(text, decimals=4, note="rounded to 4 decimals").max_time() == 120
+    assert bt.read(tmp_path / "b.csv") == problem
 
 
 def test_as_few_digits_as_are_needed_against_the_decimal_module(read):
@@ -52,15 +58,15 @@ def test_as_few_digits_as_are_needed_against_the_decimal_module(read):
 
 def test_rounding_on_request(read):
     text = HEAD + "A,2.999,0.125,1.994,7,0,0,9\n"
-    problem = read(text, decimals=2, note="line 2, rate: '2.999' .* rounded to 2 decimals")
+    problem = read(text, decimals=2)
     assert values_of(problem, "rate", "demand", "outlet_limit") == [*map(Decimal, ["2.99", "0.13", "1.99"])]
-    assert read(text, decimals=0, note="0 decimals").scale == 1
+    assert read(text, decimals=0).scale == 1
     assert read(text, decimals=5) == read(text)
     with pytest.raises(ValueError, match="rate: '0.04' would become 0"):
         read(text.replace("2.999", "0.04"), decimals=1)
     with pytest.raises(ValueError, match="time_limit: '9.5' is not a whole number"):
         read(text.replace(",9\n", ",9.5\n"), decimals=0)
-    assert read(text.replace(",9\n", ",8.999999999999998\n"), decimals=5, note="time_limit").time_limit == 9
+    assert read(text.replace(",9\n", ",8.999999999999998\n")).time_limit == 9
     for decimals in (-1, 19, 1.5):
         with pytest.raises((ValueError, TypeError), match="decimals is"):
             read(text, decimals=decimals)

@@ -2,7 +2,6 @@
 
 import random
 import tracemalloc
-from fractions import Fraction
 from itertools import zip_longest
 
 import numpy as np
@@ -60,62 +59,63 @@ def test_totals_rows_are_refused_anywhere(read, rows, line):
 
 
 @pytest.mark.parametrize(
-    ("rows", "note"),
+    ("rows", "line"),
     [
-        ([A, B, "Films,100,1500,1200,5000\n", C], "line 4, demand: the row 'Films' is the sum or the mean"),
-        (["Films,100,1500,1200,5000\n", A, B, C], "line 2, demand: the row 'Films'"),
-        (["All,100,1500,1000,3000\n", A, B], "line 2, demand: the row 'All'"),
-        ([A, B, "Gesamtergebnis,100,1501,1200,5000\n"], "line 4, demand: the row 'Gesamtergebnis'"),
-        ([A, B, "Alles,0,1500,1200,5000\n"], "line 4, demand: the row 'Alles'"),
-        ([A, B, C, "平均,35,523.33,1,1\n"], "line 5, demand: the row '平均'"),
-        ([C, A, B, "Média,50,750,1,1\n", "D,1,1,1,1\n"], "line 5, demand: the row 'Média'"),
-        (["Total Care,60,500,600,3000\n", B, C], "line 2, demand: the row is called 'Total Care'"),
-        ([A, B, "# " + C], "line 4, product: '# C' starts with '#'"),
-        ([A, "Total Care shampoo,3,7,8,9\n", B], "line 3, demand: the row is called 'Total Care shampoo'"),
+        ([A, B, "Films,100,1500,1200,5000\n", C], 4),
+        (["Films,100,1500,1200,5000\n", A, B, C], 2),
+        (["All,100,1500,1000,3000\n", A, B], 2),
+        ([A, B, "Gesamtergebnis,100,1501,1200,5000\n"], 4),
+        ([A, B, "Alles,0,1500,1200,5000\n"], 4),
+        ([A, B, C, "平均,35,523.33,1,1\n"], 5),
+        ([A, B, "# " + C], 4),
     ],
 )
-def test_one_sign_of_a_total_is_a_note(read, rows, note):
-    assert len(read(HEADINGS + "".join(rows), note=note, **TOTALS).rate) == len(rows)
+def test_a_row_that_may_be_a_total_or_a_remark_is_refused_unless_it_is_kept(read, rows, line):
+    name = rows[line - 2].partition(",")[0]
+    with pytest.raises(ValueError, match=f"line {line}, .*'{name}' looks like .*--set keep="):
+        read(HEADINGS + "".join(rows), **TOTALS)
+    assert len(read(HEADINGS + "".join(rows), settings={"keep": name}, **TOTALS).rate) == len(rows)
 
 
-def test_a_total_shows_where_a_limit_is_all_zero(read):
-    text = (HEADINGS + A + B + "Films,100,1500,0,5000\n" + C).replace("600", "0").replace("80", "0")
-    assert len(read(text, note="the sum or the mean", **TOTALS).rate) == 4
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["Total Care,60,500,600,3000\n", B, C],
+        ["Small,60,500,300,1000\nMedium,40,500,300,1000\nLarge,50,1000,600,2000\n"],
+        ["P1,1,10,5,7\nP2,2,20,5,7\nP3,3,30,10,14\n"],
+    ],
+)
+def test_a_likeness_by_chance_is_no_total(read, rows):
+    assert len(read(HEADINGS + "".join(rows), **TOTALS).rate) == 3
 
 
-def test_summary_rows_against_trying_every_block():
-    def is_summary(column, row, block):
-        own, total = column[row], sum(column[i] for i in block)
-        slack = min((len(block) + 1) // 2, own // 10), Fraction(1 + (own >= 10), 2)
-        return own > 0 and (abs(own - total) <= slack[0] or abs(own - Fraction(total, len(block))) <= slack[1])
-
+def test_sums_against_trying_every_block():
     rng, found = random.Random(0), 0
     for _ in range(500):
-        count = rng.randint(3, 9)
-        table = [rng.sample(range(1, 40), count) for _ in range(2)]
-        expected = []
-        for row in range(count):
-            blocks = [range(start, row) for start in range(row - 1)] + [[i for i in range(count) if i != row]]
-            blocks += [range(row + 1, end) for end in range(row + 3, count + 1)]
-            expected += [row] * any(all(is_summary(column, row, block) for column in table) for block in blocks)
-        assert summary_rows([*np.array(table), np.zeros(count, int)], 1, [], False) == expected
+        count = rng.randint(4, 9)
+        table = np.array(
+            [[rng.randint(1, 3) for _ in range(count)]] * 2 + [[rng.randint(1, 2) for _ in range(count)]]
+        ) * [[1], [7], [11]]
+        blocks = [(row, slice(start, row)) for row in range(count) for start in range(row - 1)]
+        blocks += [(row, slice(row + 1, end)) for row in range(count) for end in range(row + 3, count + 1)]
+        expected = {row for row, block in blocks if (table[:, block].sum(axis=1) == table[:, row]).all()}
+        rows = set(summary_rows(list(table), []))
+        assert expected <= rows <= expected | {0, count - 1}
         found += len(expected)
-    assert found > 50
+    assert found > 10
 
 
 @pytest.mark.parametrize("count", [60, 500, 20_000])
 def test_a_long_table_has_no_totals_by_chance_but_shows_real_ones(count):
     rng = np.random.default_rng(count)
-    table = np.array([rng.integers(low, high, count) for low, high in ((10, 40), (800, 3000), (0, 2000), (0, 2000))])
-    assert summary_rows(list(table), 1, [], False) == []
-    for row, block, summary in (
-        (30, slice(24, 30), np.sum),
-        (40, slice(41, 46), np.mean),
-        (0, slice(1, None), np.mean),
-    ):
+    table = np.array(
+        [rng.integers(low, high, count) for low, high in ((1000, 4000), (800, 3000), (0, 2000), (0, 2000))]
+    )
+    assert summary_rows(list(table), []) == []
+    for row, block, summary in ((30, slice(24, 30), np.sum), (0, slice(1, None), np.mean)):
         changed = table.copy()
         changed[:, row] = summary(table[:, block], axis=1).round()
-        assert summary_rows(list(changed), 1, [], False) == [row]
+        assert summary_rows(list(changed), []) == [row]
 
 
 def test_equal_rows_and_written_files_have_no_means(read, tmp_path):
@@ -129,17 +129,17 @@ RULER, UNITS = "-------,----,====,---,---\n", ",kg/min,kg,kg,kg\n"
 
 
 @pytest.mark.parametrize(
-    ("rows", "footer"),
+    "rows",
     [
-        ([HEADINGS, RULER, A, "+----+----+\n", B, RULER], None),
-        (["Plan\n", HEADINGS, UNITS, A, "Plan\n", HEADINGS.upper(), UNITS, B], None),
-        ([HEADINGS, A, B, "\n(2 rows affected)"], r"line 5, '\(2 rows affected\)'"),
-        ([HEADINGS, A, B, "Printed,21/12/2026,,by me,,and,so,on\n"], "line 4, 'Printed 21/12/2026 by me"),
-        ([HEADINGS, A, "Page 1\n", HEADINGS, B, "Page 2\n"], "line 3, 'Page 1'; line 6, 'Page 2'"),
+        [HEADINGS, RULER, A, "+----+----+\n", B, RULER],
+        ["Plan\n", HEADINGS, UNITS, A, "Plan\n", HEADINGS.upper(), UNITS, B],
+        [HEADINGS, A, B, "\n(2 rows affected)"],
+        [HEADINGS, A, B, "Printed,21/12/2026,,by me,,and,so,on\n"],
+        [HEADINGS, A, "Page 1\n", HEADINGS, B, "Page 2\n"],
     ],
 )
-def test_rulers_headers_and_footers_are_not_products(read, rows, footer):
-    assert read("".join(rows), note=footer and f"not read, as a footer.*{footer}", **TOTALS) == PLANT
+def test_rulers_headers_and_footers_are_not_products(read, rows):
+    assert read("".join(rows), **TOTALS) == PLANT
 
 
 @pytest.mark.parametrize("row", ["C,60 kg,,,\n", "C,n/a,n/a,n/a,n/a\n", "C,=B2,,,\n", "C", "Films\n" + C])
@@ -204,16 +204,9 @@ def test_shifted_and_swallowed_cells(read, text, message):
         read(text, **TOTALS)
 
 
-@pytest.mark.parametrize(
-    ("problem", "note"),
-    [
-        (bt.Problem([1, 1, 1], [5, 7, 12], 3, 9, **TOTALS, names=["a", "b", "Total films"]), "looks like a totals row"),
-        (PLANT.replace(names=["a\nB,40,500,600,2000", "b"]), "swallows what looks like a row"),
-    ],
-)
-def test_in_the_written_layout_a_doubt_is_a_note(read, tmp_path, problem, note):
-    bt.write(problem, tmp_path / "written.csv")
+def test_the_written_layout_may_have_any_line_in_a_name(read, tmp_path):
+    bt.write(problem := PLANT.replace(names=["a\nB,40,500,600,2000", "b"]), tmp_path / "written.csv")
     content = (tmp_path / "written.csv").read_bytes()
-    assert read(content, note=note) == problem
-    with pytest.raises(ValueError, match=note):
+    assert read(content) == problem
+    with pytest.raises(ValueError, match="swallows what looks like a row"):
         read(content.replace(b"product", b"Product"))

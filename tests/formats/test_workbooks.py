@@ -44,7 +44,7 @@ def test_a_hidden_sheet_never_stands_in_for_a_visible_table(read, state):
     with pytest.raises(ValueError, match="sheet 'New', row 1: there is no column for demand"):
         read(mistyped, "a.xlsx")
     assert read(mistyped, "a.xlsx", sheet="Old") == PLANT
-    assert read(workbook(hide, Old=SHEET), "a.xlsx", note="read from the hidden sheet 'Old'") == PLANT
+    assert read(workbook(hide, Old=SHEET), "a.xlsx") == PLANT
 
 
 def test_formulas_give_their_saved_result_or_an_error(read):
@@ -108,15 +108,21 @@ def test_other_merged_cells(read):
             read(merged(SHORT, area), "a.xlsx", **TOTALS)
 
 
-def test_hidden_rows_are_read_with_a_note(read):
+def test_a_row_that_a_filter_hides_counts_and_any_other_is_in_doubt(read):
     def hide(book):
         book["A"].row_dimensions[3].hidden = book["A"].row_dimensions[7].hidden = True
 
-    assert read(workbook(hide, A=SHEET), "a.xlsx", note="read although hidden.*: row 3$") == PLANT
+    def filter_out(book):
+        book["A"].auto_filter.ref = "A1:H3"
+        hide(book)
+
+    assert read(workbook(filter_out, A=SHEET), "a.xlsx") == PLANT
+    with pytest.raises(ValueError, match="row 3: it is hidden, and not by a filter"):
+        read(workbook(hide, A=SHEET), "a.xlsx")
 
 
 def test_too_many_rows_are_refused_before_any_is_parsed(read):
-    content = edited(workbook(A=SHEET), (b"</sheetData>", b"<row><not xml></row>" * 2**20 + b"</sheetData>"))
+    content = edited(workbook(A=SHEET), (b"</sheetData>", b"<row><not xml></row>" * (2**20 + 1) + b"</sheetData>"))
     with pytest.raises(ValueError, match="past the limit of 1048576 rows"):
         read(content, "a.xlsx")
 

@@ -5,11 +5,10 @@ import sys
 from functools import partial
 from typing import Any
 
-from batchtime._cli.files import PLANT_FORMS, add_reading_options, load_file, print_notes, reading_options
+from batchtime._cli.files import PLANT_FORMS, add_reading_options, load_file, print_notes, print_table, reading_options
 from batchtime._cli.saving import Saver, check_output, output_ending
 from batchtime._plotting.canvas import PLOT_ENDINGS, image_of, import_matplotlib
 from batchtime._plotting.plan import plan_figure
-from batchtime.formats._cells.delimited import write_delimited
 from batchtime.formats._files import Loaded
 from batchtime.formats._plant.build import ReadPlant
 from batchtime.formats._plant.writing import check_that_form_holds, form_of, plant_content, plant_json
@@ -46,7 +45,7 @@ def load_plant(path: str, options: argparse.Namespace) -> ReadPlant:
 
 def plant_in(loaded: Loaded) -> ReadPlant:
     assert loaded.plant
-    print_notes(loaded.notes, loaded.encoding_notes)
+    print_notes(loaded.notes)
     return loaded.plant
 
 
@@ -55,7 +54,7 @@ class Outputs:
 
     def __init__(self, options: argparse.Namespace, *sources: str | None) -> None:
         self._path, self._plot, self._is_json = options.output, options.plot, options.json
-        self._is_written = self._path not in (None, "-")
+        self._is_written, self._is_searched = self._path not in (None, "-"), False
         if self._is_written:
             form_of(self._path)
             check_output(self._path, *sources)
@@ -64,14 +63,19 @@ class Outputs:
             import_matplotlib("--plot")
 
     def check_plant(self, plant: ReadPlant) -> None:
+        self._is_searched = True
         if self._is_written:
             check_that_form_holds(plant, self._path)
 
     def hand_over(self, report: PlanReport) -> None:
         saver = Saver()
         if self._is_written:
-            as_json = partial(plant_json, report.plan, report.plant)
-            saver.save(self._path, partial(plant_content, report, self._path), as_json)
+            content = partial(plant_content, report, self._path)
+            if self._is_searched:  # then the plan must not be lost, whatever goes wrong
+                saver.save(self._path, content, partial(plant_json, report.plan, report.plant))
+            else:
+                made = content()
+                saver.save(self._path, lambda: made)
         if ending := self._plot_ending:
             saver.save(self._plot, lambda: image_of(plan_figure(report.account, report.bound), ending))
         try:
@@ -84,7 +88,8 @@ class Outputs:
         if self._is_json:
             sys.stdout.write(Summary(report).json())
         elif self._path == "-":
-            sys.stdout.buffer.write(write_delimited(runs_sheet(report), ","))
+            rows = runs_sheet(report)
+            print_table([cell for place, cell in enumerate(row) if place not in rows.hidden.columns] for row in rows)
         else:
             sys.stdout.write(Summary(report).text())
 

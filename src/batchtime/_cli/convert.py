@@ -15,7 +15,8 @@ from batchtime._cli.files import (
     reading_options,
 )
 from batchtime._cli.saving import check_that_input_is_kept
-from batchtime.formats._files import serialise, write
+from batchtime._model.wording import printable
+from batchtime.formats._files import not_over_a_plant, serialise, write
 from batchtime.formats._plant.writing import plant_content, plant_json, save
 from batchtime.formats._reports.plan import PlanReport
 
@@ -35,7 +36,6 @@ def add_commands(commands: Any) -> None:
     convert = commands.add_parser("convert", help="write a problem or a plant in another form")
     add_table_options(convert)
     convert.add_argument("--example", metavar="NAME", help="one of those of plan or solve, in place of IN")
-    convert.add_argument("--e", dest="encoding", help=argparse.SUPPRESS)  # as scripts may shorten --encoding
     convert.add_argument("file", metavar="IN", help="- for standard input")
     output = convert.add_argument(
         "output",
@@ -66,9 +66,16 @@ def _convert(options: argparse.Namespace) -> None:
         source, path, loaded = None, options.file, load_example(options.example, reading_options(options))
     model, plant = loaded.model, loaded.plant
     if path == "-":
-        sys.stdout.buffer.write(plant_json(plant.schedule, plant) if plant else serialise(model, _STANDARD_CSV))
+        content = plant_json(plant.schedule, plant) if plant else serialise(model, _STANDARD_CSV)
+        if sys.stdout.isatty():
+            content = "".join(f"{printable(line)}\n" for line in content.decode("utf-8-sig").splitlines()).encode()
+        sys.stdout.buffer.write(content)
     else:
-        content = plant_content(PlanReport(plant.schedule, plant), path) if plant else serialise(model, path)
-        check_that_input_is_kept(path, content, source)
-        save(path, content)
-    print_notes(loaded.notes, loaded.encoding_notes)
+        new = (
+            plant_content(PlanReport(plant.schedule, plant), path)
+            if plant
+            else not_over_a_plant(serialise(model, path), path)
+        )
+        check_that_input_is_kept(path, new, source)
+        save(path, new)
+    print_notes(loaded.notes)

@@ -5,7 +5,7 @@ import ctypes
 import io
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, cast
 
@@ -14,6 +14,7 @@ from batchtime._input.wording import warnings_as_notes
 from batchtime._model.wording import printable
 from batchtime._schedule.default_names import with_default_names
 from batchtime.formats._batch.draft import TOTALS
+from batchtime.formats._cells.delimited import write_delimited
 from batchtime.formats._files import Loaded, load, serialise
 from batchtime.formats._plant.build import ReadPlant
 from batchtime.formats._schema.fields import Options
@@ -21,12 +22,13 @@ from batchtime.formats._schema.fields import Options
 FORMS = ".csv, .tsv, .xlsx, .json, .ldt or .txt (COPSolver)"
 PLANT_FORMS = ".xlsx, .json, or a folder of CSV files"
 PLANT_EXAMPLES = ("factory", "bags", "film", "EPP001")
+_SETTINGS_HELP = "a setting that says how to read the file, as in ignore=Stock; a written plant keeps it"
 
 
-def _mapping(text: str) -> tuple[str, str]:
+def _pair(text: str) -> tuple[str, str]:
     name, sign, heading = text.partition("=")
     if not sign:
-        raise argparse.ArgumentTypeError(f"{text!r} must be FIELD=HEADING, as in rate=taxa")
+        raise argparse.ArgumentTypeError(f"{text!r} must be a name and a value, as in rate=taxa")
     return name.strip().replace("-", "_"), heading
 
 
@@ -36,15 +38,14 @@ def add_reading_options(command: Any) -> None:
         "--column",
         action="append",
         default=[],
-        type=_mapping,
+        type=_pair,
         metavar="FIELD=HEADING",
         help="the file's own heading for a field, as in rate=taxa; repeat a field for each period's column",
     )
     add("--decimal", choices=".,", metavar="MARK", help="the decimal mark, if the file leaves it in doubt")
     add("--encoding", metavar="NAME", help="for text that is neither Unicode nor Windows-1252")
     add("--decimals", type=int, metavar="N", help="round the quantities to N decimals")
-    # Scripts may shorten --decimal, as they could before --decimals made that ambiguous.
-    add(*("--decimal"[:end] for end in range(3, 9)), dest="decimal", choices=".,", help=argparse.SUPPRESS)
+    add("--set", action="append", default=[], type=_pair, metavar="SETTING=VALUE", help=_SETTINGS_HELP)
 
 
 def add_table_options(command: Any) -> None:
@@ -62,7 +63,9 @@ def reading_options(options: argparse.Namespace) -> Options:
     pairs = options.column
     columns = {name: [heading for field, heading in pairs if field == name] for name, _ in pairs}
     totals = {name: given.get(name) for name in TOTALS}
-    return Options(totals, options.decimal, options.encoding, given.get("sheet"), columns, options.decimals)
+    return Options(
+        totals, options.decimal, options.encoding, given.get("sheet"), columns, options.decimals, options.set
+    )
 
 
 def load_file(path: str, options: Options) -> Loaded:
@@ -74,15 +77,21 @@ def load_file(path: str, options: Options) -> Loaded:
 def load_example(name: str, options: Options) -> Loaded:
     if name == "EPP001":
         plant = with_default_names(instances.load("EPP001"))
-        return Loaded(plant, [], [], None, ReadPlant(plant))
+        return Loaded(plant, [], None, ReadPlant(plant, origin=name))
     if name in PLANT_EXAMPLES:
         return load(os.path.join(os.path.dirname(__file__), name), options)
     # By way of a file, so that the options mean just what they do for one.
     return load(name, options, io.BytesIO(serialise(instances.load(name), ".json")))
 
 
-def print_notes(*groups: Iterable[str]) -> None:
-    for note in (note for group in groups for note in group):
+def print_table(rows: Iterable[Sequence[str]]) -> None:
+    """As CSV, without what a terminal would obey."""
+    cells = ([cell if cell.isprintable() else printable(cell) for cell in row] for row in rows)
+    sys.stdout.buffer.write(write_delimited(cells, ","))
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
         tell(f"batchtime: note: {printable(note)}\n")
 
 

@@ -75,7 +75,7 @@ def _plan(options: argparse.Namespace) -> None:
         highspy_for_columns()
     read = _plant_given(options)
     plant, change_cost = read.schedule, _change_cost(options, read.schedule)
-    first_period = 0 if options.first_period is None else _period_named(options.first_period, plant)
+    first_period = 0 if options.first_period is None else _period_named(options.first_period, _periods_of(read))
     start = None if options.start is None else _aligned(load_plant(options.start, options), read)
     read.marked_fixed = set(plant.runs)
     outputs.check_plant(read)
@@ -122,9 +122,17 @@ def _change_cost(options: argparse.Namespace, plant: Schedule) -> int:
     return math.ceil(Fraction(number[0], 10 ** number[1]) * plant.money_scale)
 
 
-def _period_named(text: str, plant: Schedule) -> int:
-    labels = (with_default_names(plant).labels or {})["period"]
-    if (place := PeriodNames(labels, [text]).place(text, "exact")) is None:
+def _periods_of(read: ReadPlant) -> PeriodNames:
+    return (
+        read.original.periods
+        if read.original
+        else PeriodNames((with_default_names(read.schedule).labels or {})["period"])
+    )
+
+
+def _period_named(text: str, periods: PeriodNames) -> int:
+    labels = periods.names
+    if (place := periods.place(text, "exact")) is None:
         raise ValueError(f"--from: {quoted(text)} is no period{nearest(text, labels)}: use one of {listed(labels, 8)}")
     return place
 
@@ -157,12 +165,13 @@ def _aligned(earlier: ReadPlant, read: ReadPlant) -> Schedule:
     ours, theirs = ((each.labels or {}) | {"product": list(each.names or ())} for each in (plant, start))
     for axis in ("product", "period", "machine"):
         if (our_texts := ours.get(axis)) and (texts := theirs.get(axis)):
-            periods = PeriodNames(our_texts, texts) if axis == "period" else None
-            places = (
-                [periods.place(text, "exact") for text in texts]
-                if periods
-                else map(Names(axis, "", our_texts).find, texts)
-            )
+            places = list(map(Names(axis, "", our_texts).find, texts))
+            if axis == "period":  # by their dates, which the two may spell in other orders
+                old, new = _periods_of(earlier), _periods_of(read)
+                places = [
+                    new.place(old.cell(text, True), "exact") if at is None else at
+                    for text, at in zip(texts, places, strict=True)
+                ]
             spelt = [text if place is None else our_texts[place] for text, place in zip(texts, places, strict=True)]
             theirs[axis] = spelt if len(set(spelt)) == len(spelt) else texts
     start = start.replace(names=theirs.pop("product") or None, labels=theirs)

@@ -12,9 +12,10 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from batchtime.formats._cells.bytes import check_writable, recode
-from batchtime.formats._plant.folder import check_folder, sheet_files
-from batchtime.formats._plant.writing import Content, save
+from batchtime.formats._cells.bytes import check_writable, decoded
+from batchtime.formats._plant.folder import sheet_files
+from batchtime.formats._plant.replacing import Content
+from batchtime.formats._plant.writing import save
 
 
 def output_ending(path: str | None, allowed: tuple[str, ...], *sources: str | None) -> str | None:
@@ -36,7 +37,6 @@ def check_output(path: str, *sources: str | None) -> None:
         raise ValueError(f"{path}: its folder cannot be written to")
     if _inputs_at(path, *sources):
         raise ValueError(f"{path}: this is the input file, and the result would replace it")
-    check_folder(path)
     for replaced in sheet_files(path) or [path]:
         check_writable(replaced)
 
@@ -44,7 +44,7 @@ def check_output(path: str, *sources: str | None) -> None:
 def check_that_input_is_kept(path: str, content: Content, source: str | None) -> None:
     """An input may be replaced only by a file that still holds all of it."""
     for old in _inputs_at(path, source):
-        new = content if isinstance(content, bytes) else content.get(Path(old).stem, b"")
+        new = content if isinstance(content, bytes) else content.get(Path(old).name, b"")
         if not _pieces(Path(old).read_bytes()) <= _pieces(new):
             raise ValueError(f"{old}: this is the input file, and some of it would be lost: write to another name")
 
@@ -71,8 +71,9 @@ def _pieces(content: bytes) -> Counter[bytes]:
     if content.startswith(b"PK\x03\x04"):
         archive = zipfile.ZipFile(io.BytesIO(content))
         return Counter(archive.read(name) for name in archive.namelist() if not name.startswith("docProps/"))
-    recode(text := bytearray(content), "latin-1" if not content.isascii() and b"\0" not in content else None)
-    return Counter(re.findall(rb"[^\s,;|\"':{}\[\]]+", bytes(text).lower()))
+    return Counter(
+        re.findall(rb"[^\s,;|\"':{}\[\]]+", decoded(content, None if b"\0" in content else "latin-1").lower().encode())
+    )
 
 
 class Saver:

@@ -13,6 +13,7 @@ from batchtime._cli.files import (
     load_example,
     load_file,
     print_notes,
+    print_table,
     reading_options,
     solvers_silenced,
 )
@@ -24,7 +25,7 @@ from batchtime._plotting.canvas import PLOT_ENDINGS, image_of
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._batch.reading import TABLE_ENDINGS
 from batchtime.formats._cells.faults import naming
-from batchtime.formats._files import Loaded, table_content
+from batchtime.formats._files import Loaded, not_over_a_plant, table_content
 from batchtime.formats._reports.batch import BatchReport
 
 _COLUMNS_HELP = """\
@@ -104,11 +105,11 @@ def _solve(options: argparse.Namespace) -> None:
         files[options.plot] = image_of(batch_figure(report), plot_ending)
     saver = Saver()
     for path, content in files.items():
-        saver.save(path, partial(bytes, content))
-    print_notes(loaded.notes, loaded.encoding_notes)
+        saver.save(path, partial(not_over_a_plant, content, path))
+    print_notes(loaded.notes)
     confirmation = "\nVerified: HiGHS finds the same time.\n" if verified else ""
     if options.output == "-" and not options.json:
-        sys.stdout.buffer.write(table_content(report.rows(), ".csv"))
+        print_table(report.rows())
     else:
         sys.stdout.write(report.json(verified) if options.json else report.text() + confirmation)
     saver.raise_faults()

@@ -1,8 +1,13 @@
-"""Read a period's label as a point in the calendar."""
+"""Read a text as a date, through dateutil, in six languages and in a given order of day and month."""
 
 import re
 import unicodedata
+from collections.abc import Iterable
+from datetime import datetime
+from functools import lru_cache
 from typing import NamedTuple
+
+from dateutil import parser
 
 # In English, Portuguese, Spanish, French, German and Italian. A label may give three letters or more.
 _MONTHS = (
@@ -18,75 +23,89 @@ _WEEKDAYS = (
     "friday sexta viernes vendredi freitag venerdi|saturday sabado samedi samstag sabato|"
     "sunday domingo dimanche sonntag domenica"
 )
-_FILLERS = {"st", "nd", "rd", "th", "er", "o", "of", "de", "feira", "t", "am", "pm"}
-_END_OF_TIME = re.compile(
-    r"[\sT](?P<time>\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?)(?:[.,]\d+)? ?"
-    r"(?P<zone>(?:Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<hours>[01]\d):?(?P<minutes>[0-5]\d)?)?)$",
-    re.ASCII | re.IGNORECASE,
-)
-
-# The order in which a file may give a date's parts. The last differs from the second only for a month and a year.
-CONVENTIONS = ("dmy", "mdy", "ymd", "myd")
+DAY_FIRST, MONTH_FIRST, YEAR_FIRST = ORDERS = ("day first", "month first", "year first")
+# Numbers that do not show which is the day.
+_UNMARKED = re.compile(r"\D*(\d\d?)([-/.])\d\d?(?![\d:])", re.ASCII)
+_NO_YEAR, _LONGEST = 4, 80  # a leap year; characters
 
 
-class Point(NamedTuple):
-    scheme: tuple[str, ...]  # what labels must share to be compared
-    key: tuple[int, ...]
-    cycle: int = 0  # where there is no year, how often the first part of the key comes round
+def _spellings(table: str) -> list[set[str]]:
+    """The beginnings that stand for one entry alone."""
+    entries = [{name[:end] for name in names.split() for end in range(3, 12)} for names in table.split("|")]
+    return [entry.difference(*(other for other in entries if other is not entry)) for entry in entries]
 
 
-def _place_in(table: str, word: str) -> int | None:
-    entries = enumerate(table.split("|"), 1)
-    found = [place for place, names in entries if any(name.startswith(word) for name in names.split())]
-    return found[0] if len(found) == 1 and len(word) >= 3 else None
+MONTHS, WEEKDAYS = _spellings(_MONTHS), _spellings(_WEEKDAYS)
 
 
-def split_offset(label: str) -> tuple[str, int | None]:
-    """The label up to its time's seconds, and its offset from UTC in minutes, if it states one."""
-    if not (end := _END_OF_TIME.search(label[:80])) or len(label) > 80:
-        return label, None
-    minutes = 60 * int(end["hours"] or 0) + int(end["minutes"] or 0)
-    return label[: end.end("time")], None if not end["zone"] else -minutes if end["sign"] == "-" else minutes
+class _Words(parser.parserinfo):
+    JUMP = [*parser.parserinfo.JUMP, "er", "o", "de", "feira"]  # noqa: RUF012
+    MONTHS = list(map(tuple, MONTHS))  # type: ignore[arg-type]  # noqa: RUF012
+    WEEKDAYS = [tuple(day - {"mar"}) for day in WEEKDAYS]  # type: ignore[misc]  # noqa: RUF012
+
+    def convertyear(self, year: int, century_specified: bool = False) -> int:
+        """dateutil's own answer depends on today's date."""
+        return year + 2000 * (year < 100)
 
 
-def point_of(label: str, convention: str) -> Point | None:
-    """A time is taken as it is written, whatever its offset."""
-    text = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", split_offset(label)[0][:80].casefold()))
-    tokens = [token for token in re.findall(r"[0-9]+|[^\W\d_]+", text) if token not in _FILLERS]
-    numbers = [token for token in tokens if token.isascii() and token.isdigit()]
-    words = [token for token in tokens if token not in numbers]
-    if not numbers:
-        table, cycle = (_WEEKDAYS, 7) if convention == "mdy" else (_MONTHS, 12)  # "mar" may be either
-        place = _place_in(table, words[0]) if len(words) == 1 else None
-        return Point((str(cycle),), (place,), cycle) if place else None
+_PARSER = parser.parser(_Words())
 
-    month = next(filter(None, (_place_in(_MONTHS, word) for word in reversed(words))), None)
-    others = tuple(word for word in words if not (_place_in(_MONTHS, word) or _place_in(_WEEKDAYS, word)))
-    clock = re.search(r"(\d\d?):(\d\d)(?::(\d\d))? ?([ap]m)?\D*$", text)
-    time = [int(part or 0) for part in clock.groups()[:3]] if clock else [0, 0, 0]
-    if clock:
-        numbers = numbers[: -2 - bool(clock[3])]
-        time[0] = time[0] % 12 + 12 * (clock[4] == "pm") if clock[4] else time[0]
-    parts = {"m": month} if month else {}
-    if years := [number for number in numbers if len(number) == 4]:
-        convention = "ymd" if tokens[0] == years[0] else convention
-        numbers.remove(years[0])
-        parts["y"] = int(years[0])
-    count = len(parts) + len(numbers)
-    if count == 2 and years:  # with a month, a week or a quarter
-        return Point(("year", *others), (parts["y"], month or int(numbers[0])))
-    if count not in (2, 3) or (count == 3 and convention == "myd"):
+
+class Date(NamedTuple):
+    moment: datetime  # with any offset that was given
+    has_year: bool
+    has_day: bool
+    words: tuple[str, ...]  # that are no part of it
+
+
+def unaccented(label: str) -> str:
+    return re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", label))
+
+
+@lru_cache(maxsize=2**17)
+def date_in(label: str, order: str) -> Date | None:
+    """None unless it has a month, and a day or a year."""
+    if len(label) > _LONGEST or not re.search("[0-9]", label):
         return None
-    in_full = [role for role in convention if role not in parts]
-    roles = in_full if count == 3 else convention[:2].replace("m", "" if month else "m")
-    parts.update(zip(roles, map(int, numbers), strict=True))
-    if any(role == "y" and len(number) != 2 for role, number in zip(roles, numbers, strict=True)):
+    # dateutil takes GMT+1 for an hour behind.
+    text, unmarked = re.sub(r"(?:UTC|GMT)(?=[-+])", "", unaccented(label)), _UNMARKED.match(label)
+
+    def parsed(day: int) -> tuple[datetime, tuple[str, ...]]:
+        return _PARSER.parse(
+            text, datetime(_NO_YEAR, day, day), tzinfos=lambda _, offset: offset, fuzzy_with_tokens=True,
+            dayfirst=bool(unmarked) and order == DAY_FIRST, yearfirst=bool(unmarked) and order == YEAR_FIRST,
+        )  # fmt: skip
+
+    try:
+        moment, rest = parsed(1)
+        other = parsed(3)[0] if 1 in (moment.month, moment.day) else moment  # what changes with the default is missing
+        moment.utcoffset()
+    except (ValueError, ArithmeticError):
         return None
-    if not (1 <= parts["m"] <= 12 and 1 <= parts.get("d", 1) <= 31):
-        return None
-    if "y" not in parts:
-        return Point(("day", *others), (31 * parts["m"] + parts["d"] - 31, *time), 12 * 31)
-    year = parts["y"] + 2000 * (parts["y"] < 100)
-    if count == 2:
-        return Point(("year", *others), (year, parts["m"]))
-    return Point(("date", *others), (year, parts["m"], parts["d"], *time))
+    words = [word for word in re.findall(r"[^\W_]+", " ".join(rest).casefold()) if not _PARSER.info.jump(word)]
+    date = Date(moment, moment.year != _NO_YEAR, moment.day == other.day, tuple(words))
+    first = (moment.day, moment.month, moment.year % 100)[ORDERS.index(order)]
+    is_swapped = unmarked and int(unmarked[1]) != first  # dateutil does that in silence
+    return date if moment.month == other.month and (date.has_year or date.has_day) and not is_swapped else None
+
+
+def moment_in(label: str, order: str) -> datetime | None:
+    """If it is a whole date, and nothing more."""
+    date = date_in(label, order)
+    return (
+        date.moment if date and date.has_year and date.has_day and not date.words and date.moment.year > 1899 else None
+    )
+
+
+def sensible_orders(texts: Iterable[str]) -> dict[str, dict[str, datetime]]:
+    """The dates that depend on the order, by each order in which most can be read and that gives other dates."""
+    unmarked = {text: match for text in texts if (match := _UNMARKED.match(text))}
+    readings = {order: {text: each for text in unmarked if (each := moment_in(text, order))} for order in ORDERS}
+    most = max(map(len, readings.values()))
+    readings = {order: dates for order, dates in readings.items() if len(dates) == most > 0}
+    years = {order: len({date.year for date in dates.values()}) for order, dates in readings.items()}
+    if years.get(YEAR_FIRST, 0) >= years.get(DAY_FIRST, years.get(MONTH_FIRST, most + 1)):
+        del readings[YEAR_FIRST]  # it is rare, and counts only if it brings the dates closer together
+    if DAY_FIRST in readings and all(unmarked[text][2] == "." for text in readings[DAY_FIRST]):
+        readings.pop(MONTH_FIRST, None)  # nobody writes that with points
+    return {order: dates for i, (order, dates) in enumerate(readings.items()) if dates not in [*readings.values()][:i]}

@@ -52,6 +52,11 @@ def joined(items: list[str]) -> str:
     return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
 
 
+def in_a_circle(names: list[str]) -> str:
+    """Given with the first one again at the end."""
+    return " into ".join(names if len(names) < 9 else [*names[:4], f"{len(names) - 6:,} more", *names[-2:]])
+
+
 def numbered(count: int, noun: str) -> str:
     return f"the one {noun} is numbered 0" if count == 1 else f"the {count} {noun}s are numbered from 0"
 

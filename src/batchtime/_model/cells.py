@@ -2,11 +2,12 @@
 
 import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime, time, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 MOST_HEADINGS = 2**14  # as many columns as Excel has
+DAY_ZERO = datetime(1899, 12, 30)  # from which a spreadsheet counts days
 
 Rows = list[Sequence[str]]  # the headings first
 Columns = list[tuple[str, list[str]]]  # each one's heading and cells
@@ -19,26 +20,39 @@ class Plain(str):
 
 
 class Typed(str):
-    """A text that a workbook gets as a date, a time, a truth value or a percentage."""
+    """The text of what a workbook holds as a date, a time, a truth value or a percentage, with its number format."""
 
-    value: datetime | timedelta | bool | float
+    value: float
+    form: str
 
     @classmethod
-    def of(cls, value: datetime | timedelta | bool | float, text: str) -> "Typed":
+    def of(cls, value: float, form: str, text: str) -> "Typed":
         typed = cls(text)
-        typed.value = value
+        typed.value, typed.form = value, form
         return typed
+
+
+class Hidden(NamedTuple):
+    """What a workbook does not show of a sheet. Rows and columns count from 0."""
+
+    state: str = "visible"
+    rows: Collection[int] = ()
+    columns: Collection[int] = ()
+
+
+SHOWN = Hidden()
 
 
 class CopiedRows(list[Sequence[str]]):
     """Rows that may be ragged, and whose `columns` are the user's own, so that 1001 may be an order's number."""
 
     def __init__(
-        self, rows: Iterable[Sequence[str]], header: int | None = 0, columns: range = range(MOST_HEADINGS)
-    ) -> None:
+        self, rows: Iterable[Sequence[str]], header: int | None = 0, columns: range = range(MOST_HEADINGS),
+        hidden: Hidden = SHOWN,
+    ) -> None:  # fmt: skip
         width = max(map(len, rows := list(rows)), default=0)
         super().__init__([*row, *[""] * (width - len(row))] for row in rows)
-        self.header, self.columns = header, columns
+        self.header, self.columns, self.hidden = header, columns, hidden
 
 
 class HandOut(CopiedRows):
@@ -47,12 +61,14 @@ class HandOut(CopiedRows):
 
 def duration_cell(duration: timedelta) -> Typed:
     minutes, seconds = divmod(duration // timedelta(seconds=1), 60)
-    return Typed.of(duration, f"{minutes // 60}:{minutes % 60:02}:{seconds:02}".removesuffix(":00"))
+    text = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}".removesuffix(":00")
+    return Typed.of(duration / timedelta(days=1), "[h]:mm:ss" if seconds else "[h]:mm", text)
 
 
 def date_cell(moment: datetime, shows_midnight: bool = False) -> Typed:
     text = f"{moment:%Y-%m-%d %H:%M:%S}".removesuffix(":00")
-    return Typed.of(moment, text if shows_midnight or moment.time() != time() else text[:10])
+    text = text if shows_midnight or moment.time() != time() else text[:10]
+    return Typed.of((moment - DAY_ZERO) / timedelta(days=1), "yyyy-mm-dd hh:mm:ss"[: len(text)], text)
 
 
 def table(*columns: tuple[str, Any]) -> Rows:

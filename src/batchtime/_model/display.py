@@ -1,6 +1,5 @@
 """Problems and solutions as text."""
 
-import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
@@ -83,28 +82,18 @@ def table_lines(
     head: list[str], row: Callable[[int], list[str]], count: int, text_columns: int, foot: list[str] | None = None
 ) -> list[str]:
     """Aligned, with the middle rows left out when there are many."""
+    from tabulate import tabulate  # `import batchtime` must stay short
+
     hidden = count - 2 * _ROWS_AT_EACH_END if count > _MOST_ROWS else 0
     shown = [*range(_ROWS_AT_EACH_END), *range(_ROWS_AT_EACH_END + hidden, count)] if hidden else range(count)
-    lines = _aligned([head, *map(row, shown), *filter(None, [foot])], text_columns)
+    rows, sides = [head, *map(row, shown), *filter(None, [foot])], ["left"] * text_columns + ["right"] * len(head)
+    text = tabulate(
+        rows, tablefmt="plain", colalign=sides[: len(head)], disable_numparse=True, preserve_whitespace=True
+    )
+    lines = text.split("\n")
     if hidden:
         lines.insert(1 + _ROWS_AT_EACH_END, f"... {hidden} more rows ...")
     return lines
-
-
-def _aligned(rows: list[list[str]], text_columns: int) -> list[str]:
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-
-    def padded(column: int, cell: str) -> str:
-        padding = " " * (widths[column] - _width(cell))
-        return cell + padding if column < text_columns else padding + cell
-
-    return ["  ".join(padded(column, cell) for column, cell in enumerate(cells)) for cells in rows]
-
-
-def _width(text: str) -> int:
-    return sum(
-        0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text
-    )
 
 
 def _call(name: str, fields: dict[str, Any]) -> str:

@@ -1,7 +1,7 @@
 """Teach Numba the library's types and calls.
 
 Compiled code calls in through named symbols, not addresses, so that `cache=True` works in a later process.
-Caches hold those names and the types' pickles: a symbol never changes its signature, and none is removed.
+Caches hold those names and the types' pickles, so a change to a symbol that takes a handle needs a new INTERFACE.
 """
 
 from batchtime._numba import batches, functions, schedules

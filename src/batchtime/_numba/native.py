@@ -12,6 +12,7 @@ from numba.extending import NativeValue, box, lower_builtin, models, register_mo
 from batchtime._numba.symbols import addresses
 
 PREFIX = "batchtime_v1_"
+INTERFACE = 2  # in the types' names, so that caches miss if they were made for other symbols
 
 for _name, _address in addresses().items():
     binding.add_symbol(PREFIX + _name, _address)
@@ -21,18 +22,17 @@ class CatalogueType(types.Type):  # type: ignore[misc]
     handle_symbol = "handle"
 
     def __init__(self) -> None:
-        super().__init__(name="batchtime.Problem or State")
+        super().__init__(name=f"batchtime.Problem or State, interface {INTERFACE}")
 
 
 class ScheduleType(types.Type):  # type: ignore[misc]
     """An argument that was given in its larger shape has another type as an attribute, and so has the schedule."""
 
     handle_symbol = "schedule_handle"
-    larger_shapes: tuple[str, ...] = ()  # also for the types in old caches
 
     def __init__(self, larger_shapes: tuple[str, ...] = ()) -> None:
         self.larger_shapes = larger_shapes
-        super().__init__(name="batchtime.Schedule" + (f"[{', '.join(larger_shapes)}]" if larger_shapes else ""))
+        super().__init__(name=f"batchtime.Schedule[{', '.join([*larger_shapes, f'interface {INTERFACE}'])}]")
 
 
 catalogue_type, schedule_type_with = CatalogueType(), cache(ScheduleType)

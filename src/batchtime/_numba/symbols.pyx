@@ -7,7 +7,7 @@ from batchtime._input cimport listing as codes
 from batchtime._input.listing cimport Form, Listing, close_listing, list_each_lane, list_view, open_listing
 from batchtime._kernels.builds.choice cimport kernels
 from batchtime._kernels.types cimport (
-    ABOVE_RANGE, BOOLEAN, FLOATING, INT64, NOT_WHOLE, SIGNED, SIZE_BITS, UNALIGNED, UNSIGNED, Instance, NumberView,
+    ABOVE_RANGE, BOOLEAN, FLOATING, NOT_WHOLE, SIGNED, SIZE_BITS, UNALIGNED, UNSIGNED, Instance, NumberView,
 )
 from batchtime._kernels.widening cimport whole_number
 from batchtime._period.batch_times cimport listed_time
@@ -73,41 +73,11 @@ cdef Fault read_run(
     return fault
 
 
-# Only the caches that earlier versions wrote call these four.
-cdef Fault runs_of(
-    PlanState* state, int64_t product, int64_t period, int64_t* numbers, Py_ssize_t room, int64_t* count
-) noexcept nogil:
-    return lookups.runs_with(state, product, False, period, numbers, room, count)
-
-
-cdef Fault run_call(
-    Verb verb, PlanState* state, const NumberView* batch, Form form, int64_t number,
-    int64_t time, int64_t period, int64_t machine, int64_t setup, int64_t* result,
-) noexcept nogil:
-    return placed_run_call(verb, state, batch, form, number, time, period, machine, setup, DEFAULT, result)
-
-
-cdef capi.Status limited_batch_time(
-    capi.Handle problem, const int64_t* products, Py_ssize_t count, int64_t time_limit, int64_t* time
-) noexcept nogil:
-    cdef NumberView batch = NumberView(<const char*>products, count, sizeof(int64_t), INT64)
-    cdef Fault fault = any_batch_time(
-        problem, &batch, codes.EVERY_PRODUCT if count < 0 else codes.INDICES, time_limit, time)
-    return capi.OK if not fault else capi.NO_MEMORY if fault == codes.NO_MEMORY else capi.BAD_INDEX
-
-
-cdef Py_ssize_t product_count(capi.Handle problem) noexcept nogil:
-    return (<Catalogue>problem).instance.count
-
-
 def addresses():
     return {
         "handle": <size_t><void*>capi.handle,
         "max_time": <size_t><void*>capi.max_time,
-        "limited_batch_time": <size_t><void*>limited_batch_time,
-        "product_count": <size_t><void*>product_count,
         "any_batch_time": <size_t><void*>any_batch_time,
-        "run_call": <size_t><void*>run_call,
         "read_run": <size_t><void*>read_run,
         "schedule_handle": <size_t><void*>capi.schedule_handle,
         "schedule_len": <size_t><void*>capi.schedule_len,
@@ -126,7 +96,6 @@ def addresses():
         "run_on": <size_t><void*>lookups.run_on,
         "position": <size_t><void*>lookups.position,
         "changeover": <size_t><void*>lookups.changeover,
-        "runs_of": <size_t><void*>runs_of,
         "runs_with": <size_t><void*>lookups.runs_with,
         "continues": <size_t><void*>lookups.continues,
         "start": <size_t><void*>lookups.start,

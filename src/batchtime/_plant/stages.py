@@ -8,6 +8,7 @@ import numpy as np
 
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
+from batchtime._input.wording import in_a_circle
 from batchtime._model.wording import Wording
 from batchtime._plant.arguments import RANGE, check_range
 
@@ -56,7 +57,7 @@ class Bill:
         try:
             return list(stages.static_order())
         except CycleError as error:
-            circle = " into ".join(self._words.mention("product", product) for product in error.args[1])
+            circle = in_a_circle([self._words.mention("product", product) for product in error.args[1]])
             raise ValueError(f"components go round in a circle: {circle}") from None
 
     def used_for(self, made: Any) -> Any:

@@ -10,10 +10,10 @@ from batchtime._horizon.horizon import Horizon
 from batchtime._input.conversion import UNLIMITED
 from batchtime._model.breach import Breach
 from batchtime._model.solution import Solution
-from batchtime._model.wording import units
+from batchtime._model.wording import printable, units
 from batchtime._period.problem import Problem
 from batchtime._plotting.canvas import ALARM, import_matplotlib
-from batchtime._plotting.fonts import Lettering
+from batchtime._plotting.fonts import text_style
 
 _MOST_PRODUCTS = 25
 _MOST_PERIOD_LABELS = 12
@@ -35,16 +35,15 @@ class Report(Protocol):
 def batch_figure(report: Report) -> Any:
     matplotlib = import_matplotlib("--plot")
     heights = [1.6 + 0.36 * min(len(report.names), _MOST_PRODUCTS), 1.9, *([2.8] if report.periods else [])]
-    letters = Lettering(matplotlib, [*(report.names[i] for i in _nearest_limits(report)), *report.periods])
     figure = matplotlib.figure.Figure(figsize=(9, sum(heights)), dpi=120, layout="constrained")
     panels = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
     figure.suptitle(f"Time {report.solution.time}, limited by {report.limited_by()}", fontweight="bold", wrap=True)
-    _draw_products(panels[0], report, letters)
-    _draw_totals(panels[1], report, letters)
+    _draw_products(panels[0], report)
+    _draw_totals(panels[1], report)
     if report.periods:
-        _draw_periods(panels[2], report, letters)
+        _draw_periods(panels[2], report)
     for text in figure.findobj(matplotlib.text.Text):
-        text.set(**letters.style)
+        text.set(**text_style(matplotlib))
     return figure
 
 
@@ -68,7 +67,7 @@ def _nearest_limits(report: Report) -> list[int]:
     return sorted(np.argsort(-fullness, kind="stable")[:_MOST_PRODUCTS].tolist())
 
 
-def _draw_products(axes: Any, report: Report, letters: Lettering) -> None:
+def _draw_products(axes: Any, report: Report) -> None:
     problem, shown = report.problem, _nearest_limits(report)
     binding = {limit.product for limit in report.causes().get("product", ())}
     used, room = (table[:, shown] for table in _use_and_room(report))
@@ -87,7 +86,7 @@ def _draw_products(axes: Any, report: Report, letters: Lettering) -> None:
         axes.barh(places + 0.24, drawn_room[i], 0.22, left, color=_COLOURS[i], alpha=0.35, label=label)
         for row in np.flatnonzero(np.isinf(room[i])):
             axes.text(left[row] + drawn_room[i, row] / 2, row + 0.24, "∞", ha="center", va="center", clip_on=True)
-    axes.set_yticks(places, [_label(report.names[i], letters) for i in shown])
+    axes.set_yticks(places, [_label(report.names[i]) for i in shown])
     for place in (place for place, i in enumerate(shown) if i in binding):
         _mark(axes, place, min(drawn_room[:, place].sum(), edge), "")
     selection = f": the {len(shown)} of {len(report.names):,} products nearest their limits"
@@ -98,13 +97,13 @@ def _draw_products(axes: Any, report: Report, letters: Lettering) -> None:
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
 
 
-def _draw_totals(axes: Any, report: Report, letters: Lettering) -> None:
+def _draw_totals(axes: Any, report: Report) -> None:
     problem, solution, causes = report.problem, report.solution, report.causes()
     stock = [sum(row) for row in np.atleast_2d(solution.stock).tolist()]
     rooms = np.ravel(problem.stock_total).tolist()
     short = [limit.period or 0 for kind in ("stock_total", "combined_total") for limit in causes.get(kind, ())]
     period = short[0] if short else max(range(len(stock)), key=lambda d: stock[d] / max(rooms[d], 1))
-    when = f",\nperiod {_label(report.periods[period], letters)}" if report.periods else ""
+    when = f",\nperiod {_label(report.periods[period])}" if report.periods else ""
     outlets_bind = "outlet_total" in causes or "combined_total" in causes
     bars = [
         ("outlet total", sum(np.ravel(solution.outlet).tolist()), problem.outlet_total, problem.scale, outlets_bind),
@@ -133,14 +132,14 @@ def _mark(axes: Any, row: int, end: float, text: str) -> None:
     _beside(axes, row, end, text + _MARK, **_BINDING)
 
 
-def _draw_periods(axes: Any, report: Report, letters: Lettering) -> None:
+def _draw_periods(axes: Any, report: Report) -> None:
     scale, places = report.problem.scale, np.arange(len(report.periods))
     axes.bar(places, _in_units(report.solution.stock, scale).sum(1), 0.6, color=_COLOURS[2], label="stock")
     totals = _in_units(report.problem.stock_total, scale)
     if (limited := np.isfinite(totals)).any():
         axes.hlines(totals[limited], places[limited] - 0.45, places[limited] + 0.45, color="black", label="stock total")
     labelled = places[:: -(-len(places) // _MOST_PERIOD_LABELS)]
-    labels = [_label(report.periods[d], letters) for d in labelled]
+    labels = [_label(report.periods[d]) for d in labelled]
     slant = {"rotation": 30, "ha": "right"} if sum(map(len, labels)) > 60 else {}
     axes.set_xticks(labelled, labels, **slant)
     axes.set(xlabel="period", ylabel="quantity")
@@ -152,5 +151,5 @@ def _in_units(values: Any, scale: int) -> NDArray[np.float64]:
     return np.where(values == UNLIMITED, np.inf, values / scale)
 
 
-def _label(name: str, letters: Lettering) -> str:
-    return letters.shown(name if len(name) <= 28 else name[:27] + "…")
+def _label(name: str) -> str:
+    return printable(name if len(name) <= 28 else name[:27] + "…")

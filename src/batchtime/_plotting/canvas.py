@@ -1,12 +1,13 @@
 """A figure that is laid out from the top down in inches, with text that is measured before it is placed."""
 
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
 from batchtime._model.errors import missing_extra
-from batchtime._plotting.fonts import Lettering
+from batchtime._model.wording import printable
+from batchtime._plotting.fonts import text_style
 
 PLOT_ENDINGS = (".png", ".svg", ".pdf")
 ALARM = "#c1272d"
@@ -29,11 +30,11 @@ def image_of(figure: Any, ending: str) -> bytes:
     return output.getvalue()
 
 
-class Ruler(Lettering):
+class Ruler:
     """Lengths of text in inches."""
 
-    def __init__(self, matplotlib: Any, names: Iterable[str]) -> None:
-        super().__init__(matplotlib, names)
+    def __init__(self, matplotlib: Any) -> None:
+        self.style = text_style(matplotlib)
         font = matplotlib.font_manager.FontProperties(family=self.style["family"], size=72)
         path = matplotlib.textpath.TextToPath()
 
@@ -51,7 +52,7 @@ class Ruler(Lettering):
 
     def cut(self, text: str, size: float, room: float) -> str:
         """It loses its middle, as names often differ only at the end."""
-        text = self.shown(text)
+        text = printable(text)
         if self.width(text, size) <= room:
             return text
         lengths = range(min(len(text) - 1, 200), -1, -1)

@@ -1,7 +1,6 @@
 """`plot`: a plan's runs, and under them its stock and its late orders."""
 
 import math
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -39,7 +38,7 @@ def plot(schedule: Schedule) -> Any:
 
 def plan_figure(account: Account, bound: int | None) -> Any:
     matplotlib = import_matplotlib("a chart")
-    ruler = Ruler(matplotlib, chain(account.words.names or (), *(account.words.labels or {}).values()))
+    ruler = Ruler(matplotlib)
     timeline = Timeline(account, ruler, matplotlib)
     left = max(_MARGIN + timeline.name_width, 1.0)
     width = _WIDTH - left - 2 * _MARGIN

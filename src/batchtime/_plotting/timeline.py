@@ -188,10 +188,7 @@ class Timeline:
         account, ruler, counts = self._account, self._ruler, Counter(run.products.tolist())
         words, outputs = account.words, dict(zip(run.products.tolist(), account.plant.output_of(run), strict=True))
         lead = "product " if words.names is None else ""
-        names = [
-            (f"{count}× " if count > 1 else "") + lead + ruler.shown(words.label("product", i))
-            for i, count in counts.items()
-        ]
+        names = [(f"{count}× " if count > 1 else "") + lead + words.label("product", i) for i, count in counts.items()]
         amounts = [account.in_words(i, count * outputs[i]) for i, count in counts.items()]
         full = [f"{name}: {amount}" for name, amount in zip(names, amounts, strict=True)]
         for lanes, size in [(full, size) for size in (8, 7, 6)] + [(names, size) for size in (8, 7, 6, 5)]:

@@ -90,9 +90,6 @@ class Balance:
         if not self.plant.clocks.has_changeovers:
             numbers.sort(key=lambda number: (runs[number].period, runs[number].machine, number))
         listed = tuple(map(runs.__getitem__, numbers))
-        solution = ScheduleSolution(sum(money.values()), listed, *parts, names=fields["names"], scale=fields["scale"])
-        # They are not fields, so that `astuple` and its like give what they always have. Old pickles have none.
-        order = list(zip(runs.values(), self.changeovers, strict=True))
-        vars(solution).update(_money=money, _used=used, _order=order, _continuing=self.continuing)
-        vars(solution).update(_labels=fields["labels"], _money_scale=fields["money_scale"])
-        return solution
+        sequence = tuple(zip(runs.values(), self.changeovers, self.continuing, strict=True))
+        words = {name: fields[name] for name in ("names", "labels", "scale", "money_scale")}
+        return ScheduleSolution(sum(money.values()), listed, *parts, used, money=money, sequence=sequence, **words)

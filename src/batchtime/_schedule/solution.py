@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
@@ -36,10 +36,15 @@ class ScheduleSolution:
         The units in the factory at the period's end.
     outlet : ndarray of shape (periods, outlets, products)
         The units that go to each outlet.
-    names : tuple of str or None
-        The products' names.
-    scale : int
-        Quantities are divided by it where they are printed.
+    used : ndarray of shape (periods, products)
+        The units that runs take as components.
+    money : dict
+        The parts of the profit: margin, and below 0 surplus, backlog, holding, changeover and running. A plant that
+        has those costs also has safety, late_orders and extra_time.
+    sequence : tuple of (Run, int, bool)
+        The runs by period, machine and position, each with its changeover time and whether it continues.
+    names, labels, scale, money_scale
+        As in the schedule, for printing.
 
     Examples
     --------
@@ -59,24 +64,29 @@ class ScheduleSolution:
     backlog: Ints
     stock: Ints
     outlet: Ints
-    names: tuple[str, ...] | None = field(default=None, kw_only=True)
-    scale: int = field(default=1, kw_only=True)
+    used: Ints
+    _: KW_ONLY
+    money: dict[str, int]
+    sequence: tuple[tuple[Run, int, bool], ...]
+    names: tuple[str, ...] | None
+    labels: dict[str, list[str]] | None
+    scale: int
+    money_scale: int
 
-    @property
-    def money(self) -> dict[str, int]:
-        """The parts of the profit, as a dict: margin, and below 0 surplus, backlog, holding, changeover, running.
-
-        A plant that has those costs also has safety, late_orders and extra_time.
-        """
-        if "_money" not in vars(self):
-            raise AttributeError("this solution holds no parts of its profit: call solution() on its schedule again")
-        return dict(vars(self)["_money"])
-
-    @property
-    def used(self) -> Ints:
-        """The units that runs take as components, as an array of shape (periods, products)."""
-        used: Ints = vars(self).get("_used", np.zeros_like(self.production))
-        return used
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Earlier releases pickled fewer fields, and some under other names."""
+        if "sequence" not in state:
+            order = state.pop("_order", None) or [(run, 0) for run in state["runs"]]
+            continuing = state.pop("_continuing", None) or [False] * len(order)
+            state["sequence"] = tuple((*pair, each) for pair, each in zip(order, continuing, strict=True))
+            defaults: dict[str, Any] = {
+                "used": np.zeros_like(state["production"]),
+                "money": {},
+                "labels": None,
+                "money_scale": 1,
+            }
+            state |= {name: state.pop(f"_{name}", default) for name, default in defaults.items()}
+        vars(self).update(state)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, ScheduleSolution):
@@ -97,13 +107,13 @@ class ScheduleSolution:
 
 
 def wording_of(solution: ScheduleSolution) -> Wording:
-    return Wording(solution.names, vars(solution).get("_labels"), solution.scale, vars(solution).get("_money_scale", 1))
+    return Wording(solution.names, solution.labels, solution.scale, solution.money_scale)
 
 
 def timetable(solution: ScheduleSolution) -> Iterator[tuple[Run, int, int]]:
     """Each run in order, its changeover time, and when on its clock it starts to make."""
     busy: Counter[tuple[int, int]] = Counter()
-    for run, changeover in vars(solution).get("_order") or [(run, 0) for run in solution.runs]:
+    for run, changeover, _ in solution.sequence:
         start = busy[run.period, run.machine] + changeover + run.setup
         busy[run.period, run.machine] = start + run.time
         yield run, changeover, start
@@ -117,20 +127,20 @@ def order_outcomes(solution: ScheduleSolution) -> tuple[Any, Any, Any]:
 
 
 def _money_lines(solution: ScheduleSolution, words: Wording) -> list[str]:
-    parts = [[name, words.money(amount)] for name, amount in vars(solution).get("_money", {}).items() if amount]
+    parts = [[name, words.money(amount)] for name, amount in solution.money.items() if amount]
     return table_lines(
         ["profit", words.money(solution.profit)], lambda i: [f"  {parts[i][0]}", parts[i][1]], len(parts), 1
     )
 
 
 def _run_lines(solution: ScheduleSolution, words: Wording) -> list[str]:
-    entries, continuing = list(timetable(solution)), vars(solution).get("_continuing")
+    entries = list(timetable(solution))
 
     def row(place: int) -> list[str]:
         run, changeover, start = entries[place]
         lanes = " + ".join(words.label("product", product) for product in run.products) or "(pause)"
         clock = words.label("period", run.period), words.label("machine", run.machine)
-        change = "continues" if continuing and continuing[place] else changeover
+        change = "continues" if solution.sequence[place][2] else changeover
         return [*clock, lanes, *map(str, (change, run.setup, start, run.time))]
 
     return table_lines(["period", "machine", "products", "changeover", "setup", "start", "time"], row, len(entries), 3)

@@ -1,8 +1,8 @@
 """Pick the form by a file's ending and content."""
 
+import hashlib
 import io
 import os
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import nullcontext
 from typing import Any, NamedTuple
@@ -21,18 +21,20 @@ from batchtime.formats._batch.lingo import write_lingo
 from batchtime.formats._batch.reading import TABLE_ENDINGS, json_draft, text_draft, workbook_draft
 from batchtime.formats._batch.spelling import problem_rows
 from batchtime.formats._batch.vocabulary import BatchVocabulary
-from batchtime.formats._cells.bytes import read_limited, recode, replace_file
+from batchtime.formats._cells.bytes import decoded, read_limited, replace_file
 from batchtime.formats._cells.delimited import write_delimited
 from batchtime.formats._cells.faults import FileError, listed, naming
-from batchtime.formats._cells.workbook import Workbook
+from batchtime.formats._cells.workbook import ZIP, Workbook
 from batchtime.formats._cells.workbook_writer import write_workbook
 from batchtime.formats._plant.build import ReadPlant, build_plant
 from batchtime.formats._plant.draft import PlantDraft
 from batchtime.formats._plant.json_form import is_plant, read_plant_json
 from batchtime.formats._plant.layout import REQUIRED_SHEETS
 from batchtime.formats._plant.reading import plant_in_sheets
+from batchtime.formats._plant.replacing import check_replaceable
 from batchtime.formats._plant.source import Source, TextSource, WorkbookSource, missing_sheets
-from batchtime.formats._plant.writing import write_plant
+from batchtime.formats._plant.writing import plant_content, save
+from batchtime.formats._reports.plan import PlanReport
 from batchtime.formats._schema.decimals import MOST_DECIMALS
 from batchtime.formats._schema.fields import Options
 from batchtime.formats._schema.json_form import parse_json
@@ -46,8 +48,7 @@ _NO_PLANT = (
 
 class Loaded(NamedTuple):
     model: Problem | Horizon | Schedule
-    notes: list[str]  # what had to be assumed
-    encoding_notes: list[str]  # which can change only names
+    notes: list[str]
     periods: list[str] | None = None  # the file's labels for a horizon's
     plant: ReadPlant | None = None
 
@@ -63,10 +64,11 @@ def read(
     sheet: str | None = None,
     columns: Mapping[str, str | Sequence[str]] | None = None,
     decimals: int | None = None,
+    settings: Mapping[str, str | Sequence[str]] | None = None,
 ) -> Problem | Horizon | Any:
     """Read a problem or a plant from a file.
 
-    Whatever could change the answer and had to be assumed, skipped or rounded is a UserWarning.
+    Nothing is guessed: a file with two sensible readings is refused, with what would settle it.
 
     Parameters
     ----------
@@ -85,6 +87,8 @@ def read(
         column for each period.
     decimals : int, optional
         Round the quantities to so many decimals: rates toward zero, and the rest to the nearest.
+    settings : mapping, optional
+        Settings that say how to read it, as in {"ignore": ["Stock", "Notes"], "dates": "day first"}.
 
     Returns
     -------
@@ -94,17 +98,18 @@ def read(
     Raises
     ------
     ValueError
-        For a fault in the file. It names the place and the remedy, for a plant on a line for each of up to ten.
+        For a fault in the file. It names the place and the remedy, on a line for each of several.
     OSError
         If the file cannot be opened.
     """
     totals = {"outlet_total": outlet_total, "stock_total": stock_total, "time_limit": time_limit}
-    loaded = load(os.fsdecode(path), Options(totals, decimal, encoding, sheet, columns or {}, decimals))
+    if not isinstance(settings := settings or {}, Mapping):
+        raise wrong_type("settings", settings, "a mapping, as in {'dates': 'day first'}")
+    lists = {name: given if isinstance(given, list | tuple) else [given] for name, given in settings.items()}
+    pairs = [(str(name), str(value)) for name, values in lists.items() for value in values]
+    loaded = load(os.fsdecode(path), Options(totals, decimal, encoding, sheet, columns or {}, decimals, pairs))
     for note in loaded.notes:
         warn(note)
-    # Another alphabet, read as Western, turns into runs of accented letters.
-    if loaded.encoding_notes and re.search("[\xb0-\xff]{4}", " ".join(loaded.model.names or ())):
-        warn(loaded.encoding_notes[0], UnicodeWarning)
     return loaded.model
 
 
@@ -119,48 +124,50 @@ def load(name: str, options: Options, stream: io.BufferedIOBase | None = None) -
         if options.decimals > MOST_DECIMALS:
             raise ValueError(f"decimals is {options.decimals}: must be at most {MOST_DECIMALS}")
     options.totals = {total: value for total, value in options.totals.items() if value is not None}
+    origin = os.path.realpath(name)
     with naming(name):
         if stream is None and os.path.isdir(name):
-            source = TextSource.of_folder(name, options.encoding)
-            loaded = _plant(source, options)._replace(encoding_notes=source.encoding_notes)
+            loaded = _plant(TextSource.of_folder(name, options.encoding), options)
         else:
             with open(name, "rb") if stream is None else nullcontext(stream) as opened:
-                loaded = _loaded(read_limited(opened), name.lower(), options)
-    notes, encoding_notes = ([f"{name}: {note}" for note in texts] for texts in (loaded.notes, loaded.encoding_notes))
-    return loaded._replace(notes=notes, encoding_notes=encoding_notes)
+                loaded = _loaded(content := read_limited(opened), name.lower(), options)
+            origin = origin if stream is None else hashlib.sha256(content).hexdigest()
+    if loaded.plant:
+        loaded.plant.origin = origin
+    return loaded._replace(notes=[f"{name}: {note}" for note in loaded.notes])
 
 
-def _loaded(content: bytearray, name: str, options: Options) -> Loaded:
-    if content.startswith(b"PK\x03\x04"):
-        return _from_workbook(Workbook(bytes(content)), options)
+def _loaded(content: bytes, name: str, options: Options) -> Loaded:
+    if content.startswith(ZIP):
+        return _from_workbook(Workbook(content), options)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise FileError("this is an old or password-protected Excel file: save it as a plain .xlsx or as .csv")
-    encoding_notes = recode(content, options.encoding)
-    if options.wants_plant and not content.lstrip().startswith(b"{"):
+    text = decoded(content, options.encoding)
+    if options.wants_plant and not text.lstrip().startswith("{"):
         raise FileError(_NO_PLANT)
-    vocabulary = BatchVocabulary({} if options.wants_plant else options.columns)
-    if (draft := text_draft(content, name, vocabulary, options)) is None:
-        document = parse_json(content.decode("utf-8", "surrogatepass"))
-        if is_plant(document):
-            return _plant(read_plant_json(document), options)._replace(encoding_notes=encoding_notes)
+    vocabulary = BatchVocabulary({}) if options.wants_plant else BatchVocabulary(options.columns, options.settings)
+    if (draft := text_draft(text, name, vocabulary, options)) is None:
+        if is_plant(document := parse_json(text)):
+            return _plant(read_plant_json(document), options)
         if options.wants_plant:
             raise FileError(_NO_PLANT)
         draft = json_draft(document, vocabulary, options)
-    return Loaded(build(draft, options), draft.notes, encoding_notes, draft.periods)
+    del text  # it may be large
+    return Loaded(build(draft, options), draft.notes, draft.periods)
 
 
 def _from_workbook(workbook: Workbook, options: Options) -> Loaded:
-    missing = missing_sheets(workbook.is_visible)
+    missing = missing_sheets(workbook.states)
     if options.wants_plant and len(missing) > 3:
         raise FileError(_NO_PLANT)
     if not options.wants_plant and (options.sheet is not None or missing):
         try:
-            draft = workbook_draft(workbook, BatchVocabulary(options.columns), options)
+            draft = workbook_draft(workbook, BatchVocabulary(options.columns, options.settings), options)
         except FileError as error:
             if options.sheet is not None or len(missing) > 2:
                 raise
             raise FileError(f"a plant needs the sheet {listed(missing)} too: add it. As one batch: {error}") from None
-        return Loaded(build(draft, options), draft.notes, [], draft.periods)
+        return Loaded(build(draft, options), draft.notes, draft.periods)
     return _plant(WorkbookSource(workbook), options)
 
 
@@ -174,7 +181,7 @@ def _plant(source: Source | PlantDraft, options: Options) -> Loaded:
     plant = (
         build_plant(source, options.decimals) if isinstance(source, PlantDraft) else plant_in_sheets(source, options)
     )
-    return Loaded(plant.schedule, plant.notes, [], None, plant)
+    return Loaded(plant.schedule, plant.notes, None, plant)
 
 
 def write(problem: Problem | Horizon | Schedule, path: str | os.PathLike[str]) -> None:
@@ -191,14 +198,22 @@ def write(problem: Problem | Horizon | Schedule, path: str | os.PathLike[str]) -
     Raises
     ------
     ValueError
-        If that form would not read back as the same problem.
+        If that form would not read back as the same problem, or the path holds a plant of which some would be lost.
     OSError
         If the file cannot be replaced.
     """
     if isinstance(problem, Schedule):
-        write_plant(problem, os.fsdecode(path))
+        save(
+            path := os.fsdecode(path), plant_content(PlanReport(problem, ReadPlant(problem)), path, lists_orders=False)
+        )
     else:
-        replace_file(path, serialise(problem, os.fsdecode(path)))
+        replace_file(path := os.fsdecode(path), not_over_a_plant(serialise(problem, path), path))
+
+
+def not_over_a_plant(content: bytes, path: str) -> bytes:
+    with naming(path):
+        check_replaceable(path, content, None)
+    return content
 
 
 def serialise(problem: object, name: str) -> bytes:
@@ -208,7 +223,7 @@ def serialise(problem: object, name: str) -> bytes:
         content = _content(problem, name.lower())
         try:
             check_size(len(content))
-            read_back = _loaded(bytearray(content), name.lower(), Options()).model
+            read_back = _loaded(content, name.lower(), Options()).model
             check_read_back(problem, read_back, (*ARGUMENTS, "planned", "scale"))
         except FileError as error:
             raise FileError(f"this form cannot hold the problem ({error}); try .json") from None

@@ -33,16 +33,13 @@ class SchedulePlan:
     backlog: Table
     stock: Table
     outlet: Table
+    used: Table
+    money: dict[str, int]
 
-    @property
-    def money(self) -> dict[str, int]:
-        """The parts of the profit."""
-        return dict(vars(self)["_money"])
-
-    @property
-    def used(self) -> Table:
-        """The units that runs take as components."""
-        return vars(self).get("_used") or [[0] * len(row) for row in self.production]
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Earlier releases pickled the last two under other names, or not at all."""
+        vars(self).update(used=[[0] * len(row) for row in state["production"]], money={})
+        vars(self).update({name.lstrip("_"): value for name, value in state.items()})
 
 
 class _Run(NamedTuple):
@@ -552,10 +549,10 @@ class Schedule:
             gone = [min(units, spare) for spare in product.spare]
             stock = _minus(product.left, gone)
             columns.append((product.made, _steps(product.served), product.backlog, stock, _steps(gone), product.used))
-        *parts, used = ([[column[part][d] for column in columns] for d in range(len(self.demand))] for part in range(6))
-        plan = SchedulePlan(*parts)
-        vars(plan).update(_money=self._count()[0], _used=used)
-        return plan
+        made, served, backlog, held, outlet, used = (
+            [[column[part][d] for column in columns] for d in range(len(self.demand))] for part in range(6)
+        )
+        return SchedulePlan(made, served, backlog, held, outlet, used, self._count()[0])
 
 
 for _name, _member in vars(Schedule).items():

@@ -6,7 +6,6 @@ from typing import Any
 
 from batchtime.formats._cells.column import Cells
 from batchtime.formats._cells.conversion import Stated
-from batchtime.formats._cells.faults import FileError
 
 TOTALS = ("outlet_total", "stock_total", "time_limit")
 
@@ -18,16 +17,9 @@ class Draft:
     periods: list[str] | None = None  # their labels, for a horizon
     delimiter: str | None = None
     decimal: str | None = None  # the mark, where the form fixes it
-    units: dict[str, str] | None = None  # of each field, if known ones differ
+    units: dict[str, str] = field(default_factory=dict)  # of each field
     notes: list[str] = field(default_factory=list)
-    is_as_written: bool = False  # in the very layout that `write` gives
     check: Callable[[dict[str, Any], int], None] | None = None  # of the arguments as numbers, and their scale
-
-    def doubt(self, message: str) -> None:
-        """A refusal, unless `write` may have made the file: those must always be read."""
-        if not self.is_as_written:
-            raise FileError(message)
-        self.notes.append(message)
 
 
 def stated(name: str, unit: str) -> Stated:

@@ -12,35 +12,28 @@ from batchtime.formats._cells.sheet import Area, Sheet, header_place
 from batchtime.formats._cells.workbook import Workbook
 
 
-def find_sheet(
-    workbook: Workbook, vocabulary: BatchVocabulary, wanted: str | None, notes: list[str]
-) -> tuple[str, Sheet]:
+def find_sheet(workbook: Workbook, vocabulary: BatchVocabulary, wanted: str | None) -> tuple[str, Sheet]:
     """A hidden sheet counts only if nothing else looks like a table."""
-    titles = list(workbook.is_visible)
+    titles = list(workbook.states)
     if wanted is not None and wanted not in titles:
         raise FileError(f"there is no sheet {quoted(wanted)}; it has {listed(titles)}")
     for visible in (True, False):
-        group = [title for title in titles if (title == wanted if wanted else workbook.is_visible[title] == visible)]
-        tops = {title: workbook.top(title) for title in group}
+        alike = [title for title in titles if (workbook.states[title] == "visible") == visible]
+        tops = {title: workbook.top(title) for title in ([wanted] if wanted else alike)}
         headers = {title: header_place(top, vocabulary.score) for title, top in tops.items()}
-        tables = [title for title, (score, _) in headers.items() if score >= 2]
-        best = [title for title in tables if headers[title][0] == max(headers.values())[0]]
-        if len(best) > 1:
-            raise FileError(f"sheets {listed(best)} each hold a table: choose with {option('sheet', 'NAME')}")
-        for title in best:
-            if not visible or len(tables) > 1:
-                passed = f", not {listed(other for other in tables if other != title)}" if len(tables) > 1 else ""
-                sheet = f"{'' if visible else 'hidden '}sheet {quoted(title)}"
-                notes.append(f"read from the {sheet}{passed}; to choose, give {option('sheet', 'NAME')}")
-            top = _down_to_header(tops[title], headers[title][1], workbook.merged(title), vocabulary)
-            return title, workbook.sheet(title, top)
+        if len(tables := [title for title, (score, _) in headers.items() if score >= 2]) > 1:
+            raise FileError(f"sheets {listed(tables)} each hold a table: choose with {option('sheet', 'NAME')}")
+        for title in tables:
+            sheet = workbook.sheet(title, top := tops[title][: headers[title][1] + 1])
+            longer = _down_to_header(tops[title], len(top) - 1, sheet.merged, vocabulary)
+            return title, sheet if longer == top else workbook.sheet(title, longer)
         for title, top in tops.items():
             if cause := _why_no_table(top, vocabulary, "row"):
                 raise FileError(f"sheet {quoted(title)}, {cause}")
     raise FileError("no sheet has the headings product, rate, demand, outlet_limit and stock_limit")
 
 
-def _down_to_header(top: list[Row], place: int, merged: list[Area], vocabulary: BatchVocabulary) -> list[Row]:
+def _down_to_header(top: list[Row], place: int, merged: Sequence[Area], vocabulary: BatchVocabulary) -> list[Row]:
     """A header takes two rows where merged headings say more together with those under them."""
 
     def count(headings: Sequence[str]) -> int:
@@ -88,6 +81,6 @@ def _why_no_table(top: Sequence[Row], vocabulary: BatchVocabulary, unit: str) ->
         return "the table is transposed, with its headings down the first column: give each product a row"
     if header := _likely_header(top):
         known = {meaning.field for cell in header[1] if (meaning := vocabulary.meaning(cell))}
-        vocabulary.candidates(header[1], f"{unit} {header[0]}: ")
+        vocabulary.candidates(header[1], f"{unit} {header[0]}: ")  # for its faults
         return f"{unit} {header[0]}: {missing_headings([name for name in REQUIRED if name not in known], header[1])}"
     return None

@@ -6,21 +6,21 @@ from typing import Any
 import numpy as np
 
 from batchtime._horizon.horizon import Horizon
-from batchtime._model.cells import Plain, json_numbers, json_object
+from batchtime._model.cells import json_numbers, json_object
 from batchtime._period.problem import Problem
 from batchtime.formats._batch.draft import Draft
 from batchtime.formats._batch.spelling import spelled
-from batchtime.formats._batch.vocabulary import REQUIRED, BatchVocabulary, not_read
+from batchtime.formats._batch.vocabulary import REQUIRED, BatchVocabulary
 from batchtime.formats._cells.faults import FileError, check_distinct
 from batchtime.formats._cells.grid import Grid, check_size
 from batchtime.formats._cells.sheet import Sheet
 from batchtime.formats._cells.words import folded
+from batchtime.formats._schema.headings import near, unread
 from batchtime.formats._schema.json_form import MOST_VALUES, VERSION, cells_of, check_form, strings_of
 
 
 def read_json(document: tuple[tuple[str, Any], ...], vocabulary: BatchVocabulary) -> Draft:
-    notes: list[str] = []
-    fields = _fields(document, vocabulary, notes)
+    fields = _fields(document, vocabulary)
     if isinstance(rate := fields.get("rate"), list) and rate and isinstance(rate[0], list):
         raise FileError('rate has a list for each machine: if this is a plant, add "kind": "plant"')
     check_form(fields, REQUIRED, [key for key, _ in document])
@@ -31,7 +31,7 @@ def read_json(document: tuple[tuple[str, Any], ...], vocabulary: BatchVocabulary
     shape = cells["demand"].shape
     if len(shape) < 2 and "planned" in cells:
         raise FileError("planned: it needs a demand with one list per period")
-    return Draft(cells, names, [str(d + 1) for d in range(shape[0])] if len(shape) == 2 else None, notes=notes)
+    return Draft(cells, names, [str(d + 1) for d in range(shape[0])] if len(shape) == 2 else None)
 
 
 def sheet_of_records(records: list[Any]) -> Sheet:
@@ -50,7 +50,7 @@ def sheet_of_records(records: list[Any]) -> Sheet:
     return Sheet([], 1, keys, Grid.of(enumerate(rows, 1)), "record")
 
 
-def _fields(pairs: tuple[tuple[str, Any], ...], vocabulary: BatchVocabulary, notes: list[str]) -> dict[str, Any]:
+def _fields(pairs: tuple[tuple[str, Any], ...], vocabulary: BatchVocabulary) -> dict[str, Any]:
     keys = [key for key, _ in pairs]
     candidates = vocabulary.candidates(keys, "", "key")
     places = {
@@ -64,16 +64,10 @@ def _fields(pairs: tuple[tuple[str, Any], ...], vocabulary: BatchVocabulary, not
     for name, found in used.items():
         if len(found) > 1:
             raise FileError(f"the key {name} is repeated")
-    fields = {name: pairs[place][1] for name, (place,) in used.items()}
-    if skipped := [
-        key for place, (key, value) in enumerate(pairs) if [place] not in used.values() and _has_numbers(value)
-    ]:
-        notes.append(not_read(skipped))
-    return fields
-
-
-def _has_numbers(value: Any) -> bool:
-    return type(value) is Plain or (isinstance(value, list) and any(map(_has_numbers, value)))
+    for key in (key for place, key in enumerate(keys) if [place] not in used.values()):
+        if (field := near(key, {"planned", "on_hand"} - used.keys())) and not vocabulary.lists("ignore", key):
+            raise FileError(unread(key, field, "key"))
+    return {name: pairs[place][1] for name, (place,) in used.items()}
 
 
 def write_json(problem: Problem | Horizon) -> bytes:

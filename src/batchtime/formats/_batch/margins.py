@@ -1,4 +1,4 @@
-"""What stands around a table's products: a block of totals, a row of units, and footers."""
+"""What stands around a table's products: a block of totals, and footers."""
 
 import re
 from collections.abc import Sequence
@@ -8,12 +8,10 @@ import numpy as np
 
 from batchtime.formats._batch.draft import TOTALS
 from batchtime.formats._batch.vocabulary import BatchVocabulary
-from batchtime.formats._cells.column import Column
+from batchtime.formats._cells.column import Column, stripped
 from batchtime.formats._cells.grid import Row
-from batchtime.formats._cells.numbers import DASHES, is_empty, is_number
+from batchtime.formats._cells.numbers import DASHES, is_number
 from batchtime.formats._cells.sheet import Sheet
-from batchtime.formats._cells.units import UNIT_HEADING, is_multiplier
-from batchtime.formats._cells.words import folded
 from batchtime.formats._schema.headings import Meaning, Rank
 
 MARGIN_ROWS = 20  # in which a block of totals is looked for
@@ -39,7 +37,7 @@ def _is_value(text: str) -> bool:
 
 def _beside(line: int, cells: Sequence[str], vocabulary: BatchVocabulary) -> list[Setting]:
     """For a row that is nothing but names, each with its value and perhaps a unit."""
-    texts = [text for cell in cells if (text := cell if cell == cell.strip() else cell.strip())]
+    texts = [text for cell in cells if (text := stripped(cell))]
     if len(texts) == 1:
         texts = re.split(r"\s*[:=]\s*", texts[0], maxsplit=1)
     settings = []
@@ -53,9 +51,7 @@ def _beside(line: int, cells: Sequence[str], vocabulary: BatchVocabulary) -> lis
 def _below(names: Row, values: Row, vocabulary: BatchVocabulary) -> list[Setting]:
     """For a row of nothing but names, over a row of their values."""
     meanings = {place: _total_named(cell, vocabulary) for place, cell in enumerate(names[1]) if cell.strip()}
-    texts = {
-        place: cell if cell == cell.strip() else cell.strip() for place, cell in enumerate(values[1]) if cell.strip()
-    }
+    texts = {place: stripped(cell) for place, cell in enumerate(values[1]) if cell.strip()}
     if meanings.keys() != texts.keys() or not all(meanings.values()) or not all(map(_is_value, texts.values())):
         return []
     return [
@@ -88,7 +84,7 @@ def take_side_blocks(sheet: Sheet, known: Sequence[int], vocabulary: BatchVocabu
         if in_header := _beside(sheet.line, headings[side.start : side.stop], vocabulary):
             headings[side.start : side.stop] = [""] * len(side)
         for place in side if found else ():
-            grid.columns[place] = grid.columns[place].changed(np.isin(grid.lines, list(lines)), Column.empty(1), 0)
+            grid.columns[place] = grid.columns[place].changed(np.isin(grid.lines, list(lines)), Column.of([""]), 0)
         if found or in_header:
             sheet.stated_width = max(sheet.stated_width, side.stop)
         settings += in_header + found
@@ -96,21 +92,13 @@ def take_side_blocks(sheet: Sheet, known: Sequence[int], vocabulary: BatchVocabu
     return settings
 
 
-def footers_of(sheet: Sheet, places: Sequence[int], page_starts: Sequence[int]) -> list[Row]:
+def drop_footers(sheet: Sheet, places: Sequence[int], page_starts: Sequence[int]) -> None:
     """The rows with no quantities in those columns that end the table, or one of its pages."""
-    grid, footers = sheet.grid, list[Row]()
+    grid, footers = sheet.grid, list[int]()
     ends = {len(grid), *np.searchsorted(grid.lines, page_starts).tolist()}
     for row in reversed(sheet.rows_without_digits(places)):
         texts = [grid.columns[place][row] for place in places] if row + 1 in ends else ["0"]
         if not all(texts) and not any(_QUANTITY.match(text) or text in DASHES for text in texts):
-            footers += grid.rows([row])
+            footers.append(int(grid.lines[row]))
             ends.add(row)
-    return footers[::-1]
-
-
-def is_row_of_units(quantities: Sequence[str], name: str) -> bool:
-    """Given the first row's cells under the headings of numbers, and under that of the product."""
-    words = [text for text in quantities if not is_empty(text)]
-    name = folded(name.strip("()[]"))
-    has_values = any(_is_value(text) and text not in DASHES and not is_multiplier(text) for text in words)
-    return bool(words) and not has_values and (name in ("", "text", "name") or bool(UNIT_HEADING.fullmatch(name)))
+    sheet.grid = grid.without(footers)

@@ -20,14 +20,11 @@ _MOST_WORDS = 21_000_000  # enough for the largest generated instance
 
 
 def workbook_draft(workbook: Workbook, vocabulary: BatchVocabulary, options: Options) -> Draft:
-    notes: list[str] = []
-    title, sheet = find_sheet(workbook, vocabulary, options.sheet, notes)
+    title, sheet = find_sheet(workbook, vocabulary, options.sheet)
     try:
-        draft = draft_of(sheet, vocabulary, options)
+        return draft_of(sheet, vocabulary, options)
     except FileError as error:
-        raise FileError(f"sheet {quoted(title)}, {error}" if len(workbook.is_visible) > 1 else str(error)) from None
-    draft.notes += notes
-    return draft
+        raise FileError(f"sheet {quoted(title)}, {error}" if len(workbook.states) > 1 else str(error)) from None
 
 
 def json_draft(document: Any, vocabulary: BatchVocabulary, options: Options) -> Draft:
@@ -37,17 +34,16 @@ def json_draft(document: Any, vocabulary: BatchVocabulary, options: Options) -> 
     return draft_of(sheet_of_records(records), vocabulary, options)
 
 
-def text_draft(content: bytearray, name: str, vocabulary: BatchVocabulary, options: Options) -> Draft | None:
+def text_draft(text: str, name: str, vocabulary: BatchVocabulary, options: Options) -> Draft | None:
     """None if it is to be read as JSON."""
-    if re.match(rb"\s*(?:\{|\[\s*\{)", content):
+    if re.match(r"\s*(?:\{|\[\s*\{)", text):
         return None
-    tops = tops_of(content)
+    tops = tops_of(text)
     header = find_header(tops, vocabulary.score, 2)
-    if header and not re.match(rb"\s*[!/]", content):
-        return draft_of(read_delimited(content, *header), vocabulary, options)
-    if not header and sum(map(content.count, b" \t\n,")) > _MOST_WORDS:
+    if header and not re.match(r"\s*[!/]", text):
+        return draft_of(read_delimited(text, *header), vocabulary, options)
+    if not header and sum(map(text.count, " \t\n,")) > _MOST_WORDS:
         raise FileError(f"it has no table's headings, and is past the other forms' limit of {_MOST_WORDS} words")
-    text = content.decode("utf-8", "surrogatepass")
     if not (start := text.lstrip()[:1]):
         raise FileError("the file is empty")
     if start in "{[":
@@ -62,7 +58,7 @@ def text_draft(content: bytearray, name: str, vocabulary: BatchVocabulary, optio
         except FileError as error:
             raise FileError(why_no_header(tops, vocabulary) or str(error)) from None
     if header:
-        return draft_of(read_delimited(content, *header), vocabulary, options)
+        return draft_of(read_delimited(text, *header), vocabulary, options)
     first_row = re.split("[,;\t|]", text.lstrip()[:1000].partition("\n")[0])
     raise FileError(
         why_no_header(tops, vocabulary)

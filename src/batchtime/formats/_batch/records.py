@@ -70,7 +70,7 @@ def _named_by(labels: list[str]) -> set[str]:
     return names or set(RECORDS)
 
 
-def _names_of(records: list[Record], count: int, notes: list[str]) -> list[str]:
+def _names_of(records: list[Record], count: int) -> list[str]:
     """What each record is: as in the usual order, unless the labels and the sizes rule that out."""
     usual, allowed = list(RECORDS)[: len(records)], [_named_by(record.labels) for record in records]
     if len(records) > len(RECORDS) or all(map(set.__contains__, allowed, usual)):
@@ -90,8 +90,7 @@ def _names_of(records: list[Record], count: int, notes: list[str]) -> list[str]:
                 f"label each as one of {', '.join(RECORDS)}"
             )
     odd = next(record for record, names, name in zip(records, allowed, usual, strict=True) if name not in names)
-    notes.append(f"line {odd.line}: the labels fit no order of the records, so they are read as {', '.join(usual)}")
-    return usual
+    raise FileError(f"line {odd.line}: the labels fit no order of the records: label each as one of {', '.join(usual)}")
 
 
 def draft_of(records: list[Record], count: int, text: str, options: Options) -> Draft:
@@ -109,7 +108,7 @@ def draft_of(records: list[Record], count: int, text: str, options: Options) -> 
         )
 
     draft = Draft(decimal=".")
-    names = _names_of(records[1:], count, draft.notes)
+    names = _names_of(records[1:], count)
     draft.cells = {name: cells(name, record) for name, record in zip(names, records[1:], strict=False)}
     # Only a label can show which record a file leaves out.
     given = options.totals if all(_named_by(record.labels) != set(RECORDS) for record in records[1:]) else ()

@@ -15,7 +15,7 @@ def spelled(problem: Problem | Horizon) -> dict[str, list[Plain]]:
     """Each argument's flattened cells in the file's units; `planned` and STORED_SCALE only where they matter."""
     names = [*ARGUMENTS, "planned"] if np.any(getattr(problem, "planned", 0)) else ARGUMENTS
     speller = Speller(problem)
-    stored = {name: [scale] for name, scale in speller.stored_scales(may_round_long=False).items()}
+    stored = {name: [scale] for name, scale in speller.stored_scales().items()}
     return {name: speller(name).ravel().tolist() for name in names} | stored
 
 

@@ -1,6 +1,5 @@
 """From a table whose columns are known to a draft: one row per product, or per period and product."""
 
-import difflib
 from collections.abc import Callable
 from typing import Any
 from unicodedata import normalize
@@ -15,23 +14,20 @@ from batchtime.formats._batch.vocabulary import BY_PERIOD, REQUIRED, BatchVocabu
 from batchtime.formats._cells.column import Cells, Column
 from batchtime.formats._cells.delimited import unescaped
 from batchtime.formats._cells.faults import FileError, check_distinct, listed, quoted, shortened
-from batchtime.formats._cells.numbers import DASHES, is_empty, is_negative, is_zero, under_zero
+from batchtime.formats._cells.numbers import DASHES, is_empty, is_zero
 from batchtime.formats._cells.periods import period_order
 from batchtime.formats._cells.sheet import Sheet
-from batchtime.formats._cells.sum_rows import finite_sums, notes_on_sums
+from batchtime.formats._cells.sum_rows import check_sums, finite_sums
 from batchtime.formats._schema.fields import ON_HAND, STORED_SCALE, Options, column_option
 
 
 def draft_of(sheet: Sheet, vocabulary: BatchVocabulary, options: Options) -> Draft:
     table = Table(sheet, vocabulary)
     table.choose_columns(options)
-    draft, count = table.draft, len(table.grid)
+    draft = table.draft
     product_of = _long_horizon(table) if "period" in table.places else _row_per_product(table)
     shape = (int(product_of.max()) + 1,)
     if ON_HAND in table.places:
-        if len(rows := np.flatnonzero((stock := table.column(ON_HAND)).where(is_negative))):
-            draft.notes.append(under_zero(table.where(rows[0], ON_HAND), stock[rows[0]]))
-            table.grid.columns[table.places[ON_HAND]] = stock.changed(rows, Column.of([Plain(0)]), 0)
         draft.cells[ON_HAND] = _filled(table, ON_HAND, product_of, shape)
     for name in (*TOTALS, STORED_SCALE):
         if name not in draft.cells and len((cells := _single(table, name)).column):
@@ -40,31 +36,17 @@ def draft_of(sheet: Sheet, vocabulary: BatchVocabulary, options: Options) -> Dra
         for name in ("outlet_limit", "outlet_total"):
             draft.cells.setdefault(name, Cells(Column.of([Plain(0)]), (), table.at_header.format))
 
-    first_rows = np.zeros(shape, np.int64)
-    first_rows[product_of[::-1]] = np.arange(count)[::-1]
-
-    def check_sums(fields: dict[str, Any], scale: int) -> None:
+    def check(fields: dict[str, Any], _: int) -> None:
         def where(product: int) -> str:
-            return table.where(int(first_rows[product]), "demand")
+            return table.where(int((product_of == product).argmax()), "demand")
 
-        columns, names = [finite_sums(fields[name]) for name in REQUIRED], draft.names or [""] * shape[0]
-        draft.notes += notes_on_sums(columns, scale, names, "product", where, draft.is_as_written)
+        columns = np.broadcast_arrays(*(finite_sums(fields[name]) for name in REQUIRED))
+        check_sums([*columns], draft.names or ["the row"] * shape[0], "product", where, table.is_kept)
 
-    draft.check = check_sums
-    if draft.names and table.column("product").may_hold("'", "#"):
-        _read_marks(table, draft.names, first_rows)
+    draft.check = check
+    if draft.names and sheet.delimiter and "'" in "".join(draft.names):
+        draft.names = list(map(unescaped, draft.names))
     return draft
-
-
-def _read_marks(table: Table, names: list[str], first_rows: Ints) -> None:
-    marked = [i for i, name in enumerate(names) if name[0] == "#"]
-    if 0 < len(marked) < len(names) and not table.draft.is_as_written:
-        table.draft.notes.append(
-            f"{table.where(first_rows[marked[0]], 'product')}: {quoted(names[marked[0]])} starts with '#', like a "
-            "remark, but has quantities and is read as a product; if it is none, delete the row"
-        )
-    if table.sheet.delimiter:
-        names[:] = map(unescaped, names)
 
 
 def _labels(table: Table, name: str) -> list[str]:
@@ -114,11 +96,12 @@ def _row_per_product(table: Table) -> Ints:
     draft, rows = table.draft, np.arange(len(table.grid))
     if "product" in table.places:
         draft.names = _labels(table, "product")
-        remedy = f": rename one, or if the rows are periods, name that column with {column_option('period')}"
+        remedy = f": add them up or rename one; or if they are periods, name that column with {column_option('period')}"
         check_distinct(draft.names, lambda row: table.where(row, "product"), remedy)
     draft.cells |= {name: _each(table, name, rows, rows.shape) for name in REQUIRED if name in table.places}
-    if "planned" in table.places and not all(
-        is_empty(text) or is_zero(text) for text in set(table.column("planned").texts)
+    if (
+        "planned" in table.places
+        and not table.column("planned").where(lambda text: is_empty(text) or is_zero(text)).all()
     ):
         raise FileError(
             f"{table.where(0, 'planned')}: planned production needs a period column, or a column per period"
@@ -136,7 +119,7 @@ def _spread_horizon(table: Table) -> None:
     labels = list(dict.fromkeys(label.casefold() for spread in table.spread.values() for label in spread.values()))
     spelling = {label.casefold(): label for spread in table.spread.values() for label in spread.values()}
     draft.periods, places, _ = period_order(
-        [spelling[label] for label in labels], lambda _: table.at_header[:-2], draft.notes
+        [spelling[label] for label in labels], lambda _: table.at_header[:-2], table.dates
     )
     period_of = dict(zip(labels, places, strict=True))
     for name in (name for name in BY_PERIOD if name in table.spread):
@@ -180,7 +163,7 @@ def _long_horizon(table: Table) -> Ints:
     names, product_of = _numbered(_labels(table, "product"), lambda name: " ".join(normalize("NFC", name).split()))
     labels, label_of = _numbered(_labels(table, "period"), str)
     periods, places, is_sorted = period_order(
-        labels, lambda label: table.where(int((label_of == label).argmax()), "period"), draft.notes
+        labels, lambda label: table.where(int((label_of == label).argmax()), "period"), table.dates
     )
     period_of, shape = np.array(places, np.int64)[label_of], (len(periods), len(names))
     cell_of = period_of * len(names) + product_of
@@ -211,28 +194,15 @@ def _long_horizon(table: Table) -> Ints:
 
 
 def _missing_row(table: Table, names: list[str], product_of: Ints, periods: list[str], period_of: Ints) -> str:
-    """Blame the label with the fewest rows, and its likely right spelling: one that lacks just what it has."""
-    for what, labels, label_of, other_of, others in (
-        ("product", names, product_of, period_of, len(periods)),
-        ("period", periods, period_of, product_of, len(names)),
-    ):
-        sizes = np.bincount(label_of)
-        rarest = len(labels) - 1 - int(sizes[::-1].argmin())
-        rivals = np.setdiff1d(
-            np.flatnonzero(sizes == others - sizes[rarest]), label_of[np.isin(other_of, other_of[label_of == rarest])]
-        )
-        likeness = 0.4 if what == "product" else 0  # a product may well be left out of a period; a period is shared
-        if close := difflib.get_close_matches(labels[rarest], [labels[i] for i in rivals[:1000]], 1, likeness):
-            return (
-                f"{table.where(int((label_of == rarest).argmax()), what)}: {quoted(labels[rarest])} has just the rows "
-                f"that {quoted(close[0])} lacks, so one of them looks mistyped: spell them alike, or add the missing "
-                "rows"
-            )
-    product = int((np.bincount(product_of) < len(periods)).argmax())
-    period = int(np.isin(np.arange(len(periods)), period_of[product_of == product]).argmin())
-    is_at_end = period == len(periods) - 1 == period_of[-1] or product == len(names) - 1 == product_of[-1]
+    """Blame the label with the fewest rows, as it is the likeliest to be mistyped."""
+    shares = np.bincount(product_of)[product_of] / len(periods), np.bincount(period_of)[period_of] / len(names)
+    row = len(product_of) - 1 - int(np.minimum(*shares)[::-1].argmin())
+    product, period = product_of[row], period_of[row]
+    if shares[0][row] <= shares[1][row]:
+        period = np.setdiff1d(np.arange(len(periods)), period_of[product_of == product])[0]
+    else:
+        product = np.setdiff1d(np.arange(len(names)), product_of[period_of == period])[0]
     return (
-        f"{table.where(int((product_of == product).argmax()), 'product')}: {quoted(names[product])} has no row for "
-        f"period {quoted(periods[period])}: add one, with a demand of 0 if need be"
-        + (", unless the file is cut off" if is_at_end else "")
+        f"{table.where(row, 'product')}: {quoted(names[product])} has no row for period {quoted(periods[period])}: "
+        "add one, with a demand of 0 if need be, unless a name is mistyped or the file is cut off"
     )

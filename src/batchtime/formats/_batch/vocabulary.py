@@ -1,6 +1,5 @@
 """The column headings and JSON keys of one batch."""
 
-import difflib
 import re
 from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
@@ -9,7 +8,7 @@ from batchtime._input.arguments import ARGUMENTS
 from batchtime._input.period_order import is_period
 from batchtime._model.cells import MOST_HEADINGS
 from batchtime.formats._batch.draft import stated
-from batchtime.formats._cells.faults import FileError, found, listed, quoted
+from batchtime.formats._cells.faults import FileError, found, quoted
 from batchtime.formats._cells.units import is_multiplier, measures
 from batchtime.formats._cells.words import BRACKETS, folded, normal, unit_in
 from batchtime.formats._schema.fields import ON_HAND, column_option
@@ -41,8 +40,10 @@ def _usual_meanings(heading: str) -> tuple[Meaning, ...]:
 class BatchVocabulary(Vocabulary):
     """Several headings for one field are a column per period."""
 
-    def __init__(self, columns: Mapping[str, str | Sequence[str]]) -> None:
+    def __init__(self, columns: Mapping[str, str | Sequence[str]], settings: Sequence[tuple[str, str]] = ()) -> None:
         super().__init__(_usual_meanings)
+        for name, value in settings:
+            self.settle(name, value)
         field_of: dict[str, str] = {}
         for name, given in columns.items():
             if name not in BATCH_FIELDS:
@@ -87,21 +88,12 @@ class BatchVocabulary(Vocabulary):
         for place, heading in enumerate(self.unwrapped(headings)):
             if meaning := self.meaning(heading):
                 fields.setdefault(meaning.field, {})[place] = meaning
-            elif "planned" not in self.mapped and difflib.get_close_matches(folded(heading), ["planned"], cutoff=0.9):
-                # It is the one field whose absence changes the answer without an error.
-                raise FileError(f"{where}the {noun} {quoted(heading)} looks like a misspelt 'planned': rename it")
         for name, meanings in fields.items():
             best = min((meaning.rank for meaning in meanings.values() if not meaning.period), default=None)
             fields[name] = {place: one for place, one in meanings.items() if one.period or one.rank == best}
         return fields
 
 
-def not_read(headings: Sequence[str]) -> str:
-    return f"not read: {listed(headings, len(headings))}. If one of them matters, map it with {column_option('FIELD')}"
-
-
-def missing_headings(missing: Sequence[str], headings: Sequence[str], noun: str = "column") -> str:
-    return (
-        f"there is no {noun} for {', '.join(missing)}; {found(headings)}. "
-        f"Rename one, or map it with {column_option(missing[0])}"
-    )
+def missing_headings(missing: Sequence[str], headings: Sequence[str]) -> str:
+    remedy = f"Rename one, or map it with {column_option(missing[0])}"
+    return f"there is no column for {', '.join(missing)}; {found(headings)}. {remedy}"

@@ -2,24 +2,22 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from datetime import timedelta
 from fractions import Fraction
 from typing import NamedTuple
 
-from batchtime.formats._cells.faults import FileError, shortened
-from batchtime.formats._cells.units import (
-    DEFINITIONS,
-    MINUTE,
-    Unit,
-    dimension_of,
-    has_multiplier,
-    parts_of,
-    stem_of,
-    unit_of,
-)
+from batchtime.formats._cells.faults import FileError, setting, shortened
+from batchtime.formats._cells.units import MINUTE, Unit, any_unit_of, dimension_of, parts_of, unit_of
 
 _PLAIN = Unit("", Fraction(1), "")  # where nothing states a unit
 _BRIEF = {"changeover_time", "min_time", "setup"}
+
+
+class PeriodLength(NamedTuple):
+    """In seconds."""
+
+    mean: Fraction
+    usual: Fraction
+    months: int = 0  # if the periods are whole months
 
 
 class Stated(NamedTuple):
@@ -37,8 +35,8 @@ class Stated(NamedTuple):
         return f"{self.name}{unit} on {self.sheet}" if self.sheet else f"{self.name}{unit}"
 
     @property
-    def is_cost_for_a_time(self) -> bool:
-        return self.dimension.startswith("money") and self.dimension.endswith("/period")
+    def is_money(self) -> bool:
+        return self.dimension.startswith("money")
 
     def sides(self) -> dict[str, str]:
         """What it says for each dimension. The key "period" has any further unit of time."""
@@ -50,15 +48,13 @@ class Stated(NamedTuple):
         return sides | {"period": next((part for part in rest if dimension_of(part) == "time"), "")}
 
     def units(self) -> dict[str, Unit | None]:
-        return {
-            dimension: unit_of(dimension, part) for dimension, part in self.sides().items() if dimension != "period"
-        }
+        return {side: any_unit_of(side, part) for side, part in self.sides().items() if side != "period"}
 
     def misfit(self) -> str:
         """The fault, if it is a known unit of something else."""
         sides, units = self.sides(), self.units()
         if any(not unit and dimension_of(sides[dimension]) for dimension, unit in units.items()):
-            return f"{self} is no unit of {' per '.join(units)}, and cannot be converted"
+            return f"{self} is no unit of {' per '.join(units)}, and cannot be converted: give it in one"
         return ""
 
 
@@ -67,60 +63,60 @@ class Conversion:
 
     def __init__(
         self, stated: Iterable[Stated] = (), given: dict[str, Unit] | None = None, has_stored_scale: bool = False,
-        period: timedelta | None = None,
+        period: PeriodLength | None = None,
     ) -> None:  # fmt: skip
-        """`stated` may be a Counter of cells. `given` has the units that settings ask for, and `period` a usual one."""
-        self.period = period
+        """`stated` may be a Counter of cells. `given` has the units that settings ask for."""
+        self.period, self.depends_on_period = period, False
         self._stated, self._given, self._has_stored_scale = Counter(stated), given or {}, has_stored_scale
         self.counted, self.bare = defaultdict[str, Unit](lambda: _PLAIN), dict[str, Unit]()
-        self._assumed: list[str] = []
         faults = [fault for claim in self._stated if (fault := claim.misfit())]
-        for dimension in ("quantity", "time", "width", "money"):
-            try:
-                self._settle(dimension)
-            except FileError as error:
-                faults += error.args
+        faults += [fault for dimension in ("quantity", "time", "width", "money") for fault in self._settle(dimension)]
+        typed = {
+            claim: claim._replace(text=claim.typed or claim.text).units().get("quantity") for claim in self._stated
+        }
+        masses = {unit.name.split()[-1]: claim for claim, unit in typed.items() if unit}
+        if "ton" in masses and masses.keys() & {"lb", "oz"}:
+            faults.append(f"{masses['ton']} stands beside pounds: say which ton, as t, short ton or long ton")
         if faults:
             raise FileError(*faults)
 
-    def _settle(self, dimension: str) -> None:
+    def _settle(self, dimension: str) -> list[str]:
+        """Gives the faults."""
         plain, in_ratios, bare = dict[Stated, Unit](), dict[Stated, Unit](), list[Stated]()
         for claim in self._stated:
-            units = claim.units()
-            unit, is_ratio = units.get(dimension), len(units) > 1
+            unit = (units := claim.units()).get(dimension)
             if unit and (unit.family or claim.dimension.startswith(dimension)):
-                (in_ratios if is_ratio else plain)[claim] = unit
-            elif dimension in units and not is_ratio:
+                (in_ratios if len(units) > 1 else plain)[claim] = unit
+            elif dimension in units and not claim.misfit():
                 bare.append(claim)
         given = self._given.get(dimension)
         stating = plain | in_ratios | ({Stated(f"{dimension}_unit", dimension, given.name): given} if given else {})
         if len(families := {unit.family: claim for claim, unit in reversed(stating.items())}) > 1:
-            raise FileError(f"the units disagree ({_against(families.values())}), and cannot be converted: use one")
+            remedy = "use one, and keep what is no unit out of brackets"
+            return [f"the units disagree ({_against(families.values())}), and cannot be converted: {remedy}"]
         # A price for 100 kg does not mean that quantities are in hundreds.
         in_ratios = {claim: _single(unit) for claim, unit in in_ratios.items()}
-        witnesses = {claim: unit for claim, unit in plain.items() if claim.is_own} or ({} if given else in_ratios)
-        witnesses = {} if given and dimension == "quantity" else witnesses
-        by_size = {unit.size: claim for claim, unit in reversed(witnesses.items())}
-        if bare and len(by_size) > 1 and not given:
-            cause = f"has no unit, and the others disagree ({_against(by_size.values())}): give it one"
-            raise FileError(*(f"{claim} {cause}" for claim in bare))
-        if len(by_size) == 1:
-            witness = next(iter(by_size.values()))
-            self.bare[dimension] = unit = witnesses[witness]
-            is_sure = witness in plain and ":" not in witness.text and unit.multiplier == 1
-            # Changeovers are often in minutes where shifts are in hours.
-            is_sure &= dimension != "time" or unit.size <= MINUTE.size or not {claim.name for claim in bare} & _BRIEF
-            if bare and not (is_sure and (given or unit).size == unit.size):
-                names = ", ".join(dict.fromkeys(claim.name for claim in bare))
-                self._assumed.append(f"numbers with no unit ({names}) are taken to be in {unit.name}, like {witness}")
-        candidates = self._usual_in_orders(plain, in_ratios) or [*plain.values(), *witnesses.values()]
+        own, usual = {claim: unit for claim, unit in plain.items() if claim.is_own}, self._usual(plain, in_ratios)
+        witnesses = {} if given and dimension == "quantity" else own or ({} if given else in_ratios)
+        if len({unit.size for unit in witnesses.values()}) == 1:
+            self.bare[dimension] = next(iter(witnesses.values()))
+        candidates = usual or [*witnesses.values(), *(plain.values() if dimension == "time" or not witnesses else ())]
         self.counted[dimension] = given or min(candidates, key=lambda unit: unit.size, default=_PLAIN)
+        faults, taken = [], self.bare.get(dimension, self.counted[dimension])
+        for claim in () if given and given.size == taken.size else bare:
+            peers = witnesses
+            if len(claim.units()) > 1:  # a rate or a price must suit the other ratios too, but not an odd order
+                is_a_rate = dimension == "quantity" and not claim.is_money and own
+                ratios = {each: unit for each, unit in in_ratios.items() if not (is_a_rate and each.is_money)}
+                peers = {each: unit for each, unit in own.items() if each.name != "demand" or unit in usual} | ratios
+            by_size = {unit.size: each for each, unit in reversed(peers.items())}
+            if len(by_size) > 1 or (peers and not _is_sure(claim, dimension, taken, plain, [*peers])):
+                others = _against(by_size.values())
+                faults.append(f"{claim} has no unit of {dimension}, and {others} does not settle it: give it one")
+        return faults
 
-    def _usual_in_orders(self, plain: dict[Stated, Unit], in_ratios: dict[Stated, Unit]) -> list[Unit]:
-        """The orders' units that a rate or a price has too, or else that most orders have.
-
-        A rate or a price with no unit will be in the smallest of those, so one order in grams must not decide.
-        """
+    def _usual(self, plain: dict[Stated, Unit], in_ratios: dict[Stated, Unit]) -> list[Unit]:
+        """The orders' units that a rate or a price has too, or else that most orders have."""
         orders = {claim: unit for claim, unit in plain.items() if claim.name == "demand"}
         if self._has_stored_scale:  # that is for the smallest of all
             return list(orders.values())
@@ -149,61 +145,53 @@ class Conversion:
         pairs = [(self.counted[dimension], other.counted[dimension]) for dimension in ("time", "quantity")]
         if self.has_bare_time:
             pairs.append((self.bare.get("time", self.counted["time"]), other.bare.get("time", other.counted["time"])))
-        return all(ours[:2] == theirs[:2] for ours, theirs in pairs)
-
-    def _factors(self, stated: Stated) -> dict[str, Fraction]:
-        factors = {}
-        for dimension, unit in stated.units().items():
-            counted = self.counted[dimension]
-            bare = self.bare.get(dimension, counted)
-            if unit and not unit.family and not stated.dimension.startswith(dimension):
-                unit = bare._replace(size=bare.size * unit.size)
-            factors[dimension] = (unit or bare).size / counted.size
-        return factors
+        is_alike = not self.depends_on_period or self.period is other.period or self.period[::2] == other.period[::2]  # type: ignore[index]
+        return is_alike and all(ours[:2] == theirs[:2] for ours, theirs in pairs)
 
     def factor(self, stated: Stated) -> Fraction:
-        of, per, *_ = (*self._factors(stated).values(), Fraction(1))
-        return of / per * (self._in_a_period(stated) or 1 if stated.is_cost_for_a_time else 1)
+        factors = []
+        for dimension, unit in stated.units().items():
+            bare = self.bare.get(dimension, self.counted[dimension])
+            if unit and not unit.family and not stated.dimension.startswith(dimension):
+                unit = bare._replace(size=bare.size * unit.size)
+            factors.append((unit := unit or bare).size / self.counted[dimension].size)
+            if dimension == "time" and unit.name in ("day", "week") and factors[-1] != 1:
+                raise FileError(f"{stated} does not say how many hours a {unit.name} has: give it by the hour")
+        of, per, *_ = (*factors, Fraction(1), Fraction(1))
+        return of / per * self._in_a_period(stated)
 
-    def _in_a_period(self, stated: Stated) -> Fraction | None:
-        """How many of its days or weeks a period has, if that is known."""
-        unit = unit_of("time", stated.sides()["period"])
-        if not (self.period and unit and unit.family == MINUTE.family):
-            return None
-        return self.period // timedelta(seconds=1) / unit.size
+    def _in_a_period(self, stated: Stated) -> Fraction:
+        """For a cost by the day or the week, how many of those a period has. Any other number must be for a period."""
+        unit, period = unit_of("time", stated.sides()["period"]), self.period
+        is_a_cost = stated.is_money and stated.dimension.endswith("/period")
+        if unit and is_a_cost and period and unit.family != "shift":
+            self.depends_on_period, is_monthly = True, period.months and unit.family != MINUTE.family
+            return Fraction(period.months, 12 if unit.name == "year" else 1) if is_monthly else period.mean / unit.size
+        if unit and is_a_cost:
+            length = "" if period else f", or give {setting('period_length', 'HOURS:00')}"
+            raise FileError(f"{stated} does not say what a period costs: give it for a period{length}")
+        if (
+            unit
+            and period
+            and period.usual
+            and unit.family != "shift"
+            and 10 * abs(period.usual - unit.size) > unit.size
+        ):
+            raise FileError(f"{stated} is for a {unit.name}, and a period is not one: give it for each period")
+        return Fraction(1)
 
-    @property
-    def depends_on_period(self) -> bool:
-        return any(claim.is_cost_for_a_time and self._in_a_period(claim) for claim in self._stated)
 
-    def notes(self) -> list[str]:
-        """What was assumed."""
-        notes, lacking = list(self._assumed), defaultdict[str, list[str]](list)
-        converted = {
-            (claim, side) for claim in self._stated for side, factor in self._factors(claim).items() if factor != 1
-        }
-        dimensions = {side for _, side in converted}
-        is_any_ratio = any(len(claim.units()) > 1 for claim, _ in converted)
-        for claim in self._stated:
-            units = claim.units()
-            unstated = {dimension for dimension, unit in units.items() if not unit}
-            if len(units) > 1 and (unstated & dimensions or (len(unstated) > 1 and is_any_ratio)):
-                sides = (unit or self.bare.get(side, self.counted[side]) for side, unit in units.items())
-                taken = " per ".join(unit.name or side for unit, side in zip(sides, units, strict=True))
-                lacking[taken].append(str(claim))
-            if (per := unit_of("time", claim.sides()["period"])) and (share := self._in_a_period(claim)) != 1:
-                if share and claim.is_cost_for_a_time:
-                    notes.append(f"{claim} is converted, with a period taken as {share} times a {per.name}")
-                else:
-                    each = "for each period" if "period" in claim.dimension else "as it stands"
-                    notes.append(f"{claim} is taken {each}, and not per {per.name}")
-        for taken, names in lacking.items():
-            notes.append(f"beside units that were converted, {taken} is taken for {' and '.join(names)}")
-        used = {
-            unit.name for claim in self._stated for side, unit in claim.units().items() if unit and side in dimensions
-        }
-        notes += [f"a {name} is taken as {DEFINITIONS[name]}" for name in sorted(used & DEFINITIONS.keys())]
-        return notes + doubts_about(list(self._stated), are_known_converted=True)
+def _is_sure(bare: Stated, dimension: str, unit: Unit, plain: dict[Stated, Unit], peers: list[Stated]) -> bool:
+    """Whether numbers with no unit can only be in that on which their peers agree."""
+    if dimension != "time":  # prices are often for a tonne where quantities are in kilograms
+        is_told = dimension != "quantity" or any(not each.is_money for each in peers)
+        return unit.multiplier == 1 and (is_told or bare.is_money)
+    # Changeovers are often in minutes where shifts and rates are in hours, and 7:30 shows neither.
+    alike = {each.name for each, other in plain.items() if other.size == unit.size and ":" not in each.text}
+    is_fine, has_only_ratios = unit.family == MINUTE.family and unit.size <= MINUTE.size, plain.keys().isdisjoint(peers)
+    if bare.name in _BRIEF:
+        return is_fine and bool(alike or has_only_ratios)
+    return bool(alike - _BRIEF) or (has_only_ratios and (is_fine or len(bare.units()) > 1))
 
 
 def unit_between(heading: Stated, row: str) -> str | None:
@@ -224,22 +212,3 @@ def _single(unit: Unit) -> Unit:
 
 def _against(stated: Iterable[Stated]) -> str:
     return " against ".join(map(str, list(stated)[:6][::-1]))
-
-
-def doubts_about(stated: list[Stated], are_known_converted: bool = False) -> list[str]:
-    """A note, if units that are not converted may differ."""
-    spellings, doubts = defaultdict[str, dict[object, Stated]](dict), []
-    for claim in stated:
-        sides = claim.sides()
-        for dimension, unit in claim.units().items():
-            if unit and unit.family:
-                spellings[dimension].setdefault((unit.family, None if are_known_converted else unit.size), claim)
-            elif stem := stem_of(sides[dimension]):
-                spellings[dimension].setdefault(stem, claim)
-            if has_multiplier(sides[dimension]) and not (are_known_converted and unit):
-                doubts.append(f"{claim} has a multiplier")
-        if claim.name == "rate" and dimension_of(sides["quantity"]) == "time":
-            doubts.append(f"{claim} is a time per piece, and must be pieces per time")
-    doubts[:0] = [_against(reversed(first.values())) for first in spellings.values() if len(first) > 1]
-    doubt = "; ".join(list(dict.fromkeys(doubts))[:6])
-    return [f"the units may disagree ({doubt}), and none is converted: put them all in one unit"] if doubt else []

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from batchtime._input.distinct import are_distinct_strings
 from batchtime._model.wording import printable
 
-MOST_FAULTS = 10
-LONGEST_TEXT = 2**17  # bytes in a cell or a name
+MOST_FAULTS, _MOST_LISTED = 10, 50  # of one kind, and in all
+LONGEST_TEXT = 2**17  # characters in a cell or a name
 
 
 class FileError(ValueError):
@@ -35,8 +35,8 @@ class Faults:
 
     def raise_any(self) -> None:
         if faults := list(self._found):
-            if len(faults) > MOST_FAULTS:
-                faults[MOST_FAULTS - 1 :] = [f"{faults[MOST_FAULTS - 1]} (and there are more faults)"]
+            if len(faults) > _MOST_LISTED:
+                faults[_MOST_LISTED - 1 :] = [f"{faults[_MOST_LISTED - 1]} (and there are more faults)"]
             raise FileError(*faults)
 
 
@@ -52,7 +52,9 @@ def naming(name: str) -> Iterator[None]:
 
 
 def too_long(what: str) -> FileError:
-    return FileError(f"{what} is longer than the limit of {LONGEST_TEXT} bytes: shorten it, or close a stray quote")
+    return FileError(
+        f"{what} is longer than the limit of {LONGEST_TEXT} characters: shorten it, or close a stray quote"
+    )
 
 
 def quoted(text: str) -> str:
@@ -73,9 +75,13 @@ def found(headings: Sequence[str]) -> str:
 
 
 def option(name: str, value: str) -> str:
-    """How to give a setting, in both interfaces."""
+    """How to give an option, in both interfaces."""
     python_value = {"inf": "math.inf", "N": "N"}.get(value, repr(value))
     return f"--{name.replace('_', '-')} {value} (in Python, {name}={python_value})"
+
+
+def setting(name: str, value: str) -> str:
+    return f"the setting {name} as {quoted(value)} (--set {name}={quoted(value)})"
 
 
 def check_distinct(names: list[str], where: Callable[[int], str], remedy: str = "") -> None:

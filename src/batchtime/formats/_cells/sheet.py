@@ -8,15 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from batchtime._input.annotations import Ints
-from batchtime._model.cells import Plain
+from batchtime._model.cells import SHOWN, Hidden, Plain
 from batchtime.formats._cells.column import Column
 from batchtime.formats._cells.faults import LONGEST_TEXT, FileError, quoted, shortened, too_long
 from batchtime.formats._cells.grid import Grid, Row
-from batchtime.formats._cells.numbers import DASHES
+from batchtime.formats._cells.numbers import DASHES, is_empty, is_number
+from batchtime.formats._cells.units import UNIT_HEADING, is_multiplier
 
 LATEST_HEADER = 100  # rows of title above it
 Score = Callable[[Sequence[str]], int]  # how much a row looks like the header
 
+_PLAIN_NUMBER = re.compile(r"[\d.,]+")
+_NO_NAME = re.compile(f"-?|text|name|{UNIT_HEADING.pattern}", re.IGNORECASE)
 _RULER = re.compile(r"[-=_*+:|~ \u2013\u2014\u2500-\u257f]*")
 
 
@@ -38,14 +41,15 @@ class Sheet:
     long_rows: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # the lines of those that run on
     open_line: int = 0  # the last, if nothing ends it
     merged: Sequence[Area] = ()
-    hidden: Collection[int] = ()
+    hidden: Hidden = SHOWN
+    hidden_by_hand: Sequence[int] = ()  # lines
     counts_from_1904: bool = False  # in its serial dates
 
     def __post_init__(self) -> None:
         self.stated_width, self.whole = len(self.headings), self.grid  # which keeps remarks and empty rows
         for column in set(self.grid.columns):
-            if (is_long := column.lengths() > LONGEST_TEXT).any():
-                raise too_long(f"{self.at(int(is_long.argmax()))}: a cell")
+            if max(map(len, column.samples), default=0) > LONGEST_TEXT:
+                raise too_long(f"{self.at(column.first(int(np.argmax([*map(len, column.samples)]))))}: a cell")
         self.grid = self.grid.tidied(self.stated_width)
         self.headings = [text.strip() for text in self.headings] + [""] * (len(self.grid.columns) - self.stated_width)
 
@@ -54,10 +58,10 @@ class Sheet:
 
     def rows_without_digits(self, places: Sequence[int]) -> list[int]:
         """A quick first sieve for the rows that hold no numbers in those columns."""
-        is_left = np.ones(len(self.grid), bool)
-        for column in (self.grid.columns[place] for place in places if is_left.any()):
-            is_left &= (column.kinds.digits < 0) | ~column.is_filled()
-        return [int(row) for row in np.flatnonzero(is_left)]
+        rows = np.arange(len(self.grid))
+        for place in places:
+            rows = rows[~self.grid.columns[place].take(rows).where(_PLAIN_NUMBER.fullmatch)]
+        return [*map(int, rows)]
 
     def drop_page_furniture(self, places: Sequence[int]) -> list[int]:
         """Take out rulers, and rows that repeat the header or a title. Gives the lines on which a page begins again."""
@@ -73,6 +77,18 @@ class Sheet:
                 rulers.append(line)
         self.grid = self.grid.without(rulers + repeats)
         return repeats
+
+    def take_row_of_units(self, names: Sequence[int], numbers: Sequence[int], page_starts: list[int]) -> list[str]:
+        """The first row, if it has neither a name nor a number in those columns. It may stand on every page."""
+        grid = self.grid
+        firsts = [row for row in np.searchsorted(grid.lines, [0, *page_starts]).tolist() if row < len(grid)]
+        rows = [[column[row] for column in grid.columns] for row in firsts]
+        values = [text for text in (rows[0][place] for place in numbers if rows) if is_number(text) or text[:1] == "="]
+        is_named = not rows or not all(_NO_NAME.fullmatch(rows[0][place].strip("()[].")) for place in names)
+        if is_named or not all(map(is_multiplier, values)):
+            return [""] * len(grid.columns)
+        self.grid = grid.without(grid.lines[row] for row, cells in zip(firsts, rows, strict=True) if cells == rows[0])
+        return ["" if is_empty(text) else text.removeprefix("'-").strip("()[]" + "".join(DASHES)) for text in rows[0]]
 
     def read_dashes_as_zero(self, places: Sequence[int]) -> None:
         for place in places:
@@ -101,10 +117,9 @@ class Sheet:
             sources = np.repeat(firsts, list(map(len, targets)))
             grid.columns[place] = grid.columns[place].changed(np.concatenate(targets), grid.columns[source], sources)
 
-    def hidden_note(self) -> list[str]:
-        lines = self.grid.lines[np.isin(self.grid.lines, list(self.hidden))].tolist()
-        shown = ", ".join(map(str, lines[:10])) + (f" and {len(lines) - 10} more" if len(lines) > 10 else "")
-        return [f"read although hidden, as by a filter: {'rows' if len(lines) > 1 else 'row'} {shown}"] if lines else []
+    def check_hidden_rows(self) -> None:
+        for row in np.flatnonzero(np.isin(self.grid.lines, self.hidden_by_hand)).tolist():
+            raise FileError(f"{self.at(row)}: it is hidden, and not by a filter: show it if it counts, or delete it")
 
 
 def header_place(top: Sequence[Row], score: Score) -> tuple[int, int]:

@@ -1,7 +1,7 @@
 """In delimited text: cells that are not where they seem, because of a stray quote, a delimiter or a cut."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -14,26 +14,25 @@ from batchtime.formats._cells.sheet import Sheet
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}(?:\.\d*)?")
 
 
-def check_cells(sheet: Sheet, places: Sequence[int], doubt: Callable[[str], None]) -> None:
-    """`places` are the columns of numbers, in order. What is likely but not sure goes to `doubt`."""
-    if sheet.delimiter and len(sheet.grid):
-        _check_quotes(sheet, sheet.delimiter, doubt)
+def check_cells(sheet: Sheet, places: Sequence[int], is_as_written: bool = False) -> None:
+    """`places` are the columns of numbers, in order."""
+    if sheet.delimiter and len(sheet.grid) and not is_as_written:
+        _check_quotes(sheet, sheet.delimiter)
         _check_widths(sheet, sheet.delimiter)
         if sheet.delimiter == "," and places:
-            _check_thousands(sheet, places, doubt)
+            _check_thousands(sheet, places)
 
 
-def _check_quotes(sheet: Sheet, delimiter: str, doubt: Callable[[str], None]) -> None:
+def _check_quotes(sheet: Sheet, delimiter: str) -> None:
     """Two stray quotes make one cell of all that lies between them."""
     least = min(sheet.stated_width - 2, 3) or 1
     for line, cells in sheet.grid.rows(np.flatnonzero(np.isin(sheet.grid.lines, sheet.long_rows)).tolist()):
         for text in filter(lambda text: text.count(delimiter) >= 2, cells):
             if any(sum(is_number(cell.strip()) for cell in row.split(delimiter)) >= least for row in text.split("\n")):
-                doubt(
+                raise FileError(
                     f"{sheet.unit} {line}: a quote opens a cell that swallows what looks like a row, "
                     f"{quoted(text)}: remove the stray quotes"
                 )
-                return
 
 
 def _check_widths(sheet: Sheet, delimiter: str) -> None:
@@ -49,7 +48,7 @@ def _check_widths(sheet: Sheet, delimiter: str) -> None:
         )
 
 
-def _check_thousands(sheet: Sheet, places: Sequence[int], doubt: Callable[[str], None]) -> None:
+def _check_thousands(sheet: Sheet, places: Sequence[int]) -> None:
     """An unquoted 1,000 is two cells. It shows by a leading 0, or by a row that ends in a number too many."""
     grid = sheet.grid
     spills, longer = np.zeros(len(grid), bool), np.flatnonzero(grid.widths > grid.widths.min())
@@ -58,7 +57,7 @@ def _check_thousands(sheet: Sheet, places: Sequence[int], doubt: Callable[[str],
     suspects = []
     for left, right in pairwise(sorted({*places, min(places[-1] + 1, len(grid.columns) - 1)})):
         first, second = grid.columns[left], grid.columns[right]
-        if not (spills.any() or second.where(lambda text: re.match(r"0\d", text)).any()):
+        if not (spills.any() or re.search(r"\n0\d", "\n".join(["", *second.samples]))):
             continue
         is_pair = first.where(lambda text: _THOUSANDS.fullmatch(f"{text},000"))
         if right == left + 1 and is_pair.any():
@@ -70,7 +69,7 @@ def _check_thousands(sheet: Sheet, places: Sequence[int], doubt: Callable[[str],
             ]
     if suspects:
         _, row, number = min(suspects, key=lambda suspect: (*suspect[:2], len(suspect[2])))
-        doubt(
+        raise FileError(
             f"{sheet.at(row)}: {quoted(number)} may be one number, which would shift the cells after it: "
             "write it without the comma or in quotes; if it is two, drop leading zeros and make the rows equally long"
         )

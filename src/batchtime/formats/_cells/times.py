@@ -1,16 +1,17 @@
-"""Read cells that hold a date, a time of day or a duration, or that a workbook keeps as more than text."""
+"""Read cells that hold a time of day, a duration or a spreadsheet's count of days."""
 
 import re
 from datetime import datetime, timedelta
+from fractions import Fraction
 
-from batchtime._model.cells import Typed, duration_cell
+from batchtime._model.cells import DAY_ZERO, date_cell, duration_cell
 
-# A spreadsheet's time of 24 hours or more comes as a day of January 1900.
+DAYS_TO_1904 = 1462  # from which some workbooks count
+
+# A spreadsheet's time of 24 hours or more may be exported as a day of January 1900.
 _DURATION = re.compile(r"(?:(\d{1,5}) days?, |1900-01-([0-3]\d) )?(\d{1,9}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 _TWELVE_HOURS = re.compile(r"(0?[1-9]|1[0-2])((?:[:.][0-5]\d){0,2})\s?([ap])\.?\s?m\.?", re.IGNORECASE)
-_PERCENTAGE = re.compile(r"-?\d{1,15}(?:\.\d{1,15})?%", re.ASCII)
-_FLAGS = {"True": True, "TRUE": True, "False": False, "FALSE": False}
-_DATE = re.compile(r"(?:19|[2-9]\d)\d\d-\d\d-\d\d(?: \d\d:\d\d(?::\d\d)?)?", re.ASCII)
+_DATE = re.compile(r"(?:19[1-9]|[2-9]\d\d)\d-\d\d-\d\d(?: \d\d:\d\d(?::\d\d)?)?", re.ASCII)
 
 
 def duration_in(text: str) -> timedelta | None:
@@ -28,21 +29,19 @@ def time_of_day_in(text: str) -> timedelta | None:
     return duration_in(text)
 
 
-def to_the_second(moment: datetime) -> datetime:
-    """The nearest, as sums of fractions of a day fall a little short."""
-    half = timedelta(seconds=0.5)
-    return (min(moment, datetime.max - half) + half).replace(microsecond=0)
+def serial_moment(days: float | Fraction) -> datetime | None:
+    """To the nearest second, as sums of fractions of a day fall a little short. Excel has a 29 February 1900."""
+    is_a_date = 0 <= days < (datetime.max - DAY_ZERO).days + 1 - Fraction(1, 86_400)
+    return DAY_ZERO + timedelta(days < 60, round(days * 86_400)) if is_a_date else None
 
 
-def as_typed(text: str) -> str:
-    """The same, unless it is plainly one of those."""
-    if text in _FLAGS:
-        return Typed.of(_FLAGS[text], text.upper())
-    if _PERCENTAGE.fullmatch(text):
-        return Typed.of(float(f"{text[:-1]}e-2"), text)
-    if (duration := duration_in(text)) is not None:
-        return duration_cell(duration)
+def as_date(text: str) -> str:
+    """The same, unless it is plainly one."""
     try:
-        return Typed.of(datetime.fromisoformat(text), text.removesuffix(" 00:00:00")) if _DATE.fullmatch(text) else text
+        return date_cell(datetime.fromisoformat(text), len(text) > 10) if _DATE.fullmatch(text) else text
     except ValueError:
         return text
+
+
+def as_duration(text: str) -> str:
+    return text if type(text) is not str or (duration := duration_in(text)) is None else duration_cell(duration)

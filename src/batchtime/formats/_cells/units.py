@@ -33,28 +33,27 @@ def _apart(units: str) -> dict[str, Unit]:
 
 _MASSES = {"kg kilo kilogram kilogramme": "1", "mg milligram": "1e-6", "g gr gram gramme": "0.001"}
 _MASSES |= {"t tonne tonelada": "1000", "ton": "1000", "lb pound": "0.45359237", "oz ounce": "0.028349523125"}
+_MASSES |= {"shortton": "907.18474", "longton": "1016.0469088"}
 _LENGTHS = {"m metre meter": "1", "mm millimetre millimeter": "0.001", "cm centimetre centimeter": "0.01"}
 _LENGTHS |= {"km": "1000", 'in inch inche "': "0.0254", "ft foot feet": "0.3048", "yd yard": "0.9144"}
 _VOLUMES = {"l litre liter": "1", "ml": "0.001", "hl": "100", "m3": "1000"}
 _TIMES = {"s sec second seg": "1", "min m minute minuto": "60", "h hr hour hora std": "3600"}
 _TIMES |= {"day d dia": "86400", "week w wk": "604800"}
 _COUNTS = (
-    "pc pce piece unit un ea each item|m2 sqm|gal gallon|roll|box boxe|case|pallet|bag|sack|reel|coil|drum|bottle|"
-    "can|carton|crate|pack|sheet|tube|bale"
+    "pc pce piece unit un ea each item no nr st stk stck stück pz pza pieza pezzi pç peça pièce ud und|"
+    "m2 sqm|gal gallon|roll|box boxe|case|pallet|bag|sack|reel|coil|drum|bottle|can|carton|crate|pack|sheet|tube|bale"
 )
 _CURRENCIES = (
     "£ gbp pound|$ usd dollar|€ eur euro|p pence penny|c ct cent ¢|¥ jpy|₹ inr|chf|sek|nok|dkk|pln|brl|cad|aud|cny|mxn"
 )
 _KNOWN = {
     "quantity": _family(_MASSES) | _family(_LENGTHS) | _family(_VOLUMES) | _apart(_COUNTS),
-    "time": _family(_TIMES) | _apart("shift|month|year"),
+    "time": _family(_TIMES) | _apart("shift") | _family({"month": "2628000"}) | _family({"year yr": "31536000"}),
     "money": _apart(_CURRENCIES),
     "width": _family(_LENGTHS) | _apart("lane"),
     "nothing here": _apart("% percent pct|mm:ss"),
 }
 MINUTE, KILOGRAM = _KNOWN["time"]["min"], _KNOWN["quantity"]["kg"]
-# These mean something else in some factories, so a note says how they were converted.
-DEFINITIONS = {"day": "24 hours", "week": "7 days of 24 hours", "ton": "1,000 kg"}
 
 _WORD = re.compile(r"[^\W\d_]+(?::[a-z]+|\d)?|[^\w\s.,'()\[\]?-]")
 _MULTIPLIER = re.compile(
@@ -71,7 +70,10 @@ def _known(dimension: str, word: str) -> Unit | None:
 
 def parts_of(text: str) -> list[str]:
     """What stands between its slashes."""
-    return re.split(r" ?/ ?|(?:^| )per ", re.sub("^in ", "", normal(text.replace("_", " "))))
+    is_qualified = bool(re.search("(?:short|long) ton", text, re.IGNORECASE))
+    return re.split(
+        r" ?/ ?|(?:^| )per ", re.sub("^in ", "", normal(text.replace("_", " ")).replace(" ton", "ton", is_qualified))
+    )
 
 
 def unit_of(dimension: str, part: str) -> Unit | None:
@@ -93,13 +95,19 @@ def dimension_of(part: str) -> str:
     return next((dimension for dimension, unit in units.items() if unit and is_alone), "")
 
 
-def stem_of(part: str) -> str:
-    """For comparing units that are not known."""
-    return re.sub(r"[\W\d]", "", part).removesuffix("s") if ":" not in part else ""
+def any_unit_of(dimension: str, part: str) -> Unit | None:
+    """One that is not known is a family by itself."""
+    stem = re.sub(r"[\W\d]", "", part).removesuffix("s")
+    stem = part if re.search(r"\d00|10\^|x ?\d", part) else stem
+    return unit_of(dimension, part) or (Unit(stem, Fraction(1), part) if stem and not dimension_of(part) else None)
 
 
-def has_multiplier(text: str) -> bool:
-    return bool(re.search(r"\d00|10\^|(?<![a-z])(?:x ?\d|(?:k|thousands?|tsd|mil|mio|mn|millions?)(?![a-z]))", text))
+def are_masses(texts: list[str]) -> bool:
+    """Whether a column's different cells are units of mass, or rates of those, which shows what it is."""
+    units = (unit_of("quantity", part) if dimension_of(part := parts_of(text)[0]) else None for text in texts)
+    return len(texts) > 1 and all(
+        unit and unit.family == KILOGRAM.family and text[0].isalpha() for text, unit in zip(texts, units, strict=True)
+    )
 
 
 def is_multiplier(text: str) -> bool:

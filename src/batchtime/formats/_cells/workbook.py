@@ -1,157 +1,188 @@
-"""Read an Excel workbook's sheets, through python-calamine."""
+"""Read an Excel workbook's sheets, through openpyxl.
 
-import datetime
+Its parser of sheets is used directly. That tells values, formulas, formats and what is merged or hidden in one pass,
+where `load_workbook` needs two, and memory for an object in each cell.
+"""
+
 import io
-import math
 import re
-import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import lru_cache
-from itertools import chain, pairwise
+from datetime import timedelta
+from functools import lru_cache, partial
+from itertools import islice
 from typing import Any
 
-from batchtime._model.cells import Plain
+from batchtime._model.cells import MOST_HEADINGS, Hidden, Plain, Typed, date_cell, duration_cell
 from batchtime._model.errors import missing_extra
 from batchtime.formats._cells.faults import FileError, quoted
 from batchtime.formats._cells.grid import Grid, Row
-from batchtime.formats._cells.markup import Markup, Package
 from batchtime.formats._cells.sheet import LATEST_HEADER, Area, Sheet
-from batchtime.formats._cells.times import to_the_second
+from batchtime.formats._cells.times import DAYS_TO_1904, serial_moment
 
+ZIP = b"PK\x03\x04"
 MOST_UNPACKED_BYTES = 2**29
 MOST_ROWS = 2**20  # Excel's own limit
 MOST_CELLS = 2**24
 EXCEL_DIGITS = 15
 
-_REMEMBERED_VALUES = 4096  # dates and numbers repeat
+_OTHER_KINDS = {
+    "content.xml": "an OpenDocument file, such as .ods",
+    "xl/workbook.bin": "a binary Excel file, .xlsb",
+    "Index/Document.iwa": "a file of Apple's Numbers",
+}
+_MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
+_STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument)/")
 # Version 1 wrote its sheets so, with no dimension, and did not escape a name such as a_x0041_b.
 _VERSION_1 = re.compile(rb'<outlinePr summaryBelow="1" summaryRight="1" ?/><pageSetUpPr ?/></sheetPr><sheetViews>')
-_FIRST_SHEET = "xl/worksheets/sheet1.xml"
-_ESCAPE = re.compile(rb"_(?=x[0-9A-Fa-f]{4}_)")
+_LONGEST_ROW, _LONGEST_TIME = 2**25, 10_000  # bytes; and days, as a larger number is a date that is shown by its time
 
 
 @contextmanager
 def _parsing() -> Iterator[None]:
     try:
         yield
-    except (FileError, MemoryError, ImportError, Warning, KeyboardInterrupt, SystemExit):
+    except (FileError, MemoryError, ImportError, Warning):
         raise
-    except BaseException as error:  # damage surfaces as any of a dozen types, and a panic in calamine is no Exception
+    except Exception as error:  # damage surfaces as any of a dozen types
         raise FileError(f"the workbook is damaged or cut off ({type(error).__name__}: {quoted(str(error))})") from error
 
 
-def _check_kind(parts: list[str]) -> None:
-    """Other programs' files are zip archives too."""
-    kinds = {
-        "content.xml": "an OpenDocument file, such as .ods",
-        "xl/workbook.bin": "a binary Excel file, .xlsb",
-        "Index/Document.iwa": "a file of Apple's Numbers",
-    }
-    if kind := next((kinds[part] for part in parts if part in kinds), None):
-        raise FileError(f"this is {kind}: save it as .xlsx or as .csv")
-    if "_rels/.rels" not in map(str.lower, parts):
-        raise FileError("this is a zip archive, and no workbook: unpack it")
-
-
 class Workbook:
+    """`states` says of each sheet whether it is visible."""
+
     @_parsing()
     def __init__(self, content: bytes) -> None:
         try:
-            from python_calamine import CalamineWorkbook
+            from openpyxl.reader.excel import ExcelReader
         except ImportError as error:
-            raise missing_extra("xlsx", "python-calamine", "an .xlsx file") from error
-        archive = zipfile.ZipFile(io.BytesIO(content))
-        if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
+            raise missing_extra("xlsx", "openpyxl", "an .xlsx file") from error
+        from openpyxl.styles.numbers import BUILTIN_FORMATS
+        from openpyxl.xml.functions import fromstring
+
+        reader = ExcelReader(io.BytesIO(content), keep_links=False)
+        self._archive, names = reader.archive, reader.valid_files
+        if sum(member.file_size for member in self._archive.infolist()) > MOST_UNPACKED_BYTES:
             raise FileError(f"the workbook unpacks to more than the limit of {MOST_UNPACKED_BYTES // 2**20} MiB")
-        _check_kind(archive.namelist())
-        self._package = Package(archive)
-        self.is_visible = self._package.is_visible
-        self._values = CalamineWorkbook.from_filelike(io.BytesIO(self._escaped(archive) or content))
-        self._last_read: tuple[str, list[list[object]], Markup] | None = None
+        if kind := next((_OTHER_KINDS[name] for name in names if name in _OTHER_KINDS), None):
+            raise FileError(f"this is {kind}: save it as .xlsx or as .csv")
+        if "[Content_Types].xml" not in names:
+            raise FileError("this is a zip archive, and no workbook: unpack it")
+        self._names, reader.archive = {name.lower(): name for name in names}, self
+        reader.read_manifest()
+        reader.read_workbook()
+        links = {link.Type.rpartition("/")[2]: link.target for link in reader.parser.rels.values()}
+        sheets = [pair for pair in reader.parser.find_sheets() if pair[1].Type.endswith("/worksheet")]
+        self._paths = {sheet.name: link.target for sheet, link in sheets}
+        self.states: dict[str, str] = {sheet.name: sheet.state or "visible" for sheet, _ in sheets}
+        self.counts_from_1904, self.has_formulas = reader.wb.epoch.year == 1904, False
+        # A library that cannot calculate saves 0 for each formula, and sets this flag.
+        settings = fromstring(self.read(reader.parser.workbook_part_name)).find(f"{_MAIN}calcPr")
+        self._awaits_calculation = settings is not None and settings.get("fullCalcOnLoad") in ("1", "true")
+        self._strings = self._shared_strings(links["sharedStrings"]) if "sharedStrings" in links else []
+        # Of the styles only the number formats are read, as openpyxl refuses fills and fonts that Excel takes.
+        styles = fromstring(self.read(links["styles"]) if "styles" in links else "<none/>")
+        codes = {int(each.get("numFmtId")): each.get("formatCode") for each in styles.iterfind("{*}numFmts/*")}
+        codes = dict.fromkeys([*range(27, 37), *range(50, 59)], "yyyy-mm-dd") | BUILTIN_FORMATS | codes
+        self._forms = [codes.get(int(each.get("numFmtId", 0)), "") for each in styles.iterfind("{*}cellXfs/*")]
 
-    def _escaped(self, archive: zipfile.ZipFile) -> bytes | None:
-        """A copy with the escapes that version 1 left out, if it wrote the workbook."""
-        if _FIRST_SHEET not in archive.namelist() or not _VERSION_1.search(archive.open(_FIRST_SHEET).read(400)):
-            return None
-        output = io.BytesIO()
-        with zipfile.ZipFile(output, "w") as copy:
-            for name in archive.namelist():
-                copy.writestr(name, _ESCAPE.sub(b"_x005F_", archive.read(name)))
-        return output.getvalue()
+    def read(self, path: str) -> bytes:
+        """A part, in the usual flavour even if it was saved in the strict one."""
+        part = self._archive.read(self._names[path.lower()])
+        return _STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", part).replace(b' conformance="strict"', b"")
 
-    @_parsing()
-    def top(self, title: str) -> list[Row]:
-        return list(self._rows(title, 0, LATEST_HEADER + 1))
+    def _shared_strings(self, path: str) -> list[str]:
+        """openpyxl's own reader would lose their escapes."""
+        from openpyxl.xml.functions import iterparse
 
-    @_parsing()
-    def rows(self, title: str) -> list[Sequence[str]]:
-        return [cells for _, cells in self._rows(title, 0, MOST_ROWS)]
+        strings = []
+        for _, node in iterparse(io.BytesIO(self.read(path))):
+            if node.tag == f"{_MAIN}si":
+                strings.append("".join(each.text or "" for each in node.findall("{*}t") or node.findall("{*}r/{*}t")))
+                node.clear()
+        return strings
 
-    @_parsing()
-    def merged(self, title: str) -> list[Area]:
-        return self._read(title)[1].merged
+    def rows(self, title: str, layout: dict[str, Any] | None = None) -> Iterator[Row]:
+        """Those that are filled. After the last, `layout` has what is merged and hidden, as a Sheet takes that."""
+        from openpyxl.utils.escape import unescape
+        from openpyxl.worksheet._reader import WorkSheetParser
 
-    @_parsing()
-    def sheet(self, title: str, top: list[Row]) -> Sheet:
-        """`top` has the rows down to the header."""
-        *above, (line, headings) = top
-        # One empty row stands for any that follow it.
-        rows = (
-            row for before, row in pairwise(chain(top[-1:], self._rows(title, line, MOST_ROWS))) if before[1] or row[1]
-        )
-        grid, markup = Grid.of(rows), self._read(title)[1]
-        sheet = Sheet(above, line, list(headings), grid, "row", merged=markup.merged, hidden=markup.hidden)
-        sheet.counts_from_1904 = self._package.counts_from_1904
-        return sheet
+        with _parsing():
+            xml, widest = self.read(self._paths[title]), 0
+            too_large = f"sheet {quoted(title)} is past the limit of {MOST_ROWS} rows or {MOST_CELLS} cells"
+            starts = range(0, len(xml) - _LONGEST_ROW, _LONGEST_ROW)
+            if any(xml.find(b"row", start, start + _LONGEST_ROW) < 0 for start in starts):
+                raise FileError(f"sheet {quoted(title)} has a row past the limit of {MOST_HEADINGS} columns")
+            if xml.count(b"/row>") + xml.count(b":row>") > MOST_ROWS or xml.count(b"</c>") > MOST_CELLS:
+                raise FileError(too_large)
+            parser = WorkSheetParser(io.BytesIO(xml), self._strings, data_only=True)
+            parser.parse_extensions = parser.parse_formatting = len  # they would only warn of what openpyxl drops
+            text_of = lru_cache(4096, typed=True)(
+                partial(self._text, str if _VERSION_1.search(xml[:400]) else unescape)
+            )
+            parser.parse_cell = partial(self._cell, parser.parse_cell, text_of)
+            for line, cells in parser.parse():
+                if texts := {place: text for place, text in cells if text}:
+                    if line > MOST_ROWS or line * (widest := max(widest, *texts)) > MOST_CELLS:
+                        raise FileError(
+                            f"{too_large}, as it reaches row {line} and column {widest}: delete stray cells"
+                        )
+                    yield line, [texts.get(place, "") for place in range(1, max(texts) + 1)]
+            if layout is not None:
+                layout |= _layout(parser, self.states[title])
 
-    def _read(self, title: str) -> tuple[list[list[object]], Markup]:
-        if self._last_read is None or self._last_read[0] != title:
-            self._last_read = None  # it may be large
-            xml = self._package.part(self._package.sheet_paths[title])
-            too_large = FileError(f"sheet {quoted(title)} is past the limit of {MOST_ROWS} rows or {MOST_CELLS} cells")
-            if xml.count(b"/row>") + xml.count(b":row>") > MOST_ROWS:
-                raise too_large
-            # calamine holds the whole rectangle, however little of it is filled.
-            markup = self._package.markup(xml)
-            if markup.rows > MOST_ROWS or markup.rows * markup.columns > MOST_CELLS:
-                raise FileError(
-                    f"{too_large}, as it reaches row {markup.rows} and column {markup.columns}: delete any stray cells"
-                )
-            del xml
-            get = self._values.get_sheet_by_name
-            known = {"load_merged_cells": False} if "load_merged_cells" in (get.__text_signature__ or "") else {}  # type: ignore[attr-defined]
-            rows: list[list[Any]] = get(title, **known).to_python(skip_empty_area=False)
-            for row in rows:
-                if row.count("") == len(row):
-                    row.clear()
-            rows += ([] for _ in range(markup.rows - len(rows)))
-            for (number, place), text in markup.texts.items():
-                row = rows[number - 1]
-                row += [""] * (place + 1 - len(row))
-                row[place] = text
-            self._last_read = title, rows, markup
-        return self._last_read[1:]
+    def _cell(self, parse: Callable[[Any], Any], text_of: Callable[..., str], element: Any) -> tuple[int, str]:
+        """A formula with no result gives its own text, lest it pass for an empty cell."""
+        if element.findtext(f"{_MAIN}v") in ("NaN", "INF", "-INF"):
+            element.set("t", "str")
+        cell, formula = parse(element), element.find(f"{_MAIN}f")
+        self.has_formulas |= formula is not None
+        if formula is not None and element.get("t") not in ("str", "inlineStr") and not cell["value"]:  # noqa: SIM102
+            if cell["value"] is None or self._awaits_calculation:
+                return cell["column"], f"={formula.text or ''}"
+        return cell["column"], text_of(cell["value"], cell["style_id"] or 0)
 
-    def _rows(self, title: str, start: int, end: int) -> Iterator[Row]:
-        text_of = lru_cache(_REMEMBERED_VALUES, typed=True)(_text)
-        for number, values in enumerate(self._read(title)[0][start:end], start + 1):
-            texts = [value if isinstance(value, str) else text_of(value) for value in values] if values else []
-            while texts and not texts[-1]:
-                texts.pop()
-            yield number, texts
-
-
-def _text(value: object) -> str:
-    if type(value) is float and value > -math.inf:  # so that NaN is text
+    def _text(self, unescape: Callable[[str], str], value: Any, style: int) -> str:
+        if isinstance(value, bool):
+            return Typed.of(value, "", str(value).upper())
+        if not isinstance(value, int | float):
+            return "" if value is None else unescape(str(value))
+        form = self._forms[style] if style < len(self._forms) else ""
+        shown = re.sub(r"[_*].", "", form)  # after those, a sign only makes room
+        symbols = re.sub(r'"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]|general', "", shown.lower())
+        if "%" in shown:  # so that it passes for no amount; in quotes, the sign is only a text
+            return Typed.of(value, form, f"{value * (100 if '%' in symbols else 1):.15g}%")
+        is_date = bool(re.search("[dy]|mmm", symbols))
+        if not is_date and re.search("[hs]", symbols) and abs(value) < _LONGEST_TIME:
+            return Typed.of(value, form, "-" * (value < 0) + duration_cell(timedelta(0, round(abs(value) * 86_400))))
+        days = value + DAYS_TO_1904 * self.counts_from_1904
+        if (is_date or re.search("[hs]", symbols)) and (moment := serial_moment(days)):
+            return Typed.of(days, form, str(moment) if ":" in date_cell(moment) else date_cell(moment))
+        if isinstance(value, int):
+            return Plain(str(value).zfill(len(form) * bool(re.fullmatch("00+", form))))
         # Any decimal that Excel can hold comes back exactly from its 15 digits.
         return Plain(f"{value:.{EXCEL_DIGITS}g}" if abs(value) < 1e15 else repr(value))
-    if type(value) is int:
-        return Plain(value)
-    if isinstance(value, datetime.datetime):
-        return str(to_the_second(value))
-    if isinstance(value, datetime.time):
-        return str(to_the_second(datetime.datetime.combine(datetime.date.min, value)).time())
-    if isinstance(value, datetime.timedelta):
-        return str(datetime.timedelta(seconds=round(value.total_seconds())))
-    return f"{value} 00:00:00" if isinstance(value, datetime.date) else str(value)
+
+    def top(self, title: str) -> list[Row]:
+        return list(islice(self.rows(title), LATEST_HEADER + 1))
+
+    def sheet(self, title: str, top: list[Row]) -> Sheet:
+        """`top` has the rows down to the header."""
+        layout: dict[str, Any] = {"counts_from_1904": self.counts_from_1904}
+        grid = Grid.of(row for row in self.rows(title, layout) if row[0] > top[-1][0])
+        return Sheet(top[:-1], top[-1][0], list(top[-1][1]), grid, "row", **layout)
+
+
+def _layout(parser: Any, state: str) -> dict[str, Any]:
+    def is_hidden(attributes: dict[str, str]) -> bool:
+        return attributes.get("hidden") in ("1", "true")
+
+    areas = parser.merged_cells.mergeCell if parser.merged_cells else ()
+    merged = [Area(range(each.min_row, each.max_row + 1), range(each.min_col - 1, each.max_col)) for each in areas]
+    rows = {int(line) - 1: each for line, each in parser.row_dimensions.items() if is_hidden(each)}
+    spans = ((int(each["min"]), int(each["max"])) for each in parser.column_dimensions.values() if is_hidden(each))
+    columns = {place for first, last in spans for place in range(first - 1, min(last, MOST_HEADINGS))}
+    # A filter, which a table may have too, or a closed group is only a view.
+    is_filtered = hasattr(parser, "auto_filter") or parser.tables.tablePart
+    by_hand = [row + 1 for row, each in rows.items() if not is_filtered and each.get("outlineLevel", "0") == "0"]
+    return {"merged": merged, "hidden": Hidden(state, set(rows), columns), "hidden_by_hand": by_hand}

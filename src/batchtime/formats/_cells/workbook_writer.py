@@ -4,7 +4,6 @@ import io
 import re
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import timedelta
 from functools import cache, partial
 from typing import Any
 
@@ -48,14 +47,19 @@ def write_workbook(sheets: Mapping[str, Iterable[Sequence[str]]]) -> bytes:
             if rows.header is not None:
                 sheet.freeze_panes(rows.header + 1, 0)
                 sheet.repeat_rows(rows.header)
+            if rows.hidden.state != "visible":
+                sheet.very_hidden() if rows.hidden.state == "veryHidden" else sheet.hide()
+            for row in rows.hidden.rows:
+                sheet.set_row(row, options={"hidden": True})
             columns, look = list(zip(*rows, strict=True)), partial(style)
             widths = [_width(texts, rows.header, place in rows.columns) for place, texts in enumerate(columns)]
             if isinstance(rows, HandOut):
                 look = partial(style, font_size=_LARGE_TYPE, text_wrap=True, valign="vcenter", align="center")
                 widths = _lay_out_pages(sheet, rows, widths)
             for place, (texts, width) in enumerate(zip(columns, widths, strict=True)):
-                sheet.set_column(place, place, max(width, _NARROWEST))
+                sheet.set_column(place, place, max(width, _NARROWEST), options={"hidden": place in rows.hidden.columns})
                 _fill_column(sheet, place, texts, rows.header, place in rows.columns, look)
+        next(sheet for sheet in workbook.worksheets() if not sheet.hidden).activate()
     return output.getvalue()
 
 
@@ -104,7 +108,7 @@ def _fill_column(sheet: Any, place: int, texts: Sequence[str], header: int | Non
                 row, place, float(text), style(num_format=_number_format(text)) if is_copied else grouped
             )
         elif isinstance(text, Typed):
-            _write_typed(sheet, row, place, text, style)
+            sheet.write(row, place, text.value, style(num_format=text.form or "General"))
         elif text:
             sheet.write_string(row, place, text, None if type(text) is Plain else as_text)
 
@@ -114,18 +118,3 @@ def _number_format(number: str) -> str:
     if len(number) <= _LONGEST_GENERAL:
         return "General"
     return "0.00" if "." in number else "0"
-
-
-def _write_typed(sheet: Any, row: int, place: int, text: Typed, style: Any) -> None:
-    time_format = ("", "h:mm", "h:mm:ss")[min(text.count(":"), 2)]
-    if isinstance(text.value, bool):
-        sheet.write_boolean(row, place, text.value)
-    elif isinstance(text.value, float):
-        decimals = "0" * min(len(text.partition(".")[2][:-1]), 2)
-        sheet.write_number(row, place, text.value, style(num_format=f"0.{decimals}".rstrip(".") + "%"))
-    elif isinstance(text.value, timedelta):
-        sheet.write_number(row, place, text.value / timedelta(days=1), style(num_format=f"[h]{time_format[1:]}"))
-    else:
-        sheet.write_datetime(
-            row, place, text.value, style(num_format=f"yyyy-mm-dd {time_format.replace('h', 'hh')}".strip())
-        )

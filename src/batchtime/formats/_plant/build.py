@@ -1,36 +1,43 @@
 """From a plant's text cells to a schedule, in one set of units and on the least scales that make everything whole."""
 
 import math
-from collections import Counter
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import LIMIT, UNLIMITED
-from batchtime._input.wording import counted
 from batchtime._plant.arguments import RANGE
 from batchtime._plant.stages import finer_scale
 from batchtime._schedule.schedule import Schedule, plant_of
 from batchtime.formats._cells.conversion import Conversion, Stated
-from batchtime.formats._cells.faults import Faults, FileError
+from batchtime.formats._cells.faults import Faults, FileError, setting
 from batchtime.formats._plant.calendar import Calendar
 from batchtime.formats._plant.draft import PlantDraft
-from batchtime.formats._plant.layout import PERIOD_LENGTH, TIME_UNIT
+from batchtime.formats._plant.layout import BOOKS, TIME_UNIT
 from batchtime.formats._plant.original import Original
 from batchtime.formats._plant.own_units import OwnUnits
-from batchtime.formats._schema.decimals import LONG, Decimals
+from batchtime.formats._schema.decimals import Decimals
 from batchtime.formats._schema.fields import FIELDS, ORDER_COLUMNS, STORED_SCALE
 from batchtime.formats._schema.part import Part
-from batchtime.formats._schema.scaling import SMALLER, Rounding, Scales, built_to_fit, stored_scales
+from batchtime.formats._schema.scaling import SMALLER, Fit, Scales, built_to_fit, stored_scales
 
-_LADDER = (9, 6, 4)  # in significant digits, for computed numbers
-_NOT_GIVEN = dict.fromkeys(("time_limit", "late_cost", "good"), -1)  # where no cell says; for the others it is 0
+_NOT_GIVEN = dict.fromkeys(
+    ("time_limit", "late_cost", "good", "outstanding", "to_come"), -1
+)  # elsewhere, no cell means 0
+
+
+class Book(NamedTuple):
+    """The rows of orders or arrivals. Those after the last period have the period -1."""
+
+    periods: Ints
+    products: Ints
+    open: Ints
+    delivered: Ints
 
 
 @dataclass
@@ -41,14 +48,16 @@ class ReadPlant:
     width_scale: int = 1
     conversion: Conversion = field(default_factory=Conversion)
     original: Original | None = None
-    # Of each order within the horizon: what is still to be delivered, and what has been.
-    ordered: Any = None
-    delivered: Any = None
+    origin: str = ""  # what it was read from
+    books: dict[str, Book] = field(default_factory=dict)  # by sheet
+    turn: Any = ()  # the rows of the orders within the horizon, as they are served
+    # Stock under zero: what of it is due before the first orders, and by period what is taken from arrivals.
+    owed: Any = 0
+    withheld: Any = 0
     notes: list[str] = field(default_factory=list)
     run_rows: dict[int, int] = field(default_factory=dict)  # by the runs' numbers
     marked_fixed: set[int] | None = None  # those numbers too, if the file says which
     good: dict[int, list[int]] = field(default_factory=dict)  # by those too: what each lane really made, or -1
-    late_costs: Any = None  # of each order within the horizon, if any has one
     calendar: Calendar | None = None
     own_units: OwnUnits | None = None
 
@@ -73,56 +82,25 @@ def build_plant(draft: PlantDraft, decimals: int | None) -> ReadPlant:
         with faults.caught():
             numbers.append(Decimals.of(part))
     with faults.caught():
-        own = OwnUnits.of(draft)
+        own = OwnUnits.of(draft, numbers)
         conversion = _conversion(numbers, draft, own)
-        numbers = [
-            own.converted(each, conversion) if own and own.concern(each) else each.converted(conversion)
-            for each in numbers
-        ]
+        for i, each in enumerate(numbers):
+            with faults.caught():
+                numbers[i] = (
+                    own.converted(each, conversion) if own and own.concern(each) else each.converted(conversion)
+                )
     faults.raise_any()
-    stored, unit = stored_scales(numbers), conversion.counted["time"].name
+    stored, unit, parts = stored_scales(numbers), conversion.counted["time"].name, [each.part for each in numbers]
+    if_not_whole = f" of {unit}: round it, or give the setting {TIME_UNIT} a smaller unit" if unit else ", and must be"
+    coarser = own.with_prices_rounded if own and own.is_weighed.any() else None
+    fit = Fit(_bits_of, _has_room, if_not_whole, partial(_finer, draft, parts), coarser)
     decimals = draft.decimals if decimals is None else decimals
-    is_stored = max(stored.values()) > 1 if decimals is None else math.gcd(stored["quantity"], 10**decimals) > 1
-    if is_stored:  # nothing else will be rounded, but a time such as a third of an hour must be
-        numbers = [each.to_significant(LONG) if each.field.measures == "time" else each for each in numbers]
-    parts = [each.part for each in numbers]
-    rounding = Rounding(() if is_stored else _LADDER, "plan", _bits_of, _has_room, finer=partial(_finer, draft, parts))
-    if unit:
-        rounding = rounding._replace(
-            if_not_whole=f" of {unit}: round it, or give the setting {TIME_UNIT} a smaller unit"
-        )
-
-    def built(numbers: list[Decimals], draft: PlantDraft = draft) -> ReadPlant:
-        notes = list[str]()
-        plant, _ = built_to_fit(numbers, stored, decimals, rounding, notes, partial(_plant, draft, parts, conversion))
-        return replace(plant, own_units=own, notes=notes)
-
-    plant = _with_prices_that_fit(numbers, own, draft, built) if own and own.is_weighed.any() else built(numbers)
-    draft.notes += plant.notes
-    plant.notes = draft.notes
+    plant = built_to_fit(numbers, stored, decimals, draft.notes, partial(_plant, draft, parts, conversion), fit)
+    plant.own_units, plant.notes = own, draft.notes
     for check in draft.checks:
         with faults.caught():
             check(plant.schedule, conversion)
     faults.raise_any()
-    return plant
-
-
-def _with_prices_that_fit(
-    numbers: list[Decimals], own: OwnUnits, draft: PlantDraft, built: Callable[..., ReadPlant]
-) -> ReadPlant:
-    """Exactly if there is room, and else with as many digits as there is room for."""
-    with suppress(FileError):
-        if _has_room(plant := built(numbers)):
-            return plant
-    prices, (most, *_, fewest) = own.prices(numbers), _LADDER
-    trial = built(own.with_prices_rounded(numbers, prices, fewest)[0], replace(draft, turn=None))
-    rounded, decimals = own.with_prices_rounded(numbers, prices, min(fewest + len(str(_room(trial))) - 1, most))
-    plant = built(rounded, draft)
-    if decimals is not None:
-        plant.notes.append(
-            f"the prices of products with a weight were rounded to {counted(decimals, 'decimal')} for each "
-            f"{own.base.name} to fit: the plan is for the rounded numbers"
-        )
     return plant
 
 
@@ -135,18 +113,25 @@ def _finer(draft: PlantDraft, parts: list[Part], whole: list[Ints]) -> int:
     arrays = dict[str, Any]()
     for part, values in zip(parts, whole, strict=True):
         if part.name in ("rate", "components", "component_quantity", "per"):
-            arrays[part.name] = _arranged(part, values, arrays.get(part.name, 0))
+            arrays[part.name] = part.cells.arranged(values, arrays.get(part.name, 0))
     _join_components(draft, arrays)
     rate, pairs = arrays["rate"], arrays.get("components", np.zeros(0))
+    if pairs.max(initial=0) > RANGE:
+        raise FileError(f"the quantities of a component add up to a ratio past 2**61 - 1: {SMALLER}")
+    pairs = pairs.astype(np.int64)
     if pairs.shape[1:] != (4,) or not rate.size:
         return 1
     return math.lcm(*finer_scale(rate, pairs[(pairs[:, 0] < rate.shape[-1]) & (pairs[:, 3] > 0)]))
 
 
 def _join_components(draft: PlantDraft, arrays: dict[str, Any]) -> None:
+    """A component in several rows is their sum."""
     if draft.pairs is not None:
-        ratio = np.column_stack([arrays.pop("component_quantity"), arrays.pop("per")])
-        arrays["components"] = np.column_stack([draft.pairs, ratio // np.gcd(*ratio.T).clip(1)[:, None]])
+        ratios = defaultdict[tuple[int, ...], Fraction](Fraction)
+        amounts = map(Fraction, arrays.pop("component_quantity").tolist(), arrays.pop("per").clip(1).tolist())
+        for pair, amount in zip(map(tuple, draft.pairs.tolist()), amounts, strict=True):
+            ratios[pair] += amount
+        arrays["components"] = np.array([(*pair, *ratio.as_integer_ratio()) for pair, ratio in ratios.items()], object)
 
 
 def _conversion(numbers: list[Decimals], draft: PlantDraft, own: OwnUnits | None) -> Conversion:
@@ -154,14 +139,14 @@ def _conversion(numbers: list[Decimals], draft: PlantDraft, own: OwnUnits | None
     stated, given = Counter[Stated](), draft.given_units | ({"quantity": own.base} if own else {})
     for each in numbers:
         for place, unit in enumerate(each.part.units):
-            if unit.dimension and (unit.text or ((each.digits != 0) & (each.part.unit_of == place)).any()):
+            if unit.dimension and (unit.text or ((each.digits != 0)[each.codes] & (each.part.unit_of == place)).any()):
                 unit = own.in_base(unit) if own and own.concern(each) else unit
                 stated[unit] += int(np.count_nonzero(each.part.unit_of == place))
-    stated.update(() if own else draft.units)
+    stated.update(map(own.in_base, draft.units) if own else draft.units)
     has_stored_scale = any(each.part.name == STORED_SCALE for each in numbers)
-    conversion = Conversion(stated, given, has_stored_scale, draft.lengths.get(PERIOD_LENGTH))
-    times = (each.converted(conversion) for each in numbers if each.field.measures == "time")
-    if draft.needs_minutes or any(each.decimals.any() for each in times):
+    conversion = Conversion(stated, given, has_stored_scale, draft.period)
+    times = (each.converted(conversion).ratios() for each in numbers if each.field.measures == "time")
+    if draft.needs_minutes or any((above % below).any() for above, below in times):
         conversion.count_in_minutes()
     return conversion
 
@@ -169,20 +154,16 @@ def _conversion(numbers: list[Decimals], draft: PlantDraft, own: OwnUnits | None
 def _plant(
     draft: PlantDraft, parts: list[Part], conversion: Conversion, whole: list[Ints], scales: Scales
 ) -> ReadPlant:
-    faults, arrays, ordered, delivered = Faults(), dict[str, Any](), None, None
+    faults, arrays = Faults(), dict[str, Any]()
     for part, values in zip(parts, whole, strict=True):
-        if part.name == "demand":
-            delivered = arrays.pop("delivered")[part.rows] if "delivered" in arrays else np.zeros_like(values)
-            ordered = values = np.where(values == UNLIMITED, values, np.maximum(values - delivered, 0))
-        arrays[part.name] = _arranged(part, values, arrays.get(part.name, _NOT_GIVEN.get(part.name, 0)))
+        arrays[part.name] = part.cells.arranged(values, arrays.get(part.name, _NOT_GIVEN.get(part.name, 0)))
     if "orders" in arrays:
         arrays["orders"] = np.column_stack([arrays["orders"], *map(arrays.pop, ORDER_COLUMNS)])
     late_costs, good = arrays.pop("late_cost", None), arrays.pop("good", None)
-    if draft.original and draft.turn is not None:
-        places = draft.original.places["orders"]
-        late_costs = np.broadcast_to(late_costs, places.shape)[places >= 0]
-        turn = (np.cumsum(places >= 0) - 1)[draft.turn]
-        arrays["orders"] = _order_rows(arrays["demand"], places[places >= 0], ordered, late_costs, turn)
+    books = {sheet: _book(draft, sheet, arrays) for sheet in draft.books}
+    owed, withheld = _settle_debts(draft, arrays)
+    if late_costs is not None and "orders" in books:
+        arrays["orders"] = _order_rows(arrays["demand"], books["orders"], late_costs, draft.turn, owed)
     _join_components(draft, arrays)
     calendar = draft.calendar(arrays, conversion)
     times, setups = (arrays.pop(name, np.zeros(len(draft.runs), int)).tolist() for name in ("time", "setup"))
@@ -204,17 +185,63 @@ def _plant(
     faults.raise_any()
     schedule.keep()
     fixed = None if draft.fixed is None else {number for number, row in rows.items() if row in draft.fixed}
-    plant = ReadPlant(schedule, scales["width"], conversion, draft.original, ordered, delivered, [], rows, fixed)
+    plant = ReadPlant(schedule, scales["width"], conversion, draft.original, "", books, draft.turn, owed, withheld)
+    plant.run_rows, plant.marked_fixed, plant.calendar = rows, fixed, calendar
     plant.good = {} if good is None else {number: good[row].tolist() for number, row in rows.items()}
-    plant.late_costs, plant.calendar = None if draft.turn is None else late_costs, calendar
     return plant
 
 
-def _order_rows(demand: Ints, places: Ints, quantities: Any, costs: Ints, turn: Ints) -> Ints:
+def _book(draft: PlantDraft, sheet: str, arrays: dict[str, Any]) -> Book:
+    """It puts the sums by period and product in the place of the sheet's columns."""
+    assert draft.original
+    (name, *others), (periods, products), page = BOOKS[sheet], draft.books[sheet], draft.original.pages[sheet]
+    quantities, (delivered, stated) = arrays[name], (arrays.pop(other, None) for other in others)
+    left = (
+        quantities
+        if delivered is None
+        else np.where(quantities == UNLIMITED, UNLIMITED, (quantities - delivered).clip(0))
+    )
+    if stated is not None:
+        is_checked = delivered is not None and page.places["open"] != page.places["quantity"]
+        for row in np.flatnonzero((stated >= 0) & ((stated != left) if is_checked else (stated > quantities))).tolist():
+            raise FileError(
+                f"{page.where(row, page.places['open'])}: it is not the quantity less what is delivered: correct "
+                f"one, or give {setting('ignore', page.headings[page.places['open']])}, or as the other column"
+            )
+        left = np.where(stated < 0, left, stated)
+    sums = np.zeros((len(draft.plain[name]) + 1, len(draft.plain["names"])), object)
+    np.add.at(sums, (periods, products), left.astype(object))
+    sums = np.minimum(sums, RANGE + 1).astype(np.int64)
+    sums[periods[left == UNLIMITED], products[left == UNLIMITED]] = UNLIMITED
+    arrays[name] = sums[:-1]
+    return Book(periods, products, left, 0 * left if delivered is None else delivered)
+
+
+def _settle_debts(draft: PlantDraft, arrays: dict[str, Any]) -> tuple[Any, Any]:
+    """Stock under zero is owed. A run would come before that as an order, so a component's arrivals pay it first."""
+    if not draft.original or (owed := -arrays.get("on_hand", np.zeros(1)).clip(None, 0)).max() == 0:
+        return 0, 0
+    planned, demand = (arrays.get(name, draft.plain[name]).copy() for name in ("planned", "demand"))
+    is_component = np.isin(np.arange(len(owed)), () if draft.pairs is None else draft.pairs[:, 1])
+    paid = np.minimum(planned.astype(object).cumsum(axis=0), owed * is_component).astype(np.int64)
+    withheld, owed = np.diff(paid, axis=0, prepend=0), (owed - paid[-1]) * (demand[0] != UNLIMITED)
+    demand[0] += owed
+    arrays |= {"on_hand": arrays["on_hand"].clip(0), "planned": planned - withheld, "demand": demand}
+    return owed, withheld
+
+
+def _order_rows(demand: Ints, book: Book, costs: Any, turn: Ints, owed: Any) -> Ints:
     """The open orders that have a late cost, or are served before one of their period that has.
 
     They stand as in the sheet, but those of one product and period take those rows in their turn.
     """
+    count, debtors = len(book.open), np.flatnonzero(owed)
+    places = np.append(book.periods * demand.shape[1] + book.products, debtors)
+    quantities = np.append(book.open, np.ravel(owed)[debtors])
+    costs, turn = (
+        np.append(np.broadcast_to(costs, count), 0 * debtors - 1),
+        np.append(count + np.arange(len(debtors)), turn),
+    )
     is_open = (quantities > 0) & (demand != UNLIMITED).all(axis=0)[places % demand.shape[1]]
     turn = turn[is_open[turn]]
     turn, last = turn[np.argsort(places[turn], kind="stable")], np.full(demand.size, -1)
@@ -226,29 +253,11 @@ def _order_rows(demand: Ints, places: Ints, quantities: Any, costs: Ints, turn: 
     return np.column_stack([products, periods, quantities[rows], costs[rows].clip(0)])
 
 
-def _arranged(part: Part, values: Any, earlier: Any) -> Any:
-    cells = part.cells
-    if cells.owners is None:
-        return cells.arranged(values)
-    if part.rows is None:
-        is_given = np.zeros(cells.shape, bool)
-        is_given.flat[cells.owners] = True
-        return np.where(is_given, cells.arranged(values), earlier)
-    sums, is_endless = np.zeros(cells.shape, object) + earlier, np.full(cells.shape, earlier == UNLIMITED)
-    np.add.at(sums.ravel(), cells.owners, values.astype(object))
-    is_endless.flat[cells.owners[values == UNLIMITED]] = True
-    return np.where(is_endless, UNLIMITED, np.minimum(sums, RANGE + 1).astype(np.int64))
-
-
 def _has_room(plant: ReadPlant) -> bool:
-    return _room(plant) > 0
-
-
-def _room(plant: ReadPlant) -> int:
-    """How many times over a plan that keeps every machine busy would still be well within a schedule's range."""
+    """Whether a plan that keeps every machine busy would still be well within a schedule's range."""
     s = plant.schedule
     fastest = (s.rate.astype(object) * np.minimum(plant_of(s).most_lanes, 64)).max(axis=1, initial=0)
     units = (np.where(s.time_limit > RANGE, 0, s.time_limit) * fastest).sum() + s.planned.astype(object).sum()
     prices = s.margin, s.surplus_margin, s.backlog_cost, s.unit_cost, s.safety_cost
     worth = max(int(abs(price).max(initial=1)) for price in prices)
-    return int(RANGE // max(4 * units * (worth + int(np.max(s.holding_cost, initial=0))) * len(s.demand), 1))
+    return bool(4 * units * (worth + int(np.max(s.holding_cost, initial=0))) * len(s.demand) <= RANGE)

@@ -1,13 +1,14 @@
 """A sheet of changeovers, as a matrix or a list. Rows may be for one machine, or serve the others."""
 
+import difflib
 from collections.abc import Sequence
 
 import numpy as np
 
+from batchtime._input.annotations import Ints
 from batchtime._plant.argument_table import MATRICES
-from batchtime._schedule.schedule import Schedule
-from batchtime.formats._cells.conversion import Conversion
-from batchtime.formats._cells.faults import FileError, check_distinct, listed, quoted
+from batchtime.formats._cells.faults import FileError, check_distinct, listed, quoted, setting
+from batchtime.formats._cells.numbers import is_empty
 from batchtime.formats._plant.draft import check_plant_size
 from batchtime.formats._plant.layout import ANY_OTHER, LISTS
 from batchtime.formats._plant.names import Names, loosely
@@ -15,88 +16,16 @@ from batchtime.formats._plant.page import A_NUMBER, Page
 from batchtime.formats._plant.pages import Pages
 
 
-class ChangeoverMatrix:
-    def __init__(self, name: str, page: Page, colours: Names, machines: Names, notes: list[str]) -> None:
-        self._page, self._colours, self._machines, self._notes = page, colours, machines, notes
-        machine_of = np.full(len(page), -1)
-        if page.has("machine"):
-            machine_of = page.looked_up("machine", machines, machines.find_or_none)
-        self._rows = page.rows_for("from", colours, [machines.names[m] if m >= 0 else "" for m in machine_of.tolist()])
-        matrices = np.arange(len(machines) if (machine_of >= 0).any() else 1)
-        # For each matrix, the rows that serve it.
-        self._serves = machine_of == np.where(np.isin(matrices, machine_of), matrices, -1)[:, None]
-        check_plant_size("a changeover table", len(matrices) * len(colours), len(colours))
-        self._columns = page.columns_for(colours, ())
-        across = np.array(list(self._columns), np.int64)[:, None]
-        owners = (matrices[:, None, None] * len(colours) + self._rows) * len(colours) + across
-        owners = np.where(self._serves[:, None], owners, -1).reshape(len(matrices), -1)
-        shape = (len(machines), len(colours), len(colours))[0 if (machine_of >= 0).any() else 1 :]
-        self.part = page.part(name, list(self._columns.values()), shape, owners)
-
-    def check(self, s: Schedule, _: Conversion) -> None:
-        """Only the rates show which colours a machine needs."""
-        page, names, is_shared = self._page, self._colours.names, len(self.part.cells.shape) == 2
-        is_given = np.zeros((len(self._serves), len(names), len(names)), bool) | np.eye(len(names), dtype=bool)
-        is_given.flat[self.part.cells.owners] = True  # type: ignore[index]
-        gaps, is_made = [], s.rate.any(axis=0) | ~np.isin(np.arange(len(s.colour)), s.components[:, 1])
-        for machine, serves in enumerate(self._serves):
-            made = np.unique(s.colour[is_made if is_shared else s.rate[machine] > 0])
-            starts = s.start_colour if is_shared else s.start_colour[[machine]]
-            whose = "" if is_shared else f" on {quoted(self._machines.names[machine])}"
-            page.require_rows(self._colours, np.append(made, starts[starts >= 0]), self._rows[serves], whose)
-            page.require_columns(self._colours, made.tolist(), self._columns)
-            empty = made[np.argwhere(~is_given[machine][np.ix_(made, made)])[:1]]
-            gaps += [f"from {quoted(names[old])} to {quoted(names[new])}{whose}" for old, new in empty]
-        if gaps:  # half a table may be meant to hold both ways
-            self._notes.append(f"{page.prefix}: an empty cell is taken as 0, as {gaps[0]}")
-        for row in np.flatnonzero(~np.isin(self._rows, [*s.colour, *s.start_colour, *self._columns])).tolist():
-            self._notes.append(f"{page.where(row)}: {quoted(names[self._rows[row]])} is no colour that is used")
-
-
-class ChangeoverList:
-    """The row that says most about a pair serves it: one for the machine, then one that names from, then to."""
-
-    def __init__(self, name: str, page: Page, colours: Names, machines: Names, notes: list[str]) -> None:
-        self._page, self._colours, self._notes = page, colours, notes
-        axes = ("machine", machines), ("from", colours), ("to", colours)
-        self._rows = np.column_stack([page.looked_up_or_any(column, names) for column, names in axes])
-        if not page.has_unknown_names:
-            words = [[*names.names, ANY_OTHER] for _, names in axes]
-            pairs = [f"{words[1][a]} to {words[2][b]} on {words[0][m]}" for m, a, b in self._rows.tolist()]
-            check_distinct(pairs, page.where, ": delete one")
-        is_shared = (self._rows[:, 0] < 0).all()
-        check_plant_size("a changeover table", (1 if is_shared else len(machines)) * len(colours), len(colours))
-        served_by = np.full((1 if is_shared else len(machines), len(colours), len(colours)), -1)
-        for row in np.lexsort((self._rows >= 0).T[::-1]):
-            served_by[tuple(slice(None) if place < 0 else place for place in self._rows[row])] = row
-        cells = page.part(name, [page.places[LISTS[name].required[-1]]], (len(page),), np.arange(len(page)), A_NUMBER)
-        self.part, self._is_given = cells.spread(served_by[0] if is_shared else served_by), served_by >= 0
-
-    def check(self, s: Schedule, _: Conversion) -> None:
-        page, names = self._page, self._colours.names
-        for machine, rates in enumerate(s.rate):
-            made = np.unique(s.colour[rates > 0])
-            is_given = self._is_given[machine % len(self._is_given)][np.ix_(made, made)] | np.eye(len(made), dtype=bool)
-            if not is_given.all():
-                old, new = (quoted(names[colour]) for colour in made[np.argwhere(~is_given)[0]])
-                self._notes.append(f"{page.prefix}: a pair with no row is taken as 0, as from {old} to {new}")
-                break
-        for row, side in np.argwhere(~np.isin(self._rows[:, 1:], [-1, *s.colour, *s.start_colour]))[:1].tolist():
-            self._notes.append(
-                f"{page.where(row)}: {quoted(names[self._rows[row, 1 + side]])} is no colour that is used"
-            )
-
-
 def read_colours(pages: Pages) -> None:
     products, machines = pages.required("products"), pages.required("machines")
     spelling: dict[str, str] = {}
 
     def define(texts: Sequence[str]) -> Names:
-        for text in dict.fromkeys(texts):
+        for text in filter(None, dict.fromkeys(texts)):
             spelling.setdefault(loosely(text), text)
         return Names("colour", f"{products.prefix} or a changeover sheet", list(spelling.values()))
 
-    colours = made = define(_colours_of_products(pages) if products.has("colour") else ())
+    colours = made = define(products.filled_texts("colour", ~pages.is_material) if products.has("colour") else ())
     may_name_products = not made and not pages.has_widths
     across = pages.products.names if may_name_products else made.names
     sheets = {name: page for name in MATRICES if (page := pages.page(name, across))}
@@ -117,13 +46,65 @@ def read_colours(pages: Pages) -> None:
         starts = machines.looked_up("start_colour", colours, colours.find_or_none)
     pages.draft.plain |= {"start_colour": starts, "colour": colour}
     pages.labels |= {"colour": colours.names} if colours else {}
+    colours, colour = (
+        colours or Names("colour", "", [ANY_OTHER]),
+        np.zeros(len(products), int) if colour is None else colour,
+    )
     for name, page in sheets.items():
-        form = ChangeoverList if "to" in page.places else ChangeoverMatrix
-        sheet = form(name, page, colours or Names("colour", "", [ANY_OTHER]), pages.machines, pages.draft.notes)
-        pages.keep(page, sheet.part)
-        pages.draft.checks.append(sheet.check)
+        _check_pairs(pages, page, colours, colour, starts, _read_sheet(pages, name, page, colours))
 
 
-def _colours_of_products(pages: Pages) -> list[str]:
-    page = pages.required("products")
-    return list(filter(None, page.filled_texts("colour", is_needed=~pages.is_material)))
+def _read_sheet(pages: Pages, name: str, page: Page, colours: Names) -> Ints:
+    """Gives the cell that serves each machine and pair, or -1.
+
+    The one that says most about a pair does: one for the machine, then one that names from, then to.
+    """
+    machines = page.looked_up_or_any("machine", pages.machines)
+    shape = len(pages.machines) if (machines >= 0).any() else 1, len(colours), len(colours)
+    check_plant_size("a changeover table", shape[0] * len(colours), len(colours))
+    served_by = np.full(shape, -1)
+    if "to" in page.places:
+        keys = np.column_stack([machines, *(page.looked_up_or_any(column, colours) for column in ("from", "to"))])
+        if not page.has_unknown_names:
+            words, on = [*colours.names, ANY_OTHER], [*pages.machines.names, ANY_OTHER]
+            check_distinct(
+                [f"{words[a]} to {words[b]} on {on[m]}" for m, a, b in keys.tolist()], page.where, ": delete one"
+            )
+        for row in np.lexsort((keys >= 0).T[::-1]):
+            served_by[tuple(slice(None) if place < 0 else place for place in keys[row])] = row
+        places, if_empty = [page.places[LISTS[name].required[-1]]], A_NUMBER
+    else:  # here, a machine with rows of its own takes no others
+        rows = page.rows_for("from", colours, [pages.machines.names[m] if m >= 0 else "" for m in machines.tolist()])
+        columns, matrices = page.columns_for(colours, ()), np.arange(shape[0])
+        matrix, row = np.nonzero(machines == np.where(np.isin(matrices, machines), matrices, -1)[:, None])
+        for i, (new, place) in enumerate(columns.items()):
+            served_by[matrix, rows[row], new] = np.where(
+                page.column(place).where(is_empty)[row], -1, i * len(page) + row
+            )
+        places, if_empty = list(columns.values()), ""
+    count = len(page) * len(places)
+    part = page.part(name, places, (count,), np.arange(count), if_empty)
+    pages.keep(page, part.spread(served_by if (machines >= 0).any() else served_by[0]))
+    return served_by
+
+
+def _check_pairs(pages: Pages, page: Page, colours: Names, colour: Ints, starts: Ints, served_by: Ints) -> None:
+    """Each change that a machine could make needs its cell. Half a table might be meant to hold both ways, or not."""
+    can_make, names = pages.is_above_zero("rate", len(pages.machines), len(colour)), colours.names
+    for machine in range(0 if page.has_unknown_names else len(can_make)):
+        new = np.unique(colour[can_make[machine]])
+        old = np.union1d(new, starts[machine : machine + 1][starts[machine : machine + 1] >= 0])
+        gaps = (served_by[machine % len(served_by)][np.ix_(old, new)] < 0) & (old[:, None] != new)
+        for a, b in np.argwhere(gaps)[:3].tolist():
+            whose = f" on {quoted(pages.machines.names[machine])}" * (len(served_by) > 1)
+            rest = ", or all the rest in a row from * to *" * ("to" in page.places)
+            page.faults.add(
+                f"{page.prefix}: no cell gives the change from {quoted(names[old[a]])} to {quoted(names[new[b]])}"
+                f"{whose}: give it, as 0 if there is none{rest}"
+            )
+    used = [names[each] for each in {*colour.tolist(), *starts[starts >= 0].tolist()}]
+    for text in sorted({*page.texts("from"), *(page.texts("to") if "to" in page.places else ())}):
+        is_unused = names[colours.find(text) or 0] not in used and not pages.is_kept(text)
+        for close in difflib.get_close_matches(text, used, 1, 0.85) if is_unused else ():
+            remedy = f"spell them alike, or give {setting('keep', text)}"
+            page.faults.add(f"{page.prefix}: no product is {quoted(text)}, which is near {quoted(close)}: {remedy}")

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import timedelta
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from batchtime._input.annotations import Ints
 from batchtime._schedule.schedule import Schedule
-from batchtime.formats._cells.conversion import Conversion, Stated
+from batchtime.formats._cells.conversion import Conversion, PeriodLength, Stated
 from batchtime.formats._cells.faults import Faults, FileError
 from batchtime.formats._cells.units import Unit
 from batchtime.formats._plant.calendar import Calendar
@@ -31,15 +31,17 @@ class PlantDraft:
     plain: dict[str, Any] = field(default_factory=dict)  # arguments that need no reading, unless they have cells too
     runs: list[RunDraft] = field(default_factory=list)
     fixed: set[int] | None = None  # places among the runs, if the file marks any
-    notes: list[str] = field(default_factory=list)  # those that can change a plan most come first
+    notes: list[str] = field(default_factory=list)
     faults: Faults = field(default_factory=Faults)
     checks: list[Callable[[Schedule, Conversion], None]] = field(default_factory=list)  # of what only numbers show
     units: list[Stated] = field(default_factory=list)  # that stand beside no number
     given_units: dict[str, Unit] = field(default_factory=dict)  # by settings, for each dimension
     decimals: int | None = None
-    lengths: dict[str, timedelta] = field(default_factory=dict)  # of periods, by the names of their settings
+    lengths: dict[str, Fraction] = field(default_factory=dict)  # of periods in seconds, by the names of their settings
+    period: PeriodLength | None = None
+    books: dict[str, tuple[Ints, Ints]] = field(default_factory=dict)  # by sheet: each row's period and product
     pairs: Ints | None = None  # the product and the component of each row of components
-    turn: Ints | None = None  # the rows of orders as they are served, if any has a late cost
+    turn: Any = ()  # the rows of orders as they are served
     # It cuts the arrays of times down to the working hours, which may fall between whole hours.
     calendar: Callable[[dict[str, Any], Conversion], Calendar | None] = lambda *_: None
     needs_minutes: bool = False

@@ -1,7 +1,7 @@
 """Which of a sheet's columns a heading stands for."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 
 from batchtime.formats._cells.faults import FileError, quoted
@@ -14,6 +14,8 @@ _LAYOUTS = (*SHEETS.values(), *LISTS.values())
 COLUMNS = sorted({column for layout in _LAYOUTS for column in (*layout.required, *layout.optional)})
 
 _CODE = "(?:code|id|name|no|nr|number)?"
+_QTY, _MEASURE = "(?:qty|quantity)", "(?:uom|um|unit(?:ofmeasure(?:ment)?)?)"
+_AMOUNT = f"(?:{_QTY}|already|todate|sofar)?"
 # Of several headings for one column, the earlier pattern counts. After these come the words of a one-batch table.
 _WORDS = (
     ("product", "(?:item|product)code"),
@@ -27,6 +29,12 @@ _WORDS = (
     ("from", "from(?:to|colou?r)"),
     ("order", "(?:(?:sales)?order|po|so)(?:id|no|nr|number|ref)?"),
     ("unit", UNIT_HEADING.pattern),
+    ("unit", f"(?:sales|selling|order|purchase|{_QTY})?{_MEASURE}(?:code)?"),
+    ("unit", f"(?:base|stock|item){_MEASURE}(?:code)?"),
+    ("delivered", f"{_AMOUNT}delivered{_AMOUNT}"),
+    ("shipped", f"{_AMOUNT}(?:shipped|d[ie]spatched|fulfill?ed|sent){_AMOUNT}"),
+    ("received", f"{_AMOUNT}received{_AMOUNT}"),
+    ("open", f"{_QTY}?(?:open|outstanding|remaining|todeliver|toship){_QTY}?|balance{_QTY}|{_QTY}balance"),
     ("status", "(?:order)?line(?:status|state)"),
     ("status", "(?:(?:sales)?order|po|so|delivery)?(?:status|state)"),
     ("priority", "(?:order|line|delivery)?(?:priority|prio|urgency)"),
@@ -35,15 +43,7 @@ _WORDS = (
     ("time", "changeovertime"),
     ("cost", "changeovercost"),
 )
-# A column of orders under one of these is read only if the plant then has no fault, as it may hold something else.
-_AMOUNT, _MEASURE = "(?:qty|quantity|already|todate|sofar)?", "(?:uom|um|unit(?:ofmeasure(?:ment)?)?)"
-_GUESSES = {
-    "delivered": [
-        f"{_AMOUNT}{word}{_AMOUNT}" for word in ("delivered", "shipped", "d[ie]spatched", "fulfill?ed", "sent")
-    ],
-    "unit": [f"{kind}{_MEASURE}(?:code)?" for kind in ("(?:sales|selling|order|qty|quantity)?", "(?:base|stock|item)")],
-}
-_LAST_RANK = 100
+_LAST_RANK = 200
 COLUMN_OF_FIELD = {"demand": "quantity", "outlet_total": "total"}
 _NAMES = {folded(column): column for column in COLUMNS}
 
@@ -74,20 +74,11 @@ def _usual_meanings(heading: str) -> tuple[Meaning, ...]:
 class PlantVocabulary(Vocabulary):
     """A heading that the user maps serves on every sheet that has its column."""
 
-    def __init__(self, unguessed: Collection[str] = ()) -> None:
+    def __init__(self) -> None:
         super().__init__(_usual_meanings)
-        self._unguessed, self.guessed = unguessed, dict[str, str]()  # the heading for each column
 
     def add(self, columns: Mapping[str, str | Sequence[str]]) -> None:
         for field, given in columns.items():
             if (column := COLUMN_OF_FIELD.get(field, field)) not in COLUMNS:
                 raise FileError(f"{quoted(str(field))} is no column of a plant: map one of {', '.join(COLUMNS)}")
             self.map(column, given)
-
-    def guess(self, column: str, headings: Mapping[int, str]) -> int | None:
-        for words in () if column in self._unguessed else _GUESSES.get(column, ()):
-            for index, heading in headings.items():
-                if re.fullmatch(words, folded(heading)):
-                    self.guessed[column] = heading
-                    return index
-        return None

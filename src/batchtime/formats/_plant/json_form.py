@@ -12,26 +12,30 @@ from batchtime._plant.argument_table import ARGUMENTS, ARRAYS, MATRICES, REQUIRE
 from batchtime._plant.run import Run
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.column import Cells, Column
-from batchtime.formats._cells.faults import FileError, check_distinct, listed
+from batchtime.formats._cells.faults import FileError, check_distinct, quoted
 from batchtime.formats._cells.words import folded
 from batchtime.formats._plant.build import ReadPlant
 from batchtime.formats._plant.draft import PlantDraft, RunDraft, check_plant_size
-from batchtime.formats._plant.layout import FLAGS
+from batchtime.formats._plant.layout import FLAGS, VERSION
 from batchtime.formats._plant.names import Names
-from batchtime.formats._plant.sheets import has_stages, is_worth_writing
+from batchtime.formats._plant.sheets import is_worth_writing
 from batchtime.formats._schema.fields import ORDER_COLUMNS, STORED
-from batchtime.formats._schema.json_form import VERSION, cells_of, check_form, strings_of
+from batchtime.formats._schema.headings import near
+from batchtime.formats._schema.json_form import cells_of, check_form, strings_of
 from batchtime.formats._schema.part import Part
 from batchtime.formats._schema.spelling import Speller
 
 _KEYS = {folded(key): key for key in (*ARGUMENTS, *STORED.values(), "kind", "version", "runs", "fixed")}
 _REQUIRED = [name for name, argument in ARGUMENTS.items() if argument.default is REQUIRED]
-_STAGES_VERSION = 2  # only for a plant that needs it, as earlier releases would skip those keys
 
 
 def is_plant(document: Any) -> bool:
     pairs = document if isinstance(document, tuple) else ()
     return any(folded(key) == "kind" and isinstance(value, str) and folded(value) == "plant" for key, value in pairs)
+
+
+def own_keys(document: Any) -> list[str]:
+    return [key for key, _ in document if folded(key) not in _KEYS]
 
 
 def _members(pairs: Any, name: str) -> dict[str, Any]:
@@ -44,9 +48,10 @@ def _members(pairs: Any, name: str) -> dict[str, Any]:
 
 def read_plant_json(document: Any) -> PlantDraft:
     fields, draft = _members(document, "the plant"), PlantDraft()
-    check_form(fields, _REQUIRED, list(fields), _STAGES_VERSION)
-    if skipped := [key for key in fields if key not in _KEYS.values()]:
-        draft.notes.append(f"not read: {listed(skipped)}. A plant's keys are Schedule's arguments, and runs")
+    check_form(fields, _REQUIRED, list(fields), VERSION)
+    for key in own_keys(document):
+        if name := near(key, [name for name in _KEYS.values() if name not in fields]):
+            draft.faults.add(f"the key {quoted(key)} is not read, and may be meant for {name}: rename it")
     fields = {name: value for name, value in fields.items() if value is not None or name in _REQUIRED}
     if isinstance(pairs := fields.get("components"), list):
         fields["components"] = [[*row, Plain(1)] if isinstance(row, list) and len(row) == 3 else row for row in pairs]
@@ -110,8 +115,7 @@ def _read_runs(runs: Any, labels: dict[str, list[str]], draft: PlantDraft) -> No
 
 
 def write_plant_json(s: Schedule, plant: ReadPlant) -> bytes:
-    spelled, members = Speller(s, plant.width_scale), dict[str, Any](kind="plant")
-    members["version"] = _STAGES_VERSION if has_stages(s) else VERSION
+    spelled, members = Speller(s, plant.width_scale), dict[str, Any](kind="plant", version=VERSION)
     members |= {name: words for name in ("names", "labels") if (words := getattr(s, name)) is not None}
     colours = len((s.labels or {}).get("colour", ())) or 1 + max(s.colour.max(initial=0), s.start_colour.max())
     for name in ARRAYS:

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 from batchtime._plant.argument_table import ARGUMENTS, ARRAYS
 from batchtime.formats._schema.fields import STORED
+from batchtime.formats._schema.headings import DATES
 
 
 class Layout(NamedTuple):
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
     across: str = ""  # the axis whose names its other columns bear
-    skips_freely: bool = False  # other columns get no note
     numbered: tuple[str, ...] = ()  # columns that come once for each lane
 
 
@@ -24,21 +24,21 @@ def _layout(sheet: str, *required: str, others: tuple[str, ...] = ()) -> Layout:
 
 
 OVERDUE = "periods_overdue"  # when the plant begins, of an order whose own period has passed and was no date
-_ARRIVALS = Layout(("product", "period", "quantity"), ("status",), skips_freely=True)
+_ARRIVALS = Layout(("product", "period", "quantity"), ("order", "delivered", "open", "status"))
 _CHANGEOVERS = Layout(("from",), ("machine",), "colour")
 SHEETS = {
     "products": _layout("products", "product", "margin", others=("weight",)),
     "machines": _layout("machines", "machine")._replace(numbered=("start lane",)),
     "rates": Layout(("product",), across="machine"),
     "periods": Layout(("period",), (*columns_in("periods"), "start", "end"), "machine"),
-    "orders": _ARRIVALS._replace(optional=("order", "priority", "delivered", "status", "late_cost", OVERDUE)),
+    "orders": _ARRIVALS._replace(optional=(*_ARRIVALS.optional, "priority", "late_cost", OVERDUE)),
     "outlets": _layout("outlets", "outlet", "total"),
     "outlet_limits": Layout(("product",), across="outlet"),
     "changeover_time": _CHANGEOVERS,
     "changeover_cost": _CHANGEOVERS,
     "settings": Layout(("setting", "value")),
     "arrivals": _ARRIVALS,
-    "runs": Layout(("period", "machine", "time"), ("setup", "fixed"), skips_freely=True, numbered=("lane", "good")),
+    "runs": Layout(("period", "machine", "time"), ("setup", "fixed"), numbered=("lane", "good")),
     "components": Layout(("product", "component", "quantity"), ("per",)),
     "priorities": Layout(("priority",), ("late_cost",)),
     "stops": Layout(("from", "to"), ("machine", "reason")),
@@ -53,7 +53,11 @@ LISTS = {
 }
 ANY_OTHER = "*"
 REQUIRED_SHEETS = tuple(SHEETS)[:5]
-REPORT = "report"  # how the names of sheets that are only written begin
+_REPORTS = ("profit", "breaches", "machines", "orders", "changes", "late", "stock", "shipments", "components")
+REPORTS = tuple(f"report_{name}" for name in _REPORTS)  # sheets that are only written
+# The fields of a book's quantity, of what has been delivered of that, and of what is open.
+BOOKS = {"orders": ("demand", "delivered", "outstanding"), "arrivals": ("planned", "received", "to_come")}
+VERSION = 2  # of a plant's files
 
 # One number there serves wherever the argument's own column has none.
 SHARED_SETTINGS = tuple(name for name in ARRAYS if ARGUMENTS[name].usual_axes == 0)
@@ -62,6 +66,6 @@ TIME_UNIT, LAST_PERIOD, DECIMALS, COLUMN = "time_unit", "last_period_length", "d
 PERIOD_LENGTH = "period_length"
 UNIT_SETTINGS = {TIME_UNIT: "time", "quantity_unit": "quantity"}
 SETTINGS = (*SHARED_SETTINGS, "late_cost", *FLAGS, *STORED.values(), *UNIT_SETTINGS)
-SETTINGS += (LAST_PERIOD, PERIOD_LENGTH, DECIMALS)
+SETTINGS += (LAST_PERIOD, PERIOD_LENGTH, DECIMALS, DATES, "version")
 
 MOST_PLANT_CELLS = 2**22  # in any one array, which may be far larger than the file

@@ -1,36 +1,41 @@
 """The words of an order book: which rows are still owed, and which come first."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from batchtime._input.annotations import Ints
-from batchtime._input.wording import counted
 from batchtime.formats._cells.column import Mask
-from batchtime.formats._cells.faults import listed, quoted
+from batchtime.formats._cells.faults import MOST_FAULTS, listed, quoted, setting
 from batchtime.formats._cells.numbers import is_empty, is_negative, is_number
 from batchtime.formats._cells.sum_rows import rows_named_total
-from batchtime.formats._cells.units import dimension_of
 from batchtime.formats._cells.words import folded, normal
 from batchtime.formats._plant.layout import OVERDUE
 from batchtime.formats._plant.page import Page
 from batchtime.formats._plant.periods import PeriodNames
-from batchtime.formats._schema.fields import column_option
+from batchtime.formats._schema.headings import Vocabulary
 
-_CLOSED = re.compile(
-    "cancell?ed|void(?:ed)?|deleted|rejected|withdrawn|closed|done|finished|completed?|fulfill?ed|"
-    "(?:fully)?(?:delivered|shipped|d[ie]spatched|invoiced|received)"
-)
-_OPEN = re.compile(
+_ENDED = "cancel(?:l?ed)?|void(?:ed)?|deleted|rejected|withdrawn|closed|done|finished|completed?|fulfill?ed"
+_OWED = (
     "|open(?:order)?|new|active|live|firm|pending|confirmed|accepted|approved|released|planned|scheduled|started|"
-    "in(?:progress|production)|late|overdue|outstanding|backorder(?:ed)?|partial|"
-    "(?:part(?:ly|ially)?|not|un)(?:delivered|shipped|d[ie]spatched|invoiced|received|fulfill?ed|completed?)"
+    "in(?:progress|production)|late|overdue|outstanding|backorder(?:ed)?|(?:not|un)(?:yet)?{0}"
 )
+_MOVED = "(?:delivered|shipped|d[ie]spatched|invoiced|received|fulfill?ed|completed?)"
+# By sheet: a shipped order is closed, but a shipped purchase is on its way.
+CLOSED = {
+    "orders": re.compile(f"{_ENDED}|(?:fully)?(?:delivered|shipped|d[ie]spatched|invoiced)"),
+    "arrivals": re.compile(f"{_ENDED}|(?:fully)?(?:delivered|received|arrived)"),
+}
+_OPEN = {
+    "orders": re.compile(_OWED.format(_MOVED)),
+    "arrivals": re.compile(_OWED.format(_MOVED) + "|ordered|onorder|expected|shipped|d[ie]spatched|sent|intransit"),
+}
+_PARTLY = re.compile(f"part(?:ial|ly|ially)?{_MOVED}?")
 _NUMBERED, _UNKNOWN = 2, 4
-# The most urgent first. An empty cell comes after the numbers and the unknown words, but before "low".
+# The most urgent first. An empty cell comes after the numbers, but before "low".
 _PRIORITIES = {
     "critical|emergency|asap|immediate|top|highest": -1,
     "urgent|rush|hot|expedited?|express|veryhigh": 0,
@@ -42,21 +47,13 @@ _PRIORITIES = {
 }
 _NUMBER_FIRST = re.compile(r"(?:p|prio|priority)? ?(-?[0-9]+(?:[.,][0-9]+)?)(?![\w.,]).*")
 
-_TELLING = re.compile("status|uom|prio|urgen")
-_OWED = re.compile(
-    "cancel|closed|complete|hold|deliver|ship|spatch|fulfil|invoic|receiv|remain|outst|balance|open|return"
-)
-_NO_AMOUNT = re.compile("price|cost|charge|value|date|week|time|address|(?:to|no|nr|id|code|number|note|ref)$")
-_TICKS = ("yes", "no", "y", "n", "x", "true", "false")
 
-
-def rank_of(priority: str) -> tuple[int, Decimal, str]:
-    """Numbers go from the lowest up, and words that are not known by the alphabet."""
+def rank_of(priority: str) -> tuple[int, Decimal]:
+    """Numbers go from the lowest up."""
     if number := _NUMBER_FIRST.fullmatch(normal(priority)):
-        return _NUMBERED, Decimal(number[1].replace(",", ".")), ""
+        return _NUMBERED, Decimal(number[1].replace(",", "."))
     word = folded(priority).removesuffix("priority")
-    rank = next((rank for words, rank in _PRIORITIES.items() if re.fullmatch(words, word)), _UNKNOWN)
-    return rank, Decimal(0), priority.casefold() if rank == _UNKNOWN else ""
+    return next((rank for words, rank in _PRIORITIES.items() if re.fullmatch(words, word)), _UNKNOWN), Decimal(0)
 
 
 def in_turn(page: Page, periods: PeriodNames, due_in: Ints, ranks: Ints | None) -> Ints:
@@ -65,7 +62,15 @@ def in_turn(page: Page, periods: PeriodNames, due_in: Ints, ranks: Ints | None) 
     period_of = dict(zip(dates, due_in.tolist(), strict=True))
     due = _sorted_places(dates, lambda text: periods.due(text, period_of[text]))
     if ranks is None:
-        ranks = _sorted_places(page.texts("priority") if "priority" in page.places else [""] * len(page), rank_of)
+        ranks = _sorted_places(
+            texts := page.texts("priority") if "priority" in page.places else [""] * len(page), rank_of
+        )
+        kinds = {rank_of(text)[0] for text in set(texts) if text}
+        if len(set(map(normal, set(texts)))) > 1 and (_UNKNOWN in kinds or kinds > {_NUMBERED}):
+            page.faults.add(
+                f"{page.prefix}: the order of the priorities {listed(filter(None, dict.fromkeys(texts)), 8)} is not "
+                "known: list them in a sheet priorities, the most urgent first"
+            )
     rows = np.lexsort((ranks, due, np.where(due_in, 0, -periods_overdue(page)), due_in))
     return rows[due_in[rows] >= 0]
 
@@ -83,29 +88,51 @@ def periods_overdue(page: Page) -> Ints:
     return np.array([int(text) if re.fullmatch("[0-9]{1,9}", text) else 0 for text in page.texts(OVERDUE)], np.int64)
 
 
-def set_aside_what_is_not_owed(page: Page, has_own_priorities: bool) -> list[str]:
-    """Totals, closed rows and returns. Gives the notes on those, and on anything else that may change what is owed."""
-    notes = []
-
-    def set_aside(is_meant: Mask, place: int, why: str) -> None:
-        if len(rows := np.flatnonzero(is_meant)):
-            others = f", with {counted(len(rows) - 1, 'more row')}" if len(rows) > 1 else ""
-            notes.append(f"{page.where(rows[0], place)}: {quoted(page.column(place)[rows[0]])} {why}{others}")
-            page.set_aside(is_meant)
-
-    quantity = page.places["quantity"]
-    set_aside(_totals_rows(page), quantity, "is taken for a total, and left out")
+def set_aside_what_is_not_owed(page: Page, vocabulary: Vocabulary) -> None:
+    """Totals and closed rows. Whatever else leaves in doubt what is owed is a fault."""
+    page.set_aside(_totals_rows(page))
     page.furniture = np.union1d(page.furniture, page.lines_aside)  # a copy's totals would go stale
-    if (status := page.places.get("status")) is not None:
-        is_closed = page.column(status).where(lambda text: _CLOSED.fullmatch(folded(text)))
-        set_aside(is_closed, status, "is no longer owed, so it is left out")
-        if unknown := [text for text in dict.fromkeys(page.texts("status")) if not _OPEN.fullmatch(folded(text))]:
-            notes.append(
-                f"{page.prefix}: the status {listed(unknown, 6)} is not known, and counts as open; "
-                "if it is not, write closed"
+    if (place := page.places.get("status")) is not None:
+        closed, known = CLOSED[page.name], _OPEN[page.name]
+        page.set_aside(
+            page.column(place).where(
+                lambda text: closed.fullmatch(folded(text)) or _says(vocabulary, "closed", text, known)
             )
-    set_aside(page.column(quantity).where(is_negative), quantity, "is taken for a return, and left out")
-    return _note_on_unread(page) + notes + ([] if has_own_priorities else _note_on_priorities(page))
+        )
+        column = page.column(place)
+        is_open = column.where(lambda text: known.fullmatch(folded(text)) or vocabulary.lists("open", text))
+        for amount in (page.column(page.places[each]) for each in ("delivered", "open") if each in page.places):
+            is_open |= column.where(lambda text: _PARTLY.fullmatch(folded(text))) & ~amount.where(is_empty)
+        for text in list(dict.fromkeys(column.take(~is_open).samples))[:MOST_FAULTS]:
+            part = ", or say how much is delivered" * bool(_PARTLY.fullmatch(folded(text)))
+            page.faults.add(
+                f"{page.where(column.texts.index(text), place)}: {quoted(text)} may or may not be owed: to count such "
+                f"rows in full, give {setting('open', text)}; to leave them out, {setting('closed', text)}{part}"
+            )
+    place = page.places["quantity"]
+    for row in np.flatnonzero(is_under := page.column(place).where(is_negative))[:MOST_FAULTS]:
+        page.faults.add(
+            f"{page.where(row, place)}: {quoted(page.column(place)[row])} is negative: take it off the row that it "
+            "corrects, or if it is a return, delete it or give it the status closed"
+        )
+    page.set_aside(is_under)
+    if page.has("order"):
+        _check_repeats(page)
+
+
+def _says(vocabulary: Vocabulary, name: str, text: str, known: re.Pattern[str]) -> bool:
+    """A setting serves both sheets, so it does not overrule a word that this one knows."""
+    return vocabulary.lists(name, text) and not known.fullmatch(folded(text))
+
+
+def _check_repeats(page: Page) -> None:
+    first_use: dict[tuple[str, ...], int] = {}
+    for row, cells in enumerate(zip(*(column.texts for column in page.sheet.grid.columns), strict=True)):
+        if (first := first_use.setdefault(cells, row)) != row and (order := cells[page.places["order"]]):
+            page.faults.add(
+                f"{page.where(row)}: order {quoted(order)} repeats {page.sheet.at(first)}: delete one, or if both "
+                "count, add them up or tell them apart in any column"
+            )
 
 
 def _totals_rows(page: Page) -> Mask:
@@ -119,41 +146,3 @@ def _totals_rows(page: Page) -> Mask:
         says_total = rows_named_total([product.split()[-1], dates[row]] if product else cells)
         is_total[row] = is_bare or bool(says_total)
     return is_total
-
-
-def _note_on_priorities(page: Page) -> list[str]:
-    texts = page.texts("priority") if "priority" in page.places else ()
-    ranks = {text: rank_of(text) for text in dict.fromkeys(texts) if text}
-    kinds = {rank[0] for rank in ranks.values()}
-    if len(ranks) < 2 or (_UNKNOWN not in kinds and (_NUMBERED not in kinds or len(kinds) == 1)):
-        return []
-    in_order = listed(sorted(ranks, key=ranks.__getitem__), 8)
-    return [f"{page.prefix}: the priorities are served in the order {in_order}; if that is wrong, number them"]
-
-
-def _note_on_unread(page: Page) -> list[str]:
-    suspects = [
-        heading or f"column {place + 1}"
-        for place, heading in page.others.items()
-        if _may_change_what_is_owed(folded(heading), page.column(place).samples)
-    ]
-    remedy = f"if so, map it to status, delivered, quantity, unit or priority with {column_option('FIELD')}"
-    return [f"{page.prefix}: not read: {listed(suspects)}, which may change what is owed; {remedy}"] * bool(suspects)
-
-
-def _may_change_what_is_owed(heading: str, cells: Iterable[str]) -> bool:
-    """By its heading, or by what most of its first few different cells say."""
-    texts = [text for text in cells if not is_empty(text)][:20]
-    is_owed = _OWED.search(heading) and not _NO_AMOUNT.search(heading)
-
-    def tells(text: str) -> bool:
-        word = folded(text)
-        if is_number(text) or word in _TICKS:
-            return bool(is_owed)
-        is_a_priority = len(word) > 1 and rank_of(text)[0] not in (_NUMBERED, _UNKNOWN)
-        is_a_unit = (
-            not text[0].isdigit() and dimension_of(normal(text)) == "quantity" and not _NO_AMOUNT.search(heading)
-        )
-        return bool(_CLOSED.fullmatch(word) or is_a_priority or is_a_unit)
-
-    return bool(texts) and bool(_TELLING.search(heading) or 2 * sum(map(tells, texts)) >= len(texts))

@@ -14,20 +14,11 @@ from batchtime._input.annotations import Ints
 from batchtime.formats._cells.column import Cells, Column, Mask
 from batchtime.formats._cells.conversion import Stated, unit_between
 from batchtime.formats._cells.delimited import unescaped
-from batchtime.formats._cells.faults import (
-    MOST_FAULTS,
-    Faults,
-    FileError,
-    check_distinct,
-    found,
-    listed,
-    quoted,
-    shortened,
-)
-from batchtime.formats._cells.numbers import DASHES, is_empty
+from batchtime.formats._cells.faults import MOST_FAULTS, Faults, FileError, check_distinct, found, quoted, shortened
+from batchtime.formats._cells.numbers import is_empty
 from batchtime.formats._cells.sheet import Sheet
 from batchtime.formats._cells.shifts import check_cells, check_last_row
-from batchtime.formats._cells.sum_rows import check_labels, rows_named_total, totals_row
+from batchtime.formats._cells.sum_rows import IsKept, check_labels
 from batchtime.formats._cells.units import measures
 from batchtime.formats._cells.words import brackets_in, folded
 from batchtime.formats._plant.headings import PlantVocabulary
@@ -49,15 +40,12 @@ _NO_ROW_UNIT = ("late_cost", "per", "weight", "lead_time")  # a row's unit is fo
 _YIELDING = ("machine", *_ASIDE)
 _NOUNS = {"product": "product", "period": "period", "machine": "machine", "outlet": "outlet", "from": "colour"}
 _REQUIRED_WEIGHT = 2**16  # more than all other signs of a header together
+_DELIVERED = {"orders": ("shipped",), "arrivals": ("received",)}  # which another word may be on that sheet alone
 _NUMBERED = {"lane": r"lane(\d{0,9})", "start lane": r"startlane(\d{0,9})", "good": r"good(\d{1,9})"}
 
 
-def _refuse(message: str) -> NoReturn:
-    raise FileError(message)
-
-
 @contextmanager
-def _within(title: str) -> Iterator[None]:
+def within(title: str) -> Iterator[None]:
     try:
         yield
     except FileError as error:
@@ -78,37 +66,42 @@ class Page:
         self.prefix, sheet.unit = f"sheet {quoted(title)}", "row"
         self.at_header = f"{self.prefix}, row {sheet.line}"
         self.headings = list(map(unescaped, sheet.headings)) if sheet.delimiter else sheet.headings
-        self.has_unknown_names, self.mark, self._layout = False, ".", SHEETS[name]
+        self.has_unknown_names, self.mark, self.layout, self.passed_over = False, ".", SHEETS[name], set[str]()
         if as_list := LISTS.get(name):
             others = [heading for heading in self.headings if folded(heading) not in across]
             free = (vocabulary.meaning(heading, as_list.required) for heading in others)
             lacking = {*as_list.required[1:]} - {meaning.field for meaning in free if meaning}
             if not lacking or (lacking in ({"time"}, {"cost"}) and len(others) == len(self.headings)):
-                self._layout = as_list
+                self.layout = as_list
         self._find_columns(vocabulary, across)
         self.lanes = [*self.numbered("lane").values(), *self.numbered("start lane").values()]
-        required = [*self._layout.required, *(["lane 1"] if name == "runs" and not self.lanes else [])]
+        required = [*self.layout.required, *(["lane 1"] if name == "runs" and not self.lanes else [])]
         if missing := [column for column in required if column not in self.places]:
             remedy = f"add it, rename one, or map one with {column_option(missing[0])}; {found(sheet.headings)}"
             raise FileError(f"{self.at_header}: there is no column {', nor '.join(missing)}: {remedy}")
+        self.is_ignored = {place for place, text in self.others.items() if self._is_listed(vocabulary, text, place)}
         self.text_places = [place for field, place in self.places.items() if field in (*_TEXT, *_ASIDE, *self.lanes)]
         self.name_places = [
             place for field, place in self.places.items() if field in (*_TEXT, *self.lanes, *required[:1])
         ]
-        numbers = {*self.places.values(), *(self.others if self._layout.across else ())}
+        numbers = {*self.places.values(), *(self.others if self.layout.across else ())}
         self.number_places = sorted(numbers.difference(self.text_places))
-        with _within(title):
+        with within(title):
             self._tidy()
 
     def _find_columns(self, vocabulary: PlantVocabulary, across: Collection[str]) -> None:
-        columns, claims = (*self._layout.required, *self._layout.optional, "unit"), []
+        columns, claims = (*self.layout.required, *self.layout.optional, "unit"), []
         self.places, self.others = dict[str, int](), dict(enumerate(self.headings))
         self.heading_units = [" ".join(brackets_in(heading)) for heading in self.headings]
         for place, heading in enumerate(self.headings):
-            meaning = vocabulary.meaning(heading, columns)
-            for word in self._layout.numbered:
+            meaning = vocabulary.meaning(heading, (*columns, *_DELIVERED.get(self.name, ())))
+            for word in self.layout.numbered:
                 if lane := re.fullmatch(_NUMBERED[word], folded(heading)):
                     meaning = Meaning(f"{word} {int(lane[1] or 1)}", Rank.NAME)
+            if self._is_listed(vocabulary, heading, place):
+                continue
+            if meaning and meaning.field in _DELIVERED.get(self.name, ()):
+                meaning = meaning._replace(field="delivered")
             # A machine or a colour may bear a column's name.
             if meaning and not (folded(heading) in across and (meaning.rank > Rank.NAME or meaning.field in _YIELDING)):
                 claims.append((meaning, place))
@@ -119,10 +112,13 @@ class Page:
                 del self.others[place]
             elif ranks[column] == rank and column not in _ASIDE:
                 self._refuse_twins(self.places[column], place, column)
-        for column in (field for field in columns if "quantity" in columns and field not in self.places):
-            if (guess := vocabulary.guess(column, self.others)) is not None:
-                self.places[column] = guess
-                del self.others[guess]
+        if "open" in self.places:
+            self.places.setdefault("quantity", self.places["open"])
+
+    def _is_listed(self, vocabulary: PlantVocabulary, heading: str, place: int) -> bool:
+        """As the user's own, on any sheet or on this."""
+        heading = heading or f"column {place + 1}"
+        return any(vocabulary.lists("ignore", name) for name in (heading, f"{self.name}.{heading}"))
 
     def numbered(self, word: str) -> dict[int, str]:
         """Those columns by their numbers, in order."""
@@ -133,6 +129,7 @@ class Page:
         """It turns out to be one of the user's own."""
         self.others[self.places[column]] = self.headings[self.places[column]]
         del self.places[column]
+        self.passed_over.add(column)
 
     @classmethod
     def of(
@@ -150,34 +147,27 @@ class Page:
             is_more_than_a_title = required > 0 and len(keys) > 1
             return _REQUIRED_WEIGHT * required + len(known) + len(by_name) + len(keys & named) + is_more_than_a_title
 
-        with _within(title):
+        with within(title):
             sheet = source.sheet(title, score)
         return None if sheet is None else cls(name, title, sheet, vocabulary, named, faults)
 
     def _tidy(self) -> None:
         sheet = self.sheet
         self.titles, sheet.above, lines = sheet.above, [], sheet.grid.lines  # a title may be just a product's name
-        sheet.drop_page_furniture(self.number_places)
+        page_starts = sheet.drop_page_furniture(self.number_places)
         self.furniture, self.lines_aside = np.setdiff1d(lines, sheet.grid.lines), lines[:0]
         check_last_row(sheet)
-        first = [column[0] for column in sheet.grid.columns] if len(sheet.grid) else []
-        is_unnamed = first and not any(first[place] for place in self.name_places)
-        if is_unnamed and not any(text[:1].isdigit() for text in first):
-            sheet.grid = sheet.grid.without(sheet.grid.lines[:1])
-            self.heading_units = [
-                unescaped(under).strip("()[]" + "".join(DASHES)) or unit
-                for under, unit in zip(first, self.heading_units, strict=True)
-            ]
-        if len(sheet.grid):
-            check_cells(sheet, self.number_places, _refuse)
+        under = sheet.take_row_of_units(self.name_places, self.number_places, page_starts)
+        self.heading_units = [text or unit for text, unit in zip(under, self.heading_units, strict=True)]
+        check_cells(sheet, self.number_places)
         sheet.read_dashes_as_zero(self.number_places)
         for place in self.date_places() if sheet.counts_from_1904 else ():
-            sheet.grid.columns[place] = Column.of(list(map(serial_from_1904, self.column(place).cells())))
+            sheet.grid.columns[place] = self.column(place).mapped(serial_from_1904)
         sheet.spread_merged(
             [*self.text_places, *self.number_places],
             lambda places, _: len(places) == 1 and places[0] in self.text_places,
         )
-        if not self._layout.across:  # the user's own cells, such as a customer's name, are for each of their rows
+        if not self.layout.across:  # the user's own cells, such as a customer's name, are for each of their rows
             sheet.merged = [area for area in sheet.merged if area.places.start in self.others]
             sheet.merged = [area._replace(places=area.places[:1]) for area in sheet.merged]
             sheet.spread_merged(self.others, lambda *_: True)
@@ -191,20 +181,20 @@ class Page:
         self.sheet.grid = self.sheet.grid.only(~is_meant)
 
     def _refuse_twins(self, first: int, second: int, name: str) -> NoReturn:
-        _refuse(
+        raise FileError(
             f"{self.at_header}: columns {first + 1} and {second + 1} are both headed {quoted(name)}: "
             "rename or delete one"
         )
 
-    def check_labels(self) -> None:
+    def check_labels(self, is_kept: IsKept) -> None:
         """Refuse a row that is called a total, where a name is expected."""
         for column, place in self.places.items():
             if column in _NOUNS:
                 is_suspect = partial(self._has_gaps, is_period=column == "period")
-                check_labels(self.column(place), _NOUNS[column], is_suspect, partial(self.where, place=place))
+                check_labels(self.column(place), _NOUNS[column], is_suspect, partial(self.where, place=place), is_kept)
 
     def _has_gaps(self, row: int, is_period: bool) -> bool:
-        return is_period or any(is_empty(self.column(self.places[field])[row]) for field in self._layout.required)
+        return is_period or any(is_empty(self.column(self.places[field])[row]) for field in self.layout.required)
 
     def __len__(self) -> int:
         return len(self.sheet.grid)
@@ -223,11 +213,11 @@ class Page:
 
     def texts(self, column: str) -> list[str]:
         cells = self.column(self.places[column])
-        return list(map(unescaped, cells.texts)) if self.sheet.delimiter and cells.may_hold("'") else cells.texts
+        return (cells.mapped(unescaped) if self.sheet.delimiter else cells).texts
 
     def filled_texts(self, column: str, is_needed: Mask | bool = True) -> list[str]:
         for row in np.flatnonzero(~self.column(self.places[column]).is_filled() & is_needed).tolist():
-            _refuse(f"{self.where(row, self.places[column])}: the cell is empty: give the row its {column}")
+            raise FileError(f"{self.where(row, self.places[column])}: the cell is empty: give the row its {column}")
         return self.texts(column)
 
     def defined(self, column: str) -> Names:
@@ -305,7 +295,7 @@ class Page:
 
         `owners` may have several rows, for cells that serve several places. Where it is -1, a cell serves none.
         """
-        column = Column.joined([self.column(place) for place in places]) if places else Column.empty(0)
+        column = Column.joined([self.column(place) for place in places])
         owners, is_blank = np.atleast_2d(owners), column.where(is_empty)
         uses, kept = np.nonzero(~is_blank & (owners >= 0))
 
@@ -321,7 +311,7 @@ class Page:
 
     def units_in(self, place: int, name: str, given: str = "") -> NDArray[np.object_]:
         """Each row's, for that argument: from the heading, the row below it, a matrix's corner, or the unit column."""
-        dimension, first = FIELDS[name].dimension, self.places[self._layout.required[0]]
+        dimension, first = FIELDS[name].dimension, self.places[self.layout.required[0]]
         stated = given or self.heading_units[place]
         if not stated and place not in self.places.values() and measures(dimension, self.heading_units[first]):
             stated = self.heading_units[first]
@@ -343,21 +333,3 @@ class Page:
                 )
             units[:] = [chosen[text] or stated for text in texts]
         return units
-
-    def note_on_repeats(self) -> list[str]:
-        """For a row with an order number that is just like an earlier one."""
-        first_use: dict[tuple[str, ...], int] = {}
-        for row, cells in enumerate(zip(*(column.texts for column in self.sheet.grid.columns), strict=True)):
-            if (first := first_use.setdefault(cells, row)) != row and (order := cells[self.places["order"]]):
-                return [f"{self.where(row)}: order {quoted(order)} repeats {self.sheet.at(first)}, and both count"]
-        return []
-
-    def notes(self) -> list[str]:
-        filled = [place for place in self.others if self.column(place).is_filled().any()]
-        skipped = [self.others[place] or f"column {place + 1}" for place in filled]
-        known, notes = ", ".join((*self._layout.required, *self._layout.optional)), []
-        if skipped and not self._layout.skips_freely:
-            notes.append(f"not read: {listed(skipped)}. Its own columns are {known}")
-        for row in rows_named_total(self.column(0).texts)[:1] if 0 in self.others else ():
-            notes.append(f"{self.sheet.at(row)} is read, but {totals_row(self.column(0)[row], 'row')}")
-        return [f"{self.prefix}: {note}" for note in (*notes, *self.sheet.hidden_note())]

@@ -12,15 +12,16 @@ from batchtime._input.conversion import UNLIMITED
 from batchtime._plant.argument_table import ARGUMENTS
 from batchtime.formats._cells.column import Mask
 from batchtime.formats._cells.faults import FileError, quoted
-from batchtime.formats._cells.numbers import is_empty, is_negative, settle_decimal_mark, under_zero
+from batchtime.formats._cells.numbers import is_empty, is_zero, settle_decimal_mark
 from batchtime.formats._plant.draft import PlantDraft, check_plant_size
 from batchtime.formats._plant.headings import PlantVocabulary
-from batchtime.formats._plant.layout import REQUIRED_SHEETS, columns_in
+from batchtime.formats._plant.layout import BOOKS, REQUIRED_SHEETS, columns_in
 from batchtime.formats._plant.names import Names
 from batchtime.formats._plant.order_book import set_aside_what_is_not_owed
 from batchtime.formats._plant.original import Original
-from batchtime.formats._plant.page import A_NUMBER, Page
-from batchtime.formats._plant.source import Source, titles_by_sheet
+from batchtime.formats._plant.page import A_NUMBER, Page, within
+from batchtime.formats._plant.settings import read_settings
+from batchtime.formats._plant.source import Source, sheet_called, titles_by_sheet
 from batchtime.formats._schema.fields import FIELDS, Options
 from batchtime.formats._schema.part import Part
 
@@ -33,46 +34,60 @@ _AS_WRITTEN = re.compile(
 
 
 class Pages:
-    def __init__(self, source: Source, options: Options, vocabulary: PlantVocabulary) -> None:
-        self._source, self.options, self.draft, self.vocabulary = source, options, PlantDraft(), vocabulary
-        self._titles = titles_by_sheet(source.titles, self.draft.notes)
+    def __init__(self, source: Source, options: Options) -> None:
+        self._source, self.options, self.draft, self.vocabulary = source, options, PlantDraft(), PlantVocabulary()
+        self.titles = {name: title for title in source.titles if (name := sheet_called(title)) == "settings"}
         self.opened: dict[str, Page | None] = {}
         self._checked = {"settings"}  # for rows of totals
-        self._sources: list[Page] = []  # of the draft's parts
+        self._sources: list[Page | None] = []  # of the draft's parts
         self.labels = self.draft.plain["labels"] = dict[str, list[str]]()
         self.original = self.draft.original = Original(source, options)
         self.vocabulary.add(options.columns)
+        with self.draft.faults.caught():
+            for part in (settings := read_settings(self.page("settings"), options, self.draft, self.vocabulary)).parts:
+                self.keep(self.page("settings"), part)
+            self.titles = titles_by_sheet([title for title in source.titles if not self.is_ignored(title)])
+            # The releases that wrote no version had no way to say that a row is real.
+            if not settings.has_version and self.has_written_runs:
+                self.vocabulary.settle("keep", "*")
+                self.original.pins["keep"] = "*"
+        if not self.titles.keys() >= set(REQUIRED_SHEETS):
+            self.draft.faults.raise_any()
+
+    @property
+    def has_written_runs(self) -> bool:
+        return (runs := self._open("runs")) is not None and bool(_AS_WRITTEN.fullmatch(",".join(runs.sheet.headings)))
+
+    def is_ignored(self, title: str) -> bool:
+        return self.vocabulary.lists("ignore", title) and sheet_called(title) not in (*REQUIRED_SHEETS, "settings")
+
+    def is_kept(self, name: str) -> bool:
+        return self.vocabulary.lists("keep", name)
 
     def _open(self, name: str, across: Sequence[str] = ()) -> Page | None:
         if name not in self.opened:
-            title, faults = self._titles.get(name), self.draft.faults
+            title, faults = self.titles.get(name), self.draft.faults
             page = None if title is None else Page.of(self._source, name, title, self.vocabulary, across, faults)
             if title and page is None and name in REQUIRED_SHEETS:
                 raise FileError(f"sheet {quoted(title)}, row 1: it is empty: give it its headings and rows")
-            if title and page is None:
-                self.draft.notes.append(f"sheet {quoted(title)} is empty, without even its headings")
-            if page and name in ("orders", "arrivals"):
-                self.draft.notes[:0] = set_aside_what_is_not_owed(page, "priorities" in self._titles)
+            if page and name in BOOKS:
+                set_aside_what_is_not_owed(page, self.vocabulary)
             self.opened[name] = page
+            if page:
+                with faults.caught(), within(page.title):
+                    page.sheet.check_hidden_rows()
         return self.opened[name]
-
-    @cached_property
-    def is_as_written(self) -> bool:
-        with self.draft.faults.caught():
-            runs = self._open("runs")
-            return runs is not None and bool(_AS_WRITTEN.fullmatch(",".join(runs.sheet.headings)))
-        return False
 
     def page(self, name: str, across: Sequence[str] = ()) -> Page | None:
         """None if it has no rows."""
-        if (page := self._open(name, across)) and name not in self._checked and not self.is_as_written:
-            page.check_labels()
+        if (page := self._open(name, across)) and name not in self._checked:
+            page.check_labels(self.is_kept)
             self._checked.add(name)
         return page or None
 
     def required(self, name: str, across: Sequence[str] = ()) -> Page:
         if (page := self.page(name, across)) is None:
-            raise FileError(f"sheet {quoted(self._titles[name])}: there is no row under the headings: add at least one")
+            raise FileError(f"sheet {quoted(self.titles[name])}: there is no row under the headings: add at least one")
         return page
 
     @cached_property
@@ -102,7 +117,14 @@ class Pages:
         made = page.looked_up("product", self.products)[has_rate]
         return self.is_component & ~np.isin(np.arange(len(self.products)), made)
 
-    def keep(self, page: Page, part: Part, products: Ints | None = None) -> None:
+    def is_above_zero(self, name: str, *shape: int) -> Mask:
+        """Where an argument's cells, as far as they have been found, say so."""
+        is_so = np.zeros(shape, bool)
+        for cells in (part.cells for part in self.draft.parts if part.name == name and part.cells.owners is not None):
+            is_so.flat[cells.owners] = ~cells.column.where(is_zero)  # type: ignore[index]
+        return is_so
+
+    def keep(self, page: Page | None, part: Part, products: Ints | None = None) -> None:
         """`products` has that of each place in the part's shape, unless its last axis is theirs."""
         if (owners := part.cells.owners) is not None and products is not None:
             part.products = products.ravel()[owners]
@@ -116,11 +138,8 @@ class Pages:
         products: Ints | None = None, is_needed: Mask | bool = True,
     ) -> None:  # fmt: skip
         owners = np.arange(len(page)) if owners is None else owners
-        place = page.places[column]
-        if name in ("on_hand", "delivered") and (is_under := page.column(place).where(is_negative)).any():
-            owners, row = np.where(is_under, -1, owners), int(is_under.argmax())
-            self.draft.notes.append(under_zero(page.where(row, place), page.column(place)[row]))
-        self.keep(page, page.part(name, [place], (len(page),), owners, if_empty, is_needed=is_needed), products)
+        part = page.part(name, [page.places[column]], (len(page),), owners, if_empty, is_needed=is_needed)
+        self.keep(page, part, products)
 
     def read_matrix(
         self, name: str, page: Page, rows: Ints, down: Names, across: Names, if_empty: str = "",
@@ -158,7 +177,7 @@ class Pages:
             with self.draft.faults.caught():
                 page.mark = self.options.decimal or self._decimal_mark(page)
         for part, source in zip(self.draft.parts, self._sources, strict=True):
-            part.mark = source.mark
+            part.mark = source.mark if source else "."
 
     def _decimal_mark(self, page: Page) -> str:
         """Where a sheet leaves it in doubt, those that were saved in the same way may settle it."""
@@ -167,5 +186,5 @@ class Pages:
         try:
             return settle_decimal_mark(cells, delimiter)
         except FileError:
-            alike = [part.cells for part, source in parts if source.sheet.delimiter == delimiter]
+            alike = [part.cells for part, source in parts if source and source.sheet.delimiter == delimiter]
             return settle_decimal_mark(cells + alike, delimiter)

@@ -1,20 +1,28 @@
 """The sheet of periods: their names, order, starts and times."""
 
-from datetime import time, timedelta
+import re
+from datetime import datetime, time, timedelta
+from fractions import Fraction
 from functools import cached_property, partial
+from statistics import median_low
 
 import numpy as np
 
+from batchtime._input.dates import moment_in
 from batchtime._model.cells import date_cell
+from batchtime.formats._cells.conversion import PeriodLength
 from batchtime.formats._cells.faults import FileError, check_distinct, quoted
 from batchtime.formats._cells.numbers import is_empty, is_number
 from batchtime.formats._cells.periods import period_order
 from batchtime.formats._cells.times import time_of_day_in
-from batchtime.formats._plant.layout import LAST_PERIOD, SHEETS
+from batchtime.formats._cells.units import unit_of
+from batchtime.formats._plant.calendar import SECOND
+from batchtime.formats._plant.layout import LAST_PERIOD, PERIOD_LENGTH, SHEETS
 from batchtime.formats._plant.page import Page
 from batchtime.formats._plant.pages import Pages
-from batchtime.formats._plant.periods import PeriodNames, serial_date, without_midnight
+from batchtime.formats._plant.periods import DAY, PeriodNames, months_apart, order_of, serial_date, without_midnight
 from batchtime.formats._plant.working_hours import WorkingHours
+from batchtime.formats._schema.headings import DATES
 
 
 class PeriodSheet:
@@ -23,31 +31,48 @@ class PeriodSheet:
 
     @cached_property
     def periods(self) -> PeriodNames:
-        page = self._pages.required("periods", self._pages.machines.names)
-        where = partial(page.where, place=page.places["period"])
-        texts, dates = list(map(without_midnight, self._period_names(page))), list[str]()
+        pages, dates, named = self._pages, list[str](), list[str]()
+        page = pages.required("periods", pages.machines.names)
+        for sheet in ("periods", "orders", "arrivals", "runs", "extra_time", "stops"):
+            with pages.draft.faults.caught():
+                if dated := pages.page(sheet, pages.machines.names if SHEETS[sheet].across else ()):
+                    dates += (text for place in dated.date_places() for text in dated.column(place).samples)
+                    named += dated.column(dated.places["period"]).samples if sheet in ("runs", "extra_time") else ()
+
+        def has_those_days(order: str) -> bool:
+            ours, theirs = (
+                {each.date() for text in texts if (each := moment_in(text, order))}
+                for texts in (page.texts("period"), named)
+            )
+            return theirs <= ours
+
+        order, where = (
+            pages.vocabulary.dates or order_of(dates, has_those_days),
+            partial(page.where, place=page.places["period"]),
+        )
+        pages.original.pins |= {DATES: order} if order else {}  # fewer dates might no longer show it
+        texts = list(map(without_midnight, self._period_names(page, order)))
         if all(serial_date(text) for text in texts if is_number(text)):
             texts = [str(date_cell(serial)) if (serial := serial_date(text)) else text for text in texts]
-        for sheet in ("orders", "arrivals", "runs", "extra_time", "stops"):
-            with self._pages.draft.faults.caught():
-                if dated := self._pages.page(sheet, self._pages.machines.names if SHEETS[sheet].across else ()):
-                    dates += dated.texts("from") + dated.texts("to") if sheet == "stops" else dated.texts("period")
-        labels, places, self.is_sorted = period_order(texts, where, self._pages.draft.notes, dates)
+        labels, places, self.is_sorted = period_order(texts, where, order)
         if len(labels) < len(texts):
             row = next(row for row, place in enumerate(places) if place in places[:row])
             first = places.index(places[row])
             raise FileError(f"{where(row)}: {quoted(texts[row])} is the period of {where(first)}: make them one row")
-        periods, self.rows = PeriodNames(labels, dates, page.prefix), np.argsort(places)
-        has_starts = periods.dated and page.has("start")
-        starts = [self._start(page, periods, row) if has_starts else None for row in self.rows.tolist()]
-        periods.set_clock(starts, self._pages.draft.lengths.get(LAST_PERIOD))
+        periods, self.rows = PeriodNames(labels, order, page.prefix), np.argsort(places)
+        periods.check_offsets(dates)
+        for period, date in enumerate(periods.dates if page.has("start") else ()):
+            start = self._start(page, periods, self.rows[period])
+            periods.starts[period] = date + start if start and date.time() == time() else date
+        if last := pages.draft.lengths.get(LAST_PERIOD):
+            periods.last_length = int(last) * SECOND
         return periods
 
-    def _period_names(self, page: Page) -> list[str]:
+    def _period_names(self, page: Page, order: str | None) -> list[str]:
         """Rows that share a date and differ in their start are shifts, and are named by both."""
         texts = page.filled_texts("period")
         if len(days := list(dict.fromkeys(texts))) < len(texts) and page.has("start"):
-            calendar = PeriodNames(period_order(days, page.where, [])[0], days)
+            calendar = PeriodNames(period_order(days, page.where, order)[0], order)
             starts = [self._start(page, calendar, row) for row in range(len(page))]
             moments = [calendar.moment(text) for text in texts]
             if all(moment and moment.time() == time() for moment in moments) and None not in starts:
@@ -59,10 +84,10 @@ class PeriodSheet:
 
     def _start(self, page: Page, periods: PeriodNames, row: int) -> timedelta | None:
         """The time of day at which a period begins."""
-        text = page.texts("start")[row]
-        start, moment = time_of_day_in(text), periods.moment(text)
-        if start is None and moment and (day := periods.moment(page.texts("period")[row])):
-            start = moment - day.replace(hour=0, minute=0, second=0)
+        start = time_of_day_in(text := page.column(page.places["start"])[row])
+        day = periods.moment(page.column(page.places["period"])[row])
+        if start is None and day and (moment := periods.moment(text)):
+            start = moment - datetime.combine(day, time())
         if not is_empty(text) and (start is None or start.days):
             page.faults.add(
                 f"{page.where(row, page.places['start'])}: {quoted(text)} is no time of that day, as 06:00 is"
@@ -70,10 +95,24 @@ class PeriodSheet:
             return None
         return start
 
+    def length(self) -> PeriodLength | None:
+        """From the setting, the dates, or a word such as week in the periods' heading or names."""
+        periods, page = self.periods, self._pages.required("periods")
+        if given := self._pages.draft.lengths.get(PERIOD_LENGTH):
+            return PeriodLength(given, given)
+        if not (starts := periods.starts):
+            word = re.search("week|day|month", f"{periods.names[0]} {page.headings[page.places['period']]}".lower())
+            unit = word and unit_of("time", word[0])
+            return PeriodLength(unit.size, unit.size, unit.name == "month") if unit else None
+        # The last lasts until the first shift's hour on the next day, or as long as the others if they are longer.
+        usual, span = median_low(periods.lengths()), starts[-1] - starts[0]
+        span += periods.last_length if usual >= 7 * DAY or months_apart(starts) else DAY - span % DAY
+        return PeriodLength(Fraction(span // SECOND, len(starts)), Fraction(usual // SECOND), months_apart(starts))
+
     def read(self) -> None:
         page, periods = self._pages.required("periods", self._pages.machines.names), self.periods
         self._pages.labels["period"], rows = periods.names, np.argsort(self.rows)
-        if "start" in page.places and not periods.dated:
+        if "start" in page.places and not periods.starts:
             page.pass_over("start")
         self._pages.read_columns("periods", page, rows)
         self.hours.read_ends(page, self.rows.tolist())

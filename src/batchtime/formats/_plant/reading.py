@@ -1,59 +1,35 @@
 """From a plant's sheets to a draft."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from functools import partial
-from itertools import combinations
-from statistics import mode
 
 import numpy as np
 
 from batchtime._plant.arguments import MOST_OUTLETS
-from batchtime.formats._cells.conversion import Stated
-from batchtime.formats._cells.faults import FileError, found, listed, quoted
+from batchtime.formats._cells.conversion import PeriodLength, Stated
+from batchtime.formats._cells.faults import FileError, found, quoted, setting
 from batchtime.formats._cells.units import dimension_of, parts_of
 from batchtime.formats._plant.build import ReadPlant, build_plant
 from batchtime.formats._plant.changeovers import read_colours
-from batchtime.formats._plant.components import read_components
-from batchtime.formats._plant.dated_rows import lanes_of, read_orders, read_runs
+from batchtime.formats._plant.components import check_sources, read_components
+from batchtime.formats._plant.dated_rows import lanes_of, read_book, read_runs
 from batchtime.formats._plant.draft import PlantDraft, check_plant_size
-from batchtime.formats._plant.headings import PlantVocabulary
-from batchtime.formats._plant.layout import PERIOD_LENGTH, SHEETS, columns_in
+from batchtime.formats._plant.layout import REPORTS, SHEETS, columns_in
 from batchtime.formats._plant.names import Names
 from batchtime.formats._plant.pages import A_LIMIT, Pages
 from batchtime.formats._plant.period_sheet import PeriodSheet
-from batchtime.formats._plant.settings import read_settings
 from batchtime.formats._plant.source import Source
-from batchtime.formats._plant.totals import check_sums
+from batchtime.formats._plant.totals import check_totals
+from batchtime.formats._plant.unread import unread_faults
 from batchtime.formats._schema.fields import Options
 
 
 def plant_in_sheets(source: Source, options: Options) -> ReadPlant:
-    """If it has a fault, the columns that were only guessed at are left out, as few as will do."""
-    vocabulary = PlantVocabulary()
-    try:
-        return build_plant(_read_sheets(source, options, vocabulary), options.decimals)
-    except FileError as error:
-        first = last = error
-    guessed = vocabulary.guessed
-    for columns in (some for count in range(len(guessed)) for some in combinations(guessed, count + 1)):
-        try:
-            plant = build_plant(_read_sheets(source, options, PlantVocabulary(columns)), options.decimals)
-        except FileError as error:
-            last = error
-        else:
-            plant.notes.insert(
-                0, f"{listed(guessed[column] for column in columns)} is passed over, since {first.args[0]}"
-            )
-            return plant
-    raise last
-
-
-def _read_sheets(source: Source, options: Options, vocabulary: PlantVocabulary) -> PlantDraft:
     """Each step goes on if another has failed. One that needs what failed meets the same fault, which counts once."""
-    pages = Pages(source, options, vocabulary)
+    pages = Pages(source, options)
     calendar = PeriodSheet(pages)
     steps: tuple[Callable[[], object], ...] = (
-        partial(_read_settings, pages),
         partial(_read_numbers, pages, "products"),
         partial(_read_numbers, pages, "machines"),
         partial(_read_rates, pages),
@@ -61,8 +37,9 @@ def _read_sheets(source: Source, options: Options, vocabulary: PlantVocabulary) 
         calendar.read,
         calendar.read_extra_time,
         calendar.hours.read_stops,
-        partial(read_orders, pages, calendar, "orders", "demand", "due"),
-        partial(read_orders, pages, calendar, "arrivals", "planned", "arrival"),
+        partial(read_book, pages, calendar, "orders", "due"),
+        partial(read_book, pages, calendar, "arrivals", "arrival"),
+        partial(check_sources, pages),
         partial(_read_outlets, pages),
         partial(read_colours, pages),
         partial(read_runs, pages, calendar),
@@ -71,13 +48,7 @@ def _read_sheets(source: Source, options: Options, vocabulary: PlantVocabulary) 
     for step in steps:
         with pages.draft.faults.caught():
             step()
-    return _finished(pages, calendar)
-
-
-def _read_settings(pages: Pages) -> None:
-    if page := pages.page("settings"):
-        for part in read_settings(page, pages.draft, pages.vocabulary):
-            pages.keep(page, part)
+    return build_plant(_finished(pages, calendar, source), options.decimals)
 
 
 def _read_numbers(pages: Pages, sheet: str) -> None:
@@ -88,7 +59,11 @@ def _read_numbers(pages: Pages, sheet: str) -> None:
         unit, page.heading_units[place] = page.heading_units[place], ""
         if dimension_of(parts_of(unit)[0]) == "time":
             page.pass_over("lead_time")
-            pages.draft.notes.append(f"{page.prefix}: a lead_time is in periods, so one in {quoted(unit)} is not read")
+            if page.column(place).is_filled().any():
+                own = setting("ignore", page.headings[place])
+                page.faults.add(
+                    f"{page.at_header}: a lead_time is in periods, not in {quoted(unit)}: give it so, or give {own}"
+                )
     if page.has("weight") and page.has("unit"):
         pages.read_column("weight", page, "weight")
     elif "weight" in page.places:
@@ -131,31 +106,30 @@ def _read_outlets(pages: Pages) -> None:
     limits = pages.page("outlet_limits", outlets.names)
     if limits and not page and any(limits.others.values()):
         raise FileError(f"{limits.at_header}: {outlets.why_not(next(filter(None, limits.others.values())))}")
-    if page and pages.opened["outlet_limits"] is None:
-        pages.draft.notes.append("there is no sheet 'outlet_limits', so the outlets take no product")
     if limits:
         pages.read_matrix("outlet_limit", limits, limits.rows_for("product", pages.products), pages.products, outlets)
     pages.draft.plain |= {"outlet_total": [], "outlet_limit": np.zeros((len(outlets), len(pages.products)), int)}
 
 
-def _finished(pages: Pages, calendar: PeriodSheet) -> PlantDraft:
+def _finished(pages: Pages, calendar: PeriodSheet, source: Source) -> PlantDraft:
     draft, original = pages.draft, pages.original
     original.pages = {name: page for name, page in pages.opened.items() if page is not None}
     pages.settle_decimal_marks()
-    draft.notes += [note for page in original.pages.values() if page for note in page.notes()]
+    original.own_titles = [
+        each for each in source.titles if each not in pages.titles.values() and each.lower() not in REPORTS
+    ]
+    draft.faults.add(*unread_faults(pages))
     headings = [heading for page in original.pages.values() for heading in page.headings]
     for column, given in pages.vocabulary.mapped_in_vain(headings):
         draft.faults.add(f"no column of any sheet is called {quoted(given)}, given for {column}")
+    draft.period = PeriodLength(Fraction(1), Fraction(0))  # if the periods have a fault, their length is not another
     with draft.faults.caught():
         draft.plain["names"], pages.labels["machine"] = pages.products.names, pages.machines.names
         original.periods, page = calendar.periods, pages.required("products")
-        draft.notes += calendar.periods.notes
-        if lengths := calendar.periods.lengths():
-            draft.lengths.setdefault(PERIOD_LENGTH, mode(lengths))
-        draft.calendar = calendar.hours.fit
+        draft.period, draft.calendar = calendar.length(), calendar.hours.fit
         # A product's unit is that of its orders and limits too.
         texts = dict.fromkeys(page.texts("unit") if "unit" in page.places else ())
         is_quantity = {text: dimension_of(parts_of(text)[0]) in ("quantity", "") for text in texts}
         draft.units += [Stated("unit", "quantity", text, page.prefix) for text in texts if text and is_quantity[text]]
-    draft.checks += [partial(check_sums, pages, calendar), calendar.hours.check]
+    draft.checks += [partial(check_totals, pages, calendar), calendar.hours.check]
     return draft

@@ -16,7 +16,7 @@ from batchtime.formats._plant.calendar import SECOND
 from batchtime.formats._plant.layout import LAST_PERIOD
 from batchtime.formats._plant.names import nearest
 from batchtime.formats._plant.original import Copy, Original
-from batchtime.formats._plant.periods import TOO_LATE, last_length, moved_on
+from batchtime.formats._plant.periods import DAY, TOO_LATE, last_length, moved_on
 from batchtime.formats._plant.progress import Now, Progress
 
 _MINUTE = 60 * SECOND
@@ -25,13 +25,12 @@ _MINUTE = 60 * SECOND
 def now_at(to: str, plant: ReadPlant, original: Original) -> Now:
     """`to` names a period, a day on which one begins, or any moment from the first period's start on."""
     known, calendar = original.periods, plant.calendar
-    dated, date = known.dated, known.moment(to)
-    if not (dated and date):
+    if not (date := known.moment(to)):
         first = known.find(to)
     elif ":" in to:
-        first = dated.starts.index(date) if date in dated.starts else None if calendar else known.place_of(to, "exact")
+        first = known.starts.index(date) if date in known.starts else None if calendar else known.place(to, "exact")
     else:
-        first = next((period for period, start in enumerate(dated.starts) if start.date() == date.date()), None)
+        first = next((period for period, start in enumerate(known.starts) if start.date() == date.date()), None)
     if first is not None:
         return Now(first)
     if calendar and date and (period := calendar.period_at(moment := calendar.moment_of(date))) is not None:
@@ -40,9 +39,9 @@ def now_at(to: str, plant: ReadPlant, original: Original) -> Now:
             calendar.seconds_run(period, machine, moment) >= most * calendar.seconds for machine, most in times
         )
         return Now(period + 1) if is_over and ":" not in to else Now(period, moment)
-    if dated and date and date > dated.starts[-1] and (calendar or known.place_of(to, "due") == TOO_LATE):
+    if date and date > known.starts[-1] and (calendar or known.place(to, "due") == TOO_LATE):
         return Now(len(known))
-    later = ", or a date after the last" if dated else ""
+    later = ", or a date after the last" if known.starts else ""
     later = (
         ", or any later date and time" if calendar else f"{later}. A moment within one needs dates and a unit of time"
     )
@@ -64,9 +63,9 @@ class RolledCalendar:
         assert plant.original
         self._plant, self._original, self._copies = plant, plant.original, copies
         known, (first, moment) = self._original.periods, progress.now
-        self._dated, self._rows = known.dated, np.argsort(self._original.places["periods"])
+        self._rows = np.argsort(self._original.places["periods"])
         self.cells = [known.cell(name, year_first=True) for name in known.names]
-        self._dates, self.starts = (list(known.dated.dates), list(known.dated.starts)) if known.dated else ([], [])
+        self._dates, self.starts = list(known.dates), list(known.starts)
         if first == len(known):
             self._move_on(to)
             first = 0
@@ -76,13 +75,15 @@ class RolledCalendar:
             if (periods := self._original.places.get(sheet)) is not None:
                 copies[sheet].is_kept = periods >= first
                 copies[sheet].columns[copies[sheet].page.places["period"]] = [self.cells[period] for period in periods]
-        if (dated := self._dated) and progress.now.period < len(known):
-            length = max(dated.last_length - (self.starts[-1] - dated.starts[-1]), _MINUTE)
+        if known.starts and progress.now.period < len(known):
+            length = max(known.last_length - (self.starts[-1] - known.starts[-1]), _MINUTE)
             if last_length(self._dates[first:]) != length:
                 settings[LAST_PERIOD] = duration_cell(length)  # or other orders would be within the horizon
         if (stops := copies.get("stops")) and stops.page:
             ends = map(known.moment, stops.page.texts("to"))
-            stops.is_kept = np.array([end is None or end > self.starts[first] for end in ends])
+            stops.is_kept = np.array(
+                [end is None or end + DAY * (end.time() == time()) > self.starts[first] for end in ends]
+            )
 
     def _set(self, column: str, period: int, cell: str) -> None:
         if column in (copy := self._copies["periods"]).page.places:
@@ -95,10 +96,9 @@ class RolledCalendar:
         self._set("start", period, _time_of_day(self.starts[period]))
 
     def _move_on(self, to: str) -> None:
-        assert self._dated
         dates = moved_on(self._dates, self._original.periods.moment(to) or self._dates[0])
         has_shifts, page = len({date.date() for date in dates}) < len(dates), self._copies["periods"].page
-        for period, (date, start) in enumerate(zip(dates, self._dated.starts, strict=True)):
+        for period, (date, start) in enumerate(zip(dates, self._original.periods.starts, strict=True)):
             is_timed = date.time() != time() or has_shifts
             self.starts[period] = date if is_timed else datetime.combine(date, start.time())
             self._name(period, date, has_shifts)

@@ -1,24 +1,22 @@
 """From a schedule to the sheets that hold it."""
 
 from collections.abc import Sequence
-from datetime import datetime
 from typing import Any
 
 import numpy as np
 
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
-from batchtime._model.cells import MOST_HEADINGS, Plain, Rows, Typed, table
+from batchtime._model.cells import MOST_HEADINGS, Plain, Rows, table
 from batchtime._plant.argument_table import ARGUMENTS, ARRAYS, FOLLOWS, MATRICES
 from batchtime._schedule.default_names import with_default_names
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.faults import FileError
-from batchtime.formats._cells.times import as_typed
-from batchtime.formats._plant.layout import FLAGS, SHARED_SETTINGS, columns_in
-from batchtime.formats._plant.periods import without_midnight
+from batchtime.formats._cells.times import as_date
+from batchtime.formats._plant.layout import FLAGS, SHARED_SETTINGS, VERSION, columns_in
 from batchtime.formats._schema.spelling import Speller
 
-# These show where they go, even at their defaults. A file that leaves out the later ones opens in earlier releases too.
+# These show where they go, even at their defaults.
 _ALWAYS_WRITTEN = {*ARRAYS[: ARRAYS.index("unit_cost")]} - {"surplus_margin"}
 
 
@@ -28,16 +26,12 @@ def is_worth_writing(s: Schedule, name: str) -> bool:
     return value is not None and (name in _ALWAYS_WRITTEN or bool(np.any(value != default)))
 
 
-def has_stages(s: Schedule) -> bool:
-    """Or any other argument that version 1 of the files lacks."""
-    later = ARRAYS[ARRAYS.index("components") : ARRAYS.index("on_hand")]
-    return s.run_cost.ndim == 2 or any(is_worth_writing(s, name) for name in later)
-
-
 def as_sheets_hold(s: Schedule) -> Schedule:
     """With names for everything, its colours numbered as they first appear, and its ratios in lowest terms."""
+    if s.run_cost.ndim == 2 and not np.ptp(s.run_cost, axis=0).any():
+        s = s.replace(run_cost=s.run_cost[0])
     if s.run_cost.ndim == 2:
-        raise FileError("it has a run_cost by period")
+        raise FileError("its run_cost changes by period")
     if s.width is None:
         raise FileError("it has no widths")
     if not len(s.margin) or s.changeover_time.shape[-1] >= MOST_HEADINGS:
@@ -45,12 +39,11 @@ def as_sheets_hold(s: Schedule) -> Schedule:
     for name in ("stock_limit", "safety_stock"):
         if (getattr(s, name) != getattr(s, name)[0]).any():
             raise FileError(f"a product's {name.replace('_', ' ')} changes by period")
-    s = with_default_names(s)
-    if has_stages(s):
-        pairs, lanes = s.components.copy(), s.start_products
-        pairs[:, 2:] //= np.gcd(*pairs[:, 2:].T)[:, None]
-        regular = np.minimum(s.regular_time, s.time_limit)
-        s = s.replace(components=pairs, regular_time=regular, start_products=lanes[:, (lanes >= 0).any(axis=0)])
+    pairs, lanes = s.components.copy(), s.start_products
+    pairs[:, 2:] //= np.gcd(*pairs[:, 2:].T)[:, None]
+    regular = np.minimum(s.regular_time, s.time_limit) if (s.regular_time != s.time_limit).any() else None
+    lanes, orders = lanes[:, (lanes >= 0).any(axis=0)], s.orders[s.orders[:, 2] > 0]  # an order of 0 is never late
+    s = with_default_names(s).replace(components=pairs, regular_time=regular, start_products=lanes, orders=orders)
     order = list(dict.fromkeys([*s.colour.tolist(), *range(s.changeover_time.shape[-1])]))
     if order == sorted(order):
         return s
@@ -73,9 +66,9 @@ def order_book(demand: Ints, orders: Ints) -> Ints:
 
 def period_cells(labels: Sequence[str]) -> list[str]:
     """As dates, if they would all read back just as they are spelt."""
-    cells = list(map(as_typed, labels))
-    moments = [cell.value for cell in cells if isinstance(cell, Typed) and isinstance(cell.value, datetime)]
-    return cells if [without_midnight(str(moment)) for moment in moments] == list(labels) else list(labels)
+    cells = list(map(as_date, labels))
+    spelt = [cell + ":00" * (cell.count(":") == 1 and cell[-5:] != "00:00") for cell in cells]
+    return cells if spelt == list(labels) else list(labels)
 
 
 def plant_sheets(s: Schedule, spelled: Speller) -> dict[str, Rows]:
@@ -149,7 +142,9 @@ def plant_sheets(s: Schedule, spelled: Speller) -> dict[str, Rows]:
                 *zip(labels["colour"], texts.T, strict=True),
             )
     settings = {name: spelled(name).item() for name in SHARED_SETTINGS if np.ndim(getattr(s, name)) == 0}
-    settings |= {name: "yes" for name in FLAGS if getattr(s, name)} | spelled.stored_scales()
+    settings |= (
+        {name: "yes" for name in FLAGS if getattr(s, name)} | spelled.stored_scales() | {"version": Plain(VERSION)}
+    )
     sheets["settings"] = table(("setting", settings), ("value", settings.values()))
     if s.planned[1:].any():
         sheets["arrivals"] = orders("planned", s.planned * (np.arange(len(s.planned)) > 0)[:, None], s.orders[:0])

@@ -1,17 +1,18 @@
 """Where a plant's sheets are: in a workbook, or in the files of a folder."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Protocol
+from collections.abc import Iterable, Mapping
+from typing import Any, Protocol
 
-from batchtime.formats._cells.bytes import HIDDEN, MOST_BYTES, read_limited, recode
-from batchtime.formats._cells.delimited import find_header, read_delimited, tops_of
+from batchtime._model.cells import CopiedRows
+from batchtime.formats._cells.bytes import HIDDEN, MOST_BYTES, decoded, read_limited
+from batchtime.formats._cells.delimited import find_header, read_delimited, rows_in, tops_of, unescaped
 from batchtime.formats._cells.faults import FileError, listed, quoted
 from batchtime.formats._cells.grid import Row
 from batchtime.formats._cells.sheet import Score, Sheet, header_place
 from batchtime.formats._cells.words import folded
 from batchtime.formats._cells.workbook import Workbook
-from batchtime.formats._plant.layout import OTHER_TITLES, REPORT, REQUIRED_SHEETS, SHEETS
+from batchtime.formats._plant.layout import OTHER_TITLES, REPORTS, REQUIRED_SHEETS, SHEETS
 
 KEYSTONE = REQUIRED_SHEETS[0]  # a folder lacks it while its sheets are replaced
 _SHEET_OF = {folded(name): name for name in SHEETS} | OTHER_TITLES
@@ -20,8 +21,8 @@ _SHEET_OF = {folded(name): name for name in SHEETS} | OTHER_TITLES
 class Source(Protocol):
     titles: list[str]
 
-    def other_sheets(self) -> dict[str, list[Sequence[str]]]:
-        """The rows of the visible ones that are neither a plant's nor reports."""
+    def rows(self, title: str) -> CopiedRows:
+        """All of them, as they are."""
 
     def sheet(self, title: str, score: Score) -> Sheet | None:
         """From the row with the best score on; None if it is empty."""
@@ -36,11 +37,7 @@ def missing_sheets(titles: Iterable[str]) -> list[str]:
     return [name for name in REQUIRED_SHEETS if name not in present]
 
 
-def _others(titles: list[str]) -> list[str]:
-    return [title for title in titles if not sheet_called(title) and not folded(title).startswith(REPORT)]
-
-
-def titles_by_sheet(titles: list[str], notes: list[str]) -> dict[str, str]:
+def titles_by_sheet(titles: list[str]) -> dict[str, str]:
     if missing := missing_sheets(titles):
         raise FileError(
             f"a plant needs the sheet {listed(missing)}, or in a folder {missing[0]}.csv: add it, or rename one; "
@@ -49,11 +46,7 @@ def titles_by_sheet(titles: list[str], notes: list[str]) -> dict[str, str]:
     found: dict[str, str] = {}
     for title in titles:
         if (name := sheet_called(title)) and found.setdefault(name, title) is not title:
-            raise FileError(
-                f"{quoted(found[name])} and {quoted(title)} are both the sheet {name}: rename or delete one"
-            )
-    if skipped := _others(titles):
-        notes.append(f"not read: the sheet {listed(skipped)}. A plant's sheets are {', '.join(SHEETS)}")
+            raise FileError(f"{quoted(found[name])} and {quoted(title)} are both the sheet {name}: rename one")
     return found
 
 
@@ -64,59 +57,54 @@ def _first_filled(top: list[Row]) -> list[Row]:
 
 class WorkbookSource:
     def __init__(self, workbook: Workbook) -> None:
-        self._workbook, self.titles = workbook, list(workbook.is_visible)
+        self.workbook, self.titles = workbook, list(workbook.states)
 
-    def other_sheets(self) -> dict[str, list[Sequence[str]]]:
-        return {title: self._workbook.rows(title) for title in _others(self.titles) if self._workbook.is_visible[title]}
+    def rows(self, title: str) -> CopiedRows:
+        layout: dict[str, Any] = {}
+        filled = dict(self.workbook.rows(title, layout))
+        rows = (filled.get(line + 1, ()) for line in range(max(filled, default=0)))
+        return CopiedRows(rows, None, hidden=layout["hidden"])
 
     def sheet(self, title: str, score: Score) -> Sheet | None:
-        best, place = header_place(top := self._workbook.top(title), score)
-        top = top[: place + 1] if best else _first_filled(top)
-        if not top and len(self._workbook.sheet(title, [(0, [])]).grid):
-            raise FileError("no headings are in the first 100 rows: move the table up")
-        return self._workbook.sheet(title, top) if top else None
+        best, place = header_place(top := self.workbook.top(title), score)
+        return self.workbook.sheet(title, top[: place + 1 if best else 1]) if top else None
 
 
 class TextSource:
-    def __init__(self, contents: Mapping[str, bytes | bytearray], encoding: str | None = None) -> None:
-        self._contents, self._encoding, self.titles = contents, encoding, list(contents)
-        self.encoding_notes: list[str] = []
+    def __init__(self, contents: Mapping[str, bytes], encoding: str | None = None) -> None:
+        self.contents, self._encoding, self.titles = contents, encoding, list(contents)
 
     @classmethod
     def of_folder(cls, folder: str, encoding: str | None) -> "TextSource":
         if was_cut_off(folder):
             raise FileError(
-                f"a plant is being written here, or that was cut off: write it again. The files {HIDDEN}*-NAME.csv are "
+                f"a plant is being written here, or that was cut off: write it again. The folder {HIDDEN}* holds "
                 "the old plant's sheets"
             )
-        contents, before = dict[str, bytearray](), _versions(folder)
+        contents, before = dict[str, bytes](), _versions(folder)
         for title, path in text_files_in(folder):
             if title in contents:
                 raise FileError(f"two files are called {quoted(title)}: delete one")
-            contents[title] = bytearray()
-            if sheet_called(title):
-                with open(path, "rb") as stream:
-                    contents[title] = read_limited(stream)
+            with open(path, "rb") as stream:
+                contents[title] = b"" if title.lower() in REPORTS else read_limited(stream)
             if sum(map(len, contents.values())) > MOST_BYTES:
                 raise FileError(f"the files together are larger than the limit of {MOST_BYTES // 2**20} MiB")
         if _versions(folder) != before:
             raise FileError("the sheets changed while they were read: try again")
         return cls(contents, encoding)
 
-    def other_sheets(self) -> dict[str, list[Sequence[str]]]:
-        """None, as the other files in a folder need have nothing to do with the plant."""
-        return {}
+    def rows(self, title: str) -> CopiedRows:
+        text = decoded(self.contents[title], self._encoding)
+        delimiter = max(tops_of(text), key=lambda each: sum(len(cells) > 1 for _, cells in each[1]))[0]
+        return CopiedRows((list(map(unescaped, cells)) for _, cells in rows_in(text, delimiter)), None)
 
     def sheet(self, title: str, score: Score) -> Sheet | None:
-        content = bytearray(self._contents[title])
-        self.encoding_notes += [f"sheet {quoted(title)}: {note}" for note in recode(content, self._encoding)]
-        if not content.strip(b" ,;\t|\n"):
+        if not (text := decoded(self.contents[title], self._encoding)).strip(" ,;\t|\n"):
             return None
-        tops = tops_of(content)
-        delimiter, top = find_header(tops, score, 1) or max(
+        delimiter, top = find_header(tops := tops_of(text), score, 1) or max(
             ((delimiter, _first_filled(top) or top) for delimiter, top in tops), key=lambda each: len(each[1][-1][1])
         )
-        return read_delimited(content, delimiter, top)
+        return read_delimited(text, delimiter, top)
 
 
 def was_cut_off(folder: str) -> bool:
@@ -131,7 +119,7 @@ def _versions(folder: str) -> list[tuple[object, ...]]:
 
 def text_files_in(folder: str) -> list[tuple[str, str]]:
     """The title and path of each, without the copies and locks that other programs leave."""
-    parts = [(*os.path.splitext(name), os.path.join(folder, name)) for name in sorted(os.listdir(folder))]
-    return [
-        (title, path) for title, ending, path in parts if ending.lower() in (".csv", ".tsv") and title[0] not in ".~"
-    ]
+    parts = [(*os.path.splitext(each.name), each.path) for each in os.scandir(folder) if each.is_file()]
+    return sorted(
+        (title, path) for title, end, path in parts if end.lower() in (".csv", ".tsv") and title[0] not in ".~"
+    )

@@ -18,7 +18,7 @@ from batchtime.formats._plant.draft import check_plant_size
 from batchtime.formats._plant.layout import LAST_PERIOD, TIME_UNIT
 from batchtime.formats._plant.page import Page
 from batchtime.formats._plant.pages import Pages
-from batchtime.formats._plant.periods import HOUR, PeriodNames, may_gain_an_hour
+from batchtime.formats._plant.periods import HOUR, PeriodNames, may_gain_an_hour, without_midnight
 
 _LONGEST_NIGHT = 16 * HOUR  # a longer stop past midnight more likely has its times the wrong way round
 _DAYS_PAST_THE_LAST = 7  # for which daily stops are laid out, as a plan may overrun
@@ -35,7 +35,6 @@ class WorkingHours:
         self.ends = pages.original.ends
         self._stops: dict[int, list[Span]] = {}  # by machine, or -1 for all
         self._given: Any = None  # the times in the sheet of periods
-        self._offered: Any = None  # and in that of extra time
 
     def read_ends(self, page: Page, rows: list[int]) -> None:
         """Given each period's row. A column with no time of day in it is one of the user's own."""
@@ -44,10 +43,10 @@ class WorkingHours:
             return
         texts = [page.texts("end")[row] for row in rows]
         cells = [(time_of_day_in(text), periods.moment(text)) for text in texts]
-        if not periods.dated or not any(hour is not None or (date and date.time() != time()) for hour, date in cells):
+        if not periods.starts or not any(hour is not None or (date and date.time() != time()) for hour, date in cells):
             page.pass_over("end")
             return
-        starts = periods.dated.starts
+        starts = periods.starts
         for period, (text, (hour, date), start) in enumerate(zip(texts, cells, starts, strict=True)):
             if hour is not None:
                 date = _midnight(start) + hour
@@ -61,12 +60,12 @@ class WorkingHours:
                     f"{date_cell(start, True)}, and the next period's: give it one, such as 14:00"
                 )
         if last := self.ends[-1]:
-            periods.dated.last_length = max(periods.dated.last_length, last - starts[-1])
+            periods.last_length = max(periods.last_length, last - starts[-1])
 
     def read_stops(self) -> None:
         if (page := self._pages.page("stops")) is None:
             return
-        if (dated := self._periods().dated) is None:
+        if not (dated := self._periods()).starts:
             raise FileError(f"{page.at_header}: stops need periods that are dates with a year: give them those")
         origin, self._pages.draft.needs_minutes = dated.starts[0], True
         days = range(-1, (dated.starts[-1] - origin + dated.last_length).days + _DAYS_PAST_THE_LAST)
@@ -90,19 +89,19 @@ class WorkingHours:
         stop = f"{page.where(row)}: the stop from {quoted(texts[0])} to {quoted(texts[1])}"
         if not (begin and end) or (is_daily and end - begin > _ONE_DAY):
             raise FileError(f"{stop} must have two times of day, as 10:00, or two dates with times: correct them")
+        if not is_daily and ":" not in "".join(map(without_midnight, texts)) and begin.time() == end.time() == time():
+            end += _ONE_DAY  # plain dates cover both days whole
         if end <= begin:
             remedy = "swap them, or split it at 24:00" if is_daily else "swap them, or give it a later end"
             raise FileError(f"{stop} ends {'as' if end == begin else 'before'} it begins: {remedy}")
-        if not is_daily and begin.time() == end.time() == time():
-            self._pages.draft.notes.append(f"{stop} ends as {date_cell(end)} begins")
         return begin, end, is_daily
 
     def fit(self, arrays: dict[str, Any], conversion: Conversion) -> Calendar | None:
         """It gives the arrays their `time_limit` and `regular_time`."""
-        dated, seconds, calendar = self._periods().dated, conversion.seconds, None
+        dated, seconds, calendar = self._periods(), conversion.seconds, None
         regular = self._given = arrays["time_limit"]
-        extra = self._offered = arrays.pop("extra_time", np.zeros_like(regular))
-        if dated and seconds:
+        extra = arrays.pop("extra_time", np.zeros_like(regular))
+        if dated.starts and seconds:
             shared = Stops(self._stops.get(-1, ()))
             stops = [
                 Stops([*self._stops.get(-1, ()), *self._stops[machine]]) if machine in self._stops else shared
@@ -119,34 +118,20 @@ class WorkingHours:
         arrays |= {"regular_time": regular} if extra.any() else {}
         return calendar
 
-    def check(self, s: Schedule, conversion: Conversion) -> None:
-        periods, seconds, notes = self._periods(), conversion.seconds, self._pages.draft.notes
-        notes[:0] = conversion.notes()
-        if not (periods.dated and seconds):
+    def check(self, _: Schedule, conversion: Conversion) -> None:
+        """No machine's time may be longer than its period."""
+        if not ((periods := self._periods()).starts and (seconds := conversion.seconds)):
             return
         original, unit = self._pages.original, conversion.counted["time"].name
         page, rows = original.pages["periods"], np.argsort(original.places["periods"])
-        for period, machine in np.argwhere(s.time_limit - s.regular_time < self._offered)[:1].tolist():
-            notes.append(
-                f"the extra time of {quoted(self._pages.machines.names[machine])} in {quoted(periods.names[period])} "
-                f"is cut to the {s.time_limit[period, machine] - s.regular_time[period, machine]} {unit} that are "
-                "free before the next period, as is any like it"
-            )
-        longest, is_cut = np.where(self._given < UNLIMITED, self._given, 0), False
-        clocks = zip(periods.dated.starts, self.ends, periods.lengths(), periods.gains(), strict=True)
-        for period, (start, end, by_the_clock, gain) in enumerate(clocks):
-            length = end - start if end else by_the_clock + (gain or timedelta())
-            for machine in np.flatnonzero(longest[period] > length // SECOND // seconds)[:MOST_FAULTS]:
-                doubt = (
-                    f"{page.where(rows[period], original.columns['periods'][machine])}: "
-                    f"{longest[period, machine]} {unit} is longer than the period, which lasts {duration_cell(length)}"
+        longest = np.where(self._given < UNLIMITED, self._given, 0)
+        for period, (start, end, length) in enumerate(zip(periods.starts, self.ends, periods.lengths(), strict=True)):
+            length = end - start if end else length
+            most = (length + HOUR * may_gain_an_hour(start, length)) // SECOND // seconds
+            for machine in np.flatnonzero(longest[period] > most)[:MOST_FAULTS]:
+                remedy = f", or give the setting {LAST_PERIOD}" if period == len(self.ends) - 1 and not end else ""
+                page.faults.add(
+                    f"{page.where(rows[period], original.columns['periods'][machine])}: {longest[period, machine]} "
+                    f"{unit} is longer than the period, which lasts {duration_cell(length)}: "
+                    f"correct the time or its unit{remedy}"
                 )
-                slack = HOUR if gain is None and may_gain_an_hour(start, length) else by_the_clock - length
-                if end:
-                    notes += [f"{doubt} until its end, so it and any like it are cut"] * (not is_cut)
-                    is_cut = True
-                elif longest[period, machine] <= (length + slack) // SECOND // seconds:
-                    notes.append(f"{doubt} {'as the clocks go forward' if gain else 'unless the clocks go back'}")
-                else:
-                    remedy = f", or give the setting {LAST_PERIOD}" if period == len(self.ends) - 1 else ""
-                    page.faults.add(f"{doubt}: correct the time or its unit{remedy}")

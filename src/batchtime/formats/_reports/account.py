@@ -9,7 +9,7 @@ import numpy as np
 
 from batchtime._input.annotations import Ints
 from batchtime._model.breach import worded
-from batchtime._model.wording import Wording
+from batchtime._model.wording import Wording, printable
 from batchtime._plant.arguments import RANGE
 from batchtime._schedule.balance import Balance, least_onwards
 from batchtime._schedule.schedule import Schedule, plant_of, solution_and_breaches
@@ -24,8 +24,8 @@ def _typed_decimals(s: Schedule, read: ReadPlant) -> int:
     """The most that any quantity has, rates aside. Those that need more than a few were computed, and do not count."""
     products = ~read.own_units.is_weighed if read.own_units else slice(None)
     amounts = [each[:, products] for each in (s.demand, s.planned, s.stock_limit, s.outlet_limit)]
-    if read.ordered is not None and not read.own_units:  # as they were typed, before any was delivered
-        amounts[0] = np.minimum(read.ordered, RANGE + 1) + read.delivered
+    if (book := read.books.get("orders")) and not read.own_units:  # as they were typed, before any was delivered
+        amounts[0] = np.minimum(book.open, RANGE + 1) + book.delivered
     amounts += [s.stock_total, s.outlet_total]
     divisors = [s.scale // math.gcd(s.scale, int(np.gcd.reduce(values[values <= RANGE]))) for values in amounts]
     return max(
@@ -40,7 +40,8 @@ class Account:
         """`read` has its units and calendar. A `gain`, as for Balance, moves the quantities but not the money."""
         read, self.plant = read or ReadPlant(schedule), plant_of(schedule)
         self.schedule = s = schedule.copy()
-        self.unit, self.own_units = read.conversion.counted["quantity"].name, read.own_units
+        self.own_units = own = read.own_units
+        self.unit = "" if own and own.lacking else read.conversion.counted["quantity"].name
         self.has_dates, self.calendar = (
             bool(read.calendar),
             read.calendar or Calendar.of_bare_clocks(*s.time_limit.shape),
@@ -97,4 +98,4 @@ class Account:
         return self._words_for(product).rounded_quantity(amount)
 
     def in_words(self, product: int, amount: int, is_lack: bool = False) -> str:
-        return f"{self.shown(product, amount, is_lack):,f} {self.unit_of(product)}".rstrip()
+        return f"{self.shown(product, amount, is_lack):,f} {printable(self.unit_of(product))}".rstrip()

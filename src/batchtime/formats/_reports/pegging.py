@@ -32,7 +32,8 @@ def orders_of_runs(account: Account, orders: Iterable[Order]) -> list[dict[int, 
     s, plant, bill, periods = account.schedule, account.plant, account.plant.bill, account.plant.periods
     ordered, made = defaultdict[int, deque[Share]](deque), defaultdict[int, list[int]](list)
     for order in sorted(orders, key=lambda order: order.ahead):
-        ordered[order.product].append((order.quantity, order.row))
+        owed = [] if ordered[order.product] else [(order.ahead, _NO_ORDER)]  # stock under zero
+        ordered[order.product] += [*owed, (order.quantity, order.row)]
     for place, (run, _, _) in enumerate(account.timetable):
         for product in set(run.products.tolist()):
             made[product].append(place)

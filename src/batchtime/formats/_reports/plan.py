@@ -10,6 +10,7 @@ import numpy as np
 from batchtime._input.conversion import UNLIMITED
 from batchtime._input.wording import counted
 from batchtime._model.cells import Plain, date_cell
+from batchtime._model.wording import printable
 from batchtime._schedule.default_names import with_default_names
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.words import folded
@@ -65,7 +66,7 @@ class PlanReport:
     @cached_property
     def why_no_runs(self) -> str:
         """Empty if the plan makes something."""
-        unit = self.plant.conversion.counted["time"].name
+        unit = printable(self.plant.conversion.counted["time"].name)
         return "" if self.account.running.any() else why_no_runs(self.account, self._first_period, unit)
 
     @cached_property
@@ -98,7 +99,8 @@ class PlanReport:
     @cached_property
     def order_numbers(self) -> list[str] | None:
         page = self.plant.original.pages["orders"] if self.plant.original else None
-        return page.texts("order") if page and page.has("order") else None
+        is_shown = page and page.has("order") and page.places["order"] not in page.sheet.hidden.columns
+        return page.texts("order") if page and is_shown else None
 
     def served_by(self, place: int, products: Iterable[int]) -> str:
         """The numbers of the orders that those products of that run of the timetable go to."""

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from batchtime._model.cells import CopiedRows, HandOut, Plain, Rows
+from batchtime._model.cells import CopiedRows, HandOut, Hidden, Plain, Rows
 from batchtime.formats._cells.words import folded
 from batchtime.formats._plant.original import Copy
 from batchtime.formats._reports.plan import PlanReport
@@ -30,7 +30,7 @@ def runs_sheet(report: PlanReport) -> CopiedRows:
     headings = ["period", "machine", *report.time_headings("time", "setup"), *(f"lane {lane}" for lane in lanes)]
     headings += [*(["from", "to"] * account.has_dates), "changeover", "start", "end"]
     headings += [f"quantity {lane}{unit}" for lane in lanes] + [f"unit {lane}" for lane in lanes if account.own_units]
-    rows: Rows = [[*headings, *(["orders"] * bool(report.order_numbers)), "fixed", *(each for each, _ in own_columns)]]
+    rows: Rows = [[*headings, *(["orders"] * bool(report.order_numbers)), "fixed", *(each for each, *_ in own_columns)]]
     for place, number in enumerate(account.schedule.runs):
         (run, changeover, start), row = account.timetable[place], report.plant.run_rows.get(number)
         products, unused = run.products.tolist(), [""] * (len(lanes) - len(run.products))
@@ -40,19 +40,25 @@ def runs_sheet(report: PlanReport) -> CopiedRows:
         cells += report.quantities(products, account.plant.output_of(run)) + unused
         cells += [] if (units := report.units(products)) is None else units + unused
         cells += [report.served_by(place, products)] if report.order_numbers else []
-        rows.append([*cells, "yes" * (number in fixed), *("" if row is None else own[row] for _, own in own_columns)])
-    return CopiedRows(rows, 0, range(len(rows[0]) - len(own_columns), len(rows[0])))
+        rows.append(
+            [*cells, "yes" * (number in fixed), *("" if row is None else own[row] for _, own, _ in own_columns)]
+        )
+    places = range(len(rows[0]) - len(own_columns), len(rows[0]))
+    hidden = [place for place, (_, _, is_shown) in zip(places, own_columns, strict=True) if not is_shown]
+    return CopiedRows(rows, 0, places, Hidden(columns=hidden))
 
 
-def _own_columns(report: PlanReport) -> list[tuple[str, list[str]]]:
-    """Their headings and cells."""
+def _own_columns(report: PlanReport) -> list[tuple[str, list[str], bool]]:
+    """Their headings and cells, and whether they are shown."""
     original = report.plant.original
     if not original or (page := original.pages.get("runs")) is None:
         return []
     copy, is_worked_out = Copy(page, original.periods), worked_out(page.headings)
     places = sorted([*page.others, *(page.places[column] for column in page.numbered("good").values())])
-    columns = [(copy.headings[place], copy.columns[place]) for place in places if not is_worked_out[place]]
-    return [(heading, cells) for heading, cells in columns if any([heading, *cells])]
+    places = [
+        place for place in places if not is_worked_out[place] and any([copy.headings[place], *copy.columns[place]])
+    ]
+    return [(copy.headings[place], copy.columns[place], place in copy.shown) for place in places]
 
 
 def machines_sheet(report: PlanReport) -> Rows:

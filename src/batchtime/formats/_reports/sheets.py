@@ -8,7 +8,7 @@ import numpy as np
 from batchtime._input.conversion import UNLIMITED
 from batchtime._input.wording import warn
 from batchtime._model.cells import Columns, CopiedRows, Plain, Rows, table
-from batchtime.formats._plant.layout import REPORT
+from batchtime.formats._plant.layout import REPORTS
 from batchtime.formats._reports.plan import PlanReport
 from batchtime.formats._reports.runs import machines_sheet
 
@@ -29,8 +29,7 @@ def _breaches(report: PlanReport) -> Rows:
 def _orders(report: PlanReport) -> Rows:
     orders, own_columns, products = report.orders, Columns(), [order.product for order in report.orders]
     if copy := report.order_sheet:
-        for heading, cells in zip(copy.headings, copy.columns, strict=True):
-            own_columns.append((heading, [cells[order.row] for order in orders]))
+        own_columns += [(copy.headings[i], [copy.columns[i][order.row] for order in orders]) for i in copy.shown]
     else:
         own_columns.append(("product", report.names[products].tolist()))
         own_columns.append(("period", [report.periods[order.period] for order in orders]))
@@ -108,17 +107,20 @@ def _components(report: PlanReport) -> Rows:
     return rows if len(products) else []
 
 
-_BY_PERIOD = {"late": _late, "stock": _stock, "shipments": _shipments, "components": _components}
-_SHEETS = {"profit": _profit, "breaches": _breaches, "machines": machines_sheet, "orders": _orders, "changes": _changes}
-REPORTS = tuple(f"{REPORT}_{name}" for name in _SHEETS | _BY_PERIOD)
+_MAKERS = dict(
+    zip(
+        REPORTS,
+        (_profit, _breaches, machines_sheet, _orders, _changes, _late, _stock, _shipments, _components),
+        strict=True,
+    )
+)
+_BY_PERIOD = REPORTS[-4:]
 
 
 def report_sheets(report: PlanReport, lists_orders: bool) -> dict[str, Rows]:
     """Those that apply."""
-    makers = {name: make for name, make in _SHEETS.items() if lists_orders or make is not _orders}
-    if report.plan.demand.size <= _MOST_FLOWS:
-        makers |= _BY_PERIOD
-    else:
-        titles = ", ".join(REPORTS[len(_SHEETS) :])
-        warn(f"{titles} are left out, as there are over {_MOST_FLOWS} products times periods")
-    return {f"{REPORT}_{name}": rows for name, make in makers.items() if (rows := make(report))}
+    titles = [title for title in REPORTS if lists_orders or _MAKERS[title] is not _orders]
+    if report.plan.demand.size > _MOST_FLOWS:
+        warn(f"{', '.join(_BY_PERIOD)} are left out, as there are over {_MOST_FLOWS} products times periods")
+        titles = [title for title in titles if title not in _BY_PERIOD]
+    return {title: rows for title in titles if (rows := _MAKERS[title](report))}

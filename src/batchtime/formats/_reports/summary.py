@@ -10,7 +10,7 @@ from batchtime._input.wording import counted, joined
 from batchtime._model.breach import TIME_KINDS, Breach
 from batchtime._model.cells import Plain, json_object
 from batchtime._model.display import table_lines
-from batchtime._model.wording import units
+from batchtime._model.wording import printable, units
 from batchtime._plant.arguments import RANGE
 from batchtime.formats._reports.plan import PlanReport
 
@@ -73,7 +73,7 @@ class Summary:
     def _order_lines(self) -> list[str]:
         (_, ordered), *outcomes = self._orders.items()
         shares = ", ".join(f"{_share(amount, ordered)} {name.replace('_', ' ')}" for name, amount in outcomes)
-        amount = f"{self._words.quantity(ordered)} {self._account.unit}".rstrip()
+        amount = f"{self._words.quantity(ordered)} {printable(self._account.unit)}".rstrip()
         lines = [f"Of {amount} ordered: {shares}." if ordered else "Nothing is ordered."]
         if orders := self._report.orders:
             on_time = sum(order.complete == order.period for order in orders)
@@ -106,7 +106,7 @@ class Summary:
         return table_lines(["machine", "runs", "running", "changing", "idle"], row, len(counts), 1)
 
     def _stage_lines(self) -> list[str]:
-        unit, is_under = self._report.plant.conversion.counted["time"].name, self._under_safety.any(axis=0)
+        unit, is_under = printable(self._report.plant.conversion.counted["time"].name), self._under_safety.any(axis=0)
         times = [
             f"{f'{time:,} {unit}'.rstrip()} on {self._words.label('machine', i)}" for i, time in self._bought.items()
         ]
@@ -199,7 +199,7 @@ class Summary:
         if copy:
             read = [copy.page.places[column] for column in ("product", "period", "quantity")]
             dates = copy.columns[read[1]]
-            for index, (heading, cells) in enumerate(zip(copy.headings, copy.columns, strict=True)):
+            for index, heading, cells in ((i, copy.headings[i], copy.columns[i]) for i in copy.shown):
                 if index not in read and (heading or any(cells)):
                     others[heading if heading and heading not in others else f"column {index + 1}"] = cells
         for place, (order, why) in enumerate(zip(report.orders, report.reasons, strict=True)):

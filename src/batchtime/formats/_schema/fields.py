@@ -41,7 +41,9 @@ class Field(NamedTuple):
 
 FIELDS = {name: Field(ARGUMENTS[name].dimension, ARGUMENTS[name].kind) for name in ARRAYS}
 FIELDS |= {"time": Field("time"), "setup": Field("time"), "extra_time": Field("time/period", LIMIT)}
-FIELDS |= dict.fromkeys(("delivered", "good", "weight", "component_quantity", "per"), Field("quantity"))
+FIELDS |= dict.fromkeys(("delivered", "outstanding", "received", "to_come", "good", "weight"), Field("quantity"))
+FIELDS |= dict.fromkeys(("component_quantity", "per"), Field("quantity"))
+FIELDS[ON_HAND] = Field("quantity", SIGNED)  # under zero, it is owed
 ORDER_COLUMNS = {"order_quantity": Field("quantity"), "late_cost": Field("money/period")}  # the last two of `orders`
 FIELDS |= ORDER_COLUMNS
 FIELDS |= dict.fromkeys(STORED.values(), Field(""))
@@ -57,6 +59,7 @@ class Options:
     sheet: str | None = None
     columns: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
     decimals: int | None = None
+    settings: Sequence[tuple[str, str]] = ()
     wants_plant: bool = False  # nothing else will do
     in_minutes: bool = False  # even if its times are whole hours
 

@@ -14,7 +14,7 @@ from batchtime.formats._cells.column import Cells, Column
 from batchtime.formats._cells.faults import LONGEST_TEXT, FileError, listed, quoted, too_long
 from batchtime.formats._schema.fields import FIELDS
 
-VERSION = 1
+VERSION = 1  # of a batch
 MOST_NESTING, MOST_VALUES = 16, 2**24
 _REMEMBERED_NUMBERS = 2**16
 

@@ -16,21 +16,20 @@ from batchtime.formats._schema.fields import FIELDS
 
 @dataclass
 class Part:
-    """Some cells of one argument. A later part takes the place of an earlier one, but orders and arrivals add up."""
+    """Some cells of one argument. A later part takes the place of an earlier one."""
 
     name: str
     cells: Cells
     units: list[Stated] = field(default_factory=list)
     unit_of: Ints | int = 0  # each cell's place among those
     mark: str = "."  # for decimals
-    rows: Ints | None = None  # of the sheet, where each cell is an order or an arrival
     products: Ints | None = None  # that each cell is about, if any
 
     @classmethod
     def with_units(cls, name: str, cells: Cells, units: NDArray[np.object_], sheet: str) -> "Part":
         """`units` has a text for each cell. A time such as 7:30 brings its own."""
-        if FIELDS[name].measures == "time" and cells.column.may_hold(":"):
-            texts = cells.column.cells()
+        if FIELDS[name].measures == "time" and ":" in "".join(cells.column.samples):
+            texts = list(cells.column.texts)
             for i, duration in enumerate(map(duration_in, texts)):
                 if duration is not None:
                     step, units[i] = (1, "s (h:mm:ss)") if duration.seconds % 60 else (60, "min (h:mm)")

@@ -31,8 +31,8 @@ class Speller:
         text_of = {value: unlimited.get(value) or spell(value * factor, divisor, False) for value in set(flat)}
         return np.fromiter(map(text_of.__getitem__, flat), object, len(flat)).reshape(array.shape)
 
-    def stored_scales(self, may_round_long: bool = True) -> dict[str, Plain]:
-        """Needed where a reader would take smaller scales, or might round a long decimal."""
+    def stored_scales(self) -> dict[str, Plain]:
+        """Needed where a reader would take smaller scales, or take a long decimal for a computed one."""
         stored, is_decimal = {}, all(self._scales[dimension] in POWERS_OF_TEN for dimension in STORED)
         for dimension, name in STORED.items():
             fields = {name: field for name, field in FIELDS.items() if field.measures == dimension}
@@ -41,7 +41,7 @@ class Speller:
                 abs(array[(array != UNLIMITED) | (not fields[name].may_be_unlimited)]) for name, array in arrays.items()
             ]
             is_tight = math.gcd(*(int(np.gcd.reduce(array)) for array in finite)) % 10 != 0
-            is_short = not may_round_long or all(array.max(initial=0) < 10**LONG for array in finite)
+            is_short = all(array.max(initial=0) < 10**LONG for array in finite)
             if self._scales[dimension] > 1 and not (is_decimal and is_tight and is_short):
                 stored[name] = Plain(self._scales[dimension])
         return stored
