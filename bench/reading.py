@@ -10,9 +10,11 @@ from statistics import median
 import numpy as np
 
 import batchtime as bt
+from batchtime._cli.commands import main as command
 
 PROBE = """
-import sys, time
+import sys, time, warnings
+warnings.simplefilter("ignore")
 from {module} import {function} as read
 started = time.perf_counter()
 read(sys.argv[1])
@@ -86,8 +88,13 @@ def main() -> None:
     problem = bt.instances.random(1_000_000)
     print("| quantities | file | time | against `pandas.read_csv` | peak memory |\n| --- | ---: | ---: | ---: | ---: |")
     with tempfile.TemporaryDirectory() as folder:
-        for label, scale in (("whole", 1), ("two decimals", 100)):
-            bt.write(problem.replace(scale=scale), path := Path(folder, "big.csv"))
+        spread = problem.replace(demand=np.random.default_rng(0).integers(10**7, size=10**6), scale=100)
+        for label, each in (
+            ("whole", problem),
+            ("two decimals", problem.replace(scale=100)),
+            ("all different", spread),
+        ):
+            bt.write(each, path := Path(folder, "big.csv"))
             runs = [(*measure(path, "batchtime", "read"), measure(path, "pandas", "read_csv")[0]) for _ in range(5)]
             seconds, memory, _ = map(median, zip(*runs, strict=True))
             ratio, size = median(ours / theirs for ours, _, theirs in runs), path.stat().st_size / 1e6
@@ -100,6 +107,9 @@ def main() -> None:
         writing = median(timeit.repeat(lambda: bt.write(plant, path), number=1, repeat=3))
         seconds, memory = map(median, zip(*(measure(path, "batchtime", "read") for _ in range(5)), strict=True))
         print(f"| as a workbook | {path.stat().st_size / 1e6:.0f} MB | {seconds:.1f} s | | {memory:.0f} MB |")
+        command(["convert", str(Path(folder, "plant")), str(path := Path(folder, "orders.xlsx"))])
+        seconds, memory = map(median, zip(*(measure(path, "batchtime", "read") for _ in range(3)), strict=True))
+        print(f"| with all its orders | {path.stat().st_size / 1e6:.0f} MB | {seconds:.1f} s | | {memory:.0f} MB |")
         paths = [Path(folder, name) for name in ("flat", "stages")]
         for has_stages, path in enumerate(paths):
             write_factory(path, bool(has_stages))

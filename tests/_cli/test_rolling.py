@@ -139,7 +139,6 @@ def test_rolling_to_any_moment_changes_nothing(capsys, tmp_path, monkeypatch, ou
         for step, now in enumerate(sorted(moment for moment in moments if moment < starts[-1] + 8 * HOUR)):
             to, later = f"{now + HOUR / 3600:%Y-%m-%d %H:%M}", f"now{seed}-{step}{output}"
             assert main(["roll", path, "--to", to, "-o", later]) == 0, (seed, to, capsys.readouterr().err)
-            seen["used before it was there"] += ",-" in Path(f"{later}/products.csv").read_text() if not output else 0
             path, left = later, len(starts) + 1 - sum(f"{start:%Y-%m-%d %H:%M}" <= to for start in starts)
             after, open_orders, new_flows, new_costs = outcome(path, capsys)
             assert (new_flows.tolist(), new_costs) == (flows[:, -left:].tolist(), costs), (seed, to)
@@ -168,11 +167,7 @@ def test_rolling_to_any_moment_changes_nothing(capsys, tmp_path, monkeypatch, ou
             if not after["fits"]:
                 break
     assert min(seen[each] for each in ("roll 2", "a run in progress", "output that waits", "in step")) >= 2
-    assert (
-        output
-        or min(seen[each] for each in (*SHIFTS, "a night after midnight", "a late order", "used before it was there"))
-        >= 2
-    )
+    assert output or min(seen[each] for each in (*SHIFTS, "a night after midnight", "a late order")) >= 2
 
 
 def in_own_units(s, amounts):

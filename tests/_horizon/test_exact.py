@@ -1,7 +1,6 @@
 """Horizons that the kernels leave open are settled in exact arithmetic, at any size."""
 
 import sys
-import warnings
 from collections import Counter
 
 import numpy as np
@@ -70,17 +69,19 @@ def test_a_plan_that_overflows_only_in_whole_units(size):
     assert ring_horizon(size).replace(outlet_total=3 * size - 2).max_time() == 9
 
 
-def test_scipy_alone_gives_the_same_times_and_warns_only_of_an_inexact_proof(request):
+def test_scipy_alone_gives_the_same_times_or_asks_for_z3(request):
     horizons = [hard_horizon(seed) for seed in range(60)]
-    expected = [horizon.max_time() for horizon in horizons]
+    expected, unproven = [horizon.max_time() for horizon in horizons], []
     request.getfixturevalue("scipy_alone")
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        assert [horizon.max_time() for horizon in horizons] == expected
-    assert 1 <= len(caught) <= 15
-    assert all("pip install z3-solver" in str(warning.message) and warning.filename == __file__ for warning in caught)
+    for horizon, time in zip(horizons, expected, strict=True):
+        try:
+            assert horizon.max_time() == time
+        except bt.UnprovenError as error:
+            unproven.append(("z3-solver" in str(error), (error.lower or 0) <= time <= error.upper))
+    assert 1 <= len(unproven) <= 15
+    assert set(unproven) == {(True, True)}
 
 
-def test_scipy_alone_warns_of_infeasible_too(scipy_alone):
-    with pytest.warns(RuntimeWarning, match="z3-solver"), pytest.raises(bt.InfeasibleError, match="by 1 in period 5"):
+def test_scipy_alone_does_not_call_a_horizon_infeasible_without_a_proof(scipy_alone):
+    with pytest.raises(bt.UnprovenError, match="z3-solver"):
         ring_horizon(10**16).max_time()

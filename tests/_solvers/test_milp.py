@@ -9,12 +9,12 @@ import pytest
 from support import CASES, TWO_PRODUCTS, assert_schedule_is_valid
 
 import batchtime as bt
-from batchtime._solvers import highs, smt
+from batchtime._solvers import highs
 from batchtime._solvers.highs import Outcome, Verdict
 from batchtime._solvers.worker import Deadline
 
 pytest.importorskip("scipy")
-pytestmark = pytest.mark.filterwarnings("ignore:that no better plan fits")  # where z3 is missing
+pytest.importorskip("z3")
 
 LOOSE = bt.Horizon(**CASES["planned production makes the bound loose"]["instance"])
 
@@ -168,7 +168,6 @@ def test_a_wrong_answer_from_highs_is_caught(monkeypatch):
     monkeypatch.setattr(highs, "run", wrong)
     with pytest.raises(bt.UnprovenError, match="fails the exact check"):
         bt.milp.solve(LOOSE)
-    if smt.is_installed():
-        assert LOOSE.max_time() == 5
+    assert LOOSE.max_time() == 5
     monkeypatch.setitem(sys.modules, "z3", None)
-    assert_unproven(LOOSE, "fails the exact check")
+    assert_unproven(LOOSE, "only z3-solver")

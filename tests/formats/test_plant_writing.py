@@ -234,7 +234,8 @@ def test_plants_with_stages_read_back_whole_from_json(tmp_path):
 
 def test_json_has_one_version(tmp_path):
     bt.write(SAMPLE, path := tmp_path / "plan.json")
-    assert (document := json.loads(path.read_text()))["version"] == 2
+    document = json.loads(path.read_text())
+    assert document["version"] == 2
     path.write_text(json.dumps(document | {"version": 3}))
     with pytest.raises(ValueError, match="this release reads version 1 or 2"):
         bt.read(path)

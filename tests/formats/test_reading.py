@@ -132,7 +132,7 @@ def test_other_code_pages(read):
         with pytest.raises(ValueError, match="line 2: not Unicode, and garbled as Windows-1252.*--encoding"):
             read(garbled)
     with pytest.raises(ValueError, match="line 4: not Unicode.*--encoding"):
-        read(CSV.encode() + b"\x81\n\n")
+        read(CSV.encode() + b"\x81" * (1 + len(CSV.encode()) % 2))
     with pytest.raises(ValueError, match="'klingon' is not a known text encoding"):
         read(content, encoding="klingon")
 

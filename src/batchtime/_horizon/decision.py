@@ -8,7 +8,6 @@ import numpy as np
 
 from batchtime._horizon.lots import Lots
 from batchtime._horizon.tables import Trial
-from batchtime._input.wording import warn
 from batchtime._model.breach import Breach, in_a_message, worded
 from batchtime._model.errors import InfeasibleError, UnprovenError
 from batchtime._model.explain import Conditions
@@ -77,9 +76,8 @@ class Decision:
 
     @contextmanager
     def _settler(self) -> Iterator[Settler]:
-        settler = Settler(self.seconds)
         try:
-            yield settler
+            yield Settler(self.seconds)
         except (ImportError, UnprovenError) as error:
             lower = self._proven_time()
             known = "none, as not even time 0 is proven feasible" if lower < 0 else lower
@@ -89,12 +87,6 @@ class Decision:
                 None if lower < 0 else lower,
                 self.bound,
             ) from error
-        if not settler.is_exact:
-            warn(
-                "that no better plan fits rests on HiGHS, which works in floating point. For an exact proof, "
-                'run pip install z3-solver, or pip install ".[milp]" in the batchtime source folder',
-                RuntimeWarning,
-            )
 
 
 def _plan_overflows(breaches: list[Breach]) -> InfeasibleError:

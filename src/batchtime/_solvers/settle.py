@@ -27,10 +27,10 @@ class Finding(NamedTuple):
 
 
 class Settler:
-    """Answers one question within one time cap. `is_exact` turns false once a refusal rests on HiGHS alone."""
+    """Answers one question within one time cap."""
 
     def __init__(self, seconds: float) -> None:
-        self.deadline, self.is_exact = Deadline(seconds), True
+        self.deadline = Deadline(seconds)
 
     def largest(self, cover_at: Callable[[int], Cover], known: int, bound: int) -> int:
         """The last value up to `bound` whose cover has a solution, or else `known`. Covers must only get harder."""
@@ -64,25 +64,18 @@ class Settler:
             if radius == _RADIUS:
                 break
             radius = max(radius // _SHRINK, _RADIUS)
-        return Finding(self._whole_amounts(cover, centre, is_near=radius == _RADIUS))
+        return Finding(self._whole_amounts(cover, centre))
 
-    def _whole_amounts(self, cover: Cover, centre: Exact, is_near: bool) -> Exact | None:
-        """Where the relaxation leaves it open. `is_near` says that `centre` is next to the relaxation's optimum."""
-        has_z3, verdicts = smt.is_installed(), set()
-        # Presolve now and then cuts off every solution, so without z3 a run without it must agree.
-        for presolve in (True,) if has_z3 else (True, False):
-            outcome = highs.run(_box(cover, centre, _RADIUS, whole=True), self.deadline, presolve)
-            verdicts.add(outcome.verdict)
-            if outcome.verdict is Verdict.OPTIMAL:
-                amounts = _moved(cover, centre, np.rint(outcome.values))
-                if cover.is_solved_by(amounts):
-                    return amounts
-        if has_z3:
-            return smt.solve(cover, self.deadline)
-        if not is_near or verdicts != {Verdict.INFEASIBLE}:
-            raise UnprovenError("HiGHS's answer fails the exact check, and z3-solver, of the milp extra, is missing")
-        self.is_exact = False
-        return None
+    def _whole_amounts(self, cover: Cover, centre: Exact) -> Exact | None:
+        """Where the relaxation leaves it open. That HiGHS finds none proves nothing, as it works in floating point."""
+        outcome = highs.run(_box(cover, centre, _RADIUS, whole=True), self.deadline, presolve=True)
+        if outcome.verdict is Verdict.OPTIMAL and cover.is_solved_by(
+            amounts := _moved(cover, centre, np.rint(outcome.values))
+        ):
+            return amounts
+        if not smt.is_installed():
+            raise UnprovenError("only z3-solver, of the milp extra, can prove the answer, and it is missing")
+        return smt.solve(cover, self.deadline)
 
 
 def _box(cover: Cover, centre: Exact, radius: int, whole: bool) -> Model:

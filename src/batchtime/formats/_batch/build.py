@@ -53,7 +53,7 @@ def _converted(numbers: list[Decimals], draft: Draft, options: Options) -> list[
     time = next(each for each in numbers if each.part.name == "time_limit")
     for each in numbers:
         text = "" if (name := each.part.name) in options.totals else draft.units.get(name, "")
-        is_stated = text or (each is not time and each.digits.any() and name not in options.totals)
+        is_stated = text or (each is not time and each.held.any() and name not in options.totals)
         each.part.units = [stated(name, text)] if is_stated else []
     spelt = [unit for each in numbers for unit in each.part.units]
     # The answer is a whole time, so it is counted as finely as anything is stated.

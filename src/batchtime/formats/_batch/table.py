@@ -14,7 +14,7 @@ from batchtime.formats._batch.vocabulary import BY_PERIOD, REQUIRED, BatchVocabu
 from batchtime.formats._cells.column import Column
 from batchtime.formats._cells.conversion import unit_between
 from batchtime.formats._cells.faults import FileError, found, listed, quoted, setting
-from batchtime.formats._cells.grid import Grid
+from batchtime.formats._cells.grid import Grid, empty_column
 from batchtime.formats._cells.numbers import is_empty, is_number, is_zero
 from batchtime.formats._cells.sheet import Sheet
 from batchtime.formats._cells.shifts import check_cells, check_last_row
@@ -120,6 +120,7 @@ class Table:
             self._state_unit(each.field, each.unit)
         for place in others:
             self._check_unread(place)
+            self.grid.columns[place] = self.sheet.whole.columns[place] = empty_column(len(self.grid))  # it may be large
 
     def _heading(self, place: int) -> str:
         return self.headings[place] or f"column {place + 1}"

@@ -44,7 +44,7 @@ def draft_of(sheet: Sheet, vocabulary: BatchVocabulary, options: Options) -> Dra
         check_sums([*columns], draft.names or ["the row"] * shape[0], "product", where, table.is_kept)
 
     draft.check = check
-    if draft.names and sheet.delimiter and "'" in "".join(draft.names):
+    if draft.names and sheet.delimiter and "'" in table.column("product").text:
         draft.names = list(map(unescaped, draft.names))
     return draft
 

@@ -52,7 +52,8 @@ def decoded(content: bytes, encoding: str | None) -> str:
     if best is not None and not encoding and best.encoding == "cp1252" and (odd := _GARBLED.search(text)):
         remedy = option("encoding", "NAME")
         raise FileError(f"line {_line_at(text, odd.start())}: not Unicode, and garbled as Windows-1252: give {remedy}")
-    text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").removesuffix("\x1a")
+    text = io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
     for start in range(0, len(text) - LONGEST_TEXT, LONGEST_TEXT):
         if all(text.find(gap, start, start + LONGEST_TEXT + 1) < 0 for gap in " ,;|\t\n"):
             raise too_long(f"line {_line_at(text, start)}: a word")

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, chain, compress
+from itertools import accumulate, chain
 from typing import Any
 
 import numpy as np
@@ -50,14 +50,22 @@ class Column:
 
     @cached_property
     def texts(self) -> list[str]:
-        return list(map(self.samples.__getitem__, self.codes.tolist()))
+        is_each_new = np.array_equal(self.codes, np.arange(len(self.samples)))
+        return self.samples if is_each_new else list(map(self.samples.__getitem__, self.codes.tolist()))
+
+    @cached_property
+    def text(self) -> str:
+        """All that it holds, for a quick search."""
+        return "\0".join(["", *self.samples]).lower()
 
     def take(self, rows: Any) -> Column:
         codes, is_used = self.codes[rows], np.zeros(len(self.samples), bool)
         is_used[codes] = True
         if is_used.all():
             return Column(self.samples, codes)
-        return Column([*compress(self.samples, is_used.tolist())], (is_used.cumsum(dtype=np.int32) - 1)[codes])
+        used, places = np.flatnonzero(is_used), np.empty(len(is_used), np.int32)
+        places[used] = np.arange(len(used))
+        return Column(list(map(self.samples.__getitem__, used.tolist())), places[codes])
 
     def changed(self, rows: Any, source: Column, source_rows: Any) -> Column:
         """With those cells taken from another column."""
@@ -72,7 +80,11 @@ class Column:
         return np.fromiter(map(test, self.samples), bool, len(self.samples))[self.codes]
 
     def is_filled(self) -> Mask:
-        return self.where(bool)
+        return self.where(bool) if self._has_gaps else np.ones(len(self), bool)
+
+    @cached_property
+    def _has_gaps(self) -> bool:
+        return not all(self.samples)
 
     def first(self, sample: int) -> int:
         """The first cell that has it."""

@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 
 from batchtime.formats._cells.faults import FileError, too_long
-from batchtime.formats._cells.grid import Grid, Row, check_size
+from batchtime.formats._cells.grid import MOST_CELLS, Grid, Row, check_size
 from batchtime.formats._cells.sheet import LATEST_HEADER, Score, Sheet, header_place
 
 HEADER_REACH = 2**16  # characters
@@ -42,9 +42,9 @@ def find_header(tops: list[Top], score: Score, least: int) -> Top | None:
 
 def rows_in(text: str, delimiter: str, lines_above: int = 0) -> Iterator[Row]:
     """Each with the line on which it begins."""
-    if text.count("\n") > MOST_LINES:
+    if len(text) > MOST_LINES and text.count("\n") > MOST_LINES:
         raise FileError(f"the table is past the limit of {MOST_LINES} lines")
-    check_size(1, text.count(delimiter))
+    check_size(1, text.count(delimiter) if len(text) > MOST_CELLS else 0)
     # StringIO would take four bytes for each character.
     lines = islice(io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8"), lines_above, None)
     reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True), lines_above + 1
@@ -64,7 +64,7 @@ def rows_in(text: str, delimiter: str, lines_above: int = 0) -> Iterator[Row]:
 def read_delimited(text: str, delimiter: str, top: list[Row]) -> Sheet:
     line, headings = next(rows := rows_in(text, delimiter, top[-2][0] if len(top) > 1 else 0))
     check_size(len(headings), 1)
-    grid, is_open = Grid.of(rows, True, len(headings) + _SPARE_COLUMNS), not text.endswith("\n")
+    grid, is_open = Grid.of(rows, len(headings) + _SPARE_COLUMNS), not text.endswith("\n")
     long_rows = grid.lines[np.diff(grid.lines, append=text.count("\n") + is_open + 1) > 1]
     open_line = int(grid.lines.max(initial=0)) * is_open
     return Sheet(top[:-1], line, list(headings), grid, "line", delimiter, long_rows, open_line)

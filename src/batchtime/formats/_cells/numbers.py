@@ -38,8 +38,8 @@ def settle_decimal_mark(columns: list[Cells], delimiter: str | None) -> str:
     doubtful = []
     for cells in columns:
         # Numbers that differ only in their inner digits tell the same.
-        samples, joined = cells.column.samples, "\0".join(cells.column.samples)
-        shapes = joined.translate(_ONES).split("\0") if "." in joined or "," in joined else ()
+        samples, joined = cells.column.samples, cells.column.text
+        shapes = joined.translate(_ONES).split("\0")[1:] if "." in joined or "," in joined else ()
         texts = {shape: i for i, shape in enumerate(shapes) if type(samples[i]) is str}
         for i, text in ((i, samples[i]) for i in texts.values() if len(samples[i]) <= MOST_CHARACTERS):
             if _EITHER_WAY.fullmatch(text):

@@ -10,7 +10,7 @@ import numpy as np
 from batchtime._input.annotations import Ints
 from batchtime._model.cells import SHOWN, Hidden, Plain
 from batchtime.formats._cells.column import Column
-from batchtime.formats._cells.faults import LONGEST_TEXT, FileError, quoted, shortened, too_long
+from batchtime.formats._cells.faults import FileError, quoted, shortened
 from batchtime.formats._cells.grid import Grid, Row
 from batchtime.formats._cells.numbers import DASHES, is_empty, is_number
 from batchtime.formats._cells.units import UNIT_HEADING, is_multiplier
@@ -47,9 +47,6 @@ class Sheet:
 
     def __post_init__(self) -> None:
         self.stated_width, self.whole = len(self.headings), self.grid  # which keeps remarks and empty rows
-        for column in set(self.grid.columns):
-            if max(map(len, column.samples), default=0) > LONGEST_TEXT:
-                raise too_long(f"{self.at(column.first(int(np.argmax([*map(len, column.samples)]))))}: a cell")
         self.grid = self.grid.tidied(self.stated_width)
         self.headings = [text.strip() for text in self.headings] + [""] * (len(self.grid.columns) - self.stated_width)
 

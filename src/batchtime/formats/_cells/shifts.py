@@ -57,7 +57,7 @@ def _check_thousands(sheet: Sheet, places: Sequence[int]) -> None:
     suspects = []
     for left, right in pairwise(sorted({*places, min(places[-1] + 1, len(grid.columns) - 1)})):
         first, second = grid.columns[left], grid.columns[right]
-        if not (spills.any() or re.search(r"\n0\d", "\n".join(["", *second.samples]))):
+        if not (spills.any() or re.search(r"\x000\d", second.text)):
             continue
         is_pair = first.where(lambda text: _THOUSANDS.fullmatch(f"{text},000"))
         if right == left + 1 and is_pair.any():

@@ -15,8 +15,8 @@ from typing import Any
 
 from batchtime._model.cells import MOST_HEADINGS, Hidden, Plain, Typed, date_cell, duration_cell
 from batchtime._model.errors import missing_extra
-from batchtime.formats._cells.faults import FileError, quoted
-from batchtime.formats._cells.grid import Grid, Row
+from batchtime.formats._cells.faults import LONGEST_TEXT, FileError, quoted, too_long
+from batchtime.formats._cells.grid import Grid, Row, check_size
 from batchtime.formats._cells.sheet import LATEST_HEADER, Area, Sheet
 from batchtime.formats._cells.times import DAYS_TO_1904, serial_moment
 
@@ -35,6 +35,7 @@ _MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument)/")
 # Version 1 wrote its sheets so, with no dimension, and did not escape a name such as a_x0041_b.
 _VERSION_1 = re.compile(rb'<outlinePr summaryBelow="1" summaryRight="1" ?/><pageSetUpPr ?/></sheetPr><sheetViews>')
+_TAGS_OF_A_CELL = 4.25  # with its share of its row's
 _LONGEST_ROW, _LONGEST_TIME = 2**25, 10_000  # bytes; and days, as a larger number is a date that is shown by its time
 
 
@@ -113,7 +114,7 @@ class Workbook:
             starts = range(0, len(xml) - _LONGEST_ROW, _LONGEST_ROW)
             if any(xml.find(b"row", start, start + _LONGEST_ROW) < 0 for start in starts):
                 raise FileError(f"sheet {quoted(title)} has a row past the limit of {MOST_HEADINGS} columns")
-            if xml.count(b"/row>") + xml.count(b":row>") > MOST_ROWS or xml.count(b"</c>") > MOST_CELLS:
+            if xml.count(b"/row>") + xml.count(b":row>") > MOST_ROWS or xml.count(b"<") > _TAGS_OF_A_CELL * MOST_CELLS:
                 raise FileError(too_large)
             parser = WorkSheetParser(io.BytesIO(xml), self._strings, data_only=True)
             parser.parse_extensions = parser.parse_formatting = len  # they would only warn of what openpyxl drops
@@ -136,6 +137,7 @@ class Workbook:
         if element.findtext(f"{_MAIN}v") in ("NaN", "INF", "-INF"):
             element.set("t", "str")
         cell, formula = parse(element), element.find(f"{_MAIN}f")
+        check_size(cell["column"], 1)
         self.has_formulas |= formula is not None
         if formula is not None and element.get("t") not in ("str", "inlineStr") and not cell["value"]:  # noqa: SIM102
             if cell["value"] is None or self._awaits_calculation:
@@ -146,7 +148,9 @@ class Workbook:
         if isinstance(value, bool):
             return Typed.of(value, "", str(value).upper())
         if not isinstance(value, int | float):
-            return "" if value is None else unescape(str(value))
+            if len(text := "" if value is None else unescape(str(value))) > LONGEST_TEXT:
+                raise too_long(f"the cell {quoted(text)}")
+            return text
         form = self._forms[style] if style < len(self._forms) else ""
         shown = re.sub(r"[_*].", "", form)  # after those, a sign only makes room
         symbols = re.sub(r'"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]|general', "", shown.lower())

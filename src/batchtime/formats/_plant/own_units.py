@@ -139,8 +139,8 @@ class OwnUnits:
         for i, (above, below) in prices.items():
             is_meant = np.zeros(len(above), bool)
             is_meant[numbers[i].codes] = self.is_weighed[numbers[i].part.products]
-            each = replace(numbers[i], digits=above, divisors=below, times=1, over=1).rounded(
+            each = replace(numbers[i], held=above, divisors=below, times=1, over=1).rounded(
                 is_meant, np.array(divisor, object)
             )
-            rounded[i] = replace(each, digits=np.where(each.digits == 0, np.sign(above), each.digits))
+            rounded[i] = replace(each, held=np.where(each.digits == 0, np.sign(above), each.digits))
         return rounded

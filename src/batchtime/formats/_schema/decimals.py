@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from batchtime._input.conversion import UNLIMITED
 from batchtime.formats._cells.column import Mask
 from batchtime.formats._cells.conversion import Conversion
 from batchtime.formats._cells.faults import MOST_FAULTS, FileError
@@ -33,7 +34,7 @@ class Decimals:
 
     part: Part
     codes: Any  # each cell's place among those
-    digits: Any
+    held: Any  # the digits, as int64 where that will do
     divisors: Any
     is_unlimited: Mask
     is_long: Mask
@@ -57,13 +58,17 @@ class Decimals:
                 break
         if faults:
             raise FileError(*faults)
-        values, places = np.array(digits, object), np.array(decimals, np.int64)
+        values, places = compact(np.array(digits, object)), np.array(decimals, np.int64)
         is_long = (places > 0) & (abs(values) >= 10**LONG) if places.any() else places > 0
         return cls(part, cells.column.codes, values, _POWERS[places.clip(0)], places < 0, is_long)
 
     @property
     def field(self) -> Field:
         return FIELDS[self.part.name]
+
+    @property
+    def digits(self) -> Any:
+        return self.held.astype(object, copy=False)
 
     def quote(self, is_meant: Any) -> str:
         """The first cell that has one of those numbers."""
@@ -82,12 +87,12 @@ class Decimals:
         pairs, codes = np.unique(self.codes.astype(np.int64) * len(factors) + factor_of, return_inverse=True)
         old, chosen = np.divmod(pairs, len(factors))
         times, over = np.array([factor.as_integer_ratio() for factor in factors], object)[chosen].T
-        columns = (each[old] for each in (self.digits, self.divisors, self.is_unlimited, self.is_long))
+        columns = (each[old] for each in (self.held, self.divisors, self.is_unlimited, self.is_long))
         return Decimals(self.part, codes, *columns, times=times, over=over)  # type: ignore[misc]
 
     def _with(self, is_meant: Any, digits: Any, divisors: Any) -> Decimals:
         digits, divisors = np.where(is_meant, digits, self.digits), np.where(is_meant, divisors, self.divisors)
-        return replace(self, digits=digits, divisors=divisors, is_long=self.is_long & ~is_meant)
+        return replace(self, held=digits, divisors=divisors, is_long=self.is_long & ~is_meant)
 
     def _shorter(self, count: int) -> Any:
         """The divisors with which they would have so many significant digits, but no shorter whole part."""
@@ -126,6 +131,11 @@ class Decimals:
         return self._with(
             self.is_long & is_near & is_simple & (bool(stored) | (sure > 10**_SPARE_DIGITS)), digits, divisors
         )
+
+
+def compact(values: Any) -> Any:
+    """A Python integer takes five times the room."""
+    return values.astype(np.int64) if values.max(initial=0) <= UNLIMITED >= -values.min(initial=0) else values
 
 
 def _simple(value: Fraction, sure: int) -> int:

@@ -28,7 +28,7 @@ class Part:
     @classmethod
     def with_units(cls, name: str, cells: Cells, units: NDArray[np.object_], sheet: str) -> "Part":
         """`units` has a text for each cell. A time such as 7:30 brings its own."""
-        if FIELDS[name].measures == "time" and ":" in "".join(cells.column.samples):
+        if FIELDS[name].measures == "time" and ":" in cells.column.text:
             texts = list(cells.column.texts)
             for i, duration in enumerate(map(duration_in, texts)):
                 if duration is not None:

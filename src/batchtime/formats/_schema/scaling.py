@@ -10,7 +10,7 @@ import numpy as np
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
 from batchtime.formats._cells.faults import MOST_FAULTS, Faults, FileError, option
-from batchtime.formats._schema.decimals import LONG, MOST_DECIMALS, Decimals
+from batchtime.formats._schema.decimals import LONG, MOST_DECIMALS, Decimals, compact
 from batchtime.formats._schema.fields import STORED
 
 POWERS_OF_TEN = [10**places for places in range(MOST_DECIMALS + 1)]
@@ -125,7 +125,7 @@ def _multiples(numbers: Decimals, if_not_whole: str) -> tuple[Any, Fraction]:
     if (divisor := math.lcm(*set(divisors.tolist()))) > 1:
         counts = counts * (divisor // divisors)
     common = math.gcd(*counts.tolist())
-    return counts // common if common > 1 else counts, Fraction(common, divisor)
+    return compact(counts // common if common > 1 else counts), Fraction(common, divisor)
 
 
 def _least_scale(steps: Iterable[Fraction], stored: int, numbers: list[Decimals], dimension: str) -> int:
@@ -147,7 +147,7 @@ def _whole(
     numbers: Decimals, counts: Any, step: Fraction, scale: Fraction | int, bits: int, others: Iterable[Decimals] = ()
 ) -> Ints:
     """For each cell. The scale makes the step whole. A demand may spell out the number that means no limit."""
-    values = counts * int(step * scale)
+    values = counts.astype(object) * int(step * scale)
     if (is_past := (abs(values) >= 2**bits) & ((numbers.part.name != "demand") or (values != UNLIMITED))).any():
         purpose = _purpose(others, numbers.field.measures)
         cause = f" once it is multiplied by {scale}{purpose}: {SMALLER}" if scale != 1 else "; inf means no limit"
