@@ -8,7 +8,6 @@ from typing import Any
 
 import baselines as base
 import contenders
-import extruder_annealing
 import numpy as np
 import schedule_loops as loops
 import tuned_period_baselines as expert
@@ -67,7 +66,7 @@ def schedules() -> Iterator[Comparison]:
     recount = Timed("recount", loops.recount_edits, (*work.ledger, *work.candidates), count, same_answer=False)
     twin = (bt.reference.Schedule.of(work.schedule), listed[0][:10], listed[1][:10])
     yield compare("an edit, from Numba", edits(work), [ledger(work), recount])
-    cython = ours(contenders.cython_loop().edits, work.schedule, *work.candidates, items=count)
+    cython = ours(contenders.in_cython, "edits", work.schedule, *work.candidates, items=count)
     yield compare("an edit, from Cython", cython, [ledger(work)])
     python = ours(loops.edits, work.schedule, *listed, items=count)
     reference = Timed("reference", loops.edits, twin, 10, same_answer=False)
@@ -100,13 +99,12 @@ def schedules() -> Iterator[Comparison]:
         for seed in range(SEEDS):
             plain = loops.PlainWorkload(lanes, seed=seed, factor=factor)
             candidates, count = (plain.rows, plain.periods), len(plain.rows)
-            for call, loop in (("an edit", loops.plain_edits), ("`score`", loops.plain_scores)):
-                yield compare(
-                    f"{call} of {lanes}, no outlets{', 64-bit cells' if factor > 1 else ''}",
-                    ours(loop, plain.schedule, *candidates, items=count),
-                    [Timed("tuned_plain_edits", plain.tuned_edits, (*plain.ledger, *candidates), count)],
-                    seed,
-                )
+            label = f"of {lanes}, no outlets{', 64-bit cells' if factor > 1 else ''}"
+            score = ours(loops.plain_scores, plain.schedule, *candidates, items=count)
+            yardstick = Timed("tuned_plain_edits", plain.tuned_edits, (*plain.ledger, *candidates), count)
+            yield compare(f"`score` {label}", score, [yardstick], seed)
+            edit = ours(loops.plain_edits, plain.schedule, *candidates, items=count)
+            yield compare(f"an edit {label}", edit, [replace(score, name="`score`")], seed)
     three, four = loops.PlainWorkload(3), loops.PlainWorkload(4)
     staged, count = loops.with_components(three.schedule), len(three.rows)
     lanes = Timed("three plain lanes", loops.plain_edits, (three.schedule, three.rows, three.periods), count, False)
@@ -118,7 +116,7 @@ def schedules() -> Iterator[Comparison]:
         priced = ours(loops.plain_edits, loops.with_prices(each.schedule), *candidates, items=count)
         yield compare(f"an edit with safety stock, orders and extra time{label}", priced, [without])
     moves = 200_000
-    searches = partial(loops.searches, extruder_annealing.search, bt.instances.load("EPP001"), moves)
+    searches = partial(loops.searches, bt.instances.load("EPP001"), moves)
     one_thread = Timed("one thread", searches, (1,), 2 * moves)
     yield compare("a move of two annealers on two threads", ours(searches, 2, items=2 * moves), [one_thread])
 
@@ -138,19 +136,23 @@ def one_instance() -> Iterator[Comparison]:
                 others.append(Timed("paper_time_numpy", base.paper_time_numpy, given))
             section = "One instance" if size in (*SEEDED_SIZES, 10**6) else "chart"
             yield Comparison(section, f"`max_time`, {size:,} products", ours(bt.max_time, *given), others, seed)
-    for size, seed in product(SEEDED_SIZES, range(SEEDS)):
+    for size, seed in product((10, 300, 10_000), range(SEEDS)):
         problem, tight = bt.instances.random(size, seed), base.tight_instance(size, seed)
         yardstick = Timed("tuned_time", expert.tuned_time, tight)
         yield compare(f"`max_time`, {size:,} products, tight totals", ours(bt.max_time, *tight), [yardstick], seed)
         for label, given in (("", arrays(problem)), (", tight totals", tight)):
             others = [
-                Timed("tuned_solve", expert.tuned_solve, given),
-                Timed("reference", bt.reference.solve, lists(given)),
+                Timed("tuned_solve", contenders.unpacked, (expert.tuned_solve, *given)),
+                Timed("reference", contenders.solve_and_read, (bt.reference.solve, *lists(given))),
             ]
             if (size, seed, label) == (10_000, 0, ""):
                 others.append(Timed("HiGHS", contenders.highs_time, (problem,), once=True))
-            yield compare(f"`solve`, {size:,} products{label}", ours(bt.solve, *given), others, seed)
+            read = ours(contenders.solve_and_read, bt.solve, *given)
+            yield compare(f"`solve`, read, {size:,} products{label}", read, others, seed)
     problem = bt.instances.random(10_000)
+    listed = lists(arrays(problem))
+    reference = Timed("reference", bt.reference.max_time, listed)
+    yield compare("`max_time`, lists of 10,000", ours(bt.max_time, *listed), [reference])
     yield compare(
         "`max_time`, 10,000, stock unlimited",
         ours(bt.max_time, *arrays(problem.replace(stock_limit=None, stock_total=None))),
@@ -192,7 +194,7 @@ def populations() -> Iterator[Comparison]:
     yardsticks = [tuned_batches(given, batches)]
     for label, call in {
         "`indices=` with `out=`": partial(problem.max_times, indices=batches, out=np.empty(ROWS, np.int64)),
-        "a Cython loop": partial(contenders.cython_loop().times, problem, batches, np.empty(ROWS, np.int64)),
+        "a Cython loop": partial(contenders.in_cython, "times", problem, batches, np.empty(ROWS, np.int64)),
         "a Numba loop": partial(contenders.numba_times, problem, batches, np.empty(ROWS, np.int64)),
     }.items():
         yield compare(f"{label}, k = 8", ours(call, items=ROWS), yardsticks)
@@ -223,13 +225,16 @@ def populations() -> Iterator[Comparison]:
 
 
 def single_batches() -> Iterator[Comparison]:
-    compare = partial(Comparison, "One batch at a time, k = 8")
+    compare = partial(Comparison, "One batch at a time, of 8 unless k says otherwise")
     given, batches = base.tight_instance(200, 0, 8), base.population(200, 1000, 8, 0)
     problem, batch = bt.Problem(*given), batches[0]
     for label, totals in (("tight", given[4:6]), ("unlimited totals", (2**29, 2**29))):
         instance = (*given[:4], *totals, given[6])
         yardstick = tuned_batches(instance, batches[:1])
-        yield compare(f"`max_time(batch)`, {label}", ours(bt.Problem(*instance).max_time, batch), [yardstick])
+        reference = Timed("reference", contenders.reference_times, (lists(instance), [batch.tolist()]))
+        yield compare(
+            f"`max_time(batch)`, {label}", ours(bt.Problem(*instance).max_time, batch), [yardstick, reference]
+        )
     # The same 200 products over and over, so that both catalogues are asked the same questions.
     large = bt.Problem(*(np.tile(column, 5000) for column in given[:4]), *given[4:])
     many = np.tile(batches, (100, 1))
@@ -252,6 +257,16 @@ def single_batches() -> Iterator[Comparison]:
             Timed("catalogue of 1,000,000", contenders.commit_and_undo, (large.state(), spread[0])),
         ],
     )
+    for lanes in (4, 8):
+        instance, rows = base.tight_instance(200, 0, lanes), base.population(200, 2000, lanes, 0)
+        table, model = np.column_stack(instance[:4]), bt.Problem(*instance)
+        loops_of_ours = (
+            ("`solve`", contenders.numba_solves, model),
+            ("`commit` plus `undo`", contenders.numba_commits, model.state()),
+        )
+        for (call, loop, source), tuned in zip(loops_of_ours, expert.tuned_splits_for(lanes), strict=True):
+            yardstick = Timed(tuned.__name__, tuned, (table, *instance[4:], rows), len(rows))
+            yield compare(f"{call} from Numba, k = {lanes}", ours(loop, source, rows, items=len(rows)), [yardstick])
     yield compare("`State.copy`, 200 products", ours(problem.state().copy))
     small = bt.instances.random(10)
     asking = [Timed("`max_time`", bt.max_time, arrays(small), same_answer=False)]

@@ -16,7 +16,6 @@ import numba
 import numpy as np
 
 import batchtime as bt
-from batchtime.milp import _Model
 
 NAMES = ("rate", "demand", "outlet_limit", "stock_limit", "outlet_total", "stock_total", "time_limit")
 
@@ -34,6 +33,8 @@ def lists(instance: tuple[Any, ...]) -> tuple[Any, ...]:
 
 def highs_time(problem: Any) -> int:
     """Only the first of milp.solve's runs: the time and any split that fits."""
+    from batchtime.milp import _Model
+
     model = _Model(problem, np.inf)
     return model.program.run(-1, model.time)[model.time][0]
 
@@ -52,6 +53,42 @@ def numba_times(problem: Any, batches: Any, out: Any) -> Any:
     for row in range(len(batches)):
         out[row] = problem.max_time(batches[row])
     return out
+
+
+@numba.njit
+def numba_solves(problem: Any, batches: Any) -> int:
+    total = 0
+    for row in range(len(batches)):
+        s = problem.solve(batches[row])
+        total += s.time
+        for j in range(len(s.products)):
+            total += s.products[j] * (s.delivered[j] + 2 * s.outlet[j] + 3 * s.stock[j]) + s.production[j]
+    return total
+
+
+@numba.njit
+def numba_commits(state: Any, batches: Any) -> int:
+    total = 0
+    for row in range(len(batches)):
+        s = state.commit(batches[row])
+        total += s.time + s.stock[0]
+        state.undo()
+    return total
+
+
+def solve_and_read(solve: Any, *arguments: Any) -> tuple[Any, ...]:
+    s = solve(*arguments)
+    return s.time, s.production, s.delivered, s.outlet, s.stock
+
+
+def unpacked(solve: Any, *arguments: Any) -> tuple[Any, ...]:
+    """The same for the expert's tuple, so that both sides pay for one Python frame."""
+    time, production, delivered, outlet, stock = solve(*arguments)
+    return time, production, delivered, outlet, stock
+
+
+def in_cython(name: str, *arguments: Any) -> Any:
+    return getattr(cython_loop(), name)(*arguments)
 
 
 @cache

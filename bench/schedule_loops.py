@@ -178,7 +178,9 @@ def recount_edits(fixed: Any, net: Any, sums: Any, rows: Any, periods: Any) -> i
     return total
 
 
-def searches(search: Any, plant: Any, moves: int, threads: int) -> list[int]:
+def searches(plant: Any, moves: int, threads: int) -> list[int]:
     """Two searches, one after the other or at once."""
+    from extruder_annealing import search
+
     with ThreadPoolExecutor(threads) as pool:
         return list(pool.map(lambda seed: search(plant, moves, seed).profit, np.arange(2)))

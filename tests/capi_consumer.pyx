@@ -52,6 +52,21 @@ def batch_split(problem, const int64_t[::1] products, Py_ssize_t count, int64_t 
     return STATUS[status], distinct
 
 
+def solve_or_commit(problem, bint commits, const int64_t[::1] products, Py_ssize_t count, time, int64_t[:, ::1] out):
+    cdef capi.SolutionFields s = capi.SolutionFields(-7, -7, &out[0, 0], &out[1, 0], &out[2, 0], &out[3, 0], &out[4, 0])
+    if commits:
+        return STATUS[capi.state_commit(capi.state_handle(problem), &products[0], count, time, &s)], s.time, s.count
+    return STATUS[capi.batch_solve(capi.handle(problem), &products[0], count, time, &s)], s.time, s.count
+
+
+def undo(state):
+    return STATUS[capi.state_undo(capi.state_handle(state))]
+
+
+def flip_times(problem, const int64_t[::1] products, Py_ssize_t count, int64_t[::1] out):
+    return STATUS[capi.batch_flip_times(capi.handle(problem), &products[0], count, &out[0])]
+
+
 cdef class Schedule:
     """Each method gives the status, and any result."""
 

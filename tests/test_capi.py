@@ -61,6 +61,29 @@ def test_batches(compiled, every_path, instance, rng):
         assert out[:, : len(products)].tolist() == [products, plan.delivered, plan.outlet, plan.stock]
 
 
+@given(instances(SIZES[1:]), randoms)
+def test_solve_flips_commit_and_undo(compiled, every_path, instance, rng):
+    consumer, problem = compiled("capi_consumer"), bt.Problem(*instance)
+    batch = rng.choices(range(len(instance[0])), k=rng.choice([0, 1, 3, 9, 70]))
+    products, alone = stand_alone(instance, batch)
+    plan, out, flips = bt.reference.solve(*alone), padded([batch] * 5), np.array(instance[0], np.int64)
+    passed, counts = (padded([batch])[0], len(batch)), np.bincount(batch, minlength=len(flips)).astype(int)
+    assert consumer.flip_times(problem, *passed, flips) == "ok"
+    assert flips.tolist() == problem.flip_times(counts=counts).tolist()
+    state, twin = problem.state(), problem.state()
+    for source in (problem, state) if max(plan.production, default=0) <= TOP else ():
+        if plan.time < TOP:
+            assert consumer.solve_or_commit(source, source is state, *passed, plan.time + 1, out)[0] == "infeasible"
+        assert consumer.solve_or_commit(source, source is state, *passed, -1, out) == ("ok", plan.time, len(products))
+        assert out[:, : len(products)].tolist() == [products, plan.delivered, plan.outlet, plan.stock, plan.production]
+        if source is state:
+            assert (twin.commit(counts=counts), repr(twin)) == (state.copy().undo(), repr(state))
+            assert (consumer.undo(state), repr(state)) == ("ok", repr(problem.state()))
+    assert consumer.undo(state) == "bad run"
+    with pytest.raises(TypeError, match="must be a State"):
+        consumer.undo(problem)
+
+
 def test_faults_write_no_result(compiled):
     consumer, problem, out = compiled("capi_consumer"), bt.Problem(**TWO_PRODUCTS), np.full((4, 2), 9)
     ones = np.ones((4, 2), np.int64)

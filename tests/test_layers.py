@@ -28,7 +28,7 @@ def import_graph():
                 options = [f"{inner}.{name}", f"{inner}.{name}.__init__", inner, f"{inner}.__init__"]
                 graph[module_of(path)].add(next(found for option in options if (found := option.strip(".")) in modules))
     # The one exception: the hook through which Numba asks an object for its type.
-    for module in ("_period.catalogue", "_schedule.schedule"):
+    for module in ("_period.problem", "_period.state", "_model.solution", "_schedule.schedule"):
         graph[module].remove("_numba.__init__")
     return {module: imported - {module} for module, imported in graph.items()}
 

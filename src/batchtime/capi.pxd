@@ -1,4 +1,4 @@
-# batchtime for compiled callers. Every function but the two that give handles runs without the GIL.
+# batchtime for compiled callers. Every function but those that give handles runs without the GIL.
 # Results are written only with OK, except that a split may be left part-written with OVERFLOW.
 from libc.stdint cimport int64_t
 
@@ -10,7 +10,7 @@ cdef enum Status:
     INFEASIBLE = 3  # the time is longer than the longest feasible run
     OVERFLOW = 4  # a product's output is past int64
     NO_MEMORY = 5
-    # Only a schedule gives these. For it, OVERFLOW means past its range.
+    # Only a schedule or a state gives these. For a schedule, OVERFLOW means past its range.
     BAD_PERIOD = 6
     BAD_MACHINE = 7
     BAD_RUN = 8  # no run has that number, or that place
@@ -45,17 +45,47 @@ cdef Status batch_split(
     Py_ssize_t* distinct_count, int64_t* distinct, int64_t* delivered, int64_t* outlet, int64_t* stock,
 ) noexcept nogil
 
+# `times` needs room for each of the problem's products.
+cdef Status batch_flip_times(Handle problem, const int64_t* products, Py_ssize_t count, int64_t* times) noexcept nogil
+
+# In place of an argument, what None is in Python: `change` keeps that field, and other calls take their default.
+# As a schedule's `count`, it stands for the products.
+cdef enum:
+    UNSET = -1
+
+# A Solution. You point its five arrays at room for the batch's `count` entries, and a call fills it.
+cdef struct SolutionFields:
+    int64_t time
+    Py_ssize_t count  # of the distinct products
+    int64_t* products
+    int64_t* delivered
+    int64_t* outlet
+    int64_t* stock
+    int64_t* production
+
+# An UNSET time stands for the longest.
+cdef Status batch_solve(
+    Handle problem, const int64_t* products, Py_ssize_t count, int64_t time, SolutionFields* solution,
+) noexcept nogil
+
+# A State, for as long as that object lives. Both calls give BUSY while another thread commits to it.
+cdef struct StateHistory:
+    char opaque
+ctypedef StateHistory* StateHandle
+
+cdef StateHandle state_handle(object state) except NULL
+cdef Status state_commit(
+    StateHandle state, const int64_t* products, Py_ssize_t count, int64_t time, SolutionFields* solution,
+) noexcept nogil
+# BAD_RUN if there is no commit.
+cdef Status state_undo(StateHandle state) noexcept nogil
+
 
 # A Schedule, for as long as that object lives. Each function is the method of the same name, and one that fails
 # changes nothing.
 cdef struct ScheduleState:
     char opaque
 ctypedef ScheduleState* ScheduleHandle
-
-# In place of an argument, what None is in Python: `change` keeps that field, and `max_time` takes its default.
-# As a `count`, it stands for the products.
-cdef enum:
-    UNSET = -1
 
 cdef struct RunFields:
     Py_ssize_t count  # of its products

@@ -1,14 +1,16 @@
 """The interface for compiled code: `from batchtime.capi cimport ...`. capi.pxd documents it."""
 
 from libc.stdint cimport int64_t
-from libc.string cimport memcpy
 
-from batchtime._input.gathering cimport Batch, close_batch, gather, open_batch, sort_batch, start_batch
 from batchtime._input.listing cimport Listing, list_in_place
 from batchtime._kernels.builds.choice cimport kernels
-from batchtime._kernels.types cimport Instance, Split
-from batchtime._period.batch_times cimport listed_time
+from batchtime._kernels.support.gate cimport start_writing, stop_writing
+from batchtime._kernels.types cimport Instance, Outcome, Record, Split
+from batchtime._period cimport history
+from batchtime._period.batch_times cimport listed_time, neighbour_times_alone
 from batchtime._period.catalogue cimport Catalogue
+from batchtime._period.history cimport History
+from batchtime._period.state cimport State
 from batchtime._schedule cimport lookups, plan_state
 from batchtime._schedule.plan_state cimport PlanState, Score
 from batchtime._schedule.faults cimport FAULT_COUNT, Fault
@@ -24,6 +26,7 @@ cdef Status statuses[<int>FAULT_COUNT]
 cdef int fill_statuses() except -1:
     by_name = {
         "NEGATIVE": NEGATIVE, "BAD_INDEX": BAD_INDEX, "OVERFLOW": OVERFLOW, "NO_MEMORY": NO_MEMORY,
+        "INFEASIBLE": INFEASIBLE,
         "BAD_PERIOD": BAD_PERIOD, "BAD_MACHINE": BAD_MACHINE, "BAD_RUN": BAD_RUN, "BUSY": BUSY,
         "OTHER_PLANT": OTHER_PLANT, "INVALID_RUN": INVALID_RUN, "BAD_POSITION": BAD_POSITION}
     for fault, meaning in MEANINGS.items():
@@ -55,15 +58,6 @@ cdef inline Status checked_time(const Instance* instance, int64_t* time) noexcep
     return OK
 
 
-cdef Status checked_split(const Instance* instance, int64_t time, Split result) noexcept nogil:
-    cdef int64_t longest = 0
-    if time < 0 or checked_time(instance, &longest):
-        return NEGATIVE
-    if longest < time:
-        return INFEASIBLE
-    return OK if kernels.split(instance, time, &result) else OVERFLOW
-
-
 cdef Status max_time(
     const int64_t* rate, const int64_t* demand, const int64_t* outlet_limit, const int64_t* stock_limit,
     Py_ssize_t count, int64_t outlet_total, int64_t stock_total, int64_t time_limit, int64_t* time,
@@ -80,7 +74,13 @@ cdef Status split(
 ) noexcept nogil:
     cdef Instance instance = Instance(
         count, rate, NULL, demand, outlet_limit, stock_limit, outlet_total, stock_total, time)
-    return checked_split(&instance, time, Split(delivered, outlet, stock))
+    cdef Split result = Split(delivered, outlet, stock, delivered)
+    cdef int64_t longest = 0
+    if checked_time(&instance, &longest):
+        return NEGATIVE
+    if longest < time:
+        return INFEASIBLE
+    return OK if kernels.split(&instance, time, &result) else OVERFLOW
 
 
 cdef Status batch_max_time(Handle problem, const int64_t* products, Py_ssize_t count, int64_t* time) noexcept nogil:
@@ -95,22 +95,72 @@ cdef Status batch_split(
     Handle problem, const int64_t* products, Py_ssize_t count, int64_t time,
     Py_ssize_t* distinct_count, int64_t* distinct, int64_t* delivered, int64_t* outlet, int64_t* stock,
 ) noexcept nogil:
-    cdef Batch batch
+    cdef SolutionFields solution = SolutionFields(0, 0, distinct, delivered, outlet, stock, delivered)
+    cdef Status status = NEGATIVE if time < 0 else batch_solve(problem, products, count, time, &solution)
+    if status == OK:
+        distinct_count[0] = solution.count
+    return status
+
+
+cdef Status batch_flip_times(Handle problem, const int64_t* products, Py_ssize_t count, int64_t* times) noexcept nogil:
     cdef Listing listing
     if count < 0:
         return NEGATIVE
     list_in_place(&listing, products, count)
-    open_batch(&batch)
-    cdef Status status = status_of(start_batch(&batch, &(<Catalogue>problem).instance, &listing, NULL, 0))
+    return status_of(
+        neighbour_times_alone(&(<Catalogue>problem).instance, (<Catalogue>problem).records, &listing, times))
+
+
+cdef Status fill_solution(
+    const Instance* catalogue, const Record* records, History* commits, const int64_t* products, Py_ssize_t count,
+    int64_t time, SolutionFields* solution,
+) noexcept nogil:
+    cdef Listing listing
+    cdef int64_t no_product  # an empty batch may come with no memory, and is still a batch
+    cdef int64_t* distinct = solution.products if count else &no_product
+    cdef Outcome outcome = Outcome(time, count, distinct, Split(
+        solution.delivered, solution.outlet, solution.stock, solution.production))
+    if count < 0 or time < UNSET:
+        return NEGATIVE
+    list_in_place(&listing, products, count)
+    cdef Status status = status_of(history.run_batch(catalogue, records, commits, &listing, NULL, UNSET, &outcome))
     if status == OK:
-        sort_batch(&batch)
-        gather(&batch, &(<Catalogue>problem).instance)
-        status = checked_split(&batch.instance, time, Split(delivered, outlet, stock))
+        solution.time, solution.count = outcome.time, outcome.count
+    return status
+
+
+cdef Status batch_solve(
+    Handle problem, const int64_t* products, Py_ssize_t count, int64_t time, SolutionFields* solution,
+) noexcept nogil:
+    return fill_solution(
+        &(<Catalogue>problem).instance, (<Catalogue>problem).records, NULL, products, count, time, solution)
+
+
+cdef StateHandle state_handle(object state) except NULL:
+    if not isinstance(state, State):
+        raise wrong_type("state", state, "a State")
+    return <StateHandle>&(<State>state).history
+
+
+cdef Status state_commit(
+    StateHandle state, const int64_t* products, Py_ssize_t count, int64_t time, SolutionFields* solution,
+) noexcept nogil:
+    cdef History* commits = <History*>state
+    if not start_writing(&commits.gate):
+        return BUSY
+    cdef Status status = fill_solution(commits.left, commits.records, commits, products, count, time, solution)
+    stop_writing(&commits.gate)
+    return status
+
+
+cdef Status state_undo(StateHandle state) noexcept nogil:
+    cdef History* commits = <History*>state
+    if not start_writing(&commits.gate):
+        return BUSY
+    cdef Status status = OK if commits.depth else BAD_RUN
     if status == OK:
-        distinct_count[0] = batch.count
-        if batch.count:
-            memcpy(distinct, batch.product, batch.count * sizeof(int64_t))
-    close_batch(&batch)
+        history.undo(commits)
+    stop_writing(&commits.gate)
     return status
 
 

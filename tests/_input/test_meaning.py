@@ -2,7 +2,6 @@
 
 import copy
 import pickle
-import warnings
 from decimal import Decimal
 
 import numpy as np
@@ -93,14 +92,14 @@ def test_labels_along_the_wrong_axis():
         bt.Schedule([[1], [1]], [[5], [5]], 0, 0, 0, 0, D(9, M, [7, 8]), labels={"machine": M})
     rate, demand = pd.Series(1, [101, 102]), D([[500, 0], [500, 0]], [101, 102])
     for others in (0, demand):
-        with pytest.warns(UserWarning, match="has the products down its rows.*alike by chance"):
+        with pytest.raises(ValueError, match="has the products down its rows.*alike by chance"):
             bt.Horizon(rate, demand, 0, others, 0, 0, 9)
     # Every axis may be numbered alike.
     same = {name: D(1, [1, 2], [1, 2]) for name, value in PLANT.items() if isinstance(value, D)}
     assert bt.Schedule(**PLANT | same).max_time([0]) == 1
 
 
-def test_labels_that_only_overlap_get_a_warning():
+def test_labels_that_only_overlap_are_refused():
     rate, demand = pd.Series(1, list("abc")), pd.Series([20, 30, 40], list("bcd"))
     for call in (
         lambda: bt.Problem(rate, demand, 0, 0, 0, 0, 100).max_time([1]),
@@ -108,9 +107,9 @@ def test_labels_that_only_overlap_get_a_warning():
         lambda: bt.Problem(rate, 0, 0, 0, 0, 0, 100).replace(demand=demand).max_time([1]),
         lambda: bt.Schedule(rate, demand, 0, 0, 0, 0, 100).max_time([1]),
     ):
-        with pytest.warns(UserWarning, match="only some of the product labels .*'[ab]' against '[ab]' at position 0"):
-            assert call() == 30
-    with pytest.warns(UserWarning, match="time_limit has only some of the period labels of demand"):
+        with pytest.raises(ValueError, match="only some of the product labels .*'[ab]' against '[ab]' at position 0"):
+            call()
+    with pytest.raises(ValueError, match="time_limit has only some of the period labels of demand"):
         bt.Schedule(**PLANT | {"time_limit": D(1, ["tue", "wed"], M)})
     assert bt.Problem(pd.Series([1, 1, 1]), demand.set_axis([1, 2, 3]), 0, 0, 0, 0, 100).max_time([1]) == 30
 
@@ -133,8 +132,8 @@ def test_a_pivots_columns_are_held_to_the_names():
     "periods", [["w1", "w2", "w10"], ["Mon", "Tue", "Fri"], ["Jan", "Feb", "Mar"], ["30/12/2026", "04/01/2027"]]
 )
 @pytest.mark.parametrize("model", [bt.Horizon, bt.Schedule])
-def test_periods_that_are_sorted_as_text_get_a_warning(periods, model):
-    with pytest.warns(UserWarning, match="demand has the period .* after .*order of time"):
+def test_periods_that_are_sorted_as_text_are_refused(periods, model):
+    with pytest.raises(ValueError, match="demand has the period .* after .*order of time"):
         model([1, 1], pivot(periods), 0, 0, 0, 0, 9)
     for right in (pivot(periods).reindex(periods), D(5, [51, 52, 1], P), D(5, ["rush", "later"], P)):
         assert model([1, 1], right, 0, 0, 0, 0, 9).max_time([0]) == 5
@@ -144,8 +143,8 @@ def test_unrelated_and_default_labels_pair_by_position():
     others = (TABLE.demand.reset_index(drop=True), TABLE.outlet_limit.set_axis(list("xyz")), TABLE.stock_limit)
     assert bt.Problem(TABLE.rate, *others, *TOTALS) == PROBLEM
     assert PROBLEM.replace(**TABLE.sort_index()).max_time() == PROBLEM.max_time()
-    with pytest.warns(UserWarning, match="default labels, so they were paired by position"):
-        assert bt.Problem(TABLE.rate.set_axis([2, 0, 1]), *others, *TOTALS) == PROBLEM
+    with pytest.raises(ValueError, match=MISALIGNED):
+        bt.Problem(TABLE.rate.set_axis([2, 0, 1]), *others, *TOTALS)
 
 
 @pytest.mark.parametrize(("library", "frame"), [("polars", "DataFrame"), ("pyarrow", "table")])
@@ -186,20 +185,36 @@ def single_batch_calls():
 
 
 @pytest.mark.parametrize("form", [list, np.array, lambda genome: np.array(genome, float), pd.Series])
-def test_a_genome_is_still_read_as_indices_with_a_warning(form):
+def test_a_genome_is_refused_as_indices(form):
     for call in single_batch_calls():
-        with pytest.warns(UserWarning, match="read as indices.*counts=") as caught:
+        with pytest.raises(ValueError, match="a 0 or a 1 for each product.*counts="):
             call(products=form(GENOME))
-        assert [warning.filename for warning in caught] == [__file__]
-    with pytest.warns(UserWarning, match="counts="):
-        assert (TEN.max_time(form(GENOME)), TEN.max_time(counts=form(GENOME))) == (10, 30)
+    assert (TEN.try_max_time(form(GENOME)), TEN.max_time(counts=form(GENOME))) == (-2, 30)
 
 
-def test_other_batches_get_no_warning():
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        times = [TEN.max_time(batch) for batch in (GENOME[:9], [*GENOME[:9], 2], np.array(GENOME, bool))]
-        assert min(*times, bt.instances.random(7).max_time(GENOME[:7])) > 0
+@pytest.mark.parametrize("form", [list, np.array, lambda rows: np.array(rows, float, order="F"), pd.DataFrame])
+def test_a_population_of_genomes_is_refused_as_indices(form):
+    horizon = bt.Horizon(TEN.rate, [TEN.demand], *arguments(TEN)[2:])
+    for source in (TEN, TEN.state(), horizon, bt.Schedule(*arguments(TEN))):
+        with pytest.raises(ValueError, match="each row of indices has a 0 or a 1 for each product.*counts="):
+            source.max_times(indices=form([GENOME, GENOME[::-1]]))
+        # One row that is surely of indices shows that all are.
+        assert source.max_times(indices=form([GENOME, [*GENOME[:9], -1]]))[0] == 10
+
+
+def test_other_batches_are_taken():
+    times = [TEN.max_time(batch) for batch in (GENOME[:9], [*GENOME[:9], 2], np.array(GENOME, bool))]
+    assert min(*times, bt.instances.random(7).max_time(GENOME[:7])) > 0
+
+
+def test_a_stored_run_that_looks_like_a_genome_is_still_a_run(tmp_path):
+    s = bt.Schedule([1] * 8, [100] * 8, 0, 0, 0, 0, 50, margin=1, width=1, machine_width=8)
+    s.add(counts=[5, 3, 0, 0, 0, 0, 0, 0], time=4)
+    bt.write(s, tmp_path / "plant.json")
+    assert bt.read(tmp_path / "plant.json").profit == s.replace().profit == 32
+    empty = s.copy()
+    empty.clear()
+    assert bt.plan(empty, start=s, moves=1).profit >= 32
 
 
 @pytest.mark.parametrize("lanes", [1, 2, 30, 70])

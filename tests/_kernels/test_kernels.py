@@ -148,6 +148,6 @@ def test_no_memory_beyond_inputs_and_outputs():
         bt.max_time(*instance)
         assert tracemalloc.get_traced_memory()[1] < 1000
         bt.solve(*instance)
-        assert 0 <= tracemalloc.get_traced_memory()[1] - 3 * 8 * count < 1000
+        assert 0 <= tracemalloc.get_traced_memory()[1] - 4 * 8 * count < 1000
     finally:
         tracemalloc.stop()

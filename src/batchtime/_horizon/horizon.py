@@ -170,7 +170,8 @@ class Horizon:
             As `max_time` does, and the first if a run of that `time` does not fit.
         """
         wanted = None if time is None else to_integer(time, "time", AMOUNT)
-        return self._decision(self._tables.trial(products, counts)).solve(wanted, (self.names, self.scale))
+        trial, labels = self._tables.trial(products, counts), (self.names, self.scale)
+        return trial.proven_solution(wanted, labels) or self._decision(trial).solve(wanted, labels)
 
     def explain(self, products: Products = None, *, counts: Products = None) -> list[Breach]:
         """What ends a batch's longest run.

@@ -5,6 +5,7 @@ cimport numpy as cnp
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy
 
 from batchtime._input.gathering cimport Batch, add_lanes, close_batch, gather, open_batch, sort_batch, start_batch
 from batchtime._input.listing cimport (
@@ -13,9 +14,8 @@ from batchtime._input.listing cimport (
 )
 from batchtime._input.population cimport Population, Rows, list_row
 from batchtime._input.values cimport AMOUNT, LIMIT, as_integer, data_of, frozen_view, length_of, read_column
-from batchtime._kernels.bounds cimport exact_rate
 from batchtime._kernels.builds.choice cimport kernels
-from batchtime._kernels.support.wide cimport wide, wide_clamp, wide_mul
+from batchtime._kernels.support.wide cimport wide
 from batchtime._kernels.threads cimport WORTH_RELEASING_GIL
 from batchtime._kernels.types cimport INFEASIBLE, UNDECIDED, Instance, PeriodLimits, FirstBatch
 from batchtime._model.solution cimport Solution, new_solution, raise_overflow
@@ -80,12 +80,13 @@ cdef Fault proven_time(
     cdef bint is_proven
     open_batch(&batch)
     cdef Fault fault = start_run(&run, &batch, plant, listing, time_limit)
-    if not fault and not allocate_scratch(&run, plant.periods.periods):
+    if not fault and plant.periods.has_late_plan and not allocate_scratch(&run, plant.periods.periods):
         fault = NO_MEMORY
     if not fault:
         bound = bound_and_prove(&plant.periods, &run, &is_proven)
         time[0] = bound if is_proven else UNDECIDED
-        free(run.overflow)
+        if plant.periods.has_late_plan:
+            free(run.overflow)
     close_batch(&batch)
     return fault
 
@@ -245,16 +246,20 @@ cdef class Trial:
     def schedule(self, int64_t time, shipped, tuple labels):
         """The Solution, from the given shipments, which must fit, or from those of a successful `prove`."""
         cdef const PeriodLimits* periods = &self.tables.plant.periods
-        cdef int64_t* product = self.batch.product if self.is_batch else NULL
-        cdef Solution solution = new_solution(time, periods.periods, self.run.count, product, labels)
-        cdef Py_ssize_t i
+        cdef Solution solution = new_solution(time, periods.periods, self.run.count, self.is_batch, labels)
         cdef bint fits
         if shipped is not None and not read_column(shipped, AMOUNT, self.run.count, False, self.run.shipped):
             raise RuntimeError("products changed during the call")
+        if self.is_batch and self.run.count:
+            memcpy(solution.outcome.product, self.run.product, self.run.count * sizeof(int64_t))
         with nogil:
-            fits = kernels.schedule(periods, &self.run, time, &solution.split)
+            fits = kernels.schedule(periods, &self.run, time, &solution.outcome.split)
         if not fits:
             raise_overflow(time)
-        for i in range(self.run.count):
-            solution.made[i] = wide_clamp(wide_mul(exact_rate(self.run.rate, self.run.wide_rate, i), time))
         return solution
+
+    def proven_solution(self, time, tuple labels):
+        """The Solution for that time, or the longest, if the kernels alone can prove it; and otherwise None."""
+        bound, is_proven = self.bound()
+        wanted = bound if time is None else time
+        return self.schedule(wanted, None, labels) if is_proven and wanted <= bound and self.prove(wanted) else None

@@ -10,12 +10,14 @@ import numpy as np
 from batchtime._input.array_likes import as_array, is_array
 from batchtime._input.conversion import AMOUNT, COUNT, INDEX, to_array
 from batchtime._input.label_order import Orders, check_orders, orders_in
-from batchtime._input.wording import describe, first_position, numbered, warn
+from batchtime._input.wording import describe, first_position, numbered
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from batchtime._input.annotations import Ints
+
+SHORTEST_GENOME = 8  # from here up, a 0 or 1 for each product is unlikely to be meant as indices
 
 
 def _as_mask(value: Any, name: str) -> NDArray[np.bool_] | None:
@@ -63,10 +65,18 @@ def checked_counts(counts: Any, size: int, orders: Orders) -> Ints:
     return lanes
 
 
-def warn_of_genome() -> None:
-    warn(
-        "products has a 0 or a 1 for each product, and is read as indices: as lanes of products 0 and 1. "
-        "If it marks the products of the batch, pass it as counts="
+def genome_error(name: str) -> ValueError:
+    return ValueError(
+        f"{name} has a 0 or a 1 for each product, and as indices would mean lanes of products 0 and 1 alone. "
+        "Pass it as counts=, or if you mean those lanes, give their numbers as counts="
+    )
+
+
+def stored_batch(lanes: Any, size: int) -> dict[str, Any]:
+    """The keyword for lanes that are known to be indices, even if they look like a 0 or a 1 for each product."""
+    looks_like_counts = len(lanes) == size >= SHORTEST_GENOME and max(lanes) <= 1
+    return (
+        {"products": None, "counts": np.bincount(lanes, minlength=size)} if looks_like_counts else {"products": lanes}
     )
 
 

@@ -1,11 +1,9 @@
-"""Input is paired by position. Each axis has one set of labels, and input that disagrees is refused or warned of."""
+"""Input is paired by position. Each axis has one set of labels, and input that disagrees is refused."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-
-from batchtime._input.wording import warn
 
 Labels = Sequence[object]  # a range stands for a frame's default ones
 Order = tuple[str, Labels]  # whose they are, and the labels
@@ -74,11 +72,10 @@ def _compare(what: str, name: str, labels: Labels, other_name: str, other: Label
     remedy = "as with .reindex(), or pass .to_numpy() to pair them by position"
     if sorted(ours) == sorted(theirs):
         message = f"{name} has the same {what} labels as {other_name} in another order ({first}): put them in one order"
-        if not is_default:
-            raise ValueError(f"{message}, {remedy}")
-        warn(f"{message}, {remedy}. One has default labels, so they were paired by position")
-    elif not is_default and not set(ours).isdisjoint(theirs):
-        warn(f"{name} has only some of the {what} labels of {other_name} ({first}): give them the same ones, {remedy}")
+        raise ValueError(f"{message}, {remedy}")
+    if not is_default and not set(ours).isdisjoint(theirs):
+        message = f"{name} has only some of the {what} labels of {other_name} ({first}): give them the same ones"
+        raise ValueError(f"{message}, {remedy}")
 
 
 class _Sighting(NamedTuple):
@@ -132,9 +129,8 @@ def _check_sides(seen: list[_Sighting], axes: Mapping[str, tuple[str, ...]]) -> 
         _, is_sure, _, name, axis, meant = max(suspects)
         side = "down its rows" if axis == axes[name][0] else "across"
         message = f"{name} has the {meant}s {side}, where the {axis}s must go: make it ({'s, '.join(axes[name])}s)"
-        if is_sure:
-            raise ValueError(f"{message}, as with its transpose")
-        warn(f"{message}, as with its transpose, or pass .to_numpy() if the numbers are alike by chance")
+        chance = "" if is_sure else ", or pass .to_numpy() if the numbers are alike by chance"
+        raise ValueError(f"{message}, as with its transpose{chance}")
 
 
 def _check_rising(name: str, periods: Labels) -> None:
@@ -146,7 +142,7 @@ def _check_rising(name: str, periods: Labels) -> None:
     others = [order for order in orders if order != sorted(order)]
     if others and (len(others) == len(orders) or labels == sorted(labels)):
         place = next(i for i in range(1, len(labels)) if others[0][i] < others[0][i - 1])
-        warn(
+        raise ValueError(
             f"{name} has the period {labels[place]!r} after {labels[place - 1]!r}, and periods are taken as they "
             "stand: put them in order of time, as with .reindex(), or pass .to_numpy() if they are"
         )

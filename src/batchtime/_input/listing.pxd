@@ -2,7 +2,7 @@
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 
-from batchtime._input.values cimport data_of, is_clean, length_of
+from batchtime._input.values cimport all_within, data_of, is_clean, length_of
 from batchtime._kernels.types cimport INT64, NumberView
 
 
@@ -13,6 +13,11 @@ cdef enum Fault:
     BAD_NUMBER  # fractional, or a negative count
     HUGE_NUMBER
     BAD_LENGTH  # of a mask or counts
+    GENOME  # a 0 or a 1 for each product, given as indices
+    TOO_LONG  # the time that was asked for
+    HUGE_OUTPUT
+    NO_COMMIT
+    STATE_IN_USE
 
 
 cdef enum Form:
@@ -26,7 +31,7 @@ cdef enum:
     BAD_INPUT = -2  # what `try_max_time` gives in place of an error
     LOCAL_ENTRIES = 64
     MOST_LANES = 1 << 24  # that counts may be spread into
-    SHORTEST_GENOME = 8  # from here up, a 0 or 1 for each product is unlikely to be meant as indices
+    SHORTEST_GENOME = 8  # as in batch_forms.py
 
 
 cdef struct Listing:
@@ -54,6 +59,12 @@ cdef inline void list_in_place(Listing* listing, const int64_t* products, Py_ssi
     listing.form, listing.count, listing.lanes = INDICES, count, NULL
 
 
+cdef inline bint is_genome(const Listing* listing, Py_ssize_t size) noexcept nogil:
+    return (
+        listing.form == INDICES and <Py_ssize_t>SHORTEST_GENOME <= listing.count == size
+        and all_within(listing.product, size, 0, 1))
+
+
 cdef Fault list_every_product(Listing* listing, Py_ssize_t size) noexcept nogil
 cdef Fault list_numbers(Listing* listing, const NumberView* numbers, Form form, Py_ssize_t size) noexcept nogil
 cdef Fault list_each_lane(Listing* listing) noexcept nogil
@@ -63,11 +74,11 @@ cdef int raise_fault(Fault fault, products, Py_ssize_t size) except -1
 
 
 cdef inline Fault list_view(Listing* listing, const NumberView* numbers, Form form, Py_ssize_t size) noexcept nogil:
-    """As `list_numbers`, but in place where it can. The numbers must outlive the listing."""
-    if form == INDICES and numbers.dtype == INT64 and numbers.step == sizeof(int64_t):
+    """One batch, as `list_numbers` gives it, but in place where it can. The numbers must outlive the listing."""
+    if form == INDICES and numbers.dtype == INT64 and numbers.step == sizeof(int64_t) and numbers.count != size:
         list_in_place(listing, <const int64_t*>numbers.data, numbers.count)
         return NO_FAULT
-    return list_numbers(listing, numbers, form, size)
+    return list_numbers(listing, numbers, form, size) or (GENOME if is_genome(listing, size) else NO_FAULT)
 
 
 cdef inline int read_listing(Listing* listing, products, counts, Py_ssize_t size, tuple orders) except -1:

@@ -5,14 +5,14 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport free, malloc
 
 from batchtime._input.values cimport (
-    COUNT, INDEX, OBJECTS, all_within, data_of, may_change, new_vector, plain_number, read_numbers, view_numbers,
+    COUNT, INDEX, OBJECTS, data_of, may_change, new_vector, plain_number, read_numbers, view_numbers,
 )
 from batchtime._kernels.builds.choice cimport kernels
 from batchtime._kernels.types cimport ABOVE_RANGE, BOOLEAN, INT64, NOT_WHOLE, NumberView
 
 import numpy as np
 
-from batchtime._input.batch_forms import check_range, checked_counts, checked_products, warn_of_genome
+from batchtime._input.batch_forms import check_range, checked_counts, checked_products, genome_error
 
 cnp.import_array()
 
@@ -197,9 +197,8 @@ cdef int convert_listing(Listing* listing, products, counts, Py_ssize_t size, tu
             fault = list_plainly(listing, given, form, size)
     if fault:
         raise_fault(fault, None, size)
-    if form == INDICES and listing.form == INDICES and SHORTEST_GENOME <= listing.count == size:
-        if all_within(listing.product, size, 0, 1):
-            warn_of_genome()
+    if is_genome(listing, size):
+        raise genome_error("products")
     return 0
 
 

@@ -3,7 +3,9 @@
 cimport cython
 cimport numpy as cnp
 
-from batchtime._input.listing cimport COUNTS, NO_FAULT, NO_MEMORY, PADDED_INDICES, close_listing, open_listing
+from batchtime._input.listing cimport (
+    COUNTS, NO_FAULT, NO_MEMORY, PADDED_INDICES, close_listing, is_genome, open_listing,
+)
 from batchtime._input.values cimport (
     COUNT, INDEX, Kind, all_within, data_of, deliver_times, dtype_of, is_clean, new_vector, read_column, thread_count,
     may_change, times_array, view_numbers,
@@ -11,7 +13,7 @@ from batchtime._input.values cimport (
 from batchtime._kernels.threads cimport RowWork, run_rows
 from batchtime._kernels.types cimport BOOLEAN, NumberView
 
-from batchtime._input.batch_forms import check_population, population_matrix
+from batchtime._input.batch_forms import check_population, genome_error, population_matrix
 
 cnp.import_array()
 
@@ -25,6 +27,16 @@ cdef int check_rows(const void* rows, Py_ssize_t start, Py_ssize_t stop) noexcep
         start += 1
     close_listing(&listing)
     return fault
+
+
+cdef bint are_genomes(const Rows* rows) noexcept:
+    cdef Listing listing
+    cdef Py_ssize_t row = 0
+    open_listing(&listing)
+    while row < rows.count and not list_row(&listing, rows, row) and is_genome(&listing, rows.catalogue_size):
+        row += 1
+    close_listing(&listing)
+    return 0 < row == rows.count
 
 
 cdef object stacked(rows, Kind kind):
@@ -66,6 +78,8 @@ cdef class Population:
             NumberView(
                 cnp.PyArray_BYTES(cells), cnp.PyArray_DIM(cells, 1), cnp.PyArray_STRIDE(cells, 1), dtype_of(cells)),
             cnp.PyArray_STRIDE(cells, 0), catalogue_size, data_of(self.times))
+        if indices is not None and self.rows.first.count == catalogue_size and are_genomes(&self.rows):
+            raise genome_error("each row of indices")
 
     cdef int check_entries(self) except -1:
         cdef const Rows* rows = &self.rows

@@ -1,4 +1,5 @@
 cimport numpy as cnp
+from cpython.object cimport PyObject
 from libc.stdint cimport int64_t, uint64_t
 
 from batchtime._kernels.types cimport NumberView
@@ -7,6 +8,7 @@ from batchtime._kernels.types cimport NumberView
 cdef extern from "plain_integer.h":
     const bint HAS_GIL
     int64_t plain_integer(object value)
+    Py_ssize_t small_integers(PyObject** items, Py_ssize_t count, int64_t* values)
 
 
 ctypedef int Kind

@@ -4,6 +4,7 @@ cimport numpy as cnp
 from cpython.buffer cimport PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
 from cpython.float cimport PyFloat_AS_DOUBLE
 from cpython.object cimport Py_SIZE, Py_TPFLAGS_HEAPTYPE, Py_TYPE, PyObject, PyTypeObject
+from cpython.ref cimport Py_INCREF
 from cpython.sequence cimport PySequence_Fast_ITEMS
 from libc.stdint cimport INT64_MAX, int64_t
 
@@ -24,6 +25,12 @@ from batchtime._input.wording import type_in_words
 cnp.import_array()
 
 
+cdef extern from "numpy/arrayobject.h":
+    object PyArray_NewFromDescr(
+        PyTypeObject* kind, cnp.dtype dtype, int dimensions, cnp.npy_intp* shape, cnp.npy_intp* strides, void* data,
+        int flags, PyObject* prototype)
+
+
 cdef enum:
     SCALAR_TYPES = 13
 
@@ -33,6 +40,7 @@ cdef int dtype_by_number[<int>cnp.NPY_OBJECT + 1]
 cdef int dtype_by_letter[256]  # the codes of `array` and `struct`, which NumPy shares
 cdef PyTypeObject* scalar_types[SCALAR_TYPES]  # the commonest first
 cdef int scalar_dtypes[SCALAR_TYPES]
+cdef cnp.dtype int64_dtype = np.dtype(np.int64)
 cdef PyTypeObject* int64_type = <PyTypeObject*>np.int64
 
 
@@ -107,7 +115,10 @@ cdef bint read_objects(const NumberView* numbers, Kind kind, int64_t* values) no
     cdef Py_ssize_t i
     cdef int64_t value, signs = 0
     cdef PyObject* item
-    for i in range(numbers.count):
+    cdef Py_ssize_t done = 0
+    if numbers.step == sizeof(PyObject*):
+        done = small_integers(<PyObject**>numbers.data, numbers.count, values)
+    for i in range(done, numbers.count):
         item = (<PyObject**>(numbers.data + i * numbers.step))[0]
         if item == NULL:
             value = NOT_WHOLE
@@ -181,9 +192,10 @@ cdef cnp.ndarray new_vector(Py_ssize_t length):
 cdef cnp.ndarray frozen_view(object owner, const int64_t* data, Py_ssize_t rows, Py_ssize_t columns):
     """A view of memory that `owner` holds, flat if `rows` is 0. The owner is no buffer, so it stays read-only."""
     cdef cnp.npy_intp[2] shape = [rows, columns]
-    cdef cnp.ndarray view = cnp.PyArray_SimpleNewFromData(
-        1 + (rows > 0), shape + (rows == 0), cnp.NPY_INT64, <void*>data)
-    cnp.PyArray_CLEARFLAGS(view, cnp.NPY_ARRAY_WRITEABLE)
+    Py_INCREF(int64_dtype)  # the next call takes it over
+    cdef cnp.ndarray view = PyArray_NewFromDescr(
+        <PyTypeObject*>cnp.ndarray, int64_dtype, 1 + (rows > 0), shape + (rows == 0), NULL, <void*>data,
+        cnp.NPY_ARRAY_CARRAY_RO, NULL)
     cnp.set_array_base(view, owner)
     return view
 

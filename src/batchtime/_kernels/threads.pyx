@@ -68,11 +68,23 @@ cdef Py_ssize_t start_helpers(Crew* crew, Helper* helpers, Py_ssize_t wanted) no
     return wanted
 
 
+cdef inline Py_ssize_t share_of(Py_ssize_t row_size) noexcept nogil:
+    cdef Py_ssize_t share = min(max(CELLS_PER_SHARE // max(row_size, 1), 1), <Py_ssize_t>MOST_ROWS)
+    return share - share % LISTED_ROWS if share > LISTED_ROWS else share  # whole tiles
+
+
+cdef int run_rows_alone(RowWork work, const void* job, Py_ssize_t rows, Py_ssize_t row_size) noexcept nogil:
+    """`run_rows` for a caller that may not hold the GIL."""
+    cdef Py_ssize_t start = 0, share = share_of(row_size)
+    cdef int fault = 0
+    while start < rows and not fault:
+        fault, start = work(job, start, min(start + share, rows)), start + share
+    return fault
+
+
 cdef int run_rows(RowWork work, const void* job, Py_ssize_t rows, Py_ssize_t row_size, Py_ssize_t threads) except? -1:
     """Do every row, at most MOST_ROWS at a time. Gives 0, or one of the faults met. Ctrl-C stops it."""
-    cdef Py_ssize_t share = min(max(CELLS_PER_SHARE // max(row_size, 1), 1), <Py_ssize_t>MOST_ROWS)
-    if share > LISTED_ROWS:
-        share -= share % LISTED_ROWS  # whole tiles
+    cdef Py_ssize_t share = share_of(row_size)
     cdef Crew crew = Crew(work, job, 0, rows, share, 0, NULL)
     cdef Helper helpers[MOST_THREADS]
     cdef Py_ssize_t i, started = 0

@@ -71,6 +71,15 @@ cdef struct Split:
     int64_t* delivered
     int64_t* outlet
     int64_t* stock
+    int64_t* made  # it is written first, so that it may be `delivered` if it is not wanted
+
+
+# A run of one period, with an entry for each of its distinct products.
+cdef struct Outcome:
+    int64_t time
+    Py_ssize_t count
+    int64_t* product  # ascending; NULL if it has every product, once
+    Split split
 
 
 # One product for the 32-bit kernels, each field clamped to 2**31 - 1. A catalogue has one more, for padding.
@@ -120,9 +129,14 @@ cdef struct Kernels:
     int64_t (*longest_time)(const Instance* instance, int64_t* passes) noexcept nogil
     int64_t (*closed_form_time)(const Instance* instance) noexcept nogil
     bint (*split)(const Instance* instance, int64_t time, const Split* split) noexcept nogil
-    void (*make_record)(const Instance* catalogue, Py_ssize_t product, Record* record) noexcept nogil
+    void (*make_records)(const Instance* catalogue, Record* records) noexcept nogil
     int64_t (*small_batch_time)(
         const Instance* catalogue, const Record* records, const int64_t* entries, Py_ssize_t count) noexcept nogil
+    bint (*small_batch_split)(
+        const Instance* catalogue, const Record* records, const int64_t* entries, Py_ssize_t count, Outcome* outcome
+    ) noexcept nogil
+    void (*take_room)(Instance* catalogue, Record* records, const Outcome* outcome, int64_t sign) noexcept nogil
+    void (*copy_outcome)(Outcome* target, const Outcome* source) noexcept nogil
     void (*row_times)(
         const Instance* catalogue, const Record* records, const int64_t* indices,
         Py_ssize_t rows, Py_ssize_t columns, Py_ssize_t stride, int64_t* times) noexcept nogil

@@ -42,6 +42,8 @@ def check(fields: dict[str, Any], solution: Solution) -> list[Breach]:
     found = [Breach("time_limit", None, None, time - data.time_limit)] if time > data.time_limit else []
 
     def report(kind: str, excess: Exact, by_period: bool = True, by_product: bool = True) -> None:
+        if not any(amount > 0 for amount in excess.flat):
+            return
         table = excess.reshape(len(data.demand) if by_period else 1, len(data.products) if by_product else 1)
         for d, i in np.argwhere(table > 0):
             product = int(data.products[i]) if by_product else None

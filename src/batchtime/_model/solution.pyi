@@ -4,7 +4,6 @@ from batchtime._input.annotations import Ints, Number, Numbers
 
 @final
 class Solution:
-    _is_batch: bool
     _labels: tuple[Any, int] | None
     def __init__(
         self,
@@ -16,6 +15,8 @@ class Solution:
         products: Numbers | None = None,
         production: Numbers | None = None,
     ) -> None: ...
+    @property
+    def _is_batch(self) -> bool: ...
     @property
     def time(self) -> int: ...
     @property

@@ -6,6 +6,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from batchtime._input.values cimport AMOUNT, as_integer, data_of, frozen_view, publish
+from batchtime._kernels.builds.choice cimport kernels
 
 import numpy as np
 
@@ -47,7 +48,7 @@ cdef class Solution:
     """
 
     def __init__(self, time, delivered, outlet, stock, *, products=None, production=None):
-        if self.split.delivered != NULL:
+        if self.memory != NULL:
             raise TypeError("a Solution is immutable")
         given = dict(delivered=delivered, outlet=outlet, stock=stock, products=products, production=production)
         arrays = {
@@ -68,61 +69,68 @@ cdef class Solution:
                 raise ValueError("production is missing: a solution with several periods needs it")
             made = arrays["delivered"].astype(object) + arrays["outlet"].astype(object) + arrays["stock"].astype(object)
             arrays["production"] = to_array(made.tolist(), "production", AMOUNT)
-        self.time = as_integer(time, "time", AMOUNT)
-        self.allocate(shape[0] if len(shape) == 2 else 0, count, products is not None, True)
-        copy_in(self.split.delivered, arrays["delivered"])
-        copy_in(self.split.outlet, arrays["outlet"])
-        copy_in(self.split.stock, arrays["stock"])
-        copy_in(self.made, arrays["production"])
+        self.outcome.time = as_integer(time, "time", AMOUNT)
+        self.allocate(shape[0] if len(shape) == 2 else 0, count, products is not None)
+        copy_in(self.outcome.split.delivered, arrays["delivered"])
+        copy_in(self.outcome.split.outlet, arrays["outlet"])
+        copy_in(self.outcome.split.stock, arrays["stock"])
+        copy_in(self.outcome.split.made, arrays["production"])
         if products is not None:
-            copy_in(self.product, arrays["products"])
+            copy_in(self.outcome.product, arrays["products"])
 
     def __dealloc__(self):
-        PyMem_Free(self.split.delivered)
+        PyMem_Free(self.memory)
 
-    cdef int allocate(self, Py_ssize_t periods, Py_ssize_t count, bint is_batch, bint with_production) except -1:
+    cdef int allocate(self, Py_ssize_t periods, Py_ssize_t count, bint is_batch) except -1:
         cdef Py_ssize_t cells = max(periods, 1) * count
-        cdef int64_t* memory = <int64_t*>PyMem_Malloc((3 * cells + (is_batch + with_production) * count) * 8)
-        if memory == NULL:
+        self.memory, self.periods = PyMem_Malloc(outcome_bytes(cells, count, is_batch)), periods
+        if self.memory == NULL:
             raise MemoryError()
-        self.periods, self.count, self._is_batch = periods, count, is_batch
-        self.split = Split(memory, memory + cells, memory + 2 * cells)
-        if is_batch:
-            self.product = memory + 3 * cells
-        if with_production:
-            self.made = memory + 3 * cells + is_batch * count
+        place_outcome(&self.outcome, self.memory, cells, count, is_batch)
         return 0
+
+    @property
+    def time(self):
+        """The length of the run, in units of time."""
+        return self.outcome.time
 
     @property
     def delivered(self):
         """The units of each product that go to customers."""
-        return frozen_view(self, self.split.delivered, self.periods, self.count)
+        return frozen_view(self, self.outcome.split.delivered, self.periods, self.outcome.count)
 
     @property
     def outlet(self):
         """The units of each product that go to outlets."""
-        return frozen_view(self, self.split.outlet, self.periods, self.count)
+        return frozen_view(self, self.outcome.split.outlet, self.periods, self.outcome.count)
 
     @property
     def stock(self):
         """The units of each product that are in the factory's stock."""
-        return frozen_view(self, self.split.stock, self.periods, self.count)
+        return frozen_view(self, self.outcome.split.stock, self.periods, self.outcome.count)
 
     @property
     def products(self):
         """The index of each entry's product, ascending."""
-        if self.product != NULL:
-            return frozen_view(self, self.product, 0, self.count)
-        return read_only(np.arange(self.count, dtype=np.int64))
+        if self.outcome.product != NULL:
+            return frozen_view(self, self.outcome.product, 0, self.outcome.count)
+        products = np.arange(self.outcome.count, dtype=np.int64)
+        products.flags.writeable = False
+        return products
 
     @property
     def production(self):
         """The units of each product that the run makes."""
-        if self.made != NULL:
-            return frozen_view(self, self.made, 0, self.count)
-        made = self.delivered + self.outlet
-        made += self.stock
-        return read_only(made)
+        return frozen_view(self, self.outcome.split.made, 0, self.outcome.count)
+
+    @property
+    def _is_batch(self):
+        return self.outcome.product != NULL
+
+    @property
+    def _numba_type_(self):
+        from batchtime._numba import solution_type
+        return None if self.periods else solution_type
 
     def _arrays(self):
         return self.delivered, self.outlet, self.stock, self.products, self.production
@@ -162,24 +170,22 @@ cdef class Solution:
 publish(Solution, b"batchtime.Solution")
 
 
-cdef object read_only(array):
-    array.flags.writeable = False
-    return array
-
-
 cdef int copy_in(int64_t* target, array) except -1:
     memcpy(target, data_of(array), array.nbytes)
     return 0
 
 
-cdef Solution new_solution(int64_t time, Py_ssize_t periods, Py_ssize_t count, const int64_t* product, tuple labels):
-    """A solution for a kernel to fill. `product` is NULL unless it is of a batch."""
+cdef Solution new_solution(int64_t time, Py_ssize_t periods, Py_ssize_t count, bint is_batch, tuple labels):
+    """A solution for a kernel to fill."""
     cdef Solution solution = Solution.__new__(Solution)
-    solution.allocate(periods, count, product != NULL, periods > 0)
-    solution.time = time
-    solution._labels = labels
-    if product != NULL:
-        memcpy(solution.product, product, count * sizeof(int64_t))
+    solution.allocate(periods, count, is_batch)
+    solution.outcome.time, solution._labels = time, labels
+    return solution
+
+
+cdef Solution solution_of(const Outcome* outcome, tuple labels):
+    cdef Solution solution = new_solution(outcome.time, 0, outcome.count, outcome.product != NULL, labels)
+    kernels.copy_outcome(&solution.outcome, outcome)
     return solution
 
 

@@ -5,9 +5,11 @@ Caches hold those names and the types' pickles, so a change to a symbol that tak
 """
 
 from batchtime._numba import batches, functions, schedules
-from batchtime._numba.native import CatalogueType, catalogue_type, schedule_type_with
+from batchtime._numba.native import problem_type, schedule_type_with, state_type
+from batchtime._numba.solutions import solution_type
 
-__all__ = ["CatalogueType", "batches", "catalogue_type", "functions", "register", "schedule_type_with", "schedules"]
+__all__ = ["batches", "functions", "problem_type", "register", "schedule_type_with", "schedules"]
+__all__ += ["solution_type", "state_type"]
 
 
 def register() -> None:

@@ -28,7 +28,7 @@ def failures_of(*names: str) -> Failures:
     return {fault: (meaning.error, meaning.message) for fault, meaning in MEANINGS.items() if meaning.name in names}
 
 
-BATCH_FAULTS = ("BAD_ENTRY", "NO_MEMORY", "BAD_NUMBER", "HUGE_NUMBER", "BAD_LENGTH")
+BATCH_FAULTS = ("BAD_ENTRY", "NO_MEMORY", "BAD_NUMBER", "HUGE_NUMBER", "BAD_LENGTH", "GENOME")
 
 
 def is_absent(kind: Any) -> bool:

@@ -1,4 +1,4 @@
-"""`batchtime.max_time`, on a stand-alone instance."""
+"""`batchtime.max_time` and `solve`, on a stand-alone instance."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,29 +6,35 @@ from typing import Any
 import numpy as np
 from numba import types
 from numba.core import cgutils, errors
-from numba.extending import intrinsic, overload, register_jitable
+from numba.extending import overload, register_jitable
 
 from batchtime._input.conversion import UNLIMITED
-from batchtime._numba.calls import INT, INT64, is_absent, native
+from batchtime._numba.calls import INT, INT64, Call, failures_of, is_absent, native
 from batchtime._numba.native import call_symbol
-from batchtime._period.functions import max_time
+from batchtime._numba.solutions import emit_solution, solution_type
+from batchtime._period.functions import max_time, solve
 
 
-def _max_time_lowering(_: Any, arrays: Any, totals: Any) -> Any:
+def _instance(call: Call) -> list[Any]:
+    """The four arrays, their length and the three numbers."""
+    columns = [call.context.make_array(kind)(call.context, call.builder, value) for kind, value in call.arguments[:4]]
+    return [*(column.data for column in columns), columns[0].nitems, *(value for _, value in call.arguments[4:])]
+
+
+def _emit_time(call: Call) -> Any:
     """Gives the time, or -1 if an array holds a negative."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        pairs = zip(arrays, cgutils.unpack_tuple(builder, values[0]), strict=True)
-        columns = [context.make_array(kind)(context, builder, value) for kind, value in pairs]
-        time = cgutils.alloca_once_value(builder, INT64(-1))
-        passed = [*(column.data for column in columns), columns[0].nitems, *cgutils.unpack_tuple(builder, values[1])]
-        call_symbol(builder, "max_time", INT, *passed, time)
-        return builder.load(time)
-
-    return types.int64(arrays, totals), generate
+    time = cgutils.alloca_once_value(call.builder, INT64(-1))
+    call_symbol(call.builder, "max_time", INT, *_instance(call), time)
+    return call.builder.load(time)
 
 
-_native_max_time = intrinsic(_max_time_lowering)
+def _emit_split(call: Call) -> Any:
+    failures = failures_of("NO_MEMORY", "HUGE_OUTPUT")
+    return emit_solution(call, "split_arrays", failures, *_instance(call), has_parent=False)
+
+
+_max_time, _split = native(types.int64, _emit_time), native(solution_type, _emit_split)
+_just_the_time = native(types.int64, lambda call: call.arguments[-1][1])
 
 
 def _whole_number(kind: Any, name: str, may_be_unlimited: bool) -> Any:
@@ -61,9 +67,17 @@ def _vector(kind: Any, name: str, may_be_unlimited: bool) -> Any:
     return register_jitable(copy)
 
 
-def _max_time_overload(
-    rate: Any, demand: Any, outlet_limit: Any, stock_limit: Any, outlet_total: Any, stock_total: Any, time_limit: Any
+def _compiled(
+    answer: Any,
+    rate: Any,
+    demand: Any,
+    outlet_limit: Any,
+    stock_limit: Any,
+    outlet_total: Any,
+    stock_total: Any,
+    time_limit: Any,
 ) -> Callable[..., Any]:
+    """`answer` takes the checked arguments, with the longest time in place of the limit."""
     as_rate, as_demand = _vector(rate, "rate", False), _vector(demand, "demand", True)
     as_outlets, as_stock = _vector(outlet_limit, "outlet_limit", True), _vector(stock_limit, "stock_limit", True)
     as_outlet_total = _whole_number(outlet_total, "outlet_total", True)
@@ -85,7 +99,7 @@ def _max_time_overload(
         if len(demands) != count or len(outlets) != count or len(stocks) != count:
             raise ValueError("demand, outlet_limit and stock_limit must each have the same length as rate")
         totals = as_outlet_total(outlet_total), as_stock_total(stock_total), as_time_limit(time_limit)
-        time = _native_max_time((rates, demands, outlets, stocks), totals)
+        time = _max_time(rates, demands, outlets, stocks, totals[0], totals[1], totals[2])
         if time < 0:
             for i in range(count):
                 if rates[i] < 0:
@@ -97,9 +111,18 @@ def _max_time_overload(
                 if stocks[i] < 0:
                     raise ValueError("stock_limit must not be negative", stocks[i])
             raise RuntimeError("an input array changed during the call")
-        return time
+        return answer(rates, demands, outlets, stocks, totals[0], totals[1], time)
 
     return compiled
 
 
-overload(max_time)(_max_time_overload)
+def _register(function: Callable[..., Any], answer: Any) -> None:
+    overload(function, strict=False)(
+        lambda rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit: _compiled(
+            answer, rate, demand, outlet_limit, stock_limit, outlet_total, stock_total, time_limit
+        )
+    )
+
+
+_register(max_time, _just_the_time)
+_register(solve, _split)

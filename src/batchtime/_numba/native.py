@@ -9,12 +9,12 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import NativeValue, box, lower_builtin, models, register_model, unbox
 
-from batchtime._numba.symbols import addresses
+from batchtime._numba import batch_symbols, symbols
 
 PREFIX = "batchtime_v1_"
 INTERFACE = 2  # in the types' names, so that caches miss if they were made for other symbols
 
-for _name, _address in addresses().items():
+for _name, _address in (batch_symbols.addresses() | symbols.addresses()).items():
     binding.add_symbol(PREFIX + _name, _address)
 
 
@@ -22,7 +22,15 @@ class CatalogueType(types.Type):  # type: ignore[misc]
     handle_symbol = "handle"
 
     def __init__(self) -> None:
-        super().__init__(name=f"batchtime.Problem or State, interface {INTERFACE}")
+        super().__init__(name=f"batchtime.{type(self).__name__.removesuffix('Type')}, interface {INTERFACE}")
+
+
+class ProblemType(CatalogueType):
+    pass
+
+
+class StateType(CatalogueType):
+    pass
 
 
 class ScheduleType(types.Type):  # type: ignore[misc]
@@ -35,7 +43,7 @@ class ScheduleType(types.Type):  # type: ignore[misc]
         super().__init__(name=f"batchtime.Schedule[{', '.join([*larger_shapes, f'interface {INTERFACE}'])}]")
 
 
-catalogue_type, schedule_type_with = CatalogueType(), cache(ScheduleType)
+problem_type, state_type, schedule_type_with = ProblemType(), StateType(), cache(ScheduleType)
 
 
 class _HandleModel(models.StructModel):  # type: ignore[misc]
@@ -76,7 +84,7 @@ def _is_same(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.icmp_unsigned("==", first.parent, second.parent)
 
 
-for _type in (CatalogueType, ScheduleType):
+for _type in (ProblemType, StateType, ScheduleType):
     register_model(_type)(_HandleModel)
     unbox(_type)(_unbox)
     box(_type)(_box)

@@ -1,40 +1,19 @@
-"""The functions that code compiled by Numba calls, and their constants."""
+"""The functions on a schedule that code compiled by Numba calls, and the constants of all its calls."""
 
 from libc.stdint cimport int64_t
 
 from batchtime cimport capi
 from batchtime._input cimport listing as codes
 from batchtime._input.listing cimport Form, Listing, close_listing, list_each_lane, list_view, open_listing
-from batchtime._kernels.builds.choice cimport kernels
 from batchtime._kernels.types cimport (
-    ABOVE_RANGE, BOOLEAN, FLOATING, NOT_WHOLE, SIGNED, SIZE_BITS, UNALIGNED, UNSIGNED, Instance, NumberView,
+    ABOVE_RANGE, BOOLEAN, FLOATING, NOT_WHOLE, SIGNED, SIZE_BITS, UNALIGNED, UNSIGNED, NumberView,
 )
 from batchtime._kernels.widening cimport whole_number
-from batchtime._period.batch_times cimport listed_time
-from batchtime._period.catalogue cimport Catalogue
 from batchtime._schedule cimport lookups, plan_state
 from batchtime._schedule.plan_state cimport ARRAY_WORDS, PlanState
 from batchtime._schedule.faults cimport Fault
 from batchtime._schedule.run_calls cimport ADD, BEST_POSITION, CAN_RUN, CHANGE, MAX_TIME, SCORE, Verb, perform
 from batchtime._schedule.run_table cimport DEFAULT, RunView
-
-
-cdef Fault any_batch_time(
-    capi.Handle problem, const NumberView* batch, Form form, int64_t time_limit, int64_t* time
-) noexcept nogil:
-    """A negative `time_limit` means the problem's own."""
-    cdef Instance whole = (<Catalogue>problem).instance
-    cdef Listing listing
-    if time_limit >= 0:
-        whole.time_limit = time_limit
-    if form == codes.EVERY_PRODUCT:
-        time[0] = kernels.longest_time(&whole, NULL)
-        return codes.NO_FAULT
-    open_listing(&listing)
-    cdef Fault fault = list_view(&listing, batch, form, whole.count) or listed_time(
-        &whole, (<Catalogue>problem).records, &listing, time)
-    close_listing(&listing)
-    return fault
 
 
 cdef Fault placed_run_call(
@@ -75,9 +54,6 @@ cdef Fault read_run(
 
 def addresses():
     return {
-        "handle": <size_t><void*>capi.handle,
-        "max_time": <size_t><void*>capi.max_time,
-        "any_batch_time": <size_t><void*>any_batch_time,
         "read_run": <size_t><void*>read_run,
         "schedule_handle": <size_t><void*>capi.schedule_handle,
         "schedule_len": <size_t><void*>capi.schedule_len,

@@ -13,6 +13,9 @@ cdef object population_times(const Instance* catalogue, const Record* records, P
 cdef Fault neighbour_times(
     const Instance* catalogue, const Record* records, const Listing* listing, int64_t* times
 ) except *
+cdef Fault neighbour_times_alone(
+    const Instance* catalogue, const Record* records, const Listing* listing, int64_t* times
+) noexcept nogil
 
 
 cdef inline Fault listed_time(

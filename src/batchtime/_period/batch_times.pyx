@@ -8,7 +8,7 @@ from batchtime._input.gathering cimport Batch, add_lanes, close_batch, gather, o
 from batchtime._input.listing cimport BAD_ENTRY, COUNTS, NO_MEMORY, PADDED_INDICES, close_listing, open_listing
 from batchtime._input.population cimport Rows, list_row
 from batchtime._input.values cimport all_within
-from batchtime._kernels.threads cimport run_rows
+from batchtime._kernels.threads cimport run_rows, run_rows_alone
 from batchtime._kernels.types cimport INT64, LISTED_ROWS, TILE_COLUMNS, ListedRows, NumberView
 
 
@@ -95,9 +95,8 @@ cdef object population_times(const Instance* catalogue, const Record* records, P
     return population.result()
 
 
-cdef int flip_entries(const void* untyped_job, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+cdef int flip_entries(const Flips* job, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
     """List the batch's neighbours, and solve them as a population."""
-    cdef const Flips* job = <const Flips*>untyped_job
     cdef Py_ssize_t product, column, size = job.listing.count
     cdef int64_t* neighbours = <int64_t*>malloc((stop - start) * (size + 1) * sizeof(int64_t))
     cdef const int64_t* batch = job.listing.product
@@ -122,9 +121,8 @@ cdef int flip_entries(const void* untyped_job, Py_ssize_t start, Py_ssize_t stop
     return fault
 
 
-cdef int flip_lanes(const void* untyped_job, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+cdef int flip_lanes(const Flips* job, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
     """The same for a batch with too many lanes to list."""
-    cdef const Flips* job = <const Flips*>untyped_job
     cdef Py_ssize_t product, i
     cdef int64_t change
     cdef Fault fault = NO_FAULT
@@ -145,12 +143,25 @@ cdef int flip_lanes(const void* untyped_job, Py_ssize_t start, Py_ssize_t stop) 
     return fault
 
 
+cdef int flip(const void* untyped_job, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+    cdef const Flips* job = <const Flips*>untyped_job
+    if not all_within(job.listing.product, job.listing.count, 0, job.catalogue.count - 1):
+        return BAD_ENTRY
+    return flip_entries(job, start, stop) if job.listing.lanes == NULL else flip_lanes(job, start, stop)
+
+
 cdef Fault neighbour_times(
     const Instance* catalogue, const Record* records, const Listing* listing, int64_t* times
 ) except *:
+    """Ctrl-C stops it."""
     cdef Flips job = Flips(catalogue, records, listing, times)
-    if not all_within(listing.product, listing.count, 0, catalogue.count - 1):
+    return <Fault>run_rows(flip, &job, catalogue.count, listing.count + 1, 1)
+
+
+cdef Fault neighbour_times_alone(
+    const Instance* catalogue, const Record* records, const Listing* listing, int64_t* times
+) noexcept nogil:
+    cdef Flips job = Flips(catalogue, records, listing, times)
+    if catalogue.count == 0 and listing.count:
         return BAD_ENTRY
-    if listing.lanes == NULL:
-        return <Fault>run_rows(flip_entries, &job, catalogue.count, listing.count + 1, 1)
-    return <Fault>run_rows(flip_lanes, &job, catalogue.count, listing.count + 1, 1)
+    return <Fault>run_rows_alone(flip, &job, catalogue.count, listing.count + 1)

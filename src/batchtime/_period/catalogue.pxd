@@ -3,6 +3,10 @@ from libc.stdint cimport int64_t
 from batchtime._input.listing cimport Listing
 from batchtime._kernels.types cimport Instance, Record
 from batchtime._model.solution cimport Solution
+from batchtime._period.history cimport History
+
+
+cdef tuple NO_LABELS
 
 
 cdef class Catalogue:
@@ -26,7 +30,7 @@ cdef class Catalogue:
     cdef object rates_of(self, const Listing* listing, products, rate)
     cdef int64_t time_of(self, const Instance* whole, const Listing* listing, products, rate) except -1
     cdef int64_t batch_time(self, products, counts, rate, time_limit) except -1
-    cdef Solution batch_solution(self, products, counts, rate, time, time_limit)
+    cdef Solution batch_solution(self, History* history, products, counts, rate, time, time_limit)
 
     cdef inline Instance* built(self) except NULL:
         if self._labels is None:

@@ -4,10 +4,9 @@ cimport numpy as cnp
 from libc.stdint cimport INT32_MAX, int64_t, uint32_t
 from libc.string cimport memcpy
 
-from batchtime._input.gathering cimport Batch, close_batch, gather, open_batch, sort_batch, start_batch
 from batchtime._input.listing cimport (
-    BAD_INPUT, INDICES, PADDED_INDICES, Fault, close_listing, convert_listing, listed_arrays, open_listing, raise_fault,
-    read_listing,
+    BAD_INPUT, HUGE_OUTPUT, INDICES, PADDED_INDICES, TOO_LONG, Fault, close_listing, convert_listing, listed_arrays,
+    open_listing, raise_fault, read_listing,
 )
 from batchtime._input.population cimport Population
 from batchtime._input.values cimport (
@@ -16,9 +15,10 @@ from batchtime._input.values cimport (
 from batchtime._kernels.builds.choice cimport kernels
 from batchtime._kernels.threads cimport WORTH_RELEASING_GIL
 from batchtime._kernels.types cimport Instance, NumberView, Record
-from batchtime._model.solution cimport Solution
+from batchtime._model.solution cimport Solution, new_solution, raise_overflow
 from batchtime._period.batch_times cimport gathered_time, listed_time, neighbour_times, population_times
-from batchtime._period.kernel_calls cimport find_split, find_time
+from batchtime._period.history cimport run_batch
+from batchtime._period.kernel_calls cimport find_time
 
 from batchtime._input.arguments import ARGUMENTS, checked_columns, checked_labels
 from batchtime._input.batch_forms import entry_rates
@@ -27,7 +27,7 @@ from batchtime._model.errors import InfeasibleError
 
 cnp.import_array()
 
-cdef tuple NO_LABELS = (None, 1)
+NO_LABELS = (None, 1)
 cdef object ONE = 1
 cdef size_t BYTES_PER_PRODUCT = 4 * sizeof(int64_t) + sizeof(Record)
 
@@ -45,7 +45,6 @@ cdef class Catalogue:
     cdef int fill(self, rate, demand, outlet_limit, stock_limit, tuple known) except -1:
         """Check and copy the four arrays. `known` has labels that theirs must agree with."""
         cdef NumberView rates
-        cdef Py_ssize_t i
         self._orders = known
         if view_numbers(rate, &rates):
             self.allocate(rates.count)
@@ -55,8 +54,7 @@ cdef class Catalogue:
                 and read_column(outlet_limit, LIMIT, rates.count, True, <int64_t*>self.instance.outlet_limit)
                 and read_column(stock_limit, LIMIT, rates.count, True, <int64_t*>self.instance.stock_limit)
             ):
-                for i in range(rates.count):
-                    kernels.make_record(&self.instance, i, self.records + i)
+                kernels.make_records(&self.instance, self.records)
                 return 0
         (rate, demand, outlet_limit, stock_limit), known = checked_columns(
             rate, demand, outlet_limit, stock_limit, True, known)
@@ -140,30 +138,39 @@ cdef class Catalogue:
         finally:
             close_listing(&listing)
 
-    cdef Solution batch_solution(self, products, counts, rate, time, time_limit):
-        cdef Instance whole = self.built()[0]
+    cdef Solution batch_solution(self, History* history, products, counts, rate, time, time_limit):
+        """With a history, whose gate the caller has entered, the batch is committed too."""
+        cdef Py_ssize_t count = self.built().count
         cdef int64_t wanted = -1 if time is None else as_integer(time, "time", AMOUNT)
+        cdef int64_t limit = -1 if time_limit is None else as_integer(time_limit, "time_limit", LIMIT)
         cdef Listing listing
-        cdef Batch batch
+        cdef const Listing* batch = NULL
+        cdef const int64_t* lane_rates = NULL
         cdef Fault fault
-        if time_limit is not None:
-            whole.time_limit = as_integer(time_limit, "time_limit", LIMIT)
-        if products is None and counts is None and rate is None:
-            return find_split(&whole, run_time(&whole, wanted), NULL, self._labels)
         open_listing(&listing)
-        open_batch(&batch)
         try:
-            read_listing(&listing, products, counts, whole.count, self._orders)
-            rates = None if rate is None else self.rates_of(&listing, products, rate)
-            fault = start_batch(&batch, &whole, &listing, NULL if rates is None else data_of(rates), 0)
-            if fault:
-                raise_fault(fault, products, whole.count)
-            sort_batch(&batch)
-            gather(&batch, &whole)
-            return find_split(&batch.instance, run_time(&batch.instance, wanted), batch.product, self._labels)
+            if products is not None or counts is not None or rate is not None:
+                read_listing(&listing, products, counts, count, self._orders)
+                batch, count = &listing, listing.count
+            if rate is not None:
+                rates = self.rates_of(&listing, products, rate)
+                lane_rates = data_of(rates)
+            solution = new_solution(wanted, 0, count, batch != NULL, self._labels)
+            if count < WORTH_RELEASING_GIL:
+                fault = run_batch(&self.instance, self.records, history, batch, lane_rates, limit, &solution.outcome)
+            else:
+                with nogil:
+                    fault = run_batch(
+                        &self.instance, self.records, history, batch, lane_rates, limit, &solution.outcome)
         finally:
-            close_batch(&batch)
             close_listing(&listing)
+        if fault == TOO_LONG:
+            raise InfeasibleError(f"time is {wanted}: too long, as the longest feasible run is {solution.time}")
+        if fault == HUGE_OUTPUT:
+            raise_overflow(solution.time)
+        if fault:
+            raise_fault(fault, products, self.instance.count)
+        return solution
 
     def try_max_time(self, products=None, *, counts=None, time_limit=None):
         """`max_time` for loops that cannot raise an error, such as Numba's `prange`.
@@ -296,25 +303,12 @@ cdef class Catalogue:
         self.built()
         return self._labels[1]
 
-    @property
-    def _numba_type_(self):
-        from batchtime._numba import catalogue_type
-        return catalogue_type
-
     def _fields(self):
         return {name: getattr(self, name) for name in (*ARGUMENTS, "names", "scale")}
 
     def __repr__(self):
         from batchtime._model.display import problem_repr
         return problem_repr(type(self).__name__, self._fields())
-
-
-cdef int64_t run_time(const Instance* instance, int64_t wanted) except -1:
-    """The longest time, or `wanted` if that is not negative and is feasible."""
-    cdef int64_t longest = find_time(instance)
-    if wanted > longest:
-        raise InfeasibleError(f"time is {wanted}: too long, as the longest feasible run is {longest}")
-    return longest if wanted < 0 else wanted
 
 
 publish(Catalogue, b"batchtime.Problem or State")  # as messages call it

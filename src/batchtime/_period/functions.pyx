@@ -95,7 +95,7 @@ cdef inline object answer(
     if time < 0:
         raise_negative((rate, demand, outlet_limit, stock_limit))
     if wanted == SOLUTION:
-        return find_split(&instance, time, NULL, None)
+        return find_split(&instance, time)
     return passes if wanted == PASSES else time
 
 

@@ -14,14 +14,14 @@ cdef inline int64_t find_time(const Instance* instance) noexcept:
         return kernels.longest_time(instance, NULL)
 
 
-cdef inline Solution find_split(const Instance* instance, int64_t time, const int64_t* product, tuple labels):
-    cdef Solution solution = new_solution(time, 0, instance.count, product, labels)
+cdef inline Solution find_split(const Instance* instance, int64_t time):
+    cdef Solution solution = new_solution(time, 0, instance.count, False, None)
     cdef bint fits
     if instance.count < WORTH_RELEASING_GIL:
-        fits = kernels.split(instance, time, &solution.split)
+        fits = kernels.split(instance, time, &solution.outcome.split)
     else:
         with nogil:
-            fits = kernels.split(instance, time, &solution.split)
+            fits = kernels.split(instance, time, &solution.outcome.split)
     if not fits:
         raise_overflow(time)
     return solution

@@ -123,7 +123,7 @@ cdef class Problem(Catalogue):
         IndexError
             If there is no such product.
         """
-        return self.batch_solution(products, counts, None, time, None)
+        return self.batch_solution(NULL, products, counts, None, time, None)
 
     def explain(self, products=None, *, counts=None):
         """What ends a batch's longest run.
@@ -217,6 +217,11 @@ cdef class Problem(Catalogue):
     def state(self):
         """A `State` with all of this problem's demand and room still free."""
         return State(self)
+
+    @property
+    def _numba_type_(self):
+        from batchtime._numba import problem_type
+        return problem_type
 
     def __eq__(self, other):
         return are_equal(self._fields(), other._fields()) if isinstance(other, Problem) else NotImplemented

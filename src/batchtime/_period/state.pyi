@@ -5,6 +5,8 @@ from batchtime._input.label_order import Orders
 from batchtime._model.solution import Solution
 from batchtime._period.catalogue import Catalogue
 
+IN_USE: str
+
 @final
 class State(Catalogue):
     def __new__(cls, problem: Catalogue) -> State: ...

@@ -2,19 +2,18 @@
 
 cimport cython
 cimport numpy as cnp
-from libc.stdint cimport INT64_MAX, int64_t
+from libc.stdint cimport int64_t
+from libc.stdlib cimport free
 
 from batchtime._input.values cimport frozen_view, publish
-from batchtime._kernels.builds.choice cimport kernels
-from batchtime._model.solution cimport Solution
-from batchtime._period.catalogue cimport Catalogue
+from batchtime._kernels.support.gate cimport start_reading, start_writing, stop_reading, stop_writing
+from batchtime._kernels.types cimport Outcome
+from batchtime._model.solution cimport Solution, solution_of
+from batchtime._period.history cimport commit_before, copy_history, read_commit, record, undo
 
 cnp.import_array()
 
-
-cdef inline void adjust(const int64_t* room, int64_t change) noexcept:
-    if room[0] != INT64_MAX:
-        (<int64_t*>room)[0] += change
+IN_USE = "another thread is using this state: give each thread that commits its own copy"
 
 
 @cython.final
@@ -39,27 +38,23 @@ cdef class State(Catalogue):
     (array([1000]), array([  0, 500]))
     """
 
-    cdef list history  # the committed Solutions, which are immutable
-
     def __cinit__(self, Catalogue problem not None):
         self.copy_from(problem)
-        self.history = []
+        self.history.left, self.history.records = &self.instance, self.records
+        self.given = {}
+
+    def __dealloc__(self):
+        free(self.history.words)
+
+    @property
+    def _numba_type_(self):
+        from batchtime._numba import state_type
+        return state_type
 
     cdef object column(self, const int64_t* data):
         snapshot = frozen_view(self, data, 0, self.instance.count).copy()
         cnp.PyArray_CLEARFLAGS(snapshot, cnp.NPY_ARRAY_WRITEABLE)
         return snapshot
-
-    cdef void apply(self, Solution solution, int64_t sign) noexcept:
-        cdef Py_ssize_t i, product
-        for i in range(solution.count):
-            product = solution.product[i] if solution.product != NULL else i
-            adjust(self.instance.demand + product, sign * solution.split.delivered[i])
-            adjust(self.instance.outlet_limit + product, sign * solution.split.outlet[i])
-            adjust(self.instance.stock_limit + product, sign * solution.split.stock[i])
-            adjust(&self.instance.outlet_total, sign * solution.split.outlet[i])
-            adjust(&self.instance.stock_total, sign * solution.split.stock[i])
-            kernels.make_record(&self.instance, product, self.records + product)
 
     def max_time(self, products=None, *, counts=None, rate=None, time_limit=None):
         """The longest time for which a batch can run in what is left.
@@ -100,9 +95,14 @@ cdef class State(Catalogue):
         InfeasibleError
             If a run of that `time` does not fit. Nothing changes then.
         """
-        cdef Solution solution = self.batch_solution(products, counts, rate, time, time_limit)
-        self.history.append(solution)
-        self.apply(solution, -1)
+        if not start_writing(&self.history.gate):
+            raise RuntimeError(IN_USE)
+        try:
+            solution = self.batch_solution(&self.history, products, counts, rate, time, time_limit)
+            self.given[self.history.depth] = solution
+            commit_before(&self.history, self.history.length).is_given = True
+        finally:
+            stop_writing(&self.history.gate)
         return solution
 
     def undo(self):
@@ -118,16 +118,34 @@ cdef class State(Catalogue):
         IndexError
             If there is none.
         """
-        if not self.history:
-            raise IndexError("there is no commit to undo")
-        cdef Solution solution = self.history.pop()
-        self.apply(solution, 1)
+        cdef Outcome latest
+        if not start_writing(&self.history.gate):
+            raise RuntimeError(IN_USE)
+        try:
+            if self.history.depth == 0:
+                raise IndexError("there is no commit to undo")
+            if commit_before(&self.history, self.history.length).is_given:
+                solution = self.given.pop(self.history.depth)
+            else:
+                read_commit(&self.history, self.history.length, &latest)
+                solution = solution_of(&latest, self._labels)
+            undo(&self.history)
+        finally:
+            stop_writing(&self.history.gate)
         return solution
 
     def copy(self):
         """An independent state that can undo the same commits."""
-        cdef State twin = State.__new__(State, self)
-        twin.history = self.history[:]
+        cdef State twin
+        if not start_reading(&self.history.gate):
+            raise RuntimeError(IN_USE)
+        try:
+            twin = State.__new__(State, self)
+            twin.given = self.given.copy()
+            if copy_history(&twin.history, &self.history):
+                raise MemoryError()
+        finally:
+            stop_reading(&self.history.gate)
         return twin
 
     def __copy__(self):
@@ -137,7 +155,10 @@ cdef class State(Catalogue):
         return self.copy()
 
     def __reduce__(self):
-        return State._restore, (self._fields(), self.history[:], self._orders)
+        cdef State twin = self.copy()
+        fields = twin._fields()
+        history = [twin.undo() for _ in range(twin.history.depth)]
+        return State._restore, (fields, history[::-1], self._orders)
 
     @classmethod
     def _restore(cls, dict fields, list history, tuple orders=()):
@@ -145,7 +166,10 @@ cdef class State(Catalogue):
         cdef Catalogue left = Catalogue()
         left.build_from(fields, orders)
         cdef State state = State(left)
-        state.history = history
+        cdef Solution solution
+        for solution in history:
+            if record(&state.history, &solution.outcome):
+                raise MemoryError()
         return state
 
 

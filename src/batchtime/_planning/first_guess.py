@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 
+from batchtime._input.batch_forms import stored_batch
 from batchtime._input.wording import warn, wrong_type
 from batchtime._model.wording import Wording
 from batchtime._plant.run import Run, run_key
@@ -27,7 +28,7 @@ def with_runs_of(schedule: Schedule, start: Schedule, first_period: int) -> Sche
             dropped["before first_period"] += 1
         else:
             try:
-                guess.add(**run._asdict())
+                guess.add(**run._asdict() | stored_batch(run.products, len(guess.margin)))
             except (ValueError, OverflowError):
                 dropped["invalid in this plant"] += 1
     if dropped:

@@ -6,6 +6,7 @@ from contextlib import closing
 
 import numpy as np
 
+from batchtime._input.batch_forms import stored_batch
 from batchtime._input.conversion import AMOUNT, to_integer
 from batchtime._input.wording import wrong_type
 from batchtime._model.breach import Breach, in_a_message
@@ -157,7 +158,8 @@ def _with_new_runs(space: SearchSpace, source: Schedule, is_for_search: bool, so
         is_new = source.position(number) >= space.fixed[run.period, run.machine]
         if is_new and (not is_for_search or (len(run.products) and space.span[run.period, run.machine])):
             lanes = np.sort(run.products) if sorts_lanes else run.products
-            result.add(**run._replace(products=lanes, setup=0 if is_for_search else run.setup)._asdict())
+            fields = run._replace(setup=0 if is_for_search else run.setup)._asdict()
+            result.add(**fields | stored_batch(lanes, len(result.margin)))
     result.keep()
     return result
 

@@ -9,7 +9,8 @@ from batchtime._input.values cimport (
     AMOUNT, INDEX, all_within, data_of, deliver_times, is_clean, length_of, new_vector, read_column, thread_count,
 )
 from batchtime._kernels.threads cimport run_rows
-from batchtime._schedule.plan_state cimport Score, find_score, find_time, start_reading, stop_reading
+from batchtime._kernels.support.gate cimport start_reading, stop_reading
+from batchtime._schedule.plan_state cimport Score, find_score, find_time
 from batchtime._schedule.faults cimport BUSY
 from batchtime._schedule.run_table cimport DEFAULT
 

@@ -6,8 +6,8 @@
 # A link's `row` is its row and column in the table of changeovers. Row 0 is for a machine's ends: from there a colour
 # follows itself, and to there nothing is charged. A link is saved when it is first written after a keep.
 from libc.stdint cimport INT32_MAX, INT64_MAX, int32_t, int64_t, uint64_t
-from libc.stdlib cimport free
-from libc.string cimport memcpy, memset
+from libc.stdlib cimport calloc, free
+from libc.string cimport memcpy
 
 from batchtime._input.listing cimport NO_FAULT
 from batchtime._kernels.schedule.types cimport RANGE
@@ -503,18 +503,22 @@ cdef inline void revert_clocks(Clocks* clocks) noexcept nogil:
 
 
 cdef inline bint reserve_links(Clocks* clocks, Py_ssize_t runs) noexcept nogil:
-    """False if there is no memory; the clocks are then as they were."""
+    """False if there is no memory; the clocks are then as they were.
+
+    A reader that peeks may still be at the old links, so they are kept: a word before the new ones leads to them.
+    """
     cdef Py_ssize_t capacity = clocks.first_run + runs + 1  # the last is for `swap_links`
     if capacity <= clocks.capacity:
         return True
-    if not (
-        capacity <= INT32_MAX
-        and resize(<void**>&clocks.links, capacity * sizeof(Link))
-        and resize(<void**>&clocks.saved, capacity * sizeof(SavedLink))
-    ):
+    if capacity > INT32_MAX or not resize(<void**>&clocks.saved, capacity * sizeof(SavedLink)):
         return False
-    memset(clocks.links + clocks.capacity, 0, (capacity - clocks.capacity) * sizeof(Link))
-    clocks.capacity = capacity
+    cdef Link* memory = <Link*>calloc(1 + capacity, sizeof(Link))
+    if memory == NULL:
+        return False
+    if clocks.links != NULL:
+        memcpy(memory + 1, clocks.links, clocks.capacity * sizeof(Link))
+    (<Link**>memory)[0] = clocks.links
+    clocks.links, clocks.capacity = memory + 1, capacity
     return True
 
 
@@ -546,6 +550,10 @@ cdef inline void copy_clocks(Clocks* clocks, const Clocks* source, Py_ssize_t ru
 
 
 cdef inline void free_clocks(Clocks* clocks) noexcept nogil:
-    free(clocks.links)
+    cdef Link* memory
+    while clocks.links != NULL:
+        memory = clocks.links - 1
+        clocks.links = (<Link**>memory)[0]
+        free(memory)
     free(clocks.saved)
     free(clocks.touches)

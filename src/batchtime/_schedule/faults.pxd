@@ -2,7 +2,7 @@
 ctypedef int Fault
 
 cdef enum:
-    BAD_PERIOD = 6
+    BAD_PERIOD = 11
     BAD_MACHINE
     BAD_RUN
     BAD_PLACE

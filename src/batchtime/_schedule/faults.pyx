@@ -2,7 +2,13 @@
 
 from collections import namedtuple
 
-from batchtime._input.listing cimport BAD_ENTRY, BAD_LENGTH, BAD_NUMBER, HUGE_NUMBER, NO_MEMORY
+from batchtime._input.listing cimport (
+    BAD_ENTRY, BAD_LENGTH, BAD_NUMBER, GENOME, HUGE_NUMBER, HUGE_OUTPUT, NO_COMMIT, NO_MEMORY, STATE_IN_USE, TOO_LONG,
+)
+
+from batchtime._input.batch_forms import genome_error
+from batchtime._model.errors import InfeasibleError
+from batchtime._period.state import IN_USE
 
 # `status` is a name in capi.pxd. Python's messages add the values at fault to these.
 Meaning = namedtuple("Meaning", ["name", "status", "error", "message"])
@@ -16,6 +22,11 @@ MEANINGS = {fault: Meaning(*meaning) for fault, *meaning in [
      "an entry of products is too large, or counts add up to more than 2**24, the most lanes that a run may have"),
     (BAD_LENGTH, "BAD_LENGTH", "BAD_INDEX", ValueError,
      "counts or a mask of the wrong length: must have one entry per product"),
+    (GENOME, "GENOME", "BAD_INDEX", ValueError, str(genome_error("products"))),
+    (TOO_LONG, "TOO_LONG", "INFEASIBLE", InfeasibleError, "time is too long, as the longest feasible run is shorter"),
+    (HUGE_OUTPUT, "HUGE_OUTPUT", "OVERFLOW", OverflowError, "the run has a quantity above 2**63 - 1"),
+    (NO_COMMIT, "NO_COMMIT", "BAD_RUN", IndexError, "there is no commit to undo"),
+    (STATE_IN_USE, "STATE_IN_USE", "BUSY", RuntimeError, IN_USE),
     (BAD_PERIOD, "BAD_PERIOD", "BAD_PERIOD", IndexError, "period is out of range"),
     (BAD_MACHINE, "BAD_MACHINE", "BAD_MACHINE", IndexError, "machine is out of range"),
     (BAD_RUN, "BAD_RUN", "BAD_RUN", IndexError,

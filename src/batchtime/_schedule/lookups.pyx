@@ -4,7 +4,7 @@ from libc.stdint cimport INT64_MAX, int64_t
 
 from batchtime._input.listing cimport BAD_ENTRY, NO_FAULT
 from batchtime._kernels.schedule.types cimport RANGE
-from batchtime._schedule.plan_state cimport (
+from batchtime._kernels.support.gate cimport (
     start_peeking, start_reading, start_writing, stop_reading, stop_writing, was_undisturbed,
 )
 from batchtime._schedule.clocks cimport (

@@ -2,24 +2,12 @@
 from libc.stdint cimport int64_t
 
 from batchtime._kernels.schedule.types cimport Ledger, Opening, Stores
+from batchtime._kernels.support.gate cimport Gate
 from batchtime._schedule.clocks cimport Clocks, ClockTables
 from batchtime._schedule.faults cimport Fault
 from batchtime._schedule.product_runs cimport ProductRuns
 from batchtime._schedule.rules cimport Rules
 from batchtime._schedule.run_table cimport RunTable, RunView
-
-
-cdef extern from "gate.h" nogil:
-    ctypedef struct Gate:
-        long users
-
-    bint start_reading(Gate* gate)
-    void stop_reading(Gate* gate)
-    bint start_writing(Gate* gate)
-    void stop_writing(Gate* gate)
-    unsigned long start_peeking(Gate* gate)
-    bint was_undisturbed(Gate* gate, unsigned long writes)
-    void around_forks(void (*before)() noexcept, void (*in_parent)() noexcept, void (*in_child)() noexcept)
 
 
 cdef enum:

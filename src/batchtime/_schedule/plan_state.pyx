@@ -6,6 +6,9 @@ from libc.string cimport memcmp, memcpy
 
 from batchtime._input.listing cimport BAD_NUMBER, NO_FAULT, NO_MEMORY
 from batchtime._kernels.schedule.types cimport NO_TIME, PAST_RANGE, RANGE, Totals
+from batchtime._kernels.support.gate cimport (
+    around_forks, start_peeking, start_reading, start_writing, stop_reading, stop_writing, was_undisturbed,
+)
 from batchtime._schedule.clocks cimport (
     Booking, changeover_delta, charge_runs, cheapest_position, copy_clocks, cost_of_clocks, free_clocks, keep_clocks,
     make_booking, open_clocks, price_booking, reserve_links, revert_clocks, start_booking, swap_links, time_to_spare,
@@ -416,14 +419,23 @@ cdef inline Fault score_edit(PlanState* state, Edit* edit, bint adds, bint has_e
     return fault
 
 
+cdef inline bint is_bare_score(const PlanState* state, const RunView* run, int64_t replacing) noexcept nogil:
+    return replacing == NO_RUN and is_bare(state, run) and 0 < run.count <= LOCAL_LANES
+
+
+cdef inline Fault bare_score(PlanState* state, const RunView* run, Score* score) noexcept nogil:
+    """It reads no run, and so no memory that can be freed."""
+    cdef Edit edit
+    if run.count == 1:  # the same call, but built with no loops
+        return make_up(&edit, state, run, NO_RUN) or score_edit(state, &edit, True, False, score)
+    return make_up(&edit, state, run, NO_RUN) or score_edit(state, &edit, True, False, score)
+
+
 cdef Fault find_score(PlanState* state, const RunView* run, int64_t replacing, Score* score) noexcept nogil:
     cdef Edit edit
     cdef bint adds = run.time != DEFAULT
-    if replacing == NO_RUN and is_bare(state, run):
-        if run.count == 1:  # the same call, but built with no loops
-            return make_up(&edit, state, run, NO_RUN) or score_edit(state, &edit, True, False, score)
-        if 0 < run.count <= LOCAL_LANES:
-            return make_up(&edit, state, run, NO_RUN) or score_edit(state, &edit, True, False, score)
+    if is_bare_score(state, run, replacing):
+        return bare_score(state, run, score)
     return make_up(&edit, state, run, replacing) or (
         score_edit(state, &edit, adds, True, score) if state.rules.has_extras
         else score_edit(state, &edit, adds, False, score))
@@ -438,9 +450,14 @@ cdef Fault max_time(PlanState* state, const RunView* run, int64_t replacing, int
 
 
 cdef Fault score(PlanState* state, const RunView* run, int64_t replacing, Score* score) noexcept nogil:
+    cdef unsigned long writes = start_peeking(&state.gate)
+    cdef Fault fault
+    if is_bare_score(state, run, replacing):  # entering the gate would be a third of its cost
+        fault = bare_score(state, run, score)
+        return fault if was_undisturbed(&state.gate, writes) else <Fault>BUSY
     if not start_reading(&state.gate):
         return BUSY
-    cdef Fault fault = find_score(state, run, replacing, score)
+    fault = find_score(state, run, replacing, score)
     stop_reading(&state.gate)
     return fault
 

@@ -5,14 +5,14 @@ from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy
 
 from batchtime._kernels.schedule.types cimport RANGE, Estimate
+from batchtime._kernels.support.gate cimport start_peeking, start_reading, stop_reading
 from batchtime._schedule.clocks cimport (
     NO_LINK, Changeover, ChangeoverDelta, changeover_between, changeover_delta, clock_link, coloured_before,
     coloured_from, is_continuing, link_at, period_and_machine_of, position_of, time_left,
 )
 from batchtime._schedule.ledger cimport kept_net_of, kernels_of, list_touched_products, net_of
 from batchtime._schedule.plan_state cimport (
-    PlanState, Score, add, change, copy_from, find_score, keep, max_time, remove, revert, start_peeking,
-    start_reading, stop_reading,
+    PlanState, Score, add, change, copy_from, find_score, keep, max_time, remove, revert,
 )
 from batchtime._schedule.rules cimport RunFacts, have_same_lanes, facts_of
 from batchtime._schedule.run_table cimport DEFAULT, RunView, StoredRun, place_of, view_of

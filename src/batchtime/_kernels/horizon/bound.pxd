@@ -22,6 +22,10 @@ from batchtime._kernels.support.wide cimport (
 from batchtime._kernels.types cimport INFEASIBLE, PeriodLimits, FirstBatch
 
 
+cdef enum:
+    FEW_PRODUCTS = 8
+
+
 cdef inline wide threshold(const PeriodLimits* horizon, Py_ssize_t condition, Py_ssize_t product) noexcept nogil:
     if condition == 2 * horizon.periods:
         return horizon.keepable[product]
@@ -84,6 +88,23 @@ cdef inline Load narrow_load(const FirstBatch* run, const int64_t* thresholds, i
     return total
 
 
+cdef inline Load sparse_load(const FirstBatch* run, const int64_t* thresholds, int64_t time) noexcept nogil:
+    """The same for some of the products, whose thresholds would cost more to gather into vectors."""
+    cdef Load total = no_load()
+    cdef int64_t past, is_past, amount, slope
+    cdef Py_ssize_t i, start = 0
+    while start < run.count:
+        amount = slope = 0
+        for i in range(start, min(start + BLOCK, run.count)):
+            past = run.rate[i] * time - thresholds[run.product[i]]
+            is_past = ~(past >> 63)
+            amount += past & is_past
+            slope += run.rate[i] & is_past
+        add_block(&total, amount, slope)
+        start += BLOCK
+    return total
+
+
 cdef inline Load condition_load(
     const PeriodLimits* horizon, const FirstBatch* run, Py_ssize_t condition, int64_t time, int64_t rate_bits
 ) noexcept nogil:
@@ -92,11 +113,9 @@ cdef inline Load condition_load(
     cdef wide rate
     cdef Py_ssize_t i
     if horizon.has_narrow_thresholds and is_narrow(rate_bits, time):
-        if run.count == horizon.products:
+        if run.count == horizon.products > FEW_PRODUCTS:
             return narrow_load(run, thresholds, time)
-        for i in range(run.count):
-            run.shipped[i] = thresholds[run.product[i]]
-        return narrow_load(run, run.shipped, time)
+        return sparse_load(run, thresholds, time)
     for i in range(run.count):
         rate = exact_rate(run.rate, run.wide_rate, i)
         add_term(&total, wide_sub(wide_mul(rate, time), threshold(horizon, condition, run.product[i])), rate)

@@ -1,8 +1,8 @@
 # A horizon's split: ship the longest-held units first, then lay the shipments out over the periods.
 from libc.stdint cimport int64_t
 
-from batchtime._kernels.horizon.shipments cimport held, left_over, measure_overflow, outlet_room, output
-from batchtime._kernels.support.wide cimport wide, wide_add, wide_clamp, wide_fits, wide_sub, widen
+from batchtime._kernels.horizon.shipments cimport held, measure_overflow, outlet_room, output
+from batchtime._kernels.support.wide cimport wide, wide_add, wide_clamp, wide_excess, wide_fits, wide_sub, widen
 from batchtime._kernels.types cimport PeriodLimits, FirstBatch, Split
 
 
@@ -33,29 +33,30 @@ cdef inline void ship_longest_held(const PeriodLimits* horizon, const FirstBatch
 
 
 cdef inline bint schedule(
-    const PeriodLimits* horizon, const FirstBatch* run, int64_t time, const Split* split
+    const PeriodLimits* horizon, const FirstBatch* run, int64_t time, const Split* given
 ) noexcept nogil:
     """Fill a (periods, count) split, going on from `choose_shipments`. False if a quantity is past int64."""
-    cdef Py_ssize_t period, i, cell
-    cdef int64_t gone, spare, stock
-    cdef wide supply, delivered
+    cdef Py_ssize_t period, i, cell, place
+    cdef PeriodLimits limits = horizon[0]  # in locals, as the compiler must take it that any store changes them
+    cdef Split split = given[0]
+    cdef int64_t gone, shipped, outlet, stock
+    cdef wide made, supply, left, delivered
     ship_longest_held(horizon, run, time)
     for i in range(run.count):
-        supply = output(run, i, time)
-        if not wide_fits(supply):
+        supply = made = output(run, i, time)
+        if not wide_fits(made):
             return False
-        gone = 0
-        for period in range(horizon.periods):
-            cell = period * run.count + i
+        split.made[i], gone, shipped = wide_clamp(made), 0, run.shipped[i]
+        cell, place = i, run.product[i]
+        for period in range(limits.periods):
+            left = wide_excess(made, limits.due[place])
             # Each unit goes as soon as it is spare.
-            spare = wide_clamp(left_over(horizon, run, period, i, time))
-            split.outlet[cell] = max(min(run.shipped[i], spare) - gone, 0)
-            gone += split.outlet[cell]
-            split.stock[cell] = stock = held(horizon, run, period, i, time)
-            supply = wide_add(supply, widen(horizon.planned[period * horizon.products + run.product[i]]))
-            delivered = wide_sub(wide_sub(supply, widen(stock)), widen(split.outlet[cell]))
+            outlet = max(min(shipped, wide_clamp(left)) - gone, 0)
+            stock = wide_clamp(wide_excess(left, widen(shipped)))
+            delivered = wide_sub(wide_add(supply, widen(limits.planned[place] - stock)), widen(outlet))
             if not wide_fits(delivered):
                 return False
-            split.delivered[cell] = wide_clamp(delivered)
-            supply = widen(stock)
+            split.delivered[cell], split.outlet[cell], split.stock[cell] = wide_clamp(delivered), outlet, stock
+            supply, gone = widen(stock), gone + outlet
+            cell, place = cell + run.count, place + limits.products
     return True

@@ -6,7 +6,6 @@
 from libc.stdint cimport INT32_MAX, int16_t, int32_t, int64_t, uint32_t, uint64_t, uintptr_t
 from libc.string cimport memcpy
 
-from batchtime._kernels.period.own_bound cimport own_bound_wide
 from batchtime._kernels.types cimport TILE_COLUMNS, UNDECIDED, Instance, Record
 from batchtime._kernels.widening cimport Word, fetch_ahead
 
@@ -69,16 +68,6 @@ cdef inline double clamp51(int64_t value) noexcept nogil:
     cdef Word word
     word.bits = min(value, <int64_t>1 << 51) | 0x4330000000000000LL
     return word.real - 4503599627370496.0
-
-
-cdef inline void make_record(const Instance* catalogue, Py_ssize_t product, Record* record) noexcept nogil:
-    cdef uint64_t demand = catalogue.demand[product]
-    record.rate = clamp32(catalogue.rate[product])
-    record.demand = clamp32(demand)
-    record.demand_and_outlet = clamp32(demand + <uint64_t>catalogue.outlet_limit[product])
-    record.demand_and_stock = clamp32(demand + <uint64_t>catalogue.stock_limit[product])
-    record.own_time = <int32_t>own_bound_wide(catalogue, product, product + 1, INT32_MAX)
-    record.product = <uint32_t>product
 
 
 cdef inline Py_ssize_t rows_in(const cell* _cells) noexcept nogil:

@@ -1,7 +1,7 @@
 # One small batch, straight from its records: for so few products, gathering and wide sums cost more than solving.
 from libc.stdint cimport INT32_MAX, int64_t, uint8_t, uint64_t
 
-from batchtime._kernels.types cimport UNDECIDED, Instance, Record
+from batchtime._kernels.types cimport UNDECIDED, Instance, Outcome, Record, Split
 
 
 cdef enum:
@@ -64,3 +64,41 @@ cdef inline int64_t small_batch_time(
     time = time_that_fits(rate, demand, count, time, outlet_total + stock_total)
     time = time_that_fits(rate, demand_and_outlet, count, time, stock_total)
     return time_that_fits(rate, demand_and_stock, count, time, outlet_total)
+
+
+cdef inline bint small_batch_split(
+    const Instance* given, const Record* records, const int64_t* entries, Py_ssize_t count, Outcome* outcome
+) noexcept nogil:
+    """Fill the outcome for its time, or if that is negative for the longest. False if undecided, or too long."""
+    cdef int64_t products[MOST_ENTRIES]
+    cdef Instance catalogue = given[0]
+    cdef Split split = outcome.split
+    cdef int64_t* ascending = outcome.product
+    cdef int64_t product, made, delivered, outlet, move, over = -catalogue.outlet_total
+    cdef Py_ssize_t i, j, place
+    if count > MOST_ENTRIES:
+        return False
+    for i in range(count):  # read once, as another thread may be writing to them
+        products[i] = (<const volatile int64_t*>entries)[i]
+    cdef int64_t time = small_batch_time(&catalogue, records, products, count)
+    if time < 0 or outcome.time > time:
+        return False
+    if outcome.time >= 0:
+        time = outcome.time
+    for i in range(count):
+        product, place = products[i], 0
+        for j in range(count):  # a sort with no branch to mispredict
+            place += products[j] < product
+        made = catalogue.rate[product] * time
+        delivered = min(made, catalogue.demand[product])
+        outlet = min(made - delivered, catalogue.outlet_limit[product])
+        ascending[place], split.made[place] = product, made
+        split.delivered[place], split.outlet[place], split.stock[place] = delivered, outlet, made - delivered - outlet
+        over += outlet
+    for i in range(count if over > 0 else 0):
+        move = min(split.outlet[i], catalogue.stock_limit[ascending[i]] - split.stock[i], over)
+        split.outlet[i] -= move
+        split.stock[i] += move
+        over -= move
+    outcome.time, outcome.count = time, count
+    return True

@@ -24,6 +24,7 @@ cdef inline Py_ssize_t split_vectors(
         made = mul32(rate, times)
         surplus = positive_part(made - load(demand + i))
         stock = positive_part(surplus - load(outlet_limit + i))
+        store(split.made + i, made)
         store(split.delivered + i, made - surplus)
         store(split.outlet + i, surplus - stock)
         store(split.stock + i, stock)
@@ -84,7 +85,7 @@ cdef inline bint split_output(const Instance* instance, int64_t time, const Spli
             output = wide_mul(exact_rate(instance.rate, instance.wide_rate, i), time)
             if not wide_fits(output):
                 return False
-            made = wide_clamp(output)
+            made = split.made[i] = wide_clamp(output)
             split.delivered[i] = min(made, instance.demand[i])
             split.outlet[i] = min(made - split.delivered[i], instance.outlet_limit[i])
             split.stock[i] = made - split.delivered[i] - split.outlet[i]

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from batchtime._input.annotations import Ints
+from batchtime._input.batch_forms import stored_batch
 from batchtime._input.conversion import LIMIT, UNLIMITED
 from batchtime._plant.arguments import RANGE
 from batchtime._plant.stages import finer_scale
@@ -177,8 +178,8 @@ def _plant(
     rows = {}
     for row, (run, time, setup) in enumerate(zip(draft.runs, times, setups, strict=True)):
         try:
-            products = np.array(run.products, np.int64)
-            rows[schedule.add(products, time, period=run.period, machine=run.machine, setup=setup)] = row
+            batch = stored_batch(np.array(run.products, np.int64), len(schedule.margin))
+            rows[schedule.add(**batch, time=time, period=run.period, machine=run.machine, setup=setup)] = row
         except (ValueError, IndexError, OverflowError) as error:
             scaled = f" (widths are times {scales['width']})" if scales["width"] > 1 and "wid" in str(error) else ""
             faults.add(f"{run.where}: {error}{scaled}; change the run, or delete it")
