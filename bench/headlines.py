@@ -6,15 +6,16 @@ Any arguments are patterns that choose other comparisons of comparisons.py by th
 import platform
 import re
 import sys
+from collections import defaultdict
 from collections.abc import Callable
 from statistics import median
 from timeit import Timer
 
-from comparisons import Timed, comparisons
+from comparisons import Comparison, Timed, comparisons
 
 import batchtime as bt
 
-SWEEPS, SWEEP_SECONDS = 41, 0.004
+SWEEPS, SWEEP_SECONDS = 9, 0.002
 HEADLINES = [
     r"`max_time\(batch\)`, tight",
     r"(`max_time`|`solve`, read), (10|300|10,000) products",
@@ -24,7 +25,7 @@ HEADLINES = [
     r"an edit, from Numba",
     r"`score` of [14], no outlets",
 ]
-RIVALS = r"reference|tuned_(?!formula).*|`score`"
+RIVALS = r"reference|tuned_.*|`score`|the same without"
 
 
 def stopwatch(timed: Timed) -> Callable[[], float]:
@@ -35,18 +36,27 @@ def stopwatch(timed: Timed) -> Callable[[], float]:
     return lambda: timer.timeit(calls) / calls / timed.items
 
 
+def measured(comparison: Comparison) -> dict[str, float]:
+    """Our seconds, and each rival's as a multiple of them: medians of sweeps in which all run back to back."""
+    rivals = [timed for timed in comparison.others if re.fullmatch(RIVALS, timed.name)]
+    watches = [stopwatch(timed) for timed in (comparison.ours, *rivals)]
+    sweeps = [[watch() for watch in watches] for _ in range(SWEEPS)]
+    ratios = {timed.name: median(sweep[i] / sweep[0] for sweep in sweeps) for i, timed in enumerate(rivals, 1)}
+    return {"seconds": median(sweep[0] for sweep in sweeps)} | ratios
+
+
 def main(patterns: list[str]) -> None:
-    print(f"{platform.system()}, {bt.cpu_path()} path. Above 1, batchtime is faster.\n")
+    print(f"{platform.system()}, {bt.cpu_path()} path. Above 1, batchtime is faster; the worst seed is in brackets.\n")
+    by_name = defaultdict(list)
     for comparison in comparisons():
-        if comparison.seed == 0 and re.fullmatch("|".join(patterns), comparison.name):
-            rivals = [timed for timed in comparison.others if re.fullmatch(RIVALS, timed.name)]
-            watches = [stopwatch(timed) for timed in (comparison.ours, *rivals)]
-            sweeps = [[watch() for watch in watches] for _ in range(SWEEPS)]
-            ratios = [
-                f"{median(sweep[place] / sweep[0] for sweep in sweeps):,.2f}x {timed.name}"
-                for place, timed in enumerate(rivals, 1)
-            ]
-            print(f"{comparison.name:42} {1e9 * median(sweep[0] for sweep in sweeps):8,.0f} ns   {', '.join(ratios)}")
+        if re.fullmatch("|".join(patterns), comparison.name):
+            by_name[comparison.name].append(comparison)
+    for name, seeds in by_name.items():
+        results = list(map(measured, seeds))
+        figures = {key: [each[key] for each in results] for key in results[0]}
+        time = f"{1e9 * median(figures.pop('seconds')):8,.0f} ns"
+        ratios = [f"{median(each):,.2f}x ({min(each):,.2f}) {rival}" for rival, each in figures.items()]
+        print(f"{name:42} {time}   {', '.join(ratios)}", flush=True)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from pathlib import Path
 from statistics import mean, median
 from time import perf_counter
 from typing import Any
+from unittest.mock import patch
 
 import lot_plants
 import numpy as np
@@ -18,11 +19,12 @@ import published_stages
 import stage_plants
 
 import batchtime as bt
+from batchtime._planning import planner
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "docs" / "examples"))
 
 OPTIMUM = 52_083_200  # of EPP001
-# film_plant's arguments, and what a plain annealer reached in some minutes.
+# film_plant's arguments, and the best that a plain annealer has reached in some minutes. `--only yardsticks` runs one.
 YARDSTICKS = {
     (12, 5, 2, 1, 3, 0.9, 1): 258_595_751,
     (25, 6, 3, 2, 5, 1.1, 2): 402_178_271,
@@ -31,6 +33,7 @@ YARDSTICKS = {
     (500, 28, 12, 3, 25, 0.9, 5): 6_769_583_093,
 }
 # slack_plant's arguments, and what a search without shifts reached in a minute, with its times then set by HiGHS.
+# `--only yardsticks` runs today's search without shifts for as long.
 SLACK_BEST_KNOWN = {
     (12, 12, 2, 3, 0.4, 7): 2_181_636,
     (30, 12, 3, 6, 0.5, 8): 6_858_350,
@@ -76,6 +79,21 @@ def film(options: Any) -> Rows:
     for name, plant, seconds, best in [("EPP001", bt.instances.load("EPP001"), 1, OPTIMUM), *plants]:
         found = profits(plant, options, seconds=seconds)
         yield [name, seconds, best, *(gap(pick(found), best) for pick in (min, median, max)), max(found)]
+
+
+def yardsticks(_: Any) -> Rows:
+    """If a rival here does better than a stored figure, store its result. It takes half an hour."""
+    import extruder_annealing
+
+    yield ["plant", "stored", "the rival now", "against the stored"]
+    for sizes, best in YARDSTICKS.items():
+        found = audited(extruder_annealing.search(bt.instances.film_plant(*sizes), moves=200_000_000))
+        yield [f"film_plant{sizes}", best, found, gap(found, best)]
+    odds = tuple((name, *((0, 0) if name == "shift" else each)) for name, *each in planner.PARAMETERS.move_odds)
+    with patch.object(planner, "PARAMETERS", planner.PARAMETERS._replace(move_odds=odds)):
+        for sizes, best in SLACK_BEST_KNOWN.items():
+            found = -audited(bt.plan(lot_plants.slack_plant(*sizes), seconds=60))
+            yield [f"slack_plant{sizes}", best, found, gap(found, best)]
 
 
 def threads(options: Any) -> Rows:
@@ -235,7 +253,7 @@ def print_table(rows: Rows) -> None:
 def main() -> None:
     folders = {pigment: "pigment", trigeiro: "lot_sizing", personal_care: "lot_sizing", stages: "stages"}
     every = film, slack, generated, *folders, converted, factories, threads, bounds, examples, highs
-    tables = {table.__name__: table for table in every}
+    tables = {table.__name__: table for table in (*every, yardsticks)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pigment", nargs="?", type=Path, help="a folder with the files of CSPLib's problem 58")
     parser.add_argument("lot_sizing", nargs="?", type=Path, help="one with P1.txt to P8.txt, G57.DAT, G62.DAT, G69.DAT")
@@ -244,7 +262,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--jobs", type=int, default=1, help="how many cores to use, each for a seed")
     options = parser.parse_args()
-    for table in map(tables.get, options.only or tables):
+    for table in map(tables.get, options.only) if options.only else every:
         if table not in folders or getattr(options, folders[table]):
             print_table(table(options))
 

@@ -29,8 +29,9 @@ class _Solution(Protocol):
     def outlet(self) -> Ints: ...
     @property
     def stock(self) -> Ints: ...
+    @property
+    def _is_batch(self) -> bool: ...
 
-    _is_batch: bool
     _labels: tuple[Any, int] | None
 
 

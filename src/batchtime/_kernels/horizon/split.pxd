@@ -36,7 +36,7 @@ cdef inline bint schedule(
     const PeriodLimits* horizon, const FirstBatch* run, int64_t time, const Split* given
 ) noexcept nogil:
     """Fill a (periods, count) split, going on from `choose_shipments`. False if a quantity is past int64."""
-    cdef Py_ssize_t period, i, cell, place
+    cdef Py_ssize_t i, cell, place
     cdef PeriodLimits limits = horizon[0]  # in locals, as the compiler must take it that any store changes them
     cdef Split split = given[0]
     cdef int64_t gone, shipped, outlet, stock
@@ -48,7 +48,7 @@ cdef inline bint schedule(
             return False
         split.made[i], gone, shipped = wide_clamp(made), 0, run.shipped[i]
         cell, place = i, run.product[i]
-        for period in range(limits.periods):
+        for _ in range(limits.periods):
             left = wide_excess(made, limits.due[place])
             # Each unit goes as soon as it is spare.
             outlet = max(min(shipped, wide_clamp(left)) - gone, 0)
