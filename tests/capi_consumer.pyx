@@ -100,6 +100,10 @@ cdef class Schedule:
         status = capi.schedule_max_time(self.handle, &products[0], count, period, machine, setup, replacing, &time)
         return STATUS[status], time
 
+    def lateness(self, product, int64_t[::1] out):
+        cdef int64_t count = -7
+        return STATUS[capi.schedule_lateness(self.handle, product, &out[0], len(out), &count)], count
+
     def idle(self, period, machine):
         cdef int64_t time = -7
         return STATUS[capi.schedule_idle(self.handle, period, machine, &time)], time

@@ -56,10 +56,13 @@ SAMPLE = bt.Schedule(
 SAMPLE.add([0, 1, 1], 150)
 SAMPLE.add([6], 180, machine=1)
 SAMPLE.keep()
+AS_STORED, SAMPLE = SAMPLE, SAMPLE.replace(orders_first=True)  # earlier releases did not put orders first
 
 
 def contents(schedule):
-    numbers = {name: np.asarray(getattr(schedule, name)).tolist() for name in NUMERIC}
+    numbers = {name: np.asarray(getattr(schedule, name)).tolist() for name in NUMERIC if name != "priority"}
+    if schedule.orders_first:  # every order then has a row
+        numbers["orders"] = [row for row in numbers["orders"] if row[3]]
     return numbers | {"names": schedule.names, "labels": schedule.labels, "runs": list(schedule.runs.values())}
 
 

@@ -150,6 +150,8 @@ def staged_plant(rng):
         (0.4, {"run_cost": draws(5, periods, machines)}),
     ]
     plant |= {name: value for chance, some in options if rng.random() < chance for name, value in some.items()}
+    if rng.random() < 0.3:
+        plant["max_lanes"] = 1 + draws(3, machines)
     if rng.random() < 0.6:
         twin = bt.reference.Schedule(**plant)
         lanes = [rng.choices(range(-1, products), k=2) for _ in range(machines)]

@@ -84,6 +84,15 @@ def test_solve_flips_commit_and_undo(compiled, every_path, instance, rng):
         consumer.undo(problem)
 
 
+def test_lateness(compiled):
+    s = bt.Schedule([1, 1], [[5, 7], [0, 0]], 0, 9, 0, 9, 9, orders_first=True)
+    s.add([0], 5, period=1)
+    consumer, out = compiled("capi_consumer").Schedule(s), np.zeros(5, np.int64)
+    assert (consumer.lateness(-1, out[:4]), out.any()) == (("ok", 5), False)
+    assert (consumer.lateness(-1, out), out.tolist()) == (("ok", 5), [2, 3, 7, 0, 0])
+    assert consumer.lateness(2, out)[0] == "bad index"
+
+
 def test_faults_write_no_result(compiled):
     consumer, problem, out = compiled("capi_consumer"), bt.Problem(**TWO_PRODUCTS), np.full((4, 2), 9)
     ones = np.ones((4, 2), np.int64)

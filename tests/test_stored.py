@@ -20,6 +20,10 @@ from batchtime._cli.commands import main
 VALUES = pickled_values()
 
 
+def staged_as_it_was():
+    return version2_stages.staged_schedule().replace(surplus_margin=[2, 1, 9])
+
+
 def contents(value):
     if isinstance(value, bt.State):
         return repr(value), value.copy().undo()
@@ -39,7 +43,7 @@ def test_files(name):
 def test_plant_files(name):
     if name.endswith("xlsx"):
         pytest.importorskip("openpyxl")
-    assert plants.contents(bt.read(FOLDER / name)) == plants.contents(plants.SAMPLE)
+    assert plants.contents(bt.read(FOLDER / name)) == plants.contents(plants.AS_STORED)
 
 
 def test_a_name_that_looks_like_an_escape():
@@ -64,7 +68,7 @@ def test_workbooks_with_units_give_what_that_release_read(name):
 def test_plant_files_with_stages(name):
     if name.endswith("xlsx"):
         pytest.importorskip("openpyxl")
-    assert plants.contents(bt.read(version2_stages.FOLDER / name)) == plants.contents(version2_stages.staged_schedule())
+    assert plants.contents(bt.read(version2_stages.FOLDER / name)) == plants.contents(staged_as_it_was())
 
 
 @pytest.mark.filterwarnings("ignore:.*too late")
@@ -119,7 +123,7 @@ def test_pickles_with_own_costs_and_carry_over():
 
 
 def test_pickles_with_stages():
-    (schedule, twin, solution), expected = loaded("stages", version2_stages.FOLDER), version2_stages.staged_schedule()
+    (schedule, twin, solution), expected = loaded("stages", version2_stages.FOLDER), staged_as_it_was()
     assert plants.contents(schedule) == plants.contents(expected)
     assert (schedule.profit, twin.profit, solution.profit) == (expected.profit,) * 3
     assert (solution, solution.money) == (expected.solution(), expected.solution().money)

@@ -4,7 +4,7 @@ import pickle
 import tempfile
 from pathlib import Path
 
-from plants import IN_UNITS, SAMPLE, folder_with
+from plants import AS_STORED, IN_UNITS, folder_with
 from version1_values import FOLDER
 
 import batchtime as bt
@@ -16,13 +16,13 @@ SHIFTS = ["2027-01-07", "2027-01-07 08:00:00", "2027-01-07 16:00:00", "2027-01-0
 
 def lot_schedule():
     """With every argument in its larger shape, a run that continues, and one that is too short."""
-    schedule = SAMPLE.replace(
-        unit_cost=SAMPLE.rate % 7,
-        min_time=20 + SAMPLE.rate % 3,
+    schedule = AS_STORED.replace(
+        unit_cost=AS_STORED.rate % 7,
+        min_time=20 + AS_STORED.rate % 3,
         holding_cost=[2, 2, 5, 2, 1, 2, 3],
-        changeover_time=[SAMPLE.changeover_time, SAMPLE.changeover_time + 1],
+        changeover_time=[AS_STORED.changeover_time, AS_STORED.changeover_time + 1],
         carry_over=True,
-        labels=SAMPLE.labels | {"period": SHIFTS},
+        labels=AS_STORED.labels | {"period": SHIFTS},
     )
     schedule.add([1, 0, 1], 5, period=1)
     schedule.add([3], 4, period=2)

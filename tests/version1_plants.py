@@ -2,17 +2,17 @@
 
 import pickle
 
-from plants import SAMPLE
+from plants import AS_STORED
 from version1_values import FOLDER
 
 import batchtime as bt
 
-ESCAPE_LIKE = SAMPLE.replace(names=["a_x0041_b", *SAMPLE.names[1:]])
+ESCAPE_LIKE = AS_STORED.replace(names=["a_x0041_b", *AS_STORED.names[1:]])
 
 
 def ordered_schedule():
     """The runs' numbers are not their order, and one number stands for all the changeover costs."""
-    schedule = SAMPLE.replace(changeover_cost=70_000)
+    schedule = AS_STORED.replace(changeover_cost=70_000)
     schedule.add([3, 4], 40, position=0)
     schedule.add([5], 60, period=2, setup=3)
     schedule.add([], 9, position=1)

@@ -16,7 +16,7 @@ cdef enum Status:
     BAD_RUN = 8  # no run has that number, or that place
     BUSY = 9  # another thread is editing it, or is asking while this one edits
     OTHER_PLANT = 10
-    INVALID_RUN = 11  # it breaks a rule of one run: colour, width, rate or min_time
+    INVALID_RUN = 11  # it breaks a rule of one run: colour, lanes, width, rate or min_time
     BAD_POSITION = 12
 
 
@@ -161,6 +161,10 @@ cdef Status schedule_touched_products(
 ) noexcept nogil
 cdef Status schedule_touched_clocks(
     ScheduleHandle schedule, int64_t* clocks, Py_ssize_t room, int64_t* count,
+) noexcept nogil
+# An UNSET product stands for all. `count` says how many entries there are, and none is written without room for all.
+cdef Status schedule_lateness(
+    ScheduleHandle schedule, int64_t product, int64_t* totals, Py_ssize_t room, int64_t* count,
 ) noexcept nogil
 cdef Status schedule_start(ScheduleHandle schedule, int64_t run, int64_t* time) noexcept nogil
 cdef Status schedule_position(ScheduleHandle schedule, int64_t run, int64_t* position) noexcept nogil

@@ -322,6 +322,12 @@ cdef Status schedule_idle(ScheduleHandle schedule, int64_t period, int64_t machi
     return status_of(lookups.idle(<PlanState*>schedule, period, machine, time))
 
 
+cdef Status schedule_lateness(
+    ScheduleHandle schedule, int64_t product, int64_t* totals, Py_ssize_t room, int64_t* count,
+) noexcept nogil:
+    return status_of(lookups.lateness(<PlanState*>schedule, product, totals, room, count))
+
+
 cdef Status schedule_net(ScheduleHandle schedule, int64_t period, int64_t product, int64_t* units) noexcept nogil:
     return status_of(lookups.net(<PlanState*>schedule, period, product, units))
 

@@ -98,7 +98,7 @@ def test_output_that_arrives_after_the_last_period_arrives_once_that_is_added(at
     assert rows_of("OUT/arrivals.csv") == [{"product": "A", "period": "2 + 1", "quantity": "100"}]
     Path("OUT/periods.csv").write_text("period,M\n2,100\n3,100\n")
     assert main(["roll", "OUT", "--to", "3", "-o", "LATER"]) == main(["check", "LATER", "--json"]) == 0
-    assert json.loads(capsys.readouterr().out)["on_time"] == 100
+    assert json.loads(capsys.readouterr().out)["late"] == 100
 
 
 def test_the_files_beside_a_plants_sheets_go_with_it(attempt):

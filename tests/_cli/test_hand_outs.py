@@ -19,7 +19,6 @@ def columns(path, *headings):
 def test_the_samples_reports(run, tmp_path):
     summary = run("check", folder_with(tmp_path / "plant", sheets=FACTORY), "-o", "out")
     assert "Extra time is bought: 30 min on Sealer.\nUnder safety stock at times: Carrier." in summary
-    assert "Only late quantities" not in summary
     assert columns("out/report_orders.csv", "ready", "days late", "short", "short in") == [
         *(("2027-03-02 06:10", "1", "0", "pcs"), ("2027-03-01 15:00", "0", "0", "pcs")),
         *(("2027-03-01 14:00", "0", "0", "kg"), ("2027-03-02 21:40", "0", "0", "box"), ("", "", "2", "box")),
@@ -33,7 +32,7 @@ def test_the_samples_reports(run, tmp_path):
         *(("06:00", "06:20", "2000", "501", ""), ("14:10", "22:30", "76", "504, 505", "")),
     ]
     assert columns("out/report_components.csv", "arrives", "used", "delivered", "left")[4:8] == [
-        *(("130", "126", "0", "4"), ("600", "420", "0", "184"), ("0", "42", "0", "142"), ("0", "0", "100", "42")),
+        *(("130", "126", "0", "4"), ("570", "420", "0", "154"), ("0", "42", "0", "112"), ("0", "0", "100", "12")),
     ]
     figures = json.loads(run("check", "out", "--json", "-o", "again"))
     assert figures["extra_time"] == [{"machine": "Sealer", "time": 30}]
@@ -56,7 +55,7 @@ def test_a_material_that_runs_out_is_named(run, tmp_path):
     runs = FACTORY["runs"].replace("Extruder,300,Black", "Extruder,58,Black").replace("380,Bin", "75,Bin")
     folder_with(tmp_path / "plant", sheets=FACTORY, arrivals=None, runs=runs)
     figures = json.loads(run("check", "plant", "--json"))
-    assert (figures["materials"], figures["orders"][3]["why"]) == (["Resin"], "no components: Resin")
+    assert (figures["materials"], figures["orders"][3]["why"]) == (["Resin"], "not enough Resin")
     assert "  the supply of Resin" in run("check", "plant")
 
 

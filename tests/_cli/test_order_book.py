@@ -264,7 +264,7 @@ def test_one_attempt_lists_all_that_must_be_settled(command):
         ({"periods": "period,M\n2027-01-11,0\n2027-01-12,0"}, "has any time"),
         ({"settings": "setting,value\nmin_time,481"}, "no run of min_time fits any period"),
         ({"orders": HEAD}, "no order awaits"),
-        ({"machines": "machine,run_cost (£/min)\nM,99"}, "no run would pay"),
+        ({"machines": "machine,run_cost (£/min)\nM,99", "settings": "setting,value\nlate_cost,1"}, "it does not pay"),
         (
             {"products": "product,margin,stock_limit\nA,2,0\nB,2,0", "settings": "setting,value\nmin_time,400"},
             "no room",
@@ -296,7 +296,7 @@ def test_the_users_own_columns_of_runs_are_kept(command):
 
 @pytest.mark.parametrize(("ordered", "limit", "kept"), [(500, "inf", "500"), (200, "inf", "200"), (500, 120, "120")])
 def test_stock_that_next_weeks_order_awaits(command, ordered, limit, kept):
-    products = f"product,margin,on_hand (kg),stock_limit\nA,2,500,{limit}\nB,2,0,0"
+    products = f"product,margin,surplus_margin,on_hand (kg),stock_limit\nA,2,2,500,{limit}\nB,2,2,0,0"
     plant = command.plant(
         "stock that next week's order awaits", products=products, orders=f"{HEAD}\n1,A,2027-01-13,{ordered}"
     )
@@ -307,7 +307,7 @@ def test_stock_that_next_weeks_order_awaits(command, ordered, limit, kept):
 
 def test_a_cancelled_orders_run(command):
     command.plan()
-    plant = command.plant(orders=f"{HEAD}\n1,A,2027-01-11,300")
+    plant = command.plant(orders=f"{HEAD}\n1,A,2027-01-11,300", machines="machine,run_cost (£/min)\nM,1")
     new = command("plan", plant, "--start", "plan", "--change-cost", 50, "--moves", 20_000, "--json")
     assert all(run["time"] for run in new["runs"])
     is_gone = all(run["products"] != ["B"] for run in new["runs"])

@@ -12,7 +12,7 @@ from unittest.mock import Mock
 
 import numpy as np
 import pytest
-from plants import FACTORY, SAMPLE, SHEETS, contents, folder_with
+from plants import FACTORY, SAMPLE, contents, folder_with
 from support import EXAMPLES
 
 import batchtime as bt
@@ -53,18 +53,17 @@ def test_the_search_is_that_of_the_library(run):
 
 def test_check(run, capsys, tmp_path):
     assert run("check", folder_with(tmp_path / "plant")).splitlines() == [
-        *("profit        -387.34", "  margin       540.60", "  backlog     -849.52", "  holding       -0.92"),
+        *("profit        -387.34", "  sold         540.60", "  backlog     -849.52", "  holding       -0.92"),
         *("  changeover    -4.00", "  running      -73.50", ""),
         *(
-            "Of 11,445.5 ordered: 18.7% on time, 0.0% late, 81.3% unmet.",
+            "Of 11,445.5 ordered: 16.0% on time, 2.7% late, 81.3% unmet.",
             "1 of 14 orders on time, 0 late and 13 short.",
-            "Only late quantities were counted. To count late orders too, give orders or settings a late_cost.",
             "",
         ),
         "machine  runs  running  changing   idle",
         "Line 1      1     7.8%      0.3%  91.9%",
         "Line 2      1    13.0%      0.4%  86.6%",
-        *("", "No machine, store or outlet is full."),
+        *("", "No machine, material or store holds the plan back."),
     ]
     overrun = str(folder_with(tmp_path / "plant", runs=("180", "480")))
     assert main(["check", overrun]) == 1
@@ -81,20 +80,15 @@ def test_shares_are_never_rounded_to_all_or_nothing():
 
 
 def test_what_limits_a_plan_and_why_orders_go_unmet(run, tmp_path):
-    rates, products = ("White 55,2.3", "White 55,"), SHEETS["products"].replace("surplus_margin", "old")
-    text = run("plan", folder_with(tmp_path / "plant", runs=None, rates=rates, products=products), *QUICK)
+    text = run("plan", folder_with(tmp_path / "plant", runs=None, rates=("White 55,2.3", "White 55,")), *QUICK)
     assert "having no machine for White 55" in text
-    assert ("time on Line 1 and Line 2" in text, "with no surplus_margin" in text) == (True, True)
-    assert "surplus_margin" not in run("plan", folder_with(tmp_path / "plant", runs=None, rates=rates), *QUICK)
+    assert "time on Line 1 and Line 2" in text
 
 
 def test_runs_in_the_input_are_fixed(capsys, tmp_path):
     arguments = ["plan", folder_with(tmp_path / "plant"), *QUICK, "--from", "11.01.2027", "-o", tmp_path / "a.json"]
     assert main(list(map(str, arguments))) == 0
-    assert (
-        "has 2 runs, which are fixed. To have them changed, delete them there and give --start"
-        in capsys.readouterr().err
-    )
+    assert "has 2 runs, which are fixed. To have one changed, write no under fixed" in capsys.readouterr().err
     runs = list(bt.read(tmp_path / "a.json").runs.values())
     assert (runs[:2], {run.period for run in runs[2:]}) == (list(SAMPLE.runs.values()), {2, 3})
 

@@ -80,7 +80,7 @@ def test_the_whole_week(run):
     assert (old & new).total() > 0.7 * old.total()
     listed = Counter(row["change"] for row in table("plan2/report_changes.csv"))
     assert (listed["added"], listed["dropped"]) == ((new - old).total(), (old - new).total())
-    on_time = sum(row["periods late"] == "0" for row in table("plan2/report_orders.csv"))
+    on_time = sum(row["on time"] == "yes" for row in table("plan2/report_orders.csv"))
     assert f"{on_time} of {len(second['orders'])} orders on time" in summary
     assert second["orders"][-1]["columns"] | {"delivered": ""} == {
         "Order No": "9001",
@@ -101,8 +101,8 @@ def test_output_goes_to_orders_by_date_priority_and_row(run, tmp_path):
     orders += "A,2,30,,\nA,1,80,2,\nA,1,50,10,\nA,1,45,1,20\nA,2,20,,\nA,2,9,,99\n"
     found = figures(run("check", folder_with(tmp_path / "plant", sheets=SMALL, orders=orders), "--json"))["orders"]
     assert [(own["quantity"], own["complete"], own["short"], own["why"]) for own in found] == [
-        *((30, "2", 0, None), (80, "2", 0, "no time"), (50, "2", 0, "no time")),
-        *((25, "1", 0, None), (20, None, 5, "no time"), (0, "2", 0, None)),
+        *((30, "2", 0, None), (80, "2", 0, "no time on M"), (50, "2", 0, "no time on M")),
+        *((25, "1", 0, None), (20, None, 5, "no time on M"), (0, "2", 0, None)),
     ]
 
 
@@ -114,15 +114,15 @@ def test_why_an_order_is_short_in_a_plant_with_stages(run):
     )  # fmt: skip
     bt.write(plant, "plant.json")
     reasons = [order["why"] for order in figures(run("check", "plant.json", "--json"))["orders"]]
-    assert reasons == ["no components: P1", "no time", "not planned, though it would pay"]
+    assert reasons == ["not enough P1", "no time for the lead_time of P3", "not planned, though there is time and room"]
 
 
 def test_why_an_order_is_short(run, tmp_path):
     orders = "product,period,quantity\nA,2,500\n" + "".join(f"{name},2,50\n" for name in "BCDE")
-    run("check", folder_with(tmp_path / "plant", sheets=SMALL, orders=orders), "-o", "out")
+    run("check", folder_with(tmp_path / "plant", sheets=SMALL, orders=orders), "-o", "out", "--set", "orders_first=no")
     assert [(row["complete"], row["short"], row["why"]) for row in table("out/report_orders.csv")] == [
-        *(("", "300", "no time"), ("", "50", "no room"), ("", "50", "no machine can make it")),
-        *(("", "50", "it does not pay"), ("", "50", "not planned, though it would pay")),
+        *(("", "300", "no time on M"), ("", "50", "no time on N; no room for B"), ("", "50", "no machine can make C")),
+        *(("", "50", "it does not pay"), ("", "50", "not planned, though there is time and room")),
     ]
 
 

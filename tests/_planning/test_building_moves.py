@@ -1,10 +1,12 @@
+from collections import Counter
+
 from forcing import FILM, KINDS, LOTS, count, outcomes
 
 import batchtime as bt
-from batchtime._planning.first_guess import run_keys
 from batchtime._planning.parameters import PARAMETERS
 from batchtime._planning.search.annealer import Annealer
 from batchtime._planning.space import SearchSpace
+from batchtime._plant.run import run_key
 
 
 def clocks(runs):
@@ -37,7 +39,13 @@ def test_rebuild():
 
 def test_restore():
     start, other = bt.plan(FILM, moves=5000), bt.plan(FILM, moves=0)
-    annealer = Annealer(SearchSpace(FILM), start, 0, PARAMETERS, 1)
+    space = SearchSpace(FILM)
+    space.earlier, space.change_cost = start, 1
+    annealer = Annealer(space, start, 0, PARAMETERS)
+
+    def run_keys(plan):
+        return Counter(map(run_key, plan.runs.values()))
+
     assert not any(annealer.force(KINDS.index("restore")) for _ in range(20))
     annealer.go_on_from(other)
     for _ in range(3000):

@@ -130,7 +130,7 @@ def test_unlimited_clocks_with_stages(bound):
     assert bt.plan(chain(time_limit=None), moves=20_000).profit == 2400
     with pytest.raises(bt.UnprovenError, match="may have no limit"):
         bound(chain(time_limit=None))
-    too_late = {"lead_time": 1, "margin": 1, "stock_limit": 0, "time_limit": None}
+    too_late = {"lead_time": 1, "margin": 1, "surplus_margin": 1, "stock_limit": 0, "time_limit": None}
     with pytest.raises(ValueError, match="the profit has no limit"):
         bt.plan(bt.Schedule([1], [5], **OPEN | too_late), moves=10)
     assert bt.plan(bt.Schedule([1], [5], **OPEN | too_late, regular_time=3, extra_time_cost=2), moves=5000).profit == 3

@@ -22,7 +22,8 @@ PLANTS = {"film": FILM, "lots": LOTS.replace(carry_over=True), "stages": bt.inst
 @pytest.mark.parametrize("name", PLANTS)
 def test_the_members_end_each_stretch_with_one_plan(name, size, seconds):
     space, start = SearchSpace(PLANTS[name]), bt.plan(PLANTS[name], moves=2000)
-    members = [Annealer(space, start, seed, PARAMETERS, change_cost=5) for seed in range(size)]
+    space.earlier, space.change_cost = start, 5
+    members = [Annealer(space, start, seed, PARAMETERS) for seed in range(size)]
     budget = Budget(seconds, 2000 * size + 3, None, 0)  # so that some members have no turn in the last stretch
     profits = {start.profit}
     with closing(Chains(space, members, budget)) as chains:

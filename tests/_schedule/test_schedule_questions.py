@@ -97,7 +97,9 @@ def test_questions_are_answered_as_the_twin_does():
 
 
 def test_a_worked_clock():
-    s = open_plant(3, 2, colour=[0, 1, 2], changeover_time=[[1, 2, 9], [9, 1, 2], [9, 9, 1]], margin=5)
+    s = open_plant(
+        3, 2, colour=[0, 1, 2], changeover_time=[[1, 2, 9], [9, 1, 2], [9, 9, 1]], margin=5, surplus_margin=5
+    )
     first, last = s.add([0], 10, setup=4), s.add([2], 20)
     s.keep()
     assert (s.start(first), s.start(last), s.best_position([1]), s.best_position([])) == (5, 24, 1, 0)

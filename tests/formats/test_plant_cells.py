@@ -64,8 +64,12 @@ def test_times_go_to_the_nearest_second(book, code, date_1904):
 
 @pytest.mark.parametrize("due", [(MONDAY + 14 / 24 - 0.005 / 86_400, "yyyy-mm-dd h:mm"), "2027-01-11 13:59:59.995"])
 def test_an_order_due_just_short_of_a_shift(book, due):
-    periods = [["period", "M (min)"], ["2027-01-11 06:00", 480], ["2027-01-11 14:00", 480]]
-    assert bt.read(book(periods=periods, orders=[SHEETS["orders"][0], ["A", due, 5]])).demand.tolist() == [[0], [5]]
+    periods = [["period", "M (min)"], ["2027-01-10 22:00", 480], ["2027-01-11 06:00", 480], ["2027-01-11 14:00", 480]]
+    assert bt.read(book(periods=periods, orders=[SHEETS["orders"][0], ["A", due, 5]])).demand[:, 0].tolist() == [
+        0,
+        5,
+        0,
+    ]
 
 
 def test_bare_serial_dates_that_count_from_1904(book):

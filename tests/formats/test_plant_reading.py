@@ -120,7 +120,7 @@ BARE = dict.fromkeys(SHEETS) | {
 def test_the_least_plant(plant):
     expected = bt.Schedule(
         [3, 1], [[11, 0], [0, bt.UNLIMITED]], np.zeros((0, 2)), None, [], None, [[8], [7]], margin=[20, -5],
-        width=[50, 75], machine_width=120, money_scale=10, names=["A", "B"],
+        width=[50, 75], machine_width=120, money_scale=10, names=["A", "B"], orders_first=True,
         labels={"period": ["week 9", "week 10"], "machine": ["M"]},
     )  # fmt: skip
     assert contents(plant(**BARE)) == contents(expected)
@@ -169,7 +169,9 @@ def test_faults_in_those(plant, sheet, old, new, message):
 
 
 def test_empty_cells_and_colours_that_nothing_has(plant):
-    assert plant(products=("0.48,0.15,0.05,1500,120.5", "0.48,,,1500,-")).surplus_margin[0] == 480
+    assert plant(products=("0.45,0.1,0.04,2000,300", "0.45,,,2000,-")).surplus_margin[2] == 0
+    with pytest.raises(ValueError, match="row 2, surplus_margin: the cell is empty: outlets take this product"):
+        plant(products=("0.48,0.15", "0.48,"))
     assert plant(machines=(",black", ",")).start_colour.tolist() == [0, -1]
     blue = {name: SHEETS[name] + "blue,7,8,9\n" for name in ("changeover_time", "changeover_cost")}
     schedule = plant(machines=(",black", ",Blue"), **blue)
@@ -189,13 +191,15 @@ def test_dates_against_the_calendar(plant):
         demand, planned = np.zeros((2, len(starts)), int)
         for bit, day in enumerate(days):
             if day < starts[-1] + length:
-                demand[max([0, *(d for d, start in enumerate(starts) if start <= day)])] += 2**bit
+                ends = [start + min(gap, length) for start, gap in zip(starts, [*gaps, length], strict=True)]
+                aimed_at = max([0, *(d for d, end in enumerate(ends) if end <= day + timedelta(1))])
+                demand[aimed_at] += 2**bit
             planned[[d for d, start in enumerate(starts) if start >= day][:1]] += 2**bit
             reached["overdue"] += day < starts[0]
             reached["too late"] += day >= starts[-1] + length
             reached["between"] += starts[0] < day < starts[-1] + length and day not in starts
         form = rng.choice(["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%y", "%d %b %Y", "%Y%m%d"])
-        orders = "product,period,quantity\n" + "".join(f"A,{day:{form}},{2**bit}\n" for bit, day in enumerate(days))
+        orders = "product,due date,quantity\n" + "".join(f"A,{day:{form}},{2**bit}\n" for bit, day in enumerate(days))
         periods = "period,M\n" + "".join(f"{start},9\n" for start in rng.sample(starts, len(starts)))
         with warnings.catch_warnings(record=True) as notes:
             warnings.simplefilter("always")
@@ -213,7 +217,7 @@ def due_in(plant, starts, *dates, note=None):
     return [next((d for d, due in enumerate(demand) if due >> bit & 1), None) for bit in range(len(dates))]
 
 
-def test_a_date_with_no_time_is_the_last_period_that_begins_on_it(plant):
+def test_a_date_with_no_time_is_the_last_period_that_ends_on_it(plant):
     days = [f"2027-01-0{day} 06:00" for day in (4, 5, 6)]
     assert due_in(plant, days, "2027-01-05", "2027-01-05 05:59", "2027-01-06", "2027-01-07 05:00") == [1, 0, 2, 2]
     assert due_in(plant, days, "2027-01-07", note="too late") == [None]
@@ -239,15 +243,16 @@ def test_how_long_the_last_period_lasts(plant, starts, last_day, too_late):
 
 def test_times_with_an_offset(plant):
     days = ["2027-01-04", "2027-01-05", "2027-01-06"]
-    assert due_in(plant, days, "2027-01-05T10:00:00Z", "2027-01-04T23:30:00.5Z") == [1, 0]
+    assert due_in(plant, days, "2027-01-06T10:00:00Z", "2027-01-05T23:30:00.5Z") == [1, 0]
     dates = "2027-01-05T23:30:00-05:00", "2027-01-06 00:30:00+01:00"
     with pytest.raises(ValueError, match="have different offsets from UTC, and the periods have none"):
         due_in(plant, days, *dates)
-    assert due_in(plant, [f"{day}T00:00+01:00" for day in days], *dates) == [2, 2]
-    assert due_in(plant, [f"{day}T06:00:00+01:00" for day in days], "2027-01-05", "2027-01-06 07:00+01:00") == [1, 2]
+    assert due_in(plant, [f"{day}T00:00+01:00" for day in days], *dates) == [1, 1]
+    assert due_in(plant, [f"{day}T06:00:00+01:00" for day in days], "2027-01-05", "2027-01-06 07:00+01:00") == [1, 1]
 
 
 OUTLETS = {"outlets": "outlet,total\nN,10\nS,20\nTotal,30\n", "outlet_limits": "product,N,S,Total\nA,5,6,11\n"}
+OUTLETS["products"] = "product,width,margin,surplus_margin\nA,0.5,2,2\nB,0.75,-0.5,0\n"
 MACHINES = {"machines": "machine,width\nM,1\nN,2\nTotal,3\n", "rates": "product,M,N,Total\nA,1,2,3\nB,2,2,4\n"}
 MACHINES["periods"] = "period,M,N,Total\nweek 9,5,6,11\nweek 10,7,8,15\n"
 DAYS = {"periods": "period,M\nMon,480\nTue,400\nTotal,880\n", "orders": "product,period,quantity\nA,Mon,5\n"}
@@ -298,7 +303,7 @@ def test_dates_that_read_both_ways(plant):
         ({"changeover_time": ("white,30", "white,")}, "no cell gives the change from 'white' to 'clear'"),
         ({"orders": ("quantity", "quantity ('000)")}, "demand in '000 .* does not settle it"),
         ({"priorities": "priority\nrush\n"}, "no column priority for the sheet of those"),
-        ({"settings": SHEETS["settings"] + "version,9\n"}, "'9' must be at most 2 for this release"),
+        ({"settings": SHEETS["settings"] + "version,9\n"}, "'9' must be at most 3 for this release"),
     ],
 )
 def test_doubts(plant, changes, fault):
@@ -402,8 +407,9 @@ JSON |= {"on_hand": [1, 0], "runs": [{"products": ["a", 1], "time": 4, "period":
 def test_json_by_hand(read):
     schedule = read(json.dumps(JSON), "a.json")
     assert (schedule.scale, schedule.money_scale, schedule.planned[0, 0]) == (10, 100, 10)
-    assert (list(schedule.runs.values()), schedule.profit) == ([bt.Run([0, 1], 4, 1, 0, 0)], 100)
-    assert read(json.dumps(JSON | {"by": "me"}), "a.json").profit == 100
+    assert (list(schedule.runs.values()), schedule.profit) == ([bt.Run([0, 1], 4, 1, 0, 0)], 50)
+    assert read(json.dumps(JSON | {"by": "me"}), "a.json").profit == 50
+    assert read(json.dumps(JSON | {"version": 2}), "a.json").profit == 100
 
 
 @pytest.mark.parametrize(
@@ -411,7 +417,7 @@ def test_json_by_hand(read):
     [
         ({"kind": None, "rate": [[1, 1]]}, 'add "kind": "plant"'),
         ({"color": 0}, "'color' is not read, and may be meant for colour"),
-        ({"version": 3}, "version: '3' is not known"),
+        ({"version": 4}, "version: '4' is not known"),
         ({"money_scale": 100}, "money_scale: leave it out"),
         ({"labels": {"period": "x"}}, "labels, period: must be a list of strings"),
         ({"margin": [1, 2, 3]}, "margin has shape"),

@@ -12,7 +12,7 @@ from sheets import rows_of, workbook
 
 import batchtime as bt
 
-EXPECTED = contents(SAMPLE.replace(width=10 * SAMPLE.width, machine_width=10 * SAMPLE.machine_width))
+EXPECTED = contents(SAMPLE.replace(width=10 * SAMPLE.width, machine_width=10 * SAMPLE.machine_width, carry_over=True))
 SMALL = {
     "products": "product,margin (£/t)\nA,500\n",
     "machines": "machine\nM\n",
@@ -103,7 +103,8 @@ def test_random_units_against_fractions(plant, tmp_path):
         per, clock, run, cost = rng.choices(list(times), k=4)
         rate, order, stock, margin, running = (Fraction(rng.randint(1, 999), rng.choice([1, 10])) for _ in range(5))
         sheets = {
-            "products": f"product,margin (€/{priced}),on_hand ({held})\nA,{float(margin)},{float(stock)}\n",
+            "products": f"product,margin (€/{priced}),surplus_margin (€/{priced}),on_hand ({held})\n"
+            f"A,{float(margin)},{float(margin)},{float(stock)}\n",
             "machines": f"machine,run_cost (EUR/{cost})\nM,{float(running)}\n",
             "rates": f"product,M ({made}/{per})\nA,{float(rate)}\n",
             "periods": f"period,M ({clock})\n1,7\n",

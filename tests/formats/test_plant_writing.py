@@ -206,7 +206,7 @@ def test_a_workbook_to_work_from(tmp_path):
         ("=1+1", "s"),
         ("007", "s"),
     ]
-    assert (runs["K2"].value, runs["K2"].number_format, int(runs.column_dimensions["A"].width)) == (
+    assert (runs["L2"].value, runs["L2"].number_format, int(runs.column_dimensions["A"].width)) == (
         187.5,
         "#,##0.0",
         12,
@@ -235,9 +235,9 @@ def test_plants_with_stages_read_back_whole_from_json(tmp_path):
 def test_json_has_one_version(tmp_path):
     bt.write(SAMPLE, path := tmp_path / "plan.json")
     document = json.loads(path.read_text())
-    assert document["version"] == 2
-    path.write_text(json.dumps(document | {"version": 3}))
-    with pytest.raises(ValueError, match="this release reads version 1 or 2"):
+    assert document["version"] == 3
+    path.write_text(json.dumps(document | {"version": 4}))
+    with pytest.raises(ValueError, match="this release reads version 1 or 2 or 3"):
         bt.read(path)
 
 

@@ -96,5 +96,5 @@ class Outputs:
 
 def _check(options: argparse.Namespace) -> int:
     outputs, plant = Outputs(options, options.file), load_plant(options.file, options)
-    outputs.hand_over(PlanReport(plant.schedule, plant))
-    return 0 if plant.schedule.fits else 1
+    outputs.hand_over(PlanReport(schedule := plant.as_made(), plant))
+    return 0 if schedule.fits else 1

@@ -72,7 +72,7 @@ def _convert(options: argparse.Namespace) -> None:
         sys.stdout.buffer.write(content)
     else:
         new = (
-            plant_content(PlanReport(plant.schedule, plant), path)
+            plant_content(PlanReport(plant.as_made(), plant), path, lists_orders=bool(len(plant.schedule)))
             if plant
             else not_over_a_plant(serialise(model, path), path)
         )

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -26,13 +26,15 @@ from batchtime._cli.signals import Interruption
 from batchtime._model.errors import InfeasibleError
 from batchtime._model.wording import rounded
 from batchtime._planning.bound.columns import profit_bound
-from batchtime._planning.planner import plan
+from batchtime._planning.first_guess import Earlier, without_guesses
+from batchtime._planning.planner import USUAL_SECONDS, plan
 from batchtime._schedule.default_names import with_default_names
 from batchtime._schedule.schedule import Schedule
 from batchtime._solvers.columns import highspy_for_columns
 from batchtime.formats._cells.faults import FileError, listed, naming, quoted
 from batchtime.formats._cells.numbers import parse
 from batchtime.formats._plant.build import ReadPlant
+from batchtime.formats._plant.layout import VERSION
 from batchtime.formats._plant.names import Names, nearest
 from batchtime.formats._plant.periods import PeriodNames
 from batchtime.formats._plant.progress import Now, Progress
@@ -40,6 +42,7 @@ from batchtime.formats._reports.account import Account
 from batchtime.formats._reports.plan import PlanReport
 
 _LEAST_BOUND_SECONDS = 10
+_RIVAL_PART = 20  # of the budget, on top of it
 _HELP = """\
 A plant has the sheets products, machines, rates, periods and orders, and may have
 components, arrivals, priorities, stops, extra_time, changeover_time, changeover_cost,
@@ -62,7 +65,11 @@ def add_commands(commands: Any) -> None:
     add("--seed", type=int, default=0, metavar="S", help="default 0")
     add("--threads", type=int, default=1, metavar="N", help="default 1")
     add("--start", metavar="PLAN", help="an earlier plan, whose runs are a first guess")
-    add("--change-cost", metavar="MONEY", help="what it costs to drop one of the runs of --start")
+    add(
+        "--change-cost",
+        metavar="MONEY",
+        help="what it costs to add a run to the earlier plan, drop one or give one another time",
+    )
     add("--from", dest="first_period", metavar="PERIOD", help="add no run before this period")
     add("--bound", action="store_true", help="also find a profit that no plan can pass")
     add_output_options(command)
@@ -74,30 +81,55 @@ def _plan(options: argparse.Namespace) -> None:
     if options.bound:
         highspy_for_columns()
     read = _plant_given(options)
-    plant, change_cost = read.schedule, _change_cost(options, read.schedule)
+    plant, change_cost = read.as_made(), _change_cost(options, read.schedule)
     first_period = 0 if options.first_period is None else _period_named(options.first_period, _periods_of(read))
     start = None if options.start is None else _aligned(load_plant(options.start, options), read)
-    read.marked_fixed = set(plant.runs)
+    fixed = read.marked_fixed = plant.runs.keys() - set(plant.guesses.tolist())
     outputs.check_plant(read)
-    if len(plant):
-        runs = "1 run, which is" if len(plant) == 1 else f"{len(plant)} runs, which are"
-        print_notes([f"{options.file} has {runs} fixed. To have them changed, delete them there and give --start PLAN"])
+    if fixed:
+        runs = "1 run, which is" if len(fixed) == 1 else f"{len(fixed)} runs, which are"
+        print_notes([f"{options.file} has {runs} fixed. To have one changed, write no under fixed"])
+    if read.original and read.original.version < VERSION:
+        print_notes([f"{options.file} keeps the defaults of an earlier release. For today's, set version to {VERSION}"])
     settings = {name: getattr(options, name) for name in ("seconds", "moves", "seed", "threads")}
-    settings |= {"start": start, "first_period": first_period, "change_cost": change_cost}
+    settings |= {"first_period": first_period, "change_cost": change_cost}
+
+    def report_of(found: Schedule, bound: int | None = None) -> PlanReport:
+        report = PlanReport(
+            found, read, bound, start.rest if start else plant if len(plant) > len(fixed) else None, first_period
+        )
+        report.guesses = found.runs.keys() - fixed
+        return report
+
     with Interruption().watching() as interruption:
         try:
             with warnings_printed(), _progress_line(plant, interruption) as progress:
-                best = plan(plant, **settings, progress=progress)
+                best = plan(plant, **settings, start=cast(Schedule, start), progress=progress)
         except InfeasibleError as error:
-            outputs.hand_over(PlanReport(error.nearest, read, None, start, first_period))
+            outputs.hand_over(report_of(error.nearest))
             raise
         bound = None
         if interruption.has_come:
             print_notes(["interrupted, so this is the best plan so far"])
         elif options.bound:
-            bound = _bound(plant, first_period, options.seconds, interruption)
+            bound = _bound(without_guesses(plant), first_period, options.seconds, interruption)
+        report = report_of(best, bound)
+        if plant.orders_first and not (interruption.has_come or change_cost):
+            report.rival = _with_profit_first(plant, best, settings)
         interruption.has_come = False
-        outputs.hand_over(PlanReport(best, read, bound, start, first_period))
+        outputs.hand_over(report)
+
+
+def _with_profit_first(plant: Schedule, best: Schedule, settings: dict[str, Any]) -> Schedule | None:
+    """A better-paying plan from a short search, if there is one that does worse for the orders or the safety stock."""
+    seconds, moves = settings["seconds"], settings["moves"]
+    if seconds is None and moves is None:
+        seconds = USUAL_SECONDS
+    budget = {"seconds": seconds and seconds / _RIVAL_PART, "moves": moves and moves // _RIVAL_PART}
+    rival = plan(plant.replace(orders_first=False), **settings | budget, start=best).replace(orders_first=True)
+    return (
+        rival if rival.profit > best.profit and rival.lateness()[:-1].tolist() > best.lateness()[:-1].tolist() else None
+    )
 
 
 def _plant_given(options: argparse.Namespace) -> ReadPlant:
@@ -114,7 +146,7 @@ def _change_cost(options: argparse.Namespace, plant: Schedule) -> int:
     """Rounded up to the plant's smallest step of money."""
     if options.change_cost is None:
         return 0
-    if options.start is None:
+    if options.start is None and not len(plant.guesses):
         raise ValueError("--change-cost is for the runs of an earlier plan: give that with --start")
     with naming("--change-cost"):
         if (number := parse(options.change_cost, options.decimal or ".")) is None:
@@ -154,7 +186,7 @@ def _rest_of(earlier: ReadPlant, read: ReadPlant) -> Schedule:
     return Progress(earlier, Now(first, moment)).rest().replace(labels=labels | {"period": periods})
 
 
-def _aligned(earlier: ReadPlant, read: ReadPlant) -> Schedule:
+def _aligned(earlier: ReadPlant, read: ReadPlant) -> Earlier:
     """In the plant's own unit of time and spelling of names and dates, as the two files may differ in those."""
     start, plant = _rest_of(earlier, read), read.schedule
     old_unit, unit = earlier.conversion.seconds, read.conversion.seconds
@@ -178,7 +210,7 @@ def _aligned(earlier: ReadPlant, read: ReadPlant) -> Schedule:
     if (first := ours.get("period", [""])[0]) in theirs.get("period", ()):  # runs before it are done, not lost
         for number in [number for number, run in start.runs.items() if run.period < theirs["period"].index(first)]:
             start.remove(number)
-    return start
+    return Earlier(start, earlier.schedule.replace(names=start.names, labels=start.labels))
 
 
 @contextmanager

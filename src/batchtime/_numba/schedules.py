@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numba import types
 from numba.core import cgutils, errors
-from numba.extending import overload, overload_attribute, overload_method
+from numba.extending import overload, overload_attribute, overload_method, register_jitable
 from numba.np.arrayobj import populate_array
 
 from batchtime._numba.calls import (
@@ -32,7 +32,7 @@ Compiled = Callable[..., Any]
 
 _CLOCK_FAULTS = ("BAD_PERIOD", "BAD_MACHINE", "BUSY")
 _QUESTION_FAULTS = (*BATCH_FAULTS, *_CLOCK_FAULTS, "BAD_RUN", "BAD_POSITION", "OUT_OF_RANGE")
-_RULE_FAULTS = ("MIXED_COLOURS", "TOO_WIDE", "NO_RATE", "TOO_SHORT")
+_RULE_FAULTS = ("MIXED_COLOURS", "TOO_MANY_LANES", "TOO_WIDE", "NO_RATE", "TOO_SHORT")
 _RUN_FIELDS, _SCORE = types.UniTuple(types.int64, 5), types.UniTuple(types.int64, 3)
 
 
@@ -75,12 +75,14 @@ def _emit_read_run(call: Call) -> Any:
     return call.builder.load(fields)
 
 
-def _emit_list_runs(is_used: bool, call: Call) -> Any:
+def _emit_list(symbol: str, is_used: bool, call: Call) -> Any:
+    """The arguments are the schedule, a product, a period and the array to fill."""
     kind, value = call.arguments[3]
-    runs = call.context.make_array(kind)(call.context, call.builder, value)
+    entries = call.context.make_array(kind)(call.context, call.builder, value)
     product, period = call.number(1, "product", is_index=True), call.number(2, "period", is_index=True)
+    which = (product, INT(int(is_used)), period) if symbol == "runs_with" else (product,)
     failures = failures_of("BAD_ENTRY", "BAD_PERIOD", "BUSY")
-    return call.result("runs_with", failures, call.handle(), product, INT(int(is_used)), period, runs.data, runs.nitems)
+    return call.result(symbol, failures, call.handle(), *which, entries.data, entries.nitems)
 
 
 def _emit_list_touched(symbol: str, call: Call) -> Any:
@@ -161,8 +163,8 @@ def _run(s: Any, run: Any) -> Any:
     return Run(products[: fields[0]], fields[1], fields[2], fields[3], fields[4])
 
 
-def _runs_with(is_used: bool) -> Compiled:
-    list_into = native(types.int64, partial(_emit_list_runs, is_used))
+def _listing(symbol: str, is_used: bool = False) -> Compiled:
+    list_into = native(types.int64, partial(_emit_list, symbol, is_used))
 
     def listed(s: Any, product: Any, period: Any = None) -> Any:
         runs = np.empty(16, np.int64)
@@ -292,8 +294,10 @@ for _name, _method in _METHODS.items():
 for _name in (*_ATTRIBUTES, *NUMERIC):
     _add_attribute(_name)
 overload_method(ScheduleType, "run")(_overload_of(_run))
-overload_method(ScheduleType, "runs_of", strict=False)(_overload_of(_runs_with(is_used=False)))
-overload_method(ScheduleType, "runs_using", strict=False)(_overload_of(_runs_with(is_used=True)))
+overload_method(ScheduleType, "runs_of", strict=False)(_overload_of(_listing("runs_with")))
+overload_method(ScheduleType, "runs_using", strict=False)(_overload_of(_listing("runs_with", is_used=True)))
+_lateness = register_jitable(_listing("lateness"))
+overload_method(ScheduleType, "lateness", strict=False)(_overload_of(lambda s, product=None: _lateness(s, product)))
 overload_method(ScheduleType, "touched_products")(_overload_of(_touched(_list_products)))
 overload_method(ScheduleType, "touched_clocks")(_overload_of(_touched(_list_clocks, 2)))
 overload(len)(lambda s: (lambda s: _len(s)) if isinstance(s, ScheduleType) else None)

@@ -66,6 +66,7 @@ def addresses():
         "revert": <size_t><void*>plan_state.revert,
         "copy_from": <size_t><void*>plan_state.copy_from,
         "idle": <size_t><void*>lookups.idle,
+        "lateness": <size_t><void*>lookups.lateness,
         "net": <size_t><void*>lookups.net,
         "run_at": <size_t><void*>lookups.run_at,
         "count_on": <size_t><void*>lookups.count_on,

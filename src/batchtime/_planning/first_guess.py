@@ -1,21 +1,34 @@
 """Carry another schedule's runs into a plant, as a first guess."""
 
 from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
 from batchtime._input.batch_forms import stored_batch
-from batchtime._input.wording import warn, wrong_type
+from batchtime._input.wording import warn
 from batchtime._model.wording import Wording
 from batchtime._plant.run import Run, run_key
 from batchtime._schedule.schedule import Schedule
 
 
+class Earlier(NamedTuple):
+    """An earlier plan that is partly done. Both have the plant's own names."""
+
+    rest: Schedule
+    whole: Schedule
+
+
+def without_guesses(schedule: Schedule) -> Schedule:
+    fixed = schedule.copy()
+    for number in fixed.runs.keys() & set(schedule.guesses.tolist()):
+        fixed.remove(number)
+    return fixed
+
+
 def with_runs_of(schedule: Schedule, start: Schedule, first_period: int) -> Schedule:
     """A copy, with those of the start's runs that can follow its own."""
-    if not isinstance(start, Schedule):
-        raise wrong_type("start", start, "a Schedule")
-    products, periods, machines = (_indices_in(schedule, start, axis) for axis in ("product", "period", "machine"))
+    products, periods, machines = (indices_in(schedule, start, axis) for axis in ("product", "period", "machine"))
     guess, dropped = schedule.copy(), Counter[str]()
     fixed = Counter((run_key(run), run.time, run.setup) for run in schedule.runs.values())
     for old in start.runs.values():
@@ -36,11 +49,7 @@ def with_runs_of(schedule: Schedule, start: Schedule, first_period: int) -> Sche
     return guess
 
 
-def run_keys(schedule: Schedule) -> Counter[tuple[int, int, tuple[int, ...], bool]]:
-    return Counter(map(run_key, schedule.runs.values()))
-
-
-def _indices_in(schedule: Schedule, start: Schedule, axis: str) -> list[int]:
+def indices_in(schedule: Schedule, start: Schedule, axis: str) -> list[int]:
     """For each of the start's indices, the schedule's own, or -1."""
     ours, theirs = (Wording(each.names, each.labels).along(axis) for each in (schedule, start))
     if ours and theirs:

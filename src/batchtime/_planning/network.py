@@ -4,13 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from batchtime._plant.facts import PlantFacts
+from batchtime._plant.compiled import CompiledPlant
+
+_MOST_WASTE = 2**20
 
 
 class Network:
-    """`input_cost` is what the materials in a unit of each product are worth."""
+    """`input_cost` is what the materials in a unit of each product are worth, and `waste` how much was made for it."""
 
-    def __init__(self, plant: PlantFacts) -> None:
+    def __init__(self, plant: CompiledPlant) -> None:
         bill, ends = plant.bill, np.arange(plant.products + 1)
         # The search divides by a pair's units, and one with none ties nothing together.
         users, inputs, units = (each[bill.units > 0] for each in (bill.product, bill.component, bill.units / bill.per))
@@ -18,18 +20,22 @@ class Network:
         self.inputs = np.rec.fromarrays([inputs, units])
         self.users = np.rec.fromarrays([users[by_component], units[by_component]])
         self.due = plant.finite_demand.cumsum(axis=0).T.copy(order="C")
-        product, period, needed, _ = plant.late_orders.T
+        ranked = np.column_stack([plant.ranks.orders[name] for name in ("product", "period", "needed")])
+        product, period, needed = (rows := np.vstack([plant.late_orders[:, :3], ranked]))[
+            rows[:, 0].argsort(kind="stable")
+        ].T
         self.orders = np.column_stack([period, needed - self.due[product, period]])
         step, rank = (plant.fields["rate"] * (plant.most_lanes > 0)).max(axis=0), np.zeros(plant.products, np.int64)
         rank[bill.upstream_first] = range(len(bill.upstream_first))
         firsts = [np.searchsorted(each, ends) for each in (users, inputs[by_component], product)]
-        facts = plant.lead_time, rank, step, plant.finite_demand.any(axis=0)
-        self.nodes = np.column_stack([*firsts, *(np.append(fact, 0) for fact in facts)]).astype(np.int64, order="C")
         pairs = zip(users.tolist(), inputs.tolist(), units.tolist(), strict=True)
         self._pairs = sorted(pairs, key=lambda pair: rank[pair[0]])
-        self.input_cost = np.where(step, 0.0, plant.fields["surplus_margin"])
+        self.input_cost, self.waste = np.where(step, 0.0, plant.fields["surplus_margin"]), (step > 0).astype(np.int64)
         for user, component, ratio in self._pairs:
             self.input_cost[user] += ratio * self.input_cost[component]
+            self.waste[user] = min(self.waste[user] + round(ratio * self.waste[component]), _MOST_WASTE)
+        facts = plant.lead_time, rank, step, plant.finite_demand.any(axis=0), self.waste
+        self.nodes = np.column_stack([*firsts, *(np.append(fact, 0) for fact in facts)]).astype(np.int64, order="C")
 
     def inherited(self, worths: Any) -> Any:
         """A unit of a component is worth as much as the most that it can become."""

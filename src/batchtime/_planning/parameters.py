@@ -20,6 +20,7 @@ class Parameters(NamedTuple):
     # costs to hold for a period.
     changeover_share: float = 0.5
     holding_share: float = 0.06
+    order_share: float = 0.05  # and where orders come first, this share of the weight of one that is not on time
     dear_backlog: float = 200  # times the holding cost; what earns nothing is worth its backlog cost, up to this
 
     # The course of a search. Some rounds melt the best plan and others polish it. A large plant has only the first.
@@ -37,6 +38,21 @@ class Parameters(NamedTuple):
     first_budget: float = 0.4  # the share of the budget after which the first plan and the samples are cut short
     quench_seconds: float = 0.75  # the most that a search which is told to stop takes to cool
     turn_moves: int = 8  # that a thread tries in a row, where threads share one plan
+
+    # Where orders come first: the shares of the budget for the turns of turns.py,
+    mild_share: float = 0.8
+    mild_share_with_safety: float = 0.55
+    strict_share: float = 0.08
+    # and the mild weights, in what a typical order is worth, or if that is more, so many changes to an earlier plan.
+    changes_for_an_order: float = 4
+    missed_worth: float = 4
+    late_worth: float = 3  # for all the periods
+    short_worth: float = 0.5  # for a typical order's units
+    late_share: float = 1  # of that, for units that are late in all the periods
+    surplus_share: float = 0.02  # for as many units of a surplus that earns nothing
+    priority_step: float = 4  # from one priority to the next,
+    priority_spread: float = 30  # and at most from the last to the first
+    strictness: float = 10  # times the most that an order could cost, in a strict turn
 
     # The parts of a round, as shares of it.
     hardening: float = 0.4  # from here plans must fit ever more nearly

@@ -5,14 +5,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from batchtime._input.conversion import UNLIMITED
 from batchtime._input.wording import describe
 from batchtime._planning.knapsack import Knapsack
 from batchtime._planning.network import Network
 from batchtime._planning.parameters import PARAMETERS
 from batchtime._plant.arguments import RANGE
+from batchtime._plant.ranks import Ranks
 from batchtime._schedule.schedule import Schedule, plant_of
 
 _MOST_SAMPLED_COLOURS = 300
+_MOST_LANES = 64  # as in types.pxd
 
 
 class TermPrices(NamedTuple):
@@ -25,39 +28,72 @@ class TermPrices(NamedTuple):
     seconds: float  # that it takes to ask them about one edit
 
 
+class Aim(NamedTuple):
+    """What comes before profit in one turn of a search."""
+
+    ranks: Ranks
+    weights: Any = np.zeros(0)  # for each of its levels, and then each product's surplus
+    prices: Any = 0  # what those add to each product's, as for TermPrices
+    order_worth: float = 0  # the weight of an order that is not on time
+    steepest: float = 0  # the weight of a unit that time must be able to outweigh
+
+
 class SearchSpace:
     """The schedule's own runs are fixed. The arrays are those of the struct in types.pxd."""
 
     def __init__(self, schedule: Schedule, first_period: int = 0) -> None:
         self.plant = plant = plant_of(schedule)
         self.schedule = s = schedule.copy()
-        if s.width is None or s.machine_width is None:
-            raise ValueError(
-                "the plant has no widths, so any number of lanes would fit: give width and machine_width. "
-                "width=1, machine_width=1 means one product at a time"
-            )
-        self._width, self._machine_width = s.width, s.machine_width
-        self.can_make = (s.rate > 0) & (s.width <= s.machine_width[:, None])
-        for name, is_boundless in (("width", s.width == 0), ("machine_width", s.machine_width > RANGE)):
-            if places := np.flatnonzero(is_boundless & self.can_make.any(axis=int(name != "width"))).tolist():
-                found = describe(name, places[:1], getattr(s, name)[places[0]])
-                raise ValueError(f"{found}: any number of lanes would fit, so give it a real width")
-        self.fullness = plant.most_lanes * s.width / np.maximum(s.machine_width, 1)[:, None]
-        self.knapsacks = {
-            machine: Knapsack(s.width, s.colour, self.can_make[machine], int(s.machine_width[machine]))
-            for machine in np.flatnonzero(self.can_make.any(axis=1)).tolist()
-        }
+        self.can_make = plant.most_lanes > 0
+        self._find_widths()
         self.is_endless, min_time = plant.is_endless, plant.min_time
         self.shortest = 0 if s.carry_over else min_time.min(axis=1, where=self.can_make, initial=RANGE)
         self.least_time = max(int(min_time.min(where=self.can_make, initial=RANGE)), 1)
         self.network, self.safety_stock = Network(plant), s.safety_stock * (s.safety_cost > 0)
+        self.aim, self.earlier, self.change_cost = Aim(plant.ranks), s, 0
         self._open_clocks(first_period)
         self.doubt: str | None = None
         self._check_that_profit_has_a_limit()
         self._group_colours()
         self.term_cost: Any = np.zeros(0)
         self.term_seconds = 0.0
-        self._find_scales(0)
+        self._terms: TermPrices | None = None
+        self._find_scales()
+
+    def _find_widths(self) -> None:
+        """The search divides by them, so where only max_lanes counts they are 1."""
+        s, (machines, products) = self.schedule, self.can_make.shape
+        width = np.zeros(products, np.int64) if s.width is None else s.width
+        room = np.full(machines, UNLIMITED) if s.machine_width is None else s.machine_width
+        is_boundless = self.can_make & (s.max_lanes > RANGE)[:, None] & ((width == 0) | (room > RANGE)[:, None])
+        for machine, product in np.argwhere(is_boundless)[:1].tolist():
+            if s.width is None:
+                raise ValueError(
+                    "the plant has no widths, so any number of lanes would fit: give width and machine_width, or "
+                    "max_lanes. max_lanes=1 means one product at a time"
+                )
+            found = (
+                describe("machine_width", [machine], room[machine])
+                if width[product]
+                else describe("width", [product], 0)
+            )
+            raise ValueError(f"{found}: any number of lanes would fit, so give it a real width, or give max_lanes")
+        self.width, self.max_lanes = np.maximum(width, 1), np.minimum(s.max_lanes, _MOST_LANES)
+        # Past the width of its widest lanes, a machine's does not count.
+        widest = np.where(self.can_make, self.width, 1).max(axis=1, initial=1).astype(object)
+        is_counted = s.max_lanes * widest <= room
+        self.machine_width = np.where(is_counted, np.minimum(s.max_lanes * widest, RANGE), room).astype(np.int64)
+        self.fullness = self.plant.most_lanes * self.width / np.maximum(self.machine_width, 1)[:, None]
+        packings = {
+            machine: (np.ones_like(width), int(s.max_lanes[machine]))
+            if is_counted[machine] or s.max_lanes[machine] == 1 or not width[self.can_make[machine]].all()
+            else (self.width, int(room[machine]))
+            for machine in np.flatnonzero(self.can_make.any(axis=1)).tolist()
+        }
+        self.knapsacks = {
+            machine: Knapsack(sizes, s.colour, self.can_make[machine], most)
+            for machine, (sizes, most) in packings.items()
+        }
 
     def _open_clocks(self, first_period: int) -> None:
         s = self.schedule
@@ -112,8 +148,9 @@ class SearchSpace:
 
     def _most_earned(self, machine: int, worth: Any) -> int:
         """By a batch that surely fits, where the machine's own knapsack may overestimate."""
-        room = int(self._machine_width[machine])
-        knapsack = Knapsack(self._width, self.schedule.colour, self.can_make[machine], room, cautious=True)
+        room, most = int(self.machine_width[machine]), int(self.schedule.max_lanes[machine])
+        sizes = np.maximum(self.width, room // (most + 1) + 1)  # so that no more than max_lanes fit
+        knapsack = Knapsack(sizes, self.schedule.colour, self.can_make[machine], room, cautious=True)
         (earnings,), (lanes,) = knapsack.best(worth[None])
         products, counts = knapsack.batch(lanes, int(earnings.argmax()))
         return int(max(worth[products] @ counts, worth[self.can_make[machine]].max()))
@@ -123,13 +160,15 @@ class SearchSpace:
         self.colour, self.members = colour.astype(np.int64), np.argsort(colour, kind="stable").astype(np.int64)
         self.colour_start = np.append(0, sizes.cumsum()).astype(np.int64)
 
-    def _find_scales(self, term_prices: Any) -> None:
+    def _find_scales(self) -> None:
         """They are medians, so that a few odd products do not set them."""
         s, network = self.schedule, self.network
         late_cost, ordered = (np.bincount(s.orders[:, 0], column, len(s.margin)) for column in s.orders.T[:1:-1])
         backlog_cost = s.backlog_cost * s.demand.any(axis=0) + late_cost / np.maximum(ordered, 1)
         margins = np.array([s.margin, s.surplus_margin]) - network.input_cost
-        prices = np.column_stack([*margins, network.inherited(backlog_cost), self.plant.holding_cost]) + term_prices
+        prices = np.column_stack([*margins, network.inherited(backlog_cost), self.plant.holding_cost])
+        prices = prices + (self._terms.products if self._terms else 0) + self.aim.prices
+        prices[:, 2] = network.inherited(prices[:, 2]) if self.aim.weights.any() else prices[:, 2]
         self.products = np.column_stack([prices, (~self.is_endless).sum(axis=0)]).astype(np.float64)
         earned, backlog_cost, holding_cost = np.maximum([self.products[:, :2].max(axis=1), *self.products.T[2:4]], 0)
         earned = network.inherited(earned)
@@ -138,7 +177,7 @@ class SearchSpace:
         worth = earned + np.minimum(backlog_cost, most)
         self._backlog_only = np.where(earned, 0, worth)
         self.unit_worth = typical(worth) or typical(holding_cost) or 1
-        output = s.rate * (self._machine_width[:, None] / np.maximum(self._width, 1)) * self.can_make  # for each time
+        output = s.rate * np.minimum(self.machine_width[:, None] / self.width, s.max_lanes[:, None]) * self.can_make
         self.time_worth = np.array([typical(row * worth) or self.unit_worth * typical(row) or 1.0 for row in output])
         self.holding_worth = typical(output * holding_cost) * typical(self.regular_span * (self.span > 0))
         some = np.unique(s.colour)[:_MOST_SAMPLED_COLOURS]
@@ -147,6 +186,13 @@ class SearchSpace:
         self.is_orderless = np.full(len(s.rate), is_alike & (len(some) < _MOST_SAMPLED_COLOURS), np.int64)
         self.changeover_worth = typical(costs + times * typical(output * earned))
         self.has_changeover_costs = bool(costs.any() or times.any())
+        steepest = self.aim.steepest * output.max(axis=1) / PARAMETERS.priority_spread
+        self.time_worth = np.maximum(self.time_worth, steepest)
+        if terms := self._terms:
+            self.unit_worth = max(self.unit_worth, terms.unit_worth)
+            self.time_worth = np.maximum(self.time_worth, terms.time_worth)
+            self.changeover_worth += terms.run_worth
+            self.has_changeover_costs |= terms.run_worth >= 1
 
     def backlog_worth(self, plan: Schedule) -> float:
         """For each clock, what the plan's backlog costs, of the products that earn nothing."""
@@ -154,12 +200,14 @@ class SearchSpace:
         return math.fsum(backlog * self._backlog_only) / len(self.open_clocks)
 
     def add_terms(self, prices: TermPrices) -> None:
-        self._find_scales(prices.products)
         self.term_cost, self.breach_worth, self.term_seconds = prices.clocks.copy(), prices.breach_worth, prices.seconds
-        self.unit_worth = max(self.unit_worth, prices.unit_worth)
-        self.time_worth = np.maximum(self.time_worth, prices.time_worth)
-        self.changeover_worth += prices.run_worth
-        self.has_changeover_costs |= prices.run_worth >= 1
+        self._terms = prices
+        self._find_scales()
+
+    def aim_at(self, aim: Aim) -> None:
+        self.aim = aim
+        self.safety_stock = np.maximum(self.safety_stock, aim.ranks.safety)
+        self._find_scales()
 
 
 def typical(values: Any) -> float:

@@ -78,7 +78,8 @@ _TABLE = (
               "The money that a machine costs for each unit of time in which it makes something.",
               (1, 2, 0), usual_axes=1),
     _argument("surplus_margin", "product", SIGNED, "money/quantity", None, "products.surplus_margin",
-              "The money that a unit earns if no order takes it. By default it earns its full `margin`."),
+              "The money that a unit earns if no order takes it. By default that is nothing, but a material keeps its "
+              "price, and in a plant with outlets every unit earns its `margin`."),
     _argument("holding_cost", "product", AMOUNT, "money/quantity/period", 0, "products.holding_cost",
               "The money that a unit in stock costs at a period's end. Products that outlets take must share one.",
               usual_axes=0),
@@ -110,6 +111,14 @@ _TABLE = (
     _argument("start_products", "machine lane", SIGNED, "", None, "",
               "The lanes that each machine is running, padded with -1. They set `start_colour`, and with `carry_over` "
               "its first run may continue them.", (2, 1)),
+    _argument("max_lanes", "machine", LIMIT, "", None, "machines.max_lanes",
+              "The most lanes that a run may have on each machine, whatever their widths."),
+    _argument("orders_first", "", FLAG, "", False, "settings.orders_first",
+              "Whether orders and safety stock that have no price come before profit: see `lateness`."),
+    _argument("priority", "order", SIGNED, "", 0, "",
+              "With `orders_first`, each order's rank, the lowest first, or -1 for none. Other demand ranks last."),
+    _argument("guesses", "run", AMOUNT, "", None, "",
+              "The numbers of the runs that `plan` takes only as a first guess. It keeps all others.", (1,)),
     _argument("on_hand", "product", AMOUNT, "quantity", None, "products.on_hand",
               "The units in stock at the start. They are added to `planned` in the first period."),
     _argument("names", "product", TEXT, "", None, "", "A name for each product, for printing and files."),
@@ -120,14 +129,13 @@ _TABLE = (
 
 ARGUMENTS = {argument.name: argument for argument in _TABLE}
 ATTRIBUTES = tuple(name for name in ARGUMENTS if name != "on_hand")
-NUMERIC = tuple(name for name in ATTRIBUTES if ARGUMENTS[name].kind != TEXT)
+NUMERIC = tuple(name for name in ATTRIBUTES if ARGUMENTS[name].kind != TEXT and name != "guesses")
 ARRAYS = tuple(name for name, argument in ARGUMENTS.items() if argument.kind < FLAG)
 MATRICES = tuple(name for name in ARRAYS if "colour" in ARGUMENTS[name].axes)
 ROWS = {
     "components": ("product", "component", "units", "per"),
     "orders": ("product", "period", "quantity", "late_cost"),
 }
-FOLLOWS = {"surplus_margin": "margin", "regular_time": "time_limit"}  # unless it is given
 
 _KINDS = Parameter.KEYWORD_ONLY, Parameter.POSITIONAL_OR_KEYWORD
 SIGNATURE = Signature([Parameter(each.name, _KINDS[each.default is REQUIRED], default=each.default) for each in _TABLE])

@@ -8,7 +8,7 @@ import numpy as np
 
 from batchtime._input.annotations import Ints
 from batchtime._input.arguments import checked_names, checked_scale
-from batchtime._input.conversion import AMOUNT, to_array
+from batchtime._input.conversion import AMOUNT, UNLIMITED, to_array
 from batchtime._input.label_order import orders_in
 from batchtime._input.wording import counted, describe, first_position, numbered, wrong_type
 from batchtime._plant.argument_table import (
@@ -16,7 +16,6 @@ from batchtime._plant.argument_table import (
     ARRAYS,
     ATTRIBUTES,
     FLAG,
-    FOLLOWS,
     MATRICES,
     ROWS,
     SCALE,
@@ -61,6 +60,8 @@ def checked_arguments(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, 
         if ARGUMENTS[name].kind in (AMOUNT, SIGNED):
             check_range(name, array)
     _check_indices(arrays, sizes)
+    if (arrays["priority"] < -1).any():
+        raise ValueError(f"priority has {arrays['priority'].min()}: must be from 0 up, or -1 for none")
 
     fields |= {name: None for name in absent if name in ATTRIBUTES}
     repeated = dict(fields)
@@ -68,13 +69,25 @@ def checked_arguments(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, 
         planned = np.zeros((sizes["period"], sizes["product"]), np.int64) + arrays.get("planned", 0)
         planned[0] += arrays.pop("on_hand")
         arrays["planned"] = planned
-    defaults = dict.fromkeys(("planned", "colour", "start_products", *ROWS), np.array(0))
-    defaults |= {name: arrays[leader] for name, leader in FOLLOWS.items()}
+    defaults = dict.fromkeys(("planned", "colour", "start_products", "guesses", *ROWS), np.array(0))
+    defaults |= {"regular_time": arrays["time_limit"], "max_lanes": np.array(UNLIMITED)}
+    defaults["surplus_margin"] = arrays["margin"] * _keeps_its_margin(arrays, sizes)
     for name, array in (defaults | arrays).items():
         fields[name] = _as_attribute(ARGUMENTS[name], array, sizes)
         if name in arrays:
             repeated[name] = fields[name] if array.ndim else int(array)
     return fields, repeated
+
+
+def has_outlets(outlet_limit: Ints, outlet_total: Ints) -> bool:
+    return bool((np.atleast_2d(outlet_limit).any(axis=1) & (outlet_total > 0)).any())
+
+
+def _keeps_its_margin(arrays: dict[str, Ints], sizes: dict[str, int]) -> Any:
+    """Of the surplus, where none is given: a material's does, and with outlets all, as in the authors' model."""
+    is_component = np.isin(np.arange(sizes["product"]), arrays.get("components", np.zeros((0, 2)))[:, 1])
+    is_material = is_component & ~np.atleast_2d(arrays["rate"]).any(axis=0)
+    return is_material | has_outlets(arrays["outlet_limit"], arrays["outlet_total"])
 
 
 def _converted(value: Any, name: str) -> Ints:
@@ -158,7 +171,7 @@ def _agreed_sizes(shapes: Shapes) -> dict[str, int]:
     sizes = {"machine": machines, "product": products, "period": (1, *shapes["demand"])[-2], "outlet": outlets}
     stated = [shapes[name][-1] for name in MATRICES if shapes[name]]
     sizes |= {"colour": stated[0]} if stated else {}
-    sizes |= {ARGUMENTS[name].axes[0]: shapes.get(name, (0,))[0] for name in ROWS}
+    sizes |= {ARGUMENTS[name].axes[0]: (*shapes.get(name, ()), 0)[0] for name in (*ROWS, "guesses")}
     sizes |= {"field": 4, "lane": (0, *shapes.get("start_products", ()))[-1]}
     # One row must not stand for several periods' output or several outlets, which would add it up in silence.
     narrowed: dict[str, tuple[int, ...]] = (

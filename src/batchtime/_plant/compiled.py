@@ -13,6 +13,7 @@ from batchtime._plant.facts import PlantFacts
 from batchtime._plant.identity import address_and_shape, digest_of
 from batchtime._plant.layout import ClockLayout, RuleLayout, StoreLayout
 from batchtime._plant.ranges import Ranges
+from batchtime._plant.ranks import ranks_of
 from batchtime._plant.run import Run
 
 
@@ -22,13 +23,13 @@ class CompiledPlant(PlantFacts):
     def __init__(self, arguments: dict[str, Any], known: Orders = ()) -> None:
         given = bound_arguments(**arguments)
         fields, self.arguments = checked_arguments(given)
-        axes = {name: ARGUMENTS[name].axes for name in ARRAYS if name not in ROWS}
+        axes = {name: ARGUMENTS[name].axes for name in ARRAYS if name not in (*ROWS, "priority", "guesses")}
         axes |= {name: axes[name][-np.ndim(fields[name]) :] for name in (*MATRICES, "run_cost")}
         self.label_orders = check_axes(given, axes, with_names(known, fields["names"]), fields["labels"])
         super().__init__(fields)
         self._ranges = Ranges(self)
         self.stores, self.clocks = StoreLayout(self, self._ranges), ClockLayout(self)
-        self.rules = RuleLayout(self, self.clocks.rows)
+        self.rules, self.ranks = RuleLayout(self, self.clocks.rows), ranks_of(self)
         self.larger_shapes = tuple(
             name for name in ARRAYS if ARGUMENTS[name].usual_axes not in (None, np.ndim(fields.get(name, 0)))
         )
@@ -40,7 +41,15 @@ class CompiledPlant(PlantFacts):
         """The fields of the struct Opening, or None if the turnover is past the range."""
         made = self.made_by(runs)
         used = self.bill.used_for(made)
-        if (turnover := self._ranges.planned + int(made.sum()) + int(used.sum())) > RANGE:
+        if (
+            turnover := self._ranges.planned + int(made.sum()) + int(used.sum()) + int(np.sum(abs(self.gains)))
+        ) > RANGE:
             return None
         nets = self.stores.padded(self.nets_with(made).T)
-        return turnover, -self._ranges.safety_cost, nets, (made - used).sum(axis=0), self.surplus_with(made)
+        return (
+            turnover,
+            -self._ranges.safety_cost,
+            nets,
+            (made + self.gains - used).sum(axis=0),
+            self.surplus_with(made),
+        )

@@ -11,7 +11,7 @@ from batchtime._input.conversion import UNLIMITED
 from batchtime._model.wording import Wording
 from batchtime._plant.arguments import RANGE, frozen
 from batchtime._plant.run import Run
-from batchtime._plant.stages import Bill, late_orders
+from batchtime._plant.stages import Bill, late_orders, units_needed
 
 
 class PlantFacts:
@@ -27,7 +27,9 @@ class PlantFacts:
         self.finite_demand = np.where(self.is_endless, 0, fields["demand"])
         self.run_cost = np.broadcast_to(fields["run_cost"], fields["time_limit"].shape).copy()
         self.lead_time = np.minimum(fields["lead_time"], self.periods)
-        self.bill, (self.late_price, self.late_orders) = Bill(fields, self.words), late_orders(fields, self.words)
+        self.bill, self.needed = Bill(fields, self.words), units_needed(fields, self.words)
+        self.late_price, self.late_orders = late_orders(fields, self.needed)
+        self.gains: Any = 0  # by period and product: what its runs really made, less what they should have
         self.pooled_holding_cost = self._pooled_holding_cost()
         self.has_flows = bool(len(self.bill.product) or self.lead_time.any())
         self.has_stages = self.has_flows or bool(len(self.late_orders) or fields["safety_stock"].any())
@@ -61,6 +63,8 @@ class PlantFacts:
         fields, place, broken = self.fields, self.words.mention("machine", machine), {}
         for other in lanes[fields["colour"][lanes] != fields["colour"][lanes[0]]][:1]:
             broken["MIXED_COLOURS"] = f"{self._colour_of(lanes[0])}, and {self._colour_of(other)}"
+        if len(lanes) > (most := fields["max_lanes"][machine]):
+            broken["TOO_MANY_LANES"] = f"it has {len(lanes)}, and {place} takes {most}"
         if fields["width"] is not None:
             total, room = sum(fields["width"][lanes].tolist()), int(fields["machine_width"][machine])
             if total > room <= RANGE:
@@ -80,11 +84,17 @@ class PlantFacts:
 
     @cached_property
     def most_lanes(self) -> Ints:
-        """How many lanes of each product fit on each machine, or 0 if it cannot make it. With no widths, one."""
-        lanes: Ints = (self.fields["rate"] > 0).astype(np.int64)
+        """How many lanes of each product fit on each machine, or 0 if it cannot make it. With no such rule, one."""
+        most = self.fields["max_lanes"][:, None]
         if (width := self.fields["width"]) is not None:
-            lanes *= self.fields["machine_width"][:, None] // np.maximum(width, 1)
+            room = self.fields["machine_width"][:, None]
+            most = np.minimum(most, np.where(width, room // np.maximum(width, 1), UNLIMITED))
+        lanes: Ints = (self.fields["rate"] > 0) * np.where((most == UNLIMITED) & (width is None), 1, most)
         return lanes
+
+    @cached_property
+    def is_material(self) -> Any:
+        return self.bill.is_component & ~self.fields["rate"].any(axis=0)
 
     @cached_property
     def arrival_period(self) -> Ints:
@@ -115,7 +125,9 @@ class PlantFacts:
 
     def inflow_with(self, made: Any) -> Any:
         """What arrives in each period, less what is used."""
-        return self.fields["planned"] + (self.arrivals_of(made) - self.bill.used_for(made) if self.has_flows else made)
+        return self.fields["planned"] + (
+            self.arrivals_of(made + self.gains) - self.bill.used_for(made) if self.has_flows else made + self.gains
+        )
 
     def nets_with(self, made: Any = None) -> Any:
         """Supply less demand, up to each period. It stays 0 from an unlimited demand on."""
@@ -124,5 +136,5 @@ class PlantFacts:
 
     def surplus_with(self, made: Any) -> Any:
         """Of each product: what that output adds to the units that no order takes."""
-        too_late = (made - self.arrivals_of(made)).sum(axis=0)
+        too_late = (made + self.gains - self.arrivals_of(made + self.gains)).sum(axis=0)
         return np.maximum(self.nets_with(made)[-1], 0) - np.maximum(self.nets_with()[-1], 0) + too_late

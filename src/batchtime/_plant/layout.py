@@ -85,6 +85,7 @@ class RuleLayout:
             for name, size in zip(("machine_width", "width"), fields["rate"].shape, strict=True)
         }
         self.has_lane_rules = fields["width"] is not None or bool(fields["colour"].any())
+        self.has_lane_rules |= bool((fields["max_lanes"] <= RANGE).any())
         self.lanes = np.empty(len(changeover_rows), [("width", np.int64), ("colour", np.int32), ("row", np.int32)])
         self.lanes["width"], self.lanes["colour"] = self.widths["width"], fields["colour"]
         self.lanes["row"] = changeover_rows

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from batchtime._plant.arguments import RANGE, check_range
+from batchtime._plant.arguments import RANGE, check_range, has_outlets
 from batchtime._plant.costs import prices_of
 from batchtime._plant.facts import PlantFacts
 
@@ -45,8 +45,8 @@ class Ranges:
 
 def needs_outlet_kernels(fields: dict[str, Any], sums: list[Any]) -> bool:
     """Those for no outlets are faster, but need all demand to be finite and some sums to be within RANGE."""
-    is_open = fields["outlet_limit"].any(axis=1) & (fields["outlet_total"] > 0)
-    return bool(is_open.any() or (fields["demand"] > RANGE).any() or any(np.any(each > RANGE) for each in sums))
+    is_open = has_outlets(fields["outlet_limit"], fields["outlet_total"])
+    return bool(is_open or (fields["demand"] > RANGE).any() or any(np.any(each > RANGE) for each in sums))
 
 
 def _summed(table: Any) -> Any:

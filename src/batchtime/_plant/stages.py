@@ -68,17 +68,17 @@ class Bill:
         return used
 
 
-def late_orders(fields: dict[str, Any], words: Wording) -> tuple[Ints, Ints]:
-    """A price for each product, and the orders that can cost anything, by product.
-
-    Those are rows of the product, the period, the demand up to the last unit, and the late cost divided by the price.
-    """
-    demand, rows = fields["demand"], fields["orders"]
-    products, periods, quantities, costs = rows[np.lexsort(rows.T[1::-1])].T
-    ordered = np.unique(products)
-    for product in ordered[(demand[:, ordered] == UNLIMITED).any(axis=0)][:1]:
-        raise ValueError(f"orders: {words.mention('product', product)} has unlimited demand, so it can have no orders")
-    due = np.zeros_like(demand)
+def units_needed(fields: dict[str, Any], words: Wording) -> Ints:
+    """For each of `orders`: the demand up to its last unit."""
+    demand, turn = fields["demand"], np.lexsort(fields["orders"].T[1::-1])
+    products, periods, quantities, costs = fields["orders"][turn].T
+    is_endless = np.logical_or.accumulate(demand == UNLIMITED, axis=0)
+    for product in products[is_endless[np.where(costs, -1, periods), products]][:1]:
+        raise ValueError(
+            f"orders: {words.mention('product', product)} has unlimited demand, so its orders must be due before that, "
+            "and can have no late cost"
+        )
+    due, ordered = np.zeros_like(demand), np.unique(products)
     due[1:, ordered] = np.minimum(demand[:-1, ordered].astype(object).cumsum(axis=0), RANGE)
     places, sums = products * len(demand) + periods, quantities.astype(object).cumsum()
     totals = sums - (sums - quantities)[places.searchsorted(places)]  # within their periods
@@ -87,7 +87,16 @@ def late_orders(fields: dict[str, Any], words: Wording) -> tuple[Ints, Ints]:
             f"orders: those of {words.mention('product', products[row])} in {words.mention('period', periods[row])} "
             f"come to {totals[row]} or more, and its demand then is {demand[periods[row], products[row]]}"
         )
-    price, needed = np.zeros_like(fields["margin"]), np.minimum(due[periods, products] + totals, RANGE).astype(np.int64)
+    needed: Ints = np.minimum(due[periods, products] + totals, RANGE).astype(np.int64)[np.argsort(turn)]
+    return needed
+
+
+def late_orders(fields: dict[str, Any], needed: Ints) -> tuple[Ints, Ints]:
+    """A price for each product, and the orders that can cost anything, by product.
+
+    Those are rows of the product, the period, the demand up to the last unit, and the late cost divided by the price.
+    """
+    (products, periods, _, costs), price = fields["orders"].T, np.zeros_like(fields["margin"])
     np.gcd.at(price, products, costs)
     orders = np.column_stack([products, periods, needed, costs // price[products].clip(1)])[(costs > 0) & (needed > 0)]
     return price, orders[np.lexsort(orders.T[::-1])]

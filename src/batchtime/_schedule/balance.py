@@ -21,12 +21,9 @@ class Balance:
     """The terms of docs/schedule.md, as (periods, products). The schedule's range keeps them all within int64."""
 
     def __init__(
-        self, plant: CompiledPlant, runs: dict[int, Run], changeovers: list[int], continuing: list[bool], gain: Any = 0
+        self, plant: CompiledPlant, runs: dict[int, Run], changeovers: list[int], continuing: list[bool]
     ) -> None:
-        """The runs are in their order, each with its changeover time and whether it continues.
-
-        `gain` is what has really arrived up to each period beyond their output, and may be negative.
-        """
+        """The runs are in their order, each with its changeover time and whether it continues."""
         self.plant, self.runs, self.changeovers, self.continuing = plant, runs, changeovers, continuing
         self.fields = fields = plant.fields
         self.production, self.busy = plant.made_by(runs.values()), np.zeros_like(fields["time_limit"])
@@ -35,8 +32,8 @@ class Balance:
             if not continues and (lack := plant.shortest_time(run.machine, run.products) - run.time) > 0:
                 self.short_runs.append(Breach("min_time", None, run.period, lack, machine=run.machine))
             self.busy[run.period, run.machine] += run.time + run.setup + changeover
-        self.have = plant.inflow_with(self.production).cumsum(axis=0) + gain
-        self.net = plant.nets_with(self.production) + gain * ~plant.is_endless
+        self.have = plant.inflow_with(self.production).cumsum(axis=0)
+        self.net = plant.nets_with(self.production)
         self.served = np.clip(least_onwards(self.have), 0, self.have - self.net)
         self.left = np.maximum(self.have - self.served, 0)
         self.spare = least_onwards(np.maximum(self.left - fields["safety_stock"], 0))
@@ -81,7 +78,8 @@ class Balance:
         # Each unit leaves as soon as it is spare, and the outlets are served in their order.
         gone = np.clip(self.spare[:, None] - (sent.cumsum(axis=0) - sent), 0, sent)
         delivered, shipped = np.diff(self.served, axis=0, prepend=0), np.diff(gone, axis=0, prepend=0)
-        parts = self.production, delivered, self.have - self.net - self.served, self.left - gone.sum(axis=1), shipped
+        made = self.production + self.plant.gains
+        parts = made, delivered, self.have - self.net - self.served, self.left - gone.sum(axis=1), shipped
         used = self.plant.bill.used_for(self.production)
         for part in (*parts, used):
             part.flags.writeable = False

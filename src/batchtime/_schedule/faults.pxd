@@ -12,6 +12,7 @@ cdef enum:
     BAD_POSITION
     # The rules of one run:
     MIXED_COLOURS
+    TOO_MANY_LANES
     TOO_WIDE
     NO_RATE
     TOO_SHORT

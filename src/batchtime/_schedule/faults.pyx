@@ -41,6 +41,7 @@ MEANINGS = {fault: Meaning(*meaning) for fault, *meaning in [
      "source is a schedule of another plant: the two must have the same arguments"),
     (BAD_POSITION, "BAD_POSITION", "BAD_POSITION", IndexError, "position is out of range"),
     (MIXED_COLOURS, "MIXED_COLOURS", "INVALID_RUN", ValueError, "the run is invalid, as its lanes differ in colour"),
+    (TOO_MANY_LANES, "TOO_MANY_LANES", "INVALID_RUN", ValueError, "the run is invalid, as it passes max_lanes"),
     (TOO_WIDE, "TOO_WIDE", "INVALID_RUN", ValueError,
      "the run is invalid, as its lanes are too wide for the machine_width"),
     (NO_RATE, "NO_RATE", "INVALID_RUN", ValueError, "the run is invalid, as a lane has a rate of 0 on the machine"),

@@ -1,6 +1,7 @@
 """Look up a run, a clock or a product."""
 
 from libc.stdint cimport INT64_MAX, int64_t
+from libc.string cimport memset
 
 from batchtime._input.listing cimport BAD_ENTRY, NO_FAULT
 from batchtime._kernels.schedule.types cimport RANGE
@@ -12,6 +13,7 @@ from batchtime._schedule.clocks cimport (
     start_of, time_left,
 )
 from batchtime._schedule.faults cimport BAD_MACHINE, BAD_PERIOD, BAD_PLACE, BAD_POSITION, BAD_RUN, BUSY
+from batchtime._schedule.lateness cimport Count, count_lateness
 from batchtime._schedule.ledger cimport list_touched_products, net_of
 from batchtime._schedule.product_runs cimport RunList, complete_lists, is_listed, tidy
 from batchtime._schedule.rules cimport LaneSums, add_lane, broken_rule, no_lanes
@@ -214,6 +216,23 @@ cdef Fault net(PlanState* state, int64_t period, int64_t product, int64_t* units
     if not was_undisturbed(&state.gate, writes):
         return BUSY
     units[0] = found
+    return NO_FAULT
+
+
+cdef Fault lateness(PlanState* state, int64_t product, int64_t* totals, Py_ssize_t room, int64_t* count) noexcept nogil:
+    """Of all products if it is DEFAULT. The totals are written only if there is room for them all."""
+    cdef Count counted = Count(totals, NULL, 0, 0)
+    cdef Py_ssize_t i
+    if not DEFAULT <= product < state.rules.products:
+        return BAD_ENTRY
+    if not start_reading(&state.gate):
+        return BUSY
+    count[0] = state.ranks.levels
+    if room >= count[0]:
+        memset(totals, 0, count[0] * sizeof(int64_t))
+        for i in range(max(product, 0), state.rules.products if product == DEFAULT else product + 1):
+            count_lateness(&counted, &state.ranks, &state.ledger, i, -1)
+    stop_reading(&state.gate)
     return NO_FAULT
 
 

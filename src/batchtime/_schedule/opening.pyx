@@ -9,6 +9,7 @@ from batchtime._kernels.schedule.types cimport Opening, Stores, Tables
 from batchtime._schedule.plan_state cimport DIGEST_BYTES, PlantTables, new_state, open_state
 from batchtime._schedule.clocks cimport Changeover, ClockTables, ExtraTime
 from batchtime._schedule.faults cimport OUT_OF_RANGE
+from batchtime._schedule.lateness cimport struct_of_ranks
 from batchtime._schedule.rules cimport Flows, Lane, Rules, RunFacts
 
 cnp.import_array()
@@ -27,7 +28,7 @@ cdef Rules rules_of(plant) except *:
         data_of(bill.rate), len(bill.component), bill.most_components)
     return Rules(
         plant.products, plant.periods, plant.machines, data_of(fields["rate"]), <const Lane*>data_of(layout.lanes),
-        data_of(layout.widths["machine_width"]), data_of(plant.run_cost),
+        data_of(layout.widths["machine_width"]), data_of(fields["max_lanes"]), data_of(plant.run_cost),
         <RunFacts*>data_or_null(layout.lane_facts), 0 if has_lane_facts else fields["min_time"],
         fields["width"] is not None, layout.has_lane_rules, fields["carry_over"], layout.has_extras, flows)
 
@@ -58,7 +59,7 @@ cdef PlanState* blank_state(object plant) except NULL:
     cdef PlantTables tables
     cdef bytes digest = plant.digest
     tables.rules, tables.clocks, tables.stores = rules_of(plant), clocks_of(plant), stores_of(plant)
-    tables.arrays = data_of(plant.addresses)
+    tables.arrays, tables.ranks = data_of(plant.addresses), struct_of_ranks(plant.ranks)
     memcpy(tables.digest, <const char*>digest, DIGEST_BYTES)
     cdef PlanState* state = new_state(&tables)
     if state == NULL:

@@ -5,6 +5,7 @@ from batchtime._kernels.schedule.types cimport Ledger, Opening, Stores
 from batchtime._kernels.support.gate cimport Gate
 from batchtime._schedule.clocks cimport Clocks, ClockTables
 from batchtime._schedule.faults cimport Fault
+from batchtime._schedule.lateness cimport Ranks
 from batchtime._schedule.product_runs cimport ProductRuns
 from batchtime._schedule.rules cimport Rules
 from batchtime._schedule.run_table cimport RunTable, RunView
@@ -21,6 +22,7 @@ cdef struct PlantTables:
     Rules rules
     ClockTables clocks
     Stores stores
+    Ranks ranks
     const int64_t* arrays  # for each argument: ARRAY_WORDS on where it lies and its shape
     unsigned char digest[DIGEST_BYTES]
 
@@ -34,6 +36,7 @@ cdef struct PlanState:
     Ledger ledger
     ProductRuns product_runs
     Gate product_runs_gate  # among readers, as they tidy the lists
+    Ranks ranks
     const int64_t* arrays
     void* allocation
     PlanState* older  # among all the states of this process

@@ -92,7 +92,7 @@ cdef PlanState* new_state(const PlantTables* plant) noexcept nogil:
     if allocation == NULL:
         return NULL
     cdef PlanState* state = <PlanState*>aligned(allocation)
-    state.allocation, state.rules, state.arrays = allocation, plant.rules, plant.arrays
+    state.allocation, state.rules, state.arrays, state.ranks = allocation, plant.rules, plant.arrays, plant.ranks
     hold_ring()
     state.older, state.newer = ring.older, &ring
     state.older.newer = state.newer.older = state

@@ -10,6 +10,7 @@ from batchtime._schedule.clocks cimport (
     NO_LINK, Changeover, ChangeoverDelta, changeover_between, changeover_delta, clock_link, coloured_before,
     coloured_from, is_continuing, link_at, period_and_machine_of, position_of, time_left,
 )
+from batchtime._schedule.lateness cimport Count, Ranks, count_lateness, struct_of_ranks
 from batchtime._schedule.ledger cimport kept_net_of, kernels_of, list_touched_products, net_of
 from batchtime._schedule.plan_state cimport (
     PlanState, Score, add, change, copy_from, find_score, keep, max_time, remove, revert,
@@ -208,6 +209,13 @@ cdef inline int64_t touched_product(const PlanState* s, Py_ssize_t touch) noexce
 cdef inline int64_t kept_net(const PlanState* s, int64_t period, Py_ssize_t touch) noexcept nogil:
     """A touched product's, at the last keep."""
     return kept_net_of(&s.ledger, period, touch)
+
+
+cdef inline void add_lateness(
+    Count* count, const Ranks* ranks, const PlanState* s, int64_t product, Py_ssize_t touch
+) noexcept nogil:
+    """With a touch of -1; and else take away what that touched product had at the last keep."""
+    count_lateness(count, ranks, &s.ledger, product, touch)
 
 
 cdef inline int64_t least_kept_net(const PlanState* s, int64_t product) noexcept nogil:

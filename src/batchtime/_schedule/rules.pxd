@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from batchtime._input.listing cimport NO_FAULT
 from batchtime._kernels.schedule.types cimport RANGE
-from batchtime._schedule.faults cimport MIXED_COLOURS, NO_RATE, TOO_WIDE, Fault
+from batchtime._schedule.faults cimport MIXED_COLOURS, NO_RATE, TOO_MANY_LANES, TOO_WIDE, Fault
 from batchtime._schedule.run_table cimport RunView
 
 
@@ -33,11 +33,12 @@ cdef struct Rules:
     const int64_t* rate  # (machines, products)
     const Lane* lanes  # for each product
     const int64_t* machine_width  # with no widths, all are 0
+    const int64_t* max_lanes
     const int64_t* run_cost  # (periods, machines)
     const RunFacts* lane_facts  # (machines, products), or NULL with one min_time and no unit costs
     int64_t min_time
     bint has_widths
-    bint has_lane_rules  # widths or colours
+    bint has_lane_rules  # widths, colours or a most
     bint carry_over
     # That, lane_facts, stages, or a price of time that changes. Edits take it as a constant, so that other plants do
     # not pay for the tests.
@@ -47,14 +48,15 @@ cdef struct Rules:
 
 # What the rules ask of a batch, added up lane by lane.
 cdef struct LaneSums:
-    int64_t total, colours_or, colours_and, least_rate
+    int64_t count, total, colours_or, colours_and, least_rate
 
 
 cdef inline LaneSums no_lanes() noexcept nogil:
-    return LaneSums(0, 0, -1, RANGE)
+    return LaneSums(0, 0, 0, -1, RANGE)
 
 
 cdef inline void add_lane(LaneSums* batch, const Lane* lane, int64_t rate) noexcept nogil:
+    batch.count += 1
     batch.total = min(batch.total + lane.width, RANGE + 1)
     batch.colours_or |= lane.colour
     batch.colours_and &= lane.colour
@@ -64,6 +66,8 @@ cdef inline void add_lane(LaneSums* batch, const Lane* lane, int64_t rate) noexc
 cdef inline Fault broken_rule(const LaneSums* batch, const Rules* rules, int64_t machine) noexcept nogil:
     if batch.colours_or & ~batch.colours_and:
         return MIXED_COLOURS
+    if batch.count > rules.max_lanes[machine]:
+        return TOO_MANY_LANES
     if batch.total > rules.machine_width[machine]:
         return TOO_WIDE
     return NO_RATE if batch.least_rate == 0 and rules.has_widths else <Fault>NO_FAULT

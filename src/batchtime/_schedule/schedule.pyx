@@ -71,7 +71,7 @@ Examples
 ...                 stock_total=60, time_limit=480, margin=[2, 4])
 >>> run = s.add([0, 1], s.max_time([0, 1]))
 >>> s.run(run).time, s.profit, s.fits
-(30, 660, True)
+(30, 560, True)
 """.encode()
 
 
@@ -163,8 +163,8 @@ cdef class Schedule:
     def replace(self, **changes):
         """A new schedule with some arguments changed, and the same runs, numbers and order.
 
-        What was given as one number, or not at all, follows any new shapes. A `surplus_margin` that was never given
-        follows `margin`, and a `regular_time` follows `time_limit`.
+        What was given as one number, or not at all, follows any new shapes. So does the default of a
+        `surplus_margin` or a `regular_time` that was never given.
 
         Parameters
         ----------
@@ -184,7 +184,9 @@ cdef class Schedule:
             raise ValueError("on_hand needs planned beside it, as the present planned holds the old stock on hand")
         plant, *contents = contents_of(self)
         arguments = changed(plant.arguments | {"on_hand": None}, changes)
-        return Schedule._rebuild(CompiledPlant(arguments, kept_orders(plant.label_orders, changes)), *contents)
+        other = CompiledPlant(arguments, kept_orders(plant.label_orders, changes))
+        other.gains = plant.gains
+        return Schedule._rebuild(other, *contents)
 
     def add(self, products=None, time=None, *, counts=None, period=0, machine=0, setup=0, position=None):
         """Add a run, whether or not there is time and room for it.
@@ -539,6 +541,27 @@ cdef class Schedule:
             raise refusal(fault, self, period=period, product=product)
         return units
 
+    def lateness(self, product=None):
+        """What comes before profit, with `orders_first`. Of two plans, the one whose list is less is better.
+
+        Parameters
+        ----------
+        product : int, optional
+            By default, the sum over all.
+
+        Returns
+        -------
+        ndarray
+            For each priority: the orders not on time, their periods late, and the units short. Then what the safety
+            stock with no price lacks, over all periods. The last entry is not ranked, but taken from the profit: it is
+            what the orders with no price are charged, in a plant that prices lateness elsewhere.
+        """
+        cdef int64_t count = self.state.ranks.levels
+        totals = new_vector(count)
+        if fault := lookups.lateness(self.state, as_place(product, "product"), data_of(totals), count, &count):
+            raise refusal(fault, self, product=product)
+        return totals
+
     def count_on(self, period, machine):
         """How many runs a machine has in a period.
 
@@ -755,6 +778,8 @@ cdef class Schedule:
     @classmethod
     def _plant(cls, dict arguments, tuple orders):
         """Pickles name this method. The copies in one pickle share its result."""
+        if "orders_first" not in arguments and arguments.get("surplus_margin") is None:  # it was then the margin
+            arguments = arguments | {"surplus_margin": arguments["margin"]}
         return CompiledPlant(arguments, orders)
 
     @classmethod
@@ -779,7 +804,7 @@ cdef class Schedule:
     def _restore(cls, dict fields, tuple orders, dict runs, capacity, next_number):
         """Version 1's pickles name this method. Their runs are by place, and take their positions by number."""
         in_order = dict(sorted(runs.items(), key=lambda item: (*item[1][2:4], item[0])))
-        return Schedule._rebuild(CompiledPlant(fields, orders), in_order, list(runs), capacity, next_number)
+        return Schedule._rebuild(Schedule._plant(fields, orders), in_order, list(runs), capacity, next_number)
 
     @property
     def _numba_type_(self):
@@ -835,6 +860,14 @@ def plant_of(schedule, str name="schedule"):
     if not isinstance(schedule, Schedule):
         raise wrong_type(name, schedule, "a Schedule")
     return <object>(<Schedule>schedule).plant
+
+
+def with_gains(Schedule schedule not None, gains):
+    """A copy whose runs have made so much more than they should, by period and product, from the same components."""
+    plant, *contents = contents_of(schedule)
+    plant = CompiledPlant(plant.arguments, plant.label_orders)
+    plant.gains = gains
+    return Schedule._rebuild(plant, *contents)
 
 
 def solution_and_breaches(Schedule schedule not None):

@@ -117,6 +117,10 @@ class Schedule:
         regular_time: Any = None,
         extra_time_cost: Any = 0,
         start_products: Any = None,
+        max_lanes: Any = None,
+        orders_first: bool = False,
+        priority: Any = 0,
+        guesses: Any = None,
     ) -> None:
         self._arguments: dict[str, Any] = {name: value for name, value in locals().items() if name != "self"} | {
             "on_hand": None
@@ -132,7 +136,10 @@ class Schedule:
         self.planned = _table(0 if planned is None else planned, "planned", periods, products)
         self.planned[0] = list(map(int.__add__, self.planned[0], integers(_or(on_hand, 0), "on_hand", products)))
         self._arguments["planned"] = None if planned is None and on_hand is None else self.planned
-        self.margin, self.surplus_margin = _signed(margin, products), _signed(_or(surplus_margin, margin), products)
+        self.margin, self.max_lanes = (
+            _signed(margin, products),
+            integers(_or(max_lanes, UNLIMITED), "max_lanes", machines),
+        )
         self.backlog_cost = integers(backlog_cost, "backlog_cost", products)
         self.unit_cost, self.carry_over = _table(unit_cost, "unit_cost", machines, products), carry_over
         own_costs, own_times = _is_list(holding_cost), _is_list(min_time)
@@ -157,6 +164,11 @@ class Schedule:
         self.run_cost: Any = _table(run_cost, "run_cost", periods, machines)[slice(None) if by_period else 0]
         self.components = [[*integers(row, "components"), 1][:4] for row in _or(components, ())]
         self.orders = [integers(row, "orders", 4) for row in _or(orders, ())]
+        self.orders_first, self.priority, self.guesses = orders_first, _signed(priority, len(self.orders)), guesses
+        has_outlets = any(total and any(row) for total, row in zip(self.outlet_total, self.outlet_limit, strict=True))
+        materials = {i for _, i, _, _ in self.components if not any(row[i] for row in self.rate)}
+        usual = [margin * (has_outlets or i in materials) for i, margin in enumerate(self.margin)]
+        self.surplus_margin = _signed(_or(surplus_margin, usual), products)
         self.lead_time = integers(lead_time, "lead_time", products)
         self.safety_stock = _table(safety_stock, "safety_stock", periods, products)
         self.safety_cost = integers(safety_cost, "safety_cost", products)
@@ -211,6 +223,8 @@ class Schedule:
             raise IndexError(f"there is no product {max(products)}")
         if len({self.colour[i] for i in products}) > 1:
             return "its lanes differ in colour"
+        if len(products) > self.max_lanes[machine]:
+            return "it passes max_lanes"
         if self.width is None or self.machine_width is None:
             return None
         if sum(self.width[i] for i in products) > _limit(self.machine_width[machine]):
@@ -317,6 +331,8 @@ class Schedule:
         if "_order" not in state:  # a pickle of version 1
             now, kept = (sorted(runs, key=lambda n: (*runs[n][2:4], n)) for runs in (state["_runs"], state["_kept"]))
             state = state | {"_order": now, "_kept": (state["_kept"], kept)}
+        if "orders_first" not in state:  # surplus then earned its margin by default
+            state = {"surplus_margin": state["margin"]} | state
         blank = Schedule(**{name: value for name, value in state.items() if not name.startswith("_")})
         vars(self).update(vars(blank) | state)
 
@@ -430,6 +446,35 @@ class Schedule:
         surplus = max(net[-1], 0) - max(net[-1] - sum(arrived) + sum(used), 0) + sum(made) - sum(arrived)
         return _Product(made, used, have, served, _minus(due, served), net, left, spare, forced, surplus)
 
+    def _needed(self, place: int) -> int:
+        i, period = self.orders[place][:2]
+        earlier = sum(row[i] for row in self.demand[:period])
+        return earlier + sum(order[2] for order in self.orders[: place + 1] if order[:2] == [i, period])
+
+    def lateness(self, product: int | None = None) -> list[int]:
+        listed = zip(self.orders, map(self._needed, range(len(self.orders))), self.priority, strict=True)
+        orders = [(*order[:3], needed, rank) for order, needed, rank in listed if not order[3] and rank >= 0]
+        for i in range(len(self.margin)):
+            for d, due in enumerate(accumulate(_limit(row[i]) for row in self.demand)):
+                rest = self.demand[d][i] - sum(order[2] for order in self.orders if order[:2] == [i, d])
+                orders += [(i, d, rest, due, max([0, *self.priority]))] if due < math.inf else []
+        orders, states = [order for order in orders if order[2] and self.orders_first], self._products()
+        late_costs, backlog_costs = list(filter(None, (row[3] for row in self.orders))), self.backlog_cost
+        ranks = [] if late_costs or any(backlog_costs) else sorted({order[4] for order in orders})
+        totals = [0] * (3 * len(ranks) + 2)
+        for i, period, quantity, needed, rank in (order for order in orders if product in (None, order[0])):
+            have = [net + sum(row[i] for row in self.demand[: d + 1]) for d, net in enumerate(states[i].net)]
+            late = sum(least < needed for least in _least_onwards(have)[period:])
+            for level, amount in enumerate((late > 0, late, min(max(needed - have[-1], 0), quantity)) if ranks else ()):
+                totals[3 * ranks.index(rank) + level] += amount
+            if not ranks:
+                least = min(late_costs) if late_costs else quantity * min(filter(None, backlog_costs))
+                totals[-1] += late * (-(-quantity * backlog_costs[i] // 10) or least)
+        for i, state in enumerate(states):
+            if self.orders_first and product in (None, i) and not self.safety_cost[i]:
+                totals[-2] += sum(map(_past, (row[i] for row in self.safety_stock), state.left))
+        return totals
+
     def _costs_of_stages(self, products: list[_Product]) -> Iterator[tuple[str, int]]:
         """Those that the plant has."""
         for i, cost in enumerate(self.safety_cost):
@@ -437,9 +482,7 @@ class Schedule:
                 yield "safety", cost * sum(map(_past, (row[i] for row in self.safety_stock), products[i].left))
         for place, (i, period, _, cost) in enumerate(self.orders):
             if cost:
-                needed = sum(row[i] for row in self.demand[:period])
-                needed += sum(order[2] for order in self.orders[: place + 1] if order[:2] == [i, period])
-                yield "late_orders", cost * sum(served < needed for served in products[i].served[period:])
+                yield "late_orders", cost * sum(served < self._needed(place) for served in products[i].served[period:])
         busy = self._busy() if any(self.extra_time_cost) else Counter()
         for machine, cost in enumerate(self.extra_time_cost):
             for period, row in enumerate(self.regular_time if cost else ()):

@@ -20,7 +20,12 @@ cdef inline int64_t room_in(const Search* search, const Lanes* batch, int64_t ma
     cdef Py_ssize_t i
     for i in range(batch.count):
         room -= width_of(search, batch.product[i])
-    return room
+    return room if batch.count < search.space.max_lanes[machine] else min(
+        room, search.space.max_lanes[machine] - batch.count)
+
+
+cdef inline int64_t most_lanes(const Search* search, int64_t machine, int64_t product) noexcept nogil:
+    return min(search.space.machine_width[machine] // width_of(search, product), search.space.max_lanes[machine])
 
 
 cdef inline bint can_make(const Search* search, int64_t machine, int64_t product) noexcept nogil:
@@ -122,7 +127,7 @@ cdef inline void fill(
     for i in range(count):
         worths[i] = worth_of_lane(search, batch, counted, products[i], slot, time)
         worths[i] *= about_one(search, search.parameters.noise)
-    while batch.count < MOST_LANES:
+    while batch.count < search.space.max_lanes[slot.machine]:
         size, count = count, 0
         for i in range(size):
             products[count], widths[count], worths[count] = products[i], widths[i], worths[i]
@@ -139,11 +144,9 @@ cdef inline void fill(
 cdef inline int64_t build_around(Search* search, Lanes* batch, int64_t product, Slot slot, int64_t most) noexcept nogil:
     """Gives the batch's time: up to `most`, and mostly just what the product needs."""
     cdef int64_t time, lanes = 1, need = shortfall(search, product, slot.period)
-    cdef int64_t most_lanes = min(
-        search.space.machine_width[slot.machine] // width_of(search, product), MOST_LANES)
     cdef double lane_time = <double>need / rate_of(search, slot.machine, product)
     if usually(search) if lane_time > most else often(search):
-        lanes += below(search, most_lanes)
+        lanes += below(search, most_lanes(search, slot.machine, product))
     if need > 0 and not sometimes(search):
         time = whole_time(search, lane_time / lanes)
     else:

@@ -7,14 +7,14 @@ from batchtime._planning.moves.choices cimport (
 )
 from batchtime._planning.moves.full_clocks cimport fit_to_stores
 from batchtime._planning.moves.output cimport add_output
-from batchtime._planning.search.changes cimport missing_on
+from batchtime._planning.search.changes cimport count_like
 from batchtime._planning.search.draws cimport below, by_coin, often, rarely, sometimes, usually
 from batchtime._planning.search.edits cimport (
-    add_run, clock_with, colour_of, copy_lanes, idle_on, numbered, remove_run, span_of, view_at,
+    add_run, change_run, clock_with, colour_of, copy_lanes, idle_on, numbered, remove_run, span_of, view_at,
 )
 from batchtime._planning.search.estimates cimport lead_time_of, net_in, stock_to_keep, worth_of_time
 from batchtime._planning.search.types cimport MOST_BLOCK, NO_NUMBER, Lanes, Node, Order, Search, Slot
-from batchtime._schedule.queries cimport RunView, StoredRun, clock_of, run_at, run_count, run_with_lanes
+from batchtime._schedule.queries cimport RunView, StoredRun, clock_of, last_on, run_at, run_count, run_with_lanes
 
 
 cdef inline bint grow(Search* search, Slot clock, int64_t colour, Py_ssize_t tries) noexcept nogil:
@@ -123,16 +123,20 @@ cdef inline int64_t rebuild(Search* search, const StoredRun* run) noexcept nogil
 
 
 cdef inline int64_t restore(Search* search) noexcept nogil:
-    """A run of the start comes back to its clock, often in the place of another."""
+    """A run of the earlier plan comes back to its clock or its time, often in the place of another."""
     cdef Lanes batch
     cdef Py_ssize_t fixed = search.space.fixed_count  # those never go, and may be pauses
     cdef const StoredRun* old = run_at(search.start, fixed + below(search, run_count(search.start) - fixed))
     cdef Slot clock = clock_with(old)
-    if not missing_on(search, clock_of(search.state, clock.period, clock.machine)):
+    cdef const StoredRun* last = last_on(search.state, clock_of(search.state, clock.period, clock.machine))
+    if count_like(search.state, last, old, True):
         search.has_failed = True
         return NO_NUMBER
+    copy_lanes(&batch, old)
     cdef const StoredRun* other = some_run_on(search, clock)
+    if other != NULL and count_like(search.state, last, old, False):
+        change_run(search, other.number, &batch, old.time, NULL)
+        return other.number
     if other != NULL and usually(search):
         remove_run(search, other.number)
-    copy_lanes(&batch, old)
     return add_run(search, &batch, old.time, cheapest_position(search, clock, batch.product, batch.count, NULL).slot)

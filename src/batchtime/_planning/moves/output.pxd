@@ -1,7 +1,7 @@
 # Make more or less of one product in one period.
 from libc.stdint cimport int64_t
 
-from batchtime._planning.moves.batches cimport add_lane, can_make, drop_lane, width_of
+from batchtime._planning.moves.batches cimport add_lane, can_make, drop_lane, most_lanes
 from batchtime._planning.moves.choices cimport Insertion, cheapest_position, some_run_of
 from batchtime._planning.search.draws cimport below
 from batchtime._planning.search.edits cimport (
@@ -31,10 +31,6 @@ cdef inline Insertion place_for(Search* search, int64_t product, int64_t period,
             tried.price = tried.cost + price_of_overrun(search, tried.slot, tried.time + units / output)
             best = tried if best.slot.machine < 0 or tried.price < best.price else best
     return best
-
-
-cdef inline int64_t most_lanes(const Search* search, int64_t machine, int64_t product) noexcept nogil:
-    return min(search.space.machine_width[machine] // width_of(search, product), MOST_LANES)
 
 
 cdef inline int64_t time_for(double units, double output, bint at_least) noexcept nogil:

@@ -1,8 +1,10 @@
 # Accept or refuse a move, and keep the best plan.
 from libc.stdint cimport int64_t
+from libc.string cimport memcpy
 
-from batchtime._planning.search.changes cimport more_missing
+from batchtime._planning.search.changes cimport more_changes
 from batchtime._planning.search.edits cimport clock_at, discount_on, end_move, note_idle
+from batchtime._planning.search.orders cimport rise_in_lateness
 from batchtime._planning.search.penalties cimport Penalties
 from batchtime._planning.search.ranking cimport Demerits, is_better, order_after_move
 from batchtime._planning.search.tally cimport Charges, ask_touched, keep_answers, loss_to_terms
@@ -19,17 +21,18 @@ cdef struct Acceptance:
     Penalties penalties
     int64_t change_cost
     Demerits demerits, best_demerits  # likewise of that plan, and of the best
-    int64_t* missing_on  # for each clock
+    int64_t* changes_on  # for each clock
     PlanState* best
     Py_ssize_t moves_to_copy  # copying a large plan at every step up would take longer than the steps
 
 
 cdef inline void save_if_best(Acceptance* acceptance, const Search* search, Demerits demerits) noexcept nogil:
     """The terms must have been asked about the plan."""
-    cdef Py_ssize_t i
-    if is_better(search.state, demerits, acceptance.best, acceptance.best_demerits, acceptance.change_cost):
+    cdef Py_ssize_t i, levels = search.ranks.levels
+    if is_better(search, search.state, demerits, acceptance.best, acceptance.best_demerits, acceptance.change_cost):
         copy_from(acceptance.best, search.state)
-        acceptance.best_demerits = demerits
+        acceptance.best_demerits.changes, acceptance.best_demerits.terms = demerits.changes, demerits.terms
+        memcpy(acceptance.best_demerits.lateness, demerits.lateness, levels * sizeof(int64_t))
         for i in range(0 if search.terms == NULL else search.terms.count):
             search.terms.each[i].best_total = search.terms.each[i].total
     elif score_of(search.state).profit != score_of(acceptance.best).profit:
@@ -38,14 +41,16 @@ cdef inline void save_if_best(Acceptance* acceptance, const Search* search, Deme
 
 
 cdef inline Demerits demerits_of(const Acceptance* acceptance, const Search* search, bint is_kept) noexcept nogil:
-    """With the move so far. If it `is_kept`, the counts by clock and the terms' values follow."""
-    cdef int64_t missing = acceptance.demerits.missing + more_missing(search, acceptance.missing_on, is_kept)
-    if search.terms == NULL:
-        return Demerits(missing, Charges(0, 0))
-    ask_touched(search.terms)
-    if is_kept:
-        keep_answers(search.terms)
-    return Demerits(missing, search.terms.charges)
+    """With the move so far, which must be none unless it `is_kept`. The counts and the terms' values then follow."""
+    cdef Demerits demerits = acceptance.demerits
+    demerits.changes += more_changes(search, acceptance.changes_on, is_kept)
+    rise_in_lateness(search, demerits.lateness)
+    if search.terms != NULL:
+        ask_touched(search.terms)
+        if is_kept:
+            keep_answers(search.terms)
+        demerits.terms = search.terms.charges
+    return demerits
 
 
 cdef inline double charge_for_runs(const Acceptance* acceptance, const Search* search) noexcept nogil:
@@ -79,7 +84,8 @@ cdef inline double gain_of(
             penalty -= more * (search.extra_cost[clock] if at_best and more > 0 else discount_on(search, clock))
     cdef double gain = (
         <double>(score.profit - acceptance.score.profit) - penalty - acceptance.penalties.lack * lack
-        - <double>acceptance.change_cost * more_missing(search, acceptance.missing_on, False))
+        - <double>acceptance.change_cost * more_changes(search, acceptance.changes_on, False)
+        - rise_in_lateness(search, NULL))
     return after_terms(acceptance, search, gain, allowance)
 
 
@@ -90,7 +96,7 @@ cdef inline bint is_hopeless(const Acceptance* acceptance, const Search* search,
     cdef Py_ssize_t clock
     cdef int64_t taken, over = score.overtime - acceptance.score.overtime
     cdef double hope = 0, gain = <double>(score.profit - acceptance.score.profit) + acceptance.penalties.excess * (
-        acceptance.score.excess - (0 if over > 0 else score.excess))
+        acceptance.score.excess - (0 if over > 0 else score.excess)) - rise_in_lateness(search, NULL)
     for i in range(touch_count(search.state)):
         clock, taken = touched_clock(search.state, i), time_taken(search.state, i)
         hope += search.parameters.time_share * search.space.time_worth[clock_at(search, clock).machine] * (

@@ -12,13 +12,14 @@ from batchtime._planning.moves.table cimport RESTORE, SHIFT, Kind, start_move
 from batchtime._planning.search.acceptance cimport (
     Acceptance, demerits_of, gain_of, is_acceptable, is_hopeless, save_if_best, settle,
 )
-from batchtime._planning.search.changes cimport count_missing
+from batchtime._planning.search.changes cimport count_changes
 from batchtime._planning.search.draws cimport exponential, sometimes, usually
 from batchtime._planning.search.edits cimport log_move, note_idle, repeat_move
 from batchtime._planning.search.estimates cimport assume_for_cuts, assume_for_first_plan, draw_assumptions
 from batchtime._planning.search.excess cimport cut_back, next_suspect
 from batchtime._planning.search.lots cimport count_lots, has_habit
 from batchtime._planning.search.operators cimport REPAIRS, Operators, adapt_odds, record_move, some_operator
+from batchtime._planning.search.orders cimport recount_lateness
 from batchtime._planning.search.penalties cimport Penalties, adapt_penalties, count_plan, hold_penalties
 from batchtime._planning.search.ranking cimport Demerits, is_better
 from batchtime._planning.search.tally cimport PER_PLAN, PER_PRODUCT, Tally
@@ -26,7 +27,7 @@ from batchtime._planning.search.team cimport Post, Team, end_turn, fetch_turn, r
 from batchtime._planning.search.types cimport (
     HABITS, KEEPS_AMOUNTS, NO_NUMBER, PUSHES, Lot, MoveLog, Node, Order, Pair, Product, Search, SearchSpace, Slot,
 )
-from batchtime._schedule.queries cimport DEFAULT, Schedule, clock_of, score_of, shape_of, state_of
+from batchtime._schedule.queries cimport DEFAULT, Schedule, clock_of, score_of, shape_of, state_of, struct_of_ranks
 
 import numpy as np
 
@@ -92,8 +93,9 @@ cdef SearchSpace struct_of(space) except *:
     return SearchSpace(
         <const Product*>data_of(space.products), <const Node*>data_of(network.nodes),
         <const Pair*>data_of(network.inputs), <const Pair*>data_of(network.users),
-        <const Order*>data_of(network.orders), data_of(network.due), data_of(s.rate), data_of(s.width),
-        data_of(s.machine_width), data_of(space.colour), data_of(space.members), data_of(space.colour_start),
+        <const Order*>data_of(network.orders), data_of(network.due), data_of(s.rate), data_of(space.width),
+        data_of(space.machine_width), data_of(space.max_lanes), data_of(space.colour), data_of(space.members),
+        data_of(space.colour_start),
         data_of(space.is_orderless), data_of(space.open_clocks), data_of(space.span), data_of(space.regular_span),
         data_of(space.fixed), data_of(s.stock_limit), data_or_null(space.safety_stock), data_of(s.unit_cost),
         <double*>data_or_null(space.term_cost), <double*>data_of(space.time_worth), space.time_worth.max(),
@@ -106,7 +108,7 @@ cdef class Annealer:
     """It edits `current`, and `best` is the best plan that it has met, or the nearest to fitting."""
 
     cdef readonly Schedule current, best
-    cdef object space, start, terms, time_prices
+    cdef object space, terms, time_prices
     cdef list arrays  # which the structs point into
     cdef Tally tally
     cdef Search search
@@ -115,18 +117,20 @@ cdef class Annealer:
     cdef Team team
     cdef MoveLog log
 
-    def __cinit__(self, space, Schedule start not None, uint64_t seed, parameters, int64_t change_cost=0, terms=None):
+    def __cinit__(self, space, Schedule start not None, uint64_t seed, parameters, terms=None):
         cdef Search* search = &self.search
-        self.space, self.start, self.current, self.best, self.arrays = space, start, start.copy(), start.copy(), []
+        self.space, self.current, self.best, self.arrays = space, start.copy(), start.copy(), []
         search.state, self.acceptance.best, search.random_state = state_of(self.current), state_of(self.best), seed
         search.shape, search.space, search.parameters = shape_of(search.state), struct_of(space), parameters._asdict()
         search.parameters.run_penalty += 0 if space.has_changeover_costs else parameters.free_run_penalty
         search.suspect = NO_NUMBER
+        search.ranks, search.weights = struct_of_ranks(space.aim.ranks), <double*>data_or_null(space.aim.weights)
         self.lay_out()
-        if change_cost and len(start) > search.space.fixed_count:
-            search.start, self.acceptance.change_cost = state_of(start), change_cost
+        if space.change_cost:
+            search.start, self.acceptance.change_cost = state_of(space.earlier), space.change_cost
+        cdef bint can_restore = space.change_cost and len(space.earlier) > search.space.fixed_count
         for i, odds in enumerate([repair_odds for _, *odds in parameters.move_odds for repair_odds in odds]):
-            self.operators.first_odds[i] = 0 if i // REPAIRS == RESTORE and search.start == NULL else odds
+            self.operators.first_odds[i] = 0 if i // REPAIRS == RESTORE and not can_restore else odds
         adapt_odds(&self.operators, &search.parameters)
         self.acceptance.penalties.time, self.acceptance.penalties.excess = 1, space.unit_worth
         if terms:
@@ -134,6 +138,8 @@ cdef class Annealer:
         self.acceptance.penalties.most = parameters.most_penalty
         hold_penalties(&self.acceptance.penalties, search)
         self.start_afresh()
+        self.acceptance.best_demerits.changes = self.acceptance.demerits.changes
+        recount_lateness(search, self.acceptance.best_demerits.lateness)
 
     cdef int64_t* zeros(self, Py_ssize_t words) except NULL:
         self.arrays.append(array := np.zeros(words + 1, np.int64))
@@ -142,7 +148,9 @@ cdef class Annealer:
     cdef lay_out(self):
         cdef Search* search = &self.search
         cdef Py_ssize_t clock, clocks = search.shape.clock_count, cells = search.shape.products * search.shape.periods
-        self.acceptance.missing_on, self.time_prices = self.zeros(clocks), np.zeros(clocks)
+        self.acceptance.changes_on, self.time_prices = self.zeros(clocks), np.zeros(clocks)
+        self.acceptance.demerits.lateness = self.zeros(search.ranks.levels)
+        self.acceptance.best_demerits.lateness = self.zeros(search.ranks.levels)
         search.time_prices = <double*>data_of(self.time_prices)
         search.lots, search.saved_lots = <Lot*>self.zeros(cells * sizeof(Lot) // sizeof(int64_t)), self.zeros(cells)
         search.marks, search.marked = <char*>self.zeros(search.shape.products), self.zeros(search.shape.products)
@@ -154,7 +162,7 @@ cdef class Annealer:
             for period, machine in self.space.open_clocks.tolist():
                 clock = clock_of(search.state, period, machine)
                 search.extra_time[clock] = self.space.extra_time[period, machine]
-                search.extra_cost[clock] = self.start.extra_time_cost[machine]
+                search.extra_cost[clock] = self.current.extra_time_cost[machine]
 
     cdef take_terms(self, terms, double first_penalty):
         cdef Search* search = &self.search
@@ -179,10 +187,17 @@ cdef class Annealer:
 
     @property
     def merit(self):
-        """Its own plan's profit, less the terms, the runs of the start that it lacks, and the penalty on its excess."""
+        """Its own plan's profit, less the terms, its changes, its weighed lateness and the penalty on its excess."""
         cdef Demerits demerits = self.acceptance.demerits
-        charges = demerits.terms.cost + <double>self.acceptance.change_cost * demerits.missing
+        charges = demerits.terms.cost + <double>self.acceptance.change_cost * demerits.changes
+        charges += recount_lateness(&self.search, demerits.lateness)
         return self.current.profit - charges - self.acceptance.penalties.excess * self.current.excess
+
+    @property
+    def demerits(self):
+        """The best plan's changes, and its lateness."""
+        cdef Demerits best = self.acceptance.best_demerits
+        return best.changes, [best.lateness[level] for level in range(self.search.ranks.levels)]
 
     @property
     def prices_of_time(self):
@@ -195,8 +210,8 @@ cdef class Annealer:
 
     def beats(self, Annealer other not None):
         return is_better(
-            self.acceptance.best, self.acceptance.best_demerits, other.acceptance.best, other.acceptance.best_demerits,
-            self.acceptance.change_cost)
+            &self.search, self.acceptance.best, self.acceptance.best_demerits, other.acceptance.best,
+            other.acceptance.best_demerits, self.acceptance.change_cost)
 
     def go_on_from(self, Schedule plan not None):
         self.check_terms()
@@ -215,7 +230,8 @@ cdef class Annealer:
         for clock in range(0 if self.search.kept_idle == NULL else self.search.shape.clock_count):
             note_idle(&self.search, clock)
         self.acceptance.score = score_of(self.search.state)
-        self.acceptance.demerits.missing = count_missing(&self.search, self.acceptance.missing_on)
+        self.acceptance.demerits.changes = count_changes(&self.search, self.acceptance.changes_on)
+        recount_lateness(&self.search, self.acceptance.demerits.lateness)
 
     def check_terms(self):
         """Count them afresh, for its own plan and for the best."""
@@ -240,7 +256,7 @@ cdef class Annealer:
             self.current.copy_from(leader.current)
             if self.tally is not None:
                 self.tally.follow(leader.tally)
-            self.acceptance.demerits = leader.acceptance.demerits
+            self.acceptance.demerits.terms = leader.acceptance.demerits.terms
             self.start_afresh()
             penalties[0], self.time_prices[:] = leader.acceptance.penalties, leader.time_prices
         penalties.best = score_of(leader.acceptance.best)

@@ -1,4 +1,4 @@
-# Count the runs of the start that a plan lacks.
+# Count the runs that a plan adds to an earlier one, drops from it, or gives another time.
 from libc.stdint cimport int64_t
 
 from batchtime._planning.search.types cimport Search
@@ -7,43 +7,57 @@ from batchtime._schedule.queries cimport (
 )
 
 
-cdef inline Py_ssize_t count_like(const PlanState* state, const StoredRun* last, const RunView* run) noexcept nogil:
-    """Among the runs of a clock from one back. One that makes nothing is not like one that makes something."""
+cdef inline Py_ssize_t count_like(
+    const PlanState* state, const StoredRun* last, const StoredRun* run, bint by_time
+) noexcept nogil:
+    """Among the runs of a clock from one back."""
     cdef Py_ssize_t count = 0
-    cdef RunView other
+    cdef RunView other, view = view_of(run)
     while last != NULL:
         other, last = view_of(last), run_before(state, last)
-        count += have_same_lanes(&other, run) and (other.time > 0) == (run.time > 0)
+        count += (other.time == view.time or not by_time) and have_same_lanes(&other, &view)
     return count
 
 
-cdef inline int64_t missing_on(const Search* search, Py_ssize_t clock) noexcept nogil:
-    cdef const StoredRun* old = last_on(search.start, clock)
-    cdef int64_t missing = 0
-    cdef RunView run
+cdef inline int64_t changes_on(const Search* search, Py_ssize_t clock) noexcept nogil:
+    """Another order of the same runs counts as one."""
+    cdef const StoredRun* last_old = last_on(search.start, clock)
+    cdef const StoredRun* last_new = last_on(search.state, clock)
+    cdef const StoredRun* old = last_old
+    cdef const StoredRun* new = last_new
+    cdef RunView first, second
+    cdef int64_t changes = 0
+    while old != NULL and new != NULL and old.time == new.time:
+        first, second = view_of(old), view_of(new)
+        if not have_same_lanes(&first, &second):
+            break
+        last_old = old = run_before(search.start, old)
+        last_new = new = run_before(search.state, new)
     while old != NULL:
-        run = view_of(old)
-        missing += count_like(search.start, old, &run) > count_like(search.state, last_on(search.state, clock), &run)
+        changes += count_like(search.start, old, old, True) > count_like(search.state, last_new, old, True)
         old = run_before(search.start, old)
-    return missing
+    while new != NULL:
+        changes += count_like(search.state, new, new, False) > count_like(search.start, last_old, new, False)
+        new = run_before(search.state, new)
+    return max(changes, <int64_t>(last_old != NULL))
 
 
-cdef inline int64_t more_missing(const Search* search, int64_t* missing, bint is_kept) noexcept nogil:
-    """On the clocks that a move has touched. `missing` has each clock's count, and follows if the move `is_kept`."""
+cdef inline int64_t more_changes(const Search* search, int64_t* changes, bint is_kept) noexcept nogil:
+    """On the clocks that a move has touched. `changes` has each clock's count, and follows if the move `is_kept`."""
     cdef Py_ssize_t i, clock
     cdef int64_t now, more = 0
     for i in range(0 if search.start == NULL else touch_count(search.state)):
         clock = touched_clock(search.state, i)
-        now = missing_on(search, clock)
-        more += now - missing[clock]
-        missing[clock] = now if is_kept else missing[clock]
+        now = changes_on(search, clock)
+        more += now - changes[clock]
+        changes[clock] = now if is_kept else changes[clock]
     return more
 
 
-cdef inline int64_t count_missing(const Search* search, int64_t* missing) noexcept nogil:
+cdef inline int64_t count_changes(const Search* search, int64_t* changes) noexcept nogil:
     cdef Py_ssize_t clock
     cdef int64_t total = 0
     for clock in range(0 if search.start == NULL else search.shape.clock_count):
-        missing[clock] = missing_on(search, clock)
-        total += missing[clock]
+        changes[clock] = changes_on(search, clock)
+        total += changes[clock]
     return total

@@ -21,14 +21,17 @@ class Cooling:
     def __init__(self, chains: Chains, space: SearchSpace, parameters: Parameters) -> None:
         self._chains, self._space, self._parameters, self._budget = chains, space, parameters, chains.budget
 
-    def search(self, change_cost: int) -> None:
+    def search(self) -> None:
         chains, space, p = self._chains, self._space, self._parameters
         has_start = self._choose_first_plan()
-        started, small_loss = monotonic(), self._sample_losses()
+        started, made, small_loss = monotonic(), self._budget.made, self._sample_losses()
         self._large_loss = max(
-            small_loss, p.changeover_share * space.changeover_worth, p.holding_share * space.holding_worth
+            small_loss,
+            p.changeover_share * space.changeover_worth,
+            p.holding_share * space.holding_worth,
+            p.order_share * space.aim.order_worth,
         )
-        speed = len(chains.members) * self._budget.made / max(monotonic() - started, math.ulp(1))
+        speed = len(chains.members) * (self._budget.made - made) / max(monotonic() - started, math.ulp(1))
         runs = max(len(chains.leader.current), 1)
         size = max(len(space.open_clocks), runs / p.runs_in_a_clock)
         length = size * (p.round_moves[0] + p.round_moves[1] * size)  # past that, another round gains more
@@ -45,8 +48,8 @@ class Cooling:
                 hot, cold = hot * boost, cold * boost
             if has_start and number == 0:
                 hot *= p.start_heat
-            if has_start and change_cost and number % 2 == 0:
-                hot = min(hot, max(p.change_heat * change_cost, hot * p.start_heat**2))
+            if has_start and space.change_cost and number % 2 == 0:
+                hot = min(hot, max(p.change_heat * space.change_cost, hot * p.start_heat**2))
             self._anneal(hot, min(cold, hot), length)
 
     def _choose_first_plan(self) -> bool:

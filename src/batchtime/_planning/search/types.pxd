@@ -2,7 +2,7 @@
 from libc.stdint cimport int64_t, uint64_t
 
 from batchtime._planning.search.tally cimport TermStates
-from batchtime._schedule.queries cimport PlanState, Shape
+from batchtime._schedule.queries cimport PlanState, Ranks, Shape
 
 
 cdef enum:
@@ -16,7 +16,7 @@ cdef enum:
 cdef struct Parameters:
     double allowed_overtime, fitting_share, penalty_step, bottleneck_step, most_bottleneck_step
     double run_penalty, reward_decay, half_reward, least_odds
-    double rarely, sometimes, often, usually, scarcity, noise, time_share
+    double rarely, sometimes, often, usually, scarcity, noise, time_share, late_share
     int64_t chain_length, greedy_foresight
 
 
@@ -32,6 +32,7 @@ cdef struct Node:
     int64_t lead_time, rank  # which is above that of its components
     int64_t step  # the most that a lane of it makes in a unit of time
     int64_t has_demand
+    int64_t waste  # the units that all the stages make for one of it, so 0 for a material
 
 
 # A product's input or user, and how many units of the component go into one of the other.
@@ -40,7 +41,7 @@ cdef struct Pair:
     double units
 
 
-# One with a late cost. It is complete in its own period at that net.
+# One with a late cost or a rank. It is complete in its own period at that net.
 cdef struct Order:
     int64_t period, net
 
@@ -55,6 +56,7 @@ cdef struct SearchSpace:
     const int64_t* rate  # (machines, products)
     const int64_t* width
     const int64_t* machine_width
+    const int64_t* max_lanes  # for each machine, held to MOST_LANES
     const int64_t* colour  # for each product, numbered with no gaps
     const int64_t* members  # the products, by colour
     const int64_t* colour_start  # where each colour starts among them
@@ -131,6 +133,8 @@ cdef struct Search:
     PlanState* state
     PlanState* start  # whose runs should be kept, or NULL
     TermStates* terms  # the user's, or NULL
+    Ranks ranks  # what comes before profit
+    const double* weights  # of its levels, and then of each product's surplus; NULL if nothing does
     Shape shape
     SearchSpace space
     Parameters parameters

@@ -77,7 +77,7 @@ def _check(rows: list[Sequence[str]]) -> None:
 def _lay_out_pages(sheet: Any, rows: HandOut, widths: list[int]) -> list[int]:
     """Gives the columns' widths for the large type. Text wraps, so that the page need not be shrunk."""
     sheet.set_h_pagebreaks([row for row in range(2, len(rows)) if rows[row][0] != rows[row - 1][0]])
-    wrapping = [place for place, text in enumerate(rows[1]) if not isinstance(text, Plain | Typed)]
+    wrapping = [place for place, text in enumerate(rows[min(len(rows), 2) - 1]) if not isinstance(text, Plain | Typed)]
     for _ in range(sum(widths) - _PAGE_WIDTH):
         widths[max(wrapping, key=widths.__getitem__)] -= 1
     for row, cells in enumerate(rows):

@@ -1,10 +1,14 @@
 """From a plant's text cells to a schedule, in one set of units and on the least scales that make everything whole."""
 
 import math
+from bisect import bisect_right
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from fractions import Fraction
 from functools import partial
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,8 +17,9 @@ from batchtime._input.annotations import Ints
 from batchtime._input.batch_forms import stored_batch
 from batchtime._input.conversion import LIMIT, UNLIMITED
 from batchtime._plant.arguments import RANGE
+from batchtime._plant.run import Run
 from batchtime._plant.stages import finer_scale
-from batchtime._schedule.schedule import Schedule, plant_of
+from batchtime._schedule.schedule import Schedule, plant_of, with_gains
 from batchtime.formats._cells.conversion import Conversion, Stated
 from batchtime.formats._cells.faults import Faults, FileError, setting
 from batchtime.formats._plant.calendar import Calendar
@@ -27,9 +32,10 @@ from batchtime.formats._schema.fields import FIELDS, ORDER_COLUMNS, STORED_SCALE
 from batchtime.formats._schema.part import Part
 from batchtime.formats._schema.scaling import SMALLER, Fit, Scales, built_to_fit, stored_scales
 
+# Elsewhere, no cell means 0.
 _NOT_GIVEN = dict.fromkeys(
-    ("time_limit", "late_cost", "good", "outstanding", "to_come"), -1
-)  # elsewhere, no cell means 0
+    ("time_limit", "late_cost", "good", "outstanding", "to_come", "machine_width", "max_lanes"), -1
+)
 
 
 class Book(NamedTuple):
@@ -52,6 +58,8 @@ class ReadPlant:
     origin: str = ""  # what it was read from
     books: dict[str, Book] = field(default_factory=dict)  # by sheet
     turn: Any = ()  # the rows of the orders within the horizon, as they are served
+    due: list[datetime | None] = field(default_factory=list)  # by row, unless it names a period
+    ends: list[datetime] = field(default_factory=list)  # of the periods' hours
     # Stock under zero: what of it is due before the first orders, and by period what is taken from arrivals.
     owed: Any = 0
     withheld: Any = 0
@@ -68,6 +76,20 @@ class ReadPlant:
         if self.own_units and product >= 0:
             return self.own_units.size(stated, product) or Fraction(0)
         return self.conversion.factor(stated)
+
+    def as_made(self) -> Schedule:
+        """With what `good` says that its runs made."""
+        gains = self.gains_of(self.schedule.runs)
+        return with_gains(self.schedule, gains) if gains.any() else self.schedule
+
+    def gains_of(self, runs: Mapping[int, Run]) -> Ints:
+        """By period and product: what those really made, less what their times give."""
+        gains = np.zeros_like(self.schedule.demand)
+        for number, run in runs.items():
+            for product, good in zip(run.products.tolist(), self.good.get(number, ()), strict=False):
+                if good >= 0:
+                    gains[run.period, product] += good - int(self.schedule.rate[run.machine, product]) * run.time
+        return gains
 
     @property
     def fixed(self) -> set[int]:
@@ -161,15 +183,18 @@ def _plant(
     if "orders" in arrays:
         arrays["orders"] = np.column_stack([arrays["orders"], *map(arrays.pop, ORDER_COLUMNS)])
     late_costs, good = arrays.pop("late_cost", None), arrays.pop("good", None)
-    books = {sheet: _book(draft, sheet, arrays) for sheet in draft.books}
-    owed, withheld = _settle_debts(draft, arrays)
-    if late_costs is not None and "orders" in books:
-        arrays["orders"] = _order_rows(arrays["demand"], books["orders"], late_costs, draft.turn, owed)
-    _join_components(draft, arrays)
     calendar = draft.calendar(arrays, conversion)
+    ends, periods, turn = _due_periods(draft, calendar)
+    books = {sheet: _book(draft, sheet, arrays, periods.get(sheet)) for sheet in draft.books}
+    owed, withheld = _settle_debts(draft, arrays)
+    arguments = _defaults(draft, arrays, calendar) | draft.plain
+    if "orders" in books and (late_costs is not None or arguments["orders_first"]):
+        costs, ranks = -1 if late_costs is None else late_costs, draft.ranks if arguments["orders_first"] else None
+        arrays |= _order_rows(arrays["demand"], books["orders"], costs, ranks, turn, owed)
+    _join_components(draft, arrays)
     times, setups = (arrays.pop(name, np.zeros(len(draft.runs), int)).tolist() for name in ("time", "setup"))
     try:
-        schedule = Schedule(**draft.plain | arrays, scale=scales["quantity"], money_scale=scales["money"])
+        schedule = Schedule(**arguments | arrays, scale=scales["quantity"], money_scale=scales["money"])
     except (TypeError, ValueError, OverflowError) as error:
         fault = f"{error}: {SMALLER}" if isinstance(error, OverflowError) else str(error)
         if draft.original:
@@ -186,16 +211,48 @@ def _plant(
     faults.raise_any()
     schedule.keep()
     fixed = None if draft.fixed is None else {number for number, row in rows.items() if row in draft.fixed}
-    plant = ReadPlant(schedule, scales["width"], conversion, draft.original, "", books, draft.turn, owed, withheld)
+    plant = ReadPlant(
+        schedule, scales["width"], conversion, draft.original, "", books, turn, draft.due, ends, owed, withheld
+    )
     plant.run_rows, plant.marked_fixed, plant.calendar = rows, fixed, calendar
     plant.good = {} if good is None else {number: good[row].tolist() for number, row in rows.items()}
     return plant
 
 
-def _book(draft: PlantDraft, sheet: str, arrays: dict[str, Any]) -> Book:
+def _defaults(draft: PlantDraft, arrays: dict[str, Any], calendar: Calendar | None) -> dict[str, Any]:
+    """Those of files that differ from Python's. It also fills in the machines that have no width or no max_lanes."""
+    is_new = not draft.has_old_defaults
+    if draft.original and arrays.keys() & {"width", "machine_width", "max_lanes"}:
+        has_width = arrays.get("machine_width", np.array(-1)) >= 0
+        lanes = arrays.get("max_lanes", -1)
+        arrays["max_lanes"] = np.where(lanes < 0, np.where(has_width, UNLIMITED, 1), lanes)
+        arrays["machine_width"] = np.where(has_width, arrays.get("machine_width", 0), UNLIMITED)
+    defaults: dict[str, Any] = {
+        "orders_first": is_new and bool(draft.original),
+        "carry_over": is_new and bool(calendar),
+    }
+    defaults |= {} if is_new else {"surplus_margin": arrays.get("margin", 0)}
+    return defaults | ({"guesses": sorted(draft.guesses)} if draft.guesses else {})
+
+
+def _due_periods(draft: PlantDraft, calendar: Calendar | None) -> tuple[list[datetime], dict[str, Ints], Any]:
+    """When the periods end; for each order the last that ends by its due moment, or else the first; and their turn."""
+    if not (draft.original and "orders" in draft.books and (known := draft.original.periods).starts):
+        return [], {}, draft.turn
+    closes = [calendar.date_of(calendar.close_of(d)) for d in range(len(known))] if calendar else known.usual_ends()
+    ends = list(accumulate(closes, max))
+    if draft.has_old_defaults:
+        return ends, {}, draft.turn
+    latest = {due: max(bisect_right(ends, due) - 1, 0) if due else len(ends) for due in set(draft.due)}
+    periods = np.minimum(draft.books["orders"][0], list(map(latest.__getitem__, draft.due)))
+    return ends, {"orders": periods}, draft.turn[np.argsort(periods[draft.turn], kind="stable")]
+
+
+def _book(draft: PlantDraft, sheet: str, arrays: dict[str, Any], aimed_at: Ints | None) -> Book:
     """It puts the sums by period and product in the place of the sheet's columns."""
     assert draft.original
     (name, *others), (periods, products), page = BOOKS[sheet], draft.books[sheet], draft.original.pages[sheet]
+    periods = periods if aimed_at is None else aimed_at
     quantities, (delivered, stated) = arrays[name], (arrays.pop(other, None) for other in others)
     left = (
         quantities
@@ -231,8 +288,8 @@ def _settle_debts(draft: PlantDraft, arrays: dict[str, Any]) -> tuple[Any, Any]:
     return owed, withheld
 
 
-def _order_rows(demand: Ints, book: Book, costs: Any, turn: Ints, owed: Any) -> Ints:
-    """The open orders that have a late cost, or are served before one of their period that has.
+def _order_rows(demand: Ints, book: Book, costs: Any, ranks: Any, turn: Ints, owed: Any) -> dict[str, Ints]:
+    """The open orders; with no ranks, only those with a late cost, or served before one of their period that has.
 
     They stand as in the sheet, but those of one product and period take those rows in their turn.
     """
@@ -243,15 +300,21 @@ def _order_rows(demand: Ints, book: Book, costs: Any, turn: Ints, owed: Any) -> 
         np.append(np.broadcast_to(costs, count), 0 * debtors - 1),
         np.append(count + np.arange(len(debtors)), turn),
     )
-    is_open = (quantities > 0) & (demand != UNLIMITED).all(axis=0)[places % demand.shape[1]]
+    is_endless = np.logical_or.accumulate(demand == UNLIMITED, axis=0)
+    costs[is_endless[-1, places % demand.shape[1]]] = -1
+    is_open = (quantities > 0) & ~is_endless.ravel()[places]
     turn = turn[is_open[turn]]
     turn, last = turn[np.argsort(places[turn], kind="stable")], np.full(demand.size, -1)
-    priced = np.flatnonzero(costs[turn] >= 0)
+    priced = np.flatnonzero((costs[turn] >= 0) | (ranks is not None))
     np.maximum.at(last, places[turn[priced]], priced)
     turn = turn[np.arange(len(turn)) <= last[places[turn]]]
     rows = turn[np.argsort(turn[np.lexsort((turn, places[turn]))])]
     periods, products = np.divmod(places[rows], demand.shape[1])
-    return np.column_stack([products, periods, quantities[rows], costs[rows].clip(0)])
+    orders = {"orders": np.column_stack([products, periods, quantities[rows], costs[rows].clip(0)])}
+    if ranks is None:
+        return orders
+    priority = np.unique(np.append(ranks, np.full(len(debtors), ranks.max()))[rows], return_inverse=True)[1]
+    return orders | {"priority": np.where(costs[rows] == 0, -1, priority)}  # a price of 0 says that it may be late
 
 
 def _has_room(plant: ReadPlant) -> bool:

@@ -103,6 +103,14 @@ class Calendar:
         before = self.spans(period, machine, start, regular) if start < regular else []
         return before + spans(later + max(start, regular) * self.seconds, later + end * self.seconds)
 
+    def close_of(self, period: int) -> int:
+        """When its regular hours end, or with none its extra time."""
+        times = self._regular[period] if self._regular[period].any() else self._extra[period]
+        if (times == UNLIMITED).any():
+            return self.starts[period + 1]
+        ends = (self.spans(period, machine, 0, time)[-1][1] for machine, time in enumerate(times.tolist()) if time)
+        return max(ends, default=self.starts[period])
+
     def seconds_run(self, period: int, machine: int, moment: int) -> int:
         """By that clock, up to a moment after its start."""
         (first, regular, later), work = self._clock(period, machine), self.stops[machine].work(moment)

@@ -18,7 +18,7 @@ from batchtime.formats._plant.pages import Pages
 from batchtime.formats._plant.period_sheet import PeriodSheet
 from batchtime.formats._plant.periods import TOO_LATE, Rule
 
-_NOT_FIXED = ("", "no", "n", "false", "0", "na")
+_NO = ("no", "n", "false", "0")
 
 
 def read_book(pages: Pages, calendar: PeriodSheet, sheet: str, rule: Rule) -> None:
@@ -31,7 +31,9 @@ def read_book(pages: Pages, calendar: PeriodSheet, sheet: str, rule: Rule) -> No
             pages.draft.units.append(Stated(name, "quantity", unit, empty.prefix))
         return
     products = page.looked_up("product", pages.products)
-    rule = "named" if rule == "due" and folded(page.headings[page.places["period"]]) == "period" else rule
+    heading = folded(page.headings[page.places["period"]])
+    names = ("period",) if pages.draft.has_old_defaults else ("period", "week", "wk", "month")
+    rule = "named" if rule == "due" and heading.startswith(names) else rule
     periods = page.looked_up("period", calendar.periods, partial(calendar.periods.place, rule=rule))
     pages.draft.books[sheet] = periods, products
     pages.read_column(name, page, "quantity", A_NUMBER, products=products)
@@ -45,6 +47,8 @@ def read_book(pages: Pages, calendar: PeriodSheet, sheet: str, rule: Rule) -> No
                 pages.read_column(field, page, column, products=products)
     if sheet == "orders":
         _read_late_costs(pages, page, calendar, periods)
+        moments = {text: calendar.periods.deadline(text, rule) for text in set(page.texts("period"))}
+        pages.draft.due = list(map(moments.__getitem__, page.texts("period")))
     if len(late := np.flatnonzero(periods == TOO_LATE)):
         rows = f"{counted(len(late), 'row')}, the first {quoted(calendar.periods.cell(page.texts('period')[late[0]]))}"
         pages.draft.notes.append(f"{page.prefix}: too late for the last period, and kept for a later plan: {rows}")
@@ -62,7 +66,7 @@ def _read_late_costs(pages: Pages, page: Page, calendar: PeriodSheet, periods: I
         ranks = np.where(ranks < 0, len(names), ranks)
     if page.has("late_cost"):
         pages.read_column("late_cost", page, "late_cost")
-    pages.draft.turn = in_turn(page, calendar.periods, periods, ranks)
+    pages.draft.turn, pages.draft.ranks = in_turn(page, calendar.periods, periods, ranks)
 
 
 def read_runs(pages: Pages, calendar: PeriodSheet) -> None:
@@ -74,13 +78,19 @@ def read_runs(pages: Pages, calendar: PeriodSheet) -> None:
     for row, (period, machine, products) in enumerate(zip(periods, machines, lanes.tolist(), strict=True)):
         pages.draft.runs.append(RunDraft([i for i in products if i >= 0], period, machine, page.where(row)))
     if "fixed" in page.places:
-        pages.draft.fixed = {row for row, text in enumerate(page.texts("fixed")) if folded(text) not in _NOT_FIXED}
+        marks, goods = map(folded, page.texts("fixed")), [page.texts(each) for each in page.numbered("good").values()]
+        pages.draft.fixed = set()
+        for row, mark in enumerate(marks):
+            if mark in _NO and all(is_empty(good[row]) for good in goods):  # one that has been made is no guess
+                pages.draft.guesses.add(row)
+            elif mark not in ("", "na", *_NO):
+                pages.draft.fixed.add(row)
     pages.read_column("time", page, "time", A_NUMBER)
     if page.has("setup"):
         pages.read_column("setup", page, "setup")
     _read_good(pages, page, lanes)
     for part in pages.draft.parts:
-        if part.name == "good" or (part.name in ("time", "setup") and pages.has_written_runs):
+        if part.name == "good" or (part.name in ("time", "setup") and pages.written_runs):
             part.units = [unit._replace(is_own=False) for unit in part.units]
 
 

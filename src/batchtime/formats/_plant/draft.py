@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import datetime
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -42,6 +43,10 @@ class PlantDraft:
     books: dict[str, tuple[Ints, Ints]] = field(default_factory=dict)  # by sheet: each row's period and product
     pairs: Ints | None = None  # the product and the component of each row of components
     turn: Any = ()  # the rows of orders as they are served
+    ranks: Any = 0  # each one's priority
+    due: list[datetime | None] = field(default_factory=list)  # likewise its moment, unless it names a period
+    has_old_defaults: bool = False
+    guesses: set[int] = field(default_factory=set)  # places among the runs
     # It cuts the arrays of times down to the working hours, which may fall between whole hours.
     calendar: Callable[[dict[str, Any], Conversion], Calendar | None] = lambda *_: None
     needs_minutes: bool = False

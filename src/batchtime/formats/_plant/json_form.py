@@ -16,7 +16,7 @@ from batchtime.formats._cells.faults import FileError, check_distinct, quoted
 from batchtime.formats._cells.words import folded
 from batchtime.formats._plant.build import ReadPlant
 from batchtime.formats._plant.draft import PlantDraft, RunDraft, check_plant_size
-from batchtime.formats._plant.layout import FLAGS, VERSION
+from batchtime.formats._plant.layout import FLAGS, OLD_DEFAULTS, VERSION
 from batchtime.formats._plant.names import Names
 from batchtime.formats._plant.sheets import is_worth_writing
 from batchtime.formats._schema.fields import ORDER_COLUMNS, STORED
@@ -48,6 +48,7 @@ def _members(pairs: Any, name: str) -> dict[str, Any]:
 
 def read_plant_json(document: Any) -> PlantDraft:
     fields, draft = _members(document, "the plant"), PlantDraft()
+    draft.has_old_defaults = str(fields.get("version", VERSION)).removesuffix(".0") in map(str, range(OLD_DEFAULTS + 1))
     check_form(fields, _REQUIRED, list(fields), VERSION)
     for key in own_keys(document):
         if name := near(key, [name for name in _KEYS.values() if name not in fields]):
@@ -122,12 +123,13 @@ def write_plant_json(s: Schedule, plant: ReadPlant) -> bytes:
         value: Any = getattr(s, name, None)
         if name in MATRICES and value.shape == (colours, colours) and not (any(value.strides) and np.ptp(value)):
             value = value[0, 0]
-        if is_worth_writing(s, name):
+        value = [place for place, number in enumerate(s.runs) if number in value] if name == "guesses" else value
+        if is_worth_writing(s, name) or ARGUMENTS[name].dimension.startswith("money"):
             texts = spelled(name, value)
             if name == "orders":
                 texts[:, 2:] = np.column_stack(list(map(spelled, ORDER_COLUMNS)))
             members[name] = json_numbers(texts.ravel().tolist(), np.shape(value))
-    members |= {name: True for name in FLAGS if getattr(s, name)}
+    members |= {name: getattr(s, name) for name in FLAGS}
     members |= spelled.stored_scales()
     runs = [json.dumps(run._replace(products=run.products.tolist())._asdict()) for run in s.runs.values()]
     members["runs"] = Plain("[" + ",".join(f"\n    {run}" for run in runs) + ("\n  " if runs else "") + "]")

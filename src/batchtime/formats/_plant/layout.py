@@ -31,7 +31,7 @@ SHEETS = {
     "machines": _layout("machines", "machine")._replace(numbered=("start lane",)),
     "rates": Layout(("product",), across="machine"),
     "periods": Layout(("period",), (*columns_in("periods"), "start", "end"), "machine"),
-    "orders": _ARRIVALS._replace(optional=(*_ARRIVALS.optional, "priority", "late_cost", OVERDUE)),
+    "orders": _ARRIVALS._replace(optional=(*_ARRIVALS.optional, "priority", "late_cost", OVERDUE, "turn")),
     "outlets": _layout("outlets", "outlet", "total"),
     "outlet_limits": Layout(("product",), across="outlet"),
     "changeover_time": _CHANGEOVERS,
@@ -56,8 +56,10 @@ REQUIRED_SHEETS = tuple(SHEETS)[:5]
 _REPORTS = ("profit", "breaches", "machines", "orders", "changes", "late", "stock", "shipments", "components")
 REPORTS = tuple(f"report_{name}" for name in _REPORTS)  # sheets that are only written
 # The fields of a book's quantity, of what has been delivered of that, and of what is open.
+COMPUTED = "computed from here"  # the heading of an empty column of runs. From there to `fixed`, none is read
 BOOKS = {"orders": ("demand", "delivered", "outstanding"), "arrivals": ("planned", "received", "to_come")}
-VERSION = 2  # of a plant's files
+VERSION = 3  # of a plant's files
+OLD_DEFAULTS = 2  # up to this version surplus earned its margin, no run went on, and only prices counted
 
 # One number there serves wherever the argument's own column has none.
 SHARED_SETTINGS = tuple(name for name in ARRAYS if ARGUMENTS[name].usual_axes == 0)

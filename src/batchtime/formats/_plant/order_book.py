@@ -56,8 +56,8 @@ def rank_of(priority: str) -> tuple[int, Decimal]:
     return next((rank for words, rank in _PRIORITIES.items() if re.fullmatch(words, word)), _UNKNOWN), Decimal(0)
 
 
-def in_turn(page: Page, periods: PeriodNames, due_in: Ints, ranks: Ints | None) -> Ints:
-    """The rows within the horizon, as they are served: by due date, then priority, then row."""
+def in_turn(page: Page, periods: PeriodNames, due_in: Ints, ranks: Ints | None) -> tuple[Ints, Ints]:
+    """The rows within the horizon, as they are served: by due date, then priority, then row. And each row's rank."""
     dates = page.texts("period")
     period_of = dict(zip(dates, due_in.tolist(), strict=True))
     due = _sorted_places(dates, lambda text: periods.due(text, period_of[text]))
@@ -71,8 +71,8 @@ def in_turn(page: Page, periods: PeriodNames, due_in: Ints, ranks: Ints | None) 
                 f"{page.prefix}: the order of the priorities {listed(filter(None, dict.fromkeys(texts)), 8)} is not "
                 "known: list them in a sheet priorities, the most urgent first"
             )
-    rows = np.lexsort((ranks, due, np.where(due_in, 0, -periods_overdue(page)), due_in))
-    return rows[due_in[rows] >= 0]
+    rows = np.lexsort((ranks, counts_in(page, "turn"), due, np.where(due_in, 0, -counts_in(page, OVERDUE)), due_in))
+    return rows[due_in[rows] >= 0], ranks
 
 
 def _sorted_places(texts: list[str], key: Callable[[str], Any]) -> Ints:
@@ -82,10 +82,10 @@ def _sorted_places(texts: list[str], key: Callable[[str], Any]) -> Ints:
     return np.fromiter(map(place_of.__getitem__, texts), np.int64, len(texts))
 
 
-def periods_overdue(page: Page) -> Ints:
-    if OVERDUE not in page.places:
+def counts_in(page: Page, column: str) -> Ints:
+    if column not in page.places:
         return np.zeros(len(page), np.int64)
-    return np.array([int(text) if re.fullmatch("[0-9]{1,9}", text) else 0 for text in page.texts(OVERDUE)], np.int64)
+    return np.array([int(text) if re.fullmatch("[0-9]{1,9}", text) else 0 for text in page.texts(column)], np.int64)
 
 
 def set_aside_what_is_not_owed(page: Page, vocabulary: Vocabulary) -> None:

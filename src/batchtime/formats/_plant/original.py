@@ -89,6 +89,7 @@ class Original:
     pages: dict[str, Page] = field(default_factory=dict)
     own_titles: list[str] = field(default_factory=list)  # of the sheets that are neither read nor reports
     pins: dict[str, str] = field(default_factory=dict)  # settings without which a copy might be read otherwise
+    version: int = VERSION  # which says what its defaults are
     periods: PeriodNames = field(init=False)
     places: dict[str, Ints] = field(default_factory=dict)  # by sheet: each row's product or period
     columns: dict[str, dict[int, int]] = field(default_factory=dict)  # by sheet: each machine's or outlet's
@@ -103,7 +104,7 @@ class Original:
     ) -> dict[str, CopiedRows | bytes]:
         """With those settings, and those that stand for the options with which the plant was read."""
         options, source = self.options, self.source
-        pairs = [*options.settings, *(self.pins | settings | {"version": Plain(VERSION)}).items()]
+        pairs = [*options.settings, *(self.pins | settings | {"version": Plain(self.version)}).items()]
         pairs += [] if options.decimals is None else [(DECIMALS, Plain(options.decimals))]
         for column, given in options.columns.items():
             pairs += [(f"{COLUMN} {column}", heading) for heading in ([given] if isinstance(given, str) else given)]

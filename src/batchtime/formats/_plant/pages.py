@@ -15,7 +15,7 @@ from batchtime.formats._cells.faults import FileError, quoted
 from batchtime.formats._cells.numbers import is_empty, is_zero, settle_decimal_mark
 from batchtime.formats._plant.draft import PlantDraft, check_plant_size
 from batchtime.formats._plant.headings import PlantVocabulary
-from batchtime.formats._plant.layout import BOOKS, REQUIRED_SHEETS, columns_in
+from batchtime.formats._plant.layout import BOOKS, COMPUTED, OLD_DEFAULTS, REQUIRED_SHEETS, VERSION, columns_in
 from batchtime.formats._plant.names import Names
 from batchtime.formats._plant.order_book import set_aside_what_is_not_owed
 from batchtime.formats._plant.original import Original
@@ -27,8 +27,8 @@ from batchtime.formats._schema.part import Part
 
 A_LIMIT = "give it a number, or inf for no limit"
 _AS_WRITTEN = re.compile(
-    r"period,machine,time( \(.*\))?,setup\1?(,lane \d+)+(,from,to)?,changeover,start,end(,quantity \d+[^,]*)+"
-    r"(,unit \d+)*(,orders)?(,fixed(,.*)?)?",
+    rf"period,machine,time( \(.*\))?,setup\1?(,lane \d+)+(?P<marked>,{COMPUTED})?(,from,to)?,changeover,start,end"
+    r"(,quantity \d+[^,]*)+(,unit \d+)*(,orders)?(,fixed(,.*)?)?",
     re.DOTALL,
 )
 
@@ -47,16 +47,18 @@ class Pages:
             for part in (settings := read_settings(self.page("settings"), options, self.draft, self.vocabulary)).parts:
                 self.keep(self.page("settings"), part)
             self.titles = titles_by_sheet([title for title in source.titles if not self.is_ignored(title)])
-            # The releases that wrote no version had no way to say that a row is real.
-            if not settings.has_version and self.has_written_runs:
+            self.original.version = settings.version or VERSION
+            if not settings.version and (runs := self.written_runs) and not runs["marked"]:
+                self.original.version = OLD_DEFAULTS  # and those releases had no way to say that a row is real
                 self.vocabulary.settle("keep", "*")
                 self.original.pins["keep"] = "*"
+        self.draft.has_old_defaults = self.original.version <= OLD_DEFAULTS
         if not self.titles.keys() >= set(REQUIRED_SHEETS):
             self.draft.faults.raise_any()
 
     @property
-    def has_written_runs(self) -> bool:
-        return (runs := self._open("runs")) is not None and bool(_AS_WRITTEN.fullmatch(",".join(runs.sheet.headings)))
+    def written_runs(self) -> re.Match[str] | None:
+        return None if (runs := self._open("runs")) is None else _AS_WRITTEN.fullmatch(",".join(runs.sheet.headings))
 
     def is_ignored(self, title: str) -> bool:
         return self.vocabulary.lists("ignore", title) and sheet_called(title) not in (*REQUIRED_SHEETS, "settings")
@@ -159,16 +161,15 @@ class Pages:
     def read_columns(self, sheet: str, page: Page, owners: Ints | None = None) -> None:
         """Those that each hold an argument's numbers. With no column, a limit is unlimited."""
         for column, name in columns_in(sheet).items():
-            if name in ("margin", "width", "machine_width"):
-                if column in page.places:
-                    is_spared = self.is_component if name == "margin" else self.is_material
-                    self.read_column(name, page, column, A_NUMBER, is_needed=sheet != "products" or ~is_spared)
-            elif page.has(column) and "colour" not in name:
-                if name == "surplus_margin":  # for its empty cells
-                    self.keep(
-                        page, replace(next(part for part in self.draft.parts if part.name == "margin"), name=name)
-                    )
-                self.read_column(name, page, column, A_LIMIT if FIELDS[name].may_be_unlimited else "", owners)
+            if name == "margin":
+                self.read_column(name, page, column, A_NUMBER, is_needed=~self.is_component)
+            elif name == "surplus_margin":  # for its empty cells
+                margins = next(part for part in self.draft.parts if part.name == "margin")
+                keeps = np.where(self.is_material | self.draft.has_old_defaults, np.arange(len(page)), -1)
+                self.keep(page, replace(margins, name=name).spread(keeps))
+            if page.has(column) and name != "margin" and "colour" not in name:
+                is_a_limit = FIELDS[name].may_be_unlimited and name not in ("machine_width", "max_lanes")
+                self.read_column(name, page, column, A_LIMIT if is_a_limit else "", owners)
             elif FIELDS[name].may_be_unlimited:
                 self.draft.plain[name] = UNLIMITED
 

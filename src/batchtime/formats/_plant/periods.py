@@ -148,6 +148,20 @@ class PeriodNames(Names):
             return datetime.min
         return min([_end_of(moment), *(start - timedelta(seconds=1) for start in self.starts[period + 1 : period + 2])])
 
+    def deadline(self, text: str, rule: Rule) -> datetime | None:
+        """A plain date ends at midnight. None if it names a period, or is no date."""
+        if (rule == "named" and self.counted(without_midnight(text)) is not None) or not (moment := self.moment(text)):
+            return None
+        return moment + DAY * (moment.time() == time() and ":" not in without_midnight(text))
+
+    def usual_ends(self) -> list[datetime]:
+        """Where no hours are known. A day's one period ends with its date."""
+        days = [datetime.combine(start, time()) for start in self.starts]
+        starts = days if len(set(days)) == len(days) else self.starts
+        lengths = [later - start for start, later in pairwise(starts)] + [self.last_length]
+        most = DAY * 366 if months_apart(starts) else last_length(starts) if starts[1:] else self.last_length
+        return [start + min(length, most) for start, length in zip(starts, lengths, strict=True)]
+
     def cell(self, text: str, year_first: bool = False) -> str:
         """As a date, if it is just that; or `year_first`, if it is one in any spelling but that with an offset."""
         is_a_date = year_first or _FULL_DATE.fullmatch(text) or serial_date(text)

@@ -6,7 +6,7 @@ import numpy as np
 
 from batchtime._input.annotations import Ints
 from batchtime._plant.run import Run
-from batchtime._schedule.schedule import Schedule, plant_of
+from batchtime._schedule.schedule import Schedule, plant_of, with_gains
 from batchtime.formats._plant.build import ReadPlant
 
 
@@ -25,8 +25,7 @@ class Progress:
             seconds = (calendar.seconds_run(now.period, machine, now.moment) for machine in range(len(s.rate)))
             self.clocks = [each // calendar.seconds for each in seconds]
         self.left, self.lanes = dict[int, Run](), dict[int, Ints]()  # by number; and what each machine ran last
-        self.begun, done = set[int](), list[Run]()
-        gains = np.zeros_like(s.demand)  # by period and product: what was really made, less what was planned
+        self.begun, self._done, self.cut = set[int](), dict[int, Run](), dict[int, int]()
         for number, run in s.runs.items():
             clock = self.clocks[run.machine] if run.period == now.period else 0
             since = clock - s.start(number) + run.setup  # its changeover
@@ -40,13 +39,37 @@ class Progress:
                 self.left[number] = run._replace(time=run.time - time, setup=max(run.setup - since, 0))
             self.begun.add(number)
             self.lanes |= {run.machine: run.products} if len(run.products) else {}
-            done.append(run._replace(time=time))
-            for product, good in zip(run.products.tolist(), plant.good.get(number, ()), strict=False):
-                gains[run.period, product] += good - int(s.rate[run.machine, product]) * time if good >= 0 else 0
-        facts = plant_of(s)
-        planned = facts.made_by(done)
-        self.made, self.used = planned + gains, facts.bill.used_for(planned)
-        self.gain = facts.arrivals_of(gains).cumsum(axis=0) if gains.any() else None
+            self._done[number] = run._replace(time=time)
+        self._cut_to_what_there_was(plant)
+        facts, self._gains = plant_of(s), plant.gains_of(self._done)
+        planned = facts.made_by(self._done.values())
+        self.made, self.used = planned + self._gains, facts.bill.used_for(planned)
+
+    def _cut_to_what_there_was(self, plant: ReadPlant) -> None:
+        """Where `good` leaves a component short, its latest users lose time. `cut` has how much, by their numbers."""
+        facts, done = plant_of(self._s), self._done
+        bill, order = facts.bill, facts.bill.upstream_first
+        least = np.minimum(facts.inflow_with(facts.made_by(done.values())).cumsum(axis=0), 0)
+        while plant.good:
+            inflow = facts.inflow_with(facts.made_by(done.values())) + facts.arrivals_of(plant.gains_of(done))
+            if not len(short := np.argwhere((lacks := (least - inflow.cumsum(axis=0))[:, order]) > 0)):
+                return
+            period, place = short[0].tolist()
+            users = (number for number in self._s.runs_using(order[place]).tolist() if number in done)
+            number = [number for number in users if done[number].time and done[number].period <= period][-1]
+            run, pairs = done[number], np.flatnonzero(bill.component == order[place])
+            use = sum(int(bill.rate[run.machine, i]) * run.products.tolist().count(bill.product[i]) for i in pairs)
+            time = min(-(-int(lacks[period, place]) // max(use, 1)), run.time)
+            done[number], self.cut[number] = run._replace(time=run.time - time), self.cut.get(number, 0) + time
+
+    def as_it_went(self) -> Schedule:
+        """The whole plan, with what has really been made."""
+        if not self._gains.any() and not self.cut:
+            return self._s
+        actual = self._s.replace(min_time=0)
+        for number, time in self.cut.items():
+            actual.change(number, time=actual.run(number).time - time)
+        return with_gains(actual, self._gains)
 
     def rest(self) -> Schedule:
         """With only what is left of the runs, however short."""

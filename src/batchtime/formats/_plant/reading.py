@@ -6,9 +6,12 @@ from functools import partial
 
 import numpy as np
 
+from batchtime._input.conversion import UNLIMITED
 from batchtime._plant.arguments import MOST_OUTLETS
+from batchtime.formats._cells.column import Mask
 from batchtime.formats._cells.conversion import PeriodLength, Stated
-from batchtime.formats._cells.faults import FileError, found, quoted, setting
+from batchtime.formats._cells.faults import MOST_FAULTS, FileError, found, quoted, setting
+from batchtime.formats._cells.numbers import is_empty
 from batchtime.formats._cells.units import dimension_of, parts_of
 from batchtime.formats._plant.build import ReadPlant, build_plant
 from batchtime.formats._plant.changeovers import read_colours
@@ -17,6 +20,7 @@ from batchtime.formats._plant.dated_rows import lanes_of, read_book, read_runs
 from batchtime.formats._plant.draft import PlantDraft, check_plant_size
 from batchtime.formats._plant.layout import REPORTS, SHEETS, columns_in
 from batchtime.formats._plant.names import Names
+from batchtime.formats._plant.page import A_NUMBER, Page
 from batchtime.formats._plant.pages import A_LIMIT, Pages
 from batchtime.formats._plant.period_sheet import PeriodSheet
 from batchtime.formats._plant.source import Source
@@ -33,6 +37,7 @@ def plant_in_sheets(source: Source, options: Options) -> ReadPlant:
         partial(_read_numbers, pages, "products"),
         partial(_read_numbers, pages, "machines"),
         partial(_read_rates, pages),
+        partial(_check_widths, pages),
         partial(read_components, pages),
         calendar.read,
         calendar.read_extra_time,
@@ -72,8 +77,8 @@ def _read_numbers(pages: Pages, sheet: str) -> None:
     if page.lanes:
         pages.draft.plain["start_products"] = lanes_of(pages, page)
     if not pages.has_widths:
-        pages.draft.plain |= {"width": 1, "machine_width": 1}
-    elif "width" not in page.places:
+        pages.draft.plain |= {"width": 1, "machine_width": UNLIMITED if page.has("max_lanes") else 1}
+    elif "width" not in page.places and not page.has("max_lanes"):
         raise FileError(
             f"{page.at_header}: there is no column width: add it, or with one product at a time leave it out "
             f"of both products and machines; {found(page.headings)}"
@@ -95,6 +100,28 @@ def _read_rates(pages: Pages) -> None:
             pages.keep(page, page.part(name, [page.places[column]], shape, machines * len(products) + rows))
 
 
+def _check_widths(pages: Pages) -> None:
+    """A machine with no width makes one product at a time, so only the others' products need one."""
+    products, machines = pages.required("products"), pages.required("machines")
+    if machines.has("width") and "width" in products.places:
+        has_width = ~machines.column(machines.places["width"]).where(is_empty)
+        is_needed = pages.is_above_zero("rate", len(machines), len(products))[has_width].any(axis=0)
+        _require(products, "width", is_needed, A_NUMBER)
+
+
+def _require(page: Page, column: str, is_needed: Mask, remedy: str) -> None:
+    place = page.places.get(column)
+    for row in np.flatnonzero(is_needed if place is None else is_needed & page.column(place).where(is_empty))[
+        :MOST_FAULTS
+    ]:
+        cell = (
+            f"{page.where(row)}: there is no column {column}"
+            if place is None
+            else f"{page.where(row, place)}: the cell is empty"
+        )
+        page.faults.add(f"{cell}: {remedy}")
+
+
 def _read_outlets(pages: Pages) -> None:
     page, outlets = pages.page("outlets"), Names("outlet", "sheet 'outlets'", [])
     if page:
@@ -108,6 +135,9 @@ def _read_outlets(pages: Pages) -> None:
         raise FileError(f"{limits.at_header}: {outlets.why_not(next(filter(None, limits.others.values())))}")
     if limits:
         pages.read_matrix("outlet_limit", limits, limits.rows_for("product", pages.products), pages.products, outlets)
+        is_taken = pages.is_above_zero("outlet_limit", len(outlets), len(pages.products)).any(axis=0)
+        remedy = "outlets take this product, so say under surplus_margin what a unit earns there, as 0 if nothing"
+        _require(pages.required("products"), "surplus_margin", is_taken & (not pages.draft.has_old_defaults), remedy)
     pages.draft.plain |= {"outlet_total": [], "outlet_limit": np.zeros((len(outlets), len(pages.products)), int)}
 
 

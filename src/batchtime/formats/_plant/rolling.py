@@ -19,7 +19,7 @@ from batchtime.formats._cells.numbers import spell
 from batchtime.formats._cells.words import folded
 from batchtime.formats._plant.build import ReadPlant
 from batchtime.formats._plant.layout import OVERDUE, TIME_UNIT
-from batchtime.formats._plant.order_book import periods_overdue
+from batchtime.formats._plant.order_book import counts_in
 from batchtime.formats._plant.periods import HOUR
 from batchtime.formats._plant.progress import Now, Progress
 from batchtime.formats._plant.reading import plant_in_sheets
@@ -70,17 +70,21 @@ class _Roll:
         assert plant.original
         self._plant, self._original, self._s = plant, plant.original, plant.schedule
         self._first, self._has_begun, self._progress = now.period, now.moment is not None, Progress(plant, now)
-        self._report = PlanReport(plant.schedule, plant, gain=self._progress.gain)
+        self._report = PlanReport(self._progress.as_it_went(), plant)
         self._since = self._report.account.solution.delivered[: self._first].sum(axis=0)
         last = len(self._s.demand) - 1
         if past := [
             str(each)
-            for each in self._report.account.breaches
+            for each in plant.schedule.breaches()
             if (last if each.period is None else each.period) < now.period
         ]:
             raise ValueError(
                 f"the plan cannot have been followed, as {'; '.join(past[:_MOST_NAMED])}: correct its runs"
             )
+        if cut := self._progress.cut:
+            unit, page = plant.conversion.counted["time"].name, self._original.pages["runs"]
+            runs = [f"{page.sheet.at(plant.run_rows[n])} by {time} {unit}".rstrip() for n, time in cut.items()]
+            warn(f"good left too little of a component, so these runs were cut to what there was: {', '.join(runs)}")
         self.copies, self.settings = self._original.copies(), dict[str, str]()
         self._calendar = RolledCalendar(plant, self._progress, to, self.copies, self.settings)
         self.sheets = {"runs": self._fixed_runs()}
@@ -286,10 +290,11 @@ class _Roll:
         cells, texts = copy.columns[copy.page.places["period"]], copy.page.texts("period")
         if periods.starts:
             for row, period in overdue.items():
-                if (due := periods.due(texts[row], period)) != periods.due(texts[row], len(periods)):
+                due = periods.due(texts[row], period)
+                if self._plant.due[row] is None and due != periods.due(texts[row], len(periods)):
                     cells[row] = date_cell(due)  # it named the day's first shift, and would now mean the whole day
             return
-        before, counts = periods_overdue(copy.page), copy.columns[copy.place_of(OVERDUE)]
+        before, counts = counts_in(copy.page, OVERDUE), copy.columns[copy.place_of(OVERDUE)]
         for row, period in overdue.items():
             cells[row] = periods.names[self._first]
             counts[row] = Plain(self._first - period + before[row] * (not period))

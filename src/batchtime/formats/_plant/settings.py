@@ -28,7 +28,7 @@ _DECIMALS = {str(count): count for count in range(MOST_DECIMALS + 1)}
 
 class Settings(NamedTuple):
     parts: list[Part]  # of those that hold numbers
-    has_version: bool
+    version: int  # 0 if none is given
 
 
 def read_settings(page: Page | None, options: Options, draft: PlantDraft, vocabulary: PlantVocabulary) -> Settings:
@@ -48,7 +48,8 @@ def read_settings(page: Page | None, options: Options, draft: PlantDraft, vocabu
                 _settle(texts[row], value, page.where(row), draft, vocabulary)
     for text, value in options.settings:
         _settle(text, value, "the settings given", draft, vocabulary)
-    return Settings(parts, "version" in names)
+    given = [*zip(texts, page.texts("value") if page else (), strict=True), *options.settings]
+    return Settings(parts, {folded(text): _DECIMALS.get(value, 0) for text, value in given}.get("version", 0))
 
 
 def _settle(text: str, value: str, where: str, draft: PlantDraft, vocabulary: PlantVocabulary) -> None:

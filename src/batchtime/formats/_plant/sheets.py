@@ -8,21 +8,22 @@ import numpy as np
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
 from batchtime._model.cells import MOST_HEADINGS, Plain, Rows, table
-from batchtime._plant.argument_table import ARGUMENTS, ARRAYS, FOLLOWS, MATRICES
+from batchtime._plant.argument_table import ARGUMENTS, ARRAYS, MATRICES
+from batchtime._plant.ranks import every_order
 from batchtime._schedule.default_names import with_default_names
-from batchtime._schedule.schedule import Schedule
+from batchtime._schedule.schedule import Schedule, plant_of
 from batchtime.formats._cells.faults import FileError
 from batchtime.formats._cells.times import as_date
 from batchtime.formats._plant.layout import FLAGS, SHARED_SETTINGS, VERSION, columns_in
 from batchtime.formats._schema.spelling import Speller
 
 # These show where they go, even at their defaults.
-_ALWAYS_WRITTEN = {*ARRAYS[: ARRAYS.index("unit_cost")]} - {"surplus_margin"}
+_ALWAYS_WRITTEN = {*ARRAYS[: ARRAYS.index("unit_cost")], "safety_cost", "extra_time_cost"}
 
 
 def is_worth_writing(s: Schedule, name: str) -> bool:
     value = getattr(s, name, None)
-    default = getattr(s, FOLLOWS[name]) if name in FOLLOWS else ARGUMENTS[name].default
+    default = {"regular_time": s.time_limit, "max_lanes": UNLIMITED}.get(name, ARGUMENTS[name].default)
     return value is not None and (name in _ALWAYS_WRITTEN or bool(np.any(value != default)))
 
 
@@ -42,8 +43,9 @@ def as_sheets_hold(s: Schedule) -> Schedule:
     pairs, lanes = s.components.copy(), s.start_products
     pairs[:, 2:] //= np.gcd(*pairs[:, 2:].T)[:, None]
     regular = np.minimum(s.regular_time, s.time_limit) if (s.regular_time != s.time_limit).any() else None
-    lanes, orders = lanes[:, (lanes >= 0).any(axis=0)], s.orders[s.orders[:, 2] > 0]  # an order of 0 is never late
-    s = with_default_names(s).replace(components=pairs, regular_time=regular, start_products=lanes, orders=orders)
+    s = with_default_names(s).replace(
+        components=pairs, regular_time=regular, start_products=lanes[:, (lanes >= 0).any(axis=0)], **_as_rows(s)
+    )
     order = list(dict.fromkeys([*s.colour.tolist(), *range(s.changeover_time.shape[-1])]))
     if order == sorted(order):
         return s
@@ -54,6 +56,16 @@ def as_sheets_hold(s: Schedule) -> Schedule:
         labels=labels | {"colour": [labels["colour"][old] for old in order]},
         **{name: getattr(s, name)[..., order, :][..., order] for name in MATRICES},
     )
+
+
+def _as_rows(s: Schedule) -> dict[str, Any]:
+    """An order of 0 is never late. Where orders come first, every one has a row, and their ranks have no gaps."""
+    if not s.orders_first:
+        return {"orders": s.orders[s.orders[:, 2] > 0], "priority": 0}
+    orders = every_order(plant_of(s))
+    ranks = np.unique(orders["priority"].clip(0), return_inverse=True)[1]
+    rows = np.column_stack([orders[name] for name in ("product", "period", "quantity", "price")])
+    return {"orders": rows, "priority": np.where((orders["priority"] < 0) & (orders["price"] == 0), -1, ranks)}
 
 
 def order_book(demand: Ints, orders: Ints) -> Ints:
@@ -80,9 +92,19 @@ def plant_sheets(s: Schedule, spelled: Speller) -> dict[str, Rows]:
 
     def orders(name: str, amounts: Ints, whole: Ints) -> Rows:
         products, periods, quantities, _ = order_book(amounts, whole).T
-        costs = [*spelled("late_cost"), *[""] * (len(products) - len(whole))] if len(whole) else None
+        costs, own = list(spelled("late_cost")[: len(whole)]), dict[str, list[Any]]()
+        if s.orders_first and len(whole):
+            costs = [
+                cost if price or rank < 0 else ""
+                for cost, price, rank in zip(costs, whole[:, 3], s.priority, strict=True)
+            ]
+            own = {"priority": list(map(Plain, s.priority.clip(0).tolist()))}
+            if (np.lexsort((s.priority.clip(0), *whole.T[:2])) != np.lexsort(whole.T[:2])).any():
+                own["turn"] = list(map(Plain, range(len(whole))))
+        rest = [""] * (len(products) - len(whole))
         clock = ("product", names[products]), ("period", labels["period"][periods])
-        return table(*clock, ("quantity", spelled(name, quantities)), ("late_cost", costs))
+        others = ((heading, cells + rest) for heading, cells in ({"late_cost": costs} | own).items() if any(cells))
+        return table(*clock, ("quantity", spelled(name, quantities)), *others)
 
     def columns(sheet: str) -> list[tuple[str, Any]]:
         """A product's stocks are those of the first period."""
@@ -142,9 +164,8 @@ def plant_sheets(s: Schedule, spelled: Speller) -> dict[str, Rows]:
                 *zip(labels["colour"], texts.T, strict=True),
             )
     settings = {name: spelled(name).item() for name in SHARED_SETTINGS if np.ndim(getattr(s, name)) == 0}
-    settings |= (
-        {name: "yes" for name in FLAGS if getattr(s, name)} | spelled.stored_scales() | {"version": Plain(VERSION)}
-    )
+    settings |= {name: "yes" if getattr(s, name) else "no" for name in FLAGS}
+    settings |= spelled.stored_scales() | {"version": Plain(VERSION)}
     sheets["settings"] = table(("setting", settings), ("value", settings.values()))
     if s.planned[1:].any():
         sheets["arrivals"] = orders("planned", s.planned * (np.arange(len(s.planned)) > 0)[:, None], s.orders[:0])

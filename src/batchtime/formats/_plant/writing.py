@@ -54,7 +54,7 @@ def plant_content(report: PlanReport, path: str, lists_orders: bool = True) -> C
         if form == ".json":
             return for_path(path, plant_json(plan, plant), plant)
         runs = {"runs": runs_sheet(report)}
-        front, back = (runs | report_sheets(report, lists_orders), {}) if len(plan) else ({}, runs)  # it opens on runs
+        front, back = (runs | report_sheets(report, lists_orders), {}) if len(plan) or lists_orders else ({}, runs)
         if plant.original:
             content, copy = copied(plant, plant.original.copies(), {}, form, front, back)
             check_read_back(plan, copy.schedule, NUMERIC, compares_periods=False)

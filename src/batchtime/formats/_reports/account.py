@@ -11,7 +11,7 @@ from batchtime._input.annotations import Ints
 from batchtime._model.breach import worded
 from batchtime._model.wording import Wording, printable
 from batchtime._plant.arguments import RANGE
-from batchtime._schedule.balance import Balance, least_onwards
+from batchtime._schedule.balance import least_onwards
 from batchtime._schedule.schedule import Schedule, plant_of, solution_and_breaches
 from batchtime._schedule.solution import order_outcomes, timetable, wording_of
 from batchtime.formats._plant.build import ReadPlant
@@ -36,8 +36,8 @@ def _typed_decimals(s: Schedule, read: ReadPlant) -> int:
 class Account:
     """In a plan that does not fit, whatever no outlet takes counts as stock."""
 
-    def __init__(self, schedule: Schedule, read: ReadPlant | None = None, gain: Any = None) -> None:
-        """`read` has its units and calendar. A `gain`, as for Balance, moves the quantities but not the money."""
+    def __init__(self, schedule: Schedule, read: ReadPlant | None = None) -> None:
+        """`read` has its units and calendar."""
         read, self.plant = read or ReadPlant(schedule), plant_of(schedule)
         self.schedule = s = schedule.copy()
         self.own_units = own = read.own_units
@@ -47,19 +47,13 @@ class Account:
             read.calendar or Calendar.of_bare_clocks(*s.time_limit.shape),
         )
         self.solution, breaches = solution_and_breaches(s)
-        if gain is not None:
-            order = list(map(s.changeover, s.runs)), list(map(s.continues, s.runs))
-            self.solution = Balance(self.plant, s.runs, *order, gain).solution(self.solution.money)
-        self.have = self.plant.inflow_with(self.solution.production).cumsum(axis=0) + (0 if gain is None else gain)
+        self.have = self.plant.inflow_with(self.plant.made_by(s.runs.values())).cumsum(axis=0)
         self.words = wording_of(self.solution)._replace(decimals=_typed_decimals(s, read))
         self.breaches, self.timetable = worded(breaches, self.words), list(timetable(self.solution))
         for breach in breaches:
             if breach.product is not None:
                 worded([breach], self._words_for(breach.product))
         self.ordered, self.late, self.unmet = order_outcomes(self.solution)
-        made = self.solution.production.sum(axis=0)
-        left = self.solution.stock[-1] + self.solution.outlet.sum(axis=(0, 1))
-        self.surplus = int(np.minimum(made, left).sum())
         # Both are (periods, machines). The second has changeovers, set-ups and pauses too.
         self.running, self.busy = np.zeros((2, *schedule.time_limit.shape), object)
         for run, _, start in self.timetable:
@@ -67,6 +61,21 @@ class Account:
             self.busy[run.period, run.machine] = start + run.time
         self.bought = np.clip(np.minimum(self.busy, s.time_limit) - s.regular_time, 0, None)
         self.time = np.minimum(s.regular_time, s.time_limit) + self.bought  # extra time counts if it is bought
+
+    @cached_property
+    def unsold(self) -> dict[str, Any]:
+        """By product, of what is made and no order takes: what goes to outlets, and what stays in stock."""
+        units = self.plant.surplus_with(self.plant.made_by(self.schedule.runs.values())).astype(object)
+        units = np.maximum(units, 0) * ~self.plant.is_material
+        sent = np.minimum(units, self.solution.outlet.sum(axis=(0, 1)))
+        return {"to outlets": sent, "left in stock": units - sent}
+
+    @cached_property
+    def money(self) -> dict[str, int]:
+        """The parts of the profit, with the margins by where the output goes."""
+        parts = dict(self.solution.money)
+        unsold = {name: int((units * self.schedule.surplus_margin).sum()) for name, units in self.unsold.items()}
+        return {"sold": parts.pop("margin") + parts.pop("surplus") - sum(unsold.values())} | unsold | parts
 
     @cached_property
     def unneeded(self) -> Ints:

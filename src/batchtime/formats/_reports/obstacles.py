@@ -1,25 +1,149 @@
-"""What stands in the way of a late or short order, from the schedule's own answers."""
+"""What would help a late order or a dearer plan: a machine's time, a material or a store, through all the stages."""
 
-from fractions import Fraction
-from statistics import mode
+from collections.abc import Iterable, Iterator
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from batchtime._input.conversion import UNLIMITED
+from batchtime._input.wording import joined
+from batchtime._plant.arguments import RANGE
 from batchtime.formats._reports.account import Account
 
-_MOST_ASKED = 50  # products
-_FOR_ALL = {
-    "no machine can make it": "no machine can make most of what is ordered",
-    "no time": "the machines that could make what is ordered have no time for it",
-    "no components": "the components of what is ordered are not there",
-    "no room": "the stores have no room for what a run would make",
-    "it does not pay": "no run would pay for its costs: look at the margins, and at the units of the costs",
-    "not planned, though it would pay": "none has been planned, though some would pay",
+_MOST_NAMED = 12
+# For each kind of cause: the axis of its index, how it reads for one order, and how for the whole plan.
+KINDS = {
+    "machine": ("product", "no machine can make {}", "having no machine for {}"),
+    "lead_time": ("product", "no time for the lead_time of {}", "the lead_time of {}"),
+    "time": ("machine", "no time on {}", "time on {}"),
+    "material": ("product", "not enough {}", "the supply of {}"),
+    "stock_limit": ("product", "no room for {}", "the stock limit of {}"),
+    "stock_total": ("period", "no room in the stock total of {}", "the stock total in {}"),
+    "outlet": ("outlet", "no room at {}", "the room at {}"),
 }
 
 
-def why_no_runs(account: Account, first_period: int, time_unit: str) -> str:
+class Cause(NamedTuple):
+    kind: str
+    place: int
+
+
+class Obstacles:
+    def __init__(self, account: Account, first_period: int) -> None:
+        s, plant, solution = account.schedule, account.plant, account.solution
+        self._account, self._s, self._plant = account, s, plant
+        self._idle = np.clip(s.time_limit - account.busy, 0, RANGE)
+        self._idle[:first_period] = 0
+        self._total_room = s.stock_total - solution.stock.sum(axis=1)
+        self._output, self._causes = cache(self._more_output), cache(self._causes_for)
+
+    def causes(self, product: int, period: int, units: int, is_new: bool) -> frozenset[Cause]:
+        """Why so many more units are not there by that period. Unless they are new, the plan makes them later."""
+        return self._causes(product, period, units, is_new)
+
+    def in_words(self, causes: Iterable[Cause], is_for_plan: bool = False) -> list[str]:
+        words, phrases = self._account.words, []
+        for kind, (axis, *forms) in KINDS.items():
+            if labels := [words.label(axis, place) for each, place in sorted(causes) if each == kind]:
+                more = [f"{len(labels) - _MOST_NAMED} more"] if labels[_MOST_NAMED:] else []
+                names = f"{axis} " * labels[0].isdigit() + joined(labels[:_MOST_NAMED] + more)
+                phrases.append(forms[is_for_plan].format(names))
+        return phrases
+
+    def of_surplus(self) -> set[Cause]:
+        """What stops more of the products that would pay with no order."""
+        s, last, causes = self._s, self._plant.periods - 1, set[Cause]()
+        is_endless, lanes = self._plant.is_endless[-1], self._plant.most_lanes
+        earned = np.where(is_endless, s.margin, s.surplus_margin).astype(object)
+        np.subtract.at(earned, (bill := self._plant.bill).product, s.margin[bill.component] * bill.units // bill.per)
+        gains = (earned - s.unit_cost) * s.rate * lanes - self._plant.run_cost.min(axis=0)[:, None]
+        for product in np.flatnonzero((gains > 0).any(axis=0)).tolist():
+            units = int(self._least_run(product))
+            causes |= self.causes(product, last, units, True)
+            causes |= set() if is_endless[product] else set(self._no_room_for_surplus(product, last, units))
+        return causes
+
+    def would_pay(self, product: int, period: int, units: int) -> bool:
+        """Whether one more run by then would."""
+        s, plant = self._s, self._plant
+        periods, machines = np.nonzero((self._idle > 0) & (plant.most_lanes[:, product] > 0))
+        times = np.maximum(-(-units // s.rate[machines, product]), plant.min_time[machines, product])
+        tried = (plant.arrival_period[periods, product] <= period) & (times <= self._idle[periods, machines])
+        rows = np.full((tried.sum(), 1), product)
+        profit, excess, overtime = s.scores(
+            indices=rows, times=times[tried], period=periods[tried], machine=machines[tried]
+        )
+        return bool(((profit > s.profit) & (excess <= s.excess) & (overtime <= s.overtime)).any())
+
+    def _least_run(self, product: int) -> Any:
+        outputs = self._s.rate[:, product].astype(object) * np.maximum(self._plant.min_time[:, product], 1)
+        return min(outputs[self._plant.most_lanes[:, product] > 0])
+
+    def _more_output(self, product: int) -> Any:
+        """By period: what the idle time could make, after a changeover unless the clock makes it already."""
+        s, colour = self._s, self._s.colour[product]
+        into = np.broadcast_to(s.changeover_time, (len(s.rate), *s.changeover_time.shape[-2:]))[:, :, colour]
+        changeovers, shortest = (
+            np.zeros_like(self._idle),
+            np.tile(self._plant.min_time[:, product], (len(self._idle), 1)),
+        )
+        changeovers[:] = into[np.arange(len(into)), np.where(s.start_colour < 0, colour, s.start_colour)]
+        for run, _, _ in self._account.timetable:
+            if len(run.products):
+                changeovers[run.period :, run.machine] = into[run.machine, s.colour[run.products[0]]]
+        for run in map(s.run, s.runs_of(product)):
+            changeovers[run.period, run.machine] = shortest[run.period, run.machine] = 0
+        times = np.where(self._idle - changeovers >= shortest, self._idle - changeovers, 0)
+        return (times * (s.rate[:, product].astype(object) * self._plant.most_lanes[:, product])).sum(axis=1)
+
+    def _causes_for(self, product: int, period: int, units: int, is_new: bool) -> frozenset[Cause]:
+        account, bill = self._account, self._plant.bill
+        if not len(machines := np.flatnonzero(self._plant.most_lanes[:, product]).tolist()):
+            return frozenset([Cause("material" if bill.is_component[product] else "machine", product)])
+        if (latest := period - int(self._plant.lead_time[product])) < 0:
+            return frozenset([Cause("lead_time", product)])
+        if (outputs := self._output(product)[: latest + 1]).sum() < units:
+            causes = {Cause("time", machine) for machine in machines}
+        else:
+            causes = set(self._no_room_to_wait(product, period, outputs, units))
+            causes.update(self._no_room_for_surplus(product, period, self._least_run(product) - units))
+        stock = account.unneeded if is_new else account.have
+        for pair in range(bill.start[product], bill.start[product + 1]):
+            component, need = int(bill.component[pair]), -(-units * int(bill.units[pair]) // int(bill.per[pair]))
+            if (lack := need - max(int(stock[latest, component]), 0)) > 0:
+                causes |= self.causes(component, latest, lack, is_new)
+        return frozenset(causes)
+
+    def _own_room(self, product: int) -> Any:
+        return self._s.stock_limit[:, product] - self._account.solution.stock[:, product]
+
+    def _no_room_to_wait(self, product: int, period: int, outputs: Any, units: int) -> Iterator[Cause]:
+        """For output that comes before it is needed. More time near the end would help too."""
+        waiting, fullest, own_room = 0, None, self._own_room(product)
+        for arrival, output in enumerate(outputs, period + 1 - len(outputs)):
+            waiting += output
+            if arrival < period and waiting > (room := min(own_room[arrival], self._total_room[arrival])):
+                waiting = max(int(room), 0)
+                fullest = Cause("stock_limit", product) if room == own_room[arrival] else Cause("stock_total", arrival)
+        if fullest and waiting < units:
+            yield fullest
+            yield from (
+                Cause("time", machine) for machine in np.flatnonzero(self._plant.most_lanes[:, product]).tolist()
+            )
+
+    def _no_room_for_surplus(self, product: int, period: int, units: int) -> Iterator[Cause]:
+        s, sent = self._s, self._account.solution.outlet.sum(axis=0)
+        at_outlets = np.minimum(s.outlet_limit[:, product] - sent[:, product], s.outlet_total - sent.sum(axis=1))
+        if (units := units - sum(at_outlets.tolist())) <= 0:
+            return
+        causes = [Cause("stock_limit", product)] if (self._own_room(product)[period:] < units).any() else []
+        causes += [Cause("stock_total", period + d) for d in np.flatnonzero(self._total_room[period:] < units).tolist()]
+        yield from causes
+        yield from (Cause("outlet", outlet) for outlet in np.flatnonzero(s.outlet_limit[:, product]).tolist() if causes)
+
+
+def why_no_run_fits(account: Account, first_period: int, time_unit: str) -> str:
+    """Empty if one would."""
     s, can_make = account.schedule, account.plant.most_lanes > 0
     if not can_make.any():
         return "no machine can make any product"
@@ -34,68 +158,4 @@ def why_no_runs(account: Account, first_period: int, time_unit: str) -> str:
         if not (can_make & (times <= room)).any():
             least, most = (f"{time} {time_unit}".rstrip() for time in (times[can_make].min(), longest.max()))
             return f"no {what} fits any period: the shortest takes {least}, and the longest period has {most}"
-    if not len(lacking := np.flatnonzero(account.solution.backlog.any(axis=0))):
-        return "no order awaits any output"
-    obstacles = Obstacles(account, first_period)
-    reasons = (obstacles.why(product, len(s.demand) - 1, 1) for product in lacking[:_MOST_ASKED].tolist())
-    return _FOR_ALL[mode(reason.partition(":")[0] for reason in reasons)]
-
-
-class Obstacles:
-    def __init__(self, account: Account, first_period: int) -> None:
-        s, self._backlog, self._account = account.schedule, account.solution.backlog, account
-        self._lanes, self._prospects = account.plant.most_lanes, dict[int, list[list[int]]]()
-        self._min_time, self._arrival = account.plant.min_time, account.plant.arrival_period
-        # An overrun on one clock must not close the others, nor an unlimited one take a run past the range.
-        slowest = s.rate.min(axis=0, where=s.rate > 0, initial=UNLIMITED)
-        enough = int((self._backlog // slowest).max()) + int(self._min_time.max()) + int(s.changeover_time.max()) + 1
-        idle = np.clip(s.time_limit - account.busy, 0, enough)
-        idle[:first_period] = 0
-        self._open = np.argwhere(idle > 0)
-        self._schedule = s.replace(time_limit=account.busy + idle)
-        roomy = self._schedule.replace(stock_limit=UNLIMITED, stock_total=UNLIMITED)
-        # Each has one more kind of limit than the one before.
-        self._limited = {"no time": roomy.replace(components=None), "no components": roomy, "no room": self._schedule}
-
-    def why(self, product: int, period: int, lack: int) -> str:
-        """Why so much more of the product is not made by the end of that period."""
-        if not self._lanes[:, product].any():
-            return "no machine can make it"
-        if product not in self._prospects:
-            self._prospects[product] = self._prospects_of(product)
-        *outputs, would_pay = (by_period[period] for by_period in self._prospects[product])
-        for reason, output in zip(self._limited, outputs, strict=True):
-            if output < lack:
-                short = self._short_component(product, period, lack) if reason == "no components" else None
-                return reason if short is None else f"{reason}: {self._account.words.label('product', short)}"
-        return "not planned, though it would pay" if would_pay else "it does not pay"
-
-    def _short_component(self, product: int, period: int, lack: int) -> int | None:
-        """The one furthest upstream that is short for so much more by that period."""
-        bill, short = self._account.plant.bill, None
-        while True:
-            period = max(period - int(self._account.plant.lead_time[product]), 0)
-            pairs = range(bill.start[product], bill.start[product + 1])
-            needs = {int(bill.component[i]): -(-lack * int(bill.units[i]) // int(bill.per[i])) for i in pairs}
-            lacks = {each: need - max(int(self._account.unneeded[period, each]), 0) for each, need in needs.items()}
-            if max(lacks.values(), default=0) <= 0:
-                return short
-            short = product = max(lacks, key=lambda each: Fraction(lacks[each], needs[each] or 1))
-            lack = lacks[product]
-
-    def _prospects_of(self, product: int) -> list[list[int]]:
-        """Up to each period: the most that more runs could bring within each kind of limit, and how many would pay."""
-        s, sums = self._schedule, np.zeros((len(self._limited) + 1, len(self._backlog) + 1), object)
-        periods, machines = self._open[self._lanes[self._open[:, 1], product] > 0].T
-        rows, rates = np.full((len(periods), 1), product), s.rate[machines, product]
-        arrivals = self._arrival[periods, product]
-        times = [each.max_times(indices=rows, period=periods, machine=machines) for each in self._limited.values()]
-        longest, *_, fitting = times = list(np.maximum(times, 0).astype(object))
-        for output, time in zip(sums, times, strict=False):
-            np.add.at(output, arrivals, time * rates * np.where(time < longest, 1, self._lanes[machines, product]))
-        lacks = np.maximum.accumulate(np.append(self._backlog[:, product], 0)[::-1])[::-1][arrivals]
-        needed = np.minimum(np.maximum(-(-lacks // rates), self._min_time[machines, product]), fitting.astype(np.int64))
-        tried = needed > 0
-        scores = s.scores(indices=rows[tried], times=needed[tried], period=periods[tried], machine=machines[tried])
-        np.add.at(sums[-1], arrivals[tried], (scores[0] > s.profit) & (scores[1] == 0))
-        return list(sums.cumsum(axis=1).tolist())
+    return ""

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 from datetime import datetime
-from functools import cached_property
+from functools import cache, cached_property
+from statistics import mode
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,17 @@ from batchtime._input.wording import counted
 from batchtime._model.cells import Plain, date_cell
 from batchtime._model.wording import printable
 from batchtime._schedule.default_names import with_default_names
-from batchtime._schedule.schedule import Schedule
-from batchtime.formats._cells.words import folded
+from batchtime._schedule.schedule import Schedule, plant_of
 from batchtime.formats._plant.build import ReadPlant
+from batchtime.formats._plant.calendar import SECOND
+from batchtime.formats._plant.layout import OVERDUE
+from batchtime.formats._plant.order_book import counts_in
 from batchtime.formats._plant.original import Copy
 from batchtime.formats._plant.sheets import period_cells
 from batchtime.formats._reports.account import Account
 from batchtime.formats._reports.changes import changes_from
 from batchtime.formats._reports.flows import Flows
-from batchtime.formats._reports.obstacles import Obstacles, why_no_runs
+from batchtime.formats._reports.obstacles import Cause, Obstacles, why_no_run_fits
 from batchtime.formats._reports.orders import Order, orders_of
 from batchtime.formats._reports.pegging import orders_of_runs
 
@@ -32,11 +35,13 @@ class PlanReport:
 
     def __init__(
         self, plan: Schedule, plant: ReadPlant, bound: int | None = None, start: Schedule | None = None,
-        first_period: int = 0, gain: Any = None,
+        first_period: int = 0,
     ) -> None:  # fmt: skip
         self.plan, self.plant, self.bound, self._first_period = plan, plant, bound, first_period
+        self.guesses = set(plan.guesses.tolist())  # the runs that another search may change
+        self.rival: Schedule | None = None  # a plan that puts profit first
         self.changes = None if start is None else changes_from(start, plan)
-        self.account = Account(with_default_names(plan), plant, gain)
+        self.account = Account(with_default_names(plan), plant)
         self.names, self.labels = np.array(self.account.schedule.names, object), self.account.schedule.labels or {}
         labels = self.labels["period"]
         self.periods = list(map(plant.original.periods.cell, labels)) if plant.original else period_cells(labels)
@@ -51,23 +56,97 @@ class PlanReport:
         return Copy(original.pages["orders"], original.periods) if original else None
 
     @cached_property
-    def reasons(self) -> list[str]:
-        """For each order, what stands in its way, if it is late or short."""
-        if all(order.complete == order.period for order in self.orders):
-            return [""] * len(self.orders)
-        obstacles, reasons = Obstacles(self.account, self._first_period), []
-        delivered = self.account.solution.delivered.cumsum(axis=0)
-        for order in self.orders:
+    def _due(self) -> list[datetime | None]:
+        return [self.plant.due[order.row] if self.plant.due else None for order in self.orders]
+
+    @cached_property
+    def _is_overdue(self) -> list[bool]:
+        """Before the plan begins."""
+        if not (original := self.plant.original):
+            return [False] * len(self.orders)
+        counts = counts_in(original.pages["orders"], OVERDUE)
+        pairs = zip(self.orders, self._due, strict=True)
+        return [due <= original.periods.starts[0] if due else bool(counts[order.row]) for order, due in pairs]
+
+    @cached_property
+    def _ready(self) -> list[datetime | None]:
+        """With no calendar, when its period ends, unless the opening stock has it."""
+        if self.account.has_dates:
+            moments = map(self._flows.ready, self.orders)
+            return [None if each is None else self.account.calendar.date_of(each + -each % 60) for each in moments]
+        stock, ends = self.plan.planned[0], self.plant.ends
+        return [
+            None if order.complete is None or not ends
+            else datetime.min if order.ahead + order.quantity <= stock[order.product] else ends[order.complete]
+            for order in self.orders
+        ]  # fmt: skip
+
+    @cached_property
+    def on_time(self) -> list[bool]:
+        """For each order: whether it lacks nothing by its own due date."""
+        return [
+            not order.quantity
+            or (not is_overdue and (bool(ready and ready <= due) if due else order.complete == order.period))
+            for order, due, ready, is_overdue in zip(self.orders, self._due, self._ready, self._is_overdue, strict=True)
+        ]
+
+    @cached_property
+    def late_quantity(self) -> int:
+        """What is delivered, but after its order's own due date."""
+        delivered, late = self.account.solution.delivered.cumsum(axis=0), int(self.account.late.sum())
+        for order, is_on_time, is_overdue in zip(self.orders, self.on_time, self._is_overdue, strict=True):
+            lack = order.lack(int(delivered[order.period, order.product]))
+            late += -lack if is_on_time else order.quantity - lack if is_overdue or not lack else 0
+        return late
+
+    @cached_property
+    def obstacles(self) -> Obstacles:
+        return Obstacles(self.account, self._first_period)
+
+    @cached_property
+    def _lacks(self) -> list[tuple[int, int, int, bool] | None]:
+        """For each order that more output could help, as for Obstacles.causes."""
+        delivered, lacks = self.account.solution.delivered.cumsum(axis=0), list[Any]()
+        for order, is_on_time in zip(self.orders, self.on_time, strict=True):
             until = len(delivered) - 1 if order.complete is None else order.period
             lack = order.ahead + order.quantity - int(delivered[until, order.product])
-            reasons.append("" if order.complete == order.period else obstacles.why(order.product, until, lack))
-        return reasons
+            lacks.append(None if is_on_time or lack <= 0 else (order.product, until, lack, order.complete is None))
+        return lacks
+
+    @cached_property
+    def reasons(self) -> list[str]:
+        """For each order, what stands in its way, if it is late or short."""
+
+        @cache
+        def why(lack: tuple[int, int, int, bool]) -> str:
+            if phrases := self.obstacles.in_words(self.obstacles.causes(*lack)):
+                return "; ".join(phrases)
+            if plant_of(self.plan).ranks.priorities or self.obstacles.would_pay(*lack[:3]):
+                return "not planned, though there is time and room"
+            return "it does not pay"
+
+        return [
+            why(lack) if lack else "" if is_on_time else "it was overdue" if is_overdue else "its due date is too near"
+            for lack, is_on_time, is_overdue in zip(self._lacks, self.on_time, self._is_overdue, strict=True)
+        ]
+
+    @cached_property
+    def limits(self) -> set[Cause]:
+        """What holds back the late orders, the safety stock, and any surplus that would pay."""
+        lacks, under = set(filter(None, self._lacks)), self.plan.safety_stock[-1] - self.account.solution.stock[-1]
+        lacks |= {(i, len(self.periods) - 1, int(under[i]), True) for i in np.flatnonzero(under > 0).tolist()}
+        return self.obstacles.of_surplus().union(*(self.obstacles.causes(*lack) for lack in lacks))
 
     @cached_property
     def why_no_runs(self) -> str:
         """Empty if the plan makes something."""
-        unit = printable(self.plant.conversion.counted["time"].name)
-        return "" if self.account.running.any() else why_no_runs(self.account, self._first_period, unit)
+        if self.account.running.any():
+            return ""
+        unit, reasons = printable(self.plant.conversion.counted["time"].name), list(filter(None, self.reasons))
+        commonest = (
+            f"the commonest cause for an order is this: {mode(reasons)}" if reasons else "no order awaits any output"
+        )
+        return why_no_run_fits(self.account, self._first_period, unit) or commonest
 
     @cached_property
     def _flows(self) -> Flows:
@@ -76,20 +155,13 @@ class PlanReport:
     @cached_property
     def readiness(self) -> list[tuple[str, str]] | None:
         """For each order, when it is ready, and how many days that is after its own date. None with no calendar."""
-        if not (self.account.has_dates and (original := self.plant.original)):
+        if not (self.account.has_dates and self.plant.original):
             return None
-        page, calendar = original.pages["orders"], self.account.calendar
-        texts, names_periods = page.texts("period"), folded(page.headings[page.places["period"]]) == "period"
-        due, cells = {text: original.periods.moment(text) or datetime.max for text in set(texts)}, []
-        for order in self.orders:
-            if (moment := self._flows.ready(order)) is None:
-                cells.append(("", ""))
-                continue
-            ready, date = calendar.date_of(moment + -moment % 60), due[texts[order.row]].date()
-            # Such an order is due at its period's end, which may be days after the period's name.
-            is_on_time = names_periods and order.complete == order.period and date >= calendar.origin.date()
-            days = 0 if is_on_time or not order.quantity else max((ready.date() - date).days, 0)
-            cells.append((date_cell(ready, True), Plain(days)))
+        cells, starts = [], self.plant.original.periods.starts
+        for order, due, ready, is_on_time in zip(self.orders, self._due, self._ready, self.on_time, strict=True):
+            last_day = (due - SECOND if due else starts[order.period]).date()
+            days = 0 if is_on_time or not ready else max((ready.date() - last_day).days, 0)
+            cells.append((date_cell(ready, True), Plain(days)) if ready else ("", ""))
         return cells
 
     @cached_property

@@ -5,10 +5,11 @@ from collections import Counter
 
 from batchtime._model.cells import CopiedRows, HandOut, Hidden, Plain, Rows
 from batchtime.formats._cells.words import folded
+from batchtime.formats._plant.layout import COMPUTED
 from batchtime.formats._plant.original import Copy
 from batchtime.formats._reports.plan import PlanReport
 
-_WORKED_OUT = re.compile(r"from|to|changeover|start|end|quantity\d+")
+_WORKED_OUT = re.compile(r"computedfromhere|from|to|changeover|start|end|quantity\d+")
 _WORKED_OUT_BEFORE_FIXED = re.compile(r"orders|unit\d+")  # after it, these are the user's own
 
 
@@ -28,20 +29,24 @@ def runs_sheet(report: PlanReport) -> CopiedRows:
     lanes = range(1, 1 + max([1, *(len(run.products) for run, _, _ in account.timetable)]))
     unit = f" ({account.unit})" if account.unit and not account.own_units else ""
     headings = ["period", "machine", *report.time_headings("time", "setup"), *(f"lane {lane}" for lane in lanes)]
-    headings += [*(["from", "to"] * account.has_dates), "changeover", "start", "end"]
+    headings += [COMPUTED, *(["from", "to"] * account.has_dates), "changeover", "start", "end"]
     headings += [f"quantity {lane}{unit}" for lane in lanes] + [f"unit {lane}" for lane in lanes if account.own_units]
     rows: Rows = [[*headings, *(["orders"] * bool(report.order_numbers)), "fixed", *(each for each, *_ in own_columns)]]
     for place, number in enumerate(account.schedule.runs):
         (run, changeover, start), row = account.timetable[place], report.plant.run_rows.get(number)
         products, unused = run.products.tolist(), [""] * (len(lanes) - len(run.products))
         cells = [report.periods[run.period], report.labels["machine"][run.machine], Plain(run.time), Plain(run.setup)]
-        cells += [*report.names[run.products], *unused, *report.span(place).values()]
+        cells += [*report.names[run.products], *unused, "", *report.span(place).values()]
         cells += map(Plain, (changeover, start, start + run.time))
         cells += report.quantities(products, account.plant.output_of(run)) + unused
         cells += [] if (units := report.units(products)) is None else units + unused
         cells += [report.served_by(place, products)] if report.order_numbers else []
         rows.append(
-            [*cells, "yes" * (number in fixed), *("" if row is None else own[row] for _, own, _ in own_columns)]
+            [
+                *cells,
+                "yes" if number in fixed else "no" * (number in report.guesses),
+                *("" if row is None else own[row] for _, own, _ in own_columns),
+            ]
         )
     places = range(len(rows[0]) - len(own_columns), len(rows[0]))
     hidden = [place for place, (_, _, is_shown) in zip(places, own_columns, strict=True) if not is_shown]

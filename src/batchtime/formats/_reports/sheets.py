@@ -16,7 +16,7 @@ _MOST_FLOWS = 2**20
 
 
 def _profit(report: PlanReport) -> Rows:
-    money = report.account.solution.money | {"profit": report.plan.profit}
+    money = report.account.money | {"profit": report.plan.profit}
     money |= {} if report.bound is None else {"no plan earns more than": report.bound}
     cells = [Plain(report.account.words.rounded_money(amount)) for amount in money.values()]
     return table(("part", money), ("money", cells))
@@ -44,6 +44,7 @@ def _orders(report: PlanReport) -> Rows:
         ("why", report.reasons),
         ("ready", None if readiness is None else [ready for ready, _ in readiness]),
         ("days late", None if readiness is None else [days for _, days in readiness]),
+        ("on time", ["yes" if each else "no" for each in report.on_time]),
     )
     return CopiedRows(rows, 0, range(len(own_columns)))
 

@@ -14,7 +14,7 @@ from batchtime._model.wording import printable, units
 from batchtime._plant.arguments import RANGE
 from batchtime.formats._reports.plan import PlanReport
 
-_MOST_NAMES, _MOST_LISTED, _MOST_BREACHES = 3, 12, 10
+_MOST_LISTED, _MOST_BREACHES = 12, 10
 
 
 def _share(part: int, whole: int) -> str:
@@ -25,28 +25,19 @@ def _share(part: int, whole: int) -> str:
     return f"{tenths // 10}.{tenths % 10}%"
 
 
-def _is_full(used: Any, room: Any) -> Any:
-    """To within 1%."""
-    return (used > 0) & (100 * np.asarray(used, object) >= 99 * np.asarray(room, object))
-
-
 class Summary:
     def __init__(self, report: PlanReport) -> None:
         self._report, account = report, report.account
         self._account, self._bound, self._words = account, report.bound, account.words
         self._exact = account.words._replace(decimals=None)
         self._s = account.schedule
-        ordered, late, unmet = (int(part.sum()) for part in (account.ordered, account.late, account.unmet))
+        ordered, late, unmet = int(account.ordered.sum()), report.late_quantity, int(account.unmet.sum())
         self._orders = {"ordered": ordered, "on_time": ordered - late - unmet, "late": late, "unmet": unmet}
         self._time = [None if (limits > RANGE).any() else sum(limits.tolist()) for limits in account.time.T]
         self._running, self._busy = account.running.sum(axis=0).tolist(), account.busy.sum(axis=0).tolist()
         self._bought = {machine: time for machine, time in enumerate(account.bought.sum(axis=0).tolist()) if time}
-        solution, arrived = account.solution, account.have + account.solution.used.cumsum(axis=0)
-        is_material = (
-            account.plant.bill.is_component & ~account.plant.most_lanes.any(axis=0) & solution.used.any(axis=0)
-        )
-        self._is_used_up = is_material & _is_full(arrived - account.have, arrived).any(axis=0)
-        self._under_safety = np.maximum(self._s.safety_stock - solution.stock, 0)
+        self._under_safety = np.maximum(self._s.safety_stock - account.solution.stock, 0)
+        self._unsold = {name: int(units.sum()) for name, units in account.unsold.items()}
 
     def text(self) -> str:
         breaches = self._account.breaches
@@ -54,15 +45,15 @@ class Summary:
         if len(breaches) > _MOST_BREACHES:
             faults.append(f"  and {len(breaches) - _MOST_BREACHES} more")
         limits = [f"  {limit}" for limit in self._limits()]
-        ending = ["Limited by", *limits] if limits else ["No machine, store or outlet is full."]
-        ending = ["The plan does not fit:", *faults] if breaches else ending + self._advice()
+        ending = ["Limited by", *limits] if limits else ["No machine, material or store holds the plan back."]
+        ending = ["The plan does not fit:", *faults] if breaches else ending
         ending += [f"Nothing is made, as {why}."] if (why := self._report.why_no_runs) else []
         parts = self._money_lines(), self._order_lines(), self._machine_lines() + self._stage_lines(), ending
         return "\n\n".join(map("\n".join, parts)) + "\n"
 
     def _money_lines(self) -> list[str]:
         money, profit = self._words.money, self._s.profit
-        rows = [[f"  {name}", money(amount)] for name, amount in self._account.solution.money.items() if amount]
+        rows = [[f"  {name}", money(amount)] for name, amount in self._account.money.items() if amount]
         lines = table_lines(["profit", money(profit)], rows.__getitem__, len(rows), 1)
         if self._bound is not None:
             above = f", {_share(self._bound - profit, profit)} above this one" if 0 < profit < self._bound else ""
@@ -70,20 +61,22 @@ class Summary:
             lines.append("That ceiling leaves out most changeovers, so even the best plan may be well below it.")
         return lines
 
+    def _in_unit(self, amount: int) -> str:
+        return f"{self._words.quantity(amount)} {printable(self._account.unit)}".rstrip()
+
     def _order_lines(self) -> list[str]:
         (_, ordered), *outcomes = self._orders.items()
         shares = ", ".join(f"{_share(amount, ordered)} {name.replace('_', ' ')}" for name, amount in outcomes)
-        amount = f"{self._words.quantity(ordered)} {printable(self._account.unit)}".rstrip()
-        lines = [f"Of {amount} ordered: {shares}." if ordered else "Nothing is ordered."]
+        lines = [f"Of {self._in_unit(ordered)} ordered: {shares}." if ordered else "Nothing is ordered."]
         if orders := self._report.orders:
-            on_time = sum(order.complete == order.period for order in orders)
-            short = sum(order.complete is None for order in orders)
+            on_time, short = sum(self._report.on_time), sum(order.complete is None for order in orders)
             rest = f", {len(orders) - on_time - short:,} late and {short:,} short" if on_time < len(orders) else ""
             lines.append(f"{on_time:,} of {counted(len(orders), 'order')} on time{rest}.")
-            if rest and not self._s.orders[:, 3].any():
-                lines.append(
-                    "Only late quantities were counted. To count late orders too, give orders or settings a late_cost."
-                )
+        if unsold := [f"{self._in_unit(units)} is {name}" for name, units in self._unsold.items() if units]:
+            lines.append(f"Of what is made, {joined(unsold).replace('is to', 'goes to')}.")
+        if rival := self._report.rival:
+            cost = self._words.money(rival.profit - self._s.profit)
+            lines.append(f"Putting orders and safety stock first costs at least {cost} of profit.")
         if self._report.changes is not None:
             count = Counter(change.kind for change in self._report.changes)
             kept = count["kept"] + count["re-timed"]
@@ -116,7 +109,7 @@ class Summary:
         )
         return lines and ["", *lines]
 
-    def _some(self, axis: str, is_meant: Any, most: int = _MOST_NAMES) -> str:
+    def _some(self, axis: str, is_meant: Any, most: int) -> str:
         places = np.flatnonzero(is_meant).tolist()
         if len(places) > most:
             return f"{'all' if len(places) == len(is_meant) else f'{len(places)} of'} {len(is_meant)} {axis}s"
@@ -125,35 +118,7 @@ class Summary:
         return f"{noun} {joined(labels)}" if labels[0].isdigit() else joined(labels)
 
     def _limits(self) -> list[str]:
-        s, solution, busy, time = self._s, self._account.solution, self._account.busy, self._account.time
-        shortest = self._account.plant.min_time.min(axis=1, where=s.rate > 0, initial=RANGE)
-        # A clock is full too if what is left could hold no run.
-        clocks = _is_full(busy, time) | ((busy > 0) & (time - busy < shortest))
-        stock, products = _is_full(solution.stock.sum(axis=1), s.stock_total), _is_full(solution.stock, s.stock_limit)
-        outlets = _is_full(solution.outlet.sum(axis=(0, 2)), s.outlet_total)
-        unmakeable = (self._account.unmet > 0) & ~self._account.plant.most_lanes.any(axis=0)
-        limits = []
-        if clocks.any():
-            shifts = f"{clocks.sum()} of {np.count_nonzero(time)} machine-periods are full"
-            limits.append(f"time on {self._some('machine', clocks.any(axis=0))} ({shifts})")
-        if self._is_used_up.any():
-            limits.append(f"the supply of {self._some('product', self._is_used_up, _MOST_LISTED)}")
-        for words, axis, is_meant in (
-            ("the stock total in", "period", stock),
-            ("the stock limit of", "product", products.any(axis=0)),
-            ("the total of", "outlet", outlets),
-            ("having no machine for", "product", unmakeable),
-        ):
-            limits += [f"{words} {self._some(axis, is_meant)}"] if is_meant.any() else []
-        return limits
-
-    def _advice(self) -> list[str]:
-        if not (self._orders["unmet"] and self._account.surplus and (self._s.surplus_margin == self._s.margin).all()):
-            return []
-        return [
-            f"Orders go unmet while {self._words.quantity(self._account.surplus)} is made that nobody ordered: with no "
-            "surplus_margin in products, unsold stock earns as much as an order."
-        ]
+        return self._report.obstacles.in_words(self._report.limits, is_for_plan=True)
 
     def json(self) -> str:
         account, report = self._account, self._report
@@ -161,11 +126,12 @@ class Summary:
         members |= {} if self._bound is None else {"bound": self._money(self._bound)}
         members["money"] = {name: self._money(amount) for name, amount in account.solution.money.items()}
         members |= {name: self._quantity(amount) for name, amount in self._orders.items()}
-        members["surplus"] = self._quantity(account.surplus)
+        members["margins"] = {name: self._money(account.money[name]) for name in ("sold", *self._unsold)}
+        members["surplus"] = self._quantity(sum(self._unsold.values()))
         use = zip(self._words.along("machine") or (), self._time, self._running, self._busy, strict=True)
         members["machines"] = [dict(zip(("machine", "time", "running", "busy"), row, strict=True)) for row in use]
         members["limits"] = self._limits()
-        members["materials"] = report.names[self._is_used_up].tolist()
+        members["materials"] = [report.names[place] for kind, place in sorted(report.limits) if kind == "material"]
         members["extra_time"] = [
             {"machine": self._name("machine", i), "time": time} for i, time in self._bought.items()
         ]
@@ -207,6 +173,7 @@ class Summary:
                 "product": self._name("product", order.product),
                 "due": str(dates[order.row if copy else order.period]),
                 "complete": self._name("period", order.complete),
+                "on_time": report.on_time[place],
                 "why": why or None,
                 "columns": {heading: str(cells[order.row]) for heading, cells in others.items()},
                 "quantity": self._quantity(order.quantity, order.product),
