@@ -244,6 +244,21 @@ def factories(options: Any) -> Rows:
         yield [f"factory{arguments}", best, *(gap(pick(found), best) for pick in (min, median, max))]
 
 
+def ranks(options: Any) -> Rows:
+    """The median count of orders that are not on time. A late cost is a multiple of a typical order's margin."""
+    yield ["orders", "orders first", "a late cost of 0.1", "0.5", "3"]
+    plants = [bt.instances.factory(30, 10, 6, 1.3, 1), bt.instances.factory(60, 14, 8, 1.2, 4)]
+    plants += [bt.instances.film_plant(25, 6, 3, 2, 5, 1.1, 2), bt.instances.film_plant(60, 10, 5, 2, 6, 1.0, 3)]
+    for plant in plants:
+        periods, products = plant.demand.nonzero()
+        orders = np.column_stack([products, periods, plant.demand[periods, products], 0 * periods])
+        ranked = {"orders": orders, "orders_first": True}
+        plant, worth = plant.replace(backlog_cost=0, safety_stock=0), median(orders[:, 2] * plant.margin[products])
+        rivals = [plant.replace(orders=orders + [0, 0, 0, int(worth * share)]) for share in (0.1, 0.5, 3)]
+        found = (plans(each, options, seconds=2) for each in (plant.replace(**ranked), *rivals))
+        yield [len(orders), *(int(median(plan.replace(**ranked).lateness()[0] for plan in each)) for each in found)]
+
+
 def print_table(rows: Rows) -> None:
     for row in rows:
         print(f"| {' | '.join(f'{cell:,}' if isinstance(cell, int) else cell for cell in row)} |", flush=True)
@@ -252,7 +267,7 @@ def print_table(rows: Rows) -> None:
 
 def main() -> None:
     folders = {pigment: "pigment", trigeiro: "lot_sizing", personal_care: "lot_sizing", stages: "stages"}
-    every = film, slack, generated, *folders, converted, factories, threads, bounds, examples, highs
+    every = film, slack, generated, *folders, converted, factories, ranks, threads, bounds, examples, highs
     tables = {table.__name__: table for table in (*every, yardsticks)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pigment", nargs="?", type=Path, help="a folder with the files of CSPLib's problem 58")

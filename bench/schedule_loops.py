@@ -60,7 +60,7 @@ class PlainWorkload:
         rate, (margin, backlog_cost) = rng.integers(5, 60, products) * factor, rng.integers(1, 50, (2, products))
         demand = rng.integers(0, 3000, (periods, products)) * (rng.random((periods, products)) < 0.3) * factor
         limits = {"stock_limit": rng.integers(8000, 16_000, products) * factor, "stock_total": 300_000 * factor}
-        money = {"margin": margin, "backlog_cost": backlog_cost, "holding_cost": 2}
+        money = {"margin": margin, "surplus_margin": margin, "backlog_cost": backlog_cost, "holding_cost": 2}
         self.schedule = s = bt.Schedule(
             rate, demand, outlet_limit=0, outlet_total=0, time_limit=None, **limits, **money
         )

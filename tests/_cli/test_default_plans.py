@@ -64,7 +64,7 @@ def test_check_counts_good(run):
 
 
 def test_roll_cuts_the_runs_that_good_leaves_short(run, capsys):
-    runs = "period,machine,time,lane 1,good 1\n2027-03-01,E,480,Film,400\n2027-03-01,S,240,Bag,"
+    runs = "period,machine,time (min),lane 1,good 1\n2027-03-01,E,480,Film,400\n2027-03-01,S,240,Bag,"
     plant = plant_of("the same, with a material", runs=runs)
     assert main(["check", str(plant)]) == 1
     assert main(["roll", str(plant), "--to", "2027-03-02", "-o", "rolled"]) == 0
@@ -74,7 +74,7 @@ def test_roll_cuts_the_runs_that_good_leaves_short(run, capsys):
 
 
 def test_a_written_plan_is_a_first_guess_that_a_high_cost_keeps(run):
-    run("plan", plant_of("no price on lateness"), "--moves", 0, "-o", "rough")
+    run("plan", plant_of("no price on lateness"), "--moves", 50, "-o", "rough")
     assert {row["fixed"] for row in rows_of("rough/runs.csv")} == {"no"}
     assert json.loads(run("plan", "rough", *QUICK, "--change-cost", 10**6, "--json"))["changes"] == []
     assert json.loads(run("plan", "rough", *QUICK, "--json"))["profit"] == 3996

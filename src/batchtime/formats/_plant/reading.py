@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from batchtime._input.conversion import UNLIMITED
 from batchtime._plant.arguments import MOST_OUTLETS
-from batchtime.formats._cells.column import Mask
 from batchtime.formats._cells.conversion import PeriodLength, Stated
 from batchtime.formats._cells.faults import MOST_FAULTS, FileError, found, quoted, setting
 from batchtime.formats._cells.numbers import is_empty
@@ -109,7 +109,7 @@ def _check_widths(pages: Pages) -> None:
         _require(products, "width", is_needed, A_NUMBER)
 
 
-def _require(page: Page, column: str, is_needed: Mask, remedy: str) -> None:
+def _require(page: Page, column: str, is_needed: Any, remedy: str) -> None:
     place = page.places.get(column)
     for row in np.flatnonzero(is_needed if place is None else is_needed & page.column(place).where(is_empty))[
         :MOST_FAULTS
