@@ -28,6 +28,7 @@ from batchtime._model.wording import rounded
 from batchtime._planning.bound.columns import profit_bound
 from batchtime._planning.first_guess import Earlier, without_guesses
 from batchtime._planning.planner import USUAL_SECONDS, plan
+from batchtime._plant.arguments import RANGE
 from batchtime._schedule.default_names import with_default_names
 from batchtime._schedule.schedule import Schedule
 from batchtime._solvers.columns import highspy_for_columns
@@ -143,7 +144,7 @@ def _plant_given(options: argparse.Namespace) -> ReadPlant:
 
 
 def _change_cost(options: argparse.Namespace, plant: Schedule) -> int:
-    """Rounded up to the plant's smallest step of money."""
+    """Rounded up to the plant's smallest step of money, and held to the most that any profit can be."""
     if options.change_cost is None:
         return 0
     if options.start is None and not len(plant.guesses):
@@ -151,7 +152,7 @@ def _change_cost(options: argparse.Namespace, plant: Schedule) -> int:
     with naming("--change-cost"):
         if (number := parse(options.change_cost, options.decimal or ".")) is None:
             raise FileError("it must be finite. Runs that may not change go in the plant's own sheet of runs")
-    return math.ceil(Fraction(number[0], 10 ** number[1]) * plant.money_scale)
+    return min(math.ceil(Fraction(number[0], 10 ** number[1]) * plant.money_scale), RANGE)
 
 
 def _periods_of(read: ReadPlant) -> PeriodNames:
