@@ -254,7 +254,7 @@ def ranks(options: Any) -> Rows:
         orders = np.column_stack([products, periods, plant.demand[periods, products], 0 * periods])
         ranked = {"orders": orders, "orders_first": True}
         plant, worth = plant.replace(backlog_cost=0, safety_stock=0), median(orders[:, 2] * plant.margin[products])
-        rivals = [plant.replace(orders=orders + [0, 0, 0, int(worth * share)]) for share in (0.1, 0.5, 3)]
+        rivals = [plant.replace(orders=np.add(orders, [0, 0, 0, int(worth * share)])) for share in (0.1, 0.5, 3)]
         found = (plans(each, options, seconds=2) for each in (plant.replace(**ranked), *rivals))
         yield [len(orders), *(int(median(plan.replace(**ranked).lateness()[0] for plan in each)) for each in found)]
 
