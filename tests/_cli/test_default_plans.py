@@ -69,7 +69,7 @@ def test_roll_cuts_the_runs_that_good_leaves_short(run, capsys):
     assert main(["check", str(plant)]) == 1
     assert main(["roll", str(plant), "--to", "2027-03-02", "-o", "rolled"]) == 0
     assert "cut to what there was: row 3 by 40 min" in capsys.readouterr().err
-    assert [row["on_hand"] for row in rows_of("rolled/products.csv")] == ["960", "0", "0"]
+    assert [row["on_hand (kg)"] for row in rows_of("rolled/products.csv")] == ["960", "0", "0"]
     assert rows_of("rolled/orders.csv")[0]["delivered"] == "400"
 
 

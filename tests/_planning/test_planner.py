@@ -15,7 +15,7 @@ from tiny_plants import best_by_brute_force, tiny_plant
 import batchtime as bt
 from batchtime._kernels.builds import choice
 from batchtime._planning.bound.relaxation import ONE, Prices, Relaxation
-from batchtime._planning.first_guess import run_keys
+from batchtime._planning.first_guess import run_key
 from batchtime._planning.knapsack import Knapsack
 from batchtime._planning.space import SearchSpace
 
@@ -280,6 +280,9 @@ def test_a_start_that_overruns_its_clocks_is_mended(film):
 
 
 def test_change_cost_keeps_the_runs_of_a_start():
+    def run_keys(plan):
+        return Counter(map(run_key, plan.runs.values()))
+
     plant = bt.instances.film_plant(40, 8, 4, 2, 5, 0.9, 0)
     old, demand = bt.plan(plant, moves=100_000), plant.demand.copy()
     demand[3, 5] += 9000
@@ -433,7 +436,7 @@ def test_unlimited_clocks(bound):
 @pytest.mark.parametrize(
     ("changes", "keywords", "error", "message"),
     [
-        ({"width": None, "machine_width": None}, {}, ValueError, "no widths.*width=1, machine_width=1 means one"),
+        ({"width": None, "machine_width": None}, {}, ValueError, "no widths.*max_lanes=1 means one"),
         ({"width": 0}, {}, ValueError, r"width\[0\] is 0: any number of lanes"),
         ({"machine_width": [100, np.inf]}, {}, ValueError, r"machine_width\[1\]"),
         ({}, {"seconds": -1}, ValueError, "seconds is -1"),

@@ -161,7 +161,7 @@ def by_stock_balances(z3, s):
 @pytest.mark.slow
 def test_the_closed_form_against_the_stock_balances():
     z3, seen = pytest.importorskip("z3"), Counter()
-    for plant, runs, ask, rng in questions(330):
+    for plant, runs, ask, rng in questions(520):
         if rng.random() < 0.5:  # a late run, for which units are held back from earlier orders
             plant["demand"][0, [pair[1] for pair in plant["components"]]] += 150
             ask["period"] = len(plant["demand"]) - 1

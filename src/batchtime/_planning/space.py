@@ -186,7 +186,7 @@ class SearchSpace:
         self.is_orderless = np.full(len(s.rate), is_alike & (len(some) < _MOST_SAMPLED_COLOURS), np.int64)
         self.changeover_worth = typical(costs + times * typical(output * earned))
         self.has_changeover_costs = bool(costs.any() or times.any())
-        steepest = self.aim.steepest * output.max(axis=1) / PARAMETERS.priority_spread
+        steepest = self.aim.steepest * output.max(axis=1, initial=0) / PARAMETERS.priority_spread
         self.time_worth = np.maximum(self.time_worth, steepest)
         if terms := self._terms:
             self.unit_worth = max(self.unit_worth, terms.unit_worth)
