@@ -235,8 +235,9 @@ def test_a_row_for_each_shift(command, first, output):
 def test_days_on_which_the_clocks_change(command):
     for periods in ("2027-10-31,25\n2027-11-01,24", "2027-10-30 22:00,9\n2027-10-31 06:00,8"):
         assert len(bt.read(command.plant(periods=f"period,M (h)\n{periods}", orders=HEAD)).demand) == 2
-    for periods in ("2027-10-24,25\n2027-10-25,24", "2027-03-28T00:00+01:00,24\n2027-03-29T00:00+02:00,24"):
-        assert "h is longer than the period" in command.refusal(periods=f"period,M (h)\n{periods}")
+    assert "h is longer than the period" in command.refusal(periods="period,M (h)\n2027-10-24,25\n2027-10-25,24")
+    periods = "period,M (h)\n2027-03-28T00:00+01:00,24\n2027-03-29T00:00+02:00,24"
+    assert bt.read(command.plant(periods=periods, orders=HEAD)).time_limit.tolist() == [[23], [24]]
 
 
 def test_one_attempt_lists_all_that_must_be_settled(command):
@@ -298,7 +299,7 @@ def test_the_users_own_columns_of_runs_are_kept(command):
 def test_stock_that_next_weeks_order_awaits(command, ordered, limit, kept):
     products = f"product,margin,surplus_margin,on_hand (kg),stock_limit\nA,2,2,500,{limit}\nB,2,2,0,0"
     plant = command.plant(
-        "stock that next week's order awaits", products=products, orders=f"{HEAD}\n1,A,2027-01-13,{ordered}"
+        "stock that next week's order awaits", products=products, orders=f"{HEAD}\n1,A,2027-01-20,{ordered}"
     )
     command("roll", plant, "--to", "2027-01-12", "-o", "rolled")
     assert column("rolled/products.csv", "on_hand (kg)") == [kept, "0"]

@@ -113,13 +113,6 @@ def outcome(path, capsys):
     return figures, orders, flows, costs
 
 
-def is_changing_over(run, runs, to, starts):
-    """Or waiting for the end of a stop to go on with that."""
-    start = f"{max(start for start in starts if f'{start:%Y-%m-%d %H:%M}' <= run['from']):%Y-%m-%d %H:%M}"
-    earlier = [each["to"] for each in runs if each["machine"] == run["machine"] and each["to"] <= run["from"]]
-    return run["changeover"] > 0 and max([start, *earlier]) < to < run["from"]
-
-
 @pytest.mark.parametrize(("output", "plants"), [pytest.param("", 16, marks=pytest.mark.slow), (".xlsx", 3)])
 def test_rolling_to_any_moment_changes_nothing(capsys, tmp_path, monkeypatch, output, plants):
     pytest.importorskip("xlsxwriter" if output else "csv")
@@ -134,8 +127,9 @@ def test_rolling_to_any_moment_changes_nothing(capsys, tmp_path, monkeypatch, ou
         write_rows(f"{path}/runs.csv", [row | {"fixed": "yes"} for row in rows_of(f"{path}/runs.csv")])
         capsys.readouterr()
         before, orders, flows, costs = outcome(path, capsys)
-        is_in_step = True
-        moments = {rng.choice(starts) + rng.choice([0, 2, 8, *[rng.randrange(570) / 60] * 6]) * HOUR for _ in range(3)}
+        moments = {
+            rng.choice(starts) + rng.choice([0, 2, 8, 0.1, *[rng.randrange(570) / 60] * 6]) * HOUR for _ in range(3)
+        }
         for step, now in enumerate(sorted(moment for moment in moments if moment < starts[-1] + 8 * HOUR)):
             to, later = f"{now + HOUR / 3600:%Y-%m-%d %H:%M}", f"now{seed}-{step}{output}"
             assert main(["roll", path, "--to", to, "-o", later]) == 0, (seed, to, capsys.readouterr().err)
@@ -147,27 +141,24 @@ def test_rolling_to_any_moment_changes_nothing(capsys, tmp_path, monkeypatch, ou
                     assert all(open_orders[number][key] == order[key] for key in ("complete", "short"))
                 else:
                     assert order["complete"] > left
-            # A changeover that the moment cuts is done again, which puts off the runs after it.
-            to_come = [run for run in before["runs"] if run["to"] > to]
-            ends = [(run["machine"], run["to"]) for run in to_come]
-            is_in_step &= not any(is_changing_over(run, before["runs"], to, starts) for run in to_come)
-            if is_in_step:
-                assert [(run["machine"], run["to"]) for run in after["runs"]] == ends, (seed, to)
-                assert after["fits"]
-                for number, order in open_orders.items():
-                    if (orders[number]["ready"] or "") > to:
-                        assert [order[key] for key in ("ready", "days_late")] == [
-                            orders[number][key] for key in ("ready", "days_late")
-                        ]
-                        seen["a late order"] += order["days_late"] > 0
-            seen.update([kind, f"roll {step}", "in step" * is_in_step])
+            to_come = [run for run in before["runs"] if run["to"] > to and run["products"]]
+            ends = [(run["machine"], run["to"]) for run in after["runs"] if run["products"]]
+            assert (ends, after["fits"]) == ([(run["machine"], run["to"]) for run in to_come], True), (seed, to)
+            for number, order in open_orders.items():
+                if (orders[number]["ready"] or "") > to:
+                    assert all(order[key] == orders[number][key] for key in ("ready", "days_late"))
+                    seen["a late order"] += order["days_late"] > 0
+            seen.update([kind, f"roll {step}"])
+            seen["a changeover in progress"] += len(ends) < len(after["runs"])
             seen["a run in progress"] += any(run["from"] < to for run in to_come)
             seen["output that waits"] += bool(read(path).planned[1:, 1:].any())
             seen["a night after midnight"] += kind == "nights" and now.hour < 6
-            if not after["fits"]:
-                break
-    assert min(seen[each] for each in ("roll 2", "a run in progress", "output that waits", "in step")) >= 2
-    assert output or min(seen[each] for each in (*SHIFTS, "a night after midnight", "a late order")) >= 2
+    assert min(seen[each] for each in ("roll 2", "a run in progress", "output that waits")) >= 2
+    assert (
+        output
+        or min(seen[each] for each in (*SHIFTS, "a night after midnight", "a late order", "a changeover in progress"))
+        >= 2
+    )
 
 
 def in_own_units(s, amounts):
@@ -188,7 +179,7 @@ def test_the_sample_at_four_in_the_afternoon(run, tmp_path, output):
         [[1, 1], [3, -1]],
         [[360, 360], [450, 450], [480, 420]],
     )
-    assert (len(s), s.labels["period"][0][:16]) == (0, "2027-03-01 16:00")
+    assert (len(s), s.labels["period"][0][:16]) == (0, "2027-03-01 14:00")
 
 
 @pytest.mark.parametrize(
@@ -207,7 +198,7 @@ def test_the_sample_at_other_moments(run, tmp_path, to, on_hand, arrivals, times
     s = bt.read("now")
     assert (in_own_units(s, s.planned[0]), s.time_limit[0].tolist()) == (on_hand, times)
     assert arrivals is None or in_own_units(s, s.planned[1]) == arrivals
-    assert len(rows_of("now/stops.csv")) == (1 if arrivals is None else 2)
+    assert (len(rows_of("now/stops.csv")), len(rows_of("now/periods.csv"))) == (2, 4)
 
 
 def test_orders_that_poor_output_leaves_open_are_kept(run, tmp_path):

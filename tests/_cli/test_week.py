@@ -10,6 +10,7 @@ from datetime import date, datetime, timedelta
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import pytest
 from plants import IN_UNITS, folder_with
 
@@ -60,7 +61,7 @@ def test_the_whole_week(run):
 
     run("roll", "plan.xlsx", "--to", "2027-01-13", "-o", "wed.xlsx")
     book = openpyxl.load_workbook("wed.xlsx")
-    assert (book["periods"].max_row, book["runs"].max_row) == (4, 1)
+    assert (book["periods"].max_row, book["runs"].max_row) == (6, 1)
     book["products"]["H2"] = 12.5
     book["orders"].append([9001, "Customer Z", "Blue 300", date(2027, 1, 14), 400, 1])
     book.save("wed.xlsx")
@@ -90,7 +91,7 @@ def test_the_whole_week(run):
     }
 
     run("roll", "plan2", "--to", "2027-01-18", "-o", "next")
-    assert [row["period"] for row in table("next/periods.csv")] == ["2027-01-18", "2027-01-19", "2027-01-20"]
+    assert [row["period"] for row in table("next/periods.csv")] == [f"2027-01-{day}" for day in range(18, 23)]
     unfinished = sum(order["complete"] is None for order in second["orders"])
     assert len(table("next/orders.csv")) == 57 + unfinished
     assert figures(run("plan", "next", *QUICK, "--json"))["fits"]
@@ -236,6 +237,8 @@ def test_the_rolled_plant_with_the_remaining_runs_has_the_same_stock_and_backlog
         if "stays in stock" in capsys.readouterr().err:
             continue  # orders after the last period await some of what the plan ships
         rolled = bt.read("rolled")
+        is_new = np.arange(len(rolled.demand)) >= len(labels) - first  # a week that has moved on
+        rolled = rolled.replace(stock_total=np.where(is_new, bt.UNLIMITED, rolled.stock_total))
         for own in plan.runs.values():
             if own.period >= first:
                 rolled.add(**own._replace(period=own.period - first)._asdict())
@@ -244,7 +247,9 @@ def test_the_rolled_plant_with_the_remaining_runs_has_the_same_stock_and_backlog
         assert (overdue == before.backlog[first - 1] * Fraction(1, plan.scale)).all()
         after = rolled.solution()
         for part in ("stock", "backlog"):
-            assert (getattr(before, part)[first:] * rolled.scale == getattr(after, part) * plan.scale).all(), case
+            assert (
+                getattr(before, part)[first:] * rolled.scale == getattr(after, part)[: len(labels) - first] * plan.scale
+            ).all(), case
         assert list(map(rolled.changeover, rolled.runs)) == [
             plan.changeover(n) for n, own in plan.runs.items() if own.period >= first
         ]
@@ -252,7 +257,7 @@ def test_the_rolled_plant_with_the_remaining_runs_has_the_same_stock_and_backlog
         seen["overdue"] += bool(overdue.any())
         for setting in table("rolled/settings.csv") if Path("rolled/settings.csv").exists() else ():
             seen[setting["setting"]] += 1
-    assert min(seen[name] for name in ("shipped", "overdue", "stored_scale", "last_period_length")) >= 2, seen
+    assert min(seen[name] for name in ("shipped", "overdue", "stored_scale", "now")) >= 2, seen
 
 
 def test_roll_takes_json_months_and_a_plan_that_does_not_fit(run, tmp_path):
@@ -278,7 +283,10 @@ def test_roll_takes_json_months_and_a_plan_that_does_not_fit(run, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (("roll", "plant", "--to", "2027-01-02", "-o", "out"), "'2027-01-02' is no period .*or any later date"),
+        (
+            ("roll", "plant", "--to", "2027-01-02", "-o", "out"),
+            "'2027-01-02' is before the plant begins, at 2027-01-07",
+        ),
         (("roll", "plant", "--to", "2027-01-08", "-o", "./plant/"), "this is the input file"),
         (("plan", "plant", "--change-cost", "5"), "give that with --start"),
         (("plan", "plant", "--start", "plant", "--change-cost", "dear"), "--change-cost: 'dear' is not a number"),
@@ -315,7 +323,11 @@ def test_the_chart_shows_the_time_of_day(run, tmp_path, monkeypatch, starts, on_
 
 @pytest.mark.parametrize(
     ("to", "starts"),
-    [("2027-01-04 14:00", ["04 14"]), ("2027-01-05", ["05 06", "05 14"]), ("2027-01-05 22:00", ["05 22", "06 06"])],
+    [
+        ("2027-01-04 14:00", ["04 06", "04 14"]),
+        ("2027-01-05", ["11 06", "11 14"]),
+        ("2027-01-18 22:00", ["25 06", "25 14"]),
+    ],
 )
 def test_roll_by_shifts(run, tmp_path, to, starts):
     periods = "period,M (min),N\n2027-01-04 06:00,480,0\n2027-01-04 14:00,480,0\n"

@@ -9,7 +9,7 @@ import pytest
 from plants import FACTORY, contents, folder_with
 
 import batchtime as bt
-from batchtime.formats._plant.calendar import Calendar, Stops
+from batchtime._plant.calendar import Calendar, Stops
 
 
 @pytest.fixture
@@ -105,7 +105,7 @@ def test_other_ways_to_say_the_same(plant, changes):
         ({"stops": ("17:00", "13:00")}, "'stops', row 3: .* ends before it begins: swap them"),
         ({"stops": ("10:00,10:30", "10:30,10:00")}, "'stops', row 2: .* ends before it begins: swap them"),
         ({"stops": ("10:00,10:30", "10:00,10:00")}, "'stops', row 2: .* ends as it begins"),
-        ({"stops": ("2027-03-02 17:00", "17:00")}, "'stops', row 3: .* two times of day, .* or two dates"),
+        ({"stops": ("2027-03-02 17:00", "17:00")}, "'stops', row 3: .* two times of day, .* two dates"),
         ({"changeover_time": ("time (min)", "minutes")}, "'changeover_time', row 1: there is no column time: add it"),
         ({"stops": ("Sealer", "Seeler")}, "'stops', row 3, machine: 'Seeler' is no machine"),
         ({"products": ("pcs,20", "pcs,")}, "'products', row 5, unit: 'pcs' has no weight, .*: give what one weighs"),
@@ -262,7 +262,7 @@ def test_a_calendar_against_a_list_of_its_minutes():
         end, given, offered = rng.choice([None, 30, 40]), rng.choice([0, 20, 45]), rng.choice([0, 8, 50])
         periods = [start + count * minute for count in (0, 60, 120)]
         calendar = Calendar(
-            periods, [end and start + end * minute, None], [Stops((60 * a, 60 * b) for a, b in stops)], 60
+            periods, [end and start + end * minute, None], *[[Stops((60 * a, 60 * b) for a, b in stops)]] * 2, 60
         )
         regular, extra = (int(times[0, 0]) for times in calendar.fit(np.full((2, 1), given), np.full((2, 1), offered)))
         free = [each for each in range(60) if not any(a <= each < b for a, b in stops)]

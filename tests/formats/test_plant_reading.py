@@ -5,7 +5,7 @@ import json
 import random
 import re
 import warnings
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 
 import numpy as np
 import pytest
@@ -13,6 +13,7 @@ from plants import SAMPLE, SHEETS, contents, folder_with
 from sheets import FULL, PLANT, rows_of, workbook
 
 import batchtime as bt
+from batchtime.formats._plant.cycle import Cycle
 
 
 @pytest.fixture
@@ -189,15 +190,18 @@ def test_dates_against_the_calendar(plant):
         gaps = [b - a for a, b in itertools.pairwise(starts)]
         length = max(gaps, key=lambda gap: (gaps.count(gap), gap), default=timedelta(1))
         demand, planned = np.zeros((2, len(starts)), int)
+        weeks = timedelta(7 * ((starts[-1] - starts[0]).days // 7 + max(length.days // 7, 1)))
+        again = Cycle([datetime.combine(start, time()) for start in starts], length).start_of(len(starts)).date()
+        assert starts[-1] < again <= starts[0] + max(weeks, timedelta(62))
         for bit, day in enumerate(days):
-            if day < starts[-1] + length:
+            if day < again:
                 ends = [start + min(gap, length) for start, gap in zip(starts, [*gaps, length], strict=True)]
                 aimed_at = max([0, *(d for d, end in enumerate(ends) if end <= day + timedelta(1))])
                 demand[aimed_at] += 2**bit
             planned[[d for d, start in enumerate(starts) if start >= day][:1]] += 2**bit
             reached["overdue"] += day < starts[0]
-            reached["too late"] += day >= starts[-1] + length
-            reached["between"] += starts[0] < day < starts[-1] + length and day not in starts
+            reached["too late"] += day >= again
+            reached["between"] += starts[0] < day < again and day not in starts
         form = rng.choice(["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%y", "%d %b %Y", "%Y%m%d"])
         orders = "product,due date,quantity\n" + "".join(f"A,{day:{form}},{2**bit}\n" for bit, day in enumerate(days))
         periods = "period,M\n" + "".join(f"{start},9\n" for start in rng.sample(starts, len(starts)))
@@ -220,7 +224,7 @@ def due_in(plant, starts, *dates, note=None):
 def test_a_date_with_no_time_is_the_last_period_that_ends_on_it(plant):
     days = [f"2027-01-0{day} 06:00" for day in (4, 5, 6)]
     assert due_in(plant, days, "2027-01-05", "2027-01-05 05:59", "2027-01-06", "2027-01-07 05:00") == [1, 0, 2, 2]
-    assert due_in(plant, days, "2027-01-07", note="too late") == [None]
+    assert due_in(plant, days, "2027-01-11 05:00", "2027-01-11", note="too late") == [2, None]
     shifts = ["2027-01-04 22:00", "2027-01-05 06:00", "2027-01-05 14:00"]
     assert due_in(plant, shifts, "2027-01-05", "2027-01-04") == [2, 0]
 
@@ -232,11 +236,12 @@ def test_a_date_with_no_time_is_the_last_period_that_ends_on_it(plant):
         ("01-15 02-15", "03-14", "03-15"),
         ("01-31 02-28", "03-30", "03-31"),
         ("01-01 04-01 07-01", "09-30", "10-01"),
-        ("01-01 01-04 01-11", "01-17", "01-18"),
-        ("01-07 01-08 01-11 01-12", "01-12", "01-13"),
+        ("01-04 01-11 01-18", "01-24", "01-25"),
+        ("01-07 01-08 01-11 01-12", "01-13", "01-14"),
+        ("01-05 01-08 01-11 01-15", "01-17", "01-18"),
     ],
 )
-def test_how_long_the_last_period_lasts(plant, starts, last_day, too_late):
+def test_an_order_is_due_in_the_last_period_until_the_next_would_begin(plant, starts, last_day, too_late):
     starts = [f"2027-{start}" for start in starts.split()]
     assert due_in(plant, starts, f"2027-{last_day}", f"2027-{too_late}", note="too late") == [len(starts) - 1, None]
 
@@ -314,7 +319,7 @@ def test_doubts(plant, changes, fault):
 def test_what_cannot_change_the_answer(plant):
     mauve = SHEETS["changeover_time"] + "mauve,85,60,35\n"
     assert plant(changeover_time=mauve, arrivals="", notes="ring Ann\n").profit == SAMPLE.profit
-    plant("'orders': too late for the last period.*1 row, the first '2027-01-13'", orders=("01-12,900", "01-13,900"))
+    plant("'orders': too late for the last period.*1 row, the first '2027-01-15'", orders=("01-12,900", "01-15,900"))
 
 
 def test_computed_numbers_are_rounded_only_where_they_must_be(plant):

@@ -3,6 +3,7 @@
 import argparse
 import math
 import sys
+from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -171,20 +172,13 @@ def _period_named(text: str, periods: PeriodNames) -> int:
 
 
 def _rest_of(earlier: ReadPlant, read: ReadPlant) -> Schedule:
-    """If the plant begins within one of its periods, what is left of it then, with the plant's names for periods."""
-    old, new = earlier.calendar, read.calendar
-    if (
-        not (old and new)
-        or (moment := old.moment_of(new.origin)) in old.starts
-        or (first := old.period_at(moment)) is None
-    ):
+    """If the plant's `now` is within one of its periods, what is left of it then."""
+    calendar, periods, now = earlier.calendar, _periods_of(earlier), _periods_of(read).now
+    if not (calendar and now) or (first := bisect_right(periods.starts, now) - 1) < 0:
         return earlier.schedule
-    labels, names = earlier.schedule.labels or {}, (read.schedule.labels or {})["period"]
-    name_at = {start + moment: name for start, name in zip(new.starts, names, strict=False)} | {
-        old.starts[first]: names[0]
-    }
-    periods = [name_at.get(start, str(old.date_of(start))) for start in old.starts[:-1]]
-    return Progress(earlier, Now(first, moment)).rest().replace(labels=labels | {"period": periods})
+    if periods.starts[first] != _periods_of(read).starts[0] or calendar.moment_of(now) <= calendar.starts[first]:
+        return earlier.schedule
+    return Progress(earlier, Now(first, calendar.moment_of(now))).rest()
 
 
 def _aligned(earlier: ReadPlant, read: ReadPlant) -> Earlier:

@@ -23,6 +23,7 @@ _WEEKDAYS = (
     "friday sexta viernes vendredi freitag venerdi|saturday sabado samedi samstag sabato|"
     "sunday domingo dimanche sonntag domenica"
 )
+_SETS_OF_DAYS = {"weekdays?": "mon-fri", "weekends?": "sat-sun", "daily|all|every ?day": "mon-sun"}
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST = ORDERS = ("day first", "month first", "year first")
 # Numbers that do not show which is the day.
 _UNMARKED = re.compile(r"\D*(\d\d?)([-/.])\d\d?(?![\d:])", re.ASCII)
@@ -60,6 +61,24 @@ class Date(NamedTuple):
 
 def unaccented(label: str) -> str:
     return re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", label))
+
+
+def weekdays_in(label: str) -> set[int] | None:
+    """Such as Mon-Thu, Sat. Monday is 0."""
+    text, found = unaccented(label[:_LONGEST]).casefold().replace("-feira", ""), set[int]()
+    for words, days in _SETS_OF_DAYS.items():
+        text = re.sub(rf"\b(?:{words})\b", days, text)
+    for part in re.findall(r"[^\s,;/&+.]+", re.sub(r"\.?\s*(?:[-\u2013]|\bto\b)\s*", "-", text.replace(" and ", ","))):
+        ends = [
+            day
+            for word in part.split("-")
+            for day, names in enumerate(WEEKDAYS)
+            if {word, word.removesuffix("s")} & names
+        ]
+        if len(ends) != part.count("-") + 1 or len(ends) > 2:
+            return None
+        found |= {(ends[0] + day) % 7 for day in range((ends[-1] - ends[0]) % 7 + 1)}
+    return found
 
 
 @lru_cache(maxsize=2**17)

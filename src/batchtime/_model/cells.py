@@ -43,8 +43,22 @@ class Hidden(NamedTuple):
 SHOWN = Hidden()
 
 
+class Look(NamedTuple):
+    """What a sheet has besides its values. Cells go by their lines, from 1, and their places, from 0."""
+
+    formulas: dict[tuple[int, int], tuple[str, Any]]  # with their saved results
+    forms: dict[tuple[int, int], tuple[str, type]]  # number formats, and the kind of text that each gave
+    widths: dict[int, float]
+
+
 class CopiedRows(list[Sequence[str]]):
     """Rows that may be ragged, and whose `columns` are the user's own, so that 1001 may be an order's number."""
+
+    lines: Sequence[int] = ()  # where each stood in the original, or 0 if it is new
+    last_line = 0  # of the original
+    changed: Collection[tuple[int, int]] = ()  # its cells; with the place -1, a row that went or came
+    read: Collection[int] = ()  # the columns that make the plant, but for their `totals` rows
+    totals: Collection[int] = ()
 
     def __init__(
         self, rows: Iterable[Sequence[str]], header: int | None = 0, columns: range = range(MOST_HEADINGS),
@@ -52,7 +66,7 @@ class CopiedRows(list[Sequence[str]]):
     ) -> None:  # fmt: skip
         width = max(map(len, rows := list(rows)), default=0)
         super().__init__([*row, *[""] * (width - len(row))] for row in rows)
-        self.header, self.columns, self.hidden = header, columns, hidden
+        self.header, self.columns, self.hidden, self.look = header, columns, hidden, Look({}, {}, {})
 
 
 class HandOut(CopiedRows):

@@ -6,6 +6,7 @@ where `load_workbook` needs two, and memory for an object in each cell.
 
 import io
 import re
+from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
@@ -13,7 +14,7 @@ from functools import lru_cache, partial
 from itertools import islice
 from typing import Any
 
-from batchtime._model.cells import MOST_HEADINGS, Hidden, Plain, Typed, date_cell, duration_cell
+from batchtime._model.cells import MOST_HEADINGS, Hidden, Look, Plain, Typed, date_cell, duration_cell
 from batchtime._model.errors import missing_extra
 from batchtime.formats._cells.faults import LONGEST_TEXT, FileError, quoted, too_long
 from batchtime.formats._cells.grid import Grid, Row, check_size
@@ -76,9 +77,13 @@ class Workbook:
         sheets = [pair for pair in reader.parser.find_sheets() if pair[1].Type.endswith("/worksheet")]
         self._paths = {sheet.name: link.target for sheet, link in sheets}
         self.states: dict[str, str] = {sheet.name: sheet.state or "visible" for sheet, _ in sheets}
-        self.counts_from_1904, self.has_formulas = reader.wb.epoch.year == 1904, False
+        self.counts_from_1904, self._looks = reader.wb.epoch.year == 1904, dict[str, Look]()
+        book = fromstring(self.read(reader.parser.workbook_part_name))
+        defined = [(each.get("name", "").lower(), each.text or "") for each in book.iterfind("{*}definedNames/*")]
+        counts = Counter(name for name, _ in defined)  # several sheets may each have their own
+        self.defined_names = {name: text if counts[name] == 1 else "" for name, text in defined}
         # A library that cannot calculate saves 0 for each formula, and sets this flag.
-        settings = fromstring(self.read(reader.parser.workbook_part_name)).find(f"{_MAIN}calcPr")
+        settings = book.find(f"{_MAIN}calcPr")
         self._awaits_calculation = settings is not None and settings.get("fullCalcOnLoad") in ("1", "true")
         self._strings = self._shared_strings(links["sharedStrings"]) if "sharedStrings" in links else []
         # Of the styles only the number formats are read, as openpyxl refuses fills and fonts that Excel takes.
@@ -103,7 +108,13 @@ class Workbook:
                 node.clear()
         return strings
 
-    def rows(self, title: str, layout: dict[str, Any] | None = None) -> Iterator[Row]:
+    def look(self, title: str) -> Look:
+        if title not in self._looks:
+            self._looks[title] = Look({}, {}, {})
+            deque(self.rows(title, look=self._looks[title]), 0)
+        return self._looks[title]
+
+    def rows(self, title: str, layout: dict[str, Any] | None = None, look: Look | None = None) -> Iterator[Row]:
         """Those that are filled. After the last, `layout` has what is merged and hidden, as a Sheet takes that."""
         from openpyxl.utils.escape import unescape
         from openpyxl.worksheet._reader import WorkSheetParser
@@ -121,7 +132,9 @@ class Workbook:
             text_of = lru_cache(4096, typed=True)(
                 partial(self._text, str if _VERSION_1.search(xml[:400]) else unescape)
             )
-            parser.parse_cell = partial(self._cell, parser.parse_cell, text_of)
+            parser.parse_cell = partial(
+                self._cell, parser.parse_cell, text_of, look and partial(self._note, parser, look)
+            )
             for line, cells in parser.parse():
                 if texts := {place: text for place, text in cells if text}:
                     if line > MOST_ROWS or line * (widest := max(widest, *texts)) > MOST_CELLS:
@@ -131,18 +144,42 @@ class Workbook:
                     yield line, [texts.get(place, "") for place in range(1, max(texts) + 1)]
             if layout is not None:
                 layout |= _layout(parser, self.states[title])
+            for each in (each for each in parser.column_dimensions.values() if look and "width" in each):
+                places = range(int(each["min"]) - 1, min(int(each["max"]), widest))
+                self._looks[title].widths.update(dict.fromkeys(places, float(each["width"])))
 
-    def _cell(self, parse: Callable[[Any], Any], text_of: Callable[..., str], element: Any) -> tuple[int, str]:
-        """A formula with no result gives its own text, lest it pass for an empty cell."""
+    def _cell(
+        self, parse: Callable[[Any], Any], text_of: Callable[..., str], note: Callable[..., None] | None, element: Any
+    ) -> tuple[int, str]:
+        """A formula with no result gives its own text, lest it pass for an empty cell, and one with no text a space."""
         if element.findtext(f"{_MAIN}v") in ("NaN", "INF", "-INF"):
             element.set("t", "str")
         cell, formula = parse(element), element.find(f"{_MAIN}f")
         check_size(cell["column"], 1)
-        self.has_formulas |= formula is not None
-        if formula is not None and element.get("t") not in ("str", "inlineStr") and not cell["value"]:  # noqa: SIM102
-            if cell["value"] is None or self._awaits_calculation:
-                return cell["column"], f"={formula.text or ''}"
-        return cell["column"], text_of(cell["value"], cell["style_id"] or 0)
+        if formula is not None and not cell["value"]:
+            if element.get("t") in ("str", "inlineStr"):
+                cell["value"] = " "
+            elif cell["value"] is None or self._awaits_calculation:
+                cell["value"], cell["is_unknown"] = f"={formula.text or ''}", True
+        text = text_of(cell["value"], cell["style_id"] or 0)
+        if note and text:
+            note(cell, text, element if formula is not None else None)
+        return cell["column"], text
+
+    def _note(self, parser: Any, look: Look, cell: dict[str, Any], text: str, with_formula: Any) -> None:
+        at, style = (cell["row"], cell["column"] - 1), cell["style_id"] or 0
+        form = self._forms[style] if style < len(self._forms) else ""
+        if form not in ("", "General", "@") and (with_formula is not None or type(text) is not str):
+            look.forms[at] = form, type(text)
+        if with_formula is not None:
+            formula = parser.parse_formula(with_formula)
+            if not isinstance(formula, str):  # an array that fills several cells has no formula in the others
+                formula = f"{{{formula.text}}}" if formula.t == "array" and ":" not in formula.ref else "="
+            if formula != "=":
+                look.formulas[at] = (
+                    formula,
+                    "" if "is_unknown" in cell else text if type(text) is str else cell["value"],
+                )
 
     def _text(self, unescape: Callable[[str], str], value: Any, style: int) -> str:
         if isinstance(value, bool):

@@ -15,6 +15,7 @@ from batchtime.formats._cells.workbook import EXCEL_DIGITS, MOST_ROWS
 MOST_CHARACTERS = 32_767  # in a cell, in UTF-16
 
 _NARROWEST, _WIDEST, _LONGEST_GENERAL = 6, 50, 11  # characters
+_PIXELS, _PADDING = 7, 5 / 7  # in a character; and characters in a column besides its own
 _MARGIN = 0.35  # inches, on paper
 _LARGE_TYPE, _USUAL_TYPE, _LINE, _TALLEST_ROW = 13, 11, 17, 409  # points
 _PAGE_WIDTH = 115  # characters of the large type, across A4 or Letter
@@ -22,7 +23,7 @@ _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 def write_workbook(sheets: Mapping[str, Iterable[Sequence[str]]]) -> bytes:
-    """Only a Plain cell becomes a number, a Typed one its value, and none a formula."""
+    """Only a Plain cell becomes a number, a Typed one its value, and only one that was a formula a formula."""
     try:
         import xlsxwriter
     except ImportError as error:
@@ -34,6 +35,7 @@ def write_workbook(sheets: Mapping[str, Iterable[Sequence[str]]]) -> bytes:
         _check(rows)
     output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"in_memory": True}) as workbook:
+        workbook.calc_on_load = False  # or a saved result of 0 would pass for none
         style = cache(lambda **properties: workbook.add_format(properties))
         for title, rows in tables.items():
             try:
@@ -57,8 +59,9 @@ def write_workbook(sheets: Mapping[str, Iterable[Sequence[str]]]) -> bytes:
                 look = partial(style, font_size=_LARGE_TYPE, text_wrap=True, valign="vcenter", align="center")
                 widths = _lay_out_pages(sheet, rows, widths)
             for place, (texts, width) in enumerate(zip(columns, widths, strict=True)):
-                sheet.set_column(place, place, max(width, _NARROWEST), options={"hidden": place in rows.hidden.columns})
-                _fill_column(sheet, place, texts, rows.header, place in rows.columns, look)
+                pixels = round(_PIXELS * rows.look.widths.get(place, max(width, _NARROWEST) + _PADDING))
+                sheet.set_column_pixels(place, place, pixels, options={"hidden": place in rows.hidden.columns})
+                _fill_column(sheet, place, texts, rows, look)
         next(sheet for sheet in workbook.worksheets() if not sheet.hidden).activate()
     return output.getvalue()
 
@@ -97,19 +100,22 @@ def _width(texts: Sequence[str], header: int | None, is_copied: bool) -> int:
     return min(max([0, *map(len, below), *(len(text) + decimals + len(text) // 3 for text in numbers)]) + 2, _WIDEST)
 
 
-def _fill_column(sheet: Any, place: int, texts: Sequence[str], header: int | None, is_copied: bool, style: Any) -> None:
+def _fill_column(sheet: Any, place: int, texts: Sequence[str], rows: CopiedRows, style: Any) -> None:
+    header, (formulas, forms, _) = rows.header, rows.look
     decimals = _decimals(texts[0 if header is None else header + 1 :])
-    grouped, as_text = style(num_format=f"#,##0.{'0' * decimals}".rstrip(".")), style(num_format="@")
+    grouped, as_text = f"#,##0.{'0' * decimals}".rstrip("."), style(num_format="@")
     for row, text in enumerate(texts):
-        if row == header and text:
+        form = forms.get((row + 1, place), ("",))[0]
+        if formula := formulas.get((row + 1, place)):
+            sheet.write_formula(row, place, formula[0], style(num_format=form or "General"), formula[1])
+        elif row == header and text:
             sheet.write_string(row, place, text, style(bold=True, text_wrap=True, num_format="@"))
         elif type(text) is Plain and text != "inf" and len(text.replace(".", "").lstrip("-0")) <= EXCEL_DIGITS:
-            sheet.write_number(
-                row, place, float(text), style(num_format=_number_format(text)) if is_copied else grouped
-            )
+            form = form or (_number_format(text) if place in rows.columns else grouped)
+            sheet.write_number(row, place, float(text), style(num_format=form))
         elif isinstance(text, Typed):
-            sheet.write(row, place, text.value, style(num_format=text.form or "General"))
-        elif text:
+            sheet.write(row, place, text.value, style(num_format=form or text.form or "General"))
+        elif text.strip():
             sheet.write_string(row, place, text, None if type(text) is Plain else as_text)
 
 

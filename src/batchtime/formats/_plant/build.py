@@ -17,12 +17,12 @@ from batchtime._input.annotations import Ints
 from batchtime._input.batch_forms import stored_batch
 from batchtime._input.conversion import LIMIT, UNLIMITED
 from batchtime._plant.arguments import RANGE
+from batchtime._plant.calendar import SECOND, Calendar
 from batchtime._plant.run import Run
 from batchtime._plant.stages import finer_scale
 from batchtime._schedule.schedule import Schedule, plant_of, with_gains
 from batchtime.formats._cells.conversion import Conversion, Stated
 from batchtime.formats._cells.faults import Faults, FileError, setting
-from batchtime.formats._plant.calendar import Calendar
 from batchtime.formats._plant.draft import PlantDraft
 from batchtime.formats._plant.layout import BOOKS, TIME_UNIT
 from batchtime.formats._plant.original import Original
@@ -239,13 +239,15 @@ def _due_periods(draft: PlantDraft, calendar: Calendar | None) -> tuple[list[dat
     """When the periods end; for each order the last that ends by its due moment, or else the first; and their turn."""
     if not (draft.original and "orders" in draft.books and (known := draft.original.periods).starts):
         return [], {}, draft.turn
-    closes = [calendar.date_of(calendar.close_of(d)) for d in range(len(known))] if calendar else known.usual_ends()
+    closes = map(calendar.date_of, calendar.closes) if calendar else known.usual_ends()
     ends = list(accumulate(closes, max))
     if draft.has_old_defaults:
         return ends, {}, draft.turn
     latest = {due: max(bisect_right(ends, due) - 1, 0) if due else len(ends) for due in set(draft.due)}
     periods = np.minimum(draft.books["orders"][0], list(map(latest.__getitem__, draft.due)))
-    return ends, {"orders": periods}, draft.turn[np.argsort(periods[draft.turn], kind="stable")]
+    aims = periods.tolist()
+    turn = sorted(draft.turn.tolist(), key=lambda row: (aims[row], draft.due[row] or ends[aims[row]] - SECOND))
+    return ends, {"orders": periods}, np.array(turn, np.int64)
 
 
 def _book(draft: PlantDraft, sheet: str, arrays: dict[str, Any], aimed_at: Ints | None) -> Book:

@@ -2,16 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, tzinfo
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from batchtime._input.annotations import Ints
+from batchtime._plant.calendar import Calendar
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.conversion import Conversion, PeriodLength, Stated
 from batchtime.formats._cells.faults import Faults, FileError
 from batchtime.formats._cells.units import Unit
-from batchtime.formats._plant.calendar import Calendar
 from batchtime.formats._plant.layout import MOST_PLANT_CELLS
 from batchtime.formats._plant.original import Original
 from batchtime.formats._schema.part import Part
@@ -39,6 +39,8 @@ class PlantDraft:
     given_units: dict[str, Unit] = field(default_factory=dict)  # by settings, for each dimension
     decimals: int | None = None
     lengths: dict[str, Fraction] = field(default_factory=dict)  # of periods in seconds, by the names of their settings
+    now: str = ""
+    zone: tzinfo | None = None
     period: PeriodLength | None = None
     books: dict[str, tuple[Ints, Ints]] = field(default_factory=dict)  # by sheet: each row's period and product
     pairs: Ints | None = None  # the product and the component of each row of components

@@ -39,6 +39,7 @@ _WORDS = (
     ("status", "(?:(?:sales)?order|po|so|delivery)?(?:status|state)"),
     ("priority", "(?:order|line|delivery)?(?:priority|prio|urgency)"),
     ("component", f"(?:component|material|ingredient){_CODE}"),
+    ("weekdays", "(?:on|week)?days?|days?of(?:the)?week"),
     ("to", "tocolou?r"),
     ("time", "changeovertime"),
     ("cost", "changeovercost"),

@@ -41,7 +41,7 @@ SHEETS = {
     "runs": Layout(("period", "machine", "time"), ("setup", "fixed"), numbered=("lane", "good")),
     "components": Layout(("product", "component", "quantity"), ("per",)),
     "priorities": Layout(("priority",), ("late_cost",)),
-    "stops": Layout(("from", "to"), ("machine", "reason")),
+    "stops": Layout(("from", "to"), ("machine", "weekdays", "reason")),
     "extra_time": Layout(("period",), across="machine"),
 }
 OTHER_TITLES = {"bom": "components", "overtime": "extra_time"}
@@ -65,9 +65,9 @@ OLD_DEFAULTS = 2  # up to this version surplus earned its margin, no run went on
 SHARED_SETTINGS = tuple(name for name in ARRAYS if ARGUMENTS[name].usual_axes == 0)
 FLAGS = tuple(columns_in("settings"))
 TIME_UNIT, LAST_PERIOD, DECIMALS, COLUMN = "time_unit", "last_period_length", "decimals", "column"
-PERIOD_LENGTH = "period_length"
+PERIOD_LENGTH, NOW, TIME_ZONE = "period_length", "now", "time_zone"
 UNIT_SETTINGS = {TIME_UNIT: "time", "quantity_unit": "quantity"}
 SETTINGS = (*SHARED_SETTINGS, "late_cost", *FLAGS, *STORED.values(), *UNIT_SETTINGS)
-SETTINGS += (LAST_PERIOD, PERIOD_LENGTH, DECIMALS, DATES, "version")
+SETTINGS += (LAST_PERIOD, PERIOD_LENGTH, NOW, TIME_ZONE, DECIMALS, DATES, "version")
 
 MOST_PLANT_CELLS = 2**22  # in any one array, which may be far larger than the file

@@ -1,10 +1,10 @@
-"""The sheets that a plant was read from, and copies of them as values, for the plan that is written."""
+"""The sheets that a plant was read from, and copies of them for the plan that is written."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
 from functools import partial
+from itertools import zip_longest
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from batchtime.formats._cells.words import folded
 from batchtime.formats._plant.layout import COLUMN, DECIMALS, SETTINGS, VERSION
 from batchtime.formats._plant.page import Page
 from batchtime.formats._plant.periods import PeriodNames
-from batchtime.formats._plant.source import Source, TextSource
+from batchtime.formats._plant.source import Source, TextSource, WorkbookSource
 from batchtime.formats._schema.fields import Options
 
 # A text that a workbook can hold as a number and give back just so, whatever the decimal mark.
@@ -39,6 +39,7 @@ class Copy:
         self.page, self.headings, self.is_kept = page, list(page.headings), np.ones(len(page), bool)
         self._periods, self.added, places = periods, list[list[str]](), range(len(self.headings))
         self.columns = [page.column(place).mapped(partial(self._value, place)).texts for place in places]
+        self._before, self._moved = list(map(list, self.columns)), list[int]()
         self.shown = [place for place in places if place not in page.sheet.hidden.columns]
 
     def _as_name(self, text: str) -> str:
@@ -67,19 +68,45 @@ class Copy:
         self.columns.append([""] * len(self.page))
         return len(self.columns) - 1
 
-    def rows(self) -> CopiedRows:
-        """With its titles, remarks, row of units and unread rows where they stood."""
+    def move_to_end(self, row: int, is_repeated: bool = False) -> int:
+        """That row, or a new one like it. Gives its place in the columns, which stays."""
+        if is_repeated:
+            for column, before in zip(self.columns, self._before, strict=True):
+                column.append(before[row])
+        self._moved.append(len(self.columns[0]) - 1 if is_repeated else row)
+        return self._moved[-1]
+
+    def rows(self, with_formulas: Collection[int] = ()) -> CopiedRows:
+        """With its titles, remarks, row of units and unread rows where they stood, and totals that are formulas."""
         page, read, unread = self.page, self.page.sheet.grid.lines.tolist(), set(self.page.lines_aside.tolist())
         rows: dict[int, Sequence[str]] = {line: [*map(self._as_name, cells)] for line, cells in page.titles}
-        is_aside = ~np.isin(page.sheet.whole.lines, np.union1d(read, page.furniture))
+        totals = {line for line in page.furniture.tolist() if line in with_formulas}
+        is_aside = ~np.isin(page.sheet.whole.lines, [*read, *{*page.furniture.tolist()} - totals])
         for line, cells in page.sheet.whole.rows(np.flatnonzero(is_aside).tolist()):
             rows[line] = [self._value(*cell) if line in unread else self._as_name(cell[1]) for cell in enumerate(cells)]
-        kept = zip(read, zip(*self.columns, strict=True), self.is_kept, strict=True)
-        rows |= {page.sheet.line: self.headings} | {line: cells for line, cells, is_kept in kept if is_kept}
+        table, stays = list(zip(*self.columns, strict=True)), self.is_kept & ~np.isin(range(len(read)), self._moved)
+        rows |= {page.sheet.line: self.headings} | {read[row]: table[row] for row in np.flatnonzero(stays).tolist()}
+        # Rows that move or are new follow the last of the table.
+        end, placed = max([page.sheet.line, *read, *unread - {*page.furniture.tolist()}]), sorted(rows.items())
+        tail = [(read[row] if row < len(read) else 0, table[row]) for row in self._moved]
+        cut = sum(line <= end for line in rows)
+        placed[cut:cut] = [*tail, *((0, cells) for cells in self.added)]
         # The copy has no filter, so a row that is read must be shown.
-        lines, unshown = sorted(rows), {row + 1 for row in page.sheet.hidden.rows}.difference(read)
+        lines, unshown = [line for line, _ in placed], {row + 1 for row in page.sheet.hidden.rows}.difference(read)
         hidden = page.sheet.hidden._replace(rows=[row for row, line in enumerate(lines) if line in unshown])
-        return CopiedRows([*map(rows.__getitem__, lines), *self.added], len(page.titles), hidden=hidden)
+        copy = CopiedRows((cells for _, cells in placed), len(page.titles), hidden=hidden)
+        copy.lines, copy.last_line = lines, max([page.sheet.line, *page.sheet.whole.lines[-1:].tolist()])
+        copy.read, copy.totals = {*range(len(self.headings))}.difference(page.others), totals
+        gone = {*page.sheet.whole.lines.tolist()}.difference(lines) | ({end + 1} if 0 in lines else set())
+        copy.changed = {(line, -1) for line in gone} | self._changed(read)
+        return copy
+
+    def _changed(self, lines: list[int]) -> set[tuple[int, int]]:
+        headings = enumerate(zip_longest(self.headings, self.page.headings))
+        changed = {(self.page.sheet.line, place) for place, (heading, before) in headings if heading != before}
+        for place, (cells, before) in enumerate(zip_longest(self.columns, self._before, fillvalue=[""] * len(lines))):
+            changed |= {(line, place) for line, cell, old in zip(lines, cells, before, strict=False) if cell != old}
+        return changed
 
 
 @dataclass
@@ -93,7 +120,6 @@ class Original:
     periods: PeriodNames = field(init=False)
     places: dict[str, Ints] = field(default_factory=dict)  # by sheet: each row's product or period
     columns: dict[str, dict[int, int]] = field(default_factory=dict)  # by sheet: each machine's or outlet's
-    ends: list[datetime | None] = field(default_factory=list)  # by period
 
     def copies(self) -> dict[str, Copy]:
         """Of all but the runs."""
@@ -112,7 +138,10 @@ class Original:
             _set(copies["settings"], pairs)
         in_order = sorted(copies.values(), key=lambda copy: source.titles.index(copy.page.title))
         sheets: dict[str, CopiedRows | bytes] = {
-            each.page.title if is_workbook else each.page.name: each.rows() for each in in_order
+            each.page.title if is_workbook else each.page.name: each.rows(
+                self._lines_with_formulas(each.page.title) if is_workbook else ()
+            )
+            for each in in_order
         }
         if "settings" not in copies:
             sheets["settings"] = CopiedRows([("setting", "value"), *_distinct(pairs).values()])
@@ -122,8 +151,13 @@ class Original:
             else:
                 rows, is_delimited = source.rows(title), isinstance(source, TextSource)
                 cells = ([_as_own(text, is_delimited) for text in row] for row in rows)
-                sheets[title] = CopiedRows(cells, None, hidden=rows.hidden)
+                sheets[title] = copy = CopiedRows(cells, None, hidden=rows.hidden)
+                copy.lines, copy.last_line = range(1, len(rows) + 1), len(rows)
         return sheets
+
+    def _lines_with_formulas(self, title: str) -> set[int]:
+        formulas = self.source.workbook.look(title).formulas if isinstance(self.source, WorkbookSource) else {}
+        return {line for line, _ in formulas}
 
 
 def _distinct(pairs: Iterable[tuple[str, str]]) -> dict[object, tuple[str, str]]:

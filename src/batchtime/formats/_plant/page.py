@@ -33,7 +33,19 @@ from batchtime.formats._schema.part import Part
 A_NUMBER = "give it a number"
 Finder = Callable[[str], int | None]
 
-_TEXT = ("product", "period", "machine", "outlet", "colour", "start_colour", "from", "to", "setting", "component")
+_TEXT: tuple[str, ...] = (
+    "product",
+    "period",
+    "machine",
+    "outlet",
+    "colour",
+    "start_colour",
+    "from",
+    "to",
+    "setting",
+    "component",
+)
+_TEXT += ("weekdays",)
 _ASIDE = ("order", "priority", "status", "start", "end", "unit", "fixed", "reason", OVERDUE)  # no names, no amounts
 _DATED = ("period", "start", "end", "from", "to")
 _NO_ROW_UNIT = ("late_cost", "per", "weight", "lead_time")  # a row's unit is for its other numbers

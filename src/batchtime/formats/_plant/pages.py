@@ -140,7 +140,10 @@ class Pages:
         products: Ints | None = None, is_needed: Mask | bool = True,
     ) -> None:  # fmt: skip
         owners = np.arange(len(page)) if owners is None else owners
-        part = page.part(name, [page.places[column]], (len(page),), owners, if_empty, is_needed=is_needed)
+        is_read = owners >= 0
+        part = page.part(
+            name, [page.places[column]], (int(is_read.sum()),), owners, if_empty, is_needed=is_needed & is_read
+        )
         self.keep(page, part, products)
 
     def read_matrix(

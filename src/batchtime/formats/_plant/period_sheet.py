@@ -10,17 +10,18 @@ import numpy as np
 
 from batchtime._input.dates import moment_in
 from batchtime._model.cells import date_cell
+from batchtime._plant.calendar import SECOND
 from batchtime.formats._cells.conversion import PeriodLength
 from batchtime.formats._cells.faults import FileError, check_distinct, quoted
 from batchtime.formats._cells.numbers import is_empty, is_number
 from batchtime.formats._cells.periods import period_order
 from batchtime.formats._cells.times import time_of_day_in
 from batchtime.formats._cells.units import unit_of
-from batchtime.formats._plant.calendar import SECOND
-from batchtime.formats._plant.layout import LAST_PERIOD, PERIOD_LENGTH, SHEETS
+from batchtime.formats._plant.cycle import DAY, months_apart
+from batchtime.formats._plant.layout import LAST_PERIOD, NOW, PERIOD_LENGTH, SHEETS
 from batchtime.formats._plant.page import Page
 from batchtime.formats._plant.pages import Pages
-from batchtime.formats._plant.periods import DAY, PeriodNames, months_apart, order_of, serial_date, without_midnight
+from batchtime.formats._plant.periods import HOUR, PeriodNames, order_of, serial_date, without_midnight
 from batchtime.formats._plant.working_hours import WorkingHours
 from batchtime.formats._schema.headings import DATES
 
@@ -31,7 +32,7 @@ class PeriodSheet:
 
     @cached_property
     def periods(self) -> PeriodNames:
-        pages, dates, named = self._pages, list[str](), list[str]()
+        pages, dates, named = self._pages, [self._pages.draft.now], list[str]()
         page = pages.required("periods", pages.machines.names)
         for sheet in ("periods", "orders", "arrivals", "runs", "extra_time", "stops"):
             with pages.draft.faults.caught():
@@ -59,13 +60,27 @@ class PeriodSheet:
             row = next(row for row, place in enumerate(places) if place in places[:row])
             first = places.index(places[row])
             raise FileError(f"{where(row)}: {quoted(texts[row])} is the period of {where(first)}: make them one row")
-        periods, self.rows = PeriodNames(labels, order, page.prefix), np.argsort(places)
+        periods, self.rows = PeriodNames(labels, order, page.prefix, pages.draft.zone), np.argsort(places)
         periods.check_offsets(dates)
         for period, date in enumerate(periods.dates if page.has("start") else ()):
             start = self._start(page, periods, self.rows[period])
             periods.starts[period] = date + start if start and date.time() == time() else date
         if last := pages.draft.lengths.get(LAST_PERIOD):
             periods.last_length = int(last) * SECOND
+        elif periods.starts and not pages.draft.has_old_defaults:
+            periods.horizon = periods.cycle.start_of(len(periods))
+        periods = self._from_now(periods, pages.draft.now) if pages.draft.now else periods
+        self.places, self.rows = np.array(places) - periods.passed, self.rows[periods.passed :]
+        return periods
+
+    def _from_now(self, periods: PeriodNames, text: str) -> PeriodNames:
+        if (now := periods.moment(text)) is None:
+            wanted = "must be a date and time" if periods.starts else "needs periods that are dates with a year"
+            raise FileError(f"the setting {NOW}, {quoted(text)}, {wanted}: correct or delete it")
+        if now >= max(periods.cycle.start_of(len(periods)), periods.starts[-1] + periods.last_length):
+            raise FileError(f"the setting {NOW}, {quoted(text)}, is after the last period: delete it, and use roll")
+        periods = periods.since(now)
+        self._pages.draft.needs_minutes |= now > periods.starts[0] and bool((now - periods.starts[0]) % HOUR)
         return periods
 
     def _period_names(self, page: Page, order: str | None) -> list[str]:
@@ -97,7 +112,7 @@ class PeriodSheet:
 
     def length(self) -> PeriodLength | None:
         """From the setting, the dates, or a word such as week in the periods' heading or names."""
-        periods, page = self.periods, self._pages.required("periods")
+        periods, page = self.periods.whole, self._pages.required("periods")
         if given := self._pages.draft.lengths.get(PERIOD_LENGTH):
             return PeriodLength(given, given)
         if not (starts := periods.starts):
@@ -111,18 +126,19 @@ class PeriodSheet:
 
     def read(self) -> None:
         page, periods = self._pages.required("periods", self._pages.machines.names), self.periods
-        self._pages.labels["period"], rows = periods.names, np.argsort(self.rows)
+        self._pages.labels["period"], rows = periods.names, self.places
         if "start" in page.places and not periods.starts:
             page.pass_over("start")
         self._pages.read_columns("periods", page, rows)
         self.hours.read_ends(page, self.rows.tolist())
-        is_needed = np.array([end is None for end in self.hours.ends])[rows]
+        is_needed = np.array([end is None for end in self.hours.ends])[rows.clip(0)] & (rows >= 0)
         remedy = "give its time, or 0 if it is down"
         self._pages.read_matrix("time_limit", page, rows, periods, self._pages.machines, remedy, is_needed)
-        has_times = len(self._pages.draft.parts[-1].cells.column) == len(page) * len(self._pages.machines)
+        has_times = len(self._pages.draft.parts[-1].cells.column) == len(periods) * len(self._pages.machines)
         self._pages.draft.needs_minutes |= not has_times or self._pages.options.in_minutes
 
     def read_extra_time(self) -> None:
         if page := self._pages.page("extra_time", self._pages.machines.names):
-            rows = page.rows_for("period", self.periods, find=partial(self.periods.place, rule="exact"))
+            whole = self.periods.whole
+            rows = page.rows_for("period", whole, find=partial(whole.place, rule="exact")) - self.periods.passed
             self._pages.read_matrix("extra_time", page, rows, self.periods, self._pages.machines, is_needed=False)

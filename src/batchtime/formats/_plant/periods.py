@@ -4,25 +4,26 @@ import re
 from bisect import bisect_left, bisect_right
 from calendar import SUNDAY
 from collections.abc import Callable, Iterable, Sequence
-from datetime import datetime, time, timedelta, timezone
+from copy import copy
+from datetime import datetime, time, timedelta, timezone, tzinfo
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
-from statistics import multimode
 from typing import Literal
-
-from dateutil.relativedelta import relativedelta
 
 from batchtime._input.dates import DAY_FIRST, moment_in, sensible_orders
 from batchtime._model.cells import Plain, Typed, date_cell
+from batchtime._plant.calendar import Offsets
 from batchtime.formats._cells.faults import FileError, quoted
 from batchtime.formats._cells.periods import SAY_WHICH
 from batchtime.formats._cells.times import DAYS_TO_1904, serial_moment
+from batchtime.formats._plant.cycle import DAY, Cycle, last_length, midnight, months_apart
 from batchtime.formats._plant.names import Names
 
 # A date that is "due" may be a whole day of shifts. Where it is "named", a period's own name means that period.
 Rule = Literal["exact", "due", "named", "arrival"]
 TOO_LATE = -1
-DAY, HOUR, _INSTANT = timedelta(days=1), timedelta(hours=1), timedelta(microseconds=1)
+HOUR, _INSTANT = timedelta(hours=1), timedelta(microseconds=1)
 
 _SERIAL = re.compile(r"\d{5}(?:\.\d+)?", re.ASCII)
 _SERIAL_DAYS = range(36_526, 73_051)  # the years 2000 to 2099; any other number is more likely a code
@@ -57,33 +58,6 @@ def order_of(texts: Iterable[str], could_be: Callable[[str], bool] = lambda _: T
     return next(iter(readings), None)
 
 
-def months_apart(starts: Sequence[datetime]) -> int:
-    """The least, if all are on one day of the month and at one time; and else 0."""
-    same_day = relativedelta(day=max(start.day for start in starts))
-    is_so = all(start == start + same_day and start.time() == starts[0].time() for start in starts)
-    return min((12 * (b.year - a.year) + b.month - a.month for a, b in pairwise(starts) if is_so), default=0)
-
-
-def months_on(starts: Sequence[datetime], months: int) -> list[datetime]:
-    return [start + relativedelta(months=months, day=max(each.day for each in starts)) for start in starts]
-
-
-def last_length(starts: list[datetime]) -> timedelta:
-    """Whole months if the periods are months, and otherwise the commonest gap, or on a tie the longer."""
-    if months := months_apart(starts):
-        return months_on(starts, months)[-1] - starts[-1]
-    return max(multimode(later - start for start, later in pairwise(starts)), default=DAY)
-
-
-def moved_on(starts: list[datetime], first: datetime) -> list[datetime]:
-    """So that they begin on that date, and at its time if they have times. Months stay months."""
-    months = months_on(starts, 12 * (first.year - starts[0].year) + first.month - starts[0].month)
-    if months_apart(starts) and months[0].date() == first.date():
-        return months
-    are_timed = time() not in (first.time(), starts[0].time())
-    return [start + (first - starts[0] if are_timed else first.date() - starts[0].date()) for start in starts]
-
-
 def _end_of(moment: datetime) -> datetime:
     """Midnight stands for the whole day, as a spreadsheet cannot tell it from a date with no time."""
     return moment + (DAY - _INSTANT) if moment.time() == time() else moment
@@ -101,17 +75,38 @@ def may_gain_an_hour(start: datetime, length: timedelta) -> bool:
 
 
 class PeriodNames(Names):
-    """`dates` has what the names say, and `starts` when the periods begin. Both are empty unless all are dates."""
+    """`dates` has what the names say, and `starts` when the periods begin. Both are empty unless all are dates.
 
-    def __init__(self, labels: Sequence[str], order: str | None = None, home: str = "sheet 'periods'") -> None:
+    Those that have `passed` by `now` are only in the `whole`.
+    """
+
+    def __init__(
+        self, labels: Sequence[str], order: str | None = None, home: str = "sheet 'periods'", zone: tzinfo | None = None
+    ) -> None:
         """`order` is that of day and month, if it is known."""
         super().__init__("period", home, labels)
-        self.order = order
+        self.order, self.whole, self.passed = order, self, 0
         stated = list(filter(None, map(self._stated, labels)))
-        self._zoned = [moment for moment in stated if moment.tzinfo]
-        dates = [moment.replace(tzinfo=None) for moment in stated]
+        zoned = [moment for moment in stated if moment.tzinfo]
+        dates = [
+            (moment.astimezone(zone) if zone and moment.tzinfo else moment).replace(tzinfo=None) for moment in stated
+        ]
         self.dates = dates if len(dates) == len(labels) and all(a < b for a, b in pairwise(dates)) else []
         self.starts, self.last_length = list(self.dates), last_length(self.dates) if self.dates else DAY
+        self.zone = zone or (Offsets(zoned) if zoned else None)
+        self.now: datetime | None = None
+        self.horizon: datetime | None = None  # from when an order is too late for the last, if not by its length
+
+    def since(self, now: datetime) -> "PeriodNames":
+        """A period has passed once the next has begun."""
+        left, passed = copy(self), max(bisect_right(self.starts, now) - 1, 0)
+        Names.__init__(left, self.noun, self.home, self.names[passed:])
+        left.now, left.passed, left.dates, left.starts = now, passed, self.dates[passed:], self.starts[passed:]
+        return left
+
+    @cached_property
+    def cycle(self) -> Cycle:
+        return Cycle(self.whole.starts, self.last_length)
 
     def _stated(self, text: str) -> datetime | None:
         """To the nearest second, and with its own offset."""
@@ -121,26 +116,22 @@ class PeriodNames(Names):
         return (min(moment, moment.replace(year=_LAST_YEAR, day=1)) + 500_000 * _INSTANT).replace(microsecond=0)
 
     def moment(self, text: str) -> datetime | None:
-        """By the plant's clock. With an offset, it is converted to that of the period that it falls in, if any."""
+        """By the plant's clock. With an offset, it is converted to the plant's zone, if that is known."""
         if not self.starts or (moment := self._stated(text)) is None:
             return None
-        if moment.tzinfo and self._zoned:
-            moment = moment.astimezone(self._zoned[max(bisect_right(self._zoned, moment) - 1, 0)].tzinfo)
-        return moment.replace(tzinfo=None)
+        return (moment.astimezone(self.zone) if moment.tzinfo and self.zone else moment).replace(tzinfo=None)
 
     def check_offsets(self, texts: Iterable[str]) -> None:
         zoned = {each.utcoffset(): text for text in texts if (each := self._stated(text)) and each.tzinfo}
-        if self.starts and not self._zoned and len(zoned) > 1:
+        if self.starts and not self.zone and len(zoned) > 1:
             raise FileError(
                 f"{' and '.join(map(quoted, [*zoned.values()][:2]))} have different offsets from UTC, and the periods "
-                "have none: give the periods theirs, or write all times by the plant's clock"
+                "have none: give the setting time_zone, or write all times by the plant's clock"
             )
 
     def lengths(self) -> list[timedelta]:
-        """As they pass, where offsets from UTC show that, and else by the clock."""
-        starts = self._zoned if len(self._zoned) == len(self.starts) else self.starts
-        utc = [start.astimezone(timezone.utc) if start.tzinfo else start for start in starts]
-        return [*(later - start for start, later in pairwise(utc)), self.last_length] if starts else []
+        """By the clock on the wall."""
+        return [*(later - start for start, later in pairwise(self.starts)), self.last_length] if self.starts else []
 
     def due(self, text: str, period: int) -> datetime:
         """When an order of that period is due. Orders keep this order however the periods are cut."""
@@ -156,11 +147,11 @@ class PeriodNames(Names):
 
     def usual_ends(self) -> list[datetime]:
         """Where no hours are known. A day's one period ends with its date."""
-        days = [datetime.combine(start, time()) for start in self.starts]
-        starts = days if len(set(days)) == len(days) else self.starts
+        days = list(map(midnight, self.whole.starts))
+        starts = days if len(set(days)) == len(days) else self.whole.starts
         lengths = [later - start for start, later in pairwise(starts)] + [self.last_length]
         most = DAY * 366 if months_apart(starts) else last_length(starts) if starts[1:] else self.last_length
-        return [start + min(length, most) for start, length in zip(starts, lengths, strict=True)]
+        return [start + min(length, most) for start, length in zip(starts, lengths, strict=True)][self.passed :]
 
     def cell(self, text: str, year_first: bool = False) -> str:
         """As a date, if it is just that; or `year_first`, if it is one in any spelling but that with an offset."""
@@ -173,10 +164,18 @@ class PeriodNames(Names):
         cell = date_cell(moment)
         return cell if year_first or serial_date(text) else Typed.of(cell.value, cell.form, without_midnight(text))
 
+    def cell_like(self, text: str, date: datetime) -> str:
+        """For another date: with an offset, or a midnight that is no whole day, if that text has one."""
+        if (stated := self._stated(text)) and stated.tzinfo and self.zone:
+            return date.replace(tzinfo=timezone(self.zone.utcoffset(date) or timedelta())).isoformat(" ")
+        return date_cell(date) if isinstance(self.cell(text, True), Typed) else str(date_cell(date, True))
+
     def _count_on(self, day: datetime) -> int:
-        return bisect_right(self.starts, _end_of(day)) - bisect_left(self.starts, day)
+        return bisect_right(self.whole.starts, _end_of(day)) - bisect_left(self.whole.starts, day)
 
     def why_not(self, text: str) -> str:
+        if self.passed and self.whole.place(text, "exact") is not None:
+            return f"{quoted(text)} has passed by the setting now: delete the row, or clear that and use roll"
         undated = [label for label in self.names if not self._stated(label)]
         is_so = undated and self._stated(text)
         hint = f". Other dates count only if all periods are dates, unlike {quoted(undated[0])}" if is_so else ""
@@ -198,4 +197,5 @@ class PeriodNames(Names):
             return first if end == first + 1 or moment in self.starts[first:end] else None
         if rule == "arrival":
             return first if first < len(self.starts) else TOO_LATE
-        return TOO_LATE if first == end and until - self.starts[-1] >= self.last_length else max(end - 1, 0)
+        is_later = until >= self.horizon if self.horizon else until - self.starts[-1] >= self.last_length
+        return TOO_LATE if first == end and is_later else max(end - 1, 0)

@@ -16,23 +16,25 @@ class Now(NamedTuple):
 
 
 class Progress:
-    """`clocks` has the time that each machine's has run in that period, and `left` what is left of the runs."""
+    """`left` has what is left of the runs, and `changing` of the changeovers that are under way, by their runs."""
 
     def __init__(self, plant: ReadPlant, now: Now) -> None:
         s, calendar = plant.schedule, plant.calendar
-        self._s, self.now, self.clocks = s, now, [0] * len(s.rate)
+        self._s, self.changing, clocks = s, dict[int, int](), [0] * len(s.rate)
         if calendar and now.moment is not None:
             seconds = (calendar.seconds_run(now.period, machine, now.moment) for machine in range(len(s.rate)))
-            self.clocks = [each // calendar.seconds for each in seconds]
+            clocks = [each // calendar.seconds for each in seconds]
         self.left, self.lanes = dict[int, Run](), dict[int, Ints]()  # by number; and what each machine ran last
         self.begun, self._done, self.cut = set[int](), dict[int, Run](), dict[int, int]()
         for number, run in s.runs.items():
-            clock = self.clocks[run.machine] if run.period == now.period else 0
+            clock = clocks[run.machine] if run.period == now.period else 0
             since = clock - s.start(number) + run.setup  # its changeover
             if run.period < now.period:
                 since = run.setup + run.time
             elif since < 0 or not (since or s.changeover(number)):
                 self.left[number] = run
+                if run.period == now.period and -since < s.changeover(number):
+                    self.changing[number], self.lanes[run.machine] = -since, run.products
                 continue
             time = min(max(since - run.setup, 0), run.time)
             if since < run.setup + run.time:

@@ -5,6 +5,7 @@ What is written bears a stamp of its origin and its parts. While it is untouched
 
 import io
 import os
+import re
 import zipfile
 import zlib
 from collections import Counter
@@ -87,7 +88,13 @@ def _lost_cells(old: Content, stamp: bytes, new: Content, origin: str | None) ->
             continue
         if lacking := _cells(theirs, title) - (_cells(ours, titles[name]) if name in titles else Counter()):
             lost.append(f"in the sheet {quoted(title)} {listed(dict.fromkeys(str(cell) for _, cell in lacking), 4)}")
-    return lost + ["its formulas"] * (isinstance(theirs, WorkbookSource) and theirs.workbook.has_formulas)
+    return lost + ["its formulas"] * bool(_formulas(theirs) - _formulas(ours))
+
+
+def _formulas(source: Source) -> Counter[str]:
+    """Without their rows' numbers, which a copy may change."""
+    looks = map(source.workbook.look, source.titles) if isinstance(source, WorkbookSource) else ()
+    return Counter(re.sub(r"(?<=[A-Z$])[0-9]+", "", text) for look in looks for text, _ in look.formulas.values())
 
 
 def _source(content: Content) -> Source:

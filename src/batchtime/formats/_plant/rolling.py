@@ -1,6 +1,7 @@
 """The plant as it stands at a later moment, if its plan was followed."""
 
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
@@ -14,17 +15,17 @@ from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
 from batchtime._input.wording import counted, warn
 from batchtime._model.cells import CopiedRows, Plain, Rows, date_cell
+from batchtime._plant.calendar import SECOND
 from batchtime.formats._cells.faults import naming, quoted
 from batchtime.formats._cells.numbers import spell
 from batchtime.formats._cells.words import folded
 from batchtime.formats._plant.build import ReadPlant
-from batchtime.formats._plant.layout import OVERDUE, TIME_UNIT
+from batchtime.formats._plant.layout import NOW, OVERDUE, TIME_UNIT
+from batchtime.formats._plant.moved_periods import move_periods, now_at
 from batchtime.formats._plant.order_book import counts_in
-from batchtime.formats._plant.periods import HOUR
 from batchtime.formats._plant.progress import Now, Progress
 from batchtime.formats._plant.reading import plant_in_sheets
 from batchtime.formats._plant.replacing import Content
-from batchtime.formats._plant.rolled_calendar import RolledCalendar, now_at
 from batchtime.formats._plant.writing import FOLDER, copied, for_path, form_of, plant_json, written_anew
 from batchtime.formats._reports.plan import PlanReport
 from batchtime.formats._reports.runs import runs_sheet, worked_out
@@ -40,20 +41,20 @@ def rolled_content(plant: ReadPlant, to: str, path: str) -> Content:
             plant = written_anew(
                 plant.schedule, plant, FOLDER, {"runs": runs_sheet(PlanReport(plant.schedule, plant))}, {}
             )[1]
-    plant, now = _counted_to(to, plant)
-    roll = _Roll(plant, now, to)
+    roll = _Roll(*_counted_to(to, plant))
+    plant = roll.plant
     with naming(path):
         content, rolled = copied(plant, roll.copies, roll.settings, form, {}, roll.sheets)
         rolled.origin = origin
         return for_path(path, plant_json(rolled.schedule, rolled) if form == ".json" else content, rolled)
 
 
-def _counted_to(to: str, plant: ReadPlant) -> tuple[ReadPlant, Now]:
+def _counted_to(to: str, plant: ReadPlant) -> tuple[ReadPlant, Now, datetime | None]:
     """A plant in whole hours is read again in minutes, if the moment needs that."""
     assert plant.original
-    now, calendar, options = now_at(to, plant, plant.original), plant.calendar, plant.original.options
+    (now, date), calendar, options = now_at(to, plant, plant.original), plant.calendar, plant.original.options
     if now.moment is None or not calendar or (now.moment - calendar.starts[now.period]) % calendar.seconds == 0:
-        return plant, now
+        return plant, now, date
     if not options.in_minutes:
         return _counted_to(to, plant_in_sheets(plant.original.source, replace(options, in_minutes=True)))
     unit = plant.conversion.counted["time"].name
@@ -66,9 +67,9 @@ def _counted_to(to: str, plant: ReadPlant) -> tuple[ReadPlant, Now]:
 class _Roll:
     """It changes copies of the plant's sheets, and makes those that are new."""
 
-    def __init__(self, plant: ReadPlant, now: Now, to: str) -> None:
+    def __init__(self, plant: ReadPlant, now: Now, date: datetime | None) -> None:
         assert plant.original
-        self._plant, self._original, self._s = plant, plant.original, plant.schedule
+        self.plant, self._original, self._s = plant, plant.original, plant.schedule
         self._first, self._has_begun, self._progress = now.period, now.moment is not None, Progress(plant, now)
         self._report = PlanReport(self._progress.as_it_went(), plant)
         self._since = self._report.account.solution.delivered[: self._first].sum(axis=0)
@@ -86,7 +87,10 @@ class _Roll:
             runs = [f"{page.sheet.at(plant.run_rows[n])} by {time} {unit}".rstrip() for n, time in cut.items()]
             warn(f"good left too little of a component, so these runs were cut to what there was: {', '.join(runs)}")
         self.copies, self.settings = self._original.copies(), dict[str, str]()
-        self._calendar = RolledCalendar(plant, self._progress, to, self.copies, self.settings)
+        move_periods(plant, now.period, date, self.copies)
+        if date:  # an hour that comes twice is told by its offset
+            zoned = date.replace(tzinfo=self._original.periods.zone)
+            self.settings[NOW] = zoned.isoformat(" ") if date.fold else date_cell(date, True)
         self.sheets = {"runs": self._fixed_runs()}
         if self._first or self._has_begun:
             self._roll_stock()
@@ -96,7 +100,7 @@ class _Roll:
 
     def _fixed_runs(self) -> Rows:
         """What is left of them, without their times of day, which the others decided."""
-        plant, progress, (headings, *rows) = self._plant, self._progress, (sheet := runs_sheet(self._report))
+        plant, progress, (headings, *rows) = self.plant, self._progress, (sheet := runs_sheet(self._report))
         fixed, facts, kept, is_worked_out = plant.fixed, self._report.account.plant, [], worked_out(list(headings))
         if plant.marked_fixed is None and (dropped := len(progress.left.keys() - fixed)):
             warn(f"left out {counted(dropped, 'run')} still to come: to keep one, give it yes in a column fixed")
@@ -108,7 +112,10 @@ class _Roll:
                 )
         is_good = [bool(re.fullmatch(r"good\d+", folded(heading))) for heading in headings]
         for number, row in zip(self._s.runs, rows, strict=True):
-            if number not in fixed or (run := progress.left.get(number)) is None:
+            if (run := progress.left.get(number)) and number in progress.changing:
+                pause = [self._cell_of(run.period), row[1], Plain(progress.changing[number]), Plain(0)]
+                kept.append([*pause, *[""] * (headings.index("fixed") - len(pause)), "yes"])
+            if number not in fixed or run is None:
                 continue
             if run.time < facts.shortest_time(run.machine, run.products) and not self._s.carry_over:
                 where = self._original.pages["runs"].where(plant.run_rows[number])
@@ -117,11 +124,11 @@ class _Roll:
                 )
             is_stale = np.logical_or(is_worked_out, np.logical_and(is_good, number in progress.begun))
             cells = ["" if stale else cell for cell, stale in zip(row, is_stale, strict=True)]
-            kept.append([self._calendar.cells[run.period], row[1], Plain(run.time), Plain(run.setup), *cells[4:]])
+            kept.append([self._cell_of(run.period), row[1], Plain(run.time), Plain(run.setup), *cells[4:]])
         return CopiedRows([headings, *kept], 0, sheet.columns)
 
     def _spelt(self, name: str, amount: int, unit: str, product: int) -> str:
-        value = Fraction(int(amount), self._s.scale) / (self._plant.size_of(name, unit, product) or 1)
+        value = Fraction(int(amount), self._s.scale) / (self.plant.size_of(name, unit, product) or 1)
         # On the scale's own denominator, a decimal with no end gets digits enough to be read back exactly.
         text = spell(value.numerator * self._s.scale, value.denominator * self._s.scale)
         if Fraction(text) != value:
@@ -138,9 +145,9 @@ class _Roll:
         like: int | None = None,
     ) -> None:
         """Those rows' quantities, in the column's unit, or in that of the column that a new one is `like`."""
-        copy, unit = self.copies[sheet], self._plant.conversion.counted["quantity"].name
+        copy, unit = self.copies[sheet], self.plant.conversion.counted["quantity"].name
         units = copy.page.units_in(place if like is None or place < len(copy.page.headings) else like, name)
-        if not any(units) and unit and name == "on_hand" and not self._plant.own_units:
+        if not any(units) and unit and name == "on_hand" and not self.plant.own_units:
             copy.headings[place] += f" ({unit})"
             units[:] = unit
         for row, amount in amounts.items():
@@ -158,8 +165,8 @@ class _Roll:
             stock, shipped = stock + awaited, shipped - held
             warn(f"{self._in_words(awaited)} stays in stock and is not sent to outlets, as later orders await it")
         # What is still owed stays under zero.
-        withheld = np.broadcast_to(self._plant.withheld, s.demand.shape)[first + self._has_begun :].sum(axis=0)
-        on_hand = dict(enumerate(stock - withheld - (self._plant.owed - self._since).clip(0)))
+        withheld = np.broadcast_to(self.plant.withheld, s.demand.shape)[first + self._has_begun :].sum(axis=0)
+        on_hand = dict(enumerate(stock - withheld - (self.plant.owed - self._since).clip(0)))
         products, rows = self.copies["products"], range(len(stock))
         like = products.page.places["product"]
         self._write("products", products.place_of("on_hand"), "on_hand", on_hand, rows, like)
@@ -177,7 +184,7 @@ class _Roll:
     def _awaited_later(self, shipped: Ints) -> Ints:
         """Of what has gone to outlets, the part that orders after the last period need, and the stores had room for."""
         s, solution, awaited = self._s, self._report.account.solution, np.zeros_like(shipped)
-        lacks, book = np.zeros(len(shipped), object), self._plant.books.get("orders")
+        lacks, book = np.zeros(len(shipped), object), self.plant.books.get("orders")
         if book:
             np.add.at(lacks, book.products[book.periods < 0], book.open[book.periods < 0].astype(object))
         lacks = lacks - solution.stock[-1] - solution.outlet[self._first :].sum(axis=(0, 1))
@@ -213,20 +220,13 @@ class _Roll:
                 machines.columns[place][machine] = self._report.names[lanes[lane]] if lane < len(lanes) else ""
 
     def _roll_arrivals(self) -> None:
-        s, periods, first, calendar = self._s, self._original.periods, self._first, self._calendar
-        if book := self._plant.books.get("arrivals"):
+        s, periods, first = self._s, self._original.periods, self._first
+        if book := self.plant.books.get("arrivals"):
             copy = self.copies["arrivals"]
             copy.is_kept = (book.periods < 0) | (book.periods >= first + self._has_begun)
             cells = copy.columns[copy.page.places["period"]]
             for row, text in enumerate(copy.page.texts("period")):
-                # One that came during this period still counts from the next, as it did in the plan.
-                if (
-                    self._has_begun
-                    and book.periods[row] >= 0
-                    and (periods.moment(text) or datetime.max) <= calendar.starts[first]
-                ):
-                    cells[row] = calendar.cells[book.periods[row]]
-                elif periods.find(text) is None and (period := periods.counted(text)) is not None:
+                if periods.find(text) is None and (period := periods.counted(text)) is not None:
                     cells[row] = self._cell_of(period)
         waiting = []
         for period, product in np.argwhere(self._progress.made).tolist():
@@ -236,14 +236,16 @@ class _Roll:
             self._add_arrivals(waiting)
 
     def _cell_of(self, period: int) -> str:
-        """Periods after the last are taken to be as long as it is."""
-        cells, known, has_moved = self._calendar.cells, self._original.periods, self._first == len(self._s.demand)
-        if (later := period - has_moved * len(cells) + 1 - len(cells)) <= 0:
-            return cells[later - 1]
-        if not known.starts or later > (datetime.max - self._calendar.starts[-1]) // known.last_length:
-            return f"{cells[-1]} + {later}"
-        last, later_by = self._calendar.starts[-1], later * known.last_length
-        return date_cell(last + later_by if has_moved else max(known.starts[-1] + later_by, last + HOUR))
+        """It may be after the last."""
+        known = self._original.periods
+        if (later := period + 1 - len(known)) <= 0:
+            return known.cell(known.names[period], year_first=True)
+        if not known.starts:
+            return f"{known.names[-1]} + {later}"
+        try:
+            return date_cell(known.cycle.start_of(known.passed + period))
+        except (OverflowError, ValueError):
+            return date_cell(datetime.max.replace(microsecond=0))
 
     def _add_arrivals(self, waiting: list[tuple[int, str, int]]) -> None:
         """Each has its product, its period's cell and its quantity."""
@@ -253,7 +255,7 @@ class _Roll:
         stated, rows = copy.page.heading_units[places["quantity"]] if copy else "", list[list[str]]()
         for product, period, amount in waiting:
             unit = stated or (account.unit_of(product) if "unit" in places else "")
-            if not self._plant.size_of("planned", unit, product):
+            if not self.plant.size_of("planned", unit, product):
                 raise ValueError(
                     f"arrivals is in {quoted(unit)}, which cannot hold {quoted(self._report.names[product])}"
                 )
@@ -267,7 +269,7 @@ class _Roll:
             self.sheets["arrivals"] = CopiedRows([headings, *rows])
 
     def _roll_orders(self) -> None:
-        if (book := self._plant.books.get("orders")) is None:
+        if (book := self.plant.books.get("orders")) is None:
             return
         copy, since, lacks = self.copies["orders"], self._since.tolist(), {}
         for order in self._report.orders:
@@ -289,10 +291,13 @@ class _Roll:
         copy, periods = self.copies["orders"], self._original.periods
         cells, texts = copy.columns[copy.page.places["period"]], copy.page.texts("period")
         if periods.starts:
-            for row, period in overdue.items():
-                due = periods.due(texts[row], period)
-                if self._plant.due[row] is None and due != periods.due(texts[row], len(periods)):
-                    cells[row] = date_cell(due)  # it named the day's first shift, and would now mean the whole day
+            dates = sorted(set(filter(None, self.plant.due)))
+            for row, period in ((row, period) for row, period in overdue.items() if self.plant.due[row] is None):
+                # It named a period, and would now be read as a date, which may change its turn among the others.
+                due, as_date = self.plant.ends[period] - SECOND, periods.deadline(texts[row], "due") or datetime.min
+                is_passed = bisect_left(dates, min(due, as_date)) < bisect_right(dates, max(due, as_date))
+                if is_passed or periods.due(texts[row], period) != periods.due(texts[row], len(periods)):
+                    cells[row] = date_cell(due)
             return
         before, counts = counts_in(copy.page, OVERDUE), copy.columns[copy.place_of(OVERDUE)]
         for row, period in overdue.items():

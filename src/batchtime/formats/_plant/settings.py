@@ -3,6 +3,7 @@
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
+from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from batchtime.formats._cells.units import unit_of
 from batchtime.formats._cells.words import folded, normal, unit_in
 from batchtime.formats._plant.draft import PlantDraft
 from batchtime.formats._plant.headings import COLUMN_OF_FIELD, COLUMNS, PlantVocabulary
-from batchtime.formats._plant.layout import COLUMN, DECIMALS, FLAGS, SETTINGS, UNIT_SETTINGS, VERSION
+from batchtime.formats._plant.layout import COLUMN, DECIMALS, FLAGS, NOW, SETTINGS, TIME_ZONE, UNIT_SETTINGS, VERSION
 from batchtime.formats._plant.names import nearest
 from batchtime.formats._plant.page import A_NUMBER, Page
 from batchtime.formats._schema.decimals import MOST_DECIMALS
@@ -69,6 +70,11 @@ def _settle(text: str, value: str, where: str, draft: PlantDraft, vocabulary: Pl
                 draft.given_units[dimension] = unit
             else:
                 wanted = f"a unit of {dimension}, such as {'s, min or h' if dimension == 'time' else 'kg'}"
+        elif name == NOW:
+            draft.now = value
+        elif name == TIME_ZONE:
+            zone = {each.casefold(): each for each in available_timezones()}.get(value.casefold().replace(" ", "_"))
+            draft.zone, wanted = ZoneInfo(zone) if zone else None, "" if zone else "a zone such as Europe/London"
         elif name == DECIMALS:
             draft.decimals = _DECIMALS.get(value)
             wanted = "" if value in _DECIMALS else f"a whole number up to {MOST_DECIMALS}"

@@ -1,39 +1,31 @@
-"""The periods' ends and the sheet of stops, and the machines' times held against them."""
+"""The periods' ends, and the machines' times held against those and the stops."""
 
 from collections.abc import Callable
-from datetime import datetime, time, timedelta
+from datetime import datetime, time, tzinfo
 from typing import Any
 
 import numpy as np
 
 from batchtime._input.conversion import UNLIMITED
 from batchtime._model.cells import date_cell, duration_cell
+from batchtime._plant.calendar import SECOND, Calendar, WallClock
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.conversion import Conversion
 from batchtime.formats._cells.faults import MOST_FAULTS, FileError, quoted
 from batchtime.formats._cells.numbers import is_empty
 from batchtime.formats._cells.times import time_of_day_in
-from batchtime.formats._plant.calendar import DAY, SECOND, Calendar, Span, Stops
-from batchtime.formats._plant.draft import check_plant_size
+from batchtime.formats._plant.cycle import DAY, midnight
 from batchtime.formats._plant.layout import LAST_PERIOD, TIME_UNIT
 from batchtime.formats._plant.page import Page
 from batchtime.formats._plant.pages import Pages
-from batchtime.formats._plant.periods import HOUR, PeriodNames, may_gain_an_hour, without_midnight
-
-_LONGEST_NIGHT = 16 * HOUR  # a longer stop past midnight more likely has its times the wrong way round
-_DAYS_PAST_THE_LAST = 7  # for which daily stops are laid out, as a plan may overrun
-_ONE_DAY = DAY * SECOND
-
-
-def _midnight(date: datetime) -> datetime:
-    return datetime.combine(date, time())
+from batchtime.formats._plant.periods import HOUR, PeriodNames, may_gain_an_hour
+from batchtime.formats._plant.stops import StopSheet, by_machine
 
 
 class WorkingHours:
     def __init__(self, pages: Pages, periods: Callable[[], PeriodNames]) -> None:
         self._pages, self._periods = pages, periods
-        self.ends = pages.original.ends
-        self._stops: dict[int, list[Span]] = {}  # by machine, or -1 for all
+        self.ends, self._stops = list[datetime | None](), StopSheet()
         self._given: Any = None  # the times in the sheet of periods
 
     def read_ends(self, page: Page, rows: list[int]) -> None:
@@ -49,8 +41,8 @@ class WorkingHours:
         starts = periods.starts
         for period, (text, (hour, date), start) in enumerate(zip(texts, cells, starts, strict=True)):
             if hour is not None:
-                date = _midnight(start) + hour
-                date += _ONE_DAY * (date <= start)
+                date = midnight(start) + hour
+                date += DAY * (date <= start)
             if date and start < date <= (starts[period + 1 : period + 2] or [date])[0]:
                 self.ends[period] = date
                 self._pages.draft.needs_minutes |= bool((date - start) % HOUR)
@@ -60,41 +52,19 @@ class WorkingHours:
                     f"{date_cell(start, True)}, and the next period's: give it one, such as 14:00"
                 )
         if last := self.ends[-1]:
-            periods.last_length = max(periods.last_length, last - starts[-1])
+            periods.last_length = periods.whole.last_length = max(periods.last_length, last - starts[-1])
 
     def read_stops(self) -> None:
         if (page := self._pages.page("stops")) is None:
             return
         if not (dated := self._periods()).starts:
             raise FileError(f"{page.at_header}: stops need periods that are dates with a year: give them those")
-        origin, self._pages.draft.needs_minutes = dated.starts[0], True
-        days = range(-1, (dated.starts[-1] - origin + dated.last_length).days + _DAYS_PAST_THE_LAST)
-        check_plant_size(
-            "the daily stops", sum(time_of_day_in(text) is not None for text in page.texts("to")), len(days)
-        )
-        for row, machine in enumerate(page.looked_up_or_any("machine", self._pages.machines).tolist()):
-            with page.faults.caught():
-                begin, end, is_daily = self._stop(page, row, _midnight(origin))
-                first, last = (begin - origin) // SECOND, (end - origin) // SECOND
-                spans = [(first + day * DAY, last + day * DAY) for day in (days if is_daily else [0])]
-                self._stops.setdefault(machine, []).extend(spans)
+        self._pages.draft.needs_minutes = True
+        self._stops.read(self._pages, page, dated, WallClock(dated.starts[0], self._zone))
 
-    def _stop(self, page: Page, row: int, day: datetime) -> tuple[datetime, datetime, bool]:
-        """Its beginning, its end, and whether it is daily; if so, on that day."""
-        texts = [page.texts(column)[row] for column in ("from", "to")]
-        (begin, end), (first, last) = map(self._periods().moment, texts), map(time_of_day_in, texts)
-        if is_daily := first is not None and last is not None:
-            begin, end = day + (first or timedelta()), day + (last or timedelta())
-            end += _ONE_DAY * (end < begin and end + _ONE_DAY - begin <= _LONGEST_NIGHT)
-        stop = f"{page.where(row)}: the stop from {quoted(texts[0])} to {quoted(texts[1])}"
-        if not (begin and end) or (is_daily and end - begin > _ONE_DAY):
-            raise FileError(f"{stop} must have two times of day, as 10:00, or two dates with times: correct them")
-        if not is_daily and ":" not in "".join(map(without_midnight, texts)) and begin.time() == end.time() == time():
-            end += _ONE_DAY  # plain dates cover both days whole
-        if end <= begin:
-            remedy = "swap them, or split it at 24:00" if is_daily else "swap them, or give it a later end"
-            raise FileError(f"{stop} ends {'as' if end == begin else 'before'} it begins: {remedy}")
-        return begin, end, is_daily
+    @property
+    def _zone(self) -> tzinfo | None:
+        return self._pages.draft.zone if self._pages.draft.has_old_defaults else self._periods().zone
 
     def fit(self, arrays: dict[str, Any], conversion: Conversion) -> Calendar | None:
         """It gives the arrays their `time_limit` and `regular_time`."""
@@ -102,15 +72,11 @@ class WorkingHours:
         regular = self._given = arrays["time_limit"]
         extra = arrays.pop("extra_time", np.zeros_like(regular))
         if dated.starts and seconds:
-            shared = Stops(self._stops.get(-1, ()))
-            stops = [
-                Stops([*self._stops.get(-1, ()), *self._stops[machine]]) if machine in self._stops else shared
-                for machine in range(regular.shape[1])
-            ]
-            over = dated.starts[-1] + min(dated.last_length, datetime.max - dated.starts[-1])
-            calendar = Calendar([*dated.starts, over], self.ends, stops, int(seconds))
-            regular, extra = calendar.fit(regular, extra)
-        elif self._stops or (regular < 0).any():
+            stops, breaks = (by_machine(each, regular.shape[1]) for each in (self._stops.stops, self._stops.breaks))
+            over = dated.starts[-1] + min(dated.last_length, datetime.max - DAY - dated.starts[-1])
+            calendar = Calendar([*dated.starts, over], self.ends, stops, breaks, int(seconds), self._zone)
+            regular, extra = calendar.fit(regular, extra, calendar.moment_of(dated.now or dated.starts[0]))
+        elif self._stops.stops or (regular < 0).any() or (dated.now and dated.now > dated.starts[0]):
             raise FileError(
                 f"times of day need a unit of time: give the rates one, as kg/h, or the setting {TIME_UNIT}"
             )
@@ -123,11 +89,11 @@ class WorkingHours:
         if not ((periods := self._periods()).starts and (seconds := conversion.seconds)):
             return
         original, unit = self._pages.original, conversion.counted["time"].name
-        page, rows = original.pages["periods"], np.argsort(original.places["periods"])
+        page, rows = original.pages["periods"], np.argsort(original.places["periods"])[periods.passed :]
         longest = np.where(self._given < UNLIMITED, self._given, 0)
         for period, (start, end, length) in enumerate(zip(periods.starts, self.ends, periods.lengths(), strict=True)):
             length = end - start if end else length
-            most = (length + HOUR * may_gain_an_hour(start, length)) // SECOND // seconds
+            most = (length + HOUR * (bool(periods.zone) or may_gain_an_hour(start, length))) // SECOND // seconds
             for machine in np.flatnonzero(longest[period] > most)[:MOST_FAULTS]:
                 remedy = f", or give the setting {LAST_PERIOD}" if period == len(self.ends) - 1 and not end else ""
                 page.faults.add(

@@ -7,14 +7,15 @@ from itertools import combinations
 from batchtime._input.wording import counted, warnings_as_notes
 from batchtime._model.cells import SHOWN, Rows, duration_cell
 from batchtime._plant.argument_table import NUMERIC
+from batchtime._plant.calendar import SECOND
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.bytes import replace_file
 from batchtime.formats._cells.delimited import write_delimited
 from batchtime.formats._cells.faults import FileError, naming, quoted
+from batchtime.formats._cells.formulas import keep_looks
 from batchtime.formats._cells.workbook import Workbook
 from batchtime.formats._cells.workbook_writer import write_workbook
 from batchtime.formats._plant.build import ReadPlant, build_plant
-from batchtime.formats._plant.calendar import SECOND
 from batchtime.formats._plant.folder import replace_sheets
 from batchtime.formats._plant.json_form import read_plant_json, write_plant_json
 from batchtime.formats._plant.layout import PERIOD_LENGTH, REPORTS, UNIT_SETTINGS
@@ -112,6 +113,8 @@ def copied(
     pairs = [pair for pair in pins.items() if pair[1]]
     for pinned in (some for count in range(len(pairs) + 1) for some in combinations(pairs, count)):
         sheets = plant.original.sheets(copies, settings | dict(pinned), form == ".xlsx")
+        if form == ".xlsx" and isinstance(plant.original.source, WorkbookSource):
+            keep_looks(plant.original.source.workbook, {**front, **sheets, **back})
         try:
             content, copy = _written({**front, **sheets, **back}, form)
         except FileError as error:

@@ -11,11 +11,11 @@ from batchtime._input.annotations import Ints
 from batchtime._model.breach import worded
 from batchtime._model.wording import Wording, printable
 from batchtime._plant.arguments import RANGE
+from batchtime._plant.calendar import Calendar, Span
 from batchtime._schedule.balance import least_onwards
 from batchtime._schedule.schedule import Schedule, plant_of, solution_and_breaches
 from batchtime._schedule.solution import order_outcomes, timetable, wording_of
 from batchtime.formats._plant.build import ReadPlant
-from batchtime.formats._plant.calendar import Calendar, Span
 
 _MOST_DECIMALS = 6
 

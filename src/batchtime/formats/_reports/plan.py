@@ -12,10 +12,10 @@ from batchtime._input.conversion import UNLIMITED
 from batchtime._input.wording import counted
 from batchtime._model.cells import Plain, date_cell
 from batchtime._model.wording import printable
+from batchtime._plant.calendar import SECOND
 from batchtime._schedule.default_names import with_default_names
 from batchtime._schedule.schedule import Schedule, plant_of
 from batchtime.formats._plant.build import ReadPlant
-from batchtime.formats._plant.calendar import SECOND
 from batchtime.formats._plant.layout import OVERDUE
 from batchtime.formats._plant.order_book import counts_in
 from batchtime.formats._plant.original import Copy
@@ -66,7 +66,10 @@ class PlanReport:
             return [False] * len(self.orders)
         counts = counts_in(original.pages["orders"], OVERDUE)
         pairs = zip(self.orders, self._due, strict=True)
-        return [due <= original.periods.starts[0] if due else bool(counts[order.row]) for order, due in pairs]
+        return [
+            due <= (original.periods.now or original.periods.starts[0]) if due else bool(counts[order.row])
+            for order, due in pairs
+        ]
 
     @cached_property
     def _ready(self) -> list[datetime | None]:

@@ -37,6 +37,8 @@ class Summary:
         self._running, self._busy = account.running.sum(axis=0).tolist(), account.busy.sum(axis=0).tolist()
         self._bought = {machine: time for machine, time in enumerate(account.bought.sum(axis=0).tolist()) if time}
         self._under_safety = np.maximum(self._s.safety_stock - account.solution.stock, 0)
+        book = report.plant.books.get("orders")
+        self._later = int(((book.periods < 0) & (book.open > 0)).sum()) if book else 0
         self._unsold = {name: int(units.sum()) for name, units in account.unsold.items()}
 
     def text(self) -> str:
@@ -72,6 +74,8 @@ class Summary:
             on_time, short = sum(self._report.on_time), sum(order.complete is None for order in orders)
             rest = f", {len(orders) - on_time - short:,} late and {short:,} short" if on_time < len(orders) else ""
             lines.append(f"{on_time:,} of {counted(len(orders), 'order')} on time{rest}.")
+        if self._later:
+            lines.append(f"Kept for a later plan: {counted(self._later, 'order')}.")
         if unsold := [f"{self._in_unit(units)} is {name}" for name, units in self._unsold.items() if units]:
             lines.append(f"Of what is made, {joined(unsold).replace('is to', 'goes to')}.")
         if rival := self._report.rival:
@@ -126,6 +130,7 @@ class Summary:
         members |= {} if self._bound is None else {"bound": self._money(self._bound)}
         members["money"] = {name: self._money(amount) for name, amount in account.solution.money.items()}
         members |= {name: self._quantity(amount) for name, amount in self._orders.items()}
+        members["later_orders"] = self._later
         members["margins"] = {name: self._money(account.money[name]) for name in ("sold", *self._unsold)}
         members["surplus"] = self._quantity(sum(self._unsold.values()))
         use = zip(self._words.along("machine") or (), self._time, self._running, self._busy, strict=True)
