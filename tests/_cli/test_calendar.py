@@ -62,6 +62,26 @@ def test_an_order_due_on_saturday_is_made_by_friday(run):
     assert (found["on_time"], found["later_orders"]) == (2400, 1)
 
 
+def test_a_breakdown_during_a_changeover(run):
+    changes = {
+        "products": "product,margin\nA,2\nB,2\n",
+        "rates": "product,M (kg/h)\nA,60\nB,60\n",
+        "changeover_time": "from,to,time (min)\nA,B,90\nB,A,90\n",
+        "orders": PLANT["orders"] + "B,2027-03-02,60",
+        "runs": "period,machine,time (min),lane\n2027-03-01,M,60,A\n2027-03-01,M,60,B\n",
+    }
+    run("roll", plant(**changes), "--to", "2027-03-01 07:20", "-o", "now")
+    assert next([own["from"][8:], own["to"][8:]] for own in planned(run, "now")["runs"]) == ["01 07:20", "01 08:30"]
+    Path("now/stops.csv").write_text("from,to\n2027-03-01 07:30,2027-03-01 20:00\n")
+    run("plan", "now", "--moves", 2000, "-o", "again")
+    found = json.loads(run("check", "again", "--json"))
+    assert [(own["to"][8:], own["changeover"]) for own in found["runs"]] == [
+        ("01 07:30", 0),
+        ("02 07:00", 0),
+        ("02 08:00", 0),
+    ]
+
+
 SHIFTS = {"days": [(6, 14)], "two": [(6, 14), (14, 22)], "nights": [(22, 30)], "three": [(0, 8), (8, 16), (16, 24)]}
 
 
@@ -126,6 +146,7 @@ def test_months_move_by_months(run):
         ("from,to\nFri 12:00,Mon 07:00", [420, 480, 480, 480, 360]),
         ("from,to\nTuesday,wed", [480, 0, 0, 480, 480]),
         ('from,to,days\n,,"Mon-Tue, Fridays"', [0, 0, 480, 480, 0]),
+        ("from,to,days,week\n2027-03-02,2027-03-03,2,9", [480, 0, 0, 480, 480]),
         ("from,to,day\n2027-03-02,2027-03-02,Tue", [480, 0, 480, 480, 480]),
     ],
 )

@@ -16,6 +16,9 @@ from plants import FACTORY, folder_with
 
 import batchtime as bt
 from batchtime._cli.commands import main
+from batchtime._schedule.schedule import plant_of
+from batchtime.formats._files import load
+from batchtime.formats._schema.fields import Options
 
 MONDAY, HOUR = datetime(2027, 3, 1), timedelta(hours=1)
 # The hours at which each day's periods start and end.
@@ -161,6 +164,33 @@ def test_rolling_to_any_moment_changes_nothing(capsys, tmp_path, monkeypatch, ou
     )
 
 
+def net_position(path):
+    """What each product will have over, once every run, arrival and order has been counted, however late."""
+    plant = load(path, Options()).plant
+    s, (orders, arrivals) = plant.schedule, map(plant.books.get, ("orders", "arrivals"))
+    made = plant_of(s).made_by(s.runs.values())
+    net = (s.planned + made - plant_of(s).bill.used_for(made) - s.demand).sum(axis=0)
+    for book, sign in ((orders, -1), (arrivals, 1)):
+        if book:
+            np.add.at(net, book.products[book.periods < 0], sign * book.open[book.periods < 0])
+    return [Fraction(int(amount), s.scale) for amount in net]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_nothing_is_lost_as_the_weeks_move_on(run, tmp_path, seed):
+    rng = random.Random(seed)
+    _, starts, sheets = random_sheets(rng)
+    sheets["orders"] += "90,Bag,2027-03-17,700,a\n91,Sack,2027-06-01,7,a\n"
+    path, now = str(folder_with(tmp_path / "plant", sheets=sheets)), starts[0]
+    for step in range(4):
+        run("plan", path, "--moves", 1000, "-o", plan := f"plan{step}")
+        if runs := rows_of(f"{plan}/runs.csv"):
+            write_rows(f"{plan}/runs.csv", [row | {"fixed": "yes"} for row in runs])
+        now += rng.randrange(rng.choice([30, 200, 400]) * 60) * timedelta(minutes=1)
+        run("roll", plan, "--to", f"{now:%Y-%m-%d %H:%M}", "-o", path := f"now{step}")
+        assert net_position(path) == net_position(plan)
+
+
 def in_own_units(s, amounts):
     return [
         Fraction(int(amount), s.scale) / weight
@@ -242,3 +272,6 @@ def test_the_old_plan_is_a_start_from_the_moment_on(run, tmp_path):
     run("roll", folder_with(tmp_path / "plant", sheets=FACTORY), "--to", "2027-03-01 16:00", "-o", "now")
     summary = run("plan", "now", "--start", "plant", "--change-cost", 10_000, "--moves", 2000)
     assert "4 of 4 runs kept" in summary
+    pytest.importorskip("matplotlib")
+    run("check", "now", "--plot", "now.svg")
+    assert "14:00, from 16:00" in Path("now.svg").read_text("utf-8")

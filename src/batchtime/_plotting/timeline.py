@@ -161,10 +161,15 @@ class Timeline:
         axes.set_xticks(ticks, texts[0] if are_alike else [""] * len(ticks))
         axes.set_xlabel("time of day")
         for period, text_of_period in () if are_alike else enumerate(texts):
-            free = (self._ruler.width(f"{self._name('period', period)}: does not fit", 10) + 0.5) / width * self._end
+            free = (self._ruler.width(f"{self._heading(period)}: does not fit", 10) + 0.5) / width * self._end
             for tick, text in zip(ticks, text_of_period, strict=True):
                 if free < tick < self._end:
                     axes.text(tick, period * self._band + 0.55 * _HEADING, text, size=8, ha="center", va="center")
+
+    def _heading(self, period: int) -> str:
+        """The first may have begun before the plan does."""
+        start = self._account.calendar.starts[0] * (not period)
+        return self._name("period", period) + f", from {self._account.calendar.date_of(start):%H:%M}" * bool(start)
 
     def _draw_headings(self, axes: Any, width: float) -> None:
         broken = {breach.period for breach in self._account.breaches}
@@ -173,9 +178,7 @@ class Timeline:
             axes.axhspan(top + 0.04 * bool(period), top + _HEADING - 0.02, color="#ececec", linewidth=0, zorder=0)
             for row in np.flatnonzero(np.diff(np.sort(self._stages))) + 1:
                 axes.axhline(top + _HEADING + row * self._row, color="black", linewidth=0.8)
-            name = self._ruler.cut(self._name("period", period), 9, width / 2) + (
-                ": does not fit" if period in broken else ""
-            )
+            name = self._ruler.cut(self._heading(period), 9, width / 2) + ": does not fit" * (period in broken)
             axes.text(0.004 * self._end, top + 0.55 * _HEADING, name, size=9, va="center", **style | self._ruler.style)
 
     def _draw_boxes(self, axes: Any, boxes: list[Any], share: float, style: dict[str, Any]) -> None:

@@ -209,14 +209,31 @@ def _plant(
             scaled = f" (widths are times {scales['width']})" if scales["width"] > 1 and "wid" in str(error) else ""
             faults.add(f"{run.where}: {error}{scaled}; change the run, or delete it")
     faults.raise_any()
-    schedule.keep()
     fixed = None if draft.fixed is None else {number for number, row in rows.items() if row in draft.fixed}
+    if draft.now and fixed:
+        fixed |= _finish_changeovers(schedule, fixed)
+    schedule.keep()
     plant = ReadPlant(
         schedule, scales["width"], conversion, draft.original, "", books, turn, draft.due, ends, owed, withheld
     )
     plant.run_rows, plant.marked_fixed, plant.calendar = rows, fixed, calendar
     plant.good = {} if good is None else {number: good[row].tolist() for number, row in rows.items()}
     return plant
+
+
+def _finish_changeovers(s: Schedule, fixed: set[int]) -> set[int]:
+    """A roll leaves one as a machine's first pause. If a stop has taken its time, it goes on in these new pauses."""
+    pauses, times = set[int](), np.minimum(s.regular_time, s.time_limit)
+    for number in sorted(fixed):
+        run = s.run(number)
+        if len(run.products) or run.period or s.start(number) or run.time <= s.time_limit[0, run.machine]:
+            continue
+        s.change(number, time=(done := int(times[0, run.machine])))
+        for period, room in enumerate(times[1:, run.machine].tolist(), 1):
+            if time := min(run.time - done, room):
+                pauses.add(s.add([], time, period=period, machine=run.machine, position=0))
+                done += time
+    return pauses
 
 
 def _defaults(draft: PlantDraft, arrays: dict[str, Any], calendar: Calendar | None) -> dict[str, Any]:

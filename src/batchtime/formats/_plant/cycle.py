@@ -11,6 +11,7 @@ from typing import NamedTuple
 from dateutil.relativedelta import relativedelta
 
 DAY, WEEK = timedelta(days=1), timedelta(weeks=1)
+_NEVER = datetime(9999, 1, 1)
 
 
 def midnight(date: datetime) -> datetime:
@@ -71,11 +72,12 @@ class Cycle:
         self.turns = [turn for week in self.weeks for turn in week]
 
     def moved(self, date: datetime, rounds: int) -> datetime:
-        if not self.months:
-            return date + rounds * self._span
         last = monthrange(date.year, date.month)[1]
         day = self._day if date.day == min(self._day, last) else 31 if date.day == last else date.day
-        return date + relativedelta(months=rounds * self.months, day=day)
+        try:
+            return date + (relativedelta(months=rounds * self.months, day=day) if self.months else rounds * self._span)
+        except (OverflowError, ValueError):
+            return _NEVER
 
     def rounds_past(self, date: datetime, moment: datetime) -> int:
         """The fewest that move the date past that moment."""

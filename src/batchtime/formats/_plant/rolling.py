@@ -240,12 +240,9 @@ class _Roll:
         known = self._original.periods
         if (later := period + 1 - len(known)) <= 0:
             return known.cell(known.names[period], year_first=True)
-        if not known.starts:
-            return f"{known.names[-1]} + {later}"
-        try:
-            return date_cell(known.cycle.start_of(known.passed + period))
-        except (OverflowError, ValueError):
-            return date_cell(datetime.max.replace(microsecond=0))
+        return (
+            date_cell(known.cycle.start_of(known.passed + period)) if known.starts else f"{known.names[-1]} + {later}"
+        )
 
     def _add_arrivals(self, waiting: list[tuple[int, str, int]]) -> None:
         """Each has its product, its period's cell and its quantity."""

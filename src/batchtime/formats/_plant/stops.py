@@ -34,8 +34,10 @@ class StopSheet:
         self.stops, self.breaks = (defaultdict[int, list[Span]](list) for _ in range(2))
 
     def read(self, pages: Pages, page: Page, periods: PeriodNames, wall: WallClock) -> None:
-        if pages.draft.has_old_defaults and "weekdays" in page.places:
-            page.pass_over("weekdays")
+        if "weekdays" in page.places:  # beside dates alone, a column such as Days may be the user's own
+            is_own = all(map(periods.moment, page.texts("to"))) and not any(map(weekdays_in, page.texts("weekdays")))
+            if is_own or pages.draft.has_old_defaults:
+                page.pass_over("weekdays")
         self._page, self._periods = page, periods
         self._texts = {each: page.texts(each) for each in ("from", "to", "weekdays") if each in page.places}
         # A stop may have begun last week, and a plan may overrun.
