@@ -1,8 +1,10 @@
 from collections.abc import Callable, Iterable, Sequence
+from typing import final
 
 import numpy as np
 from numpy.typing import NDArray
 
+@final
 class Packer:
     @property
     def samples(self) -> list[str]: ...

@@ -1,5 +1,6 @@
 """Turn rows of cells into columns that hold each different text once."""
 
+cimport cython
 from libc.stdint cimport int32_t
 
 from array import array
@@ -9,6 +10,7 @@ import numpy as np
 cdef Py_ssize_t REMEMBERED = 2**15  # texts of a column; one with more is unlikely to repeat them
 
 
+@cython.final
 cdef class Packer:
     """One column. A cell that it is not given has the code -1."""
 
@@ -18,7 +20,7 @@ cdef class Packer:
     cdef int32_t last_code
     cdef int32_t[::1] room
 
-    def __init__(self):
+    def __cinit__(self):
         self.samples, self.places, self.room = [], {}, np.empty(0, np.int32)
 
     def codes(self, Py_ssize_t rows):
