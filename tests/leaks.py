@@ -173,8 +173,8 @@ def leak_in(count, call, error):
     repeat(count, call, error)
     after = usage()
     blocks, heap = after[0] - before[0], after[1] - before[1]
-    # A real leak takes at least one block, or 16 bytes, in every call.
-    if blocks > count // 20 or heap > count or after[2] != before[2]:
+    # A real leak takes at least one block, or 16 bytes, in every call. The heap's caches vary by several kilobytes.
+    if blocks > count // 20 or heap > 8 * count or after[2] != before[2]:
         return f"{blocks} blocks, {heap} bytes, references {before[2]} to {after[2]}"
     return None
 
