@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 MOST_HEADINGS = 2**14  # as many columns as Excel has
 DAY_ZERO = datetime(1899, 12, 30)  # from which a spreadsheet counts days
 
+WHOLE_ROW = -1  # as a cell's place
+
 Rows = list[Sequence[str]]  # the headings first
 Columns = list[tuple[str, list[str]]]  # each one's heading and cells
 
@@ -56,7 +58,7 @@ class CopiedRows(list[Sequence[str]]):
 
     lines: Sequence[int] = ()  # where each stood in the original, or 0 if it is new
     last_line = 0  # of the original
-    changed: Collection[tuple[int, int]] = ()  # its cells; with the place -1, a row that went or came
+    changed: Collection[tuple[int, int]] = ()  # its cells, and as a WHOLE_ROW those that went or came
     read: Collection[int] = ()  # the columns that make the plant, but for their `totals` rows
     totals: Collection[int] = ()
 

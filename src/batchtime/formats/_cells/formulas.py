@@ -6,14 +6,13 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from batchtime._model.cells import MOST_HEADINGS, CopiedRows, Look, Rows
+from batchtime._model.cells import MOST_HEADINGS, WHOLE_ROW, CopiedRows, Look, Rows
 from batchtime.formats._cells.workbook import MOST_ROWS, Workbook
 
 _CORNER = r"(\$?[A-Z]{1,3})?(?:(\$?)([0-9]{1,7}))?"
 _REFERENCE = re.compile(rf"((?:'(?:[^']|'')+'|[^!'\[\]:]+)!)?{_CORNER}(?:(:){_CORNER})?", re.IGNORECASE)
 # These depend on more than the cells that they name.
 _RESTLESS = re.compile(r"\b(?:TODAY|NOW|RAND\w*|OFFSET|INDIRECT|ROWS?|CELL|INFO|SHEETS?|SUBTOTAL|AGGREGATE)\(", re.I)
-_ALL_COLUMNS = -1
 
 
 class _Area(NamedTuple):
@@ -46,7 +45,7 @@ class _Sheet:
         self._unsettled[place].insert(bisect_left(self._unsettled[place], line), line)
 
     def is_unsettled(self, area: _Area) -> bool:
-        columns = (lines for place, lines in self._unsettled.items() if place == _ALL_COLUMNS or place in area.places)
+        columns = (lines for place, lines in self._unsettled.items() if place == WHOLE_ROW or place in area.places)
         is_shuffled = area.first < area.last and not self._is_in_order
         return is_shuffled or any(bisect_left(lines, area.first) < bisect_right(lines, area.last) for lines in columns)
 

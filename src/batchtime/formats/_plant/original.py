@@ -9,7 +9,7 @@ from itertools import zip_longest
 import numpy as np
 
 from batchtime._input.annotations import Ints
-from batchtime._model.cells import CopiedRows, Plain
+from batchtime._model.cells import WHOLE_ROW, CopiedRows, Plain
 from batchtime.formats._cells.delimited import unescaped
 from batchtime.formats._cells.faults import FileError
 from batchtime.formats._cells.numbers import parse, spell
@@ -98,7 +98,7 @@ class Copy:
         copy.lines, copy.last_line = lines, max([page.sheet.line, *page.sheet.whole.lines[-1:].tolist()])
         copy.read, copy.totals = {*range(len(self.headings))}.difference(page.others), totals
         gone = {*page.sheet.whole.lines.tolist()}.difference(lines) | ({end + 1} if 0 in lines else set())
-        copy.changed = {(line, -1) for line in gone} | self._changed(read)
+        copy.changed = {(line, WHOLE_ROW) for line in gone} | self._changed(read)
         return copy
 
     def _changed(self, lines: list[int]) -> set[tuple[int, int]]:

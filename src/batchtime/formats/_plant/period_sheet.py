@@ -1,7 +1,7 @@
 """The sheet of periods: their names, order, starts and times."""
 
 import re
-from datetime import datetime, time, timedelta
+from datetime import time, timedelta
 from fractions import Fraction
 from functools import cached_property, partial
 from statistics import median_low
@@ -17,7 +17,7 @@ from batchtime.formats._cells.numbers import is_empty, is_number
 from batchtime.formats._cells.periods import period_order
 from batchtime.formats._cells.times import time_of_day_in
 from batchtime.formats._cells.units import unit_of
-from batchtime.formats._plant.cycle import DAY, months_apart
+from batchtime.formats._plant.cycle import DAY, midnight, months_apart
 from batchtime.formats._plant.layout import LAST_PERIOD, NOW, PERIOD_LENGTH, SHEETS
 from batchtime.formats._plant.page import Page
 from batchtime.formats._plant.pages import Pages
@@ -102,7 +102,7 @@ class PeriodSheet:
         start = time_of_day_in(text := page.column(page.places["start"])[row])
         day = periods.moment(page.column(page.places["period"])[row])
         if start is None and day and (moment := periods.moment(text)):
-            start = moment - datetime.combine(day, time())
+            start = moment - midnight(day)
         if not is_empty(text) and (start is None or start.days):
             page.faults.add(
                 f"{page.where(row, page.places['start'])}: {quoted(text)} is no time of that day, as 06:00 is"
