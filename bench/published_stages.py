@@ -23,11 +23,12 @@ BEST_KNOWN = {
     "SET4.xlsx": 271_514,
     "SET5.xlsx": 239_289,
 }
+FROM_MIPLIB = "G512142", "G012142"  # whose copies there have whole capacities
 NEVER_LATE = 10**8
 
 
 def read(path: Path) -> dict:
-    return _stadtler_plant(path.read_text()) if path.suffix == ".txt" else _tablet_plant(path)
+    return _stadtler_plant(path.read_text(), path.stem in FROM_MIPLIB) if path.suffix == ".txt" else _tablet_plant(path)
 
 
 def _whole(values):
@@ -42,7 +43,7 @@ def _with_setups(rate, demand, setup_time, setup_cost):
     return plant | NO_OUTLETS | ONE_AT_A_TIME
 
 
-def _stadtler_plant(text):
+def _stadtler_plant(text, is_from_miplib):
     """Nothing may be late, and extra time costs 10,000."""
     table = {}
     for line in text.split():
@@ -51,6 +52,7 @@ def _stadtler_plant(text):
         else:
             rows.append(json.loads(line))
     products, capacity, scale = table["N_Product"][0], np.transpose(table["Cap"]), 100
+    capacity = np.floor(capacity + 1e-6) if is_from_miplib else capacity
     orders = np.transpose(table["Demand"][0])
     demand = np.pad(orders, [(0, 0), (0, products - orders.shape[1])])
     if not np.isin(table["Production_Time"], (0, 1)).all():

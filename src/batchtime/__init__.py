@@ -20,6 +20,8 @@ __all__ = [
     "Breach",
     "Horizon",
     "InfeasibleError",
+    "Operator",
+    "Planner",
     "Problem",
     "Run",
     "Schedule",
@@ -51,7 +53,8 @@ if _TYPE_CHECKING:
     from batchtime import instances, milp, reference
     from batchtime._horizon.horizon import Horizon
     from batchtime._planning.bound.columns import profit_bound
-    from batchtime._planning.planner import plan
+    from batchtime._planning.operators import Operator
+    from batchtime._planning.planner import Planner, plan
     from batchtime._planning.terms import Term
     from batchtime._plant.run import Run
     from batchtime._plotting.plan import plot
@@ -62,6 +65,8 @@ else:
     # These load on first use, to keep the import short.
     _HOMES = {
         "Horizon": "_horizon",
+        "Operator": "_planning.operators",
+        "Planner": "_planning.planner",
         "Run": "_plant.run",
         "Schedule": "_schedule.schedule",
         "ScheduleSolution": "_schedule.solution",

@@ -172,6 +172,8 @@ cdef Status schedule_changeover(ScheduleHandle schedule, int64_t run, int64_t* t
 cdef Status schedule_continues(ScheduleHandle schedule, int64_t run, bint* continues) noexcept nogil
 cdef Status schedule_idle(ScheduleHandle schedule, int64_t period, int64_t machine, int64_t* time) noexcept nogil
 cdef Status schedule_net(ScheduleHandle schedule, int64_t period, int64_t product, int64_t* units) noexcept nogil
+cdef Status schedule_stock(ScheduleHandle schedule, int64_t period, int64_t product, int64_t* units) noexcept nogil
+cdef Status schedule_backlog(ScheduleHandle schedule, int64_t period, int64_t product, int64_t* units) noexcept nogil
 cdef Status schedule_run_at(ScheduleHandle schedule, Py_ssize_t place, int64_t* run) noexcept nogil
 
 # It writes the first `room` of the products; `fields.count` says how many there are.

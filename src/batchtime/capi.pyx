@@ -332,6 +332,14 @@ cdef Status schedule_net(ScheduleHandle schedule, int64_t period, int64_t produc
     return status_of(lookups.net(<PlanState*>schedule, period, product, units))
 
 
+cdef Status schedule_stock(ScheduleHandle schedule, int64_t period, int64_t product, int64_t* units) noexcept nogil:
+    return status_of(lookups.stock(<PlanState*>schedule, period, product, units))
+
+
+cdef Status schedule_backlog(ScheduleHandle schedule, int64_t period, int64_t product, int64_t* units) noexcept nogil:
+    return status_of(lookups.backlog(<PlanState*>schedule, period, product, units))
+
+
 cdef Status schedule_run_at(ScheduleHandle schedule, Py_ssize_t place, int64_t* run) noexcept nogil:
     return status_of(lookups.run_at(<PlanState*>schedule, place, run))
 

@@ -7,11 +7,11 @@ import numpy as np
 
 import batchtime as bt
 from batchtime._planning.parameters import PARAMETERS
-from batchtime._planning.search.annealer import Annealer
+from batchtime._planning.annealing.annealer import Annealer
 from batchtime._planning.space import SearchSpace
+from batchtime._planning.terms import Terms
 
-KINDS = [name for name, *_ in PARAMETERS.move_odds]
-KEEPS_AMOUNTS, BUYS_TIME, PUSHES, FOLLOWS, USES_STOCK, WAITS = range(6)  # the habits
+KEEPS_AMOUNTS, BUYS_TIME, PUSHES, FOLLOWS, USES_STOCK, STAYS = range(6)  # the habits
 FULL_CLOCKS, KEPT_AMOUNTS = (), (KEEPS_AMOUNTS,)
 FILM = bt.instances.film_plant(12, 5, 2, 1, 3, 0.9, 1)
 DEMAND = np.random.default_rng(0).integers(0, 60, (6, 4))
@@ -36,12 +36,12 @@ def lanes(run):
 
 
 def outcomes(kind, plant=FILM, repair=None, count=150):
-    """For each move that was made from one good plan: the plans, and the runs that it added, removed and changed."""
+    """For each move of those operators from one good plan: the plans, and the runs that it added, removed and changed."""
     before, found = bt.plan(plant, moves=20_000), []
-    annealer = Annealer(SearchSpace(plant), before, 0, PARAMETERS)
-    for _ in range(count):
+    annealer, names = Annealer(SearchSpace(plant), before, 0, PARAMETERS, Terms(())), kind.split()
+    for turn in range(count):
         annealer.go_on_from(before)
-        if annealer.force(KINDS.index(kind), repair):
+        if annealer.force(names[turn % len(names)], repair):
             after = annealer.current.copy()
             old, new = before.runs, after.runs
             found.append(

@@ -6,7 +6,7 @@ def colour(run):
 
 
 def test_relane():
-    found = outcomes("relane")
+    found = outcomes("change_lane change_two_lanes add_lane drop_lane")
     for move in found:
         assert (move.added, move.removed, len(move.changed) <= 1) == ([], [], True)
         assert all((colour(old), old[2:]) == (colour(new), new[2:]) for old, new in move.changed)

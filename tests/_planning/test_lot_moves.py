@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
-from forcing import FILM, FULL_CLOCKS, KEPT_AMOUNTS, KINDS, LOTS, count, made, outcomes
+from forcing import FILM, FULL_CLOCKS, KEPT_AMOUNTS, LOTS, count, made, outcomes
+
+SHIFTS = "shift shift_part merge open_lot open_any_lot move_lot"
 
 
 @pytest.mark.parametrize("plant", [LOTS, LOTS.replace(carry_over=True, min_time=3)], ids=["set-ups", "carry-over"])
 def test_shift(plant):
-    found = outcomes("shift", plant, count=400)
+    found = outcomes(SHIFTS, plant, count=400)
     assert all(len(move.added + move.removed + move.changed) == 2 for move in found)
     assert np.mean([(made(move.after) == made(move.before)).all() for move in found]) > (
         0.9 if plant.carry_over else 0.999
@@ -17,7 +19,7 @@ def test_shift(plant):
 
 
 def test_an_overrun_is_passed_on():
-    alone, chained = (outcomes("shift", LOTS, repair, 400) for repair in (None, KEPT_AMOUNTS))
+    alone, chained = (outcomes(SHIFTS, LOTS, repair, 400) for repair in (None, KEPT_AMOUNTS))
     assert np.mean([(made(move.after) == made(move.before)).all() for move in chained]) > 0.99
     assert count(chained, chain=lambda m: len(m.added + m.removed + m.changed) > 2 and m.after.fits) >= 5
     assert sum(move.after.overtime for move in chained) < sum(move.after.overtime for move in alone)
@@ -32,7 +34,7 @@ def test_amounts_are_given_back_and_made_up():
     assert 2 * (kept < 0).sum() < (alone < 0).sum()
 
 
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "restore"])
+@pytest.mark.parametrize("kind", ["retime", "meet_order", "shift", "insert", "rebuild_colour", "change_lane", "swap"])
 def test_clocks_are_kept_full_and_never_overrun(kind):
     def idle(found):
         return sum(

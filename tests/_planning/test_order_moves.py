@@ -6,7 +6,7 @@ def keeps_the_runs(move):
 
 
 def test_relocate():
-    found = outcomes("relocate", LOTS)
+    found = outcomes("relocate join_colour split", LOTS)
     assert all(keeps_the_runs(move) for move in found if not move.added)
     assert all(len({new[2:4] for _, new in move.changed}) <= 1 for move in found)
     assert (
@@ -28,7 +28,7 @@ def test_rotate():
     def sequence(s, machine):
         return [number for number, run in s.runs.items() if run.machine == machine]
 
-    for move in outcomes("rotate", LOTS):
+    for move in outcomes("rotate rotate_blocks", LOTS):
         assert keeps_the_runs(move)
         assert [run[2:4] for run in move.after.runs.values()] == [run[2:4] for run in move.before.runs.values()]
         pairs = [pair for m in (0, 1) for pair in zip(sequence(move.before, m), sequence(move.after, m), strict=True)]

@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from forcing import FOLLOWS, KEEPS_AMOUNTS, PUSHES, USES_STOCK, WAITS, count, outcomes
+from forcing import FOLLOWS, KEEPS_AMOUNTS, PUSHES, USES_STOCK, STAYS, count, outcomes
 from schedules import QUANTITIES, scaled, some_valid_run, staged_plant
 from tiny_plants import best_by_brute_force, tiny_factory
 
@@ -136,10 +136,10 @@ def test_unlimited_clocks_with_stages(bound):
     assert bt.plan(bt.Schedule([1], [5], **OPEN | too_late, regular_time=3, extra_time_cost=2), moves=5000).profit == 3
 
 
-@pytest.mark.parametrize("habit", [PUSHES, FOLLOWS, USES_STOCK, WAITS])
+@pytest.mark.parametrize("habit", [PUSHES, FOLLOWS, USES_STOCK, STAYS])
 def test_a_shift_takes_the_other_stages_along(habit):
     plant = chain(holding_cost=[0, 1, 1, 1], backlog_cost=5, changeover_cost=40)
-    alone, kept = (outcomes("shift", plant, habits, 300) for habits in (None, (KEEPS_AMOUNTS, habit)))
+    alone, kept = (outcomes("shift open_lot merge", plant, habits, 300) for habits in (None, (KEEPS_AMOUNTS, habit)))
     assert count(alone, short=lambda move: move.after.shortage) >= 30
     assert not any(move.after.shortage for move in kept)
-    assert count(kept, several=lambda m: len({run.machine for run in m.added + m.removed}) > 1) >= 10 * (habit != WAITS)
+    assert count(kept, several=lambda m: len({run.machine for run in m.added + m.removed}) > 1) >= 10 * (habit != STAYS)

@@ -251,7 +251,7 @@ def test_a_term_may_not_edit(jit):
 def test_wrong_arguments(jit):
     function = jit(busy)
     for keywords, error, message in [
-        ({"per": "machine"}, ValueError, "the term busy: per is 'machine': must be one of product, clock"),
+        ({"per": "run"}, ValueError, "the term busy: per is 'run': must be one of product, clock"),
         ({"per": "clock"}, TypeError, r"the term busy cannot be called with \(s, period, machine\).*'price'"),
         ({"per": "clock", "args": np.ones(5)}, TypeError, "the term busy: args is an ndarray: must be a tuple"),
         ({"per": "clock", "args": (1,), "hard": 1}, TypeError, "the term busy: hard is an int"),

@@ -6,7 +6,7 @@ def only_times_change(move):
 
 
 def test_retime():
-    found = outcomes("retime", count=400)
+    found = outcomes("retime meet_order fill_clock fill_stores remove", count=400)
     assert all(only_times_change(move) and len(move.changed + move.removed) <= 1 for move in found)
     assert (
         count(found, longer=lambda m: any(new.time > old.time for old, new in m.changed), gone=lambda m: m.removed) >= 3

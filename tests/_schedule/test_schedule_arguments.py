@@ -117,7 +117,7 @@ def test_the_arguments_are_attributes(ruled):
         1,
     )
     assert [part.tolist() for part in (plain.planned, plain.surplus_margin, plain.colour)] == [[[1, 1]], [0, 0], [0, 0]]
-    assert (plain.changeover_time.tolist(), hasattr(plain, "on_hand")) == ([[4] * 3] * 3, False)
+    assert (plain.changeover_time.tolist(), plain.on_hand.tolist()) == ([[4] * 3] * 3, [1, 1])
     with pytest.raises(ValueError, match="WRITEABLE"):
         plain.changeover_time.flags.writeable = True
 

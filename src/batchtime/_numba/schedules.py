@@ -25,7 +25,7 @@ from batchtime._numba.calls import (
     native,
 )
 from batchtime._numba.native import ScheduleType, call_symbol
-from batchtime._plant.argument_table import ARGUMENTS, FLAG, MATRICES, NUMERIC
+from batchtime._plant.argument_table import ARGUMENTS, FLAG, IN_NUMBA, MATRICES
 from batchtime._plant.run import Run
 
 Compiled = Callable[..., Any]
@@ -81,7 +81,7 @@ def _emit_list(symbol: str, is_used: bool, call: Call) -> Any:
     entries = call.context.make_array(kind)(call.context, call.builder, value)
     product, period = call.number(1, "product", is_index=True), call.number(2, "period", is_index=True)
     which = (product, INT(int(is_used)), period) if symbol == "runs_with" else (product,)
-    failures = failures_of("BAD_ENTRY", "BAD_PERIOD", "BUSY")
+    failures = failures_of("BAD_ENTRY", "BAD_PERIOD", "NO_MEMORY", "BUSY")
     return call.result(symbol, failures, call.handle(), *which, entries.data, entries.nitems)
 
 
@@ -98,7 +98,7 @@ def _emit_copy_from(call: Call) -> None:
 def _emit_argument(name: str, kind: Any, call: Call) -> Any:
     """A number, or a view that keeps the schedule alive."""
     context, builder = call.context, call.builder
-    entry = call_symbol(builder, "argument_of", INT64.as_pointer(), call.handle(), cgutils.intp_t(NUMERIC.index(name)))
+    entry = call_symbol(builder, "argument_of", INT64.as_pointer(), call.handle(), cgutils.intp_t(IN_NUMBA.index(name)))
     words = [builder.load(builder.gep(entry, [INT64(place)])) for place in range(7)]
     data = builder.inttoptr(words[0], INT64.as_pointer())
     if not isinstance(kind, types.Array):
@@ -146,7 +146,9 @@ _run_on = _checked_call("run_on", (*_CLOCK_FAULTS, "BAD_POSITION"), "period", "m
 _position, _changeover, _continues, _start = (
     _checked_call(name, ("BAD_RUN", "BUSY"), "run") for name in ("position", "changeover", "continues", "start")
 )
-_net = _checked_call("net", ("BAD_PERIOD", "BAD_ENTRY", "BUSY"), "period", "product")
+_net, _stock, _backlog = (
+    _checked_call(name, ("BAD_PERIOD", "BAD_ENTRY", "BUSY"), "period", "product") for name in ("net", "stock", "backlog")
+)
 _run_at = _checked_call("run_at", ("BAD_PLACE", "BUSY"), "place")
 _list_products, _list_clocks = (
     native(types.int64, partial(_emit_list_touched, name)) for name in ("touched_products", "touched_clocks")
@@ -268,6 +270,8 @@ _METHODS: dict[str, Compiled] = {
     "revert": lambda s: _revert(s),
     "idle": lambda s, period, machine: _idle(s, period, machine),
     "net": lambda s, period, product: _net(s, period, product),
+    "stock": lambda s, period, product: _stock(s, period, product),
+    "backlog": lambda s, period, product: _backlog(s, period, product),
     "count_on": lambda s, period, machine: _count_on(s, period, machine),
     "run_on": lambda s, period, machine, position: _run_on(s, period, machine, position),
     "position": lambda s, run: _position(s, run),
@@ -291,7 +295,7 @@ def _add_attribute(name: str) -> None:
 
 for _name, _method in _METHODS.items():
     overload_method(ScheduleType, _name, inline="always", strict=False)(_overload_of(_method))
-for _name in (*_ATTRIBUTES, *NUMERIC):
+for _name in (*_ATTRIBUTES, *IN_NUMBA):
     _add_attribute(_name)
 overload_method(ScheduleType, "run")(_overload_of(_run))
 overload_method(ScheduleType, "runs_of", strict=False)(_overload_of(_listing("runs_with")))

@@ -68,6 +68,8 @@ def addresses():
         "idle": <size_t><void*>lookups.idle,
         "lateness": <size_t><void*>lookups.lateness,
         "net": <size_t><void*>lookups.net,
+        "stock": <size_t><void*>lookups.stock,
+        "backlog": <size_t><void*>lookups.backlog,
         "run_at": <size_t><void*>lookups.run_at,
         "count_on": <size_t><void*>lookups.count_on,
         "run_on": <size_t><void*>lookups.run_on,

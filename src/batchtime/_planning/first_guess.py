@@ -1,6 +1,7 @@
 """Carry another schedule's runs into a plant, as a first guess."""
 
 from collections import Counter
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from batchtime._input.batch_forms import stored_batch
 from batchtime._input.wording import warn
 from batchtime._model.wording import Wording
 from batchtime._plant.run import Run, run_key
-from batchtime._schedule.schedule import Schedule
+from batchtime._schedule.schedule import Schedule, plant_of, with_runs
 
 
 class Earlier(NamedTuple):
@@ -20,33 +21,44 @@ class Earlier(NamedTuple):
 
 
 def without_guesses(schedule: Schedule) -> Schedule:
-    fixed = schedule.copy()
-    for number in fixed.runs.keys() & set(schedule.guesses.tolist()):
-        fixed.remove(number)
-    return fixed
+    guesses = set(schedule.guesses.tolist())
+    return with_runs(schedule, [(number, run) for number, run in schedule.runs.items() if number not in guesses])
 
 
-def with_runs_of(schedule: Schedule, start: Schedule, first_period: int) -> Schedule:
-    """A copy, with those of the start's runs that can follow its own."""
+def with_runs_of(
+    schedule: Schedule, start: Schedule, fixed: Collection[int], first_period: int
+) -> tuple[Schedule, Schedule]:
+    """Copies with the start's fixed runs after its own, and with all of the start's that can follow those."""
     products, periods, machines = (indices_in(schedule, start, axis) for axis in ("product", "period", "machine"))
-    guess, dropped = schedule.copy(), Counter[str]()
-    fixed = Counter((run_key(run), run.time, run.setup) for run in schedule.runs.values())
-    for old in start.runs.values():
+    runs: list[tuple[int | None, Run, bool]] = [(number, run, True) for number, run in schedule.runs.items()]
+    own, dropped = Counter((run_key(run), run.time, run.setup) for run in schedule.runs.values()), Counter[str]()
+    for number, old in start.runs.items():
         run = Run(np.array(products)[old.products], old.time, periods[old.period], machines[old.machine], old.setup)
         if min(run.period, run.machine, *run.products) < 0:
-            dropped["of a product, period or machine that this plant lacks"] += 1
-        elif fixed[twin := (run_key(run), run.time, run.setup)]:
-            fixed[twin] -= 1
-        elif run.period < first_period:
-            dropped["before first_period"] += 1
+            why = "of a product, period or machine that this plant lacks"
+        elif own[twin := (run_key(run), run.time, run.setup)]:
+            own[twin] -= 1
+            continue
+        elif run.period < first_period and number not in fixed:
+            why = "before first_period"
+        elif _is_valid(schedule, run):
+            runs.append((None, run, number in fixed))
+            continue
         else:
-            try:
-                guess.add(**run._asdict() | stored_batch(run.products, len(guess.margin)))
-            except (ValueError, OverflowError):
-                dropped["invalid in this plant"] += 1
+            why = "invalid in this plant"
+        if number in fixed:
+            raise ValueError(f"fixed has run {number} of start, which is {why}")
+        dropped[why] += 1
     if dropped:
         warn(f"some runs of start were left out: {'; '.join(f'{count} {why}' for why, count in dropped.items())}")
-    return guess
+    runs.sort(key=lambda entry: entry[1][2:4])
+    kept = [(number, run) for number, run, is_fixed in runs if is_fixed]
+    return with_runs(schedule, kept), with_runs(schedule, [(number, run) for number, run, _ in runs])
+
+
+def _is_valid(schedule: Schedule, run: Run) -> bool:
+    is_long = schedule.carry_over or run.time >= plant_of(schedule).shortest_time(run.machine, run.products)
+    return is_long and schedule.can_run(machine=run.machine, **stored_batch(run.products, len(schedule.margin)))
 
 
 def indices_in(schedule: Schedule, start: Schedule, axis: str) -> list[int]:

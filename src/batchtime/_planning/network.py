@@ -19,15 +19,15 @@ class Network:
         by_component = np.argsort(inputs, kind="stable")
         self.inputs = np.rec.fromarrays([inputs, units])
         self.users = np.rec.fromarrays([users[by_component], units[by_component]])
-        self.due = plant.finite_demand.cumsum(axis=0).T.copy(order="C")
         ranked = np.column_stack([plant.ranks.orders[name] for name in ("product", "period", "needed")])
         product, period, needed = (rows := np.vstack([plant.late_orders[:, :3], ranked]))[
             rows[:, 0].argsort(kind="stable")
         ].T
-        self.orders = np.column_stack([period, needed - self.due[product, period]])
+        self.orders = np.column_stack([period, needed - plant.finite_demand.cumsum(axis=0)[period, product]])
         step, rank = (plant.fields["rate"] * (plant.most_lanes > 0)).max(axis=0), np.zeros(plant.products, np.int64)
+        made, self.machines = np.array(np.nonzero(plant.most_lanes.T), np.int64, order="C")
         rank[bill.upstream_first] = range(len(bill.upstream_first))
-        firsts = [np.searchsorted(each, ends) for each in (users, inputs[by_component], product)]
+        firsts = [np.searchsorted(each, ends) for each in (users, inputs[by_component], product, made)]
         pairs = zip(users.tolist(), inputs.tolist(), units.tolist(), strict=True)
         self._pairs = sorted(pairs, key=lambda pair: rank[pair[0]])
         self.input_cost, self.waste = np.where(step, 0.0, plant.fields["surplus_margin"]), (step > 0).astype(np.int64)

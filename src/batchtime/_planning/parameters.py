@@ -3,6 +3,7 @@
 A temperature is a multiple of a typical loss, and a penalty of a typical worth, so a plant's units do not matter.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 
@@ -13,7 +14,8 @@ class Round(NamedTuple):
     cold: float  # times a small loss
 
 
-class Parameters(NamedTuple):
+@dataclass
+class Parameters:
     # A small loss is this quantile of what moves lose in a plan that has settled a little.
     small_loss_quantile: float = 0.1
     # A large loss is the greatest of a small one, and these shares of a typical changeover and of what a clock's output
@@ -30,14 +32,13 @@ class Parameters(NamedTuple):
     )
     round_moves: tuple[int, int] = (8_000, 1_400)  # for each clock, and for each clock squared
     runs_in_a_clock: float = 3  # where clocks have more, so many count as one clock
-    hurried_moves: int = 2_000  # for each run; a round with fewer is cooler, by the root of that share
+    hurried_moves: int = 1_500  # for each run; a round with fewer is cooler, by the root of that share
     start_heat: float = 0.25  # with a start, the first round is this much cooler
     change_heat: float = 0.5  # and with a change_cost, every other round is at most this share of it
-    greedy_tries: int = 50  # new runs that are built for each one of the first plan
-    greedy_foresight: int = 5  # which looks only so many periods ahead
+    greedy_tries: int = 80  # new runs that are built for each one of the first plan
+    greedy_foresight: int = 3  # which looks only so many periods ahead
     first_budget: float = 0.4  # the share of the budget after which the first plan and the samples are cut short
-    quench_seconds: float = 0.75  # the most that a search which is told to stop takes to cool
-    turn_moves: int = 8  # that a thread tries in a row, where threads share one plan
+    polish_heat: float = 0.3  # times a small loss, for `improve`
 
     # Where orders come first: the shares of the budget for the turns of turns.py,
     mild_share: float = 0.8
@@ -60,7 +61,7 @@ class Parameters(NamedTuple):
 
     # Plans may overfill the stores and overrun the clocks, at penalties that adapt after each segment of moves.
     allowed_excess: float = 0.45  # for each clock, in units that are worth a large loss, at that temperature
-    allowed_overtime: float = 0.017  # as a share of a clock, on average, likewise
+    allowed_overtime: float = 0.03  # as a share of a clock, on average, likewise
     fitting_share: float = 0.3  # of the plans that should be within each of those
     penalty_step: float = 0.045  # by which a penalty changes in a segment, at most
     bottleneck_step: float = 0.015  # a clock's own price rises by this for each of its moves while it is overrun,
@@ -72,39 +73,33 @@ class Parameters(NamedTuple):
     final_penalty: float = 1e6  # while it freezes
 
     # There are many more ways to add a run than to take one away, so each is charged some temperatures.
-    run_penalty: float = 0.35
+    run_penalty: float = 0.25
     free_run_penalty: float = 3.5  # more, where changeovers cost nothing
 
-    # How likely each move is at first: with the repair that keeps the clocks full, and with that which keeps amounts.
-    move_odds: tuple[tuple[str, float, float], ...] = (
-        ("retime", 5.5, 1),
-        ("shift", 0, 10),
-        ("relane", 2.5, 0.7),
-        ("trade_lanes", 2, 0.7),
-        ("insert", 2, 0.7),
-        ("rebuild", 0.4, 0.3),
-        ("restore", 0.5, 0.5),
-        ("relocate", 0.8, 1.5),
-        ("swap", 0.6, 1),
-        ("rotate", 0.4, 1),
-        ("serve", 0.5, 1),
-    )
-    # Those odds adapt to each one's reward: the sizes of the steps that it has lately made, for its effort. Those of
-    # the repairs and the habits adapt to the cube of their share of the reward for steps that changed more than times.
-    reward_decay: float = 0.995  # in each segment
-    half_reward: float = 0.08  # a move with this share of the best reward has half its odds
+    # The operators' odds are in moves/table.pxd. They adapt to each one's reward: the sizes of the steps that it has
+    # lately made, for its effort. Those of the repairs and the habits adapt to the cube of their share of the reward
+    # for steps that changed more than times.
+    left_out: tuple[str, ...] = ()
+    user_odds: float = 1
+    reward_decay: float = 0.993  # in each segment
+    half_reward: float = 0.25  # an operator with this share of the usual reward has half its odds
     least_odds: float = 0.015  # the share of its odds that each always keeps
+    hot: float = 1
+    cold: float = 1
+    hurry_power: float = 0.5
+    length: float = 1
+    screen_odds: float = 0.4  # the rest of a move that has begun badly must promise this share of the usual reward
 
-    # How often a move takes each of its variants.
-    rarely: float = 0.04
-    sometimes: float = 0.12
-    often: float = 0.36
-    usually: float = 0.75
-    chain_length: int = 6  # the most shifts that pass an overrun on, each the cheapest of as many tries
+    whim: float = 0.12  # how often a rule of thumb is ignored
+    blind_position: float = 0.04  # and how often a run goes anywhere on its clock
+    machine_tries: int = 4  # for a new lot of a component
+    chain_length: int = 3  # the most shifts that pass an overrun on,
+    chain_tries: int = 10  # each the cheapest of so many
 
     # Estimates only choose what a move tries. What they assume of the shared stores is drawn for each move.
-    scarcity: float = 0.12  # the most that scarce room adds to holding, times a unit's worth
-    noise: float = 0.22  # the spread of an estimate, as a share of it
+    scarcity: float = 0.25  # the most that scarce room adds to holding, times a unit's worth
+    greedy_scarcity: float = 0.25  # and what it adds in the first plan
+    noise: float = 0.15  # the spread of an estimate, as a share of it
     term_trials: int = 10  # runs for each product and each clock, from which the terms' prices are estimated
     time_share: float = 0.6  # of its worth, at which time counts when a move is given up before its clocks are filled
 

@@ -1,5 +1,6 @@
 """What new runs could do in a plant: which clocks are open, for how long, and what output is worth."""
 
+import copy
 import math
 from typing import Any, NamedTuple
 
@@ -25,7 +26,6 @@ class TermPrices(NamedTuple):
     time_worth: float  # for a unit of time,
     run_worth: float  # and for a run, beyond those prices
     breach_worth: list[float]  # for each term, what a plan typically gains for a unit of it
-    seconds: float  # that it takes to ask them about one edit
 
 
 class Aim(NamedTuple):
@@ -36,12 +36,17 @@ class Aim(NamedTuple):
     prices: Any = 0  # what those add to each product's, as for TermPrices
     order_worth: float = 0  # the weight of an order that is not on time
     steepest: float = 0  # the weight of a unit that time must be able to outweigh
+    buys_time: bool = True  # any more extra time than its first plan does
 
 
 class SearchSpace:
-    """The schedule's own runs are fixed. The arrays are those of the struct in types.pxd."""
+    """The schedule's runs are fixed, and those that are `own` come first. A `change_cost` is for changes to the
+    `earlier` plan. The arrays are those of the struct in types.pxd, and are never changed."""
 
-    def __init__(self, schedule: Schedule, first_period: int = 0) -> None:
+    def __init__(
+        self, schedule: Schedule, first_period: int = 0, own: Schedule | None = None, earlier: Schedule | None = None,
+        change_cost: int = 0, aim: Aim | None = None,
+    ) -> None:  # fmt: skip
         self.plant = plant = plant_of(schedule)
         self.schedule = s = schedule.copy()
         self.can_make = plant.most_lanes > 0
@@ -50,13 +55,17 @@ class SearchSpace:
         self.shortest = 0 if s.carry_over else min_time.min(axis=1, where=self.can_make, initial=RANGE)
         self.least_time = max(int(min_time.min(where=self.can_make, initial=RANGE)), 1)
         self.network, self.safety_stock = Network(plant), s.safety_stock * (s.safety_cost > 0)
-        self.aim, self.earlier, self.change_cost = Aim(plant.ranks), s, 0
+        self.aim, self.earlier, self.change_cost = aim or Aim(plant.ranks), s if earlier is None else earlier, change_cost
+        self.can_restore, self.time_step = bool(change_cost and len(self.earlier) > len(s)), np.ones_like(s.rate)
+        self.leading = np.zeros_like(s.time_limit)
+        for run in (s if own is None else own).runs.values():
+            self.leading[run.period, run.machine] += 1
         self._open_clocks(first_period)
         self.doubt: str | None = None
         self._check_that_profit_has_a_limit()
         self._group_colours()
         self.term_cost: Any = np.zeros(0)
-        self.term_seconds = 0.0
+        self.breach_worth: list[float] = []
         self._terms: TermPrices | None = None
         self._find_scales()
 
@@ -97,10 +106,8 @@ class SearchSpace:
 
     def _open_clocks(self, first_period: int) -> None:
         s = self.schedule
-        self.fixed, self.free_time = np.zeros_like(s.time_limit), s.time_limit.astype(object)
-        self.made = self.plant.made_by(s.runs.values())
+        self.free_time, self.made = s.time_limit.astype(object), self.plant.made_by(s.runs.values())
         for run in s.runs.values():
-            self.fixed[run.period, run.machine] += 1
             self.free_time[run.period, run.machine] -= run.time + run.setup
         # With more time than it takes to fill every finite order and limit, a clock is as good as unlimited.
         limits = np.vstack([self.plant.finite_demand, s.outlet_limit, s.stock_limit, s.safety_stock])
@@ -199,15 +206,20 @@ class SearchSpace:
         backlog = np.maximum(-self.plant.nets_with(self.plant.made_by(plan.runs.values())), 0).sum(axis=0, dtype=float)
         return math.fsum(backlog * self._backlog_only) / len(self.open_clocks)
 
-    def add_terms(self, prices: TermPrices) -> None:
-        self.term_cost, self.breach_worth, self.term_seconds = prices.clocks.copy(), prices.breach_worth, prices.seconds
-        self._terms = prices
-        self._find_scales()
+    def mention(self, period: int, machine: int) -> str:
+        return f"{self.plant.words.mention('machine', machine)} in {self.plant.words.mention('period', period)}"
 
-    def aim_at(self, aim: Aim) -> None:
-        self.aim = aim
-        self.safety_stock = np.maximum(self.safety_stock, aim.ranks.safety)
-        self._find_scales()
+    def with_terms(self, prices: TermPrices) -> "SearchSpace":
+        return self._with(term_cost=prices.clocks.copy(), breach_worth=prices.breach_worth, _terms=prices)
+
+    def aimed_at(self, aim: Aim) -> "SearchSpace":
+        return self._with(aim=aim, safety_stock=np.maximum(self.safety_stock, aim.ranks.safety))
+
+    def _with(self, **changes: Any) -> "SearchSpace":
+        other = copy.copy(self)
+        vars(other).update(changes)
+        other._find_scales()
+        return other
 
 
 def typical(values: Any) -> float:

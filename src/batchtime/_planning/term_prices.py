@@ -4,13 +4,12 @@ Trial runs are added to the fixed ones, one at a time. What the terms for produc
 surplus margin, and costs of backlog and of holding; and what the others charge, to a cost of each clock's time.
 """
 
-from time import monotonic
 from typing import Any
 
 import numpy as np
 
 from batchtime._planning.parameters import Parameters
-from batchtime._planning.search.budget import Budget
+from batchtime._planning.annealing.budget import Budget
 from batchtime._planning.space import SearchSpace, TermPrices, typical
 from batchtime._planning.terms import Terms
 
@@ -20,9 +19,9 @@ _RIDGE = 1e-6  # keeps a price at 0 where the trials cannot tell it from another
 def sample_terms(space: SearchSpace, terms: Terms, budget: Budget, seed: int, parameters: Parameters) -> TermPrices:
     s, is_hard = space.schedule.copy(), np.array([term.hard for term in terms.each])
     tally, rows = terms.tally(s), []
-    before, started = [s.profit, *tally.totals], monotonic()
+    before = [s.profit, *tally.totals]
     value = s.profit - tally.charges[0] if s.fits and not tally.charges[1] else None
-    for trial in _trials(space, np.random.default_rng(seed), parameters.term_trials):
+    for trial in _trials(space, np.random.default_rng(seed), parameters.term_trials) if len(space.open_clocks) else ():
         product, period, machine, time = trial
         try:
             s.add([product], time, period=period, machine=machine)
@@ -55,7 +54,6 @@ def sample_terms(space: SearchSpace, terms: Terms, budget: Budget, seed: int, pa
         _usual(cost / time),
         _usual(cost - explained - clocks[clock] * time),
         [typical(gain[rise != 0] / abs(rise[rise != 0])) or typical(gain) or 1 for rise in rises],
-        (monotonic() - started) / max(len(rows), 1),
     )
 
 

@@ -1,8 +1,6 @@
 """`Term`: a user's own cost or rule."""
 
-import inspect
 import math
-import sys
 from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
@@ -13,16 +11,18 @@ import numpy as np
 
 from batchtime._input.wording import describe, joined, wrong_type
 from batchtime._planning.search.tally import Tally
+from batchtime._planning.user_functions import BoundCall, check_call, function_name, list_of
 from batchtime._plant.arguments import RANGE
 from batchtime._schedule.faults import MEANINGS
 from batchtime._schedule.schedule import Schedule, plant_of
 
 # What each kind of term is asked about, in the order of the enum in tally.pxd.
-INDICES = {"product": ("product",), "clock": ("period", "machine"), "period": ("period",), "plan": ()}
+INDICES = {"product": ("product",), "clock": ("period", "machine"), "machine": ("machine",), "period": ("period",), "plan": ()}
 _NUMBERS: Any = (np.integer, Real, np.bool_, Decimal)
 _ALLOWED = {
     "product": "that product's nets and runs, but not their starts",
     "clock": "that clock's runs, changeovers, starts and idle time",
+    "machine": "that machine's clocks",
     "period": "that period's clocks",
     "plan": "the schedule and its args",
 }
@@ -31,13 +31,14 @@ _BUSY = next(meaning.message for meaning in MEANINGS.values() if meaning.name ==
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """A cost or a rule of your own, for `plan`. Its total is the sum of a function over all products, say.
+    """A cost or a rule of your own, for `Planner` and `plan`. Its total is the sum of a function over all products, say.
 
     ==========  =======================================  =====================================================
     `per`       the call                                 it may depend on
     ==========  =======================================  =====================================================
     "product"   ``function(s, product, *args)``          that product's nets and runs, but not their starts
     "clock"     ``function(s, period, machine, *args)``  that clock's runs, changeovers, starts and idle time
+    "machine"   ``function(s, machine, *args)``          all of that machine's clocks
     "period"    ``function(s, period, *args)``           all of that period's clocks
     "plan"      ``function(s, *args)``                   anything
     ==========  =======================================  =====================================================
@@ -47,7 +48,7 @@ class Term:
     function : callable
         It gives a whole number: the money to take off the profit. It may read the schedule `s`, which need not fit,
         but not edit it. One of `numba.njit` is called from the compiled search with no GIL; any other is slower.
-    per : {"product", "clock", "period", "plan"}
+    per : {"product", "clock", "machine", "period", "plan"}
         What it is asked about. After a move, it is asked again only about what the move touched.
     args : tuple
         More arguments for the function.
@@ -73,21 +74,11 @@ class Term:
     hard: bool = False
 
     def __post_init__(self) -> None:
-        if not callable(self.function):
-            raise wrong_type("function", self.function, "a function of a schedule")
         if not (isinstance(self.per, str) and self.per in INDICES):
             raise ValueError(f"{name_of(self)}: {describe('per', (), self.per)}: must be one of {', '.join(INDICES)}")
-        if not isinstance(self.args, tuple):
-            raise wrong_type(f"{name_of(self)}: args", self.args, "a tuple, such as (price,)")
         if not isinstance(self.hard, bool | np.bool_):
             raise wrong_type(f"{name_of(self)}: hard", self.hard, "True or False")
-        given = ["s", *INDICES[self.per], *(f"args[{place}]" for place in range(len(self.args)))]
-        try:
-            inspect.signature(self.function).bind(*given)
-        except TypeError as error:
-            raise TypeError(f"{name_of(self)} cannot be called with ({', '.join(given)}): {error}") from None
-        except ValueError:
-            pass  # it is compiled, and has no signature
+        check_call(name_of(self), self.function, INDICES[self.per], self.args)
 
     def total(self, schedule: Schedule) -> int:
         """The sum of the function over all that it is asked about.
@@ -106,23 +97,18 @@ class Term:
         return Tally([BoundTerm(self, name_of(self), schedule)], schedule).totals[0]
 
 
-class BoundTerm:
+class BoundTerm(BoundCall):
     """A term that is ready to be asked about one schedule. It words what the function gets wrong."""
 
     def __init__(self, term: Term, name: str, schedule: Schedule) -> None:
-        self.term, self.name, self.scope = term, name, list(INDICES).index(term.per)
-        self._schedule, self._count = schedule, len(INDICES[term.per])
-        self.compiled = None
-        if _is_compiled(term.function):
-            from batchtime._numba.terms import compile_call
-
-            self.compiled = compile_call(name, term.function, self._count, schedule, term.args)
-
-    def ask(self, *indices: int) -> int:
-        value = self.term.function(self._schedule, *indices[: self._count], *self.term.args)
-        return value if type(value) is int and abs(value) <= RANGE else self.checked(value, *indices)
+        super().__init__(name, term, len(INDICES[term.per]), schedule, has_result=True)
+        self.term, self.scope = term, list(INDICES).index(term.per)
+        self.entries = math.prod(getattr(plant_of(schedule), f"{axis}s") for axis in INDICES[term.per])
 
     def checked(self, value: Any, *indices: int) -> int:
+        if type(value) is int and abs(value) <= RANGE and not (self.term.hard and value < 0):
+            return value
+
         def refusal(error: type[Exception], rule: str) -> Exception:
             return error(f"{self.name}{self.about(*indices)}: {describe('its result', (), value)}: {rule}")
 
@@ -138,13 +124,10 @@ class BoundTerm:
         return int(value)
 
     def explained(self, error: BaseException, indices: tuple[int, ...]) -> BaseException:
-        """The error to raise for one that came from asking about those indices."""
         if isinstance(error, RuntimeError) and str(error) == _BUSY:
             edit = RuntimeError(f"{self.name} edits the schedule, which a term may only read")
             return edit.with_traceback(error.__traceback__)
-        if sys.version_info >= (3, 11) and self.name not in str(error):
-            error.add_note(f"in {self.name}{self.about(*indices)}")
-        return error
+        return super().explained(error, indices)
 
     def about(self, *indices: int) -> str:
         words = plant_of(self._schedule).words
@@ -156,20 +139,16 @@ class Terms:
     """Those of one search."""
 
     def __init__(self, terms: Iterable[Term] | None) -> None:
-        if isinstance(terms, Term) or not isinstance(terms, Iterable | None):
-            raise wrong_type("terms", terms, "a list of Term")
-        self.each = list(() if terms is None else terms)
-        for place, term in enumerate(self.each):
-            if not isinstance(term, Term):
-                raise wrong_type(f"terms[{place}]", term, "a Term, such as bt.Term(function, per='clock')")
-        self.names = [f"terms[{place}] ({_function_name(term)})" for place, term in enumerate(self.each)]
+        self.each = list_of(Term, "terms", terms, "a Term, such as bt.Term(function, per='clock')")
+        self.names = [f"terms[{place}] ({function_name(term.function)})" for place, term in enumerate(self.each)]
 
     def __len__(self) -> int:
         return len(self.each)
 
     def check(self, schedule: Schedule, totals: list[int]) -> None:
         """Those that were kept up move by move, against a count afresh."""
-        for term, name, kept, total in zip(self.each, self.names, totals, self.tally(schedule).totals, strict=True):
+        afresh = self.tally(schedule).totals if totals else []
+        for term, name, kept, total in zip(self.each, self.names, totals, afresh, strict=True):
             if kept != total:
                 raise ValueError(
                     f"{name} depends on more than per={term.per!r} allows, which is {_ALLOWED[term.per]}: "
@@ -180,19 +159,12 @@ class Terms:
         totals = zip(self.each, self.names, self.tally(schedule).totals, strict=True)
         return [f"{name} is broken by {total}" for term, name, total in totals if term.hard and total]
 
+    def bound_to(self, schedule: Schedule) -> list[BoundTerm]:
+        return [BoundTerm(*pair, schedule) for pair in zip(self.each, self.names, strict=True)]
+
     def tally(self, schedule: Schedule) -> Tally:
-        return Tally([BoundTerm(*pair, schedule) for pair in zip(self.each, self.names, strict=True)], schedule)
+        return Tally(self.bound_to(schedule), schedule)
 
 
 def name_of(term: Term) -> str:
-    return f"the term {_function_name(term)}"
-
-
-def _function_name(term: Term) -> str:
-    function = getattr(term.function, "func", term.function)  # of a partial
-    return str(getattr(function, "__name__", type(function).__name__))
-
-
-def _is_compiled(function: Any) -> bool:
-    numba = sys.modules.get("numba.extending")
-    return numba is not None and numba.is_jitted(function) and not function.targetoptions.get("forceobj")
+    return f"the term {function_name(term.function)}"

@@ -62,14 +62,14 @@ def excusing(ranks: Ranks, earlier: Schedule, products: list[int], periods: list
 
 
 class Turns:
-    def __init__(self, space: SearchSpace, ranks: Ranks, change_cost: int, parameters: Parameters) -> None:
-        s, p = space.schedule, parameters
-        self._ranks, self._parameters = ranks, p
+    def __init__(self, space: SearchSpace, parameters: Parameters) -> None:
+        s, p, ranks = space.schedule, parameters, space.aim.ranks
+        self._ranks, self._parameters, self._fixed = ranks, p, s
         sizes = np.maximum(space.plant.finite_demand.max(axis=0), ranks.safety.max(axis=0)).astype(float)
         quantities, worths = ranks.orders["quantity"], abs(space.products[:, 0]) + space.network.input_cost
         self._quantity = typical(quantities) or typical(sizes) or 1
         worth = typical(quantities * worths[ranks.orders["product"]])
-        self._worth = max(worth, space.changeover_worth, p.changes_for_an_order * change_cost, 1)
+        self._worth = max(worth, space.changeover_worth, p.changes_for_an_order * space.change_cost, 1)
         # More than any one order or safety stock could cost.
         price = float(np.max(space.time_worth + space.plant.run_cost + s.extra_time_cost))
         units = worths + s.unit_cost.max(axis=0) + space.plant.holding_cost * float(space.plant.periods)
@@ -83,12 +83,17 @@ class Turns:
         p, ranks = self._parameters, self._ranks
         return Turn(p.mild_share_with_safety if ranks.safety.any() else p.mild_share if ranks.priorities else 1, -1)
 
-    def later(self, lateness: Ints) -> list[Turn]:
-        """Given what the first has come to."""
+    def later(self, missed: Ints) -> list[Turn]:
+        """Given how many orders of each priority the first has missed."""
         ranks, p = self._ranks, self._parameters
-        failing = np.flatnonzero(lateness[:-2:CRITERIA])[:_MOST_STRICT_TURNS].tolist()
+        failing = np.flatnonzero(missed)[:_MOST_STRICT_TURNS].tolist()
         turns = [Turn(p.strict_share / len(failing), priority) for priority in failing]
         return [*turns, Turn(1, ranks.priorities, bool(ranks.safety.any()))] if self.first().share < 1 else []
+
+    def polishing(self) -> Aim:
+        """The first turn's weights, with the plant's own ranks."""
+        aim = self.aim(self.first(), self._fixed)
+        return aim._replace(ranks=self._ranks, weights=aim.weights[CRITERIA:])
 
     def aim(self, turn: Turn, best: Schedule) -> Aim:
         """The orders that are held come again, at a priority of their own before all others."""
@@ -116,7 +121,8 @@ class Turns:
         weights[0] = p.strictness * heavy * periods * np.array([4, 0, 1 / self._quantity])
         order_worth *= turn.priority < ranks.priorities  # in the last turn, only money sets the temperature
         steepest = weights[1 + turn.priority, 2] * periods if is_strict else safety
-        return Aim(aimed, np.concatenate([weights.ravel(), [safety, 1], self._surplus]), prices, order_worth, steepest)
+        weights = np.concatenate([weights.ravel(), [safety, 1], self._surplus])
+        return Aim(aimed, weights, prices, order_worth, steepest, buys_time=not turn.has_safety)
 
     def _prices(self, orders: Any, weights: Any) -> Any:
         """What the weights add to each product's margin and backlog cost, for the search's estimates."""

@@ -38,7 +38,7 @@ def _argument(
     return Argument(name, names, forms, kind, dimension, default, sheet, column, meaning, usual_axes)
 
 
-# Numba's caches hold the places of the numeric ones, so a new one goes after those.
+# Numba's caches hold the places of the numeric ones, so a new one needs a new INTERFACE in _numba/native.py.
 # fmt: off
 _TABLE = (
     _argument("rate", "machine product", AMOUNT, "quantity/time", REQUIRED, "rates.rate",
@@ -120,7 +120,7 @@ _TABLE = (
     _argument("guesses", "run", AMOUNT, "", None, "",
               "The numbers of the runs that `plan` takes only as a first guess. It keeps all others.", (1,)),
     _argument("on_hand", "product", AMOUNT, "quantity", None, "products.on_hand",
-              "The units in stock at the start. They are added to `planned` in the first period."),
+              "The units in stock at the start. The attribute `planned` has them too, in its first period."),
     _argument("names", "product", TEXT, "", None, "", "A name for each product, for printing and files."),
     _argument("labels", "", TEXT, "", None, "",
               'A dict of lists of names for any of the axes "period", "machine", "outlet" and "colour".'),
@@ -128,8 +128,9 @@ _TABLE = (
 # fmt: on
 
 ARGUMENTS = {argument.name: argument for argument in _TABLE}
-ATTRIBUTES = tuple(name for name in ARGUMENTS if name != "on_hand")
+ATTRIBUTES = tuple(name for name in ARGUMENTS if name != "on_hand")  # those that would build the plant again
 NUMERIC = tuple(name for name in ATTRIBUTES if ARGUMENTS[name].kind != TEXT and name != "guesses")
+IN_NUMBA = (*NUMERIC, "on_hand")
 ARRAYS = tuple(name for name, argument in ARGUMENTS.items() if argument.kind < FLAG)
 MATRICES = tuple(name for name in ARRAYS if "colour" in ARGUMENTS[name].axes)
 ROWS = {

@@ -65,17 +65,14 @@ def checked_arguments(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, 
 
     fields |= {name: None for name in absent if name in ATTRIBUTES}
     repeated = dict(fields)
-    if "on_hand" in arrays:
-        planned = np.zeros((sizes["period"], sizes["product"]), np.int64) + arrays.get("planned", 0)
-        planned[0] += arrays.pop("on_hand")
-        arrays["planned"] = planned
-    defaults = dict.fromkeys(("planned", "colour", "start_products", "guesses", *ROWS), np.array(0))
+    defaults = dict.fromkeys(("planned", "on_hand", "colour", "start_products", "guesses", *ROWS), np.array(0))
     defaults |= {"regular_time": arrays["time_limit"], "max_lanes": np.array(UNLIMITED)}
     defaults["surplus_margin"] = arrays["margin"] * _keeps_its_margin(arrays, sizes)
     for name, array in (defaults | arrays).items():
         fields[name] = _as_attribute(ARGUMENTS[name], array, sizes)
         if name in arrays:
             repeated[name] = fields[name] if array.ndim else int(array)
+    fields["planned"] = frozen(np.vstack([fields["planned"][0] + fields["on_hand"], fields["planned"][1:]]))
     return fields, repeated
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from batchtime._input.annotations import Ints
 from batchtime._input.label_order import Orders, check_axes, with_names
-from batchtime._plant.argument_table import ARGUMENTS, ARRAYS, MATRICES, NUMERIC, ROWS
+from batchtime._plant.argument_table import ARGUMENTS, ARRAYS, IN_NUMBA, MATRICES, ROWS
 from batchtime._plant.arguments import RANGE, bound_arguments, checked_arguments
 from batchtime._plant.facts import PlantFacts
 from batchtime._plant.identity import address_and_shape, digest_of
@@ -34,7 +34,7 @@ class CompiledPlant(PlantFacts):
             name for name in ARRAYS if ARGUMENTS[name].usual_axes not in (None, np.ndim(fields.get(name, 0)))
         )
         self.digest = digest_of(fields)
-        self._arrays = [np.asarray((fields | self.rules.widths)[name], np.int64) for name in NUMERIC]
+        self._arrays = [np.asarray((fields | self.rules.widths)[name], np.int64) for name in IN_NUMBA]
         self.addresses = np.array([address_and_shape(array) for array in self._arrays], np.int64)
 
     def opening(self, runs: Collection[Run]) -> tuple[int, int, Ints, Ints, Ints] | None:

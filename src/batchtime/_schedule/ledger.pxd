@@ -4,7 +4,7 @@ from libc.stdlib cimport free, malloc
 
 from batchtime._kernels.builds.choice cimport kernels
 from batchtime._kernels.schedule.types cimport (
-    PAST_RANGE, Buffers, Ledger, LedgerKernels, Move, Opening, Stores, Totals, scratch_words,
+    PAST_RANGE, Buffers, Ledger, LedgerKernels, Edit, Opening, Stores, Totals, scratch_words,
 )
 from batchtime._schedule.run_table cimport CACHE_LINE
 
@@ -24,7 +24,7 @@ cdef Py_ssize_t ledger_bytes(const Stores* stores) noexcept nogil
 cdef void place_ledger(Ledger* ledger, const Stores* stores, void* memory) noexcept nogil
 cdef int64_t open_ledger(Ledger* ledger, const Opening* opening, int64_t other_costs) noexcept nogil
 cdef void copy_ledger(Ledger* ledger, const Ledger* source) noexcept nogil
-cdef int64_t ask_wide_kernel(Task task, Ledger* ledger, const Move* move, Totals* totals) noexcept nogil
+cdef int64_t ask_wide_kernel(Task task, Ledger* ledger, const Edit* edit, Totals* totals) noexcept nogil
 
 
 cdef inline void* aligned(void* memory) noexcept nogil:
@@ -35,29 +35,29 @@ cdef inline const LedgerKernels* kernels_of(const Ledger* ledger) noexcept nogil
     return &kernels.ledger[ledger.is_narrow][ledger.stores.has_outlets]
 
 
-cdef inline int64_t ask_kernel(Task task, Ledger* ledger, const Move* move, Totals* totals) noexcept nogil:
+cdef inline int64_t ask_kernel(Task task, Ledger* ledger, const Edit* edit, Totals* totals) noexcept nogil:
     """The one for the ledger's cells. Only MAKE writes to the ledger, and only PRICE to `totals`."""
     cdef int64_t local[LOCAL_WORDS]
     cdef int64_t outcome
     cdef void* memory = local
-    if move.count > ledger.most_local_members:
-        memory = malloc(scratch_words(&ledger.stores, move.count) * sizeof(int64_t) + CACHE_LINE)
+    if edit.count > ledger.most_local_members:
+        memory = malloc(scratch_words(&ledger.stores, edit.count) * sizeof(int64_t) + CACHE_LINE)
         if memory == NULL:
             return NO_SCRATCH
     if task == PRICE:
-        outcome = kernels_of(ledger).price_move(ledger, move, aligned(memory), totals)
+        outcome = kernels_of(ledger).price_edit(ledger, edit, aligned(memory), totals)
     elif task == MAKE:
-        outcome = kernels_of(ledger).make_move(ledger, move, aligned(memory))
+        outcome = kernels_of(ledger).make_edit(ledger, edit, aligned(memory))
     else:
-        outcome = kernels_of(ledger).longest_run(ledger, move, aligned(memory))
+        outcome = kernels_of(ledger).longest_run(ledger, edit, aligned(memory))
     if memory != <void*>local:
         free(memory)
     return outcome
 
 
-cdef inline int64_t ask_ledger(Task task, Ledger* ledger, const Move* move, Totals* totals) noexcept nogil:
-    cdef int64_t outcome = ask_kernel(task, ledger, move, totals)
-    return ask_wide_kernel(task, ledger, move, totals) if outcome == PAST_RANGE and ledger.is_narrow else outcome
+cdef inline int64_t ask_ledger(Task task, Ledger* ledger, const Edit* edit, Totals* totals) noexcept nogil:
+    cdef int64_t outcome = ask_kernel(task, ledger, edit, totals)
+    return ask_wide_kernel(task, ledger, edit, totals) if outcome == PAST_RANGE and ledger.is_narrow else outcome
 
 
 cdef inline int64_t net_of(const Ledger* ledger, int64_t period, int64_t product) noexcept nogil:

@@ -44,7 +44,7 @@ cdef int64_t open_ledger(Ledger* ledger, const Opening* opening, int64_t other_c
     ledger.is_narrow = ledger.stores.tables[1].products != NULL and opening.turnover >> 29 == 0
     cdef int outcome = kernels_of(ledger).open_ledger(ledger, opening, scratch)
     free(scratch)
-    cdef Move nothing = Move(NULL, 0, 0, 0, 0, other_costs, False)
+    cdef Edit nothing = Edit(NULL, 0, 0, 0, 0, other_costs, False)
     return outcome or ask_ledger(MAKE, ledger, &nothing, NULL)
 
 
@@ -78,20 +78,20 @@ cdef inline void widen_cells(Ledger* ledger, Py_ssize_t count) noexcept nogil:
     ledger.is_narrow = False
 
 
-cdef int64_t ask_excerpt(Task task, const Ledger* ledger, const Move* move, Totals* totals) noexcept nogil:
+cdef int64_t ask_excerpt(Task task, const Ledger* ledger, const Edit* edit, Totals* totals) noexcept nogil:
     """Ask a wide copy of the sums and of the members' records, since a question must leave the ledger as it is."""
     cdef Ledger excerpt = ledger[0]
-    cdef Move renumbered = move[0]
-    cdef Py_ssize_t i, length = ledger.stores.length, cells = (2 * move.count + 3 + ledger.stores.sets) * length
-    excerpt.cells = malloc(cells * sizeof(int64_t) + move.count * sizeof(Member))
+    cdef Edit renumbered = edit[0]
+    cdef Py_ssize_t i, length = ledger.stores.length, cells = (2 * edit.count + 3 + ledger.stores.sets) * length
+    excerpt.cells = malloc(cells * sizeof(int64_t) + edit.count * sizeof(Member))
     if excerpt.cells == NULL:
         return NO_SCRATCH
-    excerpt.held.current, excerpt.offered.current = 2 * move.count * length, 2 * (move.count + 1) * length
+    excerpt.held.current, excerpt.offered.current = 2 * edit.count * length, 2 * (edit.count + 1) * length
     renumbered.members = <Member*>(<int64_t*>excerpt.cells + cells)
     copy_sums(&excerpt, ledger)
-    for i in range(move.count):
-        copy_cells(&excerpt, 2 * i * length, ledger, 2 * move.members[i].product * length, 2)
-        renumbered.members[i] = move.members[i]
+    for i in range(edit.count):
+        copy_cells(&excerpt, 2 * i * length, ledger, 2 * edit.members[i].product * length, 2)
+        renumbered.members[i] = edit.members[i]
         renumbered.members[i].record = i
     widen_cells(&excerpt, cells)
     cdef int64_t outcome = ask_kernel(task, &excerpt, &renumbered, totals)
@@ -99,13 +99,13 @@ cdef int64_t ask_excerpt(Task task, const Ledger* ledger, const Move* move, Tota
     return outcome
 
 
-cdef int64_t ask_wide_kernel(Task task, Ledger* ledger, const Move* move, Totals* totals) noexcept nogil:
+cdef int64_t ask_wide_kernel(Task task, Ledger* ledger, const Edit* edit, Totals* totals) noexcept nogil:
     """For a narrow ledger. An edit that is not refused widens it for good, so no search pays for that twice."""
     cdef Totals unused
     if task != MAKE:
-        return ask_excerpt(task, ledger, move, totals)
-    cdef int64_t outcome = ask_excerpt(PRICE, ledger, move, &unused)
+        return ask_excerpt(task, ledger, edit, totals)
+    cdef int64_t outcome = ask_excerpt(PRICE, ledger, edit, &unused)
     if outcome:
         return outcome
     widen_cells(ledger, cell_count(&ledger.stores))
-    return ask_kernel(MAKE, ledger, move, NULL)
+    return ask_kernel(MAKE, ledger, edit, NULL)

@@ -10,6 +10,8 @@ cdef Fault run_at(PlanState* state, int64_t place, int64_t* number) noexcept nog
 cdef Fault read_run(PlanState* state, int64_t number, RunView* run, int64_t* products, Py_ssize_t room) noexcept nogil
 cdef Fault idle(PlanState* state, int64_t period, int64_t machine, int64_t* time) noexcept nogil
 cdef Fault net(PlanState* state, int64_t period, int64_t product, int64_t* units) noexcept nogil
+cdef Fault stock(PlanState* state, int64_t period, int64_t product, int64_t* units) noexcept nogil
+cdef Fault backlog(PlanState* state, int64_t period, int64_t product, int64_t* units) noexcept nogil
 cdef Fault lateness(PlanState* state, int64_t product, int64_t* totals, Py_ssize_t room, int64_t* count) noexcept nogil
 cdef Fault count_on(PlanState* state, int64_t period, int64_t machine, int64_t* count) noexcept nogil
 cdef Fault run_on(PlanState* state, int64_t period, int64_t machine, int64_t position, int64_t* number) noexcept nogil

@@ -3,19 +3,19 @@
 from libc.stdint cimport INT64_MAX, int64_t
 from libc.string cimport memset
 
-from batchtime._input.listing cimport BAD_ENTRY, NO_FAULT
+from batchtime._input.listing cimport BAD_ENTRY, NO_FAULT, NO_MEMORY
 from batchtime._kernels.schedule.types cimport RANGE
 from batchtime._kernels.support.gate cimport (
-    start_peeking, start_reading, start_writing, stop_reading, stop_writing, was_undisturbed,
+    start_peeking, start_reading, stop_reading, stop_writing, wait_to_write, was_undisturbed,
 )
 from batchtime._schedule.clocks cimport (
-    NO_LINK, changeover_time, clock_link, is_continuing, link_at, period_and_machine_of, position_of, run_with,
-    start_of, time_left,
+    NO_LINK, Link, changeover_time, clock_link, is_continuing, link_at, period_and_machine_of, position_of, start_of,
+    time_left,
 )
 from batchtime._schedule.faults cimport BAD_MACHINE, BAD_PERIOD, BAD_PLACE, BAD_POSITION, BAD_RUN, BUSY
-from batchtime._schedule.lateness cimport Count, count_lateness
+from batchtime._schedule.lateness cimport Count, count_lateness, have_of
 from batchtime._schedule.ledger cimport list_touched_products, net_of
-from batchtime._schedule.product_runs cimport RunList, complete_lists, is_listed, tidy
+from batchtime._schedule.product_runs cimport RunList, complete_lists
 from batchtime._schedule.rules cimport LaneSums, add_lane, broken_rule, no_lanes
 from batchtime._schedule.run_table cimport DEFAULT, place_of, view_of
 
@@ -144,66 +144,66 @@ cdef Fault run_on(PlanState* state, int64_t period, int64_t machine, int64_t pos
     return leave(state, NO_FAULT)
 
 
-cdef Py_ssize_t walk_runs(
-    const PlanState* state, int64_t key, int64_t period, int64_t* numbers, Py_ssize_t room
-) noexcept nogil:
-    """List them by period, machine and position, as many as there is room for. DEFAULT is any key or period."""
-    cdef Py_ssize_t d, machine, link, count = 0
-    cdef RunView run
-    for d in range(max(period, 0), state.rules.periods if period == DEFAULT else period + 1):
-        for machine in range(state.rules.machines):
-            link = link_at(&state.clocks, clock_link(&state.clocks, d, machine), 0, NO_LINK)
-            while link >= state.clocks.first_run:
-                run = run_with(&state.clocks, link)
-                if key == DEFAULT or is_listed(&state.rules, &run, key):
-                    if count < room:
-                        numbers[count] = state.table.runs[link - state.clocks.first_run].number
-                    count += 1
-                link = state.clocks.links[link].next
-    return count
-
-
-cdef inline Py_ssize_t look_up_runs(
-    PlanState* state, int64_t key, int64_t period, int64_t* numbers, Py_ssize_t room
-) noexcept nogil:
-    """The same from the key's own list, or -1 if there is no memory for the lists."""
-    cdef Py_ssize_t i, count = 0, machines = state.rules.machines
-    if not complete_lists(&state.product_runs, &state.clocks):
-        return -1
-    cdef RunList* runs = state.product_runs.lists + key
-    tidy(runs, &state.clocks, key)
-    for i in range(runs.count):
-        if period == DEFAULT or 0 <= runs.entries[i].clock - period * machines < machines:
-            if count < room:
-                numbers[count] = runs.entries[i].number
-            count += 1
-    return count
-
-
 cdef Fault runs_in_order(PlanState* state, int64_t* numbers, Py_ssize_t room, int64_t* count) noexcept nogil:
+    """By period, machine and position, as many as there is room for."""
+    cdef Py_ssize_t d, machine, link, listed = 0
     if not start_reading(&state.gate):
         return BUSY
-    count[0] = walk_runs(state, DEFAULT, DEFAULT, numbers, room)
+    count[0] = state.table.count
+    for d in range(state.rules.periods):
+        for machine in range(state.rules.machines):
+            link = link_at(&state.clocks, clock_link(&state.clocks, d, machine), 0, NO_LINK)
+            while link >= state.clocks.first_run and listed < room:
+                numbers[listed], listed = state.table.runs[link - state.clocks.first_run].number, listed + 1
+                link = state.clocks.links[link].next
     return leave(state, NO_FAULT)
+
+
+cdef inline bint comes_later(const PlanState* state, int64_t number, int64_t other) noexcept nogil:
+    """Of two runs in one period."""
+    cdef const Link* first = state.clocks.links + state.clocks.first_run + place_of(&state.table, number)
+    cdef const Link* second = state.clocks.links + state.clocks.first_run + place_of(&state.table, other)
+    return first.clock > second.clock or (first.clock == second.clock and first.busy > second.busy)
+
+
+cdef inline void sort_runs(const PlanState* state, int64_t* numbers, Py_ssize_t count) noexcept nogil:
+    """Shellsort, as most lists are short and nearly in order."""
+    cdef Py_ssize_t i, hole, gap = 1
+    cdef int64_t number
+    while gap < count // 9:
+        gap = 3 * gap + 1
+    while gap:
+        for i in range(gap, count):
+            number, hole = numbers[i], i
+            while hole >= gap and comes_later(state, numbers[hole - gap], number):
+                numbers[hole], hole = numbers[hole - gap], hole - gap
+            numbers[hole] = number
+        gap //= 3
 
 
 cdef Fault runs_with(
     PlanState* state, int64_t product, bint is_used, int64_t period, int64_t* numbers, Py_ssize_t room, int64_t* count
 ) noexcept nogil:
-    """Those that make it, or use it. While another reader has the lists, this one walks instead, so that none waits."""
-    cdef Py_ssize_t found = -1
+    """Those that make it, or use it, likewise."""
+    cdef Py_ssize_t d, i, found = 0
+    cdef RunList* runs
     if not 0 <= product < state.rules.products:
         return BAD_ENTRY
     if not DEFAULT <= period < state.rules.periods:
         return BAD_PERIOD
     if not start_reading(&state.gate):
         return BUSY
-    cdef int64_t key = product + is_used * state.rules.products
-    if start_writing(&state.product_runs_gate):
-        found = look_up_runs(state, key, period, numbers, room)
-        stop_writing(&state.product_runs_gate)
-    count[0] = found if found >= 0 else walk_runs(state, key, period, numbers, room)
-    return leave(state, NO_FAULT)
+    wait_to_write(&state.product_runs_gate)
+    cdef bint has_lists = complete_lists(&state.product_runs, &state.rules, &state.table)
+    for d in range(max(period, 0), has_lists * (state.rules.periods if period == DEFAULT else period + 1)):
+        runs = state.product_runs.lists + (product + is_used * state.rules.products) * state.rules.periods + d
+        sort_runs(state, runs.numbers, runs.count)
+        for i in range(min(runs.count, room - found)):
+            numbers[found + i] = runs.numbers[i]
+        found += runs.count
+    stop_writing(&state.product_runs_gate)
+    count[0] = found
+    return leave(state, NO_FAULT if has_lists else NO_MEMORY)
 
 
 cdef Fault net(PlanState* state, int64_t period, int64_t product, int64_t* units) noexcept nogil:
@@ -217,6 +217,27 @@ cdef Fault net(PlanState* state, int64_t period, int64_t product, int64_t* units
         return BUSY
     units[0] = found
     return NO_FAULT
+
+
+cdef inline Fault balance(
+    PlanState* state, int64_t period, int64_t product, bint is_stock, int64_t* units
+) noexcept nogil:
+    cdef Fault fault = enter_clock(state, period, 0)
+    if fault or not 0 <= product < state.rules.products:
+        return fault or leave(state, BAD_ENTRY)
+    cdef int64_t d, due = state.ranks.due[product * state.rules.periods + period], served = due
+    for d in range(period, state.rules.periods):
+        served = min(served, max(have_of(&state.ranks, &state.ledger, d, product, -1), 0))
+    units[0] = max(net_of(&state.ledger, period, product) + due - served, 0) if is_stock else due - served
+    return leave(state, NO_FAULT)
+
+
+cdef Fault stock(PlanState* state, int64_t period, int64_t product, int64_t* units) noexcept nogil:
+    return balance(state, period, product, True, units)
+
+
+cdef Fault backlog(PlanState* state, int64_t period, int64_t product, int64_t* units) noexcept nogil:
+    return balance(state, period, product, False, units)
 
 
 cdef Fault lateness(PlanState* state, int64_t product, int64_t* totals, Py_ssize_t room, int64_t* count) noexcept nogil:

@@ -3,7 +3,7 @@ from libc.stdint cimport INT64_MAX, int64_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free
 
 from batchtime._input.listing cimport BAD_ENTRY, NO_FAULT, NO_MEMORY
-from batchtime._kernels.schedule.types cimport Member, Move
+from batchtime._kernels.schedule.types cimport Member, Edit
 from batchtime._schedule.clocks cimport NO_COLOUR
 from batchtime._schedule.faults cimport Fault
 from batchtime._schedule.rules cimport Flows, LaneSums, Rules, add_lane, broken_rule, no_lanes
@@ -15,8 +15,8 @@ cdef enum:
 
 
 cdef struct Members:
-    Move move
-    Py_ssize_t listed  # the move's members, and after them those that were dropped from it
+    Edit edit
+    Py_ssize_t listed  # the edit's members, and after them those that were dropped from it
     Fault broken_rule  # of the added run's lanes
     Py_ssize_t changeover_row  # of the added run
     Member local[LOCAL_MEMBERS]
@@ -118,7 +118,7 @@ cdef inline Fault find_members(
     members.changeover_row = NO_COLOUR
     if added.count:
         members.changeover_row = rules.lanes[product].changeover_row if rules.has_lane_rules else 1
-    members.move.count = members.listed = finder.count
+    members.edit.count = members.listed = finder.count
     return NO_FAULT
 
 
@@ -129,9 +129,9 @@ cdef inline Fault list_members(
     cdef Py_ssize_t most = min(removed.count + added.count, rules.products)
     cdef Finder finder = Finder(&members.local[0], 0, 0, NULL, 1)
     cdef Fault fault
-    members.move.members = members.local
-    members.move.time, members.move.period, members.move.removed_period = added.time, added.period, removed.period
-    members.move.only_adds = removed.count == 0
+    members.edit.members = members.local
+    members.edit.time, members.edit.period, members.edit.removed_period = added.time, added.period, removed.period
+    members.edit.only_adds = removed.count == 0
     if most <= LOCAL_MEMBERS:
         fault = find_members(members, &finder, True, has_extras, rules, removed, added)
         if not has_extras or fault != NO_MEMORY:
@@ -139,7 +139,7 @@ cdef inline Fault list_members(
     finder.count, most = 0, min(most * (1 + rules.flows.most_components), rules.products)
     while (<Py_ssize_t>1 << finder.slot_bits) < 2 * most:
         finder.slot_bits += 1
-    finder.members = members.move.members = <Member*>calloc(
+    finder.members = members.edit.members = <Member*>calloc(
         most * sizeof(Member) + (sizeof(uint32_t) << finder.slot_bits), 1)
     if finder.members == NULL:
         return NO_MEMORY
@@ -152,14 +152,14 @@ cdef inline bint may_differ(int64_t rate, int64_t time, int64_t units) noexcept 
     return (<uint64_t>rate * <uint64_t>time != <uint64_t>units) | ((rate | time) >> 31 != 0)
 
 
-cdef inline void drop_unchanged(Move* move, bint has_extras) noexcept nogil:
+cdef inline void drop_unchanged(Edit* edit, bint has_extras) noexcept nogil:
     """Leave out the products of which just as much is made and used as before, as when one lane of a run changes."""
     cdef Py_ssize_t i, kept = 0
-    cdef Member* members = move.members
+    cdef Member* members = edit.members
     cdef Member member
-    cdef int64_t time = move.time
-    if move.period == move.removed_period:
-        for i in range(move.count):
+    cdef int64_t time = edit.time
+    if edit.period == edit.removed_period:
+        for i in range(edit.count):
             member = members[i]
             members[i].product = members[kept].product
             members[kept].product = members[kept].record = member.product
@@ -168,9 +168,9 @@ cdef inline void drop_unchanged(Move* move, bint has_extras) noexcept nogil:
                 members[kept] = member
             kept += may_differ(member.rate, time, member.removed) | (
                 has_extras and may_differ(member.use_rate, time, member.freed))
-        move.count = kept
+        edit.count = kept
 
 
 cdef inline void close_members(Members* members) noexcept nogil:
-    if members.move.members != members.local:
-        free(members.move.members)
+    if members.edit.members != members.local:
+        free(members.edit.members)

@@ -35,9 +35,10 @@ cdef struct PlanState:
     Clocks clocks
     Ledger ledger
     ProductRuns product_runs
-    Gate product_runs_gate  # among readers, as they tidy the lists
+    Gate product_runs_gate  # among readers, as the first builds the lists
     Ranks ranks
     const int64_t* arrays
+    int64_t keeps  # so far
     void* allocation
     PlanState* older  # among all the states of this process
     PlanState* newer

@@ -7,7 +7,8 @@ from libc.string cimport memcmp, memcpy
 from batchtime._input.listing cimport BAD_NUMBER, NO_FAULT, NO_MEMORY
 from batchtime._kernels.schedule.types cimport NO_TIME, PAST_RANGE, RANGE, Totals
 from batchtime._kernels.support.gate cimport (
-    around_forks, start_peeking, start_reading, start_writing, stop_reading, stop_writing, was_undisturbed,
+    around_forks, start_peeking, start_reading, start_writing, stop_reading, stop_writing, wait_to_write,
+    was_undisturbed,
 )
 from batchtime._schedule.clocks cimport (
     Booking, changeover_delta, charge_runs, cheapest_position, copy_clocks, cost_of_clocks, free_clocks, keep_clocks,
@@ -19,7 +20,7 @@ from batchtime._schedule.ledger cimport (
     place_ledger, revert_ledger,
 )
 from batchtime._schedule.members cimport Members, close_members, drop_unchanged, list_members
-from batchtime._schedule.product_runs cimport ProductRuns, enter_run, free_lists
+from batchtime._schedule.product_runs cimport ProductRuns, are_listed_alike, enter_run, free_lists, revert_lists
 from batchtime._schedule.rules cimport RunFacts, facts_of
 from batchtime._schedule.run_table cimport (
     CACHE_LINE, DEFAULT, LOCAL_LANES, StoredRun, append_run, cell_of, copy_runs, free_runs, keep_runs, place_of,
@@ -28,7 +29,7 @@ from batchtime._schedule.run_table cimport (
 
 
 # One run takes the place of another. Either may be missing, and is then all 0.
-cdef struct Edit:
+cdef struct Swap:
     RunView removed, added
     Py_ssize_t place  # of the removed run, or -1
 
@@ -55,6 +56,7 @@ cdef inline void keep_all(PlanState* state) noexcept nogil:
     keep_ledger(&state.ledger)
     keep_clocks(&state.clocks)
     keep_runs(&state.table)
+    state.keeps += 1
 
 
 # A ring of all the states, as a fork copies their gates but not the threads that are in them.
@@ -63,8 +65,7 @@ ring.older = ring.newer = &ring
 
 
 cdef void hold_ring() noexcept nogil:
-    while not start_writing(&ring.gate):
-        pass
+    wait_to_write(&ring.gate)
 
 
 cdef void release_ring() noexcept nogil:
@@ -109,27 +110,27 @@ cdef void free_state(PlanState* state) noexcept nogil:
     hold_ring()
     state.older.newer, state.newer.older = state.newer, state.older
     release_ring()
-    free_lists(&state.product_runs, state.rules.products)
+    free_lists(&state.product_runs, &state.rules)
     free_runs(&state.table)
     free_clocks(&state.clocks)
     free(state.allocation)
 
 
-cdef inline Fault make_up(Edit* edit, const PlanState* state, const RunView* run, int64_t replacing) noexcept nogil:
+cdef inline Fault make_up(Swap* swap, const PlanState* state, const RunView* run, int64_t replacing) noexcept nogil:
     """The edit that puts `run` in the place of another, or of NO_RUN, with its defaults filled in."""
-    cdef RunView* added = &edit.added
-    edit.removed, edit.place = no_run(), -1
+    cdef RunView* added = &swap.added
+    swap.removed, swap.place = no_run(), -1
     if replacing != NO_RUN:
-        edit.place = place_of(&state.table, replacing)
-        if edit.place < 0:
+        swap.place = place_of(&state.table, replacing)
+        if swap.place < 0:
             return BAD_RUN
-        edit.removed = view_of(state.table.runs + edit.place)
-    added.product = edit.removed.product if run.count == DEFAULT else run.product
-    added.count = edit.removed.count if run.count == DEFAULT else run.count
-    added.time = edit.removed.time if run.time == DEFAULT else run.time
-    added.setup = edit.removed.setup if run.setup == DEFAULT else run.setup
-    added.period = edit.removed.period if run.period == DEFAULT else run.period
-    added.machine = edit.removed.machine if run.machine == DEFAULT else run.machine
+        swap.removed = view_of(state.table.runs + swap.place)
+    added.product = swap.removed.product if run.count == DEFAULT else run.product
+    added.count = swap.removed.count if run.count == DEFAULT else run.count
+    added.time = swap.removed.time if run.time == DEFAULT else run.time
+    added.setup = swap.removed.setup if run.setup == DEFAULT else run.setup
+    added.period = swap.removed.period if run.period == DEFAULT else run.period
+    added.machine = swap.removed.machine if run.machine == DEFAULT else run.machine
     added.position = run.position
     if (added.count | added.time | added.setup) < 0:
         return BAD_NUMBER
@@ -139,39 +140,39 @@ cdef inline Fault make_up(Edit* edit, const PlanState* state, const RunView* run
 
 
 cdef inline Fault price_edit(
-    Booking* booking, Members* members, const PlanState* state, const Edit* edit, bint adds, bint has_extras
+    Booking* booking, Members* members, const PlanState* state, const Swap* swap, bint adds, bint has_extras
 ) noexcept nogil:
-    """Check it and price it on the clocks, which leaves the move for the ledger. `close_members` must follow."""
-    cdef Fault fault = list_members(members, &state.rules, &edit.removed, &edit.added, has_extras) or start_booking(
-        booking, &state.clocks, edit.place, &edit.added if adds else NULL)
+    """Check it and price it on the clocks, which leaves the edit for the ledger. `close_members` must follow."""
+    cdef Fault fault = list_members(members, &state.rules, &swap.removed, &swap.added, has_extras) or start_booking(
+        booking, &state.clocks, swap.place, &swap.added if adds else NULL)
     if fault:
         return fault
-    cdef RunFacts facts = facts_of(&state.rules, &edit.added, has_extras)
-    if adds and (members.broken_rule or (edit.added.time < facts.min_time and not state.rules.carry_over)):
+    cdef RunFacts facts = facts_of(&state.rules, &swap.added, has_extras)
+    if adds and (members.broken_rule or (swap.added.time < facts.min_time and not state.rules.carry_over)):
         return members.broken_rule or <Fault>TOO_SHORT
     fault = price_booking(
-        booking, &state.clocks, &edit.removed, &edit.added, members.changeover_row, facts, has_extras)
+        booking, &state.clocks, &swap.removed, &swap.added, members.changeover_row, facts, has_extras)
     if fault:
         return fault
-    members.move.other_costs = cost_of_clocks(&booking.totals)
-    if adds and edit.place >= 0 and edit.added.product != edit.removed.product:
-        drop_unchanged(&members.move, has_extras)
+    members.edit.other_costs = cost_of_clocks(&booking.totals)
+    if adds and swap.place >= 0 and swap.added.product != swap.removed.product:
+        drop_unchanged(&members.edit, has_extras)
     return NO_FAULT
 
 
 cdef inline Fault make_edit(
-    PlanState* state, const Edit* edit, bint adds, bint has_ledger, bint has_extras
+    PlanState* state, const Swap* swap, bint adds, bint has_ledger, bint has_extras
 ) noexcept nogil:
     """Enter it in the ledger and on the clocks. The table of runs is left to the caller."""
     cdef Members members
     cdef Booking booking
     cdef Py_ssize_t i
-    cdef Fault fault = price_edit(&booking, &members, state, edit, adds, has_extras)
+    cdef Fault fault = price_edit(&booking, &members, state, swap, adds, has_extras)
     if not fault and has_ledger:
-        fault = fault_in(ask_ledger(MAKE, &state.ledger, &members.move, NULL))
+        fault = fault_in(ask_ledger(MAKE, &state.ledger, &members.edit, NULL))
     if not fault:
-        for i in range(members.move.count, members.listed):
-            note_unchanged(&state.ledger, members.move.members[i].product)
+        for i in range(members.edit.count, members.listed):
+            note_unchanged(&state.ledger, members.edit.members[i].product)
         make_booking(&state.clocks, &booking, state.table.count)
         note_fit(state)
     close_members(&members)
@@ -181,16 +182,16 @@ cdef inline Fault make_edit(
 cdef inline Fault put(
     PlanState* state, StoredRun* stored, const RunView* run, int64_t replacing, bint has_ledger, bint has_extras
 ) noexcept nogil:
-    """Store the run, and make the edit. That sees the stored lanes, which no other thread can change."""
-    cdef Edit edit
-    cdef Fault fault = make_up(&edit, state, run, replacing)
+    """Store the run, and make the swap. That sees the stored lanes, which no other thread can change."""
+    cdef Swap swap
+    cdef Fault fault = make_up(&swap, state, run, replacing)
     if fault:
         return fault
-    if not store_run(stored, &edit.added):
+    if not store_run(stored, &swap.added):
         return NO_MEMORY
     if run.count != DEFAULT:
-        edit.added.product = view_of(stored).product
-    fault = make_edit(state, &edit, True, has_ledger, has_extras)
+        swap.added.product = view_of(stored).product
+    fault = make_edit(state, &swap, True, has_ledger, has_extras)
     if fault:
         release_run(stored)
     return fault
@@ -237,8 +238,14 @@ cdef Fault open_state(PlanState* state, const Opening* opening, const int64_t* p
     return fault
 
 
-cdef void list_by_product(PlanState* state, Py_ssize_t place) noexcept nogil:
-    enter_run(&state.product_runs, &state.clocks, state.table.runs + place)
+cdef void relist(PlanState* state, const StoredRun* old, const StoredRun* new) noexcept nogil:
+    """Either may be NULL."""
+    if old != NULL and new != NULL and are_listed_alike(old, new):
+        return
+    if old != NULL:
+        enter_run(&state.product_runs, &state.rules, old, True)
+    if new != NULL:
+        enter_run(&state.product_runs, &state.rules, new, False)
 
 
 cdef Fault add(PlanState* state, const RunView* run, int64_t* number) noexcept nogil:
@@ -254,7 +261,7 @@ cdef Fault add(PlanState* state, const RunView* run, int64_t* number) noexcept n
     if not fault:
         number[0] = append_run(&state.table)
         if state.product_runs.is_complete:
-            list_by_product(state, state.table.count - 1)
+            relist(state, NULL, state.table.runs + state.table.count - 1)
     stop_writing(&state.gate)
     return fault
 
@@ -265,17 +272,20 @@ cdef Fault change(PlanState* state, int64_t number, const RunView* run) noexcept
         return BUSY
     cdef Fault fault = <Fault>BAD_RUN if number == NO_RUN else put_new(state, &stored, run, number)
     if not fault:
+        if state.product_runs.is_complete and (run.count != DEFAULT or run.period != DEFAULT):
+            stored.number = number
+            relist(state, state.table.runs + place_of(&state.table, number), &stored)
         replace_run(&state.table, place_of(&state.table, number), &stored)
-        if state.product_runs.is_complete and run.count != DEFAULT:
-            list_by_product(state, place_of(&state.table, number))
     stop_writing(&state.gate)
     return fault
 
 
 cdef Fault remove_at(PlanState* state, Py_ssize_t place) noexcept nogil:
-    cdef Edit edit = Edit(view_of(state.table.runs + place), no_run(), place)
-    cdef Fault fault = make_edit(state, &edit, False, True, state.rules.has_extras)
+    cdef Swap swap = Swap(view_of(state.table.runs + place), no_run(), place)
+    cdef Fault fault = make_edit(state, &swap, False, True, state.rules.has_extras)
     if not fault:
+        if state.product_runs.is_complete:
+            relist(state, state.table.runs + place, NULL)
         remove_run(&state.table, place)
     return fault
 
@@ -300,12 +310,11 @@ cdef Fault keep(PlanState* state) noexcept nogil:
 cdef Fault revert(PlanState* state) noexcept nogil:
     if not start_writing(&state.gate):
         return BUSY
-    cdef Py_ssize_t i, restored = state.table.saved_count
+    if state.product_runs.is_complete:
+        revert_lists(&state.product_runs, &state.rules, &state.table)
     revert_ledger(&state.ledger)
     revert_clocks(&state.clocks)
     revert_runs(&state.table)
-    for i in range(restored if state.product_runs.is_complete else 0):
-        list_by_product(state, state.table.saved[i].place)
     note_fit(state)
     stop_writing(&state.gate)
     return NO_FAULT
@@ -357,24 +366,24 @@ cdef Fault clear(PlanState* state, PlanState* spare) noexcept nogil:
 
 
 cdef inline int64_t longest_time(
-    PlanState* state, const Edit* edit, Members* members, Booking* booking, bint has_extras
+    PlanState* state, const Swap* swap, Members* members, Booking* booking, bint has_extras
 ) noexcept nogil:
     """A time, or what the ledger gives in place of one."""
-    cdef int64_t time, least = facts_of(&state.rules, &edit.added, has_extras).min_time
+    cdef int64_t time, least = facts_of(&state.rules, &swap.added, has_extras).min_time
     cdef Py_ssize_t i
-    if edit.added.setup > RANGE:
+    if swap.added.setup > RANGE:
         return PAST_RANGE
     if members.broken_rule:
         return NO_TIME
     if has_extras and least and state.rules.carry_over and changeover_delta(
-        &state.clocks, booking.before, booking.removed, &edit.added, members.changeover_row, True
+        &state.clocks, booking.before, booking.removed, &swap.added, members.changeover_row, True
     ).continues:
         least = 0
     charge_runs(
-        booking, &state.clocks, &edit.removed, &edit.added, members.changeover_row, edit.added.setup, 0, has_extras)
-    time = members.move.time = time_to_spare(booking, &state.clocks)
+        booking, &state.clocks, &swap.removed, &swap.added, members.changeover_row, swap.added.setup, 0, has_extras)
+    time = members.edit.time = time_to_spare(booking, &state.clocks)
     if time >= least:
-        time = ask_ledger(LONGEST, &state.ledger, &members.move, NULL)
+        time = ask_ledger(LONGEST, &state.ledger, &members.edit, NULL)
     if time < least:
         return min(time, <int64_t>NO_TIME)
     booking.charges[0].busy += time
@@ -384,14 +393,14 @@ cdef inline int64_t longest_time(
     return time
 
 
-cdef inline Fault time_edit(PlanState* state, const Edit* edit, bint has_extras, int64_t* time) noexcept nogil:
+cdef inline Fault time_edit(PlanState* state, const Swap* swap, bint has_extras, int64_t* time) noexcept nogil:
     cdef Members members
     cdef Booking booking
     cdef int64_t longest
-    cdef Fault fault = list_members(&members, &state.rules, &edit.removed, &edit.added, has_extras) or start_booking(
-        &booking, &state.clocks, edit.place, &edit.added)
+    cdef Fault fault = list_members(&members, &state.rules, &swap.removed, &swap.added, has_extras) or start_booking(
+        &booking, &state.clocks, swap.place, &swap.added)
     if not fault:
-        longest = longest_time(state, edit, &members, &booking, has_extras)
+        longest = longest_time(state, swap, &members, &booking, has_extras)
         fault = fault_in(longest)
         if not fault:
             time[0] = longest
@@ -400,19 +409,19 @@ cdef inline Fault time_edit(PlanState* state, const Edit* edit, bint has_extras,
 
 
 cdef Fault find_time(PlanState* state, const RunView* run, int64_t replacing, int64_t* time) noexcept nogil:
-    cdef Edit edit
-    return make_up(&edit, state, run, replacing) or (
-        time_edit(state, &edit, True, time) if state.rules.has_extras else time_edit(state, &edit, False, time))
+    cdef Swap swap
+    return make_up(&swap, state, run, replacing) or (
+        time_edit(state, &swap, True, time) if state.rules.has_extras else time_edit(state, &swap, False, time))
 
 
-cdef inline Fault score_edit(PlanState* state, Edit* edit, bint adds, bint has_extras, Score* score) noexcept nogil:
+cdef inline Fault score_edit(PlanState* state, Swap* swap, bint adds, bint has_extras, Score* score) noexcept nogil:
     cdef Members members
     cdef Booking booking
     cdef Totals totals
     if not adds:
-        edit.added.time = edit.added.setup = 0
-    cdef Fault fault = price_edit(&booking, &members, state, edit, adds, has_extras) or fault_in(
-        ask_ledger(PRICE, &state.ledger, &members.move, &totals))
+        swap.added.time = swap.added.setup = 0
+    cdef Fault fault = price_edit(&booking, &members, state, swap, adds, has_extras) or fault_in(
+        ask_ledger(PRICE, &state.ledger, &members.edit, &totals))
     close_members(&members)
     if not fault:
         score.profit, score.excess, score.overtime = totals.profit, totals.excess, booking.totals.overtime
@@ -425,20 +434,20 @@ cdef inline bint is_bare_score(const PlanState* state, const RunView* run, int64
 
 cdef inline Fault bare_score(PlanState* state, const RunView* run, Score* score) noexcept nogil:
     """It reads no run, and so no memory that can be freed."""
-    cdef Edit edit
+    cdef Swap swap
     if run.count == 1:  # the same call, but built with no loops
-        return make_up(&edit, state, run, NO_RUN) or score_edit(state, &edit, True, False, score)
-    return make_up(&edit, state, run, NO_RUN) or score_edit(state, &edit, True, False, score)
+        return make_up(&swap, state, run, NO_RUN) or score_edit(state, &swap, True, False, score)
+    return make_up(&swap, state, run, NO_RUN) or score_edit(state, &swap, True, False, score)
 
 
 cdef Fault find_score(PlanState* state, const RunView* run, int64_t replacing, Score* score) noexcept nogil:
-    cdef Edit edit
+    cdef Swap swap
     cdef bint adds = run.time != DEFAULT
     if is_bare_score(state, run, replacing):
         return bare_score(state, run, score)
-    return make_up(&edit, state, run, replacing) or (
-        score_edit(state, &edit, adds, True, score) if state.rules.has_extras
-        else score_edit(state, &edit, adds, False, score))
+    return make_up(&swap, state, run, replacing) or (
+        score_edit(state, &swap, adds, True, score) if state.rules.has_extras
+        else score_edit(state, &swap, adds, False, score))
 
 
 cdef Fault max_time(PlanState* state, const RunView* run, int64_t replacing, int64_t* time) noexcept nogil:
@@ -463,15 +472,15 @@ cdef Fault score(PlanState* state, const RunView* run, int64_t replacing, Score*
 
 
 cdef Fault best_position(PlanState* state, const RunView* run, int64_t* position) noexcept nogil:
-    cdef Edit edit
+    cdef Swap swap
     cdef Members members
     if not start_reading(&state.gate):
         return BUSY
-    cdef Fault fault = make_up(&edit, state, run, NO_RUN)
+    cdef Fault fault = make_up(&swap, state, run, NO_RUN)
     if not fault:
-        fault = list_members(&members, &state.rules, &edit.removed, &edit.added, False) or members.broken_rule
+        fault = list_members(&members, &state.rules, &swap.removed, &swap.added, False) or members.broken_rule
         close_members(&members)
     if not fault:
-        position[0] = cheapest_position(&state.clocks, &edit.added, members.changeover_row)
+        position[0] = cheapest_position(&state.clocks, &swap.added, members.changeover_row)
     stop_reading(&state.gate)
     return fault

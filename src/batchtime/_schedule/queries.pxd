@@ -15,6 +15,7 @@ from batchtime._schedule.ledger cimport kept_net_of, kernels_of, list_touched_pr
 from batchtime._schedule.plan_state cimport (
     PlanState, Score, add, change, copy_from, find_score, keep, max_time, remove, revert,
 )
+from batchtime._schedule.product_runs cimport RunList, complete_lists
 from batchtime._schedule.rules cimport RunFacts, have_same_lanes, facts_of
 from batchtime._schedule.run_table cimport DEFAULT, RunView, StoredRun, place_of, view_of
 from batchtime._schedule.schedule cimport Schedule
@@ -56,6 +57,11 @@ cdef inline Score score_of(const PlanState* s) noexcept nogil:
     return Score(s.ledger.totals.profit, s.ledger.totals.excess, s.clocks.totals.overtime)
 
 
+cdef inline int64_t shortage_added(const PlanState* s) noexcept nogil:
+    """Since the last keep."""
+    return s.ledger.totals.shortage - s.ledger.kept_totals.shortage
+
+
 cdef inline Py_ssize_t run_count(const PlanState* s) noexcept nogil:
     return s.table.count
 
@@ -77,6 +83,36 @@ cdef inline const StoredRun* run_at(const PlanState* s, Py_ssize_t place) noexce
 cdef inline const StoredRun* run_numbered(const PlanState* s, int64_t number) noexcept nogil:
     cdef Py_ssize_t place = place_of(&s.table, number)
     return NULL if place < 0 else s.table.runs + place
+
+
+cdef inline int64_t keep_count(const PlanState* s) noexcept nogil:
+    return s.keeps
+
+
+cdef inline Py_ssize_t edited_count(const PlanState* s) noexcept nogil:
+    return 2 * s.table.saved_count + max(runs_added(s), 0)
+
+
+cdef inline const StoredRun* edited_run(const PlanState* s, Py_ssize_t i) noexcept nogil:
+    """Among them is each run that was edited since the last keep, as it was and as it is. Some are NULL."""
+    if i >= 2 * s.table.saved_count:
+        return s.table.runs + s.table.kept_count + i - 2 * s.table.saved_count
+    return &s.table.saved[i // 2].run if i % 2 == 0 else run_numbered(s, s.table.saved[i // 2].run.number)
+
+
+cdef inline void fix_run(PlanState* s, const StoredRun* run, bint is_fixed) noexcept nogil:
+    """With nothing to revert."""
+    s.table.runs[run - s.table.runs].is_fixed = is_fixed
+
+
+cdef inline bint list_by_product(PlanState* s) noexcept nogil:
+    """After each `copy_from`, for `runs_with`. False if there is no memory."""
+    return complete_lists(&s.product_runs, &s.rules, &s.table)
+
+
+cdef inline const RunList* runs_with(const PlanState* s, int64_t product, bint is_used, int64_t period) noexcept nogil:
+    """Those that make it or use it, in no set order."""
+    return s.product_runs.lists + (product + is_used * s.rules.products) * s.rules.periods + period
 
 
 cdef inline Py_ssize_t link_of(const PlanState* s, const StoredRun* run) noexcept nogil:

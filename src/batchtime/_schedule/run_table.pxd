@@ -22,7 +22,8 @@ cdef struct RunView:
 
 cdef struct StoredRun:
     int64_t number, time, setup, period, machine
-    Py_ssize_t count
+    int32_t count
+    bint is_fixed  # for a search to leave alone
     int64_t* shared  # NULL, or for more than LOCAL_LANES: the number of holders, then the products
     int64_t local[LOCAL_LANES]
 
@@ -53,7 +54,7 @@ cdef inline bint store_run(StoredRun* run, const RunView* view) noexcept nogil:
     cdef int64_t* products = run.local
     cdef Py_ssize_t i
     run.time, run.setup, run.period, run.machine = view.time, view.setup, view.period, view.machine
-    run.count, run.shared = view.count, NULL
+    run.count, run.is_fixed, run.shared = <int32_t>view.count, False, NULL
     if view.count > LOCAL_LANES:
         run.shared = <int64_t*>malloc((1 + view.count) * sizeof(int64_t))
         if run.shared == NULL:
@@ -143,7 +144,7 @@ cdef inline int64_t append_run(RunTable* table) noexcept nogil:
 cdef inline void replace_run(RunTable* table, Py_ssize_t place, StoredRun* run) noexcept nogil:
     save_place(table, place)
     release_run(table.runs + place)
-    run.number = table.runs[place].number
+    run.number, run.is_fixed = table.runs[place].number, table.runs[place].is_fixed
     table.runs[place] = run[0]
 
 

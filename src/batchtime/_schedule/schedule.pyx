@@ -19,7 +19,7 @@ from batchtime._schedule.candidates cimport answer_rows, refusal_of
 from batchtime._schedule.faults cimport Fault
 from batchtime._schedule.opening cimport blank_state, open_with
 from batchtime._schedule.run_calls cimport ADD, BEST_POSITION, CAN_RUN, CHANGE, MAX_TIME, SCORE, Verb, perform
-from batchtime._schedule.run_table cimport DEFAULT, RunView
+from batchtime._schedule.run_table cimport DEFAULT, RunView, room_for
 
 import copyreg
 
@@ -30,7 +30,7 @@ from batchtime._input.wording import counted, wrong_type
 from batchtime._model.value_objects import changed, kept_orders
 from batchtime._model.breach import in_a_message
 from batchtime._model.errors import InfeasibleError
-from batchtime._plant.argument_table import ATTRIBUTES, SIGNATURE, attribute_docstring, parameters_section
+from batchtime._plant.argument_table import ARGUMENTS, SIGNATURE, attribute_docstring, parameters_section
 from batchtime._plant.arguments import bound_arguments
 from batchtime._plant.compiled import CompiledPlant
 from batchtime._schedule.refusals import refusal
@@ -129,6 +129,21 @@ cdef inline int check(Fault fault, Schedule schedule, const RunView* run, number
     return 0
 
 
+cdef inline object balance(
+    Fault (*ask)(PlanState*, int64_t, int64_t, int64_t*) noexcept nogil, Schedule schedule, period, product
+):
+    cdef int64_t units = 0
+    if fault := ask(schedule.state, as_index(period, "period"), as_index(product, "product"), &units):
+        raise refusal(fault, schedule, period=period, product=product)
+    return units
+
+
+cdef inline object about_run(Fault (*ask)(PlanState*, int64_t, int64_t*) noexcept nogil, Schedule schedule, run):
+    cdef int64_t answer = 0
+    check(ask(schedule.state, as_index(run, "run"), &answer), schedule, NULL, run)
+    return answer
+
+
 @cython.final
 @cython.no_gc
 cdef class Schedule:
@@ -183,7 +198,7 @@ cdef class Schedule:
         if changes.get("on_hand") is not None and "planned" not in changes:
             raise ValueError("on_hand needs planned beside it, as the present planned holds the old stock on hand")
         plant, *contents = contents_of(self)
-        arguments = changed(plant.arguments | {"on_hand": None}, changes)
+        arguments = changed(plant.arguments | ({"on_hand": None} if "planned" in changes else {}), changes)
         other = CompiledPlant(arguments, kept_orders(plant.label_orders, changes))
         other.gains = plant.gains
         return Schedule._rebuild(other, *contents)
@@ -536,10 +551,25 @@ cdef class Schedule:
         int
             Units of product. A negative number is backlog, or for a component perhaps shortage.
         """
-        cdef int64_t units = 0
-        if fault := lookups.net(self.state, as_index(period, "period"), as_index(product, "product"), &units):
-            raise refusal(fault, self, period=period, product=product)
-        return units
+        return balance(lookups.net, self, period, product)
+
+    def stock(self, period, product):
+        """The units of a product that are left at a period's end, before outlets take any.
+
+        Parameters
+        ----------
+        period, product : int
+        """
+        return balance(lookups.stock, self, period, product)
+
+    def backlog(self, period, product):
+        """The units of a product that are overdue at a period's end.
+
+        Parameters
+        ----------
+        period, product : int
+        """
+        return balance(lookups.backlog, self, period, product)
 
     def lateness(self, product=None):
         """What comes before profit, with `orders_first`. Of two plans, the one whose list is less is better.
@@ -631,9 +661,7 @@ cdef class Schedule:
         run : int
             The number that `add` gave.
         """
-        cdef int64_t position = 0
-        check(lookups.position(self.state, as_index(run, "run"), &position), self, NULL, run)
-        return position
+        return about_run(lookups.position, self, run)
 
     def changeover(self, run):
         """The time that the machine takes to change over to that run.
@@ -643,9 +671,7 @@ cdef class Schedule:
         run : int
             The number that `add` gave.
         """
-        cdef int64_t time = 0
-        check(lookups.changeover(self.state, as_index(run, "run"), &time), self, NULL, run)
-        return time
+        return about_run(lookups.changeover, self, run)
 
     def start(self, run):
         """The time in its period at which a run's output begins: after the runs before it, its changeover and set-up.
@@ -655,9 +681,7 @@ cdef class Schedule:
         run : int
             The number that `add` gave.
         """
-        cdef int64_t time = 0
-        check(lookups.start(self.state, as_index(run, "run"), &time), self, NULL, run)
-        return time
+        return about_run(lookups.start, self, run)
 
     def continues(self, run):
         """Whether that run just carries on its machine's previous one, with the same lanes. It needs `carry_over`.
@@ -667,9 +691,7 @@ cdef class Schedule:
         run : int
             The number that `add` gave.
         """
-        cdef int64_t answer = 0
-        check(lookups.continues(self.state, as_index(run, "run"), &answer), self, NULL, run)
-        return answer != 0
+        return about_run(lookups.continues, self, run) != 0
 
     def __len__(self):
         return self.state.table.count
@@ -862,6 +884,17 @@ def plant_of(schedule, str name="schedule"):
     return <object>(<Schedule>schedule).plant
 
 
+def with_runs(Schedule schedule not None, list runs):
+    """Its plant with just those, in order. Each is a number of its own, or None, and a Run. They are all counted at
+    once, so only the whole must be within the range."""
+    cdef Py_ssize_t capacity = max(room_for(len(runs)), schedule.state.table.capacity)
+    taken = {number % (2 * capacity) for number, _ in runs if number is not None}
+    first = schedule.state.table.next_number
+    fresh = iter([number for number in range(first, first + len(runs) + 1) if number % (2 * capacity) not in taken])
+    numbered = {next(fresh) if number is None else number: run for number, run in runs}
+    return Schedule._rebuild(<object>schedule.plant, numbered, list(numbered), capacity, next(fresh))
+
+
 def with_gains(Schedule schedule not None, gains):
     """A copy whose runs have made so much more than they should, by period and product, from the same components."""
     plant, *contents = contents_of(schedule)
@@ -894,7 +927,7 @@ cdef object attribute_for(str name):
 
 cdef int add_arguments(PyTypeObject* kind) except -1:
     """Python code cannot set a compiled class's attributes."""
-    (<dict>kind.tp_dict).update({name: attribute_for(name) for name in ATTRIBUTES})
+    (<dict>kind.tp_dict).update({name: attribute_for(name) for name in ARGUMENTS})
     (<dict>kind.tp_dict)["__doc__"] = DOCSTRING.decode().partition("--\n\n")[2]
     if not kind.tp_flags & Py_TPFLAGS_HEAPTYPE:
         kind.tp_doc = DOCSTRING

@@ -34,9 +34,9 @@ class GrowingProgram:
         places, place_of = np.unique(columns.astype(np.int64) << 32 | rows, return_inverse=True)
         count, starts = len(gains), np.searchsorted(places >> 32, np.arange(len(gains))).astype(np.int32)
         entries = (places % 2**32).astype(np.int32), np.bincount(place_of, values).astype(np.float64)
-        self._highs.addCols(
-            count, -np.asarray(gains, np.float64), np.zeros(count), upper, len(places), starts, *entries
-        )
+        costs = -np.asarray(gains, np.float64)
+        if self._highs.addCols(count, costs, np.zeros(count), upper, len(places), starts, *entries).name == "kError":
+            raise UnprovenError("HiGHS refused some columns, as their numbers differ too much in size")
 
     def solve(self, deadline: Deadline) -> tuple[float, Floats]:
         """The optimum, and what one more unit of each row's limit would add to it."""

@@ -424,6 +424,12 @@ class Schedule:
     def net(self, period: int, product: int) -> int:
         return self._products()[product].net[period]
 
+    def stock(self, period: int, product: int) -> int:
+        return self._products()[product].left[period]
+
+    def backlog(self, period: int, product: int) -> int:
+        return self._products()[product].backlog[period]
+
     def _products(self) -> list[_Product]:
         made, used = ([[0] * len(self.demand) for _ in self.margin] for _ in range(2))
         for run in self._runs.values():

@@ -11,10 +11,10 @@ from batchtime._kernels.schedule.types cimport LedgerKernels
 cdef inline void fill_ledger_tables(LedgerKernels* tables) noexcept:
     """Without outlets, and with them."""
     tables[0] = LedgerKernels(
-        no_outlets.open_ledger, no_outlets.price_move, no_outlets.make_move, no_outlets.restore_rows, longest_run,
+        no_outlets.open_ledger, no_outlets.price_edit, no_outlets.make_edit, no_outlets.restore_rows, longest_run,
         estimate)
     tables[1] = LedgerKernels(
-        edits.open_ledger, edits.price_move, edits.make_move, edits.restore_rows, longest_run, estimate)
+        edits.open_ledger, edits.price_edit, edits.make_edit, edits.restore_rows, longest_run, estimate)
 
 
 cdef inline object export_narrow(LedgerKernels* tables):

@@ -1,9 +1,9 @@
-# What each price of _plant/costs.py is paid for. Every ledger counts its money here, when it opens and in each move.
+# What each price of _plant/costs.py is paid for. Every ledger counts its money here, when it opens and in each edit.
 from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from batchtime._kernels.schedule.types cimport (
-    BACKLOG, COSTS, HOLDING, LATE_ORDERS, MARGIN, RANGE, SAFETY, SURPLUS, Member, Move, Opening, Stores, Totals,
+    BACKLOG, COSTS, HOLDING, LATE_ORDERS, MARGIN, RANGE, SAFETY, SURPLUS, Member, Edit, Opening, Stores, Totals,
 )
 from batchtime._kernels.support.simd cimport NARROW, cell, splat, sum_cells, vec
 from batchtime._kernels.support.wide cimport (
@@ -30,25 +30,25 @@ cdef inline void clear_money(Money* money) noexcept nogil:
     memset(money, 0, sizeof(Money))
 
 
-cdef inline wide summed_rise(const Move* move, int64_t added, int64_t removed, int64_t periods) noexcept nogil:
+cdef inline wide summed_rise(const Edit* edit, int64_t added, int64_t removed, int64_t periods) noexcept nogil:
     return wide_sub(
-        wide_product(added, max(periods - move.period, 0)),
-        wide_product(removed, max(periods - move.removed_period, 0)))
+        wide_product(added, max(periods - edit.period, 0)),
+        wide_product(removed, max(periods - edit.removed_period, 0)))
 
 
 cdef inline void start_rise(
-    Rise* rise, const Stores* stores, const Move* move, const Member* member, int64_t last_net, int64_t periods,
+    Rise* rise, const Stores* stores, const Edit* edit, const Member* member, int64_t last_net, int64_t periods,
     bint has_stages,
 ) noexcept nogil:
     """For a member whose net ended at `last_net`, and counts for so many periods. Its columns must follow."""
-    cdef int64_t units = member.rate * move.time, too_late = 0, lead_time = member.lead_time if has_stages else 0
+    cdef int64_t units = member.rate * edit.time, too_late = 0, lead_time = member.lead_time if has_stages else 0
     rise.made, rise.backlog = units - member.removed, splat(0)
-    rise.nets = summed_rise(move, units, member.removed, periods - lead_time)
+    rise.nets = summed_rise(edit, units, member.removed, periods - lead_time)
     if has_stages:
-        too_late = units * (move.period + lead_time >= stores.periods)
-        too_late -= member.removed * (move.removed_period + lead_time >= stores.periods)
-        rise.made -= member.use_rate * move.time - member.freed
-        rise.nets = wide_sub(rise.nets, summed_rise(move, member.use_rate * move.time, member.freed, periods))
+        too_late = units * (edit.period + lead_time >= stores.periods)
+        too_late -= member.removed * (edit.removed_period + lead_time >= stores.periods)
+        rise.made -= member.use_rate * edit.time - member.freed
+        rise.nets = wide_sub(rise.nets, summed_rise(edit, member.use_rate * edit.time, member.freed, periods))
     rise.surplus = too_late + (max(last_net + rise.made - too_late, 0) - max(last_net, 0)) * (periods == stores.periods)
 
 

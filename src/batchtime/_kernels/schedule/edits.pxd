@@ -1,4 +1,4 @@
-# Price a move, make it, and take moves back.
+# Price an edit, make it, and take edits back.
 from libc.stdint cimport int64_t
 
 from batchtime._kernels.schedule.costs cimport (
@@ -11,7 +11,7 @@ from batchtime._kernels.schedule.overlay cimport (
 )
 from batchtime._kernels.schedule.stages cimport Levels, measure_stages, past_safety
 from batchtime._kernels.schedule.types cimport (
-    FIRST_ENDLESS, PAST_RANGE, SET_GROUP, Buffers, Ledger, Member, Move, Opening, Stores, Totals,
+    FIRST_ENDLESS, PAST_RANGE, SET_GROUP, Buffers, Ledger, Member, Edit, Opening, Stores, Totals,
 )
 from batchtime._kernels.support.simd cimport (
     CELLS, any_nonzero, cell, first_cell, if_negative, load, max_everywhere, min_onwards, positive_part, splat, store,
@@ -74,9 +74,9 @@ cdef inline bint add_up(
     return settle_profit(totals, other_costs, overlay.has_stages)
 
 
-cdef inline bint lay_over(Overlay* overlay, const Ledger* ledger, const Move* given, Totals* totals) noexcept nogil:
+cdef inline bint lay_over(Overlay* overlay, const Ledger* ledger, const Edit* given, Totals* totals) noexcept nogil:
     """Set the totals and the overlay's rows, `offered` only if some offer has changed. False if past the range."""
-    cdef Move move = given[0]  # in locals, as the compiler must take it that any store of cells changes them
+    cdef Edit edit = given[0]  # in locals, as the compiler must take it that any store of cells changes them
     cdef Py_ssize_t i, column
     cdef Money money
     cdef Rise rise
@@ -84,19 +84,19 @@ cdef inline bint lay_over(Overlay* overlay, const Ledger* ledger, const Move* gi
     cdef const cell* record
     cdef const cell* limits
     cdef cell* rows
-    if not has_room(ledger, &move, overlay.has_stages, &totals.turnover):
+    if not has_room(ledger, &edit, overlay.has_stages, &totals.turnover):
         return False
     clear_money(&money)
     copy_rows(overlay, overlay.held, overlay.cells + ledger.held.current, 2)
-    for i in range(move.count):
-        member, column = move.members[i], overlay.first
+    for i in range(edit.count):
+        member, column = edit.members[i], overlay.first
         record, limits, rows = record_of(overlay, &member), limits_of(overlay, &member), rows_of(overlay, i)
         while column < overlay.length:
             store(rows + column, load(record + column) + unless_negative(
-                endless_columns(overlay, limits, column), rise_in_net(overlay, &move, &member, move.time, column)))
+                endless_columns(overlay, limits, column), rise_in_net(overlay, &edit, &member, edit.time, column)))
             column += CELLS
         start_rise(
-            &rise, &ledger.stores, &move, &member, record[overlay.length - 1],
+            &rise, &ledger.stores, &edit, &member, record[overlay.length - 1],
             fact(overlay, limits, FIRST_ENDLESS) - column_of(overlay, 0), overlay.has_stages)
         recount(overlay, &ledger.stores, &member, rows, &rise, &money)
     if not add_money(totals, &ledger.totals, &money, overlay.has_stages):
@@ -105,26 +105,26 @@ cdef inline bint lay_over(Overlay* overlay, const Ledger* ledger, const Move* gi
     if overlay.offer_count:
         sum_offers(overlay)
         refused = overlay.offered
-    return add_up(overlay, refused, ledger.stores.pooled_holding_cost, move.other_costs, totals)
+    return add_up(overlay, refused, ledger.stores.pooled_holding_cost, edit.other_costs, totals)
 
 
 cdef inline int price_in(
-    Span span, const Ledger* ledger, const Move* move, void* scratch, Totals* totals
+    Span span, const Ledger* ledger, const Edit* edit, void* scratch, Totals* totals
 ) noexcept nogil:
     cdef Overlay overlay
-    place_overlay(&overlay, span, ledger, move.count, scratch)
-    return 0 if lay_over(&overlay, ledger, move, totals) else PAST_RANGE
+    place_overlay(&overlay, span, ledger, edit.count, scratch)
+    return 0 if lay_over(&overlay, ledger, edit, totals) else PAST_RANGE
 
 
-cdef inline int price_move(const Ledger* ledger, const Move* move, void* scratch, Totals* totals) noexcept nogil:
-    """The totals that the move would give. It returns 0 or PAST_RANGE."""
+cdef inline int price_edit(const Ledger* ledger, const Edit* edit, void* scratch, Totals* totals) noexcept nogil:
+    """The totals that the edit would give. It returns 0 or PAST_RANGE."""
     if ledger.stores.has_stages:
-        return price_in(span_of(&ledger.stores, True, True), ledger, move, scratch, totals)
+        return price_in(span_of(&ledger.stores, True, True), ledger, edit, scratch, totals)
     if is_week(&ledger.stores):
         if ledger.stores.sets == SET_GROUP:
-            return price_in(Span(0, 8, SET_GROUP, False), ledger, move, scratch, totals)
-        return price_in(Span(0, 8, ledger.stores.sets, False), ledger, move, scratch, totals)
-    return price_in(span_of(&ledger.stores, True, False), ledger, move, scratch, totals)
+            return price_in(Span(0, 8, SET_GROUP, False), ledger, edit, scratch, totals)
+        return price_in(Span(0, 8, ledger.stores.sets, False), ledger, edit, scratch, totals)
+    return price_in(span_of(&ledger.stores, True, False), ledger, edit, scratch, totals)
 
 
 cdef inline void take_spare(Buffers* buffers) noexcept nogil:
@@ -144,20 +144,20 @@ cdef inline void take_totals(Ledger* ledger, const Totals* totals, bint has_stag
     take_spare(&ledger.held)
 
 
-cdef inline int make_in(Span span, Ledger* ledger, const Move* move, void* scratch) noexcept nogil:
+cdef inline int make_in(Span span, Ledger* ledger, const Edit* edit, void* scratch) noexcept nogil:
     cdef Overlay overlay
     cdef Totals totals
     cdef cell* cells = <cell*>ledger.cells
-    cdef Py_ssize_t i, count = move.count
-    place_overlay(&overlay, span, ledger, move.count, scratch)
+    cdef Py_ssize_t i, count = edit.count
+    place_overlay(&overlay, span, ledger, edit.count, scratch)
     overlay.held, overlay.offered = cells + ledger.held.spare, cells + ledger.offered.spare
-    if not lay_over(&overlay, ledger, move, &totals):
+    if not lay_over(&overlay, ledger, edit, &totals):
         return PAST_RANGE
     take_totals(ledger, &totals, span.has_stages)
     if overlay.offer_count:
         take_spare(&ledger.offered)
     cdef Journal journal = journal_of(ledger)
-    cdef const Member* members = move.members
+    cdef const Member* members = edit.members
     cdef int64_t product
     for i in range(count):
         product = members[i].product
@@ -167,17 +167,17 @@ cdef inline int make_in(Span span, Ledger* ledger, const Move* move, void* scrat
     return 0
 
 
-cdef inline int make_move(Ledger* ledger, const Move* move, void* scratch) noexcept nogil:
+cdef inline int make_edit(Ledger* ledger, const Edit* edit, void* scratch) noexcept nogil:
     """All or nothing."""
     if ledger.stores.has_stages:
         if is_week(&ledger.stores) and ledger.stores.sets == SET_GROUP:
-            return make_in(Span(0, 8, SET_GROUP, True), ledger, move, scratch)
-        return make_in(span_of(&ledger.stores, True, True), ledger, move, scratch)
+            return make_in(Span(0, 8, SET_GROUP, True), ledger, edit, scratch)
+        return make_in(span_of(&ledger.stores, True, True), ledger, edit, scratch)
     if is_week(&ledger.stores):
         if ledger.stores.sets == SET_GROUP:
-            return make_in(Span(0, 8, SET_GROUP, False), ledger, move, scratch)
-        return make_in(Span(0, 8, ledger.stores.sets, False), ledger, move, scratch)
-    return make_in(span_of(&ledger.stores, True, False), ledger, move, scratch)
+            return make_in(Span(0, 8, SET_GROUP, False), ledger, edit, scratch)
+        return make_in(Span(0, 8, ledger.stores.sets, False), ledger, edit, scratch)
+    return make_in(span_of(&ledger.stores, True, False), ledger, edit, scratch)
 
 
 cdef inline void restore_in(Span span, Ledger* ledger, Py_ssize_t rows) noexcept nogil:

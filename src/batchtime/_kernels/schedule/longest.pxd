@@ -29,7 +29,7 @@ from batchtime._kernels.schedule.ramps cimport Ramp, RampSum, add_ramp, last_tim
 from batchtime._kernels.schedule.stages cimport (
     IS_COMPONENT, IS_CONTESTED, due_of, levels_of, past_safety, shortage_of, stage_fact,
 )
-from batchtime._kernels.schedule.types cimport ELSEWHERE, FIRST_ENDLESS, NO_TIME, PAST_RANGE, Ledger, Member, Move
+from batchtime._kernels.schedule.types cimport ELSEWHERE, FIRST_ENDLESS, NO_TIME, PAST_RANGE, Ledger, Member, Edit
 from batchtime._kernels.support.simd cimport (
     CELLS, NARROW, any_negative, any_nonzero, cell, cell_numbers, first_cell, if_negative, load, max_everywhere,
     min_onwards, positive_part, splat, store, unless_negative, vec, vec_max, vec_min,
@@ -51,7 +51,7 @@ cdef struct Output:
 
 cdef struct Question:
     Overlay overlay  # `held` has the other products' kept units, and then a row of scratch
-    const Move* move
+    const Edit* edit
     Output* outputs
     bint has_outlets
     int64_t least, most  # time
@@ -69,7 +69,7 @@ cdef struct Term:
 
 
 cdef inline bint is_component(const Question* question, Py_ssize_t i) noexcept nogil:
-    return stage_fact(&question.overlay, limits_of(&question.overlay, question.move.members + i), IS_COMPONENT)
+    return stage_fact(&question.overlay, limits_of(&question.overlay, question.edit.members + i), IS_COMPONENT)
 
 
 cdef inline vec endless(const Question* question, const cell* limits, Py_ssize_t column) noexcept nogil:
@@ -103,7 +103,7 @@ cdef inline void take_out(Question* question, const Member* member, cell* rows) 
         add_to(overlay.held + column, splat(0) - old.kept)
         store(rows + OLD_OFFER * overlay.length + column, old.offer)
         store(rows + column, load(record + column) + unless_negative(
-            endless(question, limits, column), rise_in_net(overlay, question.move, member, 0, column)))
+            endless(question, limits, column), rise_in_net(overlay, question.edit, member, 0, column)))
         column += CELLS
     if not question.has_outlets and any_negative(room):
         question.excess = wide_sub(question.excess, count_overflow(overlay, levels, limits, -1).excess)
@@ -166,17 +166,17 @@ cdef inline void prepare_product(Question* question, const Member* member, Outpu
 cdef inline Line supply_of(const Question* question, Py_ssize_t i, Py_ssize_t column) noexcept nogil:
     """What a component has."""
     cdef const Overlay* overlay = &question.overlay
-    cdef const Member* member = question.move.members + i
+    cdef const Member* member = question.edit.members + i
     return Line(
         <int64_t>rows_of(overlay, i)[column] + due_of(overlay, limits_of(overlay, member))[column],
         question.outputs[i].rate * (column >= question.outputs[i].start)
-        - member.use_rate * (column >= column_of(overlay, question.move.period)))
+        - member.use_rate * (column >= column_of(overlay, question.edit.period)))
 
 
 cdef inline void prepare_component(Question* question, Py_ssize_t i) noexcept nogil:
     """Require that it is never short, and never past its limits. Its lines have at most three slopes, in turn."""
     cdef const Overlay* overlay = &question.overlay
-    cdef const cell* limits = limits_of(overlay, question.move.members + i)
+    cdef const cell* limits = limits_of(overlay, question.edit.members + i)
     cdef Line have
     cdef Line lowest[3]  # from here on, of each slope
     cdef Py_ssize_t column, later, count = 0
@@ -199,7 +199,7 @@ cdef inline Line stock_tangent(const Question* question, Py_ssize_t i, Py_ssize_
     cdef const Overlay* overlay = &question.overlay
     cdef Line later, have = supply_of(question, i, column), best = Line(rows_of(overlay, i)[column], have.slope)
     cdef wide left, most = wide_add(widen(best.constant), signed_product(best.slope, time))
-    if stage_fact(overlay, limits_of(overlay, question.move.members + i), IS_CONTESTED):
+    if stage_fact(overlay, limits_of(overlay, question.edit.members + i), IS_CONTESTED):
         for column in range(column, overlay.length):
             later = supply_of(question, i, column)
             left = wide_add(widen(have.constant - later.constant), signed_product(have.slope - later.slope, time))
@@ -212,7 +212,7 @@ cdef inline Term term_of(const Question* question, Py_ssize_t i, Py_ssize_t colu
     """A member's part in one condition, less its offer in the ledger's sum."""
     cdef const Overlay* overlay = &question.overlay
     cdef const Output* output = question.outputs + i
-    cdef const cell* limits = limits_of(overlay, question.move.members + i)
+    cdef const cell* limits = limits_of(overlay, question.edit.members + i)
     cdef const cell* own = rows_of(overlay, i) + column
     if not question.has_outlets:
         return Term(max(own[0], 0) * (column < output.start), -own[0], 0, 0, column >= output.start, False, False)
@@ -247,12 +247,12 @@ cdef inline int64_t time_that_fits(
     others -= overlay.stock_total[column] + overlay.stock_total[overlay.length + outlets]
     cdef RampSum total
     total.intercept, total.slope = widen(others), widen(0)
-    total.ramps, total.count = <Ramp*>(question.outputs + question.move.count), 0
+    total.ramps, total.count = <Ramp*>(question.outputs + question.edit.count), 0
     cdef Term term
     cdef Line line
     cdef wide made
     cdef Py_ssize_t i
-    for i in range(question.move.count):
+    for i in range(question.edit.count):
         if is_component(question, i):
             line = stock_tangent(question, i, column, time)
             line.constant -= rows_of(overlay, i)[OLD_OFFER * overlay.length + column]
@@ -280,7 +280,7 @@ cdef inline int64_t lower_far_time(const Question* question, int64_t time) noexc
             if overlay.stock_total[column] > CELL_RANGE or overlay.stock_total[overlay.length + outlets] > CELL_RANGE:
                 continue
             # A term that goes on rising is past any room from 2**64 units on. Up to there, the sums fit 128 bits.
-            for i in range(question.move.count):
+            for i in range(question.edit.count):
                 if is_component(question, i):
                     slope = stock_tangent(question, i, column, time).slope
                 else:
@@ -298,7 +298,7 @@ cdef inline void hold_product(Question* question, Py_ssize_t i, int64_t time, ce
     """Add what it keeps at that time, and set its offer."""
     cdef Overlay* overlay = &question.overlay
     cdef const Output* output = question.outputs + i
-    cdef const cell* limits = limits_of(overlay, question.move.members + i)
+    cdef const cell* limits = limits_of(overlay, question.edit.members + i)
     cdef cell* rows = rows_of(overlay, i)
     cdef Py_ssize_t column = overlay.first, length = overlay.length
     cdef vec left, spare = splat(0), changes = splat(0), made = splat(output.rate * time)
@@ -321,13 +321,13 @@ cdef inline void hold_product(Question* question, Py_ssize_t i, int64_t time, ce
 cdef inline void hold_component(Question* question, Py_ssize_t i, int64_t time, cell* kept) noexcept nogil:
     """Likewise. It keeps all that is left."""
     cdef Overlay* overlay = &question.overlay
-    cdef const Member* member = question.move.members + i
+    cdef const Member* member = question.edit.members + i
     cdef cell* rows = rows_of(overlay, i)
     cdef cell* nets = rows + LEAST_NET * overlay.length
     cdef Py_ssize_t column = overlay.first
     while column < overlay.length:
         store(nets + column, load(record_of(overlay, member) + column) + rise_in_net(
-            overlay, question.move, member, time, column))
+            overlay, question.edit, member, time, column))
         column += CELLS
     cdef const cell* levels = levels_of(overlay, limits_of(overlay, member), nets, nets)
     while column > overlay.first:
@@ -345,7 +345,7 @@ cdef inline Py_ssize_t worst_column(Question* question, int64_t time) noexcept n
     cdef vec total, over, most = splat(0), worst = splat(-1)
     copy_rows(overlay, kept, overlay.held, 1)
     overlay.offer_count = 0
-    for i in range(question.move.count):
+    for i in range(question.edit.count):
         if is_component(question, i):
             hold_component(question, i, time, kept)
         else:
@@ -378,9 +378,9 @@ cdef inline bint prepare(Question* question, const Ledger* ledger) noexcept nogi
     cdef Py_ssize_t i, start, column = overlay.first
     copy_rows(overlay, overlay.held, overlay.cells + ledger.held.current, 1 + question.has_outlets)
     question.excess = widen(ledger.totals.overflow + ledger.totals.shortage)
-    for i in range(question.move.count):
-        member = question.move.members + i
-        start = column_of(overlay, question.move.period) + (member.lead_time if overlay.has_stages else 0)
+    for i in range(question.edit.count):
+        member = question.edit.members + i
+        start = column_of(overlay, question.edit.period) + (member.lead_time if overlay.has_stages else 0)
         question.outputs[i].rate = member.rate if start < overlay.length else 0
         question.outputs[i].start = min(start, overlay.length - 1)
         take_out(question, member, rows_of(overlay, i))
@@ -396,16 +396,16 @@ cdef inline bint prepare(Question* question, const Ledger* ledger) noexcept nogi
 
 
 cdef inline int64_t longest_in(
-    Span span, bint has_outlets, const Ledger* ledger, const Move* move, void* scratch
+    Span span, bint has_outlets, const Ledger* ledger, const Edit* edit, void* scratch
 ) noexcept nogil:
     cdef Question question
     cdef Py_ssize_t i, column
-    cdef int64_t before, time, rest, rates = turnover_rate(ledger, move, span.has_stages, &rest)
-    place_overlay(&question.overlay, span, ledger, move.count, scratch)
-    question.move, question.outputs = move, <Output*>(question.overlay.offering + move.count)
-    question.has_outlets, question.least, question.most = has_outlets, 0, min(move.time, FAR)
-    for i in range(move.count if span.has_stages and move.time else 0):
-        if min(move.members[i].rate, move.members[i].use_rate) >= FAR:  # their difference is not known
+    cdef int64_t before, time, rest, rates = turnover_rate(ledger, edit, span.has_stages, &rest)
+    place_overlay(&question.overlay, span, ledger, edit.count, scratch)
+    question.edit, question.outputs = edit, <Output*>(question.overlay.offering + edit.count)
+    question.has_outlets, question.least, question.most = has_outlets, 0, min(edit.time, FAR)
+    for i in range(edit.count if span.has_stages and edit.time else 0):
+        if min(edit.members[i].rate, edit.members[i].use_rate) >= FAR:  # their difference is not known
             return PAST_RANGE
     if NARROW and rates == FAR:
         return PAST_RANGE
@@ -425,13 +425,13 @@ cdef inline int64_t longest_in(
     return NO_TIME
 
 
-cdef inline int64_t longest_run(const Ledger* ledger, const Move* move, void* scratch) noexcept nogil:
-    """The longest time up to the move's own, or a negative from types.pxd."""
+cdef inline int64_t longest_run(const Ledger* ledger, const Edit* edit, void* scratch) noexcept nogil:
+    """The longest time up to the edit's own, or a negative from types.pxd."""
     cdef bint has_outlets = ledger.stores.has_outlets
     if ledger.stores.has_stages:
-        return longest_in(span_of(&ledger.stores, has_outlets, True), has_outlets, ledger, move, scratch)
+        return longest_in(span_of(&ledger.stores, has_outlets, True), has_outlets, ledger, edit, scratch)
     if not has_outlets:
-        return longest_in(span_of(&ledger.stores, False, False), False, ledger, move, scratch)
+        return longest_in(span_of(&ledger.stores, False, False), False, ledger, edit, scratch)
     if is_week(&ledger.stores):
-        return longest_in(Span(0, 8, ledger.stores.sets, False), True, ledger, move, scratch)
-    return longest_in(span_of(&ledger.stores, True, False), True, ledger, move, scratch)
+        return longest_in(Span(0, 8, ledger.stores.sets, False), True, ledger, edit, scratch)
+    return longest_in(span_of(&ledger.stores, True, False), True, ledger, edit, scratch)

@@ -15,7 +15,7 @@ from batchtime._kernels.schedule.overlay cimport (
     place_overlay, record_of, rise_in_net, save_record, span_of, tally_total,
 )
 from batchtime._kernels.schedule.stages cimport Levels, measure_stages, safety_stock_of
-from batchtime._kernels.schedule.types cimport PAST_RANGE, Ledger, Member, Move, Opening, Stores, Totals
+from batchtime._kernels.schedule.types cimport PAST_RANGE, Ledger, Member, Edit, Opening, Stores, Totals
 from batchtime._kernels.support.simd cimport CELLS, any_negative, cell, load, positive_part, splat, store, vec, vec_max
 from batchtime._kernels.support.wide cimport wide, wide_add, wide_clamp, wide_mul, wide_sub, widen
 
@@ -26,7 +26,7 @@ cdef struct Overflow:
     wide gone  # forced units that are no longer in stock
 
 
-# What a move's members come to so far.
+# What an edit's members come to so far.
 cdef struct Change:
     Money money
     wide stock, overflow  # summed over the periods
@@ -99,15 +99,15 @@ cdef inline void count_nets(
 
 
 cdef inline void count_member(
-    Change* change, const Overlay* overlay, const Stores* stores, const Move* move, const Member* member,
+    Change* change, const Overlay* overlay, const Stores* stores, const Edit* edit, const Member* member,
     const cell* old_nets, cell* nets,
 ) noexcept nogil:
     """Write its new nets, and count them."""
     cdef Py_ssize_t column = overlay.first
     cdef Rise rise
-    start_rise(&rise, stores, move, member, old_nets[overlay.length - 1], stores.periods, overlay.has_stages)
+    start_rise(&rise, stores, edit, member, old_nets[overlay.length - 1], stores.periods, overlay.has_stages)
     while column < overlay.length:
-        store(nets + column, load(old_nets + column) + rise_in_net(overlay, move, member, move.time, column))
+        store(nets + column, load(old_nets + column) + rise_in_net(overlay, edit, member, edit.time, column))
         column += CELLS
     count_nets(change, overlay, stores, member, old_nets, nets, &rise)
 
@@ -129,105 +129,105 @@ cdef inline bint add_up(
     return True
 
 
-cdef inline Member member_of(const Move* move, Py_ssize_t place, bint only_adds) noexcept nogil:
+cdef inline Member member_of(const Edit* edit, Py_ssize_t place, bint only_adds) noexcept nogil:
     """With `only_adds` as a constant, the compiler leaves out all sums for what is removed."""
-    cdef Member member = move.members[place]
+    cdef Member member = edit.members[place]
     if only_adds:
         member.removed = 0
     return member
 
 
 cdef inline int price_in(
-    Span span, bint only_adds, const Ledger* ledger, const Move* given, void* scratch, Totals* totals
+    Span span, bint only_adds, const Ledger* ledger, const Edit* given, void* scratch, Totals* totals
 ) noexcept nogil:
     cdef Overlay overlay
     cdef Change change
-    cdef Move move = given[0]  # in locals, as the compiler must take it that any store of cells changes them
+    cdef Edit edit = given[0]  # in locals, as the compiler must take it that any store of cells changes them
     cdef Member member
     cdef Py_ssize_t i
-    if not has_room(ledger, &move, span.has_stages, &totals.turnover):
+    if not has_room(ledger, &edit, span.has_stages, &totals.turnover):
         return PAST_RANGE
-    place_overlay(&overlay, span, ledger, move.count, scratch)
+    place_overlay(&overlay, span, ledger, edit.count, scratch)
     start_change(&change, ledger)
-    for i in range(move.count):
-        member = member_of(&move, i, only_adds)
+    for i in range(edit.count):
+        member = member_of(&edit, i, only_adds)
         count_member(
-            &change, &overlay, &ledger.stores, &move, &member, record_of(&overlay, &member), overlay.member_rows)
-    if add_up(&change, &overlay, ledger, totals) and settle_profit(totals, move.other_costs, span.has_stages):
+            &change, &overlay, &ledger.stores, &edit, &member, record_of(&overlay, &member), overlay.member_rows)
+    if add_up(&change, &overlay, ledger, totals) and settle_profit(totals, edit.other_costs, span.has_stages):
         return 0
     return PAST_RANGE
 
 
 cdef inline int price_by_length(
-    bint only_adds, const Ledger* ledger, const Move* move, void* scratch, Totals* totals
+    bint only_adds, const Ledger* ledger, const Edit* edit, void* scratch, Totals* totals
 ) noexcept nogil:
     if ledger.stores.length == 8:
-        return price_in(Span(0, 8, 0, False), only_adds, ledger, move, scratch, totals)
+        return price_in(Span(0, 8, 0, False), only_adds, ledger, edit, scratch, totals)
     if ledger.stores.length == 16:
-        return price_in(Span(0, 16, 0, False), only_adds, ledger, move, scratch, totals)
-    return price_in(span_of(&ledger.stores, False, False), only_adds, ledger, move, scratch, totals)
+        return price_in(Span(0, 16, 0, False), only_adds, ledger, edit, scratch, totals)
+    return price_in(span_of(&ledger.stores, False, False), only_adds, ledger, edit, scratch, totals)
 
 
-cdef inline int price_move(const Ledger* ledger, const Move* move, void* scratch, Totals* totals) noexcept nogil:
+cdef inline int price_edit(const Ledger* ledger, const Edit* edit, void* scratch, Totals* totals) noexcept nogil:
     if ledger.stores.has_stages:
-        return price_in(span_of(&ledger.stores, False, True), False, ledger, move, scratch, totals)
-    if move.only_adds:
-        return price_by_length(True, ledger, move, scratch, totals)
-    return price_by_length(False, ledger, move, scratch, totals)
+        return price_in(span_of(&ledger.stores, False, True), False, ledger, edit, scratch, totals)
+    if edit.only_adds:
+        return price_by_length(True, ledger, edit, scratch, totals)
+    return price_by_length(False, ledger, edit, scratch, totals)
 
 
-cdef inline int make_in(Span span, bint only_adds, Ledger* ledger, const Move* given, void* scratch) noexcept nogil:
+cdef inline int make_in(Span span, bint only_adds, Ledger* ledger, const Edit* given, void* scratch) noexcept nogil:
     """It writes each record at once, and takes that back if the totals are past the range."""
     cdef Overlay overlay
     cdef Change change
     cdef Totals totals
-    cdef Move move = given[0]
+    cdef Edit edit = given[0]
     cdef Member member
     cdef Journal journal = journal_of(ledger)
     cdef Py_ssize_t i, column
-    if not has_room(ledger, &move, span.has_stages, &totals.turnover):
+    if not has_room(ledger, &edit, span.has_stages, &totals.turnover):
         return PAST_RANGE
-    place_overlay(&overlay, span, ledger, move.count, scratch)
+    place_overlay(&overlay, span, ledger, edit.count, scratch)
     overlay.held = <cell*>ledger.cells + ledger.held.spare
     start_change(&change, ledger)
-    for i in range(move.count):
-        member = member_of(&move, i, only_adds)
+    for i in range(edit.count):
+        member = member_of(&edit, i, only_adds)
         count_member(
-            &change, &overlay, &ledger.stores, &move, &member, save_record(&overlay, &journal, member.product, 1),
+            &change, &overlay, &ledger.stores, &edit, &member, save_record(&overlay, &journal, member.product, 1),
             <cell*>record_of(&overlay, &member))
-    if add_up(&change, &overlay, ledger, &totals) and settle_profit(&totals, move.other_costs, span.has_stages):
+    if add_up(&change, &overlay, ledger, &totals) and settle_profit(&totals, edit.other_costs, span.has_stages):
         ledger.journal_length = journal.length
         take_totals(ledger, &totals, span.has_stages)
         return 0
     for i in range(ledger.journal_length, journal.length):
         journal.saved_in[journal.products[i]] = 0
-    for i in range(move.count):
-        member, column = move.members[i], overlay.first
+    for i in range(edit.count):
+        member, column = edit.members[i], overlay.first
         while column < overlay.length:
             add_to(
                 <cell*>record_of(&overlay, &member) + column,
-                splat(0) - rise_in_net(&overlay, &move, &member, move.time, column))
+                splat(0) - rise_in_net(&overlay, &edit, &member, edit.time, column))
             column += CELLS
     return PAST_RANGE
 
 
 cdef inline int make_by_length(
-    bint has_stages, bint only_adds, Ledger* ledger, const Move* move, void* scratch
+    bint has_stages, bint only_adds, Ledger* ledger, const Edit* edit, void* scratch
 ) noexcept nogil:
     """With the usual lengths as constants, the compiler unrolls every loop."""
     if ledger.stores.length == 8:
-        return make_in(Span(0, 8, 0, has_stages), only_adds, ledger, move, scratch)
+        return make_in(Span(0, 8, 0, has_stages), only_adds, ledger, edit, scratch)
     if ledger.stores.length == 16:
-        return make_in(Span(0, 16, 0, has_stages), only_adds, ledger, move, scratch)
-    return make_in(span_of(&ledger.stores, False, has_stages), only_adds, ledger, move, scratch)
+        return make_in(Span(0, 16, 0, has_stages), only_adds, ledger, edit, scratch)
+    return make_in(span_of(&ledger.stores, False, has_stages), only_adds, ledger, edit, scratch)
 
 
-cdef inline int make_move(Ledger* ledger, const Move* move, void* scratch) noexcept nogil:
+cdef inline int make_edit(Ledger* ledger, const Edit* edit, void* scratch) noexcept nogil:
     if ledger.stores.has_stages:
-        return make_by_length(True, False, ledger, move, scratch)
-    if move.only_adds:
-        return make_by_length(False, True, ledger, move, scratch)
-    return make_by_length(False, False, ledger, move, scratch)
+        return make_by_length(True, False, ledger, edit, scratch)
+    if edit.only_adds:
+        return make_by_length(False, True, ledger, edit, scratch)
+    return make_by_length(False, False, ledger, edit, scratch)
 
 
 cdef inline void restore_rows(Ledger* ledger) noexcept nogil:

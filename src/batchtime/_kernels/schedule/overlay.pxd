@@ -1,8 +1,8 @@
-# A move laid over the ledger, which it does not change: only its own products' terms are taken out and put back.
+# An edit laid over the ledger, which it does not change: only its own products' terms are taken out and put back.
 from libc.stdint cimport int64_t
 
 from batchtime._kernels.schedule.types cimport (
-    ELSEWHERE, FIRST_ENDLESS, MEMBER_ROWS, SET_GROUP, SHARED_ROWS, Ledger, Member, Move, Stores,
+    ELSEWHERE, FIRST_ENDLESS, MEMBER_ROWS, SET_GROUP, SHARED_ROWS, Ledger, Member, Edit, Stores,
 )
 from batchtime._kernels.support.simd cimport (
     CELLS, NARROW, any_nonzero, cell, cell_numbers, first_cell, if_negative, load, max_everywhere, positive_part, splat,
@@ -190,10 +190,10 @@ cdef inline vec units_from(Py_ssize_t column, Py_ssize_t start, int64_t units) n
 
 
 cdef inline vec rise_in_net(
-    const Overlay* overlay, const Move* move, const Member* member, int64_t time, Py_ssize_t column
+    const Overlay* overlay, const Edit* edit, const Member* member, int64_t time, Py_ssize_t column
 ) noexcept nogil:
     """If the added run had that time."""
-    cdef Py_ssize_t start = column_of(overlay, move.period), removed_start = column_of(overlay, move.removed_period)
+    cdef Py_ssize_t start = column_of(overlay, edit.period), removed_start = column_of(overlay, edit.removed_period)
     cdef int64_t lead_time = member.lead_time if overlay.has_stages else 0
     cdef vec rise = units_from(column, start + lead_time, member.rate * time) - units_from(
         column, removed_start + lead_time, member.removed)
@@ -203,25 +203,25 @@ cdef inline vec rise_in_net(
 
 
 cdef inline int64_t turnover_rate(
-    const Ledger* ledger, const Move* move, bint has_stages, int64_t* rest
+    const Ledger* ledger, const Edit* edit, bint has_stages, int64_t* rest
 ) noexcept nogil:
     """Of the added run, held to FAR. It sets the turnover without the removed run."""
     cdef int64_t rate = 0
     cdef const Member* member
     cdef Py_ssize_t i
     rest[0] = ledger.totals.turnover
-    for i in range(move.count):
-        member = move.members + i
+    for i in range(edit.count):
+        member = edit.members + i
         rate, rest[0] = rate + min(member.rate, FAR - rate), rest[0] - member.removed
         if has_stages:
             rate, rest[0] = rate + min(member.use_rate, FAR - rate), rest[0] - member.freed
     return rate
 
 
-cdef inline bint has_room(const Ledger* ledger, const Move* move, bint has_stages, int64_t* turnover) noexcept nogil:
-    """Whether the turnover after the move, which it sets, is within the cells' range."""
-    cdef int64_t rest, rate = turnover_rate(ledger, move, has_stages, &rest)
-    turnover[0] = wide_clamp(wide_add(widen(rest), wide_product(rate, min(move.time, FAR))))
+cdef inline bint has_room(const Ledger* ledger, const Edit* edit, bint has_stages, int64_t* turnover) noexcept nogil:
+    """Whether the turnover after the edit, which it sets, is within the cells' range."""
+    cdef int64_t rest, rate = turnover_rate(ledger, edit, has_stages, &rest)
+    turnover[0] = wide_clamp(wide_add(widen(rest), wide_product(rate, min(edit.time, FAR))))
     return turnover[0] <= CELL_RANGE
 
 

@@ -31,7 +31,7 @@ cdef enum:
     ORDER_CELLS
 
 
-# Rows whose positive parts are what is left of a product, before a move and after it.
+# Rows whose positive parts are what is left of a product, before an edit and after it.
 cdef struct Levels:
     const cell* old
     const cell* new

@@ -97,7 +97,7 @@ cdef struct Ledger:
     Stores stores
     bint is_narrow
     double most_estimated[2]  # units, with wide cells and with narrow
-    Py_ssize_t most_local_members  # of a move whose scratch fits on the stack
+    Py_ssize_t most_local_members  # of an edit whose scratch fits on the stack
     # It opens with a record of two rows for each product: its nets, and its spare units with the forced ones in the
     # padding. So nothing is worked out again to take its terms out of the sums.
     void* cells
@@ -114,7 +114,7 @@ cdef struct Ledger:
     int64_t* unchanged
 
 
-# A product that a move touches.
+# A product that an edit touches.
 cdef struct Member:
     int64_t product
     int64_t record  # its place among the ledger's records: `product`, except in an excerpt
@@ -125,7 +125,7 @@ cdef struct Member:
 
 
 # One run takes the place of another. Either may have no products.
-cdef struct Move:
+cdef struct Edit:
     Member* members  # distinct
     Py_ssize_t count
     int64_t time, period, removed_period
@@ -149,9 +149,9 @@ cdef struct Estimate:
 
 cdef struct LedgerKernels:
     int (*open_ledger)(Ledger* ledger, const Opening* opening, void* scratch) noexcept nogil
-    int (*price_move)(const Ledger* ledger, const Move* move, void* scratch, Totals* totals) noexcept nogil
-    int (*make_move)(Ledger* ledger, const Move* move, void* scratch) noexcept nogil
+    int (*price_edit)(const Ledger* ledger, const Edit* edit, void* scratch, Totals* totals) noexcept nogil
+    int (*make_edit)(Ledger* ledger, const Edit* edit, void* scratch) noexcept nogil
     void (*restore_rows)(Ledger* ledger) noexcept nogil
-    int64_t (*longest_run)(const Ledger* ledger, const Move* move, void* scratch) noexcept nogil
+    int64_t (*longest_run)(const Ledger* ledger, const Edit* edit, void* scratch) noexcept nogil
     Estimate (*estimate)(
         const Ledger* ledger, int64_t product, int64_t period, int64_t end, int64_t units) noexcept nogil

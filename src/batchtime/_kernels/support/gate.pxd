@@ -6,6 +6,7 @@ cdef extern from "gate.h" nogil:
     bint start_reading(Gate* gate)
     void stop_reading(Gate* gate)
     bint start_writing(Gate* gate)
+    void wait_to_write(Gate* gate)
     void stop_writing(Gate* gate)
     unsigned long start_peeking(Gate* gate)
     bint was_undisturbed(Gate* gate, unsigned long writes)

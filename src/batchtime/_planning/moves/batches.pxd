@@ -1,9 +1,10 @@
 # Build batches as they are needed: around a product that is short, and then to the machine's width.
 from libc.stdint cimport int64_t
 
-from batchtime._planning.search.draws cimport about_one, any_size, below, by_coin, often, sometimes, usually
+from batchtime._planning.search.draws cimport about_one, any_size, below, by_coin, on_a_whim, one_in
+from batchtime._planning.search.edits cimport in_steps, step_for
 from batchtime._planning.search.estimates cimport rate_of, shortfall, whole_time, worth_of
-from batchtime._planning.search.lots cimport lanes_of
+from batchtime._planning.search.marks cimport lanes_of
 from batchtime._planning.search.types cimport MOST_LANES, Lanes, Search, Slot
 
 
@@ -52,6 +53,9 @@ cdef inline bint trim(Search* search, Lanes* batch, int64_t machine) noexcept no
     for lane in reversed(range(count)):
         if not can_make(search, machine, batch.product[lane]):
             drop_lane(batch, lane)
+    for lane in reversed(range(batch.count)):
+        if step_for(search, machine, batch.product[lane]) != step_for(search, machine, batch.product[0]):
+            drop_lane(batch, lane)
     while room_in(search, batch, machine) < 0:
         drop_lane(batch, 1 + below(search, batch.count - 1))
     return batch.count < count
@@ -75,7 +79,6 @@ cdef inline int64_t wanted_product(Search* search, int64_t colour, Slot slot, Py
             worth = worth_of(search, product, slot.period, time * rate_of(search, slot.machine, product))
             if best < 0 or worth > most * width_of(search, product):
                 best, most = product, worth / width_of(search, product)
-    search.effort += tries // 3
     return best
 
 
@@ -123,7 +126,6 @@ cdef inline void fill(
         product = search.space.members[start[0] + i] if size <= CANDIDATES else some_product(search, colour)
         products[count], widths[count] = product, width_of(search, product)
         count += (widths[count] <= room) & (rate_of(search, slot.machine, product) != 0) & (product != barred)
-    search.effort += 1 + count // 2
     for i in range(count):
         worths[i] = worth_of_lane(search, batch, counted, products[i], slot, time)
         worths[i] *= about_one(search, search.parameters.noise)
@@ -135,6 +137,11 @@ cdef inline void fill(
         if count == 0:
             return
         i = next_lane(widths, worths, count, room)
+        if batch.count and step_for(search, slot.machine, products[i]) != step_for(
+            search, slot.machine, batch.product[0]
+        ):
+            worths[i] = 0
+            continue
         add_lane(batch, products[i])
         room -= widths[i]
         if widths[i] <= room:
@@ -145,13 +152,14 @@ cdef inline int64_t build_around(Search* search, Lanes* batch, int64_t product, 
     """Gives the batch's time: up to `most`, and mostly just what the product needs."""
     cdef int64_t time, lanes = 1, need = shortfall(search, product, slot.period)
     cdef double lane_time = <double>need / rate_of(search, slot.machine, product)
-    if usually(search) if lane_time > most else often(search):
+    cdef int64_t step = step_for(search, slot.machine, product)
+    if one_in(search, 3) != (lane_time > most):
         lanes += below(search, most_lanes(search, slot.machine, product))
-    if need > 0 and not sometimes(search):
-        time = whole_time(search, lane_time / lanes)
+    if need > 0 and not on_a_whim(search):
+        time = whole_time(search, lane_time / lanes, step)
     else:
         time = most if by_coin(search) else any_size(search, most)
-    time = max(min(time, most), search.space.least_time)
+    time = max(in_steps(min(time, most), step, False), search.space.least_time, step)
     batch.count = 0
     for _ in range(lanes):
         add_lane(batch, product)

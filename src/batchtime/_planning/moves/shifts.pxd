@@ -4,18 +4,27 @@ from libc.stdint cimport int64_t
 
 from batchtime._planning.moves.batches cimport can_make, trim
 from batchtime._planning.moves.choices cimport (
-    Insertion, cheapest_position, near_clock, next_run_of, some_run_of, some_run_on,
+    Insertion, cheapest_position, has_lot, near_clock, next_run_of, some_run_of, some_run_on,
 )
-from batchtime._planning.search.draws cimport any_size, below, by_coin, either_way, often, sometimes, usually
+from batchtime._planning.search.draws cimport any_size, below, by_coin, either_way, one_in
 from batchtime._planning.search.edits cimport (
-    add_run, clock_with, copy_lanes, idle_on, least_time_of, min_time_of, numbered, set_time, span_of, time_price_on,
+    add_run, clock_with, copy_lanes, idle_on, in_steps, least_time_of, min_time_of, numbered, set_time, span_of,
+    step_for, step_of, time_price_on,
 )
 from batchtime._planning.search.estimates cimport (
-    Heir, cost_of_shifting, lead_time_of, user_of, least_net, net_in, output_of, rounded_down, rounded_up, whole_time,
+    Heir, cost_of_shifting, lead_time_of, least_net, net_in, output_of, rounded_down, rounded_up, user_of, whole_time,
 )
-from batchtime._planning.search.lots cimport has_habit, is_component, lot_of
-from batchtime._planning.search.types cimport NO_NUMBER, PUSHES, WAITS, Lanes, Node, Pair, Search, Slot
+from batchtime._planning.search.marks cimport has_habit, is_component
+from batchtime._planning.search.types cimport NO_NUMBER, PUSHES, STAYS, Lanes, Node, Pair, Search, Slot
 from batchtime._schedule.queries cimport RunView, StoredRun, view_of
+
+
+# A shift is of one of the first three amounts. It goes into one of the product's runs, or to a clock.
+cdef enum:
+    TO_A_KINK  # what would end a stock, a backlog or an overrun
+    ANY_PART
+    ALL_OF_IT
+    TO_A_CLOCK = 4
 
 
 # Where output goes: into a run, or else into a new one with the lanes of the run that it comes from.
@@ -30,30 +39,30 @@ cdef inline Target into(Search* search, const StoredRun* other, int64_t product)
     return Target(other.number, Insertion(clock_with(other), 0, 0, 0, True), output_of(search, &view, product))
 
 
-cdef inline Target some_target(Search* search, const StoredRun* run, int64_t product) noexcept nogil:
-    """Mostly the product's next or previous run, or beside one of its runs, where the machine may be set up for it."""
+cdef inline Target some_target(Search* search, const StoredRun* run, int64_t product, bint is_clock) noexcept nogil:
+    """The product's next or previous run; or a clock, perhaps beside that, where the machine may be set up for it."""
     cdef int64_t step = either_way(search, 1)
     cdef const StoredRun* other = NULL
     cdef RunView view = view_of(run)
     cdef Slot clock
     cdef Py_ssize_t i
-    if usually(search):
-        other = next_run_of(search, product, run.period + (0 if often(search) else step), step, run.number)
-    if other != NULL and not (search.shape.carry_over and often(search)):
+    if not is_clock or (search.shape.carry_over and by_coin(search)):
+        other = next_run_of(search, product, run.period + (0 if one_in(search, 3) else step), step, run.number)
+    if other != NULL and not is_clock:
         return into(search, other, product)
-    if other != NULL or often(search):
+    if other != NULL or one_in(search, 3):
         clock = clock_with(run if other == NULL else other)
         clock.period += step if other == NULL else either_way(search, 1)
     else:
-        clock = near_clock(search, run)
+        clock = near_clock(search, run, product)
     cdef Target target = Target(NO_NUMBER, Insertion(clock, 0, 0, 0, False), 0)
-    if not (0 <= clock.period < search.shape.periods and span_of(search, clock.period, clock.machine)):
+    if not (0 <= clock.period < search.shape.periods and span_of(search, clock)):
         return target
     for i in range(view.count if clock.machine != run.machine else 0):
         if not can_make(search, clock.machine, view.product[i]):
             return target
-    other = some_run_of(search, product, clock.period, run.number)
-    if other != NULL and other.machine == clock.machine and (view.count == 1 or by_coin(search)):
+    other = some_run_of(search, product, clock.period)
+    if other != NULL and other != run and other.machine == clock.machine and (view.count == 1 or by_coin(search)):
         return into(search, other, product)
     view.machine = clock.machine
     target.insertion = cheapest_position(search, clock, view.product, view.count, NULL)
@@ -63,23 +72,22 @@ cdef inline Target some_target(Search* search, const StoredRun* run, int64_t pro
 
 cdef inline double room_at(const Search* search, const Target* target) noexcept nogil:
     """In units."""
-    cdef Slot slot = target.insertion.slot
-    return (idle_on(search, slot.period, slot.machine) - target.insertion.time) * target.output
+    return (idle_on(search, target.insertion.slot) - target.insertion.time) * target.output
 
 
 cdef inline double free_to_move(const Search* search, int64_t product, int64_t period, int64_t target) noexcept nogil:
-    """The units that need no other stage to move with them, if the move WAITS; and otherwise any number."""
+    """The units that need no other stage to move with them, if the move STAYS; and otherwise any number."""
     cdef const Node* node = search.space.nodes + product
     cdef const Pair* pair
     cdef Py_ssize_t i, d
     cdef double units = INFINITY
-    if not (has_habit(search, WAITS) and search.space.has_components):
+    if not (has_habit(search, STAYS) and search.space.has_components):
         return units
     if target > period and is_component(search, product) and not has_habit(search, PUSHES):
         return least_net(search, product, period, target)
     for i in range(node.first_input, node[1].first_input):
         pair = search.space.inputs + i
-        for d in range(target, period if pair.units else 0):
+        for d in range(target, period):
             units = min(units, net_in(search, d, pair.product) / pair.units)
     return units
 
@@ -90,34 +98,22 @@ cdef inline Heir moved_with(Search* search, int64_t product, int64_t period) noe
     cdef const Pair* user
     while has_habit(search, PUSHES) and is_component(search, heir.product):
         user, period = user_of(search, heir.product), heir.period + lead_time_of(search, heir.product)
-        if user == NULL or not lot_of(search, user.product, min(period, search.shape.periods - 1)).runs:
+        if user == NULL or not has_lot(search, user.product, min(period, search.shape.periods - 1)):
             break
         heir = Heir(user.product, period, heir.units / user.units, 0)
     return heir
 
 
-cdef inline int64_t some_amount(
-    Search* search, const StoredRun* run, int64_t product, const Target* target
-) noexcept nogil:
-    """As the run's own time. It is what would end a stock, a backlog, idle time or an overrun, or all, or any."""
+cdef inline int64_t to_a_kink(Search* search, const StoredRun* run, int64_t product, int64_t period) noexcept nogil:
+    """As the run's own time: the stock that it leaves until that period, or the backlog from then on."""
     cdef RunView view = view_of(run)
-    cdef int64_t end, period = target.insertion.slot.period, time = 0
-    cdef double output = output_of(search, &view, product)
     cdef Heir heir = moved_with(search, product, run.period)
-    cdef int64_t delay = heir.period - run.period
-    if sometimes(search):
-        return any_size(search, run.time) if usually(search) else run.time - least_time_of(search, run)
-    if period > run.period and usually(search):
-        time = rounded_down(least_net(search, heir.product, heir.period, period + delay) / heir.units / output)
-    elif period < run.period and usually(search):
-        end = period + 1 if by_coin(search) else run.period
-        time = whole_time(search, -least_net(search, heir.product, period + delay, end + delay) / heir.units / output)
-    if time <= 0:
-        time = -idle_on(search, run.period, run.machine) if by_coin(search) else 0
-        time = run.time if time <= 0 else time
-    if often(search) and room_at(search, target) >= output:
-        time = min(time, rounded_down(room_at(search, target) / output))
-    return min(time, rounded_down(free_to_move(search, product, run.period, period) / output))
+    cdef int64_t end, delay = heir.period - run.period, step = step_of(search, &view)
+    cdef double output = heir.units * output_of(search, &view, product)
+    if period > run.period:
+        return rounded_down(least_net(search, heir.product, heir.period, period + delay) / output, step)
+    end = min(period + 1, run.period) if by_coin(search) else run.period
+    return whole_time(search, -least_net(search, heir.product, period + delay, end + delay) / output, step)
 
 
 cdef inline int64_t move_output(
@@ -127,35 +123,47 @@ cdef inline int64_t move_output(
     cdef Lanes batch
     cdef RunView view = view_of(run)
     cdef Slot slot = target.insertion.slot
-    cdef int64_t number = run.number, least = least_time_of(search, run)
+    cdef int64_t number = run.number, least = least_time_of(search, run), own_step = step_of(search, &view)
+    cdef int64_t new = target.number, step = step_for(search, slot.machine, product)
     cdef double ratio = output_of(search, &view, product) / target.output
     if not target.insertion.continues:
         view.machine = slot.machine
-        time = max(time, rounded_down(min_time_of(search, &view) / ratio))
+        time = max(time, rounded_down(min_time_of(search, &view) / ratio, 1))
+    time = in_steps(time, own_step, True)
     if run.time - time < least:
         time = run.time - least if time < run.time and run.time > least and by_coin(search) else run.time
-    cdef int64_t left = run.time - time, added = rounded_up(time * ratio)
+    cdef int64_t left = run.time - time, added = rounded_up(time * ratio, step)
     if added > time * ratio and least_net(search, product, slot.period, search.shape.periods) != 0:
-        added = max(whole_time(search, time * ratio), 1)
-    if target.number != NO_NUMBER:
-        set_time(search, target.number, numbered(search, target.number).time + added)
-        set_time(search, number, left)
-        return target.number
-    copy_lanes(&batch, run)
-    if slot.machine != run.machine:
+        added = max(whole_time(search, time * ratio, step), 1)
+    if new != NO_NUMBER:
+        set_time(search, numbered(search, new), numbered(search, new).time + added)
+    else:
+        copy_lanes(&batch, run)
         trim(search, &batch, slot.machine)
-    cdef int64_t new = add_run(search, &batch, added, slot)
-    set_time(search, number, left)
+        new = add_run(search, &batch, added, slot)
+    set_time(search, numbered(search, number), left)
     return new
 
 
-cdef inline int64_t shift(Search* search, const StoredRun* run) noexcept nogil:
+cdef inline int64_t shift(Search* search, const StoredRun* run, int how) noexcept nogil:
     """Some of a product's output is made on another clock instead."""
-    cdef int64_t product = view_of(run).product[below(search, run.count)]
-    cdef Target target = some_target(search, run, product)
-    cdef int64_t time = some_amount(search, run, product, &target) if target.output else 0
-    search.shifted, search.has_failed = product, time <= 0 or run.time == 0
-    return NO_NUMBER if search.has_failed else move_output(search, run, product, time, &target)
+    cdef RunView view = view_of(run)
+    cdef int64_t time = run.time, product = view.product[below(search, run.count)]
+    cdef Target target = some_target(search, run, product, how & <int>TO_A_CLOCK)
+    cdef double output = output_of(search, &view, product)
+    if target.output == 0:
+        return NO_NUMBER
+    if how & ~<int>TO_A_CLOCK == ANY_PART:
+        time = any_size(search, run.time)
+    elif how & ~<int>TO_A_CLOCK == TO_A_KINK:
+        time = to_a_kink(search, run, product, target.insertion.slot.period)
+        time = time if time > 0 else -idle_on(search, clock_with(run))
+        time = time if time > 0 else run.time
+    if one_in(search, 3) and room_at(search, &target) >= output:
+        time = min(time, rounded_down(room_at(search, &target) / output, step_of(search, &view)))
+    time = min(time, rounded_down(free_to_move(search, product, run.period, target.insertion.slot.period) / output, 1))
+    search.shifted = product
+    return move_output(search, run, product, time, &target) if time > 0 and run.time > 0 else NO_NUMBER
 
 
 cdef inline bint pass_on(Search* search, Slot clock, int64_t spared) noexcept nogil:
@@ -165,21 +173,20 @@ cdef inline bint pass_on(Search* search, Slot clock, int64_t spared) noexcept no
     cdef RunView view
     cdef Target target, best
     cdef Heir heir
-    cdef int64_t product, time, delay, best_product = 0, best_time = 0
-    cdef int64_t over = -idle_on(search, clock.period, clock.machine)
+    cdef int64_t product, time, delay, best_product = 0, best_time = 0, over = -idle_on(search, clock)
     cdef double units, free, new_over, price, least = 0
-    for _ in range(search.parameters.chain_length):
+    for _ in range(search.parameters.chain_tries):
         run = some_run_on(search, clock)
-        if run == NULL or run.time == 0 or (run.number == spared and usually(search)):
+        if run == NULL or run.time == 0 or (run.number == spared and not one_in(search, 4)):
             continue
         view = view_of(run)
         product, time = view.product[below(search, view.count)], min(over, run.time)
-        target, units = some_target(search, run, product), time * output_of(search, &view, product)
+        target, units = some_target(search, run, product, one_in(search, 3)), time * output_of(search, &view, product)
         if target.output == 0:
             continue
         free = free_to_move(search, product, run.period, target.insertion.slot.period)
         if free < units:
-            units, time = free, rounded_down(free / output_of(search, &view, product))
+            units, time = free, rounded_down(free / output_of(search, &view, product), 1)
         if time <= 0:
             continue
         heir, delay = moved_with(search, product, clock.period), target.insertion.slot.period - clock.period

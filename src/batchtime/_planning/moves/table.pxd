@@ -1,54 +1,56 @@
-# The moves, in the order of their odds among the parameters.
-#
-# Each starts from one run, and gives the number of a run that the repair should leave alone, or NO_NUMBER.
+# The operators. A user's follow ours in the same table.
 from libc.stdint cimport int64_t
 
-from batchtime._planning.moves.building cimport insert, rebuild, restore, serve
-from batchtime._planning.moves.choices cimport some_run
-from batchtime._planning.moves.lanes cimport relane, trade_lanes
-from batchtime._planning.moves.order cimport relocate, rotate, swap
-from batchtime._planning.moves.shifts cimport shift
-from batchtime._planning.moves.timing cimport retime
+from batchtime._planning.moves cimport building, lanes, order, shifts, timing
+from batchtime._planning.moves.choices cimport ONE_COLOUR, ONE_RUN, WHOLE_CLOCK
 from batchtime._planning.search.types cimport Search
-from batchtime._schedule.queries cimport StoredRun, run_count
+from batchtime._schedule.queries cimport StoredRun
 
 
-cdef enum Kind:
-    RETIME
-    SHIFT
-    RELANE
-    TRADE_LANES
-    INSERT
-    REBUILD
-    RESTORE
-    RELOCATE
-    SWAP
-    ROTATE
-    SERVE
-    KINDS
+# It starts from a free run, and gives the number of a run that the repair should leave alone, or NO_NUMBER.
+ctypedef int64_t (*Move)(Search* search, const StoredRun* run, int variant) noexcept nogil
 
 
-cdef inline int64_t start_move(Search* search, Kind kind) noexcept nogil:
-    cdef const StoredRun* run = some_run(search) if run_count(search.state) > search.space.fixed_count else NULL
-    search.shifted = -1
-    if kind == RESTORE:
-        return restore(search)
-    if kind == SERVE:
-        return serve(search)
-    if run == NULL or kind == INSERT:
-        return insert(search, run)
-    if kind == RETIME:
-        return retime(search, run)
-    if kind == SHIFT:
-        return shift(search, run)
-    if kind == RELANE:
-        return relane(search, run)
-    if kind == TRADE_LANES:
-        return trade_lanes(search, run)
-    if kind == REBUILD:
-        return rebuild(search, run)
-    if kind == RELOCATE:
-        return relocate(search, run)
-    if kind == SWAP:
-        return swap(search, run)
-    return rotate(search, run)
+cdef inline list operator_table():
+    """Each one's name, move and variant, and its odds at first: with the repair that keeps the clocks full, and with
+    that which keeps amounts. Those up to `serve` need no run, and those from `retime` on change only amounts."""
+    cdef int to_a_clock = shifts.TO_A_CLOCK
+    return [
+        ("insert", <size_t>building.insert, False, 1, 0.35),
+        ("insert_beside", <size_t>building.insert, True, 1, 0.35),
+        ("restore", <size_t>building.restore, False, 0.15, 0.15),
+        ("restore_instead", <size_t>building.restore, True, 0.35, 0.35),
+        ("serve_from_lot", <size_t>building.serve, True, 0.25, 0.5),
+        ("serve", <size_t>building.serve, False, 0.25, 0.5),
+        ("rebuild_colour", <size_t>building.rebuild, True, 0.4, 0.3),
+        ("rebuild", <size_t>building.rebuild, False, 0.1, 0.1),
+        ("add_lane", <size_t>lanes.relane, 0, 0.3, 0.1),
+        ("drop_lane", <size_t>lanes.relane, -1, 0.1, 0.05),
+        ("change_lane", <size_t>lanes.relane, 1, 1.4, 0.4),
+        ("change_two_lanes", <size_t>lanes.relane, 2, 0.7, 0.2),
+        ("give_lane", <size_t>lanes.trade_lanes, False, 0.5, 0.2),
+        ("trade_lanes", <size_t>lanes.trade_lanes, True, 1.5, 0.5),
+        ("relocate", <size_t>order.relocate, order.TO_A_NEAR_CLOCK, 0.25, 0.5),
+        ("join_colour", <size_t>order.relocate, order.TO_ITS_COLOUR, 0.25, 0.5),
+        ("reorder", <size_t>order.relocate, order.ON_ITS_CLOCK, 0.1, 0.15),
+        ("relocate_block", <size_t>order.relocate, order.WITH_ITS_BLOCK, 0.15, 0.3),
+        ("split", <size_t>order.relocate, order.IN_PART, 0.1, 0.15),
+        ("swap_in_colour", <size_t>order.swap, -1, 0.2, 0.35),
+        ("swap", <size_t>order.swap, ONE_RUN, 0.2, 0.35),
+        ("swap_blocks", <size_t>order.swap, ONE_COLOUR, 0.15, 0.25),
+        ("swap_clocks", <size_t>order.swap, WHOLE_CLOCK, 0.05, 0.1),
+        ("rotate", <size_t>order.rotate, False, 0.1, 0.25),
+        ("rotate_blocks", <size_t>order.rotate, True, 0.3, 0.75),
+        ("retime", <size_t>timing.retime, timing.BY_CHANCE, 2.2, 0.4),
+        ("meet_order", <size_t>timing.retime, timing.TO_AN_ORDER, 2.6, 0.5),
+        ("fill_clock", <size_t>timing.retime, timing.TO_THE_CLOCK, 0.3, 0.05),
+        ("fill_stores", <size_t>timing.retime, timing.TO_THE_STORES, 0.2, 0.05),
+        ("shrink", <size_t>timing.retime, timing.TO_THE_LEAST, 0.2, 0.05),
+        ("remove", <size_t>timing.retime, timing.TO_NOTHING, 0.3, 0.3),
+        ("shift", <size_t>shifts.shift, shifts.TO_A_KINK, 0, 3.5),
+        ("shift_part", <size_t>shifts.shift, shifts.ANY_PART, 0, 0.7),
+        ("merge", <size_t>shifts.shift, shifts.ALL_OF_IT, 0, 1.3),
+        ("open_lot", <size_t>shifts.shift, to_a_clock + shifts.TO_A_KINK, 0, 3),
+        ("open_any_lot", <size_t>shifts.shift, to_a_clock + shifts.ANY_PART, 0, 0.5),
+        ("move_lot", <size_t>shifts.shift, to_a_clock + shifts.ALL_OF_IT, 0, 1),
+    ]

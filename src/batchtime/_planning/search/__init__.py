@@ -1,1 +1,1 @@
-"""Simulated annealing: its course, its chains, and what decides on a move."""
+"""What moves are made of: random draws, edits, estimates, and the tally of the terms."""

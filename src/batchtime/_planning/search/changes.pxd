@@ -1,10 +1,9 @@
 # Count the runs that a plan adds to an earlier one, drops from it, or gives another time.
 from libc.stdint cimport int64_t
 
+from batchtime._planning.search.fixed cimport are_alike
 from batchtime._planning.search.types cimport Search
-from batchtime._schedule.queries cimport (
-    PlanState, RunView, StoredRun, have_same_lanes, last_on, run_before, touch_count, touched_clock, view_of,
-)
+from batchtime._schedule.queries cimport PlanState, StoredRun, last_on, run_before, touch_count, touched_clock
 
 
 cdef inline Py_ssize_t count_like(
@@ -12,10 +11,8 @@ cdef inline Py_ssize_t count_like(
 ) noexcept nogil:
     """Among the runs of a clock from one back."""
     cdef Py_ssize_t count = 0
-    cdef RunView other, view = view_of(run)
     while last != NULL:
-        other, last = view_of(last), run_before(state, last)
-        count += (other.time == view.time or not by_time) and have_same_lanes(&other, &view)
+        count, last = count + are_alike(last, run, by_time), run_before(state, last)
     return count
 
 
@@ -25,12 +22,8 @@ cdef inline int64_t changes_on(const Search* search, Py_ssize_t clock) noexcept 
     cdef const StoredRun* last_new = last_on(search.state, clock)
     cdef const StoredRun* old = last_old
     cdef const StoredRun* new = last_new
-    cdef RunView first, second
     cdef int64_t changes = 0
-    while old != NULL and new != NULL and old.time == new.time:
-        first, second = view_of(old), view_of(new)
-        if not have_same_lanes(&first, &second):
-            break
+    while old != NULL and new != NULL and are_alike(old, new, True):
         last_old = old = run_before(search.start, old)
         last_new = new = run_before(search.state, new)
     while old != NULL:

@@ -23,24 +23,13 @@ cdef inline double uniform(Search* search) noexcept nogil:
     return <int64_t>(random_bits(search) >> 11) * (1 / <double>(<int64_t>1 << 53))
 
 
-cdef inline bint rarely(Search* search) noexcept nogil:
-    return uniform(search) < search.parameters.rarely
-
-
-cdef inline bint sometimes(Search* search) noexcept nogil:
-    return uniform(search) < search.parameters.sometimes
-
-
-cdef inline bint often(Search* search) noexcept nogil:
-    return uniform(search) < search.parameters.often
+cdef inline bint on_a_whim(Search* search) noexcept nogil:
+    """Now and then a rule of thumb is ignored, so that nothing is out of reach."""
+    return uniform(search) < search.parameters.whim
 
 
 cdef inline bint by_coin(Search* search) noexcept nogil:
     return random_bits(search) & 1
-
-
-cdef inline bint usually(Search* search) noexcept nogil:
-    return uniform(search) < search.parameters.usually
 
 
 cdef inline double about_one(Search* search, double spread) noexcept nogil:
@@ -49,6 +38,10 @@ cdef inline double about_one(Search* search, double spread) noexcept nogil:
 
 cdef inline int64_t below(Search* search, int64_t count) noexcept nogil:
     return <int64_t>(uniform(search) * count)
+
+
+cdef inline bint one_in(Search* search, int64_t count) noexcept nogil:
+    return below(search, count) == 0
 
 
 cdef inline int64_t either_way(Search* search, int64_t size) noexcept nogil:

@@ -1,50 +1,28 @@
-# Find a plan's runs by their slots, and edit them. After one edit is refused, the move's others do nothing.
+# Find a plan's runs by their slots, and edit them. An edit that is refused changes nothing, and the move goes on.
 from libc.stdint cimport int64_t
-from libc.string cimport memcpy
 
-from batchtime._planning.search.lots cimport close_notes, count_run, has_habit, mark_components
-from batchtime._planning.search.types cimport (
-    BUYS_TIME, KEEPS_AMOUNTS, LOG_WORDS, MOST_LANES, NO_NUMBER, Lanes, Search, Slot,
-)
+from batchtime._planning.search.marks cimport has_habit, mark_components
+from batchtime._planning.search.types cimport BUYS_TIME, KEEPS_AMOUNTS, MOST_LANES, NO_NUMBER, Lanes, Search, Slot
 from batchtime._schedule.queries cimport (
     DEFAULT, RANGE, RunView, StoredRun, add, change, clock_of, continues, idle_time, keep, last_on, period_and_machine,
-    position_on_clock, remove, revert, run_at, run_before, run_numbered, run_on, run_facts, runs_on, score_of, view_of,
+    position_on_clock, remove, revert, run_before, run_facts, run_numbered, runs_on, score_of, view_of,
 )
 
 
-cdef enum Verb:
-    ADD
-    CHANGE
-    REMOVE
-    END_OF_MOVE
+cdef inline Py_ssize_t cell_of(const Search* search, Slot clock) noexcept nogil:
+    return clock.period * search.shape.machines + clock.machine
 
 
-# In a log, an edit is this and then its lanes. Numbers differ between states, so a run goes by its slot and time.
-cdef struct Entry:
-    int64_t verb, old_time
-    double allowance  # at the end of a move: the loss that it is allowed
-    Slot old
-    RunView run
+cdef inline Py_ssize_t clock_for(const Search* search, Slot clock) noexcept nogil:
+    return clock_of(search.state, clock.period, clock.machine)
 
 
-cdef inline Py_ssize_t cell_of(const Search* search, int64_t period, int64_t machine) noexcept nogil:
-    return period * search.shape.machines + machine
+cdef inline int64_t span_of(const Search* search, Slot clock) noexcept nogil:
+    return search.space.span[cell_of(search, clock)]
 
 
-cdef inline int64_t span_of(const Search* search, int64_t period, int64_t machine) noexcept nogil:
-    return search.space.span[cell_of(search, period, machine)]
-
-
-cdef inline int64_t fixed_on(const Search* search, int64_t period, int64_t machine) noexcept nogil:
-    return search.space.fixed[cell_of(search, period, machine)]
-
-
-cdef inline int64_t count_on(const Search* search, int64_t period, int64_t machine) noexcept nogil:
-    return runs_on(search.state, clock_of(search.state, period, machine))
-
-
-cdef inline void note_idle(Search* search, Py_ssize_t clock) noexcept nogil:
-    search.kept_idle[clock] = max(idle_time(search.state, clock), 0)
+cdef inline int64_t count_on(const Search* search, Slot clock) noexcept nogil:
+    return runs_on(search.state, clock_for(search, clock))
 
 
 cdef inline int64_t spare_time(const Search* search, Py_ssize_t clock) noexcept nogil:
@@ -57,10 +35,9 @@ cdef inline int64_t spare_time(const Search* search, Py_ssize_t clock) noexcept 
     return idle_time(search.state, clock) - reserve
 
 
-cdef inline int64_t idle_on(const Search* search, int64_t period, int64_t machine) noexcept nogil:
+cdef inline int64_t idle_on(const Search* search, Slot clock) noexcept nogil:
     """Held to the clock's span."""
-    cdef int64_t idle = spare_time(search, clock_of(search.state, period, machine))
-    return min(idle, span_of(search, period, machine))
+    return min(spare_time(search, clock_for(search, clock)), span_of(search, clock))
 
 
 cdef inline double discount_on(const Search* search, Py_ssize_t clock) noexcept nogil:
@@ -70,25 +47,27 @@ cdef inline double discount_on(const Search* search, Py_ssize_t clock) noexcept 
 
 cdef inline double time_price_on(const Search* search, Slot clock) noexcept nogil:
     """For estimates, which a price that forbids would lead astray."""
-    cdef double price = search.time_prices[clock_of(search.state, clock.period, clock.machine)]
-    return min(price, search.space.time_worth[clock.machine])
+    return min(search.time_prices[clock_for(search, clock)], search.space.time_worth[clock.machine])
 
 
-cdef inline const StoredRun* run_in(const Search* search, Slot slot) noexcept nogil:
-    return run_on(search.state, clock_of(search.state, slot.period, slot.machine), slot.position)
+cdef inline const StoredRun* if_free(const StoredRun* run) noexcept nogil:
+    """The run if it has lanes and may be edited, and else NULL."""
+    return run if run != NULL and run.count and not run.is_fixed else NULL
 
 
-cdef inline const StoredRun* if_free(const Search* search, const StoredRun* run) noexcept nogil:
-    """The run if it may be edited, and else NULL. The fixed runs have the first places, and never leave them."""
-    return run if run != NULL and run >= run_at(search.state, search.space.fixed_count) else NULL
+cdef inline const StoredRun* free_from(const Search* search, const StoredRun* run) noexcept nogil:
+    """Going back on its clock, the first that is not fixed, or NULL. It may be a pause."""
+    while run != NULL and run.is_fixed:
+        run = run_before(search.state, run)
+    return run
 
 
 cdef inline const StoredRun* last_free(const Search* search, Py_ssize_t clock) noexcept nogil:
-    return if_free(search, last_on(search.state, clock))
+    return free_from(search, last_on(search.state, clock))
 
 
 cdef inline const StoredRun* free_before(const Search* search, const StoredRun* run) noexcept nogil:
-    return if_free(search, run_before(search.state, run))
+    return free_from(search, run_before(search.state, run))
 
 
 cdef inline const StoredRun* numbered(const Search* search, int64_t number) noexcept nogil:
@@ -97,6 +76,10 @@ cdef inline const StoredRun* numbered(const Search* search, int64_t number) noex
 
 cdef inline Slot clock_with(const StoredRun* run) noexcept nogil:
     return Slot(run.period, run.machine, DEFAULT)
+
+
+cdef inline bint is_on(const StoredRun* run, Slot clock) noexcept nogil:
+    return run.period == clock.period and run.machine == clock.machine
 
 
 cdef inline Slot clock_at(const Search* search, Py_ssize_t clock) noexcept nogil:
@@ -108,8 +91,21 @@ cdef inline Slot slot_of(const Search* search, const StoredRun* run) noexcept no
     return Slot(run.period, run.machine, position_on_clock(search.state, run))
 
 
+cdef inline int64_t first_product(const StoredRun* run) noexcept nogil:
+    return view_of(run).product[0]
+
+
 cdef inline int64_t colour_of(const Search* search, const StoredRun* run) noexcept nogil:
-    return search.space.colour[view_of(run).product[0]]
+    """-1 for a pause."""
+    return search.space.colour[first_product(run)] if run.count else -1
+
+
+cdef inline int64_t step_for(const Search* search, int64_t machine, int64_t product) noexcept nogil:
+    return search.space.time_step[machine * search.shape.products + product]
+
+
+cdef inline int64_t step_of(const Search* search, const RunView* run) noexcept nogil:
+    return step_for(search, run.machine, run.product[0]) if run.count else 1
 
 
 cdef inline void copy_lanes(Lanes* batch, const StoredRun* run) noexcept nogil:
@@ -120,150 +116,103 @@ cdef inline void copy_lanes(Lanes* batch, const StoredRun* run) noexcept nogil:
         batch.product[i] = products[i]
 
 
+cdef inline void sort_lanes(Lanes* batch) noexcept nogil:
+    cdef Py_ssize_t i, hole
+    for i in range(1, batch.count):
+        for hole in range(i, 0, -1):
+            batch.product[hole - 1], batch.product[hole] = (
+                min(batch.product[hole - 1], batch.product[hole]), max(batch.product[hole - 1], batch.product[hole]))
+
+
 cdef inline RunView view_at(const Lanes* batch, int64_t time, Slot slot) noexcept nogil:
     return RunView(&batch.product[0], batch.count, time, 0, slot.period, slot.machine, slot.position)
-
-
-cdef inline int64_t min_time_of(const Search* search, const RunView* run) noexcept nogil:
-    return run_facts(search.state, run).min_time
-
-
-cdef inline int64_t least_time_of(const Search* search, const StoredRun* run) noexcept nogil:
-    """The least at which it makes something and is not short."""
-    cdef RunView view = view_of(run)
-    return 1 if continues(search.state, run) else max(min_time_of(search, &view), 1)
-
-
-cdef inline void log_edit(Search* search, Verb verb, int64_t number, const RunView* run, double loss) noexcept nogil:
-    cdef Entry* entry = <Entry*>(search.log.words + min(search.logged, <Py_ssize_t>LOG_WORDS))
-    cdef Py_ssize_t lane
-    search.logged += sizeof(Entry) // sizeof(int64_t) + max(run.count, 0)
-    if search.logged <= LOG_WORDS:
-        entry.verb, entry.run, entry.allowance = verb, run[0], loss
-        if number != NO_NUMBER:
-            entry.old_time, entry.old = numbered(search, number).time, slot_of(search, numbered(search, number))
-        for lane in range(run.count):
-            (<int64_t*>(entry + 1))[lane] = run.product[lane]
-
-
-cdef inline int64_t edit(Search* search, Verb verb, int64_t number, const RunView* run) noexcept nogil:
-    """Gives the run's number."""
-    if search.has_failed:
-        return number
-    if search.log != NULL:
-        log_edit(search, verb, number, run, 0)
-    search.effort += 4
-    cdef RunView view
-    cdef bint is_recounted = verb != CHANGE or run.count != DEFAULT or run.period != DEFAULT
-    search.has_rearranged |= is_recounted
-    if verb != ADD:
-        view = view_of(numbered(search, number))
-        mark_components(search, &view)
-        if is_recounted:
-            count_run(search, &view, number, -1)
-    mark_components(search, run)
-    if verb == ADD:
-        search.has_failed = run.count == 0 or add(search.state, run, &number) != 0
-    elif verb == CHANGE:
-        search.has_failed = run.count == 0 or change(search.state, number, run) != 0
-    else:
-        search.has_failed = remove(search.state, number) != 0
-    if is_recounted and verb != REMOVE and not search.has_failed:
-        view = view_of(numbered(search, number))
-        count_run(search, &view, number, 1)
-    return number
 
 
 cdef inline RunView same_run() noexcept nogil:
     return RunView(NULL, DEFAULT, DEFAULT, DEFAULT, DEFAULT, DEFAULT, DEFAULT)
 
 
+cdef inline int64_t min_time_of(const Search* search, const RunView* run) noexcept nogil:
+    return run_facts(search.state, run).min_time
+
+
+cdef inline int64_t in_steps(int64_t time, int64_t step, bint is_up) noexcept nogil:
+    return time if step == 1 else (time + is_up * (step - 1)) // step * step
+
+
+cdef inline int64_t least_time_of(const Search* search, const StoredRun* run) noexcept nogil:
+    """The least at which it makes something and is not short."""
+    cdef RunView view = view_of(run)
+    cdef int64_t least = min_time_of(search, &view)
+    return in_steps(1 if least <= 1 or continues(search.state, run) else least, step_of(search, &view), True)
+
+
+cdef inline int64_t valid_time(const Search* search, const RunView* run, bint is_up) noexcept nogil:
+    """With carry-over, only the run's place will show whether it is short."""
+    cdef int64_t step = step_of(search, run), time = in_steps(run.time, step, is_up)
+    return time if search.shape.carry_over else max(time, in_steps(min_time_of(search, run), step, True))
+
+
 cdef inline void lengthen_if_short(Search* search, int64_t number) noexcept nogil:
-    """With carry-over, only the run's place shows whether it is."""
     cdef RunView run = same_run()
-    if search.shape.carry_over and not search.has_failed and score_of(search.state).overtime:
+    if search.shape.carry_over and score_of(search.state).overtime:
         run.time = least_time_of(search, numbered(search, number))
         if numbered(search, number).time < run.time > 1:
-            edit(search, CHANGE, number, &run)
+            change(search.state, number, &run)
 
 
-cdef inline int64_t add_run(Search* search, const Lanes* batch, int64_t time, Slot slot) noexcept nogil:
-    """Like `change_run`, it gives a run at least its shortest time."""
+cdef inline int64_t add_run(Search* search, Lanes* batch, int64_t time, Slot slot) noexcept nogil:
+    """Gives its number, or NO_NUMBER. Like `change_run`, it gives a run at least its shortest time, in whole steps."""
     cdef RunView run = view_at(batch, time, slot)
-    if not search.shape.carry_over:
-        run.time = max(time, min_time_of(search, &run))
-    cdef int64_t number = edit(search, ADD, NO_NUMBER, &run)
-    lengthen_if_short(search, number)
+    cdef int64_t number = NO_NUMBER
+    sort_lanes(batch)
+    mark_components(search, &run)
+    run.time, search.has_rearranged = valid_time(search, &run, True), True
+    if batch.count and add(search.state, &run, &number) == 0:
+        lengthen_if_short(search, number)
     return number
 
 
-cdef inline void remove_run(Search* search, int64_t number) noexcept nogil:
-    cdef RunView run = same_run()
-    edit(search, REMOVE, number, &run)
+cdef inline bint remove_run(Search* search, const StoredRun* old) noexcept nogil:
+    cdef RunView run = view_of(old)
+    mark_components(search, &run)
+    search.has_rearranged = True
+    return remove(search.state, old.number) == 0
 
 
-cdef inline void change_run(
-    Search* search, int64_t number, const Lanes* batch, int64_t time, const Slot* slot
+cdef inline bint change_run(
+    Search* search, const StoredRun* old, Lanes* batch, int64_t time, const Slot* slot
 ) noexcept nogil:
-    """NULL keeps the lanes or the slot, and DEFAULT the time."""
-    if search.has_failed:
-        return
-    cdef RunView run = same_run(), whole = view_of(numbered(search, number))
+    """NULL keeps the lanes or the slot. With no lanes, the run goes."""
+    cdef RunView run = same_run(), whole = view_of(old)
+    mark_components(search, &whole)
     if batch != NULL:
+        if batch.count == 0:
+            return remove_run(search, old)
+        sort_lanes(batch)
         run.product = whole.product = <int64_t*>batch.product
         run.count = whole.count = batch.count
+        mark_components(search, &whole)
     if slot != NULL:
         run.period, run.machine, run.position, whole.machine = slot.period, slot.machine, slot.position, slot.machine
-    run.time = whole.time if time == DEFAULT else time
-    if not search.shape.carry_over:
-        run.time = max(run.time, min_time_of(search, &whole))
-    edit(search, CHANGE, number, &run)
-    lengthen_if_short(search, number)
+    search.has_rearranged |= batch != NULL or slot != NULL
+    whole.time = time
+    run.time = valid_time(search, &whole, time >= old.time)
+    if (batch == NULL and slot == NULL and run.time == old.time) or change(search.state, old.number, &run):
+        return False
+    lengthen_if_short(search, old.number)
+    return True
 
 
-cdef inline void set_time(Search* search, int64_t number, int64_t time) noexcept nogil:
+cdef inline bint set_time(Search* search, const StoredRun* run, int64_t time) noexcept nogil:
     """A run that is left with no time goes."""
-    if time > 0:
-        change_run(search, number, NULL, time, NULL)
-    else:
-        remove_run(search, number)
+    cdef RunView view = view_of(run)
+    cdef bint is_gone = time < min(run.time, step_of(search, &view)) or time <= 0
+    return remove_run(search, run) if is_gone else change_run(search, run, NULL, time, NULL)
 
 
 cdef inline void end_move(Search* search, bint is_kept) noexcept nogil:
-    close_notes(search, is_kept)
-    if is_kept:
-        keep(search.state)
-    else:
-        revert(search.state)
-    search.has_failed = False
-
-
-cdef inline void log_move(Search* search, bint is_wanted, double allowance) noexcept nogil:
-    """And take it back. One for which the log has no room is lost."""
-    cdef RunView none = same_run()
-    if is_wanted and search.logged > search.log.length:
-        log_edit(search, END_OF_MOVE, NO_NUMBER, &none, allowance)
-        if search.logged <= LOG_WORDS:
-            search.log.length = search.logged
-    search.logged = search.log.length
-    end_move(search, False)
-
-
-cdef inline const int64_t* repeat_move(Search* search, const int64_t* words, double* allowance) noexcept nogil:
-    """Make the edits of one move from a log, unless one of its runs has gone. Gives where the next move starts."""
-    cdef Entry entry
-    cdef int64_t number
-    while True:
-        memcpy(&entry, words, sizeof(Entry))
-        entry.run.product = words = words + sizeof(Entry) // sizeof(int64_t)
-        words += max(entry.run.count, 0)
-        if entry.verb == END_OF_MOVE:
-            allowance[0] = entry.allowance
-            return words
-        number = NO_NUMBER
-        if entry.verb != ADD:
-            search.has_failed |= entry.old.position >= count_on(search, entry.old.period, entry.old.machine) or (
-                run_in(search, entry.old).time != entry.old_time)
-            if not search.has_failed:
-                number = run_in(search, entry.old).number
-        edit(search, <Verb>entry.verb, number, &entry.run)
+    while search.marked_count:
+        search.marked_count -= 1
+        search.marks[search.marked[search.marked_count]] = 0
+    keep(search.state) if is_kept else revert(search.state)

@@ -3,8 +3,9 @@
 # They know nothing of the shared stores. What scarce room adds to the cost of stock, and takes from surplus, is drawn.
 from libc.stdint cimport int64_t, uint64_t
 
-from batchtime._planning.search.draws cimport below, by_coin, exponential, random_bits, sometimes, uniform, usually
-from batchtime._planning.search.lots cimport lanes_of
+from batchtime._planning.search.draws cimport below, by_coin, exponential, on_a_whim, one_in, random_bits, uniform
+from batchtime._planning.search.edits cimport step_of
+from batchtime._planning.search.marks cimport lanes_of
 from batchtime._planning.search.types cimport HABITS, KEEPS_AMOUNTS, PUSHES, Assumptions, Node, Pair, Product, Search
 from batchtime._schedule.queries cimport RANGE, Estimate, RunView, estimate_output, least_kept_net, net_at, run_facts
 
@@ -19,9 +20,9 @@ cdef struct Heir:
 cdef inline void draw_assumptions(Search* search, double penalty) noexcept nogil:
     cdef double scarcity = uniform(search)
     search.assumed.scarcity = search.parameters.scarcity * search.space.unit_worth * scarcity * scarcity
-    search.assumed.overflow_cost = 0 if sometimes(search) else penalty
+    search.assumed.overflow_cost = 0 if on_a_whim(search) else penalty
     search.assumed.surplus_share, search.assumed.only_cuts = uniform(search), False
-    search.assumed.foresight, search.assumed.is_blind = search.shape.periods, sometimes(search)
+    search.assumed.foresight, search.assumed.is_blind = search.shape.periods, on_a_whim(search)
     search.assumed.keeps_idle = search.has_clock_terms and by_coin(search)
     search.assumed.keeps_stock = (search.has_product_terms or search.space.safety_stock != NULL) and by_coin(search)
     if search.space.has_components:
@@ -33,11 +34,11 @@ cdef inline void assume_for_first_plan(Search* search, double penalty) noexcept 
     """Later periods have no runs yet, so orders that are far off must not look urgent."""
     cdef Py_ssize_t habit
     draw_assumptions(search, penalty)
-    search.assumed.scarcity = search.parameters.scarcity * search.space.unit_worth
+    search.assumed.scarcity = search.parameters.greedy_scarcity * search.space.unit_worth
     search.assumed.overflow_cost = penalty
     search.assumed.surplus_share, search.assumed.foresight = 0, search.parameters.greedy_foresight
     search.assumed.keeps_idle = search.assumed.keeps_stock = search.assumed.is_blind = False
-    for habit in range(search.habit_count):
+    for habit in range(HABITS):
         search.assumed.habits[habit] = habit == PUSHES or (habit != KEEPS_AMOUNTS and by_coin(search))
 
 
@@ -103,7 +104,7 @@ cdef inline Heir heir_of(const Search* search, int64_t product, int64_t period) 
 cdef inline double worth_of(Search* search, int64_t product, int64_t period, double units) noexcept nogil:
     """Of that many more units in a period, before the cost of making them. They may be negative."""
     if search.assumed.is_blind:
-        return units * search.space.unit_worth * (uniform(search) - search.parameters.sometimes)
+        return units * search.space.unit_worth * (uniform(search) - search.parameters.whim)
     cdef Heir heir = heir_of(search, product, period)
     if heir.period >= search.shape.periods:
         return units * heir.units * search.space.products[heir.product].surplus_margin
@@ -140,7 +141,7 @@ cdef inline double cost_of_shifting(
 
 cdef inline double output_of(const Search* search, const RunView* run, int64_t product) noexcept nogil:
     """In a unit of time."""
-    return <double>rate_of(search, run.machine, product) * lanes_of(run.product, run.count, product)
+    return max(<double>rate_of(search, run.machine, product) * lanes_of(run.product, run.count, product), 1)
 
 
 cdef inline double worth_of_time(Search* search, const RunView* run, double time) noexcept nogil:
@@ -155,18 +156,19 @@ cdef inline double worth_of_time(Search* search, const RunView* run, double time
     return total
 
 
-cdef inline int64_t rounded_down(double time) noexcept nogil:
-    """Toward 0."""
-    return <int64_t>max(min(time, <double>RANGE), <double>-RANGE)
+cdef inline int64_t rounded_down(double time, int64_t step) noexcept nogil:
+    """Toward 0, to whole steps."""
+    time = max(min(time, <double>RANGE), <double>-RANGE)
+    return <int64_t>time if step == 1 else <int64_t>time // step * step
 
 
-cdef inline int64_t rounded_up(double time) noexcept nogil:
-    return rounded_down(time) + (rounded_down(time) < time)
+cdef inline int64_t rounded_up(double time, int64_t step) noexcept nogil:
+    return rounded_down(time, step) + step * (rounded_down(time, step) < time)
 
 
-cdef inline int64_t whole_time(Search* search, double time) noexcept nogil:
+cdef inline int64_t whole_time(Search* search, double time, int64_t step) noexcept nogil:
     """Rounded up or down at random, unless it is whole."""
-    return rounded_up(time) if by_coin(search) else -rounded_up(-time)
+    return rounded_up(time, step) if by_coin(search) else -rounded_up(-time, step)
 
 
 cdef inline int64_t shortfall(Search* search, int64_t product, int64_t period) noexcept nogil:
@@ -177,9 +179,9 @@ cdef inline int64_t shortfall(Search* search, int64_t product, int64_t period) n
         net = net_in(search, d, heir.product)
         if net < least:
             least = net
-            if net < -heir.waiting and usually(search):
+            if net < -heir.waiting and not one_in(search, 4):
                 break
-    return rounded_up(-(least + heir.waiting) / heir.units)
+    return rounded_up(-(least + heir.waiting) / heir.units, 1)
 
 
 cdef inline bint waits_in_excess(const Search* search, int64_t product, int64_t period) noexcept nogil:
@@ -197,9 +199,9 @@ cdef inline int64_t time_to_kink(Search* search, const RunView* run, int64_t pro
     """A change of time after which the product's output just meets its orders up to some period."""
     cdef double units
     cdef Heir heir
-    if usually(search):
+    if not one_in(search, 4):
         units = shortfall(search, product, run.period)
     else:
         heir = heir_of(search, product, run.period + below(search, 3))
         units = -(net_in(search, min(heir.period, search.shape.periods - 1), heir.product) + heir.waiting) / heir.units
-    return whole_time(search, units / max(output_of(search, run, product), 1))
+    return whole_time(search, units / output_of(search, run, product), step_of(search, run))

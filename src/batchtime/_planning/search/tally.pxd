@@ -9,6 +9,7 @@ from batchtime._schedule.queries cimport PlanState, Schedule
 cdef enum Scope:
     PER_PRODUCT
     PER_CLOCK
+    PER_MACHINE
     PER_PERIOD
     PER_PLAN
 
@@ -19,28 +20,29 @@ cdef struct Result:
     double real
 
 
-# It gives 0, or -1 with an error left set on the thread.
-ctypedef int (*TermCall)(void* context, int64_t first, int64_t second, Result* result) noexcept nogil
+# A user's function. It gives 0, or -1 with an error left set on the thread.
+ctypedef int (*Callback)(void* context, int64_t first, int64_t second, Result* result) noexcept nogil
+
+
+cdef struct UserCall:
+    Callback function
+    void* context
 
 
 cdef struct Answer:
     int64_t entry, value
 
 
-# An entry is a product, a clock by period and machine, a period, or 0 for the plan.
+# An entry is a product, a clock by period and machine, a machine, a period, or 0 for the plan.
 cdef struct TermState:
-    TermCall call
-    void* context
+    UserCall call
     Scope scope
     bint is_hard
     Py_ssize_t entries, answer_count
     int64_t* values  # for each entry, at the last keep
     Answer* answers  # for the touched ones
     int64_t total, kept_total, best_total
-    # Of a unit of a hard term's breach: what it typically gains a plan, its least price, and each entry's price.
-    double worth, price
-    double* prices
-    Py_ssize_t within  # the plans of this segment that were near enough to fitting
+    double* prices  # for each entry, of a unit of a hard term's breach
 
 
 # The sums of the terms' totals.
@@ -55,7 +57,7 @@ cdef struct TermStates:
     Charges charges  # with the edits that were last asked about
     unsigned long asked_at  # the state's count of writes then
     int64_t* products  # room for all
-    char* is_listed  # for each period
+    char* is_listed  # for each period or machine
     bint has_costs, has_failed
     PyObject* tally
 
@@ -68,9 +70,10 @@ cdef class Tally:
     cdef object error
 
     cdef int raise_error(self) except -1
-    cdef void follow(self, Tally source) noexcept
 
 
+cdef UserCall call_of(bound) except *
+cdef int pending_error() except -1
 cdef void ask_touched(TermStates* terms) noexcept nogil
 cdef void keep_answers(TermStates* terms) noexcept nogil
 cdef double loss_to_terms(TermStates* terms, double margin) noexcept nogil

@@ -2,7 +2,6 @@
 
 cimport numpy as cnp
 from libc.stdint cimport INT64_MIN
-from libc.string cimport memcpy
 
 from batchtime._input.values cimport data_of
 from batchtime._kernels.support.wide cimport wide, wide_add, wide_is_within, wide_low, widen
@@ -19,6 +18,12 @@ cnp.import_array()
 cdef int ask_in_python(void* term, int64_t first, int64_t second, Result* result) except -1 with gil:
     result.whole = (<object>term).ask(first, second)
     return 0
+
+
+cdef UserCall call_of(bound) except *:
+    if bound.compiled is None:
+        return UserCall(<Callback><void*>ask_in_python, <void*>bound)
+    return UserCall(<Callback><size_t>bound.compiled.address, <void*><size_t>bound.compiled.context)
 
 
 cdef int pending_error() except -1:
@@ -52,7 +57,7 @@ cdef void fail_past_range(TermStates* terms, Py_ssize_t which, bint is_alone) no
 
 cdef inline void list_touched(const TermStates* terms, TermState* term) noexcept nogil:
     """As the entries of its answers."""
-    cdef int64_t period, machine
+    cdef int64_t period, machine, entry
     cdef Py_ssize_t i, count = 0, machines = shape_of(terms.state).machines
     if term.scope == PER_PRODUCT:
         count = edited_products(terms.state, terms.products)
@@ -63,11 +68,12 @@ cdef inline void list_touched(const TermStates* terms, TermState* term) noexcept
     else:
         for i in range(touch_count(terms.state)):
             period, machine = period_and_machine(terms.state, touched_clock(terms.state, i))
+            entry = period if term.scope == PER_PERIOD else machine
             if term.scope == PER_CLOCK:
                 term.answers[count].entry, count = period * machines + machine, count + 1
-            elif not terms.is_listed[period]:
-                term.answers[count].entry, count, terms.is_listed[period] = period, count + 1, True
-        for i in range(count if term.scope == PER_PERIOD else 0):
+            elif not terms.is_listed[entry]:
+                term.answers[count].entry, count, terms.is_listed[entry] = entry, count + 1, True
+        for i in range(0 if term.scope == PER_CLOCK else count):
             terms.is_listed[term.answers[i].entry] = False
     term.answer_count = count
 
@@ -84,7 +90,7 @@ cdef inline bint ask_listed(TermStates* terms, Py_ssize_t which) noexcept nogil:
     for i in range(term.answer_count):
         answer = term.answers + i
         first, second = indices_of(term, shape_of(terms.state), answer.entry)
-        if term.call(term.context, first, second, &result):
+        if term.call.function(term.call.context, first, second, &result):
             fail(terms, which, answer.entry, NULL)
             return False
         if not (0 if term.is_hard else -RANGE) <= result.whole <= RANGE:
@@ -103,8 +109,9 @@ cdef inline bint ask_listed(TermStates* terms, Py_ssize_t which) noexcept nogil:
 cdef void ask_touched(TermStates* terms) noexcept nogil:
     """Bring the answers and the charges up to date. The schedule refuses edits meanwhile."""
     cdef Py_ssize_t which
-    if terms.has_failed or terms.asked_at == write_count(terms.state) or not forbid_edits(terms.state):
+    if terms.has_failed or not terms.count or terms.asked_at == write_count(terms.state):
         return
+    forbid_edits(terms.state)
     terms.asked_at, terms.charges = write_count(terms.state), Charges(0, 0)
     for which in range(terms.count):
         list_touched(terms, terms.each + which)
@@ -167,18 +174,13 @@ cdef class Tally:
         states.state, states.count, states.tally = state_of(schedule), len(terms), <PyObject*>self
         states.each = <TermState*>allocate(self, len(terms) * sizeof(TermState))
         states.products = <int64_t*>allocate(self, shape.products * sizeof(int64_t))
-        states.is_listed = <char*>allocate(self, shape.periods)
+        states.is_listed = <char*>allocate(self, shape.periods + shape.machines)
         for which, bound in enumerate(terms):
             term = states.each + <Py_ssize_t>which
             term.scope, term.is_hard = bound.scope, bound.term.hard
-            term.entries = (shape.products, shape.periods * shape.machines, shape.periods, 1)[term.scope]
+            term.entries, term.call = bound.entries, call_of(bound)
             term.values = <int64_t*>allocate(self, term.entries * sizeof(int64_t))
-            term.prices = <double*>allocate(self, term.entries * sizeof(double))
             term.answers = <Answer*>allocate(self, term.entries * sizeof(Answer))
-            term.call, term.context = <TermCall><void*>ask_in_python, <void*>bound
-            if bound.compiled is not None:
-                term.call = <TermCall><size_t>bound.compiled.address
-                term.context = <void*><size_t>bound.compiled.context
             states.has_costs |= not term.is_hard
         self.recount()
 
@@ -199,17 +201,6 @@ cdef class Tally:
             allow_edits(states.state)
             keep_answers(states)
         self.raise_error()
-
-    cdef void follow(self, Tally source) noexcept:
-        """Its schedule has become a copy of the source's."""
-        cdef Py_ssize_t which
-        cdef TermState* term
-        for which in range(self.states.count):
-            term = self.states.each + which
-            memcpy(term.values, source.states.each[which].values, term.entries * sizeof(int64_t))
-            memcpy(term.prices, source.states.each[which].prices, term.entries * sizeof(double))
-            term.kept_total, term.price = source.states.each[which].kept_total, source.states.each[which].price
-            term.within = source.states.each[which].within
 
     @property
     def totals(self):

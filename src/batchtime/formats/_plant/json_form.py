@@ -8,7 +8,7 @@ import numpy as np
 
 from batchtime._input.period_order import plain_label
 from batchtime._model.cells import Plain, json_numbers, json_object
-from batchtime._plant.argument_table import ARGUMENTS, ARRAYS, MATRICES, REQUIRED, ROWS
+from batchtime._plant.argument_table import ARGUMENTS, ARRAYS, ATTRIBUTES, MATRICES, REQUIRED, ROWS
 from batchtime._plant.run import Run
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.column import Cells, Column
@@ -119,8 +119,8 @@ def write_plant_json(s: Schedule, plant: ReadPlant) -> bytes:
     spelled, members = Speller(s, plant.width_scale), dict[str, Any](kind="plant", version=VERSION)
     members |= {name: words for name in ("names", "labels") if (words := getattr(s, name)) is not None}
     colours = len((s.labels or {}).get("colour", ())) or 1 + max(s.colour.max(initial=0), s.start_colour.max())
-    for name in ARRAYS:
-        value: Any = getattr(s, name, None)
+    for name in (name for name in ARRAYS if name in ATTRIBUTES):
+        value: Any = getattr(s, name)
         if name in MATRICES and value.shape == (colours, colours) and not (any(value.strides) and np.ptp(value)):
             value = value[0, 0]
         value = [place for place, number in enumerate(s.runs) if number in value] if name == "guesses" else value

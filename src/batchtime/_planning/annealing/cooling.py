@@ -1,48 +1,62 @@
 """The course of a search: a greedy plan, and then rounds of annealing at temperatures that suit the plant."""
 
 import math
+from collections.abc import Callable
 from itertools import cycle, pairwise
 from time import monotonic
+from typing import NamedTuple
 
 import numpy as np
 
+from batchtime._planning.annealing.annealer import Annealer
+from batchtime._planning.annealing.budget import Budget
+from batchtime._planning.annealing.chains import STRETCH, Chains
 from batchtime._planning.parameters import Parameters
-from batchtime._planning.search.budget import Budget
-from batchtime._planning.search.chains import Chains
-from batchtime._planning.search.stage import Stage
 from batchtime._planning.space import SearchSpace
 
-_REPAIRS, _SAMPLED_STRETCHES = 2, 4
+_REPAIRS, _SAMPLED_MOVES = 2, 4000
 _DESCENT_MOVES = 20  # for each clock
 _MOST_GREEDY_RUNS = 64  # for each clock and product, as an unlimited clock may never stop paying
+_POLISH_STEPS = 6
+
+
+class Heat(NamedTuple):
+    """One point in the course of a search."""
+
+    temperature: float
+    least_penalty: float  # times the worth of a unit, or of a unit of time
+    most_penalty: float
+    allowance: float = 0  # the share of the allowed excess and overtime that is still allowed
+    allowed_excess: float = 0  # in units
+    speed_up: float = 1  # at which the penalties adapt
 
 
 class Cooling:
     def __init__(self, chains: Chains, space: SearchSpace, parameters: Parameters) -> None:
         self._chains, self._space, self._parameters, self._budget = chains, space, parameters, chains.budget
 
-    def search(self) -> None:
+    def search(self, threads: int, follower: Callable[[], Annealer]) -> None:
+        """More chains share the moves, so they join only if each can have a whole round."""
         chains, space, p = self._chains, self._space, self._parameters
         has_start = self._choose_first_plan()
-        started, made, small_loss = monotonic(), self._budget.made, self._sample_losses()
+        started, made, small_loss = monotonic(), self._budget.made, self.sample_losses()
         self._large_loss = max(
             small_loss,
             p.changeover_share * space.changeover_worth,
             p.holding_share * space.holding_worth,
             p.order_share * space.aim.order_worth,
         )
-        speed = len(chains.members) * (self._budget.made - made) / max(monotonic() - started, math.ulp(1))
+        speed = (self._budget.made - made) / max(monotonic() - started, math.ulp(1))
         runs = max(len(chains.leader.current), 1)
         size = max(len(space.open_clocks), runs / p.runs_in_a_clock)
-        length = size * (p.round_moves[0] + p.round_moves[1] * size)  # past that, another round gains more
-        chains.go_on_from(chains.leader.current)
-        if len(chains.members) > 1 and self._budget.moves_left(speed) < length * len(chains.members):
-            chains.team_up(p.turn_moves)
+        length = p.length * size * (p.round_moves[0] + p.round_moves[1] * size)  # past that, another round gains more
+        chains.leader.reset_penalties(chains.leader.time_prices)
+        chains.join([follower() for _ in range(1, int(min(threads, self._budget.moves / length)))])
         for number, heat in enumerate(cycle(p.rounds)):
             if self._budget.spent == 1 or (self._budget.is_stopping and number):
                 return
             hurry = p.hurried_moves * runs / max(min(self._budget.moves_left(speed), length), 1)
-            hot, cold = heat.hot * self._large_loss / math.sqrt(max(hurry, 1)), heat.cold * small_loss
+            hot, cold = p.hot * heat.hot * self._large_loss / max(hurry, 1) ** p.hurry_power, p.cold * heat.cold * small_loss
             if number and number % 2 == 0:  # where backlog is most of the cost, melting must move that too
                 boost = max(space.backlog_worth(chains.winner.best) / self._large_loss, 1)
                 hot, cold = hot * boost, cold * boost
@@ -56,6 +70,7 @@ class Cooling:
         """A start may be so stale that a greedy plan without it is better. Gives whether it goes on from a start."""
         leader, fixed = self._chains.leader, self._space.schedule
         has_start = len(leader.current) > len(fixed)
+        self._chains.report()
         self._fill_greedily()
         if not has_start:
             return False
@@ -68,30 +83,32 @@ class Cooling:
 
     def _fill_greedily(self) -> None:
         """Period by period, the machines take a run each in turn."""
-        leader, clocks, p = self._chains.leader, self._space.open_clocks, self._parameters
-        if leader.current.overtime:
-            leader.cut_back(is_for_good=True)
+        chains, clocks, p = self._chains, self._space.open_clocks, self._parameters
+        if chains.leader.current.overtime:
+            chains.cut_back(is_for_good=True)
         firsts = np.unique(clocks[:, 0], return_index=True)[1].tolist()
         for first, end in pairwise([*firsts, len(clocks)]):
             for _ in range(_MOST_GREEDY_RUNS * self._space.plant.products):
-                if self._budget.spent >= p.first_budget or not leader.grow(first, end, p.greedy_tries):
+                if self._budget.spent >= p.first_budget:
                     break
-                self._chains.report()
-        leader.cut_back(is_for_good=False)
+                if not chains.leader.grow(self._budget.deadline(), first, end, p.greedy_tries):
+                    break
+                chains.report()
+        chains.cut_back(is_for_good=False)
 
-    def _sample_losses(self) -> float:
+    def sample_losses(self) -> float:
         """Descend a little, and then give a small one of the losses that other runs or lanes would bring."""
-        chains, p, samples = self._chains, self._parameters, []
-        for _ in range(_SAMPLED_STRETCHES + _DESCENT_MOVES * len(self._space.open_clocks) // chains.stretch + 1):
-            samples.append(np.zeros((int(min(chains.stretch, self._budget.moves_left())), _REPAIRS)))
-            chains.leader.follow(chains.leader)
-            chains.leader.advance(len(samples[-1]), Stage(0, p.least_penalty, p.most_penalty), samples[-1])
-            chains.report(len(samples[-1]))
-            if self._budget.spent > p.first_budget:
+        chains, p, budget = self._chains, self._parameters, self._budget
+        samples = np.zeros((0, _REPAIRS))
+        for _ in range((_SAMPLED_MOVES + _DESCENT_MOVES * len(self._space.open_clocks)) // STRETCH + 1):
+            if (len(samples) and budget.spent > p.first_budget) or budget.is_reached:
                 break
-        chains.leader.cut_back(is_for_good=False)
-        losses = [by_repair[by_repair > 0] for by_repair in np.vstack(samples[-_SAMPLED_STRETCHES:]).T]
-        small = [float(np.quantile(by_repair, p.small_loss_quantile)) for by_repair in losses if len(by_repair)]
+            losses = np.zeros((int(min(STRETCH, budget.moves_left())), _REPAIRS))
+            heat = Heat(0, p.least_penalty, p.most_penalty)
+            chains.report(chains.leader.advance(budget.deadline(p.first_budget), len(losses), heat, losses))
+            samples = np.vstack([samples, losses])[-_SAMPLED_MOVES:]
+        chains.cut_back(is_for_good=False)
+        small = [float(np.quantile(each[each > 0], p.small_loss_quantile)) for each in samples.T if (each > 0).any()]
         return min(small, default=self._space.unit_worth)
 
     def _anneal(self, hot: float, cold: float, length: float) -> None:
@@ -102,21 +119,32 @@ class Cooling:
             allowance = min((p.freezing - part) / (p.freezing - p.hardening), 1) ** 2
             allowance *= math.sqrt(temperature / self._large_loss)
             speed_up = part * p.unhurried_moves / max(progress.moves, 1)
-            speed_up = p.most_speed_up if self._budget.is_stopping else speed_up
+            speed_up = p.most_speed_up if self._budget.is_stopping else min(max(speed_up, 1), p.most_speed_up)
             excess = allowance * p.allowed_excess * len(space.open_clocks) * self._large_loss / space.unit_worth
-            speed_up = min(max(speed_up, 1), p.most_speed_up)
             progress.moves += chains.advance(
-                Stage(temperature, p.least_penalty, p.most_penalty, allowance, excess, speed_up)
+                Heat(temperature, p.least_penalty, p.most_penalty, allowance, excess, speed_up)
             )
-        prices = [member.prices_of_time for member in chains.members]
-        for member in chains.members:
-            member.cut_back(is_for_good=True)
+        prices = [member.time_prices.copy() for member in chains.members]
+        chains.cut_back(is_for_good=True)
         for end in ((1 + p.freezing) / 2, 1):  # its own plan settles, and then the best of all
             while progress.part() < end:
-                progress.moves += chains.advance(Stage(0, p.final_penalty, p.final_penalty))
-            chains.go_on_from(chains.winner.best)
+                progress.moves += chains.advance(Heat(0, p.final_penalty, p.final_penalty))
+            best = chains.winner.best
+            for member in chains.members:
+                member.check_terms()
+                member.go_on_from(best)
         for member, price in zip(chains.members, prices, strict=True):
-            member.prices_of_time = price
+            member.reset_penalties(price)
+
+
+def polish(annealer: Annealer, moves: int, small_loss: float, p: Parameters) -> None:
+    """A short, cool round in which a breach is dear. Its last step takes only gains."""
+    for step in reversed(range(_POLISH_STEPS)):
+        heat = Heat(p.polish_heat * small_loss * (step / _POLISH_STEPS) ** 2, 1, p.most_penalty, 0, 0, p.most_speed_up)
+        if step == 0:
+            annealer.cut_back(math.inf, True)
+        annealer.advance(math.inf, (moves + step) // _POLISH_STEPS, heat)
+    annealer.cut_back(math.inf, True)
 
 
 class _Progress:

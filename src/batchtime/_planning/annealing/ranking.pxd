@@ -53,9 +53,9 @@ cdef inline int order_after_move(const Search* search) noexcept nogil:
 
 
 cdef inline bint is_better(
-    const Search* search, const PlanState* state, Demerits demerits, const PlanState* other, Demerits others,
-    int64_t change_cost,
+    const Search* search, Demerits demerits, const PlanState* other, Demerits others, int64_t change_cost
 ) noexcept nogil:
+    cdef const PlanState* state = search.state
     cdef Score ours = score_of(state), theirs = score_of(other)
     if ours.overtime != theirs.overtime:
         return ours.overtime < theirs.overtime

@@ -1,4 +1,4 @@
-"""Make a term's compiled function into one that C can call with no GIL."""
+"""Make a user's compiled function into one that C can call with no GIL."""
 
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -20,12 +20,14 @@ _INT, _RESULT = ir.IntType(32), types.Tuple((types.int64, types.float64))
 
 
 class CompiledCall(NamedTuple):
-    address: int  # of a TermCall: see tally.pxd
+    address: int  # of a Callback: see tally.pxd
     context: int
     owners: tuple[Any, ...]  # that keep those two valid
 
 
-def compile_call(name: str, function: Any, indices: int, schedule: Any, args: tuple[Any, ...]) -> CompiledCall:
+def compile_call(
+    name: str, function: Any, indices: int, schedule: Any, args: tuple[Any, ...], has_result: bool
+) -> CompiledCall:
     """For a function of the schedule, so many indices and the args."""
     for place, value in enumerate(args):
         try:
@@ -35,7 +37,8 @@ def compile_call(name: str, function: Any, indices: int, schedule: Any, args: tu
     try:
         held = (schedule, *args)
         with global_compiler_lock:
-            call = _call_for(function, indices, numba.typeof(held))
+            held_type = numba.typeof(held)
+            call = _call_for(function, indices, held_type, has_result, _code_of(function, indices, held_type, has_result))
         memory = _hold(held)
     except (errors.NumbaError, TypeError, ValueError) as error:
         raise TypeError(f"{name} cannot be compiled for its arguments: {error}") from error
@@ -63,20 +66,30 @@ def _copy_to_heap(_: Any, kind: Any) -> Any:
 _hold = numba.njit(lambda held: _copy_to_heap(held))
 
 
+def _code_of(function: Any, indices: int, held_type: Any, has_result: bool) -> Any:
+    """What Numba has compiled for that call. It is another after `recompile`."""
+    own_types = (held_type[0], *[types.int64] * indices, *held_type.types[1:])
+    result = function.typingctx.resolve_function_type(numba.typeof(function), own_types, {})
+    if result is None:
+        raise TypeError("its signatures do not match")
+    if has_result and not isinstance(result.return_type, types.Integer | types.Boolean | types.Float):
+        raise TypeError(f"its result is of type {result.return_type}, and it must give a whole number")
+    return function.overloads[result.args].library
+
+
 @lru_cache(_FUNCTIONS_KEPT)
-def _call_for(function: Any, indices: int, held_type: Any) -> Any:
+def _call_for(function: Any, indices: int, held_type: Any, has_result: bool, _code: Any) -> Any:
+    def no_result(held: Any, first: int, second: int) -> tuple[int, float]:
+        function(held[0], *(first, second)[:indices], *held[1:])
+        return 0, 0.0
+
     def whole_result(held: Any, first: int, second: int) -> tuple[int, float]:
         value = function(held[0], *(first, second)[:indices], *held[1:])
         is_whole = abs(value * 1.0) < _PAST_RANGE and value == int(value)
         return np.int64(value) if is_whole else _NOT_WHOLE, np.float64(value)  # type: ignore[return-value]
 
-    schedule_type, *arg_types = held_type
-    own_types = (schedule_type, *[types.int64] * indices, *arg_types)
-    result = function.typingctx.resolve_function_type(numba.typeof(function), own_types, {})
-    if result is None or not isinstance(result.return_type, types.Integer | types.Boolean | types.Float):
-        found = "its signatures do not match" if result is None else f"its result is of type {result.return_type}"
-        raise TypeError(f"{found}, and it must give a whole number")
-    (compiled,) = numba.njit(_RESULT(held_type, types.int64, types.int64))(whole_result).overloads.values()
+    compile_it = numba.njit(_RESULT(held_type, types.int64, types.int64))
+    (compiled,) = compile_it(whole_result if has_result else no_result).overloads.values()
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         """An error is left set on the thread, as Cython leaves one."""

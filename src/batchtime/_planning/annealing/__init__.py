@@ -1,0 +1,1 @@
+"""Simulated annealing: its course, its chains, and what decides on a move."""
