@@ -23,6 +23,7 @@ __all__ = [
     "Operator",
     "Planner",
     "Problem",
+    "Resource",
     "Run",
     "Schedule",
     "ScheduleSolution",
@@ -56,6 +57,7 @@ if _TYPE_CHECKING:
     from batchtime._planning.operators import Operator
     from batchtime._planning.planner import Planner, plan
     from batchtime._planning.terms import Term
+    from batchtime._plant.resource import Resource
     from batchtime._plant.run import Run
     from batchtime._plotting.plan import plot
     from batchtime._schedule.schedule import Schedule
@@ -67,6 +69,7 @@ else:
         "Horizon": "_horizon",
         "Operator": "_planning.operators",
         "Planner": "_planning.planner",
+        "Resource": "_plant.resource",
         "Run": "_plant.run",
         "Schedule": "_schedule.schedule",
         "ScheduleSolution": "_schedule.solution",

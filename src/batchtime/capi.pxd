@@ -16,7 +16,7 @@ cdef enum Status:
     BAD_RUN = 8  # no run has that number, or that place
     BUSY = 9  # another thread is editing it, or is asking while this one edits
     OTHER_PLANT = 10
-    INVALID_RUN = 11  # it breaks a rule of one run: colour, lanes, width, rate or min_time
+    INVALID_RUN = 11  # it breaks a rule of one run: colour, lanes, width, rate, min_time or time_step
     BAD_POSITION = 12
 
 
@@ -167,6 +167,7 @@ cdef Status schedule_lateness(
     ScheduleHandle schedule, int64_t product, int64_t* totals, Py_ssize_t room, int64_t* count,
 ) noexcept nogil
 cdef Status schedule_start(ScheduleHandle schedule, int64_t run, int64_t* time) noexcept nogil
+cdef Status schedule_wait(ScheduleHandle schedule, int64_t run, int64_t* time) noexcept nogil
 cdef Status schedule_position(ScheduleHandle schedule, int64_t run, int64_t* position) noexcept nogil
 cdef Status schedule_changeover(ScheduleHandle schedule, int64_t run, int64_t* time) noexcept nogil
 cdef Status schedule_continues(ScheduleHandle schedule, int64_t run, bint* continues) noexcept nogil

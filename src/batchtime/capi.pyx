@@ -12,7 +12,7 @@ from batchtime._period.catalogue cimport Catalogue
 from batchtime._period.history cimport History
 from batchtime._period.state cimport State
 from batchtime._schedule cimport lookups, plan_state
-from batchtime._schedule.plan_state cimport PlanState, Score
+from batchtime._schedule.plan_state cimport PlanState, Score, with_waits
 from batchtime._schedule.faults cimport FAULT_COUNT, Fault
 from batchtime._schedule.run_table cimport RunView
 from batchtime._schedule.schedule cimport Schedule
@@ -302,6 +302,10 @@ cdef Status schedule_start(ScheduleHandle schedule, int64_t run, int64_t* time) 
     return status_of(lookups.start(<PlanState*>schedule, run, time))
 
 
+cdef Status schedule_wait(ScheduleHandle schedule, int64_t run, int64_t* time) noexcept nogil:
+    return status_of(lookups.wait(<PlanState*>schedule, run, time))
+
+
 cdef Status schedule_position(ScheduleHandle schedule, int64_t run, int64_t* position) noexcept nogil:
     return status_of(lookups.position(<PlanState*>schedule, run, position))
 
@@ -359,7 +363,7 @@ cdef Py_ssize_t schedule_len(ScheduleHandle schedule) noexcept nogil:
 
 
 cdef int64_t schedule_profit(ScheduleHandle schedule) noexcept nogil:
-    return (<PlanState*>schedule).ledger.totals.profit
+    return with_waits(<PlanState*>schedule).ledger.totals.profit
 
 
 cdef int64_t schedule_excess(ScheduleHandle schedule) noexcept nogil:
@@ -371,8 +375,8 @@ cdef int64_t schedule_shortage(ScheduleHandle schedule) noexcept nogil:
 
 
 cdef int64_t schedule_overtime(ScheduleHandle schedule) noexcept nogil:
-    return (<PlanState*>schedule).clocks.totals.overtime
+    return with_waits(<PlanState*>schedule).clocks.totals.overtime
 
 
 cdef bint schedule_fits(ScheduleHandle schedule) noexcept nogil:
-    return (<PlanState*>schedule).fits
+    return with_waits(<PlanState*>schedule).fits

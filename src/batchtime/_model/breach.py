@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from dataclasses import KW_ONLY, InitVar, astuple, dataclass
 from typing import TYPE_CHECKING, Any
 
+from batchtime._input.wording import joined
 from batchtime._model.wording import Wording
 
-TIME_KINDS = ("time_limit", "min_time")
+TIME_KINDS = ("time_limit", "min_time", "transfer_time")
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Breach:
     period : int or None
         The index of the period, if it concerns one.
     excess : int
-        By how much: in units of time for the kinds "time_limit" and "min_time", and otherwise of product.
+        By how much: in units of time for "time_limit", "min_time" and "transfer_time", and otherwise of product.
     machine : int or None
         In a schedule, the index of the machine, if it concerns one.
     outlets : tuple of int or None
@@ -47,7 +48,7 @@ class Breach:
     """
 
     __module__ = "batchtime"
-    __slots__ = ("__dict__", "__weakref__", "_wording")  # which keeps the wording out of `vars`
+    __slots__ = ("__dict__", "__weakref__", "_wording", "_causes")  # which keeps those out of `vars`
 
     kind: str
     product: int | None
@@ -77,7 +78,7 @@ class Breach:
         return hash(astuple(self))
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | ({"_wording": self._wording} if hasattr(self, "_wording") else {})
+        return vars(self) | {name: getattr(self, name) for name in ("_wording", "_causes") if hasattr(self, name)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         for name, value in state.items():
@@ -92,6 +93,7 @@ class Breach:
             f" {lead} {', '.join(words.quoted(axis, index) for index in indices)}"
             for axis, (lead, indices) in self._places().items()
         )
+        where += f", where runs wait for {joined(self._causes)}" if hasattr(self, "_causes") else ""
         if self.kind == "shortage":
             return f"there is a shortage of {words.quantity(self.excess)}{where}"
         kind = "product (outlet_limit plus stock_limit)" if self.kind == "product" else self.kind
@@ -113,6 +115,12 @@ def worded(breaches: Iterable[Breach], words: Wording) -> list[Breach]:
     for breach in found if words != Wording() else ():
         object.__setattr__(breach, "_wording", plain)
     return found
+
+
+def waiting_for(breach: Breach, causes: list[str]) -> Breach:
+    if causes:
+        object.__setattr__(breach, "_causes", causes)
+    return breach
 
 
 def in_a_message(breach: Breach) -> str:

@@ -32,7 +32,7 @@ Compiled = Callable[..., Any]
 
 _CLOCK_FAULTS = ("BAD_PERIOD", "BAD_MACHINE", "BUSY")
 _QUESTION_FAULTS = (*BATCH_FAULTS, *_CLOCK_FAULTS, "BAD_RUN", "BAD_POSITION", "OUT_OF_RANGE")
-_RULE_FAULTS = ("MIXED_COLOURS", "TOO_MANY_LANES", "TOO_WIDE", "NO_RATE", "TOO_SHORT")
+_RULE_FAULTS = ("MIXED_COLOURS", "TOO_MANY_LANES", "TOO_WIDE", "NO_RATE", "TOO_SHORT", "MIXED_STEPS", "NOT_IN_STEPS")
 _RUN_FIELDS, _SCORE = types.UniTuple(types.int64, 5), types.UniTuple(types.int64, 3)
 
 
@@ -143,8 +143,8 @@ _remove = _checked_call("remove", ("BAD_RUN", "OUT_OF_RANGE", "NO_MEMORY", "BUSY
 _keep, _revert = (_checked_call(name, ("BUSY",), has_result=False) for name in ("keep", "revert"))
 _idle, _count_on = (_checked_call(name, _CLOCK_FAULTS, "period", "machine") for name in ("idle", "count_on"))
 _run_on = _checked_call("run_on", (*_CLOCK_FAULTS, "BAD_POSITION"), "period", "machine", "position")
-_position, _changeover, _continues, _start = (
-    _checked_call(name, ("BAD_RUN", "BUSY"), "run") for name in ("position", "changeover", "continues", "start")
+_position, _changeover, _continues, _start, _wait = (
+    _checked_call(name, ("BAD_RUN", "BUSY"), "run") for name in ("position", "changeover", "continues", "start", "wait")
 )
 _net, _stock, _backlog = (
     _checked_call(name, ("BAD_PERIOD", "BAD_ENTRY", "BUSY"), "period", "product") for name in ("net", "stock", "backlog")
@@ -278,6 +278,7 @@ _METHODS: dict[str, Compiled] = {
     "changeover": lambda s, run: _changeover(s, run),
     "continues": lambda s, run: _continues(s, run) != 0,
     "start": lambda s, run: _start(s, run),
+    "wait": lambda s, run: _wait(s, run),
     "run_at": lambda s, place: _run_at(s, place),
 }
 _ATTRIBUTES = {name: _reader(name) for name in ("profit", "excess", "shortage", "overtime")}

@@ -77,6 +77,7 @@ def addresses():
         "changeover": <size_t><void*>lookups.changeover,
         "runs_with": <size_t><void*>lookups.runs_with,
         "continues": <size_t><void*>lookups.continues,
+        "wait": <size_t><void*>lookups.wait,
         "start": <size_t><void*>lookups.start,
         "touched_products": <size_t><void*>lookups.touched_products,
         "touched_clocks": <size_t><void*>lookups.touched_clocks,

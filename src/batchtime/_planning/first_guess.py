@@ -58,6 +58,7 @@ def with_runs_of(
 
 def _is_valid(schedule: Schedule, run: Run) -> bool:
     is_long = schedule.carry_over or run.time >= plant_of(schedule).shortest_time(run.machine, run.products)
+    is_long &= not (run.time % schedule.time_step[run.machine, run.products].clip(1)).any()
     return is_long and schedule.can_run(machine=run.machine, **stored_batch(run.products, len(schedule.margin)))
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from batchtime._plant.arguments import RANGE
 from batchtime._plant.compiled import CompiledPlant
 
 _MOST_WASTE = 2**20
@@ -24,7 +25,8 @@ class Network:
             rows[:, 0].argsort(kind="stable")
         ].T
         self.orders = np.column_stack([period, needed - plant.finite_demand.cumsum(axis=0)[period, product]])
-        step, rank = (plant.fields["rate"] * (plant.most_lanes > 0)).max(axis=0), np.zeros(plant.products, np.int64)
+        lots = np.minimum(plant.fields["rate"] * plant.fields["time_step"].clip(1).astype(object), RANGE)
+        step, rank = (lots.astype(np.int64) * (plant.most_lanes > 0)).max(axis=0), np.zeros(plant.products, np.int64)
         made, self.machines = np.array(np.nonzero(plant.most_lanes.T), np.int64, order="C")
         rank[bill.upstream_first] = range(len(bill.upstream_first))
         firsts = [np.searchsorted(each, ends) for each in (users, inputs[by_component], product, made)]
@@ -34,7 +36,7 @@ class Network:
         for user, component, ratio in self._pairs:
             self.input_cost[user] += ratio * self.input_cost[component]
             self.waste[user] = min(self.waste[user] + round(ratio * self.waste[component]), _MOST_WASTE)
-        facts = plant.lead_time, rank, step, plant.finite_demand.any(axis=0), self.waste
+        facts = plant.lead_time, plant.fields["transfer_time"], rank, step, plant.finite_demand.any(axis=0), self.waste
         self.nodes = np.column_stack([*firsts, *(np.append(fact, 0) for fact in facts)]).astype(np.int64, order="C")
 
     def inherited(self, worths: Any) -> Any:

@@ -30,9 +30,9 @@ class Parameters:
         *(Round(0.9, 0.03), Round(0.18, 0.014), Round(3.6, 0.03)),
         *(Round(0.025, 0.004), Round(0.9, 0.016), Round(0.09, 0.006), Round(1.5, 0.016)),
     )
-    round_moves: tuple[int, int] = (8_000, 1_400)  # for each clock, and for each clock squared
+    round_moves: tuple[int, int] = (12_000, 2_000)  # for each clock, and for each clock squared
     runs_in_a_clock: float = 3  # where clocks have more, so many count as one clock
-    hurried_moves: int = 1_500  # for each run; a round with fewer is cooler, by the root of that share
+    hurried_moves: int = 800  # for each run; a round with fewer is cooler, by the root of that share
     start_heat: float = 0.25  # with a start, the first round is this much cooler
     change_heat: float = 0.5  # and with a change_cost, every other round is at most this share of it
     greedy_tries: int = 80  # new runs that are built for each one of the first plan
@@ -84,21 +84,18 @@ class Parameters:
     reward_decay: float = 0.993  # in each segment
     half_reward: float = 0.25  # an operator with this share of the usual reward has half its odds
     least_odds: float = 0.015  # the share of its odds that each always keeps
-    hot: float = 1
-    cold: float = 1
-    hurry_power: float = 0.5
-    length: float = 1
     screen_odds: float = 0.4  # the rest of a move that has begun badly must promise this share of the usual reward
 
     whim: float = 0.12  # how often a rule of thumb is ignored
     blind_position: float = 0.04  # and how often a run goes anywhere on its clock
+    haste: float = 0.5  # what it seems to cost to begin out of time, as a share of the price of that time
+    wait_price: float = 0
     machine_tries: int = 4  # for a new lot of a component
     chain_length: int = 3  # the most shifts that pass an overrun on,
     chain_tries: int = 10  # each the cheapest of so many
 
     # Estimates only choose what a move tries. What they assume of the shared stores is drawn for each move.
-    scarcity: float = 0.25  # the most that scarce room adds to holding, times a unit's worth
-    greedy_scarcity: float = 0.25  # and what it adds in the first plan
+    scarcity: float = 0.2  # the most that scarce room adds to holding, times a unit's worth
     noise: float = 0.15  # the spread of an estimate, as a share of it
     term_trials: int = 10  # runs for each product and each clock, from which the terms' prices are estimated
     time_share: float = 0.6  # of its worth, at which time counts when a move is given up before its clocks are filled

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
+from batchtime._plant.run import Run
 from batchtime._schedule.schedule import Schedule, plant_of
 
 
@@ -48,11 +49,15 @@ def _edits(plan: Schedule, number: int, free: list[int]) -> Iterator[tuple[int, 
     """None takes the run away. A pair gives another run that time in its place, or the run itself."""
     run = plan.run(number)
     yield None
-    yield number, plan.changeover(number)
+    yield number, _in_steps(plan, run, plan.changeover(number))
     for other in plan.runs_of(run.products[0]).tolist():
         if other != number and other in free and sorted((twin := plan.run(other)).products) == sorted(run.products):
             old, new = (plan.rate[machine, run.products].astype(object) for machine in (run.machine, twin.machine))
-            yield other, twin.time + max(-(-run.time * old // new.clip(1)))
+            yield other, _in_steps(plan, twin, twin.time + max(-(-run.time * old // new.clip(1))))
+
+
+def _in_steps(plan: Schedule, run: Run, time: int) -> int:
+    return time + -time % max(int(plan.time_step[run.machine, run.products[0]]), 1)
 
 
 def _make(plan: Schedule, number: int, edit: tuple[int, int] | None) -> None:

@@ -56,7 +56,7 @@ class SearchSpace:
         self.least_time = max(int(min_time.min(where=self.can_make, initial=RANGE)), 1)
         self.network, self.safety_stock = Network(plant), s.safety_stock * (s.safety_cost > 0)
         self.aim, self.earlier, self.change_cost = aim or Aim(plant.ranks), s if earlier is None else earlier, change_cost
-        self.can_restore, self.time_step = bool(change_cost and len(self.earlier) > len(s)), np.ones_like(s.rate)
+        self.can_restore, self.time_step = bool(change_cost and len(self.earlier) > len(s)), s.time_step.clip(1)
         self.leading = np.zeros_like(s.time_limit)
         for run in (s if own is None else own).runs.values():
             self.leading[run.period, run.machine] += 1
@@ -191,6 +191,7 @@ class SearchSpace:
         times, costs = (matrix[..., some[:, None], some] for matrix in (s.changeover_time, s.changeover_cost))
         is_alike = ((times == times[..., :1, :]) & (costs == costs[..., :1, :])).all(axis=(-2, -1))
         self.is_orderless = np.full(len(s.rate), is_alike & (len(some) < _MOST_SAMPLED_COLOURS), np.int64)
+        self.is_orderless *= not self.plant.can_wait
         self.changeover_worth = typical(costs + times * typical(output * earned))
         self.has_changeover_costs = bool(costs.any() or times.any())
         steepest = self.aim.steepest * output.max(axis=1, initial=0) / PARAMETERS.priority_spread

@@ -25,8 +25,8 @@ def sample_terms(space: SearchSpace, terms: Terms, budget: Budget, seed: int, pa
         product, period, machine, time = trial
         try:
             s.add([product], time, period=period, machine=machine)
-        except OverflowError:
-            pass  # past the range, so it tells nothing
+        except (OverflowError, ValueError):
+            pass  # past a limit, so it tells nothing
         else:
             rows.append([*trial, *map(int.__sub__, [s.profit, *tally.totals], before)])
             s.revert()
@@ -73,6 +73,7 @@ def _trials(space: SearchSpace, rng: np.random.Generator, count: int) -> list[li
     period, machine = periods[clock], machines[clock]
     time = (space.span[period, machine] * rng.random(len(clock)) * rng.random(len(clock))).astype(np.int64) + 1
     time = np.maximum(time, space.plant.min_time[machine, product])
+    time += -time % space.time_step[machine, product]
     return np.column_stack([product, period, machine, time]).tolist()  # type: ignore[no-any-return]
 
 

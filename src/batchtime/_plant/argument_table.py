@@ -117,6 +117,20 @@ _TABLE = (
               "Whether orders and safety stock that have no price come before profit: see `lateness`."),
     _argument("priority", "order", SIGNED, "", 0, "",
               "With `orders_first`, each order's rank, the lowest first, or -1 for none. Other demand ranks last."),
+    _argument("timed", "", FLAG, "", True, "settings.timed",
+              "Whether runs wait for their components and resources. If not, a period's output serves all of it."),
+    _argument("transfer_time", "product", AMOUNT, "time", 0, "products.transfer_time",
+              "How long after it is made a product can be used by runs, whatever period that falls in."),
+    _argument("time_step", "machine product", AMOUNT, "time", 0, "rates.time_step",
+              "A run lasts a whole number of these, unless it is 0, and its lanes must share one. Each step takes its "
+              "components as it begins, and gives its output as it ends.", (2, 1, 0)),
+    _argument("working_hours", "span field", AMOUNT, "", None, "",
+              "Rows of (period, machine, from, to): when each clock runs, on one axis of time. By default a period's "
+              "clocks begin together, and it lasts as long as the longest.", (2,)),
+    _argument("in_transit", "transit field", AMOUNT, "", None, "",
+              "Rows of (product, from, to, quantity): opening stock that runs can use only as it comes, at an even "
+              "rate between those moments.", (2,)),
+    _argument("resources", "resource", TEXT, "", None, "", "The moulds, fitters and crews that runs share."),
     _argument("guesses", "run", AMOUNT, "", None, "",
               "The numbers of the runs that `plan` takes only as a first guess. It keeps all others.", (1,)),
     _argument("on_hand", "product", AMOUNT, "quantity", None, "products.on_hand",
@@ -136,6 +150,8 @@ MATRICES = tuple(name for name in ARRAYS if "colour" in ARGUMENTS[name].axes)
 ROWS = {
     "components": ("product", "component", "units", "per"),
     "orders": ("product", "period", "quantity", "late_cost"),
+    "working_hours": ("period", "machine", "from", "to"),
+    "in_transit": ("product", "from", "to", "quantity"),
 }
 
 _KINDS = Parameter.KEYWORD_ONLY, Parameter.POSITIONAL_OR_KEYWORD
@@ -165,7 +181,7 @@ def parameters_section() -> str:
         shapes = [shape_in_words(argument.axes[-count:]) if count else "int" for count in argument.forms]
         kinds = {FLAG: "bool", TEXT: "sequence of str" if argument.axes else "dict"}
         kind = kinds.get(argument.kind, " or ".join(shapes).replace("(", "array of shape (", 1))
-        kind = "sequence of rows" if name in ROWS else kind
+        kind = "sequence of rows" if name in ROWS else "sequence of Resource" if name == "resources" else kind
         if argument.default is not REQUIRED:
             kind += ", optional" if argument.default is None else f", default {argument.default}"
         lines += [f"{name} : {kind}", textwrap.indent(textwrap.fill(argument.meaning, 104), "    ")]

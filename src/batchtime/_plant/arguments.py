@@ -1,6 +1,6 @@
 """Check a Schedule's arguments, and give them their full shapes."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from itertools import combinations
 from typing import Any
 
@@ -24,6 +24,7 @@ from batchtime._plant.argument_table import (
     Argument,
     shape_in_words,
 )
+from batchtime._plant.resource import Resource
 
 RANGE = 2**61 - 1  # as in the kernels
 MOST_OUTLETS = 10
@@ -55,6 +56,7 @@ def checked_arguments(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, 
     fields: dict[str, Any] = {each.name: checks[each.kind](given[each.name], each.name) for each in plain}
     fields["names"] = None if given["names"] is None else checked_names(given["names"], "names", sizes["product"])
     fields["labels"] = _checked_labels(given["labels"], sizes)
+    fields["resources"] = _checked_resources(given["resources"], sizes)
     sizes["colour"] = _colours(arrays, sizes.get("colour"))
     for name, array in arrays.items():
         if ARGUMENTS[name].kind in (AMOUNT, SIGNED):
@@ -105,7 +107,8 @@ def _converted(value: Any, name: str) -> Ints:
 
 
 def _check_indices(arrays: dict[str, Ints], sizes: dict[str, int]) -> None:
-    indices = {"components": ["product"] * 2, "orders": ["product", "period"]}
+    indices = {"components": ["product"] * 2, "orders": ["product", "period"], "in_transit": ["product"]}
+    indices["working_hours"] = ["period", "machine"]
     for name, axes in (indices | {"start_products": ["product"] * sizes["lane"]}).items():
         values = arrays.get(name, np.zeros((0, len(axes)), int))[..., : len(axes)]
         if np.any(is_outside := (values < -1) | (values >= [sizes[axis] for axis in axes])):
@@ -201,6 +204,19 @@ def _checked_labels(labels: Any, sizes: dict[str, int]) -> dict[str, tuple[str, 
     checked = {axis: checked_names(labels[axis], f"labels[{axis!r}]", sizes.get(axis), axis) for axis in axes}
     sizes.update({axis: len(names) for axis, names in checked.items()})
     return checked or None
+
+
+def _checked_resources(given: Any, sizes: dict[str, int]) -> tuple[Resource, ...]:
+    if not isinstance(given, Iterable | None):
+        raise wrong_type("resources", given, "a list of Resource")
+    resources = tuple(() if given is None else given)
+    for place, resource in enumerate(resources):
+        if not isinstance(resource, Resource):
+            raise wrong_type(f"resources[{place}]", resource, "a Resource, such as bt.Resource(products=[0])")
+        for axis, indices in (("product", resource.products), ("machine", resource.machines)):
+            for index in (index for index in indices if not 0 <= index < sizes[axis]):
+                raise ValueError(f"resources[{place}] has {axis} {index}: out of range, as {numbered(sizes[axis], axis)}")
+    return resources
 
 
 def _colours(arrays: dict[str, Ints], stated: int | None) -> int:

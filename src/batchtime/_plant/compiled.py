@@ -15,6 +15,7 @@ from batchtime._plant.layout import ClockLayout, RuleLayout, StoreLayout
 from batchtime._plant.ranges import Ranges
 from batchtime._plant.ranks import ranks_of
 from batchtime._plant.run import Run
+from batchtime._plant.wait_layout import WaitLayout
 
 
 class CompiledPlant(PlantFacts):
@@ -30,6 +31,7 @@ class CompiledPlant(PlantFacts):
         self._ranges = Ranges(self)
         self.stores, self.clocks = StoreLayout(self, self._ranges), ClockLayout(self)
         self.rules, self.ranks = RuleLayout(self, self.clocks.rows), ranks_of(self)
+        self.waits = WaitLayout(self) if self.can_wait else None
         self.larger_shapes = tuple(
             name for name in ARRAYS if ARGUMENTS[name].usual_axes not in (None, np.ndim(fields.get(name, 0)))
         )

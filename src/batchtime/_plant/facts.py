@@ -8,8 +8,9 @@ import numpy as np
 
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
-from batchtime._model.wording import Wording
+from batchtime._model.wording import Wording, printable
 from batchtime._plant.arguments import RANGE, frozen
+from batchtime._plant.hours import Hours
 from batchtime._plant.run import Run
 from batchtime._plant.stages import Bill, late_orders, units_needed
 
@@ -34,6 +35,35 @@ class PlantFacts:
         self.has_flows = bool(len(self.bill.product) or self.lead_time.any())
         self.has_stages = self.has_flows or bool(len(self.late_orders) or fields["safety_stock"].any())
         self._take_start_lanes()
+        self.hours = Hours(fields["time_limit"], fields["working_hours"], self.words)
+        is_slow = fields["rate"].any(axis=0) & ((self.lead_time == 0) | (fields["transfer_time"] > 0))
+        is_slow[fields["in_transit"][:, 0]] = True
+        self.is_waited_for = is_slow & self.bill.is_component
+        self.can_wait = fields["timed"] and bool(self.is_waited_for.any() or fields["resources"])
+        self._check_opening()
+
+    def _check_opening(self) -> None:
+        fields, in_transit = self.fields, np.zeros(self.products, object)
+        for row, (product, begin, end, quantity) in enumerate(fields["in_transit"].tolist()):
+            in_transit[product] += quantity
+            if end < begin or in_transit[product] > fields["planned"][0, product]:
+                fault = "ends before it begins" if end < begin else "passes the opening stock, which must include it"
+                raise ValueError(f"in_transit[{row}], of {self.words.mention('product', product)}, {fault}")
+        for place, mould in enumerate(fields["resources"]):
+            starts = [(m, {*row[row >= 0].tolist()}) for m, row in enumerate(fields["start_products"])]
+            holders = [m for m, lanes in starts if lanes and (m in mould.machines or lanes & {*mould.products})]
+            if fields["timed"] and mould.during == "both" and len(holders) > mould.count:
+                raise ValueError(
+                    f"start_products: {self.cause_of_wait(self.products + place)} would be in {len(holders)} machines, "
+                    f"and its count is {mould.count}"
+                )
+
+    def cause_of_wait(self, key: int) -> str:
+        """A key is a product, or a resource and the number of products."""
+        if key < self.products:
+            return self.words.mention("product", key)
+        name = self.fields["resources"][key - self.products].name
+        return f"resource {key - self.products}" if name is None else f'resource "{printable(name)}"'
 
     def _take_start_lanes(self) -> None:
         """They set their machines' `start_colour`."""
@@ -65,6 +95,8 @@ class PlantFacts:
             broken["MIXED_COLOURS"] = f"{self._colour_of(lanes[0])}, and {self._colour_of(other)}"
         if len(lanes) > (most := fields["max_lanes"][machine]):
             broken["TOO_MANY_LANES"] = f"it has {len(lanes)}, and {place} takes {most}"
+        if len(steps := np.unique(fields["time_step"][machine, lanes])) > 1:
+            broken["MIXED_STEPS"] = f"they have {steps[0]} and {steps[1]} on {place}"
         if fields["width"] is not None:
             total, room = sum(fields["width"][lanes].tolist()), int(fields["machine_width"][machine])
             if total > room <= RANGE:

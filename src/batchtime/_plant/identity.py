@@ -21,7 +21,7 @@ def digest_of(fields: dict[str, Any]) -> bytes:
     """Equal plants have one digest, so compiled code can tell that two schedules belong together."""
     fields = fields | {name: without_repeats(fields[name]) for name in MATRICES}
     arrays = [np.asarray(() if fields[name] is None else fields[name], np.int64) for name in NUMERIC]
-    words = fields["names"] or default_names(len(fields["margin"])), fields["labels"]
+    words = fields["names"] or default_names(len(fields["margin"])), fields["labels"], fields["resources"]
     digest = hashlib.sha256(ascii((words, [array.shape for array in arrays])).encode())
     for array in arrays:
         digest.update(array.tobytes())

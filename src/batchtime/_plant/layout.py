@@ -90,11 +90,11 @@ class RuleLayout:
         self.lanes["width"], self.lanes["colour"] = self.widths["width"], fields["colour"]
         self.lanes["row"] = changeover_rows
         self.lane_facts = None
-        if np.ndim(fields["min_time"]) or fields["unit_cost"].any():
+        if np.ndim(fields["min_time"]) or fields["unit_cost"].any() or fields["time_step"].any():
             costs = np.minimum(fields["unit_cost"].astype(object) * fields["rate"], RANGE + 1).astype(np.int64)
-            self.lane_facts = np.stack(np.broadcast_arrays(fields["min_time"], costs), axis=-1).copy(order="C")
+            self.lane_facts = np.stack([plant.min_time, costs, fields["time_step"]], axis=-1).copy(order="C")
         self.has_extras = plant.has_stages or fields["carry_over"] or self.lane_facts is not None
-        self.has_extras |= fields["run_cost"].ndim == 2 or fields["extra_time_cost"].any()
+        self.has_extras |= fields["run_cost"].ndim == 2 or fields["extra_time_cost"].any() or plant.can_wait
 
 
 def cuts_of(outlet_total: Ints, outlet_limit: Ints) -> tuple[Ints, Ints]:

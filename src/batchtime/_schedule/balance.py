@@ -1,11 +1,11 @@
 """What follows from a schedule's runs: where each unit goes, and what does not fit."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from batchtime._input.annotations import Ints
-from batchtime._model.breach import Breach, worded
+from batchtime._model.breach import Breach, waiting_for, worded
 from batchtime._plant.compiled import CompiledPlant
 from batchtime._plant.layout import cuts_of
 from batchtime._plant.run import Run
@@ -17,21 +17,30 @@ def least_onwards(table: Ints) -> Ints:
     return np.minimum.accumulate(table[::-1], axis=0)[::-1]
 
 
+class Waited(NamedTuple):
+    """Each time comes with its cause, which is a product, or a resource and the number of products."""
+
+    runs: dict[int, tuple[int, int]]  # by number, of those that wait
+    deliveries: dict[int, tuple[int, int]]  # by period: how long they would wait for a component that is in transit
+    stuck: dict[tuple[int, int], int]  # the time of the runs that can never begin on an unlimited clock; with no cause
+
+
 class Balance:
     """The terms of docs/schedule.md, as (periods, products). The schedule's range keeps them all within int64."""
 
     def __init__(
-        self, plant: CompiledPlant, runs: dict[int, Run], changeovers: list[int], continuing: list[bool]
+        self, plant: CompiledPlant, runs: dict[int, Run], sequence: list[tuple[Run, int, bool]], waited: Waited
     ) -> None:
-        """The runs are in their order, each with its changeover time and whether it continues."""
-        self.plant, self.runs, self.changeovers, self.continuing = plant, runs, changeovers, continuing
+        """The runs are in their order. `sequence` has each with its changeover time and whether it continues."""
+        self.plant, self.runs, self.sequence, self.waited = plant, runs, tuple(sequence), waited
+        self.waits = tuple(waited.runs.get(number, (0,))[0] for number in runs)
         self.fields = fields = plant.fields
         self.production, self.busy = plant.made_by(runs.values()), np.zeros_like(fields["time_limit"])
         self.short_runs: list[Breach] = []
-        for run, changeover, continues in zip(runs.values(), changeovers, continuing, strict=True):
+        for (run, changeover, continues), wait in zip(sequence, self.waits, strict=True):
             if not continues and (lack := plant.shortest_time(run.machine, run.products) - run.time) > 0:
                 self.short_runs.append(Breach("min_time", None, run.period, lack, machine=run.machine))
-            self.busy[run.period, run.machine] += run.time + run.setup + changeover
+            self.busy[run.period, run.machine] += run.time + run.setup + changeover + wait
         self.have = plant.inflow_with(self.production).cumsum(axis=0)
         self.net = plant.nets_with(self.production)
         self.served = np.clip(least_onwards(self.have), 0, self.have - self.net)
@@ -50,8 +59,16 @@ class Balance:
         def positive(values: Ints) -> list[list[int]]:
             return [[*place, int(values[tuple(place)])] for place in np.argwhere(values > 0).tolist()]
 
-        overruns = positive(self.busy - fields["time_limit"])
-        found = [Breach("time_limit", None, d, excess, machine=machine) for d, machine, excess in overruns]
+        overruns, causes = np.maximum(self.busy - fields["time_limit"], 0), dict[tuple[int, ...], dict[str, None]]()
+        for clock, time in self.waited.stuck.items():
+            overruns[clock] += time
+        for number, (_, key) in self.waited.runs.items():
+            causes.setdefault(self.runs[number][2:4], {})[self.plant.cause_of_wait(key)] = None
+        found = [
+            waiting_for(Breach("time_limit", None, d, excess, machine=machine), [*causes.get((d, machine), ())])
+            for d, machine, excess in positive(overruns)
+        ]
+        found += [Breach("transfer_time", i, d, time) for d, (time, i) in self.waited.deliveries.items() if time]
         found += self.short_runs
         found += [Breach("shortage", i, d, lack) for d, i, lack in positive(-self.have)]
         found += [Breach("product", i, d, excess) for d, i, excess in positive(kept - fields["stock_limit"])]
@@ -85,9 +102,9 @@ class Balance:
             part.flags.writeable = False
         fields, runs = self.fields, self.runs
         numbers = list(runs)
-        if not self.plant.clocks.has_changeovers:
+        if not (self.plant.clocks.has_changeovers or self.plant.can_wait):
             numbers.sort(key=lambda number: (runs[number].period, runs[number].machine, number))
         listed = tuple(map(runs.__getitem__, numbers))
-        sequence = tuple(zip(runs.values(), self.changeovers, self.continuing, strict=True))
         words = {name: fields[name] for name in ("names", "labels", "scale", "money_scale")}
-        return ScheduleSolution(sum(money.values()), listed, *parts, used, money=money, sequence=sequence, **words)
+        order = {"sequence": self.sequence, "waits": self.waits}
+        return ScheduleSolution(sum(money.values()), listed, *parts, used, money=money, **order | words)

@@ -32,7 +32,7 @@ cdef enum:
 
 cdef struct Link:
     int32_t previous, next, row, clock
-    int64_t busy  # of a clock: its runs' times, set-ups and changeovers. Of a run: its rank, which rises along a clock
+    int64_t busy  # of a clock: its runs' times, set-ups, changeovers and waits. Of a run: a rank that rises along it
     int32_t count  # of a clock's runs
     int32_t status
 
@@ -244,15 +244,6 @@ cdef inline int64_t cheapest_position(const Clocks* clocks, const RunView* run, 
         if delta.cost < least_cost or (delta.cost == least_cost and time < least_time):
             best, least_cost, least_time = position, delta.cost, time
     return best
-
-
-cdef inline int64_t start_of(const Clocks* clocks, Py_ssize_t link) noexcept nogil:
-    """When the run's output begins."""
-    cdef int64_t time = -run_with(clocks, link).time
-    while link >= clocks.first_run:
-        time += changeover_time(clocks, link) + run_with(clocks, link).setup + run_with(clocks, link).time
-        link = clocks.links[link].previous
-    return time
 
 
 cdef inline void charge(

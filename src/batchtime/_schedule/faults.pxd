@@ -16,4 +16,6 @@ cdef enum:
     TOO_WIDE
     NO_RATE
     TOO_SHORT
+    MIXED_STEPS
+    NOT_IN_STEPS
     FAULT_COUNT

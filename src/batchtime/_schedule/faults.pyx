@@ -46,4 +46,7 @@ MEANINGS = {fault: Meaning(*meaning) for fault, *meaning in [
      "the run is invalid, as its lanes are too wide for the machine_width"),
     (NO_RATE, "NO_RATE", "INVALID_RUN", ValueError, "the run is invalid, as a lane has a rate of 0 on the machine"),
     (TOO_SHORT, "TOO_SHORT", "INVALID_RUN", ValueError, "the run is invalid, as it is shorter than min_time"),
+    (MIXED_STEPS, "MIXED_STEPS", "INVALID_RUN", ValueError, "the run is invalid, as its lanes differ in time_step"),
+    (NOT_IN_STEPS, "NOT_IN_STEPS", "INVALID_RUN", ValueError,
+     "the run is invalid, as it is no whole number of time_step, or where runs can wait, over 2**20 of them"),
 ]}

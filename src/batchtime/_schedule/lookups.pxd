@@ -24,5 +24,6 @@ cdef Fault changeover(PlanState* state, int64_t number, int64_t* time) noexcept 
 cdef Fault continues(PlanState* state, int64_t number, int64_t* answer) noexcept nogil
 cdef Fault can_run(const PlanState* state, const RunView* run, int64_t* is_valid) noexcept nogil
 cdef Fault start(PlanState* state, int64_t number, int64_t* time) noexcept nogil
+cdef Fault wait(PlanState* state, int64_t number, int64_t* time) noexcept nogil
 cdef Fault touched_products(PlanState* state, int64_t* products, Py_ssize_t room, int64_t* count) noexcept nogil
 cdef Fault touched_clocks(PlanState* state, int64_t* pairs, Py_ssize_t room, int64_t* count) noexcept nogil

@@ -9,15 +9,17 @@ from batchtime._kernels.support.gate cimport (
     start_peeking, start_reading, stop_reading, stop_writing, wait_to_write, was_undisturbed,
 )
 from batchtime._schedule.clocks cimport (
-    NO_LINK, Link, changeover_time, clock_link, is_continuing, link_at, period_and_machine_of, position_of, start_of,
+    NO_LINK, Link, changeover_time, clock_link, is_continuing, link_at, period_and_machine_of, position_of, run_with,
     time_left,
 )
 from batchtime._schedule.faults cimport BAD_MACHINE, BAD_PERIOD, BAD_PLACE, BAD_POSITION, BAD_RUN, BUSY
 from batchtime._schedule.lateness cimport Count, count_lateness, have_of
 from batchtime._schedule.ledger cimport list_touched_products, net_of
+from batchtime._schedule.plan_state cimport count_waits
 from batchtime._schedule.product_runs cimport RunList, complete_lists
-from batchtime._schedule.rules cimport LaneSums, add_lane, broken_rule, no_lanes
+from batchtime._schedule.rules cimport LaneSums, add_lane, broken_rule, facts_of, no_lanes
 from batchtime._schedule.run_table cimport DEFAULT, place_of, view_of
+from batchtime._schedule.waits cimport cell_of_run
 
 
 cdef inline Fault leave(PlanState* state, Fault fault) noexcept nogil:
@@ -89,12 +91,36 @@ cdef Fault continues(PlanState* state, int64_t number, int64_t* answer) noexcept
     return leave(state, NO_FAULT)
 
 
+cdef inline int64_t wait_of(PlanState* state, Py_ssize_t place) noexcept nogil:
+    if not state.rules.can_wait:
+        return 0
+    count_waits(state)
+    wait_to_write(&state.waits.gate)
+    cdef int64_t time = state.waits.cells[cell_of_run(&state.waits, state.table.runs[place].number)]
+    stop_writing(&state.waits.gate)
+    return time
+
+
+cdef Fault wait(PlanState* state, int64_t number, int64_t* time) noexcept nogil:
+    cdef Py_ssize_t place
+    cdef Fault fault = enter_run(state, number, &place)
+    if fault:
+        return fault
+    time[0] = wait_of(state, place)
+    return leave(state, NO_FAULT)
+
+
 cdef Fault start(PlanState* state, int64_t number, int64_t* time) noexcept nogil:
     cdef Py_ssize_t place
     cdef Fault fault = enter_run(state, number, &place)
     if fault:
         return fault
-    time[0] = start_of(&state.clocks, state.clocks.first_run + place)
+    cdef Py_ssize_t link = state.clocks.first_run + place
+    time[0] = -state.table.runs[place].time
+    while link >= state.clocks.first_run:
+        time[0] += wait_of(state, link - state.clocks.first_run) + changeover_time(&state.clocks, link) + (
+            run_with(&state.clocks, link).setup + run_with(&state.clocks, link).time)
+        link = state.clocks.links[link].previous
     return leave(state, NO_FAULT)
 
 
@@ -110,6 +136,7 @@ cdef Fault touched_clocks(PlanState* state, int64_t* pairs, Py_ssize_t room, int
     cdef Py_ssize_t i
     if not start_reading(&state.gate):
         return BUSY
+    count_waits(state)
     for i in range(min(state.clocks.touch_count, room)):
         pairs[2 * i], pairs[2 * i + 1] = period_and_machine_of(&state.clocks, state.clocks.touches[i].clock)
     count[0] = state.clocks.touch_count
@@ -121,6 +148,7 @@ cdef Fault idle(PlanState* state, int64_t period, int64_t machine, int64_t* time
     if fault:
         return fault
     cdef Py_ssize_t clock = clock_link(&state.clocks, period, machine)
+    count_waits(state)
     time[0] = INT64_MAX if state.clocks.tables.time_limit[clock] > RANGE else time_left(&state.clocks, clock)
     return leave(state, NO_FAULT)
 
@@ -262,6 +290,7 @@ cdef Fault can_run(const PlanState* state, const RunView* run, int64_t* is_valid
     cdef LaneSums sums = no_lanes()
     cdef Py_ssize_t i
     cdef int64_t product
+    cdef RunView first = RunView(run.product, run.count, 0, 0, 0, run.machine, 0)
     if not 0 <= run.machine < state.rules.machines:
         return BAD_MACHINE
     for i in range(run.count):
@@ -269,5 +298,5 @@ cdef Fault can_run(const PlanState* state, const RunView* run, int64_t* is_valid
         if not 0 <= product < state.rules.products:
             return BAD_ENTRY
         add_lane(&sums, state.rules.lanes + product, state.rules.rate[run.machine * state.rules.products + product])
-    is_valid[0] = not broken_rule(&sums, &state.rules, run.machine)
+    is_valid[0] = not broken_rule(&sums, &state.rules, run.machine) and facts_of(&state.rules, &first, True).step >= 0
     return NO_FAULT

@@ -11,6 +11,7 @@ from batchtime._schedule.clocks cimport Changeover, ClockTables, ExtraTime
 from batchtime._schedule.faults cimport OUT_OF_RANGE
 from batchtime._schedule.lateness cimport struct_of_ranks
 from batchtime._schedule.rules cimport Flows, Lane, Rules, RunFacts
+from batchtime._schedule.waits cimport KeyFacts, PeriodFacts, Span, Transit, WaitTables
 
 cnp.import_array()
 
@@ -30,7 +31,8 @@ cdef Rules rules_of(plant) except *:
         plant.products, plant.periods, plant.machines, data_of(fields["rate"]), <const Lane*>data_of(layout.lanes),
         data_of(layout.widths["machine_width"]), data_of(fields["max_lanes"]), data_of(plant.run_cost),
         <RunFacts*>data_or_null(layout.lane_facts), 0 if has_lane_facts else fields["min_time"],
-        fields["width"] is not None, layout.has_lane_rules, fields["carry_over"], layout.has_extras, flows)
+        fields["width"] is not None, layout.has_lane_rules, fields["carry_over"], fields["time_step"].any(),
+        plant.can_wait, layout.has_extras, flows)
 
 
 cdef ClockTables clocks_of(plant) except *:
@@ -55,10 +57,23 @@ cdef Stores stores_of(plant) except *:
     return stores
 
 
+cdef WaitTables waits_of(plant) except *:
+    layout, most_changeover = plant.waits, float(plant.clocks.changeovers[..., 0].max())
+    return WaitTables(
+        <const KeyFacts*>data_of(layout.keys), <const PeriodFacts*>data_of(layout.periods),
+        <const Span*>data_of(layout.spans), data_of(layout.first_span), data_of(layout.first_resource),
+        data_of(layout.resources), data_of(layout.awaited), <const Transit*>data_of(layout.transits), len(layout.keys),
+        layout.component_count, len(layout.awaited), len(layout.transits), layout.most_resources,
+        layout.most_transfer_time, layout.has_moulds, layout.horizon, most_changeover + layout.most_transfer_time + 1,
+        layout.dearest)
+
+
 cdef PlanState* blank_state(object plant) except NULL:
     cdef PlantTables tables
     cdef bytes digest = plant.digest
     tables.rules, tables.clocks, tables.stores = rules_of(plant), clocks_of(plant), stores_of(plant)
+    if plant.can_wait:
+        tables.waits = waits_of(plant)
     tables.arrays, tables.ranks = data_of(plant.addresses), struct_of_ranks(plant.ranks)
     memcpy(tables.digest, <const char*>digest, DIGEST_BYTES)
     cdef PlanState* state = new_state(&tables)

@@ -9,6 +9,7 @@ from batchtime._schedule.lateness cimport Ranks
 from batchtime._schedule.product_runs cimport ProductRuns
 from batchtime._schedule.rules cimport Rules
 from batchtime._schedule.run_table cimport RunTable, RunView
+from batchtime._schedule.waits cimport Waits, WaitTables
 
 
 cdef enum:
@@ -22,6 +23,7 @@ cdef struct PlantTables:
     Rules rules
     ClockTables clocks
     Stores stores
+    WaitTables waits  # only if runs can wait
     Ranks ranks
     const int64_t* arrays  # for each argument: ARRAY_WORDS on where it lies and its shape
     unsigned char digest[DIGEST_BYTES]
@@ -39,6 +41,7 @@ cdef struct PlanState:
     Ranks ranks
     const int64_t* arrays
     int64_t keeps  # so far
+    Waits waits
     void* allocation
     PlanState* older  # among all the states of this process
     PlanState* newer
@@ -66,6 +69,18 @@ cdef Fault copy_from(PlanState* state, PlanState* source) noexcept nogil
 cdef Fault max_time(PlanState* state, const RunView* run, int64_t replacing, int64_t* time) noexcept nogil
 cdef Fault score(PlanState* state, const RunView* run, int64_t replacing, Score* score) noexcept nogil
 cdef Fault best_position(PlanState* state, const RunView* run, int64_t* position) noexcept nogil
+
+# For a reader that has entered the gate, before it looks at anything that waits are a part of.
+cdef void count_waits(PlanState* state) noexcept nogil
+# The same for one that skips the gate. If another thread is editing, it gets what held before.
+cdef void count_waits_at_once(PlanState* state) noexcept nogil
+
+
+cdef inline PlanState* with_waits(PlanState* state) noexcept nogil:
+    if state.waits.is_stale:
+        count_waits_at_once(state)
+    return state
+
 
 # For a caller that has entered the gate. A run whose time is DEFAULT is not added.
 cdef Fault find_time(PlanState* state, const RunView* run, int64_t replacing, int64_t* time) noexcept nogil

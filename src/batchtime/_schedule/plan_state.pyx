@@ -5,26 +5,33 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memcmp, memcpy
 
 from batchtime._input.listing cimport BAD_NUMBER, NO_FAULT, NO_MEMORY
-from batchtime._kernels.schedule.types cimport NO_TIME, PAST_RANGE, RANGE, Totals
+from batchtime._kernels.schedule.types cimport NO_TIME, PAST_RANGE, RANGE, Edit, Totals
 from batchtime._kernels.support.gate cimport (
     around_forks, start_peeking, start_reading, start_writing, stop_reading, stop_writing, wait_to_write,
     was_undisturbed,
 )
 from batchtime._schedule.clocks cimport (
-    Booking, changeover_delta, charge_runs, cheapest_position, copy_clocks, cost_of_clocks, free_clocks, keep_clocks,
-    make_booking, open_clocks, price_booking, reserve_links, revert_clocks, start_booking, swap_links, time_to_spare,
+    NO_LINK, Booking, changeover_delta, charge_runs, cheapest_position, copy_clocks, cost_of_clocks, free_clocks,
+    keep_clocks, make_booking, open_clocks, price_booking, reserve_links, revert_clocks, start_booking, swap_links,
+    time_to_spare,
 )
-from batchtime._schedule.faults cimport BAD_MACHINE, BAD_PERIOD, BAD_RUN, BUSY, OTHER_PLANT, OUT_OF_RANGE, TOO_SHORT
+from batchtime._schedule.faults cimport (
+    BAD_MACHINE, BAD_PERIOD, BAD_RUN, BUSY, MIXED_STEPS, NOT_IN_STEPS, OTHER_PLANT, OUT_OF_RANGE, TOO_SHORT,
+)
 from batchtime._schedule.ledger cimport (
     LONGEST, MAKE, PRICE, aligned, ask_ledger, copy_ledger, keep_ledger, ledger_bytes, note_unchanged, open_ledger,
     place_ledger, revert_ledger,
 )
 from batchtime._schedule.members cimport Members, close_members, drop_unchanged, list_members
 from batchtime._schedule.product_runs cimport ProductRuns, are_listed_alike, enter_run, free_lists, revert_lists
-from batchtime._schedule.rules cimport RunFacts, facts_of
+from batchtime._schedule.rules cimport RunFacts, facts_of, most_in_steps
 from batchtime._schedule.run_table cimport (
     CACHE_LINE, DEFAULT, LOCAL_LANES, StoredRun, append_run, cell_of, copy_runs, free_runs, keep_runs, place_of,
     release_run, remove_run, replace_run, reserve_runs, revert_runs, room_for, store_run, swap_runs, view_of,
+)
+from batchtime._schedule.waits cimport (
+    cell_of_clock, copy_waits, doubt_all, doubt_edit, free_waits, keep_waits, open_waits, reserve_waits, time_runs,
+    try_edit,
 )
 
 
@@ -45,14 +52,33 @@ cdef inline RunView no_run() noexcept nogil:
 
 cdef inline bint reserve(PlanState* state, Py_ssize_t runs) noexcept nogil:
     return runs <= state.table.capacity or (
-        reserve_links(&state.clocks, room_for(runs)) and reserve_runs(&state.table, runs))
+        reserve_links(&state.clocks, room_for(runs)) and reserve_runs(&state.table, runs)
+        and (not state.rules.can_wait or reserve_waits(&state.waits, 0, 0)))
 
 
 cdef inline void note_fit(PlanState* state) noexcept nogil:
     state.fits = (state.ledger.totals.excess | state.clocks.totals.overtime) == 0
 
 
+cdef void count_waits(PlanState* state) noexcept nogil:
+    if state.rules.can_wait:
+        wait_to_write(&state.waits.gate)
+        if state.waits.is_stale:
+            time_runs(&state.waits)
+            note_fit(state)
+        stop_writing(&state.waits.gate)
+
+
+cdef void count_waits_at_once(PlanState* state) noexcept nogil:
+    if start_reading(&state.gate):
+        count_waits(state)
+        stop_reading(&state.gate)
+
+
 cdef inline void keep_all(PlanState* state) noexcept nogil:
+    if state.rules.can_wait:
+        count_waits(state)
+        keep_waits(&state.waits, True)
     keep_ledger(&state.ledger)
     keep_clocks(&state.clocks)
     keep_runs(&state.table)
@@ -77,7 +103,7 @@ cdef void dismiss_readers() noexcept nogil:
     cdef PlanState* state = ring.older
     while state != &ring:
         if state.gate.users > 0:
-            state.gate.users = 0
+            state.gate.users = -1 if state.waits.gate.users else 0
         if state.product_runs_gate.users:  # half made too, so they are left where they lie
             state.product_runs, state.product_runs_gate.users = ProductRuns(NULL, False), 0
         state = state.older
@@ -100,7 +126,10 @@ cdef PlanState* new_state(const PlantTables* plant) noexcept nogil:
     release_ring()
     memcpy(state.digest, plant.digest, DIGEST_BYTES)
     place_ledger(&state.ledger, &plant.stores, aligned(state + 1))
-    if open_clocks(&state.clocks, &plant.clocks, &state.rules, &state.table) and reserve(state, 1):
+    state.waits.tables = plant.waits
+    if open_clocks(&state.clocks, &plant.clocks, &state.rules, &state.table) and (
+        not state.rules.can_wait or open_waits(&state.waits, &state.clocks, &state.ledger, state.ranks.due)
+    ) and reserve(state, 1):
         return state
     free_state(state)
     return NULL
@@ -111,6 +140,7 @@ cdef void free_state(PlanState* state) noexcept nogil:
     state.older.newer, state.newer.older = state.newer, state.older
     release_ring()
     free_lists(&state.product_runs, &state.rules)
+    free_waits(&state.waits)
     free_runs(&state.table)
     free_clocks(&state.clocks)
     free(state.allocation)
@@ -150,6 +180,10 @@ cdef inline Fault price_edit(
     cdef RunFacts facts = facts_of(&state.rules, &swap.added, has_extras)
     if adds and (members.broken_rule or (swap.added.time < facts.min_time and not state.rules.carry_over)):
         return members.broken_rule or <Fault>TOO_SHORT
+    if has_extras and adds and facts.step and (
+        facts.step < 0 or most_in_steps(&state.rules, swap.added.time, facts.step) != swap.added.time
+    ):
+        return MIXED_STEPS if facts.step < 0 else NOT_IN_STEPS
     fault = price_booking(
         booking, &state.clocks, &swap.removed, &swap.added, members.changeover_row, facts, has_extras)
     if fault:
@@ -160,6 +194,31 @@ cdef inline Fault price_edit(
     return NO_FAULT
 
 
+cdef Fault price_waits(
+    PlanState* state, const Swap* swap, Booking* booking, const Edit* edit, Totals* totals
+) noexcept nogil:
+    """Add them to an edit that has been priced, on clocks whose own waits were counted."""
+    cdef int64_t cost = booking.totals.extra_time_cost
+    cdef Fault fault = NO_MEMORY
+    wait_to_write(&state.waits.gate)
+    if reserve_waits(&state.waits, swap.added.count, 0):
+        doubt_edit(&state.waits, booking, edit, True)
+        fault = NO_FAULT if try_edit(&state.waits, booking, edit, &swap.added) else <Fault>OUT_OF_RANGE
+    stop_writing(&state.waits.gate)
+    if not fault:
+        totals.profit -= booking.totals.extra_time_cost - cost
+    return fault or (<Fault>OUT_OF_RANGE if totals.profit < -RANGE or totals.profit > RANGE else NO_FAULT)
+
+
+cdef Fault prepare_waits(PlanState* state, const Swap* swap, bint adds) noexcept nogil:
+    """The waits are counted only when they are needed, and cannot be refused then. So near the range, it is tried."""
+    cdef Swap tried = swap[0]
+    cdef Score score
+    if not reserve_waits(&state.waits, swap.added.count, min(swap.added.time, RANGE) + min(swap.added.setup, RANGE)):
+        return NO_MEMORY
+    return score_edit(state, &tried, adds, True, &score) if state.waits.has_big_numbers else NO_FAULT
+
+
 cdef inline Fault make_edit(
     PlanState* state, const Swap* swap, bint adds, bint has_ledger, bint has_extras
 ) noexcept nogil:
@@ -167,14 +226,22 @@ cdef inline Fault make_edit(
     cdef Members members
     cdef Booking booking
     cdef Py_ssize_t i
-    cdef Fault fault = price_edit(&booking, &members, state, swap, adds, has_extras)
+    cdef bint can_wait = has_extras and has_ledger and state.rules.can_wait
+    cdef Fault fault = prepare_waits(state, swap, adds) if can_wait else NO_FAULT
+    if fault:
+        return fault
+    fault = price_edit(&booking, &members, state, swap, adds, has_extras)
     if not fault and has_ledger:
         fault = fault_in(ask_ledger(MAKE, &state.ledger, &members.edit, NULL))
     if not fault:
         for i in range(members.edit.count, members.listed):
             note_unchanged(&state.ledger, members.edit.members[i].product)
+        if can_wait:
+            doubt_edit(
+                &state.waits, &booking, &members.edit, not booking.stays or swap.added.product != swap.removed.product)
         make_booking(&state.clocks, &booking, state.table.count)
-        note_fit(state)
+        if not can_wait:
+            note_fit(state)
     close_members(&members)
     return fault
 
@@ -220,7 +287,6 @@ cdef Fault restore_run(PlanState* state, const RunView* run, int64_t number, Py_
     if not fault:
         state.table.next_number = number
         append_run(&state.table)
-        keep_all(state)
     return fault
 
 
@@ -233,8 +299,30 @@ cdef Fault open_state(PlanState* state, const Opening* opening, const int64_t* p
         if other != place:
             swap_links(&state.clocks, place, other)
             swap_runs(&state.table, place, other)
+    if state.rules.can_wait and not fault:
+        fault = open_timetable(state)
     note_fit(state)
-    keep_all(state)
+    if not fault:
+        keep_all(state)
+    return fault
+
+
+cdef Fault open_timetable(PlanState* state) noexcept nogil:
+    cdef Py_ssize_t place
+    cdef Booking nothing
+    cdef Swap swap = Swap(no_run(), no_run(), -1)
+    cdef Edit edit = Edit(NULL, 0, 0, 0, 0, 0, False)
+    cdef Totals totals = state.ledger.totals
+    for place in range(state.table.count):
+        if not reserve_waits(&state.waits, state.table.runs[place].count, (
+            state.table.runs[place].time + state.table.runs[place].setup
+        )):
+            return NO_MEMORY
+    nothing.removed = nothing.before = NO_LINK
+    nothing.count, nothing.totals = 0, state.clocks.totals
+    doubt_all(&state.waits)
+    cdef Fault fault = price_waits(state, &swap, &nothing, &edit, &totals) if state.waits.has_big_numbers else NO_FAULT
+    doubt_all(&state.waits)
     return fault
 
 
@@ -315,14 +403,23 @@ cdef Fault revert(PlanState* state) noexcept nogil:
     revert_ledger(&state.ledger)
     revert_clocks(&state.clocks)
     revert_runs(&state.table)
+    if state.rules.can_wait:
+        keep_waits(&state.waits, False)
     note_fit(state)
     stop_writing(&state.gate)
     return NO_FAULT
 
 
-cdef inline Fault copy_state(PlanState* state, const PlanState* source) noexcept nogil:
-    if not (reserve(state, source.table.capacity) and copy_runs(&state.table, &source.table)):
+cdef inline Fault copy_state(PlanState* state, PlanState* source) noexcept nogil:
+    count_waits(source)
+    if not (reserve(state, source.table.capacity) and (
+        not state.rules.can_wait or reserve_waits(&state.waits, source.waits.most_lanes, source.waits.longest)
+    ) and copy_runs(&state.table, &source.table)):
         return NO_MEMORY
+    if state.rules.can_wait:
+        wait_to_write(&source.waits.gate)  # a run that is only tried writes there for a while
+        copy_waits(&state.waits, &source.waits)
+        stop_writing(&source.waits.gate)
     copy_clocks(&state.clocks, &source.clocks, source.table.count)
     copy_ledger(&state.ledger, &source.ledger)
     state.product_runs.is_complete = False
@@ -369,11 +466,12 @@ cdef inline int64_t longest_time(
     PlanState* state, const Swap* swap, Members* members, Booking* booking, bint has_extras
 ) noexcept nogil:
     """A time, or what the ledger gives in place of one."""
-    cdef int64_t time, least = facts_of(&state.rules, &swap.added, has_extras).min_time
+    cdef RunFacts facts = facts_of(&state.rules, &swap.added, has_extras)
+    cdef int64_t time, least = facts.min_time
     cdef Py_ssize_t i
     if swap.added.setup > RANGE:
         return PAST_RANGE
-    if members.broken_rule:
+    if members.broken_rule or facts.step < 0:
         return NO_TIME
     if has_extras and least and state.rules.carry_over and changeover_delta(
         &state.clocks, booking.before, booking.removed, &swap.added, members.changeover_row, True
@@ -381,9 +479,20 @@ cdef inline int64_t longest_time(
         least = 0
     charge_runs(
         booking, &state.clocks, &swap.removed, &swap.added, members.changeover_row, swap.added.setup, 0, has_extras)
-    time = members.edit.time = time_to_spare(booking, &state.clocks)
-    if time >= least:
+    if has_extras and state.rules.can_wait:  # a bound, as if no run waited
+        i = booking.charges[0].clock
+        wait_to_write(&state.waits.gate)
+        booking.charges[0].busy -= state.waits.cells[cell_of_clock(i)]
+        stop_writing(&state.waits.gate)
+        time = max(state.clocks.tables.time_limit[i] - <int64_t>min(booking.charges[0].busy, <uint64_t>RANGE + 1), -1)
+    else:
+        time = time_to_spare(booking, &state.clocks)
+    members.edit.time = -1
+    while least <= time != members.edit.time:  # the times that fit have gaps, so a rounded one is checked again
+        members.edit.time = most_in_steps(&state.rules, time, facts.step)
         time = ask_ledger(LONGEST, &state.ledger, &members.edit, NULL)
+        if not facts.step:
+            break
     if time < least:
         return min(time, <int64_t>NO_TIME)
     booking.charges[0].busy += time
@@ -410,8 +519,41 @@ cdef inline Fault time_edit(PlanState* state, const Swap* swap, bint has_extras,
 
 cdef Fault find_time(PlanState* state, const RunView* run, int64_t replacing, int64_t* time) noexcept nogil:
     cdef Swap swap
+    if state.rules.can_wait:
+        return make_up(&swap, state, run, replacing) or time_with_waits(state, &swap, time)
     return make_up(&swap, state, run, replacing) or (
         time_edit(state, &swap, True, time) if state.rules.has_extras else time_edit(state, &swap, False, time))
+
+
+cdef inline int64_t misfit(PlanState* state, Swap* swap, int64_t time) noexcept nogil:
+    """With that time: 0 if the schedule would fit, and else its overtime or 1."""
+    cdef Score score
+    swap.added.time = time
+    return 1 if score_edit(state, swap, True, True, &score) else score.overtime or score.excess > 0
+
+
+cdef Fault time_with_waits(PlanState* state, Swap* swap, int64_t* time) noexcept nogil:
+    """Come down from the bound in ever longer strides until a time fits, and then halve the gap above that."""
+    cdef int64_t low = NO_TIME, high, middle, over, stride = 0
+    count_waits(state)
+    cdef Fault fault = time_edit(state, swap, True, &low)
+    if fault:
+        return fault
+    cdef RunFacts facts = facts_of(&state.rules, &swap.added, True)
+    cdef int64_t step = max(facts.step, 1), least = (facts.min_time + step - 1) // step * step
+    high = low + step
+    while low >= 0:
+        over = misfit(state, swap, low)
+        if over == 0:
+            break
+        stride = (max(over, min(2 * stride, RANGE)) + step - 1) // step * step
+        least = least if low > least or not state.rules.carry_over else 0  # it may continue the run before
+        low, high = max(low - stride, least) if low > least else NO_TIME, low
+    while 0 <= low < high - step:
+        middle = low + (high - low) // step // 2 * step
+        low, high = (low, middle) if misfit(state, swap, middle) else (middle, high)
+    time[0] = low
+    return NO_FAULT
 
 
 cdef inline Fault score_edit(PlanState* state, Swap* swap, bint adds, bint has_extras, Score* score) noexcept nogil:
@@ -420,8 +562,12 @@ cdef inline Fault score_edit(PlanState* state, Swap* swap, bint adds, bint has_e
     cdef Totals totals
     if not adds:
         swap.added.time = swap.added.setup = 0
+    if has_extras and state.rules.can_wait:
+        count_waits(state)
     cdef Fault fault = price_edit(&booking, &members, state, swap, adds, has_extras) or fault_in(
         ask_ledger(PRICE, &state.ledger, &members.edit, &totals))
+    if has_extras and state.rules.can_wait and not fault:
+        fault = price_waits(state, swap, &booking, &members.edit, &totals)
     close_members(&members)
     if not fault:
         score.profit, score.excess, score.overtime = totals.profit, totals.excess, booking.totals.overtime
@@ -478,7 +624,8 @@ cdef Fault best_position(PlanState* state, const RunView* run, int64_t* position
         return BUSY
     cdef Fault fault = make_up(&swap, state, run, NO_RUN)
     if not fault:
-        fault = list_members(&members, &state.rules, &swap.removed, &swap.added, False) or members.broken_rule
+        fault = list_members(&members, &state.rules, &swap.removed, &swap.added, False) or members.broken_rule or (
+            <Fault>MIXED_STEPS if facts_of(&state.rules, &swap.added, True).step < 0 else NO_FAULT)
         close_members(&members)
     if not fault:
         position[0] = cheapest_position(&state.clocks, &swap.added, members.changeover_row)

@@ -1,30 +1,32 @@
 # All that compiled searches inside the package may know of a schedule. The caller must have it to itself.
 #
 # A run is a pointer that holds until the next edit, or NULL. A clock is a number below `clock_count`, with gaps.
+# Scores and idle times have the waits as they were last counted, which a keep or `count_waits` does.
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy
 
 from batchtime._kernels.schedule.types cimport RANGE, Estimate
 from batchtime._kernels.support.gate cimport start_peeking, start_reading, stop_reading
 from batchtime._schedule.clocks cimport (
-    NO_LINK, Changeover, ChangeoverDelta, changeover_between, changeover_delta, clock_link, coloured_before,
-    coloured_from, is_continuing, link_at, period_and_machine_of, position_of, time_left,
+    NO_LINK, Changeover, ChangeoverDelta, changeover_between, changeover_delta, changeover_time, clock_link,
+    coloured_before, coloured_from, is_continuing, link_at, period_and_machine_of, position_of, time_left,
 )
 from batchtime._schedule.lateness cimport Count, Ranks, count_lateness, struct_of_ranks
 from batchtime._schedule.ledger cimport kept_net_of, kernels_of, list_touched_products, net_of
 from batchtime._schedule.plan_state cimport (
-    PlanState, Score, add, change, copy_from, find_score, keep, max_time, remove, revert,
+    PlanState, Score, add, change, copy_from, count_waits, find_score, keep, max_time, remove, revert,
 )
 from batchtime._schedule.product_runs cimport RunList, complete_lists
 from batchtime._schedule.rules cimport RunFacts, have_same_lanes, facts_of
 from batchtime._schedule.run_table cimport DEFAULT, RunView, StoredRun, place_of, view_of
 from batchtime._schedule.schedule cimport Schedule
+from batchtime._schedule.waits cimport cell_of_clock, cell_of_run
 
 
 # The plant's sizes and rules.
 cdef struct Shape:
     Py_ssize_t products, periods, machines, clock_count
-    bint carry_over
+    bint carry_over, can_wait
 
 
 cdef inline PlanState* state_of(Schedule schedule) noexcept:
@@ -32,12 +34,16 @@ cdef inline PlanState* state_of(Schedule schedule) noexcept:
 
 
 cdef inline Shape shape_of(const PlanState* s) noexcept nogil:
-    return Shape(s.rules.products, s.rules.periods, s.rules.machines, s.clocks.first_run, s.rules.carry_over)
+    return Shape(
+        s.rules.products, s.rules.periods, s.rules.machines, s.clocks.first_run, s.rules.carry_over, s.rules.can_wait)
 
 
 cdef inline bint forbid_edits(PlanState* s) noexcept nogil:
     """For as long as other people's code has the schedule. False if another thread is editing it."""
-    return start_reading(&s.gate)
+    if not start_reading(&s.gate):
+        return False
+    count_waits(s)
+    return True
 
 
 cdef inline void allow_edits(PlanState* s) noexcept nogil:
@@ -83,6 +89,11 @@ cdef inline const StoredRun* run_at(const PlanState* s, Py_ssize_t place) noexce
 cdef inline const StoredRun* run_numbered(const PlanState* s, int64_t number) noexcept nogil:
     cdef Py_ssize_t place = place_of(&s.table, number)
     return NULL if place < 0 else s.table.runs + place
+
+
+cdef inline int64_t next_number(const PlanState* s) noexcept nogil:
+    """No run that is yet to be added has a lower one."""
+    return s.table.next_number
 
 
 cdef inline int64_t keep_count(const PlanState* s) noexcept nogil:
@@ -135,6 +146,20 @@ cdef inline int64_t idle_time(const PlanState* s, Py_ssize_t clock) noexcept nog
     return time_left(&s.clocks, clock)
 
 
+cdef inline int64_t waits_on(const PlanState* s, Py_ssize_t clock) noexcept nogil:
+    return s.waits.cells[cell_of_clock(clock)] if s.rules.can_wait else 0
+
+
+cdef inline int64_t wait_of(const PlanState* s, const StoredRun* run) noexcept nogil:
+    """Only where runs can wait, like the next."""
+    return s.waits.cells[cell_of_run(&s.waits, run.number)]
+
+
+cdef inline int64_t cause_of_wait(const PlanState* s, const StoredRun* run) noexcept nogil:
+    """A product, or a resource and the number of products."""
+    return s.waits.cells[cell_of_run(&s.waits, run.number) + 1]
+
+
 cdef inline int64_t runs_on(const PlanState* s, Py_ssize_t clock) noexcept nogil:
     return s.clocks.links[clock].count
 
@@ -178,6 +203,10 @@ cdef inline int64_t position_on_clock(const PlanState* s, const StoredRun* run) 
 
 cdef inline bint continues(const PlanState* s, const StoredRun* run) noexcept nogil:
     return s.rules.carry_over and is_continuing(&s.clocks, link_of(s, run))
+
+
+cdef inline int64_t changeover_into(const PlanState* s, const StoredRun* run) noexcept nogil:
+    return changeover_time(&s.clocks, link_of(s, run))
 
 
 cdef inline ChangeoverDelta insertion_delta(

@@ -46,4 +46,6 @@ def _broken_rule(name: str, schedule: Any, fields: dict[str, Any]) -> str:
     lanes, machine = np.array(fields["products"]), fields["machine"]
     if name == "TOO_SHORT":
         return f"its time is {fields['time']}, and min_time is {plant.shortest_time(machine, lanes)}"
+    if name == "NOT_IN_STEPS":
+        return f"its time is {fields['time']}, and time_step is {schedule.time_step[machine, lanes[0]]}"
     return plant.broken_rules(machine, lanes).get(name, "products changed during the call")

@@ -17,6 +17,7 @@ cdef struct Lane:
 cdef struct RunFacts:
     int64_t min_time
     int64_t cost  # for each unit of time, held to RANGE + 1
+    int64_t step  # or 0 for none; -1 if its lanes differ in that
 
 
 # What a lane takes, and when it gives. A product's pairs are those from its `start` to the next product's.
@@ -35,12 +36,12 @@ cdef struct Rules:
     const int64_t* machine_width  # with no widths, all are 0
     const int64_t* max_lanes
     const int64_t* run_cost  # (periods, machines)
-    const RunFacts* lane_facts  # (machines, products), or NULL with one min_time and no unit costs
+    const RunFacts* lane_facts  # (machines, products), or NULL with one min_time, no unit costs and no steps
     int64_t min_time
     bint has_widths
     bint has_lane_rules  # widths, colours or a most
-    bint carry_over
-    # That, lane_facts, stages, or a price of time that changes. Edits take it as a constant, so that other plants do
+    bint carry_over, has_steps, can_wait
+    # Those, lane_facts, stages, or a price of time that changes. Edits take it as a constant, so that other plants do
     # not pay for the tests.
     bint has_extras
     Flows flows
@@ -75,7 +76,7 @@ cdef inline Fault broken_rule(const LaneSums* batch, const Rules* rules, int64_t
 
 cdef inline RunFacts facts_of(const Rules* rules, const RunView* run, bint has_extras) noexcept nogil:
     cdef Py_ssize_t clock = run.machine + (run.period * rules.machines if has_extras else 0)
-    cdef RunFacts facts = RunFacts(rules.min_time, rules.run_cost[clock]) if run.count else RunFacts(0, 0)
+    cdef RunFacts facts = RunFacts(rules.min_time, rules.run_cost[clock], 0) if run.count else RunFacts(0, 0, 0)
     cdef const RunFacts* lane
     cdef Py_ssize_t i
     if has_extras and rules.lane_facts != NULL:
@@ -84,7 +85,13 @@ cdef inline RunFacts facts_of(const Rules* rules, const RunView* run, bint has_e
             lane = rules.lane_facts + run.machine * rules.products + min(
                 <uint64_t>run.product[i], <uint64_t>(rules.products - 1))
             facts.min_time, facts.cost = max(facts.min_time, lane.min_time), min(facts.cost + lane.cost, RANGE + 1)
+            facts.step = lane.step if i == 0 or lane.step == facts.step else -1
     return facts
+
+
+cdef inline int64_t most_in_steps(const Rules* rules, int64_t time, int64_t step) noexcept nogil:
+    """The longest valid time up to that one. Timing a run takes each of its steps in turn."""
+    return step * min(time // step, 1 << 20 if rules.can_wait else time) if step and time > 0 else time
 
 
 cdef inline bint have_same_lanes(const RunView* stored, const RunView* other) noexcept nogil:

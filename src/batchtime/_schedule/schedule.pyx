@@ -14,12 +14,14 @@ from batchtime._input.values cimport (
     AMOUNT, INDEX, as_integer, data_of, new_vector, plain_integer, plain_number, publish,
 )
 from batchtime._schedule cimport lookups, plan_state
-from batchtime._schedule.plan_state cimport NO_RUN, Score
+from batchtime._schedule.plan_state cimport NO_RUN, Score, with_waits
 from batchtime._schedule.candidates cimport answer_rows, refusal_of
+from batchtime._schedule.clocks cimport clock_link
 from batchtime._schedule.faults cimport Fault
 from batchtime._schedule.opening cimport blank_state, open_with
 from batchtime._schedule.run_calls cimport ADD, BEST_POSITION, CAN_RUN, CHANGE, MAX_TIME, SCORE, Verb, perform
 from batchtime._schedule.run_table cimport DEFAULT, RunView, room_for
+from batchtime._schedule.waits cimport Waits, cell_of_clock, cell_of_period, cell_of_run
 
 import copyreg
 
@@ -35,7 +37,7 @@ from batchtime._plant.arguments import bound_arguments
 from batchtime._plant.compiled import CompiledPlant
 from batchtime._schedule.refusals import refusal
 from batchtime._plant.costs import COSTS
-from batchtime._schedule.balance import Balance
+from batchtime._schedule.balance import Balance, Waited
 from batchtime._plant.run import Run
 
 
@@ -285,7 +287,8 @@ cdef class Schedule:
         """The longest time for one more run, such that the whole schedule fits.
 
         A shorter time need not fit, as outlets take only the units that no order awaits, and as a run may empty a
-        component's store that would be too full.
+        component's store that would be too full. Where runs can wait, one step more than the answer does not fit, but
+        a still longer time may.
 
         Parameters
         ----------
@@ -428,7 +431,7 @@ cdef class Schedule:
     def can_run(self, products=None, machine=0, *, counts=None):
         """Whether a machine can make those products side by side.
 
-        They must share a colour. In a plant with widths, they must also fit its width and have rates above 0 there.
+        They must share a colour and a `time_step`. With widths, they must also fit it and have rates above 0 there.
 
         Parameters
         ----------
@@ -480,7 +483,7 @@ cdef class Schedule:
         -------
         ndarray of shape (clocks, 2)
             A period and a machine in each row, once and in no set order: where an edited run was or is, and where an
-            edit changed the time or the cost of another run's changeover, or whether that run continues.
+            edit changed the time or the cost of another run's changeover, whether that run continues, or its wait.
         """
         cdef int64_t count = 0
         pairs = None
@@ -496,7 +499,7 @@ cdef class Schedule:
         The costs are for late orders, stock, changeovers and time, and the margin lost on units that no order
         takes. Divide it by `money_scale` for the plant's own currency.
         """
-        return self.state.ledger.totals.profit
+        return with_waits(self.state).ledger.totals.profit
 
     @property
     def excess(self):
@@ -510,15 +513,13 @@ cdef class Schedule:
 
     @property
     def overtime(self):
-        """The units of time by which machines overrun their periods, and with `carry_over`, by which runs are too
-        short.
-        """
-        return self.state.clocks.totals.overtime
+        """The units of time by which machines overrun their periods, waits included, and by which runs are short."""
+        return with_waits(self.state).clocks.totals.overtime
 
     @property
     def fits(self):
         """Whether the plan can be carried out: whether `excess` and `overtime` are both 0."""
-        return self.state.fits
+        return with_waits(self.state).fits
 
     def idle(self, period, machine):
         """The time that a machine has left in a period.
@@ -674,7 +675,7 @@ cdef class Schedule:
         return about_run(lookups.changeover, self, run)
 
     def start(self, run):
-        """The time in its period at which a run's output begins: after the runs before it, its changeover and set-up.
+        """The time on its clock at which a run's output begins: after its wait, its changeover and its set-up.
 
         Parameters
         ----------
@@ -682,6 +683,15 @@ cdef class Schedule:
             The number that `add` gave.
         """
         return about_run(lookups.start, self, run)
+
+    def wait(self, run):
+        """The time for which that run waits for its components or a resource, before its changeover.
+
+        Parameters
+        ----------
+        run : int
+        """
+        return about_run(lookups.wait, self, run)
 
     def continues(self, run):
         """Whether that run just carries on its machine's previous one, with the same lanes. It needs `carry_over`.
@@ -802,7 +812,7 @@ cdef class Schedule:
         """Pickles name this method. The copies in one pickle share its result."""
         if "orders_first" not in arguments and arguments.get("surplus_margin") is None:  # it was then the margin
             arguments = arguments | {"surplus_margin": arguments["margin"]}
-        return CompiledPlant(arguments, orders)
+        return CompiledPlant({"timed": False} | arguments, orders)
 
     @classmethod
     def _rebuild(cls, plant, dict runs, list places, Py_ssize_t capacity, int64_t next_number):
@@ -875,7 +885,25 @@ cdef tuple contents_of(Schedule schedule):
 
 cdef object balance_of(Schedule still):
     runs = still.runs
-    return Balance(<object>still.plant, runs, list(map(still.changeover, runs)), list(map(still.continues, runs)))
+    sequence = [(run, still.changeover(number), still.continues(number)) for number, run in runs.items()]
+    return Balance(<object>still.plant, runs, sequence, waits_of(still))
+
+
+def waits_of(Schedule still not None):
+    """Of a copy that no other thread has: see Waited."""
+    cdef const Waits* waits = &with_waits(still.state).waits
+    cdef Py_ssize_t cell, periods = still.state.rules.periods, machines = still.state.rules.machines
+    found = Waited({}, {}, {})
+    for number in still.runs if still.state.rules.can_wait else ():
+        cell = cell_of_run(waits, number)
+        if waits.cells[cell + 1] >= 0:
+            found.runs[number] = waits.cells[cell], waits.cells[cell + 1]
+    for period in range(periods * still.state.rules.can_wait):
+        cell = cell_of_period(waits, period)
+        found.deliveries[period] = waits.cells[cell + 1], waits.cells[cell + 2]
+        for machine in range(machines):
+            found.stuck[period, machine] = waits.cells[cell_of_clock(clock_link(waits.clocks, period, machine)) + 1]
+    return found
 
 
 def plant_of(schedule, str name="schedule"):

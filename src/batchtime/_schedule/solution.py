@@ -25,7 +25,7 @@ class ScheduleSolution:
     profit : int
         The schedule's profit, in units of money.
     runs : tuple of Run
-        By period, machine and position; or in a plant with no changeovers, by number in place of position.
+        By period, machine and position; or in a plant with no changeovers or waits, by number in place of position.
     production : ndarray of shape (periods, products)
         The units that the runs make.
     delivered : ndarray of shape (periods, products)
@@ -43,6 +43,8 @@ class ScheduleSolution:
         has those costs also has safety, late_orders and extra_time.
     sequence : tuple of (Run, int, bool)
         The runs by period, machine and position, each with its changeover time and whether it continues.
+    waits : tuple of int
+        For each of those, how long it waits before its changeover.
     names, labels, scale, money_scale
         As in the schedule, for printing.
 
@@ -68,6 +70,7 @@ class ScheduleSolution:
     _: KW_ONLY
     money: dict[str, int]
     sequence: tuple[tuple[Run, int, bool], ...]
+    waits: tuple[int, ...]
     names: tuple[str, ...] | None
     labels: dict[str, list[str]] | None
     scale: int
@@ -86,7 +89,7 @@ class ScheduleSolution:
                 "money_scale": 1,
             }
             state |= {name: state.pop(f"_{name}", default) for name, default in defaults.items()}
-        vars(self).update(state)
+        vars(self).update({"waits": (0,) * len(state["sequence"])} | state)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, ScheduleSolution):
@@ -113,8 +116,8 @@ def wording_of(solution: ScheduleSolution) -> Wording:
 def timetable(solution: ScheduleSolution) -> Iterator[tuple[Run, int, int]]:
     """Each run in order, its changeover time, and when on its clock it starts to make."""
     busy: Counter[tuple[int, int]] = Counter()
-    for run, changeover, _ in solution.sequence:
-        start = busy[run.period, run.machine] + changeover + run.setup
+    for (run, changeover, _), wait in zip(solution.sequence, solution.waits, strict=True):
+        start = busy[run.period, run.machine] + wait + changeover + run.setup
         busy[run.period, run.machine] = start + run.time
         yield run, changeover, start
 
@@ -134,16 +137,17 @@ def _money_lines(solution: ScheduleSolution, words: Wording) -> list[str]:
 
 
 def _run_lines(solution: ScheduleSolution, words: Wording) -> list[str]:
-    entries = list(timetable(solution))
+    entries, waits = list(timetable(solution)), ["wait"] * any(solution.waits)
 
     def row(place: int) -> list[str]:
         run, changeover, start = entries[place]
         lanes = " + ".join(words.label("product", product) for product in run.products) or "(pause)"
         clock = words.label("period", run.period), words.label("machine", run.machine)
         change = "continues" if solution.sequence[place][2] else changeover
-        return [*clock, lanes, *map(str, (change, run.setup, start, run.time))]
+        return [*clock, lanes, *map(str, (*[solution.waits[place]][: len(waits)], change, run.setup, start, run.time))]
 
-    return table_lines(["period", "machine", "products", "changeover", "setup", "start", "time"], row, len(entries), 3)
+    head = ["period", "machine", "products", *waits, "changeover", "setup", "start", "time"]
+    return table_lines(head, row, len(entries), 3)
 
 
 def _product_lines(solution: ScheduleSolution, words: Wording) -> list[str]:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from batchtime._model.errors import InfeasibleError
 from batchtime.reference._common import UNLIMITED, integer, integers
+from batchtime.reference._waits import Timetable
 
 Table = list[list[int]]
 
@@ -78,6 +79,7 @@ class Schedule:
     __module__ = "batchtime.reference"
 
     _edits: tuple[Any, ...] = ()  # since the last keep: a number, with its run and position or None
+    _timed: tuple[Any, Any] = None, None  # an order of the runs, which each edit replaces, and its timetable
 
     def __init__(
         self,
@@ -120,6 +122,12 @@ class Schedule:
         max_lanes: Any = None,
         orders_first: bool = False,
         priority: Any = 0,
+        timed: bool = True,
+        transfer_time: Any = 0,
+        time_step: Any = 0,
+        working_hours: Any = None,
+        in_transit: Any = None,
+        resources: Any = None,
         guesses: Any = None,
     ) -> None:
         self._arguments: dict[str, Any] = {name: value for name, value in locals().items() if name != "self"} | {
@@ -179,6 +187,10 @@ class Schedule:
         for machine, row in enumerate(self.start_products):
             if max(row, default=-1) >= 0:
                 self.start_colour[machine] = self.colour[max(row)]
+        self.timed, self.transfer_time = timed, integers(transfer_time, "transfer_time", products)
+        self.time_step, self.resources = _table(time_step, "time_step", machines, products), tuple(_or(resources, ()))
+        self.working_hours = [integers(row, "working_hours", 4) for row in _or(working_hours, ())]
+        self.in_transit = [integers(row, "in_transit", 4) for row in _or(in_transit, ())]
         self._runs: dict[int, _Run] = {}
         self._order: list[int] = []  # of the runs' numbers; it is never changed in place
         self._issued = 0
@@ -225,11 +237,16 @@ class Schedule:
             return "its lanes differ in colour"
         if len(products) > self.max_lanes[machine]:
             return "it passes max_lanes"
+        if len({self.time_step[machine][i] for i in products}) > 1:
+            return "its lanes differ in time_step"
         if self.width is None or self.machine_width is None:
             return None
         if sum(self.width[i] for i in products) > _limit(self.machine_width[machine]):
             return "its lanes are too wide for the machine_width"
         return None if all(self.rate[machine][i] for i in products) else "a lane has a rate of 0 on the machine"
+
+    def _step(self, products: list[int], machine: int) -> int:
+        return self.time_step[machine][products[0]] if products else 0
 
     def can_run(self, products: Any, machine: int = 0) -> bool:
         return self._broken_rule(integers(products, "products"), machine) is None
@@ -242,6 +259,8 @@ class Schedule:
             raise ValueError(f"the run is invalid, as {rule}")
         if run.time < self._shortest(run.products, run.machine) and not self.carry_over:
             raise ValueError("the run is invalid, as it is shorter than min_time")
+        if run.time % (self._step(run.products, run.machine) or 1):
+            raise ValueError("the run is invalid, as it is no whole number of time_step")
         return run
 
     def _put(self, number: int, run: _Run, position: int | None) -> None:
@@ -319,7 +338,10 @@ class Schedule:
         clocks = set()
         for runs, changeovers in self._replay():
             clocks |= {(run.period, run.machine) for run in runs} | {clock for clock, *_ in changeovers}
-        return sorted(clocks)
+        then = self.copy()
+        then._runs, then._order = self._kept
+        old, new = (each._timetable().waits for each in (then, self))
+        return sorted(clocks | {self._runs[n][2:4] for n in new if new[n] != old.get(n, 0)})
 
     def copy(self) -> "Schedule":
         twin = copy.copy(self)
@@ -333,6 +355,7 @@ class Schedule:
             state = state | {"_order": now, "_kept": (state["_kept"], kept)}
         if "orders_first" not in state:  # surplus then earned its margin by default
             state = {"surplus_margin": state["margin"]} | state
+        state = {"timed": False} | state
         blank = Schedule(**{name: value for name, value in state.items() if not name.startswith("_")})
         vars(self).update(vars(blank) | state)
 
@@ -397,9 +420,19 @@ class Schedule:
         self.run(run)
         return self._changeovers(self.changeover_time)[run]
 
+    def _timetable(self) -> Any:
+        if self._timed[0] is not self._order:
+            befores = {n: time + self._runs[n].setup for n, time in self._changeovers(self.changeover_time).items()}
+            self._timed = self._order, Timetable(self, befores, self._products() if self.components else [])
+        return self._timed[1]
+
+    def wait(self, run: int) -> int:
+        self.run(run)
+        return int(self._timetable().waits[run])
+
     def start(self, run: int) -> int:
         earlier = self._on(*self.run(run)[2:4])[: self.position(run)]
-        waits = sum(self.changeover(n) + self._runs[n].setup for n in [*earlier, run])
+        waits = sum(self.wait(n) + self.changeover(n) + self._runs[n].setup for n in [*earlier, run])
         return waits + sum(self._runs[n].time for n in earlier)
 
     def best_position(self, products: Any, *, period: int = 0, machine: int = 0) -> int:
@@ -414,7 +447,7 @@ class Schedule:
         """By period and machine."""
         changeovers, busy = self._changeovers(self.changeover_time), Counter[tuple[int, int]]()
         for number, run in self._runs.items():
-            busy[run.period, run.machine] += run.time + run.setup + changeovers[number]
+            busy[run.period, run.machine] += run.time + run.setup + changeovers[number] + self.wait(number)
         return busy
 
     def idle(self, period: int, machine: int) -> int:
@@ -549,6 +582,7 @@ class Schedule:
     def overtime(self) -> int:
         overruns = [_past(time, self.time_limit[period][machine]) for (period, machine), time in self._busy().items()]
         lacks = {n: self._shortest(run.products, run.machine) - run.time for n, run in self._runs.items()}
+        overruns.append(self._timetable().overtime)
         return sum(overruns) + sum(lack for n, lack in lacks.items() if lack > 0 and not self.continues(n))
 
     @property
@@ -572,11 +606,12 @@ class Schedule:
         if not self.can_run(products := integers(products, "products"), trial.run(number).machine):
             return -1
         least = 0 if self.carry_over else self._shortest(products, trial.run(number).machine)
-        trial.change(number, products, time=least)
-        longest = trial.idle(*trial.run(number)[2:4])
+        step = self._step(products, trial.run(number).machine) or 1
+        trial.change(number, products, time=(least := least + -least % step))
+        longest = trial.idle(*(clock := trial.run(number)[2:4]))
         if longest == UNLIMITED:
             raise ValueError("the clock is unlimited, so not every time can be tried")
-        for time in range(least + longest, least - 1, -1):
+        for time in reversed(range(least, least + longest + sum(map(trial.wait, trial._on(*clock))) + 1, step)):
             trial.change(number, time=time)
             if trial.fits:
                 return time

@@ -10,8 +10,8 @@ from batchtime._planning.search.edits cimport clock_at, discount_on, end_move
 from batchtime._planning.search.tally cimport ask_touched, keep_answers, loss_to_terms
 from batchtime._planning.search.types cimport Search
 from batchtime._schedule.queries cimport (
-    PlanState, Score, copy_from, idle_time, runs_added, score_of, shortage_added, time_taken, touch_count,
-    touched_clock, words_to_copy,
+    PlanState, Score, copy_from, count_waits, idle_time, runs_added, score_of, shortage_added, time_taken,
+    touch_count, touched_clock, words_to_copy,
 )
 
 
@@ -67,6 +67,7 @@ cdef inline double gain_before_terms(const Acceptance* acceptance, const Search*
         idle = idle_time(search.state, clock)
         more = min(idle + time_taken(search.state, i), 0) - min(idle, 0)
         penalty, lack = penalty + search.time_prices[clock] * (min(more, 0) if at_best else more), lack - more
+        penalty += search.parameters.wait_price * search.time_prices[clock] * time_taken(search.state, i)
         if search.extra_time != NULL:
             idle -= search.extra_time[clock]
             more = min(idle + time_taken(search.state, i), 0) - min(idle, 0)
@@ -109,6 +110,7 @@ cdef inline void note_idle(Search* search, Py_ssize_t clock) noexcept nogil:
 
 cdef inline void accept(Acceptance* acceptance, Search* search) noexcept nogil:
     cdef Py_ssize_t i
+    count_waits(search.state)
     acceptance.demerits.changes += more_changes(search, acceptance.changes_on, True)
     rise_in_lateness(search, acceptance.demerits.lateness)
     ask_touched(search.terms)

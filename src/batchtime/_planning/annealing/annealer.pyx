@@ -18,7 +18,7 @@ from batchtime._planning.annealing.penalties cimport (
 from batchtime._planning.annealing.ranking cimport Demerits
 from batchtime._planning.moves.building cimport grow
 from batchtime._planning.moves.choices cimport open_clock
-from batchtime._planning.moves.full_clocks cimport clear_overruns
+from batchtime._planning.moves.full_clocks cimport clear_overruns, clear_waits
 from batchtime._planning.moves.table cimport Move, operator_table
 from batchtime._planning.moves.users cimport call_user
 from batchtime._planning.search.changes cimport count_changes
@@ -28,7 +28,7 @@ from batchtime._planning.search.halting cimport has_time
 from batchtime._planning.search.marks cimport has_habit
 from batchtime._planning.search.tally cimport PER_PLAN, PER_PRODUCT, Tally, TermState, UserCall, call_of
 from batchtime._planning.search.types cimport (
-    HABITS, KEEPS_AMOUNTS, NO_NUMBER, PUSHES, Node, Order, Pair, Product, Search, SearchSpace,
+    BUYS_TIME, HABITS, IN_TIME, KEEPS_AMOUNTS, NO_NUMBER, Node, Order, Pair, Product, Search, SearchSpace,
 )
 from batchtime._schedule.queries cimport (
     Schedule, clock_of, idle_time, list_by_product, score_of, shape_of, state_of, struct_of_ranks, write_count,
@@ -161,8 +161,10 @@ cdef class Annealer:
         self.operators, self.statistics, odds.count = users, np.zeros((len(table), 4)), REPAIRS * len(table)
         odds.options = <Option*>self.zeros(odds.count * sizeof(Option) // sizeof(int64_t))
         odds.totals, search.calls = <double*>self.zeros(odds.count), <UserCall*>self.zeros(2 * len(users))
-        odds.habit_count = HABITS if search.space.has_components else PUSHES if search.extra_time != NULL else 1
+        odds.has_habit = [search.space.has_components for _ in range(HABITS)]
+        odds.has_habit[<int>BUYS_TIME], odds.has_habit[<int>IN_TIME] = search.extra_time != NULL, search.shape.can_wait
         left_out = parameters.left_out + (() if self.space.can_restore else ("restore", "restore_instead"))
+        left_out += () if search.shape.can_wait else ("advance", "defer", "reroute", "reroute_chain")
         for place in range(odds.count):
             option, row = odds.options + place, place // REPAIRS
             name, move, option.variant, *first_odds = table[row]
@@ -262,6 +264,7 @@ cdef class Annealer:
                     assume_for_first_plan(search, self.acceptance.penalties.each[EXCESS].prices[0])
                     grow(search, open_clock(search, i), -1, tries)
                     clear_overruns(search, NO_NUMBER)
+                    clear_waits(search, NO_NUMBER, self.acceptance.score.overtime)
                     gain = gain_of(&self.acceptance, search, 0, False)
                     gain = -INFINITY if score_of(search.state).overtime > self.acceptance.score.overtime else gain
                     grown += settle(&self.acceptance, search, gain, 0) and gain > 0

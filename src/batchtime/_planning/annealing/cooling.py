@@ -49,14 +49,14 @@ class Cooling:
         speed = (self._budget.made - made) / max(monotonic() - started, math.ulp(1))
         runs = max(len(chains.leader.current), 1)
         size = max(len(space.open_clocks), runs / p.runs_in_a_clock)
-        length = p.length * size * (p.round_moves[0] + p.round_moves[1] * size)  # past that, another round gains more
+        length = size * (p.round_moves[0] + p.round_moves[1] * size)  # past that, another round gains more
         chains.leader.reset_penalties(chains.leader.time_prices)
         chains.join([follower() for _ in range(1, int(min(threads, self._budget.moves / length)))])
         for number, heat in enumerate(cycle(p.rounds)):
             if self._budget.spent == 1 or (self._budget.is_stopping and number):
                 return
             hurry = p.hurried_moves * runs / max(min(self._budget.moves_left(speed), length), 1)
-            hot, cold = p.hot * heat.hot * self._large_loss / max(hurry, 1) ** p.hurry_power, p.cold * heat.cold * small_loss
+            hot, cold = heat.hot * self._large_loss / math.sqrt(max(hurry, 1)), heat.cold * small_loss
             if number and number % 2 == 0:  # where backlog is most of the cost, melting must move that too
                 boost = max(space.backlog_worth(chains.winner.best) / self._large_loss, 1)
                 hot, cold = hot * boost, cold * boost

@@ -15,7 +15,7 @@ from batchtime._planning.search.halting cimport has_time
 from batchtime._planning.search.tally cimport PER_CLOCK, PER_MACHINE, PER_PERIOD, PER_PRODUCT, TermState, ask_touched
 from batchtime._planning.search.types cimport NO_NUMBER, Lanes, Search
 from batchtime._schedule.queries cimport (
-    RANGE, RunView, Score, StoredRun, find_score, run_at, run_count, score_of, view_of,
+    RANGE, RunView, Score, StoredRun, count_waits, find_score, run_at, run_count, score_of, view_of,
 )
 
 
@@ -73,6 +73,7 @@ cdef inline int64_t cut_to(
     end_move(search, False)
     set_time(search, numbered(search, number), time)
     clear_overruns(search, NO_NUMBER)
+    count_waits(search.state)
     cdef Score score = score_of(search.state)
     if score.overtime > acceptance.score.overtime or (breach != OF_TIME and score.excess > acceptance.score.excess):
         return RANGE + 1
@@ -148,6 +149,8 @@ cdef inline void cut_overtime(Acceptance* acceptance, Search* search) noexcept n
             run = free_before(search, run)
         take_time(search, clock, NO_NUMBER)
         keep_in_step(search)
+        count_waits(search.state)
+    count_waits(search.state)
     if score_of(search.state).overtime <= acceptance.score.overtime:
         accept(acceptance, search)
     end_move(search, False)

@@ -8,14 +8,14 @@ from batchtime._planning.annealing.odds cimport Odds, Option, passes_screen
 from batchtime._planning.annealing.penalties cimport EXCESS
 from batchtime._planning.moves.building cimport insert
 from batchtime._planning.moves.choices cimport some_run
-from batchtime._planning.moves.full_clocks cimport clear_overruns, fill_clocks
+from batchtime._planning.moves.full_clocks cimport clear_overruns, clear_waits, fill_clocks
 from batchtime._planning.moves.kept_amounts cimport keep_amounts, pass_on_overruns
 from batchtime._planning.moves.timing cimport BY_CHANCE, retime
 from batchtime._planning.search.draws cimport exponential, one_in
 from batchtime._planning.search.estimates cimport draw_assumptions
 from batchtime._planning.search.marks cimport has_habit
 from batchtime._planning.search.types cimport KEEPS_AMOUNTS, Search
-from batchtime._schedule.queries cimport StoredRun, score_of, touch_count, write_count
+from batchtime._schedule.queries cimport RANGE, StoredRun, score_of, touch_count, write_count
 
 
 cdef struct Attempt:
@@ -61,13 +61,17 @@ cdef inline double repair(
         fill_clocks(search, spared)
         if search.marked_count:
             clear_overruns(search, spared)
-        if score_of(search.state).overtime > acceptance.score.overtime:
-            return -INFINITY
     else:
         keep_amounts(search, spared)
         if not goes_on(attempt, search, 1, gain_before_terms(acceptance, search, True)):
             return -INFINITY
         pass_on_overruns(search, spared)
+    if search.shape.can_wait:
+        if not goes_on(attempt, search, 2, gain_before_terms(acceptance, search, False)):
+            return -INFINITY
+        clear_waits(search, spared, acceptance.score.overtime if fills_clocks else RANGE)
+    if fills_clocks and score_of(search.state).overtime > acceptance.score.overtime:
+        return -INFINITY
     return gain_of(acceptance, search, attempt.allowance, False)
 
 

@@ -41,7 +41,8 @@ cdef struct Passage:
 cdef struct Odds:
     Option* options
     double* totals  # of their odds, up to each
-    Py_ssize_t count, habit_count  # the habits that matter in this plant come first
+    Py_ssize_t count
+    bint has_habit[<int>HABITS]  # whether it can matter in this plant
     Record habit_records[<int>HABITS][2]  # without each, and with it
     double habit_odds[<int>HABITS]
     Record all  # the moves', with their efforts counted as for screens
@@ -59,7 +60,7 @@ cdef inline Option* some_option(Odds* odds, Search* search) noexcept nogil:
         left -= left // 2
     search.assumed.habits[<int>KEEPS_AMOUNTS], odds.passed_count = chosen % REPAIRS, 0
     for i in range(1, HABITS):
-        search.assumed.habits[i] = i < odds.habit_count and uniform(search) < odds.habit_odds[i]
+        search.assumed.habits[i] = odds.has_habit[i] and uniform(search) < odds.habit_odds[i]
     return odds.options + chosen
 
 
@@ -92,7 +93,7 @@ cdef inline void record_move(
     add_to(&option.record, step, effort)
     add_to(&odds.all, step, edits)
     odds.acceptances += step > 0
-    for i in range(odds.habit_count):
+    for i in range(HABITS):
         add_to(&odds.habit_records[i][search.assumed.habits[i]], step * search.has_rearranged, effort)
     for i in range(odds.passed_count):
         fade(odds.passed[i].record, 1 - search.parameters.least_odds / 8)
@@ -123,7 +124,7 @@ cdef inline void adapt_odds(Odds* odds, const Parameters* parameters) noexcept n
     cdef double reward, usual = 0, effort = 0, total = 0
     decay(&odds.all, parameters)
     odds.acceptances *= parameters.reward_decay
-    for i in range(odds.habit_count):
+    for i in range(HABITS):
         odds.habit_odds[i] = habit_odds(odds.habit_records[i], parameters)
     for i in range(odds.count):
         decay(&odds.options[i].record, parameters)

@@ -6,7 +6,9 @@ from batchtime._planning.search.edits cimport (
     cell_of, clock_for, clock_with, colour_of, count_on, first_product, free_before, if_free, is_on, last_free,
     numbered, span_of, time_price_on,
 )
-from batchtime._planning.search.types cimport MOST_BLOCK, NO_NUMBER, Search, Slot
+from batchtime._planning.search.marks cimport has_habit
+from batchtime._planning.search.starts cimport length_of, start_of, window_for
+from batchtime._planning.search.types cimport IN_TIME, MOST_BLOCK, NO_NUMBER, Search, Slot
 from batchtime._schedule.queries cimport (
     DEFAULT, Changeover, ChangeoverDelta, RunList, RunView, StoredRun, changeovers_around, clock_of, insertion_delta,
     last_on, run_after, run_at, run_before, run_count, run_on, runs_with,
@@ -173,11 +175,18 @@ cdef inline Insertion cheapest_position(
     cdef ChangeoverDelta delta
     cdef double time_price = time_price_on(search, clock)
     cdef bint is_blind = uniform(search) < search.parameters.blind_position
+    cdef bint is_timed = search.shape.can_wait and has_habit(search, IN_TIME) and last > first
+    cdef const StoredRun* latest = last_on(search.state, clock_for(search, clock))
+    cdef double earliest = 0, deadline = 0, start = 0
+    if is_timed:
+        earliest, deadline = window_for(search, products[0], clock.period, clock.machine)
+        start = start_of(search, latest) + latest.time
+        start -= length_of(search, without) if without != NULL and is_on(without, clock) else 0
     for position in range(last, first - 1, -1):
         if position < last:
-            before = last_on(search.state, clock_for(search, clock)) if before == NULL else run_before(
-                search.state, before)
+            before = latest if before == NULL else run_before(search.state, before)
             before = run_before(search.state, before) if before == without else before
+            start -= length_of(search, before) if is_timed else 0
         if search.space.is_orderless[clock.machine] and first < position < last - 1:  # only the ends can differ
             if search.shape.carry_over:
                 continue
@@ -186,6 +195,8 @@ cdef inline Insertion cheapest_position(
         tried = Insertion(
             Slot(clock.period, clock.machine, position), delta.time + delta.later_time, delta.cost, 0, delta.continues)
         tried.price = tried.cost + (tried.time + delta.later_lack) * time_price
+        if is_timed:
+            tried.price += search.parameters.haste * time_price * (max(start - deadline, 0) + max(earliest - start, 0))
         if ties == 0 or (tried.price < best.price and not is_blind):
             best, ties = tried, 1
         elif is_blind or tried.price == best.price:

@@ -9,7 +9,9 @@ from batchtime._planning.search.edits cimport (
 )
 from batchtime._planning.search.estimates cimport time_to_kink, worth_of_time
 from batchtime._planning.search.types cimport Search, Slot
-from batchtime._schedule.queries cimport RunView, StoredRun, time_taken, touch_count, touched_clock, view_of
+from batchtime._schedule.queries cimport (
+    RunView, StoredRun, count_waits, score_of, time_taken, touch_count, touched_clock, view_of,
+)
 
 
 cdef inline void take_time(Search* search, Py_ssize_t clock, int64_t spared) noexcept nogil:
@@ -77,3 +79,12 @@ cdef inline void clear_overruns(Search* search, int64_t spared) noexcept nogil:
             if time_taken(search.state, i) > 0:
                 take_time(search, touched_clock(search.state, i), spared)
     keep_in_step(search)
+
+
+cdef inline void clear_waits(Search* search, int64_t spared, int64_t overtime) noexcept nogil:
+    """Count them, and if they raise the overtime above that, take time as for any other overrun."""
+    if search.shape.can_wait:
+        count_waits(search.state)
+        if score_of(search.state).overtime > overtime:
+            clear_overruns(search, spared)
+            count_waits(search.state)

@@ -6,8 +6,12 @@ from libc.stdint cimport int64_t, uint64_t
 from batchtime._planning.search.draws cimport below, by_coin, exponential, on_a_whim, one_in, random_bits, uniform
 from batchtime._planning.search.edits cimport step_of
 from batchtime._planning.search.marks cimport lanes_of
-from batchtime._planning.search.types cimport HABITS, KEEPS_AMOUNTS, PUSHES, Assumptions, Node, Pair, Product, Search
-from batchtime._schedule.queries cimport RANGE, Estimate, RunView, estimate_output, least_kept_net, net_at, run_facts
+from batchtime._planning.search.types cimport (
+    HABITS, IN_TIME, KEEPS_AMOUNTS, PUSHES, Assumptions, Node, Pair, Product, Search,
+)
+from batchtime._schedule.queries cimport (
+    RANGE, Estimate, RunView, estimate_output, least_kept_net, net_at, next_number, run_facts,
+)
 
 
 # What more output of a product would come to in the end: a product with demand, in the period when that arrives.
@@ -21,6 +25,7 @@ cdef inline void draw_assumptions(Search* search, double penalty) noexcept nogil
     cdef double scarcity = uniform(search)
     search.assumed.scarcity = search.parameters.scarcity * search.space.unit_worth * scarcity * scarcity
     search.assumed.overflow_cost = 0 if on_a_whim(search) else penalty
+    search.first_new = next_number(search.state)
     search.assumed.surplus_share, search.assumed.only_cuts = uniform(search), False
     search.assumed.foresight, search.assumed.is_blind = search.shape.periods, on_a_whim(search)
     search.assumed.keeps_idle = search.has_clock_terms and by_coin(search)
@@ -34,12 +39,12 @@ cdef inline void assume_for_first_plan(Search* search, double penalty) noexcept 
     """Later periods have no runs yet, so orders that are far off must not look urgent."""
     cdef Py_ssize_t habit
     draw_assumptions(search, penalty)
-    search.assumed.scarcity = search.parameters.greedy_scarcity * search.space.unit_worth
+    search.assumed.scarcity = search.parameters.scarcity * search.space.unit_worth
     search.assumed.overflow_cost = penalty
     search.assumed.surplus_share, search.assumed.foresight = 0, search.parameters.greedy_foresight
     search.assumed.keeps_idle = search.assumed.keeps_stock = search.assumed.is_blind = False
     for habit in range(HABITS):
-        search.assumed.habits[habit] = habit == PUSHES or (habit != KEEPS_AMOUNTS and by_coin(search))
+        search.assumed.habits[habit] = habit == PUSHES or habit == IN_TIME or (habit != KEEPS_AMOUNTS and by_coin(search))
 
 
 cdef inline void assume_for_cuts(Search* search) noexcept nogil:

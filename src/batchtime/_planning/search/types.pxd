@@ -16,7 +16,7 @@ cdef enum:
 cdef struct Parameters:
     double allowed_overtime, fitting_share, penalty_step, bottleneck_step, most_bottleneck_step
     double run_penalty, reward_decay, half_reward, least_odds, screen_odds
-    double whim, blind_position, scarcity, greedy_scarcity, noise, time_share, late_share
+    double whim, blind_position, scarcity, haste, wait_price, noise, time_share, late_share
     int64_t chain_length, greedy_foresight, machine_tries, chain_tries
 
 
@@ -29,7 +29,8 @@ cdef struct Product:
 # A product's place among the stages. Its inputs, users, orders and machines end where the next product's begin.
 cdef struct Node:
     int64_t first_input, first_user, first_order, first_machine
-    int64_t lead_time, rank  # which is above that of its components
+    int64_t lead_time, transfer_time
+    int64_t rank  # which is above that of its components
     int64_t step  # the most that a lane of it makes in the least time
     int64_t has_demand
     int64_t waste  # the units that all the stages make for one of it, so 0 for a material
@@ -101,6 +102,7 @@ cdef enum Habit:
     FOLLOWS  # a component is made later where it is used later
     USES_STOCK  # a component's stock may fall
     STAYS  # a shift takes only what needs no other stage to move
+    IN_TIME  # a run goes after those that supply it, and before those that use it
     HABITS
 
 
@@ -136,6 +138,7 @@ cdef struct Search:
     int64_t* kept_idle  # for each clock, at the last keep; or NULL with no extra time and no terms on clocks
     bint has_product_terms, has_clock_terms
     bint has_rearranged  # this move has changed more than times
+    int64_t first_new  # the least number of a run that this move adds
     int64_t shifted  # a product whose amount the move has kept by itself, or -1
     int64_t* extra_time  # for each clock, the time that it can buy; or NULL
     double* extra_cost  # and the cost of a unit of it
