@@ -22,7 +22,9 @@ def read_jobs(text: str) -> list[list[dict[int, int]]]:
 def plant_of(jobs, horizon: int) -> bt.Schedule:
     """Each operation is a product, made in one step from the one before. A job that is done earns 1 for each unit."""
     operations = [operation for job in jobs for operation in job]
-    times = np.array([[each.get(machine, 0) for each in operations] for machine in range(1 + max(map(max, operations)))])
+    times = np.array(
+        [[each.get(machine, 0) for each in operations] for machine in range(1 + max(map(max, operations)))]
+    )
     is_last = np.array([place == len(job) - 1 for job in jobs for place in range(len(job))])
     lot = math.lcm(*times[times > 0].tolist())
     return bt.Schedule(
@@ -48,14 +50,20 @@ def best_of_cp_sat(jobs, seconds: float, seed: int = 0) -> tuple[int, list[tuple
             choices.append([(model.new_bool_var(""), start, *pair) for pair in operation.items()])
             model.add_exactly_one(is_chosen for is_chosen, *_ in choices[-1])
             for is_chosen, _, machine, time in choices[-1]:
-                on_machine.setdefault(machine, []).append(model.new_optional_interval_var(start, time, end, is_chosen, ""))
+                on_machine.setdefault(machine, []).append(
+                    model.new_optional_interval_var(start, time, end, is_chosen, "")
+                )
         for (_, end), (start, _) in pairwise([*spans, (makespan, None)]):
             model.add(end <= start)
     for intervals in on_machine.values():
         model.add_no_overlap(intervals)
     model.minimize(makespan)
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers, solver.parameters.random_seed = seconds, 1, seed
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers, solver.parameters.random_seed = (
+        seconds,
+        1,
+        seed,
+    )
     solver.solve(model)
     chosen = [choice[1:] for each in choices for choice in each if solver.value(choice[0])]
     return solver.value(makespan), [(solver.value(start), machine, time) for start, machine, time in chosen]

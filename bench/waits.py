@@ -46,7 +46,10 @@ def factories(options):
 def fitter(options):
     yield ["plant", "profit with one fitter, against none", "moves a second"]
     for arguments in ((25, 6, 3, 2, 5, 1.1, 2), (60, 10, 5, 2, 6, 0.7, 3)):
-        plant, fitter = bt.instances.film_plant(*arguments), bt.Resource(machines=range(arguments[2]), during="changeover")
+        plant, fitter = (
+            bt.instances.film_plant(*arguments),
+            bt.Resource(machines=range(arguments[2]), during="changeover"),
+        )
         yield _against(f"film_plant{arguments}", plant.replace(resources=[fitter]), plant, options)
 
 
@@ -65,7 +68,11 @@ def tens(options):
 def pallet_plant(products: int, seed: int) -> bt.Schedule:
     """One machine, eight periods, and a pallet of each product in a time of its own."""
     rng = np.random.default_rng(seed)
-    rate, step, demand = rng.integers(1, 4, products), rng.integers(12, 45, products), rng.integers(0, 160, (8, products))
+    rate, step, demand = (
+        rng.integers(1, 4, products),
+        rng.integers(12, 45, products),
+        rng.integers(0, 160, (8, products)),
+    )
     setups = {"changeover_time": [rng.integers(10, 30, products)] * products}
     setups["changeover_cost"] = [rng.integers(100, 500, products)] * products
     return bt.Schedule(
@@ -89,7 +96,11 @@ def least_cost_of_pallets(s: bt.Schedule) -> int:
             highs.addConstr(pallets <= limit // step * is_set_up)
             highs.addConstr(stock - backlog == net + rate * step * pallets - int(s.demand[d, i]))
             net, busy[d] = stock - backlog, busy[d] + step * pallets + int(s.changeover_time[0, i]) * is_set_up
-            cost += int(s.changeover_cost[0, i]) * is_set_up + int(s.holding_cost[i]) * stock + int(s.backlog_cost[i]) * backlog
+            cost += (
+                int(s.changeover_cost[0, i]) * is_set_up
+                + int(s.holding_cost[i]) * stock
+                + int(s.backlog_cost[i]) * backlog
+            )
     for time, limit in zip(busy, s.time_limit[:, 0].tolist(), strict=True):
         highs.addConstr(time <= limit)
     highs.minimize(cost)
@@ -120,7 +131,9 @@ def shops(options):
         jobs, seconds = job_shops.read_jobs((options.job_shops / f"{name}.txt").read_text()), 10 * options.share
         with ProcessPoolExecutor(options.jobs) as pool:
             ours = median(pool.map(partial(_least_horizon, jobs, least, seconds), range(options.seeds)))
-            theirs = median(each[0] for each in pool.map(partial(job_shops.best_of_cp_sat, jobs, seconds), range(options.seeds)))
+            theirs = median(
+                each[0] for each in pool.map(partial(job_shops.best_of_cp_sat, jobs, seconds), range(options.seeds))
+            )
         yield [name, least, *(f"{each:g}, {gap(each, least)}" for each in (ours, theirs))]
 
 

@@ -22,14 +22,22 @@ def waiting_plant(rng):
     limits = draws([0, 25, 40, 40, 60], periods, machines)
     limits[:, 0] = limits[:, 0].clip(20)
     plant = OPEN | {"rate": draws([1, 2, 3, 5], machines, products), "time_limit": limits, "max_lanes": 2}
-    plant |= {"demand": draws([0, 0, 9, 30], periods, products) * draws([0, 1], products), "margin": draws([1, 5], products)}
+    plant |= {
+        "demand": draws([0, 0, 9, 30], periods, products) * draws([0, 1], products),
+        "margin": draws([1, 5], products),
+    }
     plant["demand"][:, -1] = 40
-    plant["components"] = [(j, i, rng.choice([1, 1, 2]), 1) for i, j in combinations(range(products), 2) if rng.random() < 0.55]
+    plant["components"] = [
+        (j, i, rng.choice([1, 1, 2]), 1) for i, j in combinations(range(products), 2) if rng.random() < 0.55
+    ]
     plant["on_hand"] = stock = draws([0, 0, 7, 40], products)
     hours, now = [], rng.randint(0, 5)
     for period, row in enumerate(limits.tolist()):
         for machine, limit in enumerate(row):
-            moment, cuts = now, [0, *sorted(rng.choices(range(limit + 1), k=rng.randint(0, 2))), limit + rng.randint(0, 1)]
+            moment, cuts = (
+                now,
+                [0, *sorted(rng.choices(range(limit + 1), k=rng.randint(0, 2))), limit + rng.randint(0, 1)],
+            )
             for length in np.diff(cuts).tolist():
                 moment += rng.choice([0, 1, 6])
                 hours += [(period, machine, moment, moment + length)] * (length > 0)
@@ -52,7 +60,9 @@ def waiting_plant(rng):
         (0.3, {"planned": draws([0, 0, 20], periods, products)}),
         (0.2, {"in_transit": [(i, 2, rng.choice([2, 9, 50]), stock[i]) for i in some(products)]}),
     ]
-    return plant | {name: value for chance, chosen in options if rng.random() < chance for name, value in chosen.items()}
+    return plant | {
+        name: value for chance, chosen in options if rng.random() < chance for name, value in chosen.items()
+    }
 
 
 def some_run(rng, s):

@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import numpy as np
 
 import batchtime as bt
-from batchtime._planning.parameters import PARAMETERS
 from batchtime._planning.annealing.annealer import Annealer
+from batchtime._planning.parameters import PARAMETERS
 from batchtime._planning.space import SearchSpace
 from batchtime._planning.terms import Terms
 

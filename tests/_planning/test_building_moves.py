@@ -3,8 +3,8 @@ from collections import Counter
 from forcing import FILM, LOTS, count, outcomes
 
 import batchtime as bt
-from batchtime._planning.parameters import PARAMETERS
 from batchtime._planning.annealing.annealer import Annealer
+from batchtime._planning.parameters import PARAMETERS
 from batchtime._planning.space import SearchSpace
 from batchtime._planning.terms import Terms
 from batchtime._plant.run import run_key

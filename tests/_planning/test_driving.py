@@ -48,12 +48,16 @@ def test_statistics():
     planner.improve(planner.run(moves=20_000), moves=500)
     records = planner.statistics.values()
     assert sum(record.tries for record in records) == 20_500
-    assert all(0 <= record.acceptances <= record.tries and (record.seconds > 0) == (record.tries > 0) for record in records)
+    assert all(
+        0 <= record.acceptances <= record.tries and (record.seconds > 0) == (record.tries > 0) for record in records
+    )
     assert planner.statistics["retime"].gain > 0 == planner.statistics["restore"].tries
     assert str(planner.statistics).split()[:6] == ["operator", "tries", "acceptances", "gain", "seconds", "insert"]
 
 
-@pytest.mark.parametrize("plant", [FILM, LOTS, FACTORY, FACTORY.replace(orders_first=True, backlog_cost=0, orders=None)])
+@pytest.mark.parametrize(
+    "plant", [FILM, LOTS, FACTORY, FACTORY.replace(orders_first=True, backlog_cost=0, orders=None)]
+)
 def test_improve_is_never_worse_and_mends_what_does_not_fit(plant):
     def rank(plan):
         return *plan.lateness().tolist()[:-1], plan.lateness()[-1] - audited(plan)
@@ -166,13 +170,21 @@ def test_an_operators_error_comes_through(is_compiled):
         (lambda: bt.Operator(wild, args=3), TypeError, "args is an int"),
         (lambda: bt.Operator(wild, name=3), TypeError, "name is an int"),
         (lambda: bt.Planner(FILM, operators=[wild]), TypeError, r"operators\[0\] is a function"),
-        (lambda: bt.Planner(FILM, operators=[bt.Operator(wild, name="swap")]), ValueError, "two operators are named swap"),
+        (
+            lambda: bt.Planner(FILM, operators=[bt.Operator(wild, name="swap")]),
+            ValueError,
+            "two operators are named swap",
+        ),
         (lambda: bt.Planner(FILM, fixed=[0]), ValueError, "fixed has 0: it needs a start"),
         (lambda: bt.Planner(FILM, start=FILM, fixed=[4]), ValueError, "fixed has 4: start has no such run"),
         (lambda: bt.Planner(FILM, fixed=3), TypeError, "fixed is an int"),
         (lambda: bt.Planner(FILM).run(target=0.5), ValueError, "target is 0.5"),
         (lambda: bt.Planner(FILM).improve(LOTS, moves=1), ValueError, "of another plant"),
-        (lambda: bt.Planner(FILM, first_period=2).improve(bt.plan(FILM, moves=99), moves=1), ValueError, "before first_"),
+        (
+            lambda: bt.Planner(FILM, first_period=2).improve(bt.plan(FILM, moves=99), moves=1),
+            ValueError,
+            "before first_",
+        ),
     ],
 )
 def test_bad_input(call, error, message):

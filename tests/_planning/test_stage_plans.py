@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from forcing import FOLLOWS, KEEPS_AMOUNTS, PUSHES, USES_STOCK, STAYS, count, outcomes
+from forcing import FOLLOWS, KEEPS_AMOUNTS, PUSHES, STAYS, USES_STOCK, count, outcomes
 from schedules import QUANTITIES, scaled, some_valid_run, staged_plant
 from tiny_plants import best_by_brute_force, tiny_factory
 

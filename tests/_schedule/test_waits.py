@@ -28,7 +28,9 @@ def test_worked_cases(case, make):
 
 
 def times(s):
-    return [(s.wait(run), s.start(run)) for run in s.runs], [s.idle(*clock) for clock in np.ndindex(np.shape(s.time_limit))]
+    return [(s.wait(run), s.start(run)) for run in s.runs], [
+        s.idle(*clock) for clock in np.ndindex(np.shape(s.time_limit))
+    ]
 
 
 def follow_edits(seed, seen, make=OnEveryPath):
@@ -36,7 +38,10 @@ def follow_edits(seed, seen, make=OnEveryPath):
     plant = waiting_plant(rng)
     s, twin, numbers, kept = make(**plant), bt.reference.Schedule(**plant), {}, {}
     for _ in range(30):
-        run, verb = some_run(rng, twin), rng.choices(["add", "change", "time", "remove", "keep", "revert"], [6, 2, 2, 1, 2, 1])[0]
+        run, verb = (
+            some_run(rng, twin),
+            rng.choices(["add", "change", "time", "remove", "keep", "revert"], [6, 2, 2, 1, 2, 1])[0],
+        )
         ours, theirs = rng.choice([*numbers.items()] or [(None, None)])
         if verb in ("keep", "revert"):
             for each in (s, twin):
@@ -61,7 +66,9 @@ def follow_edits(seed, seen, make=OnEveryPath):
         assert {*map(tuple, s.touched_clocks().tolist())} >= {*twin.touched_clocks()}
         assert sum(b.excess for b in s.breaches() if "time" in b.kind) == s.overtime
         waits = any(map(twin.wait, twin.runs))
-        seen.update({"waits": waits, "fits with waits": waits and s.fits, "late delivery": twin._timetable().overtime > 0})
+        seen.update(
+            {"waits": waits, "fits with waits": waits and s.fits, "late delivery": twin._timetable().overtime > 0}
+        )
         if s.fits:
             assert_it_can_be_kept(s)
             s.keep()
@@ -120,7 +127,9 @@ def test_whole_steps_are_exact_where_no_run_waits():
 
 @pytest.mark.parametrize("factor", [2**20, 2**40, 2**50])
 def test_large_times(factor):
-    s = bt.Schedule(**FILM | {"rate": [[1, 0], [0, 3]], "demand": [0, 0], "time_limit": 480 * factor}, transfer_time=[factor, 0])
+    s = bt.Schedule(
+        **FILM | {"rate": [[1, 0], [0, 3]], "demand": [0, 0], "time_limit": 480 * factor}, transfer_time=[factor, 0]
+    )
     s.add([0], 400 * factor + 1)
     bags = s.add([1], 100 * factor, machine=1)
     assert (s.start(bags), s.fits) == (201 * factor, True)
@@ -131,7 +140,11 @@ def test_an_edit_whose_waits_pass_the_range_is_refused():
     s = bt.Schedule(**FILM | {"time_limit": None}, transfer_time=[2**61 - 200, 0])
     s.add([0], 400)
     bags = s.add([1], 1, machine=1)
-    for call in (lambda: s.change(bags, time=100), lambda: s.score(time=100, replacing=bags), lambda: s.replace(transfer_time=2**61 - 1)):
+    for call in (
+        lambda: s.change(bags, time=100),
+        lambda: s.score(time=100, replacing=bags),
+        lambda: s.replace(transfer_time=2**61 - 1),
+    ):
         with pytest.raises(OverflowError):
             call()
     assert (s.start(bags), s.fits) == (2**61 - 197, True)
@@ -198,4 +211,10 @@ def test_runs_that_are_not_in_steps():
         s.add([0, 1], 6)
     with pytest.raises(ValueError, match="lanes differ in time_step: they have 0 and 4"):
         s.add([0, 2], 8)
-    assert (len(s), s.can_run([0, 2]), s.max_time([0, 2]), s.max_time([0, 1]), s.max_time([2])) == (0, False, -1, 96, 99)
+    assert (len(s), s.can_run([0, 2]), s.max_time([0, 2]), s.max_time([0, 1]), s.max_time([2])) == (
+        0,
+        False,
+        -1,
+        96,
+        99,
+    )

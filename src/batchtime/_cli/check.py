@@ -79,7 +79,6 @@ class Outputs:
         if ending := self._plot_ending:
             saver.save(self._plot, lambda: image_of(plan_figure(report.account, report.bound), ending))
         try:
-            print_notes(report.notes())
             self._print(report)
         finally:
             saver.raise_faults()

@@ -186,7 +186,7 @@ def _aligned(earlier: ReadPlant, read: ReadPlant) -> Earlier:
     start, plant = _rest_of(earlier, read), read.schedule
     old_unit, unit = earlier.conversion.seconds, read.conversion.seconds
     if old_unit and unit and old_unit != unit:
-        runs, start = start.runs.values(), start.replace(min_time=0)
+        runs, start = start.runs.values(), start.replace(min_time=0, time_step=0)
         for number, run in zip(list(start.runs), runs, strict=True):
             start.change(number, time=int(run.time * old_unit / unit), setup=int(run.setup * old_unit / unit))
     ours, theirs = ((each.labels or {}) | {"product": list(each.names or ())} for each in (plant, start))

@@ -48,7 +48,7 @@ class Breach:
     """
 
     __module__ = "batchtime"
-    __slots__ = ("__dict__", "__weakref__", "_wording", "_causes")  # which keeps those out of `vars`
+    __slots__ = ("__dict__", "__weakref__", "_causes", "_wording")  # which keeps those out of `vars`
 
     kind: str
     product: int | None

@@ -38,7 +38,9 @@ def compile_call(
         held = (schedule, *args)
         with global_compiler_lock:
             held_type = numba.typeof(held)
-            call = _call_for(function, indices, held_type, has_result, _code_of(function, indices, held_type, has_result))
+            call = _call_for(
+                function, indices, held_type, has_result, _code_of(function, indices, held_type, has_result)
+            )
         memory = _hold(held)
     except (errors.NumbaError, TypeError, ValueError) as error:
         raise TypeError(f"{name} cannot be compiled for its arguments: {error}") from error

@@ -147,7 +147,8 @@ _position, _changeover, _continues, _start, _wait = (
     _checked_call(name, ("BAD_RUN", "BUSY"), "run") for name in ("position", "changeover", "continues", "start", "wait")
 )
 _net, _stock, _backlog = (
-    _checked_call(name, ("BAD_PERIOD", "BAD_ENTRY", "BUSY"), "period", "product") for name in ("net", "stock", "backlog")
+    _checked_call(name, ("BAD_PERIOD", "BAD_ENTRY", "BUSY"), "period", "product")
+    for name in ("net", "stock", "backlog")
 )
 _run_at = _checked_call("run_at", ("BAD_PLACE", "BUSY"), "place")
 _list_products, _list_clocks = (

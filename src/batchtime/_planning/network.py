@@ -15,8 +15,11 @@ class Network:
 
     def __init__(self, plant: CompiledPlant) -> None:
         bill, ends = plant.bill, np.arange(plant.products + 1)
-        # The search divides by a pair's units, and one with none ties nothing together.
-        users, inputs, units = (each[bill.units > 0] for each in (bill.product, bill.component, bill.units / bill.per))
+        # For a good unit, on the machine that spoils most. A pair with no units ties nothing together.
+        ratios = (
+            bill.units / bill.per * (plant.gross_rate / plant.fields["rate"].clip(1)).max(axis=0).clip(1)[bill.product]
+        )
+        users, inputs, units = (each[bill.units > 0] for each in (bill.product, bill.component, ratios.astype(float)))
         by_component = np.argsort(inputs, kind="stable")
         self.inputs = np.rec.fromarrays([inputs, units])
         self.users = np.rec.fromarrays([users[by_component], units[by_component]])

@@ -127,7 +127,9 @@ class Planner:
         """
         at_work = [*(self._chains.members if self._chains else ()), *filter(None, [self._polisher])]
         rows = sum((annealer.statistics for annealer in at_work), self._totals).tolist()
-        return Statistics({name: Record(*map(int, row[:3]), row[3]) for name, row in zip(self._names, rows, strict=True)})  # type: ignore[call-arg]
+        return Statistics(
+            {name: Record(*map(int, row[:3]), row[3]) for name, row in zip(self._names, rows, strict=True)}
+        )  # type: ignore[call-arg]
 
     def run(
         self, *, seconds: float | None = None, moves: int | None = None, target: int | None = None,
@@ -160,7 +162,9 @@ class Planner:
             raise wrong_type("progress", progress, "a function of (seconds, moves, profit)")
         most_seconds = USUAL_SECONDS if seconds is None and moves is None else checked_seconds(seconds, "seconds")
         most_moves = math.inf if moves is None else to_integer(moves, "moves", AMOUNT)
-        budget = Budget(most_seconds, most_moves, progress, math.inf if target is None else to_integer(target, "target", INDEX))
+        budget = Budget(
+            most_seconds, most_moves, progress, math.inf if target is None else to_integer(target, "target", INDEX)
+        )
         self._prepare(budget)
         start, space = self._guess, self._space
         for plan in () if self._best else (space.schedule, start):
@@ -270,7 +274,10 @@ class Planner:
         return best
 
     def _mend(self, plan: Schedule) -> None:
-        kept = {*self._space.schedule.runs.values(), *(self._space.earlier.runs.values() if self._space.change_cost else ())}
+        kept = {
+            *self._space.schedule.runs.values(),
+            *(self._space.earlier.runs.values() if self._space.change_cost else ()),
+        }
         free = [number for number, run in plan.runs.items() if run not in kept and len(run.products)]
         mend_short_runs(plan, free, lambda plan: not self._terms.breaches(plan))
 

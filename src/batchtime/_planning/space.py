@@ -55,7 +55,11 @@ class SearchSpace:
         self.shortest = 0 if s.carry_over else min_time.min(axis=1, where=self.can_make, initial=RANGE)
         self.least_time = max(int(min_time.min(where=self.can_make, initial=RANGE)), 1)
         self.network, self.safety_stock = Network(plant), s.safety_stock * (s.safety_cost > 0)
-        self.aim, self.earlier, self.change_cost = aim or Aim(plant.ranks), s if earlier is None else earlier, change_cost
+        self.aim, self.earlier, self.change_cost = (
+            aim or Aim(plant.ranks),
+            s if earlier is None else earlier,
+            change_cost,
+        )
         self.can_restore, self.time_step = bool(change_cost and len(self.earlier) > len(s)), s.time_step.clip(1)
         self.leading = np.zeros_like(s.time_limit)
         for run in (s if own is None else own).runs.values():
@@ -106,7 +110,7 @@ class SearchSpace:
 
     def _open_clocks(self, first_period: int) -> None:
         s = self.schedule
-        self.free_time, self.made = s.time_limit.astype(object), self.plant.made_by(s.runs.values())
+        self.free_time, self.totals = s.time_limit.astype(object), self.plant.totals_of(s.runs.values())
         for run in s.runs.values():
             self.free_time[run.period, run.machine] -= run.time + run.setup
         # With more time than it takes to fill every finite order and limit, a clock is as good as unlimited.
@@ -204,7 +208,9 @@ class SearchSpace:
 
     def backlog_worth(self, plan: Schedule) -> float:
         """For each clock, what the plan's backlog costs, of the products that earn nothing."""
-        backlog = np.maximum(-self.plant.nets_with(self.plant.made_by(plan.runs.values())), 0).sum(axis=0, dtype=float)
+        backlog = np.maximum(-self.plant.nets_with(self.plant.totals_of(plan.runs.values())), 0).sum(
+            axis=0, dtype=float
+        )
         return math.fsum(backlog * self._backlog_only) / len(self.open_clocks)
 
     def mention(self, period: int, machine: int) -> str:

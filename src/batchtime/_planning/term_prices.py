@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from batchtime._planning.parameters import Parameters
 from batchtime._planning.annealing.budget import Budget
+from batchtime._planning.parameters import Parameters
 from batchtime._planning.space import SearchSpace, TermPrices, typical
 from batchtime._planning.terms import Terms
 
@@ -80,7 +80,7 @@ def _trials(space: SearchSpace, rng: np.random.Generator, count: int) -> list[li
 def _measures(space: SearchSpace, product: Any, period: Any, units: Any) -> list[Any]:
     """What each trial adds to its product's output, surplus, backlog and stock."""
     backlog, stock, more_stock = np.zeros((3, len(units)))
-    for d, nets in enumerate(space.plant.nets_with(space.made).astype(float)):
+    for d, nets in enumerate(space.plant.nets_with(space.totals).astype(float)):
         old, rise = nets[product], units * (period <= d) * ~space.is_endless[d, product]
         more_stock = np.maximum(old + rise, 0) - np.maximum(old, 0)
         backlog, stock = backlog + more_stock - rise, stock + more_stock

@@ -17,7 +17,13 @@ from batchtime._schedule.faults import MEANINGS
 from batchtime._schedule.schedule import Schedule, plant_of
 
 # What each kind of term is asked about, in the order of the enum in tally.pxd.
-INDICES = {"product": ("product",), "clock": ("period", "machine"), "machine": ("machine",), "period": ("period",), "plan": ()}
+INDICES = {
+    "product": ("product",),
+    "clock": ("period", "machine"),
+    "machine": ("machine",),
+    "period": ("period",),
+    "plan": (),
+}
 _NUMBERS: Any = (np.integer, Real, np.bool_, Decimal)
 _ALLOWED = {
     "product": "that product's nets and runs, but not their starts",

@@ -27,7 +27,7 @@ class Turn(NamedTuple):
 
 def have_of(plan: Schedule) -> Ints:
     plant = plant_of(plan)
-    have: Ints = plant.nets_with(plant.made_by(plan.runs.values())) + plant.finite_demand.cumsum(axis=0)
+    have: Ints = plant.nets_with(plant.totals_of(plan.runs.values())) + plant.finite_demand.cumsum(axis=0)
     return have
 
 

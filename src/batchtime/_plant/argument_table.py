@@ -124,6 +124,9 @@ _TABLE = (
     _argument("time_step", "machine product", AMOUNT, "time", 0, "rates.time_step",
               "A run lasts a whole number of these, unless it is 0, and its lanes must share one. Each step takes its "
               "components as it begins, and gives its output as it ends.", (2, 1, 0)),
+    _argument("scrap_rate", "machine product", AMOUNT, "quantity/time", 0, "rates.scrap_rate",
+              "The units that a lane spoils in a unit of time, beside its `rate`. They use components and have their "
+              "`unit_cost`, but are no output.", (2, 1, 0)),
     _argument("working_hours", "span field", AMOUNT, "", None, "",
               "Rows of (period, machine, from, to): when each clock runs, on one axis of time. By default a period's "
               "clocks begin together, and it lasts as long as the longest.", (2,)),

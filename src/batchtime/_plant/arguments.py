@@ -215,7 +215,9 @@ def _checked_resources(given: Any, sizes: dict[str, int]) -> tuple[Resource, ...
             raise wrong_type(f"resources[{place}]", resource, "a Resource, such as bt.Resource(products=[0])")
         for axis, indices in (("product", resource.products), ("machine", resource.machines)):
             for index in (index for index in indices if not 0 <= index < sizes[axis]):
-                raise ValueError(f"resources[{place}] has {axis} {index}: out of range, as {numbered(sizes[axis], axis)}")
+                raise ValueError(
+                    f"resources[{place}] has {axis} {index}: out of range, as {numbered(sizes[axis], axis)}"
+                )
     return resources
 
 

@@ -114,20 +114,24 @@ class Calendar(WallClock):
         self._offered = self._regular = self._extra = self._given
         self._begun: dict[tuple[int, int], tuple[int, int, int]] = {}
 
-    @classmethod
-    def of_bare_clocks(cls, periods: int, machines: int) -> "Calendar":
-        """For a plant with no dates: each moment is just the time on its clock."""
-        return cls([datetime.min] * (periods + 1), [None] * periods, [Stops()] * machines, [Stops()] * machines, 1)
+    @property
+    def origin(self) -> int:
+        """The moment at which a schedule's axis of time begins."""
+        return self.starts[0]
 
-    def fit(self, given: Any, offered: Any, now: int = 0) -> tuple[Any, Any]:
-        """The regular and extra times, by period and machine, in the working hours from `now` on. -1 is not given."""
+    def fit(self, given: Any, offered: Any, now: int = 0, are_bounded: bool = False) -> tuple[Any, Any]:
+        """The regular and extra times, by period and machine, in the working hours from `now` on. -1 is not given.
+
+        If they `are_bounded`, even an unlimited one ends with its period.
+        """
         self._given, self._offered = np.where(given < 0, UNLIMITED, given), offered
         self._regular, self._extra = self._given.copy(), offered.copy()
-        is_plain = not (any(self.stops) or any(self.ends) or self._zone)
+        is_plain = not (any(self.stops) or any(self.ends) or self._zone or are_bounded)
         for period, machine in np.argwhere(offered).tolist() if is_plain else np.ndindex(given.shape):
             work, (start, following) = self.stops[machine].work, self._shifts[period : period + 2]
             close, begin, end = self._hours(period, machine)
-            is_bounded = self.ends[period] is not None or (self._zone and self._given[period, machine] != UNLIMITED)
+            is_endless = self._given[period, machine] == UNLIMITED
+            is_bounded = self.ends[period] is not None or (are_bounded if is_endless else self._zone)
             if is_bounded or work(following) - work(start) < following - start:
                 self._regular[period, machine] = (work(close) - work(start)) // self.seconds
             self._extra[period, machine] = (work(end) - work(begin)) // self.seconds
@@ -181,6 +185,18 @@ class Calendar(WallClock):
             return spans(first + start * self.seconds, first + end * self.seconds)
         before = self.spans(period, machine, start, regular) if start < regular else []
         return before + spans(later + max(start, regular) * self.seconds, later + end * self.seconds)
+
+    def working_hours(self) -> list[tuple[int, int, int, int]] | None:
+        """As a schedule takes them, unless some are not whole. Where periods overlap, the clocks have gone back."""
+        rows, latest, origin = list[tuple[int, int, int, int]](), 0, self.origin
+        for period, times in enumerate((self._regular + self._extra).tolist()):
+            spans = [(m, *span) for m, time in enumerate(times) if time for span in self.spans(period, m, 0, time)]
+            origin = min([origin, *(begin - latest for _, begin, _ in spans)])
+            latest = max([latest, *(end - origin for _, _, end in spans)])
+            if any((moment - origin) % self.seconds for span in spans for moment in span[1:]):
+                return None
+            rows += [(period, m, (a - origin) // self.seconds, (b - origin) // self.seconds) for m, a, b in spans]
+        return rows
 
     def _close_of(self, period: int) -> int:
         times = self._regular[period] if self._regular[period].any() else self._extra[period]

@@ -41,17 +41,9 @@ class CompiledPlant(PlantFacts):
 
     def opening(self, runs: Collection[Run]) -> tuple[int, int, Ints, Ints, Ints] | None:
         """The fields of the struct Opening, or None if the turnover is past the range."""
-        made = self.made_by(runs)
-        used = self.bill.used_for(made)
-        if (
-            turnover := self._ranges.planned + int(made.sum()) + int(used.sum()) + int(np.sum(abs(self.gains)))
-        ) > RANGE:
+        made, used = totals = self.totals_of(runs)
+        turnover = self._ranges.planned + int(made.sum()) + int(used.sum()) + int(np.sum(abs(self.gains)))
+        if turnover > RANGE:
             return None
-        nets = self.stores.padded(self.nets_with(made).T)
-        return (
-            turnover,
-            -self._ranges.safety_cost,
-            nets,
-            (made + self.gains - used).sum(axis=0),
-            self.surplus_with(made),
-        )
+        nets, made = self.stores.padded(self.nets_with(totals).T), (made + self.gains - used).sum(axis=0)
+        return turnover, -self._ranges.safety_cost, nets, made, self.surplus_with(totals)

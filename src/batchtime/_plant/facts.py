@@ -1,8 +1,8 @@
 """What follows from a plant's arguments, worked out in one place for the kernels, the planner and the reports."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,13 @@ from batchtime._plant.arguments import RANGE, frozen
 from batchtime._plant.hours import Hours
 from batchtime._plant.run import Run
 from batchtime._plant.stages import Bill, late_orders, units_needed
+
+
+class Totals(NamedTuple):
+    """Of some runs, by period and product: as int64 if all is within RANGE, and else as Python integers."""
+
+    made: Any
+    used: Any
 
 
 class PlantFacts:
@@ -28,7 +35,10 @@ class PlantFacts:
         self.finite_demand = np.where(self.is_endless, 0, fields["demand"])
         self.run_cost = np.broadcast_to(fields["run_cost"], fields["time_limit"].shape).copy()
         self.lead_time = np.minimum(fields["lead_time"], self.periods)
-        self.bill, self.needed = Bill(fields, self.words), units_needed(fields, self.words)
+        self.has_scrap, self.gross_rate = bool(fields["scrap_rate"].any()), fields["rate"]
+        if self.has_scrap:
+            self.gross_rate = fields["rate"].astype(object) + fields["scrap_rate"] * (fields["rate"] > 0)
+        self.bill, self.needed = Bill(fields, self.gross_rate, self.words), units_needed(fields, self.words)
         self.late_price, self.late_orders = late_orders(fields, self.needed)
         self.gains: Any = 0  # by period and product: what its runs really made, less what they should have
         self.pooled_holding_cost = self._pooled_holding_cost()
@@ -137,13 +147,17 @@ class PlantFacts:
     def shortest_time(self, machine: int, products: Any) -> int:
         return int(self.min_time[machine, products].max(initial=0))
 
-    def output_of(self, run: Run) -> Any:
+    def output_of(self, run: Run, with_scrap: bool = False) -> Any:
         """Each lane's, in Python integers."""
-        return self.fields["rate"][run.machine, run.products].astype(object) * run.time
+        rate = self.gross_rate if with_scrap else self.fields["rate"]
+        return rate[run.machine, run.products].astype(object) * run.time
 
-    def made_by(self, runs: Iterable[Run]) -> Any:
-        """By period and product: as int64 if all of it is within RANGE, and else as Python integers."""
-        outputs = [(run, self.output_of(run)) for run in runs]
+    def totals_of(self, runs: Collection[Run]) -> Totals:
+        made = self._made_by(runs, with_scrap=False)
+        return Totals(made, self.bill.used_for(self._made_by(runs, with_scrap=True) if self.has_scrap else made))
+
+    def _made_by(self, runs: Collection[Run], with_scrap: bool) -> Any:
+        outputs = [(run, self.output_of(run, with_scrap)) for run in runs]
         dtype = np.int64 if sum(output.sum() for _, output in outputs) <= RANGE else object
         made = np.zeros((self.periods, self.products), dtype)
         for run, output in outputs:
@@ -155,18 +169,18 @@ class PlantFacts:
         periods = np.arange(self.periods)[:, None] - self.lead_time
         return np.take_along_axis(made, periods, axis=0) * (periods >= 0)
 
-    def inflow_with(self, made: Any) -> Any:
+    def inflow_with(self, totals: Totals) -> Any:
         """What arrives in each period, less what is used."""
-        return self.fields["planned"] + (
-            self.arrivals_of(made + self.gains) - self.bill.used_for(made) if self.has_flows else made + self.gains
-        )
+        made = totals.made + self.gains
+        return self.fields["planned"] + (self.arrivals_of(made) - totals.used if self.has_flows else made)
 
-    def nets_with(self, made: Any = None) -> Any:
+    def nets_with(self, totals: Totals | None = None) -> Any:
         """Supply less demand, up to each period. It stays 0 from an unlimited demand on."""
-        inflow = self.fields["planned"] if made is None else self.inflow_with(made)
+        inflow = self.fields["planned"] if totals is None else self.inflow_with(totals)
         return np.where(self.is_endless, 0, (inflow - self.finite_demand).cumsum(axis=0))
 
-    def surplus_with(self, made: Any) -> Any:
-        """Of each product: what that output adds to the units that no order takes."""
-        too_late = (made + self.gains - self.arrivals_of(made + self.gains)).sum(axis=0)
-        return np.maximum(self.nets_with(made)[-1], 0) - np.maximum(self.nets_with()[-1], 0) + too_late
+    def surplus_with(self, totals: Totals) -> Any:
+        """Of each product: what those runs add to the units that no order takes."""
+        made = totals.made + self.gains
+        too_late = (made - self.arrivals_of(made)).sum(axis=0)
+        return np.maximum(self.nets_with(totals)[-1], 0) - np.maximum(self.nets_with()[-1], 0) + too_late

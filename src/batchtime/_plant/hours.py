@@ -15,7 +15,7 @@ class Hours:
     """`starts` has each period's, and then the last one's end. With no rows, a period's clocks begin together, and it
     lasts as long as the longest. It serves the reports as a Calendar does where there are dates."""
 
-    seconds = 1
+    seconds, origin = 1, 0
 
     def __init__(self, time_limit: Ints, rows: Ints, words: Wording) -> None:
         lengths = np.minimum(time_limit.max(axis=1), RANGE + 1).tolist()
@@ -36,7 +36,7 @@ class Hours:
             latest = max(lasts.values(), default=0) if period not in firsts else latest
             if end < begin:
                 raise refusal(period, machine, f"end at {end}, before they begin at {begin}")
-            if end > begin and (own and begin < own[-1][1] or begin < latest):
+            if end > begin and ((own and begin < own[-1][1]) or begin < latest):
                 others = "each other" if begin >= latest else "an earlier period's"
                 raise refusal(period, machine, f"overlap {others} at {begin}")
             if end > begin:
@@ -45,7 +45,9 @@ class Hours:
                 firsts.setdefault(period, begin)
         for period, machine in np.argwhere(totals < time_limit)[:1].tolist():
             total, limit = totals[period, machine], time_limit[period, machine]
-            raise refusal(period, machine, f"come to {total}, and its time_limit is {'unlimited' if limit > RANGE else limit}")
+            raise refusal(
+                period, machine, f"come to {total}, and its time_limit is {'unlimited' if limit > RANGE else limit}"
+            )
         self.ends = list(accumulate((lasts.get(period, 0) for period in range(len(totals))), max))
         self.starts = [firsts.get(period, end) for period, end in enumerate(self.ends)] + self.ends[-1:]
 

@@ -91,7 +91,7 @@ class RuleLayout:
         self.lanes["row"] = changeover_rows
         self.lane_facts = None
         if np.ndim(fields["min_time"]) or fields["unit_cost"].any() or fields["time_step"].any():
-            costs = np.minimum(fields["unit_cost"].astype(object) * fields["rate"], RANGE + 1).astype(np.int64)
+            costs = np.minimum(fields["unit_cost"].astype(object) * plant.gross_rate, RANGE + 1).astype(np.int64)
             self.lane_facts = np.stack([plant.min_time, costs, fields["time_step"]], axis=-1).copy(order="C")
         self.has_extras = plant.has_stages or fields["carry_over"] or self.lane_facts is not None
         self.has_extras |= fields["run_cost"].ndim == 2 or fields["extra_time_cost"].any() or plant.can_wait

@@ -13,7 +13,7 @@ from batchtime._model.wording import Wording
 from batchtime._plant.arguments import RANGE, check_range
 
 
-def finer_scale(rate: Ints, components: Any) -> Any:
+def finer_scale(rate: Any, components: Any) -> Any:
     """For each pair, what the quantities must be multiplied by for its use in a unit of time to be whole."""
     product, _, units, per = components.T
     return per // np.gcd(np.gcd.reduce(np.atleast_2d(rate)[:, product]).astype(object) * units, per)
@@ -22,8 +22,9 @@ def finer_scale(rate: Ints, components: Any) -> Any:
 class Bill:
     """The pairs of `components`, by product. `start` has each product's first, and `rate` is (machines, pairs)."""
 
-    def __init__(self, fields: dict[str, Any], words: Wording) -> None:
-        products, rate = len(fields["margin"]), fields["rate"]
+    def __init__(self, fields: dict[str, Any], rate: Any, words: Wording) -> None:
+        """That rate includes the scrap."""
+        products = len(fields["margin"])
         rows = fields["components"][np.lexsort(fields["components"].T[1::-1])]
         self.product, self.component, self.units, self.per = rows.T.copy()
         self.start = np.searchsorted(self.product, np.arange(products + 1)).astype(np.int64)

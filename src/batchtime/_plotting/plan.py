@@ -11,7 +11,7 @@ from batchtime._plotting.timeline import Timeline
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._reports.account import Account
 
-_WIDTH, _MARGIN, _LINE, _PANEL, _PANEL_GAP = 15.0, 0.3, 0.22, 1.7, 1.1  # inches
+_WIDTH, _MARGIN, _LINE, _PANEL, _PANEL_GAP = 15.0, 0.3, 0.22, 1.2, 1.1  # inches
 _MOST_BREACHES = 5
 
 
@@ -43,16 +43,17 @@ def plan_figure(account: Account, bound: int | None) -> Any:
     left = max(_MARGIN + timeline.name_width, 1.0)
     width = _WIDTH - left - 2 * _MARGIN
     panel_width = (width - _PANEL_GAP) / 2
-    heading = [
-        (ruler.cut(text, style["size"], 0.9 * width), style) for text, style in _heading(account, timeline, bound)
-    ]
+    heading = [(ruler.cut(text, style["size"], 0.9 * width), style) for text, style in _heading(account, bound)]
     legend = [(ruler.cut(name, 9, 2), style) for name, style in timeline.legend()]
     columns = max(int(width / (0.65 + max((ruler.width(name, 9) for name, _ in legend), default=0))), 1)
-    ticks, tick_height = _period_ticks(account, ruler, panel_width)
+    periods, edges = np.arange(len(account.solution.stock)), np.array(timeline.edges)
+    labels = [account.words.label("period", period) for period in periods]
+    ticks, tick_height = _ticks(labels, periods, panel_width / (len(periods) + 0.2), ruler)
+    names, name_height = _ticks(timeline.period_names(), (edges[1:] + edges[:-1]) / 2, width / edges[-1], ruler)
 
     legend_top = 0.25 + _LINE * (len(heading) + 0.3)
     timeline_top = legend_top + _LINE * math.ceil(len(legend) / columns) + 0.4
-    panels_top = timeline_top + timeline.height + 0.95
+    panels_top = timeline_top + timeline.height + name_height + 0.55
     height = panels_top + _PANEL + tick_height + _MARGIN
     figure = matplotlib.figure.Figure(figsize=(_WIDTH, height), dpi=100, layout="none")
 
@@ -70,7 +71,9 @@ def plan_figure(account: Account, bound: int | None) -> Any:
         box = figure.legend(patches, [""] * len(legend), ncols=columns, fontsize=9, frameon=False, borderpad=0, **place)
         for text, (name, _) in zip(box.get_texts(), legend, strict=True):
             text.set(text=name, **ruler.style)
-    timeline.draw(axes_at(left, timeline_top, width, timeline.height), width)
+    timeline.draw(axes := axes_at(left, timeline_top, width, timeline.height), width)
+    axes.set_xticks(**names, size=8, **ruler.style)
+    axes.tick_params(length=0)
     for place_across, draw in enumerate((_draw_stock, _draw_late)):
         axes = axes_at(left + place_across * (panel_width + _PANEL_GAP), panels_top, panel_width, _PANEL)
         draw(axes, account)
@@ -81,26 +84,26 @@ def plan_figure(account: Account, bound: int | None) -> Any:
     return figure
 
 
-def _heading(account: Account, timeline: Timeline, bound: int | None) -> list[tuple[str, dict[str, Any]]]:
-    words, breaches, periods = account.words, account.breaches, len(account.solution.stock)
+def _heading(account: Account, bound: int | None) -> list[tuple[str, dict[str, Any]]]:
+    words, breaches = account.words, account.breaches
     title = f"Profit {words.money(account.schedule.profit)}" + (", but the plan does not fit" if breaches else "")
     title += "" if bound is None else f" (no plan earns more than {words.money(bound)})"
-    if timeline.periods < periods:
-        title += f"; the runs of the first {timeline.periods} of {periods} periods"
     faults = list(map(str, breaches[:_MOST_BREACHES]))
     if len(breaches) > _MOST_BREACHES:
         faults.append(f"and {len(breaches) - _MOST_BREACHES} more")
     return [(title, {"size": 13, "weight": "bold"}), *((fault, {"size": 10, "color": ALARM}) for fault in faults)]
 
 
-def _period_ticks(account: Account, ruler: Ruler, width: float) -> tuple[dict[str, Any], float]:
+def _ticks(texts: list[str], places: Any, scale: float, ruler: Ruler) -> tuple[dict[str, Any], float]:
     """Upright where they would touch, and only some where they still would. Also gives the height that they take."""
-    count = len(account.solution.stock)
-    shown = range(0, count, math.ceil(count * 0.17 / width))
-    labels = [ruler.cut(account.words.label("period", period), 8, 1.4) for period in shown]
-    longest = max(ruler.width(label, 8) for label in labels)
-    is_upright = longest + 0.08 > width / (count + 0.2) * shown.step
-    return {"ticks": shown, "labels": labels, "rotation": 90 * is_upright}, longest if is_upright else 0.15
+    shown = [0]
+    for i, place in enumerate(places):
+        shown += [i] * bool((place - places[shown[-1]]) * scale >= 0.17)
+    labels, gap = [ruler.cut(texts[i], 8, 1.9) for i in shown], min(np.diff(places[shown]) * scale, default=2)
+    if all(ruler.width(word, 8) + 0.08 <= gap for label in labels for word in label.split(" ")):
+        lines = [ruler.wrapped(label.split(" "), " ", 8, gap - 0.08) for label in labels]
+        return {"ticks": places[shown], "labels": list(map("\n".join, lines))}, 0.15 * max(map(len, lines))
+    return {"ticks": places[shown], "labels": labels, "rotation": 90}, max(ruler.width(label, 8) for label in labels)
 
 
 def _draw_stock(axes: Any, account: Account) -> None:

@@ -35,14 +35,14 @@ class Balance:
         self.plant, self.runs, self.sequence, self.waited = plant, runs, tuple(sequence), waited
         self.waits = tuple(waited.runs.get(number, (0,))[0] for number in runs)
         self.fields = fields = plant.fields
-        self.production, self.busy = plant.made_by(runs.values()), np.zeros_like(fields["time_limit"])
+        self.totals, self.busy = plant.totals_of(runs.values()), np.zeros_like(fields["time_limit"])
         self.short_runs: list[Breach] = []
         for (run, changeover, continues), wait in zip(sequence, self.waits, strict=True):
             if not continues and (lack := plant.shortest_time(run.machine, run.products) - run.time) > 0:
                 self.short_runs.append(Breach("min_time", None, run.period, lack, machine=run.machine))
             self.busy[run.period, run.machine] += run.time + run.setup + changeover + wait
-        self.have = plant.inflow_with(self.production).cumsum(axis=0)
-        self.net = plant.nets_with(self.production)
+        self.have = plant.inflow_with(self.totals).cumsum(axis=0)
+        self.net = plant.nets_with(self.totals)
         self.served = np.clip(least_onwards(self.have), 0, self.have - self.net)
         self.left = np.maximum(self.have - self.served, 0)
         self.spare = least_onwards(np.maximum(self.left - fields["safety_stock"], 0))
@@ -95,9 +95,8 @@ class Balance:
         # Each unit leaves as soon as it is spare, and the outlets are served in their order.
         gone = np.clip(self.spare[:, None] - (sent.cumsum(axis=0) - sent), 0, sent)
         delivered, shipped = np.diff(self.served, axis=0, prepend=0), np.diff(gone, axis=0, prepend=0)
-        made = self.production + self.plant.gains
+        made, used = self.totals.made + self.plant.gains, self.totals.used
         parts = made, delivered, self.have - self.net - self.served, self.left - gone.sum(axis=1), shipped
-        used = self.plant.bill.used_for(self.production)
         for part in (*parts, used):
             part.flags.writeable = False
         fields, runs = self.fields, self.runs

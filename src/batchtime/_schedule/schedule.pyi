@@ -55,6 +55,7 @@ class Schedule:
         timed: bool = True,
         transfer_time: Numbers | Number = 0,
         time_step: Numbers | Number = 0,
+        scrap_rate: Numbers | Number = 0,
         working_hours: Numbers | None = None,
         in_transit: Numbers | None = None,
         resources: Iterable[Resource] | None = None,
@@ -278,6 +279,8 @@ class Schedule:
     def transfer_time(self) -> Ints: ...
     @property
     def time_step(self) -> Ints: ...
+    @property
+    def scrap_rate(self) -> Ints: ...
     @property
     def working_hours(self) -> Ints: ...
     @property

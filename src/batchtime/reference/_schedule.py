@@ -125,6 +125,7 @@ class Schedule:
         timed: bool = True,
         transfer_time: Any = 0,
         time_step: Any = 0,
+        scrap_rate: Any = 0,
         working_hours: Any = None,
         in_transit: Any = None,
         resources: Any = None,
@@ -150,6 +151,7 @@ class Schedule:
         )
         self.backlog_cost = integers(backlog_cost, "backlog_cost", products)
         self.unit_cost, self.carry_over = _table(unit_cost, "unit_cost", machines, products), carry_over
+        self.scrap_rate = _table(scrap_rate, "scrap_rate", machines, products)
         own_costs, own_times = _is_list(holding_cost), _is_list(min_time)
         self.holding_cost: Any = (
             integers(holding_cost, "holding_cost", products) if own_costs else integer(holding_cost, "holding_cost")
@@ -327,6 +329,10 @@ class Schedule:
                 then._put(number, run, position)
             yield [each for each in (old, run) if each], before ^ changeovers()
 
+    def _gross(self, run: _Run, product: int) -> int:
+        """One lane's rate with its scrap."""
+        return (rate := self.rate[run.machine][product]) and rate + self.scrap_rate[run.machine][product]
+
     def _components_of(self, run: _Run) -> set[int]:
         return {component for product, component, _, _ in self.components if product in run.products}
 
@@ -467,9 +473,9 @@ class Schedule:
         made, used = ([[0] * len(self.demand) for _ in self.margin] for _ in range(2))
         for run in self._runs.values():
             for i in run.products:
-                made[i][run.period] += (output := self.rate[run.machine][i] * run.time)
+                made[i][run.period] += self.rate[run.machine][i] * run.time
                 for product, component, units, per in self.components:
-                    used[component][run.period] += output * units // per if product == i else 0
+                    used[component][run.period] += self._gross(run, i) * run.time * units // per * (product == i)
         return list(map(self._product, range(len(made)), made, used))
 
     def _product(self, i: int, made: list[int], used: list[int]) -> _Product:
@@ -552,7 +558,7 @@ class Schedule:
             money[name] = money.get(name, 0) - cost
         money["changeover"] -= sum(self._changeovers(self.changeover_cost).values())
         for run in self._runs.values():
-            units = sum(self.unit_cost[run.machine][i] * self.rate[run.machine][i] for i in run.products)
+            units = sum(self.unit_cost[run.machine][i] * self._gross(run, i) for i in run.products)
             costs = self.run_cost[run.period] if _is_list(self.run_cost[0]) else self.run_cost
             money["running"] -= (costs[run.machine] + units) * run.time if run.products else 0
         shared = self._shared_holding_cost()

@@ -49,7 +49,7 @@ class Timetable:
         s, rates = self._s, self._s.rate[run.machine]
         step, gives = s._step(run.products, run.machine), rates[product] * run.products.count(product)
         pairs = [pair for pair in s.components if pair[1] == product]
-        takes = sum(rates[user] * run.products.count(user) * units // per for user, _, units, per in pairs)
+        takes = sum(s._gross(run, user) * run.products.count(user) * units // per for user, _, units, per in pairs)
         if not (step or s.transfer_time[product] or s.lead_time[product]):
             gives, takes = max(gives - takes, 0), max(takes - gives, 0)
         rate, delay = (gives, s.transfer_time[product]) if is_given else (-takes, 0)
@@ -78,8 +78,12 @@ class Timetable:
 
     def _moulds_across(self, machine: int, earlier: list[int]) -> set[int]:
         """Those that stay in the machine from the last of those runs to the one after."""
-        runs = [(n in earlier, run.products) for n, run in self._runs.items() if run.machine == machine and run.products]
-        before = [[i for i in self._s.start_products[machine] if i >= 0], *(lanes for is_so, lanes in runs if is_so)][-1]
+        runs = [
+            (n in earlier, run.products) for n, run in self._runs.items() if run.machine == machine and run.products
+        ]
+        before = [[i for i in self._s.start_products[machine] if i >= 0], *(lanes for is_so, lanes in runs if is_so)][
+            -1
+        ]
         after = next((lanes for is_so, lanes in runs if not is_so), [])
         both = self._needs(before, machine) & self._needs(after, machine)
         return {i for i in both if self._s.resources[i].during == "both"}

@@ -14,7 +14,9 @@ _GRACE_SECONDS, _GRACE_SHARE = 0.25, 0.1  # by which making a plan fit may pass 
 class Budget:
     """With no limit on the seconds and no report that ends it, nothing here depends on the clock."""
 
-    def __init__(self, seconds: float, moves: float, progress: Progress | None = None, target: float = math.inf) -> None:
+    def __init__(
+        self, seconds: float, moves: float, progress: Progress | None = None, target: float = math.inf
+    ) -> None:
         self.seconds, self.moves, self._progress, self._target = seconds, moves, progress, target
         self.is_stopping = self.is_reached = False
         self.made, self.started, self._next_report = 0, monotonic(), 0.0

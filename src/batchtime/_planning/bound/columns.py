@@ -164,7 +164,8 @@ class _Program:
         lane = np.repeat(np.arange(len(products)), sizes)
         pair = bill.start[products][lane] + np.arange(len(lane)) - (sizes.cumsum() - sizes)[lane]
         used, component = lane_time[lane] * bill.rate[machine[lane], pair], bill.component[pair]
-        earned = np.bincount(run_of, made * (margin - s.unit_cost[machine, products]), count)
+        costs = lane_time * plant.gross_rate[machine, products].astype(float) * s.unit_cost[machine, products]
+        earned = np.bincount(run_of, made * margin - costs, count)
         earned -= np.bincount(run_of[lane], used * r.margin.astype(float)[component], count)
         arrives = np.flatnonzero(is_in_time & r.has_row[np.minimum(arrival, plant.periods - 1), products])
         rows = self.cells[arrival[arrives], products[arrives]], self.cells[period[lane], component]

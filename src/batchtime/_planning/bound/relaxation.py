@@ -32,14 +32,14 @@ class Relaxation:
         s = space.schedule
         plant = space.plant
         self.space, self.has_row = space, ~space.is_endless
-        made, self.time = space.made.astype(object), space.free_time.copy()
+        made, self.time = space.totals.made.astype(object), space.free_time.copy()
         least_time, least_cost = (_least_into(matrix, s) for matrix in (s.changeover_time, s.changeover_cost))
         self.constant = 0
         for run in s.runs.values():
             if len(run.products):
                 self.time[run.period, run.machine] -= least_time[run.machine, run.products[0]]
                 self.constant -= least_cost[run.machine, run.products[0]] + int(plant.run_cost[run[2:4]]) * run.time
-                self.constant -= (plant.output_of(run) * s.unit_cost[run.machine, run.products]).sum()
+                self.constant -= (plant.output_of(run, with_scrap=True) * s.unit_cost[run.machine, run.products]).sum()
         self.time -= np.where(space.can_make, least_time, RANGE).min(axis=1, initial=RANGE)
         # On an unlimited clock, time past what fills every order and limit earns nothing, or the profit had no limit.
         self.time = np.where(
@@ -55,7 +55,7 @@ class Relaxation:
         # Runs can add to a component's backlog, which gains if its surplus margin is the higher.
         most_due = plant.finite_demand.astype(object).cumsum(axis=0)
         gain = np.maximum(self.margin - s.margin, 0) * is_component * (most_due[-1] - idle_backlog)
-        flow = plant.inflow_with(made) - s.planned
+        flow = plant.inflow_with(space.totals._replace(made=made)) - s.planned
         too_late = made - plant.arrivals_of(made)
         self.constant += (self.margin * flow + too_late * s.surplus_margin).sum() + (rest * idle_backlog + gain).sum()
         self.due = np.where(self.has_row, due - flow, 0)
@@ -79,8 +79,8 @@ class Relaxation:
         s, plant = self.space.schedule, self.space.plant
         worth = self.margin * ONE + unit_prices * self.has_row
         arriving = np.vstack([worth, s.surplus_margin.astype(object) * ONE])
-        lanes = np.take_along_axis(arriving, plant.arrival_period, axis=0) - s.unit_cost[machine].astype(object) * ONE
-        lanes *= s.rate[machine]
+        lanes = np.take_along_axis(arriving, plant.arrival_period, axis=0) * s.rate[machine]
+        lanes -= s.unit_cost[machine].astype(object) * plant.gross_rate[machine] * ONE
         np.subtract.at(lanes.T, plant.bill.product, (worth[:, plant.bill.component] * plant.bill.rate[machine]).T)
         return lanes
 

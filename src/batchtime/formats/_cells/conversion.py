@@ -9,7 +9,8 @@ from batchtime.formats._cells.faults import FileError, setting, shortened
 from batchtime.formats._cells.units import MINUTE, Unit, any_unit_of, dimension_of, parts_of, unit_of
 
 _PLAIN = Unit("", Fraction(1), "")  # where nothing states a unit
-_BRIEF = {"changeover_time", "min_time", "setup"}
+WALL_TIME = "transfer_time"  # its day has 24 hours
+_BRIEF = {"changeover_time", "min_time", "setup", "time_step"}
 
 
 class PeriodLength(NamedTuple):
@@ -155,7 +156,7 @@ class Conversion:
             if unit and not unit.family and not stated.dimension.startswith(dimension):
                 unit = bare._replace(size=bare.size * unit.size)
             factors.append((unit := unit or bare).size / self.counted[dimension].size)
-            if dimension == "time" and unit.name in ("day", "week") and factors[-1] != 1:
+            if dimension == "time" and unit.name in ("day", "week") and factors[-1] != 1 and stated.name != WALL_TIME:
                 raise FileError(f"{stated} does not say how many hours a {unit.name} has: give it by the hour")
         of, per, *_ = (*factors, Fraction(1), Fraction(1))
         return of / per * self._in_a_period(stated)

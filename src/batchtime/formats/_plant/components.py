@@ -16,8 +16,8 @@ from batchtime.formats._schema.part import Part
 def read_components(pages: Pages) -> None:
     if (page := pages.page("components")) is None:
         return
-    rows, columns, place = np.arange(len(page)), page.sheet.grid.columns, page.places["product"]
-    columns[place] = columns[place].take(np.maximum.accumulate(rows * columns[place].is_filled()))  # named only once
+    rows = np.arange(len(page))
+    page.fill_down("product")
     products, components = (page.looked_up(column, pages.products) for column in ("product", "component"))
     pages.draft.pairs, first = np.column_stack([products, components]), len(pages.draft.parts)
     is_under = page.column(place := page.places["quantity"]).where(is_negative)

@@ -44,6 +44,10 @@ class PlantDraft:
     period: PeriodLength | None = None
     books: dict[str, tuple[Ints, Ints]] = field(default_factory=dict)  # by sheet: each row's period and product
     pairs: Ints | None = None  # the product and the component of each row of components
+    clocks: Ints | None = None  # the period and the machine of each row of working_hours
+    in_transit: Ints | None = None  # each row's product
+    transit_dates: list[tuple[datetime, datetime]] = field(default_factory=list)
+    needs_calendar: str = ""  # the fault, if there is none
     turn: Any = ()  # the rows of orders as they are served
     ranks: Any = 0  # each one's priority
     due: list[datetime | None] = field(default_factory=list)  # likewise its moment, unless it names a period

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from batchtime._input.period_order import plain_label
 from batchtime._model.cells import Plain, json_numbers, json_object
 from batchtime._plant.argument_table import ARGUMENTS, ARRAYS, ATTRIBUTES, MATRICES, REQUIRED, ROWS
+from batchtime._plant.resource import Resource
 from batchtime._plant.run import Run
 from batchtime._schedule.schedule import Schedule
 from batchtime.formats._cells.column import Cells, Column
@@ -19,7 +21,7 @@ from batchtime.formats._plant.draft import PlantDraft, RunDraft, check_plant_siz
 from batchtime.formats._plant.layout import FLAGS, OLD_DEFAULTS, VERSION
 from batchtime.formats._plant.names import Names
 from batchtime.formats._plant.sheets import is_worth_writing
-from batchtime.formats._schema.fields import ORDER_COLUMNS, STORED
+from batchtime.formats._schema.fields import SCALED_COLUMNS, STORED
 from batchtime.formats._schema.headings import near
 from batchtime.formats._schema.json_form import cells_of, check_form, strings_of
 from batchtime.formats._schema.part import Part
@@ -57,7 +59,8 @@ def read_plant_json(document: Any) -> PlantDraft:
     if isinstance(pairs := fields.get("components"), list):
         fields["components"] = [[*row, Plain(1)] if isinstance(row, list) and len(row) == 3 else row for row in pairs]
     cells = {name: cells_of(name, fields[name], most_axes=3) for name in (*ARRAYS, *STORED.values()) if name in fields}
-    cells |= _order_cells(cells["orders"]) if "orders" in cells else {}
+    for name in SCALED_COLUMNS.keys() & cells.keys():
+        cells |= _row_cells(name, cells[name])
     draft.parts = [Part(*pair) for pair in cells.items()]
     (machines, products), periods = (1, 1, *cells["rate"].shape)[-2:], (1, 1, *cells["demand"].shape)[-2]
     check_plant_size("time_limit", periods, machines)
@@ -67,23 +70,41 @@ def read_plant_json(document: Any) -> PlantDraft:
     labels = {axis: strings_of(texts, f"labels, {axis}") for axis, texts in labels.items()}
     names = strings_of(fields["names"], "names") if "names" in fields else None
     draft.plain = {"names": names, "labels": labels} | {name: fields[name] for name in FLAGS if name in fields}
+    draft.plain["resources"] = list(_resources_in(fields.get("resources", [])))
     _read_runs(fields.get("runs", []), labels | {"product": names or []}, draft)
     if isinstance(fixed := fields.get("fixed"), list):
         draft.fixed = {int(place) for place in fixed if type(place) is Plain and re.fullmatch("[0-9]{1,18}", place)}
     return draft
 
 
-def _order_cells(rows: Cells) -> dict[str, Cells]:
-    """The last two columns have scales of their own."""
+def _row_cells(name: str, rows: Cells) -> dict[str, Cells]:
+    """The last columns have scales of their own."""
     if rows.shape[1:] != (4,) and rows.shape != (0,):
-        raise FileError(f"orders: must be rows of [{', '.join(ROWS['orders'])}]")
+        raise FileError(f"{name}: must be rows of [{', '.join(ROWS[name])}]")
 
     def columns(*wanted: int) -> Cells:
         places = [4 * row + column for row in range(rows.shape[0]) for column in wanted]
         texts = Column.of([rows.column[place] for place in places])
         return Cells(texts, (rows.shape[0], len(wanted)), lambda i: rows.where(places[i]))
 
-    return {"orders": columns(0, 1)} | dict(zip(ORDER_COLUMNS, (columns(2), columns(3)), strict=True))
+    first = 4 - len(SCALED_COLUMNS[name])
+    return {name: columns(*range(first))} | {each: columns(i) for i, each in enumerate(SCALED_COLUMNS[name], first)}
+
+
+def _resources_in(listed: Any) -> Iterator[Resource]:
+    if not isinstance(listed, list):
+        raise FileError("resources: must be a list")
+
+    def whole(value: Any) -> Any:
+        is_whole = type(value) is Plain and re.fullmatch("-?[0-9]{1,18}", plain_label(value))
+        return int(plain_label(value)) if is_whole else list(map(whole, value)) if isinstance(value, list) else value
+
+    for place, pairs in enumerate(listed):
+        members = _members(pairs, f"resources[{place}]")
+        try:
+            yield Resource(**{folded(key): whole(value) for key, value in members.items()})
+        except (TypeError, ValueError) as error:
+            raise FileError(f"resources[{place}]: {error}") from None
 
 
 def _read_runs(runs: Any, labels: dict[str, list[str]], draft: PlantDraft) -> None:
@@ -126,9 +147,10 @@ def write_plant_json(s: Schedule, plant: ReadPlant) -> bytes:
         value = [place for place, number in enumerate(s.runs) if number in value] if name == "guesses" else value
         if is_worth_writing(s, name) or ARGUMENTS[name].dimension.startswith("money"):
             texts = spelled(name, value)
-            if name == "orders":
-                texts[:, 2:] = np.column_stack(list(map(spelled, ORDER_COLUMNS)))
+            if columns := SCALED_COLUMNS.get(name):
+                texts[:, -len(columns) :] = np.column_stack(list(map(spelled, columns)))
             members[name] = json_numbers(texts.ravel().tolist(), np.shape(value))
+    members |= {"resources": list(map(vars, s.resources))} if s.resources else {}
     members |= {name: getattr(s, name) for name in FLAGS}
     members |= spelled.stored_scales()
     runs = [json.dumps(run._replace(products=run.products.tolist())._asdict()) for run in s.runs.values()]

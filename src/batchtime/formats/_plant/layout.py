@@ -23,11 +23,12 @@ def _layout(sheet: str, *required: str, others: tuple[str, ...] = ()) -> Layout:
     return Layout(required, (*(column for column in columns_in(sheet) if column not in required), *others))
 
 
+LOTS = ("lot_size", "yield")
 OVERDUE = "periods_overdue"  # when the plant begins, of an order whose own period has passed and was no date
 _ARRIVALS = Layout(("product", "period", "quantity"), ("order", "delivered", "open", "status"))
 _CHANGEOVERS = Layout(("from",), ("machine",), "colour")
 SHEETS = {
-    "products": _layout("products", "product", "margin", others=("weight",)),
+    "products": _layout("products", "product", "margin", others=("weight", *LOTS)),
     "machines": _layout("machines", "machine")._replace(numbered=("start lane",)),
     "rates": Layout(("product",), across="machine"),
     "periods": Layout(("period",), (*columns_in("periods"), "start", "end"), "machine"),
@@ -43,11 +44,14 @@ SHEETS = {
     "priorities": Layout(("priority",), ("late_cost",)),
     "stops": Layout(("from", "to"), ("machine", "weekdays", "reason")),
     "extra_time": Layout(("period",), across="machine"),
+    "resources": Layout(("resource",), ("count", "product", "machine", "during")),
+    "in_transit": Layout(("product", "quantity", "from", "to")),
+    "working_hours": Layout(("period", "machine", "from", "to")),
 }
 OTHER_TITLES = {"bom": "components", "overtime": "extra_time"}
 # A matrix may be a list instead, if it has these columns.
 LISTS = {
-    "rates": _layout("rates", "product", "machine", "rate"),
+    "rates": _layout("rates", "product", "machine", "rate", others=LOTS),
     "changeover_time": Layout(("from", "to", "time"), ("machine",)),
     "changeover_cost": Layout(("from", "to", "cost"), ("machine",)),
 }
@@ -60,6 +64,8 @@ COMPUTED = "computed from here"  # the heading of an empty column of runs. From 
 BOOKS = {"orders": ("demand", "delivered", "outstanding"), "arrivals": ("planned", "received", "to_come")}
 VERSION = 3  # of a plant's files
 OLD_DEFAULTS = 2  # up to this version surplus earned its margin, no run went on, and only prices counted
+# Up to that version, sheets and columns with these names were the user's own.
+NEWER_NAMES = (*LOTS, "transfer_time", "time_step", "scrap_rate", *tuple(SHEETS)[-3:])
 
 # One number there serves wherever the argument's own column has none.
 SHARED_SETTINGS = tuple(name for name in ARRAYS if ARGUMENTS[name].usual_axes == 0)

@@ -53,13 +53,13 @@ def now_at(to: str, plant: ReadPlant, original: Original) -> tuple[Now, datetime
 
 
 def move_periods(plant: ReadPlant, first: int, date: datetime | None, copies: dict[str, Copy]) -> None:
-    """Those before the `first` are over. With no dates, they are dropped."""
+    """Those before the `first` are over. With no dates, or with working hours that have none, they are dropped."""
     assert plant.original
     original, known = plant.original, plant.original.periods
     sheets = {sheet: original.places[sheet] + known.passed for sheet in _SHEETS if sheet in original.places}
-    if date is None:
-        for sheet, periods in sheets.items():
-            copies[sheet].is_kept = periods >= first
+    if date is None or "working_hours" in original.places:
+        for sheet in {*_SHEETS, "working_hours"} & original.places.keys():
+            copies[sheet].is_kept = original.places[sheet] >= first
         return
     cycle, moves = known.cycle, list[tuple[int, Turn]]()
     for week in (week for week in cycle.weeks if week[-1].period < known.passed + first):

@@ -33,22 +33,11 @@ from batchtime.formats._schema.part import Part
 A_NUMBER = "give it a number"
 Finder = Callable[[str], int | None]
 
-_TEXT: tuple[str, ...] = (
-    "product",
-    "period",
-    "machine",
-    "outlet",
-    "colour",
-    "start_colour",
-    "from",
-    "to",
-    "setting",
-    "component",
-)
-_TEXT += ("weekdays",)
+_TEXT: tuple[str, ...] = ("product", "period", "machine", "outlet", "colour", "start_colour", "from", "to", "setting")
+_TEXT += ("component", "weekdays", "resource", "during")
 _ASIDE = ("order", "priority", "status", "start", "end", "unit", "fixed", "reason", OVERDUE)  # no names, no amounts
 _DATED = ("period", "start", "end", "from", "to")
-_NO_ROW_UNIT = ("late_cost", "per", "weight", "lead_time")  # a row's unit is for its other numbers
+_NO_ROW_UNIT = ("late_cost", "per", "weight", "lead_time", "yield")  # a row's unit is for its other numbers
 _YIELDING = ("machine", *_ASIDE)
 _NOUNS = {"product": "product", "period": "period", "machine": "machine", "outlet": "outlet", "from": "colour"}
 _REQUIRED_WEIGHT = 2**16  # more than all other signs of a header together
@@ -185,7 +174,13 @@ class Page:
             sheet.spread_merged(self.others, lambda *_: True)
 
     def date_places(self) -> list[int]:
-        return [] if self.name in LISTS else [self.places[field] for field in _DATED if field in self.places]
+        fields = () if self.name in LISTS else _DATED[:1] if self.name in ("in_transit", "working_hours") else _DATED
+        return [self.places[field] for field in fields if field in self.places]
+
+    def fill_down(self, column: str) -> None:
+        """A name may stand only in the first of its rows."""
+        columns, place = self.sheet.grid.columns, self.places[column]
+        columns[place] = columns[place].take(np.maximum.accumulate(np.arange(len(self)) * columns[place].is_filled()))
 
     def set_aside(self, is_meant: Mask) -> None:
         """Those rows are not read, but a copy has them."""
@@ -329,7 +324,7 @@ class Page:
             stated = self.heading_units[first]
         units = np.full(len(self), stated, object)
         is_products_width = self.name == "products" and dimension == "width"  # there, m is a quantity
-        if "unit" in self.places and name not in _NO_ROW_UNIT and not is_products_width:
+        if "unit" in self.places and place in self.number_places and name not in _NO_ROW_UNIT and not is_products_width:
             texts, served = self.texts("unit"), {*self.number_places}.difference(map(self.places.get, _NO_ROW_UNIT))
             serves_all = len(served) == 1 and self.name not in ("products", "machines")
             chosen = {

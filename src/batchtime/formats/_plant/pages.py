@@ -15,7 +15,16 @@ from batchtime.formats._cells.faults import FileError, quoted
 from batchtime.formats._cells.numbers import is_empty, is_zero, settle_decimal_mark
 from batchtime.formats._plant.draft import PlantDraft, check_plant_size
 from batchtime.formats._plant.headings import PlantVocabulary
-from batchtime.formats._plant.layout import BOOKS, COMPUTED, OLD_DEFAULTS, REQUIRED_SHEETS, VERSION, columns_in
+from batchtime.formats._plant.layout import (
+    BOOKS,
+    COMPUTED,
+    LOTS,
+    NEWER_NAMES,
+    OLD_DEFAULTS,
+    REQUIRED_SHEETS,
+    VERSION,
+    columns_in,
+)
 from batchtime.formats._plant.names import Names
 from batchtime.formats._plant.order_book import set_aside_what_is_not_owed
 from batchtime.formats._plant.original import Original
@@ -53,6 +62,9 @@ class Pages:
                 self.vocabulary.settle("keep", "*")
                 self.original.pins["keep"] = "*"
         self.draft.has_old_defaults = self.original.version <= OLD_DEFAULTS
+        if self.draft.has_old_defaults:
+            self.vocabulary.settle("ignore", ",".join(NEWER_NAMES))
+            self.titles = {name: title for name, title in self.titles.items() if name not in NEWER_NAMES}
         if not self.titles.keys() >= set(REQUIRED_SHEETS):
             self.draft.faults.raise_any()
 
@@ -119,6 +131,13 @@ class Pages:
         made = page.looked_up("product", self.products)[has_rate]
         return self.is_component & ~np.isin(np.arange(len(self.products)), made)
 
+    @property
+    def can_wait(self) -> bool:
+        """As far as the sheets show."""
+        plain, has_stages = self.draft.plain, (self.is_component & ~self.is_material).any()
+        is_timed = plain.get("timed", not self.draft.has_old_defaults)
+        return bool(is_timed and (has_stages or plain.get("resources") or self.draft.in_transit is not None))
+
     def is_above_zero(self, name: str, *shape: int) -> Mask:
         """Where an argument's cells, as far as they have been found, say so."""
         is_so = np.zeros(shape, bool)
@@ -130,7 +149,7 @@ class Pages:
         """`products` has that of each place in the part's shape, unless its last axis is theirs."""
         if (owners := part.cells.owners) is not None and products is not None:
             part.products = products.ravel()[owners]
-        elif owners is not None and part.name in ARGUMENTS and ARGUMENTS[part.name].axes[-1] == "product":
+        elif owners is not None and (part.name in LOTS or "product" in getattr(ARGUMENTS.get(part.name), "axes", ())):
             part.products = owners % part.cells.shape[-1]
         self.draft.parts.append(part)
         self._sources.append(page)

@@ -16,16 +16,19 @@ class Now(NamedTuple):
 
 
 class Progress:
-    """`left` has what is left of the runs, and `changing` of the changeovers that are under way, by their runs."""
+    """`left` has what is left of the runs, and `busy` the time left of a changeover or a step that is under way.
+
+    Such a step counts as `done`: it has taken its components, and its output is on its way.
+    """
 
     def __init__(self, plant: ReadPlant, now: Now) -> None:
         s, calendar = plant.schedule, plant.calendar
-        self._s, self.changing, clocks = s, dict[int, int](), [0] * len(s.rate)
+        self._s, self.busy, clocks = s, dict[int, int](), [0] * len(s.rate)
         if calendar and now.moment is not None:
             seconds = (calendar.seconds_run(now.period, machine, now.moment) for machine in range(len(s.rate)))
             clocks = [each // calendar.seconds for each in seconds]
         self.left, self.lanes = dict[int, Run](), dict[int, Ints]()  # by number; and what each machine ran last
-        self.begun, self._done, self.cut = set[int](), dict[int, Run](), dict[int, int]()
+        self.begun, self.done, self.cut = set[int](), dict[int, Run](), dict[int, int]()
         for number, run in s.runs.items():
             clock = clocks[run.machine] if run.period == now.period else 0
             since = clock - s.start(number) + run.setup  # its changeover
@@ -34,26 +37,35 @@ class Progress:
             elif since < 0 or not (since or s.changeover(number)):
                 self.left[number] = run
                 if run.period == now.period and -since < s.changeover(number):
-                    self.changing[number], self.lanes[run.machine] = -since, run.products
+                    self.busy[number], self.lanes[run.machine] = -since, run.products
                 continue
             time = min(max(since - run.setup, 0), run.time)
-            if since < run.setup + run.time:
+            if rest := -time % self._step_of(run):
+                self.busy[number], time = rest, time + rest
+            if time < run.time or since < run.setup:
                 self.left[number] = run._replace(time=run.time - time, setup=max(run.setup - since, 0))
             self.begun.add(number)
             self.lanes |= {run.machine: run.products} if len(run.products) else {}
-            self._done[number] = run._replace(time=time)
+            self.done[number] = run._replace(time=time)
         self._cut_to_what_there_was(plant)
-        facts, self._gains = plant_of(s), plant.gains_of(self._done)
-        planned = facts.made_by(self._done.values())
-        self.made, self.used = planned + self._gains, facts.bill.used_for(planned)
+        self._gains, (planned, self.used) = self._gains_in(plant), plant_of(s).totals_of(self.done.values())
+        self.made = planned + self._gains
+
+    def _step_of(self, run: Run) -> int:
+        return int(self._s.time_step[run.machine, run.products].max(initial=1))
+
+    def _gains_in(self, plant: ReadPlant) -> Ints:
+        """`good` is of the steps that are over."""
+        under_way = {number: self._step_of(run) * (number in self.busy) for number, run in self.done.items()}
+        return plant.gains_of({n: run._replace(time=max(run.time - under_way[n], 0)) for n, run in self.done.items()})
 
     def _cut_to_what_there_was(self, plant: ReadPlant) -> None:
         """Where `good` leaves a component short, its latest users lose time. `cut` has how much, by their numbers."""
-        facts, done = plant_of(self._s), self._done
+        facts, done = plant_of(self._s), self.done
         bill, order = facts.bill, facts.bill.upstream_first
-        least = np.minimum(facts.inflow_with(facts.made_by(done.values())).cumsum(axis=0), 0)
+        least = np.minimum(facts.inflow_with(facts.totals_of(done.values())).cumsum(axis=0), 0)
         while plant.good:
-            inflow = facts.inflow_with(facts.made_by(done.values())) + facts.arrivals_of(plant.gains_of(done))
+            inflow = facts.inflow_with(facts.totals_of(done.values())) + facts.arrivals_of(self._gains_in(plant))
             if not len(short := np.argwhere((lacks := (least - inflow.cumsum(axis=0))[:, order]) > 0)):
                 return
             period, place = short[0].tolist()
@@ -61,7 +73,8 @@ class Progress:
             number = [number for number in users if done[number].time and done[number].period <= period][-1]
             run, pairs = done[number], np.flatnonzero(bill.component == order[place])
             use = sum(int(bill.rate[run.machine, i]) * run.products.tolist().count(bill.product[i]) for i in pairs)
-            time = min(-(-int(lacks[period, place]) // max(use, 1)), run.time)
+            step = self._step_of(run)
+            time = min(-(-int(lacks[period, place]) // (max(use, 1) * step)) * step, run.time)
             done[number], self.cut[number] = run._replace(time=run.time - time), self.cut.get(number, 0) + time
 
     def as_it_went(self) -> Schedule:

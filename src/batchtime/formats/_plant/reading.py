@@ -7,25 +7,30 @@ from typing import Any
 
 import numpy as np
 
+from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
 from batchtime._plant.arguments import MOST_OUTLETS
-from batchtime.formats._cells.conversion import PeriodLength, Stated
-from batchtime.formats._cells.faults import MOST_FAULTS, FileError, found, quoted, setting
-from batchtime.formats._cells.numbers import is_empty
-from batchtime.formats._cells.units import dimension_of, parts_of
+from batchtime.formats._cells.conversion import WALL_TIME, PeriodLength, Stated
+from batchtime.formats._cells.faults import MOST_FAULTS, FileError, found, quoted
+from batchtime.formats._cells.numbers import is_empty, is_zero
+from batchtime.formats._cells.units import MINUTE, dimension_of, parts_of, unit_of
+from batchtime.formats._cells.words import normal
 from batchtime.formats._plant.build import ReadPlant, build_plant
 from batchtime.formats._plant.changeovers import read_colours
 from batchtime.formats._plant.components import check_sources, read_components
 from batchtime.formats._plant.dated_rows import lanes_of, read_book, read_runs
 from batchtime.formats._plant.draft import PlantDraft, check_plant_size
-from batchtime.formats._plant.layout import REPORTS, SHEETS, columns_in
+from batchtime.formats._plant.layout import LOTS, REPORTS, SHEETS, columns_in
+from batchtime.formats._plant.lots import check_steps
 from batchtime.formats._plant.names import Names
 from batchtime.formats._plant.page import A_NUMBER, Page
 from batchtime.formats._plant.pages import A_LIMIT, Pages
 from batchtime.formats._plant.period_sheet import PeriodSheet
+from batchtime.formats._plant.periods import HOUR
 from batchtime.formats._plant.source import Source
 from batchtime.formats._plant.totals import check_totals
 from batchtime.formats._plant.unread import unread_faults
+from batchtime.formats._plant.waits import read_in_transit, read_resources, read_working_hours
 from batchtime.formats._schema.fields import Options
 
 
@@ -47,6 +52,9 @@ def plant_in_sheets(source: Source, options: Options) -> ReadPlant:
         partial(check_sources, pages),
         partial(_read_outlets, pages),
         partial(read_colours, pages),
+        partial(read_resources, pages),
+        partial(read_in_transit, pages, calendar),
+        partial(read_working_hours, pages, calendar),
         partial(read_runs, pages, calendar),
         *(partial(pages.page, name) for name in SHEETS),
     )
@@ -60,20 +68,14 @@ def _read_numbers(pages: Pages, sheet: str) -> None:
     page = pages.required(sheet)
     if "width" in page.places and not page.has("width") and not pages.has_widths:
         del page.places["width"]
-    if (place := page.places.get("lead_time")) is not None:
-        unit, page.heading_units[place] = page.heading_units[place], ""
-        if dimension_of(parts_of(unit)[0]) == "time":
-            page.pass_over("lead_time")
-            if page.column(place).is_filled().any():
-                own = setting("ignore", page.headings[place])
-                page.faults.add(
-                    f"{page.at_header}: a lead_time is in periods, not in {quoted(unit)}: give it so, or give {own}"
-                )
+    if "lead_time" in page.places:
+        _settle_lead_time(pages, page)
     if page.has("weight") and page.has("unit"):
         pages.read_column("weight", page, "weight")
     elif "weight" in page.places:
         page.pass_over("weight")
     pages.read_columns(sheet, page)
+    _read_lots(pages, page, (len(page),), np.arange(len(page)))
     if page.lanes:
         pages.draft.plain["start_products"] = lanes_of(pages, page)
     if not pages.has_widths:
@@ -83,6 +85,38 @@ def _read_numbers(pages: Pages, sheet: str) -> None:
             f"{page.at_header}: there is no column width: add it, or with one product at a time leave it out "
             f"of both products and machines; {found(page.headings)}"
         )
+
+
+def _settle_lead_time(pages: Pages, page: Page) -> None:
+    """With a unit of time it is by the clock, which is a transfer time."""
+    place = page.places["lead_time"]
+    text, cells = page.heading_units[place], page.column(place)
+    if not (unit := unit_of("time", normal(text))) and ":" not in cells.text:
+        page.heading_units[place] = ""
+    elif pages.draft.has_old_defaults or not page.has("lead_time"):
+        page.pass_over("lead_time")
+    elif unit and (unit.family != MINUTE.family or not dimension_of(normal(text))):
+        raise FileError(f"{page.at_header}: a lead_time cannot be in {quoted(text)}: give it in h, days or periods")
+    elif page.has("transfer_time"):
+        raise FileError(f"{page.at_header}: a lead_time by the clock is a transfer_time: give one or the other")
+    elif (
+        not unit
+        and (is_bare := cells.where(lambda cell: ":" not in cell and not is_zero(cell)) & cells.is_filled()).any()
+    ):
+        raise FileError(f"{page.where(is_bare.argmax(), place)}: others are by the clock: give the heading a unit")
+    else:
+        page.places[WALL_TIME] = page.places.pop("lead_time")
+        page.passed_over.add("lead_time")
+        pages.draft.needs_calendar = (
+            f"{page.at_header}: a lead_time by the clock needs periods that are dates with a year, and rates with a "
+            "unit of time: give them those, or give it in periods"
+        )
+
+
+def _read_lots(pages: Pages, page: Page, shape: tuple[int, ...], owners: Ints) -> None:
+    for name in filter(page.has, LOTS):
+        place = page.places[name]
+        pages.keep(page, page.part(name, [place], shape, owners, unit="%" * ("%" in page.headings[place])))
 
 
 def _read_rates(pages: Pages) -> None:
@@ -98,6 +132,7 @@ def _read_rates(pages: Pages) -> None:
     for column, name in columns_in("rates").items():
         if name == "rate" or page.has(column):
             pages.keep(page, page.part(name, [page.places[column]], shape, machines * len(products) + rows))
+    _read_lots(pages, page, shape, machines * len(products) + rows)
 
 
 def _check_widths(pages: Pages) -> None:
@@ -157,6 +192,9 @@ def _finished(pages: Pages, calendar: PeriodSheet, source: Source) -> PlantDraft
         draft.plain["names"], pages.labels["machine"] = pages.products.names, pages.machines.names
         original.periods, page = calendar.periods, pages.required("products")
         draft.period, draft.calendar = calendar.length(), calendar.hours.fit
+        starts = calendar.periods.starts
+        draft.needs_minutes |= pages.can_wait and any((start - starts[0]) % HOUR for start in starts)
+        draft.checks += [check_steps] * (not draft.now or len(starts) > 1)  # a lone period may be nearly over
         # A product's unit is that of its orders and limits too.
         texts = dict.fromkeys(page.texts("unit") if "unit" in page.places else ())
         is_quantity = {text: dimension_of(parts_of(text)[0]) in ("quantity", "") for text in texts}

@@ -20,12 +20,13 @@ from batchtime.formats._cells.faults import naming, quoted
 from batchtime.formats._cells.numbers import spell
 from batchtime.formats._cells.words import folded
 from batchtime.formats._plant.build import ReadPlant
-from batchtime.formats._plant.layout import NOW, OVERDUE, TIME_UNIT
+from batchtime.formats._plant.layout import COMPUTED, NOW, OVERDUE, TIME_UNIT
 from batchtime.formats._plant.moved_periods import move_periods, now_at
 from batchtime.formats._plant.order_book import counts_in
 from batchtime.formats._plant.progress import Now, Progress
 from batchtime.formats._plant.reading import plant_in_sheets
 from batchtime.formats._plant.replacing import Content
+from batchtime.formats._plant.transit import Transit
 from batchtime.formats._plant.writing import FOLDER, copied, for_path, form_of, plant_json, written_anew
 from batchtime.formats._reports.plan import PlanReport
 from batchtime.formats._reports.runs import runs_sheet, worked_out
@@ -73,7 +74,7 @@ class _Roll:
         self._first, self._has_begun, self._progress = now.period, now.moment is not None, Progress(plant, now)
         self._report = PlanReport(self._progress.as_it_went(), plant)
         self._since = self._report.account.solution.delivered[: self._first].sum(axis=0)
-        last = len(self._s.demand) - 1
+        self._transit, last = Transit(plant, self._progress, now.period, date), len(self._s.demand) - 1
         if past := [
             str(each)
             for each in plant.schedule.breaches()
@@ -97,6 +98,7 @@ class _Roll:
             self._roll_machines()
             self._roll_orders()
             self._roll_arrivals()
+            self._roll_transit()
 
     def _fixed_runs(self) -> Rows:
         """What is left of them, without their times of day, which the others decided."""
@@ -112,10 +114,14 @@ class _Roll:
                 )
         is_good = [bool(re.fullmatch(r"good\d+", folded(heading))) for heading in headings]
         for number, row in zip(self._s.runs, rows, strict=True):
-            if (run := progress.left.get(number)) and number in progress.changing:
-                pause = [self._cell_of(run.period), row[1], Plain(progress.changing[number]), Plain(0)]
-                kept.append([*pause, *[""] * (headings.index("fixed") - len(pause)), "yes"])
-            if number not in fixed or run is None:
+            if time := progress.busy.get(number):
+                run, lanes = self._s.run(number), headings.index(COMPUTED)
+                # A changeover keeps hold of its fitter, if the run can then go on with no other.
+                is_held = self._s.resources and self._s.carry_over and number not in progress.begun
+                cells = [Plain(0), Plain(time), *row[4:lanes]] if is_held else [Plain(time), Plain(0)]
+                cells = [self._cell_of(run.period), row[1], *cells]
+                kept.append([*cells, *[""] * (headings.index("fixed") - len(cells)), "yes"])
+            if number not in fixed or (run := progress.left.get(number)) is None:
                 continue
             if run.time < facts.shortest_time(run.machine, run.products) and not self._s.carry_over:
                 where = self._original.pages["runs"].where(plant.run_rows[number])
@@ -164,6 +170,8 @@ class _Roll:
             held = np.clip(awaited - (shipped.sum(axis=0) - shipped.cumsum(axis=0)), 0, shipped)
             stock, shipped = stock + awaited, shipped - held
             warn(f"{self._in_words(awaited)} stays in stock and is not sent to outlets, as later orders await it")
+        unready = np.clip(self._transit.units - np.maximum(stock, 0), 0, self._since)  # which no order has had yet
+        stock, self._since = self._transit.take_from(stock + unready), self._since - unready
         # What is still owed stays under zero.
         withheld = np.broadcast_to(self.plant.withheld, s.demand.shape)[first + self._has_begun :].sum(axis=0)
         on_hand = dict(enumerate(stock - withheld - (self.plant.owed - self._since).clip(0)))
@@ -220,7 +228,7 @@ class _Roll:
                 machines.columns[place][machine] = self._report.names[lanes[lane]] if lane < len(lanes) else ""
 
     def _roll_arrivals(self) -> None:
-        s, periods, first = self._s, self._original.periods, self._first
+        periods, first = self._original.periods, self._first
         if book := self.plant.books.get("arrivals"):
             copy = self.copies["arrivals"]
             copy.is_kept = (book.periods < 0) | (book.periods >= first + self._has_begun)
@@ -228,12 +236,26 @@ class _Roll:
             for row, text in enumerate(copy.page.texts("period")):
                 if periods.find(text) is None and (period := periods.counted(text)) is not None:
                     cells[row] = self._cell_of(period)
-        waiting = []
-        for period, product in np.argwhere(self._progress.made).tolist():
-            if (arrival := period + int(s.lead_time[product])) > first or arrival == len(periods):
-                waiting.append((product, self._cell_of(arrival), int(self._progress.made[period, product])))
-        if waiting:
-            self._add_arrivals(waiting)
+        for (period, product), units in sorted(self._transit.arrivals.items()):
+            self._add_row("arrivals", product, units, {"period": self._cell_of(period)})
+
+    def _roll_transit(self) -> None:
+        transit, calendar, unit = self._transit, self.plant.calendar, self.plant.conversion.counted["time"].name
+        origin = 0 if len(self._s.working_hours) else transit.now
+        if copy := self.copies.get("in_transit"):
+            copy.is_kept[:] = False
+            for column in ("from", "to"):
+                copy.headings[copy.page.places[column]] = f"{column} ({unit})" if unit and not calendar else column
+        for product, (*moments, units), row in transit.lots:
+            times = (date_cell(calendar.date_of(at), True) if calendar else Plain(at - origin) for at in moments)
+            cells = dict(zip(("from", "to"), times, strict=True))
+            if copy and row is not None:
+                copy.is_kept[row] = True
+                self._write("in_transit", copy.page.places["quantity"], "planned", {row: int(units)}, {row: product})
+                for column, cell in cells.items():
+                    copy.columns[copy.page.places[column]][row] = cell
+            else:
+                self._add_row("in_transit", product, int(units), cells)
 
     def _cell_of(self, period: int) -> str:
         """It may be after the last."""
@@ -244,26 +266,19 @@ class _Roll:
             date_cell(known.cycle.start_of(known.passed + period)) if known.starts else f"{known.names[-1]} + {later}"
         )
 
-    def _add_arrivals(self, waiting: list[tuple[int, str, int]]) -> None:
-        """Each has its product, its period's cell and its quantity."""
-        account, copy = self._report.account, self.copies.get("arrivals")
-        headings = ["product", "period", "quantity", *(["unit"] if account.unit else [])]
+    def _add_row(self, sheet: str, product: int, amount: int, cells: dict[str, str]) -> None:
+        """With those other cells. The sheet is made if need be."""
+        account, copy, name = self._report.account, self.copies.get(sheet), self._report.names[product]
+        headings = copy.headings if copy else ["product", *cells, "quantity", *["unit"] * bool(account.unit)]
         places = copy.page.places if copy else {heading: place for place, heading in enumerate(headings)}
-        stated, rows = copy.page.heading_units[places["quantity"]] if copy else "", list[list[str]]()
-        for product, period, amount in waiting:
-            unit = stated or (account.unit_of(product) if "unit" in places else "")
-            if not self.plant.size_of("planned", unit, product):
-                raise ValueError(
-                    f"arrivals is in {quoted(unit)}, which cannot hold {quoted(self._report.names[product])}"
-                )
-            cells = {"product": self._report.names[product], "period": period, "unit": unit}
-            cells["quantity"] = self._spelt("planned", amount, unit, product)
-            at = {places[column]: cell for column, cell in cells.items() if column in places}
-            rows.append([at.get(place, "") for place in range(len(copy.headings if copy else headings))])
-        if copy:
-            copy.added += rows
-        else:
-            self.sheets["arrivals"] = CopiedRows([headings, *rows])
+        unit = copy.page.heading_units[places["quantity"]] if copy else ""
+        unit = unit or (account.unit_of(product) if "unit" in places else "")
+        if not self.plant.size_of("planned", unit, product):
+            raise ValueError(f"{sheet} is in {quoted(unit)}, which cannot hold {quoted(name)}")
+        cells = cells | {"product": name, "unit": unit, "quantity": self._spelt("planned", amount, unit, product)}
+        at = {places[column]: cell for column, cell in cells.items() if column in places}
+        rows = copy.added if copy else self.sheets.setdefault(sheet, CopiedRows([headings]))
+        rows.append([at.get(place, "") for place in range(len(headings))])
 
     def _roll_orders(self) -> None:
         if (book := self.plant.books.get("orders")) is None:

@@ -1,6 +1,7 @@
 """From a schedule to the sheets that hold it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,13 @@ import numpy as np
 from batchtime._input.annotations import Ints
 from batchtime._input.conversion import UNLIMITED
 from batchtime._model.cells import MOST_HEADINGS, Plain, Rows, table
-from batchtime._plant.argument_table import ARGUMENTS, ARRAYS, MATRICES
+from batchtime._plant.argument_table import ARGUMENTS, ARRAYS, MATRICES, ROWS
 from batchtime._plant.ranks import every_order
 from batchtime._schedule.default_names import with_default_names
 from batchtime._schedule.schedule import Schedule, plant_of
 from batchtime.formats._cells.faults import FileError
 from batchtime.formats._cells.times import as_date
-from batchtime.formats._plant.layout import FLAGS, SHARED_SETTINGS, VERSION, columns_in
+from batchtime.formats._plant.layout import FLAGS, SHARED_SETTINGS, SHEETS, VERSION, columns_in
 from batchtime.formats._schema.spelling import Speller
 
 # These show where they go, even at their defaults.
@@ -24,6 +25,8 @@ _ALWAYS_WRITTEN = {*ARRAYS[: ARRAYS.index("unit_cost")], "safety_cost", "extra_t
 def is_worth_writing(s: Schedule, name: str) -> bool:
     value = getattr(s, name, None)
     default = {"regular_time": s.time_limit, "max_lanes": UNLIMITED}.get(name, ARGUMENTS[name].default)
+    if name in ROWS:
+        return bool(np.size(value))
     return value is not None and (name in _ALWAYS_WRITTEN or bool(np.any(value != default)))
 
 
@@ -43,8 +46,13 @@ def as_sheets_hold(s: Schedule) -> Schedule:
     pairs, lanes = s.components.copy(), s.start_products
     pairs[:, 2:] //= np.gcd(*pairs[:, 2:].T)[:, None]
     regular = np.minimum(s.regular_time, s.time_limit) if (s.regular_time != s.time_limit).any() else None
+    used = [(place, each) for place, each in enumerate(s.resources) if each.products or each.machines]
     s = with_default_names(s).replace(
-        components=pairs, regular_time=regular, start_products=lanes[:, (lanes >= 0).any(axis=0)], **_as_rows(s)
+        components=pairs,
+        regular_time=regular,
+        start_products=lanes[:, (lanes >= 0).any(axis=0)],
+        resources=[replace(each, name=each.name or f"R{place + 1}") for place, each in used],
+        **_as_rows(s),
     )
     order = list(dict.fromkeys([*s.colour.tolist(), *range(s.changeover_time.shape[-1])]))
     if order == sorted(order):
@@ -108,7 +116,8 @@ def plant_sheets(s: Schedule, spelled: Speller) -> dict[str, Rows]:
 
     def columns(sheet: str) -> list[tuple[str, Any]]:
         """A product's stocks are those of the first period."""
-        values = {"stock_limit": s.stock_limit[0], "on_hand": s.planned[0]}
+        values = {"stock_limit": s.stock_limit[0], "on_hand": s.planned[0].copy()}
+        np.subtract.at(values["on_hand"], s.in_transit[:, 0], s.in_transit[:, 3])
         values |= {"safety_stock": s.safety_stock[0]} if s.safety_stock.any() else {}
         others = [name for name in columns_in(sheet).values() if name not in values]
         values |= {name: getattr(s, name) for name in others if is_worth_writing(s, name)}
@@ -124,7 +133,7 @@ def plant_sheets(s: Schedule, spelled: Speller) -> dict[str, Rows]:
     rates[(s.rate == 0) & s.rate.any(axis=0)] = ""  # a row with a name alone could pass for a remark
     rates_sheet = table(("product", names), *zip(labels["machine"], rates, strict=True))
     if len(pairs := columns("rates")) > 1:
-        is_listed = ((s.rate | s.unit_cost | s.min_time * np.ndim(s.min_time)) != 0).T
+        is_listed = ((s.rate | s.unit_cost | s.time_step | s.scrap_rate | s.min_time * np.ndim(s.min_time)) != 0).T
         products, machines = (is_listed | ~is_listed.any()).nonzero()
         listed = [(heading, texts[machines, products]) for heading, texts in pairs]
         rates_sheet = table(("product", names[products]), ("machine", labels["machine"][machines]), *listed)
@@ -169,4 +178,16 @@ def plant_sheets(s: Schedule, spelled: Speller) -> dict[str, Rows]:
     sheets["settings"] = table(("setting", settings), ("value", settings.values()))
     if s.planned[1:].any():
         sheets["arrivals"] = orders("planned", s.planned * (np.arange(len(s.planned)) > 0)[:, None], s.orders[:0])
-    return sheets
+    return sheets | _wait_sheets(s, names, labels, spelled)
+
+
+def _wait_sheets(s: Schedule, names: Any, labels: dict[str, Any], spelled: Speller) -> dict[str, Rows]:
+    rows: dict[str, list[Any]] = {"resources": [], "in_transit": [], "working_hours": []}
+    for each in s.resources:
+        uses = [(names[i], "") for i in each.products] + [("", labels["machine"][i]) for i in each.machines]
+        rows["resources"] += [(each.name, Plain(each.count), *use, each.during) for use in uses]
+    for (product, begin, end, _), quantity in zip(s.in_transit.tolist(), spelled("transit_quantity"), strict=True):
+        rows["in_transit"].append((names[product], quantity, Plain(begin), Plain(end)))
+    for period, machine, begin, end in s.working_hours.tolist():
+        rows["working_hours"].append((labels["period"][period], labels["machine"][machine], Plain(begin), Plain(end)))
+    return {name: [[*SHEETS[name].required, *SHEETS[name].optional], *each] for name, each in rows.items() if each}

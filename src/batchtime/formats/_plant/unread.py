@@ -7,7 +7,7 @@ from batchtime.formats._cells.faults import quoted, setting
 from batchtime.formats._cells.numbers import is_empty, is_number, is_zero
 from batchtime.formats._cells.units import are_masses
 from batchtime.formats._cells.words import folded
-from batchtime.formats._plant.layout import BOOKS, SHEETS
+from batchtime.formats._plant.layout import BOOKS, NEWER_NAMES, SHEETS
 from batchtime.formats._plant.order_book import CLOSED
 from batchtime.formats._plant.page import Page
 from batchtime.formats._plant.pages import Pages
@@ -20,11 +20,20 @@ _MAY_HAVE = re.compile("complete|ship|deliver|spatch|fulfil|invoic|receiv|remain
 _NO_AMOUNT = re.compile("price|cost|charge|fee|value|address|terms|(?:to|by|via|from|no|nr|id|code|number|note|ref)$")
 _NO_TIME = re.compile("date|day|week|time")
 _YES, _NO = ("yes", "y", "x", "true"), ("no", "n", "false", "")
-_WORDS = ("status", "priority", "unit", "colour", "start_colour", "machine", "fixed")  # whose cells need no digits
+_WORDS = (
+    "status",
+    "priority",
+    "unit",
+    "colour",
+    "start_colour",
+    "machine",
+    "fixed",
+    "during",
+)  # whose cells need no digits
 
 
 def unread_faults(pages: Pages) -> Iterator[str]:
-    missing = [name for name in SHEETS if name not in pages.titles]
+    missing = [name for name in SHEETS if name not in (*pages.titles, *_not_for(pages))]
     missing += ["on_hand"] if (products := pages.opened.get("products")) and not products.has("on_hand") else []
     for title in pages.original.own_titles:
         field = near(title, missing)
@@ -42,22 +51,18 @@ def unread_faults(pages: Pages) -> Iterator[str]:
         yield f"sheet {quoted(pages.titles['outlets'])} needs a sheet outlet_limits, with what each takes: add it"
 
 
+def _not_for(pages: Pages) -> tuple[str, ...]:
+    """What nobody means by another name: that which its version lacks, and that which only `bt.write` needs."""
+    return NEWER_NAMES if pages.draft.has_old_defaults else ("working_hours", "scrap_rate")
+
+
 def _fault_of(pages: Pages, page: Page, heading: str, texts: list[str]) -> str:
     """Given some of a column's different cells."""
     key, has_digits = folded(heading), any(text[0].isdigit() or is_number(text) for text in texts)
     # What is owed has its own rule below, and a weight matters only beside a unit.
-    needless = {
-        *page.places,
-        *page.passed_over,
-        "order",
-        "reason",
-        "delivered",
-        "open",
-        *["weight"] * (not page.has("unit")),
-    }
-    missing = [
-        column for column in (*page.layout.optional, *["unit"] * (page.name != "runs")) if column not in needless
-    ]
+    needless = {*page.places, *page.passed_over, *_not_for(pages), "order", "reason", "delivered", "open"}
+    needless |= {*["weight"] * (not page.has("unit")), *["unit"] * (page.name == "runs")}
+    missing = [column for column in (*page.layout.optional, "unit") if column not in needless]
     if field := near(heading, [column for column in missing if has_digits or column in _WORDS]):
         return unread(heading, field)
     if "unit" in missing and are_masses(texts):

@@ -67,7 +67,7 @@ class WorkingHours:
         return self._pages.draft.zone if self._pages.draft.has_old_defaults else self._periods().zone
 
     def fit(self, arrays: dict[str, Any], conversion: Conversion) -> Calendar | None:
-        """It gives the arrays their `time_limit` and `regular_time`."""
+        """It gives the arrays their `time_limit` and `regular_time`, and where runs can wait their `working_hours`."""
         dated, seconds, calendar = self._periods(), conversion.seconds, None
         regular = self._given = arrays["time_limit"]
         extra = arrays.pop("extra_time", np.zeros_like(regular))
@@ -75,7 +75,19 @@ class WorkingHours:
             stops, breaks = (by_machine(each, regular.shape[1]) for each in (self._stops.stops, self._stops.breaks))
             over = dated.starts[-1] + min(dated.last_length, datetime.max - DAY - dated.starts[-1])
             calendar = Calendar([*dated.starts, over], self.ends, stops, breaks, int(seconds), self._zone)
-            regular, extra = calendar.fit(regular, extra, calendar.moment_of(dated.now or dated.starts[0]))
+            now, can_wait = calendar.moment_of(dated.now or dated.starts[0]), self._pages.can_wait
+            regular, extra = calendar.fit(regular, extra, now, are_bounded=can_wait)
+            if page := self._pages.opened.get("working_hours"):
+                raise FileError(f"{page.prefix}: the dates and stops already say when the machines work: delete it")
+            if can_wait and (rows := calendar.working_hours()) is None:
+                unit = conversion.counted["time"].name
+                raise FileError(
+                    f"runs wait, so all periods and stops must begin and end on whole {unit}: round them, or give "
+                    f"the setting {TIME_UNIT} a smaller unit"
+                )
+            arrays |= {"working_hours": rows} if can_wait else {}
+        elif self._pages.draft.needs_calendar:
+            raise FileError(self._pages.draft.needs_calendar)
         elif self._stops.stops or (regular < 0).any() or (dated.now and dated.now > dated.starts[0]):
             raise FileError(
                 f"times of day need a unit of time: give the rates one, as kg/h, or the setting {TIME_UNIT}"

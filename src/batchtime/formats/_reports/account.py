@@ -11,9 +11,10 @@ from batchtime._input.annotations import Ints
 from batchtime._model.breach import worded
 from batchtime._model.wording import Wording, printable
 from batchtime._plant.arguments import RANGE
-from batchtime._plant.calendar import Calendar, Span
+from batchtime._plant.calendar import Span
+from batchtime._plant.run import Run
 from batchtime._schedule.balance import least_onwards
-from batchtime._schedule.schedule import Schedule, plant_of, solution_and_breaches
+from batchtime._schedule.schedule import Schedule, plant_of, solution_and_breaches, waits_of
 from batchtime._schedule.solution import order_outcomes, timetable, wording_of
 from batchtime.formats._plant.build import ReadPlant
 
@@ -42,12 +43,10 @@ class Account:
         self.schedule = s = schedule.copy()
         self.own_units = own = read.own_units
         self.unit = "" if own and own.lacking else read.conversion.counted["quantity"].name
-        self.has_dates, self.calendar = (
-            bool(read.calendar),
-            read.calendar or Calendar.of_bare_clocks(*s.time_limit.shape),
-        )
+        self.dates, self.calendar = read.calendar, read.calendar or self.plant.hours
         self.solution, breaches = solution_and_breaches(s)
-        self.have = self.plant.inflow_with(self.plant.made_by(s.runs.values())).cumsum(axis=0)
+        self.totals = self.plant.totals_of(s.runs.values())
+        self.have = self.plant.inflow_with(self.totals).cumsum(axis=0)
         self.words = wording_of(self.solution)._replace(decimals=_typed_decimals(s, read))
         self.breaches, self.timetable = worded(breaches, self.words), list(timetable(self.solution))
         for breach in breaches:
@@ -59,13 +58,15 @@ class Account:
         for run, _, start in self.timetable:
             self.running[run.period, run.machine] += run.time if len(run.products) else 0
             self.busy[run.period, run.machine] = start + run.time
+        self.waiting = np.zeros(len(s.rate), object)
+        np.add.at(self.waiting, [run.machine for run, _, _ in self.timetable], self.solution.waits)
         self.bought = np.clip(np.minimum(self.busy, s.time_limit) - s.regular_time, 0, None)
         self.time = np.minimum(s.regular_time, s.time_limit) + self.bought  # extra time counts if it is bought
 
     @cached_property
     def unsold(self) -> dict[str, Any]:
         """By product, of what is made and no order takes: what goes to outlets, and what stays in stock."""
-        units = self.plant.surplus_with(self.plant.made_by(self.schedule.runs.values())).astype(object)
+        units = self.plant.surplus_with(self.totals).astype(object)
         units = np.maximum(units, 0) * ~self.plant.is_material
         sent = np.minimum(units, self.solution.outlet.sum(axis=(0, 1)))
         return {"to outlets": sent, "left in stock": units - sent}
@@ -86,6 +87,22 @@ class Account:
     def spans(self) -> list[list[Span]]:
         """In which each run makes its output."""
         return [self.calendar.spans(*run[2:4], start, start + run.time) for run, _, start in self.timetable]
+
+    @cached_property
+    def causes(self) -> list[str]:
+        """For each run, the name of what it waits for, or nothing."""
+        waits, names = (
+            waits_of(self.schedule).runs,
+            [self.words.label("product", i) for i in range(self.plant.products)],
+        )
+        names += (each.name or f"resource {place}" for place, each in enumerate(self.schedule.resources))
+        return [names[waits[number][1]] if waits.get(number, (0,))[0] else "" for number in self.schedule.runs]
+
+    def inputs_of(self, run: Run, product: int) -> dict[int, int]:
+        """What that product's lanes use of each component."""
+        bill, time = self.plant.bill, run.time * run.products.tolist().count(product)
+        pairs = range(bill.start[product], bill.start[product + 1])
+        return {int(bill.component[pair]): int(bill.rate[run.machine, pair]) * time for pair in pairs}
 
     def unit_of(self, product: int) -> str:
         return self.own_units.names[product] if self.own_units else self.unit

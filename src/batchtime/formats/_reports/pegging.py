@@ -52,7 +52,7 @@ def orders_of_runs(account: Account, orders: Iterable[Order]) -> list[dict[int, 
                 run = account.timetable[place][0]
                 shares = _taken(takers, plant.output_of(run)[run.products == product].sum())
                 served[place][product] = list(dict.fromkeys(row for units, row in shares if units and row != _NO_ORDER))
-                for pair in range(bill.start[product], bill.start[product + 1]):
-                    use = _scaled(shares, int(bill.units[pair]), int(bill.per[pair]))
-                    uses[run.period, int(bill.component[pair])].append((account.spans[place][0][0], use))
+                for component, used in account.inputs_of(run, product).items():
+                    use = _scaled(shares, used, sum(units for units, _ in shares) or 1)
+                    uses[run.period, component].append((account.spans[place][0][0], use))
     return served

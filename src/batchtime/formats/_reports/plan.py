@@ -1,5 +1,6 @@
 """All that is said about a plan, for its summary and its sheets."""
 
+from bisect import bisect_left
 from collections.abc import Iterable
 from datetime import datetime
 from functools import cache, cached_property
@@ -9,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from batchtime._input.conversion import UNLIMITED
-from batchtime._input.wording import counted
 from batchtime._model.cells import Plain, date_cell
 from batchtime._model.wording import printable
 from batchtime._plant.calendar import SECOND
@@ -22,12 +22,12 @@ from batchtime.formats._plant.original import Copy
 from batchtime.formats._plant.sheets import period_cells
 from batchtime.formats._reports.account import Account
 from batchtime.formats._reports.changes import changes_from
-from batchtime.formats._reports.flows import Flows
 from batchtime.formats._reports.obstacles import Cause, Obstacles, why_no_run_fits
 from batchtime.formats._reports.orders import Order, orders_of
 from batchtime.formats._reports.pegging import orders_of_runs
+from batchtime.formats._reports.readiness import moments_ready
 
-_MOST_NUMBERS, _MOST_EARLY = 30, 10  # of orders in a cell, and of runs in a note
+_MOST_NUMBERS = 30  # of orders in a cell
 
 
 class PlanReport:
@@ -74,9 +74,9 @@ class PlanReport:
     @cached_property
     def _ready(self) -> list[datetime | None]:
         """With no calendar, when its period ends, unless the opening stock has it."""
-        if self.account.has_dates:
-            moments = map(self._flows.ready, self.orders)
-            return [None if each is None else self.account.calendar.date_of(each + -each % 60) for each in moments]
+        if dates := self.account.dates:
+            moments = moments_ready(self.account, self.orders)
+            return [None if each is None else dates.date_of(each + -each % 60) for each in moments]
         stock, ends = self.plan.planned[0], self.plant.ends
         return [
             None if order.complete is None or not ends
@@ -152,13 +152,21 @@ class PlanReport:
         return why_no_run_fits(self.account, self._first_period, unit) or commonest
 
     @cached_property
-    def _flows(self) -> Flows:
-        return Flows(self.account)
+    def complete(self) -> list[int | None]:
+        """For each order, the period by whose end it is, with any lead time by the clock."""
+        periods, original = [order.complete for order in self.orders], self.plant.original
+        if not (self.account.dates and original and self.plan.transfer_time.any()):
+            return periods
+        starts = [*original.periods.starts[1:], self.account.dates.date_of(self.account.dates.starts[-1])]
+        later = (
+            ready and max(bisect_left(starts, ready), at or 0) for at, ready in zip(periods, self._ready, strict=True)
+        )
+        return [None if period == len(starts) else period for period in later]
 
     @cached_property
     def readiness(self) -> list[tuple[str, str]] | None:
         """For each order, when it is ready, and how many days that is after its own date. None with no calendar."""
-        if not (self.account.has_dates and self.plant.original):
+        if not (self.account.dates and self.plant.original):
             return None
         cells, starts = [], self.plant.original.periods.starts
         for order, due, ready, is_on_time in zip(self.orders, self._due, self._ready, self.on_time, strict=True):
@@ -186,21 +194,10 @@ class PlanReport:
 
     def span(self, place: int) -> dict[str, str]:
         """When that run of the timetable begins and ends, if the calendar is known."""
-        if not self.account.has_dates:
+        if not (dates := self.account.dates):
             return {}
         ends = {"from": self.account.spans[place][0][0], "to": self.account.spans[place][-1][1]}
-        return {name: date_cell(self.account.calendar.date_of(moment), True) for name, moment in ends.items()}
-
-    def notes(self) -> list[str]:
-        words, runs = self.account.words, []
-        early = self._flows.early_runs() if self.account.plant.has_flows else {}
-        for place, component in list(early.items())[:_MOST_EARLY]:
-            run, _, start = self.account.timetable[place]
-            when = self.span(place).get("from") or f"{start} in {words.mention('period', run.period)}"
-            runs.append(f"{words.label('machine', run.machine)} at {when} ({words.label('product', component)})")
-        more = f" and {len(early) - len(runs)} more" if len(early) > len(runs) else ""
-        note = f"by the clock, components come too late for {counted(len(early), 'run')}: {', '.join(runs)}{more}"
-        return [f"{note}. Change the order of the runs, or give those components a lead_time of 1"] * bool(early)
+        return {name: date_cell(dates.date_of(moment), True) for name, moment in ends.items()}
 
     def quantities(self, products: Iterable[int], amounts: Iterable[int], is_lack: bool = False) -> list[str]:
         """As cells, each in its product's unit."""

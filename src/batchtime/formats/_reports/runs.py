@@ -1,7 +1,6 @@
 """The runs as sheets: one that is read back, and one that operators get."""
 
 import re
-from collections import Counter
 
 from batchtime._model.cells import CopiedRows, HandOut, Hidden, Plain, Rows
 from batchtime.formats._cells.words import folded
@@ -29,7 +28,7 @@ def runs_sheet(report: PlanReport) -> CopiedRows:
     lanes = range(1, 1 + max([1, *(len(run.products) for run, _, _ in account.timetable)]))
     unit = f" ({account.unit})" if account.unit and not account.own_units else ""
     headings = ["period", "machine", *report.time_headings("time", "setup"), *(f"lane {lane}" for lane in lanes)]
-    headings += [COMPUTED, *(["from", "to"] * account.has_dates), "changeover", "start", "end"]
+    headings += [COMPUTED, *(["from", "to"] * bool(account.dates)), "changeover", "start", "end"]
     headings += [f"quantity {lane}{unit}" for lane in lanes] + [f"unit {lane}" for lane in lanes if account.own_units]
     rows: Rows = [[*headings, *(["orders"] * bool(report.order_numbers)), "fixed", *(each for each, *_ in own_columns)]]
     for place, number in enumerate(account.schedule.runs):
@@ -67,21 +66,38 @@ def _own_columns(report: PlanReport) -> list[tuple[str, list[str], bool]]:
 
 
 def machines_sheet(report: PlanReport) -> Rows:
-    """A row for each product of a run."""
-    account, has_orders = report.account, bool(report.order_numbers)
-    clock = ["from", "to"] if account.has_dates else ["period", *report.time_headings("start", "end")]
-    headings = ["machine", *clock, *report.time_headings("changeover"), "product", "lanes", "quantity", "unit"]
-    rows: Rows = [[*headings, *(["orders"] * has_orders)]]
+    """A row for each product of a run. Waits, scrap and inputs have columns only in a plant that has them."""
+    account, plant, rows = report.account, report.account.plant, list[dict[str, str]]()
+    wait, changeover, *ends = report.time_headings("wait", "changeover", "start", "end")
     for place in sorted(range(len(account.timetable)), key=lambda place: account.timetable[place][0].machine):
-        run, changeover, start = account.timetable[place]
-        times = [*report.span(place).values()] or [report.periods[run.period], Plain(start), Plain(start + run.time)]
-        machine, times = report.labels["machine"][run.machine], [*times, Plain(changeover) if changeover else ""]
-        rows += [] if len(run.products) else [[machine, *times, "(pause)"]]
-        for product, lanes in Counter(run.products.tolist()).items():
-            output = report.quantities([product], [account.plant.output_of(run)[run.products == product].sum()])
-            orders = [report.served_by(place, [product])] if has_orders else []
-            rows.append(
-                [machine, *times, report.names[product], Plain(lanes), *output, account.unit_of(product), *orders]
-            )
-            times = [""] * len(times)
-    return HandOut(rows, 0, range(0))
+        (run, change, start), waited = account.timetable[place], account.solution.waits[place]
+        times = report.span(place) or {"period": report.periods[run.period]} | {
+            heading: Plain(time) for heading, time in zip(ends, (start, start + run.time), strict=True)
+        }
+        times |= {wait: Plain(waited), "waits for": account.causes[place]} if waited else {}
+        times |= {changeover: Plain(change)} if change else {}
+        for cells in [_lane_cells(report, place, each) for each in dict.fromkeys(run.products.tolist())] or [{}]:
+            rows.append({"machine": report.labels["machine"][run.machine], "product": "(pause)"} | times | cells)
+            times = {}
+    headings = ["machine", *(["from", "to"] if account.dates else ["period", *ends])]
+    headings += [*[wait, "waits for"] * plant.can_wait, changeover, "product", "lanes", "quantity"]
+    headings += [*["with scrap"] * plant.has_scrap, "unit", *["inputs"] * bool(len(plant.bill.product))]
+    headings += ["orders"] * bool(report.order_numbers)
+    return HandOut([headings, *([row.get(heading, "") for heading in headings] for row in rows)], 0, range(0))
+
+
+def _lane_cells(report: PlanReport, place: int, product: int) -> dict[str, str]:
+    account, run = report.account, report.account.timetable[place][0]
+    is_its = run.products == product
+    outputs = (account.plant.output_of(run, with_scrap)[is_its].sum() for with_scrap in (False, True))
+    good, gross = report.quantities([product] * 2, outputs)
+    inputs = account.inputs_of(run, product).items()
+    return {
+        "product": report.names[product],
+        "lanes": Plain(is_its.sum()),
+        "quantity": good,
+        "with scrap": gross,
+        "unit": account.unit_of(product),
+        "inputs": "; ".join(f"{account.in_words(i, units, is_lack=True)} {report.names[i]}" for i, units in inputs),
+        "orders": report.served_by(place, [product]) if report.order_numbers else "",
+    }

@@ -37,7 +37,7 @@ def _orders(report: PlanReport) -> Rows:
     readiness = report.readiness
     rows = table(
         *own_columns,
-        ("complete", ["" if order.complete is None else report.periods[order.complete] for order in orders]),
+        ("complete", ["" if period is None else report.periods[period] for period in report.complete]),
         ("periods late", ["" if order.complete is None else Plain(order.complete - order.period) for order in orders]),
         ("short", report.quantities(products, [order.short for order in orders], is_lack=True)),
         ("short in", report.units(products)),

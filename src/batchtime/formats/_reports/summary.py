@@ -67,7 +67,7 @@ class Summary:
         return f"{self._words.quantity(amount)} {printable(self._account.unit)}".rstrip()
 
     def _order_lines(self) -> list[str]:
-        (_, ordered), *outcomes = self._orders.items()
+        plant, ((_, ordered), *outcomes) = self._account.plant, self._orders.items()
         shares = ", ".join(f"{_share(amount, ordered)} {name.replace('_', ' ')}" for name, amount in outcomes)
         lines = [f"Of {self._in_unit(ordered)} ordered: {shares}." if ordered else "Nothing is ordered."]
         if orders := self._report.orders:
@@ -76,6 +76,10 @@ class Summary:
             lines.append(f"{on_time:,} of {counted(len(orders), 'order')} on time{rest}.")
         if self._later:
             lines.append(f"Kept for a later plan: {counted(self._later, 'order')}.")
+        if scrap := sum(plant.output_of(run, True).sum() - plant.output_of(run).sum() for run in self._s.runs.values()):
+            lines.append(
+                f"The runs make {self._in_unit(self._account.totals.made.sum())} that is good, and {self._in_unit(scrap)} of scrap."
+            )
         if unsold := [f"{self._in_unit(units)} is {name}" for name, units in self._unsold.items() if units]:
             lines.append(f"Of what is made, {joined(unsold).replace('is to', 'goes to')}.")
         if rival := self._report.rival:
@@ -96,11 +100,15 @@ class Summary:
 
         def row(machine: int) -> list[str]:
             time, running, busy = self._time[machine], self._running[machine], self._busy[machine]
-            parts = running, busy - running, max((time or 0) - busy, 0)
-            cells = [_share(part, time) for part in parts] if time else [*map(str, parts[:2]), "-"]
+            waiting = self._account.waiting[machine]
+            parts = running, busy - running - waiting, *[waiting] * can_wait, max((time or 0) - busy, 0)
+            cells = [_share(part, time) for part in parts] if time else [*map(str, parts[:-1]), "-"]
             return [self._words.label("machine", machine), str(counts[machine]), *cells]
 
-        return table_lines(["machine", "runs", "running", "changing", "idle"], row, len(counts), 1)
+        can_wait = self._account.plant.can_wait
+        return table_lines(
+            ["machine", "runs", "running", "changing", *["waiting"] * can_wait, "idle"], row, len(counts), 1
+        )
 
     def _stage_lines(self) -> list[str]:
         unit, is_under = printable(self._report.plant.conversion.counted["time"].name), self._under_safety.any(axis=0)
@@ -156,6 +164,7 @@ class Summary:
             {"period": self._name("period", run.period), "machine": self._name("machine", run.machine)}
             | {"products": [self._name("product", product) for product in run.products], "time": run.time}
             | {"setup": run.setup, "changeover": changeover, "start": start}
+            | ({"wait": account.solution.waits[place], "waits_for": cause} if (cause := account.causes[place]) else {})
             | report.span(place)
             for place, (run, changeover, start) in enumerate(account.timetable)
         ]
@@ -177,7 +186,7 @@ class Summary:
             yield {
                 "product": self._name("product", order.product),
                 "due": str(dates[order.row if copy else order.period]),
-                "complete": self._name("period", order.complete),
+                "complete": self._name("period", report.complete[place]),
                 "on_time": report.on_time[place],
                 "why": why or None,
                 "columns": {heading: str(cells[order.row]) for heading, cells in others.items()},

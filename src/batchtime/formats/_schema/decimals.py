@@ -21,10 +21,8 @@ from batchtime.formats._schema.part import Part
 MOST_DECIMALS = 18  # 10**18 is the largest scale that int64 holds
 LONG = 9  # a decimal with more significant digits than this was computed, not typed
 _SURE_DIGITS = 15  # of a double
-_SPARE_DIGITS, _MOST_TRIED = (
-    6,
-    500,
-)  # by which a fraction must be simpler than its decimal; and for how many it is sought
+_SPARE_DIGITS = 6  # by which a fraction must be simpler than its decimal
+_MOST_TRIED = 500  # cells for which one is sought
 _POWERS = np.array([10**power for power in range(260)], object)
 
 
@@ -101,7 +99,7 @@ class Decimals:
 
     def rounded(self, is_meant: Any, divisors: Any) -> Decimals:
         """To the nearest; but toward zero for a run, which must never make or use more than the file says."""
-        half = 0 if self.part.name in ("rate", "component_quantity") else self.divisors // 2
+        half = 0 if self.part.name in ("rate", "scrap_rate", "component_quantity") else self.divisors // 2
         return self._with(
             is_meant, np.sign(self.digits) * ((abs(self.digits) * divisors + half) // self.divisors), divisors
         )

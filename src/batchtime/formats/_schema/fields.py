@@ -44,8 +44,18 @@ FIELDS |= {"time": Field("time"), "setup": Field("time"), "extra_time": Field("t
 FIELDS |= dict.fromkeys(("delivered", "outstanding", "received", "to_come", "good", "weight"), Field("quantity"))
 FIELDS |= dict.fromkeys(("component_quantity", "per"), Field("quantity"))
 FIELDS[ON_HAND] = Field("quantity", SIGNED)  # under zero, it is owed
-ORDER_COLUMNS = {"order_quantity": Field("quantity"), "late_cost": Field("money/period")}  # the last two of `orders`
-FIELDS |= ORDER_COLUMNS
+FIELDS |= {
+    "lot_size": Field("quantity"),
+    "yield": Field(""),
+    "hours_span": Field("time"),
+    "transit_span": Field("time"),
+}
+FIELDS |= {
+    "order_quantity": Field("quantity"),
+    "late_cost": Field("money/period"),
+    "transit_quantity": Field("quantity"),
+}
+SCALED_COLUMNS = {"orders": ("order_quantity", "late_cost"), "in_transit": ("transit_quantity",)}  # their rows' last
 FIELDS |= dict.fromkeys(STORED.values(), Field(""))
 
 

@@ -51,6 +51,10 @@ _NEAR = {
     "run_cost": "^(?:run|machine|operating|hourly).*(?:cost|rate)|^cost(?:per|anh|$)",
     "extra_time_cost": "overtime|extratime",
     "min_time": "^min(?:imum)?(?:run|time)|shortest",
+    "lot_size": "^(?:lot|batch)(?:size|qty|quantity)",
+    "yield": "yield|^(?:scrap|waste|reject)(?:rate|share|pct|percent|$)",
+    "count": "^(?:qty|quantity|number|available|howmany|copies|capacity)",
+    "during": "^when|phase",
     "unit_cost": "cost",
     "width": "width",
     "weight": "weight|mass",
@@ -69,6 +73,7 @@ _NEAR = {
     "components": "component|bom|billof|recipe",
     "stops": "stop|downtime|holiday|maintenance|break|shutdown",
     "extra_time": "overtime|extra(?:time|hours|shift)",
+    "resources": "^(?:mou?lds?|tool(?:s|ing)?|crews?|fitters?)$",
     "priorities": "priorit",
     "settings": "setting|parameter",
 }

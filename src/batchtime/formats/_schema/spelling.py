@@ -11,7 +11,7 @@ from batchtime.formats._cells.bytes import MOST_BYTES
 from batchtime.formats._cells.faults import FileError, quoted
 from batchtime.formats._cells.numbers import spell
 from batchtime.formats._schema.decimals import LONG
-from batchtime.formats._schema.fields import FIELDS, ORDER_COLUMNS, STORED
+from batchtime.formats._schema.fields import FIELDS, SCALED_COLUMNS, STORED
 from batchtime.formats._schema.scaling import POWERS_OF_TEN
 
 
@@ -20,7 +20,8 @@ class Speller:
 
     def __init__(self, model: Any, width_scale: int = 1) -> None:
         self._values = {name: getattr(model, name) for name in FIELDS if hasattr(model, name)}
-        self._values |= dict(zip(ORDER_COLUMNS, model.orders.T[2:], strict=True)) if "orders" in self._values else {}
+        for name, columns in SCALED_COLUMNS.items() if "orders" in self._values else ():
+            self._values |= zip(columns, self._values[name].T[-len(columns) :], strict=True)
         self._scales = {"quantity": model.scale, "width": width_scale, "money": getattr(model, "money_scale", 1)}
 
     def __call__(self, name: str, values: Any = None) -> Any:
@@ -69,5 +70,7 @@ def check_read_back(written: Any, back: Any, names: tuple[str, ...], compares_pe
         first, second = (getattr(each, name, 0) for each in (written, back))
         if np.shape(first) != np.shape(second) or not np.all(_distinct_part(first) == _distinct_part(second)):
             raise FileError(f"{name} would come back changed")
+    if getattr(written, "resources", ()) != getattr(back, "resources", ()):
+        raise FileError("the resources would come back changed")
     if list(getattr(written, "runs", {}).values()) != list(getattr(back, "runs", {}).values()):
         raise FileError("the runs would come back changed")
