@@ -39,8 +39,9 @@ def _moments(plant):
 
 
 def clashes(plant, runs, delivered=None):
-    """What stops those runs from going as written. It goes through every unit of time, and knows nothing of how starts are chosen.
+    """What stops those runs from going as written.
 
+    It goes through every unit of time, and knows nothing of how starts are chosen.
     `rate` and `time_limit` have both their axes, and `resources` are dicts of Resource's arguments.
     """
     rate, (begins, clocks), found = np.array(plant["rate"]), _moments(plant), []
@@ -51,9 +52,8 @@ def clashes(plant, runs, delivered=None):
 
     lead, transfer, steps = each("lead_time"), each("transfer_time"), each("time_step", rate.shape)
     inputs = [(*row, 1)[:4] for row in np.array(plant.get("components", []), int).tolist()]
-    even, at_once = np.zeros(
-        (2, count, end + transfer.max() + 2), np.int64
-    )  # during the unit after a moment, and at it
+    # During the unit of time after a moment, and at it.
+    even, at_once = np.zeros((2, count, end + transfer.max() + 2), np.int64)
     at_once[:, begins[:-1]] += each("planned", (periods, count)).T
     at_once[:, begins[0]] += each("on_hand")
     if delivered is not None:
@@ -80,8 +80,9 @@ def clashes(plant, runs, delivered=None):
             when = when + transfer[p]
             flow[p, when[when >= arrival]] += units
             at_once[p, arrival] += units * (when < arrival).sum()
+            gross = units // max(speed, 1) * (speed + each("scrap_rate", rate.shape)[run.machine, p])
             for _, component, used, per in (row for row in inputs if row[0] == p):
-                flow[component, moments[::step]] -= units * used // per
+                flow[component, moments[::step]] -= gross * used // per
         for i, resource in enumerate(plant.get("resources", [])):
             if {*run.products} & {*resource.get("products", ())} or (
                 run.products and run.machine in resource.get("machines", ())

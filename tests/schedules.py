@@ -148,6 +148,7 @@ def staged_plant(rng):
         (0.6, {"orders": rng.sample(orders, rng.randint(0, len(orders)))}),
         (0.5, {"regular_time": draws(20, periods, machines), "extra_time_cost": draws(9, machines)}),
         (0.4, {"run_cost": draws(5, periods, machines)}),
+        (0.3, {"scrap_rate": 2 * draws(2, machines, products)}),
     ]
     plant |= {name: value for chance, some in options if rng.random() < chance for name, value in some.items()}
     if rng.random() < 0.3:

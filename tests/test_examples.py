@@ -72,6 +72,23 @@ def test_the_lot_sizer_ends_near_the_planner():
     assert audited(ours) > 1.04 * planned.profit
 
 
+def test_an_operator_of_ones_own():
+    pytest.importorskip("numba")
+    import own_operator
+
+    planner = own_operator.main(moves=50_000)
+    record = planner.statistics["make_a_period_earlier"]
+    assert (audited(planner.best) > 0, record.tries > record.acceptances > 0) == (True, True)
+
+
+def test_the_genetic_algorithm_betters_its_first_plans():
+    import genetic_plans
+
+    plant = bt.instances.film_plant(25, 6, 3, 2, 5, 1.1, 2)
+    first, best = genetic_plans.search(plant, children=100)
+    assert first.profit < audited(best) > 0.95 * bt.plan(plant, moves=200_000).profit
+
+
 def test_alns():
     pytest.importorskip("alns")
     import extruder_alns

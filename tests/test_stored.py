@@ -20,8 +20,12 @@ from batchtime._cli.commands import main
 VALUES = pickled_values()
 
 
+def untimed(schedule):
+    return schedule.replace(timed=False)
+
+
 def staged_as_it_was():
-    return version2_stages.staged_schedule().replace(surplus_margin=[2, 1, 9])
+    return version2_stages.staged_schedule().replace(surplus_margin=[2, 1, 9], timed=False)
 
 
 def contents(value):
@@ -43,19 +47,19 @@ def test_files(name):
 def test_plant_files(name):
     if name.endswith("xlsx"):
         pytest.importorskip("openpyxl")
-    assert plants.contents(bt.read(FOLDER / name)) == plants.contents(plants.AS_STORED)
+    assert plants.contents(bt.read(FOLDER / name)) == plants.contents(untimed(plants.AS_STORED))
 
 
 def test_a_name_that_looks_like_an_escape():
     pytest.importorskip("openpyxl")
-    assert plants.contents(bt.read(FOLDER / "escape_like.xlsx")) == plants.contents(ESCAPE_LIKE)
+    assert plants.contents(bt.read(FOLDER / "escape_like.xlsx")) == plants.contents(untimed(ESCAPE_LIKE))
 
 
 @pytest.mark.parametrize("name", ["lots", "lots.json", "lots.xlsx"])
 def test_plant_files_with_own_costs_and_carry_over(name):
     if name.endswith("xlsx"):
         pytest.importorskip("openpyxl")
-    assert plants.contents(bt.read(FOLDER / name)) == plants.contents(lot_schedule())
+    assert plants.contents(bt.read(FOLDER / name)) == plants.contents(untimed(lot_schedule()))
 
 
 @pytest.mark.parametrize("name", ["units", "rolled"])
@@ -96,7 +100,7 @@ def test_schedule_pickles():
     assert [schedule.run_at(place) for place in range(3)] == [3, 1, 2]
     assert [schedule.run(number) for number in (1, 2, 3)] == [values["schedule"].run(number) for number in (1, 2, 3)]
     assert (schedule.profit, schedule.idle(0, 0), schedule.add([0], 0)) == (1634400, 370, 4)
-    schedule.copy_from(values["schedule"])
+    schedule.copy_from(untimed(values["schedule"]))
     solution = loaded("schedule_solution")
     assert (solution, solution.runs) == (values["schedule_solution"], values["schedule_solution"].runs)
     assert "a + b" in str(solution)
@@ -104,7 +108,7 @@ def test_schedule_pickles():
 
 
 def test_pickles_with_order_and_changeovers():
-    (schedule, twin, solution), expected = loaded("ordered"), ordered_schedule()
+    (schedule, twin, solution), expected = loaded("ordered"), untimed(ordered_schedule())
     assert plants.contents(schedule) == plants.contents(expected)
     for each in (schedule, twin):
         assert {run: each.changeover(run) for run in each.runs} == {2: 15, 4: 0, 0: 30, 1: 5, 3: 15}
@@ -114,7 +118,7 @@ def test_pickles_with_order_and_changeovers():
 
 
 def test_pickles_with_own_costs_and_carry_over():
-    (schedule, twin), expected = loaded("lots"), lot_schedule()
+    (schedule, twin), expected = loaded("lots"), untimed(lot_schedule())
     assert plants.contents(schedule) == plants.contents(expected)
     for each in (schedule, twin):
         assert [each.continues(run) for run in range(4)] == [False, False, True, False]

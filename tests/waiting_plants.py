@@ -43,10 +43,10 @@ def waiting_plant(rng):
                 hours += [(period, machine, moment, moment + length)] * (length > 0)
                 moment += length
         now = max(end for *_, end in hours) + rng.choice([0, 0, 9])
-    resources = [
-        bt.Resource(count=rng.choice([1, 1, 2]), products=some(products), machines=some(machines)[:1] + some(machines) * (during == "changeover"), during=during)
-        for during in rng.choices(["run", "changeover", "both", "both"], k=rng.randint(1, 2))
-    ]  # fmt: skip
+    resources = []
+    for during in rng.choices(["run", "changeover", "both", "both"], k=rng.randint(1, 2)):
+        uses = {"products": some(products), "machines": some(machines)[:1] + some(machines) * (during == "changeover")}
+        resources.append(bt.Resource(count=rng.choice([1, 1, 2]), **uses, during=during))
     options = [
         (0.5, {"transfer_time": draws([0, 3, 10, 70], products)}),
         (0.2, {"lead_time": draws([0, 1], products)}),
@@ -59,6 +59,7 @@ def waiting_plant(rng):
         (0.3, {"start_products": [[rng.randrange(products)]] + [[-1]] * (machines - 1)}),
         (0.3, {"planned": draws([0, 0, 20], periods, products)}),
         (0.2, {"in_transit": [(i, 2, rng.choice([2, 9, 50]), stock[i]) for i in some(products)]}),
+        (0.2, {"scrap_rate": draws([0, 1], machines, products), "unit_cost": 1}),
     ]
     return plant | {
         name: value for chance, chosen in options if rng.random() < chance for name, value in chosen.items()
@@ -71,12 +72,13 @@ def some_run(rng, s):
     lanes = lanes if s.can_run(lanes, machine) else lanes[:1]
     step = max([1, *(s.time_step[machine][i] for i in lanes)])
     time, position = rng.randint(0, 14) // step * step, rng.randint(0, s.count_on(period, machine))
-    return {"products": lanes, "time": time, "period": period, "machine": machine, "setup": rng.choice([0, 0, 1]), "position": position}  # fmt: skip
+    run = {"products": lanes, "time": time, "period": period, "machine": machine, "position": position}
+    return run | {"setup": rng.choice([0, 0, 1])}
 
 
 def assert_it_can_be_kept(s):
     """By the independent check, which knows nothing of stock in transit."""
-    names = "rate", "time_limit", "lead_time", "transfer_time", "time_step", "components", "planned"
+    names = "rate", "time_limit", "lead_time", "transfer_time", "time_step", "scrap_rate", "components", "planned"
     plant = {name: getattr(s, name) for name in names} | {"resources": list(map(vars, s.resources))}
     plant |= {"working_hours": sorted(s.working_hours.tolist())} if len(s.working_hours) else {}
     assert clashes(plant, timetable(s), s.solution().delivered) == []

@@ -59,13 +59,16 @@ def test_a_material_that_runs_out_is_named(run, tmp_path):
     assert "  the supply of Resin" in run("check", "plant")
 
 
-@pytest.mark.parametrize(("pause", "is_early"), [(0, True), (200, False)])
-def test_a_run_that_begins_before_its_component_is_there(capsys, tmp_path, pause, is_early):
+@pytest.mark.parametrize(("pause", "waits"), [(0, True), (200, False)])
+def test_an_operator_sees_what_a_run_waits_for_and_uses(capsys, tmp_path, pause, waits):
     runs = "period,machine,time,lane 1\n@,Extruder,100,\n@,Extruder,300,Black film\n"
     runs += f"@,Sealer,{pause},\n@,Sealer,200,Bin liner\n"
     changes = {"runs": runs.replace("@", "2027-03-01 06:00"), "products": ("500,,,0,0,1", "500,,,0,0,0")}
-    assert main(["check", str(folder_with(tmp_path / "plant", sheets=FACTORY, **changes))]) == 0
-    assert ("too late for 1 run: Sealer at 2027-03-01 06:10 (Black film)" in capsys.readouterr().err) == is_early
+    plant = folder_with(tmp_path / "plant", sheets=FACTORY, **changes)
+    assert main(["check", str(plant), "-o", str(tmp_path / "out")]) == 0
+    *_, row = csv.DictReader((tmp_path / "out" / "report_machines.csv").read_text("utf-8-sig").splitlines())
+    assert (row["waits for"], bool(row["wait (min)"])) == ("Black film" * waits, waits)
+    assert (row["from"] > "2027-03-01 07:40", row["inputs"].endswith(" kg Black film")) == (True, True)
 
 
 def test_a_shortage_is_in_the_products_own_unit(capsys, tmp_path):

@@ -110,7 +110,7 @@ def outcome(path, capsys):
     orders = {
         order["columns"]["order"]: order | {"complete": from_last.get(order["complete"])} for order in figures["orders"]
     }
-    solution = s.replace(time_limit=None).solution()
+    solution = s.replace(time_limit=None, working_hours=None).solution()
     flows = np.vectorize(lambda amount: Fraction(int(amount), s.scale))([solution.stock, solution.backlog])
     costs = [Fraction(int(cost) * s.scale, s.money_scale) for cost in s.backlog_cost]
     return figures, orders, flows, costs
@@ -168,8 +168,8 @@ def net_position(path):
     """What each product will have over, once every run, arrival and order has been counted, however late."""
     plant = load(path, Options()).plant
     s, (orders, arrivals) = plant.schedule, map(plant.books.get, ("orders", "arrivals"))
-    made = plant_of(s).made_by(s.runs.values())
-    net = (s.planned + made - plant_of(s).bill.used_for(made) - s.demand).sum(axis=0)
+    made, used = plant_of(s).totals_of(s.runs.values())
+    net = (s.planned + made - used - s.demand).sum(axis=0)
     for book, sign in ((orders, -1), (arrivals, 1)):
         if book:
             np.add.at(net, book.products[book.periods < 0], sign * book.open[book.periods < 0])

@@ -305,8 +305,8 @@ def test_a_start_in_another_unit_of_time(run, tmp_path):
     assert {9000, 10_800} <= {own["time"] for own in found["runs"]}
 
 
-@pytest.mark.parametrize(("starts", "on_axis"), [("06:00", True), ("07:00", False)])
-def test_the_chart_shows_the_time_of_day(run, tmp_path, monkeypatch, starts, on_axis):
+@pytest.mark.parametrize("starts", ["06:00", "07:00"])
+def test_the_chart_shows_the_time_of_day(run, tmp_path, monkeypatch, starts):
     pytest.importorskip("matplotlib")
     drawn = []
     monkeypatch.setattr("batchtime._cli.check.image_of", lambda figure, _: drawn.append(figure) or b"")
@@ -316,9 +316,8 @@ def test_the_chart_shows_the_time_of_day(run, tmp_path, monkeypatch, starts, on_
         "--plot",
         "a.png",
     )
-    axes = drawn[0].axes[0]
-    assert {text.get_text() for text in axes.get_xticklabels()}.issuperset({"06:00", "14:00"}) == on_axis
-    assert [text.get_text() for text in axes.texts].count("13:00") == (0 if on_axis else 4)
+    times = [text.get_text() for text in drawn[0].axes[0].child_axes[0].get_xticklabels()]
+    assert (times[0], len(times) > 8, "07:00" in times) == ("06:00", True, starts == "07:00")
 
 
 @pytest.mark.parametrize(

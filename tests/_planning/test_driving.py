@@ -235,7 +235,7 @@ def test_a_slow_term_is_not_asked_after_the_seconds_are_over():
 def test_more_threads_share_the_moves_only_if_each_has_a_whole_round():
     assert bt.plan(FILM, moves=20_000, threads=64).runs == bt.plan(FILM, moves=20_000).runs
     counts, term = set(), bt.Term(lambda s: counts.add(threading.get_ident()) or 0, per="plan")
-    bt.plan(bt.instances.load("EPP001"), moves=150_000, threads=2, terms=[term])
+    bt.plan(bt.instances.load("EPP001"), moves=400_000, threads=2, terms=[term])
     assert len(counts) > 1
 
 

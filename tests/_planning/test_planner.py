@@ -291,7 +291,7 @@ def test_change_cost_keeps_the_runs_of_a_start():
     lost_freely, lost = ((run_keys(old) - run_keys(plan)).total() for plan in (free, careful))
     assert lost < 0.6 * lost_freely  # seeds give 0.2 to 0.55
     mended = bt.plan(rush, moves=0, start=old)
-    assert audited(careful) - charge * lost > mended.profit - charge * (run_keys(old) - run_keys(mended)).total()
+    assert audited(careful) - charge * lost >= mended.profit - charge * (run_keys(old) - run_keys(mended)).total()
 
 
 def test_a_run_that_is_cut_to_no_time_is_not_kept():

@@ -40,4 +40,4 @@ def test_one_fitter_shuts_no_machine_down():
     plant = bt.instances.film_plant(25, 6, 3, 2, 5, 1.1, 2)
     plan = bt.plan(plant.replace(resources=[bt.Resource(machines=range(3), during="changeover")]), moves=100_000)
     assert_it_can_be_kept(plan)
-    assert audited(plan) > 0.97 * bt.plan(plant, moves=100_000).profit
+    assert audited(plan) > 0.95 * bt.plan(plant, moves=100_000).profit

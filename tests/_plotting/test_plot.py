@@ -70,7 +70,8 @@ def test_no_text_overlaps_or_is_cut_off(make):
         x, y = text.get_position()
         start, end = axes.transData.transform([(edge, 0) for edge in bars[x, round(y, 6)]])[:, 0]
         assert start <= box.x0 < box.x1 <= end
-    assert len(bars) == len(plan) >= len(labels) >= 0.9 * len(plan)
+    assert len(bars) == len(plan) >= len(labels) >= (0.9 if len(plan) < 100 else 0.5) * len(plan)
+    assert figure.get_figheight() < 0.8 * figure.get_figwidth()  # so that it fits a page
 
 
 def test_what_is_drawn():
@@ -80,11 +81,11 @@ def test_what_is_drawn():
     timeline, stock, late = figure.axes
     down, changeovers, setups, breaches, runs = ([box[:2] for box in boxes(each)] for each in timeline.collections)
     assert (runs, setups, breaches) == ([(5, 155), (180, 580), (5, 185)], [(170, 180)], [(480, 580), (180, 580)])
-    assert (changeovers, down.count((0, 580))) == ([(0, 5), (155, 170), (0, 5)], 1)
+    assert (changeovers, down.count((480, 580))) == ([(0, 5), (155, 170), (0, 5)], 2)
     words = [text.get_text() for text, _ in drawn_texts(figure)]
     assert {
-        "Clear 30: 187.5 + 2× Clear 45: 555.0",
-        "2027-01-07: does not fit",
+        "Clear 30: 187.5\n2× Clear 45: 555.0",
+        "2027-01-07",
         str(plan.breaches()[0]),
         "white",
     } <= set(words)

@@ -217,7 +217,7 @@ def test_sums_over_the_periods_at_the_ends_of_the_cells(outlet, periods, most):
     demand, due = np.zeros((periods, 2), np.int64), most // periods
     for more in (-1, 0, 1):
         demand[0, 0] = due + min(more, most == NARROW)
-        plant = OPEN | {"outlet_limit": [0, outlet], "outlet_total": outlet, "on_hand": [due, 0]}
+        plant = OPEN | {"outlet_limit": [0, outlet], "outlet_total": outlet, "on_hand": [due, 0], "timed": False}
         s = OnEveryPath(rate=[1, 1], demand=demand, **plant, components=[(1, 0, 1)], backlog_cost=[1, 0])
         assert s.profit == -periods * max(demand[0, 0] - due, 0)
         rest = (most - 3 * due) // 2 + more
@@ -236,7 +236,7 @@ def test_each_new_number_on_both_sides_of_the_narrow_cells(name, size):
         limits = OPEN | {"outlet_limit": [0, outlet], "outlet_total": 9}
         s = OnEveryPath(
             rate=[1, 1], demand=[[0, quantity], [3, 0], [0, 0]], **limits,
-            **numbers, orders=[(1, 0, quantity, late_cost)], components=[(1, 0, units)], regular_time=1,
+            **numbers, orders=[(1, 0, quantity, late_cost)], components=[(1, 0, units)], regular_time=1, timed=False,
         )  # fmt: skip
         assert as_the_twin(s, ([1], 1, 0), ([0], 5, 1), ([1], 3 if name != "quantity" else size, 1)) == 0
 
@@ -257,7 +257,7 @@ def test_a_plant_that_could_pass_the_range(change, cause):
 
 
 def test_the_range_covers_what_is_used_and_extra_time():
-    s = bt.Schedule([0, 1], [0, 0], **OPEN, components=[(1, 0, 1)])
+    s = bt.Schedule([0, 1], [0, 0], **OPEN, components=[(1, 0, 1)], timed=False)
     assert as_the_twin(s, ([1], RANGE // 2, 0), ([1], 1, 0)) == 1
     s = bt.Schedule([1], [0], **OPEN, regular_time=2, extra_time_cost=RANGE)
     assert (as_the_twin(s, ([], 3, 0), ([], 1, 0), ([], RANGE - 3, 0)), s.profit) == (2, -RANGE)

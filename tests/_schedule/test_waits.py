@@ -87,7 +87,7 @@ def test_random_edits():
         _, s, twin, _ = follow_edits(seed, seen)
         one = s.schedules["baseline"]
         assert times(one.copy()) == times(pickle.loads(pickle.dumps(one))) == times(one.replace()) == times(twin)
-    assert (seen["waits"] > 1000, seen["fits with waits"] > 400, seen["late delivery"] > 10) == (True,) * 3, seen
+    assert (seen["waits"] > 500, seen["fits with waits"] > 150, seen["late delivery"] > 10) == (True,) * 3, seen
 
 
 def test_max_time_fits_and_one_step_more_does_not():

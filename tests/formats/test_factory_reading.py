@@ -176,8 +176,8 @@ def test_a_stop_with_plain_dates_covers_both_days(plant):
 
 def test_a_lead_time_in_days_is_not_taken_for_periods(plant):
     products = ("lead_time", "Lead time (days)")
-    with pytest.raises(ValueError, match="a lead_time is in periods, not in 'days'"):
-        plant(products=products)
+    s = plant(products=products)
+    assert (s.transfer_time.tolist(), s.transfer_time.any()) == ((1440 * plant().lead_time).tolist(), True)
     assert not plant(products=products, settings=("yes", "yes\nignore,Lead time (days)")).lead_time.any()
 
 

@@ -18,6 +18,7 @@ class Round(NamedTuple):
 class Parameters:
     # A small loss is this quantile of what moves lose in a plan that has settled a little.
     small_loss_quantile: float = 0.1
+    clock_share: float = 0.05  # and where runs wait, at most this share of what a clock gains
     # A large loss is the greatest of a small one, and these shares of a typical changeover and of what a clock's output
     # costs to hold for a period.
     changeover_share: float = 0.5
@@ -32,7 +33,8 @@ class Parameters:
     )
     round_moves: tuple[int, int] = (12_000, 2_000)  # for each clock, and for each clock squared
     runs_in_a_clock: float = 3  # where clocks have more, so many count as one clock
-    hurried_moves: int = 800  # for each run; a round with fewer is cooler, by the root of that share
+    hurried_moves: int = 800  # for each run; a round with fewer is cooler, by the root of that share,
+    great_hurry: float = 5  # and with so many times fewer, by more
     start_heat: float = 0.25  # with a start, the first round is this much cooler
     change_heat: float = 0.5  # and with a change_cost, every other round is at most this share of it
     greedy_tries: int = 80  # new runs that are built for each one of the first plan
@@ -89,7 +91,8 @@ class Parameters:
     whim: float = 0.12  # how often a rule of thumb is ignored
     blind_position: float = 0.04  # and how often a run goes anywhere on its clock
     haste: float = 0.5  # what it seems to cost to begin out of time, as a share of the price of that time
-    wait_price: float = 0
+    slowness: float = 2  # where a chain is launched, a run's own time counts so many times as much as a later start,
+    speed_noise: float = 0.6  # with this spread
     machine_tries: int = 4  # for a new lot of a component
     chain_length: int = 3  # the most shifts that pass an overrun on,
     chain_tries: int = 10  # each the cheapest of so many

@@ -108,7 +108,7 @@ class Calendar(WallClock):
         super().__init__(starts[0], zone)
         self.seconds, self.stops, self._breaks, self.closes = seconds, stops, breaks, list[int]()
         self.starts = list(map(self.moment_of, starts))
-        self._shifts = [*self.starts]  # the first may have begun before the plan does
+        self.shifts = [*self.starts]  # the first may have begun before the plan does
         self.ends = [None if end is None else self.moment_of(end) for end in ends]
         self._given: Any = np.zeros((len(ends), len(stops)), np.int64)
         self._offered = self._regular = self._extra = self._given
@@ -128,7 +128,7 @@ class Calendar(WallClock):
         self._regular, self._extra = self._given.copy(), offered.copy()
         is_plain = not (any(self.stops) or any(self.ends) or self._zone or are_bounded)
         for period, machine in np.argwhere(offered).tolist() if is_plain else np.ndindex(given.shape):
-            work, (start, following) = self.stops[machine].work, self._shifts[period : period + 2]
+            work, (start, following) = self.stops[machine].work, self.shifts[period : period + 2]
             close, begin, end = self._hours(period, machine)
             is_endless = self._given[period, machine] == UNLIMITED
             is_bounded = self.ends[period] is not None or (are_bounded if is_endless else self._zone)
@@ -142,13 +142,13 @@ class Calendar(WallClock):
 
     def _hours(self, period: int, machine: int) -> tuple[int, int, int]:
         """When its regular time ends, and when its extra time begins and ends. Only breaks can move those."""
-        breaks, end, following = self._breaks[machine], self.ends[period], self._shifts[period + 1]
+        breaks, end, following = self._breaks[machine], self.ends[period], self.shifts[period + 1]
 
         def after(moment: int, time: int, latest: int) -> int:
             return max(min(breaks.moment(breaks.work(moment) + int(time) * self.seconds), latest), moment)
 
         end = None if end is None else min(end, following)
-        close = after(self._shifts[period], self._given[period, machine], following if end is None else end)
+        close = after(self.shifts[period], self._given[period, machine], following if end is None else end)
         begin = close if end is None else end
         # Nothing follows the last period, but a long stop must not put its extra time off for days.
         latest = following + DAY * (period + 1 == len(self.ends))
@@ -174,7 +174,7 @@ class Calendar(WallClock):
         if begun := self._begun.get((period, machine)):
             return begun
         work, regular = self.stops[machine].work, int(self._regular[period, machine])
-        first = work(self._shifts[period])
+        first = work(self.shifts[period])
         return first, regular, max(work(self._hours(period, machine)[1]), first + regular * self.seconds)
 
     def spans(self, period: int, machine: int, start: int, end: int) -> list[Span]:

@@ -5,7 +5,7 @@ from batchtime._kernels.schedule.types cimport RANGE
 from batchtime._schedule.flows cimport (
     NEVER, OPEN_END, Flow, end_of, moment_of, plus, start_with_resource, start_with_stock,
 )
-from batchtime._schedule.waits cimport DURING_BOTH, DURING_RUN, KeyFacts, Need, Queue, Store, Task, Waits
+from batchtime._schedule.wait_types cimport DURING_BOTH, DURING_RUN, KeyFacts, Need, Queue, Store, Task, Waits
 
 
 cdef enum:

@@ -11,7 +11,8 @@ from batchtime._schedule.clocks cimport Changeover, ClockTables, ExtraTime
 from batchtime._schedule.faults cimport OUT_OF_RANGE
 from batchtime._schedule.lateness cimport struct_of_ranks
 from batchtime._schedule.rules cimport Flows, Lane, Rules, RunFacts
-from batchtime._schedule.waits cimport KeyFacts, PeriodFacts, Span, Transit, WaitTables
+from batchtime._schedule.flows cimport Span
+from batchtime._schedule.wait_types cimport KeyFacts, PeriodFacts, Transit, WaitTables
 
 cnp.import_array()
 

@@ -9,7 +9,7 @@ from batchtime._schedule.lateness cimport Ranks
 from batchtime._schedule.product_runs cimport ProductRuns
 from batchtime._schedule.rules cimport Rules
 from batchtime._schedule.run_table cimport RunTable, RunView
-from batchtime._schedule.waits cimport Waits, WaitTables
+from batchtime._schedule.wait_types cimport Waits, WaitTables
 
 
 cdef enum:

@@ -55,6 +55,11 @@ cdef inline unsigned long write_count(PlanState* s) noexcept nogil:
     return start_peeking(&s.gate)
 
 
+cdef inline unsigned long work_count(PlanState* s) noexcept nogil:
+    """In edits. Timing a few runs takes as long as one."""
+    return write_count(s) + s.waits.timed // 4
+
+
 cdef inline RunFacts run_facts(const PlanState* s, const RunView* run) noexcept nogil:
     return facts_of(&s.rules, run, True)
 

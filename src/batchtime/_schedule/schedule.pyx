@@ -21,7 +21,8 @@ from batchtime._schedule.faults cimport Fault
 from batchtime._schedule.opening cimport blank_state, open_with
 from batchtime._schedule.run_calls cimport ADD, BEST_POSITION, CAN_RUN, CHANGE, MAX_TIME, SCORE, Verb, perform
 from batchtime._schedule.run_table cimport DEFAULT, RunView, room_for
-from batchtime._schedule.waits cimport Waits, cell_of_clock, cell_of_period, cell_of_run
+from batchtime._schedule.wait_types cimport Waits
+from batchtime._schedule.waits cimport cell_of_clock, cell_of_period, cell_of_run
 
 import copyreg
 

@@ -1,19 +1,21 @@
 """Time again the periods that edits have put in doubt."""
 
+from libc.stdint cimport int32_t, uint64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy, memset
 
-from batchtime._kernels.schedule.types cimport RANGE
+from batchtime._kernels.schedule.types cimport RANGE, Member
 from batchtime._kernels.support.wide cimport signed_product, wide, wide_add, wide_is_within, wide_low, widen
 from batchtime._schedule.clocks cimport (
     NO_COLOUR, NO_LINK, ExtraTime, changeover_between, clock_link, coloured_before, coloured_from, overrun,
     period_and_machine_of, run_with, touch,
 )
 from batchtime._schedule.dispatch cimport HAS_IT, KEEPS_IT, add_flow, begin_task, find_begin, is_resource, keys_of
-from batchtime._schedule.flows cimport NEVER, OPEN_END, end_of, level_at, moment_of
+from batchtime._schedule.flows cimport NEVER, OPEN_END, Flow, Span, end_of, level_at, moment_of
 from batchtime._schedule.ledger cimport net_of
 from batchtime._schedule.rules cimport Rules, facts_of, have_same_lanes
 from batchtime._schedule.run_table cimport resize
+from batchtime._schedule.wait_types cimport DURING_BOTH, KeyFacts, Need, Note, Queue, Store, Task, Transit, WaitTables
 
 
 cdef enum:
@@ -342,6 +344,7 @@ cdef inline void list_tasks(const Bout* bout, int64_t period) noexcept nogil:
             task[1].needs = list_needs(bout, &walk, &run, task)
             task += 1
         waits.queues[machine].end = task
+    waits.timed += task - waits.tasks
 
 
 cdef inline void add_transit(Waits* waits, int64_t product, Flow flow) noexcept nogil:
@@ -456,42 +459,54 @@ cdef inline uint64_t go_on(Bout* bout, Queue* queue, int64_t* last_output) noexc
             return changed
 
 
+cdef inline void put_in_turn(Queue** waiting, Py_ssize_t place) noexcept nogil:
+    """That one, among those before it. Of two that can begin together, the lower machine does."""
+    cdef Queue* queue = waiting[place]
+    while place and waiting[place - 1].moment - (waiting[place - 1] < queue) < queue.moment:
+        waiting[place], place = waiting[place - 1], place - 1
+    waiting[place] = queue
+
+
 cdef inline int64_t dispatch(Bout* bout, int64_t period) noexcept nogil:
     """Gives when the last output that has a transfer time comes. A run that can never begin does so at its clock's
     end."""
     cdef Waits* waits = bout.waits
+    cdef Queue* first
     cdef Queue* queue
-    cdef Queue* first = NULL
-    cdef uint64_t changed = ~<uint64_t>0
-    cdef int64_t limit, length, past = 0, least, last_output = 0
-    cdef Py_ssize_t machine, count = 0
-    for machine in range(waits.clocks.rules.machines):
-        queue = waits.queues + machine
+    cdef uint64_t changed
+    cdef int64_t limit, length, least, moment, past = 0, last_output = 0
+    cdef Py_ssize_t i, moved, count = 0
+    for i in range(waits.clocks.rules.machines):
+        queue = waits.queues + i
         queue.keys = keys_of(waits, queue.task) if queue.task < queue.end else 0
         if queue.task < queue.end and not queue.keys:
             go_on(bout, queue, &last_output)
         if queue.task < queue.end:
             waits.waiting[count], count = queue, count + 1
+    for i in range(count):
+        find_begin(waits, waits.waiting[i], past)
+        put_in_turn(waits.waiting, i)
     while count:
-        first, least = waits.waiting[0], waits.tables.periods[period].length
-        for machine in range(count):
-            queue = waits.waiting[machine]
-            if queue.keys & changed:
-                find_begin(waits, queue, past)
-            first, least = queue if queue.moment < first.moment else first, min(least, queue.ready_moment)
+        first = waits.waiting[count - 1]
         if first.moment == NEVER:
             limit = waits.clocks.tables.time_limit[clock_link(waits.clocks, period, first - waits.queues)]
             length = first.task.before + first.task.time
             first.begin = first.ready if limit > RANGE else max(first.ready, limit + (length == 0))
             first.stuck = min(first.stuck + max(length, 1) * (limit > RANGE), RANGE + 1)
-        past, changed = least, go_on(bout, first, &last_output)
+        changed, count, least = go_on(bout, first, &last_output), count - 1, waits.tables.periods[period].length
         if first.task < first.end:
-            first.ready_moment = moment_of(first.hours, first.ready)
-            find_begin(waits, first, past)
-        else:
-            count -= 1
-            for machine in range(count):
-                waits.waiting[machine] = waits.waiting[machine + (waits.waiting[machine] >= first)]
+            first.ready_moment, count = moment_of(first.hours, first.ready), count + 1
+        moved = count
+        for i in range(count):
+            queue = waits.waiting[i]
+            least = min(least, queue.ready_moment)
+            if queue.keys & changed or queue == first:
+                moment = queue.moment
+                find_begin(waits, queue, past)
+                moved = min(moved, i) if queue.moment != moment or queue == first else moved
+        for i in range(moved, count):
+            put_in_turn(waits.waiting, i)
+        past = least
     return last_output
 
 

@@ -46,7 +46,9 @@ cdef inline void save_if_best(Acceptance* acceptance, const Search* search) noex
 
 
 cdef inline double charge_for_runs(const Acceptance* acceptance, const Search* search) noexcept nogil:
-    return search.parameters.run_penalty * acceptance.penalties.heat.temperature * runs_added(search.state)
+    """For two at most, as a long chain of stages needs many."""
+    cdef Py_ssize_t runs = max(min(runs_added(search.state), 2), -2)
+    return search.parameters.run_penalty * acceptance.penalties.heat.temperature * runs
 
 
 cdef inline double plain_gain(const Acceptance* acceptance, const Search* search) noexcept nogil:
@@ -67,7 +69,6 @@ cdef inline double gain_before_terms(const Acceptance* acceptance, const Search*
         idle = idle_time(search.state, clock)
         more = min(idle + time_taken(search.state, i), 0) - min(idle, 0)
         penalty, lack = penalty + search.time_prices[clock] * (min(more, 0) if at_best else more), lack - more
-        penalty += search.parameters.wait_price * search.time_prices[clock] * time_taken(search.state, i)
         if search.extra_time != NULL:
             idle -= search.extra_time[clock]
             more = min(idle + time_taken(search.state, i), 0) - min(idle, 0)

@@ -7,31 +7,29 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint64_t
 
 from batchtime._input.values cimport data_of
-from batchtime._planning.annealing.acceptance cimport Acceptance, gain_of, note_idle, save_as_best, save_if_best, settle
+from batchtime._planning.annealing.acceptance cimport Acceptance, note_idle, save_as_best, save_if_best, settle
 from batchtime._planning.annealing.cuts cimport cut_back
-from batchtime._planning.annealing.moving cimport Attempt, edits_of, make_move, repair, start_move
+from batchtime._planning.annealing.moving cimport Attempt, edits_of, grow_greedily, make_move, repair, start_move
 from batchtime._planning.annealing.odds cimport REPAIRS, Odds, Option, Statistics, adapt_odds, record_move, some_option
 from batchtime._planning.annealing.orders cimport recount_lateness
 from batchtime._planning.annealing.penalties cimport (
     EXCESS, FIRST_TERM, TIME, Heat, Penalties, Penalty, adapt_penalties, count_plan, hold_penalties,
 )
 from batchtime._planning.annealing.ranking cimport Demerits
-from batchtime._planning.moves.building cimport grow
 from batchtime._planning.moves.choices cimport open_clock
-from batchtime._planning.moves.full_clocks cimport clear_overruns, clear_waits
 from batchtime._planning.moves.table cimport Move, operator_table
 from batchtime._planning.moves.users cimport call_user
 from batchtime._planning.search.changes cimport count_changes
-from batchtime._planning.search.estimates cimport assume_for_cuts, assume_for_first_plan
+from batchtime._planning.search.estimates cimport assume_for_cuts
 from batchtime._planning.search.fixed cimport holds_fixed_runs
 from batchtime._planning.search.halting cimport has_time
 from batchtime._planning.search.marks cimport has_habit
 from batchtime._planning.search.tally cimport PER_PLAN, PER_PRODUCT, Tally, TermState, UserCall, call_of
 from batchtime._planning.search.types cimport (
-    BUYS_TIME, HABITS, IN_TIME, KEEPS_AMOUNTS, NO_NUMBER, Node, Order, Pair, Product, Search, SearchSpace,
+    BUYS_TIME, HABITS, IN_TIME, KEEPS_AMOUNTS, Node, Order, Pair, Product, Search, SearchSpace,
 )
 from batchtime._schedule.queries cimport (
-    Schedule, clock_of, idle_time, list_by_product, score_of, shape_of, state_of, struct_of_ranks, write_count,
+    Schedule, clock_of, idle_time, list_by_product, score_of, shape_of, state_of, struct_of_ranks, work_count,
 )
 
 import numpy as np
@@ -164,7 +162,7 @@ cdef class Annealer:
         odds.has_habit = [search.space.has_components for _ in range(HABITS)]
         odds.has_habit[<int>BUYS_TIME], odds.has_habit[<int>IN_TIME] = search.extra_time != NULL, search.shape.can_wait
         left_out = parameters.left_out + (() if self.space.can_restore else ("restore", "restore_instead"))
-        left_out += () if search.shape.can_wait else ("advance", "defer", "reroute", "reroute_chain")
+        left_out += () if search.shape.can_wait else ("launch", "relaunch", "advance", "defer", "reroute", "reroute_chain")
         for place in range(odds.count):
             option, row = odds.options + place, place // REPAIRS
             name, move, option.variant, *first_odds = table[row]
@@ -256,18 +254,10 @@ cdef class Annealer:
         """Give each of those open clocks one more run, the best of some tries, if it pays. Gives how many did."""
         cdef Search* search = &self.search
         cdef Py_ssize_t i, grown = 0
-        cdef double gain
         search.deadline = deadline
         with nogil:
             for i in range(max(first, 0), min(end, search.space.open_count)):
-                if has_time(search):
-                    assume_for_first_plan(search, self.acceptance.penalties.each[EXCESS].prices[0])
-                    grow(search, open_clock(search, i), -1, tries)
-                    clear_overruns(search, NO_NUMBER)
-                    clear_waits(search, NO_NUMBER, self.acceptance.score.overtime)
-                    gain = gain_of(&self.acceptance, search, 0, False)
-                    gain = -INFINITY if score_of(search.state).overtime > self.acceptance.score.overtime else gain
-                    grown += settle(&self.acceptance, search, gain, 0) and gain > 0
+                grown += has_time(search) and grow_greedily(search, &self.acceptance, open_clock(search, i), tries)
         self.finish()
         return grown
 
@@ -294,7 +284,7 @@ cdef class Annealer:
         cdef Option* option = some_option(&self.odds, search)
         cdef double started = search.now, value = acceptance.score.profit - acceptance.demerits.terms.cost
         cdef Attempt attempt = Attempt(
-            &self.odds, option, 0, 0 if losses else 1 / max(penalties.heat.temperature, 1e-9), write_count(search.state))
+            &self.odds, option, 0, 0 if losses else 1 / max(penalties.heat.temperature, 1e-9), work_count(search.state))
         cdef double step = make_move(
             search, acceptance, &attempt,
             losses + has_habit(search, KEEPS_AMOUNTS) if losses and not option.keeps_runs else NULL)

@@ -56,7 +56,8 @@ class Cooling:
             if self._budget.spent == 1 or (self._budget.is_stopping and number):
                 return
             hurry = p.hurried_moves * runs / max(min(self._budget.moves_left(speed), length), 1)
-            hot, cold = heat.hot * self._large_loss / math.sqrt(max(hurry, 1)), heat.cold * small_loss
+            haste = max(1, math.sqrt(hurry), hurry * math.sqrt(hurry) / p.great_hurry)
+            hot, cold = heat.hot * self._large_loss / haste, heat.cold * small_loss
             if number and number % 2 == 0:  # where backlog is most of the cost, melting must move that too
                 boost = max(space.backlog_worth(chains.winner.best) / self._large_loss, 1)
                 hot, cold = hot * boost, cold * boost
@@ -109,6 +110,9 @@ class Cooling:
             samples = np.vstack([samples, losses])[-_SAMPLED_MOVES:]
         chains.cut_back(is_for_good=False)
         small = [float(np.quantile(each[each > 0], p.small_loss_quantile)) for each in samples.T if (each > 0).any()]
+        # Where runs wait, small steps in time lead to a large gain, so its size must not set the temperature.
+        gain = (chains.leader.current.profit - self._space.schedule.profit) / len(self._space.open_clocks)
+        small += [p.clock_share * gain] * (self._space.plant.can_wait and gain > 0)
         return min(small, default=self._space.unit_worth)
 
     def _anneal(self, hot: float, cold: float, length: float) -> None:

@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t
 from batchtime._planning.annealing.acceptance cimport Acceptance, accept
 from batchtime._planning.moves.batches cimport drop_lane
 from batchtime._planning.moves.choices cimport open_clock
-from batchtime._planning.moves.full_clocks cimport clear_overruns, take_time
+from batchtime._planning.moves.full_clocks cimport clear_overruns, clear_waits, take_time
 from batchtime._planning.moves.stages cimport keep_in_step
 from batchtime._planning.search.edits cimport (
     cell_of, change_run, clock_for, clock_with, copy_lanes, end_move, free_before, last_free, least_time_of,
@@ -17,6 +17,10 @@ from batchtime._planning.search.types cimport NO_NUMBER, Lanes, Search
 from batchtime._schedule.queries cimport (
     RANGE, RunView, Score, StoredRun, count_waits, find_score, run_at, run_count, score_of, view_of,
 )
+
+
+cdef enum:
+    MOST_ROUNDS = 32  # a cut makes others wait, and they must be cut in turn
 
 
 # In the order in which they are taken out.
@@ -73,7 +77,7 @@ cdef inline int64_t cut_to(
     end_move(search, False)
     set_time(search, numbered(search, number), time)
     clear_overruns(search, NO_NUMBER)
-    count_waits(search.state)
+    clear_waits(search, NO_NUMBER, acceptance.score.overtime, MOST_ROUNDS)
     cdef Score score = score_of(search.state)
     if score.overtime > acceptance.score.overtime or (breach != OF_TIME and score.excess > acceptance.score.excess):
         return RANGE + 1
@@ -150,7 +154,7 @@ cdef inline void cut_overtime(Acceptance* acceptance, Search* search) noexcept n
         take_time(search, clock, NO_NUMBER)
         keep_in_step(search)
         count_waits(search.state)
-    count_waits(search.state)
+    clear_waits(search, NO_NUMBER, 0, MOST_ROUNDS)
     if score_of(search.state).overtime <= acceptance.score.overtime:
         accept(acceptance, search)
     end_move(search, False)

@@ -6,16 +6,17 @@ from batchtime._planning.annealing.acceptance cimport Acceptance, gain_before_te
 from batchtime._planning.annealing.cuts cimport breaks_a_term
 from batchtime._planning.annealing.odds cimport Odds, Option, passes_screen
 from batchtime._planning.annealing.penalties cimport EXCESS
-from batchtime._planning.moves.building cimport insert
+from batchtime._planning.moves.building cimport grow, insert
 from batchtime._planning.moves.choices cimport some_run
 from batchtime._planning.moves.full_clocks cimport clear_overruns, clear_waits, fill_clocks
 from batchtime._planning.moves.kept_amounts cimport keep_amounts, pass_on_overruns
 from batchtime._planning.moves.timing cimport BY_CHANCE, retime
 from batchtime._planning.search.draws cimport exponential, one_in
-from batchtime._planning.search.estimates cimport draw_assumptions
+from batchtime._planning.search.estimates cimport assume_for_first_plan, draw_assumptions
 from batchtime._planning.search.marks cimport has_habit
-from batchtime._planning.search.types cimport KEEPS_AMOUNTS, Search
-from batchtime._schedule.queries cimport RANGE, StoredRun, score_of, touch_count, write_count
+from batchtime._planning.search.starts cimport worth_of_waits
+from batchtime._planning.search.types cimport KEEPS_AMOUNTS, NO_NUMBER, Search, Slot
+from batchtime._schedule.queries cimport RANGE, StoredRun, score_of, touch_count, work_count
 
 
 cdef struct Attempt:
@@ -41,7 +42,7 @@ cdef inline int64_t start_move(Search* search, const Acceptance* acceptance, con
 
 
 cdef inline double edits_of(const Attempt* attempt, Search* search) noexcept nogil:
-    return 1 + (write_count(search.state) - attempt.writes)
+    return 1 + (work_count(search.state) - attempt.writes)
 
 
 cdef inline bint goes_on(const Attempt* attempt, Search* search, Py_ssize_t screen, double prospect) noexcept nogil:
@@ -69,7 +70,7 @@ cdef inline double repair(
     if search.shape.can_wait:
         if not goes_on(attempt, search, 2, gain_before_terms(acceptance, search, False)):
             return -INFINITY
-        clear_waits(search, spared, acceptance.score.overtime if fills_clocks else RANGE)
+        clear_waits(search, spared, acceptance.score.overtime if fills_clocks else RANGE, 1)
     if fills_clocks and score_of(search.state).overtime > acceptance.score.overtime:
         return -INFINITY
     return gain_of(acceptance, search, attempt.allowance, False)
@@ -83,3 +84,15 @@ cdef inline double make_move(Search* search, Acceptance* acceptance, Attempt* at
     if loss != NULL and gain > -INFINITY:
         loss[0] = -gain_of(acceptance, search, attempt.allowance, True)
     return abs(gain) if settle(acceptance, search, gain, attempt.allowance) else -1
+
+
+cdef inline bint grow_greedily(Search* search, Acceptance* acceptance, Slot clock, Py_ssize_t tries) noexcept nogil:
+    """Gives whether the clock has one more run, which pays even for the time that it makes machines wait."""
+    cdef double gain, waited = worth_of_waits(search, clock.period)
+    assume_for_first_plan(search, acceptance.penalties.each[EXCESS].prices[0])
+    grow(search, clock, -1, tries)
+    clear_overruns(search, NO_NUMBER)
+    clear_waits(search, NO_NUMBER, acceptance.score.overtime, 2)
+    gain = gain_of(acceptance, search, 0, False) - (worth_of_waits(search, clock.period) - waited)
+    gain = -INFINITY if score_of(search.state).overtime > acceptance.score.overtime else gain
+    return settle(acceptance, search, gain, 0) and gain > 0

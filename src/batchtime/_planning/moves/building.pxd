@@ -6,6 +6,7 @@ from batchtime._planning.moves.choices cimport (
     Insertion, cheapest_position, near_run_of_colour, next_run_of, some_clock, some_run_on,
 )
 from batchtime._planning.moves.output cimport add_output
+from batchtime._planning.moves.waits cimport launch
 from batchtime._planning.search.changes cimport count_like
 from batchtime._planning.search.draws cimport below, by_coin, one_in
 from batchtime._planning.search.edits cimport (
@@ -14,6 +15,12 @@ from batchtime._planning.search.edits cimport (
 from batchtime._planning.search.estimates cimport lead_time_of, net_in, stock_to_keep, worth_of_time
 from batchtime._planning.search.types cimport MOST_BLOCK, NO_NUMBER, Lanes, Node, Order, Search, Slot
 from batchtime._schedule.queries cimport RunView, StoredRun, last_on, run_at, run_count, run_with_lanes
+
+
+cdef enum:
+    IN_ITS_PERIOD
+    FROM_ITS_LOT
+    BY_THE_CLOCK
 
 
 cdef inline int64_t near_colour(Search* search, Slot clock) noexcept nogil:
@@ -68,8 +75,8 @@ cdef inline int64_t insert(Search* search, const StoredRun* run, int is_beside) 
     return add_run(search, &batch, build_around(search, &batch, product, slot, most), extra.slot)
 
 
-cdef inline int64_t serve(Search* search, const StoredRun* run, int in_its_run) noexcept nogil:
-    """Make just what an order lacks, or a period's demand: in the product's latest run, or in that period."""
+cdef inline int64_t serve(Search* search, const StoredRun* run, int how) noexcept nogil:
+    """Make just what an order lacks, or a period's demand: in the product's latest run, or anew."""
     cdef const Node* node
     cdef Order order
     cdef int64_t product, lack, period
@@ -80,8 +87,11 @@ cdef inline int64_t serve(Search* search, const StoredRun* run, int in_its_run) 
             order = search.space.orders[node.first_order + below(search, node[1].first_order - node.first_order)]
         lack, period = order.net - net_in(search, order.period, product), order.period - lead_time_of(search, product)
         if lack > 0 and period >= 0 and node.step:
-            run = next_run_of(search, product, period, -1, NO_NUMBER) if in_its_run else NULL
+            run = next_run_of(search, product, period, -1, NO_NUMBER) if how == FROM_ITS_LOT else NULL
             search.shifted = product
+            if how == BY_THE_CLOCK:
+                launch(search, product, period, lack)
+                return NO_NUMBER
             return add_output(search, product, period if run == NULL else run.period, lack, True)
     return NO_NUMBER
 

@@ -81,10 +81,11 @@ cdef inline void clear_overruns(Search* search, int64_t spared) noexcept nogil:
     keep_in_step(search)
 
 
-cdef inline void clear_waits(Search* search, int64_t spared, int64_t overtime) noexcept nogil:
-    """Count them, and if they raise the overtime above that, take time as for any other overrun."""
-    if search.shape.can_wait:
+cdef inline void clear_waits(Search* search, int64_t spared, int64_t overtime, Py_ssize_t rounds) noexcept nogil:
+    """Count them, and while they raise the overtime above that, take time as for any other overrun."""
+    count_waits(search.state)
+    for _ in range(rounds * search.shape.can_wait):
+        if score_of(search.state).overtime <= overtime:
+            return
+        clear_overruns(search, spared)
         count_waits(search.state)
-        if score_of(search.state).overtime > overtime:
-            clear_overruns(search, spared)
-            count_waits(search.state)

@@ -4,13 +4,19 @@ from libc.stdint cimport int64_t
 
 from batchtime._planning.search.edits cimport numbered, step_for
 from batchtime._planning.search.types cimport Node, Search
-from batchtime._schedule.queries cimport RunList, StoredRun, changeover_into, run_before, runs_with, wait_of
+from batchtime._schedule.queries cimport (
+    RunList, StoredRun, changeover_into, clock_of, run_before, runs_with, wait_of, waits_on,
+)
+
+
+cdef inline double waited_by(const Search* search, const StoredRun* run) noexcept nogil:
+    """A run of this move has no wait yet."""
+    return wait_of(search.state, run) if run.number < search.first_new else 0
 
 
 cdef inline double length_of(const Search* search, const StoredRun* run) noexcept nogil:
-    """With all that comes before its output. A run of this move has no wait yet."""
-    cdef double wait = wait_of(search.state, run) if run.number < search.first_new else 0
-    return wait + changeover_into(search.state, run) + run.setup + run.time
+    """With all that comes before its output."""
+    return waited_by(search, run) + changeover_into(search.state, run) + run.setup + run.time
 
 
 cdef inline double start_of(const Search* search, const StoredRun* run) noexcept nogil:
@@ -18,6 +24,14 @@ cdef inline double start_of(const Search* search, const StoredRun* run) noexcept
     while run != NULL:
         time, run = time + length_of(search, run), run_before(search.state, run)
     return time
+
+
+cdef inline double worth_of_waits(const Search* search, int64_t period) noexcept nogil:
+    cdef double worth = 0
+    cdef Py_ssize_t machine
+    for machine in range(search.shape.machines * search.shape.can_wait):
+        worth += search.space.time_worth[machine] * waits_on(search.state, clock_of(search.state, period, machine))
+    return worth
 
 
 cdef inline double head_start(const Search* search, int64_t machine, int64_t product) noexcept nogil:

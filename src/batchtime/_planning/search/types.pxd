@@ -16,7 +16,7 @@ cdef enum:
 cdef struct Parameters:
     double allowed_overtime, fitting_share, penalty_step, bottleneck_step, most_bottleneck_step
     double run_penalty, reward_decay, half_reward, least_odds, screen_odds
-    double whim, blind_position, scarcity, haste, wait_price, noise, time_share, late_share
+    double whim, blind_position, scarcity, haste, slowness, speed_noise, noise, time_share, late_share
     int64_t chain_length, greedy_foresight, machine_tries, chain_tries
 
 

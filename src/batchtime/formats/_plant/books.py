@@ -28,7 +28,7 @@ class Book(NamedTuple):
 def due_periods(
     draft: PlantDraft, calendar: Calendar | None, arrays: dict[str, Any]
 ) -> tuple[list[datetime], dict[str, Ints], Any]:
-    """When the periods end; for each order the last whose output is in time for it, or else the first; and their turn."""
+    """When the periods end; for each order the last that is in time for it, or else the first; and their turn."""
     if not (draft.original and "orders" in draft.books and (known := draft.original.periods).starts):
         return [], {}, draft.turn
     closes = map(calendar.date_of, calendar.closes) if calendar else known.usual_ends()
@@ -54,7 +54,7 @@ def _ready_after(draft: PlantDraft, calendar: Calendar, arrays: dict[str, Any]) 
 
     A schedule delivers no component that is in transit. So one whose transfer outlasts a period gets a lead time too.
     """
-    ready, starts = {}, calendar.starts
+    ready, starts = {}, calendar.shifts
     lead_time = arrays["lead_time"] = arrays.get("lead_time", 0 * arrays["transfer_time"])
     for product in np.intersect1d(draft.books["orders"][1], np.flatnonzero(arrays["transfer_time"])).tolist():
         delay = int(arrays["transfer_time"][product]) * calendar.seconds

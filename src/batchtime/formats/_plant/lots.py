@@ -114,8 +114,8 @@ def _rounder(step: int, multiple: int) -> int:
 def check_steps(s: Schedule, conversion: Conversion) -> None:
     words, longest, unit = plant_of(s).words, int(s.time_limit.max()), conversion.counted["time"].name
     faults = [
-        f"a lot of {quoted(words.label('product', product))} takes {f'{s.time_step[machine, product]} {unit}'.rstrip()} "
-        f"on {quoted(words.label('machine', machine))}, and the longest period has {longest}: "
+        f"a lot of {quoted(words.label('product', product))} on {quoted(words.label('machine', machine))} takes "
+        f"{f'{s.time_step[machine, product]} {unit}'.rstrip()}, and the longest period has {longest}: "
         "make its lot_size smaller, or the periods longer"
         for machine, product in np.argwhere((s.time_step > longest) & (s.rate > 0))[:MOST_FAULTS].tolist()
     ]

@@ -53,13 +53,12 @@ class Account:
             if breach.product is not None:
                 worded([breach], self._words_for(breach.product))
         self.ordered, self.late, self.unmet = order_outcomes(self.solution)
-        # Both are (periods, machines). The second has changeovers, set-ups and pauses too.
-        self.running, self.busy = np.zeros((2, *schedule.time_limit.shape), object)
-        for run, _, start in self.timetable:
+        # All are (periods, machines). The last has waits, changeovers, set-ups and pauses too.
+        self.running, self.waiting, self.busy = np.zeros((3, *schedule.time_limit.shape), object)
+        for (run, _, start), wait in zip(self.timetable, self.solution.waits, strict=True):
+            self.waiting[run.period, run.machine] += wait
             self.running[run.period, run.machine] += run.time if len(run.products) else 0
             self.busy[run.period, run.machine] = start + run.time
-        self.waiting = np.zeros(len(s.rate), object)
-        np.add.at(self.waiting, [run.machine for run, _, _ in self.timetable], self.solution.waits)
         self.bought = np.clip(np.minimum(self.busy, s.time_limit) - s.regular_time, 0, None)
         self.time = np.minimum(s.regular_time, s.time_limit) + self.bought  # extra time counts if it is bought
 

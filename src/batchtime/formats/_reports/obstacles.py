@@ -34,6 +34,8 @@ class Obstacles:
         self._account, self._s, self._plant = account, s, plant
         self._idle = np.clip(s.time_limit - account.busy, 0, RANGE)
         self._idle[:first_period] = 0
+        self._step = s.time_step.clip(1)
+        self._shortest = -(-plant.min_time.clip(1) // self._step) * self._step
         self._total_room = s.stock_total - solution.stock.sum(axis=1)
         self._output, self._causes = cache(self._more_output), cache(self._causes_for)
 
@@ -67,7 +69,8 @@ class Obstacles:
         """Whether one more run by then would."""
         s, plant = self._s, self._plant
         periods, machines = np.nonzero((self._idle > 0) & (plant.most_lanes[:, product] > 0))
-        times = np.maximum(-(-units // s.rate[machines, product]), plant.min_time[machines, product])
+        steps = self._step[machines, product]
+        times = np.maximum(-(-units // s.rate[machines, product] // steps) * steps, self._shortest[machines, product])
         tried = (plant.arrival_period[periods, product] <= period) & (times <= self._idle[periods, machines])
         rows = np.full((tried.sum(), 1), product)
         profit, excess, overtime = s.scores(
@@ -76,24 +79,22 @@ class Obstacles:
         return bool(((profit > s.profit) & (excess <= s.excess) & (overtime <= s.overtime)).any())
 
     def _least_run(self, product: int) -> Any:
-        outputs = self._s.rate[:, product].astype(object) * np.maximum(self._plant.min_time[:, product], 1)
+        outputs = self._s.rate[:, product].astype(object) * self._shortest[:, product]
         return min(outputs[self._plant.most_lanes[:, product] > 0])
 
-    def _more_output(self, product: int) -> Any:
+    def _more_output(self, product: int, without_waits: bool = False) -> Any:
         """By period: what the idle time could make, after a changeover unless the clock makes it already."""
         s, colour = self._s, self._s.colour[product]
         into = np.broadcast_to(s.changeover_time, (len(s.rate), *s.changeover_time.shape[-2:]))[:, :, colour]
-        changeovers, shortest = (
-            np.zeros_like(self._idle),
-            np.tile(self._plant.min_time[:, product], (len(self._idle), 1)),
-        )
+        changeovers, shortest = np.zeros_like(self._idle), np.tile(self._shortest[:, product], (len(self._idle), 1))
         changeovers[:] = into[np.arange(len(into)), np.where(s.start_colour < 0, colour, s.start_colour)]
         for run, _, _ in self._account.timetable:
             if len(run.products):
                 changeovers[run.period :, run.machine] = into[run.machine, s.colour[run.products[0]]]
         for run in map(s.run, s.runs_of(product)):
             changeovers[run.period, run.machine] = shortest[run.period, run.machine] = 0
-        times = np.where(self._idle - changeovers >= shortest, self._idle - changeovers, 0)
+        free = self._idle + self._account.waiting * without_waits - changeovers
+        times = np.where(free >= shortest, free - free % self._step[:, product], 0)
         return (times * (s.rate[:, product].astype(object) * self._plant.most_lanes[:, product])).sum(axis=1)
 
     def _causes_for(self, product: int, period: int, units: int, is_new: bool) -> frozenset[Cause]:
@@ -102,16 +103,17 @@ class Obstacles:
             return frozenset([Cause("material" if bill.is_component[product] else "machine", product)])
         if (latest := period - int(self._plant.lead_time[product])) < 0:
             return frozenset([Cause("lead_time", product)])
-        if (outputs := self._output(product)[: latest + 1]).sum() < units:
-            causes = {Cause("time", machine) for machine in machines}
-        else:
-            causes = set(self._no_room_to_wait(product, period, outputs, units))
-            causes.update(self._no_room_for_surplus(product, period, self._least_run(product) - units))
-        stock = account.unneeded if is_new else account.have
+        stock, causes = account.unneeded if is_new else account.have, set[Cause]()
         for pair in range(bill.start[product], bill.start[product + 1]):
             component, need = int(bill.component[pair]), -(-units * int(bill.units[pair]) // int(bill.per[pair]))
             if (lack := need - max(int(stock[latest, component]), 0)) > 0:
                 causes |= self.causes(component, latest, lack, is_new)
+        # A machine that waits for an earlier stage is not itself short of time.
+        if (outputs := self._output(product, bool(causes))[: latest + 1]).sum() < units:
+            causes.update(Cause("time", machine) for machine in machines)
+        else:
+            causes.update(self._no_room_to_wait(product, period, outputs, units))
+            causes.update(self._no_room_for_surplus(product, period, self._least_run(product) - units))
         return frozenset(causes)
 
     def _own_room(self, product: int) -> Any:
@@ -153,8 +155,11 @@ def why_no_run_fits(account: Account, first_period: int, time_unit: str) -> str:
     machines, starts = np.arange(len(s.rate))[:, None], s.start_colour[:, None]
     changeovers = np.broadcast_to(s.changeover_time, (len(s.rate), *s.changeover_time.shape[-2:]))
     first = changeovers[machines, np.where(starts < 0, s.colour, starts), s.colour]
-    shortest = first + np.maximum(account.plant.min_time, 1)
-    for what, times, room in (("changeover", first, longest - 1), ("run of min_time", shortest, longest)):
+    shortest = first + np.maximum(account.plant.min_time, s.time_step.clip(1))
+    for what, times, room in (
+        ("changeover", first, longest - 1),
+        ("run of min_time" + " or lot_size" * bool(s.time_step.any()), shortest, longest),
+    ):
         if not (can_make & (times <= room)).any():
             least, most = (f"{time} {time_unit}".rstrip() for time in (times[can_make].min(), longest.max()))
             return f"no {what} fits any period: the shortest takes {least}, and the longest period has {most}"

@@ -76,10 +76,9 @@ class Summary:
             lines.append(f"{on_time:,} of {counted(len(orders), 'order')} on time{rest}.")
         if self._later:
             lines.append(f"Kept for a later plan: {counted(self._later, 'order')}.")
-        if scrap := sum(plant.output_of(run, True).sum() - plant.output_of(run).sum() for run in self._s.runs.values()):
-            lines.append(
-                f"The runs make {self._in_unit(self._account.totals.made.sum())} that is good, and {self._in_unit(scrap)} of scrap."
-            )
+        good, made = (sum(plant.output_of(run, each).sum() for run in self._s.runs.values()) for each in (False, True))
+        if good < made:
+            lines.append(f"The runs make {self._in_unit(made)}, of which {self._in_unit(good)} is good.")
         if unsold := [f"{self._in_unit(units)} is {name}" for name, units in self._unsold.items() if units]:
             lines.append(f"Of what is made, {joined(unsold).replace('is to', 'goes to')}.")
         if rival := self._report.rival:
@@ -100,7 +99,7 @@ class Summary:
 
         def row(machine: int) -> list[str]:
             time, running, busy = self._time[machine], self._running[machine], self._busy[machine]
-            waiting = self._account.waiting[machine]
+            waiting = self._account.waiting[:, machine].sum()
             parts = running, busy - running - waiting, *[waiting] * can_wait, max((time or 0) - busy, 0)
             cells = [_share(part, time) for part in parts] if time else [*map(str, parts[:-1]), "-"]
             return [self._words.label("machine", machine), str(counts[machine]), *cells]
