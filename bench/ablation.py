@@ -18,8 +18,8 @@ import stage_plants
 from plans import print_table
 
 import batchtime as bt
-from batchtime._planning import planner, space
-from batchtime._planning.parameters import PARAMETERS, Parameters
+from batchtime._planning.annealing.annealer import OPERATORS
+from batchtime._planning.parameters import PARAMETERS
 
 FILM = [(14, 5, 2, 1, 3, 0.9, 11), (30, 6, 3, 2, 5, 1.1, 12), (70, 10, 5, 2, 6, 0.7, 13), (160, 12, 8, 3, 10, 0.9, 14)]
 FAMILIES = {
@@ -28,34 +28,30 @@ FAMILIES = {
     "stages": stage_plants.TUNING,
 }
 PLANTS = [(family, plant) for family, plants in FAMILIES.items() for plant in plants]
-MOVES = [name for name, *_ in PARAMETERS.move_odds]
+MOVES = [name for name in OPERATORS if not name.startswith("restore")]
 # A number is taken out by the value that turns its rule off. Those that no search can do without are halved instead.
 OFF = {"dear_backlog": 1e30, "hurried_moves": 0, "most_speed_up": 1, "chain_length": 0}
 OFF |= {"rounds": PARAMETERS.rounds[:1], "round_moves": (10**9, 0), "runs_in_a_clock": 1e30, "greedy_foresight": 10**6}
 OFF |= dict.fromkeys(("changeover_share", "holding_share", "bottleneck_step", "free_run_penalty", "run_penalty"), 0)
-OFF |= dict.fromkeys(("allowed_excess", "allowed_overtime", "scarcity", "noise", "rarely", "sometimes"), 0)
-OFF |= {"least_odds": 1, "freezing": 0.999, "time_share": 1e30}
-# These act only with a start, with terms, with threads, or on an interruption.
-IDLE = {"start_heat", "change_heat", "term_trials", "turn_moves", "quench_seconds", "move_odds"}
-NUMBERS = [name for name in Parameters._fields if name not in IDLE]
+OFF |= dict.fromkeys(("allowed_excess", "allowed_overtime", "scarcity", "noise", "whim", "blind_position", "haste"), 0)
+OFF |= {"least_odds": 1, "freezing": 0.999, "time_share": 1e30, "screen_odds": 0}
+# These act only with a start, with terms or operators of the user's, in `improve`, or where orders come first.
+IDLE = {"start_heat", "change_heat", "term_trials", "user_odds", "left_out", "polish_heat", "order_share"}
+FIELDS = list(vars(PARAMETERS))
+IDLE |= {*FIELDS[FIELDS.index("mild_share") : FIELDS.index("hardening")]}
+NUMBERS = [name for name in FIELDS if name not in IDLE]
 
 
-def without(names: list[str]) -> Parameters:
-    values = PARAMETERS._asdict()
-    changes = {
-        name: OFF[name] if name in OFF else type(values[name])(values[name] / 2) for name in names if name in values
-    }
-    odds = tuple((name, *((0, 0) if name in names else odds)) for name, *odds in PARAMETERS.move_odds)
-    return PARAMETERS._replace(**changes, move_odds=odds)
+def without(names: list[str]) -> dict:
+    values = {name: value for name, value in vars(PARAMETERS).items() if name in names}
+    changes = {name: OFF[name] if name in OFF else type(value)(value / 2) for name, value in values.items()}
+    return changes | {"left_out": tuple(name for name in names if name in MOVES)}
 
 
 def search(options: argparse.Namespace, seed: int) -> tuple[list[bool], float]:
     rng, (_, (make, *arguments)) = random.Random(seed), PLANTS[seed % len(PLANTS)]
     names = [name for name in options.only if rng.random() < options.share]
-    with (
-        mock.patch.object(planner, "PARAMETERS", without(names)),
-        mock.patch.object(space, "PARAMETERS", without(names)),
-    ):
+    with mock.patch.multiple(PARAMETERS, **without(names)):
         profit = bt.plan(make(*arguments), seconds=options.seconds, seed=seed).profit
     return [name in names for name in options.only], profit
 

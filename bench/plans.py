@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from statistics import mean, median
 from time import perf_counter
+from timeit import repeat
 from typing import Any
 from unittest.mock import patch
 
@@ -19,7 +20,8 @@ import published_stages
 import stage_plants
 
 import batchtime as bt
-from batchtime._planning import planner
+from batchtime._planning.annealing.annealer import OPERATORS
+from batchtime._planning.parameters import PARAMETERS
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "docs" / "examples"))
 
@@ -89,8 +91,7 @@ def yardsticks(_: Any) -> Rows:
     for sizes, best in YARDSTICKS.items():
         found = audited(extruder_annealing.search(bt.instances.film_plant(*sizes), moves=200_000_000))
         yield [f"film_plant{sizes}", best, found, gap(found, best)]
-    odds = tuple((name, *((0, 0) if name == "shift" else each)) for name, *each in planner.PARAMETERS.move_odds)
-    with patch.object(planner, "PARAMETERS", planner.PARAMETERS._replace(move_odds=odds)):
+    with patch.object(PARAMETERS, "left_out", OPERATORS[OPERATORS.index("shift") :]):
         for sizes, best in SLACK_BEST_KNOWN.items():
             found = -audited(bt.plan(lot_plants.slack_plant(*sizes), seconds=60))
             yield [f"slack_plant{sizes}", best, found, gap(found, best)]
@@ -239,7 +240,7 @@ def converted(options: Any) -> Rows:
 def factories(options: Any) -> Rows:
     yield ["plant", "one search of five minutes", "worst", "median", "best"]
     for arguments in FACTORIES:
-        plant = bt.instances.factory(*arguments)
+        plant = bt.instances.factory(*arguments).replace(timed=False)
         found, best = profits(plant, options, seconds=10), audited(bt.plan(plant, seconds=300))
         yield [f"factory{arguments}", best, *(gap(pick(found), best) for pick in (min, median, max))]
 
@@ -259,6 +260,43 @@ def ranks(options: Any) -> Rows:
         yield [len(orders), *(int(median(plan.replace(**ranked).lateness()[0] for plan in each)) for each in found)]
 
 
+def dear_lateness(options: Any) -> Rows:
+    """Lateness is made 100,000 times dearer for the products that are never late, so the best profit is the same."""
+    yield ["plant", "products that are never late", "median profit in a million moves, against the plant as it was"]
+    for arguments in ((34, 6, 3, 2, 4, 1.0, 106), (25, 6, 3, 2, 5, 1.1, 2), (60, 10, 5, 2, 6, 1.0, 3)):
+        found = plans(plant := bt.instances.film_plant(*arguments), options, moves=10**6)
+        is_dear = ~np.any([plan.solution().backlog.any(axis=0) for plan in found], axis=0)
+        dear = plant.replace(backlog_cost=plant.backlog_cost * np.where(is_dear, 100_000, 1))
+        medians = median(profits(dear, options, moves=10**6)), median(map(audited, found))
+        yield [f"film_plant{arguments}", int(is_dear.sum()), gap(*medians)]
+
+
+def improve(_: Any) -> Rows:
+    yield ["plant", "runs", "a call of `improve` with one move, in µs", "as much as so many more moves"]
+    plants = {f"film_plant{sizes}": bt.instances.film_plant(*sizes) for sizes in list(YARDSTICKS)[1:4]}
+    for name, plant in (plants | {f"factory{FACTORIES[1]}": bt.instances.factory(*FACTORIES[1])}).items():
+        planner = bt.Planner(plant)
+        best = planner.improve(planner.run(moves=200_000), moves=1)
+        one, many = (median(repeat(partial(planner.improve, best, moves=n), number=1, repeat=21)) for n in (1, 5001))
+        yield [name, len(best), round(one * 1e6), round(5000 * one / (many - one))]
+
+
+def operators(_: Any) -> Rows:
+    """Each one's share of all the gains, and of the time, in five seconds."""
+    plants = {
+        "film": bt.instances.film_plant(*list(YARDSTICKS)[2]),
+        "slack": lot_plants.slack_plant(*list(SLACK_BEST_KNOWN)[1]),
+    }
+    plants["factory"] = bt.instances.factory(*FACTORIES[1])
+    planners = list(map(bt.Planner, plants.values()))
+    for planner in planners:
+        planner.run(seconds=5)
+    tables = [np.array([record[2:] for record in planner.statistics.values()]) for planner in planners]
+    yield ["operator", *plants]
+    for name, *shares in zip(OPERATORS, *(table / table.sum(axis=0) for table in tables), strict=True):
+        yield [name, *(f"{gain:.1%} in {time:.1%}" for gain, time in shares)]
+
+
 def print_table(rows: Rows) -> None:
     for row in rows:
         print(f"| {' | '.join(f'{cell:,}' if isinstance(cell, int) else cell for cell in row)} |", flush=True)
@@ -268,6 +306,7 @@ def print_table(rows: Rows) -> None:
 def main() -> None:
     folders = {pigment: "pigment", trigeiro: "lot_sizing", personal_care: "lot_sizing", stages: "stages"}
     every = film, slack, generated, *folders, converted, factories, ranks, threads, bounds, examples, highs
+    every += dear_lateness, improve, operators
     tables = {table.__name__: table for table in (*every, yardsticks)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pigment", nargs="?", type=Path, help="a folder with the files of CSPLib's problem 58")

@@ -39,6 +39,7 @@ def _with_setups(rate, demand, setup_time, setup_cost):
     """Each product has its own set-up, nothing is earned, and the stores have no limit."""
     count = len(setup_time)
     plant = {"rate": _whole(rate), "demand": _whole(demand), "stock_total": None, "min_time": 1, "colour": range(count)}
+    plant["timed"] = False  # as in those papers
     plant |= {"changeover_time": _whole([setup_time] * count), "changeover_cost": _whole([setup_cost] * count)}
     return plant | NO_OUTLETS | ONE_AT_A_TIME
 

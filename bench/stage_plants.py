@@ -44,7 +44,7 @@ def assembly_plant(shape: str, widths: list[int], periods: int, load: float, set
     return bt.Schedule(
         rate, demand, stock_total=None, time_limit=3 * regular, regular_time=regular, extra_time_cost=10_000,
         **NO_OUTLETS, **ONE_AT_A_TIME, components=[(*pair, 1) for pair in np.argwhere(uses)], holding_cost=holding,
-        backlog_cost=10**8, colour=range(len(stage)), min_time=1,
+        backlog_cost=10**8, colour=range(len(stage)), min_time=1, timed=False,
         changeover_time=[times] * len(stage), changeover_cost=[costs] * len(stage),
     )  # fmt: skip
 
@@ -66,7 +66,7 @@ def packing_plant(shape: str, widths: list[int], periods: int, load: float, lead
         **NO_OUTLETS, **ONE_AT_A_TIME, components=[(*pair, uses[tuple(pair)]) for pair in np.argwhere(uses)],
         lead_time=lead_time * (stage > 0), holding_cost=holding, backlog_cost=(3 + 6 * lead_time) * holding,
         colour=range(count), min_time=1, carry_over=True, changeover_time=[rng.integers(200, 600, count)] * count,
-        changeover_cost=[rng.integers(5, 25, count) * 10**7] * count,
+        changeover_cost=[rng.integers(5, 25, count) * 10**7] * count, timed=False,
     )  # fmt: skip
 
 
@@ -90,7 +90,7 @@ def converted_plant(*arguments) -> bt.Schedule:
         width=[*film.width, *[1] * products], machine_width=[*film.machine_width, 1],
         min_time=np.tile(np.c_[[film.min_time] * machines + [1]], 2 * products),
         changeover_time=for_extruders(film.changeover_time), changeover_cost=for_extruders(film.changeover_cost),
-        start_colour=[*film.start_colour, -1], run_cost=[*film.run_cost, 0],
+        start_colour=[*film.start_colour, -1], run_cost=[*film.run_cost, 0], timed=False,
     )  # fmt: skip
 
 

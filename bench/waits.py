@@ -76,9 +76,18 @@ def pallet_plant(products: int, seed: int) -> bt.Schedule:
     setups = {"changeover_time": [rng.integers(10, 30, products)] * products}
     setups["changeover_cost"] = [rng.integers(100, 500, products)] * products
     return bt.Schedule(
-        rate, demand, stock_total=None, time_limit=int(1.25 * (demand / rate + 12).sum() / 8), **NO_OUTLETS, **ONE_AT_A_TIME,
-        **setups, colour=range(products), holding_cost=rng.integers(1, 4, products), backlog_cost=12, time_step=step,
-    )  # fmt: skip
+        rate,
+        demand,
+        stock_total=None,
+        time_limit=int(1.25 * (demand / rate + 12).sum() / 8),
+        **NO_OUTLETS,
+        **ONE_AT_A_TIME,
+        **setups,
+        colour=range(products),
+        holding_cost=rng.integers(1, 4, products),
+        backlog_cost=12,
+        time_step=step,
+    )
 
 
 def least_cost_of_pallets(s: bt.Schedule) -> int:
@@ -153,7 +162,14 @@ def edits(_):
 
     yield ["periods", "runs in each", "an edit in ns", "untimed"]
     for periods, pairs in ((10, 10), (100, 10), (10, 100), (10, 1000)):
-        s = bt.Schedule([[1, 0], [0, 2]], [[0, 0]] * periods, stock_total=None, time_limit=6 * pairs, **NO_OUTLETS, components=[(1, 0, 1)])  # fmt: skip
+        s = bt.Schedule(
+            [[1, 0], [0, 2]],
+            [[0, 0]] * periods,
+            stock_total=None,
+            time_limit=6 * pairs,
+            **NO_OUTLETS,
+            components=[(1, 0, 1)],
+        )
         for period, _ in np.ndindex(periods, pairs):
             s.add([0], 4, period=period), s.add([1], 2, period=period, machine=1)
         s.keep()

@@ -223,19 +223,9 @@ def test_rolling_to_any_moment_loses_nothing_and_promises_nothing_sooner(capsys,
     seen = Counter()
     for seed in seeds:
         starts, sheets = waiting_sheets(rng := random.Random(seed))
-        assert (
-            main(
-                [
-                    "plan",
-                    str(folder_with(tmp_path / "plant", sheets=sheets)),
-                    "--moves",
-                    "3000",
-                    "-o",
-                    path := f"plan{seed}",
-                ]
-            )
-            == 0
-        )
+        folder_with(tmp_path / "plant", sheets=sheets)
+        path = f"plan{seed}"
+        assert main(["plan", "plant", "--moves", "3000", "-o", path]) == 0
         write_rows(f"{path}/runs.csv", [row | {"fixed": "yes"} for row in rows_of(f"{path}/runs.csv")])
         assert_it_can_be_kept(read(path))
         ready, net = (
@@ -243,8 +233,8 @@ def test_rolling_to_any_moment_loses_nothing_and_promises_nothing_sooner(capsys,
             net_position(path),
         )
         for step, now in enumerate(sorted(rng.choice(starts[:-1]) + rng.randrange(480) * HOUR / 60 for _ in range(2))):
-            to = f"{now:%Y-%m-%d %H:%M}"
-            assert main(["roll", path, "--to", to, "-o", path := f"now{seed}-{step}"]) == 0, capsys.readouterr().err
+            to, before, path = f"{now:%Y-%m-%d %H:%M}", path, f"now{seed}-{step}"
+            assert main(["roll", before, "--to", to, "-o", path]) == 0, capsys.readouterr().err
             after = figures(path)
             assert np.abs(np.subtract(net_position(path), net)).max() == 0, (seed, to)
             still = {order["columns"]["order"]: order["ready"] for order in after["orders"]}

@@ -36,7 +36,7 @@ def lanes(run):
 
 
 def outcomes(kind, plant=FILM, repair=None, count=150):
-    """For each move of those operators from one good plan: the plans, and the runs that it added, removed and changed."""
+    """For each move of those operators from one good plan: the plans, and its new, lost and changed runs."""
     before, found = bt.plan(plant, moves=20_000), []
     annealer, names = Annealer(SearchSpace(plant), before, 0, PARAMETERS, Terms(())), kind.split()
     for turn in range(count):

@@ -118,7 +118,8 @@ def test_whole_steps_are_exact_where_no_run_waits():
         for _ in range(5):
             run = some_run(rng, twin)
             del run["time"]
-            assert (time := s.max_time(**run)) == twin.max_time(**run)
+            time = s.max_time(**run)
+            assert time == twin.max_time(**run)
             seen["cut"] += 0 < time < s.idle(run["period"], run["machine"]) - 12
             for each in (s, twin) if time >= 0 else ():
                 each.add(time=time, **run)
@@ -177,29 +178,46 @@ def test_threads_may_all_ask():
 @pytest.mark.parametrize(
     ("changes", "error", "message"),
     [
-        ({"working_hours": [(0, 0, 0, 480), (0, 1, 0, 300), (0, 1, 290, 480)]}, ValueError, "machine 1 in period 0 overlap each other at 290"),
+        (
+            {"working_hours": [(0, 0, 0, 480), (0, 1, 0, 300), (0, 1, 290, 480)]},
+            ValueError,
+            "machine 1 in period 0 overlap each other at 290",
+        ),
         ({"working_hours": [(0, 0, 0, 480), (0, 1, 0, 300)]}, ValueError, "come to 300, and its time_limit is 480"),
         ({"working_hours": [(0, 0, 480, 0)]}, ValueError, "end at 0, before they begin"),
         ({"working_hours": [(0, 2, 0, 480)]}, ValueError, r"working_hours\[0, 1\] is 2: out of range"),
-        ({"demand": [[0, 0]] * 2, "time_limit": 1, "working_hours": [(0, 0, 0, 9), (1, 1, 8, 20)]}, ValueError, "overlap an earlier period's"),
+        (
+            {"demand": [[0, 0]] * 2, "time_limit": 1, "working_hours": [(0, 0, 0, 9), (1, 1, 8, 20)]},
+            ValueError,
+            "overlap an earlier period's",
+        ),
         ({"resources": [bt.Resource(products=[2])]}, ValueError, r"resources\[0\] has product 2: out of range"),
         ({"resources": [bt.Resource(machines=[-1])]}, ValueError, "has machine -1: out of range"),
         ({"resources": [{"count": 1}]}, TypeError, "must be a Resource"),
-        ({"resources": [bt.Resource(machines=[0, 1], during="both")], "start_products": [[0], [1]]}, ValueError, "would be in 2 machines"),
+        (
+            {"resources": [bt.Resource(machines=[0, 1], during="both")], "start_products": [[0], [1]]},
+            ValueError,
+            "would be in 2 machines",
+        ),
         ({"in_transit": [(0, 0, 5, 10)]}, ValueError, "passes the opening stock"),
         ({"transfer_time": -1}, ValueError, "transfer_time is -1"),
         ({"time_step": -1}, ValueError, "time_step is -1"),
         ({"timed": 1}, TypeError, "must be True or False"),
     ],
-)  # fmt: skip
+)
 def test_bad_plants(changes, error, message):
     with pytest.raises(error, match=message):
         bt.Schedule(**FILM | changes)
 
 
 @pytest.mark.parametrize(
-    ("keywords", "message"), [({"count": 0}, "count is 0"), ({"during": "setup"}, "during is 'setup'"), ({"products": [0.5]}, "products is 0.5")]
-)  # fmt: skip
+    ("keywords", "message"),
+    [
+        ({"count": 0}, "count is 0"),
+        ({"during": "setup"}, "during is 'setup'"),
+        ({"products": [0.5]}, "products is 0.5"),
+    ],
+)
 def test_bad_resources(keywords, message):
     with pytest.raises(ValueError, match=message):
         bt.Resource(**keywords)

@@ -83,7 +83,8 @@ class Planner:
 
     def __init__(
         self, plant: Schedule, *, start: Schedule | None = None, fixed: Iterable[int] = (), terms: Iterable[Term] = (),
-        operators: Iterable[Operator] = (), seed: int = 0, threads: int = 1, first_period: int = 0, change_cost: int = 0,
+        operators: Iterable[Operator] = (), seed: int = 0, threads: int = 1, first_period: int = 0,
+        change_cost: int = 0,
     ) -> None:  # fmt: skip
         self._seeds = np.random.SeedSequence(to_integer(seed, "seed", AMOUNT))
         self._threads = min(to_integer(threads, "threads", AMOUNT), _MOST_THREADS)
@@ -127,9 +128,8 @@ class Planner:
         """
         at_work = [*(self._chains.members if self._chains else ()), *filter(None, [self._polisher])]
         rows = sum((annealer.statistics for annealer in at_work), self._totals).tolist()
-        return Statistics(
-            {name: Record(*map(int, row[:3]), row[3]) for name, row in zip(self._names, rows, strict=True)}
-        )  # type: ignore[call-arg]
+        records = (Record(int(tries), int(taken), int(gain), seconds) for tries, taken, gain, seconds in rows)
+        return Statistics(zip(self._names, records, strict=True))
 
     def run(
         self, *, seconds: float | None = None, moves: int | None = None, target: int | None = None,
@@ -298,7 +298,8 @@ class Planner:
 def plan(
     schedule: Schedule, *, seconds: float | None = None, moves: int | None = None, seed: int = 0, threads: int = 1,
     start: Schedule | None = None, first_period: int = 0, progress: Progress | None = None, change_cost: int = 0,
-    terms: Iterable[Term] = (), operators: Iterable[Operator] = (), fixed: Iterable[int] = (), target: int | None = None,
+    terms: Iterable[Term] = (), operators: Iterable[Operator] = (), fixed: Iterable[int] = (),
+    target: int | None = None,
 ) -> Schedule:  # fmt: skip
     """Search for the best plan for a plant, and give a new schedule that fits. It builds a `Planner`, and runs it.
 

@@ -37,7 +37,7 @@ _BUSY = next(meaning.message for meaning in MEANINGS.values() if meaning.name ==
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """A cost or a rule of your own, for `Planner` and `plan`. Its total is the sum of a function over all products, say.
+    """A cost or a rule of your own, for `Planner` and `plan`. Its total is the sum of a function's results.
 
     ==========  =======================================  =====================================================
     `per`       the call                                 it may depend on

@@ -1,7 +1,7 @@
 """When a product's units can be used or promised, by the clock."""
 
 from bisect import bisect_left
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import pairwise
@@ -49,12 +49,13 @@ class Level:
     """What has come by each moment."""
 
     def __init__(self, supplies: Iterable[Supply]) -> None:
-        rates, jumps = Counter[int](), Counter[int]()
+        rates, jumps = (defaultdict[int, Fraction](Fraction) for _ in range(2))
         for begin, end, units in supplies:
             if begin == end:
                 jumps[end] += units
             else:
-                rates.update({begin: (rate := Fraction(units, end - begin)), end: -rate})
+                rates[begin] += (rate := Fraction(units, end - begin))
+                rates[end] -= rate
         self._moments, rate = sorted({*rates, *jumps}), Fraction(0)
         self._levels, self._rates = [jumps[moment] for moment in self._moments[:1]], list[Fraction]()
         for moment, later in pairwise(self._moments):

@@ -47,7 +47,7 @@ def plan_figure(account: Account, bound: int | None) -> Any:
     legend = [(ruler.cut(name, 9, 2), style) for name, style in timeline.legend()]
     columns = max(int(width / (0.65 + max((ruler.width(name, 9) for name, _ in legend), default=0))), 1)
     periods, edges = np.arange(len(account.solution.stock)), np.array(timeline.edges)
-    labels = [account.words.label("period", period) for period in periods]
+    labels = [account.words.label("period", period) for period in periods.tolist()]
     ticks, tick_height = _ticks(labels, periods, panel_width / (len(periods) + 0.2), ruler)
     names, name_height = _ticks(timeline.period_names(), (edges[1:] + edges[:-1]) / 2, width / edges[-1], ruler)
 

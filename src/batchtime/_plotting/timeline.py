@@ -50,7 +50,7 @@ class Timeline:
         self._machine_names = [ruler.cut(name, self._name_size, _LONGEST_NAME) for name in names]
         self.name_width = max(ruler.width(name, self._name_size) for name in self._machine_names)
         self._stages = _stages(account)
-        self._middles = (np.argsort(np.argsort(self._stages, kind="stable")) + 0.5) * self._row
+        self._middles = ((np.argsort(np.argsort(self._stages, kind="stable")) + 0.5) * self._row).tolist()
         limits = np.where(s.time_limit <= RANGE, s.time_limit, 0)
         open_for, busy_for = (
             [self._length(period, times) for period in range(periods)] for times in (limits, account.busy)
@@ -79,7 +79,7 @@ class Timeline:
         first, last = (min(left + (moment - hours.starts[period]) / hours.seconds, right) for moment in span)
         return first, last, self._middles[machine]
 
-    def _spans(self, clock: tuple[int, ...], start: int, end: int) -> list[Box]:
+    def _spans(self, clock: tuple[int, ...], start: Any, end: Any) -> list[Box]:
         """Where those times of a period's and a machine's clock lie."""
         (period, machine), hours = clock, self._account.calendar
         spans = hours.spans(period, machine, int(start), int(end)) if start < end else ()

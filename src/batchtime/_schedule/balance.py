@@ -104,6 +104,6 @@ class Balance:
         if not (self.plant.clocks.has_changeovers or self.plant.can_wait):
             numbers.sort(key=lambda number: (runs[number].period, runs[number].machine, number))
         listed = tuple(map(runs.__getitem__, numbers))
-        words = {name: fields[name] for name in ("names", "labels", "scale", "money_scale")}
-        order = {"sequence": self.sequence, "waits": self.waits}
-        return ScheduleSolution(sum(money.values()), listed, *parts, used, money=money, **order | words)
+        words: dict[str, Any] = {name: fields[name] for name in ("names", "labels", "scale", "money_scale")}
+        words |= {"money": money, "sequence": self.sequence, "waits": self.waits}
+        return ScheduleSolution(sum(money.values()), listed, *parts, used, **words)

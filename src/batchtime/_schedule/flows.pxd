@@ -90,7 +90,9 @@ cdef inline Level level_at(const Flow* flow, int64_t moment) noexcept nogil:
     return level
 
 
-cdef inline int64_t least_start(Level level, int64_t work, bint is_running, int64_t length, const Flow* use) noexcept nogil:
+cdef inline int64_t least_start(
+    Level level, int64_t work, bint is_running, int64_t length, const Flow* use
+) noexcept nogil:
     """At which a use does not run out within one straight piece of the level. Its clock is at `work` as that begins."""
     cdef int64_t rate = -use.rate, need = rate * use.time, step = max(use.step, 1), lot = rate * step
     cdef int64_t start = 0, i, lots, last, units = level.units

@@ -57,7 +57,8 @@ Its profit, and what does not fit, are always current. An edit is never refused 
 
 All numbers are whole, and None or inf as a limit means no limit. Money for a unit is for one stored unit, so with
 scale=100 and money_scale=10_000, 1.25 kg is 125 and $0.48 a kg is 48. The arguments are read-only attributes too.
-Any method raises IndexError for a product, period, machine, position, place or run that there is none of.
+Periods, machines, products and positions count from 0, and a `run` is the number that `add` gave. Any method raises
+IndexError for one that there is none of.
 
 {parameters_section()}
 
@@ -169,10 +170,6 @@ cdef class Schedule:
             Its `time_limit` becomes the machine's time in each period.
         **keywords
             Any other of the constructor's arguments, such as `margin`.
-
-        Returns
-        -------
-        Schedule
         """
         if not hasattr(problem, "_orders"):
             raise wrong_type("problem", problem, "a Problem, a State or a Horizon")
@@ -188,10 +185,6 @@ cdef class Schedule:
         ----------
         **changes
             Any of the constructor's arguments. `on_hand` needs `planned` beside it.
-
-        Returns
-        -------
-        Schedule
 
         Raises
         ------
@@ -260,13 +253,7 @@ cdef class Schedule:
         call(CHANGE, self, fields_of(time, period, machine, setup, position), products, counts, run)
 
     def remove(self, run):
-        """Remove a run.
-
-        Parameters
-        ----------
-        run : int
-            The number that `add` gave.
-        """
+        """Remove a run."""
         check(plan_state.remove(self.state, as_index(run, "run")), self, NULL, run)
 
     def clear(self):
@@ -463,13 +450,7 @@ cdef class Schedule:
         return call(BEST_POSITION, self, fields_of(None, period, machine, None, None), products, counts)
 
     def touched_products(self):
-        """The products whose runs or nets may have changed since the last `keep`, `revert` or `copy_from`.
-
-        Returns
-        -------
-        ndarray
-            Each product that an edited run made or used before or after its edit, once and in no set order.
-        """
+        """The products that edited runs made or used since the last `keep`, `revert` or `copy_from`, in any order."""
         cdef int64_t count = 0
         products = None
         while products is None or count != len(products):  # more than twice only if another thread edits
@@ -523,63 +504,26 @@ cdef class Schedule:
         return with_waits(self.state).fits
 
     def idle(self, period, machine):
-        """The time that a machine has left in a period.
-
-        Parameters
-        ----------
-        period, machine : int
-            Their indices, from 0.
-
-        Returns
-        -------
-        int
-            It is negative if the period is overrun, and UNLIMITED if it has no limit.
-        """
+        """The time that a machine has left in a period: negative if that is overrun, and UNLIMITED with no limit."""
         cdef int64_t time = 0
         if fault := lookups.idle(self.state, as_index(period, "period"), as_index(machine, "machine"), &time):
             raise refusal(fault, self, period=period, machine=machine)
         return time
 
     def net(self, period, product):
-        """A product's supply less its use and its demand, from the start to the end of a period.
-
-        Parameters
-        ----------
-        period, product : int
-            Their indices, from 0.
-
-        Returns
-        -------
-        int
-            Units of product. A negative number is backlog, or for a component perhaps shortage.
-        """
+        """A product's supply less its use and its demand, up to a period's end. Under 0, it is backlog or shortage."""
         return balance(lookups.net, self, period, product)
 
     def stock(self, period, product):
-        """The units of a product that are left at a period's end, before outlets take any.
-
-        Parameters
-        ----------
-        period, product : int
-        """
+        """The units of a product that are left at a period's end, before outlets take any."""
         return balance(lookups.stock, self, period, product)
 
     def backlog(self, period, product):
-        """The units of a product that are overdue at a period's end.
-
-        Parameters
-        ----------
-        period, product : int
-        """
+        """The units of a product that are overdue at a period's end."""
         return balance(lookups.backlog, self, period, product)
 
     def lateness(self, product=None):
-        """What comes before profit, with `orders_first`. Of two plans, the one whose list is less is better.
-
-        Parameters
-        ----------
-        product : int, optional
-            By default, the sum over all.
+        """What comes before profit, with `orders_first`, for one product or all. The lesser of two lists is better.
 
         Returns
         -------
@@ -595,31 +539,14 @@ cdef class Schedule:
         return totals
 
     def count_on(self, period, machine):
-        """How many runs a machine has in a period.
-
-        Parameters
-        ----------
-        period, machine : int
-            Their indices, from 0.
-        """
+        """How many runs a machine has in a period."""
         cdef int64_t count = 0
         if fault := lookups.count_on(self.state, as_index(period, "period"), as_index(machine, "machine"), &count):
             raise refusal(fault, self, period=period, machine=machine)
         return count
 
     def run_on(self, period, machine, position):
-        """Which run is at a position among a machine's runs in a period.
-
-        Parameters
-        ----------
-        period, machine, position : int
-            Each counts from 0.
-
-        Returns
-        -------
-        int
-            The run's number.
-        """
+        """The number of the run at a position among a machine's runs in a period."""
         cdef int64_t number = 0
         if fault := lookups.run_on(
             self.state, as_index(period, "period"), as_index(machine, "machine"), as_index(position, "position"),
@@ -629,79 +556,31 @@ cdef class Schedule:
         return number
 
     def runs_of(self, product, period=None):
-        """Which runs make a product.
-
-        Parameters
-        ----------
-        product : int
-            Its index.
-        period : int, optional
-            Only the runs of that period.
-
-        Returns
-        -------
-        ndarray
-            Their numbers, in order of period, machine and position.
-        """
+        """The numbers of the runs that make a product, in one period or all, by period, machine and position."""
         return runs_with(self, product, False, period)
 
     def runs_using(self, product, period=None):
-        """Which runs use a product as a component, in the order of `runs_of`.
-
-        Parameters
-        ----------
-        product, period
-            As for `runs_of`.
-        """
+        """Which runs use a product as a component, in the order of `runs_of`."""
         return runs_with(self, product, True, period)
 
     def position(self, run):
-        """How many runs come before that one on its machine in its period.
-
-        Parameters
-        ----------
-        run : int
-            The number that `add` gave.
-        """
+        """How many runs come before that one on its machine in its period."""
         return about_run(lookups.position, self, run)
 
     def changeover(self, run):
-        """The time that the machine takes to change over to that run.
-
-        Parameters
-        ----------
-        run : int
-            The number that `add` gave.
-        """
+        """The time that the machine takes to change over to that run."""
         return about_run(lookups.changeover, self, run)
 
     def start(self, run):
-        """The time on its clock at which a run's output begins: after its wait, its changeover and its set-up.
-
-        Parameters
-        ----------
-        run : int
-            The number that `add` gave.
-        """
+        """The time on its clock at which a run's output begins: after its wait, its changeover and its set-up."""
         return about_run(lookups.start, self, run)
 
     def wait(self, run):
-        """The time for which that run waits for its components or a resource, before its changeover.
-
-        Parameters
-        ----------
-        run : int
-        """
+        """The time for which that run waits for its components or a resource, before its changeover."""
         return about_run(lookups.wait, self, run)
 
     def continues(self, run):
-        """Whether that run just carries on its machine's previous one, with the same lanes. It needs `carry_over`.
-
-        Parameters
-        ----------
-        run : int
-            The number that `add` gave.
-        """
+        """Whether that run just carries on its machine's previous one, with the same lanes. It needs `carry_over`."""
         return about_run(lookups.continues, self, run) != 0
 
     def __len__(self):
@@ -721,17 +600,7 @@ cdef class Schedule:
         return number
 
     def run(self, run):
-        """The fields of a run.
-
-        Parameters
-        ----------
-        run : int
-            The number that `add` gave.
-
-        Returns
-        -------
-        Run
-        """
+        """The fields of a run, as a `Run`."""
         cdef RunView found
         cdef int64_t number = as_index(run, "run")
         cdef Py_ssize_t room = -1
@@ -752,21 +621,11 @@ cdef class Schedule:
         return {number: self.run(number) for number in numbers[:count].tolist()}
 
     def breaches(self):
-        """What does not fit, and where.
-
-        Returns
-        -------
-        list of Breach
-            It is empty if the schedule fits.
-        """
+        """What does not fit, and where, as a list of `Breach`."""
         return balance_of(self.copy()).breaches()
 
     def solution(self):
-        """Where each unit goes, and the parts of the profit.
-
-        Returns
-        -------
-        ScheduleSolution
+        """Where each unit goes, and the parts of the profit, as a `ScheduleSolution`.
 
         Raises
         ------

@@ -390,8 +390,9 @@ cdef inline void list_transits(const Bout* bout, int64_t period) noexcept nogil:
                     transfer = waits.tables.keys[product].transfer_time
                     if offset - waits.tables.periods[d].end < transfer and d + rules.flows.lead_time[product] <= period:
                         add_transit(waits, product, Flow(
-                            hours_of(waits, d, machine), start, run.time, rules.rate[machine * rules.products + product],
-                            task.step, transfer - offset, d * rules.machines + machine, 0, NULL))
+                            hours_of(waits, d, machine), start, run.time,
+                            rules.rate[machine * rules.products + product], task.step, transfer - offset,
+                            d * rules.machines + machine, 0, NULL))
                 start += run.time
 
 

@@ -84,7 +84,7 @@ class Timetable:
         before = [[i for i in self._s.start_products[machine] if i >= 0], *(lanes for is_so, lanes in runs if is_so)][
             -1
         ]
-        after = next((lanes for is_so, lanes in runs if not is_so), [])
+        after: list[int] = next((lanes for is_so, lanes in runs if not is_so), [])
         both = self._needs(before, machine) & self._needs(after, machine)
         return {i for i in both if self._s.resources[i].during == "both"}
 

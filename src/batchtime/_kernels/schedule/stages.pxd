@@ -12,7 +12,7 @@ from batchtime._kernels.support.simd cimport (
     CELLS, any_negative, any_nonzero, cell, first_cell, load, min_onwards, positive_part, splat, store, sum_cells,
     unless_negative, vec, vec_min,
 )
-from batchtime._kernels.support.wide cimport wide, wide_add, wide_sub, widen
+from batchtime._kernels.support.wide cimport wide, wide_add, wide_sub
 
 
 # The facts, as in _plant/layout.py.

@@ -103,7 +103,8 @@ cdef class Annealer:
 
     cdef lay_out(self):
         cdef Search* search = &self.search
-        cdef Py_ssize_t i, clock, clocks = search.shape.clock_count, cells = search.shape.products * search.shape.periods
+        cdef Py_ssize_t i, clock, clocks = search.shape.clock_count
+        cdef Py_ssize_t cells = search.shape.products * search.shape.periods
         self.acceptance.changes_on = self.zeros(clocks)
         self.acceptance.demerits.lateness = self.zeros(search.ranks.levels)
         self.acceptance.best_demerits.lateness = self.zeros(search.ranks.levels)
@@ -162,7 +163,7 @@ cdef class Annealer:
         odds.has_habit = [search.space.has_components for _ in range(HABITS)]
         odds.has_habit[<int>BUYS_TIME], odds.has_habit[<int>IN_TIME] = search.extra_time != NULL, search.shape.can_wait
         left_out = parameters.left_out + (() if self.space.can_restore else ("restore", "restore_instead"))
-        left_out += () if search.shape.can_wait else ("launch", "relaunch", "advance", "defer", "reroute", "reroute_chain")
+        left_out += ("launch", "relaunch", "advance", "defer", "reroute", "reroute_chain") * (not search.shape.can_wait)
         for place in range(odds.count):
             option, row = odds.options + place, place // REPAIRS
             name, move, option.variant, *first_odds = table[row]

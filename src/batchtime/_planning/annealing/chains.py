@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable
 from threading import Thread
 from time import monotonic, thread_time
+from typing import Any
 
 from batchtime._planning.annealing.annealer import Annealer
 from batchtime._planning.annealing.budget import Budget
@@ -31,14 +32,14 @@ class Chains:
         self.budget.spend(moves, self.winner.value)
 
     def cut_back(self, is_for_good: bool) -> None:
-        self._each(lambda _, member: member.cut_back(self.budget.deadline(has_grace=True), is_for_good) or 0)
+        self._each(lambda _, member: member.cut_back(self.budget.deadline(has_grace=True), is_for_good))
 
     def advance(self, heat: tuple[float, ...]) -> int:
         """One stretch. Gives the leader's moves."""
         size, deadline = self._at_work, self.budget.deadline()
         total = int(min(STRETCH * size, max(self.budget.moves / 100, 16), self.budget.moves_left()))
         deadline = deadline if deadline == math.inf else min(deadline, monotonic() + _STRETCH_SECONDS)
-        made = self._each(lambda i, member: member.advance(deadline, (total + size - 1 - i) // size, heat))
+        made: list[int] = self._each(lambda i, member: member.advance(deadline, (total + size - 1 - i) // size, heat))
         self._uncut += made[0]
         if self._uncut > _MOVES_BETWEEN_CUTS * len(self.leader.current):
             self._uncut = 0
@@ -50,7 +51,7 @@ class Chains:
         self.report(sum(made))
         return made[0]
 
-    def _each(self, work: Callable[[int, Annealer], int]) -> list[int]:
+    def _each(self, work: Callable[[int, Annealer], Any]) -> list[Any]:
         results, errors = [0] * self._at_work, list[BaseException]()
 
         def attend(i: int) -> None:

@@ -82,7 +82,8 @@ cdef inline Slot near_clock(Search* search, const StoredRun* run, int64_t produc
 cdef inline const StoredRun* some_run_on(Search* search, Slot clock) noexcept nogil:
     """NULL if it has none, or the one that is drawn is not free."""
     cdef int64_t first = search.space.leading[cell_of(search, clock)]
-    return if_free(run_on(search.state, clock_for(search, clock), first + below(search, count_on(search, clock) - first)))
+    cdef int64_t position = first + below(search, count_on(search, clock) - first)
+    return if_free(run_on(search.state, clock_for(search, clock), position))
 
 
 cdef inline const StoredRun* near_run_of_colour(Search* search, const StoredRun* run) noexcept nogil:

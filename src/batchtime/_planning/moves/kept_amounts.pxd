@@ -8,7 +8,9 @@ from batchtime._planning.moves.shifts cimport Target, into, move_output, pass_on
 from batchtime._planning.moves.stages cimport keep_in_step
 from batchtime._planning.search.draws cimport by_coin, on_a_whim
 from batchtime._planning.search.edits cimport clock_at, spare_time, step_of
-from batchtime._planning.search.estimates cimport lead_time_of, least_net, net_in, output_of, rounded_down, stock_to_keep
+from batchtime._planning.search.estimates cimport (
+    lead_time_of, least_net, net_in, output_of, rounded_down, stock_to_keep,
+)
 from batchtime._planning.search.marks cimport has_habit
 from batchtime._planning.search.types cimport MADE, NO_NUMBER, PUSHES, Search
 from batchtime._schedule.queries cimport (

@@ -125,22 +125,27 @@ cdef inline void launch(Search* search, int64_t product, int64_t period, double 
     launch_from(search, product, period, units, &runs_left)
 
 
-cdef inline int64_t relaunch(Search* search, const StoredRun* run, int _) noexcept nogil:
-    """A run of a chain goes, with some of its users and suppliers in that period, and the last is launched again."""
+cdef inline const StoredRun* some_supplier(Search* search, const StoredRun* run) noexcept nogil:
+    cdef const Node* node = search.space.nodes + first_product(run)
+    cdef int64_t pair = node.first_input + below(search, node[1].first_input - node.first_input)
+    return some_run_of(search, search.space.inputs[pair].product, run.period) if pair < node[1].first_input else NULL
+
+
+cdef inline int64_t relaunch(Search* search, const StoredRun* run, int variant) noexcept nogil:
+    """The last user of a chain's run goes, with some of the runs that supply it in that period, and is launched."""
     cdef int64_t numbers[<int>LONGEST_CHAIN]
     cdef Py_ssize_t i, count = 0
-    cdef const Node* node
     cdef const StoredRun* user = run_on_a_chain(search, run)
-    for i in range(LONGEST_CHAIN):
-        if user != NULL:
-            run, user = user, some_run_among(search, runs_with(search.state, first_product(user), True, user.period), -1)
+    while user != NULL:
+        run = user
+        user = some_run_among(search, runs_with(search.state, first_product(run), True, run.period), run.number)
+        user = user if user != NULL and (
+            search.space.nodes[first_product(user)].rank > search.space.nodes[first_product(run)].rank) else NULL
     cdef RunView view = view_of(run)
     cdef int64_t product = first_product(run)
     cdef double units = output_of(search, &view, product) * run.time
     while run != NULL and count < LONGEST_CHAIN:
-        node, numbers[count], count = search.space.nodes + first_product(run), run.number, count + 1
-        i = node[1].first_input - node.first_input
-        run = some_run_of(search, search.space.inputs[node.first_input + below(search, i)].product, view.period) if i else NULL
+        numbers[count], count, run = run.number, count + 1, some_supplier(search, run)
     for i in range(count if one_in(search, 2) else 1 + below(search, count)):
         if numbered(search, numbers[i]) != NULL:
             remove_run(search, numbered(search, numbers[i]))

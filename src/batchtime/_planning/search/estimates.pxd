@@ -44,7 +44,7 @@ cdef inline void assume_for_first_plan(Search* search, double penalty) noexcept 
     search.assumed.surplus_share, search.assumed.foresight = 0, search.parameters.greedy_foresight
     search.assumed.keeps_idle = search.assumed.keeps_stock = search.assumed.is_blind = False
     for habit in range(HABITS):
-        search.assumed.habits[habit] = habit == PUSHES or habit == IN_TIME or (habit != KEEPS_AMOUNTS and by_coin(search))
+        search.assumed.habits[habit] = habit in (PUSHES, IN_TIME) or (habit != KEEPS_AMOUNTS and by_coin(search))
 
 
 cdef inline void assume_for_cuts(Search* search) noexcept nogil:

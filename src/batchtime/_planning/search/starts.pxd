@@ -48,13 +48,14 @@ cdef inline (double, double) window_for(
     cdef const RunList* runs = runs_with(search.state, product, True, period)
     cdef const StoredRun* run
     cdef double first, earliest = 0, latest = INFINITY
-    cdef Py_ssize_t i, pair
+    cdef Py_ssize_t i, pair, component
     for i in range(0 if node.lead_time else min(runs.count, 4)):
         latest = min(latest, start_of(search, numbered(search, runs.numbers[i])))
     for pair in range(node.first_input, node[1].first_input):
-        runs, first = runs_with(search.state, search.space.inputs[pair].product, False, period), INFINITY
-        for i in range(0 if search.space.nodes[search.space.inputs[pair].product].lead_time else min(runs.count, 4)):
+        component = search.space.inputs[pair].product
+        runs, first = runs_with(search.state, component, False, period), INFINITY
+        for i in range(0 if search.space.nodes[component].lead_time else min(runs.count, 4)):
             run = numbered(search, runs.numbers[i])
-            first = min(first, start_of(search, run) + head_start(search, run.machine, search.space.inputs[pair].product))
+            first = min(first, start_of(search, run) + head_start(search, run.machine, component))
         earliest = max(earliest, first) if first < INFINITY else earliest
     return earliest, latest - head_start(search, machine, product)

@@ -1,4 +1,4 @@
-from typing import Any, final
+from typing import Any, Final, final
 
 from batchtime._schedule.schedule import Schedule
 
@@ -6,7 +6,5 @@ from batchtime._schedule.schedule import Schedule
 class Tally:
     def __new__(cls, terms: list[Any], schedule: Schedule) -> Tally: ...
     def recount(self) -> None: ...
-    @property
-    def totals(self) -> list[int]: ...
-    @property
-    def charges(self) -> tuple[int, int]: ...
+    totals: Final[list[int]]
+    charges: Final[tuple[int, int]]

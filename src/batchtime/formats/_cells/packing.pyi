@@ -1,13 +1,12 @@
 from collections.abc import Callable, Iterable, Sequence
-from typing import final
+from typing import Final, final
 
 import numpy as np
 from numpy.typing import NDArray
 
 @final
 class Packer:
-    @property
-    def samples(self) -> list[str]: ...
+    samples: Final[list[str]]
     def codes(self, rows: int) -> NDArray[np.int32]: ...
 
 def packed(

@@ -18,7 +18,7 @@ _NARROWEST, _WIDEST, _LONGEST_GENERAL = 6, 50, 11  # characters
 _PIXELS, _PADDING = 7, 5 / 7  # in a character; and characters in a column besides its own
 _MARGIN = 0.35  # inches, on paper
 _LARGE_TYPE, _USUAL_TYPE, _LINE, _TALLEST_ROW = 13, 11, 17, 409  # points
-_PAGE_WIDTH = 115  # characters of the large type, across A4 or Letter
+_PAGE_WIDTH = 140  # characters across A4 or Letter, which shrinks the large type to about the usual
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
@@ -78,7 +78,7 @@ def _check(rows: list[Sequence[str]]) -> None:
 
 
 def _lay_out_pages(sheet: Any, rows: HandOut, widths: list[int]) -> list[int]:
-    """Gives the columns' widths for the large type. Text wraps, so that the page need not be shrunk."""
+    """Gives the columns' widths for the large type. Text wraps, so that the page is shrunk little."""
     sheet.set_h_pagebreaks([row for row in range(2, len(rows)) if rows[row][0] != rows[row - 1][0]])
     wrapping = [place for place, text in enumerate(rows[min(len(rows), 2) - 1]) if not isinstance(text, Plain | Typed)]
     for _ in range(sum(widths) - _PAGE_WIDTH):

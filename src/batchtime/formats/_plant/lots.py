@@ -84,12 +84,8 @@ class Lots:
             for each in (rate.held, rate.divisors, rate.times, rate.over, rate.is_long)
         )
         for i in np.flatnonzero(steps).tolist():
-            held[i], divisors[i], times[i], over[i], is_long[i] = (
-                1,
-                1,
-                *(self._lots[i] / steps[i]).as_integer_ratio(),
-                0,
-            )
+            held[i], divisors[i], is_long[i] = 1, 1, False
+            times[i], over[i] = (self._lots[i] / steps[i]).as_integer_ratio()
         is_finite, ones = np.zeros(count, bool), np.ones(count, object)
 
         def share_of(name: str, shares: list[Any]) -> Decimals:

@@ -100,10 +100,9 @@ def _settle_lead_time(pages: Pages, page: Page) -> None:
     elif page.has("transfer_time"):
         raise FileError(f"{page.at_header}: a lead_time by the clock is a transfer_time: give one or the other")
     elif (
-        not unit
-        and (is_bare := cells.where(lambda cell: ":" not in cell and not is_zero(cell)) & cells.is_filled()).any()
+        not unit and (bare := cells.where(lambda cell: ":" not in cell and not (is_zero(cell) or is_empty(cell)))).any()
     ):
-        raise FileError(f"{page.where(is_bare.argmax(), place)}: others are by the clock: give the heading a unit")
+        raise FileError(f"{page.where(int(bare.argmax()), place)}: others are by the clock: give the heading a unit")
     else:
         page.places[WALL_TIME] = page.places.pop("lead_time")
         page.passed_over.add("lead_time")

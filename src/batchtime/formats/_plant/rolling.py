@@ -115,11 +115,11 @@ class _Roll:
         is_good = [bool(re.fullmatch(r"good\d+", folded(heading))) for heading in headings]
         for number, row in zip(self._s.runs, rows, strict=True):
             if time := progress.busy.get(number):
-                run, lanes = self._s.run(number), headings.index(COMPUTED)
+                period, lanes = self._s.run(number).period, headings.index(COMPUTED)
                 # A changeover keeps hold of its fitter, if the run can then go on with no other.
                 is_held = self._s.resources and self._s.carry_over and number not in progress.begun
-                cells = [Plain(0), Plain(time), *row[4:lanes]] if is_held else [Plain(time), Plain(0)]
-                cells = [self._cell_of(run.period), row[1], *cells]
+                cells: list[str] = [Plain(0), Plain(time), *row[4:lanes]] if is_held else [Plain(time), Plain(0)]
+                cells = [self._cell_of(period), row[1], *cells]
                 kept.append([*cells, *[""] * (headings.index("fixed") - len(cells)), "yes"])
             if number not in fixed or (run := progress.left.get(number)) is None:
                 continue
@@ -266,7 +266,7 @@ class _Roll:
             date_cell(known.cycle.start_of(known.passed + period)) if known.starts else f"{known.names[-1]} + {later}"
         )
 
-    def _add_row(self, sheet: str, product: int, amount: int, cells: dict[str, str]) -> None:
+    def _add_row(self, sheet: str, product: int, amount: int, cells: Mapping[str, str]) -> None:
         """With those other cells. The sheet is made if need be."""
         account, copy, name = self._report.account, self.copies.get(sheet), self._report.names[product]
         headings = copy.headings if copy else ["product", *cells, "quantity", *["unit"] * bool(account.unit)]
@@ -275,7 +275,7 @@ class _Roll:
         unit = unit or (account.unit_of(product) if "unit" in places else "")
         if not self.plant.size_of("planned", unit, product):
             raise ValueError(f"{sheet} is in {quoted(unit)}, which cannot hold {quoted(name)}")
-        cells = cells | {"product": name, "unit": unit, "quantity": self._spelt("planned", amount, unit, product)}
+        cells = dict(cells) | {"product": name, "unit": unit, "quantity": self._spelt("planned", amount, unit, product)}
         at = {places[column]: cell for column, cell in cells.items() if column in places}
         rows = copy.added if copy else self.sheets.setdefault(sheet, CopiedRows([headings]))
         rows.append([at.get(place, "") for place in range(len(headings))])

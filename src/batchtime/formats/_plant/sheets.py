@@ -26,7 +26,7 @@ def is_worth_writing(s: Schedule, name: str) -> bool:
     value = getattr(s, name, None)
     default = {"regular_time": s.time_limit, "max_lanes": UNLIMITED}.get(name, ARGUMENTS[name].default)
     if name in ROWS:
-        return bool(np.size(value))
+        return len(getattr(s, name)) > 0
     return value is not None and (name in _ALWAYS_WRITTEN or bool(np.any(value != default)))
 
 

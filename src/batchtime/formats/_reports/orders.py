@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from batchtime._input.conversion import UNLIMITED
-from batchtime.formats._plant.build import Book, ReadPlant
+from batchtime.formats._plant.books import Book
+from batchtime.formats._plant.build import ReadPlant
 from batchtime.formats._plant.sheets import order_book
 from batchtime.formats._reports.account import Account
 

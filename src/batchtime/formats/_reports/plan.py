@@ -159,7 +159,8 @@ class PlanReport:
             return periods
         starts = [*original.periods.starts[1:], self.account.dates.date_of(self.account.dates.starts[-1])]
         later = (
-            ready and max(bisect_left(starts, ready), at or 0) for at, ready in zip(periods, self._ready, strict=True)
+            None if ready is None else max(bisect_left(starts, ready), at or 0)
+            for at, ready in zip(periods, self._ready, strict=True)
         )
         return [None if period == len(starts) else period for period in later]
 
