@@ -133,11 +133,7 @@ def document_stubs(built: str) -> None:
 
 
 def add_docstrings(parent: ast.Module | ast.ClassDef, compiled: object, depth: int = 1) -> None:
-    for place, node in enumerate(parent.body):
-        if isinstance(node, ast.AnnAssign) and isinstance(node.annotation, ast.Subscript):  # Final, so read-only
-            name, kind = ast.unparse(node.target), ast.unparse(node.annotation.slice)
-            if ast.unparse(node.annotation.value) == "Final":
-                parent.body[place] = node = ast.parse(f"@property\ndef {name}(self) -> {kind}: ...").body[0]
+    for node in parent.body:
         if isinstance(node, ast.ClassDef | ast.FunctionDef) and node.name[0] != "_" and not ast.get_docstring(node):
             member = getattr(compiled, node.name)
             if isinstance(node, ast.ClassDef):

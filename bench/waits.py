@@ -146,6 +146,21 @@ def shops(options):
         yield [name, least, *(f"{each:g}, {gap(each, least)}" for each in (ours, theirs))]
 
 
+def longest(_):
+    """How often a longer time than `max_time`'s fits too, for each run of some factories' plans at any position."""
+    yield ["answers", "where a longer time fits too"]
+    answers = shorter = 0
+    for seed in range(40):
+        s, rng = bt.plan(bt.instances.factory(16, 5, 4, 0.9, seed), moves=20_000), np.random.default_rng(seed)
+        for number, run in s.runs.items():
+            ask = {"period": run.period, "machine": run.machine, "position": rng.integers(s.count_on(*run[2:4]))}
+            times = np.arange(s.min_time, s.time_limit[run[2:4]] + 1)
+            _, excess, overtime = s.scores(times=times, indices=[run.products] * len(times), replacing=number, **ask)
+            answers += 1
+            shorter += s.max_time(run.products, replacing=number, **ask) < times[excess + overtime == 0].max(initial=-1)
+    yield [answers, int(shorter)]
+
+
 def edits(_):
     """A run's time is changed, the overtime is read, and the edit is taken back."""
     import numba
@@ -183,7 +198,7 @@ def edits(_):
 
 
 def main() -> None:
-    tables = {table.__name__: table for table in (factories, fitter, tens, pallets, shops, edits)}
+    tables = {table.__name__: table for table in (factories, fitter, tens, pallets, shops, longest, edits)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("job_shops", nargs="?", type=Path, help="a folder with mk01.txt, mk04.txt and mk06.txt")
     parser.add_argument("--only", nargs="+", choices=tables, default=tables)

@@ -193,6 +193,18 @@ cdef class Schedule:
         cdef int64_t time = -7
         return STATUS[capi.schedule_start(self.handle, run, &time)], time
 
+    def wait(self, run):
+        cdef int64_t time = -7
+        return STATUS[capi.schedule_wait(self.handle, run, &time)], time
+
+    def stock(self, period, product):
+        cdef int64_t units = -7
+        return STATUS[capi.schedule_stock(self.handle, period, product, &units)], units
+
+    def backlog(self, period, product):
+        cdef int64_t units = -7
+        return STATUS[capi.schedule_backlog(self.handle, period, product, &units)], units
+
     def touched(self, int64_t[::1] products, int64_t[:, ::1] clocks, Py_ssize_t room):
         cdef int64_t product_count = -7, clock_count = -7
         first = capi.schedule_touched_products(self.handle, &products[0], room, &product_count)

@@ -80,6 +80,10 @@ WATCHED += [*given[:4], problem.names, problem._labels, bt.Solution, bt.State, n
 lots = bt.Schedule(**LOT_CASES["schedule"])
 lots.add([0], 20)
 lots.keep()
+fitter = bt.Resource(machines=[0, 1], during="changeover")
+timed = bt.Schedule([[1, 0], [0, 4]], [0, 80], 0, None, 0, None, 90, components=[(1, 0, 1)], resources=[fitter])
+timed.add([0], 80)
+timed.keep()
 
 # How often, what, and the error that it must raise.
 CALLS = [
@@ -102,6 +106,8 @@ CALLS = [
     (SELDOM, schedule.copy, None),
     (OFTEN, reorder_and_revert, None),
     (OFTEN, lambda: (lots.continues(lots.add([0], 1, position=0)), lots.max_time([0]), lots.revert()), None),
+    (OFTEN, lambda: (timed.wait(timed.add([1], 20, machine=1)), timed.score([1], 1), timed.revert()), None),
+    (SELDOM, lambda: timed.copy().max_time([1], machine=1), None),
     (OFTEN, lambda: (lots.runs_of(0), lots.runs_using(0), lots.shortage), None),
     (OFTEN, lambda: (schedule.runs_of(1), schedule.touched_products(), schedule.touched_clocks()), None),
     (OFTEN, lambda: (schedule.score(long_batch, 1), schedule.best_position(long_batch)), None),

@@ -26,6 +26,7 @@ from support import LONG_SIZES, SIZES, TOP, arguments, seeded_instance
 
 import batchtime as bt
 from batchtime._kernels.builds import choice
+from batchtime._schedule.schedule import plant_of
 
 CHUNK, SCHEDULES = 1000, 50  # in each chunk
 
@@ -69,10 +70,17 @@ def check_schedule(rng, seen):
     for path in choice.supported_paths():
         choice.use_path(path)
         schedule = with_runs(bt.Schedule, plant, runs)
-        if (found := (totals(schedule), schedule.max_time(**ask))) != expected:
+        if (found := (totals(schedule), schedule.max_time(**ask))) != expected and not (
+            found[0] == expected[0] and plant_of(schedule).can_wait and is_locally_longest(twin, ask, found[1])
+        ):
             raise AssertionError(f"{path} gives {found}, not {expected}, for {plant} with {runs} and {ask}")
     seen["a schedule has a time"] += (expected[1] >= 0) * CHUNK / SCHEDULES
     return expected
+
+
+def is_locally_longest(twin, ask, time):
+    """All that is promised where runs can wait."""
+    return time < 0 or (twin.score(time=time, **ask)[1:] == (0, 0) != twin.score(time=time + 1, **ask)[1:])
 
 
 def main(count=10_000_000):

@@ -198,8 +198,14 @@ def test_order_and_rules_follow_the_twin(compiled, rng):
     for number in range(4):
         assert ours.position(number) == ("ok", twin.position(number + 1))
         assert ours.changeover(number) == ("ok", twin.changeover(number + 1))
+        assert (ours.wait(number), ours.start(number)) == (
+            ("ok", twin.wait(number + 1)),
+            ("ok", twin.start(number + 1)),
+        )
         assert ours.continues(number) == ("ok", twin.continues(number + 1))
         assert ours.runs_of(0, -1) == ("ok", len(twin.runs_of(0)), twin.runs_of(0)[:2])
+    for cell in np.ndindex(np.shape(twin.demand)):
+        assert (ours.stock(*cell), ours.backlog(*cell)) == (("ok", twin.stock(*cell)), ("ok", twin.backlog(*cell)))
     users = twin.runs_using(0)
     assert (ours.runs_using(0), ours.shortage()) == (("ok", len(users), [*users, -6][0]), twin.shortage)
     lanes = some_run(rng, plant)["products"]

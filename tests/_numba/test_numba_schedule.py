@@ -102,7 +102,8 @@ def staged_walk(s, lanes, times):
     for i in range(len(lanes)):
         place = lanes[i : i + 1]
         seen += [s.max_time(place, period=i % 3, machine=lanes[i] // 3)]
-        s.add(place, times[i], period=i % 3, machine=lanes[i] // 3)
+        run = s.add(place, times[i], period=i % 3, machine=lanes[i] // 3)
+        seen += [s.overtime, s.wait(run), s.start(run), s.stock(i % 3, i % 4), s.backlog(i % 3, product=3)]
         seen += [s.profit, s.shortage, s.runs_using(0).sum(), len(s.runs_using(product=1, period=1))]
     return seen
 
@@ -112,6 +113,16 @@ def test_stages_with_and_without_numba():
     runs = rng.integers(1, 4, 60), rng.integers(0, 9, 60)
     assert numba.njit(staged_walk)(compiled, *runs) == staged_walk(plain, *runs)
     assert min(plain.shortage, len(plain.runs_using(0)) - 16) > 0
+
+
+def test_waits_with_and_without_numba():
+    def waits(s, runs):
+        s.change(runs[0], time=s.run(runs[0]).time - 10)
+        return [s.overtime, s.wait(runs[1]), s.start(runs[1]), s.idle(0, 1), s.time_step[1, 1], s.transfer_time[0]]
+
+    s = bt.Schedule([[1, 0], [0, 4]], [0, 80], 0, None, 0, None, 90, components=[(1, 0, 1)], transfer_time=15)
+    runs = np.array([s.add([0], 90), s.add([1], 20, machine=1)])
+    assert numba.njit(waits)(s.copy(), runs) == waits(s, runs) == [5, 75, 75, -5, 0, 15]
 
 
 def test_order_and_rules_with_and_without_numba():

@@ -69,7 +69,7 @@ def test_the_plan_is_the_best_by_rank_however_dear(seed):
                 twin.add([product], times[product], period=period)
         return twin
 
-    assert key(bt.plan(plant, moves=40_000)) == min(map(key, map(twin_with, itertools.product(ways, repeat=2))))
+    assert key(bt.plan(plant, moves=150_000)) == min(map(key, map(twin_with, itertools.product(ways, repeat=2))))
 
 
 def test_safety_stock_delays_no_order_and_buys_no_time():

@@ -103,10 +103,11 @@ def test_a_fixed_run_gets_its_components():
 
 
 @pytest.mark.parametrize("moves", [0, 100, 20_000])
-def test_a_factory_gets_a_plan_however_short_the_search(moves):
-    plant = bt.instances.factory(40, 10, 6, 1.2, seed=5)
+@pytest.mark.parametrize(("timed", "share"), [(False, 0.8), (True, 0.7)])
+def test_a_factory_gets_a_plan_however_short_the_search(moves, timed, share):
+    plant = bt.instances.factory(40, 10, 6, 1.2, seed=5).replace(timed=timed)
     plan = bt.plan(plant, moves=moves)
-    assert audited(plan) >= plant.profit + 0.8 * (moves > 0) * (bt.plan(plant, moves=30_000).profit - plant.profit)
+    assert audited(plan) >= plant.profit + share * (moves > 0) * (bt.plan(plant, moves=30_000).profit - plant.profit)
 
 
 def test_no_order_is_left_a_little_short():

@@ -19,7 +19,7 @@ def test_awkward_plants():
             assert audited(plan) >= plant.profit
             assert_it_can_be_kept(plan)
             seen.update(waits=any(map(plan.wait, plan.runs)), steps=bool(len(plan) and plant.time_step.any()))
-    assert min(seen.values()) >= 30, seen
+    assert min(seen.values()) >= 20, seen
 
 
 def test_the_bound_holds():

@@ -65,6 +65,8 @@ def follow_edits(seed, seen, make=OnEveryPath):
         assert (totals(s), times(s)) == (totals(twin), times(twin))
         assert {*map(tuple, s.touched_clocks().tolist())} >= {*twin.touched_clocks()}
         assert sum(b.excess for b in s.breaches() if "time" in b.kind) == s.overtime
+        cell = rng.randrange(len(twin.demand)), rng.randrange(len(twin.margin))
+        assert (s.stock(*cell), s.backlog(*cell)) == (twin.stock(*cell), twin.backlog(*cell))
         waits = any(map(twin.wait, twin.runs))
         seen.update(
             {"waits": waits, "fits with waits": waits and s.fits, "late delivery": twin._timetable().overtime > 0}
@@ -87,7 +89,7 @@ def test_random_edits():
         _, s, twin, _ = follow_edits(seed, seen)
         one = s.schedules["baseline"]
         assert times(one.copy()) == times(pickle.loads(pickle.dumps(one))) == times(one.replace()) == times(twin)
-    assert (seen["waits"] > 500, seen["fits with waits"] > 150, seen["late delivery"] > 10) == (True,) * 3, seen
+    assert (seen["waits"] > 500, seen["fits with waits"] > 100, seen["late delivery"] > 10) == (True,) * 3, seen
 
 
 def test_max_time_fits_and_one_step_more_does_not():

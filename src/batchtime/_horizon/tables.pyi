@@ -1,5 +1,5 @@
 from collections.abc import Callable
-from typing import Final, final
+from typing import final
 
 from batchtime._input.annotations import Exact, Ints, Products, Total
 from batchtime._input.label_order import Orders
@@ -28,7 +28,8 @@ class Tables:
 
 @final
 class Trial:
-    listed: Final[tuple[Ints, Ints]]
+    @property
+    def listed(self) -> tuple[Ints, Ints]: ...
     def bound(self) -> tuple[int | None, bool]: ...
     def proven_solution(self, time: int | None, labels: tuple[object, int]) -> Solution | None: ...
     def prove(self, time: int) -> bool: ...

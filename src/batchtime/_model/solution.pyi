@@ -1,4 +1,4 @@
-from typing import Any, Final, final
+from typing import Any, final
 
 from batchtime._input.annotations import Ints, Number, Numbers
 
@@ -15,13 +15,20 @@ class Solution:
         products: Numbers | None = None,
         production: Numbers | None = None,
     ) -> None: ...
-    _is_batch: Final[bool]
-    time: Final[int]
-    products: Final[Ints]
-    production: Final[Ints]
-    delivered: Final[Ints]
-    outlet: Final[Ints]
-    stock: Final[Ints]
+    @property
+    def _is_batch(self) -> bool: ...
+    @property
+    def time(self) -> int: ...
+    @property
+    def products(self) -> Ints: ...
+    @property
+    def production(self) -> Ints: ...
+    @property
+    def delivered(self) -> Ints: ...
+    @property
+    def outlet(self) -> Ints: ...
+    @property
+    def stock(self) -> Ints: ...
     def __eq__(self, other: object, /) -> bool: ...
     def __hash__(self) -> int: ...
     @classmethod

@@ -1,4 +1,4 @@
-from typing import Any, Final
+from typing import Any
 
 from typing_extensions import disjoint_base
 
@@ -6,15 +6,24 @@ from batchtime._input.annotations import Ints, Products, Total
 
 @disjoint_base
 class Catalogue:
-    rate: Final[Ints]
-    demand: Final[Ints]
-    outlet_limit: Final[Ints]
-    stock_limit: Final[Ints]
-    outlet_total: Final[int]
-    stock_total: Final[int]
-    time_limit: Final[int]
-    names: Final[tuple[str, ...] | None]
-    scale: Final[int]
+    @property
+    def rate(self) -> Ints: ...
+    @property
+    def demand(self) -> Ints: ...
+    @property
+    def outlet_limit(self) -> Ints: ...
+    @property
+    def stock_limit(self) -> Ints: ...
+    @property
+    def outlet_total(self) -> int: ...
+    @property
+    def stock_total(self) -> int: ...
+    @property
+    def time_limit(self) -> int: ...
+    @property
+    def names(self) -> tuple[str, ...] | None: ...
+    @property
+    def scale(self) -> int: ...
     def _fields(self) -> dict[str, Any]: ...
     def max_times(
         self, *, indices: Products = None, counts: Products = None, threads: int = 1, out: Ints | None = None

@@ -1,4 +1,4 @@
-from typing import Any, Final, final
+from typing import Any, final
 
 from batchtime._schedule.schedule import Schedule
 
@@ -6,5 +6,7 @@ from batchtime._schedule.schedule import Schedule
 class Tally:
     def __new__(cls, terms: list[Any], schedule: Schedule) -> Tally: ...
     def recount(self) -> None: ...
-    totals: Final[list[int]]
-    charges: Final[tuple[int, int]]
+    @property
+    def totals(self) -> list[int]: ...
+    @property
+    def charges(self) -> tuple[int, int]: ...

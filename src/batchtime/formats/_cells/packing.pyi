@@ -1,12 +1,13 @@
 from collections.abc import Callable, Iterable, Sequence
-from typing import Final, final
+from typing import final
 
 import numpy as np
 from numpy.typing import NDArray
 
 @final
 class Packer:
-    samples: Final[list[str]]
+    @property
+    def samples(self) -> list[str]: ...
     def codes(self, rows: int) -> NDArray[np.int32]: ...
 
 def packed(
