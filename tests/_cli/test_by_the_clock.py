@@ -199,6 +199,12 @@ def test_a_step_that_is_under_way_goes_on(run):
     assert (pause["products"], pause["to"], oven["from"]) == ([], "2027-03-01 07:10", "2027-03-01 07:10")
 
 
+@pytest.mark.parametrize("moments", ["2027-03-01 07:30,2027-03-01 12:00", "46447.3125,46447.5"])
+def test_stock_in_transit_comes_by_its_dates(run, moments):
+    s = bt.read(shop(in_transit=f"product,from,to,quantity\nDough,{moments},54"))
+    assert (s.in_transit.tolist(), s.planned[0, 1]) == ([[1, 90, 360, 54]], 54)
+
+
 def waiting_sheets(rng):
     _, starts, sheets = random_sheets(rng)
     head, *rows = (row.split(",") for row in sheets["products"].splitlines())

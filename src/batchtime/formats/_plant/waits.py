@@ -14,6 +14,7 @@ from batchtime.formats._plant.names import loosely
 from batchtime.formats._plant.page import A_NUMBER, Page
 from batchtime.formats._plant.pages import Pages
 from batchtime.formats._plant.period_sheet import PeriodSheet
+from batchtime.formats._plant.periods import serial_date
 
 _DURING = {word: word for word in DURING} | {"running": "run", "change": "changeover", "setup": "changeover"}
 
@@ -83,7 +84,8 @@ def read_in_transit(pages: Pages, calendar: PeriodSheet) -> None:
     draft, texts = pages.draft, [page.filled_texts("from"), page.filled_texts("to")]
     draft.in_transit = page.looked_up("product", pages.products)
     pages.read_column("transit_quantity", page, "quantity", A_NUMBER, products=draft.in_transit)
-    if all(map(is_number, texts[0] + texts[1])):
+    are_serial = calendar.periods.starts and "working_hours" not in pages.titles and all(map(serial_date, texts[1]))
+    if all(map(is_number, texts[0] + texts[1])) and not are_serial:
         _read_spans(pages, page, "transit_span")
         return
     draft.needs_minutes = True
