@@ -1,13 +1,12 @@
 """The sheets that say what runs wait for: resources, stock in transit, and working hours where there is no calendar."""
 
-import re
 from typing import Any
 
 import numpy as np
 
 from batchtime._plant.resource import DURING, Resource
 from batchtime.formats._cells.faults import FileError, quoted
-from batchtime.formats._cells.numbers import is_empty, is_number
+from batchtime.formats._cells.numbers import is_empty, is_negative, is_number, parse
 from batchtime.formats._cells.words import folded
 from batchtime.formats._plant.layout import ANY_OTHER
 from batchtime.formats._plant.names import loosely
@@ -30,7 +29,9 @@ def read_resources(pages: Pages) -> None:
     )
     resources = dict[str, dict[str, Any]]()
     for row, name in enumerate(page.filled_texts("resource")):
-        resource = resources.setdefault(loosely(name), {"name": str(name), "products": [], "machines": []})
+        resource = resources.setdefault(
+            loosely(name.rstrip(".,;")), {"name": str(name), "products": [], "machines": []}
+        )
         with page.faults.caught():
             axis, places = _use_in(pages, page, row, {"product": products[row], "machine": machines[row]})
             resource[f"{axis}s"] += places
@@ -54,8 +55,8 @@ def _use_in(pages: Pages, page: Page, row: int, places: dict[str, int]) -> tuple
 def _value_in(page: Page, row: int, column: str) -> int | str | None:
     if column not in page.places or is_empty(text := page.column(page.places[column])[row]):
         return None
-    count = re.fullmatch(r"([0-9]{1,9})(?:[.,]00?)?", text)
-    if not (value := (count and int(count[1])) if column == "count" else _DURING.get(folded(text))):
+    count, decimals = (is_number(text) and not is_negative(text) and parse(text, ",."["." in text])) or (0, 0)
+    if not (value := (not decimals and count < 2**31 and count) if column == "count" else _DURING.get(folded(text))):
         wanted = "a whole number of at least 1" if column == "count" else "run, changeover or both"
         raise FileError(f"{page.where(row, page.places[column])}: {quoted(text)} must be {wanted}")
     return value
