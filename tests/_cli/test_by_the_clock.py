@@ -87,6 +87,13 @@ def test_an_order_is_made_early_enough_to_cool(run):
     assert (loaf["on_time"], bun["on_time"], "2027-03-02 02:00" < bun["ready"] < "2027-03-02 10:01") == (True,) * 3
 
 
+def test_an_order_that_names_a_period_is_late_if_it_cools_for_longer(run):
+    orders = "product,period,quantity\nLoaf,2027-03-01,60\nBun,2027-03-01,60"
+    found = planned(run, shop(**with_column("products", "lead_time (h)", "", "", "30", "2"), orders=orders))
+    outcomes = [(order["on_time"], order["complete"]) for order in found["orders"]]
+    assert outcomes == [(False, "2027-03-02"), (True, "2027-03-01")]
+
+
 def test_a_component_that_is_sold_and_cures_for_days_is_still_made(run):
     periods = "period,start,end\n" + "".join(f"2027-03-0{day},06:00,14:00\n" for day in range(1, 6))
     orders = "product,due date,quantity\nDough,2027-03-01,100"

@@ -42,8 +42,9 @@ def due_periods(
     if calendar and "transfer_time" in arrays:
         ready = _ready_after(draft, calendar, arrays)
         for row in np.flatnonzero(arrays["transfer_time"][products] * (named >= 0)).tolist():
-            due = calendar.moment_of(dues[row]) if draft.due[row] else calendar.starts[named[row] + 1]
-            periods[row] = min(periods[row], max(bisect_right(ready[products[row]], due) - 1, 0))
+            # An order that names a period must be ready as the next begins.
+            draft.due[row] = due = draft.due[row] or calendar.date_of(calendar.starts[named[row] + 1])
+            periods[row] = min(periods[row], max(bisect_right(ready[products[row]], calendar.moment_of(due)) - 1, 0))
     aims = periods.tolist()
     turn = sorted(draft.turn.tolist(), key=lambda row: (aims[row], draft.due[row] or ends[aims[row]] - SECOND))
     return ends, {"orders": periods}, np.array(turn, np.int64)
