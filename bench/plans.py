@@ -239,9 +239,11 @@ def converted(options: Any) -> Rows:
 
 def factories(options: Any) -> Rows:
     yield ["plant", "one search of five minutes", "worst", "median", "best"]
-    for arguments in FACTORIES:
-        plant = bt.instances.factory(*arguments).replace(timed=False)
-        found, best = profits(plant, options, seconds=10), audited(bt.plan(plant, seconds=300))
+    plants = [bt.instances.factory(*arguments).replace(timed=False) for arguments in FACTORIES]
+    with ProcessPoolExecutor(options.jobs) as pool:
+        longest = list(map(audited, pool.map(partial(bt.plan, seconds=300), plants)))
+    for arguments, plant, best in zip(FACTORIES, plants, longest, strict=True):
+        found = profits(plant, options, seconds=10)
         yield [f"factory{arguments}", best, *(gap(pick(found), best) for pick in (min, median, max))]
 
 
