@@ -125,7 +125,7 @@ def document_stubs(built: str) -> None:
     """Copy the compiled modules' docstrings into their built stubs, where editors look for them."""
     sys.path.insert(0, built)
     for stub in Path(built).rglob("*.pyi"):
-        if stub.parent.name in ("_numba", "_cells"):  # they need packages that a build does not have
+        if stub.parent.name in ("_numba", "_cells", "annealing"):  # they need packages that a build does not have
             continue
         tree = ast.parse(stub.read_text("utf-8"))
         add_docstrings(tree, importlib.import_module(".".join(stub.relative_to(built).with_suffix("").parts)))

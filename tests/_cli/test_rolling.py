@@ -116,7 +116,7 @@ def outcome(path, capsys):
     return figures, orders, flows, costs
 
 
-@pytest.mark.parametrize(("output", "plants"), [pytest.param("", 16, marks=pytest.mark.slow), (".xlsx", 3)])
+@pytest.mark.parametrize(("output", "plants"), [pytest.param("", 24, marks=pytest.mark.slow), (".xlsx", 3)])
 def test_rolling_to_any_moment_changes_nothing(capsys, tmp_path, monkeypatch, output, plants):
     pytest.importorskip("xlsxwriter" if output else "csv")
     monkeypatch.chdir(tmp_path)

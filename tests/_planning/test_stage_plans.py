@@ -33,7 +33,7 @@ def test_small_factories_against_brute_force(bound):
     seen = Counter()
     for seed in range(50):
         plant = tiny_factory(random.Random(seed))
-        plan, optimum = bt.plan(plant, moves=30_000), best_by_brute_force(plant)
+        plan, optimum = bt.plan(plant, moves=200_000), best_by_brute_force(plant)
         assert audited(plan) <= optimum <= bound(plant)
         seen.update(missed=plan.profit < optimum, uses=bool(plan.solution().used.any()), waits=any(plant.lead_time))
     assert (seen["missed"] <= 1, seen["uses"] >= 15, seen["waits"] >= 5) == (True, True, True), seen

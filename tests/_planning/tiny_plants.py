@@ -50,15 +50,19 @@ def tiny_factory(rng):
     return plant.replace(**limits, **changes, components=rng.sample(pairs, rng.randint(1, 3)))
 
 
-def best_by_brute_force(s, first_clock=0, value=lambda s: s.profit):
-    """The greatest value of the plans that fit and add runs after the present ones."""
-    best = value(s) if s.fits else -np.inf
+def best_by_brute_force(s, first_clock=0, value=lambda s: s.profit, untimed=None):
+    """The greatest value of the plans that fit and add runs after the present ones.
+
+    A later run may end a wait, so only the untimed copy can say that no more will fit.
+    """
+    best, untimed = value(s) if s.fits else -np.inf, s.replace(timed=False) if untimed is None else untimed
     batches = [batch for size in (1, 2) for batch in itertools.combinations_with_replacement(range(3), size)]
     for place, (period, machine) in list(enumerate(np.ndindex(s.time_limit.shape)))[first_clock:]:
-        for batch, time in itertools.product(batches, range(1, s.idle(period, machine) + 1)):
+        for batch, time in itertools.product(batches, range(1, untimed.idle(period, machine) + 1)):
             if s.can_run(batch, machine) and time >= least_time(s, batch, machine):
-                run = s.add(batch, time, period=period, machine=machine)
-                if s.overtime == 0:
-                    best = max(best, best_by_brute_force(s, place, value))
+                run, same = (each.add(batch, time, period=period, machine=machine) for each in (s, untimed))
+                if untimed.overtime == 0:
+                    best = max(best, best_by_brute_force(s, place, value, untimed))
                 s.remove(run)
+                untimed.remove(same)
     return best

@@ -130,7 +130,8 @@ def by_stock_balances(z3, s):
             made = int(s.rate[run.machine, product]) * run.time
             inflow[run.period + s.lead_time[product] :][:1, product] += made
             for _, component, units, per in s.components[s.components[:, 0] == product].tolist():
-                inflow[run.period, component] -= made * units // per
+                scrap = int(s.scrap_rate[run.machine, product]) * run.time * (made > 0)
+                inflow[run.period, component] -= (made + scrap) * units // per
 
     def unknowns(name, *shape):
         return np.reshape([z3.Int(f"{name}{i}") for i in range(np.prod(shape))], shape)
