@@ -55,11 +55,8 @@ class SearchSpace:
         self.shortest = 0 if s.carry_over else min_time.min(axis=1, where=self.can_make, initial=RANGE)
         self.least_time = max(int(min_time.min(where=self.can_make, initial=RANGE)), 1)
         self.network, self.safety_stock = Network(plant), s.safety_stock * (s.safety_cost > 0)
-        self.aim, self.earlier, self.change_cost = (
-            aim or Aim(plant.ranks),
-            s if earlier is None else earlier,
-            change_cost,
-        )
+        self.aim, self.change_cost = aim or Aim(plant.ranks), change_cost
+        self.earlier = s if earlier is None else earlier
         self.can_restore, self.time_step = bool(change_cost and len(self.earlier) > len(s)), s.time_step.clip(1)
         self.leading = np.zeros_like(s.time_limit)
         for run in (s if own is None else own).runs.values():
@@ -208,9 +205,8 @@ class SearchSpace:
 
     def backlog_worth(self, plan: Schedule) -> float:
         """For each clock, what the plan's backlog costs, of the products that earn nothing."""
-        backlog = np.maximum(-self.plant.nets_with(self.plant.totals_of(plan.runs.values())), 0).sum(
-            axis=0, dtype=float
-        )
+        nets = self.plant.nets_with(self.plant.totals_of(plan.runs.values()))
+        backlog = np.maximum(-nets, 0).sum(axis=0, dtype=float)
         return math.fsum(backlog * self._backlog_only) / len(self.open_clocks)
 
     def mention(self, period: int, machine: int) -> str:

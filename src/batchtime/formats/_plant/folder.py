@@ -36,16 +36,13 @@ def replace_sheets(folder: str, files: dict[str, bytes]) -> None:
                 check_writable(path)
             for path in new:
                 stage(work / f"new {path.name}", files[path.name], path)
-            for pair in [
-                *((path, work / path.name) for path in old),
-                *((work / f"new {path.name}", path) for path in new),
-            ]:
+            moves = [(path, work / path.name) for path in old] + [(work / f"new {path.name}", path) for path in new]
+            for pair in moves:
                 done.append(pair)
                 os.replace(*pair)
         except BaseException:
-            with suppress(
-                OSError
-            ):  # this needs no room on the disk; if it fails even so, the old sheets stay in `work`
+            # This needs no room on the disk. If it fails even so, the old sheets stay in `work`.
+            with suppress(OSError):
                 for source, target in (pair for pair in reversed(done) if not os.path.lexists(pair[0])):
                     os.rename(target, source)
                 shutil.rmtree(folder if is_new else work)

@@ -1,6 +1,7 @@
 """The sheets that a plant was read from, and copies of them for the plan that is written."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -78,28 +79,36 @@ class Copy:
 
     def rows(self, with_formulas: Collection[int] = ()) -> CopiedRows:
         """With its titles, remarks, row of units and unread rows where they stood, and totals that are formulas."""
+        page, totals = self.page, {line for line in self.page.furniture.tolist() if line in with_formulas}
+        lines, cells = map(list, zip(*self._laid_out(totals), strict=True))
+        # The copy has no filter, so a row that is read must be shown.
+        unshown = {row + 1 for row in page.sheet.hidden.rows}.difference(page.sheet.grid.lines.tolist())
+        hidden = page.sheet.hidden._replace(rows=[row for row, line in enumerate(lines) if line in unshown])
+        copy = CopiedRows(cells, len(page.titles), hidden=hidden)
+        copy.lines, copy.last_line = lines, max([page.sheet.line, *page.sheet.whole.lines[-1:].tolist()])
+        copy.read, copy.totals = {*range(len(self.headings))}.difference(page.others), totals
+        gone = {*page.sheet.whole.lines.tolist()}.difference(lines) | ({self._end + 1} if 0 in lines else set())
+        copy.changed = {(line, WHOLE_ROW) for line in gone} | self._changed(page.sheet.grid.lines.tolist())
+        return copy
+
+    @property
+    def _end(self) -> int:
+        """The table's last line."""
+        unread = np.setdiff1d(self.page.lines_aside, self.page.furniture)
+        return int(np.append(self.page.sheet.grid.lines, unread).max(initial=self.page.sheet.line))
+
+    def _laid_out(self, totals: set[int]) -> list[tuple[int, Sequence[str]]]:
+        """Each row with its line in the original, or 0. Those that move or are new follow the last of the table."""
         page, read, unread = self.page, self.page.sheet.grid.lines.tolist(), set(self.page.lines_aside.tolist())
         rows: dict[int, Sequence[str]] = {line: [*map(self._as_name, cells)] for line, cells in page.titles}
-        totals = {line for line in page.furniture.tolist() if line in with_formulas}
         is_aside = ~np.isin(page.sheet.whole.lines, [*read, *{*page.furniture.tolist()} - totals])
         for line, cells in page.sheet.whole.rows(np.flatnonzero(is_aside).tolist()):
             rows[line] = [self._value(*cell) if line in unread else self._as_name(cell[1]) for cell in enumerate(cells)]
         table, stays = list(zip(*self.columns, strict=True)), self.is_kept & ~np.isin(range(len(read)), self._moved)
         rows |= {page.sheet.line: self.headings} | {read[row]: table[row] for row in np.flatnonzero(stays).tolist()}
-        # Rows that move or are new follow the last of the table.
-        end, placed = max([page.sheet.line, *read, *unread - {*page.furniture.tolist()}]), sorted(rows.items())
+        placed, cut = sorted(rows.items()), bisect_right(sorted(rows), self._end)
         tail = [(read[row] if row < len(read) else 0, table[row]) for row in self._moved]
-        cut = sum(line <= end for line in rows)
-        placed[cut:cut] = [*tail, *((0, cells) for cells in self.added)]
-        # The copy has no filter, so a row that is read must be shown.
-        lines, unshown = [line for line, _ in placed], {row + 1 for row in page.sheet.hidden.rows}.difference(read)
-        hidden = page.sheet.hidden._replace(rows=[row for row, line in enumerate(lines) if line in unshown])
-        copy = CopiedRows((cells for _, cells in placed), len(page.titles), hidden=hidden)
-        copy.lines, copy.last_line = lines, max([page.sheet.line, *page.sheet.whole.lines[-1:].tolist()])
-        copy.read, copy.totals = {*range(len(self.headings))}.difference(page.others), totals
-        gone = {*page.sheet.whole.lines.tolist()}.difference(lines) | ({end + 1} if 0 in lines else set())
-        copy.changed = {(line, WHOLE_ROW) for line in gone} | self._changed(read)
-        return copy
+        return [*placed[:cut], *tail, *((0, cells) for cells in self.added), *placed[cut:]]
 
     def _changed(self, lines: list[int]) -> set[tuple[int, int]]:
         headings = enumerate(zip_longest(self.headings, self.page.headings))

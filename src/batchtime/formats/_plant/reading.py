@@ -144,16 +144,10 @@ def _check_widths(pages: Pages) -> None:
 
 
 def _require(page: Page, column: str, is_needed: Any, remedy: str) -> None:
-    place = page.places.get(column)
-    for row in np.flatnonzero(is_needed if place is None else is_needed & page.column(place).where(is_empty))[
-        :MOST_FAULTS
-    ]:
-        cell = (
-            f"{page.where(row)}: there is no column {column}"
-            if place is None
-            else f"{page.where(row, place)}: the cell is empty"
-        )
-        page.faults.add(f"{cell}: {remedy}")
+    if (place := page.places.get(column)) is not None:
+        is_needed = is_needed & page.column(place).where(is_empty)
+    cause = f"there is no column {column}" if place is None else "the cell is empty"
+    page.faults.add(*(f"{page.where(row, place)}: {cause}: {remedy}" for row in is_needed.nonzero()[0][:MOST_FAULTS]))
 
 
 def _read_outlets(pages: Pages) -> None:

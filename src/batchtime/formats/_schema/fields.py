@@ -40,21 +40,12 @@ class Field(NamedTuple):
 
 
 FIELDS = {name: Field(ARGUMENTS[name].dimension, ARGUMENTS[name].kind) for name in ARRAYS}
-FIELDS |= {"time": Field("time"), "setup": Field("time"), "extra_time": Field("time/period", LIMIT)}
+FIELDS |= dict.fromkeys(("time", "setup", "hours_span", "transit_span"), Field("time"))
 FIELDS |= dict.fromkeys(("delivered", "outstanding", "received", "to_come", "good", "weight"), Field("quantity"))
-FIELDS |= dict.fromkeys(("component_quantity", "per"), Field("quantity"))
+FIELDS |= dict.fromkeys(("component_quantity", "per", "lot_size", "order_quantity"), Field("quantity"))
+FIELDS |= {"transit_quantity": Field("quantity"), "extra_time": Field("time/period", LIMIT)}
+FIELDS |= {"late_cost": Field("money/period"), "yield": Field("")}
 FIELDS[ON_HAND] = Field("quantity", SIGNED)  # under zero, it is owed
-FIELDS |= {
-    "lot_size": Field("quantity"),
-    "yield": Field(""),
-    "hours_span": Field("time"),
-    "transit_span": Field("time"),
-}
-FIELDS |= {
-    "order_quantity": Field("quantity"),
-    "late_cost": Field("money/period"),
-    "transit_quantity": Field("quantity"),
-}
 SCALED_COLUMNS = {"orders": ("order_quantity", "late_cost"), "in_transit": ("transit_quantity",)}  # their rows' last
 FIELDS |= dict.fromkeys(STORED.values(), Field(""))
 
