@@ -206,6 +206,37 @@ def test_a_step_that_is_under_way_goes_on(run):
     assert (pause["products"], pause["to"], oven["from"]) == ([], "2027-03-01 07:10", "2027-03-01 07:10")
 
 
+@pytest.mark.parametrize(("during", "begins"), [("run", "07:10"), ("both", "07:20"), ("changeover", "06:40")])
+def test_a_step_that_is_under_way_keeps_its_crew_and_its_mould(run, during, begins):
+    plant = shop(
+        products="product,margin,colour,on_hand,lot_size\nFlour,1,,,\nDough,,d,500,\nLoaf,3,l,,60\nBun,4,b,,",
+        resources=f"resource,product,during\nTray,Loaf,{during}\nTray,Bun,",
+        runs="period,machine,time (min),lane 1,fixed\n2027-03-01,Oven 1,120,Loaf,no",
+    )
+    run("roll", plant, "--to", "2027-03-01 06:20", "-o", "earlier")
+    run("roll", "earlier", "--to", "2027-03-01 06:30", "-o", "now")
+    s = bt.read("now")
+    minutes = 6 * 60 + 30 + s.start(s.add([3], 10, machine=2))
+    assert (s.start_hold.tolist(), f"{minutes // 60:02}:{minutes % 60:02}") == ([0, 40, 0], begins)
+    run("roll", "now", "--to", "2027-03-01 07:30", "-o", "later")
+    assert not bt.read("later").start_hold.any()
+
+
+@pytest.mark.parametrize(("count", "lanes"), [(1, [-1, -1, 3]), (2, [-1, 2, 3])])
+@pytest.mark.parametrize("has_run", [True, False])
+def test_a_mould_is_where_it_was_needed_last(run, count, lanes, has_run):
+    runs = ["period,machine,time (min),lane 1", *["2027-03-01,Oven 1,60,Loaf"] * has_run, "2027-03-01,Oven 2,60,Bun"]
+    plant = shop(
+        **with_column("machines", "start lane 1", "", "Loaf", ""),
+        products="product,margin,colour,on_hand\nFlour,1,,\nDough,,d,500\nLoaf,3,l,\nBun,4,b,",
+        resources=f"resource,count,product,during\nTray,{count},Loaf,both\nTray,,Bun,",
+        runs="\n".join(runs),
+    )
+    run("roll", plant, "--to", "2027-03-02", "-o", "now")
+    s = bt.read("now")
+    assert (s.start_products[:, 0].tolist(), s.start_colour[1:].tolist()) == (lanes, s.colour[2:].tolist())
+
+
 @pytest.mark.parametrize("moments", ["2027-03-01 07:30,2027-03-01 12:00", "46447.3125,46447.5"])
 def test_stock_in_transit_comes_by_its_dates(run, moments):
     s = bt.read(shop(in_transit=f"product,from,to,quantity\nDough,{moments},54"))
@@ -221,7 +252,9 @@ def waiting_sheets(rng):
             rng.choice(["", "", each]) if lot else "" for each in (rng.choice(["45", "200", "1500"]), lot, "80%")
         )
     sheets["products"] = "\n".join(map(",".join, [head, *rows]))
-    sheets["resources"] = "resource,machine,during\nFitter,*,changeover\n" * (rng.random() < 0.5) or None
+    uses = ["Fitter,,*,changeover", "Die,Film,,both\nDie,Print,,", "Crew,Print,,run\nCrew,Sack,,"]
+    uses = rng.sample(uses, rng.choice([0, 0, 1, 2]))
+    sheets["resources"] = "\n".join(["resource,product,machine,during", *uses]) if uses else None
     return starts, sheets
 
 
@@ -269,6 +302,7 @@ def test_any_plant_that_waits_is_read_back(tmp_path, ending):
         bt.write(s, path := tmp_path / f"plant{seed}{ending}")
         back = bt.read(path)
         names = ["planned", "transfer_time", "time_step", "scrap_rate", "working_hours", "in_transit", "timed"]
+        names += ["start_hold"]
         assert [plants.contents(back)[name] for name in names] == [plants.contents(s)[name] for name in names]
         uses = [
             [(*vars(each).values(),)[:4] for each in one.resources if each.products + each.machines]

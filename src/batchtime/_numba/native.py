@@ -12,7 +12,7 @@ from numba.extending import NativeValue, box, lower_builtin, models, register_mo
 from batchtime._numba import batch_symbols, symbols
 
 PREFIX = "batchtime_v1_"
-INTERFACE = 3  # in the types' names, so that caches miss if they were made for other symbols
+INTERFACE = 4  # in the types' names, so that caches miss if they were made for other symbols
 
 for _name, _address in (batch_symbols.addresses() | symbols.addresses()).items():
     binding.add_symbol(PREFIX + _name, _address)

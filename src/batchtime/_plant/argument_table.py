@@ -133,6 +133,8 @@ _TABLE = (
     _argument("in_transit", "transit field", AMOUNT, "", None, "",
               "Rows of (product, from, to, quantity): opening stock that runs can use only as it comes, at an even "
               "rate between those moments.", (2,)),
+    _argument("start_hold", "machine", AMOUNT, "time", 0, "machines.start_hold",
+              "For so much of its first clock, a machine's `start_products` keep their crews and moulds."),
     _argument("resources", "resource", TEXT, "", None, "", "The moulds, fitters and crews that runs share."),
     _argument("guesses", "run", AMOUNT, "", None, "",
               "The numbers of the runs that `plan` takes only as a first guess. It keeps all others.", (1,)),

@@ -11,6 +11,7 @@ from batchtime._input.conversion import UNLIMITED
 from batchtime._model.wording import Wording, printable
 from batchtime._plant.arguments import RANGE, frozen
 from batchtime._plant.hours import Hours
+from batchtime._plant.resource import is_needed
 from batchtime._plant.run import Run
 from batchtime._plant.stages import Bill, late_orders, units_needed
 
@@ -60,8 +61,7 @@ class PlantFacts:
                 fault = "ends before it begins" if end < begin else "passes the opening stock, which must include it"
                 raise ValueError(f"in_transit[{row}], of {self.words.mention('product', product)}, {fault}")
         for place, mould in enumerate(fields["resources"]):
-            starts = [(m, {*row[row >= 0].tolist()}) for m, row in enumerate(fields["start_products"])]
-            holders = [m for m, lanes in starts if lanes and (m in mould.machines or lanes & {*mould.products})]
+            holders = [pair for pair in enumerate(fields["start_products"]) if is_needed(mould, *pair)]
             if fields["timed"] and mould.during == "both" and len(holders) > mould.count:
                 raise ValueError(
                     f"start_products: {self.cause_of_wait(self.products + place)} would be in {len(holders)} machines, "

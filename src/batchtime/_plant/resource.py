@@ -53,3 +53,8 @@ class Resource:
             if isinstance(given := getattr(self, axis), str) or not isinstance(given, Iterable):
                 raise wrong_type(axis, given, "a list of indices")
             vars(self)[axis] = tuple(sorted({to_integer(index, f"an entry of {axis}", INDEX) for index in given}))
+
+
+def is_needed(resource: Resource, machine: int, lanes: Iterable[int]) -> bool:
+    """Lanes of -1 are none."""
+    return any(lane in resource.products or (lane >= 0 and machine in resource.machines) for lane in lanes)

@@ -26,7 +26,8 @@ class WaitLayout:
         owners, self.resources = np.array(sorted(uses), np.int64).reshape(-1, 2).T.copy()
         self.first_resource = owners.searchsorted(np.arange(plant.products + plant.machines + 1)).astype(np.int64)
         self.most_resources = int(np.diff(self.first_resource).max())
-        self.has_moulds = any(each.during == "both" for each in resources)
+        self.start_hold = np.ascontiguousarray(fields["start_hold"])
+        self.has_moulds = any(each.during == "both" or self.start_hold.any() for each in resources)
         # What does not divide evenly comes at the end.
         product, begin, end, quantity = in_transit.T
         rest = np.where(end > begin, quantity % np.maximum(end - begin, 1), 0)
@@ -47,4 +48,5 @@ class WaitLayout:
         self.spans, self.most_transfer_time = np.array(spans, np.int64), int(transfer_time.max(initial=0))
         lengths = np.append(self.periods[:, 1], fields["time_limit"])
         self.horizon = 2.0 * lengths[lengths <= RANGE].max(initial=0) + end.max(initial=0) + self.most_transfer_time
+        self.horizon += self.start_hold.max()
         self.dearest = fields["time_limit"].size * (1.0 + fields["extra_time_cost"].max())

@@ -63,10 +63,10 @@ cdef WaitTables waits_of(plant) except *:
     return WaitTables(
         <const KeyFacts*>data_of(layout.keys), <const PeriodFacts*>data_of(layout.periods),
         <const Span*>data_of(layout.spans), data_of(layout.first_span), data_of(layout.first_resource),
-        data_of(layout.resources), data_of(layout.awaited), <const Transit*>data_of(layout.transits), len(layout.keys),
-        layout.component_count, len(layout.awaited), len(layout.transits), layout.most_resources,
-        layout.most_transfer_time, layout.has_moulds, layout.horizon, most_changeover + layout.most_transfer_time + 1,
-        layout.dearest)
+        data_of(layout.resources), data_of(layout.start_hold), data_of(layout.awaited),
+        <const Transit*>data_of(layout.transits), len(layout.keys), layout.component_count, len(layout.awaited),
+        len(layout.transits), layout.most_resources, layout.most_transfer_time, layout.has_moulds, layout.horizon,
+        most_changeover + layout.most_transfer_time + 1, layout.dearest)
 
 
 cdef PlanState* blank_state(object plant) except NULL:

@@ -58,6 +58,7 @@ class Schedule:
         scrap_rate: Numbers | Number = 0,
         working_hours: Numbers | None = None,
         in_transit: Numbers | None = None,
+        start_hold: Numbers | Number = 0,
         resources: Iterable[Resource] | None = None,
         guesses: Numbers | None = None,
         on_hand: Numbers | Number | None = None,
@@ -285,6 +286,8 @@ class Schedule:
     def working_hours(self) -> Ints: ...
     @property
     def in_transit(self) -> Ints: ...
+    @property
+    def start_hold(self) -> Ints: ...
     @property
     def resources(self) -> tuple[Resource, ...]: ...
     @property

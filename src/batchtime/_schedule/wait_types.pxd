@@ -39,11 +39,12 @@ cdef struct WaitTables:
     const int64_t* first_span  # (periods, machines)
     const int64_t* first_resource  # for each product and then each machine, among `resources`
     const int64_t* resources  # their keys
+    const int64_t* start_hold
     const int64_t* awaited
     const Transit* transits
     Py_ssize_t key_count, component_count, awaited_count, transit_count, most_resources
     int64_t most_transfer_time
-    bint has_moulds
+    bint has_moulds  # or anything else that a machine holds as a period begins
     double horizon, slack, dearest  # they bound a clock's waits, what a run adds to that, and what all of them cost
 
 

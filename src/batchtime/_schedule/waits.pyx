@@ -15,7 +15,9 @@ from batchtime._schedule.flows cimport NEVER, OPEN_END, Flow, Span, end_of, leve
 from batchtime._schedule.ledger cimport net_of
 from batchtime._schedule.rules cimport Rules, facts_of, have_same_lanes
 from batchtime._schedule.run_table cimport resize
-from batchtime._schedule.wait_types cimport DURING_BOTH, KeyFacts, Need, Note, Queue, Store, Task, Transit, WaitTables
+from batchtime._schedule.wait_types cimport (
+    DURING_BOTH, DURING_CHANGEOVER, KeyFacts, Need, Note, Queue, Store, Task, Transit, WaitTables,
+)
 
 
 cdef enum:
@@ -310,19 +312,25 @@ cdef inline Need* list_needs(const Bout* bout, const Walk* walk, const RunView* 
     return end
 
 
-cdef inline void mount_moulds(const Bout* bout, const Walk* walk, int64_t machine, Need* need) noexcept nogil:
-    """Those that are in the machine as the period begins. The needs from that one on are free."""
-    cdef Waits* waits = bout.waits
-    cdef RunView later = next_with_lanes(bout, walk.link, machine)
-    cdef Need* end = list_resources(waits, &later, need, need)
-    while need < end:
-        if needs_mould(waits, &walk.earlier, need.key):
-            add_flow(waits, store_for(waits, need.key), Flow(waits.tables.spans, 0, NEVER, 1, 0, 0, machine, 0, NULL))
-        need += 1
-
-
 cdef inline const Span* hours_of(const Waits* waits, int64_t period, int64_t machine) noexcept nogil:
     return waits.tables.spans + waits.tables.first_span[period * waits.clocks.rules.machines + machine]
+
+
+cdef inline void open_holds(
+    const Bout* bout, const Walk* walk, int64_t period, int64_t machine, Need* need
+) noexcept nogil:
+    """What the machine holds as the period begins. The needs from that one on are free."""
+    cdef Waits* waits = bout.waits
+    cdef RunView later = next_with_lanes(bout, walk.link, machine)
+    cdef Need* end = list_resources(waits, &walk.earlier, need, need)
+    cdef int64_t until, time = 0 if period else waits.tables.start_hold[machine]
+    while need < end:
+        until = NEVER if needs_mould(waits, &later, need.key) else 0
+        if time and not until and waits.tables.keys[need.key].during != DURING_CHANGEOVER:
+            until = end_of(hours_of(waits, 0, machine), 0, time)
+        if until:
+            add_flow(waits, store_for(waits, need.key), Flow(waits.tables.spans, 0, until, 1, 0, 0, machine, 0, NULL))
+        need += 1
 
 
 cdef inline void list_tasks(const Bout* bout, int64_t period) noexcept nogil:
@@ -339,7 +347,7 @@ cdef inline void list_tasks(const Bout* bout, int64_t period) noexcept nogil:
             continue
         walk, run.count = walk_from(bout, period, machine), 0
         if waits.tables.has_moulds:
-            mount_moulds(bout, &walk, machine, task.needs)
+            open_holds(bout, &walk, period, machine, task.needs)
         while step_on(bout, &walk, &run, task):
             task[1].needs = list_needs(bout, &walk, &run, task)
             task += 1

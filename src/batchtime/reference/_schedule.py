@@ -128,12 +128,12 @@ class Schedule:
         scrap_rate: Any = 0,
         working_hours: Any = None,
         in_transit: Any = None,
+        start_hold: Any = 0,
         resources: Any = None,
         guesses: Any = None,
     ) -> None:
-        self._arguments: dict[str, Any] = {name: value for name, value in locals().items() if name != "self"} | {
-            "on_hand": None
-        }
+        self._arguments: dict[str, Any] = {name: value for name, value in locals().items() if name != "self"}
+        self._arguments["on_hand"] = None
         self.names, self.scale, self.labels, self.money_scale = names, scale, labels, money_scale
         self.rate, self.demand = _table(rate, "rate"), _table(demand, "demand")
         periods, machines, products = len(self.demand), len(self.rate), len(self.rate[0])
@@ -145,10 +145,8 @@ class Schedule:
         self.planned = _table(0 if planned is None else planned, "planned", periods, products)
         self.planned[0] = list(map(int.__add__, self.planned[0], integers(_or(on_hand, 0), "on_hand", products)))
         self._arguments["planned"] = None if planned is None and on_hand is None else self.planned
-        self.margin, self.max_lanes = (
-            _signed(margin, products),
-            integers(_or(max_lanes, UNLIMITED), "max_lanes", machines),
-        )
+        self.margin = _signed(margin, products)
+        self.max_lanes = integers(_or(max_lanes, UNLIMITED), "max_lanes", machines)
         self.backlog_cost = integers(backlog_cost, "backlog_cost", products)
         self.unit_cost, self.carry_over = _table(unit_cost, "unit_cost", machines, products), carry_over
         self.scrap_rate = _table(scrap_rate, "scrap_rate", machines, products)
@@ -193,6 +191,7 @@ class Schedule:
         self.time_step, self.resources = _table(time_step, "time_step", machines, products), tuple(_or(resources, ()))
         self.working_hours = [integers(row, "working_hours", 4) for row in _or(working_hours, ())]
         self.in_transit = [integers(row, "in_transit", 4) for row in _or(in_transit, ())]
+        self.start_hold = integers(start_hold, "start_hold", machines)
         self._runs: dict[int, _Run] = {}
         self._order: list[int] = []  # of the runs' numbers; it is never changed in place
         self._issued = 0

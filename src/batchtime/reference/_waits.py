@@ -37,7 +37,10 @@ class Timetable:
             self._time(period)
 
     def _moment(self, run: Any, work: int) -> int:
-        *spans, (last, _) = self._hours[run.period, run.machine] or [(self._begins[run.period], 0)]
+        return self._moment_on(run.period, run.machine, work)
+
+    def _moment_on(self, period: int, machine: int, work: int) -> int:
+        *spans, (last, _) = self._hours[period, machine] or [(self._begins[period], 0)]
         for begin, end in spans:
             if work < end - begin:
                 return begin + work
@@ -76,14 +79,15 @@ class Timetable:
         each = enumerate(self._s.resources)
         return {i for i, own in each if lanes and (machine in own.machines or {*lanes} & {*own.products})}
 
+    def _start_lanes(self, machine: int) -> list[int]:
+        return [i for i in self._s.start_products[machine] if i >= 0]
+
     def _moulds_across(self, machine: int, earlier: list[int]) -> set[int]:
         """Those that stay in the machine from the last of those runs to the one after."""
         runs = [
             (n in earlier, run.products) for n, run in self._runs.items() if run.machine == machine and run.products
         ]
-        before = [[i for i in self._s.start_products[machine] if i >= 0], *(lanes for is_so, lanes in runs if is_so)][
-            -1
-        ]
+        before = [self._start_lanes(machine), *(lanes for is_so, lanes in runs if is_so)][-1]
         after: list[int] = next((lanes for is_so, lanes in runs if not is_so), [])
         both = self._needs(before, machine) & self._needs(after, machine)
         return {i for i in both if self._s.resources[i].during == "both"}
@@ -139,6 +143,9 @@ class Timetable:
         for machine in machines:
             for mould in self._moulds_across(machine, list(self._starts)) if s.resources else ():
                 self._open[mould][machine] = self._begins[period]
+            for i in self._needs(self._start_lanes(machine), machine) if s.start_hold[machine] and not period else ():
+                if s.resources[i].during != "changeover" and machine not in self._open[i]:
+                    self._holds[i].update(range(self._moment_on(0, machine, s.start_hold[machine] - 1) + 1))
         ready, begins = [0] * len(queues), dict[int, int | None]()
         while heads := [queue[0] for queue in queues if queue]:
             begins |= {n: self._earliest(n, ready[self._runs[n].machine]) for n in heads if n not in begins}

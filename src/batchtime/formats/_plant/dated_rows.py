@@ -90,7 +90,7 @@ def read_runs(pages: Pages, calendar: PeriodSheet) -> None:
         pages.read_column("setup", page, "setup")
     _read_good(pages, page, lanes)
     for part in pages.draft.parts:
-        if part.name == "good" or (part.name in ("time", "setup") and pages.written_runs):
+        if part.name in ("good", "start_hold") or (part.name in ("time", "setup") and pages.written_runs):
             part.units = [unit._replace(is_own=False) for unit in part.units]
 
 

@@ -65,7 +65,7 @@ BOOKS = {"orders": ("demand", "delivered", "outstanding"), "arrivals": ("planned
 VERSION = 3  # of a plant's files
 OLD_DEFAULTS = 2  # up to this version surplus earned its margin, no run went on, and only prices counted
 # Up to that version, sheets and columns with these names were the user's own.
-NEWER_NAMES = (*LOTS, "transfer_time", "time_step", "scrap_rate", *tuple(SHEETS)[-3:])
+NEWER_NAMES = (*LOTS, "transfer_time", "time_step", "scrap_rate", "start_hold", *tuple(SHEETS)[-3:])
 
 # One number there serves wherever the argument's own column has none.
 SHARED_SETTINGS = tuple(name for name in ARRAYS if ARGUMENTS[name].usual_axes == 0)

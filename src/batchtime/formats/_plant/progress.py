@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from batchtime._input.annotations import Ints
+from batchtime._plant.resource import is_needed
 from batchtime._plant.run import Run
 from batchtime._schedule.schedule import Schedule, plant_of, with_gains
 from batchtime.formats._plant.build import ReadPlant
@@ -18,7 +19,8 @@ class Now(NamedTuple):
 class Progress:
     """`left` has what is left of the runs, and `busy` the time left of a changeover or a step that is under way.
 
-    Such a step counts as `done`: it has taken its components, and its output is on its way.
+    Such a step counts as `done`: it has taken its components, and its output is on its way. `holds` has for each
+    machine how long its lanes still keep their resources.
     """
 
     def __init__(self, plant: ReadPlant, now: Now) -> None:
@@ -47,9 +49,31 @@ class Progress:
             self.begun.add(number)
             self.lanes |= {run.machine: run.products} if len(run.products) else {}
             self.done[number] = run._replace(time=time)
+        self.holds = (s.start_hold - np.array(clocks)).clip(0) * (now.period == 0)
+        for number in self.busy.keys() & self.begun:
+            self.holds[s.run(number).machine] = self.busy[number] * bool(s.resources)
+        self.unmounted = self._unmounted() if s.timed else set[int]()
         self._cut_to_what_there_was(plant)
         self._gains, (planned, self.used) = self._gains_in(plant), plant_of(s).totals_of(self.done.values())
         self.made = planned + self._gains
+
+    def _unmounted(self) -> set[int]:
+        """The machines whose last lanes had a mould that others have needed since."""
+        s, hours, found = self._s, plant_of(self._s).hours, set[int]()
+        starts = {machine: row[row >= 0] for machine, row in enumerate(s.start_products)}
+        for mould in (each for each in s.resources if each.during == "both"):
+            until = {m: int(s.start_hold[m]) for m, lanes in starts.items() if is_needed(mould, m, lanes)}
+            holders = set(until)
+            for number, run in (pair for pair in s.runs.items() if len(pair[1].products)):
+                if not is_needed(mould, run.machine, run.products):
+                    holders.discard(run.machine)
+                elif run.machine in holders or number in self.begun or number in self.busy:
+                    holders.add(run.machine)
+                    until[run.machine] = hours.spans(*run[2:4], 0, s.start(number) + run.time)[-1][1]
+            for machine in sorted(until, key=until.__getitem__)[: -mould.count]:
+                if is_needed(mould, machine, self.lanes.setdefault(machine, starts[machine])):
+                    found.add(machine)
+        return found
 
     def _step_of(self, run: Run) -> int:
         return int(self._s.time_step[run.machine, run.products].max(initial=1))

@@ -142,14 +142,9 @@ class _Roll:
         return text
 
     def _write(
-        self,
-        sheet: str,
-        place: int,
-        name: str,
-        amounts: Mapping[int, int],
-        products: Any = None,
+        self, sheet: str, place: int, name: str, amounts: Mapping[int, int], products: Any = None,
         like: int | None = None,
-    ) -> None:
+    ) -> None:  # fmt: skip
         """Those rows' quantities, in the column's unit, or in that of the column that a new one is `like`."""
         copy, unit = self.copies[sheet], self.plant.conversion.counted["quantity"].name
         units = copy.page.units_in(place if like is None or place < len(copy.page.headings) else like, name)
@@ -220,12 +215,17 @@ class _Roll:
             cells = machines.columns[machines.place_of("start_colour")]
             for machine, lanes in last.items():
                 cells[machine] = colours[s.colour[lanes[0]]]
+        last = last | dict.fromkeys(self._progress.unmounted, np.zeros(0, np.int64))
         numbers = [*machines.page.numbered("start lane")]
         more = (number for number in count(1) if number not in numbers)
         numbers += islice(more, max([0, *(len(lanes) - len(numbers) for lanes in last.values())]))
         for lane, place in enumerate(machines.place_of(f"start lane {number}") for number in sorted(numbers)):
             for machine, lanes in last.items():
                 machines.columns[place][machine] = self._report.names[lanes[lane]] if lane < len(lanes) else ""
+        if self._progress.holds.any() or s.start_hold.any():
+            place = machines.place_of("start_hold")
+            (machines.headings[place],) = self._report.time_headings("start_hold")
+            machines.columns[place] = [Plain(time) if time else "" for time in self._progress.holds.tolist()]
 
     def _roll_arrivals(self) -> None:
         periods, first = self._original.periods, self._first

@@ -20,16 +20,8 @@ _MAY_HAVE = re.compile("complete|ship|deliver|spatch|fulfil|invoic|receiv|remain
 _NO_AMOUNT = re.compile("price|cost|charge|fee|value|address|terms|(?:to|by|via|from|no|nr|id|code|number|note|ref)$")
 _NO_TIME = re.compile("date|day|week|time")
 _YES, _NO = ("yes", "y", "x", "true"), ("no", "n", "false", "")
-_WORDS = (
-    "status",
-    "priority",
-    "unit",
-    "colour",
-    "start_colour",
-    "machine",
-    "fixed",
-    "during",
-)  # whose cells need no digits
+# Their cells need no digits.
+_WORDS = ("status", "priority", "unit", "colour", "start_colour", "machine", "fixed", "during")
 
 
 def unread_faults(pages: Pages) -> Iterator[str]:
@@ -52,8 +44,8 @@ def unread_faults(pages: Pages) -> Iterator[str]:
 
 
 def _not_for(pages: Pages) -> tuple[str, ...]:
-    """What nobody means by another name: that which its version lacks, and that which only `bt.write` needs."""
-    return NEWER_NAMES if pages.draft.has_old_defaults else ("working_hours", "scrap_rate")
+    """What nobody means by another name: that which its version lacks, and that which only we write."""
+    return NEWER_NAMES if pages.draft.has_old_defaults else ("working_hours", "scrap_rate", "start_hold")
 
 
 def _fault_of(pages: Pages, page: Page, heading: str, texts: list[str]) -> str:
