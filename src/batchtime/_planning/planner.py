@@ -4,7 +4,7 @@ import math
 import os
 from collections import Counter
 from collections.abc import Iterable
-from time import monotonic
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -218,11 +218,11 @@ class Planner:
         """The first time, and again if Numba has compiled one of the user's functions anew."""
         if self._polisher and self._code == self._code_now():
             return self._polisher
-        started, space = monotonic(), self._space
+        started, space = perf_counter(), self._space
         for operator in self._operators:
             bind_operator(operator, space.schedule)
         self._terms.bound_to(space.schedule)
-        budget.started += monotonic() - started
+        budget.started += perf_counter() - started
         if self._terms:
             self._space = space = space.with_terms(sample_terms(space, self._terms, budget, self._seed(), PARAMETERS))
         self._polishing = space.aimed_at(Turns(space, PARAMETERS).polishing()) if space.schedule.orders_first else space

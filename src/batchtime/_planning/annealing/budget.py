@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from time import monotonic
+from time import perf_counter
 
 Progress = Callable[[float, int, int | None], object]
 
@@ -19,13 +19,13 @@ class Budget:
     ) -> None:
         self.seconds, self.moves, self._progress, self._target = seconds, moves, progress, target
         self.is_stopping = self.is_reached = False
-        self.made, self.started, self._next_report = 0, monotonic(), 0.0
+        self.made, self.started, self._next_report = 0, perf_counter(), 0.0
         self._begin, self._end, self._last_move = 0.0, 1.0, moves
 
     @property
     def spent(self) -> float:
         """Of this turn, from 0 to 1."""
-        used = (monotonic() - self.started, self.seconds), (self.made, self.moves)
+        used = (perf_counter() - self.started, self.seconds), (self.made, self.moves)
         of_all = max(part / whole if part < whole else 1.0 for part, whole in used)
         is_over = of_all >= self._end or self.made >= self._last_move or self.is_reached
         return 1.0 if is_over else (of_all - self._begin) / (self._end - self._begin)
@@ -45,12 +45,12 @@ class Budget:
     def moves_left(self, speed: float = math.inf) -> float:
         """In this turn, at that many a second."""
         moves = self._last_move if self._last_move == math.inf else math.ceil(self._last_move)
-        return min(max(moves - self.made, 0), max(self.deadline() - monotonic(), math.ulp(1)) * speed)
+        return min(max(moves - self.made, 0), max(self.deadline() - perf_counter(), math.ulp(1)) * speed)
 
     def spend(self, moves: int, profit: int | None) -> None:
         self.made += moves
         self.is_reached |= profit is not None and profit >= self._target
-        elapsed = monotonic() - self.started
+        elapsed = perf_counter() - self.started
         if self._progress is not None and elapsed >= self._next_report and not self.is_stopping:
             self._next_report = elapsed + _REPORT_EVERY
             if self._progress(elapsed, self.made, profit):

@@ -4,7 +4,7 @@ seconds the result does not depend on which is faster."""
 import math
 from collections.abc import Callable
 from threading import Thread
-from time import monotonic, thread_time
+from time import perf_counter, thread_time
 from typing import Any
 
 from batchtime._planning.annealing.annealer import Annealer
@@ -18,11 +18,11 @@ _TRIAL_SECONDS, _FAIR_SHARE = 0.1, 0.75  # of a core; with less, a chain is give
 class Chains:
     def __init__(self, leader: Annealer, budget: Budget) -> None:
         self.members, self.leader, self.budget, self._uncut = [leader], leader, budget, 0
-        self._at_work, self._trial = 1, (monotonic(), thread_time())
+        self._at_work, self._trial = 1, (perf_counter(), thread_time())
 
     def join(self, others: list[Annealer]) -> None:
         self.members += others
-        self._at_work, self._trial = len(self.members), (monotonic(), thread_time())
+        self._at_work, self._trial = len(self.members), (perf_counter(), thread_time())
 
     @property
     def winner(self) -> Annealer:
@@ -38,16 +38,16 @@ class Chains:
         """One stretch. Gives the leader's moves."""
         size, deadline = self._at_work, self.budget.deadline()
         total = int(min(STRETCH * size, max(self.budget.moves / 100, 16), self.budget.moves_left()))
-        deadline = deadline if deadline == math.inf else min(deadline, monotonic() + _STRETCH_SECONDS)
+        deadline = deadline if deadline == math.inf else min(deadline, perf_counter() + _STRETCH_SECONDS)
         made: list[int] = self._each(lambda i, member: member.advance(deadline, (total + size - 1 - i) // size, heat))
         self._uncut += made[0]
         if self._uncut > _MOVES_BETWEEN_CUTS * len(self.leader.current):
             self._uncut = 0
             self.cut_back(is_for_good=False)
-        if size > 1 and deadline < math.inf and (elapsed := monotonic() - self._trial[0]) > _TRIAL_SECONDS:
+        if size > 1 and deadline < math.inf and (elapsed := perf_counter() - self._trial[0]) > _TRIAL_SECONDS:
             share = (thread_time() - self._trial[1]) / elapsed
             self._at_work = size if share >= _FAIR_SHARE else max(int(size * share), 1)
-            self._trial = monotonic(), thread_time()
+            self._trial = perf_counter(), thread_time()
         self.report(sum(made))
         return made[0]
 

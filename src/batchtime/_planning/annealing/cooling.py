@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from itertools import cycle, pairwise
-from time import monotonic
+from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -39,14 +39,14 @@ class Cooling:
         """More chains share the moves, so they join only if each can have a whole round."""
         chains, space, p = self._chains, self._space, self._parameters
         has_start = self._choose_first_plan()
-        started, made, small_loss = monotonic(), self._budget.made, self.sample_losses()
+        started, made, small_loss = perf_counter(), self._budget.made, self.sample_losses()
         self._large_loss = max(
             small_loss,
             p.changeover_share * space.changeover_worth,
             p.holding_share * space.holding_worth,
             p.order_share * space.aim.order_worth,
         )
-        speed = (self._budget.made - made) / max(monotonic() - started, math.ulp(1))
+        speed = (self._budget.made - made) / max(perf_counter() - started, math.ulp(1))
         runs = max(len(chains.leader.current), 1)
         size = max(len(space.open_clocks), runs / p.runs_in_a_clock)
         length = size * (p.round_moves[0] + p.round_moves[1] * size)  # past that, another round gains more

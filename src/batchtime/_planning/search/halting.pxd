@@ -1,6 +1,6 @@
 # What ends a search from within: its deadline, a signal, or an error in a user's function.
 from cpython.exc cimport PyErr_CheckSignals, PyErr_Occurred
-from cpython.time cimport monotonic
+from cpython.time cimport perf_counter
 
 from batchtime._planning.search.tally cimport pending_error
 from batchtime._planning.search.types cimport Search
@@ -22,7 +22,7 @@ cdef inline void halt(Search* search, Py_ssize_t call) noexcept with gil:
 
 
 cdef inline bint has_time(Search* search) noexcept nogil:
-    search.now = monotonic()
+    search.now = perf_counter()  # on Windows, monotonic may tick only once in thousands of moves
     if search.now > search.next_look:
         search.next_look = search.now + 0.1
         halt(search, -1)
