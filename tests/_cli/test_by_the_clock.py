@@ -151,6 +151,13 @@ def test_a_lead_time_by_the_clock_needs_a_calendar(run):
         bt.read(shop(**undated, **with_column("products", "lead_time (h)", "", "2", "", "")))
 
 
+@pytest.mark.parametrize("sheet", ["machines", "rates", "periods"])
+def test_a_fault_in_one_sheet_is_not_blamed_on_others(run, sheet):
+    headings = SHOP[sheet].partition("\n")[0]
+    with pytest.raises(ValueError, match=f"^plant: sheet '{sheet}': there is no row under the headings[^\n]*$"):
+        bt.read(shop(**{sheet: headings}, **with_column("products", "lead_time (h)", "", "2", "", "")))
+
+
 def test_an_earlier_releases_own_columns_and_sheets_stay_its_own(run):
     own = with_column("products", "yield", "", "high", "", "") | with_column("rates", "lot_size", "7", "7", "7")
     s = bt.read(shop(**own, resources="who,phone\nthe fitter,12", settings="setting,value\nversion,2"))

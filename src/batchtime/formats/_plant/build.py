@@ -192,6 +192,7 @@ def _conversion(numbers: list[Decimals], draft: PlantDraft, own: OwnUnits | None
     has_stored_scale = any(each.part.name == STORED_SCALE for each in numbers)
     conversion = Conversion(stated, given, has_stored_scale, draft.period)
     if draft.needs_calendar and not conversion.seconds:
+        draft.faults.raise_any()  # the unit may stand in a sheet that could not be read
         raise FileError(draft.needs_calendar)
     times = (each.converted(conversion).ratios() for each in numbers if each.field.measures == "time")
     if draft.needs_minutes or any((above % below).any() for above, below in times):

@@ -61,7 +61,7 @@ def _check_for_circle(page: Page, pairs: list[tuple[str, str]]) -> None:
 
 def check_sources(pages: Pages) -> None:
     """A recipe that no machine makes and nothing supplies would stop all that needs it."""
-    if (pairs := pages.draft.pairs) is None:
+    if (pairs := pages.draft.pairs) is None or all(part.name != "rate" for part in pages.draft.parts):
         return
     count, (_, arriving) = len(pages.products), pages.draft.books.get("arrivals", ((), ()))
     has_source = pages.is_above_zero("rate", len(pages.machines), count).any(axis=0) | pages.is_above_zero(
