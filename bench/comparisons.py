@@ -108,8 +108,9 @@ def schedules() -> Iterator[Comparison]:
     three, four = loops.PlainWorkload(3), loops.PlainWorkload(4)
     staged, count = loops.with_components(three.schedule), len(three.rows)
     lanes = Timed("three plain lanes", loops.plain_edits, (three.schedule, three.rows, three.periods), count, False)
-    one_lane = ours(loops.plain_edits, staged, three.rows[:, :1] % 100, three.periods, items=count)
-    yield compare("an edit of one lane with two components and a lead time", one_lane, [lanes])
+    for label, each in (("", staged), (", untimed", staged.replace(timed=False))):
+        one_lane = ours(loops.plain_edits, each, three.rows[:, :1] % 100, three.periods, items=count)
+        yield compare(f"an edit of one lane with two components and a lead time{label}", one_lane, [lanes])
     for label, each in (("", work), (", no outlets", four)):
         candidates, count = (each.rows, each.periods), len(each.rows)
         without = Timed("the same without", loops.plain_edits, (each.schedule, *candidates), count, same_answer=False)

@@ -8,12 +8,15 @@ import re
 import sys
 from collections import defaultdict
 from collections.abc import Callable
+from pathlib import Path
 from statistics import median
 from timeit import Timer
 
 from comparisons import Comparison, Timed, comparisons
 
 import batchtime as bt
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "docs" / "examples"))
 
 SWEEPS, SWEEP_SECONDS = 9, 0.002
 HEADLINES = [
@@ -25,7 +28,7 @@ HEADLINES = [
     r"an edit, from Numba",
     r"`score` of [14], no outlets",
 ]
-RIVALS = r"reference|tuned_.*|`score`|the same without"
+RIVALS = r"reference|tuned_.*|paper_time_numba|`score`|the same without|the usual plant|three plain lanes|one thread"
 
 
 def stopwatch(timed: Timed) -> Callable[[], float]:
